@@ -1,0 +1,43 @@
+#pragma once
+
+#include "freebound/contracts/option.hpp"
+
+namespace freebound {
+
+/// An option that dies, or comes to life, when the spot reaches a barrier: `Barrier{option, {.lower = 90.0}}`.
+/// An American holder may exercise at the instant before a knock-out, and only after a knock-in.
+template <class O>
+struct Barrier {
+  O option;
+  BarrierTerms terms;
+};
+
+template <class O>
+Barrier(O, BarrierTerms) -> Barrier<O>;
+
+namespace detail {
+
+inline void check_fixings(int fixings) { check_range("fixings", fixings, 0, max_dates); }
+
+inline void check(const BarrierTerms& terms) {
+  if (!terms.lower && !terms.upper) refuse("lower_barrier", unset, "given where upper_barrier is not");
+  if (terms.lower) check_amount("lower_barrier", *terms.lower);
+  if (terms.upper) check_amount("upper_barrier", *terms.upper);
+  if (terms.lower && terms.upper && *terms.upper <= *terms.lower) {
+    refuse("upper_barrier", *terms.upper, "above lower_barrier, " + text(*terms.lower));
+  }
+  check_amount("rebate", terms.rebate);
+  check_fixings(terms.fixings);
+}
+
+template <Payoff P, class E>
+Lowered<Option<P, E>> lower(Checked tag, const Barrier<Option<P, E>>& barrier) {
+  auto claim = lower(tag, barrier.option);
+  check(barrier.terms);
+  if (claim.style() == Style::perpetual) unsupported("exercise is perpetual, which does not go with a barrier");
+  claim.barrier = barrier.terms;
+  return claim;
+}
+
+}  // namespace detail
+}  // namespace freebound

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <concepts>
+#include <vector>
+
+#include "freebound/core/checks.hpp"
+
+namespace freebound {
+
+enum class Style { european, american, bermudan, perpetual };
+
+/// Exercise at expiry, in years from now.
+struct European {
+  double expiry = detail::unset;
+};
+
+/// Exercise at any time up to expiry.
+struct American {
+  double expiry = detail::unset;
+};
+
+/// Exercise at the given times, in any order, and at expiry.
+struct Bermudan {
+  double expiry = detail::unset;
+  std::vector<double> times{};
+};
+
+/// Exercise at any time, for ever.
+struct Perpetual {};
+
+/// An exercise style chosen at run time, as in `AnyExercise exercise = American{1.0}`.
+struct AnyExercise {
+  Style style = Style::european;
+  double expiry = detail::unset;
+  std::vector<double> times{};
+
+  AnyExercise() = default;
+  AnyExercise(const European& exercise) : expiry(exercise.expiry) {}
+  AnyExercise(const American& exercise) : style(Style::american), expiry(exercise.expiry) {}
+  AnyExercise(const Bermudan& exercise) : style(Style::bermudan), expiry(exercise.expiry), times(exercise.times) {}
+  AnyExercise(const Perpetual& /*exercise*/) : style(Style::perpetual) {}
+};
+
+template <class E>
+concept Exercise = std::convertible_to<const E&, AnyExercise>;
+
+namespace detail {
+
+/// Times closer than this share of the expiry are one date, so that rounding in a file makes no sliver of a period.
+inline constexpr double same_date = 1e-10;
+
+inline bool is_exercisable_any_time(const AnyExercise& exercise) {
+  return exercise.style == Style::american || exercise.style == Style::perpetual;
+}
+
+inline AnyExercise lower_exercise(AnyExercise exercise) {
+  if (exercise.style == Style::perpetual) exercise.expiry = max_years;
+  check_time("expiry", exercise.expiry);
+  check_list_size("exercise_times", exercise.times.size());
+  for (const double time : exercise.times) {
+    if (exercise.style != Style::bermudan) refuse("exercise_times", time, "empty unless exercise is Bermudan");
+    check_range("exercise_times", time, 0, max_years);
+    if (time > exercise.expiry * (1 + same_date)) refuse("exercise_times", time, "at most the expiry, " + text(exercise.expiry));
+  }
+  return exercise;
+}
+
+}  // namespace detail
+}  // namespace freebound

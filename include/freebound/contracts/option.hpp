@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+
+#include "freebound/contracts/exercise.hpp"
+#include "freebound/contracts/payoffs.hpp"
+#include "freebound/core/lowering.hpp"
+
+namespace freebound {
+
+/// What is paid, and when it may be claimed: `Option{Put{100.0}, American{1.0}}`.
+template <class P, class E>
+struct Option {
+  static_assert(Exercise<E>, "freebound: an Option's second part must be European, American, Bermudan or Perpetual.");
+
+  P payoff;
+  E exercise;
+};
+
+template <class P, class E>
+Option(P, E) -> Option<P, E>;
+
+/// An option whose payoff and exercise are chosen at run time, so that one vector can hold a whole chain.
+using AnyOption = Option<AnyPayoff, AnyExercise>;
+
+enum class Knock { out, in };
+
+/// One barrier or two.
+struct BarrierTerms {
+  std::optional<double> lower{}, upper{};
+  Knock knock = Knock::out;
+  double rebate = 0;  ///< a knock-out pays it at the hit; a knock-in at expiry, if it was never hit
+  int fixings = 0;    ///< N watches at T/N, 2T/N, ..., T; 0 watches continuously
+};
+
+namespace detail {
+
+/// The right to buy (side 1) or sell (side -1) the claim for `strike` at `time`.
+struct Overlay {
+  double side, strike, time;
+};
+
+/// Every contract whose value depends on one spot alone, as methods read it.
+template <class Form>
+struct Claim {
+  Form payoff;
+  AnyExercise exercise;
+  BarrierTerms barrier{};
+  std::optional<Overlay> overlay{};
+
+  [[nodiscard]] double expiry() const { return exercise.expiry; }
+  [[nodiscard]] Style style() const { return exercise.style; }
+  [[nodiscard]] bool has_barrier() const { return barrier.lower || barrier.upper; }
+  [[nodiscard]] bool is_plain() const { return !has_barrier() && !overlay; }
+  [[nodiscard]] bool is_watched_always() const { return has_barrier() && barrier.fixings == 0; }
+  [[nodiscard]] bool knocks_in() const { return has_barrier() && barrier.knock == Knock::in; }
+  [[nodiscard]] bool is_beyond_barrier(double spot) const {
+    return (barrier.lower && spot <= *barrier.lower) || (barrier.upper && spot >= *barrier.upper);
+  }
+  [[nodiscard]] double scale(double spot) const { return payoff.scale(spot); }
+  [[nodiscard]] Claim without_barrier() const { return {payoff, exercise, {}, overlay}; }
+
+  /// A bound that holds under every model.
+  [[nodiscard]] double floor(double spot) const {
+    const bool may_exercise_now = is_exercisable_any_time(exercise) && !knocks_in();
+    const double held = payoff.is_never_negative() || overlay ? 0 : -max_amount;
+    return may_exercise_now ? std::max(held, payoff(spot)) : held;
+  }
+};
+
+template <Payoff P, class E>
+auto lower(Checked /*tag*/, const Option<P, E>& option) -> Claim<decltype(lower_payoff(option.payoff))> {
+  return {lower_payoff(option.payoff), lower_exercise(option.exercise)};
+}
+
+}  // namespace detail
+}  // namespace freebound

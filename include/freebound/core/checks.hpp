@@ -1,0 +1,72 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "freebound/core/errors.hpp"
+
+namespace freebound::detail {
+
+/// Reads the bits, through a volatile: under fast-math a compiler may assume that std::isfinite is always true.
+inline bool is_finite(double x) {
+  constexpr std::uint64_t exponent = 0x7ff0'0000'0000'0000;
+  const volatile auto bits = std::bit_cast<std::uint64_t>(x);
+  return (bits & exponent) != exponent;
+}
+
+/// A number for a message, to `digits` significant digits.
+inline std::string text(double x, int digits = 12) {
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), x, std::chars_format::general, digits).ptr};
+}
+
+[[noreturn]] inline void refuse(std::string_view field, double value, std::string_view allowed) {
+  const std::string shown = text(value);
+  throw InvalidInput(std::string(field) + " is " + (shown.ends_with("nan") ? "missing or NaN" : shown) +
+                     ", but must be " + std::string(allowed));
+}
+
+[[noreturn]] inline void refuse_range(std::string_view field, double value, double low, double high) {
+  if (!is_finite(value)) refuse(field, value, "a finite number");
+  refuse(field, value, value < low ? text(low) + " or more" : text(high) + " or less");
+}
+
+[[noreturn]] inline void unsupported(std::string_view reason) {
+  throw InvalidInput(std::string(reason), Status::unsupported);
+}
+
+inline void check_range(std::string_view field, double value, double low, double high) {
+  if (!is_finite(value) || value < low || value > high) refuse_range(field, value, low, high);
+}
+
+// The limits keep every intermediate result finite. No market comes near them.
+inline constexpr double max_amount = 1e50;
+inline constexpr double min_amount = 1e-50;
+inline constexpr double max_years = 1e4;
+inline constexpr double max_rate = 100;
+inline constexpr double max_vol = 100;
+inline constexpr std::size_t max_dates = 20000;  // daily for over fifty years
+
+inline void check_amount(std::string_view field, double value) {
+  check_range(field, value, 0, max_amount);
+  if (value > 0 && value < min_amount) refuse(field, value, "0, or 1e-50 or more");
+}
+inline void check_time(std::string_view field, double value) { check_range(field, value, 0, max_years); }
+inline void check_rate(std::string_view field, double value) { check_range(field, value, -max_rate, max_rate); }
+inline void check_vol(std::string_view field, double value) { check_range(field, value, 0, max_vol); }
+
+inline void check_positive(std::string_view field, double value, double high = max_amount) {
+  if (is_finite(value) && value <= 0) refuse(field, value, "more than 0");
+  check_range(field, value, 0, high);
+}
+
+inline void check_list_size(std::string_view field, std::size_t size) {
+  if (size > max_dates) refuse("the length of " + std::string(field), static_cast<double>(size), text(max_dates) + " or less");
+}
+
+}  // namespace freebound::detail

@@ -1,0 +1,178 @@
+#pragma once
+
+// The integral equation for the boundary B of a unit put (Kim 1990), from the condition that delta is -1 there:
+//
+//   e^(-q tau) N(d(tau, B)) + q Int e^(-q t) N(d) dt  =  Int e^(-q t) n(d) (r/B(tau - t) - q) / (sigma sqrt t) dt
+//
+// with d = d1(t, B(tau)/B(tau - t)). Newton's method solves ln(left/right) = 0 at all nodes at once, which takes two or
+// three steps from a rough guess and one from the solution at the size before.
+
+#include <cstddef>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+#include "freebound/front/collocation.hpp"
+#include "freebound/front/unit_put.hpp"
+#include "freebound/numerics/normal.hpp"
+
+namespace freebound::detail {
+
+/// What fills the lanes. With Row a pack they hold options; with Row a double they hold one option's quadrature points.
+template <Lanes Row>
+struct Across {
+  static constexpr bool points = std::same_as<Row, double>;
+  using Wide = std::conditional_t<points, NarrowPack, Row>;
+  static constexpr std::size_t stride = points ? lane_count<Wide> : 1;
+
+  FREEBOUND_INLINE static Wide read(const double& entry) {
+    if constexpr (points) return load<Wide>(&entry);
+    else return entry;
+  }
+  FREEBOUND_INLINE static Row total(const Wide& sum) {
+    if constexpr (points) return sum_lanes(sum);
+    else return sum;
+  }
+};
+
+/// A unit put with the constants that every integral needs.
+template <Lanes Row>
+struct Front : UnitPut<Row> {
+  Row boundary_at_expiry, log_start, depth;
+  Row horizon;  ///< the expiry, or the time after which the boundary has settled to within e^-25
+
+  explicit Front(const UnitPut<Row>& put)
+      : UnitPut<Row>(put), boundary_at_expiry(put.start()), log_start(log(boundary_at_expiry)), depth(put.deepest()),
+        horizon(min(put.expiry, (25.0 + depth) / max(put.settling_rate(), min_amount))) {}
+};
+
+template <Lanes Row>
+class BoundaryEquation {
+  using Lane = Across<Row>;
+  using Wide = typename Lane::Wide;
+
+ public:
+  /// A curve that leaves like c sigma sqrt(tau) and levels off at the perpetual boundary.
+  static void guess(const Collocation& rule, const Front<Row>& put, std::span<Row> y) {
+    const Row deviation = put.vol * sqrt(put.horizon);
+    for (std::size_t i = 0; i < rule.size(); ++i) {
+      const Row spread = deviation * square(rule.z[i]);
+      // c^2 = ln(sigma^2 / (8 pi (r - q)^2 tau)) for short times where r > q, and c = 0.64 where r < q.
+      const Row gain = max(put.rate - put.yield, 0.0) + 0.5 * put.rate * spread;
+      const Row near_strike = spread * sqrt(log(3.0 + square(put.vol * put.vol / (5.0 * spread * gain))));
+      const Row away = select(put.yield > put.rate, max(0.7 * spread, near_strike + put.log_start), near_strike);
+      y[i] = away * put.depth / sqrt(square(away) + square(put.depth));
+    }
+  }
+
+  /// One step of Newton's method from y; `next` may be y itself. Returns the largest move, as a share of y today,
+  /// weighted by the root of the node's time.
+  Row step(const Collocation& rule, const Front<Row>& put, std::span<const Row> y, std::span<Row> next, Digits digits) {
+    const std::size_t size = rule.size();
+    jacobian_.resize(size * size);
+    residual_.resize(size);
+    terms_.resize(rule.inner.size);
+    for (std::size_t i = 0; i < size; ++i) {
+      if (digits == Digits::half) linearise<Digits::half>(rule, put, y, i);
+      else linearise<Digits::all>(rule, put, y, i);
+    }
+    solve_in_place(size);
+    Row move = 0.0;
+    const Row today = y[size - 1];
+    for (std::size_t i = 0; i < size; ++i) {
+      move = max(move, abs(residual_[i]) * square(rule.z[i]));
+      next[i] = min(max(y[i] - residual_[i], 0.5 * y[i]), 2.0 * y[i]);
+    }
+    return move / today;
+  }
+
+ private:
+  /// What one quadrature point adds to the derivatives of the two sides.
+  struct Term {
+    Wide left_by_d, right_by_d, right_by_y;
+  };
+
+  /// Fills row i of the Jacobian, and its residual.
+  template <Digits Precision>
+  void linearise(const Collocation& rule, const Front<Row>& put, std::span<const Row> y, std::size_t i) {
+    const std::size_t size = rule.size();
+    const std::size_t row_length = rule.inner.root.size();
+    const double* const basis = &rule.basis[i * size * row_length];
+    const Row tau = put.horizon * square(square(rule.z[i]));
+    const Row deviation = put.vol * sqrt(tau);
+    const Row inverse_deviation = 1.0 / deviation;
+    const Row pull = (put.rate - put.yield) * tau * inverse_deviation + 0.5 * deviation;
+    const Wide decay = -put.yield * tau;
+    const Wide rate_over_start = max(put.rate, put.yield);
+
+    Wide probability = 0.0;
+    Wide density = 0.0;
+    for (std::size_t k = 0; k < rule.inner.size; k += Lane::stride) {
+      Wide earlier = 0.0;
+      for (std::size_t j = 0; j < size; ++j) earlier = mul_add(Lane::read(basis[j * row_length + k]), y[j], earlier);
+      const Wide root = Lane::read(rule.inner.root[k]);
+      const Wide steepness = inverse_deviation * Lane::read(rule.inner.inverse_root[k]);
+      const Wide d = mul_add(earlier - y[i], steepness, pull * root);
+      const Wide weight = Lane::read(rule.inner.weight[k]) * root * exp<Precision>(decay * root * root);
+      const Wide bell = weight * normal_pdf<Precision>(d);
+      const Wide kernel = bell * steepness;
+      const Wide interest = rate_over_start * exp<Precision>(earlier);
+      const Wide gain = kernel * (interest - put.yield);
+      probability += weighted_cdf<Precision>(d, weight, bell);
+      density += gain;
+      terms_[k] = {kernel, -gain * d * steepness, kernel * interest};
+    }
+
+    // Both sides are divided by 2 tau. A negative yield moves its term to the right, to keep them positive.
+    const Row d_strike = mul_add(put.log_start - y[i], inverse_deviation, pull);
+    const Row weight = exp<Precision>(-put.yield * tau) / (2.0 * tau);
+    const Row bell = weight * normal_pdf<Precision>(d_strike);
+    const Row paid = max(put.yield, 0.0);
+    const Row charged = max(-put.yield, 0.0);
+    const Row held = Lane::total(probability);
+    constexpr double tiny = 1e-150;
+    const Row over_left = 1.0 / max(mul_add(paid, held, weighted_cdf<Precision>(d_strike, weight, bell)), tiny);
+    const Row over_right = 1.0 / max(mul_add(charged, held, Lane::total(density)), tiny);
+    constexpr double trusted = 2;  // a larger residual is beyond Newton's reach, and must not drag other nodes along
+    residual_[i] = min(max(log(over_right / over_left), -trusted), trusted);
+
+    const Wide left_weight = paid * over_left - charged * over_right;
+    Wide diagonal = 0.0;
+    for (std::size_t k = 0; k < rule.inner.size; k += Lane::stride) {
+      Term& term = terms_[k];
+      const Wide by_d = left_weight * term.left_by_d - over_right * term.right_by_d;
+      diagonal += by_d;
+      term.right_by_y = by_d - over_right * term.right_by_y;
+    }
+    for (std::size_t j = 0; j < size; ++j) {
+      Wide sum = 0.0;
+      for (std::size_t k = 0; k < rule.inner.size; k += Lane::stride) sum = mul_add(Lane::read(basis[j * row_length + k]), terms_[k].right_by_y, sum);
+      jacobian_[i * size + j] = Lane::total(sum);
+    }
+    jacobian_[i * size + i] -= Lane::total(diagonal) + bell * inverse_deviation * over_left;
+  }
+
+  /// Gaussian elimination, leaving the solution in residual_. Each node depends mostly on itself and earlier ones, so
+  /// the matrix is nearly triangular, and lanes need not pivot.
+  void solve_in_place(std::size_t size) {
+    Row* const a = jacobian_.data();
+    for (std::size_t i = 0; i < size; ++i) {
+      const Row inverse = 1.0 / a[i * size + i];
+      for (std::size_t j = i + 1; j < size; ++j) a[i * size + j] *= inverse;
+      residual_[i] *= inverse;
+      for (std::size_t k = i + 1; k < size; ++k) {
+        const Row factor = -a[k * size + i];
+        for (std::size_t j = i + 1; j < size; ++j) a[k * size + j] = mul_add(factor, a[i * size + j], a[k * size + j]);
+        residual_[k] = mul_add(factor, residual_[i], residual_[k]);
+      }
+    }
+    for (std::size_t i = size; i-- > 0;) {
+      for (std::size_t j = i + 1; j < size; ++j) residual_[i] -= a[i * size + j] * residual_[j];
+    }
+  }
+
+  std::vector<Row> jacobian_, residual_;
+  std::vector<Term> terms_;
+};
+
+}  // namespace freebound::detail

@@ -1,0 +1,106 @@
+#pragma once
+
+// The early-exercise premium of a unit put at moneyness x, given its boundary:
+//
+//   p = Int [ r e^(-r t) N(-d2) - q x e^(-q t) N(-d1) ] dt,   d = d(t, x / B(T - t))
+
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "freebound/front/boundary_equation.hpp"
+
+namespace freebound::detail {
+
+template <Lanes Row>
+struct Premium {
+  Row value, slope, curvature;  ///< p, x p' and x^2 p''
+  Row sensitivity;              ///< how much p can move when y moves by one
+  Row distance;                 ///< ln(x / B) today; the rest holds only where this is positive
+};
+
+/// The boundary as a Chebyshev series, which can be read at any time.
+template <Lanes Row>
+class BoundaryCurve {
+ public:
+  void fit(const Collocation& rule, std::span<const Row> y) {
+    coefficients_.assign(rule.size() + 1, 0.0);
+    for (std::size_t degree = 0; degree <= rule.size(); ++degree) {
+      Row sum = 0.0;
+      for (std::size_t j = 0; j < rule.size(); ++j) sum = mul_add(rule.to_chebyshev[degree * rule.size() + j], y[j], sum);
+      coefficients_[degree] = sum;
+    }
+  }
+
+  /// y at a share of the horizon, by Clenshaw's recurrence.
+  template <Lanes Real>
+  FREEBOUND_INLINE Real operator()(const Real& share) const {
+    const Real twice = mul_add(4.0, sqrt(sqrt(min(max(share, 0.0), 1.0))), -2.0);
+    Real last = 0.0;
+    Real before = 0.0;
+    for (std::size_t degree = coefficients_.size() - 1; degree > 0; --degree) {
+      before = std::exchange(last, mul_add(twice, last, coefficients_[degree] - before));
+    }
+    return mul_add(0.5 * twice, last, coefficients_[0] - before);
+  }
+
+ private:
+  std::vector<Row> coefficients_;
+};
+
+/// A spot near the boundary gives the integrand a thin layer at t = 0, and so does fast discounting. The points follow
+/// it through sqrt(t/T) = sinh(a w)/sinh(a); this is a.
+template <Lanes Row>
+Row crowding(const Front<Row>& put, const Row& distance) {
+  constexpr double share = 0.4;     // fitted on random options
+  constexpr double closest = 1e-7;  // deviations; a thinner layer holds nothing of the value
+  const Row layer = 1.0 / max(distance / (put.vol * sqrt(put.expiry)), closest);
+  return log(1.1 + share * (layer + sqrt(put.settling_rate() * put.expiry)));
+}
+
+template <Digits Precision = Digits::all, Lanes Row>
+Premium<Row> premium(const RootRule& rule, const Front<Row>& put, const BoundaryCurve<Row>& boundary, const Row& moneyness) {
+  using Lane = Across<Row>;
+  using Wide = typename Lane::Wide;
+  const Row from_start = log(moneyness) - put.log_start;
+  const Row horizons = put.expiry / put.horizon;
+  const Row distance = from_start + boundary(horizons);
+  const Row a = crowding(put, distance);
+  const Row top = exp(a);
+  const Row over_sinh = top / (top * top - 1.0);
+  const Row full_deviation = put.vol * sqrt(put.expiry);
+  const Row paid = put.yield * moneyness;
+
+  Wide value = 0.0;
+  Wide held = 0.0;
+  Wide sensitivity = 0.0;
+  Wide curvature = 0.0;
+  for (std::size_t k = 0; k < rule.size; k += Lane::stride) {
+    const Wide growth = exp(a * Lane::read(rule.root[k]));
+    const Wide shrink = 1.0 / growth;
+    const Wide root = (growth - shrink) * over_sinh;
+    const Wide weight = Lane::read(rule.weight[k]) * root * (growth + shrink);
+    const Wide t = put.expiry * root * root;
+    const Wide deviation = full_deviation * root;
+    const Wide steepness = 1.0 / deviation;
+    const Wide earlier = boundary(horizons * mul_add(-root, root, 1.0));
+    const Wide d1 = mul_add(put.rate - put.yield, t, from_start + earlier) * steepness + 0.5 * deviation;
+    const Wide d2 = d1 - deviation;
+    const Wide cash = weight * put.rate * exp<Precision>(-put.rate * t);
+    const Wide shares = weight * paid * exp<Precision>(-put.yield * t);
+    const Wide cash_bell = cash * normal_pdf<Precision>(d2);
+    const Wide share_bell = shares * normal_pdf<Precision>(d1);
+    const Wide share_part = weighted_cdf<Precision>(-d1, shares, share_bell);
+    const Wide gain = (cash_bell - share_bell) * steepness;
+    value += weighted_cdf<Precision>(-d2, cash, cash_bell) - share_part;
+    held += share_part;
+    sensitivity += gain;
+    curvature = mul_add(mul_add(gain, d1, share_bell), steepness, curvature);
+  }
+  const Row scale = 2.0 * put.expiry * a * over_sinh;
+  return {scale * Lane::total(value), -scale * Lane::total(held + sensitivity), scale * Lane::total(curvature),
+          scale * abs(Lane::total(sensitivity)), distance};
+}
+
+}  // namespace freebound::detail

@@ -1,0 +1,89 @@
+#pragma once
+
+// Every American call or put with one exercise boundary is a multiple of a put with a strike of one.
+
+#include <string_view>
+
+#include "freebound/formulas/formula.hpp"
+#include "freebound/formulas/perpetual.hpp"
+#include "freebound/numerics/elementary.hpp"
+
+namespace freebound::detail {
+
+/// All that the put's boundary depends on.
+template <Lanes Real>
+struct UnitPut {
+  Real rate, yield, vol, expiry;
+
+  bool operator==(const UnitPut&) const = default;
+
+  /// The boundary at expiry, min(1, r/q).
+  [[nodiscard]] Real start() const { return select(yield > rate, rate / max(yield, min_amount), 1.0); }
+  [[nodiscard]] Real drift() const { return rate - yield - 0.5 * vol * vol; }
+
+  /// The rate at which the boundary settles on the perpetual one.
+  [[nodiscard]] Real settling_rate() const { return rate + 0.5 * square(drift() / vol); }
+
+  /// ln(start / perpetual boundary), which no boundary passes.
+  [[nodiscard]] Real deepest() const {
+    const Real sum = abs(drift()) + vol * sqrt(2.0 * settling_rate());
+    const Real power = select(drift() > 0.0, sum / (vol * vol), 2.0 * rate / max(sum, min_amount));
+    return max(log(start() * (1.0 + 1.0 / max(power, min_amount))), 1e-15);
+  }
+};
+
+/// An option as a unit put: its value is size x put(moneyness).
+struct Reduced {
+  UnitPut<double> put;
+  double side;  ///< 1 for a call, -1 for a put
+  double spot, strike;
+
+  Reduced(const Claim<Legs>& claim, const Equity& model) : side(claim.payoff.front().side), spot(model.spot), strike(claim.payoff.front().strike) {
+    const Flat<double> market = as_put(claim.payoff.front(), flat(model, claim.expiry())).market;
+    put = {market.rate, market.yield, market.vol, market.expiry};
+  }
+
+  [[nodiscard]] double size() const { return side < 0 ? strike : spot; }
+  [[nodiscard]] double moneyness() const { return side < 0 ? spot / strike : strike / spot; }
+  [[nodiscard]] double intrinsic() const { return std::max(side * (spot - strike), 0.0); }
+  [[nodiscard]] double critical_spot(double unit_boundary) const { return side < 0 ? strike * unit_boundary : strike / unit_boundary; }
+  [[nodiscard]] bool is_ever_exercised() const { return put_boundary_count(put.rate, put.yield) > 0; }
+
+  template <Differentiable Number = double>
+  [[nodiscard]] Flat<Number> market() const {
+    const double rate = side < 0 ? put.rate : put.yield;
+    return {variable<Number>(spot, along_spot), put.expiry - variable<Number>(0, along_time),
+            variable<Number>(rate, along_rate), side < 0 ? put.yield : put.rate, variable<Number>(put.vol, along_vol)};
+  }
+
+  [[nodiscard]] Sample european_sample(Wanted wanted) const {
+    return evaluate(wanted, [&]<class Number>(Number) { return sample_of(european({vanilla_leg(side, strike)}, market<Number>())); });
+  }
+
+  [[nodiscard]] Sample exercised_sample() const { return {.value = side * (spot - strike), .delta = side}; }
+
+  /// Adds to a sample a unit premium p, given as p, x p' and x^2 p'' at the moneyness x.
+  void add_premium(Sample& sample, const Taylor& premium) const {
+    sample.value += size() * premium.value;
+    sample.delta += side < 0 ? premium.slope / moneyness() : premium.value - premium.slope;
+    sample.gamma += size() * premium.curvature / (spot * spot);
+    sample.theta = theta_from_equation(sample, market());
+  }
+};
+
+/// Why a method that follows one boundary cannot price a claim.
+inline std::string_view one_boundary_objection(const Claim<Legs>& claim, const Equity& model) {
+  if (claim.style() != Style::american || !claim.payoff.is_vanilla() || !claim.is_plain()) {
+    return "this method follows the exercise boundary of a plain American call or put";
+  }
+  if (!is_constant(model, claim.expiry())) return "this method takes no dividends and no curves";
+  const Flat<double> put = as_put(claim.payoff.front(), flat(model, claim.expiry())).market;
+  return put_boundary_count(put.rate, put.yield) == 2 ? "this negative rate and yield give two exercise boundaries, and the method follows one" : "";
+}
+
+template <class Contract>
+inline constexpr bool may_be_american_vanilla = true;
+template <class P, class E>
+inline constexpr bool may_be_american_vanilla<Option<P, E>> = MayBeVanilla<P> && OneOf<E, American, AnyExercise>;
+
+}  // namespace freebound::detail

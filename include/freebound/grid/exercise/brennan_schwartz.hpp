@@ -1,0 +1,40 @@
+#pragma once
+
+#include "freebound/grid/exercise/obstacle.hpp"
+
+namespace freebound {
+
+/// Clamps during the substitution of the Thomas solver, which is exact if that starts inside the exercise region.
+/// Where the region may lie anywhere, the larger of both sweeps is exact for one interval, and starts an active-set
+/// iteration for more.
+struct BrennanSchwartz {
+  static constexpr int order = 2;
+  static constexpr double cost = 1;
+
+  template <class Rows, detail::Lanes Real>
+  static void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) {
+    using detail::max;
+    Real* const values = problem.values.data();
+    const Real* const obstacle = problem.obstacle.data();
+    detail::solve_tridiagonal(problem.work, equation, [=](std::size_t i, const Real& u) { return values[i] = max(u, obstacle[i]); });
+    if (problem.starts_at_first_node) return;
+    problem.keep_rows(equation);
+    finish(problem);
+  }
+
+ private:
+  template <detail::Lanes Real>
+  static void finish(const detail::ObstacleProblem<Real>& problem) {
+    using detail::max;
+    const auto kept = [&](std::size_t i) { return problem.rows[i]; };
+    detail::solve_tridiagonal<detail::Sweep::downward>(problem.work, kept, [&](std::size_t i, const Real& u) {
+      const Real clamped = max(u, problem.obstacle[i]);
+      problem.values[i] = max(problem.values[i], clamped);
+      return clamped;
+    });
+    problem.iterate([&] { return problem.is_solved(); },
+                    [&] { problem.solve_holding([&](std::size_t i) { return problem.relaxed(i) < problem.obstacle[i]; }); });
+  }
+};
+
+}  // namespace freebound

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "freebound/grid/exercise/obstacle.hpp"
+
+namespace freebound {
+
+/// max(u, g) after the step. It is exact under the explicit scheme, and first order in time under any other.
+struct Projection {
+  static constexpr int order = 1;
+  static constexpr double cost = 1;
+
+  template <class Rows, detail::Lanes Real>
+  static void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) {
+    using detail::max;
+    detail::solve_tridiagonal(problem.work, equation, [&](std::size_t i, const Real& u) {
+      problem.values[i] = max(u, problem.obstacle[i]);
+      return u;
+    });
+  }
+};
+
+}  // namespace freebound

@@ -1,0 +1,213 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "freebound/grid/problems/spot_layout.hpp"
+
+namespace freebound::detail {
+
+/// The term that a law adds to the equation.
+template <class Law>
+struct TermOf {
+  using Type = NoTerm;
+};
+
+/// A perpetual option is an American one whose expiry is so far off that the difference, which decays at the rate
+/// r + mu^2 / (2 sigma^2) of the equivalent put, is below the edge chance.
+inline double settling_time(const Flat<double>& put) {
+  return -std::log(edge_chance) * 2 * square(put.vol) / touch_discriminant(put);
+}
+
+/// A claim on one spot, under any law. It refers to the claim and the model, which must outlive it.
+template <class Form, class Law>
+class SpotProblem {
+ public:
+  using Term = typename TermOf<Law>::Type;
+  static constexpr bool is_local = LocalLaw<Law>;
+  static constexpr bool varies_in_time = requires { requires Law::varies_in_time; };
+
+  Shift shift;
+  /// For a knock-in: the values, at the same time, of the option that it becomes.
+  const PiecewiseCubic* knocked_in = nullptr;
+
+  SpotProblem(const Claim<Form>& claim, const Dynamics<Law>& model) : claim_(&claim), model_(&model) {
+    if constexpr (std::same_as<Form, Legs>) {
+      if (claim.style() == Style::perpetual) {
+        dates_ = {{.time = 0}, {.time = settling_time(as_put(claim.payoff.front(), flat(model, 0)).market)}};
+      }
+    }
+    if (dates_.empty()) dates_ = calendar(claim, model);
+    spread_ = spread(model, expiry());
+    if constexpr (!std::same_as<Form, Legs>) spread_.up = std::min(spread_.up + 2 * square(spread_.deviation), 2 * max_reach);  // it may grow like S^2
+    constexpr double widest_cover = 3;
+    const double reach = widest_cover * std::max(spread_.down, spread_.up);
+    if (reach > 600) unsupported("the rate, yield or expiry takes the forward too far from the spot for a grid");
+    kinks_ = claim.payoff.kinks(allow_for_dividends(model.spot * std::exp(-reach), dividends(), model.spot, reach), model.spot * std::exp(reach));
+  }
+
+  [[nodiscard]] const Claim<Form>& claim() const { return *claim_; }
+  [[nodiscard]] const Dynamics<Law>& model() const { return *model_; }
+  [[nodiscard]] double start() const { return model_->spot; }
+
+  [[nodiscard]] Layout layout(Wanted wanted) const {
+    const double spot = model_->spot;
+    Layout layout{.low = spot * std::exp(-spread_.down), .high = spot * std::exp(spread_.up), .periods = periods_between(dates_),
+                  .deviation = spread_.deviation, .scale = claim_->scale(spot)};
+    if (!claim_->knocks_in()) layout.region = mark_exercise(layout.periods, *claim_, *model_);
+    else for (Period& period : layout.periods) period.graded = claim_->style() == Style::american;
+    if (wanted != Wanted::value) cover_everything(layout);
+    const double undropped = layout.low;
+    layout.low = allow_for_dividends(layout.low, dividends(), std::min(spot, kinks_.empty() ? spot : kinks_.front()), spread_.up);
+    const double margin = std::exp(std::same_as<Form, Legs> ? spread_.deviation : edge_deviations / 2 * spread_.deviation);
+    layout.trusted_low = std::min(undropped * margin, spot);
+    layout.trusted_high = std::max(layout.high / margin, spot);
+    if constexpr (std::same_as<Form, Legs> && std::same_as<Law, Lognormal>) {
+      if (has_one_boundary(layout) && dates_.size() == 2 && dividends().empty()) confine_to_perpetual(layout, claim_->payoff.front(), flat(*model_, expiry()));
+    }
+    if (layout.region == Region::anywhere) layout.pins = layout.peaks = peaks_among(claim_->payoff, kinks_);
+    if (claim_->has_barrier()) {
+      const int fixings = std::max(claim_->barrier.fixings, 1);
+      place_barriers(layout, claim_->barrier, spot, between_fixings(fixings));
+    }
+    if (layout.low_wall != Wall::none) layout.trusted_low = 0;
+    if (layout.high_wall != Wall::none) layout.trusted_high = max_amount;
+    layout.pins.insert(layout.pins.end(), kinks_.begin(), kinks_.end());
+    const auto outside = [&](double pin) { return pin <= layout.low || pin >= layout.high; };
+    std::erase_if(layout.pins, outside);
+    std::erase_if(layout.peaks, outside);
+    focus(layout, spot, kinks_, total_drop(), spread_.drift * square(layout.deviation / spread_.deviation));
+    if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(layout, *this);
+    return layout;
+  }
+
+  [[nodiscard]] Convergence convergence(const Layout& layout) const {
+    const bool has_free_boundary = claim_->style() != Style::european && (layout.region != Region::nowhere || claim_->knocks_in());
+    Convergence result{.roughness = has_free_boundary ? free_boundary_roughness : 0,
+                       .reach = model_->spot * std::min(layout.deviation, 1.0), .floor = claim_->floor(model_->spot)};
+    if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(result, *this);
+    return result;
+  }
+
+  [[nodiscard]] Rates rates(double time) const {
+    const double rate = model_->rate(time) + shift.rate;
+    return {model_->vol(time) + shift.vol, rate - model_->yield(time), rate};
+  }
+
+  [[nodiscard]] double vol([[maybe_unused]] double spot, [[maybe_unused]] double time, const Rates& rates) const {
+    if constexpr (is_local) return model_->law.vol(spot, time, rates.vol);
+    else return rates.vol;
+  }
+
+  [[nodiscard]] double exercise_value(double spot) const { return claim_->payoff(spot); }
+
+  [[nodiscard]] double wall_value(double spot) const {
+    if (claim_->knocks_in()) return (*knocked_in)(spot);
+    return is_american() ? std::max(claim_->barrier.rebate, claim_->payoff(spot)) : claim_->barrier.rebate;
+  }
+
+  [[nodiscard]] Piece at_expiry(double spot) const {
+    const auto paid = [&](double s) { return payoff_piece(s); };
+    if (claim_->is_plain() && !dates_.back().changes_value()) return paid(spot);
+    return across(dates_.back(), spot, paid, paid, [&](double /*s*/) { return Piece{claim_->barrier.rebate}; });
+  }
+
+  [[nodiscard]] Piece at_end_of(std::size_t period, double spot, const PiecewiseCubic& after) const {
+    const auto held = [&](double s) { return Piece{after(s)}; };
+    return across(dates_[dates_.size() - 2 - period], spot, held, [&](double s) { return Piece{(*knocked_in)(s)}; }, held);
+  }
+
+  /// Applies what happens today, to the solution at one spot.
+  [[nodiscard]] Sample report(Sample sample) const { return report_at(model_->spot, sample); }
+
+  [[nodiscard]] Sample report_at(double spot, Sample sample) const {
+    const Date& today = dates_.front();
+    if (today.overlay) {
+      const double gain = claim_->overlay->side * (sample.value - claim_->overlay->strike);
+      const double side = gain > 0 ? claim_->overlay->side : 0;
+      return {std::max(gain, 0.0), side * sample.delta, side * sample.gamma, side * sample.theta, 0, 0, unset, sample.noise};
+    }
+    if (!today.exercise || claim_->knocks_in() || claim_->payoff(spot) <= sample.value) return sample;
+    const double step = 1e-6 * spot;
+    return {.value = claim_->payoff(spot), .delta = (claim_->payoff(spot + step) - claim_->payoff(spot - step)) / (2 * step)};
+  }
+
+ private:
+  /// The share of the second-order error that an exercise boundary makes erratic, fitted on random options.
+  static constexpr double free_boundary_roughness = 0.1;
+
+  // The bits of a label, above exercised_label.
+  static constexpr std::size_t knocked_label = 2, wiped_out_label = 4, overlay_label = 8, first_kink_label = 16;
+
+  [[nodiscard]] double expiry() const { return dates_.back().time; }
+  [[nodiscard]] bool is_american() const { return is_exercisable_any_time(claim_->exercise); }
+  [[nodiscard]] std::span<const Dividend> dividends() const { return dividends_until(*model_, expiry()); }
+  [[nodiscard]] static bool has_one_boundary(const Layout& layout) { return layout.region == Region::low || layout.region == Region::high; }
+
+  /// How far the dividends move ln S.
+  [[nodiscard]] double total_drop() const {
+    double drop = 0;
+    for (const Dividend& dividend : dividends()) drop += dividend.share + dividend.cash / model_->spot;
+    return drop;
+  }
+
+  /// The spread over the most volatile stretch between two fixings is not known here, unless all stretches are alike.
+  [[nodiscard]] Spread between_fixings(int fixings) const {
+    if (std::same_as<Law, Lognormal> && is_constant(*model_, expiry())) return spread(*model_, expiry() / fixings);
+    return {spread_.deviation / std::sqrt(fixings), 2 * max_reach, 2 * max_reach, spread_.drift};
+  }
+
+  /// Takes in the kinks, and the point K r/q from which an exercise boundary may start.
+  void cover_everything(Layout& layout) const {
+    for (const double kink : kinks_) {
+      cover(layout, kink, model_->spot, spread_, 2);
+      const double ratio = model_->rate(expiry()) / model_->yield(expiry());
+      const bool starts_away = layout.region == Region::low ? ratio < 1 : layout.region == Region::high && ratio > 1;
+      if (starts_away && model_->yield(expiry()) > 0) cover(layout, kink * ratio, model_->spot, spread_, 1.5);
+    }
+  }
+
+  /// The payoff, read strictly between two kinks so that a jump belongs to the side its label says.
+  [[nodiscard]] Piece payoff_piece(double spot) const {
+    std::size_t passed = 0;
+    while (passed < kinks_.size() && kinks_[passed] <= spot) ++passed;
+    if (passed > 0) spot = std::max(spot, kinks_[passed - 1] * (1 + kink_width));
+    if (passed < kinks_.size()) spot = std::min(spot, kinks_[passed] * (1 - kink_width));
+    return {claim_->payoff(spot), passed * first_kink_label};
+  }
+
+  [[nodiscard]] Piece or_exercise(const Piece& held, double spot) const {
+    constexpr double tie = 1e-12;  // a smaller gain is rounding, and would scatter labels
+    const Piece paid = payoff_piece(spot);
+    if (paid.value - held.value <= tie * claim_->scale(model_->spot)) return held;
+    return {paid.value, paid.label | exercised_label};
+  }
+
+  /// The value just before a date, from those just after it: of the claim if `held`, or for a knock-in, of the option
+  /// once `alive` and of the claim still `waiting`.
+  template <class Held, class Alive, class Waiting>
+  [[nodiscard]] Piece across(const Date& date, double spot, const Held& held, const Alive& alive, const Waiting& waiting) const {
+    const double ex = after_dividends(spot, date);
+    const bool hit_before = claim_->is_watched_always() && claim_->is_beyond_barrier(spot);
+    const bool hit = hit_before || ((date.fixing || claim_->is_watched_always()) && claim_->is_beyond_barrier(ex));
+    const bool knock_in = claim_->knocks_in();
+    Piece piece = knock_in ? (hit ? alive(ex) : waiting(ex)) : (hit ? Piece{claim_->barrier.rebate} : held(ex));
+    if (date.exercise && hit == knock_in) piece = or_exercise(piece, ex);
+    if (date.overlay) {
+      const double gain = claim_->overlay->side * (piece.value - claim_->overlay->strike);
+      piece = gain > 0 ? Piece{gain, piece.label | overlay_label} : Piece{0};
+    }
+    piece.label |= (hit ? knocked_label : 0) | (ex == 0 ? wiped_out_label : 0);
+    return is_american() && (!knock_in || hit_before) ? or_exercise(piece, spot) : piece;
+  }
+
+  const Claim<Form>* claim_;
+  const Dynamics<Law>* model_;
+  std::vector<Date> dates_;
+  std::vector<double> kinks_;
+  Spread spread_{};
+};
+
+}  // namespace freebound::detail

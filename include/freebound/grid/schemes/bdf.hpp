@@ -1,0 +1,38 @@
+#pragma once
+
+#include <numbers>
+
+#include "freebound/grid/schemes/theta.hpp"
+
+namespace freebound {
+
+namespace detail {
+/// The second-order backward difference over `share` of a step, `ratio` times as long as the interval before it.
+constexpr Stage backward_difference(double ratio, double share) {
+  const double scale = 1 / (1 + 2 * ratio);
+  const double previous = -ratio * ratio * scale;
+  return {.implicit_weight = share * (1 + ratio) * scale, .current = 1 - previous, .previous = previous};
+}
+}  // namespace detail
+
+/// The two-step backward difference, for uneven steps. It starts, and restarts at each date, with an implicit step.
+struct Bdf2 {
+  static constexpr int order = 2;
+  static constexpr bool damps = true;
+  [[nodiscard]] static Stages stages(Step step) {
+    return step.index == 0 ? Implicit::stages(step) : Stages{detail::backward_difference(step.ratio, 1)};
+  }
+};
+
+/// A trapezoidal stage, then a backward difference. It damps, and needs no start, so dates cost it nothing.
+struct TrBdf2 {
+  static constexpr int order = 2;
+  static constexpr bool damps = true;
+  [[nodiscard]] static Stages stages(Step /*step*/) {
+    constexpr double split = 2 - std::numbers::sqrt2;  // the least error constant
+    return {{.implicit_weight = split / 2, .explicit_weight = split / 2, .reach = split},
+            detail::backward_difference((1 - split) / split, 1 - split)};
+  }
+};
+
+}  // namespace freebound

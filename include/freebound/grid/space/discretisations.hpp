@@ -1,0 +1,43 @@
+#pragma once
+
+#include <concepts>
+
+#include "freebound/numerics/tridiagonal.hpp"
+
+namespace freebound {
+
+/// Central differences on three nodes.
+struct FiniteDifferences {
+  static constexpr bool has_mass = false;
+  template <detail::Lanes Real>
+  static detail::Stencil<Real> mass(const Real& /*below*/, const Real& /*above*/) { return {0.0, 1.0, 0.0}; }
+  template <detail::Lanes Real>
+  static detail::Stencil<Real> slope(const Real& below, const Real& above) { return detail::first_derivative(below, above); }
+};
+
+/// Galerkin's method with hat functions. Each row is divided by its hat's area, which turns the stiffness matrix into
+/// the usual second difference. Coefficients that vary are taken at the node.
+struct LinearElements {
+  static constexpr bool has_mass = true;
+  template <detail::Lanes Real>
+  static detail::Stencil<Real> mass(const Real& below, const Real& above) {
+    const Real scale = 1.0 / (3.0 * (below + above));
+    return {below * scale, 2.0 / 3.0, above * scale};
+  }
+  template <detail::Lanes Real>
+  static detail::Stencil<Real> slope(const Real& below, const Real& above) {
+    const Real scale = 1.0 / (below + above);
+    return {-scale, 0.0, scale};
+  }
+};
+
+namespace detail {
+template <class S>
+concept Discretisation = requires(double step) {
+  { S::has_mass } -> std::convertible_to<bool>;
+  { S::mass(step, step) } -> std::same_as<Stencil<double>>;
+  { S::slope(step, step) } -> std::same_as<Stencil<double>>;
+};
+}  // namespace detail
+
+}  // namespace freebound

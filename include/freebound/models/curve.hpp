@@ -1,0 +1,83 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "freebound/core/checks.hpp"
+
+namespace freebound {
+
+/// An instantaneous rate, yield or volatility that steps through time. Each value holds until its time, and the last
+/// one beyond: `Curve{{0.25, 0.02}, {1.0, 0.03}}`. A number is a flat curve.
+class Curve {
+ public:
+  struct Step {
+    double until, value;
+  };
+
+  Curve(double flat) : last_(flat) {}
+  Curve(std::initializer_list<Step> steps) : Curve(std::vector<Step>(steps)) {}
+  explicit Curve(std::vector<Step> steps)
+      : steps_(std::move(steps)), last_(steps_.empty() ? detail::unset : steps_.back().value) {}
+
+  /// The value just after `time`.
+  [[nodiscard]] double operator()(double time) const {
+    const auto step = std::upper_bound(steps_.begin(), steps_.end(), time,
+                                       [](double t, const Step& candidate) { return t < candidate.until; });
+    return step == steps_.end() ? last_ : step->value;
+  }
+
+  /// Empty for a curve made from a number.
+  [[nodiscard]] std::span<const Step> steps() const { return steps_; }
+
+ private:
+  std::vector<Step> steps_;
+  double last_;
+};
+
+namespace detail {
+
+/// The integral of f(curve) from now to `time`.
+template <std::invocable<double> Function>
+double integral(const Curve& curve, double time, Function&& f) {
+  double sum = 0;
+  double from = 0;
+  for (const Curve::Step& step : curve.steps()) {
+    if (step.until >= time) break;
+    sum += (step.until - from) * f(step.value);
+    from = step.until;
+  }
+  return sum + (time - from) * f(curve(from));
+}
+
+inline double integral(const Curve& curve, double time) {
+  return integral(curve, time, [](double value) { return value; });
+}
+
+inline double integral_of_square(const Curve& curve, double time) {
+  return integral(curve, time, [](double value) { return value * value; });
+}
+
+inline bool is_flat(const Curve& curve, double time) {
+  return curve.steps().empty() || integral(curve, time, [&](double value) { return value != curve(0) ? 1.0 : 0.0; }) == 0;
+}
+
+inline void check(std::string_view field, const Curve& curve, double low, double high) {
+  check_list_size(field, curve.steps().size());
+  double last_time = 0;
+  for (const auto& [until, value] : curve.steps()) {
+    if (!is_finite(until) || until <= last_time) refuse("a time in " + std::string(field), until, "more than " + text(last_time));
+    check_range(field, value, low, high);
+    last_time = until;
+  }
+  check_range(field, curve(0), low, high);
+}
+
+}  // namespace detail
+}  // namespace freebound

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "freebound/core/lowering.hpp"
+#include "freebound/models/curve.hpp"
+
+namespace freebound {
+
+/// dS = (rate - yield) S dt + vol S dW. Rates are continuous, annual and decimal.
+struct BlackScholes {
+  double spot = detail::unset;
+  double rate = 0;
+  double yield = 0;
+  double vol = detail::unset;
+};
+
+/// At `time` the spot drops by `cash` and by a `share` of itself, never below zero. One at time 0 or earlier is already
+/// in the spot; one at expiry counts.
+struct Dividend {
+  double time = detail::unset;
+  double cash = 0;
+  double share = 0;
+};
+
+/// Black-Scholes with curves and dividends.
+struct Equity {
+  double spot = detail::unset;
+  Curve rate = 0.0;
+  Curve yield = 0.0;
+  Curve vol = detail::unset;
+  std::vector<Dividend> dividends{};
+};
+
+namespace detail {
+
+/// Every model of one asset, as methods read it: an Equity, and a law for whatever else moves the spot.
+/// The dividends are those still to come, in order.
+template <class Law>
+struct Dynamics : Equity {
+  Law law{};
+};
+
+/// The law with nothing else.
+struct Lognormal {
+  [[nodiscard]] static bool is_still() { return true; }
+};
+
+inline double after_dividend(double spot, const Dividend& dividend) {
+  return std::max(spot * (1 - dividend.share) - dividend.cash, 0.0);
+}
+
+inline bool has_flat_curves(const Equity& market, double expiry) {
+  return is_flat(market.rate, expiry) && is_flat(market.yield, expiry) && is_flat(market.vol, expiry);
+}
+
+template <class Law>
+Dynamics<Law> dynamics(Equity market, Law law) {
+  check_amount("spot", market.spot);
+  check("rate", market.rate, -max_rate, max_rate);
+  check("yield", market.yield, -max_rate, max_rate);
+  check("vol", market.vol, 0, max_vol);
+  std::vector<Dividend>& dividends = market.dividends;
+  if (!dividends.empty()) {
+    check_list_size("dividends", dividends.size());
+    for (const Dividend& dividend : dividends) {
+      check_range("a time in dividends", dividend.time, -max_amount, max_amount);
+      check_amount("an amount in dividends", dividend.cash);
+      check_range("a share in dividends", dividend.share, 0, 1);
+    }
+    std::erase_if(dividends, [](const Dividend& d) { return d.time <= 0 || (d.cash == 0 && d.share == 0); });
+    std::stable_sort(dividends.begin(), dividends.end(), [](const Dividend& a, const Dividend& b) { return a.time < b.time; });
+  }
+  return {std::move(market), std::move(law)};
+}
+
+inline Dynamics<Lognormal> lower(Checked /*tag*/, const Equity& market) { return dynamics(market, Lognormal{}); }
+
+inline Dynamics<Lognormal> lower(Checked /*tag*/, const BlackScholes& market) {
+  return dynamics({market.spot, market.rate, market.yield, market.vol}, Lognormal{});
+}
+
+}  // namespace detail
+}  // namespace freebound

@@ -1,0 +1,183 @@
+#pragma once
+
+// Kernels are written once over a type Real that is `double` or a Pack of doubles, one per lane.
+
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstring>
+
+#include "freebound/numerics/registers.hpp"
+
+namespace freebound::detail {
+
+// Builds a Result whose register k is the expression. A macro, since a lambda would not be inlined reliably.
+#define FREEBOUND_EACH_REGISTER(Result, expression)                      \
+  Result result;                                                         \
+  FREEBOUND_UNROLL                                                       \
+  for (std::size_t k = 0; k < Count; ++k) result.part[k] = (expression); \
+  return result
+
+/// One truth value a lane.
+template <std::size_t Count>
+struct Mask {
+  RegisterMask part[Count];
+
+  FREEBOUND_INLINE friend Mask operator&&(const Mask& a, const Mask& b) {
+    FREEBOUND_EACH_REGISTER(Mask, a.part[k] & b.part[k]);
+  }
+  FREEBOUND_INLINE friend Mask operator||(const Mask& a, const Mask& b) {
+    FREEBOUND_EACH_REGISTER(Mask, a.part[k] | b.part[k]);
+  }
+  FREEBOUND_INLINE friend Mask operator!(const Mask& a) { FREEBOUND_EACH_REGISTER(Mask, a.part[k] == RegisterMask{}); }
+};
+
+/// Count registers of doubles. More than one hides the latency of a recurrence.
+template <std::size_t Count>
+struct Pack {
+  Register part[Count];
+
+  Pack() = default;
+  FREEBOUND_INLINE Pack(double value) {
+    FREEBOUND_UNROLL
+    for (std::size_t k = 0; k < Count; ++k) part[k] = value - Register{};
+  }
+
+  FREEBOUND_INLINE friend Pack operator-(const Pack& a) { FREEBOUND_EACH_REGISTER(Pack, -a.part[k]); }
+
+#define FREEBOUND_OPERATOR(Result, symbol)                                       \
+  FREEBOUND_INLINE friend Result operator symbol(const Pack& a, const Pack& b) { \
+    FREEBOUND_EACH_REGISTER(Result, a.part[k] symbol b.part[k]);                 \
+  }
+  FREEBOUND_OPERATOR(Pack, +)
+  FREEBOUND_OPERATOR(Pack, -)
+  FREEBOUND_OPERATOR(Pack, *)
+  FREEBOUND_OPERATOR(Pack, /)
+  FREEBOUND_OPERATOR(Mask<Count>, <)
+  FREEBOUND_OPERATOR(Mask<Count>, >)
+  FREEBOUND_OPERATOR(Mask<Count>, <=)
+  FREEBOUND_OPERATOR(Mask<Count>, >=)
+#undef FREEBOUND_OPERATOR
+
+  FREEBOUND_INLINE Pack& operator+=(const Pack& other) { return *this = *this + other; }
+  FREEBOUND_INLINE Pack& operator-=(const Pack& other) { return *this = *this - other; }
+  FREEBOUND_INLINE Pack& operator*=(const Pack& other) { return *this = *this * other; }
+
+  /// a b + c in one expression, which is what lets every compiler fuse it.
+  FREEBOUND_INLINE friend Pack mul_add(const Pack& a, const Pack& b, const Pack& c) {
+    FREEBOUND_EACH_REGISTER(Pack, a.part[k] * b.part[k] + c.part[k]);
+  }
+  FREEBOUND_INLINE friend Pack max(const Pack& a, const Pack& b) {
+    FREEBOUND_EACH_REGISTER(Pack, instruction::max(a.part[k], b.part[k]));
+  }
+  FREEBOUND_INLINE friend Pack min(const Pack& a, const Pack& b) {
+    FREEBOUND_EACH_REGISTER(Pack, instruction::min(a.part[k], b.part[k]));
+  }
+  FREEBOUND_INLINE friend Pack abs(const Pack& a) { return max(a, -a); }
+  FREEBOUND_INLINE friend Pack sqrt(const Pack& a) { FREEBOUND_EACH_REGISTER(Pack, instruction::sqrt(a.part[k])); }
+  FREEBOUND_INLINE friend Pack select(const Mask<Count>& mask, const Pack& yes, const Pack& no) {
+    FREEBOUND_EACH_REGISTER(Pack, mask.part[k] ? yes.part[k] : no.part[k]);
+  }
+};
+
+using NarrowPack = Pack<1>;
+using WidePack = Pack<2>;
+
+template <class Real>
+inline constexpr std::size_t lane_count = sizeof(Real) / sizeof(double);
+
+template <class Real>
+concept Lanes = std::same_as<Real, double> || std::same_as<Real, Pack<sizeof(Real) / sizeof(Register)>>;
+
+// The same vocabulary for a single lane.
+using std::abs;
+using std::exp;
+using std::log;
+using std::sqrt;
+FREEBOUND_INLINE double mul_add(double a, double b, double c) { return a * b + c; }
+FREEBOUND_INLINE double max(double a, double b) { return a > b ? a : b; }
+FREEBOUND_INLINE double min(double a, double b) { return a < b ? a : b; }
+FREEBOUND_INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
+FREEBOUND_INLINE bool any(bool mask) { return mask; }
+
+template <class Real>
+FREEBOUND_INLINE Real square(const Real& x) {
+  return x * x;
+}
+
+template <Lanes Real>
+FREEBOUND_INLINE double lane(const Real& x, std::size_t index) {
+  double value = 0;
+  std::memcpy(&value, reinterpret_cast<const char*>(&x) + index * sizeof(double), sizeof(double));
+  return value;
+}
+
+template <Lanes Real>
+FREEBOUND_INLINE void set_lane(Real& x, std::size_t index, double value) {
+  std::memcpy(reinterpret_cast<char*>(&x) + index * sizeof(double), &value, sizeof(double));
+}
+
+/// The lanes from consecutive doubles, which need no alignment.
+template <Lanes Real>
+FREEBOUND_INLINE Real load(const double* from) {
+  if constexpr (std::same_as<Real, double>) {
+    return *from;
+  } else {
+    Real result;
+    FREEBOUND_UNROLL
+    for (std::size_t k = 0; k < lane_count<Real> / register_width; ++k) {
+      Register part;
+      std::memcpy(&part, from + k * register_width, sizeof part);
+      result.part[k] = part;
+    }
+    return result;
+  }
+}
+
+FREEBOUND_INLINE void store(double* to, double x) { *to = x; }
+
+template <std::size_t Count>
+FREEBOUND_INLINE void store(double* to, const Pack<Count>& x) {
+  FREEBOUND_UNROLL
+  for (std::size_t k = 0; k < Count; ++k) {
+    const Register part = x.part[k];
+    std::memcpy(to + k * register_width, &part, sizeof part);
+  }
+}
+
+/// The Real whose lane k is value_of(k).
+template <Lanes Real, std::invocable<std::size_t> Function>
+FREEBOUND_INLINE Real gather(Function&& value_of) {
+  std::array<double, lane_count<Real>> values;
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = value_of(k);
+  return load<Real>(values.data());
+}
+
+template <Lanes Real>
+FREEBOUND_INLINE double sum_lanes(const Real& x) {
+  std::array<double, lane_count<Real>> values;
+  store(values.data(), x);
+  FREEBOUND_UNROLL
+  for (std::size_t half = values.size() / 2; half > 0; half /= 2) {
+    FREEBOUND_UNROLL
+    for (std::size_t k = 0; k < half; ++k) values[k] += values[k + half];
+  }
+  return values[0];
+}
+
+template <std::size_t Count>
+FREEBOUND_INLINE bool any(const Mask<Count>& mask) {
+  return sum_lanes(select(mask, Pack<Count>(1.0), Pack<Count>(0.0))) > 0;
+}
+
+/// Horner's rule; the coefficients start with the constant term.
+template <Lanes Real, std::size_t Size>
+FREEBOUND_INLINE Real polynomial(const std::array<double, Size>& coefficients, const Real& x) {
+  Real sum = coefficients[Size - 1];
+  FREEBOUND_UNROLL
+  for (std::size_t k = 2; k <= Size; ++k) sum = mul_add(sum, x, Real(coefficients[Size - k]));
+  return sum;
+}
+
+}  // namespace freebound::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "freebound/numerics/interpolation.hpp"
+
+namespace freebound::detail {
+
+/// Cubic interpolation on ascending nodes, continued as straight lines. Calls at nearby points are fast, and fitting
+/// again to as many nodes allocates nothing. One object serves one thread.
+class PiecewiseCubic {
+ public:
+  void reserve(std::size_t size) {
+    for (auto* table : {&nodes_, &values_, &first_, &second_, &third_}) table->reserve(size);
+  }
+
+  /// Takes four or more points.
+  void fit(std::span<const double> nodes, std::span<const double> values) {
+    nodes_.assign(nodes.begin(), nodes.end());
+    values_.assign(values.begin(), values.end());
+    divide(values_, 1, first_);
+    divide(first_, 2, second_);
+    divide(second_, 3, third_);
+    cell_ = 0;
+  }
+
+  double operator()(double x) const {
+    if (x <= nodes_.front()) return values_.front() + first_.front() * (x - nodes_.front());
+    if (x >= nodes_.back()) return values_.back() + first_.back() * (x - nodes_.back());
+    while (nodes_[cell_ + 1] < x) ++cell_;
+    while (nodes_[cell_] > x) --cell_;
+    const std::size_t i = stencil_start(cell_, 4, 0, nodes_.size());
+    return values_[i] +
+           (x - nodes_[i]) * (first_[i] + (x - nodes_[i + 1]) * (second_[i] + (x - nodes_[i + 2]) * third_[i]));
+  }
+
+ private:
+  /// Divided differences of an order, from those of the order before.
+  void divide(const std::vector<double>& from, std::size_t order, std::vector<double>& to) const {
+    to.resize(from.size() - 1);
+    for (std::size_t i = 0; i < to.size(); ++i) to[i] = (from[i + 1] - from[i]) / (nodes_[i + order] - nodes_[i]);
+  }
+
+  std::vector<double> nodes_, values_, first_, second_, third_;
+  mutable std::size_t cell_ = 0;
+};
+
+}  // namespace freebound::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+// The one header that knows the processor. A Register is the widest vector of doubles that the compiler targets,
+// or a plain double where there are no vector extensions (define FREEBOUND_PORTABLE to force that).
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
+#if defined(__GNUC__) && !defined(FREEBOUND_PORTABLE)
+#define FREEBOUND_INLINE [[gnu::always_inline]] inline
+#define FREEBOUND_UNROLL _Pragma("GCC unroll 16")
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define FREEBOUND_REGISTER_WIDTH 8
+#elif defined(__AVX__)
+#include <immintrin.h>
+#define FREEBOUND_REGISTER_WIDTH 4
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define FREEBOUND_REGISTER_WIDTH 2
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define FREEBOUND_REGISTER_WIDTH 2
+#endif
+#else
+#define FREEBOUND_INLINE inline
+#define FREEBOUND_UNROLL
+#endif
+
+namespace freebound::detail {
+
+#ifdef FREEBOUND_REGISTER_WIDTH
+inline constexpr std::size_t register_width = FREEBOUND_REGISTER_WIDTH;
+using Register = double __attribute__((vector_size(8 * FREEBOUND_REGISTER_WIDTH)));
+using RegisterBits = std::uint64_t __attribute__((vector_size(8 * FREEBOUND_REGISTER_WIDTH)));
+#else
+inline constexpr std::size_t register_width = 1;
+using Register = double;
+using RegisterBits = std::uint64_t;
+#endif
+using RegisterMask = decltype(Register{} < Register{1.0});
+
+namespace instruction {
+#if FREEBOUND_REGISTER_WIDTH + 0 == 8
+// The masked forms, because GCC 12 warns of an uninitialised value inside the plain ones.
+FREEBOUND_INLINE Register max(Register a, Register b) { return _mm512_maskz_max_pd(0xff, a, b); }
+FREEBOUND_INLINE Register min(Register a, Register b) { return _mm512_maskz_min_pd(0xff, a, b); }
+FREEBOUND_INLINE Register sqrt(Register a) { return _mm512_maskz_sqrt_pd(0xff, a); }
+#elif FREEBOUND_REGISTER_WIDTH + 0 == 4
+FREEBOUND_INLINE Register max(Register a, Register b) { return _mm256_max_pd(a, b); }
+FREEBOUND_INLINE Register min(Register a, Register b) { return _mm256_min_pd(a, b); }
+FREEBOUND_INLINE Register sqrt(Register a) { return _mm256_sqrt_pd(a); }
+#elif FREEBOUND_REGISTER_WIDTH + 0 == 2 && defined(__SSE2__)
+FREEBOUND_INLINE Register max(Register a, Register b) { return _mm_max_pd(a, b); }
+FREEBOUND_INLINE Register min(Register a, Register b) { return _mm_min_pd(a, b); }
+FREEBOUND_INLINE Register sqrt(Register a) { return _mm_sqrt_pd(a); }
+#elif FREEBOUND_REGISTER_WIDTH + 0 == 2
+FREEBOUND_INLINE Register max(Register a, Register b) { return vmaxq_f64(a, b); }
+FREEBOUND_INLINE Register min(Register a, Register b) { return vminq_f64(a, b); }
+FREEBOUND_INLINE Register sqrt(Register a) { return vsqrtq_f64(a); }
+#else
+FREEBOUND_INLINE Register max(Register a, Register b) { return a > b ? a : b; }
+FREEBOUND_INLINE Register min(Register a, Register b) { return a < b ? a : b; }
+FREEBOUND_INLINE Register sqrt(Register a) { return std::sqrt(a); }
+#endif
+
+/// Returns its argument, hidden from the optimiser, so that fast-math cannot cancel a deliberate rounding.
+FREEBOUND_INLINE Register opaque(Register a) {
+#if defined(FREEBOUND_REGISTER_WIDTH) && defined(__SSE2__)
+  __asm__("" : "+v"(a));
+#elif defined(FREEBOUND_REGISTER_WIDTH)
+  __asm__("" : "+w"(a));
+#else
+  const volatile Register copy = a;
+  a = copy;
+#endif
+  return a;
+}
+}  // namespace instruction
+
+}  // namespace freebound::detail

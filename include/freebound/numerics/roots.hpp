@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <numbers>
+#include <optional>
+
+namespace freebound::detail {
+
+/// A root of f between `floor` and `ceiling`, to within `tolerance`, or nothing if f keeps its sign or is not a number.
+///
+/// f must be negative below the root and positive above it. The search walks from `guess` in steps that start at
+/// `step` and double, then closes the bracket by false position with the Anderson-Bjorck weights.
+/// The last call of f is at the root returned.
+template <std::invocable<double> Function>
+std::optional<double> find_root(Function&& f, double guess, double step, double floor, double ceiling,
+                                double tolerance) {
+  constexpr int max_calls = 200;
+  constexpr int calls_before_bisection = 30;  // false position stalls at a jump
+  double x = guess;
+  double fx = f(x);
+  double other = x;
+  double f_other = fx;
+  int calls = 0;
+  for (; fx * f_other > 0 && calls < max_calls; ++calls, step *= 2) {
+    other = x;
+    f_other = fx;
+    x = fx < 0 ? std::fmin(x + step, ceiling) : std::fmax(x - step, floor);
+    if (x == other) return std::nullopt;
+    fx = f(x);
+  }
+  for (int closing = 0; fx * f_other < 0 && calls < max_calls; ++calls, ++closing) {
+    const double next = closing < calls_before_bisection ? x - fx * (x - other) / (fx - f_other) : (x + other) / 2;
+    const double f_next = f(next);
+    if (std::abs(next - x) <= tolerance) return next;
+    if (f_next * fx < 0) {
+      other = x;
+      f_other = fx;
+    } else {
+      f_other *= f_next / fx < 1 ? 1 - f_next / fx : 0.5;
+    }
+    x = next;
+    fx = f_next;
+  }
+  return fx == 0 ? std::optional(x) : std::nullopt;
+}
+
+/// Where f, which has one peak on [low, high], is largest: golden-section search down to rounding.
+template <std::invocable<double> Function>
+double find_peak(Function&& f, double low, double high) {
+  constexpr int cuts = 72;  // 0.618^72 = 1e-15
+  constexpr double golden = std::numbers::phi - 1;
+  for (int cut = 0; cut < cuts; ++cut) {
+    const double left = high - golden * (high - low);
+    const double right = low + golden * (high - low);
+    if (f(left) < f(right)) {
+      low = left;
+    } else {
+      high = right;
+    }
+  }
+  return (low + high) / 2;
+}
+
+}  // namespace freebound::detail
