@@ -2,6 +2,7 @@
 
 // What a method offers the refinement: a Plan solves one contract at any level of detail.
 
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <limits>
@@ -11,7 +12,7 @@
 namespace freebound::detail {
 
 /// What the caller will read.
-enum class Wanted { value, greeks, solution };
+enum class Wanted { value, vega, greeks, solution };
 
 /// The result of one solve.
 struct Sample {
@@ -54,20 +55,21 @@ struct Shift {
 
 /// Small enough that a one-sided difference is good to six digits, large enough to stand clear of rounding.
 inline constexpr double shift_size = 1e-6;
-inline constexpr Shift vega_shift{.vol = shift_size};
-inline constexpr Shift rho_shift{.rate = shift_size};
+inline constexpr std::array<Shift, 2> shifts{{{.vol = shift_size}, {.rate = shift_size}}};
 
-inline Sample with_vega_and_rho(Sample base, double vol_shifted, double rate_shifted) {
-  base.vega = (vol_shifted - base.value) / shift_size;
-  base.rho = (rate_shifted - base.value) / shift_size;
-  return base;
+/// How many of the shifts are needed.
+constexpr std::size_t shift_count(Wanted wanted) { return wanted == Wanted::greeks ? 2 : (wanted == Wanted::vega ? 1 : 0); }
+
+inline void set_sensitivity(Sample& sample, std::size_t which, double shifted_value) {
+  (which == 0 ? sample.vega : sample.rho) = (shifted_value - sample.value) / shift_size;
 }
 
-/// solve(Shift{}), with vega and rho from two more solves if they are wanted.
+/// solve(Shift{}), with vega and rho from further solves if they are wanted.
 template <std::invocable<Shift> Solve>
 Sample sample_with_shifts(Wanted wanted, Solve&& solve) {
-  const Sample base = solve(Shift{});
-  return wanted == Wanted::greeks ? with_vega_and_rho(base, solve(vega_shift).value, solve(rho_shift).value) : base;
+  Sample sample = solve(Shift{});
+  for (std::size_t which = 0; which < shift_count(wanted); ++which) set_sensitivity(sample, which, solve(shifts.at(which)).value);
+  return sample;
 }
 
 /// The work of a level that does not exist.

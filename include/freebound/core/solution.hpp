@@ -24,8 +24,8 @@ namespace detail {
 struct SolutionParts {
   double spot = unset, expiry = unset;
   double low = 0, high = max_amount;  ///< the spots for which the answers hold
-  std::function<Sample(double spot)> today;
-  std::function<ExerciseBoundaries(double time)> boundaries;
+  std::function<Sample(double spot)> today{};
+  std::function<ExerciseBoundaries(double time)> boundaries{};
   std::function<double(double spot, double time)> surface{};
 };
 

@@ -32,7 +32,7 @@ class IntegralPlan {
   [[nodiscard]] Convergence convergence() const {
     const Reduced& option = row_.option;
     return {.kind = option.is_ever_exercised() ? Convergence::spectral : Convergence::exact,
-            .reach = option.spot * std::min(option.put.vol * std::sqrt(option.put.expiry), 1.0), .floor = option.intrinsic()};
+            .reach = option.reach(), .floor = option.intrinsic()};
   }
 
   [[nodiscard]] static double work(std::size_t level) {
@@ -42,7 +42,7 @@ class IntegralPlan {
   }
 
   Sample sample(std::size_t level) {
-    if (!row_.option.is_ever_exercised()) return european_sample();
+    if (!row_.option.is_ever_exercised()) return row_.option.held_sample(wanted_);
     const std::array rows{&row_};
     IntegralKernel<double> kernel;
     kernel.find_boundaries(level, rows, wanted_);
@@ -78,7 +78,7 @@ class IntegralPlan {
     space.leaders.clear();
     for (IntegralPlan* plan : plans) {
       if (!plan->row_.option.is_ever_exercised()) {
-        plan->row_.sample = plan->european_sample();
+        plan->row_.sample = plan->row_.option.held_sample(plan->wanted_);
         continue;
       }
       if (space.rows.empty() || !plan->row_.has_boundary_of(*space.rows.back())) space.leaders.push_back(&plan->row_);
@@ -106,13 +106,6 @@ class IntegralPlan {
       else work(space.wide, rows.first(count));
       rows = rows.subspan(count);
     }
-  }
-
-  [[nodiscard]] Sample european_sample() const {
-    const Reduced& option = row_.option;
-    Sample sample = option.european_sample(wanted_);
-    sample.noise = rounding_error(size_of_terms({vanilla_leg(option.side, option.strike)}, option.market()));
-    return sample;
   }
 
   IntegralRow row_;

@@ -38,7 +38,7 @@ class IntegralKernel {
     // A step leaves about the square of its size, which must be small beside this size's own error.
     // The last step's size itself is the relative error of the boundary's part in vega and rho.
     constexpr int max_steps = 12;
-    const double settled = std::min(uncancelled(rule) / 10, wanted == Wanted::greeks && level > 0 ? 1e-3 : 0.05);
+    const double settled = std::min(uncancelled(rule) / 10, shift_count(wanted) > 0 && level > 0 ? 1e-3 : 0.05);
     y_ = first_;
     Row move = 1.0;
     for (int step = 0; step < max_steps && any(move > settled); ++step) {
@@ -51,12 +51,11 @@ class IntegralKernel {
     for (std::size_t k = 0; k < rows.size(); ++k) {
       rows[k]->doubt = lane(doubt, k);
       rows[k]->y.reserve(std::max(Collocation::sizes[2].nodes, size));
-      rows[k]->y.resize(wanted == Wanted::greeks ? 3 * size : size);
+      rows[k]->y.resize((1 + shift_count(wanted)) * size);
     }
     save(rows, 0);
-    if (wanted != Wanted::greeks) return;
     // Repeating the last step under a nudge differentiates the equation with its own Jacobian.
-    for (std::size_t which = 0; which < 2; ++which) {
+    for (std::size_t which = 0; which < shift_count(wanted); ++which) {
       equation_.step(rule, nudged(put, rows, which).put, before_, y_, digits(level, wanted));
       save(rows, (which + 1) * size);
     }
@@ -77,14 +76,13 @@ class IntegralKernel {
     const Row discount = exp(-put.rate * put.expiry);
     const Row forward = moneyness * exp(-put.yield * put.expiry);
     const Row held = leg_value<Row>(-1, discount, -forward, log(moneyness) + (put.rate - put.yield) * put.expiry, put.vol * sqrt(put.expiry));
-    // Exercise earns at most r - min(q, 0) a year.
-    const Row ceiling = (put.rate + max(-put.yield, 0.0)) * put.expiry;
+    const Row ceiling = put.premium_ceiling();
     const Row value = min(max(extra.value, 0.0), ceiling);
     const Row noise = min(error_of(rule, put, extra, boundary, each(rows, [](const IntegralRow& row) { return row.doubt; })), ceiling) +
                       (digits(level, wanted) == Digits::half ? 2 * half_precision : 0.0) * abs(extra.slope) +
                       rounding_error(4) * (1.0 + select(extra.distance > 0.0, min(forward, 1.0 / epsilon), 0.0));
     std::array<Row, 2> slopes{0.0, 0.0};
-    for (std::size_t which = 0; wanted == Wanted::greeks && which < 2; ++which) {
+    for (std::size_t which = 0; which < shift_count(wanted); ++which) {
       const auto [terms, step] = nudged(put, rows, which);
       slopes.at(which) = (premium_under(terms, (which + 1) * rule.size()).value - extra.value) / step;
     }
@@ -93,7 +91,7 @@ class IntegralKernel {
       Sample& sample = rows[k]->sample;
       if (lane(extra.distance, k) <= 0) {
         sample = option.exercised_sample();
-      } else if (wanted == Wanted::greeks) {
+      } else if (shift_count(wanted) > 0) {
         sample = option.european_sample(wanted);
         option.add_premium(sample, {lane(value, k), lane(extra.slope, k), lane(extra.curvature, k)});
         sample.vega += option.size() * lane(slopes[0], k);
@@ -118,7 +116,7 @@ class IntegralKernel {
   }
 
   /// The first sizes are good to six digits at best. Greeks difference two results, and need them all.
-  static Digits digits(std::size_t level, Wanted wanted) { return level <= 2 && wanted != Wanted::greeks ? Digits::half : Digits::all; }
+  static Digits digits(std::size_t level, Wanted wanted) { return level <= 2 && shift_count(wanted) == 0 ? Digits::half : Digits::all; }
 
   /// One field of each row; spare lanes repeat the last.
   template <class Field>

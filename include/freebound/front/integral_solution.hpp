@@ -27,9 +27,7 @@ class IntegralSolution {
   }
 
   [[nodiscard]] Sample at(double spot, double time) const {
-    Reduced option = option_;
-    option.spot = std::max(spot, min_amount);
-    option.put.expiry -= time;
+    const Reduced option = option_.at(spot, time);
     if (option.put.expiry <= 0) return {.value = option.intrinsic()};
     Sample sample = option.european_sample(Wanted::greeks);
     if (!option.is_ever_exercised()) return sample;

@@ -24,12 +24,17 @@ struct UnitPut {
   /// The rate at which the boundary settles on the perpetual one.
   [[nodiscard]] Real settling_rate() const { return rate + 0.5 * square(drift() / vol); }
 
-  /// ln(start / perpetual boundary), which no boundary passes.
-  [[nodiscard]] Real deepest() const {
+  /// The perpetual put decays like S^-power.
+  [[nodiscard]] Real power() const {
     const Real sum = abs(drift()) + vol * sqrt(2.0 * settling_rate());
-    const Real power = select(drift() > 0.0, sum / (vol * vol), 2.0 * rate / max(sum, min_amount));
-    return max(log(start() * (1.0 + 1.0 / max(power, min_amount))), 1e-15);
+    return max(select(drift() > 0.0, sum / (vol * vol), 2.0 * rate / max(sum, min_amount)), min_amount);
   }
+
+  /// ln(start / perpetual boundary), which no boundary passes.
+  [[nodiscard]] Real deepest() const { return max(log(start() * (1.0 + 1.0 / power())), 1e-15); }
+
+  /// No premium is larger: exercise earns at most r - min(q, 0) a year.
+  [[nodiscard]] Real premium_ceiling() const { return (rate + max(-yield, 0.0)) * expiry; }
 };
 
 /// An option as a unit put: its value is size x put(moneyness).
@@ -49,6 +54,16 @@ struct Reduced {
   [[nodiscard]] double critical_spot(double unit_boundary) const { return side < 0 ? strike * unit_boundary : strike / unit_boundary; }
   [[nodiscard]] bool is_ever_exercised() const { return put_boundary_count(put.rate, put.yield) > 0; }
 
+  [[nodiscard]] double reach() const { return spot * std::min(put.vol * std::sqrt(put.expiry), 1.0); }
+
+  /// The same option at another spot, `time` years from now.
+  [[nodiscard]] Reduced at(double other_spot, double time) const {
+    Reduced moved = *this;
+    moved.spot = std::max(other_spot, min_amount);
+    moved.put.expiry -= time;
+    return moved;
+  }
+
   template <Differentiable Number = double>
   [[nodiscard]] Flat<Number> market() const {
     const double rate = side < 0 ? put.rate : put.yield;
@@ -58,6 +73,13 @@ struct Reduced {
 
   [[nodiscard]] Sample european_sample(Wanted wanted) const {
     return evaluate(wanted, [&]<class Number>(Number) { return sample_of(european({vanilla_leg(side, strike)}, market<Number>())); });
+  }
+
+  /// The whole result for an option that is never exercised early.
+  [[nodiscard]] Sample held_sample(Wanted wanted) const {
+    Sample sample = european_sample(wanted);
+    sample.noise = rounding_error(size_of_terms({vanilla_leg(side, strike)}, market()));
+    return sample;
   }
 
   [[nodiscard]] Sample exercised_sample() const { return {.value = side * (spot - strike), .delta = side}; }

@@ -112,13 +112,12 @@ class Blueprint {
 
   /// Gershgorin's bound on the operator's eigenvalues at one time.
   template <Problem P>
-  static double stiffness(const P& problem, double time, const std::vector<double>& nodes, const std::vector<double>& spots) {
-    const Rates rates = problem.rates(time);
+  static double stiffness(const P& problem, const Rates& rates, const std::vector<double>& nodes, const std::vector<double>& spots) {
     const double growth = Frame::moves ? 0 : rates.growth;
     double worst = 0;
     for (std::size_t i = 1; i + 1 < nodes.size(); ++i) {
       const NodeOperator<double> parts = node_operator<Frame, Space>(&nodes[i], &spots[i]);
-      const double variance = max(square(problem.vol(spots[i], time, rates)), parts.least_variance(growth));
+      const double variance = max(square(problem.vol(spots[i], rates)), parts.least_variance(growth));
       const Stencil<double> mass = Space::mass(nodes[i] - nodes[i - 1], nodes[i + 1] - nodes[i]);
       worst = max(worst, -2 * parts.row(variance, growth).centre / mass(-1, 1, -1));
     }
@@ -135,7 +134,8 @@ class Blueprint {
     double worst = 0;
     for (const Period& period : layout_.periods) {
       for (int probe = 0; probe < probes; ++probe) {
-        worst = max(worst, stiffness(problem, std::lerp(period.from, period.to, (probe + 0.5) / probes), nodes, spots));
+        const double time = std::lerp(period.from, period.to, (probe + 0.5) / probes);
+        worst = max(worst, stiffness(problem, problem.rates(time, time), nodes, spots));
       }
     }
     const double expiry = layout_.periods.front().from;

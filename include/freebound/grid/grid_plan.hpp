@@ -48,13 +48,21 @@ class GridPlan {
     return sample_with(loop, level);
   }
 
-  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const {
+  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const requires requires(P problem) { problem.knocked_in; } {
     const Layout& layout = blueprint_.layout();
     check_surface(keep, static_cast<double>(blueprint_.cells(level)) * stage_count(level));
     auto history = std::make_shared<History>(keep, static_cast<std::size_t>(2 * stage_count(level)) + 1);
     Profile today;
     Loop<double> loop;
-    run(loop, problem_, level, [&](const Profile& profile) { today = profile; }, [&](double time) {
+    const auto keep_today = [&](const Profile& profile) {
+      today = profile;
+      for (std::size_t i = 0; i < today.spots.size(); ++i) {
+        const Sample decided = problem_.report({.value = today.values[i], .theta = today.thetas[i]}, today.spots[i]);
+        today.values[i] = decided.value;
+        today.thetas[i] = decided.theta;
+      }
+    };
+    run(loop, problem_, level, keep_today, [&](double time) {
       const Profile& now = loop.profile(0);
       const ExerciseBoundaries decided = loop.decided(0);
       const bool at_date = now.exercise.empty() && time < layout.periods.front().from;
@@ -86,7 +94,7 @@ class GridPlan {
   static void sample_all(std::span<GridPlan* const> plans, std::size_t level, std::span<Sample> samples, Workspace& workspace)
   requires std::same_as<typename P::Term, NoTerm> {
     constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB a node
-    const std::size_t solves = plans.front()->wanted_ == Wanted::greeks ? 3 : 1;
+    const std::size_t solves = 1 + shift_count(plans.front()->wanted_);
     for (std::size_t first = 0; first < plans.size();) {
       const auto fits = [&](const GridPlan* plan) {
         return !plan->companion_ && plan->blueprint_.cells(0) == plans[first]->blueprint_.cells(0);
@@ -133,7 +141,7 @@ class GridPlan {
     const double start = problem.start();
     Sample sample = profile.at(start);
     if (wanted_ == Wanted::greeks) sample.boundary = nearer(boundaries(profile), start);
-    profile.add_boundary_noise(sample, start, problem.vol(start, 0, problem.rates(0)), layout.deviation, layout.peaks);
+    profile.add_boundary_noise(sample, start, problem.vol(start, problem.rates(0, 0)), layout.deviation, layout.peaks);
     sample.noise += edge_chance * layout.scale * std::min(layout.deviation, 1.0) +
                     epsilon * stage_count(level) * (layout.scale + std::abs(sample.value));
     for (const double peak : layout.peaks) {
@@ -142,7 +150,7 @@ class GridPlan {
       const auto payoff = [&](double s) { return problem.exercise_value(s); };
       sample.noise += loss_from_missing(payoff, peak, (profile.spots[cell + 1] - profile.spots[cell]) / peak, layout.deviation);
     }
-    return problem.report(sample);
+    return problem.report(sample, start);
   }
 
   /// Solves one problem; calls passed(time) at expiry and after each stage, and finished(profile) at today.
@@ -194,7 +202,7 @@ class GridPlan {
     });
   }
 
-  /// Each plan takes one lane, or three for its Greeks.
+  /// Each plan takes one lane, and one more for each of vega and rho.
   template <Lanes Real>
   static void sample_pack(Loop<Real>& loop, std::span<GridPlan* const> plans, std::size_t solves, std::size_t level, std::span<Sample> samples) {
     std::array<typename Loop<Real>::Task, lane_count<Real>> tasks{};
@@ -203,7 +211,7 @@ class GridPlan {
     nudged.reserve(plans.size() * (solves - 1));
     for (std::size_t k = 0; k < plans.size() * solves; ++k) {
       const GridPlan& plan = *plans[k / solves];
-      if (k % solves > 0) nudged.push_back(plan.shifted(k % solves == 1 ? vega_shift : rho_shift));
+      if (k % solves > 0) nudged.push_back(plan.shifted(shifts.at(k % solves - 1)));
       tasks[k] = {k % solves > 0 ? &nudged.back() : &plan.problem_, &plan.blueprint_};
     }
     loop.start(plans.front()->method_, std::span(tasks).first(plans.size() * solves), level);
@@ -212,7 +220,8 @@ class GridPlan {
       loop.settle([&](std::size_t k) { results[k] = plans[k / solves]->read(*tasks[k].problem, loop.profile(k), level); });
     }
     for (std::size_t k = 0; k < plans.size(); ++k) {
-      samples[k] = solves == 1 ? results[k] : with_vega_and_rho(results[3 * k], results[3 * k + 1].value, results[3 * k + 2].value);
+      samples[k] = results[solves * k];
+      for (std::size_t which = 0; which + 1 < solves; ++which) set_sensitivity(samples[k], which, results[solves * k + 1 + which].value);
     }
   }
 

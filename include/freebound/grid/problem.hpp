@@ -19,6 +19,7 @@ namespace freebound::detail {
 
 struct Rates {
   double vol = 0, growth = 0, discount = 0;
+  double moment = 0;  ///< whatever a local volatility needs to know of the time
   bool operator==(const Rates&) const = default;
 };
 
@@ -75,14 +76,14 @@ concept Problem = std::copy_constructible<P> && requires(P problem, double s, do
   { problem.shift } -> std::convertible_to<Shift>;
   { problem.layout(Wanted::value) } -> std::same_as<Layout>;
   { problem.convergence(Layout{}) } -> std::same_as<Convergence>;
-  { problem.rates(time) } -> std::same_as<Rates>;
-  { problem.vol(s, time, rates) } -> std::same_as<double>;
+  { problem.rates(time, time) } -> std::same_as<Rates>;  // by the middle of the period, and the time itself
+  { problem.vol(s, rates) } -> std::same_as<double>;
   { problem.at_expiry(s) } -> std::same_as<Piece>;
   { problem.at_end_of(period, s, after) } -> std::same_as<Piece>;
   { problem.exercise_value(s) } -> std::same_as<double>;
   { problem.wall_value(s) } -> std::same_as<double>;
   { problem.start() } -> std::same_as<double>;            // today's state
-  { problem.report(Sample{}) } -> std::same_as<Sample>;  // from the solution in s to the price and its Greeks
+  { problem.report(Sample{}, s) } -> std::same_as<Sample>;  // from the solution in s to the price and its Greeks
 };
 
 }  // namespace freebound::detail

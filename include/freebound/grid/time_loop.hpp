@@ -52,7 +52,7 @@ class TimeLoop {
   /// Takes the next stage in every lane.
   void step() {
     stepper_.rotate();
-    bool stale = P::varies_in_time;
+    bool stale = false;
     for (std::size_t k = 0; k < used_; ++k) stale |= begin_stage(k);
     load_weights();
     if (stale) assemble();
@@ -208,10 +208,10 @@ class TimeLoop {
     Lane& here = lanes_[k];
     here.span_before = here.tick.closes_period ? 0 : here.tick.span;
     here.tick = here.clock.done() ? Tick{.period = here.tick.period} : here.clock.next();
-    if (!here.tick.opens_period) return false;
+    if (!here.tick.opens_period && !(P::varies_in_time && here.tick.span > 0)) return false;
     if (std::exchange(here.exercisable, period(k).exercisable) != here.exercisable) set_obstacle(k);
-    const Rates rates = here.task.problem->rates((period(k).from + period(k).to) / 2);
-    return std::exchange(here.rates, rates) != rates || here.tick.period == 0 || P::is_local;
+    const Rates rates = here.task.problem->rates((period(k).from + period(k).to) / 2, here.tick.sampled_time);
+    return std::exchange(here.rates, rates) != rates || (here.tick.opens_period && here.tick.period == 0);
   }
 
   template <class Field>
@@ -251,7 +251,7 @@ class TimeLoop {
   [[nodiscard]] Real local_variance(std::size_t i) const {
     return square(gather<Real>([&](std::size_t k) {
       const Lane& here = lanes_[k];
-      return here.tick.span > 0 ? here.task.problem->vol(lane(spots_[i], k), here.tick.sampled_time, here.rates) : 0.0;
+      return k < used_ ? here.task.problem->vol(lane(spots_[i], k), here.rates) : 0.0;
     }));
   }
 

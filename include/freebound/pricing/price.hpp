@@ -9,8 +9,11 @@ namespace freebound {
 
 namespace detail {
 
+/// Greeks of which only vega holds.
+struct PriceAndVega : Greeks {};
+
 template <class Result>
-inline constexpr Wanted wanted_by = std::same_as<Result, Price> ? Wanted::value : Wanted::greeks;
+inline constexpr Wanted wanted_by = std::same_as<Result, Price> ? Wanted::value : (std::same_as<Result, PriceAndVega> ? Wanted::vega : Wanted::greeks);
 
 template <class Result, class Claim, class Model, class Method>
 Result refined(const Job<Claim, Model>& job, const Method& method, const Goal& goal) {

@@ -14,6 +14,9 @@
 
 namespace freebound::detail {
 
+/// How well vega is known when it is wanted alone, to steer a search for a volatility.
+inline constexpr double vega_share = 5e-3;
+
 struct Goal {
   Tolerance tolerance;
   Wanted wanted = Wanted::value;
@@ -53,7 +56,7 @@ class Refinement {
       // A whole solution is not extrapolated, so the extrapolation itself is part of its error.
       if (goal_.wanted == Wanted::solution) error_ += std::abs(best.value - raw.value);
     }
-    if (goal_.wanted == Wanted::greeks) unsettled_ = convergence_.kind == Convergence::exact ? "" : first_unsettled(best, sample.boundary);
+    if (shift_count(goal_.wanted) > 0 && convergence_.kind != Convergence::exact) unsettled_ = first_unsettled(best, sample.boundary);
     is_broken_ = !is_finite(best.value + error_);
     is_at_noise_floor_ = levels_ > 2 && sample.noise > goal_.tolerance.absolute && std::abs(sample.noise - noise_) < 1e-3 * noise_ && change < sample.noise;
     raw_ = raw;
@@ -125,11 +128,12 @@ class Refinement {
   /// A Greek has settled when it is good to a share of itself, or when its error, over a move of a tenth in spot, time,
   /// volatility or rate, is within the tolerance. The boundary is held to the same share.
   [[nodiscard]] std::string_view first_unsettled(const Estimate& now, double boundary) const {
-    constexpr double share = 5e-4;
+    const double share = goal_.wanted == Wanted::vega ? vega_share : 5e-4;
     constexpr double move = 0.1;
     const auto settled = [&](double Estimate::*field, double size_of_move) {
       return std::abs(now.*field - best_.*field) <= share * std::abs(now.*field) + goal_.tolerance.absolute / size_of_move;
     };
+    if (goal_.wanted == Wanted::vega) return settled(&Estimate::vega, move) ? "" : "vega";
     if (!settled(&Estimate::delta, move * goal_.spot)) return "delta";
     if (!settled(&Estimate::gamma, move * goal_.spot * move * goal_.spot)) return "gamma";
     if (!settled(&Estimate::theta, move)) return "theta";

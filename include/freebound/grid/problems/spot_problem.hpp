@@ -50,6 +50,7 @@ class SpotProblem {
 
   [[nodiscard]] const Claim<Form>& claim() const { return *claim_; }
   [[nodiscard]] const Dynamics<Law>& model() const { return *model_; }
+  [[nodiscard]] std::span<const double> kinks() const { return kinks_; }
   [[nodiscard]] double start() const { return model_->spot; }
 
   [[nodiscard]] Layout layout(Wanted wanted) const {
@@ -58,7 +59,7 @@ class SpotProblem {
                   .deviation = spread_.deviation, .scale = claim_->scale(spot)};
     if (!claim_->knocks_in()) layout.region = mark_exercise(layout.periods, *claim_, *model_);
     else for (Period& period : layout.periods) period.graded = claim_->style() == Style::american;
-    if (wanted != Wanted::value) cover_everything(layout);
+    if (wanted == Wanted::greeks || wanted == Wanted::solution) cover_everything(layout);
     const double undropped = layout.low;
     layout.low = allow_for_dividends(layout.low, dividends(), std::min(spot, kinks_.empty() ? spot : kinks_.front()), spread_.up);
     const double margin = std::exp(std::same_as<Form, Legs> ? spread_.deviation : edge_deviations / 2 * spread_.deviation);
@@ -79,7 +80,7 @@ class SpotProblem {
     std::erase_if(layout.pins, outside);
     std::erase_if(layout.peaks, outside);
     focus(layout, spot, kinks_, total_drop(), spread_.drift * square(layout.deviation / spread_.deviation));
-    if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(layout, *this);
+    if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(layout, *this, wanted);
     return layout;
   }
 
@@ -91,13 +92,13 @@ class SpotProblem {
     return result;
   }
 
-  [[nodiscard]] Rates rates(double time) const {
-    const double rate = model_->rate(time) + shift.rate;
-    return {model_->vol(time) + shift.vol, rate - model_->yield(time), rate};
+  [[nodiscard]] Rates rates(double middle, double time) const {
+    const double rate = model_->rate(middle) + shift.rate;
+    return {model_->vol(middle) + shift.vol, rate - model_->yield(middle), rate, varies_in_time ? time : 0};
   }
 
-  [[nodiscard]] double vol([[maybe_unused]] double spot, [[maybe_unused]] double time, const Rates& rates) const {
-    if constexpr (is_local) return model_->law.vol(spot, time, rates.vol);
+  [[nodiscard]] double vol([[maybe_unused]] double spot, const Rates& rates) const {
+    if constexpr (is_local) return model_->law.vol(spot, rates.moment, rates.vol);
     else return rates.vol;
   }
 
@@ -120,9 +121,7 @@ class SpotProblem {
   }
 
   /// Applies what happens today, to the solution at one spot.
-  [[nodiscard]] Sample report(Sample sample) const { return report_at(model_->spot, sample); }
-
-  [[nodiscard]] Sample report_at(double spot, Sample sample) const {
+  [[nodiscard]] Sample report(const Sample& sample, double spot) const {
     const Date& today = dates_.front();
     if (today.overlay) {
       const double gain = claim_->overlay->side * (sample.value - claim_->overlay->strike);

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "freebound/formulas/european.hpp"
+#include "freebound/numerics/quadrature.hpp"
+
+namespace freebound::detail {
+
+/// The European value of any payoff whose kinks are known.
+inline double expectation(const Legs& payoff, std::span<const double> /*kinks*/, const Flat<double>& market) {
+  return european(payoff, market);
+}
+
+template <class Function>
+double expectation(const Callable<Function>& payoff, std::span<const double> kinks, const Flat<double>& market) {
+  const double deviation = market.deviation();
+  const double median = market.spot * std::exp(market.drift() * market.expiry);
+  const auto weighted = [&](double z) { return normal_pdf(z) * payoff(median * std::exp(deviation * z)); };
+  const auto part = [&](double from, double to) { return integrate(weighted, from, to, static_cast<std::size_t>((to - from) / 3) + 1); };
+  const double far = 8 + 2 * deviation;
+  double sum = 0;
+  double from = -far;
+  for (const double kink : kinks) {
+    const double to = std::clamp(std::log(kink / median) / deviation, -far, far);
+    if (to > from) sum += part(from, to);
+    from = to;
+  }
+  return market.discount() * (sum + part(from, far));
+}
+
+}  // namespace freebound::detail

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "freebound/pricing/batch.hpp"
+#include "freebound/pricing/one_asset_methods.hpp"
+#include "freebound/pricing/vol_search.hpp"
+
+namespace freebound {
+
+/// A market price to invert. The model is BlackScholes or Equity, and its `vol` is not read.
+template <class Contract, class Model>
+struct Quoted {
+  Contract contract;
+  Model model;
+  double quote = detail::unset;
+};
+
+template <class Contract, class Model>
+Quoted(Contract, Model, double) -> Quoted<Contract, Model>;
+
+namespace detail {
+
+inline constexpr double default_vol_tolerance = 1e-6;
+
+template <class Contract, class Model>
+concept Invertible = OneOf<Model, BlackScholes, Equity> && std::same_as<Lowered<Contract>, Claim<Legs>>;
+
+/// Runs the searches of a block side by side, so that each round's prices share lanes.
+template <class Contract, class Model, class Method>
+class BlockInverter {
+ public:
+  BlockInverter(const Method& method, const Batch& batch) : batch_(batch), rough_(method, batch), fine_(method, batch) {}
+
+  template <class RowAt>
+  void invert(const RowAt& row_at, std::span<ImpliedVol> results) {
+    open_.clear();
+    for (std::size_t row = 0; row < results.size(); ++row) {
+      try {
+        const Quoted<Contract, Model>& quoted = row_at(row);
+        Trade<Contract, Model> trade{quoted.contract, quoted.model};
+        trade.model.vol = 0.0;
+        const auto job = make_job(trade.contract, trade.model);
+        const double tolerance = batch_.tolerance.value_or(default_vol_tolerance);
+        check(Tolerance{tolerance, batch_.max_work});
+        open_.push_back({row, std::move(trade), VolSearch(job.claim, job.model, quoted.quote, tolerance)});
+      } catch (const std::exception&) {
+        const Price failure = current_failure();
+        results[row] = {.status = failure.status, .reason = failure.reason};
+      }
+    }
+    while (!open_.empty()) {
+      // The costly last prices wait until all are ready, to fill their packs.
+      if (!advance<PriceAndVega>(rough_)) advance<Price>(fine_);
+      std::erase_if(open_, [&](const Open& one) {
+        if (one.search.is_over()) results[one.row] = one.search.result();
+        return one.search.is_over();
+      });
+    }
+  }
+
+ private:
+  struct Open {
+    std::size_t row;
+    Trade<Contract, Model> trade;
+    VolSearch search;
+  };
+  template <class Result>
+  using Pricer = BlockPricer<Result, Claim<Legs>, Dynamics<Lognormal>, Method>;
+
+  /// Serves the searches that want this kind of result. Returns whether there were any.
+  template <class Result>
+  bool advance(Pricer<Result>& pricer) {
+    constexpr bool with_vega = std::same_as<Result, PriceAndVega>;
+    std::vector<Open*> asking;
+    for (Open& one : open_) {
+      if (one.search.wants_vega() != with_vega) continue;
+      one.trade.model.vol = one.search.vol();
+      one.trade.tolerance = one.search.price_tolerance();
+      asking.push_back(&one);
+    }
+    std::vector<Result> prices(asking.size());
+    pricer.price([&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; }, std::span(prices));
+    for (std::size_t k = 0; k < asking.size(); ++k) {
+      if constexpr (with_vega) asking[k]->search.take(prices[k], prices[k].vega);
+      else asking[k]->search.take(prices[k], std::nullopt);
+    }
+    return !asking.empty();
+  }
+
+  Batch batch_;
+  Pricer<PriceAndVega> rough_;
+  Pricer<Price> fine_;
+  std::vector<Open> open_;
+};
+
+template <class Contract, class Model, class RowAt, class Method>
+void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> results, const Method& method, const Batch& batch) {
+  if constexpr (makes_sense<Contract, Model, Method>()) {
+    static_assert(Invertible<Contract, Model>, "freebound: an implied volatility needs a call or put, under BlackScholes or Equity.");
+    if constexpr (Invertible<Contract, Model>) {
+      check(batch, rows, results.size());
+      using Inverter = BlockInverter<Contract, Model, Method>;
+      for_each_block<Inverter>(rows, largest_block, largest_block, batch.threads, [&] { return std::make_unique<Inverter>(method, batch); },
+          [&](Inverter& inverter, std::size_t first, std::size_t count) {
+            inverter.invert([&](std::size_t i) -> decltype(auto) { return row_at(first + i); }, results.subspan(first, count));
+          });
+    }
+  }
+}
+
+}  // namespace detail
+
+/// Inverts a book of Quoted rows, on vector lanes and threads. The batch's tolerance is in volatility, 1e-6 by default.
+/// It throws for no row.
+template <std::ranges::contiguous_range Rows, detail::IsMethod Method>
+void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Method& method, const Batch& batch = {}) {
+  using Row = std::ranges::range_value_t<Rows>;
+  const std::span<const Row> rows(book);
+  detail::invert_rows<decltype(Row::contract), decltype(Row::model)>([&](std::size_t i) -> const Row& { return rows[i]; }, rows.size(), results, method, batch);
+}
+
+template <std::ranges::contiguous_range Rows>
+void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Batch& batch = {}) {
+  implied_vol_all(book, results, Auto{}, batch);
+}
+
+/// Inverts a chain: many options on one underlying, each with its quote.
+template <detail::Chain Contracts, detail::Lowerable Model>
+void implied_vol_all(const Contracts& chain, const Model& model, std::span<const double> quotes, std::span<ImpliedVol> results, const Batch& batch = {}) {
+  detail::check(batch, std::ranges::size(chain), quotes.size());
+  const auto row_at = [&](std::size_t i) { return Quoted{std::ranges::begin(chain)[static_cast<std::ptrdiff_t>(i)], model, quotes[i]}; };
+  detail::invert_rows<std::ranges::range_value_t<Contracts>, Model>(row_at, quotes.size(), results, Auto{}, batch);
+}
+
+/// The flat volatility at which a call or put is worth `quote`, to within the tolerance, which is in volatility.
+/// Throws InvalidInput, with the status no_solution or not_unique, for a quote that does not determine one.
+template <class Contract, class Model>
+double implied_vol(const Contract& contract, const Model& model, double quote, const Tolerance& tolerance = {detail::default_vol_tolerance}) {
+  ImpliedVol result;
+  const auto row_at = [&](std::size_t /*row*/) { return Quoted{contract, model, quote}; };
+  detail::invert_rows<Contract, Model>(row_at, 1, {&result, 1}, Auto{}, {tolerance.absolute, 1, tolerance.max_work});
+  detail::throw_unless_ok({.status = result.status, .reason = result.reason});
+  return result.vol;
+}
+
+}  // namespace freebound

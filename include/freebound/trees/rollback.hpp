@@ -1,0 +1,146 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "freebound/formulas/expectation.hpp"
+#include "freebound/formulas/profile.hpp"
+#include "freebound/trees/lattices.hpp"
+
+namespace freebound::detail {
+
+/// Backward recursion on a recombining tree, in memory that grows with the steps.
+///
+/// The root is widened to `2 margin + 1` nodes around the spot, which gives the Greeks and the whole solution. Only nodes
+/// within seven deviations of the mean path are kept, so the work grows like steps^1.5.
+template <class Form, std::size_t Branches>
+class Rollback {
+ public:
+  Rollback(const Form& payoff, const Flat<double>& market, const Lattice<Branches>& lattice, std::size_t steps, std::size_t margin)
+      : payoff_(payoff), market_(market), lattice_(lattice), steps_(steps), margin_(margin), step_(steps),
+        values_((Branches - 1) * steps + 2 * margin + Branches + lane_count<WidePack>) {
+    double second = 0;
+    for (std::size_t b = 0; b < Branches; ++b) {
+      mean_ += static_cast<double>(b) * lattice.probabilities[b];
+      second += static_cast<double>(b * b) * lattice.probabilities[b];
+    }
+    variance_ = std::max(second - mean_ * mean_, 0.0);
+    const Window widest = window(steps);
+    ratios_.resize(widest.last - widest.first + 2 * Branches + lane_count<WidePack>);
+    constexpr double largest_exponent = 600;
+    for (std::size_t k = 0; k < ratios_.size(); ++k) ratios_[k] = std::exp(std::min(static_cast<double>(k) * lattice.spacing, largest_exponent));
+  }
+
+  [[nodiscard]] std::size_t step() const { return step_; }
+  [[nodiscard]] double time() const { return market_.expiry * static_cast<double>(step_) / static_cast<double>(steps_); }
+
+  /// Starts at expiry, or if `smooth`, one step before it with European values, which removes the payoff's kink.
+  void start(bool smooth, std::span<const double> kinks, bool exercisable) {
+    step_ = smooth ? steps_ - 1 : steps_;
+    window_ = window(step_);
+    Flat<double> last_step = market_;
+    last_step.expiry /= static_cast<double>(steps_);
+    for (std::size_t j = window_.first; j <= window_.last; ++j) {
+      last_step.spot = spot(j);
+      values_[j] = smooth ? expectation(payoff_, kinks, last_step) : payoff_(last_step.spot);
+      if (exercisable) values_[j] = std::max(values_[j], payoff_(last_step.spot));
+    }
+  }
+
+  void step_back(bool exercisable) {
+    const Window earlier = window(step_ - 1);
+    extend_to(earlier.first, earlier.last + Branches - 1);
+    --step_;
+    window_ = earlier;
+    const double discount = std::exp(-market_.rate * market_.expiry / static_cast<double>(steps_));
+    std::array<WidePack, Branches> weights;
+    for (std::size_t b = 0; b < Branches; ++b) weights[b] = discount * lattice_.probabilities[b];
+    const WidePack lowest_spot = spot(earlier.first);
+    const Form payoff = payoff_;  // a copy, which the stores below cannot alias
+    double* const values = &values_[earlier.first];
+    for (std::size_t k = 0; k <= earlier.last - earlier.first; k += lane_count<WidePack>) {
+      WidePack held = weights[0] * load<WidePack>(values + k);
+      for (std::size_t b = 1; b < Branches; ++b) held = mul_add(weights[b], load<WidePack>(values + k + b), held);
+      store(values + k, exercisable ? max(held, payoff(lowest_spot * load<WidePack>(&ratios_[k]))) : held);
+    }
+  }
+
+  /// Goes to the root in one sum over the binomial weights. They are built in logarithms outwards from the mode, so
+  /// none overflows, and terms with no payoff are skipped.
+  void sum_to_root() requires(Branches == 2) {
+    const std::size_t count = window_.last - window_.first - 2 * margin_ + 1;
+    const auto n = static_cast<double>(step_);
+    const auto log_ratio = [&](std::size_t k) {  // of weight k + 1 to weight k
+      const auto ups = static_cast<double>(window_.first + k);
+      return std::log((n - ups) / (ups + 1) * lattice_.probabilities[1] / lattice_.probabilities[0]);
+    };
+    std::vector<double> weights(count);
+    const std::size_t mode = std::min(static_cast<std::size_t>(n * mean_) - window_.first, count - 1);
+    for (std::size_t k = mode; k + 1 < count; ++k) weights[k + 1] = weights[k] + log_ratio(k);
+    for (std::size_t k = mode; k > 0; --k) weights[k - 1] = weights[k] - log_ratio(k - 1);
+    double total = 0;
+    for (double& weight : weights) total += weight = std::exp(weight);
+    const double scale = std::exp(-market_.rate * time()) / total;
+    for (std::size_t root = 0; root <= 2 * margin_; ++root) {
+      double sum = 0;
+      for (std::size_t k = 0; k < count; ++k) {
+        if (const double value = values_[window_.first + root + k]; value != 0) sum += weights[k] * value;
+      }
+      values_[root] = scale * sum;
+    }
+    step_ = 0;
+    window_ = window(0);
+  }
+
+  /// The current layer.
+  void read(Profile& profile, bool exercisable) const {
+    profile.spots.clear();
+    profile.exercise.clear();
+    profile.values.assign(&values_[window_.first], &values_[window_.last + 1]);
+    for (std::size_t j = window_.first; j <= window_.last; ++j) profile.spots.push_back(spot(j));
+    for (std::size_t i = 0; exercisable && i < profile.spots.size(); ++i) {
+      constexpr double rounding = 1e-12;  // the recursion forms its spots another way
+      const double paid = payoff_(profile.spots[i]);
+      profile.exercise.push_back(paid);
+      if (profile.values[i] - paid < rounding * std::min(profile.spots[i], 1e3 * std::abs(paid))) profile.values[i] = paid;
+    }
+  }
+
+ private:
+  struct Window {
+    std::size_t first, last;
+  };
+
+  [[nodiscard]] double spot(std::size_t node) const {
+    return market_.spot * std::exp(static_cast<double>(step_) * lattice_.lowest + (static_cast<double>(node) - static_cast<double>(margin_)) * lattice_.spacing);
+  }
+
+  /// A payoff that grows with the spot draws its value from further up, by the variance of ln S.
+  [[nodiscard]] Window window(std::size_t step) const {
+    constexpr double deviations = 7;
+    constexpr double spare_nodes = 8;  // few steps are far from normal
+    const auto n = static_cast<double>(step);
+    const double half_width = deviations * std::sqrt(n * variance_) + spare_nodes;
+    const double top = n * mean_ + half_width + 2 * n * variance_ * lattice_.spacing;
+    return {static_cast<std::size_t>(std::max(n * mean_ - half_width, 0.0)), std::min(static_cast<std::size_t>(top), (Branches - 1) * step) + 2 * margin_};
+  }
+
+  /// Continues the layer as a straight line in the spot, over the nodes that were dropped.
+  void extend_to(std::size_t first, std::size_t last) {
+    for (std::size_t j = window_.first; j > first; --j) values_[j - 1] = values_[j] + (values_[j] - values_[j + 1]) / ratios_[1];
+    for (std::size_t j = window_.last; j < last; ++j) values_[j + 1] = values_[j] + (values_[j] - values_[j - 1]) * ratios_[1];
+  }
+
+  const Form& payoff_;
+  Flat<double> market_;
+  Lattice<Branches> lattice_;
+  std::size_t steps_, margin_, step_;
+  double mean_ = 0, variance_ = 0;  // of the number of the branch taken
+  Window window_{};
+  std::vector<double> values_, ratios_;
+};
+
+}  // namespace freebound::detail
