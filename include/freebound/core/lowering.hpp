@@ -18,4 +18,8 @@ concept Lowerable = requires(const T x) { lower(Checked{}, x); };
 template <Lowerable T>
 using Lowered = decltype(lower(Checked{}, std::declval<const T&>()));
 
+/// How many dimensions a lowered model's equation has.
+template <class Model>
+inline constexpr int dimensions = 1;
+
 }  // namespace freebound::detail

@@ -3,7 +3,7 @@
 // How a method joins the library. It overloads, in `detail`,
 //
 //   plan(claim, model, method, wanted)   for every lowered contract and model that it can price, and
-//   objection(claim, model, method)      where that also depends on their values.
+//   objection(claim, model, method[, wanted])   where that also depends on their values.
 
 #include <concepts>
 #include <string_view>
@@ -23,8 +23,9 @@ using PlanOf = decltype(plan(std::declval<const Claim&>(), std::declval<const Mo
 
 /// Why the method cannot price this claim, or nothing if it can.
 template <class Method, class Claim, class Model>
-std::string_view objection_to(const Claim& claim, const Model& model, const Method& method) {
-  if constexpr (requires { objection(claim, model, method); }) return objection(claim, model, method);
+std::string_view objection_to(const Claim& claim, const Model& model, const Method& method, [[maybe_unused]] Wanted wanted) {
+  if constexpr (requires { objection(claim, model, method, wanted); }) return objection(claim, model, method, wanted);
+  else if constexpr (requires { objection(claim, model, method); }) return objection(claim, model, method);
   else return {};
 }
 

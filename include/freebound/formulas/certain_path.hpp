@@ -68,19 +68,11 @@ class CertainPath {
     discount_ *= std::exp(-rate * span);
   }
 
-  /// Between two kinks a linear payoff has at most one peak in time; for any other, the scan finds the highest.
   [[nodiscard]] double best_on_the_way(double span, double growth, double rate) const {
-    constexpr int scan_points = 64;
     const auto payout = [&](double t) { return std::exp(-rate * t) * claim_.payoff(spot_ * std::exp(growth * t)); };
     const double end = spot_ * std::exp(growth * span);
-    double best = std::max(payout(0), payout(span));
-    if (end == spot_) return best;
-    double peak = 0;
-    for (int k = 1; k <= scan_points; ++k) {
-      if (payout(span * k / scan_points) > payout(peak)) peak = span * k / scan_points;
-    }
-    peak = find_peak(payout, std::max(peak - span / scan_points, 0.0), std::min(peak + span / scan_points, span));
-    best = std::max(best, payout(peak));
+    if (end == spot_) return std::max(payout(0), payout(span));
+    double best = highest_value(payout, span);
     for (const double kink : claim_.payoff.kinks(std::min(spot_, end), std::max(spot_, end))) {
       best = std::max(best, std::pow(kink / spot_, -rate / growth) * claim_.payoff(kink));
     }

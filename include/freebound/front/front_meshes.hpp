@@ -51,7 +51,7 @@ inline double premium_reach(const UnitPut<double>& put, double tau) {
 /// like sqrt(tau), so the layer is resolved from the first step on. The nodes' motion is the drift B'/B of the textbook.
 class FixedFront {
  public:
-  static constexpr double roughness = 0.02;
+  static constexpr double roughness = 0.05;
 
   FixedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
     constexpr double crowded_share = 0.15;

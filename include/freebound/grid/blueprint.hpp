@@ -6,12 +6,11 @@
 #include <vector>
 
 #include "freebound/grid/grid.hpp"
-#include "freebound/grid/problem.hpp"
 #include "freebound/grid/space/node_operator.hpp"
+#include "freebound/grid/spot_mesh.hpp"
 
 namespace freebound::detail {
 
-inline constexpr double max_space_steps = 4e6;
 inline constexpr double max_time_steps = 1e8;
 inline constexpr double max_node_steps = 1e11;
 
@@ -19,8 +18,17 @@ inline void check_node_steps(double nodes, double steps) {
   if (nodes * steps > max_node_steps) refuse("space_steps x time_steps", nodes * steps, "1e11 or less");
 }
 
-[[noreturn]] inline void refuse_unstable(double steps, double needed) {
-  refuse("time_steps", steps, text(std::ceil(needed)) + " or more for this scheme to be stable");
+/// Gives the periods even steps, at least `steps_a_year` of them, or refuses a request for fewer.
+inline void share_stable_steps(std::span<Period> periods, double steps_a_year, const Steps& requested) {
+  constexpr double margin = 1.25;  // finer levels of a stretched mesh are not exactly four times as stiff
+  const double expiry = periods.front().from;
+  const double needed = steps_a_year * expiry * (1 - 1e-9);  // the limit itself is allowed, whatever the rounding
+  const double steps = requested ? static_cast<double>(*requested) : std::clamp(margin * needed, 8.0, max_node_steps);
+  if (requested && steps < needed) refuse("time_steps", steps, text(std::ceil(needed)) + " or more for this scheme to be stable");
+  for (Period& period : periods) {
+    period.graded = false;
+    period.steps = static_cast<std::size_t>(std::ceil(steps * ((period.from - period.to) / expiry)));
+  }
 }
 
 /// The meshes and time steps on which one problem is solved. Each level halves the cells, and divides the steps by two,
@@ -34,10 +42,9 @@ class Blueprint {
  public:
   template <Problem P>
   Blueprint(const P& problem, const Method& method, Wanted wanted)
-      : layout_(problem.layout(is_sized(method) ? Wanted::solution : wanted)) {
-    const MeshRecipe recipe = make_recipe(method.spacing.value_or(Frame::spacing));
-    const std::size_t cells = checked_steps("space_steps", method.space_steps, first_cells(recipe, method), 8, max_space_steps);
-    mesh_ = Mesh(recipe, cells);
+      : layout_(problem.layout(is_sized(method) ? Wanted::solution : wanted)),
+        mesh_(layout_, method.spacing.value_or(Frame::spacing), method.space_steps, method.time_steps ? 256 : 32) {
+    const std::size_t cells = mesh_.cells(0);
     const double limit = stability_limit(method.scheme);
     const bool exercise_is_first_order = layout_.region != Region::nowhere && Policies<Method>::EarlyExercise::order < 2;
     if (Scheme::order < 2 || exercise_is_first_order || limit < always_stable) step_doublings_ = 2;
@@ -48,10 +55,10 @@ class Blueprint {
   }
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const SpotMesh<Frame>& mesh() const { return mesh_; }
   [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
   [[nodiscard]] std::size_t steps_factor(std::size_t level) const { return std::size_t{1} << (level * step_doublings_); }
   [[nodiscard]] double steps(std::size_t level) const { return total_steps(layout_.periods) * static_cast<double>(steps_factor(level)); }
-  [[nodiscard]] bool has_node_on(double spot) const { return !Frame::moves && mesh_.index_of(Frame::to_mesh(spot), 0) <= cells(0); }
 
   /// Takes over another's time steps, so that the two can advance together.
   void keep_pace_with(const Blueprint& other) {
@@ -63,46 +70,7 @@ class Blueprint {
     }
   }
 
-  /// The nodes, and their spots at expiry. Pins and walls are exact, so that a payoff sees its own strike.
-  void fill(std::size_t level, std::vector<double>& nodes, std::vector<double>& spots) const {
-    mesh_.fill(level, nodes);
-    spots = nodes;
-    transform_on_lanes(spots, [](const NarrowPack& x) { return Frame::to_spot(x); });
-    const auto make_exact = [&](double spot) {
-      const std::size_t index = mesh_.index_of(Frame::to_mesh(spot), level);
-      if (index < spots.size()) spots[index] = spot;
-    };
-    for (const double pin : layout_.pins) make_exact(pin);
-    if (layout_.low_wall != Wall::none) spots.front() = layout_.low;
-    if (layout_.high_wall != Wall::none) spots.back() = layout_.high;
-  }
-
  private:
-  [[nodiscard]] MeshRecipe make_recipe(Spacing spacing) const {
-    // In S itself, an end that slid outwards could pass zero.
-    MeshRecipe recipe{.low = Frame::to_mesh(layout_.low), .high = Frame::to_mesh(layout_.high),
-                      .exact_low = layout_.low_wall != Wall::none || std::same_as<Frame, Spot>,
-                      .exact_high = layout_.high_wall != Wall::none};
-    for (const double pin : layout_.pins) recipe.pins.push_back(Frame::to_mesh(pin));
-    if (layout_.needs_even_steps) {
-      recipe.pins.resize(recipe.exact_low || recipe.exact_high ? 0 : std::min<std::size_t>(recipe.pins.size(), 1));
-    } else if (spacing == Spacing::stretched) {
-      for (const auto& [centre, width] : layout_.foci) recipe.foci.push_back({Frame::to_mesh(centre), width * Frame::speed(centre)});
-    }
-    return recipe;
-  }
-
-  /// A power of two, so that the rows of a book can share lanes.
-  [[nodiscard]] std::size_t first_cells(const MeshRecipe& recipe, const Method& method) const {
-    constexpr std::size_t fewest = 32;
-    constexpr std::size_t most = 1 << 14;
-    constexpr std::size_t when_only_time_is_sized = 256;
-    const double needed = Mesh::cells_for_step(recipe, layout_.first_step * Frame::speed(layout_.foci.front().centre));
-    std::size_t cells = method.time_steps ? when_only_time_is_sized : fewest;
-    while (cells < most && static_cast<double>(cells) < needed) cells *= 2;
-    return cells;
-  }
-
   /// Enough to balance the errors in time and space. A scheme that does not damp needs more, lest the kink ring.
   [[nodiscard]] std::size_t first_steps(const Method& method, std::size_t cells) const {
     const double per_cell = Damping<Scheme> ? 0.25 / static_cast<double>(method.scheme.stages({2, 1}).size()) : 0.5;
@@ -126,11 +94,10 @@ class Blueprint {
 
   template <Problem P>
   void make_stable(const P& problem, double limit, const Steps& requested) {
-    constexpr double margin = 1.25;  // finer levels of a stretched mesh are not exactly four times as stiff
     constexpr int probes = P::varies_in_time ? 16 : 1;
     std::vector<double> nodes;
     std::vector<double> spots;
-    fill(0, nodes, spots);
+    mesh_.fill(0, nodes, spots);
     double worst = 0;
     for (const Period& period : layout_.periods) {
       for (int probe = 0; probe < probes; ++probe) {
@@ -138,18 +105,11 @@ class Blueprint {
         worst = max(worst, stiffness(problem, problem.rates(time, time), nodes, spots));
       }
     }
-    const double expiry = layout_.periods.front().from;
-    const double needed = worst * expiry / limit * (1 - 1e-9);  // the limit itself is allowed, whatever the rounding
-    if (requested && static_cast<double>(*requested) < needed) refuse_unstable(static_cast<double>(*requested), needed);
-    const double steps = requested ? static_cast<double>(*requested) : std::clamp(margin * needed, 8.0, max_node_steps);
-    for (Period& period : layout_.periods) {
-      period.graded = false;
-      period.steps = static_cast<std::size_t>(std::ceil(steps * ((period.from - period.to) / expiry)));
-    }
+    share_stable_steps(layout_.periods, worst / limit, requested);
   }
 
   Layout layout_;
-  Mesh mesh_;
+  SpotMesh<Frame> mesh_;
   std::size_t step_doublings_ = 1;
 };
 

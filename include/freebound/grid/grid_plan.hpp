@@ -48,7 +48,7 @@ class GridPlan {
     return sample_with(loop, level);
   }
 
-  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const requires requires(P problem) { problem.knocked_in; } {
+  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const {
     const Layout& layout = blueprint_.layout();
     check_surface(keep, static_cast<double>(blueprint_.cells(level)) * stage_count(level));
     auto history = std::make_shared<History>(keep, static_cast<std::size_t>(2 * stage_count(level)) + 1);
@@ -142,14 +142,9 @@ class GridPlan {
     Sample sample = profile.at(start);
     if (wanted_ == Wanted::greeks) sample.boundary = nearer(boundaries(profile), start);
     profile.add_boundary_noise(sample, start, problem.vol(start, problem.rates(0, 0)), layout.deviation, layout.peaks);
-    sample.noise += edge_chance * layout.scale * std::min(layout.deviation, 1.0) +
+    sample.noise += layout.edge_error * layout.scale * std::min(layout.deviation, 1.0) +
                     epsilon * stage_count(level) * (layout.scale + std::abs(sample.value));
-    for (const double peak : layout.peaks) {
-      if (blueprint_.has_node_on(peak)) continue;
-      const std::size_t cell = find_cell(profile.spots, peak);
-      const auto payoff = [&](double s) { return problem.exercise_value(s); };
-      sample.noise += loss_from_missing(payoff, peak, (profile.spots[cell + 1] - profile.spots[cell]) / peak, layout.deviation);
-    }
+    sample.noise += blueprint_.mesh().loss_at_peaks(problem, layout, profile.spots);
     return problem.report(sample, start);
   }
 

@@ -31,6 +31,7 @@ struct Piece {
 
 /// The bit of a label that says the holder exercises.
 inline constexpr std::size_t exercised_label = 1;
+inline constexpr std::size_t first_free_label = 2;
 
 /// Where exercise can pay.
 enum class Region { nowhere, low, high, anywhere };
@@ -48,6 +49,9 @@ inline constexpr double max_reach = 25;
 /// The longest first step, as a share of a deviation: coarser meshes are not yet converging regularly.
 inline constexpr double first_step_share = 0.3;
 
+/// The share of the second-order error that an exercise boundary makes erratic, fitted on random options.
+inline constexpr double free_boundary_roughness = 0.1;
+
 /// What a problem asks of the mesh and the clock. Widths and steps are in ln s.
 struct Layout {
   double low = 0, high = 0;
@@ -61,9 +65,16 @@ struct Layout {
   double first_step = 0;  ///< the longest step at the first focus from which refinement can start
   double scale = 1;       ///< a typical value
   double trusted_low = 0, trusted_high = 0;  ///< beyond these, results may be the edges' doing
+  double edge_error = edge_chance;  ///< as a share of the scale
   bool upwinds = true;
   bool needs_even_steps = false;
 };
+
+/// The price and Greeks of V = factor S u(s), for a state s that is a constant over the spot S.
+inline Sample per_share(const Sample& u, double s, double spot, double factor) {
+  return {.value = factor * spot * u.value, .delta = factor * (u.value - s * u.delta), .gamma = factor * s * s * u.gamma / spot,
+          .theta = factor * spot * u.theta, .noise = factor * spot * u.noise, .clearance = std::min(u.clearance, s) / s * spot};
+}
 
 /// The term of a problem that has none.
 struct NoTerm {};

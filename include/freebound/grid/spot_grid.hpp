@@ -5,6 +5,7 @@
 #include <memory>
 #include <string_view>
 
+#include "freebound/formulas/parity.hpp"
 #include "freebound/grid/grid_plan.hpp"
 #include "freebound/grid/problems/spot_problem.hpp"
 
@@ -20,7 +21,9 @@ std::string_view objection(const Claim<Form>& claim, const Dynamics<Law>& model,
   if (Policies<Method>::Frame::moves && claim.is_watched_always()) {
     return "a continuous barrier needs a mesh that stands still, which that of the heat equation does not";
   }
-  if (claim.knocks_in() && !std::same_as<typename TermOf<Law>::Type, NoTerm>) return "knock is in, which this model's grid does not take";
+  if constexpr (requires { law_objection(claim, model); }) {
+    if (claim.style() != Style::perpetual) return law_objection(claim, model);
+  }
   if (claim.style() != Style::perpetual) return {};
   const double side = vanilla_side(claim.payoff);
   const bool settles = (side > 0 ? model.yield : model.rate)(0) > 0 && model.vol(0) > 0 && model.spot > 0;
@@ -32,13 +35,18 @@ std::string_view objection(const Claim<Form>& claim, const Dynamics<Law>& model,
 
 template <class Form, class Law, GridMethod Method>
 requires grid_suits_law<Method, Law>
-GridPlan<SpotProblem<Form, Law>, Method> plan(const Claim<Form>& claim, const Dynamics<Law>& model, const Method& method, Wanted wanted) {
-  GridPlan<SpotProblem<Form, Law>, Method> result({claim, model}, method, wanted);
-  if (claim.knocks_in()) {
-    const auto option = std::make_shared<const Claim<Form>>(claim.without_barrier());
-    result.become_on_knock_in(option, {*option, model});
+auto plan(const Claim<Form>& claim, const Dynamics<Law>& model, const Method& method, Wanted wanted) {
+  using Direct = GridPlan<SpotProblem<Form, Law>, Method>;
+  if constexpr (std::same_as<typename TermOf<Law>::Type, NoTerm>) {
+    Direct result({claim, model}, method, wanted);
+    if (claim.knocks_in()) {
+      const auto option = std::make_shared<const Claim<Form>>(claim.without_barrier());
+      result.become_on_knock_in(option, {*option, model});
+    }
+    return result;
+  } else {
+    return WithKnockIn<Direct, Form>(claim, [&](const Claim<Form>& part) { return Direct({part, model}, method, wanted); });
   }
-  return result;
 }
 
 }  // namespace freebound::detail

@@ -169,7 +169,7 @@ class TimeLoop {
     stepper_.has_obstacle |= plan.region != Region::nowhere;
     stepper_.starts_at_first_node &= plan.region != Region::anywhere;
     set_lane(stepper_.scale, k, plan.scale);
-    task.blueprint->fill(level, profile_.values, profile_.spots);
+    task.blueprint->mesh().fill(level, profile_.values, profile_.spots);
     write(k, profile_.values, nodes_);
     write(k, profile_.spots, spots_);
     set_values(k, [&](double spot) { return task.problem->at_expiry(spot); });

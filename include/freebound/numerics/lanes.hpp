@@ -171,6 +171,24 @@ FREEBOUND_INLINE bool any(const Mask<Count>& mask) {
   return sum_lanes(select(mask, Pack<Count>(1.0), Pack<Count>(0.0))) > 0;
 }
 
+/// Swaps the roles of pack and lane in a square of packs, by perfect shuffles.
+FREEBOUND_INLINE void transpose(NarrowPack* square) {
+  constexpr auto lanes = std::make_index_sequence<register_width>{};
+  FREEBOUND_UNROLL
+  for (std::size_t round = 1; round < register_width; round *= 2) {
+    std::array<NarrowPack, register_width> before;
+    FREEBOUND_UNROLL
+    for (std::size_t k = 0; k < register_width; ++k) before[k] = square[k];
+    FREEBOUND_UNROLL
+    for (std::size_t k = 0; 2 * k + 1 < register_width; ++k) {
+      const Register a = before[k].part[0];
+      const Register b = before[k + register_width / 2].part[0];
+      square[2 * k].part[0] = instruction::interleave<0>(a, b, lanes);
+      square[2 * k + 1].part[0] = instruction::interleave<1>(a, b, lanes);
+    }
+  }
+}
+
 /// Horner's rule; the coefficients start with the constant term.
 template <Lanes Real, std::size_t Size>
 FREEBOUND_INLINE Real polynomial(const std::array<double, Size>& coefficients, const Real& x) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #if defined(__GNUC__) && !defined(FREEBOUND_PORTABLE)
 #define FREEBOUND_INLINE [[gnu::always_inline]] inline
@@ -64,6 +65,18 @@ FREEBOUND_INLINE Register max(Register a, Register b) { return a > b ? a : b; }
 FREEBOUND_INLINE Register min(Register a, Register b) { return a < b ? a : b; }
 FREEBOUND_INLINE Register sqrt(Register a) { return std::sqrt(a); }
 #endif
+
+/// Alternate lanes of a and b, from their first halves or their second.
+template <std::size_t Half, std::size_t... Lane>
+FREEBOUND_INLINE Register interleave(Register a, [[maybe_unused]] Register b, std::index_sequence<Lane...> /*lanes*/) {
+#if defined(FREEBOUND_REGISTER_WIDTH) && (defined(__clang__) || __GNUC__ >= 12)
+  return __builtin_shufflevector(a, b, (Lane % 2 * register_width + (Half * register_width + Lane) / 2)...);
+#elif defined(FREEBOUND_REGISTER_WIDTH)
+  return Register{(Lane % 2 == 0 ? a : b)[(Half * register_width + Lane) / 2]...};
+#else
+  return a;
+#endif
+}
 
 /// Returns its argument, hidden from the optimiser, so that fast-math cannot cancel a deliberate rounding.
 FREEBOUND_INLINE Register opaque(Register a) {

@@ -45,21 +45,29 @@ std::optional<double> find_root(Function&& f, double guess, double step, double 
   return fx == 0 ? std::optional(x) : std::nullopt;
 }
 
-/// Where f, which has one peak on [low, high], is largest: golden-section search down to rounding.
+/// The largest value of f on [0, end]: the best of a scan, refined by golden-section search down to rounding.
 template <std::invocable<double> Function>
-double find_peak(Function&& f, double low, double high) {
-  constexpr int cuts = 72;  // 0.618^72 = 1e-15
+double highest_value(Function&& f, double end) {
+  constexpr int scan_points = 256;
+  constexpr int cuts = 64;
   constexpr double golden = std::numbers::phi - 1;
+  double peak = 0;
+  double best = f(0.0);
+  for (int k = 1; k <= scan_points; ++k) {
+    if (const double value = f(end * k / scan_points); value > best) {
+      best = value;
+      peak = end * k / scan_points;
+    }
+  }
+  double low = std::fmax(peak - end / scan_points, 0);
+  double high = std::fmin(peak + end / scan_points, end);
   for (int cut = 0; cut < cuts; ++cut) {
     const double left = high - golden * (high - low);
     const double right = low + golden * (high - low);
-    if (f(left) < f(right)) {
-      low = left;
-    } else {
-      high = right;
-    }
+    if (f(left) < f(right)) low = left;
+    else high = right;
   }
-  return (low + high) / 2;
+  return std::fmax(best, f((low + high) / 2));
 }
 
 }  // namespace freebound::detail

@@ -42,10 +42,12 @@ void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results
   using Row = std::remove_cvref_t<decltype(row_at(0))>;
   if constexpr (makes_sense<decltype(Row::contract), decltype(Row::model), Method>()) {
     check(batch, rows, results.size());
+    Batch each_row = batch;  // a large grid may use the threads itself only if it is alone
+    if (rows > 1) each_row.threads = 1;
     using Pricer = PricerFor<Result, RowAt, Method>;
     constexpr bool lanes = shares_lanes<Lowered<decltype(Row::model)>>;
     for_each_block<Pricer>(rows, lanes ? smallest_block : 1, lanes ? largest_block : 1, batch.threads,
-        [&] { return std::make_unique<Pricer>(method, batch); },
+        [&] { return std::make_unique<Pricer>(method, each_row); },
         [&](Pricer& pricer, std::size_t first, std::size_t count) {
           pricer.price([&](std::size_t i) -> decltype(auto) { return row_at(first + i); }, results.subspan(first, count));
         });

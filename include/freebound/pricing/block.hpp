@@ -34,7 +34,9 @@ class BlockPricer {
       }
     }
     if (pending_.empty()) return;
+    if constexpr (dimensions<Model> == 1) {
     try_each<Claim, Model>(methods_for(pending_[0].job.claim, pending_[0].job.model, method_), [&](const auto& candidate) { return attempt(candidate); });
+}
     for (const Pending& one : pending_) {
       if (results[one.row].status == Status::unsupported && results[one.row].reason.empty()) results[one.row].reason = one.objection;
     }
@@ -66,17 +68,17 @@ class BlockPricer {
     static_cast<Price&>(results_[row]) = current_failure();
   }
 
-  /// Queues a row, or prices it at once if it needs no refinement.
+  /// Queues a row, or prices it at once if it has no use for company.
   template <class Row>
   void admit(const Row& trade, std::size_t row) {
     const std::optional<double>& tolerance = trade.tolerance ? trade.tolerance : batch_.tolerance;
     const Pending& added = pending_.emplace_back(trade, row, tolerance, batch_.max_work);
     results_[row] = Result{};
     results_[row].status = Status::unsupported;
-    if (!is_limit(added.job) && (tolerance || !is_sized(method_))) return;
+    if (dimensions<Model> == 1 && !is_limit(added.job) && (tolerance || !is_sized(method_))) return;
     const Job<Claim, Model> job = std::move(pending_.back().job);
     pending_.pop_back();
-    results_[row] = result_of<Result>(job, method_, tolerance, batch_.max_work);
+    results_[row] = result_of<Result>(job, method_, tolerance, batch_.max_work, batch_.threads);
   }
 
   /// Gives one method the rows still open. Returns whether all are now priced.
@@ -87,7 +89,7 @@ class BlockPricer {
     for (Pending& one : pending_) {
       const Status status = results_[one.row].status;
       if (status == Status::ok || status == Status::invalid) continue;
-      one.objection = objection_to(one.job.claim, one.job.model, candidate);
+      one.objection = objection_to(one.job.claim, one.job.model, candidate, one.goal.wanted);
       if (!one.objection.empty()) continue;
       try {
         cohort.add(one.row, plan(one.job.claim, one.job.model, candidate, one.goal.wanted), one.goal);

@@ -21,10 +21,6 @@ namespace detail {
 template <>
 inline constexpr std::string_view method_name<Auto> = "auto";
 
-/// How many dimensions a model's equation has.
-template <class Model>
-inline constexpr int dimensions = 1;
-
 /// A contract and a model, checked and lowered.
 template <class Claim, class Model>
 struct Job {

@@ -20,6 +20,7 @@ Result refined(const Job<Claim, Model>& job, const Method& method, const Goal& g
   auto steps = plan(job.claim, job.model, method, goal.wanted);
   Result result;
   refine(steps, goal).report(result, method_name<Method>);
+  if constexpr (requires { steps.complete(result); }) steps.complete(result);
   return result;
 }
 
@@ -27,9 +28,11 @@ Result refined(const Job<Claim, Model>& job, const Method& method, const Goal& g
 template <class Result, class Claim, class Model, class Method>
 Result solved_once(const Job<Claim, Model>& job, const Method& method) {
   Refinement once({.kind = Convergence::exact}, {.tolerance = {beyond_reach}, .wanted = wanted_by<Result>});
-  once.add(plan(job.claim, job.model, method, wanted_by<Result>).sample(0));
+  auto steps = plan(job.claim, job.model, method, wanted_by<Result>);
+  once.add(steps.sample(0));
   Result result;
   once.report(result, method_name<Method>);
+  if constexpr (requires { steps.complete(result); }) steps.complete(result);
   result.error = unset;
   if (result.status != Status::ok) result.reason = "the solve overflowed";
   return result;
@@ -37,7 +40,7 @@ Result solved_once(const Job<Claim, Model>& job, const Method& method) {
 
 /// The result for one job, with its status. Only bad input throws.
 template <class Result, class Claim, class Model, class Method>
-Result result_of(const Job<Claim, Model>& job, const Method& method, const std::optional<double>& tolerance, double max_work) {
+Result result_of(const Job<Claim, Model>& job, const Method& method, const std::optional<double>& tolerance, double max_work, [[maybe_unused]] int threads = 0) {
   const Goal goal = job.goal(tolerance, max_work, wanted_by<Result>);
   if constexpr (HasPlan<Limit, Claim, Model>) {
     if (is_limit(job)) return refined<Result>(job, Limit{}, goal);
@@ -45,8 +48,9 @@ Result result_of(const Job<Claim, Model>& job, const Method& method, const std::
   Result result;
   result.status = Status::unsupported;
   std::string_view objection;
-  try_each<Claim, Model>(methods_for(job.claim, job.model, method), [&](const auto& candidate) {
-    objection = objection_to(job.claim, job.model, candidate);
+  try_each<Claim, Model>(methods_for(job.claim, job.model, method), [&](auto candidate) {
+    if constexpr (requires { candidate.threads; }) candidate.threads = threads > 0 ? threads : candidate.threads;
+    objection = objection_to(job.claim, job.model, candidate, goal.wanted);
     if (!objection.empty()) return false;
     keep_better(result, is_sized(candidate) && !tolerance ? solved_once<Result>(job, candidate) : refined<Result>(job, candidate, goal));
     return result.status == Status::ok;

@@ -85,15 +85,19 @@ class Refinement {
     else result.reason.clear();
   }
 
-  void report(Greeks& result, std::string_view method) const {
+  template <class Result>
+  requires requires(Result result) { result.theta; }
+  void report(Result& result, std::string_view method) const {
     report(static_cast<Price&>(result), method);
     if (levels_ == 0) return;
-    result.delta = best_.delta;
-    result.gamma = best_.gamma;
     result.theta = best_.theta;
     result.vega = best_.vega;
     result.rho = best_.rho;
-    result.boundary = boundary_;
+    if constexpr (std::derived_from<Result, Greeks>) {
+      result.delta = best_.delta;
+      result.gamma = best_.gamma;
+      result.boundary = boundary_;
+    }
   }
 
  private:
@@ -145,7 +149,7 @@ class Refinement {
 
   [[nodiscard]] std::string shortfall() const {
     const std::string asked = "tolerance is " + text(goal_.tolerance.absolute) + ", but ";
-    const std::string limit = " within max_work " + text(goal_.tolerance.max_work);
+    const std::string limit = " within the limits (max_work is " + text(goal_.tolerance.max_work, 3) + ")";
     if (is_broken_) return asked + "the solve overflowed";
     if (error_ == unknown) return asked + "no error estimate is possible" + limit;
     if (error_ <= goal_.tolerance.absolute) return asked + std::string(unsettled_) + " has not settled to match it" + limit;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "freebound/core/solution.hpp"
+#include "freebound/front/integral.hpp"
 #include "freebound/grid/spot_grid.hpp"
 #include "freebound/pricing/price.hpp"
 
@@ -22,7 +23,7 @@ struct Settled {
 
 template <class Claim, class Model, class Method>
 auto settle(const Job<Claim, Model>& job, const Method& method, const std::optional<double>& tolerance, double max_work) {
-  if (const std::string_view objection = objection_to(job.claim, job.model, method); !objection.empty()) unsupported(objection);
+  if (const std::string_view objection = objection_to(job.claim, job.model, method, Wanted::solution); !objection.empty()) unsupported(objection);
   Settled<decltype(plan(job.claim, job.model, method, Wanted::solution))> settled{plan(job.claim, job.model, method, Wanted::solution)};
   if (is_sized(method) && !tolerance) return settled;
   const Refinement refinement = refine(settled.plan, job.goal(tolerance, max_work, Wanted::solution));
@@ -45,6 +46,7 @@ double live_spot(const Claim<Form>& claim, double spot) {
 
 /// Solves for one asset. A spot that the mesh does not cover is solved afresh, on a mesh of the same kind around it.
 template <class Form, class Law, class Method>
+requires(dimensions<Dynamics<Law>> == 1)
 Solution solution_of(const Job<Claim<Form>, Dynamics<Law>>& job, const Method& method, const std::optional<double>& tolerance, double max_work, Keep keep) {
   const auto at_spot = [job](double spot) {
     Job<Claim<Form>, Dynamics<Law>> moved = job;
@@ -78,18 +80,37 @@ Solution solution_of(const Job<Claim<Form>, Dynamics<Law>>& job, const Method& m
   return {std::move(parts), error};
 }
 
+template <class Claim, class Model, class Method>
+requires(dimensions<Model> > 1)
+auto solution_of(const Job<Claim, Model>& unresolved, const Method& method, const std::optional<double>& tolerance, double max_work, Keep keep) {
+  if (keep == Keep::surface) unsupported("keep is Keep::surface, but in several dimensions only today's values are kept");
+  Job<Claim, Model> job = unresolved;
+  if constexpr (requires { resolve(job.claim, job.model); }) resolve(job.claim, job.model);
+  if (is_limit(job)) unsupported("with this spot, expiry or vol nothing is left to chance, so there is a price but no grid");
+  const auto settled = settle(job, method, tolerance, max_work);
+  return settled.plan.solution(settled.level, settled.error);
+}
+
 template <class Contract, class Model, class Method>
 auto solve_checked(const Contract& contract, const Model& model, const Method& method, const std::optional<double>& tolerance, double max_work, Keep keep) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
     using Job = JobOf<Contract, Model>;
     constexpr bool has_solution = requires(const Job job) {
-      plan(job.claim, job.model, method, Wanted::solution).solution(0, keep);
-      solution_of(job, method, tolerance, max_work, keep);
+      plan(job.claim, job.model, method, Wanted::solution);
+      requires dimensions<decltype(job.model)> > 1 || requires { job.claim.barrier; };
+      requires !OneOf<Method, Formula, Auto>;
+      requires dimensions<decltype(job.model)> == 1 || !std::same_as<Method, Integral>;
     };
     static_assert(has_solution, "freebound: solve needs a grid, tree or boundary method, and a contract whose value depends on the spots alone.");
     if constexpr (has_solution) return solution_of(Job{lower(Checked{}, contract), lower(Checked{}, model)}, method, tolerance, max_work, keep);
   }
 }
+
+/// The grid that `solve` takes when none is named.
+template <class Model>
+struct UsualGrid {
+  using Type = Grid<>;
+};
 
 }  // namespace detail
 
@@ -101,7 +122,7 @@ auto solve(const Contract& contract, const Model& model, const Method& method, c
 }
 
 /// The whole solution at the default tolerance, or from one solve if the method has a size.
-template <class Contract, class Model, class Method = Grid<>>
+template <class Contract, class Model, class Method = typename detail::UsualGrid<Model>::Type>
 auto solve(const Contract& contract, const Model& model, const Method& method = {}, Keep keep = Keep::today) {
   return detail::solve_checked(contract, model, method, std::nullopt, detail::default_max_work, keep);
 }

@@ -134,9 +134,6 @@ class SpotProblem {
   }
 
  private:
-  /// The share of the second-order error that an exercise boundary makes erratic, fitted on random options.
-  static constexpr double free_boundary_roughness = 0.1;
-
   // The bits of a label, above exercised_label.
   static constexpr std::size_t knocked_label = 2, wiped_out_label = 4, overlay_label = 8, first_kink_label = 16;
 

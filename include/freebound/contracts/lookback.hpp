@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+
+#include "freebound/contracts/barrier.hpp"
+
+namespace freebound {
+
+/// A European call on the highest spot, or put on the lowest, against a strike.
+struct Lookback {
+  Right right = Right::call;
+  double strike = detail::unset;
+  double expiry = detail::unset;
+  int fixings = 0;                  ///< N watches at T/N, 2T/N, ..., T; 0 watches continuously
+  std::optional<double> extreme{};  ///< so far; by default today's spot. The Greeks hold it still.
+};
+
+/// A call pays the spot less its lowest value; a put pays the highest value less the spot. European or American.
+struct FloatingLookback {
+  Right right = Right::call;
+  AnyExercise exercise{};
+  int fixings = 0;
+  std::optional<double> extreme{};
+};
+
+namespace detail {
+
+/// A fixed-strike lookback is a floating one whose extreme starts at the strike or beyond, plus a forward.
+struct ExtremeClaim {
+  double side;  ///< 1 follows the highest spot, -1 the lowest
+  std::optional<double> strike;
+  AnyExercise exercise;
+  int fixings;
+  std::optional<double> extreme;
+
+  [[nodiscard]] double expiry() const { return exercise.expiry; }
+  [[nodiscard]] double scale(double spot) const { return strike && *strike > 0 ? *strike : spot; }
+  [[nodiscard]] double further(double a, double b) const { return side * a > side * b ? a : b; }
+
+  /// Where the floating option's extreme starts.
+  [[nodiscard]] double start(double spot) const {
+    const double seen = fixings == 0 ? further(extreme.value_or(spot), spot) : extreme.value_or(spot);
+    return further(seen, strike.value_or(seen));
+  }
+};
+
+inline ExtremeClaim checked(ExtremeClaim claim) {
+  claim.exercise = lower_exercise(claim.exercise);
+  if (claim.exercise.style != Style::european && claim.exercise.style != Style::american) {
+    unsupported("a lookback takes European or American exercise");
+  }
+  if (claim.strike) check_amount("strike", *claim.strike);
+  if (claim.extreme) check_amount("extreme", *claim.extreme);
+  check_fixings(claim.fixings);
+  return claim;
+}
+
+inline ExtremeClaim lower(Checked /*tag*/, const Lookback& c) {
+  return checked({side_of(c.right), c.strike, European{c.expiry}, c.fixings, c.extreme});
+}
+
+inline ExtremeClaim lower(Checked /*tag*/, const FloatingLookback& c) {
+  return checked({-side_of(c.right), std::nullopt, c.exercise, c.fixings, c.extreme});
+}
+
+}  // namespace detail
+}  // namespace freebound

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+
+#include "freebound/contracts/option.hpp"
+#include "freebound/numerics/elementary.hpp"
+
+namespace freebound {
+
+/// The number that an option on several assets is written on.
+enum class Index {
+  basket,     ///< the weighted sum of the spots; weights of 1 and -1 make a spread
+  geometric,  ///< their geometric mean
+  best,       ///< the largest
+  worst,      ///< the smallest
+};
+
+/// A call or put on two or three assets. Any callable of a `std::array<double, N>` of spots is a payoff too.
+template <std::size_t N>
+struct Rainbow {
+  Right right = Right::call;
+  Index index = Index::basket;
+  double strike = detail::unset;  ///< a basket's may be negative
+  std::optional<std::array<double, N>> weights{};  ///< for a basket only
+
+  template <detail::Lanes Real>
+  FREEBOUND_INLINE Real operator()(const std::array<Real, N>& spots) const {
+    using detail::max;
+    return max(detail::side_of(right) * (level(spots) - strike), 0.0);
+  }
+
+ private:
+  template <detail::Lanes Real>
+  FREEBOUND_INLINE Real level(const std::array<Real, N>& spots) const {
+    using detail::exp, detail::log, detail::max, detail::min, detail::sqrt;
+    Real result = index == Index::basket ? (*weights)[0] * spots[0] : spots[0];
+    for (std::size_t a = 1; a < N; ++a) {
+      switch (index) {
+        case Index::basket: result += (*weights)[a] * spots[a]; break;
+        case Index::geometric: result *= spots[a]; break;
+        case Index::best: result = max(result, spots[a]); break;
+        case Index::worst: result = min(result, spots[a]); break;
+      }
+    }
+    if (index != Index::geometric) return result;
+    return N == 2 ? sqrt(result) : exp(log(max(result, 1e-300)) * (1.0 / N));
+  }
+};
+
+namespace detail {
+
+template <class P>
+inline constexpr bool is_rainbow = false;
+template <std::size_t N>
+inline constexpr bool is_rainbow<Rainbow<N>> = true;
+
+template <class P, std::size_t N>
+concept PayoffOn = std::same_as<P, Rainbow<N>> || (!is_rainbow<P> && std::is_invocable_r_v<double, const P&, const std::array<double, N>&>);
+
+/// An option on several assets, as methods read it.
+template <class P>
+struct JointClaim {
+  P payoff;
+  AnyExercise exercise;
+
+  [[nodiscard]] double expiry() const { return exercise.expiry; }
+  [[nodiscard]] Style style() const { return exercise.style; }
+
+  /// The strike, or the spot where that is small beside it, as for a spread.
+  [[nodiscard]] double scale(double spot) const {
+    if constexpr (is_rainbow<P>) return payoff.strike > spot / 2 ? payoff.strike : spot;
+    else return spot;
+  }
+
+  template <Lanes Real, std::size_t N>
+  FREEBOUND_INLINE Real operator()(const std::array<Real, N>& spots) const {
+    if constexpr (is_rainbow<P>) {
+      return payoff(spots);
+    } else {
+      return gather<Real>([&](std::size_t k) {
+        std::array<double, N> one{};
+        for (std::size_t a = 0; a < N; ++a) one[a] = lane(spots[a], k);
+        const double value = payoff(std::as_const(one));
+        if (!is_finite(value)) refuse("payoff at the spots " + text(one[0]) + ", " + text(one[1]), value, "a finite number");
+        return value;
+      });
+    }
+  }
+};
+
+template <std::size_t N>
+void check(const Rainbow<N>& payoff) {
+  const bool basket = payoff.index == Index::basket;
+  check_range("strike", payoff.strike, basket ? -max_amount : 0, max_amount);
+  if (basket && !payoff.weights) refuse("weights", unset, "given for a basket");
+  if (!basket && payoff.weights) refuse("weights", payoff.weights->front(), "left out except for a basket");
+  for (std::size_t a = 0; basket && a < N; ++a) check_range("weights", (*payoff.weights)[a], -max_amount, max_amount);
+}
+
+template <class P, class E>
+requires(!Payoff<P> && (PayoffOn<P, 2> || PayoffOn<P, 3>))
+JointClaim<P> lower(Checked /*tag*/, const Option<P, E>& option) {
+  if constexpr (is_rainbow<P>) check(option.payoff);
+  JointClaim<P> claim{option.payoff, lower_exercise(option.exercise)};
+  if (claim.style() == Style::perpetual) unsupported("exercise is perpetual, which does not go with several assets");
+  return claim;
+}
+
+}  // namespace detail
+}  // namespace freebound

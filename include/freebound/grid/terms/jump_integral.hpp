@@ -1,0 +1,126 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "freebound/grid/edges.hpp"
+#include "freebound/models/jump_laws.hpp"
+#include "freebound/numerics/convolution.hpp"
+#include "freebound/numerics/interpolation.hpp"
+
+namespace freebound::detail {
+
+/// Int (V(x + y) - V(x)) nu(dy) on an even mesh in x = ln S, split in two: a convolution, and the coefficients that a
+/// tridiagonal operator should add to its own.
+///
+/// A jump lands on a cubic through four nodes. Jumps within one cell, of which there may be infinitely many, become
+/// variance and skew. So that iterating on the convolution converges quickly, the frequent short jumps also lend their
+/// mean and variance to the tridiagonal part, and the convolution takes them back.
+class JumpIntegral {
+ public:
+  double variance = 0, growth = 0, discount = 0;
+
+  /// `step` is negative on a mesh that runs downwards. Jumps not lent arrive at a rate of at most `rare`.
+  template <JumpLaw Law>
+  void set(const Law& law, std::size_t cells, double step, double rare) {
+    cells_ = static_cast<std::ptrdiff_t>(cells);
+    kernel_.assign(2 * cells + 1, 0.0);
+    far_ = {};
+    variance = 0;
+    law.for_each_jump(std::abs(step), [&](double jump, double second_moment) { add_jump(jump, second_moment, step); });
+    weight(0) = 0;
+    lend_short_jumps(step, rare);
+    sum_tails(step);
+    correlation_.set(kernel_);
+    size_ = 0;
+    for (const double entry : kernel_) size_ += std::abs(entry);
+  }
+
+  /// The sum of the kernel's weights, without their signs.
+  [[nodiscard]] double size() const { return size_; }
+
+  /// The values at the nodes go here.
+  std::span<double> input() { return correlation_.input(); }
+
+  /// The convolution at the interior nodes. Beyond the first node and the last, the value follows the given lines.
+  void apply(std::span<const double> spots, const std::array<Line<double>, 2>& beyond, std::span<double> result) {
+    const std::span<const double> inside = correlation_.apply();
+    const std::size_t last = spots.size() - 1;
+    for (std::size_t i = 1; i < last; ++i) {
+      const Line<double>& before = tails_[0][i];
+      const Line<double>& after = tails_[1][last - i];
+      result[i] = inside[i] + before.cash * beyond[0].cash + after.cash * beyond[1].cash +
+                  spots[i] * (before.shares * beyond[0].shares + after.shares * beyond[1].shares);
+    }
+  }
+
+ private:
+  double& weight(std::ptrdiff_t offset) { return kernel_[static_cast<std::size_t>(cells_ + offset)]; }
+
+  void add_jump(double jump, double second_moment, double step) {
+    const double position = jump / step;
+    const std::ptrdiff_t side = position < 0 ? -1 : 1;
+    if (std::abs(position) < 1) {
+      variance += second_moment;
+      const double skew = second_moment * std::abs(position) / (6 * step * step);
+      weight(-side) -= skew;
+      weight(side) -= 3 * skew;
+      weight(2 * side) += skew;
+    } else if (std::abs(position) < static_cast<double>(cells_ - 2)) {
+      constexpr std::array<double, 4> nodes{-1, 0, 1, 2};
+      const double cell = std::floor(position);
+      for (std::size_t j = 0; j < nodes.size(); ++j) {
+        weight(static_cast<std::ptrdiff_t>(cell + nodes[j])) += second_moment / (jump * jump) * lagrange_weight(nodes, j, position - cell);
+      }
+    } else {
+      Line<double>& far = far_[side < 0 ? 0 : 1];
+      far.cash += second_moment / (jump * jump);
+      far.shares += second_moment / (jump * jump) * std::exp(jump);
+    }
+  }
+
+  void lend_short_jumps(double step, double rare) {
+    discount = far_[0].cash + far_[1].cash;
+    std::ptrdiff_t reach = cells_;
+    for (; reach > 1 && discount + weight(reach) + weight(-reach) <= rare; --reach) discount += weight(reach) + weight(-reach);
+    std::array<double, 3> moments{};
+    for (std::ptrdiff_t k = -reach; k <= reach; ++k) {
+      const auto offset = static_cast<double>(k);
+      moments = {moments[0] + weight(k), moments[1] + offset * weight(k), moments[2] + offset * offset * weight(k)};
+    }
+    weight(1) -= (moments[2] + moments[1]) / 2;
+    weight(-1) -= (moments[2] - moments[1]) / 2;
+    weight(0) = moments[2] - moments[0];
+    variance += moments[2] * step * step;
+  }
+
+  /// tails_[side][n] sums the jumps of more than n cells: their rate, and that times e^y. Their total sets the growth,
+  /// so that the forward is exact on this very mesh.
+  void sum_tails(double step) {
+    growth = discount - weight(0);
+    for (std::size_t side = 0; side < 2; ++side) {
+      tails_[side].resize(static_cast<std::size_t>(cells_) + 1);
+      Line<double> sum = far_[side];
+      for (std::ptrdiff_t n = cells_; n > 0; --n) {
+        tails_[side][static_cast<std::size_t>(n)] = sum;
+        const std::ptrdiff_t offset = side == 0 ? -n : n;
+        sum.cash += weight(offset);
+        sum.shares += weight(offset) * std::exp(static_cast<double>(offset) * step);
+      }
+      growth -= sum.shares;
+    }
+  }
+
+  std::ptrdiff_t cells_ = 0;
+  double size_ = 0;
+  std::vector<double> kernel_;
+  std::array<Line<double>, 2> far_;
+  std::array<std::vector<Line<double>>, 2> tails_;
+  Correlation<> correlation_;
+};
+
+}  // namespace freebound::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include <Eigen/Eigenvalues>
+
+#include "freebound/core/plan.hpp"
+#include "freebound/models/assets.hpp"
+
+namespace freebound::detail {
+
+template <std::size_t N>
+using Square = std::array<std::array<double, N>, N>;
+
+/// Independent coordinates z for correlated assets:  ln S_a(t) = ln S_a + drift_a t + sum over k of loading_ak z_k.
+///
+/// They are the principal axes of the correlation matrix, scaled to one deviation at expiry, and they move with the
+/// drift. That leaves the heat equation, with no mixed derivative. At a correlation of +-1 an axis merely stops diffusing.
+template <std::size_t N>
+struct AssetAxes {
+  Square<N> loading{};  ///< [asset][axis]
+  Square<N> inverse{};  ///< [axis][asset]
+  std::array<double, N> spot{}, drift{};
+  std::array<double, N> diffusion{};  ///< the variance of z_k a year
+  double rate = 0;
+
+  AssetAxes(const JointDynamics<N>& model, double expiry, const Shift& shift) : spot(model.spot), rate(model.rate + shift.rate) {
+    // An axis keeps some length even without variance, so that it still gives the Greeks.
+    constexpr double least_eigenvalue = 1e-3;
+    constexpr double least_vol = 1e-8;
+    using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
+    const auto entry = [&](Eigen::Index a, Eigen::Index b) { return model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b)); };
+    const Eigen::SelfAdjointEigenSolver<Matrix> principal(Matrix::NullaryExpr(entry).eval());
+    for (std::size_t k = 0; k < N; ++k) {
+      const double eigenvalue = std::max(principal.eigenvalues()(static_cast<Eigen::Index>(k)), 0.0);
+      const double length = std::sqrt(std::max(eigenvalue, least_eigenvalue));
+      diffusion[k] = eigenvalue / (length * length * expiry);
+      for (std::size_t a = 0; a < N; ++a) {
+        const double vol = std::max(model.vol[a] + shift.vol, least_vol);
+        const double direction = principal.eigenvectors()(static_cast<Eigen::Index>(a), static_cast<Eigen::Index>(k));
+        loading[a][k] = vol * std::sqrt(expiry) * length * direction;
+        inverse[k][a] = direction / (vol * std::sqrt(expiry) * length);
+        drift[a] = rate - model.yield[a] - vol * vol / 2;
+      }
+    }
+  }
+
+  /// The spots at z = 0.
+  [[nodiscard]] std::array<double, N> centre(double time) const {
+    std::array<double, N> spots = spot;
+    for (std::size_t a = 0; a < N; ++a) spots[a] *= std::exp(drift[a] * time);
+    return spots;
+  }
+};
+
+}  // namespace freebound::detail

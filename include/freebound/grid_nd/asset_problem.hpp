@@ -1,0 +1,88 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "freebound/grid/problems/spot_layout.hpp"
+#include "freebound/grid_nd/asset_level.hpp"
+
+namespace freebound::detail {
+
+template <class P, std::size_t N>
+class AssetProblem {
+ public:
+  using Level = AssetLevel<P, N>;
+  static constexpr std::size_t dims = N;
+  static constexpr bool has_mixed_derivative = false;
+
+  AssetProblem(const JointClaim<P>& claim, const JointDynamics<N>& model, const Steps& cells, Wanted wanted)
+      : claim_(&claim), model_(&model), cells_(checked_steps("space_steps", cells, N == 2 ? 16 : 12, 8, max_space_steps)) {
+    // Paths reach 5.5 deviations with probability 4e-8; a payoff that grows with a spot draws on further ones.
+    const double deviations = wanted == Wanted::solution ? 8 : 5.5;
+    const double crowded = wanted == Wanted::solution ? 3 : 1.5;
+    const AssetAxes<N> axes(model, claim.expiry(), {});
+    for (std::size_t k = 0; k < N; ++k) {
+      double reach = deviations;
+      for (std::size_t a = 0; a < N; ++a) reach = std::max(reach, deviations + std::abs(axes.loading[a][k]));
+      meshes_[k] = Mesh({.low = -reach, .high = reach, .foci = {{0, crowded}}}, cells_);
+    }
+  }
+
+  [[nodiscard]] std::vector<Period> periods() const {
+    std::vector<Period> periods = periods_between(calendar(claim_->exercise, 0, std::nullopt, Equity{.vol = 0.0}));
+    for (Period& period : periods) period.graded = period.exercisable = claim_->style() == Style::american;
+    return periods;
+  }
+
+  [[nodiscard]] std::size_t first_steps() const {
+    return static_cast<std::size_t>(std::ceil(static_cast<double>(cells_) / 4 * std::sqrt(static_cast<double>(periods().size()))));
+  }
+  [[nodiscard]] double nodes(std::size_t level) const { return std::pow(static_cast<double>(cells_ << level) + 1, N); }
+  [[nodiscard]] static double extra_cost() { return 0; }
+
+  /// A kink that runs along an axis keeps a little noise even when it is averaged.
+  [[nodiscard]] Convergence convergence() const {
+    const double deviation = *std::max_element(model_->vol.begin(), model_->vol.end()) * std::sqrt(claim_->expiry());
+    const double held = is_rainbow<P> ? 0 : -max_amount;
+    return {.roughness = claim_->style() == Style::european ? 0.02 : free_boundary_roughness, .reach = model_->typical_spot() * std::min(deviation, 1.0),
+            .floor = claim_->style() == Style::american ? std::max(held, (*claim_)(model_->spot)) : held};
+  }
+
+  [[nodiscard]] Level at_level(std::size_t level, const Shift& shift) const {
+    AssetNodes<N> nodes{{*model_, claim_->expiry(), shift}, {}, {}};
+    std::array<std::size_t, N> size{};
+    for (std::size_t k = 0; k < N; ++k) {
+      meshes_[k].fill(level, nodes.z[k]);
+      size[k] = nodes.z[k].size();
+    }
+    nodes.shape = Shape<N>(size);
+    return {*claim_, std::move(nodes), model_->typical_spot()};
+  }
+
+ private:
+  const JointClaim<P>* claim_;
+  const JointDynamics<N>* model_;
+  std::size_t cells_;
+  std::array<Mesh, N> meshes_;
+};
+
+template <class P, std::size_t N, SchemeFor<N> Scheme>
+std::string_view objection(const JointClaim<P>& claim, const JointDynamics<N>& model, const GridNd<Scheme>& /*method*/, Wanted wanted) {
+  constexpr double widest_deviation = 4;
+  if (*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(claim.expiry()) > widest_deviation) {
+    return "vol times the root of expiry is above 4, which is too wide for a grid in several assets";
+  }
+  const bool has_dead_asset = *std::min_element(model.spot.begin(), model.spot.end()) == 0 || *std::min_element(model.vol.begin(), model.vol.end()) == 0;
+  return has_dead_asset && wanted != Wanted::value ? "an asset whose spot or vol is zero has a price on the grid, but no Greeks" : "";
+}
+
+template <std::size_t N, PayoffOn<N> P, SchemeFor<N> Scheme>
+PlanNd<AssetProblem<P, N>, Scheme> plan(const JointClaim<P>& claim, const JointDynamics<N>& model, const GridNd<Scheme>& method, Wanted wanted) {
+  return {{claim, model, method.space_steps || !method.time_steps ? method.space_steps : 64, wanted}, method, wanted};
+}
+
+}  // namespace freebound::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+// Alternating-direction schemes, as in 't Hout and Welfert state them. With F = F0 + F1 + ..., where F0 holds the mixed
+// derivative and the jumps, and P = (1 - theta dt F1)(1 - theta dt F2)..., all begin with Douglas's step
+//
+//     P D = dt F U,
+//
+// and the others correct it by solving  P E = dt F U + dt (axes (F - F0) + mixed F0) D - kept D,  then adding kept D + E.
+
+#include <concepts>
+#include <numbers>
+#include <optional>
+
+namespace freebound {
+
+namespace detail {
+struct Corrector {
+  double axes, mixed, kept;
+};
+
+template <class S>
+concept SplittingScheme = requires(const S scheme) {
+  { scheme.theta } -> std::convertible_to<double>;
+  { scheme.corrector() } -> std::same_as<std::optional<Corrector>>;
+};
+}  // namespace detail
+
+/// Second order only without a mixed derivative and with theta = 1/2, but half the work of the others.
+struct Douglas {
+  static constexpr double least_theta = 0.5;
+  double theta = 0.5;
+  [[nodiscard]] static std::optional<detail::Corrector> corrector() { return std::nullopt; }
+};
+
+/// Second order for any theta, and stable in two dimensions from 1/3 up.
+struct ModifiedCraigSneyd {
+  static constexpr double least_theta = 1.0 / 3;
+  double theta = 1.0 / 3;
+  [[nodiscard]] std::optional<detail::Corrector> corrector() const { return detail::Corrector{0.5 - theta, 0.5, 0}; }
+};
+
+/// Second order for any theta; the default is also stable under strong drift.
+struct HundsdorferVerwer {
+  static constexpr double least_theta = 1 - std::numbers::sqrt2 / 2;
+  double theta = 0.5 + std::numbers::sqrt3 / 6;
+  [[nodiscard]] static std::optional<detail::Corrector> corrector() { return detail::Corrector{0.5, 0.5, 1}; }
+};
+
+}  // namespace freebound

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "freebound/core/checks.hpp"
+#include "freebound/core/lowering.hpp"
+
+namespace freebound {
+
+namespace detail {
+template <std::size_t N>
+constexpr std::array<double, N> all_unset() {
+  std::array<double, N> values{};
+  values.fill(unset);
+  return values;
+}
+}  // namespace detail
+
+/// Two or three correlated Black-Scholes assets.
+template <std::size_t N>
+struct Assets {
+  static_assert(N == 2 || N == 3, "freebound: Assets takes two or three assets.");
+
+  std::array<double, N> spot = detail::all_unset<N>();
+  double rate = 0;
+  std::array<double, N> yield{};
+  std::array<double, N> vol = detail::all_unset<N>();
+  /// Of the pairs 12, or 12, 13 and 23.
+  std::array<double, N*(N - 1) / 2> correlation = detail::all_unset<N*(N - 1) / 2>();
+};
+
+/// A price on several assets, and its sensitivities. Vega moves all the volatilities together.
+template <std::size_t N>
+struct AssetGreeks : Price {
+  std::array<double, N> delta = detail::all_unset<N>();
+  std::array<std::array<double, N>, N> gamma{};  ///< with the cross gammas off the diagonal
+  double theta = detail::unset;
+  double vega = detail::unset;
+  double rho = detail::unset;
+};
+
+namespace detail {
+
+/// Checked Assets.
+template <std::size_t N>
+struct JointDynamics : Assets<N> {
+  [[nodiscard]] double typical_spot() const { return *std::max_element(this->spot.begin(), this->spot.end()); }
+  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const { return a == b ? 1 : this->correlation[a + b - 1]; }
+  [[nodiscard]] double covariance(std::size_t a, std::size_t b) const { return correlation_of(a, b) * this->vol[a] * this->vol[b]; }
+};
+
+template <std::size_t N>
+inline constexpr int dimensions<JointDynamics<N>> = N;
+
+template <std::size_t N>
+JointDynamics<N> lower(Checked /*tag*/, const Assets<N>& assets) {
+  check_rate("rate", assets.rate);
+  for (std::size_t a = 0; a < N; ++a) {
+    check_amount("spot", assets.spot[a]);
+    check_rate("yield", assets.yield[a]);
+    check_vol("vol", assets.vol[a]);
+  }
+  for (const double correlation : assets.correlation) check_range("correlation", correlation, -1, 1);
+  if constexpr (N == 3) {
+    // With entries in [-1, 1], the matrix is positive semi-definite exactly when its determinant is not negative.
+    const auto [a, b, c] = assets.correlation;
+    const double determinant = 1 + 2 * a * b * c - a * a - b * b - c * c;
+    if (determinant < -1e-12) {
+      throw InvalidInput("correlation is " + text(a) + " " + text(b) + " " + text(c) + ", but must be positive semi-definite: the matrix has the determinant " + text(determinant, 3));
+    }
+  }
+  return {assets};
+}
+
+}  // namespace detail
+}  // namespace freebound

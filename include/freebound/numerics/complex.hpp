@@ -1,0 +1,27 @@
+#pragma once
+
+// Two complex functions that have a removable singularity at zero, computed without cancellation.
+
+#include <cmath>
+#include <complex>
+
+namespace freebound::detail {
+
+using Complex = std::complex<double>;
+
+/// ln(1 + z) / z
+inline Complex log1p_ratio(const Complex& z) {
+  if (std::norm(z) < 1e-20) return 1.0 - z / 2.0;
+  if (std::norm(z) > 0.25) return std::log(1.0 + z) / z;
+  return Complex(std::log1p(2 * z.real() + std::norm(z)) / 2, std::atan2(z.imag(), 1 + z.real())) / z;
+}
+
+/// (e^z - 1) / z
+inline Complex expm1_ratio(const Complex& z) {
+  if (std::norm(z) < 1e-20) return 1.0 + z / 2.0;
+  const double grown = std::expm1(z.real());
+  const double half_sine = std::sin(z.imag() / 2);
+  return Complex(grown - 2 * (grown + 1) * half_sine * half_sine, (grown + 1) * std::sin(z.imag())) / z;
+}
+
+}  // namespace freebound::detail
