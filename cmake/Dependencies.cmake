@@ -1,0 +1,40 @@
+# Each dependency comes from the system if it is there, and otherwise from a pinned download into the build folder.
+
+include(FetchContent)
+
+macro(freebound_find_eigen)
+  if(NOT TARGET Eigen3::Eigen)
+    find_package(Eigen3 NO_MODULE QUIET)
+  endif()
+  if(NOT TARGET Eigen3::Eigen OR (Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4))
+    if(TARGET Eigen3::Eigen)
+      message(FATAL_ERROR "freebound needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+    endif()
+    # Only the headers are wanted: a folder without a CMakeLists.txt keeps Eigen's own build out.
+    FetchContent_Declare(eigen GIT_REPOSITORY https://gitlab.com/libeigen/eigen.git GIT_TAG 3.4.0 GIT_SHALLOW TRUE
+                         SOURCE_SUBDIR Eigen/src)
+    FetchContent_MakeAvailable(eigen)
+    add_library(Eigen3::Eigen INTERFACE IMPORTED GLOBAL)
+    target_include_directories(Eigen3::Eigen INTERFACE ${eigen_SOURCE_DIR})
+  endif()
+endmacro()
+
+macro(freebound_find_catch2)
+  find_package(Catch2 QUIET)
+  if(NOT Catch2_FOUND)
+    FetchContent_Declare(Catch2 GIT_REPOSITORY https://github.com/catchorg/Catch2.git GIT_TAG v2.13.10 GIT_SHALLOW TRUE)
+    FetchContent_MakeAvailable(Catch2)
+    set(Catch2_VERSION 2.13.10)
+  endif()
+endmacro()
+
+macro(freebound_find_benchmark)
+  find_package(benchmark QUIET)
+  if(NOT benchmark_FOUND)
+    set(BENCHMARK_ENABLE_TESTING OFF)
+    set(BENCHMARK_ENABLE_INSTALL OFF)
+    set(CMAKE_POLICY_DEFAULT_CMP0077 NEW)
+    FetchContent_Declare(benchmark GIT_REPOSITORY https://github.com/google/benchmark.git GIT_TAG v1.7.1 GIT_SHALLOW TRUE)
+    FetchContent_MakeAvailable(benchmark)
+  endif()
+endmacro()

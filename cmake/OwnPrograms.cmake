@@ -1,0 +1,16 @@
+# Settings for this project's examples, tests and benchmarks. Nothing here reaches the exported target.
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+add_library(freebound_own INTERFACE)
+target_link_libraries(freebound_own INTERFACE freebound::freebound)
+if(MSVC)
+  target_compile_options(freebound_own INTERFACE /W4 /bigobj /utf-8)
+else()
+  target_compile_options(freebound_own INTERFACE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion -Wold-style-cast -Wcast-qual -Wdouble-promotion
+    $<$<BOOL:${FREEBOUND_WERROR}>:-Werror> $<$<BOOL:${FREEBOUND_NATIVE}>:-march=native>)
+endif()

@@ -1,0 +1,11 @@
+# Reading a book needs no solver, so the tests and the fuzzer link it alone.
+set(reader_sources book_reader cells columns csv line_reader numbers read_contract read_model result_writer text)
+list(TRANSFORM reader_sources REPLACE ".+" "price_book/\\0.cpp")
+add_library(book_reader STATIC EXCLUDE_FROM_ALL ${reader_sources})
+target_include_directories(book_reader PUBLIC price_book)
+target_link_libraries(book_reader PUBLIC freebound_own)
+
+set(program_sources methods_tuned methods_exercise methods_schemes methods_other flags main output report)
+list(TRANSFORM program_sources REPLACE ".+" "price_book/\\0.cpp")
+add_executable(price_book ${program_sources})
+target_link_libraries(price_book PRIVATE book_reader)

@@ -1,0 +1,162 @@
+#include "cells.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace book {
+namespace {
+
+constexpr std::size_t max_list_length = 20000;
+
+bool takes_percent(Column column) {
+  return column == Column::rate || column == Column::yield || column == Column::vol || column == Column::weights ||
+         column == Column::correlation || column == Column::parameters || column == Column::past_weight;
+}
+
+/// The size from which a bare number was surely meant as a percentage.
+double percent_threshold(Column column) {
+  if (column == Column::vol) return 5;
+  return column == Column::rate || column == Column::yield ? 1 : HUGE_VAL;
+}
+
+}  // namespace
+
+Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row) : marks_(reader.marks()), line_(row.line) {
+  if (!row.fault.empty()) throw fb::InvalidInput(row.fault + " (line " + std::to_string(line_) + ")");
+  for (std::size_t column = 0; column < texts_.size(); ++column) {
+    const std::optional<std::size_t>& place = reader.header().places.at(column);
+    if (!place) continue;
+    std::string_view cell = table.cell(row, *place);
+    if (cell.empty()) continue;
+    if (cell.front() <= '\'' || cell.back() <= ' ' || cell.front() > '~' || cell.back() > '~') {
+      cell = trim(cell);
+      if (cell.starts_with('\'')) cell = trim(cell.substr(1));  // a spreadsheet's mark for text
+    }
+    texts_.at(column) = cell;
+    if (!cell.empty()) filled_ |= bit(static_cast<Column>(column));
+  }
+}
+
+void Cells::refuse(Column column, const std::string& complaint, fb::Status status) const {
+  throw fb::InvalidInput(std::string(name_of(column)) + " is " + (has(column) ? shown(peek(column)) : "empty") + ", but " + complaint +
+                         " (line " + std::to_string(line_) + ")", status);
+}
+
+std::string_view Cells::text(Column column) {
+  read_ |= bit(column);
+  return peek(column);
+}
+
+std::vector<std::string> Cells::words(Column column) {
+  std::vector<std::string> result = split_words(text(column));
+  if (result.size() > max_list_length) refuse(column, "a list may hold at most " + std::to_string(max_list_length) + " entries");
+  return result;
+}
+
+ParsedNumber Cells::parse(Column column, std::string_view word) const {
+  const ParsedNumber number = parse_number(word, marks_);
+  if (number.fault == ParsedNumber::ambiguous) {
+    refuse(column, "it is ambiguous whether the mark in " + shown(word) + " is a decimal one; use the book's own decimal mark, no thousands mark, and spaces in lists");
+  }
+  if (number.fault != ParsedNumber::none || !std::isfinite(number.value)) {
+    refuse(column, word.size() == peek(column).size() ? "must be a finite number" : shown(word) + " is not a finite number");
+  }
+  return number;
+}
+
+double Cells::value(Column column, std::string_view word) const {
+  const ParsedNumber number = parse(column, word);
+  if (number.is_percent && !takes_percent(column)) refuse(column, "must not be a percentage");
+  if (!number.is_percent && (column == Column::vol ? number.value : std::abs(number.value)) >= percent_threshold(column)) {
+    refuse(column, "that looks like a percentage; write " + std::string(word) + "%, or a decimal such as 0.2; only with a % sign may it be this large");
+  }
+  return number.value;
+}
+
+double Cells::number(Column column) {
+  const std::string_view cell = text(column);
+  if (takes_percent(column) && cell.find(':') != std::string_view::npos) {
+    refuse(column, "a curve does not go with the model " + shown(has(Column::model) ? peek(Column::model) : "black_scholes") + " here", fb::Status::unsupported);
+  }
+  return value(column, cell);
+}
+
+int Cells::count(Column column) {
+  if (!has(column)) return 0;
+  const double count = number(column);
+  if (count < 1 || count > max_list_length || count != std::floor(count)) refuse(column, "must be a whole number from 1 to " + std::to_string(max_list_length) + ", or empty");
+  return static_cast<int>(count);
+}
+
+std::vector<double> Cells::list(Column column) {
+  std::vector<double> values;
+  for (const std::string& word : words(column)) {
+    if (word.find(':') != std::string::npos && takes_percent(column)) refuse(column, "a curve does not go with several assets", fb::Status::unsupported);
+    values.push_back(value(column, word));
+  }
+  return values;
+}
+
+std::pair<double, std::string_view> Cells::timed(Column column, std::string_view word) const {
+  const std::size_t colon = word.find(':');
+  if (colon == std::string_view::npos) refuse(column, "each entry must be time:value");
+  const ParsedNumber time = parse(column, word.substr(0, colon));
+  if (time.is_percent) refuse(column, "a time must not be a percentage");
+  return {time.value, word.substr(colon + 1)};
+}
+
+fb::Curve Cells::curve(Column column) {
+  if (!has(column) && column != Column::vol) return 0.0;
+  if (peek(column).find(':') == std::string_view::npos) return value(column, text(column));
+  std::vector<fb::Curve::Step> steps;
+  for (const std::string& word : words(column)) {
+    const auto [time, amount] = timed(column, word);
+    steps.push_back({time, value(column, amount)});
+  }
+  return fb::Curve(std::move(steps));
+}
+
+std::vector<fb::Dividend> Cells::dividends() {
+  std::vector<fb::Dividend> result;
+  if (!has(Column::dividends)) return result;
+  for (const std::string& word : words(Column::dividends)) {
+    const auto [time, amount] = timed(Column::dividends, word);
+    const ParsedNumber number = parse(Column::dividends, amount);
+    result.push_back(number.is_percent ? fb::Dividend{.time = time, .share = number.value} : fb::Dividend{.time = time, .cash = number.value});
+  }
+  return result;
+}
+
+std::vector<double> Cells::parameters(const std::vector<std::string_view>& names, std::size_t required) {
+  std::vector<std::optional<double>> found(names.size());
+  for (const std::string& word : words(Column::parameters)) {
+    const std::size_t equals = word.find('=');
+    if (equals == std::string::npos) refuse(Column::parameters, "each entry must be name=value");
+    const std::string name = normal_name(word.substr(0, equals));
+    const auto known = std::find_if(names.begin(), names.end(), [&](std::string_view other) { return normal_name(other) == name; });
+    if (known == names.end()) refuse(Column::parameters, "the model " + shown(peek(Column::model)) + " has no parameter " + shown(name));
+    std::optional<double>& slot = found[static_cast<std::size_t>(known - names.begin())];
+    if (slot) refuse(Column::parameters, "must give " + name + " only once");
+    slot = value(Column::parameters, std::string_view(word).substr(equals + 1));
+  }
+  std::vector<double> values;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (!found[k] && k < required) refuse(Column::parameters, "must give " + std::string(names[k]));
+    values.push_back(found[k].value_or(0));
+  }
+  return values;
+}
+
+void Cells::check_all_read() {
+  for (std::size_t index = 0; (filled_ & ~read_) != 0; ++index) {
+    const auto column = static_cast<Column>(index);
+    if (!has(column) || (read_ & bit(column)) != 0) continue;
+    std::string others = "payoff " + shown(peek(Column::payoff));
+    for (const Column other : {Column::exercise, Column::model, Column::quote}) {
+      if (has(other) && other != column) others += ", " + std::string(name_of(other)) + " " + shown(peek(other));
+    }
+    refuse(column, "that does not go with " + others, fb::Status::unsupported);
+  }
+}
+
+}  // namespace book

@@ -1,0 +1,132 @@
+#include "flags.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "errors.hpp"
+
+namespace book {
+namespace {
+
+double positive_number(std::string_view flag, std::string_view text) {
+  const ParsedNumber number = parse_number(text, {.point = true});
+  if (number.fault != ParsedNumber::none || number.is_percent || !std::isfinite(number.value) || number.value <= 0) {
+    throw Unusable(std::string(flag) + " is " + shown(text) + ", but must be a number above 0");
+  }
+  return number.value;
+}
+
+int thread_count(std::string_view text) {
+  constexpr double most = 4096;
+  const ParsedNumber number = parse_number(text, {.point = true});
+  if (number.fault != ParsedNumber::none || !(number.value >= 0 && number.value <= most) || number.value != std::floor(number.value)) {
+    throw Unusable("--threads is " + shown(text) + ", but must be a whole number from 0 to 4096");
+  }
+  return static_cast<int>(number.value);
+}
+
+void set_method(Flags& flags, std::string_view text) {
+  std::string names;
+  for (const auto& [name, pricer] : methods) {
+    if (name == normal_name(text)) {
+      flags.settings.method = name;
+      flags.pricer = pricer;
+      return;
+    }
+    names += (names.empty() ? "" : ", ") + std::string(name);
+  }
+  throw Unusable("--method is " + shown(text) + ", but must be one of " + names);
+}
+
+/// Applies one flag; value() gives its value.
+template <class Value>
+void apply(Flags& flags, std::string_view flag, Value&& value) {
+  if (flag == "--help" || flag == "-h") flags.help = true;
+  else if (flag == "--greeks") flags.settings.greeks = true;
+  else if (flag == "--details") flags.details = true;
+  else if (flag == "--method") set_method(flags, value());
+  else if (flag == "--tolerance") flags.settings.tolerance = positive_number(flag, value());
+  else if (flag == "--max-work") flags.settings.max_work = positive_number(flag, value());
+  else if (flag == "--threads") flags.settings.threads = thread_count(value());
+  else if (flag == "--pass-through") flags.pass_through.emplace_back(value());
+  else if (flag == "-o") flags.output = value();
+  else throw Unusable("there is no flag " + shown(flag) + "; see --help");
+}
+
+}  // namespace
+
+Flags read_flags(std::span<const std::string_view> arguments) {
+  Flags flags;
+  for (std::size_t k = 0; k < arguments.size(); ++k) {
+    const std::string_view argument = arguments[k];
+    if (argument == "-" || !argument.starts_with('-')) {
+      if (!flags.input.empty()) throw Unusable("two books are named, " + shown(flags.input) + " and " + shown(argument) + "; the result goes to -o");
+      flags.input = argument;
+      continue;
+    }
+    const std::size_t equals = argument.find('=');
+    bool is_value_unused = equals != std::string_view::npos;
+    apply(flags, argument.substr(0, equals), [&] {
+      is_value_unused = false;
+      const std::string_view value = equals != std::string_view::npos ? argument.substr(equals + 1) : (++k < arguments.size() ? arguments[k] : "");
+      if (value.empty()) throw Unusable(std::string(argument) + " needs a value");
+      return value;
+    });
+    if (is_value_unused) throw Unusable(std::string(argument.substr(0, equals)) + " takes no value");
+  }
+  if (flags.input.empty() && !flags.help) throw Unusable("no book is named; see --help");
+  return flags;
+}
+
+std::string_view help_text() {
+  return R"(Prices a CSV book of options, one a row, each to a stated accuracy.
+
+usage: price_book BOOK.csv [flags]        (- reads standard input)
+
+  --method NAME        auto (default), formula, grid, explicit, implicit, crank_nicolson, psor,
+                       reduced_space, penalty, brennan_schwartz, front_fixing, front_tracking,
+                       integral, binomial, trinomial, finite_element, unsplit
+  --tolerance X        the absolute price error allowed; by default 1e-6 of the strike
+                       (1e-5 under Heston or on two assets, 1e-4 on three)
+  --greeks             adds delta, gamma, theta, vega, rho and the exercise boundary
+  --details            adds the method used, and the error of an implied volatility
+  --threads N          0, the default, is one for each core
+  --max-work X         the most node updates in one solve; 1e9, the default, takes seconds
+  --pass-through NAME  copies a column that looks like a misspelling of a known one
+  -o OUT.csv           writes there, not to standard output; a failed run leaves the file as it was
+
+A small book:
+
+  payoff,exercise,spot,strike,expiry,rate,vol
+  put,american,100,100,1,5%,20%
+
+Columns come in any order; others pass through, and an empty cell takes the default.
+Times are in years. Rates are continuous. Lists are separated by spaces.
+
+  payoff          call (C), put (P), forward, butterfly, call_on_call, call_on_put, put_on_call,
+                  put_on_put; or one of these followed by call or put: digital_, asset_, asian_,
+                  geometric_asian_, lookback_, floating_lookback_, and on two or three assets
+                  basket_, geometric_, max_, min_
+  exercise        european (default), american, bermudan (with exercise_times), perpetual
+  spot, strike, expiry
+  rate, yield, vol  a number, or a curve such as 0.25:0.02 1:0.03; rate and yield default to 0
+  dividends       time:amount or time:3%
+  lower_barrier, upper_barrier, knock (out or in), rebate
+  fixings         how many evenly spaced dates watch a barrier, mean or extreme; empty is always
+  extreme; past_weight, past_mean, next_fixing    a lookback or Asian part-way through its life
+  inner_strike, inner_expiry                      the option under a compound option
+  weights, correlation                            several assets; correlations are 12, 13, 23
+  model, parameters (name=value ...)
+                  black_scholes (default); cev: beta; heston: v0 kappa theta xi rho [lambda];
+                  merton: intensity jump_mean jump_vol; bates: those of heston and merton;
+                  kou: intensity p_up up_rate down_rate; variance_gamma: sigma theta nu;
+                  cgmy: C G M Y; leland: cost interval; uncertain_volatility: vol_min vol_max
+  quote           a price to invert for implied_vol, to 1e-6; vol is then empty
+  tolerance       overrides --tolerance
+
+The output is the book with value, error and status added. A line may hold 1 MiB, a list 20,000 entries.
+Exit status: 0 if every row is ok, 1 if some row is not, 2 if the file or the flags are unusable.
+)";
+}
+
+}  // namespace book

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <istream>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace book {
+
+/// The most bytes in one row, or one line.
+inline constexpr std::size_t max_row_bytes = 1 << 20;
+
+struct Line {
+  std::string_view text;  ///< UTF-8, without its end; valid until the next call
+  std::size_t number;
+  bool is_cut = false;  ///< it was longer than max_row_bytes, and this is only its start
+};
+
+/// Reads lines that end in LF, CR LF or CR, in bounded memory.
+/// UTF-16 is known by its mark or its zero bytes. Any other line that is not valid UTF-8 is taken as Windows-1252.
+class LineReader {
+ public:
+  explicit LineReader(std::istream& in);
+
+  std::optional<Line> next();
+
+  /// Remembers the place after the last line, so that go_back() can return to it.
+  void mark();
+  void go_back();
+  void forget_mark() { mark_.reset(); }
+
+ private:
+  enum class Encoding { bytes, utf16_little, utf16_big };
+  struct Place {
+    std::size_t offset, number;
+  };
+
+  bool refill();
+  void append_utf16();
+  std::size_t find_end(std::size_t from);
+  void pass_end(std::size_t end);
+  Line decoded(std::string_view text, bool is_cut);
+
+  std::istream& in_;
+  Encoding encoding_ = Encoding::bytes;
+  std::string raw_, buffer_, line_;
+  Place place_{0, 0};
+  std::optional<Place> mark_;
+};
+
+}  // namespace book

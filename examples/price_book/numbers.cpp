@@ -1,0 +1,80 @@
+#include "numbers.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+#include <string>
+
+#include "text.hpp"
+
+namespace book {
+namespace {
+
+constexpr std::size_t nowhere = std::string_view::npos;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Whether the text is digits in groups of three, such as -1,234,567.
+bool is_grouped(std::string_view text, char mark) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  if (text.size() < 5 || text.size() % 4 == 0 || text.front() == '0') return false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if ((text.size() - i) % 4 == 0 ? text[i] != mark : !is_digit(text[i])) return false;
+  }
+  return true;
+}
+
+std::optional<double> plain_number(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc{} && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
+}
+
+/// Rewrites the marks as from_chars wants them. False if they are in doubt.
+bool normalise_marks(std::string& text, const DecimalMarks& marks) {
+  const std::size_t last = text.find_last_of(".,");
+  if (last == nowhere) return true;
+  const char mark = text[last];
+  const char other = mark == '.' ? ',' : '.';
+  if (is_grouped(text, mark) && text.find(mark) != last) {
+    std::erase(text, mark);
+    return true;
+  }
+  if (is_grouped(std::string_view(text).substr(0, last), other)) {
+    std::erase(text, other);
+  } else if (text.find(other) != nowhere) {
+    return true;  // it will not parse
+  } else if (is_grouped(text, mark) ? (mark == '.' ? marks.comma && !marks.point : !marks.comma || marks.point) : mark == ',' && marks.point && !marks.comma) {
+    return false;
+  }
+  std::replace(text.begin(), text.end(), ',', '.');
+  return true;
+}
+
+}  // namespace
+
+void DecimalMarks::learn_from(std::string_view cell) {
+  const std::size_t last = cell.find_last_of(".,");
+  if (last == nowhere || is_grouped(cell, cell[last]) || last + 1 == cell.size() || !is_digit(cell[last + 1])) return;
+  (cell[last] == '.' ? point : comma) = true;
+}
+
+ParsedNumber parse_number(std::string_view text, const DecimalMarks& marks) {
+  if (const std::optional<double> value = plain_number(text); value && !marks.comma) return {*value};
+
+  ParsedNumber result{.is_percent = text.ends_with('%')};
+  if (result.is_percent) text = trim(text.substr(0, text.size() - 1));
+  constexpr std::string_view unicode_minus = "\xE2\x88\x92";
+  std::string digits(text);
+  if (text.starts_with(unicode_minus)) digits.replace(0, unicode_minus.size(), "-");
+  if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-') digits.erase(0, 1);
+  if (!normalise_marks(digits, marks)) return {.fault = ParsedNumber::ambiguous};
+  // Moving the exponent, rather than dividing, makes 6.7% the very same number as 0.067.
+  const bool has_exponent = digits.find_first_of("eE") != nowhere;
+  const std::optional<double> value = plain_number(result.is_percent && !has_exponent ? digits + "e-2" : digits);
+  if (!value) return {.fault = ParsedNumber::not_a_number};
+  result.value = result.is_percent && has_exponent ? *value / 100 : *value;
+  return result;
+}
+
+}  // namespace book

@@ -1,0 +1,69 @@
+#include "result_writer.hpp"
+
+#include <vector>
+
+namespace book {
+namespace {
+
+void append_field(std::string& out, double number) {
+  out += ',';
+  append_number(out, number);
+}
+
+void append_field(std::string& out, double single, const std::vector<double>& list) {
+  if (list.empty() || std::isnan(list.front())) return append_field(out, single);
+  for (std::size_t k = 0; k < list.size(); ++k) {
+    out += k == 0 ? ',' : ' ';
+    append_number(out, list[k]);
+  }
+}
+
+}  // namespace
+
+std::string status_text(const Answer& answer) {
+  return std::string(to_string(answer.status)) + (answer.status == fb::Status::ok ? "" : ": " + answer.reason);
+}
+
+void ResultWriter::append_header(std::string& out) const {
+  for (const std::string& title : header_.titles) {
+    append_cell(out, title);
+    out += ',';
+  }
+  out += "value,error,status";
+  if (greeks_) out += ",delta,gamma,theta,vega,rho,boundary";
+  if (implied_) out += ",implied_vol";
+  if (details_) out += implied_ ? ",implied_vol_error,method" : ",method";
+  out += '\n';
+}
+
+void ResultWriter::append_row(std::string& out, const Table& table, const Table::Row& row, const Answer& answer) const {
+  const std::size_t last = header_.titles.size() - 1;
+  for (std::size_t column = 0; column < last; ++column) {
+    append_cell(out, table.cell(row, column));
+    out += ',';
+  }
+  if (row.cell_count <= last + 1) {
+    append_cell(out, table.cell(row, last));
+  } else {
+    // Cells beyond the header join the last, so that nothing is lost and the results stay in their columns.
+    std::string rest(table.cell(row, last));
+    for (std::size_t column = last + 1; column < row.cell_count; ++column) (rest += header_.separator) += table.cell(row, column);
+    append_cell(out, rest);
+  }
+  append_field(out, answer.value);
+  append_field(out, answer.error);
+  out += ',';
+  if (answer.status == fb::Status::ok) out += "ok";
+  else append_cell(out, status_text(answer));
+  if (greeks_) {
+    append_field(out, answer.delta, answer.deltas);
+    append_field(out, answer.gamma, answer.gammas);
+    for (const double number : {answer.theta, answer.vega, answer.rho, answer.boundary}) append_field(out, number);
+  }
+  if (implied_) append_field(out, answer.implied_vol);
+  if (implied_ && details_) append_field(out, answer.implied_vol_error);
+  if (details_) (out += ',') += answer.method;
+  out += '\n';
+}
+
+}  // namespace book

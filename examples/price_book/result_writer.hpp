@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "columns.hpp"
+#include "csv.hpp"
+#include "methods.hpp"
+
+namespace book {
+
+/// Formats the book's own cells followed by the results, as comma-separated UTF-8.
+class ResultWriter {
+ public:
+  ResultWriter(const Header& header, bool greeks, bool details)
+      : header_(header), greeks_(greeks), implied_(header.place(Column::quote).has_value()), details_(details) {}
+
+  void append_header(std::string& out) const;
+  void append_row(std::string& out, const Table& table, const Table::Row& row, const Answer& answer) const;
+
+ private:
+  const Header& header_;
+  bool greeks_, implied_, details_;
+};
+
+/// "ok", or the status, a colon and the reason.
+std::string status_text(const Answer& answer);
+
+}  // namespace book
