@@ -1,13 +1,29 @@
 #include "price_group.hpp"
 
 namespace book {
+namespace {
+
+/// One of the four solvers, chosen at run time, so that the grid around them is compiled once.
+struct AnySolver {
+  static constexpr int order = 2;
+  std::variant<fb::BrennanSchwartz, fb::Psor, fb::ReducedSpace, fb::Penalty> solver{};
+  double cost = 1;
+
+  void solve(const auto& equations, const auto& problem) const {
+    std::visit([&](const auto& chosen) { chosen.solve(equations, problem); }, solver);
+  }
+};
 
 template <class Solver>
-using With = fb::Grid<fb::Rannacher, Solver>;
+void by(Group& group, const Settings& settings) {
+  price_group(group, settings, fb::Grid<fb::Rannacher, AnySolver>{.exercise = {Solver{}, Solver::cost}});
+}
 
-void by_psor(Group& group, const Settings& settings) { price_group<With<fb::Psor>>(group, settings); }
-void by_reduced_space(Group& group, const Settings& settings) { price_group<With<fb::ReducedSpace>>(group, settings); }
-void by_penalty(Group& group, const Settings& settings) { price_group<With<fb::Penalty>>(group, settings); }
-void by_brennan_schwartz(Group& group, const Settings& settings) { price_group<With<fb::BrennanSchwartz>>(group, settings); }
+}  // namespace
+
+void by_psor(Group& group, const Settings& settings) { by<fb::Psor>(group, settings); }
+void by_reduced_space(Group& group, const Settings& settings) { by<fb::ReducedSpace>(group, settings); }
+void by_penalty(Group& group, const Settings& settings) { by<fb::Penalty>(group, settings); }
+void by_brennan_schwartz(Group& group, const Settings& settings) { by<fb::BrennanSchwartz>(group, settings); }
 
 }  // namespace book

@@ -65,9 +65,10 @@ ParsedNumber parse_number(std::string_view text, const DecimalMarks& marks) {
   ParsedNumber result{.is_percent = text.ends_with('%')};
   if (result.is_percent) text = trim(text.substr(0, text.size() - 1));
   constexpr std::string_view unicode_minus = "\xE2\x88\x92";
-  std::string digits(text);
-  if (text.starts_with(unicode_minus)) digits.replace(0, unicode_minus.size(), "-");
-  if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-') digits.erase(0, 1);
+  const bool is_negative = text.starts_with(unicode_minus);
+  const bool has_plus = text.starts_with('+') && !text.starts_with("+-");
+  std::string digits(is_negative ? 1 : 0, '-');
+  digits += text.substr(is_negative ? unicode_minus.size() : (has_plus ? 1 : 0));
   if (!normalise_marks(digits, marks)) return {.fault = ParsedNumber::ambiguous};
   // Moving the exponent, rather than dividing, makes 6.7% the very same number as 0.067.
   const bool has_exponent = digits.find_first_of("eE") != nowhere;

@@ -31,13 +31,18 @@ void copy_result(Result&& result, Answer& answer) {
   }
 }
 
-template <class Result, class Contract, class Model, class Method>
-void price_as(Group& group, const Method& method, const Settings& settings) {
+template <class Contract, class Model>
+std::vector<fb::Trade<Contract, Model>> take_trades(Group& group) {
   std::vector<fb::Trade<Contract, Model>> trades;
   trades.reserve(group.requests.size());
   for (Request& request : group.requests) {
     trades.push_back({std::get<Contract>(std::move(request.contract)), std::get<Model>(std::move(request.model)), request.tolerance});
   }
+  return trades;
+}
+
+template <class Result, class Trades, class Method>
+void price_as(const Trades& trades, Group& group, const Method& method, const Settings& settings) {
   std::vector<Result> results(trades.size());
   fb::price_all(trades, results, method, batch_of(settings));
   for (std::size_t k = 0; k < results.size(); ++k) copy_result(std::move(results[k]), *group.answers[k]);
@@ -84,25 +89,25 @@ inline void refuse_group(Group& group, const Settings& settings) {
 
 /// Prices a group by the first of the methods that is made for its contract and model.
 template <class Contract, class Model, class Method, class... Others>
-void price_by_first(Group& group, const Settings& settings) {
+void price_by_first(Group& group, const Settings& settings, const Method& method, const Others&... others) {
   if constexpr (fb::Priceable<Contract, Model, Method>) {
     if constexpr (std::same_as<Contract, fb::AnyOption> && std::same_as<Model, fb::Equity>) {
-      if (group.requests.front().quote) invert(group, Method{}, settings);
+      if (group.requests.front().quote) invert(group, method, settings);
     }
-    using Greeks = decltype(fb::greeks(std::declval<Contract>(), std::declval<Model>(), Method{}));
-    if (settings.greeks) price_as<Greeks, Contract, Model>(group, Method{}, settings);
-    else price_as<fb::Price, Contract, Model>(group, Method{}, settings);
+    const std::vector trades = take_trades<Contract, Model>(group);
+    if (settings.greeks) price_as<fb::GreeksFor<Model>>(trades, group, method, settings);
+    else price_as<fb::Price>(trades, group, method, settings);
   } else if constexpr (sizeof...(Others) > 0) {
-    price_by_first<Contract, Model, Others...>(group, settings);
+    price_by_first<Contract, Model>(group, settings, others...);
   } else {
     refuse_group(group, settings);
   }
 }
 
 template <class... Methods>
-void price_group(Group& group, const Settings& settings) {
+void price_group(Group& group, const Settings& settings, const Methods&... candidates) {
   const auto price = [&]<class Contract, class Model>(const Contract& /*contract*/, const Model& /*model*/) {
-    price_by_first<Contract, Model, Methods...>(group, settings);
+    price_by_first<Contract, Model>(group, settings, candidates...);
   };
   std::visit(price, group.requests.front().contract, group.requests.front().model);
 }

@@ -27,6 +27,7 @@ struct Sample {
 /// How a plan's error behaves from one level to the next.
 struct Convergence {
   enum Kind {
+    unchecked,   ///< one level, of a size that the caller chose
     exact,       ///< one level, whose noise is its error
     spectral,    ///< each level gains digits, and its noise covers its error
     algebraic,   ///< each level divides the error by `ratio`, so Richardson extrapolation applies

@@ -34,7 +34,12 @@ class MeshEnd {
     set_lane(wall_value_, k, value);
   }
 
-  void read_line(std::size_t k, std::span<const Real> spots, double frame, std::span<const Real> values) {
+  /// Follows new values. On a reflecting wall they must obey its rule from the start, or an explicit stage loses an order.
+  void restart(std::size_t k, std::span<const Real> spots, double frame, std::span<Real> values) {
+    if (lane(reflects_, k) > 0) {
+      const EdgeRule<double> rule = reflecting_rule<double>({lane(spots[outer_], k), lane(spots[inner_], k), lane(spots[next_], k), 0, 0});
+      set_lane(values[outer_], k, rule.inner * lane(values[inner_], k) + rule.next * lane(values[next_], k));
+    }
     const double spot = frame * lane(spots[outer_], k);
     const double value = lane(values[outer_], k);
     const double slope = (value - lane(values[inner_], k)) / (spot - frame * lane(spots[inner_], k));

@@ -36,7 +36,7 @@ class GridPlan {
     if (static_cast<double>(blueprint_.cells(level)) > max_space_steps) return beyond_reach;
     const Layout& layout = blueprint_.layout();
     constexpr double cost_of_anywhere = 4;
-    double cost = layout.region == Region::nowhere ? 1 : Policies<Method>::EarlyExercise::cost;
+    double cost = layout.region == Region::nowhere ? 1 : method_.exercise.cost;
     if (layout.region == Region::anywhere) cost = std::max(cost, cost_of_anywhere);
     if constexpr (!std::same_as<typename P::Term, NoTerm>) cost += P::Term::cost;
     if constexpr (P::varies_in_time) cost += 2;

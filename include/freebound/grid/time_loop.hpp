@@ -191,8 +191,8 @@ class TimeLoop {
     lanes_[k].decided = set_nodal_values(profile_.spots, values, f);
     for (double& value : values) value += dust;
     write(k, values, stepper_.values);
-    for (MeshEnd<Real>& end : ends_) end.read_line(k, spots_, lane(frame_, k), stepper_.values);
     refresh_walls(k);
+    for (MeshEnd<Real>& end : ends_) end.restart(k, spots_, lane(frame_, k), stepper_.values);
   }
 
   void set_obstacle(std::size_t k) {

@@ -26,14 +26,17 @@ struct AssetAxes {
   std::array<double, N> spot{}, drift{};
   std::array<double, N> diffusion{};  ///< the variance of z_k a year
   double rate = 0;
+  double reach = 0;  ///< about how far the spots move when z moves by one
 
   AssetAxes(const JointDynamics<N>& model, double expiry, const Shift& shift) : spot(model.spot), rate(model.rate + shift.rate) {
+    reach = model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
     // An axis keeps some length even without variance, so that it still gives the Greeks.
     constexpr double least_eigenvalue = 1e-3;
     constexpr double least_vol = 1e-8;
     using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
     const auto entry = [&](Eigen::Index a, Eigen::Index b) { return model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b)); };
-    const Eigen::SelfAdjointEigenSolver<Matrix> principal(Matrix::NullaryExpr(entry).eval());
+    Eigen::SelfAdjointEigenSolver<Matrix> principal;
+    principal.computeDirect(Matrix::NullaryExpr(entry).eval());
     for (std::size_t k = 0; k < N; ++k) {
       const double eigenvalue = std::max(principal.eigenvalues()(static_cast<Eigen::Index>(k)), 0.0);
       const double length = std::sqrt(std::max(eigenvalue, least_eigenvalue));

@@ -16,7 +16,8 @@ namespace freebound::detail {
 template <class P, std::size_t N>
 class AssetLevel {
  public:
-  AssetLevel(const JointClaim<P>& claim, AssetNodes<N> nodes, double typical_spot) : claim_(&claim), nodes_(std::move(nodes)), typical_spot_(typical_spot) {
+  AssetLevel(const JointClaim<P>& claim, AssetNodes<N> nodes, double typical_spot, Wanted wanted)
+ : claim_(&claim), nodes_(std::move(nodes)), typical_spot_(typical_spot), wanted_(wanted) {
     for (std::size_t a = 0; a < N; ++a) {
       for (std::size_t k = 0; k < N; ++k) {
         for (const double z : nodes_.z[k]) factors_[a][k].push_back(std::exp(nodes_.axes.loading[a][k] * z));
@@ -82,10 +83,17 @@ class AssetLevel {
     constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
     const AssetGreeks<N> greeks = derivatives(solved);
     Sample sample{.value = greeks.value, .theta = greeks.theta, .noise = 1e-8 * claim_->scale(typical_spot_)};
-    const auto move = [&](std::size_t a) { return oblique[a] * nodes_.axes.spot[a] / typical_spot_; };
-    for (std::size_t a = 0; a < N; ++a) {
-      if (move(a) != 0) sample.delta += move(a) * greeks.delta[a];
-      for (std::size_t b = 0; b < N; ++b) sample.gamma += move(a) * move(b) != 0 ? move(a) * move(b) * greeks.gamma[a][b] : 0;
+    if (wanted_ == Wanted::greeks) {
+      const auto move = [&](std::size_t a) { return oblique[a] * nodes_.axes.spot[a] / typical_spot_; };
+      for (std::size_t a = 0; a < N; ++a) {
+        sample.delta += move(a) * greeks.delta[a];
+        for (std::size_t b = 0; b < N; ++b) sample.gamma += move(a) * move(b) * greeks.gamma[a][b];
+      }
+    } else {
+      // A price needs only the directions in which the spots can move.
+      std::array<double, N> direction{};
+      for (std::size_t k = 0; k < N; ++k) direction[k] = oblique[k] * std::sqrt(nodes_.axes.diffusion[k] * claim_->expiry()) / nodes_.axes.reach;
+      std::tie(sample.delta, sample.gamma) = nodes_.along(decided(solved).values, direction);
     }
     if (solved.is_exercisable) add_boundary_noise(sample, solved);
     return sample;
@@ -179,6 +187,7 @@ class AssetLevel {
   const JointClaim<P>* claim_;
   AssetNodes<N> nodes_;
   double typical_spot_;
+  Wanted wanted_;
   std::array<std::array<std::vector<double>, N>, N> factors_;  // [asset][axis][node]
   mutable Solved decided_;
 };

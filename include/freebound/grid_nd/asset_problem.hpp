@@ -20,7 +20,7 @@ class AssetProblem {
   static constexpr bool has_mixed_derivative = false;
 
   AssetProblem(const JointClaim<P>& claim, const JointDynamics<N>& model, const Steps& cells, Wanted wanted)
-      : claim_(&claim), model_(&model), cells_(checked_steps("space_steps", cells, N == 2 ? 16 : 12, 8, max_space_steps)) {
+      : claim_(&claim), model_(&model), wanted_(wanted), cells_(checked_steps("space_steps", cells, N == 2 ? 16 : 12, 8, max_space_steps)) {
     // Paths reach 5.5 deviations with probability 4e-8; a payoff that grows with a spot draws on further ones.
     const double deviations = wanted == Wanted::solution ? 8 : 5.5;
     const double crowded = wanted == Wanted::solution ? 3 : 1.5;
@@ -46,9 +46,8 @@ class AssetProblem {
 
   /// A kink that runs along an axis keeps a little noise even when it is averaged.
   [[nodiscard]] Convergence convergence() const {
-    const double deviation = *std::max_element(model_->vol.begin(), model_->vol.end()) * std::sqrt(claim_->expiry());
     const double held = is_rainbow<P> ? 0 : -max_amount;
-    return {.roughness = claim_->style() == Style::european ? 0.02 : free_boundary_roughness, .reach = model_->typical_spot() * std::min(deviation, 1.0),
+    return {.roughness = claim_->style() == Style::european ? 0.02 : free_boundary_roughness, .reach = AssetAxes<N>(*model_, claim_->expiry(), {}).reach,
             .floor = claim_->style() == Style::american ? std::max(held, (*claim_)(model_->spot)) : held};
   }
 
@@ -60,12 +59,13 @@ class AssetProblem {
       size[k] = nodes.z[k].size();
     }
     nodes.shape = Shape<N>(size);
-    return {*claim_, std::move(nodes), model_->typical_spot()};
+    return {*claim_, std::move(nodes), model_->typical_spot(), wanted_};
   }
 
  private:
   const JointClaim<P>* claim_;
   const JointDynamics<N>* model_;
+  Wanted wanted_;
   std::size_t cells_;
   std::array<Mesh, N> meshes_;
 };

@@ -24,23 +24,17 @@ struct AssetNodes {
   /// The value and Greeks today at a point z, from the polynomial through five nodes along each axis.
   [[nodiscard]] AssetGreeks<N> at(const Solved& solved, const std::array<double, N>& point, const std::array<double, N>& spots) const {
     const Patch patch(*this, point);
-    const auto derivative = [&](const Field& field, std::size_t first_axis, std::size_t second_axis) {
-      std::array<std::size_t, N + 1> orders{};  // axis N stands for none
-      ++orders[first_axis];
-      ++orders[second_axis];
-      return patch.sum(field, orders);
-    };
     AssetGreeks<N> result;
-    result.value = derivative(solved.values, N, N);
+    result.value = patch.derivative(solved.values, N, N);
     std::array<double, N> by_log{};
     for (std::size_t k = 0; k < N; ++k) {
-      for (std::size_t a = 0; a < N; ++a) by_log[a] += axes.inverse[k][a] * derivative(solved.values, k, N);
+      for (std::size_t a = 0; a < N; ++a) by_log[a] += axes.inverse[k][a] * patch.derivative(solved.values, k, N);
       for (std::size_t l = 0; l < N; ++l) {
-        const double second = derivative(solved.values, k, l);
+        const double second = patch.derivative(solved.values, k, l);
         for (std::size_t ab = 0; ab < N * N; ++ab) result.gamma[ab / N][ab % N] += axes.inverse[k][ab / N] * axes.inverse[l][ab % N] * second;
       }
     }
-    result.theta = axes.rate * result.value - derivative(solved.rate_of_change, N, N);
+    result.theta = axes.rate * result.value - patch.derivative(solved.rate_of_change, N, N);
     for (std::size_t a = 0; a < N; ++a) {
       result.theta -= axes.drift[a] * by_log[a];
       result.delta[a] = by_log[a] / spots[a];
@@ -48,6 +42,17 @@ struct AssetNodes {
       for (std::size_t b = 0; b < N; ++b) result.gamma[a][b] /= spots[a] * spots[b];
     }
     if (solved.is_exercisable && solved.values[patch.nearest] <= solved.exercise[patch.nearest] && solved.exercise[patch.nearest] != 0) result.theta = 0;
+    return result;
+  }
+
+  /// The first and second derivative at z = 0 along a direction.
+  [[nodiscard]] std::pair<double, double> along(const Field& field, const std::array<double, N>& direction) const {
+    const Patch patch(*this, {});
+    std::pair<double, double> result{};
+    for (std::size_t k = 0; k < N; ++k) {
+      result.first += direction[k] * patch.derivative(field, k, N);
+      for (std::size_t l = 0; l < N; ++l) result.second += direction[k] * direction[l] * patch.derivative(field, k, l);
+    }
     return result;
   }
 
@@ -74,7 +79,11 @@ struct AssetNodes {
       }
     }
 
-    [[nodiscard]] double sum(const Field& field, const std::array<std::size_t, N + 1>& orders) const {
+    /// Axis N stands for none.
+    [[nodiscard]] double derivative(const Field& field, std::size_t first_axis, std::size_t second_axis) const {
+      std::array<std::size_t, N + 1> orders{};
+      ++orders[first_axis];
+      ++orders[second_axis];
       double total = 0;
       for (std::size_t code = 0; code < (N == 2 ? count * count : count * count * count); ++code) {
         double weight = 1;

@@ -12,7 +12,14 @@
 #define FREEBOUND_INLINE [[gnu::always_inline]] inline
 #define FREEBOUND_UNROLL _Pragma("GCC unroll 16")
 #if defined(__AVX512F__)
+// GCC 12 warns of a deliberately undefined value inside its own intrinsics, wherever Eigen or this header calls them.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <immintrin.h>
+#pragma GCC diagnostic pop
 #define FREEBOUND_REGISTER_WIDTH 8
 #elif defined(__AVX__)
 #include <immintrin.h>
@@ -44,7 +51,7 @@ using RegisterMask = decltype(Register{} < Register{1.0});
 
 namespace instruction {
 #if FREEBOUND_REGISTER_WIDTH + 0 == 8
-// The masked forms, because GCC 12 warns of an uninitialised value inside the plain ones.
+// The masked forms, which draw no warning even if the caller included the intrinsics first.
 FREEBOUND_INLINE Register max(Register a, Register b) { return _mm512_maskz_max_pd(0xff, a, b); }
 FREEBOUND_INLINE Register min(Register a, Register b) { return _mm512_maskz_min_pd(0xff, a, b); }
 FREEBOUND_INLINE Register sqrt(Register a) { return _mm512_maskz_sqrt_pd(0xff, a); }

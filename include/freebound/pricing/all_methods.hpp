@@ -47,7 +47,7 @@ template <std::size_t N, class E>
 inline constexpr bool may_be_american_vanilla<Option<Rainbow<N>, E>> = OneOf<E, American, AnyExercise>;
 
 template <std::size_t N>
-struct GreeksOf<Assets<N>> {
+struct OutcomeOf<JointDynamics<N>> {
   using Type = AssetGreeks<N>;
 };
 

@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "freebound/models/local_vol.hpp"
 #include "freebound/numerics/parallel.hpp"
 #include "freebound/pricing/block.hpp"
 
@@ -14,43 +13,56 @@ namespace freebound {
 
 namespace detail {
 
-/// Calls run(worker, first, count) on threads, where each thread makes its own worker. The blocks' size depends on the
-/// book alone, so that the thread count cannot change a result; it is large enough to keep the lanes full.
-template <class Worker, class Make, class Run>
-void for_each_block(std::size_t rows, std::size_t smallest, std::size_t largest, int threads, Make&& make, Run&& run) {
-  constexpr std::size_t blocks_wanted = 4;
-  const std::size_t size = std::clamp((rows + blocks_wanted - 1) / blocks_wanted, smallest, largest);
-  const std::size_t blocks = (rows + size - 1) / size;
-  std::vector<std::unique_ptr<Worker>> workers(blocks > 1 ? std::min(blocks, thread_count(threads)) : 1);
-  parallel_for(blocks, workers.size(), [&](std::size_t block, std::size_t worker) {
-    if (!workers[worker]) workers[worker] = make();
-    run(*workers[worker], block * size, std::min(size, rows - block * size));
-  });
-}
+/// Runs of rows, each priced by one thread. Their size depends on the book alone, so that the number of threads cannot
+/// change a result.
+struct Blocks {
+  static constexpr std::size_t largest = 256;  // fills the lanes at each level, and stays in cache
+  std::size_t rows, size;
 
-inline constexpr std::size_t smallest_block = 64;
-inline constexpr std::size_t largest_block = 512;
+  /// Even a small book is cut into a few blocks, for the threads.
+  static Blocks for_lanes(std::size_t rows) { return {rows, std::clamp(rows / 4, largest / 4, largest)}; }
 
-/// Rows of these laws share lanes; others are slow enough to be a block each.
-template <class Model>
-inline constexpr bool shares_lanes = false;
-template <class Law>
-inline constexpr bool shares_lanes<Dynamics<Law>> = std::same_as<Law, Lognormal> || LocalLaw<Law>;
+  [[nodiscard]] std::size_t count() const { return (rows + size - 1) / size; }
+  [[nodiscard]] std::size_t workers(int threads) const { return count() > 1 ? std::min(count(), thread_count(threads)) : 1; }
+  [[nodiscard]] std::size_t first(std::size_t block) const { return block * size; }
+  [[nodiscard]] std::size_t length(std::size_t block) const { return std::min(size, rows - first(block)); }
+};
+
+/// One object for each thread, made when that thread first needs it.
+template <class Worker, class Method>
+class Workers {
+ public:
+  Workers(std::size_t count, const Method& method, const Order& order) : workers_(count), method_(method), order_(order) {}
+
+  Worker& operator[](std::size_t index) {
+    if (!workers_[index]) workers_[index] = std::make_unique<Worker>(method_, order_);
+    return *workers_[index];
+  }
+  [[nodiscard]] std::size_t size() const { return workers_.size(); }
+
+ private:
+  std::vector<std::unique_ptr<Worker>> workers_;
+  const Method& method_;
+  Order order_;
+};
 
 template <class Result, class RowAt, class Method>
 void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results, const Method& method, const Batch& batch) {
   using Row = std::remove_cvref_t<decltype(row_at(0))>;
   if constexpr (makes_sense<decltype(Row::contract), decltype(Row::model), Method>()) {
+    using Claim = Lowered<decltype(Row::contract)>;
+    using Model = Lowered<decltype(Row::model)>;
+    static_assert(OneOf<Result, Price, Outcome<Model>>, "freebound: the results must be of type Price, or GreeksFor<Model>.");
     check(batch, rows, results.size());
-    Batch each_row = batch;  // a large grid may use the threads itself only if it is alone
-    if (rows > 1) each_row.threads = 1;
-    using Pricer = PricerFor<Result, RowAt, Method>;
-    constexpr bool lanes = shares_lanes<Lowered<decltype(Row::model)>>;
-    for_each_block<Pricer>(rows, lanes ? smallest_block : 1, lanes ? largest_block : 1, batch.threads,
-        [&] { return std::make_unique<Pricer>(method, each_row); },
-        [&](Pricer& pricer, std::size_t first, std::size_t count) {
-          pricer.price([&](std::size_t i) -> decltype(auto) { return row_at(first + i); }, results.subspan(first, count));
-        });
+    const Blocks blocks = shares_lanes<Claim, Model> ? Blocks::for_lanes(rows) : Blocks{rows, 1};
+    // A large grid may use the threads itself only if it is alone.
+    const Order order{std::same_as<Result, Price> ? Wanted::value : Wanted::greeks, batch.tolerance, batch.max_work, rows > 1 ? 1 : batch.threads};
+    Workers<BlockPricer<Claim, Model, Method>, Method> pricers(blocks.workers(batch.threads), method, order);
+    parallel_for(blocks.count(), pricers.size(), [&](std::size_t block, std::size_t worker) {
+      const std::size_t first = blocks.first(block);
+      const std::span outcomes = pricers[worker].price(blocks.length(block), [&](std::size_t i) -> decltype(auto) { return row_at(first + i); });
+      std::move(outcomes.begin(), outcomes.end(), results.subspan(first).begin());
+    });
   }
 }
 

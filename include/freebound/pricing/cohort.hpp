@@ -23,7 +23,11 @@ class Cohort {
  public:
   /// Forgets the members, and keeps the memory.
   void clear() { members_.clear(); }
-  void add(std::size_t row, P&& plan, const Goal& goal) { members_.emplace_back(row, std::move(plan), goal); }
+  
+  /// `most` is how many members there may come to be.
+  void add(std::size_t row, P&& plan, const Goal& goal, std::size_t most) {
+    members_.reserve(most);
+ members_.emplace_back(row, std::move(plan), goal); }
 
   /// Calls done(row, refinement) for each member, or failed(row) inside a handler for one whose solve throws.
   template <class Done, class Failed>

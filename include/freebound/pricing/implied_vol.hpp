@@ -34,7 +34,8 @@ concept Invertible = OneOf<Model, BlackScholes, Equity> && std::same_as<Lowered<
 template <class Contract, class Model, class Method>
 class BlockInverter {
  public:
-  BlockInverter(const Method& method, const Batch& batch) : batch_(batch), rough_(method, batch), fine_(method, batch) {}
+  BlockInverter(const Method& method, const Order& order)
+      : tolerance_{order.tolerance.value_or(default_vol_tolerance), order.max_work}, pricer_(method, {.max_work = order.max_work}) {}
 
   template <class RowAt>
   void invert(const RowAt& row_at, std::span<ImpliedVol> results) {
@@ -45,9 +46,8 @@ class BlockInverter {
         Trade<Contract, Model> trade{quoted.contract, quoted.model};
         trade.model.vol = 0.0;
         const auto job = make_job(trade.contract, trade.model);
-        const double tolerance = batch_.tolerance.value_or(default_vol_tolerance);
-        check(Tolerance{tolerance, batch_.max_work});
-        open_.push_back({row, std::move(trade), VolSearch(job.claim, job.model, quoted.quote, tolerance)});
+        check(tolerance_);
+        open_.push_back({row, std::move(trade), VolSearch(job.claim, job.model, quoted.quote, tolerance_.absolute)});
       } catch (const std::exception&) {
         const Price failure = current_failure();
         results[row] = {.status = failure.status, .reason = failure.reason};
@@ -55,7 +55,7 @@ class BlockInverter {
     }
     while (!open_.empty()) {
       // The costly last prices wait until all are ready, to fill their packs.
-      if (!advance<PriceAndVega>(rough_)) advance<Price>(fine_);
+      if (!advance(Wanted::vega)) advance(Wanted::value);
       std::erase_if(open_, [&](const Open& one) {
         if (one.search.is_over()) results[one.row] = one.search.result();
         return one.search.is_over();
@@ -69,13 +69,10 @@ class BlockInverter {
     Trade<Contract, Model> trade;
     VolSearch search;
   };
-  template <class Result>
-  using Pricer = BlockPricer<Result, Claim<Legs>, Dynamics<Lognormal>, Method>;
 
   /// Serves the searches that want this kind of result. Returns whether there were any.
-  template <class Result>
-  bool advance(Pricer<Result>& pricer) {
-    constexpr bool with_vega = std::same_as<Result, PriceAndVega>;
+  bool advance(Wanted wanted) {
+    const bool with_vega = wanted == Wanted::vega;
     std::vector<Open*> asking;
     for (Open& one : open_) {
       if (one.search.wants_vega() != with_vega) continue;
@@ -83,18 +80,16 @@ class BlockInverter {
       one.trade.tolerance = one.search.price_tolerance();
       asking.push_back(&one);
     }
-    std::vector<Result> prices(asking.size());
-    pricer.price([&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; }, std::span(prices));
+    pricer_.want(wanted);
+    const std::span prices = pricer_.price(asking.size(), [&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; });
     for (std::size_t k = 0; k < asking.size(); ++k) {
-      if constexpr (with_vega) asking[k]->search.take(prices[k], prices[k].vega);
-      else asking[k]->search.take(prices[k], std::nullopt);
+      asking[k]->search.take(prices[k], with_vega ? std::optional(prices[k].vega) : std::nullopt);
     }
     return !asking.empty();
   }
 
-  Batch batch_;
-  Pricer<PriceAndVega> rough_;
-  Pricer<Price> fine_;
+  Tolerance tolerance_;
+  BlockPricer<Claim<Legs>, Dynamics<Lognormal>, Method> pricer_;
   std::vector<Open> open_;
 };
 
@@ -104,11 +99,12 @@ void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> re
     static_assert(Invertible<Contract, Model>, "freebound: an implied volatility needs a call or put, under BlackScholes or Equity.");
     if constexpr (Invertible<Contract, Model>) {
       check(batch, rows, results.size());
-      using Inverter = BlockInverter<Contract, Model, Method>;
-      for_each_block<Inverter>(rows, largest_block, largest_block, batch.threads, [&] { return std::make_unique<Inverter>(method, batch); },
-          [&](Inverter& inverter, std::size_t first, std::size_t count) {
-            inverter.invert([&](std::size_t i) -> decltype(auto) { return row_at(first + i); }, results.subspan(first, count));
-          });
+      const Blocks blocks{rows, Blocks::largest};
+      Workers<BlockInverter<Contract, Model, Method>, Method> inverters(blocks.workers(batch.threads), method, {.tolerance = batch.tolerance, .max_work = batch.max_work});
+      parallel_for(blocks.count(), inverters.size(), [&](std::size_t block, std::size_t worker) {
+        const std::size_t first = blocks.first(block);
+        inverters[worker].invert([&](std::size_t i) -> decltype(auto) { return row_at(first + i); }, results.subspan(first, blocks.length(block)));
+      });
     }
   }
 }

@@ -9,80 +9,84 @@ namespace freebound {
 
 namespace detail {
 
-/// Greeks of which only vega holds.
-struct PriceAndVega : Greeks {};
+/// What `greeks` returns under a lowered model. Prices travel in it too, so that each path is compiled once.
+template <class Model>
+struct OutcomeOf {
+  using Type = Greeks;
+};
 
-template <class Result>
-inline constexpr Wanted wanted_by = std::same_as<Result, Price> ? Wanted::value : (std::same_as<Result, PriceAndVega> ? Wanted::vega : Wanted::greeks);
+template <class Model>
+using Outcome = typename OutcomeOf<Model>::Type;
 
-template <class Result, class Claim, class Model, class Method>
-Result refined(const Job<Claim, Model>& job, const Method& method, const Goal& goal) {
+/// What a call asks for, apart from the job and the method.
+struct Order {
+  Wanted wanted = Wanted::value;
+  std::optional<double> tolerance{};
+  double max_work = default_max_work;
+  int threads = 0;  ///< 0 leaves it to the method
+};
+
+/// Refines to the goal, or solves once at the size that the caller chose.
+template <class Claim, class Model, class Method>
+Outcome<Model> attempt(const Job<Claim, Model>& job, const Method& method, const Goal& goal, bool once) {
   auto steps = plan(job.claim, job.model, method, goal.wanted);
-  Result result;
-  refine(steps, goal).report(result, method_name<Method>);
-  if constexpr (requires { steps.complete(result); }) steps.complete(result);
-  return result;
-}
-
-/// One solve at the size that the caller chose.
-template <class Result, class Claim, class Model, class Method>
-Result solved_once(const Job<Claim, Model>& job, const Method& method) {
-  Refinement once({.kind = Convergence::exact}, {.tolerance = {beyond_reach}, .wanted = wanted_by<Result>});
-  auto steps = plan(job.claim, job.model, method, wanted_by<Result>);
-  once.add(steps.sample(0));
-  Result result;
-  once.report(result, method_name<Method>);
-  if constexpr (requires { steps.complete(result); }) steps.complete(result);
-  result.error = unset;
-  if (result.status != Status::ok) result.reason = "the solve overflowed";
-  return result;
-}
-
-/// The result for one job, with its status. Only bad input throws.
-template <class Result, class Claim, class Model, class Method>
-Result result_of(const Job<Claim, Model>& job, const Method& method, const std::optional<double>& tolerance, double max_work, [[maybe_unused]] int threads = 0) {
-  const Goal goal = job.goal(tolerance, max_work, wanted_by<Result>);
-  if constexpr (HasPlan<Limit, Claim, Model>) {
-    if (is_limit(job)) return refined<Result>(job, Limit{}, goal);
+  Outcome<Model> outcome;
+  refine(steps, once ? Refinement::single_solve() : Refinement(steps.convergence(), goal)).report(outcome, method_name<Method>);
+  if constexpr (requires { steps.complete(outcome); }) {
+    if (goal.wanted == Wanted::greeks) steps.complete(outcome);
   }
-  Result result;
-  result.status = Status::unsupported;
+  return outcome;
+}
+
+/// The outcome for one job, with its status. Only bad input throws.
+template <class Claim, class Model, class Method>
+Outcome<Model> outcome_of(const Job<Claim, Model>& job, const Method& method, const Order& order) {
+  const Goal goal = job.goal(order.tolerance, order.max_work, order.wanted);
+  if constexpr (HasPlan<Limit, Claim, Model>) {
+    if (is_limit(job)) return attempt(job, Limit{}, goal, false);
+  }
+  Outcome<Model> outcome;
+  outcome.status = Status::unsupported;
   std::string_view objection;
   try_each<Claim, Model>(methods_for(job.claim, job.model, method), [&](auto candidate) {
-    if constexpr (requires { candidate.threads; }) candidate.threads = threads > 0 ? threads : candidate.threads;
+    if constexpr (requires { candidate.threads; }) candidate.threads = order.threads > 0 ? order.threads : candidate.threads;
     objection = objection_to(job.claim, job.model, candidate, goal.wanted);
-    if (!objection.empty()) return false;
-    keep_better(result, is_sized(candidate) && !tolerance ? solved_once<Result>(job, candidate) : refined<Result>(job, candidate, goal));
-    return result.status == Status::ok;
+    if (objection.empty()) keep_better(outcome, attempt(job, candidate, goal, is_sized(candidate) && !order.tolerance));
+    return outcome.status == Status::ok;
   });
-  if (result.status == Status::unsupported) result.reason = objection;
-  return result;
+  if (outcome.status == Status::unsupported) outcome.reason = objection;
+  return outcome;
 }
 
-template <class Result, class Contract, class Model, class Method>
-Result single(const Contract& contract, const Model& model, const Method& method, const std::optional<double>& tolerance, double max_work) {
+template <class Contract, class Model, class Method>
+auto single(const Contract& contract, const Model& model, const Method& method, const Order& order) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
-    Result result = result_of<Result>(make_job(contract, model), method, tolerance, max_work);
-    throw_unless_ok(result);
-    return result;
+    auto outcome = outcome_of(make_job(contract, model), method, order);
+    throw_unless_ok(outcome);
+    return outcome;
   } else {
-    return {};
+    return Greeks{};
   }
 }
 
-/// What `greeks` returns under a model.
 template <class Model>
 struct GreeksOf {
   using Type = Greeks;
 };
+template <Lowerable Model>
+struct GreeksOf<Model> : OutcomeOf<Lowered<Model>> {};
 
 }  // namespace detail
+
+/// Greeks, or under Assets<N>, AssetGreeks<N>.
+template <class Model>
+using GreeksFor = typename detail::GreeksOf<Model>::Type;
 
 /// The price, to within the tolerance.
 /// Throws InvalidInput for input that cannot be priced, and NotConverged for a tolerance out of reach.
 template <class Contract, class Model, class Method>
 Price price(const Contract& contract, const Model& model, const Method& method, const Tolerance& tolerance) {
-  return detail::single<Price>(contract, model, method, tolerance.absolute, tolerance.max_work);
+  return detail::single(contract, model, method, {detail::Wanted::value, tolerance.absolute, tolerance.max_work});
 }
 
 template <class Contract, class Model>
@@ -93,24 +97,24 @@ Price price(const Contract& contract, const Model& model, const Tolerance& toler
 /// The price at the default tolerance, or from one solve if the method has a size.
 template <class Contract, class Model, class Method = Auto>
 Price price(const Contract& contract, const Model& model, const Method& method = {}) {
-  return detail::single<Price>(contract, model, method, std::nullopt, detail::default_max_work);
+  return detail::single(contract, model, method, {});
 }
 
 /// As `price`, with the Greeks. Each is refined until it is good to 0.05% of itself, or until its error over a move of a
 /// tenth (in the spot as a share, in years, in volatility, in rate) is within the tolerance.
-template <class Contract, class Model, class Method, class Result = typename detail::GreeksOf<Model>::Type>
-Result greeks(const Contract& contract, const Model& model, const Method& method, const Tolerance& tolerance) {
-  return detail::single<Result>(contract, model, method, tolerance.absolute, tolerance.max_work);
+template <class Contract, class Model, class Method>
+GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Method& method, const Tolerance& tolerance) {
+  return detail::single(contract, model, method, {detail::Wanted::greeks, tolerance.absolute, tolerance.max_work});
 }
 
-template <class Contract, class Model, class Result = typename detail::GreeksOf<Model>::Type>
-Result greeks(const Contract& contract, const Model& model, const Tolerance& tolerance) {
+template <class Contract, class Model>
+GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Tolerance& tolerance) {
   return greeks(contract, model, Auto{}, tolerance);
 }
 
-template <class Contract, class Model, class Method = Auto, class Result = typename detail::GreeksOf<Model>::Type>
-Result greeks(const Contract& contract, const Model& model, const Method& method = {}) {
-  return detail::single<Result>(contract, model, method, std::nullopt, detail::default_max_work);
+template <class Contract, class Model, class Method = Auto>
+GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Method& method = {}) {
+  return detail::single(contract, model, method, {detail::Wanted::greeks});
 }
 
 }  // namespace freebound

@@ -39,6 +39,9 @@ class Refinement {
  public:
   Refinement(const Convergence& convergence, const Goal& goal) : convergence_(convergence), goal_(goal) {}
 
+  /// Takes one level, whatever it costs, and reports no error.
+  static Refinement single_solve() { return {{.kind = Convergence::unchecked}, {{beyond_reach, beyond_reach}, Wanted::greeks}}; }
+
   void add(const Sample& sample) {
     const Estimate raw{sample.value, sample.delta, sample.gamma, sample.theta, sample.vega, sample.rho};
     const bool algebraic = convergence_.kind == Convergence::algebraic;
@@ -56,7 +59,7 @@ class Refinement {
       // A whole solution is not extrapolated, so the extrapolation itself is part of its error.
       if (goal_.wanted == Wanted::solution) error_ += std::abs(best.value - raw.value);
     }
-    if (shift_count(goal_.wanted) > 0 && convergence_.kind != Convergence::exact) unsettled_ = first_unsettled(best, sample.boundary);
+    if (shift_count(goal_.wanted) > 0 && levels_needed() > 1) unsettled_ = first_unsettled(best, sample.boundary);
     is_broken_ = !is_finite(best.value + error_);
     is_at_noise_floor_ = levels_ > 2 && sample.noise > goal_.tolerance.absolute && std::abs(sample.noise - noise_) < 1e-3 * noise_ && change < sample.noise;
     raw_ = raw;
@@ -67,7 +70,7 @@ class Refinement {
     boundary_ = sample.boundary;
   }
 
-  [[nodiscard]] bool holds() const { return !is_broken_ && error_ <= goal_.tolerance.absolute && unsettled_.empty(); }
+  [[nodiscard]] bool holds() const { return levels_ > 0 && !is_broken_ && error_ <= goal_.tolerance.absolute && unsettled_.empty(); }
   [[nodiscard]] std::size_t next_level() const { return levels_; }
 
   /// Whether to take the next level, which costs `work`.
@@ -78,7 +81,7 @@ class Refinement {
 
   void report(Price& result, std::string_view method) const {
     result.value = levels_ == 0 || is_broken_ ? unset : std::max(best_.value, convergence_.floor);
-    result.error = error_ == unknown || is_broken_ ? unset : error_;
+    result.error = error_ == unknown || is_broken_ || convergence_.kind == Convergence::unchecked ? unset : error_;
     result.method = method;
     result.status = holds() ? Status::ok : Status::not_converged;
     if (!holds()) result.reason = shortfall();
@@ -89,7 +92,7 @@ class Refinement {
   requires requires(Result result) { result.theta; }
   void report(Result& result, std::string_view method) const {
     report(static_cast<Price&>(result), method);
-    if (levels_ == 0) return;
+    if (levels_ == 0 || goal_.wanted == Wanted::value) return;
     result.theta = best_.theta;
     result.vega = best_.vega;
     result.rho = best_.rho;
@@ -105,7 +108,7 @@ class Refinement {
 
   /// Two levels of a grid can agree by chance, so it takes three.
   [[nodiscard]] std::size_t levels_needed() const {
-    return convergence_.kind == Convergence::exact ? 1 : (convergence_.kind == Convergence::spectral ? 2 : 3);
+    return convergence_.kind == Convergence::algebraic ? 3 : (convergence_.kind == Convergence::spectral ? 2 : 1);
   }
 
   // The constants in the next three functions are the smallest round ones that covered the true error on tens of
@@ -148,9 +151,9 @@ class Refinement {
   }
 
   [[nodiscard]] std::string shortfall() const {
+    if (is_broken_) return "the solve overflowed: the spot, rate, vol or expiry is too extreme for this method";
     const std::string asked = "tolerance is " + text(goal_.tolerance.absolute) + ", but ";
     const std::string limit = " within the limits (max_work is " + text(goal_.tolerance.max_work, 3) + ")";
-    if (is_broken_) return asked + "the solve overflowed";
     if (error_ == unknown) return asked + "no error estimate is possible" + limit;
     if (error_ <= goal_.tolerance.absolute) return asked + std::string(unsettled_) + " has not settled to match it" + limit;
     return asked + "the least error" + limit + " is " + text(error_, 2);
@@ -166,8 +169,7 @@ class Refinement {
 };
 
 template <Plan P>
-Refinement refine(P& plan, const Goal& goal) {
-  Refinement refinement(plan.convergence(), goal);
+Refinement refine(P& plan, Refinement refinement) {
   while (refinement.goes_on(plan.work(refinement.next_level()))) refinement.add(plan.sample(refinement.next_level()));
   return refinement;
 }

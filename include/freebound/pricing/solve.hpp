@@ -26,7 +26,7 @@ auto settle(const Job<Claim, Model>& job, const Method& method, const std::optio
   if (const std::string_view objection = objection_to(job.claim, job.model, method, Wanted::solution); !objection.empty()) unsupported(objection);
   Settled<decltype(plan(job.claim, job.model, method, Wanted::solution))> settled{plan(job.claim, job.model, method, Wanted::solution)};
   if (is_sized(method) && !tolerance) return settled;
-  const Refinement refinement = refine(settled.plan, job.goal(tolerance, max_work, Wanted::solution));
+  const Refinement refinement = refine(settled.plan, {settled.plan.convergence(), job.goal(tolerance, max_work, Wanted::solution)});
   Price price;
   refinement.report(price, method_name<Method>);
   throw_unless_ok(price);

@@ -81,7 +81,7 @@ struct ObstacleProblem {
 template <class E>
 concept ExerciseSolver = requires(const E solver, const ObstacleProblem<double> problem, Equation<double> (*rows)(std::size_t)) {
   { E::order } -> std::convertible_to<int>;
-  { E::cost } -> std::convertible_to<double>;
+  { solver.cost } -> std::convertible_to<double>;
   solver.solve(rows, problem);
 };
 
