@@ -9,3 +9,7 @@ set(program_sources methods_tuned methods_exercise methods_schemes methods_other
 list(TRANSFORM program_sources REPLACE ".+" "price_book/\\0.cpp")
 add_executable(price_book ${program_sources})
 target_link_libraries(price_book PRIVATE book_reader)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Loading the shared C++ library takes longer than pricing a small book.
+  target_link_options(price_book PRIVATE -static-libstdc++ -static-libgcc)
+endif()

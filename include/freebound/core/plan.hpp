@@ -42,6 +42,9 @@ struct Convergence {
   double floor = -std::numeric_limits<double>::max();
 };
 
+/// The share of the second-order error that an exercise boundary makes erratic, fitted on random options.
+inline constexpr double free_boundary_roughness = 0.1;
+
 template <class P>
 concept Plan = requires(P plan, std::size_t level) {
   { plan.convergence() } -> std::same_as<Convergence>;

@@ -72,7 +72,13 @@ class CertainPath {
     const auto payout = [&](double t) { return std::exp(-rate * t) * claim_.payoff(spot_ * std::exp(growth * t)); };
     const double end = spot_ * std::exp(growth * span);
     if (end == spot_) return std::max(payout(0), payout(span));
-    double best = highest_value(payout, span);
+    double best = std::max(payout(0), payout(span));
+    if constexpr (std::same_as<Form, Legs>) {
+      // A discounted call or put is stationary only where the spot is K r/q.
+      const double turn = std::log(claim_.payoff.front().strike * rate / ((rate - growth) * spot_)) / growth;
+      if (claim_.payoff.is_vanilla()) return is_finite(turn) && turn > 0 && turn < span ? std::max(best, payout(turn)) : best;
+    }
+    best = highest_value(payout, span);
     for (const double kink : claim_.payoff.kinks(std::min(spot_, end), std::max(spot_, end))) {
       best = std::max(best, std::pow(kink / spot_, -rate / growth) * claim_.payoff(kink));
     }

@@ -5,11 +5,9 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <span>
 #include <utility>
 #include <vector>
 
-#include "freebound/numerics/interpolation.hpp"
 #include "freebound/numerics/lanes.hpp"
 #include "freebound/numerics/quadrature.hpp"
 
@@ -81,54 +79,61 @@ class Collocation {
     return z;
   }
 
-  /// The weight of node j, in the polynomial through the nodes and the origin.
-  static double weight_of(std::span<const double> z, std::size_t j, double at) { return lagrange_weight(z, j, at) * at / z[j]; }
+  /// The polynomial through some nodes and the origin, in barycentric form.
+  struct Interpolant {
+    std::vector<double> z, scales;
+
+    explicit Interpolant(std::vector<double> at) : z(std::move(at)), scales(z) {
+      for (std::size_t j = 0; j < z.size(); ++j) {
+        for (std::size_t k = 0; k < z.size(); ++k) scales[j] *= k == j ? 1 : z[j] - z[k];
+      }
+    }
+
+    /// Calls take(j, weight of node j at `at`) for each node.
+    template <class Take>
+    void weights_at(double at, Take&& take) const {
+      double product = at;
+      for (const double node : z) product *= at - node;
+      for (std::size_t j = 0; j < z.size(); ++j) take(j, at == z[j] ? 1 : product / ((at - z[j]) * scales[j]));
+    }
+  };
 
   explicit Collocation(std::size_t level)
       : z(nodes(sizes.at(level).nodes)), inner(sizes.at(level).points), outer(sizes.at(level).premium_points) {
-    fill_basis();
-    fill_chebyshev();
+    const Interpolant polynomial(z);
+    fill_basis(polynomial);
+    fill_chebyshev(polynomial);
     if (level == 0) return;
-    const std::vector<double> coarser = nodes(sizes.at(level - 1).nodes);
+    const Interpolant coarser(nodes(sizes.at(level - 1).nodes));
     for (const double at : z) {
       // Below its first node the coarser polynomial means little; there y grows like sqrt(tau).
-      for (std::size_t j = 0; j < coarser.size(); ++j) {
-        from_coarser.push_back(at >= coarser[0] ? weight_of(coarser, j, at) : (j == 0 ? square(at / coarser[0]) : 0));
-      }
+      coarser.weights_at(at, [&](std::size_t j, double weight) {
+        from_coarser.push_back(at >= coarser.z[0] ? weight : (j == 0 ? square(at / coarser.z[0]) : 0));
+      });
     }
   }
 
-  /// By the barycentric form, since the direct one would take size^4 steps.
-  void fill_basis() {
+  void fill_basis(const Interpolant& polynomial) {
     const std::size_t stride = inner.root.size();
-    std::vector<double> barycentric(size());
-    for (std::size_t j = 0; j < size(); ++j) {
-      barycentric[j] = z[j];
-      for (std::size_t k = 0; k < size(); ++k) barycentric[j] *= k == j ? 1 : z[j] - z[k];
-    }
     basis.resize(size() * size() * stride);
     for (std::size_t i = 0; i < size(); ++i) {
       for (std::size_t k = 0; k < stride; ++k) {
         const double at = z[i] * std::sqrt(std::sqrt(1 - square(inner.root[k])));
-        double product = at;
-        for (const double node : z) product *= at - node;
-        for (std::size_t j = 0; j < size(); ++j) {
-          basis[(i * size() + j) * stride + k] = product / ((at - z[j]) * barycentric[j]);
-        }
+        polynomial.weights_at(at, [&](std::size_t j, double weight) { basis[(i * size() + j) * stride + k] = weight; });
       }
     }
   }
 
-  void fill_chebyshev() {
+  void fill_chebyshev(const Interpolant& polynomial) {
     const auto count = static_cast<double>(size() + 1);
+    std::vector<double> weights(size());
     to_chebyshev.resize((size() + 1) * size());
     for (std::size_t k = 0; k <= size(); ++k) {
       const double angle = std::numbers::pi * (static_cast<double>(k) + 0.5) / count;
-      for (std::size_t j = 0; j < size(); ++j) {
-        const double weight = weight_of(z, j, (1 + std::cos(angle)) / 2) / count;
-        for (std::size_t degree = 0; degree <= size(); ++degree) {
-          to_chebyshev[degree * size() + j] += (degree == 0 ? 1 : 2) * weight * std::cos(static_cast<double>(degree) * angle);
-        }
+      polynomial.weights_at((1 + std::cos(angle)) / 2, [&](std::size_t j, double weight) { weights[j] = weight; });
+      for (std::size_t degree = 0; degree <= size(); ++degree) {
+        const double wave = (degree == 0 ? 1 : 2) * std::cos(static_cast<double>(degree) * angle) / count;
+        for (std::size_t j = 0; j < size(); ++j) to_chebyshev[degree * size() + j] += wave * weights[j];
       }
     }
   }

@@ -49,9 +49,6 @@ inline constexpr double max_reach = 25;
 /// The longest first step, as a share of a deviation: coarser meshes are not yet converging regularly.
 inline constexpr double first_step_share = 0.3;
 
-/// The share of the second-order error that an exercise boundary makes erratic, fitted on random options.
-inline constexpr double free_boundary_roughness = 0.1;
-
 /// What a problem asks of the mesh and the clock. Widths and steps are in ln s.
 struct Layout {
   double low = 0, high = 0;

@@ -11,6 +11,13 @@
 
 namespace freebound::detail {
 
+/// Resizes an array whose old contents are of no use.
+template <class Element>
+void make_room(std::vector<Element>& array, std::size_t size) {
+  if (size > array.capacity()) array.clear();
+  array.resize(size);
+}
+
 /// A Stage for each lane.
 template <Lanes Real>
 struct Weights {
@@ -34,13 +41,15 @@ struct Stepper {
   bool has_obstacle = false, starts_at_first_node = true;
 
   void resize(std::size_t nodes) {
-    generator.resize(nodes);
-    mass.resize(HasMass ? nodes : 0);
+    make_room(generator, nodes);
+    make_room(mass, HasMass ? nodes : 0);
     source.assign(HasSource ? nodes : 0, 0.0);
     for (auto* array : {&obstacle, &values, &current, &previous}) array->assign(nodes, 0.0);
-    work_.resize(nodes - 2);
-    rows_.resize(nodes - 2);
+    make_room(work_, nodes - 2);
   }
+
+  /// For a solver that keeps the equations.
+  void reserve_rows() { make_room(rows_, work_.size()); }
 
   /// Makes the last result the start of the next stage.
   void rotate() {

@@ -39,6 +39,7 @@ class TimeLoop {
     size_ = tasks.front().blueprint->cells(level) + 1;
     allocate();
     for (std::size_t k = 0; k < used_; ++k) load(k, tasks[k], level);
+    if (stepper_.has_obstacle && (method.exercise.cost > 1 || !stepper_.starts_at_first_node)) stepper_.reserve_rows();
     for (std::size_t k = used_; k < lane_count<Real>; ++k) copy_mesh_to_idle_lane(k);
     for (std::size_t i = 1; i + 1 < size_; ++i) {
       parts_[i] = node_operator<Frame, Space>(&nodes_[i], &spots_[i]);
@@ -149,9 +150,9 @@ class TimeLoop {
     stepper_.has_obstacle = false;
     stepper_.starts_at_first_node = true;
     std::fill(stepper_.obstacle.begin(), stepper_.obstacle.end(), no_obstacle);
-    nodes_.resize(size_);
-    spots_.resize(size_);
-    parts_.resize(size_);
+    make_room(nodes_, size_);
+    make_room(spots_, size_);
+    make_room(parts_, size_);
     for (auto* array : {&profile_.values, &profile_.thetas, &profile_.exercise}) array->reserve(size_ + register_width);
     after_.reserve(size_);
     lanes_.fill({});

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 
 #include <Eigen/Eigenvalues>
 
@@ -34,7 +35,12 @@ struct AssetAxes {
     constexpr double least_eigenvalue = 1e-3;
     constexpr double least_vol = 1e-8;
     using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
-    const auto entry = [&](Eigen::Index a, Eigen::Index b) { return model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b)); };
+    const auto entry = [&](Eigen::Index a, Eigen::Index b) {
+      // Independent assets have no principal axes of their own. A trace of correlation picks ones oblique to them all.
+      constexpr double trace = 1e-9;
+      const double correlation = model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b));
+      return correlation == 0 ? trace : correlation;
+    };
     Eigen::SelfAdjointEigenSolver<Matrix> principal;
     principal.computeDirect(Matrix::NullaryExpr(entry).eval());
     for (std::size_t k = 0; k < N; ++k) {
@@ -49,6 +55,13 @@ struct AssetAxes {
         drift[a] = rate - model.yield[a] - vol * vol / 2;
       }
     }
+  }
+
+  /// Makes an axis the first.
+  void bring_to_front(std::size_t axis) {
+    std::swap(inverse[0], inverse[axis]);
+    std::swap(diffusion[0], diffusion[axis]);
+    for (std::array<double, N>& row : loading) std::swap(row[0], row[axis]);
   }
 
   /// The spots at z = 0.

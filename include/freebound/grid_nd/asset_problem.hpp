@@ -20,11 +20,12 @@ class AssetProblem {
   static constexpr bool has_mixed_derivative = false;
 
   AssetProblem(const JointClaim<P>& claim, const JointDynamics<N>& model, const Steps& cells, Wanted wanted)
-      : claim_(&claim), model_(&model), wanted_(wanted), cells_(checked_steps("space_steps", cells, N == 2 ? 16 : 12, 8, max_space_steps)) {
+      : claim_(&claim), model_(&model), wanted_(wanted), cells_(checked_steps("space_steps", cells, N == 2 ? 24 : 12, 8, max_space_steps)) {
     // Paths reach 5.5 deviations with probability 4e-8; a payoff that grows with a spot draws on further ones.
     const double deviations = wanted == Wanted::solution ? 8 : 5.5;
     const double crowded = wanted == Wanted::solution ? 3 : 1.5;
-    const AssetAxes<N> axes(model, claim.expiry(), {});
+    AssetAxes<N> axes(model, claim.expiry(), {});
+    axes.bring_to_front(first_axis_ = steepest_axis(axes));
     for (std::size_t k = 0; k < N; ++k) {
       double reach = deviations;
       for (std::size_t a = 0; a < N; ++a) reach = std::max(reach, deviations + std::abs(axes.loading[a][k]));
@@ -53,6 +54,7 @@ class AssetProblem {
 
   [[nodiscard]] Level at_level(std::size_t level, const Shift& shift) const {
     AssetNodes<N> nodes{{*model_, claim_->expiry(), shift}, {}, {}};
+    nodes.axes.bring_to_front(first_axis_);
     std::array<std::size_t, N> size{};
     for (std::size_t k = 0; k < N; ++k) {
       meshes_[k].fill(level, nodes.z[k]);
@@ -63,10 +65,24 @@ class AssetProblem {
   }
 
  private:
+  /// The axis along which diffusion changes the payoff most. It crosses the exercise boundary, so it comes first.
+  [[nodiscard]] std::size_t steepest_axis(const AssetAxes<N>& axes) const {
+    std::array<double, N> change{};
+    for (std::size_t corner = 0; corner < (std::size_t{1} << N); ++corner) {
+      const auto payoff = [&](std::size_t signs) {
+        std::array<double, N> spots = axes.spot;
+        for (std::size_t ak = 0; ak < N * N; ++ak) spots[ak / N] *= std::exp(axes.loading[ak / N][ak % N] * ((signs >> (ak % N)) % 2 == 0 ? -2 : 2));
+        return (*claim_)(spots);
+      };
+      for (std::size_t k = 0; k < N; ++k) change[k] += axes.diffusion[k] * std::abs(payoff(corner) - payoff(corner ^ (std::size_t{1} << k)));
+    }
+    return static_cast<std::size_t>(std::max_element(change.begin(), change.end()) - change.begin());
+  }
+
   const JointClaim<P>* claim_;
   const JointDynamics<N>* model_;
   Wanted wanted_;
-  std::size_t cells_;
+  std::size_t cells_, first_axis_ = 0;
   std::array<Mesh, N> meshes_;
 };
 

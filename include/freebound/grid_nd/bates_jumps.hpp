@@ -46,7 +46,8 @@ class BatesJumps {
   /// `rebates` are what a jump past the first or last node pays, where that is a barrier.
   BatesJumps(const NormalJumps& law, std::span<const double> spots, const Shape<2>& shape, const std::array<std::optional<double>, 2>& rebates)
       : spots_(spots.begin(), spots.end()), shape_(shape), rebates_(rebates), result_(shape) {
-    const std::size_t cells = 2 * (spots.size() - 1);
+    constexpr std::size_t finer = 4;  // so that its step is about that of the stretched mesh at its finest
+    const std::size_t cells = finer * (spots.size() - 1);
     const double step = std::log(spots.back() / spots.front()) / static_cast<double>(cells);
     for (std::size_t i = 0; i <= cells; ++i) even_.push_back(spots.front() * std::exp(step * static_cast<double>(i)));
     integral_.set(law, cells, step, beyond_reach);
@@ -74,7 +75,8 @@ class BatesJumps {
         beyond[side] = {line[outer * stride] - slope * spots_[outer], slope};
         if (!rebates_[side]) continue;
         beyond[side] = {is_change ? 0 : *rebates_[side], 0};
-        input[2 * outer] = (input[2 * outer] + beyond[side].cash) / 2;
+        double& at_wall = input[side * (even_.size() - 1)];
+        at_wall = (at_wall + beyond[side].cash) / 2;
       }
       integral_.apply(even_, beyond, convolved_);
       for (std::size_t i = rebates_[0] ? 1 : 0; i <= (rebates_[1] ? last - 1 : last); ++i) {

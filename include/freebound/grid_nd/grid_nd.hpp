@@ -14,7 +14,7 @@ namespace freebound {
 ///
 /// Its scheme is a splitting (Douglas, ModifiedCraigSneyd, HundsdorferVerwer), which starts with two damped half steps,
 /// or in two dimensions a one-dimensional scheme (Explicit, Implicit, CrankNicolson, Rannacher), applied unsplit through
-/// a sparse LU. Early exercise follows Ikonen and Toivanen.
+/// a sparse LU.
 template <class Scheme = ModifiedCraigSneyd>
 struct GridNd {
   static_assert(detail::SplittingScheme<Scheme> || TimeScheme<Scheme>, "freebound: GridNd's policy must be a scheme, such as ModifiedCraigSneyd.");

@@ -53,6 +53,7 @@ class HestonLevel {
   [[nodiscard]] Coefficients<2> coefficients() const {
     Coefficients<2> c;
     c.scale = nodes_.variances;
+    c.exercise = layout_->region;
     add_spot_axis(c);
     add_variance_axis(c);
     return c;

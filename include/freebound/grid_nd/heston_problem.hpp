@@ -30,7 +30,7 @@ class HestonProblem {
   [[nodiscard]] std::size_t first_steps() const {
     const double jumps = spot_part_.model().law.jumps.intensity * spot_part_.claim().expiry();
     const double usual = static_cast<double>(mesh_.cells(0)) / 4 * std::sqrt(static_cast<double>(layout_.periods.size()));
-    return static_cast<std::size_t>(std::ceil(std::max(usual, 4 * jumps)));
+    return static_cast<std::size_t>(std::ceil(std::max(usual, 2 * jumps)));
   }
 
   [[nodiscard]] Level at_level(std::size_t level, const Shift& shift) const {

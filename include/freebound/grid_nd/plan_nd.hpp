@@ -66,7 +66,7 @@ class PlanNd {
       if (!method.scheme.corrector() && (P::has_mixed_derivative || method.scheme.theta != 0.5)) step_doublings_ = 2;
     } else {
       for (Period& period : periods_) period.graded = false;
-      if (Scheme::order < 2) step_doublings_ = 2;
+      if (Scheme::order < 2 || is_american()) step_doublings_ = 2;
       if (const double limit = stability_limit(method.scheme); limit < always_stable) {
         share_stable_steps(periods_, stiffness(problem_.at_level(0, {}).coefficients()) / limit, method.time_steps);
       }
@@ -113,6 +113,7 @@ class PlanNd {
   }
 
  private:
+  [[nodiscard]] bool is_american() const { return std::any_of(periods_.begin(), periods_.end(), [](const Period& period) { return period.exercisable; }); }
   [[nodiscard]] std::size_t steps_factor(std::size_t level) const { return std::size_t{1} << (level * step_doublings_); }
   [[nodiscard]] double steps(std::size_t level) const { return total_steps(periods_) * static_cast<double>(steps_factor(level)); }
 
@@ -122,30 +123,18 @@ class PlanNd {
     return padding * (Stepper::bytes_a_node + own_fields * sizeof(double)) * problem_.nodes(level);
   }
 
-  /// Ikonen and Toivanen's splitting carries the multiplier of the constraint from step to step as a source, then
-  /// corrects it and the values together. Unlike a clamp, that keeps the order in time close to two.
   [[nodiscard]] Solved solve(typename P::Level& nodes, std::size_t level) const {
     const Coefficients<P::dims> coefficients = nodes.coefficients();
     SplitOperator<P::dims> split(coefficients, method_.threads);
-    Stepper stepper(method_.scheme, split, coefficients);
-    const bool american = std::any_of(periods_.begin(), periods_.end(), [](const Period& period) { return period.exercisable; });
+    const bool american = is_american();
+    Stepper stepper(method_.scheme, split, coefficients, american);
     Solved state{Field(split.shape()), american ? Field(split.shape()) : Field(), Field(split.shape()), american};
-    Field& multiplier = state.rate_of_change;
     const auto jumps = [&](const Field& field, bool is_change) { return nodes.jump_term(field, is_change); };
     nodes.set_expiry_values(state.values);
     for (Clock<typename Stepper::Timing> clock(Stepper::timing(method_.scheme), periods_, steps_factor(level)); !clock.done();) {
       const Tick tick = clock.next();
-      stepper.step(state.values, american ? &multiplier : nullptr, tick, jumps);
-      if (american) {
-        nodes.update_exercise_values(state.exercise, tick);
-        const double dt = tick.stage.implicit_weight + tick.stage.explicit_weight;
-        split.for_each_pack([&, dt, over_dt = 1 / dt](std::size_t at) {
-          const NarrowPack unforced = state.values.pack(at) - dt * multiplier.pack(at);
-          const NarrowPack value = max(unforced, state.exercise.pack(at));
-          state.values.set(at, value);
-          multiplier.set(at, (value - unforced) * over_dt);
-        });
-      }
+      if (american) nodes.update_exercise_values(state.exercise, tick);
+      stepper.step(state.values, american ? &state.exercise : nullptr, tick, jumps);
       if (tick.closes_period && !clock.done() && periods_[tick.period].ends_with_event) nodes.apply_date(state.values, tick);
       if (method_.progress && !method_.progress(1 - tick.time / periods_.front().from)) throw Cancelled();
     }

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "freebound/grid_nd/field.hpp"
+#include "freebound/grid_nd/line_solver.hpp"
 #include "freebound/numerics/parallel.hpp"
-#include "freebound/numerics/tridiagonal.hpp"
 
 namespace freebound::detail {
 
@@ -22,6 +23,7 @@ struct Coefficients {
   Stencils scaled{};
   std::vector<double> scale{};
   Stencils mixed_first{}, mixed_last{};  ///< their product is the mixed derivative's nine-point stencil
+  Region exercise = Region::anywhere;  ///< along the first axis
 
   [[nodiscard]] bool is_coupled() const { return !scaled.empty(); }
 
@@ -43,7 +45,7 @@ class SplitOperator {
     constexpr std::size_t nodes_a_thread = 1 << 17;  // fewer do not repay starting it for each sweep
     workers_ = shape_.total < 2 * nodes_a_thread ? 1 : std::min(thread_count(threads), shape_.total / nodes_a_thread);
     const std::size_t longest = std::max(*std::max_element(shape_.size.begin(), shape_.size.end()), shape_.row_length);
-    scratch_.assign(workers_, {std::vector<Eliminated<Real>>(longest), std::vector<Real>(longest, 0.0)});
+    scratch_.assign(workers_, {LineSolver(longest), std::vector<Real>(longest, 0.0)});
     last_ = on_lanes(c_.along.back());
     if (!c_.is_coupled()) return;
     mixed_last_ = on_lanes(c_.mixed_last);
@@ -67,15 +69,16 @@ class SplitOperator {
     });
   }
 
-  /// Replaces x by the solution of (1 - weight A_1) ... (1 - weight A_Dims) y = x.
-  void solve(Field& x, double weight) {
-    for (std::size_t axis = 0; axis + 1 < Dims; ++axis) solve_across_rows(x.data(), axis, weight);
+  /// Replaces x by the solution of (1 - weight A_1) ... (1 - weight A_Dims) y = x. A constraint joins the first
+  /// axis, which is solved last.
+  void solve(Field& x, double weight, const std::optional<Constraint>& constraint) {
     solve_along_rows(x.data(), weight);
+    for (std::size_t axis = Dims - 1; axis-- > 0;) solve_across_rows(x.data(), axis, weight, axis == 0 ? constraint : std::nullopt);
   }
 
  private:
   struct Scratch {
-    std::vector<Eliminated<Real>> work;
+    LineSolver solver;
     std::vector<Real> lines;
   };
 
@@ -125,28 +128,22 @@ class SplitOperator {
     }
   }
 
-  FREEBOUND_INLINE static Equation<Real> equation(const Stencil<Real>& weighted, const Real& right) {
-    return {weighted.lower, 1.0 + weighted.centre, weighted.upper, right};
-  }
-
-  void solve_across_rows(double* values, std::size_t axis, double weight) {
+  void solve_across_rows(double* values, std::size_t axis, double weight, const std::optional<Constraint>& constraint) {
     const std::size_t stride = shape_.stride[axis];
     const std::size_t size = shape_.size[axis];
     const Stencil<double>* const along = c_.along[axis].data();
     const Stencil<double>* const scaled = axis == 0 && c_.is_coupled() ? c_.scaled.data() : nullptr;
     share_out(shape_.total / size / width, [&](std::size_t bundle, std::size_t worker) {
       const std::size_t inner = bundle * width % stride;
-      double* const line = values + bundle * width / stride * stride * size + inner;
+      const std::size_t start = bundle * width / stride * stride * size + inner;
       const Real scale = scaled != nullptr ? -weight * load<Real>(&c_.scale[inner % shape_.row_length]) : Real(0.0);
-      const auto row = [=](std::size_t i) {
-        Stencil<Real> weighted = Real(-weight) * broadcast(along[i]);
-        if (scaled != nullptr) weighted = weighted + scale * broadcast(scaled[i]);
-        return equation(weighted, load<Real>(line + i * stride));
+      const auto weighted = [=](std::size_t i) {
+        const Stencil<Real> row = Real(-weight) * broadcast(along[i]);
+        return scaled != nullptr ? row + scale * broadcast(scaled[i]) : row;
       };
-      solve_tridiagonal(std::span(scratch_[worker].work).first(size), row, [=](std::size_t i, const Real& u) {
-        store(line + i * stride, u);
-        return u;
-      });
+      LineSolver& solver = scratch_[worker].solver;
+      if (!constraint) return solver.solve(values + start, stride, size, weighted);
+      solver.solve(values + start, stride, size, weighted, {constraint->floor + start, constraint->before + start, constraint->after + start}, weight, c_.exercise);
     });
   }
 
@@ -155,19 +152,17 @@ class SplitOperator {
     const std::size_t length = shape_.row_length;
     const Stencil<double>* const along = c_.along.back().data();
     share_out((shape_.rows() + width - 1) / width, [&](std::size_t bundle, std::size_t worker) {
-      Real* const lines = scratch_[worker].lines.data();
+      Scratch& scratch = scratch_[worker];
       const std::size_t count = std::min(width, shape_.rows() - bundle * width);
-      double* const first = values + bundle * width * length;
+      const std::size_t start = bundle * width * length;
       for (std::size_t j = 0; j < length; j += width) {
-        for (std::size_t k = 0; k < width; ++k) lines[j + k] = load<Real>(first + std::min(k, count - 1) * length + j);
-        transpose(lines + j);
+        for (std::size_t k = 0; k < width; ++k) scratch.lines[j + k] = load<Real>(values + start + std::min(k, count - 1) * length + j);
+        transpose(&scratch.lines[j]);
       }
-      solve_tridiagonal(std::span(scratch_[worker].work).first(shape_.size.back()),
-          [=](std::size_t j) { return equation(Real(-weight) * broadcast(along[j]), lines[j]); },
-          [=](std::size_t j, const Real& u) { return lines[j] = u; });
+      scratch.solver.solve(reinterpret_cast<double*>(scratch.lines.data()), width, shape_.size.back(), [=](std::size_t j) { return Real(-weight) * broadcast(along[j]); });
       for (std::size_t j = 0; j < length; j += width) {
-        transpose(lines + j);
-        for (std::size_t k = 0; k < count; ++k) store(first + k * length + j, lines[j + k]);
+        transpose(&scratch.lines[j]);
+        for (std::size_t k = 0; k < count; ++k) store(values + start + k * length + j, scratch.lines[j + k]);
       }
     });
   }

@@ -15,41 +15,65 @@ struct DampedStart {
   [[nodiscard]] static Stages stages(Step step) { return Rannacher::stages({2 * step.index, step.ratio}); }
 };
 
+/// One step of a splitting scheme.
+///
+/// Early exercise is part of the first axis's operator: its multiplier is carried from step to step, as Ikonen and
+/// Toivanen do, but is renewed inside that axis's solve. Renewing it node by node afterwards, as they do, falls to first
+/// order once the steps are long beside the cells.
 template <std::size_t Dims, SplittingScheme Scheme>
 class SplitStepper {
  public:
-  static constexpr double bytes_a_node = 3 * sizeof(double);
-  static constexpr bool takes_uneven_steps = true;
+  static constexpr double bytes_a_node = 5 * sizeof(double);
   using Timing = DampedStart;
   static Timing timing(const Scheme& /*scheme*/) { return {}; }
   static double cost(double /*nodes*/) { return Dims; }
 
-  SplitStepper(const Scheme& scheme, SplitOperator<Dims>& split, const Coefficients<Dims>& /*coefficients*/)
-      : scheme_(scheme), split_(split), first_(split.shape()), change_(split.shape()), correction_(split.shape()) {}
+  SplitStepper(const Scheme& scheme, SplitOperator<Dims>& split, const Coefficients<Dims>& /*coefficients*/, bool american)
+      : scheme_(scheme), split_(split), first_(split.shape()), change_(split.shape()) {
+    if (american) floor_ = multiplier_ = predicted_ = Field(split.shape());
+  }
 
-  /// Advances the values under F + source. jumps(field, is_change) returns the jump term of a field, or null.
+  /// Advances the values, keeping them above any exercise values. jumps(field, is_change) gives the jump term, or null.
   template <class Jumps>
-  void step(Field& values, const Field* source, const Tick& tick, Jumps&& jumps) {
+  void step(Field& values, const Field* exercise, const Tick& tick, Jumps&& jumps) {
     const double dt = tick.span;
     const bool damped = tick.stage.explicit_weight == 0;
     const double weight = damped ? dt : scheme_.theta * dt;
+    const bool american = exercise != nullptr;
+    const auto constraint = [&](const Field& before, Field& after) {
+      return american ? std::optional(Constraint{floor_.data(), before.data(), after.data()}) : std::nullopt;
+    };
+    const std::optional<Corrector> corrector = damped ? std::nullopt : scheme_.corrector();
+
     const Field* nonlocal = jumps(values, false);
     split_.apply(values, [&](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
-      const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(source, at));
+      const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(american ? &multiplier_ : nullptr, at));
       first_.set(at, change);
       change_.set(at, change);
+      if (american) floor_.set(at, exercise->pack(at) - values.pack(at));
     });
-    split_.solve(change_, weight);
-    const std::optional<Corrector> corrector = damped ? std::nullopt : scheme_.corrector();
-    if (!corrector) return split_.for_each_pack([&](std::size_t at) { values.set(at, values.pack(at) + change_.pack(at)); });
+    split_.solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_));
 
-    const Corrector c = *corrector;
-    nonlocal = jumps(change_, true);
-    split_.apply(change_, [&](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
-      correction_.set(at, first_.pack(at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - c.kept * change_.pack(at));
+    const Corrector c = corrector.value_or(Corrector{0, 0, 0});
+    if (corrector) {
+      nonlocal = jumps(change_, true);
+      split_.apply(change_, [&](std::size_t at, NarrowPack axes, const NarrowPack& mixed) {
+        const NarrowPack kept = c.kept * change_.pack(at);
+        if (american) {
+          axes += predicted_.pack(at) - multiplier_.pack(at);
+          floor_.set(at, floor_.pack(at) - kept);
+        }
+        first_.set(at, first_.pack(at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
+      });
+      split_.solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_));
+    }
+
+    const Field& last = corrector ? first_ : change_;
+    split_.for_each_pack([&](std::size_t at) {
+      const NarrowPack value = values.pack(at) + last.pack(at) + c.kept * change_.pack(at);
+      // A node on its floor gets the exercise value itself, free of rounding, so that it can be recognised.
+      values.set(at, american ? select(last.pack(at) <= floor_.pack(at), exercise->pack(at), value) : value);
     });
-    split_.solve(correction_, weight);
-    split_.for_each_pack([&](std::size_t at) { values.set(at, values.pack(at) + correction_.pack(at) + c.kept * change_.pack(at)); });
   }
 
  private:
@@ -57,7 +81,8 @@ class SplitStepper {
 
   Scheme scheme_;
   SplitOperator<Dims>& split_;
-  Field first_, change_, correction_;
+  Field first_, change_;
+  Field floor_, multiplier_, predicted_;
 };
 
 }  // namespace freebound::detail

@@ -39,7 +39,8 @@ inline double stiffness(const Coefficients<2>& c) {
 }
 
 /// A one-dimensional scheme on the whole two-dimensional operator. The matrix is factorised again only when the implicit
-/// weight changes, so its steps are even.
+/// weight changes, so its steps are even. For the same reason early exercise follows Ikonen and Toivanen, who carry the
+/// constraint's multiplier from step to step as a source; that is second order while the steps shrink with the cells' squares.
 template <TimeScheme Scheme, class Real = double>  // Real keeps Eigen from being instantiated unless this is used
 class UnsplitStepper {
   using Matrix = Eigen::SparseMatrix<Real>;
@@ -47,12 +48,11 @@ class UnsplitStepper {
 
  public:
   static constexpr double bytes_a_node = 4000;  // the LU factors fill in to about 200 entries a row
-  static constexpr bool takes_uneven_steps = false;
   using Timing = Scheme;
   static Timing timing(const Scheme& scheme) { return scheme; }
   static double cost(double nodes) { return 4 * std::log2(nodes); }
 
-  UnsplitStepper(const Scheme& /*scheme*/, SplitOperator<2>& split, const Coefficients<2>& c) : shape_(split.shape()) {
+  UnsplitStepper(const Scheme& /*scheme*/, SplitOperator<2>& split, const Coefficients<2>& c, bool /*american*/) : shape_(split.shape()) {
     std::vector<Eigen::Triplet<Real>> entries;
     for (std::size_t i = 0; i < shape_.size[0]; ++i) {
       for (std::size_t j = 0; j < shape_.size[1]; ++j) {
@@ -65,23 +65,25 @@ class UnsplitStepper {
     const int count = unknown(shape_.size[0], 0);
     generator_.resize(count, count);
     generator_.setFromTriplets(entries.begin(), entries.end());
-    current_ = previous_ = right_ = Vector::Zero(count);
+    current_ = previous_ = right_ = multiplier_ = Vector::Zero(count);
   }
 
   template <class Jumps>
-  void step(Field& values, const Field* source, const Tick& tick, Jumps&& /*jumps*/) {
+  void step(Field& values, const Field* exercise, const Tick& tick, Jumps&& /*jumps*/) {
     const Stage& stage = tick.stage;
     previous_.swap(current_);
-    shape_.for_each_node([&](std::size_t at) {
-      current_[unknown(at)] = values[at];
-      right_[unknown(at)] = source != nullptr ? (stage.implicit_weight + stage.explicit_weight) * (*source)[at] : 0;
-    });
-    right_ += stage.current * current_ + stage.previous * previous_ + stage.explicit_weight * (generator_ * current_);
+    const double dt = stage.implicit_weight + stage.explicit_weight;
+    shape_.for_each_node([&](std::size_t at) { current_[unknown(at)] = values[at]; });
+    right_ = dt * multiplier_ + stage.current * current_ + stage.previous * previous_ + stage.explicit_weight * (generator_ * current_);
     if (stage.implicit_weight != 0) {
       if (std::abs(stage.implicit_weight - factorised_weight_) > 1e-12 * stage.implicit_weight) factorise(stage.implicit_weight);
       right_ = solver_.solve(right_).eval();
     }
-    shape_.for_each_node([&](std::size_t at) { values[at] = right_[unknown(at)]; });
+    shape_.for_each_node([&](std::size_t at) {
+      const double unforced = right_[unknown(at)] - dt * multiplier_[unknown(at)];
+      values[at] = exercise != nullptr ? std::max(unforced, (*exercise)[at]) : unforced;
+      multiplier_[unknown(at)] = (values[at] - unforced) / dt;
+    });
   }
 
  private:
@@ -99,7 +101,7 @@ class UnsplitStepper {
   Shape<2> shape_;
   Matrix generator_;
   Eigen::SparseLU<Matrix> solver_;
-  Vector current_, previous_, right_;
+  Vector current_, previous_, right_, multiplier_;
   double factorised_weight_ = 0;
 };
 

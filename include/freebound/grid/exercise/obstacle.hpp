@@ -21,7 +21,7 @@ struct ObstacleProblem {
   std::span<const Real> guess;     ///< the values before the step
   std::span<Real> values;          ///< u
   std::span<Eliminated<Real>> work;
-  std::span<Equation<Real>> rows;  ///< room for solvers that read the equations more than once
+  std::span<Equation<Real>> rows;  ///< room for the equations, unless the solver's cost is 1 and the region is known
   Real scale;                      ///< a typical size of u
   bool starts_at_first_node;       ///< the exercise region is known to be one run of nodes from the first on
 

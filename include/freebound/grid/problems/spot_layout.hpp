@@ -23,6 +23,21 @@ inline std::vector<Period> periods_between(std::span<const Date> dates) {
   return periods;
 }
 
+/// A put deep in the money is held while the interest forgone is less than the cash dividends to come. When that ends,
+/// a whole exercise region appears at once, so the time steps must start afresh there. This adds those dates.
+inline void add_exercise_onsets(std::vector<Date>& dates, double strike, const Equity& market) {
+  double cash = strike;  // a holder at the best time gets cash - S
+  for (std::size_t k = dates.size() - 1; k > 0; --k) {
+    for (const Dividend& dividend : dates[k].dividends) cash += dividend.cash;
+    const double length = dates[k].time - dates[k - 1].time;
+    const double rate = market.rate(dates[k].time - length / 2);
+    const double wait = rate > 0 ? std::log(cash / strike) / rate : length;
+    cash = std::max(cash * std::exp(-rate * length), strike);
+    constexpr double sliver = 1e-6;
+    if (wait > sliver * length && wait < (1 - sliver) * length) dates.insert(dates.begin() + static_cast<std::ptrdiff_t>(k), {.time = dates[k].time - wait});
+  }
+}
+
 /// Marks the periods in which exercise can pay, and returns where it does.
 template <class Form>
 Region mark_exercise(std::span<Period> periods, const Claim<Form>& claim, const Equity& market) {

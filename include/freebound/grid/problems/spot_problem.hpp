@@ -40,6 +40,9 @@ class SpotProblem {
       }
     }
     if (dates_.empty()) dates_ = calendar(claim, model);
+    if constexpr (std::same_as<Form, Legs>) {
+      if (is_american() && vanilla_side(claim.payoff) < 0 && !dividends().empty()) add_exercise_onsets(dates_, claim.payoff.front().strike, model);
+    }
     spread_ = spread(model, expiry());
     if constexpr (!std::same_as<Form, Legs>) spread_.up = std::min(spread_.up + 2 * square(spread_.deviation), 2 * max_reach);  // it may grow like S^2
     constexpr double widest_cover = 3;

@@ -15,6 +15,20 @@ struct FiniteDifferences {
   static detail::Stencil<Real> slope(const Real& below, const Real& above) { return detail::first_derivative(below, above); }
 };
 
+/// Numerov's compact differences: weighting the time derivative over three nodes cancels the leading error of the second
+/// difference. The drift and an exercise boundary still leave second-order terms, but smaller ones.
+struct CompactDifferences : FiniteDifferences {
+  static constexpr bool has_mass = true;
+  template <detail::Lanes Real>
+  static detail::Stencil<Real> mass(const Real& below, const Real& above) {
+    const Real scale = 1.0 / (6.0 * below * above * (below + above));
+    const Real skew = (above - below) * (above + below);
+    const Real lower = above * (below * above - skew) * scale;
+    const Real upper = below * (below * above + skew) * scale;
+    return {lower, 1.0 - lower - upper, upper};
+  }
+};
+
 /// Galerkin's method with hat functions. Each row is divided by its hat's area, which turns the stiffness matrix into
 /// the usual second difference. Coefficients that vary are taken at the node.
 struct LinearElements {

@@ -113,7 +113,7 @@ class JumpTerm {
     integral_.set(law, cells, step, contraction / mean_step);
     diffusion_ = vol * vol;
     // Far below this level's own error, and falling with it, so that comparing levels sees it.
-    settled_ = std::max(1e-3 * step * step * mean_step / problem.claim().expiry(), 1e-14);
+    settled_ = std::max(1e-2 * step * step * mean_step / problem.claim().expiry(), 1e-14);
     const BarrierTerms& barrier = problem.claim().barrier;
     rebate_ = barrier.rebate;
     for (std::size_t side = 0; side < 2; ++side) {
