@@ -13,3 +13,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Loading the shared C++ library takes longer than pricing a small book.
   target_link_options(price_book PRIVATE -static-libstdc++ -static-libgcc)
 endif()
+
+set(FREEBOUND_EXAMPLES quick_start convergence own_policies american_methods smile basket_surface heston)
+set(FREEBOUND_EXAMPLES ${FREEBOUND_EXAMPLES} PARENT_SCOPE)
+foreach(example IN LISTS FREEBOUND_EXAMPLES)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE freebound_own)
+endforeach()

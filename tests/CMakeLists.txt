@@ -1,0 +1,57 @@
+freebound_find_catch2()
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+# The code in the manual, as tests.
+file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOURCE_DIR}/README.md)
+add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py VERBATIM
+                   COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract_code.py manual_test.cpp ${manual})
+
+# Two halves, each compiled as one unit, since the files of a half instantiate the same solvers. Both include the whole
+# library, so they also prove that it links twice.
+set(one_asset_tests numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp grid/schemes_test.cpp
+                    grid/exercise_test.cpp pricing/solve_test.cpp)
+set(model_tests contracts/input_test.cpp formulas/formulas_test.cpp grid/events_test.cpp grid/paths_test.cpp
+                grid/terms_test.cpp grid_nd/grid_nd_test.cpp pricing/properties_test.cpp)
+set(batch_tests pricing/batch_test.cpp pricing/implied_vol_test.cpp ${CMAKE_CURRENT_BINARY_DIR}/manual_test.cpp)
+add_executable(library_tests ${model_tests} ${batch_tests} ${one_asset_tests})
+set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${one_asset_tests} ${batch_tests} PROPERTIES UNITY_GROUP one_asset)
+set_source_files_properties(${model_tests} PROPERTIES UNITY_GROUP models)
+target_include_directories(library_tests PRIVATE .)
+target_link_libraries(library_tests PRIVATE freebound_own)
+if(Catch2_VERSION VERSION_LESS 3)
+  target_sources(library_tests PRIVATE support/main.cpp)
+  set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+  target_link_libraries(library_tests PRIVATE Catch2::Catch2)
+else()
+  target_link_libraries(library_tests PRIVATE Catch2::Catch2WithMain)
+endif()
+foreach(tag numerics input formulas trees front grid events paths terms grid_nd solve batch implied properties manual)
+  add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
+  set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
+endforeach()
+
+# A test that is a program of its own, and passes by its exit status.
+function(add_program_test name source)
+  add_executable(${name}_test ${source})
+  target_link_libraries(${name}_test PRIVATE freebound_own)
+  add_test(NAME ${name} COMMAND ${name}_test)
+endfunction()
+
+if(NOT CMAKE_CXX_FLAGS MATCHES sanitize)  # a sanitizer has its own allocator
+  add_program_test(allocation grid/allocation_test.cpp)
+endif()
+if(NOT MSVC)
+  add_program_test(fast_math pricing/fast_math_test.cpp)
+  target_compile_options(fast_math_test PRIVATE -ffast-math)
+  add_test(NAME misuse COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/misuse/misuse_test.py
+                               ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include)
+endif()
+
+add_test(NAME price_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/price_book/price_book_test.py
+                                 ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:price_book>)
+add_test(NAME sample_book COMMAND price_book ${PROJECT_SOURCE_DIR}/examples/sample_book.csv)
+foreach(example IN LISTS FREEBOUND_EXAMPLES)
+  add_test(NAME example_${example} COMMAND ${example})
+  set_tests_properties(example_${example} PROPERTIES FAIL_REGULAR_EXPRESSION "nan")
+endforeach()

@@ -69,6 +69,13 @@ struct JointClaim {
   [[nodiscard]] double expiry() const { return exercise.expiry; }
   [[nodiscard]] Style style() const { return exercise.style; }
 
+  /// A call on the worst or a put on the best peaks along the ridge where two spots are equal, and an American holder
+  /// stops exactly there.
+  [[nodiscard]] bool stops_on_a_ridge() const {
+    if constexpr (is_rainbow<P>) return style() == Style::american && payoff.index == (payoff.right == Right::call ? Index::worst : Index::best);
+    else return false;
+  }
+
   /// The strike, or the spot where that is small beside it, as for a spread.
   [[nodiscard]] double scale(double spot) const {
     if constexpr (is_rainbow<P>) return payoff.strike > spot / 2 ? payoff.strike : spot;

@@ -58,7 +58,7 @@ struct Shift {
 };
 
 /// Small enough that a one-sided difference is good to six digits, large enough to stand clear of rounding.
-inline constexpr double shift_size = 1e-6;
+inline constexpr double shift_size = 2e-7;
 inline constexpr std::array<Shift, 2> shifts{{{.vol = shift_size}, {.rate = shift_size}}};
 
 /// How many of the shifts are needed.

@@ -32,7 +32,8 @@ Sample certain_sample(const Claim<Form>& claim, const Equity& model, double spot
   const auto value = [&](double at, double rate_shift) { return CertainPath(claim, model, at, rate_shift).value(); };
   Sample sample{.value = value(spot, 0)};
   const double size = spot + claim.scale(spot);
-  sample.noise = rounding_error(std::abs(sample.value) + size);
+  sample.noise = rounding_error(std::abs(sample.value) + size) *
+ (1 + std::abs(integral(model.rate, claim.expiry())) + std::abs(integral(model.yield, claim.expiry())));
   if (wanted == Wanted::value) return sample;
 
   constexpr double relative_step = 1e-5;  // balances truncation against rounding in a second difference

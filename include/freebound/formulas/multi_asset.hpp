@@ -14,12 +14,6 @@
 
 namespace freebound::detail {
 
-/// The volatility of the ratio of two assets.
-template <std::size_t N>
-double ratio_vol(const JointDynamics<N>& model) {
-  return std::sqrt(square(model.vol[0] - model.vol[1]) + 2 * (1 - model.correlation[0]) * model.vol[0] * model.vol[1]);
-}
-
 struct OneAsset {
   Claim<Legs> claim;
   Equity model;

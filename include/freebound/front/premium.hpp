@@ -49,14 +49,15 @@ class BoundaryCurve {
   std::vector<Row> coefficients_;
 };
 
-/// A spot near the boundary gives the integrand a thin layer at t = 0, and so does fast discounting. The points follow
+/// A spot near the boundary gives the integrand a thin layer at t = 0, and so do fast discounting and a drift away from it. The points follow
 /// it through sqrt(t/T) = sinh(a w)/sinh(a); this is a.
 template <Lanes Row>
 Row crowding(const Front<Row>& put, const Row& distance) {
   constexpr double share = 0.4;     // fitted on random options
   constexpr double closest = 1e-7;  // deviations; a thinner layer holds nothing of the value
   const Row layer = 1.0 / max(distance / (put.vol * sqrt(put.expiry)), closest);
-  return log(1.1 + share * (layer + sqrt(put.settling_rate() * put.expiry)));
+  const Row fading = select(put.drift() > 0.0, put.settling_rate(), put.rate);
+  return log(1.1 + share * (layer + sqrt(fading * put.expiry)));
 }
 
 template <Digits Precision = Digits::all, Lanes Row>

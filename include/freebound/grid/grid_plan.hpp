@@ -15,7 +15,7 @@ namespace freebound::detail {
 /// One problem on one grid, at any level: alone, or on lanes beside others.
 template <Problem P, GridMethod Method>
 class GridPlan {
-  template <Lanes Real>
+  template <class Real>
   using Loop = TimeLoop<Real, Method, P>;
 
  public:

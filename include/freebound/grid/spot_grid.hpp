@@ -40,7 +40,8 @@ auto plan(const Claim<Form>& claim, const Dynamics<Law>& model, const Method& me
   if constexpr (std::same_as<typename TermOf<Law>::Type, NoTerm>) {
     Direct result({claim, model}, method, wanted);
     if (claim.knocks_in()) {
-      const auto option = std::make_shared<const Claim<Form>>(claim.without_barrier());
+      const auto option = std::make_shared<Claim<Form>>(claim.without_barrier());
+      option->barrier.fixings = claim.barrier.fixings;  // nothing happens to it then, but it must stop at the same dates
       result.become_on_knock_in(option, {*option, model});
     }
     return result;

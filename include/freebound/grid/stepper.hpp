@@ -99,8 +99,8 @@ struct Stepper {
 
     [[nodiscard]] FREEBOUND_INLINE Equation<Real> at_node(std::size_t i) const {
       const auto history = [&](std::size_t k) { return mul_add(weights_.current, current_[k], weights_.previous * previous_[k]); };
-      const Stencil<Real>& generator = generator_[i];
-      Stencil<Real> matrix = -weights_.implicit_weight * generator;
+      const Stencil<Real>& row = generator_[i];
+      Stencil<Real> matrix = -weights_.implicit_weight * row;
       Real right = history(i);
       if constexpr (HasMass) {
         matrix = matrix + mass_[i];
@@ -109,7 +109,7 @@ struct Stepper {
         matrix.centre += 1.0;
       }
       if constexpr (HasSource) right += source_[i];
-      if (has_explicit_part_) right = mul_add(weights_.explicit_weight, generator(current_[i - 1], current_[i], current_[i + 1]), right);
+      if (has_explicit_part_) right = mul_add(weights_.explicit_weight, row(current_[i - 1], current_[i], current_[i + 1]), right);
       return {matrix.lower, matrix.centre, matrix.upper, right};
     }
 

@@ -235,7 +235,8 @@ class TimeLoop {
     Real variance = variance_;
     Real growth = Frame::moves ? Real(0.0) : growth_;
     Real discount = Frame::moves ? Real(0.0) : discount_;
-    if constexpr (has_term) term_.adjust(variance, growth, discount);
+    Real lumped = 0.0;  // a discount that bypasses the mass matrix, as a term's own source does
+    if constexpr (has_term) term_.adjust(variance, growth, discount, lumped);
     const bool upwinds = layout(0).upwinds;
     for (std::size_t i = 1; i + 1 < size_; ++i) {
       if constexpr (P::is_local) variance = local_variance(i);
@@ -246,6 +247,7 @@ class TimeLoop {
       } else {
         row.centre -= discount;
       }
+      if constexpr (has_term) row.centre -= lumped;
     }
   }
 

@@ -22,17 +22,19 @@ using Square = std::array<std::array<double, N>, N>;
 /// drift. That leaves the heat equation, with no mixed derivative. At a correlation of +-1 an axis merely stops diffusing.
 template <std::size_t N>
 struct AssetAxes {
+  /// An axis keeps some length even without variance, so that it still gives the Greeks.
+  static constexpr double least_eigenvalue = 1e-3;
+
   Square<N> loading{};  ///< [asset][axis]
   Square<N> inverse{};  ///< [axis][asset]
   std::array<double, N> spot{}, drift{};
   std::array<double, N> diffusion{};  ///< the variance of z_k a year
+  double advection = 0;  ///< the drift of z_0 a year; the others have none
   double rate = 0;
   double reach = 0;  ///< about how far the spots move when z moves by one
 
   AssetAxes(const JointDynamics<N>& model, double expiry, const Shift& shift) : spot(model.spot), rate(model.rate + shift.rate) {
     reach = model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
-    // An axis keeps some length even without variance, so that it still gives the Greeks.
-    constexpr double least_eigenvalue = 1e-3;
     constexpr double least_vol = 1e-8;
     using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
     const auto entry = [&](Eigen::Index a, Eigen::Index b) {
@@ -55,6 +57,24 @@ struct AssetAxes {
         drift[a] = rate - model.yield[a] - vol * vol / 2;
       }
     }
+  }
+
+  /// Turns the axes so that z_0 is ln(S_1/S_2) and stands still, which lets a row of nodes lie where the two are equal.
+  /// Its unit is the unshifted model's deviation, so that a shift leaves that row in place.
+  void align_with_ratio(const JointDynamics<N>& model, double expiry, const Shift& shift) requires(N == 2) {
+    JointDynamics<N> shifted = model;
+    for (double& vol : shifted.vol) vol += shift.vol;
+    const double unit = ratio_vol(model) * std::sqrt(expiry);
+    const double variance = ratio_vol(shifted) * ratio_vol(shifted);
+    const double common = shifted.covariance(0, 0) * shifted.covariance(1, 1) * (1 - model.correlation[0] * model.correlation[0]) / variance;
+    const double length = std::sqrt(std::max(common, least_eigenvalue * variance) * expiry);
+    diffusion = {variance / (unit * unit), common / (length * length)};
+    advection = (drift[0] - drift[1]) / unit;
+    for (std::size_t a = 0; a < N; ++a) {
+      loading[a] = {unit * (shifted.covariance(a, 0) - shifted.covariance(a, 1)) / variance, length};
+      drift[a] -= loading[a][0] * advection;
+    }
+    inverse = {{{1 / unit, -1 / unit}, {-loading[1][0] / (unit * length), loading[0][0] / (unit * length)}}};
   }
 
   /// Makes an axis the first.

@@ -32,7 +32,11 @@ class AssetLevel {
     for (std::size_t k = 0; k < N; ++k) {
       const std::vector<double>& z = nodes_.z[k];
       c.along[k].assign(z.size(), {0, 0, 0});
-      for (std::size_t i = 1; i + 1 < z.size(); ++i) c.along[k][i] = (nodes_.axes.diffusion[k] / 2) * second_derivative(z[i] - z[i - 1], z[i + 1] - z[i]);
+      for (std::size_t i = 1; i + 1 < z.size(); ++i) {
+        const double below = z[i] - z[i - 1];
+        const double above = z[i + 1] - z[i];
+ c.along[k][i] = (nodes_.axes.diffusion[k] / 2) * second_derivative(below, above) + (k == 0 ? nodes_.axes.advection : 0) * first_derivative(below, above);
+}
     }
     return c;
   }
@@ -117,14 +121,14 @@ class AssetLevel {
   /// As in one dimension: a boundary within two cells of the spot can move the value by an eighth of the premium's
   /// second difference.
   void add_boundary_noise(Sample& sample, const Solved& solved) const {
-    std::size_t centre = 0;
-    for (std::size_t k = 0; k < N; ++k) centre += shape().size[k] / 2 * shape().stride[k];
+    const std::size_t centre = nodes_.nearest({});
     const auto premium = [&](std::size_t at) { return solved.values[at] - solved.exercise[at]; };
     for (const std::size_t stride : shape().stride) {
       const std::array near{premium(centre - 2 * stride), premium(centre - stride), premium(centre), premium(centre + stride), premium(centre + 2 * stride)};
       if (*std::min_element(near.begin(), near.end()) > 0 || solved.exercise[centre] == 0) continue;
-      sample.noise += std::max(std::abs(near[0] - 2 * near[1] + near[2]), std::abs(near[4] - 2 * near[3] + near[2])) / 8;
       sample.clearance = 0;
+      if (nodes_.ridge > 0 && stride == shape().stride[0] && std::count(near.begin(), near.end(), 0.0) == 1) continue;  // that boundary is exact
+      sample.noise += std::max(std::abs(near[0] - 2 * near[1] + near[2]), std::abs(near[4] - 2 * near[3] + near[2])) / 8;
     }
   }
 

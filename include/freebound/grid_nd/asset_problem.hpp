@@ -24,12 +24,14 @@ class AssetProblem {
     // Paths reach 5.5 deviations with probability 4e-8; a payoff that grows with a spot draws on further ones.
     const double deviations = wanted == Wanted::solution ? 8 : 5.5;
     const double crowded = wanted == Wanted::solution ? 3 : 1.5;
-    AssetAxes<N> axes(model, claim.expiry(), {});
-    axes.bring_to_front(first_axis_ = steepest_axis(axes));
+    if (!is_aligned()) first_axis_ = steepest_axis(axes_under({}));
+    const AssetAxes<N> axes = axes_under({});
+    if (is_aligned()) ridge_ = std::log(model.spot[1] / model.spot[0]) * axes.inverse[0][0];
     for (std::size_t k = 0; k < N; ++k) {
       double reach = deviations;
       for (std::size_t a = 0; a < N; ++a) reach = std::max(reach, deviations + std::abs(axes.loading[a][k]));
-      meshes_[k] = Mesh({.low = -reach, .high = reach, .foci = {{0, crowded}}}, cells_);
+      meshes_[k] = Mesh({.low = -reach, .high = reach, .foci = {{0, crowded}},
+ .pins = k == 0 && is_aligned() && std::abs(ridge_) < reach ? std::vector{ridge_} : std::vector<double>{}}, cells_);
     }
   }
 
@@ -48,13 +50,15 @@ class AssetProblem {
   /// A kink that runs along an axis keeps a little noise even when it is averaged.
   [[nodiscard]] Convergence convergence() const {
     const double held = is_rainbow<P> ? 0 : -max_amount;
-    return {.roughness = claim_->style() == Style::european ? 0.02 : free_boundary_roughness, .reach = AssetAxes<N>(*model_, claim_->expiry(), {}).reach,
+    // A ridge between the nodes makes the error first order, and erratic.
+    const bool misses_ridge = claim_->stops_on_a_ridge() && !is_aligned();
+    return {.ratio = misses_ridge ? 2.0 : 4.0, .roughness = misses_ridge ? 0.5 : (claim_->style() == Style::european ? 0.02 : free_boundary_roughness), .reach = axes_under({}).reach,
             .floor = claim_->style() == Style::american ? std::max(held, (*claim_)(model_->spot)) : held};
   }
 
   [[nodiscard]] Level at_level(std::size_t level, const Shift& shift) const {
-    AssetNodes<N> nodes{{*model_, claim_->expiry(), shift}, {}, {}};
-    nodes.axes.bring_to_front(first_axis_);
+    AssetNodes<N> nodes{axes_under(shift), {}, {}};
+    if (const std::size_t ridge = meshes_[0].index_of(ridge_, level); is_aligned() && ridge <= meshes_[0].cells(level)) nodes.ridge = ridge;
     std::array<std::size_t, N> size{};
     for (std::size_t k = 0; k < N; ++k) {
       meshes_[k].fill(level, nodes.z[k]);
@@ -65,6 +69,17 @@ class AssetProblem {
   }
 
  private:
+  [[nodiscard]] bool is_aligned() const { return N == 2 && claim_->stops_on_a_ridge() && ratio_vol(*model_) > 0 && model_->spot[0] * model_->spot[1] > 0; }
+
+  [[nodiscard]] AssetAxes<N> axes_under(const Shift& shift) const {
+    AssetAxes<N> axes(*model_, claim_->expiry(), shift);
+    axes.bring_to_front(first_axis_);
+    if constexpr (N == 2) {
+      if (is_aligned()) axes.align_with_ratio(*model_, claim_->expiry(), shift);
+    }
+    return axes;
+  }
+
   /// The axis along which diffusion changes the payoff most. It crosses the exercise boundary, so it comes first.
   [[nodiscard]] std::size_t steepest_axis(const AssetAxes<N>& axes) const {
     std::array<double, N> change{};
@@ -83,6 +98,7 @@ class AssetProblem {
   const JointDynamics<N>* model_;
   Wanted wanted_;
   std::size_t cells_, first_axis_ = 0;
+  double ridge_ = 0;
   std::array<Mesh, N> meshes_;
 };
 

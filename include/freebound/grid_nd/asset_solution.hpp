@@ -20,6 +20,9 @@ struct AssetNodes {
   AssetAxes<N> axes;
   std::array<std::vector<double>, N> z;
   Shape<N> shape;
+  std::size_t ridge = 0;  ///< the place on the first axis where the value has a kink, or 0
+
+  [[nodiscard]] std::size_t nearest(const std::array<double, N>& point) const { return Patch(*this, point).nearest; }
 
   /// The value and Greeks today at a point z, from the polynomial through five nodes along each axis.
   [[nodiscard]] AssetGreeks<N> at(const Solved& solved, const std::array<double, N>& point, const std::array<double, N>& spots) const {
@@ -65,16 +68,18 @@ struct AssetNodes {
 
     Patch(const AssetNodes& nodes, const std::array<double, N>& point) : stride(nodes.shape.stride) {
       for (std::size_t k = 0; k < N; ++k) {
-        const std::vector<double>& z = nodes.z[k];
-        const std::size_t cell = find_cell(z, point[k]);
-        const std::size_t node = point[k] - z[cell] < z[cell + 1] - point[k] ? cell : cell + 1;
-        const std::size_t start = std::clamp(node, count / 2, z.size() - 1 - count / 2) - count / 2;
+        const std::vector<double>& axis = nodes.z[k];
+        const std::size_t cell = find_cell(axis, point[k]);
+        const std::size_t node = point[k] - axis[cell] < axis[cell + 1] - point[k] ? cell : cell + 1;
+        std::size_t start = std::clamp(node, count / 2, axis.size() - 1 - count / 2) - count / 2;
+        const bool straddles = k == 0 && start < nodes.ridge && nodes.ridge + 1 < start + count;
+        if (straddles) start = std::min(cell >= nodes.ridge ? nodes.ridge : std::max(nodes.ridge + 1, count) - count, axis.size() - count);
         corner += start * stride[k];
         nearest += node * stride[k];
         for (std::size_t j = 0; j < count; ++j) {
           std::array<double, count> unit{};
           unit[j] = 1;
-          weights[k][j] = interpolate(std::span(z).subspan(start, count), unit, point[k]);
+          weights[k][j] = interpolate(std::span(axis).subspan(start, count), unit, point[k]);
         }
       }
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 
 #include "freebound/core/checks.hpp"
@@ -50,6 +51,13 @@ struct JointDynamics : Assets<N> {
   [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const { return a == b ? 1 : this->correlation[a + b - 1]; }
   [[nodiscard]] double covariance(std::size_t a, std::size_t b) const { return correlation_of(a, b) * this->vol[a] * this->vol[b]; }
 };
+
+/// The volatility of the ratio of the first two assets.
+template <std::size_t N>
+double ratio_vol(const JointDynamics<N>& model) {
+  const double gap = model.vol[0] - model.vol[1];
+  return std::sqrt(gap * gap + 2 * (1 - model.correlation[0]) * model.vol[0] * model.vol[1]);
+}
 
 template <std::size_t N>
 inline constexpr int dimensions<JointDynamics<N>> = N;

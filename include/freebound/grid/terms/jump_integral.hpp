@@ -32,6 +32,7 @@ class JumpIntegral {
     far_ = {};
     variance = 0;
     law.for_each_jump(std::abs(step), [&](double jump, double second_moment) { add_jump(jump, second_moment, step); });
+    sharpen_drift();
     weight(0) = 0;
     lend_short_jumps(step, rare);
     sum_tails(step);
@@ -83,10 +84,21 @@ class JumpIntegral {
     }
   }
 
+  /// The drift that offsets the jumps' mean can be huge, and the tridiagonal part takes it by a central difference.
+  /// This third difference cancels that one's leading error.
+  void sharpen_drift() {
+    double mean = 0;
+    for (std::ptrdiff_t k = 1; k <= cells_; ++k) mean += static_cast<double>(k) * (weight(k) - weight(-k));
+    for (const std::ptrdiff_t side : {-1, 1}) {
+      weight(2 * side) += static_cast<double>(side) * mean / 12;
+      weight(side) -= static_cast<double>(side) * mean / 6;
+    }
+  }
+
   void lend_short_jumps(double step, double rare) {
     discount = far_[0].cash + far_[1].cash;
     std::ptrdiff_t reach = cells_;
-    for (; reach > 1 && discount + weight(reach) + weight(-reach) <= rare; --reach) discount += weight(reach) + weight(-reach);
+    for (; reach > 2 && discount + weight(reach) + weight(-reach) <= rare; --reach) discount += weight(reach) + weight(-reach);
     std::array<double, 3> moments{};
     for (std::ptrdiff_t k = -reach; k <= reach; ++k) {
       const auto offset = static_cast<double>(k);

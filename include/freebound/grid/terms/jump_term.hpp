@@ -123,10 +123,10 @@ class JumpTerm {
     for (auto* array : {&now_, &before_, &guess_}) array->assign(spots.size(), 0.0);
   }
 
-  void adjust(double& variance, double& growth, double& discount) const {
+  void adjust(double& variance, double& growth, double /*discount*/, double& lumped) const {
     variance = diffusion_ + integral_.variance;
     growth += integral_.growth;
-    discount += integral_.discount;
+    lumped = integral_.discount;
   }
 
   template <class Stepper, class Solve>

@@ -45,7 +45,7 @@ class PolicyTerm {
     chosen_.assign(spots.size(), -1.0);
   }
 
-  void adjust(double& /*variance*/, double& growth, double& discount) {
+  void adjust(double& /*variance*/, double growth, double discount, double& /*lumped*/) {
     growth_ = growth;
     discount_ = discount;
     std::fill(chosen_.begin(), chosen_.end(), -1.0);

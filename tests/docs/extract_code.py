@@ -1,0 +1,34 @@
+"""Turns the C++ blocks of the manual into test cases: extract_code.py OUT.cpp PAGE.md...
+
+The blocks of a page run in order in one function, so later ones may use the names of earlier ones. A block that starts
+with `struct` is a definition, and goes before that function.
+"""
+import pathlib
+import re
+import sys
+
+
+def test_case(page: pathlib.Path) -> str:
+    blocks = re.findall(r"^```cpp\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    if not blocks:
+        return ""
+    name = "manual_" + re.sub(r"\W", "_", page.stem.lower())
+    definitions = "".join(block for block in blocks if block.startswith("struct"))
+    statements = re.sub(r"^#include.*\n", "", "".join(b for b in blocks if not b.startswith("struct")), flags=re.MULTILINE)
+    return (
+        f"namespace {name} {{\n{definitions}void run() {{\n{statements}}}\n"
+        f'TEST_CASE("the code in {page.name} runs", "[manual]") {{ CHECK_NOTHROW(run()); }}\n}}\n'
+    )
+
+
+def main() -> None:
+    cases = "".join(test_case(pathlib.Path(page)) for page in sys.argv[2:])
+    head = (
+        '#include <iostream>\n#include <vector>\n\n#include "support/support.hpp"\n\n'
+        '#pragma GCC diagnostic ignored "-Wunused-variable"\n// NOLINTBEGIN\n'
+    )
+    pathlib.Path(sys.argv[1]).write_text(head + cases + "// NOLINTEND\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

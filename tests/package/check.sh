@@ -1,0 +1,20 @@
+#!/bin/sh
+# Builds and runs an outside project: against an installed package, and against the last commit through a git URL.
+set -eu
+root=$(cd "$(dirname "$0")/../.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+consume() {
+  folder=$work/$1
+  shift
+  cmake -S "$root/tests/package/consumer" -B "$folder" -G Ninja "$@" >/dev/null
+  cmake --build "$folder"
+  "$folder/consumer"
+}
+
+cmake -S "$root" -B "$work/library" -G Ninja -DFREEBOUND_BUILD_EXAMPLES=OFF -DFREEBOUND_BUILD_TESTS=OFF \
+  -DFREEBOUND_BUILD_BENCHMARKS=OFF >/dev/null
+cmake --install "$work/library" --prefix "$work/prefix" >/dev/null
+consume installed -DCMAKE_PREFIX_PATH="$work/prefix"
+consume fetched -DFREEBOUND_URL="file://$root" -DFREEBOUND_COMMIT="$(git -C "$root" rev-parse HEAD)"

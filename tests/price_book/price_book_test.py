@@ -1,0 +1,166 @@
+"""Runs price_book as its users do: price_book_test.py COMMAND..."""
+import csv
+import io
+import os
+import pathlib
+import pty
+import subprocess
+import sys
+import tempfile
+import unittest
+
+COMMAND = sys.argv[1:]
+HEADER = "id,payoff,exercise,spot,strike,expiry,rate,vol"
+BOOK = f"{HEADER}\ncafé €,put,american,98.5,100,0.5,0.05,0.2\nb,call,european,90,100,1,0.03,0.15\n"
+BENCHOP_CALL = 2.758443856146076  # row b
+
+
+def run(data, *flags):
+    done = subprocess.run([*COMMAND, "-", *flags], input=data.encode() if isinstance(data, str) else data, capture_output=True)
+    return done.returncode, list(csv.DictReader(io.StringIO(done.stdout.decode(), newline=""))), done.stderr.decode()
+
+
+def one_row(*flags, **cells):
+    cells = dict(payoff="put", exercise="american", spot=100, strike=100, expiry=1, rate=0.05, vol=0.2) | cells
+    text = io.StringIO()
+    csv.writer(text).writerows([cells.keys(), cells.values()])
+    return run(text.getvalue(), *flags)[1][0]
+
+
+class Prices(unittest.TestCase):
+    def test_columns_and_values(self):
+        code, rows, _ = run(BOOK, "--greeks", "--details")
+        self.assertEqual(code, 0)
+        self.assertEqual(",".join(rows[0]), HEADER + ",value,error,status,delta,gamma,theta,vega,rho,boundary,method")
+        self.assertAlmostEqual(float(rows[1]["value"]), BENCHOP_CALL, 12)
+        self.assertEqual([row["method"] for row in rows], ["integral", "formula"])
+
+    def test_every_method_agrees_or_declines(self):
+        exact = float(one_row(tolerance=1e-8)["value"])
+        names = "grid explicit implicit crank_nicolson psor reduced_space penalty brennan_schwartz front_fixing"
+        for method in (names + " front_tracking integral binomial trinomial finite_element").split():
+            row = one_row("--method", method, "--tolerance", "2e-3")
+            self.assertLessEqual(abs(float(row["value"]) - exact), float(row["error"]) + 1e-8, method)
+        for method in ("formula", "unsplit"):
+            self.assertRegex(one_row("--method", method)["status"], "^unsupported")
+
+    def test_each_kind_of_row_reaches_its_model(self):
+        european = dict(exercise="european", payoff="call", rate=0.03)
+        # The values are BENCHOP's.
+        for value, cells in [
+            (3.221591131246868, dict(spot=110, vol=0.15, upper_barrier=125)),
+            (0.623811094545539, dict(spot=90, vol=0.15, expiry=0.5, dividends="0.4:3%")),
+            (2.302535842814927, dict(spot=90, vol="", model="heston", parameters="v0=0.0225 kappa=2 theta=0.0225 xi=0.25 rho=-0.5")),
+            (7.542526012669795, dict(spot=90, vol=0.15, model="Merton", parameters="intensity = 0.4 jump_mean=-0.5 jump_vol=0.4")),
+            (12.021727425647768, dict(payoff="basket_call", spot="100 90", strike=0, vol="0.15 0.15", weights="1 -1", correlation=0.5)),
+            (BENCHOP_CALL, dict(spot=90, vol="0.5:0.15 2:15%", model="cev", parameters="beta=1")),
+            (BENCHOP_CALL, dict(payoff="asian_call", spot=90, vol=0.15, fixings=1)),
+        ]:
+            self.assertAlmostEqual(float(one_row(**european | cells | dict(tolerance=1e-5))["value"]), value, delta=1e-5)
+
+    def test_a_quote_is_inverted(self):
+        row = one_row("--greeks", exercise="european", payoff="call", spot=90, rate=0.03, vol="", quote=BENCHOP_CALL)
+        self.assertAlmostEqual(float(row["implied_vol"]), 0.15, 6)
+        self.assertGreater(float(row["vega"]), 0)
+        self.assertRegex(one_row(spot=80, vol="", quote=19)["status"], "^no_solution")
+
+    def test_threads_and_length_change_nothing(self):
+        book = HEADER + "\n" + "".join(f"{k},put,american,{80 + k % 41},100,{1 + k % 7},0.05,0.2\n" for k in range(9000))
+        one, two = run(book, "--threads", "1")[1], run(book, "--threads=2")[1]
+        self.assertEqual(one, two)
+        self.assertEqual([row["id"] for row in one], [str(k) for k in range(9000)])
+
+
+class SavedForms(unittest.TestCase):
+    def test_the_same_prices_however_saved(self):
+        expected = [(row["id"], row["value"]) for row in run(BOOK)[1]]
+        semicolons = BOOK.replace(",", ";")
+        quoted = "".join(",".join(f'"{cell}"' for cell in line.split(",")) + "\n" for line in BOOK.splitlines())
+        forms = {name: BOOK.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")} | {
+            "semicolons": semicolons,
+            "decimal commas": semicolons.replace(".", ","),
+            "tabs": BOOK.replace(",", "\t"),
+            "quoted": quoted,
+            "quoted decimal commas": quoted.replace(".", ","),
+            "CR LF": BOOK.replace("\n", "\r\n"),
+            "CR": BOOK.replace("\n", "\r"),
+            "no last line end": BOOK.rstrip(),
+            "title": 'Positions, "desk 4\n\n' + BOOK,
+            "empty rows": BOOK.replace("\n", "\n,,,,,,,\n\n"),
+            "case and spaces": BOOK.replace(",put,american,", ", PUT ,American\u00a0,").replace("spot,", " Spot ,"),
+            "percent and letters": BOOK.replace("0.05,0.2", "5%,20 %").replace("put", "P").replace("call", "c"),
+        }
+        for name, data in forms.items():
+            self.assertEqual([(row["id"], row["value"]) for row in run(data)[1]], expected, name)
+
+    def test_doubt_is_reported_with_the_line(self):
+        self.assertRegex(one_row(vol=20)["status"], r"^invalid: vol is '20'.*20%.*line 2")
+        self.assertRegex(one_row(rate=5)["status"], r"^invalid: rate.*5%")
+        self.assertRegex(one_row(spot="1,234")["status"], r"^invalid: spot.*ambiguous.*line 2")
+        self.assertRegex(one_row(spot="1.234", rate="0,05", vol="0,2")["status"], "ambiguous")
+        self.assertRegex(one_row(exercise="bermudan", exercise_times="0,5")["status"], "ambiguous")
+        self.assertEqual(one_row(spot="1,234.5", strike=1300)["value"], one_row(spot=1234.5, strike=1300)["value"])
+
+    def test_a_misspelt_column_stops_the_run(self):
+        book = "title\n" + BOOK.replace("rate", "rtae")
+        code, rows, error = run(book)
+        self.assertEqual((code, rows), (2, []))
+        self.assertRegex(error, "line 2.*'rtae' looks like 'rate'")
+        self.assertEqual(run(book, "--pass-through", "rtae")[0], 0)
+
+    def test_no_column_is_ignored(self):
+        for cells, word in [
+            (dict(fixings=12), "fixings"),
+            (dict(exercise_times=0.5), "exercise_times"),
+            (dict(payoff="asian_put"), "exercise"),
+            (dict(payoff="asian_put", exercise="", upper_barrier=120), "upper_barrier"),
+            (dict(model="merton", parameters="intensity=1 jump_mean=0 jump_vol=0.1", dividends="0.5:1"), "dividends"),
+            (dict(model="heston", parameters="v0=0.04 kappa=1 theta=0.04 xi=0.5 rho=0"), "vol"),
+            (dict(parameters="beta=0.5"), "parameters"),
+        ]:
+            self.assertRegex(one_row(**cells)["status"], f"^unsupported: {word} ")
+
+    def test_text_stays_text(self):
+        for text in ("=1+1", "+SUM(A1)", "-2+3", "@x", " =1", "\t=1"):
+            self.assertEqual(one_row(note=text)["note"], "'" + text)
+        for text in ("-0.5", "-1 1e-3", 'a "b", c\nd'):
+            self.assertEqual(one_row(note=text)["note"], text)
+
+
+class Failures(unittest.TestCase):
+    def test_a_bad_row_loses_no_other(self):
+        bad = ["x,put,american,100,100,1,0.05,-0.2", "x,put,american,100,100,1,0,05,0,2", '"x,put', "x" * 3_000_000]
+        good = '"b",call,european,90,100,1,0.03,0.15'
+        code, rows, error = run(HEADER + "".join(f"\n{line}\n{good}" for line in bad))
+        self.assertEqual(code, 1)
+        self.assertEqual([row["status"] for row in rows[1::2]], ["ok"] * 4)
+        for row, words in zip(rows[::2], ["vol is -0.2, but must be 0 or more", "10 cells", "quote", "limit of 1048576"]):
+            self.assertIn(words, row["status"])
+        self.assertIn("line 2", error)
+        self.assertIn("at most 20000", one_row(dividends="0.1:0 " * 20001)["status"])
+
+    def test_unusable_files_and_flags(self):
+        for data in (b"", b"just text\n", b"PK\x03\x04", BOOK.encode("utf-32"), (HEADER + ",spot\n").encode()):
+            self.assertEqual(run(data)[0], 2, data)
+        for flags in (["--method", "best"], ["--tolerance", "-1"], ["--threads"], ["--fast"], ["second.csv"]):
+            self.assertEqual(run(BOOK, *flags)[0], 2, flags)
+
+    def test_a_failed_run_leaves_the_output_whole(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = pathlib.Path(folder, "out.csv")
+            path.write_text("old")
+            late_failure = BOOK + "b,call,european,90,100,1,0.03,0.15\n" * 9000 + "\0"
+            self.assertEqual(run(late_failure, "-o", str(path))[0], 2)
+            self.assertEqual((path.read_text(), os.listdir(folder)), ("old", ["out.csv"]))
+            self.assertEqual(run(BOOK, "-o", str(path))[0], 0)
+            self.assertIn("2.7584438", path.read_text(encoding="utf-8"))
+
+    def test_progress_shows_on_a_terminal_only(self):
+        self.assertEqual(run(BOOK)[2], "")
+        reader, writer = pty.openpty()
+        subprocess.run([*COMMAND, "-"], input=BOOK.encode(), stdout=subprocess.DEVNULL, stderr=writer, check=True)
+        self.assertIn(b"rows priced", os.read(reader, 1000))
+
+
+if __name__ == "__main__":
+    unittest.main(argv=sys.argv[:1])

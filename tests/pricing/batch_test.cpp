@@ -1,0 +1,116 @@
+#include <algorithm>
+#include <vector>
+
+#include "support/support.hpp"
+
+namespace batch_test {
+
+std::vector<fb::Vanilla> random_book(int rows) {
+  support::Random random(16);
+  std::vector<fb::Vanilla> book;
+  for (int k = 0; k < rows; ++k) {
+    const double expiry = random.expiry();
+    const fb::BlackScholes m = random.market(expiry);
+    const double negative = k % 50 == 0 ? 0.09 : 0;
+    book.push_back({random.right(), k % 7 == 0 ? fb::Style::european : fb::Style::american, m.spot, 100, expiry, m.rate - negative, m.yield - negative, m.vol});
+  }
+  return book;
+}
+
+template <class Result = fb::Price, class Method>
+std::vector<Result> priced(const std::vector<fb::Vanilla>& book, const Method& method, int threads) {
+  std::vector<Result> results(book.size());
+  fb::price_all(book, results, method, {.tolerance = 1e-3, .threads = threads});
+  return results;
+}
+
+TEMPLATE_TEST_CASE("a book matches its rows priced alone, whatever the threads and the neighbours", "[batch][threads]", fb::Auto, fb::Grid<>) {
+  std::vector<fb::Vanilla> book = random_book(300);
+  const std::vector<fb::Price> one = priced(book, TestType{}, 1);
+  const std::vector<fb::Price> three = priced(book, TestType{}, 3);
+  const std::vector<fb::Price> reversed = priced({book.rbegin(), book.rend()}, TestType{}, 1);
+  for (std::size_t k = 0; k < book.size(); ++k) {
+    CAPTURE(k, one[k].reason);
+    REQUIRE(one[k].status == fb::Status::ok);
+    CHECK(one[k].value == three[k].value);
+    CHECK_NEAR(one[k].value, reversed[book.size() - 1 - k].value, 1e-3);
+    const auto trade = fb::detail::as_trade(book[k]);
+    CHECK_AGREE(one[k], fb::price(trade.contract, trade.model, fb::Tolerance{1e-5}));
+  }
+}
+
+TEMPLATE_TEST_CASE("a book's Greeks match those of its rows alone", "[batch]", fb::Auto, fb::Grid<>) {
+  const std::vector<fb::Vanilla> book = random_book(40);
+  const std::vector<fb::Greeks> greeks = priced<fb::Greeks>(book, TestType{}, 1);
+  for (std::size_t k = 0; k < book.size(); ++k) {
+    const auto trade = fb::detail::as_trade(book[k]);
+    const fb::Greeks alone = fb::greeks(trade.contract, trade.model);
+    CAPTURE(k, greeks[k].reason);
+    REQUIRE(greeks[k].status == fb::Status::ok);
+    CHECK_NEAR(greeks[k].delta, alone.delta, 1e-3);
+    CHECK_NEAR(greeks[k].vega, alone.vega, 2e-3 * alone.vega + 0.02);
+    CHECK_NEAR(greeks[k].rho, alone.rho, 2e-3 * std::abs(alone.rho) + 0.02);
+  }
+}
+
+TEST_CASE("a bad row spoils no other", "[batch]") {
+  std::vector<fb::Vanilla> book = random_book(40);
+  const std::vector<fb::Price> clean = priced(book, fb::Auto{}, 1);
+  book[3].vol = -0.2;
+  book[17].tolerance = -1;
+  book[18].tolerance = 1e-15;
+  book[20].style = fb::Style::bermudan;
+  const std::vector<fb::Price> mixed = priced(book, fb::Auto{}, 1);
+  CHECK(mixed[3].reason == "vol is -0.2, but must be 0 or more");
+  CHECK(std::isnan(mixed[3].value));
+  CHECK(mixed[17].status == fb::Status::invalid);
+  CHECK(mixed[18].status == fb::Status::not_converged);
+  CHECK(mixed[20].status == fb::Status::invalid);
+  for (const std::size_t k : {0U, 2U, 4U, 16U, 19U, 39U}) CHECK_AGREE(mixed[k], clean[k]);
+  std::vector<fb::Price> too_few(3);
+  CHECK_REFUSED("number of results", fb::price_all(book, too_few));
+}
+
+TEST_CASE("a payoff that throws inside a pack fails its own row only", "[batch]") {
+  const auto payoff = [](bool sound) { return [sound](double s) { return sound || s > 60 ? std::max(100 - s, 0.0) : throw std::domain_error("too low"); }; };
+  std::vector options{fb::Option{payoff(true), fb::American{1.0}}, fb::Option{payoff(false), fb::American{1.0}}, fb::Option{payoff(true), fb::American{2.0}}};
+  std::vector<fb::Price> prices(options.size());
+  const fb::BlackScholes market{100, 0.05, 0, 0.3};
+  fb::price_all(options, market, prices, {.tolerance = 1e-3});
+  CHECK(prices[1].reason == "too low");
+  CHECK_AGREE(prices[0], fb::price(fb::Option{fb::Put{100.0}, fb::American{1.0}}, market));
+  CHECK_AGREE(prices[2], fb::price(fb::Option{fb::Put{100.0}, fb::American{2.0}}, market));
+}
+
+std::vector<fb::AnyOption> chain() {
+  std::vector<fb::AnyOption> options;
+  for (const double expiry : {0.3, 0.6, 1.2}) {
+    for (int strike = 90; strike <= 115; strike += 5) {
+      options.push_back({fb::Put{1.0 * strike}, fb::American{expiry}});
+      options.push_back({fb::Call{1.0 * strike}, fb::American{expiry}});
+    }
+  }
+  return options;
+}
+
+TEST_CASE("a chain is priced and inverted, with and without dividends", "[batch][implied]") {
+  const std::vector<fb::AnyOption> options = chain();
+  for (const fb::Equity& market : {fb::Equity{100, 0.04, 0.02, 0.3}, fb::Equity{100, {{0.5, 0.03}, {1, 0.05}}, 0.0, 0.3, {{0.2, 1}, {0.7, 1}}}}) {
+    std::vector<fb::Price> prices(options.size());
+    fb::price_all(options, market, prices, {.tolerance = 1e-4});
+    std::vector<double> quotes;
+    for (std::size_t k = 0; k < options.size(); ++k) {
+      CHECK_AGREE(prices[k], fb::price(options[k], market, fb::Grid<fb::Bdf2>{}, fb::Tolerance{1e-3}));
+      quotes.push_back(prices[k].value);
+    }
+    std::vector<fb::ImpliedVol> vols(options.size());
+    fb::implied_vol_all(options, market, quotes, vols, {.tolerance = 1e-5});
+    for (std::size_t k = 0; k < options.size(); ++k) {
+      CAPTURE(k, vols[k].reason);
+      CHECK(vols[k].error <= 1e-5);
+      CHECK_NEAR(vols[k].vol, 0.3, vols[k].error + prices[k].error / vols[k].vega);
+    }
+  }
+}
+
+}  // namespace batch_test

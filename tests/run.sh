@@ -1,0 +1,18 @@
+#!/bin/sh
+# Installs what is missing, builds everything but the benchmarks, and runs the tests.
+# usage: tests/run.sh [PRESET [cmake options]]     CMakePresets.json lists the presets; the default is native.
+set -eu
+cd "$(dirname "$0")/.."
+. cmake/setup.sh
+preset=${1:-native}
+[ $# -eq 0 ] || shift
+case $preset in
+  native | portable) extra= ;;
+  arm64) extra="g++-aarch64-linux-gnu qemu-user" ;;
+  *) extra="clang libclang-rt-dev" ;;
+esac
+# shellcheck disable=SC2086
+need_packages $build_packages catch2 python3 git $extra
+cmake --preset "$preset" -DFREEBOUND_BUILD_TESTS=ON -DFREEBOUND_BUILD_BENCHMARKS=OFF "$@" >/dev/null
+cmake --build "$(folder_of "$preset")" --parallel "$jobs"
+ctest --test-dir "$(folder_of "$preset")" --parallel "$jobs" --output-on-failure

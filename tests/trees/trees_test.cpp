@@ -1,0 +1,64 @@
+#include "support/support.hpp"
+
+namespace trees_test {
+
+const fb::BlackScholes market{100, 0.05, 0.02, 0.2};
+const fb::Option european{fb::Put{103.0}, fb::European{1.0}};
+const fb::Option american{fb::Put{103.0}, fb::American{1.0}};
+
+TEMPLATE_TEST_CASE("each tree converges at first order when smoothed, and meets a tolerance", "[trees]", fb::Binomial<fb::CoxRossRubinstein>,
+                   fb::Binomial<fb::JarrowRudd>, fb::Binomial<fb::EqualProbabilities>, fb::Binomial<fb::EqualJumps>, fb::Binomial<fb::LeisenReimer>, fb::Trinomial) {
+  const double exact = fb::price(american, market, fb::Integral{}, fb::Tolerance{1e-8}).value;
+  const auto error = [&](int steps) { return fb::price(american, market, TestType{.steps = steps, .smooth = true}).value - exact; };
+  CHECK(support::order(error(101), error(6401), 64) > 0.8);
+
+  support::Random random(5);
+  for (int k = 0; k < support::cases(9); ++k) {
+    const double expiry = random.expiry();
+    const fb::BlackScholes drawn = random.market(expiry);
+    const std::array<fb::AnyExercise, 3> exercises{fb::European{expiry}, fb::American{expiry}, fb::Bermudan{expiry, {0.3 * expiry, 0.77 * expiry}}};
+    const fb::AnyOption option{random.vanilla(), exercises.at(static_cast<std::size_t>(k % 3))};
+    CAPTURE(k, expiry, support::describe(drawn));
+    CHECK_AGREE(fb::price(option, drawn, TestType{}, fb::Tolerance{2e-3}), fb::price(option, drawn, fb::Tolerance{1e-5}));
+  }
+}
+
+TEST_CASE("a two-step tree matches the arithmetic done directly", "[trees]") {
+  const double up = std::exp(0.2 * std::sqrt(0.5));
+  const double p = (std::exp(0.015) - 1 / up) / (up - 1 / up);
+  const auto held = [&](double high, double low) { return std::exp(-0.025) * (p * high + (1 - p) * low); };
+  const double expected = held(held(0, 3), std::max(held(3, 103 - 100 / up / up), 103 - 100 / up));
+  CHECK_NEAR(fb::price(american, market, fb::Binomial<>{.steps = 2}).value, expected, 1e-12);
+}
+
+TEST_CASE("Leisen-Reimer is second order for a European, and matches QuantLib's American", "[trees]") {
+  using Tree = fb::Binomial<fb::LeisenReimer>;
+  const auto error = [](int steps) { return fb::price(european, market, Tree{.steps = steps}).value - fb::price(european, market).value; };
+  CHECK_NEAR(support::order(error(101), error(801), 801.0 / 101), 2, 0.05);
+  // BinomialVanillaEngine<LeisenReimer> of QuantLib 1.29.
+  CHECK_NEAR(fb::price(fb::Option{fb::Put{100.0}, fb::American{1.0}}, market, Tree{.steps = 2001}).value, 6.660645785, 1e-9);
+}
+
+TEST_CASE("the European sum equals the recursion, and is safe at a million steps", "[trees]") {
+  CHECK_NEAR(fb::price(european, market, fb::Binomial<>{.steps = 500}).value, fb::solve(european, market, fb::Binomial<>{.steps = 500}).value(100), 1e-10);
+  const fb::Option call{fb::Call{100.0}, fb::European{4.0}};
+  const fb::BlackScholes wild{100, 0.05, 0, 1.5};
+  CHECK_NEAR(fb::price(call, wild, fb::Binomial<>{.steps = 1'000'000}).value, fb::price(call, wild).value, 1e-4);
+}
+
+TEST_CASE("a tree takes any payoff, and gives a boundary and Greeks", "[trees]") {
+  const fb::Option straddle{[](double s) { return std::abs(s - 100); }, fb::American{1.0}};
+  CHECK_AGREE(fb::price(straddle, market, fb::Trinomial{}, fb::Tolerance{1e-3}), fb::price(straddle, market));
+  const fb::Greeks exact = fb::greeks(american, market);
+  const fb::Solution solution = fb::solve(american, market, fb::Binomial<>{.steps = 4000, .smooth = true});
+  CHECK_NEAR(solution.exercise_boundary(0), exact.boundary, 0.3);
+  CHECK_NEAR(solution.delta(100), exact.delta, 1e-4);
+  CHECK_NEAR(solution.theta(100), exact.theta, 2e-3);
+  CHECK_NEAR(fb::greeks(american, market, fb::Binomial<>{}, fb::Tolerance{1e-3}).vega, exact.vega, 0.05);
+}
+
+TEST_CASE("a probability outside [0, 1] is refused with the steps that would do", "[trees]") {
+  CHECK_REFUSED("steps is 10, but must be about 160", fb::price(american, fb::BlackScholes{100, 0.1, 0, 0.01}, fb::Binomial<>{.steps = 10}));
+}
+
+}  // namespace trees_test
