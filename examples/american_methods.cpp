@@ -21,7 +21,8 @@ std::pair<const char*, fb::Solution> compare(const char* name, const Method& met
   const auto start = std::chrono::steady_clock::now();
   const fb::Price price = fb::price(put, market, method, tolerance);
   const std::chrono::duration<double, std::micro> time = std::chrono::steady_clock::now() - start;
-  std::printf("# %-16s %10.6f %10.1e %10.1e %10.0f %10.3f\n", name, price.value, price.error, std::abs(price.value - exact), time.count(), solution.exercise_boundary(0));
+  std::printf("# %-16s %10.6f %10.1e %10.1e %10.0f %10.3f\n", name, price.value, price.error,
+              std::abs(price.value - exact), time.count(), solution.exercise_boundary(0));
   return {name, std::move(solution)};
 }
 
@@ -39,7 +40,8 @@ int main() {
       compare("reduced_space", fb::Grid<fb::Rannacher, fb::ReducedSpace>{}, exact),
       compare("penalty", fb::Grid<fb::Rannacher, fb::Penalty>{}, exact),
       compare("projection", fb::Grid<fb::Rannacher, fb::Projection>{}, exact),
-      compare("finite_element", fb::Grid<fb::TrBdf2, fb::BrennanSchwartz, fb::Dirichlet, fb::LogSpot, fb::LinearElements>{}, exact),
+      compare("finite_element",
+              fb::Grid<fb::TrBdf2, fb::BrennanSchwartz, fb::Dirichlet, fb::LogSpot, fb::LinearElements>{}, exact),
       compare("binomial", fb::Binomial<>{}, exact),
       compare("trinomial", fb::Trinomial{}, exact)};
 

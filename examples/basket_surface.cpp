@@ -6,7 +6,8 @@
 namespace fb = freebound;
 
 int main() {
-  const fb::Rainbow<2> payoff{.right = fb::Right::put, .index = fb::Index::basket, .strike = 100, .weights = {{0.5, 0.5}}};
+  const fb::Rainbow<2> payoff{
+      .right = fb::Right::put, .index = fb::Index::basket, .strike = 100, .weights = {{0.5, 0.5}}};
   const fb::Assets<2> assets{.spot = {95, 95}, .rate = 0.05, .vol = {0.3, 0.4}, .correlation = {0.3}};
   const fb::AssetSolution<2> solution = fb::solve(fb::Option{payoff, fb::American{1.0}}, assets);
   std::printf("# first second value payoff\n");

@@ -14,14 +14,18 @@ template <class Scheme>
 void tabulate(const char* scheme) {
   using Grid = fb::Grid<Scheme, fb::BrennanSchwartz, fb::Dirichlet, fb::HeatTransform, fb::FiniteDifferences>;
   const fb::BlackScholes market{.spot = 104, .rate = 0.05, .yield = 0.02, .vol = 0.25};
-  const std::pair<const char*, fb::AnyPayoff> payoffs[]{{"call", fb::Call{100}}, {"put", fb::Put{100}}, {"digital", fb::DigitalCall{100}},
-                                                        {"asset", fb::AssetPut{100}}, {"butterfly", fb::Butterfly{80, 100, 120}}};
+  const std::pair<const char*, fb::AnyPayoff> payoffs[]{{"call", fb::Call{100}},
+                                                        {"put", fb::Put{100}},
+                                                        {"digital", fb::DigitalCall{100}},
+                                                        {"asset", fb::AssetPut{100}},
+                                                        {"butterfly", fb::Butterfly{80, 100, 120}}};
   for (const auto& [name, payoff] : payoffs) {
     const fb::AnyOption option{payoff, fb::European{1.0}};
     double last_error = 0;
     for (int cells = 50; cells <= 800; cells *= 2) {
       const int steps = Scheme::order == 2 ? cells / 2 : cells * cells / 100;
-      const double error = std::abs(fb::price(option, market, Grid{cells, steps}).value - fb::price(option, market).value);
+      const double error =
+          std::abs(fb::price(option, market, Grid{cells, steps}).value - fb::price(option, market).value);
       std::printf("%-15s %-10s %5d %6d %10.2e", scheme, name, cells, steps, error);
       std::printf(last_error > 0 ? " %6.2f\n" : "\n", std::log2(last_error / error));
       last_error = error;

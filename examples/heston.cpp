@@ -14,7 +14,8 @@ int main() {
   for (int strike = 70; strike <= 110; strike += 10) {
     const fb::Option put{fb::Put{1.0 * strike}, fb::American{1.0}};
     const double value = fb::price(put, heston).value;
-    std::printf("%6d %9.3f %14.3f %12.4f\n", strike, value, fb::price(put, flat).value, fb::implied_vol(put, flat, value));
+    std::printf("%6d %9.3f %14.3f %12.4f\n", strike, value, fb::price(put, flat).value,
+                fb::implied_vol(put, flat, value));
   }
 
   std::printf("\nvariance  boundary under Heston  under Black-Scholes\n");
@@ -22,6 +23,7 @@ int main() {
   const fb::HestonSolution solution = fb::solve(put, heston);
   for (const double variance : {0.01, 0.02, 0.04, 0.08, 0.16}) {
     flat.vol = std::sqrt(variance);
-    std::printf("%8.2f %22.2f %20.2f\n", variance, solution.exercise_boundary(variance), fb::greeks(put, flat).boundary);
+    std::printf("%8.2f %22.2f %20.2f\n", variance, solution.exercise_boundary(variance),
+                fb::greeks(put, flat).boundary);
   }
 }

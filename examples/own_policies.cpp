@@ -19,7 +19,8 @@ struct Sdirk2 {
   static fb::Stages stages(fb::Step /*step*/) {
     constexpr double share = 1 - std::numbers::sqrt2 / 2;
     constexpr double carried = (1 - share) / share;
-    return {{.implicit_weight = share, .reach = share}, {.implicit_weight = share, .current = carried, .previous = 1 - carried}};
+    return {{.implicit_weight = share, .reach = share},
+            {.implicit_weight = share, .current = carried, .previous = 1 - carried}};
   }
 };
 
@@ -43,7 +44,8 @@ struct Strangle {
 int main() {
   const fb::Option strangle{Strangle{90, 115}, fb::American{1.0}};
   const fb::BlackScholes market{.spot = 100, .rate = 0.05, .yield = 0.04, .vol = 0.3};
-  const fb::Price own = fb::price(strangle, market, fb::Grid<Sdirk2, fb::BrennanSchwartz, Robin>{}, fb::Tolerance{1e-4});
+  const fb::Price own =
+      fb::price(strangle, market, fb::Grid<Sdirk2, fb::BrennanSchwartz, Robin>{}, fb::Tolerance{1e-4});
   const fb::Price usual = fb::price(strangle, market, fb::Tolerance{1e-4});
   std::cout.precision(8);
   std::cout << "own policies: " << own.value << "\nthe library's: " << usual.value << '\n';

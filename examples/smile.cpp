@@ -7,18 +7,22 @@
 namespace fb = freebound;
 
 int main() {
-  const fb::Equity stock{.spot = 100, .rate = {{0.25, 0.04}, {1, 0.045}}, .dividends = {{.time = 0.15, .cash = 0.6}, {.time = 0.4, .cash = 0.6}}};
+  const fb::Equity stock{.spot = 100,
+                         .rate = {{0.25, 0.04}, {1, 0.045}},
+                         .dividends = {{.time = 0.15, .cash = 0.6}, {.time = 0.4, .cash = 0.6}}};
   struct Listed {
     char right;
     double strike, expiry, quote;
   };
-  const std::vector<Listed> listed{{'P', 80, 0.25, 0.52}, {'P', 90, 0.25, 1.72}, {'P', 100, 0.25, 4.85}, {'C', 110, 0.25, 1.52},
-                                   {'C', 120, 0.25, 0.36}, {'P', 80, 0.5, 1.35}, {'P', 90, 0.5, 3.10}, {'P', 100, 0.5, 6.70},
-                                   {'C', 110, 0.5, 3.35}, {'C', 120, 0.5, 1.28}, {'P', 130, 0.5, 29.50}};
+  const std::vector<Listed> listed{{'P', 80, 0.25, 0.52},  {'P', 90, 0.25, 1.72},  {'P', 100, 0.25, 4.85},
+                                   {'C', 110, 0.25, 1.52}, {'C', 120, 0.25, 0.36}, {'P', 80, 0.5, 1.35},
+                                   {'P', 90, 0.5, 3.10},   {'P', 100, 0.5, 6.70},  {'C', 110, 0.5, 3.35},
+                                   {'C', 120, 0.5, 1.28},  {'P', 130, 0.5, 29.50}};
   std::vector<fb::AnyOption> chain;
   std::vector<double> quotes;
   for (const Listed& one : listed) {
-    chain.push_back({one.right == 'P' ? fb::AnyPayoff(fb::Put{one.strike}) : fb::Call{one.strike}, fb::American{one.expiry}});
+    chain.push_back(
+        {one.right == 'P' ? fb::AnyPayoff(fb::Put{one.strike}) : fb::Call{one.strike}, fb::American{one.expiry}});
     quotes.push_back(one.quote);
   }
   std::vector<fb::ImpliedVol> vols(chain.size());
@@ -36,7 +40,9 @@ int main() {
   for (std::size_t k = 0; k < chain.size(); ++k) {
     const fb::Greeks& g = greeks[k];
     std::printf("%5c %6.0f %6.2f %6.2f  ", listed[k].right, listed[k].strike, listed[k].expiry, listed[k].quote);
-    if (g.status == fb::Status::ok) std::printf("%8.6f %7.4f %7.4f %7.3f %7.3f %7.3f\n", vols[k].vol, g.delta, g.gamma, g.theta, g.vega, g.rho);
-    else std::printf("%s\n", (vols[k].status == fb::Status::ok ? g.reason : vols[k].reason).c_str());
+    if (g.status == fb::Status::ok)
+      std::printf("%8.6f %7.4f %7.4f %7.3f %7.3f %7.3f\n", vols[k].vol, g.delta, g.gamma, g.theta, g.vega, g.rho);
+    else
+      std::printf("%s\n", (vols[k].status == fb::Status::ok ? g.reason : vols[k].reason).c_str());
   }
 }

@@ -13,7 +13,8 @@ namespace book {
 /// Hands out a book in parts, so that any length fits in bounded memory.
 class BookReader {
  public:
-  BookReader(std::istream& in, std::span<const std::string> pass_through) : lines_(in), header_(read_header(lines_, pass_through)) {}
+  BookReader(std::istream& in, std::span<const std::string> pass_through)
+      : lines_(in), header_(read_header(lines_, pass_through)) {}
 
   [[nodiscard]] const Header& header() const { return header_; }
 

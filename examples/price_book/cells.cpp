@@ -21,7 +21,8 @@ double percent_threshold(Column column) {
 
 }  // namespace
 
-Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row) : marks_(reader.marks()), line_(row.line) {
+Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row)
+    : marks_(reader.marks()), line_(row.line) {
   if (!row.fault.empty()) throw fb::InvalidInput(row.fault + " (line " + std::to_string(line_) + ")");
   for (std::size_t column = 0; column < texts_.size(); ++column) {
     const std::optional<std::size_t>& place = reader.header().places.at(column);
@@ -38,8 +39,9 @@ Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row
 }
 
 void Cells::refuse(Column column, const std::string& complaint, fb::Status status) const {
-  throw fb::InvalidInput(std::string(name_of(column)) + " is " + (has(column) ? shown(peek(column)) : "empty") + ", but " + complaint +
-                         " (line " + std::to_string(line_) + ")", status);
+  throw fb::InvalidInput(std::string(name_of(column)) + " is " + (has(column) ? shown(peek(column)) : "empty") +
+                             ", but " + complaint + " (line " + std::to_string(line_) + ")",
+                         status);
 }
 
 std::string_view Cells::text(Column column) {
@@ -49,17 +51,20 @@ std::string_view Cells::text(Column column) {
 
 std::vector<std::string> Cells::words(Column column) {
   std::vector<std::string> result = split_words(text(column));
-  if (result.size() > max_list_length) refuse(column, "a list may hold at most " + std::to_string(max_list_length) + " entries");
+  if (result.size() > max_list_length)
+    refuse(column, "a list may hold at most " + std::to_string(max_list_length) + " entries");
   return result;
 }
 
 ParsedNumber Cells::parse(Column column, std::string_view word) const {
   const ParsedNumber number = parse_number(word, marks_);
   if (number.fault == ParsedNumber::ambiguous) {
-    refuse(column, "it is ambiguous whether the mark in " + shown(word) + " is a decimal one; use the book's own decimal mark, no thousands mark, and spaces in lists");
+    refuse(column, "it is ambiguous whether the mark in " + shown(word) +
+                       " is a decimal one; use the book's own decimal mark, no thousands mark, and spaces in lists");
   }
   if (number.fault != ParsedNumber::none || !std::isfinite(number.value)) {
-    refuse(column, word.size() == peek(column).size() ? "must be a finite number" : shown(word) + " is not a finite number");
+    refuse(column,
+           word.size() == peek(column).size() ? "must be a finite number" : shown(word) + " is not a finite number");
   }
   return number;
 }
@@ -67,8 +72,10 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
 double Cells::value(Column column, std::string_view word) const {
   const ParsedNumber number = parse(column, word);
   if (number.is_percent && !takes_percent(column)) refuse(column, "must not be a percentage");
-  if (!number.is_percent && (column == Column::vol ? number.value : std::abs(number.value)) >= percent_threshold(column)) {
-    refuse(column, "that looks like a percentage; write " + std::string(word) + "%, or a decimal such as 0.2; only with a % sign may it be this large");
+  if (!number.is_percent &&
+      (column == Column::vol ? number.value : std::abs(number.value)) >= percent_threshold(column)) {
+    refuse(column, "that looks like a percentage; write " + std::string(word) +
+                       "%, or a decimal such as 0.2; only with a % sign may it be this large");
   }
   return number.value;
 }
@@ -76,7 +83,10 @@ double Cells::value(Column column, std::string_view word) const {
 double Cells::number(Column column) {
   const std::string_view cell = text(column);
   if (takes_percent(column) && cell.find(':') != std::string_view::npos) {
-    refuse(column, "a curve does not go with the model " + shown(has(Column::model) ? peek(Column::model) : "black_scholes") + " here", fb::Status::unsupported);
+    refuse(column,
+           "a curve does not go with the model " + shown(has(Column::model) ? peek(Column::model) : "black_scholes") +
+               " here",
+           fb::Status::unsupported);
   }
   return value(column, cell);
 }
@@ -84,14 +94,16 @@ double Cells::number(Column column) {
 int Cells::count(Column column) {
   if (!has(column)) return 0;
   const double count = number(column);
-  if (count < 1 || count > max_list_length || count != std::floor(count)) refuse(column, "must be a whole number from 1 to " + std::to_string(max_list_length) + ", or empty");
+  if (count < 1 || count > max_list_length || count != std::floor(count))
+    refuse(column, "must be a whole number from 1 to " + std::to_string(max_list_length) + ", or empty");
   return static_cast<int>(count);
 }
 
 std::vector<double> Cells::list(Column column) {
   std::vector<double> values;
   for (const std::string& word : words(column)) {
-    if (word.find(':') != std::string::npos && takes_percent(column)) refuse(column, "a curve does not go with several assets", fb::Status::unsupported);
+    if (word.find(':') != std::string::npos && takes_percent(column))
+      refuse(column, "a curve does not go with several assets", fb::Status::unsupported);
     values.push_back(value(column, word));
   }
   return values;
@@ -122,7 +134,8 @@ std::vector<fb::Dividend> Cells::dividends() {
   for (const std::string& word : words(Column::dividends)) {
     const auto [time, amount] = timed(Column::dividends, word);
     const ParsedNumber number = parse(Column::dividends, amount);
-    result.push_back(number.is_percent ? fb::Dividend{.time = time, .share = number.value} : fb::Dividend{.time = time, .cash = number.value});
+    result.push_back(number.is_percent ? fb::Dividend{.time = time, .share = number.value}
+                                       : fb::Dividend{.time = time, .cash = number.value});
   }
   return result;
 }
@@ -133,8 +146,10 @@ std::vector<double> Cells::parameters(const std::vector<std::string_view>& names
     const std::size_t equals = word.find('=');
     if (equals == std::string::npos) refuse(Column::parameters, "each entry must be name=value");
     const std::string name = normal_name(word.substr(0, equals));
-    const auto known = std::find_if(names.begin(), names.end(), [&](std::string_view other) { return normal_name(other) == name; });
-    if (known == names.end()) refuse(Column::parameters, "the model " + shown(peek(Column::model)) + " has no parameter " + shown(name));
+    const auto known =
+        std::find_if(names.begin(), names.end(), [&](std::string_view other) { return normal_name(other) == name; });
+    if (known == names.end())
+      refuse(Column::parameters, "the model " + shown(peek(Column::model)) + " has no parameter " + shown(name));
     std::optional<double>& slot = found[static_cast<std::size_t>(known - names.begin())];
     if (slot) refuse(Column::parameters, "must give " + name + " only once");
     slot = value(Column::parameters, std::string_view(word).substr(equals + 1));

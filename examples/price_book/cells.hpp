@@ -28,7 +28,9 @@ class Cells {
 
   double number(Column column);
   double number(Column column, double fallback) { return has(column) ? number(column) : fallback; }
-  std::optional<double> optional_number(Column column) { return has(column) ? std::optional(number(column)) : std::nullopt; }
+  std::optional<double> optional_number(Column column) {
+    return has(column) ? std::optional(number(column)) : std::nullopt;
+  }
   int count(Column column);
   std::vector<double> list(Column column);
   fb::Curve curve(Column column);
@@ -40,7 +42,8 @@ class Cells {
   template <std::size_t Size>
   std::array<double, Size> fixed_list(Column column) {
     const std::vector<double> values = list(column);
-    if (values.size() != Size) refuse(column, "must be " + (Size == 1 ? "one number" : std::to_string(Size) + " numbers"));
+    if (values.size() != Size)
+      refuse(column, "must be " + (Size == 1 ? "one number" : std::to_string(Size) + " numbers"));
     std::array<double, Size> result{};
     std::copy(values.begin(), values.end(), result.begin());
     return result;

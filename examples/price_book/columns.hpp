@@ -13,15 +13,40 @@
 namespace book {
 
 enum class Column : std::size_t {
-  payoff, exercise, spot, strike, expiry, rate, yield, vol, exercise_times, dividends, lower_barrier, upper_barrier,
-  knock, rebate, fixings, inner_strike, inner_expiry, weights, correlation, model, parameters, quote, tolerance,
-  extreme, past_weight, past_mean, next_fixing,
+  payoff,
+  exercise,
+  spot,
+  strike,
+  expiry,
+  rate,
+  yield,
+  vol,
+  exercise_times,
+  dividends,
+  lower_barrier,
+  upper_barrier,
+  knock,
+  rebate,
+  fixings,
+  inner_strike,
+  inner_expiry,
+  weights,
+  correlation,
+  model,
+  parameters,
+  quote,
+  tolerance,
+  extreme,
+  past_weight,
+  past_mean,
+  next_fixing,
 };
 
 inline constexpr std::array<std::string_view, 27> column_names{
-    "payoff", "exercise", "spot", "strike", "expiry", "rate", "yield", "vol", "exercise_times", "dividends", "lower_barrier", "upper_barrier",
-    "knock", "rebate", "fixings", "inner_strike", "inner_expiry", "weights", "correlation", "model", "parameters", "quote", "tolerance",
-    "extreme", "past_weight", "past_mean", "next_fixing"};
+    "payoff",  "exercise",       "spot",         "strike",        "expiry",        "rate",       "yield",
+    "vol",     "exercise_times", "dividends",    "lower_barrier", "upper_barrier", "knock",      "rebate",
+    "fixings", "inner_strike",   "inner_expiry", "weights",       "correlation",   "model",      "parameters",
+    "quote",   "tolerance",      "extreme",      "past_weight",   "past_mean",     "next_fixing"};
 
 constexpr std::string_view name_of(Column column) { return column_names.at(static_cast<std::size_t>(column)); }
 
@@ -30,7 +55,9 @@ struct Header {
   std::vector<std::string> titles;  ///< as written
   std::array<std::optional<std::size_t>, column_names.size()> places{};
 
-  [[nodiscard]] const std::optional<std::size_t>& place(Column column) const { return places.at(static_cast<std::size_t>(column)); }
+  [[nodiscard]] const std::optional<std::size_t>& place(Column column) const {
+    return places.at(static_cast<std::size_t>(column));
+  }
 };
 
 /// Finds the header below any title lines, and with it the separator. A column that looks like a misspelling of a

@@ -14,9 +14,12 @@ namespace {
 bool is_only_numbers(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
-    const bool may_be_sign = (i == 0 || text[i - 1] == ' ' || text[i - 1] == 'e' || text[i - 1] == 'E') && i + 1 < text.size() && text[i + 1] != ' ';
-    const bool may_be_exponent = (c == 'e' || c == 'E') && i > 0 && text[i - 1] >= '.' && text[i - 1] <= '9' && text[i - 1] != '/';
-    const bool fits = (c >= '0' && c <= '9') || c == '.' || c == ',' || c == '%' || c == ' ' || may_be_exponent || ((c == '-' || c == '+') && may_be_sign);
+    const bool may_be_sign = (i == 0 || text[i - 1] == ' ' || text[i - 1] == 'e' || text[i - 1] == 'E') &&
+                             i + 1 < text.size() && text[i + 1] != ' ';
+    const bool may_be_exponent =
+        (c == 'e' || c == 'E') && i > 0 && text[i - 1] >= '.' && text[i - 1] <= '9' && text[i - 1] != '/';
+    const bool fits = (c >= '0' && c <= '9') || c == '.' || c == ',' || c == '%' || c == ' ' || may_be_exponent ||
+                      ((c == '-' || c == '+') && may_be_sign);
     if (!fits) return false;
   }
   return true;
@@ -27,7 +30,8 @@ bool looks_like_formula(std::string_view text) {
   const std::string_view start = trim(text);
   if (start.empty()) return false;
   const char first = start.front();
-  return text.front() == '\t' || text.front() == '\r' || first == '=' || first == '@' || ((first == '+' || first == '-') && !is_only_numbers(start));
+  return text.front() == '\t' || text.front() == '\r' || first == '=' || first == '@' ||
+         ((first == '+' || first == '-') && !is_only_numbers(start));
 }
 
 }  // namespace
@@ -89,7 +93,8 @@ bool Table::close_quote(char separator, LineReader& more) {
     if (!line || line->is_cut) break;
     // A true closing quote ends its cell. Any other belongs to a later row, which a stray quote must not swallow.
     std::size_t quote = line->text.find('"');
-    while (quote != std::string_view::npos && line->text.substr(quote).starts_with("\"\"")) quote = line->text.find('"', quote + 2);
+    while (quote != std::string_view::npos && line->text.substr(quote).starts_with("\"\""))
+      quote = line->text.find('"', quote + 2);
     const std::string_view rest = quote == std::string_view::npos ? "" : line->text.substr(quote + 1);
     if (!trim(rest.substr(0, rest.find(separator))).empty()) break;
     text_ += '\n';
@@ -116,14 +121,18 @@ void Table::add_row(const Line& line, char separator, LineReader* more) {
   }
   row.cell_count = starts_.size() - 1 - row.first_cell;
   bool is_blank = row.fault.empty();
-  for (std::size_t column = 0; is_blank && column < row.cell_count; ++column) is_blank = trim(cell(row, column)).empty();
-  if (is_blank) cut_back(row.first_cell);
-  else rows.push_back(std::move(row));
+  for (std::size_t column = 0; is_blank && column < row.cell_count; ++column)
+    is_blank = trim(cell(row, column)).empty();
+  if (is_blank)
+    cut_back(row.first_cell);
+  else
+    rows.push_back(std::move(row));
 }
 
 void append_cell(std::string& out, std::string_view text) {
   // Semicolons and tabs too, since some spreadsheets split at them.
-  const bool quoted = std::any_of(text.begin(), text.end(), [](char c) { return c == ',' || c == '"' || c == ';' || (c >= '\t' && c <= '\r'); });
+  const bool quoted = std::any_of(text.begin(), text.end(),
+                                  [](char c) { return c == ',' || c == '"' || c == ';' || (c >= '\t' && c <= '\r'); });
   if (quoted) out += '"';
   if (looks_like_formula(text)) out += '\'';
   if (!quoted) {

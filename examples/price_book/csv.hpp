@@ -42,8 +42,8 @@ class Table {
   std::vector<std::size_t> starts_{0};
 };
 
-/// Appends a cell for a comma-separated file, quoted if need be. An apostrophe goes before text that a spreadsheet would
-/// take for a formula.
+/// Appends a cell for a comma-separated file, quoted if need be. An apostrophe goes before text that a spreadsheet
+/// would take for a formula.
 void append_cell(std::string& out, std::string_view text);
 
 /// Appends the shortest digits that read back exactly, or nothing for NaN.

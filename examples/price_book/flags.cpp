@@ -19,7 +19,8 @@ double positive_number(std::string_view flag, std::string_view text) {
 int thread_count(std::string_view text) {
   constexpr double most = 4096;
   const ParsedNumber number = parse_number(text, {.point = true});
-  if (number.fault != ParsedNumber::none || !(number.value >= 0 && number.value <= most) || number.value != std::floor(number.value)) {
+  if (number.fault != ParsedNumber::none || !(number.value >= 0 && number.value <= most) ||
+      number.value != std::floor(number.value)) {
     throw Unusable("--threads is " + shown(text) + ", but must be a whole number from 0 to 4096");
   }
   return static_cast<int>(number.value);
@@ -41,16 +42,26 @@ void set_method(Flags& flags, std::string_view text) {
 /// Applies one flag; value() gives its value.
 template <class Value>
 void apply(Flags& flags, std::string_view flag, Value&& value) {
-  if (flag == "--help" || flag == "-h") flags.help = true;
-  else if (flag == "--greeks") flags.settings.greeks = true;
-  else if (flag == "--details") flags.details = true;
-  else if (flag == "--method") set_method(flags, value());
-  else if (flag == "--tolerance") flags.settings.tolerance = positive_number(flag, value());
-  else if (flag == "--max-work") flags.settings.max_work = positive_number(flag, value());
-  else if (flag == "--threads") flags.settings.threads = thread_count(value());
-  else if (flag == "--pass-through") flags.pass_through.emplace_back(value());
-  else if (flag == "-o") flags.output = value();
-  else throw Unusable("there is no flag " + shown(flag) + "; see --help");
+  if (flag == "--help" || flag == "-h")
+    flags.help = true;
+  else if (flag == "--greeks")
+    flags.settings.greeks = true;
+  else if (flag == "--details")
+    flags.details = true;
+  else if (flag == "--method")
+    set_method(flags, value());
+  else if (flag == "--tolerance")
+    flags.settings.tolerance = positive_number(flag, value());
+  else if (flag == "--max-work")
+    flags.settings.max_work = positive_number(flag, value());
+  else if (flag == "--threads")
+    flags.settings.threads = thread_count(value());
+  else if (flag == "--pass-through")
+    flags.pass_through.emplace_back(value());
+  else if (flag == "-o")
+    flags.output = value();
+  else
+    throw Unusable("there is no flag " + shown(flag) + "; see --help");
 }
 
 }  // namespace
@@ -60,7 +71,9 @@ Flags read_flags(std::span<const std::string_view> arguments) {
   for (std::size_t k = 0; k < arguments.size(); ++k) {
     const std::string_view argument = arguments[k];
     if (argument == "-" || !argument.starts_with('-')) {
-      if (!flags.input.empty()) throw Unusable("two books are named, " + shown(flags.input) + " and " + shown(argument) + "; the result goes to -o");
+      if (!flags.input.empty())
+        throw Unusable("two books are named, " + shown(flags.input) + " and " + shown(argument) +
+                       "; the result goes to -o");
       flags.input = argument;
       continue;
     }
@@ -68,7 +81,8 @@ Flags read_flags(std::span<const std::string_view> arguments) {
     bool is_value_unused = equals != std::string_view::npos;
     apply(flags, argument.substr(0, equals), [&] {
       is_value_unused = false;
-      const std::string_view value = equals != std::string_view::npos ? argument.substr(equals + 1) : (++k < arguments.size() ? arguments[k] : "");
+      const std::string_view value =
+          equals != std::string_view::npos ? argument.substr(equals + 1) : (++k < arguments.size() ? arguments[k] : "");
       if (value.empty()) throw Unusable(std::string(argument) + " needs a value");
       return value;
     });

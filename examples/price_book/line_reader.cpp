@@ -21,7 +21,8 @@ void read_more(std::istream& in, std::string& into) {
 
 LineReader::LineReader(std::istream& in) : in_(in) {
   read_more(in_, raw_);
-  if (raw_.starts_with("PK\x03\x04") || raw_.starts_with("\xD0\xCF\x11\xE0")) throw Unusable("this is a workbook or an archive; save the book as CSV");
+  if (raw_.starts_with("PK\x03\x04") || raw_.starts_with("\xD0\xCF\x11\xE0"))
+    throw Unusable("this is a workbook or an archive; save the book as CSV");
   const auto is_zero = [&](std::size_t i) { return i < raw_.size() && raw_[i] == 0; };
   if (raw_.starts_with("\xFF\xFE") || (is_zero(1) && !is_zero(0))) encoding_ = Encoding::utf16_little;
   if (raw_.starts_with("\xFE\xFF") || (is_zero(0) && !is_zero(1))) encoding_ = Encoding::utf16_big;
@@ -39,7 +40,8 @@ bool LineReader::refill() {
     append_utf16();
   }
   if (buffer_.find('\0', size) != std::string::npos) {
-    throw Unusable("a zero byte follows line " + std::to_string(place_.number) + ", so this is not text; save the book as CSV in UTF-8");
+    throw Unusable("a zero byte follows line " + std::to_string(place_.number) +
+                   ", so this is not text; save the book as CSV in UTF-8");
   }
   return buffer_.size() > size;
 }
@@ -48,7 +50,8 @@ bool LineReader::refill() {
 void LineReader::append_utf16() {
   const auto unit = [&](std::size_t i) {
     const std::size_t high = encoding_ == Encoding::utf16_big ? 0 : 1;
-    return static_cast<char32_t>(static_cast<unsigned char>(raw_[i + high]) * 256U + static_cast<unsigned char>(raw_[i + 1 - high]));
+    return static_cast<char32_t>(static_cast<unsigned char>(raw_[i + high]) * 256U +
+                                 static_cast<unsigned char>(raw_[i + 1 - high]));
   };
   std::size_t i = 0;
   for (; i + 2 <= raw_.size(); i += 2) {

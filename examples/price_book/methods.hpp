@@ -39,10 +39,23 @@ Pricer by_explicit, by_implicit, by_crank_nicolson, by_finite_element;
 Pricer by_psor, by_reduced_space, by_penalty, by_brennan_schwartz;
 Pricer by_front_fixing, by_front_tracking, by_integral, by_binomial, by_trinomial, by_unsplit;
 
-inline constexpr std::array<std::pair<std::string_view, Pricer*>, 17> methods{{
-    {"auto", by_auto}, {"formula", by_formula}, {"grid", by_grid}, {"explicit", by_explicit}, {"implicit", by_implicit},
-    {"crank_nicolson", by_crank_nicolson}, {"psor", by_psor}, {"reduced_space", by_reduced_space}, {"penalty", by_penalty},
-    {"brennan_schwartz", by_brennan_schwartz}, {"front_fixing", by_front_fixing}, {"front_tracking", by_front_tracking},
-    {"integral", by_integral}, {"binomial", by_binomial}, {"trinomial", by_trinomial}, {"finite_element", by_finite_element}, {"unsplit", by_unsplit}}};
+inline constexpr std::array<std::pair<std::string_view, Pricer*>, 17> methods{
+    {{"auto", by_auto},
+     {"formula", by_formula},
+     {"grid", by_grid},
+     {"explicit", by_explicit},
+     {"implicit", by_implicit},
+     {"crank_nicolson", by_crank_nicolson},
+     {"psor", by_psor},
+     {"reduced_space", by_reduced_space},
+     {"penalty", by_penalty},
+     {"brennan_schwartz", by_brennan_schwartz},
+     {"front_fixing", by_front_fixing},
+     {"front_tracking", by_front_tracking},
+     {"integral", by_integral},
+     {"binomial", by_binomial},
+     {"trinomial", by_trinomial},
+     {"finite_element", by_finite_element},
+     {"unsplit", by_unsplit}}};
 
 }  // namespace book

@@ -44,7 +44,8 @@ bool normalise_marks(std::string& text, const DecimalMarks& marks) {
     std::erase(text, other);
   } else if (text.find(other) != nowhere) {
     return true;  // it will not parse
-  } else if (is_grouped(text, mark) ? (mark == '.' ? marks.comma && !marks.point : !marks.comma || marks.point) : mark == ',' && marks.point && !marks.comma) {
+  } else if (is_grouped(text, mark) ? (mark == '.' ? marks.comma && !marks.point : !marks.comma || marks.point)
+                                    : mark == ',' && marks.point && !marks.comma) {
     return false;
   }
   std::replace(text.begin(), text.end(), ',', '.');

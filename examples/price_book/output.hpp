@@ -8,7 +8,8 @@
 
 namespace book {
 
-/// Standard output, or a file that is replaced only by commit(). Until then the text goes to a temporary file beside it.
+/// Standard output, or a file that is replaced only by commit(). Until then the text goes to a temporary file beside
+/// it.
 class Output {
  public:
   explicit Output(const std::string& path);

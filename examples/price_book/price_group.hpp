@@ -36,7 +36,8 @@ std::vector<fb::Trade<Contract, Model>> take_trades(Group& group) {
   std::vector<fb::Trade<Contract, Model>> trades;
   trades.reserve(group.requests.size());
   for (Request& request : group.requests) {
-    trades.push_back({std::get<Contract>(std::move(request.contract)), std::get<Model>(std::move(request.model)), request.tolerance});
+    trades.push_back({std::get<Contract>(std::move(request.contract)), std::get<Model>(std::move(request.model)),
+                      request.tolerance});
   }
   return trades;
 }
@@ -53,7 +54,8 @@ template <class Method>
 void invert(Group& group, const Method& method, const Settings& settings) {
   std::vector<fb::Quoted<fb::AnyOption, fb::Equity>> quotes;
   for (const Request& request : group.requests) {
-    quotes.push_back({std::get<fb::AnyOption>(request.contract), std::get<fb::Equity>(request.model), request.quote.value_or(NAN)});
+    quotes.push_back(
+        {std::get<fb::AnyOption>(request.contract), std::get<fb::Equity>(request.model), request.quote.value_or(NAN)});
   }
   std::vector<fb::ImpliedVol> vols(quotes.size());
   fb::Batch batch = batch_of(settings);
@@ -82,8 +84,10 @@ inline void refuse_group(Group& group, const Settings& settings) {
     const Request& request = group.requests[k];
     const bool has_barrier = std::holds_alternative<fb::Barrier<fb::AnyOption>>(request.contract);
     group.answers[k]->status = fb::Status::unsupported;
-    group.answers[k]->reason = "payoff " + shown(request.payoff_name) + (has_barrier ? " with a barrier" : "") + " under the model " +
-                               shown(request.model_name.empty() ? "black_scholes" : request.model_name) + " does not go with the method " + shown(settings.method);
+    group.answers[k]->reason = "payoff " + shown(request.payoff_name) + (has_barrier ? " with a barrier" : "") +
+                               " under the model " +
+                               shown(request.model_name.empty() ? "black_scholes" : request.model_name) +
+                               " does not go with the method " + shown(settings.method);
   }
 }
 
@@ -95,8 +99,10 @@ void price_by_first(Group& group, const Settings& settings, const Method& method
       if (group.requests.front().quote) invert(group, method, settings);
     }
     const std::vector trades = take_trades<Contract, Model>(group);
-    if (settings.greeks) price_as<fb::GreeksFor<Model>>(trades, group, method, settings);
-    else price_as<fb::Price>(trades, group, method, settings);
+    if (settings.greeks)
+      price_as<fb::GreeksFor<Model>>(trades, group, method, settings);
+    else
+      price_as<fb::Price>(trades, group, method, settings);
   } else if constexpr (sizeof...(Others) > 0) {
     price_by_first<Contract, Model>(group, settings, others...);
   } else {

@@ -12,8 +12,10 @@ template <class Value, std::size_t Size>
 using Choices = std::array<std::pair<std::string_view, Value>, Size>;
 
 fb::AnyExercise read_exercise(Cells& cells) {
-  static constexpr Choices<fb::Style, 4> styles{{{"european", fb::Style::european}, {"american", fb::Style::american},
-                                                 {"bermudan", fb::Style::bermudan}, {"perpetual", fb::Style::perpetual}}};
+  static constexpr Choices<fb::Style, 4> styles{{{"european", fb::Style::european},
+                                                 {"american", fb::Style::american},
+                                                 {"bermudan", fb::Style::bermudan},
+                                                 {"perpetual", fb::Style::perpetual}}};
   fb::AnyExercise exercise;
   exercise.style = cells.choice(Column::exercise, styles);
   if (exercise.style != fb::Style::perpetual) exercise.expiry = cells.number(Column::expiry);
@@ -24,7 +26,8 @@ fb::AnyExercise read_exercise(Cells& cells) {
 double european_expiry(Cells& cells) {
   const fb::AnyExercise exercise = read_exercise(cells);
   if (exercise.style != fb::Style::european) {
-    cells.refuse(Column::exercise, "the payoff " + shown(cells.text(Column::payoff)) + " takes only European exercise", fb::Status::unsupported);
+    cells.refuse(Column::exercise, "the payoff " + shown(cells.text(Column::payoff)) + " takes only European exercise",
+                 fb::Status::unsupported);
   }
   return exercise.expiry;
 }
@@ -35,9 +38,12 @@ Contract with_barriers(Cells& cells, const fb::AnyPayoff& payoff) {
   const fb::Knock knock = cells.choice(Column::knock, knocks);
   const double rebate = cells.number(Column::rebate, 0);
   if (cells.has(Column::lower_barrier) || cells.has(Column::upper_barrier)) {
-    return fb::Barrier{std::move(option), {cells.optional_number(Column::lower_barrier), cells.optional_number(Column::upper_barrier), knock, rebate, cells.count(Column::fixings)}};
+    return fb::Barrier{std::move(option),
+                       {cells.optional_number(Column::lower_barrier), cells.optional_number(Column::upper_barrier),
+                        knock, rebate, cells.count(Column::fixings)}};
   }
-  if (knock == fb::Knock::in || rebate != 0) cells.refuse(rebate != 0 ? Column::rebate : Column::knock, "needs a lower_barrier or an upper_barrier");
+  if (knock == fb::Knock::in || rebate != 0)
+    cells.refuse(rebate != 0 ? Column::rebate : Column::knock, "needs a lower_barrier or an upper_barrier");
   return option;
 }
 
@@ -62,17 +68,20 @@ Contract asian(Cells& cells) {
 
 template <Right Side>
 Contract lookback(Cells& cells) {
-  return fb::Lookback{Side, cells.number(Column::strike), european_expiry(cells), cells.count(Column::fixings), cells.optional_number(Column::extreme)};
+  return fb::Lookback{Side, cells.number(Column::strike), european_expiry(cells), cells.count(Column::fixings),
+                      cells.optional_number(Column::extreme)};
 }
 
 template <Right Side>
 Contract floating_lookback(Cells& cells) {
-  return fb::FloatingLookback{Side, read_exercise(cells), cells.count(Column::fixings), cells.optional_number(Column::extreme)};
+  return fb::FloatingLookback{Side, read_exercise(cells), cells.count(Column::fixings),
+                              cells.optional_number(Column::extreme)};
 }
 
 template <Right Outer, Right Inner>
 Contract compound(Cells& cells) {
-  return fb::Compound{Outer, cells.number(Column::strike), european_expiry(cells), Inner, cells.number(Column::inner_strike), cells.number(Column::inner_expiry)};
+  return fb::Compound{Outer, cells.number(Column::strike),       european_expiry(cells),
+                      Inner, cells.number(Column::inner_strike), cells.number(Column::inner_expiry)};
 }
 
 template <std::size_t N>
@@ -85,7 +94,9 @@ Contract rainbow_on(Cells& cells, Right right, fb::Index index) {
 template <Right Side, fb::Index Index>
 Contract rainbow(Cells& cells) {
   const std::size_t assets = cells.list(Column::spot).size();
-  if (assets != 2 && assets != 3) cells.refuse(Column::spot, "this payoff needs two or three assets", assets > 3 ? fb::Status::unsupported : fb::Status::invalid);
+  if (assets != 2 && assets != 3)
+    cells.refuse(Column::spot, "this payoff needs two or three assets",
+                 assets > 3 ? fb::Status::unsupported : fb::Status::invalid);
   return assets == 2 ? rainbow_on<2>(cells, Side, Index) : rainbow_on<3>(cells, Side, Index);
 }
 
@@ -95,26 +106,47 @@ Contract read_contract(Cells& cells) {
   using fb::Index, fb::Mean;
   constexpr Right call = Right::call;
   constexpr Right put = Right::put;
-  static constexpr Choices<Contract (*)(Cells&), 30> payoffs{{
-      {"call", struck<fb::Call>}, {"put", struck<fb::Put>}, {"c", struck<fb::Call>}, {"p", struck<fb::Put>},
-      {"forward", struck<fb::Forward>}, {"digital_call", struck<fb::DigitalCall>}, {"digital_put", struck<fb::DigitalPut>},
-      {"asset_call", struck<fb::AssetCall>}, {"asset_put", struck<fb::AssetPut>}, {"butterfly", butterfly},
-      {"asian_call", asian<call, Mean::arithmetic>}, {"asian_put", asian<put, Mean::arithmetic>},
-      {"geometric_asian_call", asian<call, Mean::geometric>}, {"geometric_asian_put", asian<put, Mean::geometric>},
-      {"lookback_call", lookback<call>}, {"lookback_put", lookback<put>},
-      {"floating_lookback_call", floating_lookback<call>}, {"floating_lookback_put", floating_lookback<put>},
-      {"call_on_call", compound<call, call>}, {"call_on_put", compound<call, put>}, {"put_on_call", compound<put, call>}, {"put_on_put", compound<put, put>},
-      {"basket_call", rainbow<call, Index::basket>}, {"basket_put", rainbow<put, Index::basket>},
-      {"geometric_call", rainbow<call, Index::geometric>}, {"geometric_put", rainbow<put, Index::geometric>},
-      {"max_call", rainbow<call, Index::best>}, {"max_put", rainbow<put, Index::best>},
-      {"min_call", rainbow<call, Index::worst>}, {"min_put", rainbow<put, Index::worst>}}};
+  static constexpr Choices<Contract (*)(Cells&), 30> payoffs{{{"call", struck<fb::Call>},
+                                                              {"put", struck<fb::Put>},
+                                                              {"c", struck<fb::Call>},
+                                                              {"p", struck<fb::Put>},
+                                                              {"forward", struck<fb::Forward>},
+                                                              {"digital_call", struck<fb::DigitalCall>},
+                                                              {"digital_put", struck<fb::DigitalPut>},
+                                                              {"asset_call", struck<fb::AssetCall>},
+                                                              {"asset_put", struck<fb::AssetPut>},
+                                                              {"butterfly", butterfly},
+                                                              {"asian_call", asian<call, Mean::arithmetic>},
+                                                              {"asian_put", asian<put, Mean::arithmetic>},
+                                                              {"geometric_asian_call", asian<call, Mean::geometric>},
+                                                              {"geometric_asian_put", asian<put, Mean::geometric>},
+                                                              {"lookback_call", lookback<call>},
+                                                              {"lookback_put", lookback<put>},
+                                                              {"floating_lookback_call", floating_lookback<call>},
+                                                              {"floating_lookback_put", floating_lookback<put>},
+                                                              {"call_on_call", compound<call, call>},
+                                                              {"call_on_put", compound<call, put>},
+                                                              {"put_on_call", compound<put, call>},
+                                                              {"put_on_put", compound<put, put>},
+                                                              {"basket_call", rainbow<call, Index::basket>},
+                                                              {"basket_put", rainbow<put, Index::basket>},
+                                                              {"geometric_call", rainbow<call, Index::geometric>},
+                                                              {"geometric_put", rainbow<put, Index::geometric>},
+                                                              {"max_call", rainbow<call, Index::best>},
+                                                              {"max_put", rainbow<put, Index::best>},
+                                                              {"min_call", rainbow<call, Index::worst>},
+                                                              {"min_put", rainbow<put, Index::worst>}}};
   if (!cells.has(Column::payoff)) cells.refuse(Column::payoff, "must be given");
   return cells.choice(Column::payoff, payoffs)(cells);
 }
 
 Request read_request(Cells& cells) {
-  Request request{.contract = read_contract(cells), .model = read_model(cells, request.contract), .quote = std::nullopt,
-                  .tolerance = cells.optional_number(Column::tolerance), .payoff_name = cells.text(Column::payoff), .model_name = cells.text(Column::model)};
+  Request request{.contract = read_contract(cells),
+                  .model = read_model(cells, request.contract),
+                  .quote = std::nullopt,
+                  .tolerance = cells.optional_number(Column::tolerance),
+                  .payoff_name = cells.text(Column::payoff),
+                  .model_name = cells.text(Column::model)};
   if (std::holds_alternative<fb::AnyOption>(request.contract) && std::holds_alternative<fb::Equity>(request.model)) {
     request.quote = cells.optional_number(Column::quote);
   }

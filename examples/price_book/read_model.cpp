@@ -11,12 +11,15 @@ namespace {
 /// The spot, rate and yield that every model of one asset starts with.
 template <class Model>
 Model market(Cells& cells) {
-  return {.spot = cells.number(Column::spot), .rate = cells.number(Column::rate, 0), .yield = cells.number(Column::yield, 0)};
+  return {.spot = cells.number(Column::spot),
+          .rate = cells.number(Column::rate, 0),
+          .yield = cells.number(Column::yield, 0)};
 }
 
 /// Sets a model's fields from the parameters of those names.
 template <class Model>
-Model with_parameters(Cells& cells, Model model, std::initializer_list<std::pair<std::string_view, double Model::*>> fields) {
+Model with_parameters(Cells& cells, Model model,
+                      std::initializer_list<std::pair<std::string_view, double Model::*>> fields) {
   std::vector<std::string_view> names;
   for (const auto& field : fields) names.push_back(field.first);
   const std::vector<double> values = cells.parameters(names, names.size());
@@ -26,12 +29,15 @@ Model with_parameters(Cells& cells, Model model, std::initializer_list<std::pair
 }
 
 Model black_scholes(Cells& cells) {
-  if (cells.has(Column::quote) && cells.has(Column::vol)) cells.refuse(Column::vol, "must be empty where there is a quote");
-  return fb::Equity{cells.number(Column::spot), cells.curve(Column::rate), cells.curve(Column::yield), cells.has(Column::quote) ? 0.0 : cells.curve(Column::vol), cells.dividends()};
+  if (cells.has(Column::quote) && cells.has(Column::vol))
+    cells.refuse(Column::vol, "must be empty where there is a quote");
+  return fb::Equity{cells.number(Column::spot), cells.curve(Column::rate), cells.curve(Column::yield),
+                    cells.has(Column::quote) ? 0.0 : cells.curve(Column::vol), cells.dividends()};
 }
 
 Model cev(Cells& cells) {
-  return fb::Cev{cells.number(Column::spot), cells.curve(Column::rate), cells.curve(Column::yield), cells.curve(Column::vol), cells.parameters({"beta"}, 1)[0], cells.dividends()};
+  return fb::Cev{cells.number(Column::spot), cells.curve(Column::rate),        cells.curve(Column::yield),
+                 cells.curve(Column::vol),   cells.parameters({"beta"}, 1)[0], cells.dividends()};
 }
 
 template <bool HasJumps>
@@ -47,12 +53,15 @@ Model heston(Cells& cells) {
 
 Model merton(Cells& cells) {
   using M = fb::Merton;
-  return with_parameters(cells, market<M>(cells), {{"intensity", &M::intensity}, {"jump_mean", &M::jump_mean}, {"jump_vol", &M::jump_vol}});
+  return with_parameters(cells, market<M>(cells),
+                         {{"intensity", &M::intensity}, {"jump_mean", &M::jump_mean}, {"jump_vol", &M::jump_vol}});
 }
 
 Model kou(Cells& cells) {
   using M = fb::Kou;
-  return with_parameters(cells, market<M>(cells), {{"intensity", &M::intensity}, {"p_up", &M::p_up}, {"up_rate", &M::up_rate}, {"down_rate", &M::down_rate}});
+  return with_parameters(
+      cells, market<M>(cells),
+      {{"intensity", &M::intensity}, {"p_up", &M::p_up}, {"up_rate", &M::up_rate}, {"down_rate", &M::down_rate}});
 }
 
 Model variance_gamma(Cells& cells) {
@@ -85,13 +94,23 @@ Model assets(Cells& cells) {
 }  // namespace
 
 Model read_model(Cells& cells, const Contract& contract) {
-  static constexpr std::array<std::pair<std::string_view, Model (*)(Cells&)>, 10> models{{
-      {"black_scholes", black_scholes}, {"cev", cev}, {"heston", heston<false>}, {"bates", heston<true>}, {"merton", merton}, {"kou", kou},
-      {"variance_gamma", variance_gamma}, {"cgmy", cgmy}, {"leland", leland}, {"uncertain_volatility", uncertain_volatility}}};
+  static constexpr std::array<std::pair<std::string_view, Model (*)(Cells&)>, 10> models{
+      {{"black_scholes", black_scholes},
+       {"cev", cev},
+       {"heston", heston<false>},
+       {"bates", heston<true>},
+       {"merton", merton},
+       {"kou", kou},
+       {"variance_gamma", variance_gamma},
+       {"cgmy", cgmy},
+       {"leland", leland},
+       {"uncertain_volatility", uncertain_volatility}}};
   const auto read = cells.choice(Column::model, models);
   const bool has_two = std::holds_alternative<RainbowOption<2>>(contract);
   if (!has_two && !std::holds_alternative<RainbowOption<3>>(contract)) return read(cells);
-  if (read != black_scholes) cells.refuse(Column::model, "the payoff " + shown(cells.text(Column::payoff)) + " goes only with black_scholes", fb::Status::unsupported);
+  if (read != black_scholes)
+    cells.refuse(Column::model, "the payoff " + shown(cells.text(Column::payoff)) + " goes only with black_scholes",
+                 fb::Status::unsupported);
   return has_two ? assets<2>(cells) : assets<3>(cells);
 }
 

@@ -31,7 +31,8 @@ Report::Report() : is_terminal_(is_stderr_a_terminal()) {}
 void Report::add_failure(std::size_t line, const std::string& status) {
   if (++failures_ > failures_shown) return;
   std::string printable = status.substr(0, status.ends_with(')') ? status.rfind(" (line ") : std::string::npos);
-  std::replace_if(printable.begin(), printable.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  std::replace_if(
+      printable.begin(), printable.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
   erase_progress();
   std::cerr << "price_book: line " << line << ": " << printable << '\n';
 }
@@ -49,7 +50,8 @@ void Report::erase_progress() {
 
 void Report::finish() {
   erase_progress();
-  if (failures_ > 0) std::cerr << "price_book: " << failures_ << " of " << rows_ << " rows are not ok; the status column says why\n";
+  if (failures_ > 0)
+    std::cerr << "price_book: " << failures_ << " of " << rows_ << " rows are not ok; the status column says why\n";
 }
 
 }  // namespace book

@@ -19,10 +19,12 @@ namespace book {
 template <std::size_t N>
 using RainbowOption = fb::Option<fb::Rainbow<N>, fb::AnyExercise>;
 
-using Contract = std::variant<fb::AnyOption, fb::Barrier<fb::AnyOption>, fb::Compound, fb::Asian, fb::Lookback, fb::FloatingLookback, RainbowOption<2>, RainbowOption<3>>;
+using Contract = std::variant<fb::AnyOption, fb::Barrier<fb::AnyOption>, fb::Compound, fb::Asian, fb::Lookback,
+                              fb::FloatingLookback, RainbowOption<2>, RainbowOption<3>>;
 
 /// A Heston row is a Bates model without jumps.
-using Model = std::variant<fb::Equity, fb::Cev, fb::Bates, fb::Merton, fb::Kou, fb::VarianceGamma, fb::Cgmy, fb::Leland, fb::UncertainVol, fb::Assets<2>, fb::Assets<3>>;
+using Model = std::variant<fb::Equity, fb::Cev, fb::Bates, fb::Merton, fb::Kou, fb::VarianceGamma, fb::Cgmy, fb::Leland,
+                           fb::UncertainVol, fb::Assets<2>, fb::Assets<3>>;
 
 /// What one row asks for.
 struct Request {

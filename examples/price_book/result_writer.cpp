@@ -47,14 +47,17 @@ void ResultWriter::append_row(std::string& out, const Table& table, const Table:
   } else {
     // Cells beyond the header join the last, so that nothing is lost and the results stay in their columns.
     std::string rest(table.cell(row, last));
-    for (std::size_t column = last + 1; column < row.cell_count; ++column) (rest += header_.separator) += table.cell(row, column);
+    for (std::size_t column = last + 1; column < row.cell_count; ++column)
+      (rest += header_.separator) += table.cell(row, column);
     append_cell(out, rest);
   }
   append_field(out, answer.value);
   append_field(out, answer.error);
   out += ',';
-  if (answer.status == fb::Status::ok) out += "ok";
-  else append_cell(out, status_text(answer));
+  if (answer.status == fb::Status::ok)
+    out += "ok";
+  else
+    append_cell(out, status_text(answer));
   if (greeks_) {
     append_field(out, answer.delta, answer.deltas);
     append_field(out, answer.gamma, answer.gammas);

@@ -6,7 +6,8 @@
 namespace book {
 namespace {
 
-constexpr std::array<std::string_view, 5> wide_blanks{"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x8B", "\xEF\xBB\xBF"};
+constexpr std::array<std::string_view, 5> wide_blanks{"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x8B",
+                                                      "\xEF\xBB\xBF"};
 
 bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 bool is_ascii_blank(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; }
@@ -52,7 +53,8 @@ std::vector<std::string> split_words(std::string_view text) {
       continue;
     }
     const char c = text.front();
-    const bool joins = !words.empty() && (c == ':' || c == '=' || c == '%' || words.back().back() == ':' || words.back().back() == '=');
+    const bool joins = !words.empty() &&
+                       (c == ':' || c == '=' || c == '%' || words.back().back() == ':' || words.back().back() == '=');
     if (after_blank && !joins) words.emplace_back();
     words.back() += c;
     after_blank = false;
@@ -85,7 +87,9 @@ bool is_utf8(std::string_view text) {
     if (lead < 0xC2 || lead > 0xF4 || i + extra > text.size()) return false;
     // These second bytes would make an overlong form, a surrogate, or a code beyond Unicode.
     const auto second = static_cast<unsigned char>(text[i]);
-    if ((lead == 0xE0 && second < 0xA0) || (lead == 0xED && second >= 0xA0) || (lead == 0xF0 && second < 0x90) || (lead == 0xF4 && second >= 0x90)) return false;
+    if ((lead == 0xE0 && second < 0xA0) || (lead == 0xED && second >= 0xA0) || (lead == 0xF0 && second < 0x90) ||
+        (lead == 0xF4 && second >= 0x90))
+      return false;
     for (const std::size_t end = i + extra; i < end; ++i) {
       if (!is_continuation(text[i])) return false;
     }
@@ -95,8 +99,10 @@ bool is_utf8(std::string_view text) {
 
 std::string from_windows_1252(std::string_view text) {
   // Bytes 0x80 to 0x9F; the others are their own code points.
-  constexpr std::array<char32_t, 32> differing{0x20AC, 0x81, 0x201A, 0x192, 0x201E, 0x2026, 0x2020, 0x2021, 0x2C6, 0x2030, 0x160, 0x2039, 0x152, 0x8D, 0x17D, 0x8F,
-                                               0x90, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014, 0x2DC, 0x2122, 0x161, 0x203A, 0x153, 0x9D, 0x17E, 0x178};
+  constexpr std::array<char32_t, 32> differing{0x20AC, 0x81,   0x201A, 0x192,  0x201E, 0x2026, 0x2020, 0x2021,
+                                               0x2C6,  0x2030, 0x160,  0x2039, 0x152,  0x8D,   0x17D,  0x8F,
+                                               0x90,   0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014,
+                                               0x2DC,  0x2122, 0x161,  0x203A, 0x153,  0x9D,   0x17E,  0x178};
   std::string out;
   for (const char c : text) {
     const auto byte = static_cast<unsigned char>(c);

@@ -6,14 +6,19 @@ using support::known;
 TEST_CASE("the integral equation matches printed tables", "[front]") {
   // Pantazopoulos and Houstis (1996) print three decimals, cut off.
   for (const auto& [spot, printed] : {std::pair(6.0, 0.813), {8, 1.925}, {12, 5.021}}) {
-    CHECK_NEAR(fb::price(fb::Option{fb::Call{8.0}, fb::American{0.5}}, fb::BlackScholes{spot, 0.25, 0.06, 0.75}).value, printed, 1.1e-3);
+    CHECK_NEAR(fb::price(fb::Option{fb::Call{8.0}, fb::American{0.5}}, fb::BlackScholes{spot, 0.25, 0.06, 0.75}).value,
+               printed, 1.1e-3);
   }
   // BENCHOP.
-  CHECK_AGREE(fb::price(fb::Option{fb::Put{100.0}, fb::American{0.25}}, fb::BlackScholes{98, 0.1, 0, 0.01}, fb::Tolerance{1e-8}), known(2.000000000010786, 2e-11));
+  CHECK_AGREE(fb::price(fb::Option{fb::Put{100.0}, fb::American{0.25}}, fb::BlackScholes{98, 0.1, 0, 0.01},
+                        fb::Tolerance{1e-8}),
+              known(2.000000000010786, 2e-11));
 }
 
 TEST_CASE("long or calm options settle on the perpetual value", "[front]") {
-  for (const auto& [market, expiry] : {std::pair(fb::BlackScholes{100, 0.1, 0, 0.3}, 250.0), {{100, 0.05, 0.02, 0.001}, 0.5}, {{130, 0.1, 0.2, 0.05}, 250}}) {
+  for (const auto& [market, expiry] : {std::pair(fb::BlackScholes{100, 0.1, 0, 0.3}, 250.0),
+                                       {{100, 0.05, 0.02, 0.001}, 0.5},
+                                       {{130, 0.1, 0.2, 0.05}, 250}}) {
     const fb::Price price = fb::price(fb::Option{fb::Put{100.0}, fb::American{expiry}}, market, fb::Tolerance{1e-7});
     CHECK(price.method == "integral");
     CHECK_AGREE(price, fb::price(fb::Option{fb::Put{100.0}, fb::Perpetual{}}, market));
@@ -37,14 +42,16 @@ TEST_CASE("at each tolerance the integral equation is within its estimate of fro
   }
 }
 
-TEMPLATE_TEST_CASE("front methods are second order or close to it, whichever of rate and yield is larger", "[front]", fb::FrontFixing, fb::FrontTracking) {
+TEMPLATE_TEST_CASE("front methods are second order or close to it, whichever of rate and yield is larger", "[front]",
+                   fb::FrontFixing, fb::FrontTracking) {
   for (const fb::BlackScholes& market : {fb::BlackScholes{100, 0.06, 0.02, 0.3}, {100, 0.04, 0.07, 0.3}}) {
     for (const fb::AnyPayoff& payoff : {fb::AnyPayoff(fb::Put{100}), fb::AnyPayoff(fb::Call{100})}) {
       const fb::AnyOption option{payoff, fb::American{1.0}};
       const fb::Solution exact = fb::solve(option, market, fb::Integral{}, fb::Tolerance{1e-9});
       const fb::Solution coarse = fb::solve(option, market, TestType{64, 32});
       const fb::Solution fine = fb::solve(option, market, TestType{512, 256});
-      CHECK(support::order_over_spots(coarse, fine, exact, 8, [](const fb::Solution& s, double spot) { return s.value(spot); }) > 1.7);
+      CHECK(support::order_over_spots(coarse, fine, exact, 8,
+                                      [](const fb::Solution& s, double spot) { return s.value(spot); }) > 1.7);
       CHECK_NEAR(fine.exercise_boundary(0.5) / exact.exercise_boundary(0.5), 1, 2e-4);
     }
   }
@@ -58,7 +65,9 @@ TEST_CASE("American Greeks match those of the grid, also next to the boundary an
     if (k % 4 == 0) market.yield = market.rate;
     const bool is_put = random.chance();
     const fb::AnyOption option{is_put ? fb::AnyPayoff(fb::Put{100}) : fb::Call{100}, fb::American{expiry}};
-    if (k % 3 == 0) market.spot = fb::greeks(option, market).boundary * (1 + (is_put ? 0.03 : -0.03) * market.vol * std::sqrt(expiry));
+    if (k % 3 == 0)
+      market.spot =
+          fb::greeks(option, market).boundary * (1 + (is_put ? 0.03 : -0.03) * market.vol * std::sqrt(expiry));
     CAPTURE(k, expiry, is_put, support::describe(market));
     const fb::Greeks fast = fb::greeks(option, market);
     const fb::Greeks grid = fb::greeks(option, market, fb::FrontFixing{});
@@ -66,7 +75,8 @@ TEST_CASE("American Greeks match those of the grid, also next to the boundary an
     CHECK_NEAR(fast.delta, grid.delta, 1e-3 * std::abs(grid.delta) + 1e-5);
     CHECK_NEAR(fast.gamma, grid.gamma, 1e-3 * grid.gamma + 1e-5);
     CHECK_NEAR(fast.boundary, grid.boundary, 1e-3 * grid.boundary);
-    for (const auto greek : {&fb::Greeks::theta, &fb::Greeks::vega, &fb::Greeks::rho}) CHECK_NEAR(fast.*greek, grid.*greek, 1e-3 * std::abs(grid.*greek) + 1e-3);
+    for (const auto greek : {&fb::Greeks::theta, &fb::Greeks::vega, &fb::Greeks::rho})
+      CHECK_NEAR(fast.*greek, grid.*greek, 1e-3 * std::abs(grid.*greek) + 1e-3);
   }
 }
 

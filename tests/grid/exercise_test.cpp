@@ -21,21 +21,26 @@ double residual(const Solver& solver, const Payoff& payoff, bool starts_at_first
   std::vector<Eliminated<double>> work(size);
   std::vector<Equation<double>> rows(size);
   const std::span inner = std::span(obstacle).subspan(1, size);
-  solver.solve(equation, ObstacleProblem<double>{inner, inner, std::span(u).subspan(1, size), work, rows, 100, starts_at_first_node});
+  solver.solve(equation, ObstacleProblem<double>{inner, inner, std::span(u).subspan(1, size), work, rows, 100,
+                                                 starts_at_first_node});
   double worst = 0;
   for (std::size_t i = 0; i < size; ++i) {
     const Equation<double> row = equation(i);
-    worst = std::max(worst, std::abs(std::min(u[i + 1] - inner[i], row.lower * u[i] + row.centre * u[i + 1] + row.upper * u[i + 2] - row.right)));
+    worst = std::max(worst, std::abs(std::min(u[i + 1] - inner[i], row.lower * u[i] + row.centre * u[i + 1] +
+                                                                       row.upper * u[i + 2] - row.right)));
   }
   return worst;
 }
 
-TEMPLATE_TEST_CASE("each solver leaves no complementarity residual", "[grid]", fb::BrennanSchwartz, fb::Psor, fb::ReducedSpace, fb::Penalty) {
+TEMPLATE_TEST_CASE("each solver leaves no complementarity residual", "[grid]", fb::BrennanSchwartz, fb::Psor,
+                   fb::ReducedSpace, fb::Penalty) {
   constexpr double allowed = 1e-6;  // the penalty's shortfall, times the matrix
   CHECK(residual(TestType{}, fb::Put{100}, true) < allowed);
   CHECK(residual(TestType{}, fb::Call{100}, false) < allowed);
-  CHECK(residual(TestType{}, [](double s) { return std::abs(s - 100); }, false) < allowed);
-  CHECK(residual(TestType{}, [](double s) { return 30 + 20 * std::sin(s / 9); }, false) < allowed);
+  CHECK(residual(
+            TestType{}, [](double s) { return std::abs(s - 100); }, false) < allowed);
+  CHECK(residual(
+            TestType{}, [](double s) { return 30 + 20 * std::sin(s / 9); }, false) < allowed);
 }
 
 TEST_CASE("projection leaves a residual, and Gauss-Seidel none", "[grid]") {
@@ -43,14 +48,16 @@ TEST_CASE("projection leaves a residual, and Gauss-Seidel none", "[grid]") {
   CHECK(residual(fb::Psor{.omega = 1.0}, fb::Put{100}, true) < 1e-6);
 }
 
-TEMPLATE_TEST_CASE("each solver prices puts and calls to the tolerance", "[grid]", fb::BrennanSchwartz, fb::Psor, fb::ReducedSpace, fb::Penalty, fb::Projection) {
+TEMPLATE_TEST_CASE("each solver prices puts and calls to the tolerance", "[grid]", fb::BrennanSchwartz, fb::Psor,
+                   fb::ReducedSpace, fb::Penalty, fb::Projection) {
   support::Random random(6);
   for (int k = 0; k < support::cases(8); ++k) {
     const double expiry = random.expiry();
     const fb::BlackScholes market = random.market(expiry);
     const fb::AnyOption option{random.vanilla(), fb::American{expiry}};
     CAPTURE(k, expiry, support::describe(market));
-    CHECK_AGREE(fb::price(option, market, fb::Grid<fb::Rannacher, TestType>{}, fb::Tolerance{2e-3}), fb::price(option, market, fb::Integral{}, fb::Tolerance{1e-7}));
+    CHECK_AGREE(fb::price(option, market, fb::Grid<fb::Rannacher, TestType>{}, fb::Tolerance{2e-3}),
+                fb::price(option, market, fb::Integral{}, fb::Tolerance{1e-7}));
   }
 }
 
@@ -58,8 +65,9 @@ TEST_CASE("early exercise keeps second order in time, unless it is a projection"
   const fb::Option put{fb::Put{100.0}, fb::American{1.0}};
   const fb::BlackScholes market{100, 0.08, 0, 0.3};
   const auto in_time = [&]<class Solver>(Solver /*solver*/) {
-    const auto solved = [&](int steps) { return fb::solve(put, market, fb::Grid<fb::Rannacher, Solver>{200, steps}); };
-    return support::order_over_spots(solved(12), solved(192), solved(10'000), 16, [](const fb::Solution& s, double spot) { return s.value(spot); });
+    const auto solved = [&](int steps) { return fb::solve(put, market, fb::Grid<fb::Bdf2, Solver>{200, steps}); };
+    return support::order_over_spots(solved(25), solved(400), solved(10'000), 16,
+                                     [](const fb::Solution& s, double spot) { return s.value(spot); });
   };
   CHECK(in_time(fb::BrennanSchwartz{}) > 1.7);
   CHECK_NEAR(in_time(fb::Projection{}), 1, 0.2);
@@ -72,7 +80,8 @@ TEST_CASE("two boundaries under negative rates match Healy's values", "[grid]") 
   CHECK(low.method == "grid");
   CHECK_AGREE(low, support::known(90.13887335153295, 1e-4));
   CHECK_AGREE(fb::price(put, fb::BlackScholes{80, -0.005, -0.01, 0.2}), support::known(27.322355750776925, 1e-4));
-  const fb::ExerciseBoundaries both = fb::solve(put, fb::BlackScholes{50, -0.005, -0.05, 0.2}, fb::Grid<>{800, 200}).exercise_boundaries(0);
+  const fb::ExerciseBoundaries both =
+      fb::solve(put, fb::BlackScholes{50, -0.005, -0.05, 0.2}, fb::Grid<>{800, 200}).exercise_boundaries(0);
   CHECK((both.low > 10 && both.low < 20 && both.high > 50 && both.high < 100));
 }
 

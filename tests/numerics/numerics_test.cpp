@@ -23,7 +23,8 @@ TEMPLATE_TEST_CASE("functions on lanes match the standard library", "[numerics]"
 
 TEST_CASE("transposing swaps packs and lanes", "[numerics]") {
   std::array<NarrowPack, register_width> packs{};
-  for (std::size_t k = 0; k < packs.size(); ++k) packs[k] = gather<NarrowPack>([&](std::size_t i) { return static_cast<double>(10 * k + i); });
+  for (std::size_t k = 0; k < packs.size(); ++k)
+    packs[k] = gather<NarrowPack>([&](std::size_t i) { return static_cast<double>(10 * k + i); });
   transpose(packs.data());
   for (std::size_t k = 0; k < packs.size(); ++k) {
     for (std::size_t i = 0; i < packs.size(); ++i) CHECK(lane(packs[k], i) == static_cast<double>(10 * i + k));
@@ -38,7 +39,8 @@ TEST_CASE("the Thomas solver recovers a known solution from either end, at any s
     for (std::size_t i = 1; i <= size; ++i) truth[i] = random.uniform(-1, 1);
     std::vector<Equation<double>> rows;
     for (std::size_t i = 0; i < size; ++i) {
-      const Stencil<double> row = scale * Stencil<double>{random.uniform(-1, 1), random.uniform(2.5, 4), random.uniform(-1, 1)};
+      const Stencil<double> row =
+          scale * Stencil<double>{random.uniform(-1, 1), random.uniform(2.5, 4), random.uniform(-1, 1)};
       rows.push_back({row.lower, row.centre, row.upper, row(truth[i], truth[i + 1], truth[i + 2])});
     }
     std::vector<Eliminated<double>> work(size);
@@ -76,7 +78,8 @@ TEST_CASE("kinks and jumps are found, and smooth bends are not", "[numerics]") {
 }
 
 TEST_CASE("a root is found from afar, and its absence is reported", "[numerics]") {
-  CHECK_NEAR(find_root([](double x) { return x * x * x - 2; }, 40, 1e-3, -100, 100, 1e-13).value(), std::cbrt(2), 1e-12);
+  CHECK_NEAR(find_root([](double x) { return x * x * x - 2; }, 40, 1e-3, -100, 100, 1e-13).value(), std::cbrt(2),
+             1e-12);
   CHECK_FALSE(find_root([](double x) { return x * x + 1; }, 0, 1, -5, 5, 1e-9));
 }
 

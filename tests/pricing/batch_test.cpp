@@ -12,7 +12,8 @@ std::vector<fb::Vanilla> random_book(int rows) {
     const double expiry = random.expiry();
     const fb::BlackScholes m = random.market(expiry);
     const double negative = k % 50 == 0 ? 0.09 : 0;
-    book.push_back({random.right(), k % 7 == 0 ? fb::Style::european : fb::Style::american, m.spot, 100, expiry, m.rate - negative, m.yield - negative, m.vol});
+    book.push_back({random.right(), k % 7 == 0 ? fb::Style::european : fb::Style::american, m.spot, 100, expiry,
+                    m.rate - negative, m.yield - negative, m.vol});
   }
   return book;
 }
@@ -24,7 +25,8 @@ std::vector<Result> priced(const std::vector<fb::Vanilla>& book, const Method& m
   return results;
 }
 
-TEMPLATE_TEST_CASE("a book matches its rows priced alone, whatever the threads and the neighbours", "[batch][threads]", fb::Auto, fb::Grid<>) {
+TEMPLATE_TEST_CASE("a book matches its rows priced alone, whatever the threads and the neighbours", "[batch][threads]",
+                   fb::Auto, fb::Grid<>) {
   std::vector<fb::Vanilla> book = random_book(300);
   const std::vector<fb::Price> one = priced(book, TestType{}, 1);
   const std::vector<fb::Price> three = priced(book, TestType{}, 3);
@@ -72,8 +74,11 @@ TEST_CASE("a bad row spoils no other", "[batch]") {
 }
 
 TEST_CASE("a payoff that throws inside a pack fails its own row only", "[batch]") {
-  const auto payoff = [](bool sound) { return [sound](double s) { return sound || s > 60 ? std::max(100 - s, 0.0) : throw std::domain_error("too low"); }; };
-  std::vector options{fb::Option{payoff(true), fb::American{1.0}}, fb::Option{payoff(false), fb::American{1.0}}, fb::Option{payoff(true), fb::American{2.0}}};
+  const auto payoff = [](bool sound) {
+    return [sound](double s) { return sound || s > 60 ? std::max(100 - s, 0.0) : throw std::domain_error("too low"); };
+  };
+  std::vector options{fb::Option{payoff(true), fb::American{1.0}}, fb::Option{payoff(false), fb::American{1.0}},
+                      fb::Option{payoff(true), fb::American{2.0}}};
   std::vector<fb::Price> prices(options.size());
   const fb::BlackScholes market{100, 0.05, 0, 0.3};
   fb::price_all(options, market, prices, {.tolerance = 1e-3});
@@ -95,7 +100,8 @@ std::vector<fb::AnyOption> chain() {
 
 TEST_CASE("a chain is priced and inverted, with and without dividends", "[batch][implied]") {
   const std::vector<fb::AnyOption> options = chain();
-  for (const fb::Equity& market : {fb::Equity{100, 0.04, 0.02, 0.3}, fb::Equity{100, {{0.5, 0.03}, {1, 0.05}}, 0.0, 0.3, {{0.2, 1}, {0.7, 1}}}}) {
+  for (const fb::Equity& market :
+       {fb::Equity{100, 0.04, 0.02, 0.3}, fb::Equity{100, {{0.5, 0.03}, {1, 0.05}}, 0.0, 0.3, {{0.2, 1}, {0.7, 1}}}}) {
     std::vector<fb::Price> prices(options.size());
     fb::price_all(options, market, prices, {.tolerance = 1e-4});
     std::vector<double> quotes;

@@ -12,18 +12,22 @@ TEST_CASE("a price inverts to its volatility, or is refused where it does not de
     const double expiry = random.log_uniform(0.005, 10);
     fb::BlackScholes market{0, random.uniform(0, 0.1), random.uniform(0, 0.1), random.log_uniform(0.03, 2)};
     market.spot = 100 * std::exp(random.uniform(-3, 3) * std::min(market.vol * std::sqrt(expiry), 1.0));
-    const fb::AnyOption option{random.vanilla(), k % 4 == 0 ? fb::AnyExercise(fb::European{expiry}) : fb::American{expiry}};
+    const fb::AnyOption option{random.vanilla(),
+                               k % 4 == 0 ? fb::AnyExercise(fb::European{expiry}) : fb::American{expiry}};
     truths.push_back(fb::greeks(option, market, fb::Tolerance{1e-7}));
     book.push_back({option, market, truths.back().value});
   }
   std::vector<fb::ImpliedVol> vols(book.size());
   fb::implied_vol_all(book, vols);
   for (std::size_t k = 0; k < book.size(); ++k) {
-    CAPTURE(k, book[k].contract.exercise.expiry, support::describe(book[k].model), book[k].quote, truths[k].vega, vols[k].reason);
+    CAPTURE(k, book[k].contract.exercise.expiry, support::describe(book[k].model), book[k].quote, truths[k].vega,
+            vols[k].reason);
     if (truths[k].vega > 0.05) CHECK(vols[k].status == fb::Status::ok);
     if (truths[k].vega == 0) CHECK(vols[k].status == fb::Status::not_unique);
-    if (vols[k].status == fb::Status::ok) CHECK_NEAR(vols[k].vol, book[k].model.vol, 1e-6 + truths[k].error / truths[k].vega);
-    else CHECK(std::isnan(vols[k].vol));
+    if (vols[k].status == fb::Status::ok)
+      CHECK_NEAR(vols[k].vol, book[k].model.vol, 1e-6 + truths[k].error / truths[k].vega);
+    else
+      CHECK(std::isnan(vols[k].vol));
   }
 }
 
@@ -31,7 +35,9 @@ TEST_CASE("published prices invert to their volatilities", "[implied]") {
   // BENCHOP.
   const fb::Equity paying{.spot = 100, .rate = 0.03, .dividends = {{.time = 0.4, .share = 0.03}}};
   CHECK_NEAR(fb::implied_vol(fb::Option{fb::Call{100.0}, fb::American{0.5}}, paying, 4.484034330080377), 0.15, 1e-6);
-  CHECK_NEAR(fb::implied_vol(fb::Option{fb::Call{100.0}, fb::European{1.0}}, fb::BlackScholes{.spot = 90, .rate = 0.03}, 2.758443856146076, fb::Tolerance{1e-11}), 0.15, 1e-11);
+  CHECK_NEAR(fb::implied_vol(fb::Option{fb::Call{100.0}, fb::European{1.0}}, fb::BlackScholes{.spot = 90, .rate = 0.03},
+                             2.758443856146076, fb::Tolerance{1e-11}),
+             0.15, 1e-11);
 }
 
 TEST_CASE("a quote out of bounds or on a plateau gets a reason", "[implied]") {

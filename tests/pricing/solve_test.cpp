@@ -14,11 +14,16 @@ TEST_CASE("a method with a size solves once, and its solution has the same value
   CHECK(fb::solve(put, market, Textbook{.space_steps = 400, .time_steps = 200}).value(100) == once.value);
 }
 
-TEMPLATE_TEST_CASE("a solution holds at any spot and time, on the mesh or far off it", "[solve]", fb::Grid<>, Textbook, fb::Integral, fb::FrontFixing, fb::FrontTracking, fb::Trinomial) {
+TEMPLATE_TEST_CASE("a solution holds at any spot and time, on the mesh or far off it", "[solve]", fb::Grid<>, Textbook,
+                   fb::Integral, fb::FrontFixing, fb::FrontTracking, fb::Trinomial) {
   for (const fb::AnyPayoff& payoff : {fb::AnyPayoff(fb::Put{100}), fb::AnyPayoff(fb::Call{100})}) {
     const fb::BlackScholes even{100, 0.05, 0.04, 0.2};
-    const fb::Solution solution = fb::solve(fb::AnyOption{payoff, fb::American{1.0}}, even, TestType{}, fb::Tolerance{5e-4}, fb::Keep::surface);
-    const auto exact = [&](double spot, double time) { return fb::greeks(fb::AnyOption{payoff, fb::American{1 - time}}, fb::BlackScholes{spot, 0.05, 0.04, 0.2}, fb::Tolerance{1e-6}); };
+    const fb::Solution solution =
+        fb::solve(fb::AnyOption{payoff, fb::American{1.0}}, even, TestType{}, fb::Tolerance{5e-4}, fb::Keep::surface);
+    const auto exact = [&](double spot, double time) {
+      return fb::greeks(fb::AnyOption{payoff, fb::American{1 - time}}, fb::BlackScholes{spot, 0.05, 0.04, 0.2},
+                        fb::Tolerance{1e-6});
+    };
     CHECK_NEAR(solution.value(100), exact(100, 0).value, solution.error() + 1e-6);
     for (const double spot : {0.0, 1.0, 60.0, 88.8, 112.0, 135.0, 1e4}) {
       CAPTURE(spot);
@@ -29,7 +34,8 @@ TEMPLATE_TEST_CASE("a solution holds at any spot and time, on the mesh or far of
       CHECK_NEAR(solution.theta(spot), there.theta, 1e-2);
     }
     CHECK_NEAR(solution.value(105, 0.4), exact(105, 0.4).value, 3e-3);
-    for (const double time : {0.0, 0.5, 0.9}) CHECK_NEAR(solution.exercise_boundary(time) / exact(100, time).boundary, 1, 5e-3);
+    for (const double time : {0.0, 0.5, 0.9})
+      CHECK_NEAR(solution.exercise_boundary(time) / exact(100, time).boundary, 1, 5e-3);
     CHECK_REFUSED("time", solution.exercise_boundary(1.5));
   }
 }
@@ -43,7 +49,9 @@ TEST_CASE("a short option is right at a strike that its own mesh never reaches",
 TEST_CASE("a Bermudan has a boundary on its dates only, and a European none", "[solve]") {
   const fb::Solution bermudan = fb::solve(fb::Option{fb::Put{100.0}, fb::Bermudan{1, {0.5}}}, market);
   const double critical = bermudan.exercise_boundary(0.5);
-  CHECK_NEAR(fb::price(fb::Option{fb::Put{100.0}, fb::European{0.5}}, fb::BlackScholes{critical, 0.05, 0.02, 0.2}).value, 100 - critical, 1e-3);
+  CHECK_NEAR(
+      fb::price(fb::Option{fb::Put{100.0}, fb::European{0.5}}, fb::BlackScholes{critical, 0.05, 0.02, 0.2}).value,
+      100 - critical, 1e-3);
   CHECK(std::isnan(bermudan.exercise_boundary(0.25)));
   CHECK(std::isnan(fb::solve(fb::Option{fb::Put{100.0}, fb::European{1.0}}, market).exercise_boundary(0.5)));
 }

@@ -19,19 +19,19 @@ namespace fb = freebound;
 #define CHECK_NEAR(actual, expected, allowed) CHECK(std::abs((actual) - (expected)) <= (allowed))
 
 /// Two prices are within their stated errors of each other.
-#define CHECK_AGREE(...)                                        \
-  do {                                                          \
+#define CHECK_AGREE(...)                                                       \
+  do {                                                                         \
     const auto& [one_, other_] = std::pair<fb::Price, fb::Price>(__VA_ARGS__); \
-    CAPTURE(one_.value, one_.error, other_.value, other_.error); \
-    CHECK(std::abs(one_.value - other_.value) <= one_.error + other_.error); \
+    CAPTURE(one_.value, one_.error, other_.value, other_.error);               \
+    CHECK(std::abs(one_.value - other_.value) <= one_.error + other_.error);   \
   } while (false)
 
 /// The call is refused with a message that holds the words.
-#define CHECK_REFUSED(words, ...)                                           \
-  do {                                                                      \
+#define CHECK_REFUSED(words, ...)                                                \
+  do {                                                                           \
     const std::string message_ = support::refusal([&] { (void)(__VA_ARGS__); }); \
-    CAPTURE(message_);                                                      \
-    CHECK(message_.find(words) != std::string::npos);                       \
+    CAPTURE(message_);                                                           \
+    CHECK(message_.find(words) != std::string::npos);                            \
   } while (false)
 
 namespace support {
@@ -58,7 +58,9 @@ inline fb::Price combined(double a, const fb::Price& first, double b, const fb::
 }
 
 /// The order of convergence from the errors at two sizes, `ratio` apart.
-inline double order(double coarse_error, double fine_error, double ratio = 2) { return std::log(std::abs(coarse_error / fine_error)) / std::log(ratio); }
+inline double order(double coarse_error, double fine_error, double ratio = 2) {
+  return std::log(std::abs(coarse_error / fine_error)) / std::log(ratio);
+}
 
 /// The order from values at three sizes, each twice the last.
 template <class ValueAt>
@@ -69,10 +71,12 @@ double order_from(const ValueAt& value_at, int size) {
 
 /// The order from the worst errors over spots from 70 to 130. At one spot alone, an error can pass through zero.
 template <class Solution, class ValueAt>
-double order_over_spots(const Solution& coarse, const Solution& fine, const Solution& exact, double ratio, const ValueAt& value_at) {
+double order_over_spots(const Solution& coarse, const Solution& fine, const Solution& exact, double ratio,
+                        const ValueAt& value_at) {
   const auto worst_error = [&](const Solution& solution) {
     double worst = 0;
-    for (int spot = 70; spot <= 130; ++spot) worst = std::max(worst, std::abs(value_at(solution, spot) - value_at(exact, spot)));
+    for (int spot = 70; spot <= 130; ++spot)
+      worst = std::max(worst, std::abs(value_at(solution, spot) - value_at(exact, spot)));
     return worst;
   };
   return order(worst_error(coarse), worst_error(fine), ratio);
@@ -83,7 +87,9 @@ class Random {
  public:
   explicit Random(unsigned seed) : engine_(seed) {}
 
-  double uniform(double low, double high) { return low + (high - low) * std::ldexp(static_cast<double>(engine_() >> 11U), -53); }
+  double uniform(double low, double high) {
+    return low + (high - low) * std::ldexp(static_cast<double>(engine_() >> 11U), -53);
+  }
   double log_uniform(double low, double high) { return low * std::pow(high / low, uniform(0, 1)); }
   bool chance(double probability = 0.5) { return uniform(0, 1) < probability; }
   int whole(int low, int high) { return static_cast<int>(uniform(low, high + 1)); }
@@ -99,11 +105,16 @@ class Random {
   }
 
   fb::Heston heston() {
-    return {uniform(85, 115), uniform(0, 0.08), uniform(0, 0.05), uniform(0.01, 0.15), uniform(0.3, 4), uniform(0.02, 0.15), uniform(0.1, 1.1), uniform(-0.9, 0.3)};
+    return {uniform(85, 115), uniform(0, 0.08),    uniform(0, 0.05),  uniform(0.01, 0.15),
+            uniform(0.3, 4),  uniform(0.02, 0.15), uniform(0.1, 1.1), uniform(-0.9, 0.3)};
   }
 
   fb::Assets<2> pair() {
-    return {{uniform(85, 115), uniform(85, 115)}, uniform(0, 0.07), {uniform(0, 0.08), uniform(0, 0.08)}, {uniform(0.15, 0.5), uniform(0.15, 0.5)}, {uniform(-0.9, 0.9)}};
+    return {{uniform(85, 115), uniform(85, 115)},
+            uniform(0, 0.07),
+            {uniform(0, 0.08), uniform(0, 0.08)},
+            {uniform(0.15, 0.5), uniform(0.15, 0.5)},
+            {uniform(-0.9, 0.9)}};
   }
 
  private:

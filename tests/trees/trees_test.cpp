@@ -6,20 +6,26 @@ const fb::BlackScholes market{100, 0.05, 0.02, 0.2};
 const fb::Option european{fb::Put{103.0}, fb::European{1.0}};
 const fb::Option american{fb::Put{103.0}, fb::American{1.0}};
 
-TEMPLATE_TEST_CASE("each tree converges at first order when smoothed, and meets a tolerance", "[trees]", fb::Binomial<fb::CoxRossRubinstein>,
-                   fb::Binomial<fb::JarrowRudd>, fb::Binomial<fb::EqualProbabilities>, fb::Binomial<fb::EqualJumps>, fb::Binomial<fb::LeisenReimer>, fb::Trinomial) {
+TEMPLATE_TEST_CASE("each tree converges at first order when smoothed, and meets a tolerance", "[trees]",
+                   fb::Binomial<fb::CoxRossRubinstein>, fb::Binomial<fb::JarrowRudd>,
+                   fb::Binomial<fb::EqualProbabilities>, fb::Binomial<fb::EqualJumps>, fb::Binomial<fb::LeisenReimer>,
+                   fb::Trinomial) {
   const double exact = fb::price(american, market, fb::Integral{}, fb::Tolerance{1e-8}).value;
-  const auto error = [&](int steps) { return fb::price(american, market, TestType{.steps = steps, .smooth = true}).value - exact; };
+  const auto error = [&](int steps) {
+    return fb::price(american, market, TestType{.steps = steps, .smooth = true}).value - exact;
+  };
   CHECK(support::order(error(101), error(6401), 64) > 0.8);
 
   support::Random random(5);
   for (int k = 0; k < support::cases(9); ++k) {
     const double expiry = random.expiry();
     const fb::BlackScholes drawn = random.market(expiry);
-    const std::array<fb::AnyExercise, 3> exercises{fb::European{expiry}, fb::American{expiry}, fb::Bermudan{expiry, {0.3 * expiry, 0.77 * expiry}}};
+    const std::array<fb::AnyExercise, 3> exercises{fb::European{expiry}, fb::American{expiry},
+                                                   fb::Bermudan{expiry, {0.3 * expiry, 0.77 * expiry}}};
     const fb::AnyOption option{random.vanilla(), exercises.at(static_cast<std::size_t>(k % 3))};
     CAPTURE(k, expiry, support::describe(drawn));
-    CHECK_AGREE(fb::price(option, drawn, TestType{}, fb::Tolerance{2e-3}), fb::price(option, drawn, fb::Tolerance{1e-5}));
+    CHECK_AGREE(fb::price(option, drawn, TestType{}, fb::Tolerance{2e-3}),
+                fb::price(option, drawn, fb::Tolerance{1e-5}));
   }
 }
 
@@ -33,14 +39,18 @@ TEST_CASE("a two-step tree matches the arithmetic done directly", "[trees]") {
 
 TEST_CASE("Leisen-Reimer is second order for a European, and matches QuantLib's American", "[trees]") {
   using Tree = fb::Binomial<fb::LeisenReimer>;
-  const auto error = [](int steps) { return fb::price(european, market, Tree{.steps = steps}).value - fb::price(european, market).value; };
+  const auto error = [](int steps) {
+    return fb::price(european, market, Tree{.steps = steps}).value - fb::price(european, market).value;
+  };
   CHECK_NEAR(support::order(error(101), error(801), 801.0 / 101), 2, 0.05);
   // BinomialVanillaEngine<LeisenReimer> of QuantLib 1.29.
-  CHECK_NEAR(fb::price(fb::Option{fb::Put{100.0}, fb::American{1.0}}, market, Tree{.steps = 2001}).value, 6.660645785, 1e-9);
+  CHECK_NEAR(fb::price(fb::Option{fb::Put{100.0}, fb::American{1.0}}, market, Tree{.steps = 2001}).value, 6.660645785,
+             1e-9);
 }
 
 TEST_CASE("the European sum equals the recursion, and is safe at a million steps", "[trees]") {
-  CHECK_NEAR(fb::price(european, market, fb::Binomial<>{.steps = 500}).value, fb::solve(european, market, fb::Binomial<>{.steps = 500}).value(100), 1e-10);
+  CHECK_NEAR(fb::price(european, market, fb::Binomial<>{.steps = 500}).value,
+             fb::solve(european, market, fb::Binomial<>{.steps = 500}).value(100), 1e-10);
   const fb::Option call{fb::Call{100.0}, fb::European{4.0}};
   const fb::BlackScholes wild{100, 0.05, 0, 1.5};
   CHECK_NEAR(fb::price(call, wild, fb::Binomial<>{.steps = 1'000'000}).value, fb::price(call, wild).value, 1e-4);
@@ -58,7 +68,8 @@ TEST_CASE("a tree takes any payoff, and gives a boundary and Greeks", "[trees]")
 }
 
 TEST_CASE("a probability outside [0, 1] is refused with the steps that would do", "[trees]") {
-  CHECK_REFUSED("steps is 10, but must be about 160", fb::price(american, fb::BlackScholes{100, 0.1, 0, 0.01}, fb::Binomial<>{.steps = 10}));
+  CHECK_REFUSED("steps is 10, but must be about 160",
+                fb::price(american, fb::BlackScholes{100, 0.1, 0, 0.01}, fb::Binomial<>{.steps = 10}));
 }
 
 }  // namespace trees_test

@@ -17,8 +17,8 @@ struct Asian {
   Mean mean = Mean::arithmetic;
 
   // Part-way through its life.
-  double past_weight = 0;                ///< the share of the mean that is already fixed
-  double past_mean = detail::unset;      ///< the mean of that share
+  double past_weight = 0;               ///< the share of the mean that is already fixed
+  double past_mean = detail::unset;     ///< the mean of that share
   std::optional<double> next_fixing{};  ///< by default expiry / fixings
 };
 

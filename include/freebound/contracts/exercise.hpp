@@ -60,7 +60,8 @@ inline AnyExercise lower_exercise(AnyExercise exercise) {
   for (const double time : exercise.times) {
     if (exercise.style != Style::bermudan) refuse("exercise_times", time, "empty unless exercise is Bermudan");
     check_range("exercise_times", time, 0, max_years);
-    if (time > exercise.expiry * (1 + same_date)) refuse("exercise_times", time, "at most the expiry, " + text(exercise.expiry));
+    if (time > exercise.expiry * (1 + same_date))
+      refuse("exercise_times", time, "at most the expiry, " + text(exercise.expiry));
   }
   return exercise;
 }

@@ -23,7 +23,7 @@ template <std::size_t N>
 struct Rainbow {
   Right right = Right::call;
   Index index = Index::basket;
-  double strike = detail::unset;  ///< a basket's may be negative
+  double strike = detail::unset;                   ///< a basket's may be negative
   std::optional<std::array<double, N>> weights{};  ///< for a basket only
 
   template <detail::Lanes Real>
@@ -39,10 +39,18 @@ struct Rainbow {
     Real result = index == Index::basket ? (*weights)[0] * spots[0] : spots[0];
     for (std::size_t a = 1; a < N; ++a) {
       switch (index) {
-        case Index::basket: result += (*weights)[a] * spots[a]; break;
-        case Index::geometric: result *= spots[a]; break;
-        case Index::best: result = max(result, spots[a]); break;
-        case Index::worst: result = min(result, spots[a]); break;
+        case Index::basket:
+          result += (*weights)[a] * spots[a];
+          break;
+        case Index::geometric:
+          result *= spots[a];
+          break;
+        case Index::best:
+          result = max(result, spots[a]);
+          break;
+        case Index::worst:
+          result = min(result, spots[a]);
+          break;
       }
     }
     if (index != Index::geometric) return result;
@@ -58,7 +66,8 @@ template <std::size_t N>
 inline constexpr bool is_rainbow<Rainbow<N>> = true;
 
 template <class P, std::size_t N>
-concept PayoffOn = std::same_as<P, Rainbow<N>> || (!is_rainbow<P> && std::is_invocable_r_v<double, const P&, const std::array<double, N>&>);
+concept PayoffOn = std::same_as<P, Rainbow<N>> ||
+    (!is_rainbow<P> && std::is_invocable_r_v<double, const P&, const std::array<double, N>&>);
 
 /// An option on several assets, as methods read it.
 template <class P>
@@ -72,14 +81,18 @@ struct JointClaim {
   /// A call on the worst or a put on the best peaks along the ridge where two spots are equal, and an American holder
   /// stops exactly there.
   [[nodiscard]] bool stops_on_a_ridge() const {
-    if constexpr (is_rainbow<P>) return style() == Style::american && payoff.index == (payoff.right == Right::call ? Index::worst : Index::best);
-    else return false;
+    if constexpr (is_rainbow<P>)
+      return style() == Style::american && payoff.index == (payoff.right == Right::call ? Index::worst : Index::best);
+    else
+      return false;
   }
 
   /// The strike, or the spot where that is small beside it, as for a spread.
   [[nodiscard]] double scale(double spot) const {
-    if constexpr (is_rainbow<P>) return payoff.strike > spot / 2 ? payoff.strike : spot;
-    else return spot;
+    if constexpr (is_rainbow<P>)
+      return payoff.strike > spot / 2 ? payoff.strike : spot;
+    else
+      return spot;
   }
 
   template <Lanes Real, std::size_t N>
@@ -91,7 +104,8 @@ struct JointClaim {
         std::array<double, N> one{};
         for (std::size_t a = 0; a < N; ++a) one[a] = lane(spots[a], k);
         const double value = payoff(std::as_const(one));
-        if (!is_finite(value)) refuse("payoff at the spots " + text(one[0]) + ", " + text(one[1]), value, "a finite number");
+        if (!is_finite(value))
+          refuse("payoff at the spots " + text(one[0]) + ", " + text(one[1]), value, "a finite number");
         return value;
       });
     }
@@ -108,8 +122,8 @@ void check(const Rainbow<N>& payoff) {
 }
 
 template <class P, class E>
-requires(!Payoff<P> && (PayoffOn<P, 2> || PayoffOn<P, 3>))
-JointClaim<P> lower(Checked /*tag*/, const Option<P, E>& option) {
+requires(!Payoff<P> && (PayoffOn<P, 2> || PayoffOn<P, 3>)) JointClaim<P> lower(Checked /*tag*/,
+                                                                               const Option<P, E>& option) {
   if constexpr (is_rainbow<P>) check(option.payoff);
   JointClaim<P> claim{option.payoff, lower_exercise(option.exercise)};
   if (claim.style() == Style::perpetual) unsupported("exercise is perpetual, which does not go with several assets");

@@ -9,7 +9,8 @@
 
 namespace freebound {
 
-/// Any callable of the spot is a payoff. Its kinks and jumps are found by scanning, unless a member `kinks()` lists them.
+/// Any callable of the spot is a payoff. Its kinks and jumps are found by scanning, unless a member `kinks()` lists
+/// them.
 template <class P>
 concept Payoff = std::copy_constructible<P> && requires(const P payoff, double spot) {
   { payoff(spot) } -> std::convertible_to<double>;
@@ -61,7 +62,7 @@ struct AssetPut {
 /// Long a call at `low`, short two at `middle`, long one at `high`.
 struct Butterfly {
   double low = detail::unset, middle = detail::unset, high = detail::unset;
-  double operator()(double spot) const { return Call{low}(spot) - 2 * Call{middle}(spot) + Call{high}(spot); }
+  double operator()(double spot) const { return Call{low}(spot)-2 * Call{middle}(spot) + Call{high}(spot); }
 };
 
 namespace detail {
@@ -105,7 +106,8 @@ inline void check(const Legs& legs) {
   double last_strike = 0;
   for (const Leg& leg : legs) {
     check_amount("strike", leg.strike);
-    if (leg.strike < last_strike) refuse("strike", leg.strike, "in ascending order, so " + text(last_strike) + " or more");
+    if (leg.strike < last_strike)
+      refuse("strike", leg.strike, "in ascending order, so " + text(last_strike) + " or more");
     if (leg.shares == 0) check_amount("cash", leg.cash);
     last_strike = leg.strike;
   }

@@ -22,7 +22,8 @@ inline bool is_finite(double x) {
 /// A number for a message, to `digits` significant digits.
 inline std::string text(double x, int digits = 12) {
   std::array<char, 32> buffer{};
-  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), x, std::chars_format::general, digits).ptr};
+  return {buffer.data(),
+          std::to_chars(buffer.data(), buffer.data() + buffer.size(), x, std::chars_format::general, digits).ptr};
 }
 
 [[noreturn]] inline void refuse(std::string_view field, double value, std::string_view allowed) {
@@ -66,7 +67,8 @@ inline void check_positive(std::string_view field, double value, double high = m
 }
 
 inline void check_list_size(std::string_view field, std::size_t size) {
-  if (size > max_dates) refuse("the length of " + std::string(field), static_cast<double>(size), text(max_dates) + " or less");
+  if (size > max_dates)
+    refuse("the length of " + std::string(field), static_cast<double>(size), text(max_dates) + " or less");
 }
 
 }  // namespace freebound::detail

@@ -13,7 +13,9 @@ concept OneOf = (std::same_as<T, Choices> || ...);
 struct Checked {};
 
 template <class T>
-concept Lowerable = requires(const T x) { lower(Checked{}, x); };
+concept Lowerable = requires(const T x) {
+  lower(Checked{}, x);
+};
 
 template <Lowerable T>
 using Lowered = decltype(lower(Checked{}, std::declval<const T&>()));

@@ -19,14 +19,19 @@ concept HasPlan = requires(const Claim claim, const Model model, const Method me
 };
 
 template <class Method, class Claim, class Model>
-using PlanOf = decltype(plan(std::declval<const Claim&>(), std::declval<const Model&>(), std::declval<const Method&>(), Wanted::value));
+using PlanOf = decltype(plan(std::declval<const Claim&>(), std::declval<const Model&>(), std::declval<const Method&>(),
+                             Wanted::value));
 
 /// Why the method cannot price this claim, or nothing if it can.
 template <class Method, class Claim, class Model>
-std::string_view objection_to(const Claim& claim, const Model& model, const Method& method, [[maybe_unused]] Wanted wanted) {
-  if constexpr (requires { objection(claim, model, method, wanted); }) return objection(claim, model, method, wanted);
-  else if constexpr (requires { objection(claim, model, method); }) return objection(claim, model, method);
-  else return {};
+std::string_view objection_to(const Claim& claim, const Model& model, const Method& method,
+                              [[maybe_unused]] Wanted wanted) {
+  if constexpr (requires { objection(claim, model, method, wanted); })
+    return objection(claim, model, method, wanted);
+  else if constexpr (requires { objection(claim, model, method); })
+    return objection(claim, model, method);
+  else
+    return {};
 }
 
 /// The name that results carry, and the book format uses.
@@ -47,9 +52,12 @@ inline constexpr bool is_malformed = false;
 /// Whether the caller has fixed the method's size.
 template <class Method>
 bool is_sized(const Method& method) {
-  if constexpr (requires { method.steps; }) return method.steps.has_value();
-  else if constexpr (requires { method.time_steps; }) return method.space_steps || method.time_steps;
-  else return false;
+  if constexpr (requires { method.steps; })
+    return method.steps.has_value();
+  else if constexpr (requires { method.time_steps; })
+    return method.space_steps || method.time_steps;
+  else
+    return false;
 }
 
 }  // namespace freebound::detail

@@ -20,23 +20,27 @@ struct Sample {
   double delta = 0, gamma = 0, theta = 0;  ///< may be left out unless Greeks are wanted
   double vega = 0, rho = 0;
   double boundary = unset;
-  double noise = 0;  ///< the error that comparing levels does not show
+  double noise = 0;                                       ///< the error that comparing levels does not show
   double clearance = std::numeric_limits<double>::max();  ///< how far the spot can move before gamma jumps
 };
+
+/// Even on a smooth problem, two extrapolated values can agree by chance; this much of the raw change covers that.
+inline constexpr double least_roughness = 0.02;
 
 /// How a plan's error behaves from one level to the next.
 struct Convergence {
   enum Kind {
-    unchecked,   ///< one level, of a size that the caller chose
-    exact,       ///< one level, whose noise is its error
-    spectral,    ///< each level gains digits, and its noise covers its error
-    algebraic,   ///< each level divides the error by `ratio`, so Richardson extrapolation applies
+    unchecked,  ///< one level, of a size that the caller chose
+    exact,      ///< one level, whose noise is its error
+    spectral,   ///< each level gains digits, and its noise covers its error
+    algebraic,  ///< each level divides the error by `ratio`, so Richardson extrapolation applies
   };
   Kind kind = algebraic;
   double ratio = 4;
   /// The share of the leading error term that jumps about between levels, as where a boundary falls between nodes.
-  double roughness = 0;
-  /// A move of the spot over which the error changes. Errors in delta and gamma then reveal a chance agreement in value.
+  double roughness = least_roughness;
+  /// A move of the spot over which the error changes. Errors in delta and gamma then reveal a chance agreement in
+  /// value.
   double reach = 0;
   /// No price can be lower.
   double floor = -std::numeric_limits<double>::max();
@@ -62,7 +66,9 @@ inline constexpr double shift_size = 2e-7;
 inline constexpr std::array<Shift, 2> shifts{{{.vol = shift_size}, {.rate = shift_size}}};
 
 /// How many of the shifts are needed.
-constexpr std::size_t shift_count(Wanted wanted) { return wanted == Wanted::greeks ? 2 : (wanted == Wanted::vega ? 1 : 0); }
+constexpr std::size_t shift_count(Wanted wanted) {
+  return wanted == Wanted::greeks ? 2 : (wanted == Wanted::vega ? 1 : 0);
+}
 
 inline void set_sensitivity(Sample& sample, std::size_t which, double shifted_value) {
   (which == 0 ? sample.vega : sample.rho) = (shifted_value - sample.value) / shift_size;
@@ -72,7 +78,8 @@ inline void set_sensitivity(Sample& sample, std::size_t which, double shifted_va
 template <std::invocable<Shift> Solve>
 Sample sample_with_shifts(Wanted wanted, Solve&& solve) {
   Sample sample = solve(Shift{});
-  for (std::size_t which = 0; which < shift_count(wanted); ++which) set_sensitivity(sample, which, solve(shifts.at(which)).value);
+  for (std::size_t which = 0; which < shift_count(wanted); ++which)
+    set_sensitivity(sample, which, solve(shifts.at(which)).value);
   return sample;
 }
 

@@ -22,12 +22,18 @@ enum class Status {
 
 constexpr std::string_view to_string(Status status) {
   switch (status) {
-    case Status::ok: return "ok";
-    case Status::invalid: return "invalid";
-    case Status::unsupported: return "unsupported";
-    case Status::not_converged: return "not_converged";
-    case Status::no_solution: return "no_solution";
-    case Status::not_unique: return "not_unique";
+    case Status::ok:
+      return "ok";
+    case Status::invalid:
+      return "invalid";
+    case Status::unsupported:
+      return "unsupported";
+    case Status::not_converged:
+      return "not_converged";
+    case Status::no_solution:
+      return "no_solution";
+    case Status::not_unique:
+      return "not_unique";
   }
   return "";
 }

@@ -52,14 +52,17 @@ class Solution {
 
   /// The value `time` years from now. It needs Keep::surface.
   [[nodiscard]] double value(double spot, double time) const {
-    if (!parts_.surface) throw InvalidInput("keep is Keep::today, but must be Keep::surface for a value at a later time");
+    if (!parts_.surface)
+      throw InvalidInput("keep is Keep::today, but must be Keep::surface for a value at a later time");
     detail::check_amount("spot", spot);
     detail::check_range("time", time, 0, parts_.expiry);
     return parts_.surface(spot, time);
   }
 
   /// The critical spot `time` years from now; of two, the one nearer to today's spot. NaN where there is none.
-  [[nodiscard]] double exercise_boundary(double time) const { return detail::nearer(exercise_boundaries(time), parts_.spot); }
+  [[nodiscard]] double exercise_boundary(double time) const {
+    return detail::nearer(exercise_boundaries(time), parts_.spot);
+  }
 
   [[nodiscard]] ExerciseBoundaries exercise_boundaries(double time) const {
     detail::check_range("time", time, 0, parts_.expiry);

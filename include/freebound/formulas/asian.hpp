@@ -38,7 +38,8 @@ std::pair<Number, Number> geometric_law(const MeanClaim& claim, const Flat<Numbe
   double overlap = claim.expiry / 3;  // the mean of min(t_i, t_j)
   if (claim.fixings > 0) {
     overlap = 0;
-    for (int k = 0; k < claim.fixings; ++k) overlap += claim.fixing_time(k) * (2.0 * (claim.fixings - k) - 1) / claim.fixings / claim.fixings;
+    for (int k = 0; k < claim.fixings; ++k)
+      overlap += claim.fixing_time(k) * (2.0 * (claim.fixings - k) - 1) / claim.fixings / claim.fixings;
   }
   const double mean_time = mean_over_fixings(claim, 0, [](double time) { return time; });
   return {claim.past_weight * std::log(claim.past_mean) + weight * (log(market.spot) + market.drift() * mean_time),
@@ -48,7 +49,8 @@ std::pair<Number, Number> geometric_law(const MeanClaim& claim, const Flat<Numbe
 /// Whether the option is sure to end on one side of its strike.
 inline bool is_certain(const MeanClaim& claim, const Dynamics<Lognormal>& model) {
   if (!is_constant(model, claim.expiry)) return false;
-  if (claim.expiry == 0 || model.spot == 0 || model.vol(0) == 0 || claim.past_weight == 1 || claim.strike == 0) return true;
+  if (claim.expiry == 0 || model.spot == 0 || model.vol(0) == 0 || claim.past_weight == 1 || claim.strike == 0)
+    return true;
   if (claim.mean == Mean::geometric) return claim.past_mean == 0;
   // A fixing today is known too.
   return claim.remaining_strike() <= (claim.fixings > 0 && *claim.next_fixing == 0 ? model.spot / claim.fixings : 0);
@@ -69,11 +71,13 @@ Sample asian_closed_form(const MeanClaim& claim, const Dynamics<Lognormal>& mode
     forward = model.spot > 0 && claim.past_mean > 0 ? exp(law.first + 0.5 * variance) : 0.0;
   }
   Number value = side * (forward - claim.strike);
-  if (!is_certain(claim, model)) value = leg_value<Number>(side, -side * claim.strike, side * forward, log(forward / claim.strike), sqrt(variance));
+  if (!is_certain(claim, model))
+    value = leg_value<Number>(side, -side * claim.strike, side * forward, log(forward / claim.strike), sqrt(variance));
   Sample sample = sample_of(value_of(value) > 0 ? market.discount() * value : Number(0.0));
   // Time passing at a fixed spot also adds that spot to a continuous mean, which the pricing equation allows for.
   sample.theta = claim.expiry > 0 ? theta_from_equation(sample, flat(model, claim.expiry)) : 0;
-  sample.noise = rounding_error((2 + claim.fixings / 8.0) * (value_of(forward) + claim.strike) * value_of(market.discount()));
+  sample.noise =
+      rounding_error((2 + claim.fixings / 8.0) * (value_of(forward) + claim.strike) * value_of(market.discount()));
   return sample;
 }
 

@@ -54,7 +54,8 @@ Number value_inside(const Legs& payoff, const Corridor& corridor, const Flat<Num
     const Number from = (low - mean) / deviation;
     const Number to = (high - mean) / deviation;
     sum += leg.cash * weighted_mass<Number>(log_weight - market.rate * market.expiry, from, to) +
-           leg.shares * weighted_mass<Number>(log_weight + start - market.yield * market.expiry, from - deviation, to - deviation);
+           leg.shares * weighted_mass<Number>(log_weight + start - market.yield * market.expiry, from - deviation,
+                                              to - deviation);
   }
   return sum;
 }
@@ -64,7 +65,9 @@ template <Differentiable Number>
 Number value_if_untouched(const Legs& payoff, const Corridor& corridor, const Flat<Number>& market) {
   const Number start = log(market.spot);
   const Number tilt = market.drift() / square(market.vol);
-  const auto image = [&](const Number& at) { return value_inside<Number>(payoff, corridor, market, at, tilt * (at - start)); };
+  const auto image = [&](const Number& at) {
+    return value_inside<Number>(payoff, corridor, market, at, tilt * (at - start));
+  };
   const double mirror = corridor.has_low() ? corridor.low : corridor.high;
   const auto count = static_cast<int>(corridor.reflections(value_of(market.deviation())));
   Number sum = 0.0;
@@ -101,7 +104,8 @@ Number value_of_touch(const Corridor& corridor, const Flat<Number>& market) {
     }
     return sum;
   };
-  return (corridor.has_low() ? through(corridor.low, -1) : 0.0) + (corridor.has_high() ? through(corridor.high, 1) : 0.0);
+  return (corridor.has_low() ? through(corridor.low, -1) : 0.0) +
+         (corridor.has_high() ? through(corridor.high, 1) : 0.0);
 }
 
 template <Differentiable Number>

@@ -76,7 +76,8 @@ class CertainPath {
     if constexpr (std::same_as<Form, Legs>) {
       // A discounted call or put is stationary only where the spot is K r/q.
       const double turn = std::log(claim_.payoff.front().strike * rate / ((rate - growth) * spot_)) / growth;
-      if (claim_.payoff.is_vanilla()) return is_finite(turn) && turn > 0 && turn < span ? std::max(best, payout(turn)) : best;
+      if (claim_.payoff.is_vanilla())
+        return is_finite(turn) && turn > 0 && turn < span ? std::max(best, payout(turn)) : best;
     }
     best = highest_value(payout, span);
     for (const double kink : claim_.payoff.kinks(std::min(spot_, end), std::max(spot_, end))) {

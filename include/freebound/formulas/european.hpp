@@ -27,15 +27,21 @@ enum Direction : std::size_t { along_spot, along_time, along_vol, along_rate };
 inline Sample sample_of(double value) { return {.value = value}; }
 
 inline Sample sample_of(const Jet& jet) {
-  return {.value = jet.value, .delta = jet.slope[along_spot], .gamma = jet.curvature, .theta = jet.slope[along_time],
-          .vega = jet.slope[along_vol], .rho = jet.slope[along_rate]};
+  return {.value = jet.value,
+          .delta = jet.slope[along_spot],
+          .gamma = jet.curvature,
+          .theta = jet.slope[along_time],
+          .vega = jet.slope[along_vol],
+          .rho = jet.slope[along_rate]};
 }
 
 /// A variable of the market: the number itself, or a jet that moves with it.
 template <Differentiable Number>
 Number variable(double value, Direction direction) {
-  if constexpr (std::same_as<Number, Jet>) return Jet(value, direction);
-  else return value;
+  if constexpr (std::same_as<Number, Jet>)
+    return Jet(value, direction);
+  else
+    return value;
 }
 
 /// Today's coefficients, held constant.

@@ -19,7 +19,9 @@ double expectation(const Callable<Function>& payoff, std::span<const double> kin
   const double deviation = market.deviation();
   const double median = market.spot * std::exp(market.drift() * market.expiry);
   const auto weighted = [&](double z) { return normal_pdf(z) * payoff(median * std::exp(deviation * z)); };
-  const auto part = [&](double from, double to) { return integrate(weighted, from, to, static_cast<std::size_t>((to - from) / 3) + 1); };
+  const auto part = [&](double from, double to) {
+    return integrate(weighted, from, to, static_cast<std::size_t>((to - from) / 3) + 1);
+  };
   const double far = 8 + 2 * deviation;
   double sum = 0;
   double from = -far;

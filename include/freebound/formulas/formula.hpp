@@ -23,7 +23,8 @@ inline constexpr std::string_view method_name<Formula> = "formula";
 template <class P>
 inline constexpr bool may_suit<Formula, Option<P, Bermudan>> = false;
 template <class P>
-inline constexpr bool may_suit<Formula, Option<P, American>> = OneOf<P, DigitalCall, DigitalPut, AssetCall, AssetPut, AnyPayoff>;
+inline constexpr bool may_suit<Formula, Option<P, American>> =
+    OneOf<P, DigitalCall, DigitalPut, AssetCall, AssetPut, AnyPayoff>;
 
 /// A result that needs no refinement.
 struct ExactPlan {
@@ -40,11 +41,13 @@ inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 /// What rounding can do to a formula whose terms are about as large as `size`.
 inline double rounding_error(double size) { return 8 * epsilon * size; }
 
-/// The sizes of a payoff's cash and share terms. A digital also feels the rounding of ln(S/K), divided by the deviation.
+/// The sizes of a payoff's cash and share terms. A digital also feels the rounding of ln(S/K), divided by the
+/// deviation.
 inline double size_of_terms(const Legs& payoff, const Flat<double>& market) {
   double size = 0;
   for (const Leg& leg : payoff) {
-    size += std::abs(leg.cash) * std::max(1.0, market.discount()) + std::abs(leg.shares) * std::max(market.spot, market.prepaid_forward());
+    size += std::abs(leg.cash) * std::max(1.0, market.discount()) +
+            std::abs(leg.shares) * std::max(market.spot, market.prepaid_forward());
     if (leg.side != 0 && payoff.is_digital()) size += (leg.cash + leg.shares * leg.strike) / (8 * market.deviation());
   }
   return size;
@@ -71,21 +74,28 @@ inline std::string_view barrier_objection(const Claim<Legs>& claim, const Flat<d
   return {};
 }
 
-inline std::string_view objection(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Formula& /*method*/) {
+inline std::string_view objection(const Claim<Legs>& claim, const Dynamics<Lognormal>& model,
+                                  const Formula& /*method*/) {
   if (claim.overlay) return "a compound option has no formula here";
   if (claim.style() == Style::european && !claim.has_barrier()) {
     const auto dividends = dividends_until(model, claim.expiry());
-    const bool scaled = std::all_of(dividends.begin(), dividends.end(), [](const Dividend& d) { return d.cash == 0 && d.share < 1; });
+    const bool scaled =
+        std::all_of(dividends.begin(), dividends.end(), [](const Dividend& d) { return d.cash == 0 && d.share < 1; });
     return scaled ? "" : "cash dividends have no formula";
   }
   if (claim.style() == Style::bermudan) return "Bermudan exercise has no formula";
-  if (claim.style() == Style::american && !claim.payoff.is_digital()) return "American exercise has a formula only for digitals";
-  if (!is_constant(model, claim.expiry())) return "with dividends or curves, only plain European options have a formula";
+  if (claim.style() == Style::american && !claim.payoff.is_digital())
+    return "American exercise has a formula only for digitals";
+  if (!is_constant(model, claim.expiry()))
+    return "with dividends or curves, only plain European options have a formula";
   const Flat<double> market = flat(model, claim.expiry());
   if (claim.has_barrier()) return barrier_objection(claim, market);
-  if (claim.style() == Style::perpetual) return claim.payoff.is_vanilla() ? "" : "perpetual exercise has a formula only for calls and puts";
+  if (claim.style() == Style::perpetual)
+    return claim.payoff.is_vanilla() ? "" : "perpetual exercise has a formula only for calls and puts";
   const double cost_of_waiting = claim.payoff.front().shares == 0 ? market.rate : market.yield;
-  return cost_of_waiting >= 0 && touch_discriminant(market) > 0 ? "" : "an American digital has no formula at a negative rate or yield";
+  return cost_of_waiting >= 0 && touch_discriminant(market) > 0
+             ? ""
+             : "an American digital has no formula at a negative rate or yield";
 }
 
 template <Differentiable Number>
@@ -100,12 +110,14 @@ Sample closed_form(const Claim<Legs>& claim, const Equity& model) {
   return sample;
 }
 
-inline ExactPlan plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Formula& /*method*/, Wanted wanted) {
+inline ExactPlan plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Formula& /*method*/,
+                      Wanted wanted) {
   Flat<double> market = averaged(model, claim.expiry());
   if (claim.style() == Style::perpetual) {
     const Leg& leg = claim.payoff.front();
     const Flat<double> put = as_put(leg, market).market;
-    if (!is_perpetual_put_finite(put)) refuse(leg.side < 0 ? "rate" : "yield", put.rate, "higher: the perpetual option is worth no finite amount");
+    if (!is_perpetual_put_finite(put))
+      refuse(leg.side < 0 ? "rate" : "yield", put.rate, "higher: the perpetual option is worth no finite amount");
     market.expiry = 0;
   }
   Sample sample = evaluate(wanted, [&]<class Number>(Number) { return closed_form<Number>(claim, model); });
@@ -113,7 +125,8 @@ inline ExactPlan plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model
   if (claim.has_barrier() || claim.style() == Style::american) {
     // Each image is exp(a + b), where a and b can be large and cancel.
     const Corridor corridor(claim.barrier.lower, claim.barrier.upper);
-    const double exponent = square(market.drift() / market.vol) * market.expiry + std::abs(std::log(market.spot)) / market.deviation();
+    const double exponent =
+        square(market.drift() / market.vol) * market.expiry + std::abs(std::log(market.spot)) / market.deviation();
     sample.noise *= 1 + corridor.reflections(market.deviation()) + exponent;
   }
   return {sample, claim.floor(model.spot)};

@@ -18,14 +18,17 @@
 namespace freebound::detail {
 
 template <class Law>
-concept HasCumulant = requires(const Dynamics<Law> model) { cumulant(model, Shift{}, Complex{}, 1.0); };
+concept HasCumulant = requires(const Dynamics<Law> model) {
+  cumulant(model, Shift{}, Complex{}, 1.0);
+};
 
 /// The width of the finest feature of the law of ln S: 2/u, where its characteristic function falls to e^-2.
 template <HasCumulant Law>
 double feature_width(const Dynamics<Law>& model, double expiry, double narrowest) {
   const double top = cumulant(model, {}, 0.5, expiry).real();
   double width = 16;
-  while (width > narrowest && cumulant(model, {}, Complex(0.5, 2 / width), expiry).real() > top - 2) width /= std::numbers::sqrt2;
+  while (width > narrowest && cumulant(model, {}, Complex(0.5, 2 / width), expiry).real() > top - 2)
+    width /= std::numbers::sqrt2;
   return width;
 }
 
@@ -35,23 +38,30 @@ double total_deviation(const Dynamics<Law>& model, double expiry) {
   return std::sqrt(std::max(-8 * cumulant(model, {}, 0.5, expiry).real(), 0.0));
 }
 
-/// Each level doubles the range of u and the density of the points. A smooth cut-off, rather than a sharp one, keeps the
-/// convergence fast even where the characteristic function decays slowly, as variance gamma's does.
+/// Each level doubles the range of u and the density of the points. A smooth cut-off, rather than a sharp one, keeps
+/// the convergence fast even where the characteristic function decays slowly, as variance gamma's does.
 template <HasCumulant Law>
 class FourierPlan {
  public:
   FourierPlan(const Claim<Legs>& claim, const Dynamics<Law>& model, Wanted wanted)
-      : payoff_(claim.payoff), model_(&model), market_(flat(model, claim.expiry())), wanted_(wanted), floor_(claim.floor(model.spot)) {
+      : payoff_(claim.payoff),
+        model_(&model),
+        market_(flat(model, claim.expiry())),
+        wanted_(wanted),
+        floor_(claim.floor(model.spot)) {
     const double deviation = std::max(total_deviation(model, market_.expiry), 1e-12);
     // Jumps of one size make the characteristic function recur, until the diffusion damps it.
     const double diffusion = market_.deviation() > 0 ? std::max(market_.deviation(), deviation / 64) : deviation;
     first_range_ = 12 / std::min(feature_width(model, market_.expiry, deviation / 8), 2 * diffusion);
     double frequency = 0;
-    for (const Leg& leg : payoff_) frequency = std::max(frequency, leg.strike > 0 ? std::abs(moneyness(leg, market_.expiry)) : 0);
+    for (const Leg& leg : payoff_)
+      frequency = std::max(frequency, leg.strike > 0 ? std::abs(moneyness(leg, market_.expiry)) : 0);
     first_panel_ = 8 / (frequency + 2 * deviation);
   }
 
-  [[nodiscard]] Convergence convergence() const { return {.kind = Convergence::spectral, .reach = market_.spot * std::min(6 / first_range_, 1.0), .floor = floor_}; }
+  [[nodiscard]] Convergence convergence() const {
+    return {.kind = Convergence::spectral, .reach = market_.spot * std::min(6 / first_range_, 1.0), .floor = floor_};
+  }
 
   [[nodiscard]] double work(std::size_t level) const {
     constexpr double cost_of_a_panel = 2000;  // twelve complex evaluations
@@ -76,7 +86,9 @@ class FourierPlan {
   }
 
  private:
-  [[nodiscard]] double moneyness(const Leg& leg, double expiry) const { return std::log(market_.spot / leg.strike) + (market_.rate - market_.yield) * expiry; }
+  [[nodiscard]] double moneyness(const Leg& leg, double expiry) const {
+    return std::log(market_.spot / leg.strike) + (market_.rate - market_.yield) * expiry;
+  }
 
   /// What the integral leaves out: the shares of a leg that pays above its strike, and the cash of one that pays below.
   [[nodiscard]] Legs certain_part() const {
@@ -96,7 +108,8 @@ class FourierPlan {
     Complex term = 0;
     for (const Leg& leg : payoff_) {
       if (leg.side == 0 || leg.strike == 0) continue;
-      term += weight * leg.side * (leg.cash - (leg.cash + leg.shares * leg.strike) * z) * std::exp(z * moneyness(leg, expiry) + exponent);
+      term += weight * leg.side * (leg.cash - (leg.cash + leg.shares * leg.strike) * z) *
+              std::exp(z * moneyness(leg, expiry) + exponent);
     }
     sum.value += term.real();
     sum.noise += std::abs(term.real()) + std::abs(term.imag());
@@ -117,7 +130,9 @@ class FourierPlan {
 
 template <HasCumulant Law>
 std::string_view objection(const Claim<Legs>& claim, const Dynamics<Law>& /*model*/, const Formula& /*method*/) {
-  return claim.style() == Style::european && claim.is_plain() ? "" : "under this model only a plain European option has a formula";
+  return claim.style() == Style::european && claim.is_plain()
+             ? ""
+             : "under this model only a plain European option has a formula";
 }
 
 template <HasCumulant Law>

@@ -42,7 +42,8 @@ class History {
   [[nodiscard]] double blend(double time, Read&& read) const {
     const double slop = 1e-10 * times_.front();
     const auto k = static_cast<std::size_t>(
-        std::partition_point(times_.begin(), times_.end() - 1, [&](double t) { return t > time + slop; }) - times_.begin());
+        std::partition_point(times_.begin(), times_.end() - 1, [&](double t) { return t > time + slop; }) -
+        times_.begin());
     if (k == 0 || times_[k] >= time - slop) return read(k);
     return std::lerp(read(k), read(k - 1), (time - times_[k]) / (times_[k - 1] - times_[k]));
   }
@@ -57,7 +58,8 @@ class History {
 inline constexpr double max_surface_nodes = 1e8;
 
 inline void check_surface(Keep keep, double nodes) {
-  if (keep == Keep::surface && nodes > max_surface_nodes) refuse("space_steps x time_steps", nodes, "1e8 or less with Keep::surface");
+  if (keep == Keep::surface && nodes > max_surface_nodes)
+    refuse("space_steps x time_steps", nodes, "1e8 or less with Keep::surface");
 }
 
 }  // namespace freebound::detail

@@ -28,12 +28,13 @@ bool is_certain(const Claim<Form>& claim, const Dynamics<Law>& model) {
 
 template <class Form>
 Sample certain_sample(const Claim<Form>& claim, const Equity& model, double spot, Wanted wanted) {
-  if (claim.is_watched_always() && !claim.knocks_in() && claim.is_beyond_barrier(spot)) return {.value = claim.barrier.rebate};
+  if (claim.is_watched_always() && !claim.knocks_in() && claim.is_beyond_barrier(spot))
+    return {.value = claim.barrier.rebate};
   const auto value = [&](double at, double rate_shift) { return CertainPath(claim, model, at, rate_shift).value(); };
   Sample sample{.value = value(spot, 0)};
   const double size = spot + claim.scale(spot);
   sample.noise = rounding_error(std::abs(sample.value) + size) *
- (1 + std::abs(integral(model.rate, claim.expiry())) + std::abs(integral(model.yield, claim.expiry())));
+                 (1 + std::abs(integral(model.rate, claim.expiry())) + std::abs(integral(model.yield, claim.expiry())));
   if (wanted == Wanted::value) return sample;
 
   constexpr double relative_step = 1e-5;  // balances truncation against rounding in a second difference
@@ -45,7 +46,8 @@ Sample certain_sample(const Claim<Form>& claim, const Equity& model, double spot
   sample.delta = (above - below) / (2 * step);
   sample.gamma = std::abs(bend) > sample.noise ? bend / square(step) : 0;
   sample.rho = (value(spot, shift_size) - value(spot, -shift_size)) / (2 * shift_size);
-  const bool settled = claim.expiry() == 0 || (is_exercisable_any_time(claim.exercise) && sample.value == claim.payoff(spot));
+  const bool settled =
+      claim.expiry() == 0 || (is_exercisable_any_time(claim.exercise) && sample.value == claim.payoff(spot));
   sample.theta = settled ? 0 : theta_from_equation(sample, {spot, claim.expiry(), model.rate(0), model.yield(0), 0});
   return sample;
 }

@@ -17,12 +17,16 @@ Number new_extreme_value(double side, double extreme, const Flat<Number>& market
   const Number distance = log(market.spot / extreme);
   const Number variance = square(market.vol);
   const Number d1 = (distance + growth * market.expiry) / market.deviation() + 0.5 * market.deviation();
-  const Number reflected = exp(-2 * growth * distance / variance + log_normal_cdf(side * (d1 - 2 * growth * market.expiry / market.deviation())));
-  return side * market.spot * market.discount() * variance / (2 * growth) * (exp(growth * market.expiry) * normal_cdf(side * d1) - reflected);
+  const Number reflected = exp(-2 * growth * distance / variance +
+                               log_normal_cdf(side * (d1 - 2 * growth * market.expiry / market.deviation())));
+  return side * market.spot * market.discount() * variance / (2 * growth) *
+         (exp(growth * market.expiry) * normal_cdf(side * d1) - reflected);
 }
 
 /// The growth below which that formula loses digits to 0/0.
-inline double least_growth(const Flat<double>& market) { return 0.004 * std::min(market.deviation(), 1.0) / market.expiry; }
+inline double least_growth(const Flat<double>& market) {
+  return 0.004 * std::min(market.deviation(), 1.0) / market.expiry;
+}
 
 /// A continuously watched floating lookback. Near zero growth it is interpolated from three growths to each side.
 template <Differentiable Number>
@@ -33,7 +37,8 @@ Number floating_lookback(double side, double extreme, const Flat<Number>& market
   constexpr std::array<double, 6> nodes{-3, -2, -1, 1, 2, 3};
   for (const double node : nodes) {
     Number weight = 1.0;
-    for (const double other : nodes) weight = other == node ? weight : weight * (growth / least - other) / (node - other);
+    for (const double other : nodes)
+      weight = other == node ? weight : weight * (growth / least - other) / (node - other);
     sum += weight * new_extreme_value<Number>(side, extreme, market, node * least);
   }
   return sum;
@@ -52,29 +57,37 @@ inline Sample with_fixed_strike(Sample sample, const ExtremeClaim& claim, const 
 }
 
 inline bool is_certain(const ExtremeClaim& claim, const Dynamics<Lognormal>& model) {
-  return is_constant(model, claim.expiry()) && (claim.expiry() == 0 || model.spot == 0 || model.vol(0) == 0 || (claim.side < 0 && claim.start(model.spot) == 0));
+  return is_constant(model, claim.expiry()) && (claim.expiry() == 0 || model.spot == 0 || model.vol(0) == 0 ||
+                                                (claim.side < 0 && claim.start(model.spot) == 0));
 }
 
 /// A known path moves one way, so only its first fixing can set an extreme that pays.
-inline ExactPlan plan(const ExtremeClaim& claim, const Dynamics<Lognormal>& model, const Limit& /*method*/, Wanted wanted) {
+inline ExactPlan plan(const ExtremeClaim& claim, const Dynamics<Lognormal>& model, const Limit& /*method*/,
+                      Wanted wanted) {
   const Flat<double> market = flat(model, claim.expiry());
   const double growth = market.rate - market.yield;
   double extreme = claim.start(model.spot);
-  if (claim.side * growth < 0 && claim.fixings > 0) extreme = claim.further(extreme, model.spot * std::exp(growth * claim.expiry() / claim.fixings));
+  if (claim.side * growth < 0 && claim.fixings > 0)
+    extreme = claim.further(extreme, model.spot * std::exp(growth * claim.expiry() / claim.fixings));
   const Claim<Legs> vanilla{{vanilla_leg(-claim.side, extreme)}, claim.exercise};
   return {with_fixed_strike(certain_sample(vanilla, model, model.spot, wanted), claim, market), 0};
 }
 
-inline std::string_view objection(const ExtremeClaim& claim, const Dynamics<Lognormal>& model, const Formula& /*method*/) {
-  if (claim.fixings > 0 || claim.exercise.style != Style::european) return "a lookback has a formula only with European exercise and without fixings";
+inline std::string_view objection(const ExtremeClaim& claim, const Dynamics<Lognormal>& model,
+                                  const Formula& /*method*/) {
+  if (claim.fixings > 0 || claim.exercise.style != Style::european)
+    return "a lookback has a formula only with European exercise and without fixings";
   return path_objection(model, claim.expiry());
 }
 
-inline ExactPlan plan(const ExtremeClaim& claim, const Dynamics<Lognormal>& model, const Formula& /*method*/, Wanted wanted) {
+inline ExactPlan plan(const ExtremeClaim& claim, const Dynamics<Lognormal>& model, const Formula& /*method*/,
+                      Wanted wanted) {
   const Flat<double> market = flat(model, claim.expiry());
   const double extreme = claim.start(model.spot);
   const double least = least_growth(market);
-  Sample sample = evaluate(wanted, [&]<class Number>(Number) { return sample_of(floating_lookback(claim.side, extreme, flat<Number>(model, claim.expiry()), least)); });
+  Sample sample = evaluate(wanted, [&]<class Number>(Number) {
+    return sample_of(floating_lookback(claim.side, extreme, flat<Number>(model, claim.expiry()), least));
+  });
   const double cancellation = square(market.vol) / std::max(std::abs(market.rate - market.yield), least);
   sample.noise = rounding_error(size_of_terms({vanilla_leg(1, extreme)}, market)) * (2 + cancellation);
   return {with_fixed_strike(sample, claim, market), 0};

@@ -34,13 +34,17 @@ std::optional<OneAsset> as_one_asset(const JointClaim<Rainbow<N>>& claim, const 
       drift -= (model.yield[a] + square(model.vol[a]) / 2) / N;
       for (std::size_t b = 0; b < N; ++b) variance += model.covariance(a, b) / (N * N);
     }
-    result = {{{vanilla_leg(side, payoff.strike)}, claim.exercise}, {spot, model.rate, -drift - variance / 2, std::sqrt(std::max(variance, 0.0))}};
-  } else if (N == 2 && payoff.index == Index::basket && payoff.strike == 0 && (*payoff.weights)[0] * (*payoff.weights)[1] < 0) {
+    result = {{{vanilla_leg(side, payoff.strike)}, claim.exercise},
+              {spot, model.rate, -drift - variance / 2, std::sqrt(std::max(variance, 0.0))}};
+  } else if (N == 2 && payoff.index == Index::basket && payoff.strike == 0 &&
+             (*payoff.weights)[0] * (*payoff.weights)[1] < 0) {
     const std::size_t gained = side * (*payoff.weights)[0] > 0 ? 0 : 1;
     const auto amount = [&](std::size_t a) { return std::abs((*payoff.weights)[a]) * model.spot[a]; };
-    result = {{{vanilla_leg(1, amount(1 - gained))}, claim.exercise}, {amount(gained), model.yield[1 - gained], model.yield[gained], ratio_vol(model)}};
+    result = {{{vanilla_leg(1, amount(1 - gained))}, claim.exercise},
+              {amount(gained), model.yield[1 - gained], model.yield[gained], ratio_vol(model)}};
   }
-  const bool is_degenerate = result && (result->model.vol(0) == 0 || result->model.spot == 0 || result->claim.payoff.front().strike == 0);
+  const bool is_degenerate =
+      result && (result->model.vol(0) == 0 || result->model.spot == 0 || result->claim.payoff.front().strike == 0);
   return is_degenerate ? std::nullopt : result;
 }
 
@@ -58,7 +62,8 @@ inline double stulz(const Rainbow<2>& payoff, const JointDynamics<2>& model, dou
     d2[a] = std::log(forward(a) / cash) / deviation - deviation / 2;
     const double lead = std::log(forward(a) / forward(1 - a)) / apart + apart / 2;
     const double correlation = (model.vol[a] - model.correlation[0] * model.vol[1 - a]) / ratio_vol(model);
-    shares += forward(a) * bivariate_normal_cdf(side * (d2[a] + deviation), extreme * lead, side * extreme * correlation);
+    shares +=
+        forward(a) * bivariate_normal_cdf(side * (d2[a] + deviation), extreme * lead, side * extreme * correlation);
   }
   const double both_short = bivariate_normal_cdf(-extreme * d2[0], -extreme * d2[1], model.correlation[0]);
   return side * (shares - cash * (side == extreme ? 1 - both_short : both_short));
@@ -67,20 +72,26 @@ inline double stulz(const Rainbow<2>& payoff, const JointDynamics<2>& model, dou
 inline constexpr std::string_view greeks_need_grid = "the Greeks on several assets come from the grid";
 
 template <std::size_t N>
-std::string_view objection(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model, const Formula& /*method*/, Wanted wanted) {
+std::string_view objection(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model,
+                           const Formula& /*method*/, Wanted wanted) {
   if (wanted != Wanted::value) return greeks_need_grid;
   const bool is_extreme = N == 2 && (claim.payoff.index == Index::best || claim.payoff.index == Index::worst);
-  const bool is_regular = std::min({model.spot[0], model.spot[1], model.vol[0], model.vol[1], ratio_vol(model), claim.payoff.strike}) > 0;
-  const bool has_formula = claim.style() == Style::european && ((is_extreme && is_regular) || as_one_asset(claim, model));
-  return has_formula ? "" : "on several assets only European exchange, geometric, and best or worst of two have a formula";
+  const bool is_regular =
+      std::min({model.spot[0], model.spot[1], model.vol[0], model.vol[1], ratio_vol(model), claim.payoff.strike}) > 0;
+  const bool has_formula =
+      claim.style() == Style::european && ((is_extreme && is_regular) || as_one_asset(claim, model));
+  return has_formula ? ""
+                     : "on several assets only European exchange, geometric, and best or worst of two have a formula";
 }
 
 template <std::size_t N>
-ExactPlan plan(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model, const Formula& method, Wanted wanted) {
+ExactPlan plan(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model, const Formula& method,
+               Wanted wanted) {
   if constexpr (N == 2) {
     if (claim.payoff.index == Index::best || claim.payoff.index == Index::worst) {
       // A correlation next to one is known only to the square root of the rounding.
-      const double noise = (std::abs(model.correlation[0]) == 1 ? 1e-8 : 1e-13) * (claim.payoff.strike + model.typical_spot());
+      const double noise =
+          (std::abs(model.correlation[0]) == 1 ? 1e-8 : 1e-13) * (claim.payoff.strike + model.typical_spot());
       return {{.value = stulz(claim.payoff, model, claim.expiry()), .noise = noise}, 0};
     }
   }
@@ -100,7 +111,8 @@ class CertainAssets : public ExactPlan {
   CertainAssets(const JointClaim<P>& claim, const JointDynamics<N>& model) : claim_(&claim), model_(model) {
     result.value = value(model.spot, model.rate);
     result.noise = rounding_error(std::abs(result.value) + model.typical_spot());
-    result.rho = (value(model.spot, model.rate + shift_size) - value(model.spot, model.rate - shift_size)) / (2 * shift_size);
+    result.rho =
+        (value(model.spot, model.rate + shift_size) - value(model.spot, model.rate - shift_size)) / (2 * shift_size);
   }
 
   void complete(AssetGreeks<N>& greeks) const {
@@ -111,7 +123,8 @@ class CertainAssets : public ExactPlan {
       spots[b] = std::max(spots[b], a == b ? 0 : 2 * step) + by_b * step;
       return value(spots, model_.rate);
     };
-    const bool settled = claim_->expiry() == 0 || (claim_->style() == Style::american && result.value == (*claim_)(model_.spot));
+    const bool settled =
+        claim_->expiry() == 0 || (claim_->style() == Style::american && result.value == (*claim_)(model_.spot));
     greeks.theta = settled ? 0 : model_.rate * result.value;
     for (std::size_t a = 0; a < N; ++a) {
       greeks.delta[a] = (moved(a, 1, a, 0) - moved(a, -1, a, 0)) / (2 * step);
@@ -130,7 +143,8 @@ class CertainAssets : public ExactPlan {
       for (std::size_t a = 0; a < N; ++a) spots[a] *= std::exp((rate - model_.yield[a]) * time);
       return std::exp(-rate * time) * (*claim_)(spots);
     };
-    double best = claim_->style() == Style::american ? highest_value(payout, claim_->expiry()) : payout(claim_->expiry());
+    double best =
+        claim_->style() == Style::american ? highest_value(payout, claim_->expiry()) : payout(claim_->expiry());
     for (const double time : claim_->exercise.times) best = std::max(best, payout(time));
     return best;
   }
@@ -140,7 +154,8 @@ class CertainAssets : public ExactPlan {
 };
 
 template <std::size_t N, PayoffOn<N> P>
-CertainAssets<P, N> plan(const JointClaim<P>& claim, const JointDynamics<N>& model, const Limit& /*method*/, Wanted /*wanted*/) {
+CertainAssets<P, N> plan(const JointClaim<P>& claim, const JointDynamics<N>& model, const Limit& /*method*/,
+                         Wanted /*wanted*/) {
   return {claim, model};
 }
 

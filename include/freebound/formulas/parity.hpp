@@ -29,13 +29,17 @@ class WithKnockIn {
     return result;
   }
 
-  [[nodiscard]] double work(std::size_t level) const { return main_.work(level) + (forgone_ ? forgone_->work(level) : 0); }
+  [[nodiscard]] double work(std::size_t level) const {
+    return main_.work(level) + (forgone_ ? forgone_->work(level) : 0);
+  }
 
   [[nodiscard]] Sample sample(std::size_t level) const {
     Sample sample = main_.sample(level);
     if (!forgone_) return sample;
     const Sample less = forgone_->sample(level);
-    for (const auto field : {&Sample::value, &Sample::delta, &Sample::gamma, &Sample::theta, &Sample::vega, &Sample::rho}) sample.*field -= less.*field;
+    for (const auto field :
+         {&Sample::value, &Sample::delta, &Sample::gamma, &Sample::theta, &Sample::vega, &Sample::rho})
+      sample.*field -= less.*field;
     sample.noise += less.noise;
     return sample;
   }
@@ -63,7 +67,9 @@ class WithKnockIn {
 
 template <class Form>
 std::string_view knock_in_objection(const Claim<Form>& claim) {
-  return claim.knocks_in() && claim.style() != Style::european ? "knock is in, which under this model needs European exercise" : "";
+  return claim.knocks_in() && claim.style() != Style::european
+             ? "knock is in, which under this model needs European exercise"
+             : "";
 }
 
 }  // namespace freebound::detail

@@ -47,14 +47,16 @@ Sample perpetual(const Leg& leg, Flat<Number> market) {
   if (value_of(market.vol) < least_vol) market.vol = least_vol;
   const auto [put, strike] = as_put(leg, market);
   if (value_of(strike) == 0) return sample_of(Number(0.0));
-  if (value_of(put.rate) == 0 && value_of(put.drift()) <= 0) return sample_of(strike);  // the spot sinks to zero, unhurried
+  if (value_of(put.rate) == 0 && value_of(put.drift()) <= 0)
+    return sample_of(strike);  // the spot sinks to zero, unhurried
   const auto boundary = [&, k = strike](const Number& power) { return k * power / (power - 1); };
   const Number steep = perpetual_power(put, -1);
   const Number gentle = perpetual_power(put, 1);
   const bool above = value_of(put.spot) > value_of(boundary(steep));
   const bool below = value_of(gentle) < 0 && value_of(put.spot) < value_of(boundary(gentle));
   const Number power = above ? steep : gentle;
-  Sample sample = sample_of(above || below ? strike / (1 - power) * exp(power * log(put.spot / boundary(power))) : strike - put.spot);
+  Sample sample = sample_of(above || below ? strike / (1 - power) * exp(power * log(put.spot / boundary(power)))
+                                           : strike - put.spot);
   const double share = value_of(steep / (steep - 1));
   sample.boundary = leg.side < 0 ? leg.strike * share : leg.strike / share;
   return sample;

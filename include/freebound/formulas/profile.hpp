@@ -18,7 +18,9 @@ struct Profile {
   std::vector<double> thetas;    ///< may be empty
   std::vector<double> exercise;  ///< the exercise values; empty where there is no early exercise
 
-  [[nodiscard]] bool is_exercised(std::size_t i) const { return !exercise.empty() && values[i] <= exercise[i] && exercise[i] != 0; }
+  [[nodiscard]] bool is_exercised(std::size_t i) const {
+    return !exercise.empty() && values[i] <= exercise[i] && exercise[i] != 0;
+  }
 
   /// The value and Greeks at any spot: from six nodes on the same side of the exercise boundary, where gamma jumps, and
   /// along a straight line beyond the last nodes.
@@ -32,7 +34,8 @@ struct Profile {
       // A lone exercised node is a peak of the payoff, and so a kink.
       const auto passable = [&](std::size_t node) { return exercised || !is_exercised(node); };
       while (first > 0 && cell - first < max_interpolation_nodes && alike(first - 1) && passable(first)) --first;
-      while (last < spots.size() && last - cell < max_interpolation_nodes + 2 && alike(last - 1) && passable(last - 1)) ++last;
+      while (last < spots.size() && last - cell < max_interpolation_nodes + 2 && alike(last - 1) && passable(last - 1))
+        ++last;
     }
     const auto fit = [&](const std::vector<double>& data, std::size_t most) {
       const std::size_t count = std::min(most, last - first);
@@ -85,18 +88,22 @@ struct Profile {
     return found;
   }
 
-  /// Adds the error at `spot` from the exercise boundary falling between nodes. It swings with each cell that the boundary
-  /// passes, and so, like heat, carries about as far as the spot diffuses in that time: at most a `deviation`, in ln S.
-  void add_boundary_noise(Sample& sample, double spot, double vol, double deviation, std::span<const double> peaks) const {
+  /// Adds the error at `spot` from the exercise boundary falling between nodes. It swings with each cell that the
+  /// boundary passes, and so, like heat, carries about as far as the spot diffuses in that time: at most a `deviation`,
+  /// in ln S.
+  void add_boundary_noise(Sample& sample, double spot, double vol, double deviation,
+                          std::span<const double> peaks) const {
     const std::size_t cell = find_cell(spots, spot);
     const double width = (spots[cell + 1] - spots[cell]) / spot;
     const bool exercised = is_exercised(cell) && is_exercised(cell + 1);
     for_each_boundary(spots.front(), spots.back(), peaks, [&](const Crossing& crossing) {
       const double distance = std::abs(std::log(spot / crossing.spot));
-      const double range = crossing.dwell_time > 0 ? std::min(deviation, vol * std::sqrt(crossing.dwell_time)) : deviation;
+      const double range =
+          crossing.dwell_time > 0 ? std::min(deviation, vol * std::sqrt(crossing.dwell_time)) : deviation;
       sample.clearance = std::min(sample.clearance, distance * spot);
       // A boundary that stands still gets no help from averaging, and extrapolation adds 5/3 of the slack to it.
-      sample.noise += (crossing.dwell_time > 0 && range == deviation ? 8.0 / 3 : 1) * crossing.slack * (exercised ? (distance < 2 * width ? 1 : 0) : std::exp(-distance / (range + width)));
+      sample.noise += (crossing.dwell_time > 0 && range == deviation ? 8.0 / 3 : 1) * crossing.slack *
+                      (exercised ? (distance < 2 * width ? 1 : 0) : std::exp(-distance / (range + width)));
     });
   }
 };

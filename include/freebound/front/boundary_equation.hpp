@@ -26,12 +26,16 @@ struct Across {
   static constexpr std::size_t stride = points ? lane_count<Wide> : 1;
 
   FREEBOUND_INLINE static Wide read(const double& entry) {
-    if constexpr (points) return load<Wide>(&entry);
-    else return entry;
+    if constexpr (points)
+      return load<Wide>(&entry);
+    else
+      return entry;
   }
   FREEBOUND_INLINE static Row total(const Wide& sum) {
-    if constexpr (points) return sum_lanes(sum);
-    else return sum;
+    if constexpr (points)
+      return sum_lanes(sum);
+    else
+      return sum;
   }
 };
 
@@ -42,7 +46,10 @@ struct Front : UnitPut<Row> {
   Row horizon;  ///< the expiry, or the time after which the boundary has settled to within e^-25
 
   explicit Front(const UnitPut<Row>& put)
-      : UnitPut<Row>(put), boundary_at_expiry(put.start()), log_start(log(boundary_at_expiry)), depth(put.deepest()),
+      : UnitPut<Row>(put),
+        boundary_at_expiry(put.start()),
+        log_start(log(boundary_at_expiry)),
+        depth(put.deepest()),
         horizon(min(put.expiry, (25.0 + depth) / max(put.settling_rate(), min_amount))) {}
 };
 
@@ -73,8 +80,10 @@ class BoundaryEquation {
     residual_.resize(size);
     terms_.resize(rule.inner.size);
     for (std::size_t i = 0; i < size; ++i) {
-      if (digits == Digits::half) linearise<Digits::half>(rule, put, y, i);
-      else linearise<Digits::all>(rule, put, y, i);
+      if (digits == Digits::half)
+        linearise<Digits::half>(rule, put, y, i);
+      else
+        linearise<Digits::all>(rule, put, y, i);
     }
     solve_in_place(size);
     Row move = 0.0;
@@ -146,7 +155,8 @@ class BoundaryEquation {
     }
     for (std::size_t j = 0; j < size; ++j) {
       Wide sum = 0.0;
-      for (std::size_t k = 0; k < rule.inner.size; k += Lane::stride) sum = mul_add(Lane::read(basis[j * row_length + k]), terms_[k].right_by_y, sum);
+      for (std::size_t k = 0; k < rule.inner.size; k += Lane::stride)
+        sum = mul_add(Lane::read(basis[j * row_length + k]), terms_[k].right_by_y, sum);
       jacobian_[i * size + j] = Lane::total(sum);
     }
     jacobian_[i * size + i] -= Lane::total(diagonal) + bell * inverse_deviation * over_left;

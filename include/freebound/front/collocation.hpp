@@ -38,28 +38,39 @@ struct RootRule {
 /// The constants of the integral equation at one size.
 ///
 /// The unknown is y = ln(B(0)/B), a polynomial in z = (tau/horizon)^(1/4) with y(0) = 0. The fourth root tames
-/// y ~ sqrt(tau ln(1/tau)). The nodes are Chebyshev's without the one or two nearest zero, where the boundary hardly matters.
+/// y ~ sqrt(tau ln(1/tau)). The nodes are Chebyshev's without the one or two nearest zero, where the boundary hardly
+/// matters.
 class Collocation {
  public:
   struct Size {
     std::size_t nodes, points, premium_points;
   };
-  /// Each size has roughly a tenth of the error of the one before. The last ones serve sharp integrands at low volatility.
-  static constexpr std::array<Size, 10> sizes{{{3, 3, 6}, {5, 6, 12}, {8, 8, 20}, {12, 12, 32}, {18, 18, 48},
-                                               {27, 27, 80}, {40, 40, 128}, {56, 64, 384}, {72, 96, 1536}, {96, 128, 8192}}};
+  /// Each size has roughly a tenth of the error of the one before. The last ones serve sharp integrands at low
+  /// volatility.
+  static constexpr std::array<Size, 10> sizes{{{3, 3, 6},
+                                               {5, 6, 12},
+                                               {8, 8, 20},
+                                               {12, 12, 32},
+                                               {18, 18, 48},
+                                               {27, 27, 80},
+                                               {40, 40, 128},
+                                               {56, 64, 384},
+                                               {72, 96, 1536},
+                                               {96, 128, 8192}}};
 
   /// Built on first use, and never changed.
   static const Collocation& at(std::size_t level) {
-    return [&]<std::size_t... Levels>(std::index_sequence<Levels...>) -> const Collocation& {
+    return [&]<std::size_t... Levels>(std::index_sequence<Levels...>)->const Collocation& {
       return std::array{&cached<Levels>...}.at(level)();
-    }(std::make_index_sequence<sizes.size()>{});
+    }
+    (std::make_index_sequence<sizes.size()>{});
   }
 
   std::vector<double> z;
-  RootRule inner, outer;              ///< for the boundary's equation, and for the premium
-  std::vector<double> basis;          ///< [node i][node j][point k]: the weight of y_j in y(tau_i - t_k)
-  std::vector<double> to_chebyshev;   ///< [degree][node]: the coefficients of y in 2z - 1
-  std::vector<double> from_coarser;   ///< [node][node of the size before]
+  RootRule inner, outer;             ///< for the boundary's equation, and for the premium
+  std::vector<double> basis;         ///< [node i][node j][point k]: the weight of y_j in y(tau_i - t_k)
+  std::vector<double> to_chebyshev;  ///< [degree][node]: the coefficients of y in 2z - 1
+  std::vector<double> from_coarser;  ///< [node][node of the size before]
 
   [[nodiscard]] std::size_t size() const { return z.size(); }
 
@@ -74,7 +85,8 @@ class Collocation {
     const double skipped = count < 8 ? 2 : 1;  // with more nodes, skipping two makes Newton's method unreliable
     std::vector<double> z(count);
     for (std::size_t i = 0; i < count; ++i) {
-      z[i] = square(std::sin(std::numbers::pi / 2 * (static_cast<double>(i + 1) + skipped) / (static_cast<double>(count) + skipped)));
+      z[i] = square(std::sin(std::numbers::pi / 2 * (static_cast<double>(i + 1) + skipped) /
+                             (static_cast<double>(count) + skipped)));
     }
     return z;
   }

@@ -30,7 +30,9 @@ inline Taylor premium_if_exercised(const UnitPut<double>& put, double x, double 
   const double deviation = put.vol * std::sqrt(tau);
   const double d2 = (x + put.drift() * tau) / deviation;
   // 1 - e^(-rate tau) N(-d), without cancellation.
-  const auto shortfall = [&](double rate, double d) { return std::exp(-rate * tau) * normal_cdf(d) - std::expm1(-rate * tau); };
+  const auto shortfall = [&](double rate, double d) {
+    return std::exp(-rate * tau) * normal_cdf(d) - std::expm1(-rate * tau);
+  };
   const double slope = -std::exp(x) * shortfall(put.yield, d2 + deviation);
   return {shortfall(put.rate, d2) + slope, slope};
 }
@@ -40,29 +42,32 @@ struct FrontStage {
   std::vector<double> history, travel;
 };
 
-/// How far above the boundary the premium reaches, tau before expiry: by diffusion and drift, and never further than the
-/// perpetual value, which decays like S^-power.
+/// How far above the boundary the premium reaches, tau before expiry: by diffusion and drift, and never further than
+/// the perpetual value, which decays like S^-power.
 inline double premium_reach(const UnitPut<double>& put, double tau) {
   const double spread = 8 * put.vol * std::sqrt(tau) + std::max(-put.drift(), 0.0) * tau;
   return spread / std::hypot(1.0, spread * put.power() / 30);
 }
 
 /// Landau's transform: the nodes stay at fixed shares of the way from the boundary to the premium's reach. Both grow
-/// like sqrt(tau), so the layer is resolved from the first step on. The nodes' motion is the drift B'/B of the textbook.
+/// like sqrt(tau), so the layer is resolved from the first step on. The nodes' motion is the drift B'/B of the
+/// textbook.
 class FixedFront {
  public:
   static constexpr double roughness = 0.05;
 
   FixedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
     constexpr double crowded_share = 0.15;
-    Mesh({.low = 0, .high = 1, .exact_low = true, .exact_high = true, .foci = {{0, crowded_share}}}, cells).fill(level, shares_);
+    Mesh({.low = 0, .high = 1, .exact_low = true, .exact_high = true, .foci = {{0, crowded_share}}}, cells)
+        .fill(level, shares_);
   }
 
   [[nodiscard]] FrontLayer first_layer(double boundary) const {
     return {std::vector(shares_.size(), boundary), std::vector(shares_.size(), 0.0)};
   }
 
-  void lay_out(double boundary, const Tick& tick, const FrontLayer& current, const FrontLayer& previous, FrontLayer& next, FrontStage& stage) const {
+  void lay_out(double boundary, const Tick& tick, const FrontLayer& current, const FrontLayer& previous,
+               FrontLayer& next, FrontStage& stage) const {
     const double reach = premium_reach(put_, next.tau);
     // The nodes move smoothly in sqrt(tau), not in tau, so their speed is differenced in that.
     const double root_step = std::sqrt(next.tau) - std::sqrt(current.tau);
@@ -73,7 +78,8 @@ class FixedFront {
     for (std::size_t i = 0; i < shares_.size(); ++i) {
       next.nodes[i] = boundary + reach * shares_[i];
       stage.history[i] = tick.stage.current * current.values[i] + tick.stage.previous * previous.values[i];
-      stage.travel[i] = scale * (next.nodes[i] - motion.current * current.nodes[i] - motion.previous * previous.nodes[i]);
+      stage.travel[i] =
+          scale * (next.nodes[i] - motion.current * current.nodes[i] - motion.previous * previous.nodes[i]);
     }
   }
 
@@ -94,7 +100,8 @@ class TrackedFront {
     const double width = std::min(deviation, 2 / put.power());
     const double fall = std::min(put.deepest(), 7 * deviation + square(deviation) / 2);
     const Focus focus{start - std::min(fall / 2, put.yield > put.rate ? deviation / 2 : 1.5 * deviation), width};
-    Mesh({.low = start - fall, .high = start + premium_reach(put, put.expiry), .foci = {focus}}, cells).fill(level, mesh_);
+    Mesh({.low = start - fall, .high = start + premium_reach(put, put.expiry), .foci = {focus}}, cells)
+        .fill(level, mesh_);
   }
 
   [[nodiscard]] FrontLayer first_layer(double boundary) const {
@@ -104,11 +111,13 @@ class TrackedFront {
     return layer;
   }
 
-  void lay_out(double boundary, const Tick& tick, const FrontLayer& current, const FrontLayer& previous, FrontLayer& next, FrontStage& stage) const {
+  void lay_out(double boundary, const Tick& tick, const FrontLayer& current, const FrontLayer& previous,
+               FrontLayer& next, FrontStage& stage) const {
     place(boundary, next.nodes);
     stage.history.assign(next.nodes.size(), 0.0);
     stage.travel.assign(next.nodes.size(), 0.0);
-    for (const auto& [layer, weight] : {std::pair(&current, tick.stage.current), std::pair(&previous, tick.stage.previous)}) {
+    for (const auto& [layer, weight] :
+         {std::pair(&current, tick.stage.current), std::pair(&previous, tick.stage.previous)}) {
       for (std::size_t i = 1; i < next.nodes.size(); ++i) {
         const std::size_t from_top = next.nodes.size() - i;
         stage.history[i] += weight * (from_top < layer->nodes.size() ? layer->values[layer->nodes.size() - from_top]

@@ -50,7 +50,9 @@ inline Sample read_front(const Reduced& option, const FrontLayer& layer) {
   }
   // The boundary is good to a fraction of a cell, and the value leaves the payoff with this curvature.
   const double overlap = std::max((layer.nodes[2] - layer.nodes[0]) / 4 - inside, 0.0);
-  if (inside >= 0) sample.noise = option.size() * std::abs(option.put.rate - option.put.yield * option.moneyness()) * square(overlap / option.put.vol);
+  if (inside >= 0)
+    sample.noise = option.size() * std::abs(option.put.rate - option.put.yield * option.moneyness()) *
+                   square(overlap / option.put.vol);
   sample.boundary = option.critical_spot(std::exp(layer.nodes.front()));
   sample.clearance = std::abs(inside) * option.spot;
   return sample;
@@ -65,14 +67,17 @@ class FrontPlan {
     // A drift towards the boundary carries the premium out as a front, a deviation wide, which the mesh must resolve.
     const double sharpness = std::max(-option.put.drift(), 0.0) * std::sqrt(option.put.expiry) / option.put.vol;
     const auto usual = static_cast<std::size_t>(32 * std::clamp(std::ceil(sharpness), 1.0, 1e3));
-    cells_ = checked_steps("space_steps", method.space_steps, method.time_steps ? 8 * usual : usual, 16, max_space_steps);
+    cells_ =
+        checked_steps("space_steps", method.space_steps, method.time_steps ? 8 * usual : usual, 16, max_space_steps);
     steps_ = checked_steps("time_steps", method.time_steps, cells_ / 2, 1, max_time_steps);
     check_node_steps(static_cast<double>(cells_), static_cast<double>(steps_));
   }
 
   [[nodiscard]] Convergence convergence() const {
-    return {.kind = option_.is_ever_exercised() ? Convergence::algebraic : Convergence::exact, .roughness = FrontMesh::roughness,
-            .reach = option_.reach(), .floor = option_.intrinsic()};
+    return {.kind = option_.is_ever_exercised() ? Convergence::algebraic : Convergence::exact,
+            .roughness = FrontMesh::roughness,
+            .reach = option_.reach(),
+            .floor = option_.intrinsic()};
   }
 
   [[nodiscard]] double work(std::size_t level) const {
@@ -86,9 +91,11 @@ class FrontPlan {
       Reduced option = option_;
       option.put.vol += shift.vol;
       (option.side < 0 ? option.put.rate : option.put.yield) += shift.rate;
-      const FrontSolver<FrontMesh> solver = march(option.put, level, [](const FrontLayer& /*layer*/, double /*time*/) {});
+      const FrontSolver<FrontMesh> solver =
+          march(option.put, level, [](const FrontLayer& /*layer*/, double /*time*/) {});
       Sample sample = read_front(option, solver.layer());
-      sample.noise += option.size() * (edge_chance * std::min(option.put.premium_ceiling(), 1.0) + rounding_error(4) + (solver.found_every_boundary() ? 0 : option.put.premium_ceiling()));
+      sample.noise += option.size() * (edge_chance * std::min(option.put.premium_ceiling(), 1.0) + rounding_error(4) +
+                                       (solver.found_every_boundary() ? 0 : option.put.premium_ceiling()));
       return sample;
     });
   }
@@ -105,15 +112,23 @@ class FrontPlan {
       };
       today = march(option.put, level, record).layer();
     }
-    return {.spot = option.spot, .expiry = option.put.expiry,
-            .today = [=](double spot) { return today.nodes.empty() ? option.at(spot, 0).held_sample(Wanted::greeks) : read_front(option.at(spot, 0), today); },
-            .boundaries = [=, none = today.nodes.empty()](double time) { return none ? ExerciseBoundaries{} : history->boundaries(time); },
-            .surface = [=, none = today.nodes.empty()](double spot, double time) {
-              const Reduced later = option.at(spot, time);
-              if (later.put.expiry <= 0 || (!none && later.side * (spot - history->boundaries(time).low) >= 0)) return later.intrinsic();
-              const double premium = none ? 0 : std::max(history->value(std::log(later.moneyness()), time), 0.0);
-              return std::max(later.held_sample(Wanted::value).value + later.size() * premium, later.intrinsic());
-            }};
+    return {.spot = option.spot,
+            .expiry = option.put.expiry,
+            .today =
+                [=](double spot) {
+                  return today.nodes.empty() ? option.at(spot, 0).held_sample(Wanted::greeks)
+                                             : read_front(option.at(spot, 0), today);
+                },
+            .boundaries = [=, none = today.nodes.empty()](
+                              double time) { return none ? ExerciseBoundaries{} : history->boundaries(time); },
+            .surface =
+                [=, none = today.nodes.empty()](double spot, double time) {
+                  const Reduced later = option.at(spot, time);
+                  if (later.put.expiry <= 0 || (!none && later.side * (spot - history->boundaries(time).low) >= 0))
+                    return later.intrinsic();
+                  const double premium = none ? 0 : std::max(history->value(std::log(later.moneyness()), time), 0.0);
+                  return std::max(later.held_sample(Wanted::value).value + later.size() * premium, later.intrinsic());
+                }};
   }
 
  private:
@@ -147,7 +162,8 @@ std::string_view objection(const Claim<Legs>& claim, const Dynamics<Lognormal>& 
 }
 
 template <FrontMethod Method>
-FrontPlan<Method> plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Method& method, Wanted wanted) {
+FrontPlan<Method> plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Method& method,
+                       Wanted wanted) {
   return {Reduced(claim, model), method, wanted};
 }
 

@@ -17,12 +17,17 @@ namespace freebound::detail {
 /// Advances a unit put's premium over its European value, together with its boundary.
 ///
 /// The premium starts at zero and has no kink, so the order holds also when the boundary starts below the strike. For a
-/// trial boundary the value there is the payoff's; the right boundary is the one at which the slope is the payoff's too.
+/// trial boundary the value there is the payoff's; the right boundary is the one at which the slope is the payoff's
+/// too.
 template <class FrontMesh>
 class FrontSolver {
  public:
   FrontSolver(const UnitPut<double>& put, FrontMesh mesh)
-      : put_(put), mesh_(std::move(mesh)), start_(std::log(put.start())), current_(mesh_.first_layer(start_)), previous_(current_) {}
+      : put_(put),
+        mesh_(std::move(mesh)),
+        start_(std::log(put.start())),
+        current_(mesh_.first_layer(start_)),
+        previous_(current_) {}
 
   [[nodiscard]] const FrontLayer& layer() const { return current_; }
 
@@ -40,7 +45,8 @@ class FrontSolver {
     const double ceiling = start_ + scale / 4;
     const auto mismatch = [&](double trial) { return solve(trial, tick); };
     const double guess = std::clamp(boundary + last_move, floor, ceiling);
-    if (!find_root(mismatch, guess, last_move == 0 ? scale / 2 : std::abs(last_move) / 16 + 1e-6 * scale, floor, ceiling, 1e-8 * scale)) {
+    if (!find_root(mismatch, guess, last_move == 0 ? scale / 2 : std::abs(last_move) / 16 + 1e-6 * scale, floor,
+                   ceiling, 1e-8 * scale)) {
       found_ = false;
       solve(boundary, tick);
     }
@@ -64,8 +70,10 @@ class FrontSolver {
     const auto equation = [&](std::size_t k) -> Equation<double> {
       const double below = x[k + 1] - x[k];
       const double above = x[k + 2] - x[k + 1];
-      const Stencil<double> row = diffusion * second_derivative(below, above) + (drift + stage_.travel[k + 1]) * first_derivative(below, above);
-      return {-row.lower, 1 + dt * put_.rate - row.centre, -row.upper, stage_.history[k + 1] + (k == 0 ? row.lower * u[0] : 0)};
+      const Stencil<double> row =
+          diffusion * second_derivative(below, above) + (drift + stage_.travel[k + 1]) * first_derivative(below, above);
+      return {-row.lower, 1 + dt * put_.rate - row.centre, -row.upper,
+              stage_.history[k + 1] + (k == 0 ? row.lower * u[0] : 0)};
     };
     work_.resize(x.size() - 2);
     solve_tridiagonal(std::span(work_), equation, [&](std::size_t k, double value) { return u[k + 1] = value; });

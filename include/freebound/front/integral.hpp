@@ -32,7 +32,8 @@ class IntegralPlan {
   [[nodiscard]] Convergence convergence() const {
     const Reduced& option = row_.option;
     return {.kind = option.is_ever_exercised() ? Convergence::spectral : Convergence::exact,
-            .reach = option.reach(), .floor = option.intrinsic()};
+            .reach = option.reach(),
+            .floor = option.intrinsic()};
   }
 
   [[nodiscard]] static double work(std::size_t level) {
@@ -52,7 +53,8 @@ class IntegralPlan {
 
   [[nodiscard]] SolutionParts solution(std::size_t level, Keep /*keep*/) const {
     const IntegralSolution solved(row_, level);
-    return {.spot = row_.option.spot, .expiry = row_.option.put.expiry,
+    return {.spot = row_.option.spot,
+            .expiry = row_.option.put.expiry,
             .today = [solved](double spot) { return solved.at(spot, 0); },
             .boundaries = [solved](double time) { return solved.boundaries(time); },
             .surface = [solved](double spot, double time) { return solved.at(spot, time).value; }};
@@ -73,7 +75,8 @@ class IntegralPlan {
   }
 
   template <std::derived_from<IntegralPlan> Self>
-  static void sample_all(std::span<Self* const> plans, std::size_t level, std::span<Sample> samples, typename Self::Workspace& space) {
+  static void sample_all(std::span<Self* const> plans, std::size_t level, std::span<Sample> samples,
+                         typename Self::Workspace& space) {
     space.rows.clear();
     space.leaders.clear();
     for (IntegralPlan* plan : plans) {
@@ -102,8 +105,10 @@ class IntegralPlan {
     while (!rows.empty()) {
       const bool alone = 4 * rows.size() <= lane_count<WidePack>;
       const std::size_t count = alone ? 1 : std::min(rows.size(), lane_count<WidePack>);
-      if (alone) work(space.single, rows.first(count));
-      else work(space.wide, rows.first(count));
+      if (alone)
+        work(space.single, rows.first(count));
+      else
+        work(space.wide, rows.first(count));
       rows = rows.subspan(count);
     }
   }
@@ -112,11 +117,13 @@ class IntegralPlan {
   Wanted wanted_;
 };
 
-inline std::string_view objection(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Integral& /*method*/) {
+inline std::string_view objection(const Claim<Legs>& claim, const Dynamics<Lognormal>& model,
+                                  const Integral& /*method*/) {
   return one_boundary_objection(claim, model);
 }
 
-inline IntegralPlan plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Integral& /*method*/, Wanted wanted) {
+inline IntegralPlan plan(const Claim<Legs>& claim, const Dynamics<Lognormal>& model, const Integral& /*method*/,
+                         Wanted wanted) {
   return {Reduced(claim, model), wanted};
 }
 

@@ -75,12 +75,15 @@ class IntegralKernel {
     const Row boundary = put.boundary_at_expiry * exp(-y_.back());
     const Row discount = exp(-put.rate * put.expiry);
     const Row forward = moneyness * exp(-put.yield * put.expiry);
-    const Row held = leg_value<Row>(-1, discount, -forward, log(moneyness) + (put.rate - put.yield) * put.expiry, put.vol * sqrt(put.expiry));
+    const Row held = leg_value<Row>(-1, discount, -forward, log(moneyness) + (put.rate - put.yield) * put.expiry,
+                                    put.vol * sqrt(put.expiry));
     const Row ceiling = put.premium_ceiling();
     const Row value = min(max(extra.value, 0.0), ceiling);
-    const Row noise = min(error_of(rule, put, extra, boundary, each(rows, [](const IntegralRow& row) { return row.doubt; })), ceiling) +
-                      (digits(level, wanted) == Digits::half ? 2 * half_precision : 0.0) * abs(extra.slope) +
-                      rounding_error(4) * (1.0 + select(extra.distance > 0.0, min(forward, 1.0 / epsilon), 0.0));
+    const Row noise =
+        min(error_of(rule, put, extra, boundary, each(rows, [](const IntegralRow& row) { return row.doubt; })),
+            ceiling) +
+        (digits(level, wanted) == Digits::half ? 2 * half_precision : 0.0) * abs(extra.slope) +
+        rounding_error(4) * (1.0 + select(extra.distance > 0.0, min(forward, 1.0 / epsilon), 0.0));
     std::array<Row, 2> slopes{0.0, 0.0};
     for (std::size_t which = 0; which < shift_count(wanted); ++which) {
       const auto [terms, step] = nudged(put, rows, which);
@@ -97,7 +100,8 @@ class IntegralKernel {
         sample.vega += option.size() * lane(slopes[0], k);
         sample.rho += option.size() * lane(slopes[1], k);
       } else {
-        sample = {.value = option.size() * (lane(held, k) + lane(value, k)), .delta = option.size() * lane(extra.slope, k) / option.spot};
+        sample = {.value = option.size() * (lane(held, k) + lane(value, k)),
+                  .delta = option.size() * lane(extra.slope, k) / option.spot};
       }
       sample.boundary = option.critical_spot(lane(boundary, k));
       sample.noise = option.size() * lane(noise, k);
@@ -116,7 +120,9 @@ class IntegralKernel {
   }
 
   /// The first sizes are good to six digits at best. Greeks difference two results, and need them all.
-  static Digits digits(std::size_t level, Wanted wanted) { return level <= 2 && shift_count(wanted) == 0 ? Digits::half : Digits::all; }
+  static Digits digits(std::size_t level, Wanted wanted) {
+    return level <= 2 && shift_count(wanted) == 0 ? Digits::half : Digits::all;
+  }
 
   /// One field of each row; spare lanes repeat the last.
   template <class Field>
@@ -178,7 +184,8 @@ class IntegralKernel {
   }
 
   /// What doubt in the boundary does to the premium, or to the decision to exercise.
-  static Row error_of(const Collocation& rule, const Front<Row>& put, const Premium<Row>& extra, const Row& boundary, const Row& doubt) {
+  static Row error_of(const Collocation& rule, const Front<Row>& put, const Premium<Row>& extra, const Row& boundary,
+                      const Row& doubt) {
     const Row overlap = max(extra.distance + doubt, 0.0);
     const Row bend = (put.rate - put.yield * boundary) / square(put.vol);
     // Strong drift makes a step in the integrand, which too few points could miss at two sizes alike.

@@ -13,7 +13,8 @@ namespace freebound::detail {
 class IntegralSolution {
  public:
   IntegralSolution(const IntegralRow& row, std::size_t level)
-      : option_(row.option), put_(row.option.put),
+      : option_(row.option),
+        put_(row.option.put),
         // Other spots may need more points than today's did.
         rule_(&Collocation::at(std::min(level + 2, Collocation::sizes.size() - 1)).outer) {
     if (option_.is_ever_exercised()) curve_.fit(Collocation::at(level), row.y);

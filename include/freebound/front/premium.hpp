@@ -28,7 +28,8 @@ class BoundaryCurve {
     coefficients_.assign(rule.size() + 1, 0.0);
     for (std::size_t degree = 0; degree <= rule.size(); ++degree) {
       Row sum = 0.0;
-      for (std::size_t j = 0; j < rule.size(); ++j) sum = mul_add(rule.to_chebyshev[degree * rule.size() + j], y[j], sum);
+      for (std::size_t j = 0; j < rule.size(); ++j)
+        sum = mul_add(rule.to_chebyshev[degree * rule.size() + j], y[j], sum);
       coefficients_[degree] = sum;
     }
   }
@@ -49,27 +50,43 @@ class BoundaryCurve {
   std::vector<Row> coefficients_;
 };
 
-/// A spot near the boundary gives the integrand a thin layer at t = 0, and so do fast discounting and a drift away from it. The points follow
-/// it through sqrt(t/T) = sinh(a w)/sinh(a); this is a.
+/// Where the points of the premium's integral go:  sqrt(t/T) = first + (1 - first) sinh(crowding w)/sinh(crowding).
+///
+/// A spot near the boundary gives the integrand a thin layer at t = 0, and so do fast discounting and a drift away from
+/// it. A strong drift towards it makes a step when the spot arrives, before which there is nothing to integrate.
 template <Lanes Row>
-Row crowding(const Front<Row>& put, const Row& distance) {
-  constexpr double share = 0.4;     // fitted on random options
-  constexpr double closest = 1e-7;  // deviations; a thinner layer holds nothing of the value
-  const Row layer = 1.0 / max(distance / (put.vol * sqrt(put.expiry)), closest);
-  const Row fading = select(put.drift() > 0.0, put.settling_rate(), put.rate);
-  return log(1.1 + share * (layer + sqrt(fading * put.expiry)));
-}
+struct PremiumPoints {
+  Row first, crowding;
+
+  PremiumPoints(const Front<Row>& put, const Row& from_start, const Row& distance) {
+    constexpr double share = 0.4;       // fitted on random options
+    constexpr double closest = 1e-7;    // deviations; a thinner layer holds nothing of the value
+    constexpr double out_of_reach = 8;  // deviations
+    const Row deviation = put.vol * sqrt(put.expiry);
+    const Row sharpness = max(-put.drift(), 0.0) * put.expiry / deviation;
+    const Row gap = max(from_start, 0.0) / deviation;
+    const auto is_sharp = sharpness > out_of_reach / 2;
+    first = select(is_sharp,
+                   min(2.0 * gap / (out_of_reach + sqrt(square(out_of_reach) + 4.0 * sharpness * gap)), 0.999), 0.0);
+    const Row layer =
+        1.0 / max(distance / deviation, closest) + select(is_sharp, sharpness * (1.0 - first) / out_of_reach, 0.0);
+    const Row fading = select(put.drift() > 0.0, put.settling_rate(), put.rate);
+    crowding = log(1.1 + share * (layer + sqrt(fading * put.expiry)));
+  }
+};
 
 template <Digits Precision = Digits::all, Lanes Row>
-Premium<Row> premium(const RootRule& rule, const Front<Row>& put, const BoundaryCurve<Row>& boundary, const Row& moneyness) {
+Premium<Row> premium(const RootRule& rule, const Front<Row>& put, const BoundaryCurve<Row>& boundary,
+                     const Row& moneyness) {
   using Lane = Across<Row>;
   using Wide = typename Lane::Wide;
   const Row from_start = log(moneyness) - put.log_start;
   const Row horizons = put.expiry / put.horizon;
   const Row distance = from_start + boundary(horizons);
-  const Row a = crowding(put, distance);
+  const PremiumPoints<Row> points(put, from_start, distance);
+  const Row a = points.crowding;
   const Row top = exp(a);
-  const Row over_sinh = top / (top * top - 1.0);
+  const Row over_sinh = (1.0 - points.first) * top / (top * top - 1.0);
   const Row full_deviation = put.vol * sqrt(put.expiry);
   const Row paid = put.yield * moneyness;
 
@@ -80,7 +97,7 @@ Premium<Row> premium(const RootRule& rule, const Front<Row>& put, const Boundary
   for (std::size_t k = 0; k < rule.size; k += Lane::stride) {
     const Wide growth = exp(a * Lane::read(rule.root[k]));
     const Wide shrink = 1.0 / growth;
-    const Wide root = (growth - shrink) * over_sinh;
+    const Wide root = mul_add(growth - shrink, over_sinh, points.first);
     const Wide weight = Lane::read(rule.weight[k]) * root * (growth + shrink);
     const Wide t = put.expiry * root * root;
     const Wide deviation = full_deviation * root;

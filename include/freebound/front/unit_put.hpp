@@ -43,7 +43,8 @@ struct Reduced {
   double side;  ///< 1 for a call, -1 for a put
   double spot, strike;
 
-  Reduced(const Claim<Legs>& claim, const Equity& model) : side(claim.payoff.front().side), spot(model.spot), strike(claim.payoff.front().strike) {
+  Reduced(const Claim<Legs>& claim, const Equity& model)
+      : side(claim.payoff.front().side), spot(model.spot), strike(claim.payoff.front().strike) {
     const Flat<double> market = as_put(claim.payoff.front(), flat(model, claim.expiry())).market;
     put = {market.rate, market.yield, market.vol, market.expiry};
   }
@@ -51,7 +52,9 @@ struct Reduced {
   [[nodiscard]] double size() const { return side < 0 ? strike : spot; }
   [[nodiscard]] double moneyness() const { return side < 0 ? spot / strike : strike / spot; }
   [[nodiscard]] double intrinsic() const { return std::max(side * (spot - strike), 0.0); }
-  [[nodiscard]] double critical_spot(double unit_boundary) const { return side < 0 ? strike * unit_boundary : strike / unit_boundary; }
+  [[nodiscard]] double critical_spot(double unit_boundary) const {
+    return side < 0 ? strike * unit_boundary : strike / unit_boundary;
+  }
   [[nodiscard]] bool is_ever_exercised() const { return put_boundary_count(put.rate, put.yield) > 0; }
 
   [[nodiscard]] double reach() const { return spot * std::min(put.vol * std::sqrt(put.expiry), 1.0); }
@@ -72,7 +75,9 @@ struct Reduced {
   }
 
   [[nodiscard]] Sample european_sample(Wanted wanted) const {
-    return evaluate(wanted, [&]<class Number>(Number) { return sample_of(european({vanilla_leg(side, strike)}, market<Number>())); });
+    return evaluate(wanted, [&]<class Number>(Number) {
+      return sample_of(european({vanilla_leg(side, strike)}, market<Number>()));
+    });
   }
 
   /// The whole result for an option that is never exercised early.
@@ -100,12 +105,14 @@ inline std::string_view one_boundary_objection(const Claim<Legs>& claim, const E
   }
   if (!is_constant(model, claim.expiry())) return "this method takes no dividends and no curves";
   const Flat<double> put = as_put(claim.payoff.front(), flat(model, claim.expiry())).market;
-  return put_boundary_count(put.rate, put.yield) == 2 ? "this negative rate and yield give two exercise boundaries, and the method follows one" : "";
+  return put_boundary_count(put.rate, put.yield) == 2
+             ? "this negative rate and yield give two exercise boundaries, and the method follows one"
+             : "";
 }
 
 template <class Contract>
 inline constexpr bool may_be_american_vanilla = true;
 template <class P, class E>
-inline constexpr bool may_be_american_vanilla<Option<P, E>> = MayBeVanilla<P> && OneOf<E, American, AnyExercise>;
+inline constexpr bool may_be_american_vanilla<Option<P, E>> = MayBeVanilla<P>&& OneOf<E, American, AnyExercise>;
 
 }  // namespace freebound::detail

@@ -24,7 +24,8 @@ inline void share_stable_steps(std::span<Period> periods, double steps_a_year, c
   const double expiry = periods.front().from;
   const double needed = steps_a_year * expiry * (1 - 1e-9);  // the limit itself is allowed, whatever the rounding
   const double steps = requested ? static_cast<double>(*requested) : std::clamp(margin * needed, 8.0, max_node_steps);
-  if (requested && steps < needed) refuse("time_steps", steps, text(std::ceil(needed)) + " or more for this scheme to be stable");
+  if (requested && steps < needed)
+    refuse("time_steps", steps, text(std::ceil(needed)) + " or more for this scheme to be stable");
   for (Period& period : periods) {
     period.graded = false;
     period.steps = static_cast<std::size_t>(std::ceil(steps * ((period.from - period.to) / expiry)));
@@ -46,9 +47,11 @@ class Blueprint {
         mesh_(layout_, method.spacing.value_or(Frame::spacing), method.space_steps, method.time_steps ? 256 : 32) {
     const std::size_t cells = mesh_.cells(0);
     const double limit = stability_limit(method.scheme);
-    const bool exercise_is_first_order = layout_.region != Region::nowhere && Policies<Method>::EarlyExercise::order < 2;
+    const bool exercise_is_first_order =
+        layout_.region != Region::nowhere && Policies<Method>::EarlyExercise::order < 2;
     if (Scheme::order < 2 || exercise_is_first_order || limit < always_stable) step_doublings_ = 2;
-    const std::size_t steps = checked_steps("time_steps", method.time_steps, first_steps(method, cells), 1, max_time_steps);
+    const std::size_t steps =
+        checked_steps("time_steps", method.time_steps, first_steps(method, cells), 1, max_time_steps);
     share_steps(layout_.periods, steps, limit < always_stable ? 1 : 0.5);
     if (limit < always_stable) make_stable(problem, limit, method.time_steps);
     if (is_sized(method)) check_node_steps(static_cast<double>(cells), total_steps(layout_.periods));
@@ -57,8 +60,12 @@ class Blueprint {
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const SpotMesh<Frame>& mesh() const { return mesh_; }
   [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
-  [[nodiscard]] std::size_t steps_factor(std::size_t level) const { return std::size_t{1} << (level * step_doublings_); }
-  [[nodiscard]] double steps(std::size_t level) const { return total_steps(layout_.periods) * static_cast<double>(steps_factor(level)); }
+  [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
+    return std::size_t{1} << (level * step_doublings_);
+  }
+  [[nodiscard]] double steps(std::size_t level) const {
+    return total_steps(layout_.periods) * static_cast<double>(steps_factor(level));
+  }
 
   /// Takes over another's time steps, so that the two can advance together.
   void keep_pace_with(const Blueprint& other) {
@@ -80,7 +87,8 @@ class Blueprint {
 
   /// Gershgorin's bound on the operator's eigenvalues at one time.
   template <Problem P>
-  static double stiffness(const P& problem, const Rates& rates, const std::vector<double>& nodes, const std::vector<double>& spots) {
+  static double stiffness(const P& problem, const Rates& rates, const std::vector<double>& nodes,
+                          const std::vector<double>& spots) {
     const double growth = Frame::moves ? 0 : rates.growth;
     double worst = 0;
     for (std::size_t i = 1; i + 1 < nodes.size(); ++i) {

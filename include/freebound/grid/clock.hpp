@@ -22,11 +22,14 @@ struct Period {
 
 /// Shares out about `total` steps, at least one to a period, by a power of the periods' lengths.
 inline void share_steps(std::span<Period> periods, std::size_t total, double power) {
-  const auto weight = [&](const Period& period) { return periods.size() == 1 ? 1 : std::pow(period.from - period.to, power); };
+  const auto weight = [&](const Period& period) {
+    return periods.size() == 1 ? 1 : std::pow(period.from - period.to, power);
+  };
   double sum = 0;
   for (const Period& period : periods) sum += weight(period);
   for (Period& period : periods) {
-    period.steps = std::max<std::size_t>(1, static_cast<std::size_t>(std::round(static_cast<double>(total) * weight(period) / sum)));
+    period.steps = std::max<std::size_t>(
+        1, static_cast<std::size_t>(std::round(static_cast<double>(total) * weight(period) / sum)));
   }
 }
 

@@ -34,10 +34,12 @@ class MeshEnd {
     set_lane(wall_value_, k, value);
   }
 
-  /// Follows new values. On a reflecting wall they must obey its rule from the start, or an explicit stage loses an order.
+  /// Follows new values. On a reflecting wall they must obey its rule from the start, or an explicit stage loses an
+  /// order.
   void restart(std::size_t k, std::span<const Real> spots, double frame, std::span<Real> values) {
     if (lane(reflects_, k) > 0) {
-      const EdgeRule<double> rule = reflecting_rule<double>({lane(spots[outer_], k), lane(spots[inner_], k), lane(spots[next_], k), 0, 0});
+      const EdgeRule<double> rule =
+          reflecting_rule<double>({lane(spots[outer_], k), lane(spots[inner_], k), lane(spots[next_], k), 0, 0});
       set_lane(values[outer_], k, rule.inner * lane(values[inner_], k) + rule.next * lane(values[next_], k));
     }
     const double spot = frame * lane(spots[outer_], k);
@@ -64,9 +66,11 @@ class MeshEnd {
   template <BoundaryCondition Boundary>
   [[nodiscard]] EdgeRule<Real> rule(const Boundary& boundary, const Edge<Real>& edge) const {
     const auto pick = [](const auto& mask, const EdgeRule<Real>& yes, const EdgeRule<Real>& no) -> EdgeRule<Real> {
-      return {select(mask, yes.constant, no.constant), select(mask, yes.inner, no.inner), select(mask, yes.next, no.next)};
+      return {select(mask, yes.constant, no.constant), select(mask, yes.inner, no.inner),
+              select(mask, yes.next, no.next)};
     };
-    return pick(absorbs_ > 0.0, {.constant = wall_value_}, pick(reflects_ > 0.0, reflecting_rule(edge), boundary.rule(edge)));
+    return pick(absorbs_ > 0.0, {.constant = wall_value_},
+                pick(reflects_ > 0.0, reflecting_rule(edge), boundary.rule(edge)));
   }
 
  private:

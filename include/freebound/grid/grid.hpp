@@ -26,16 +26,21 @@ namespace freebound {
 ///
 /// Time steps are shared out among the periods between dates, at least one to each.
 template <class Scheme = TrBdf2, class EarlyExercise = BrennanSchwartz, class Boundary = Dirichlet,
-          class Coordinates = LogSpot, class Space = std::conditional_t<std::same_as<Scheme, TrBdf2>, CompactDifferences, FiniteDifferences>>
+          class Coordinates = LogSpot,
+          class Space = std::conditional_t<std::same_as<Scheme, TrBdf2>, CompactDifferences, FiniteDifferences>>
 struct Grid {
   static_assert(TimeScheme<Scheme>, "freebound: Grid's first policy must be a time scheme, such as CrankNicolson.");
-  static_assert(detail::ExerciseSolver<EarlyExercise>, "freebound: Grid's second policy must be an early-exercise solver, such as Psor.");
-  static_assert(BoundaryCondition<Boundary>, "freebound: Grid's third policy must be a boundary condition, such as Dirichlet.");
-  static_assert(detail::Coordinates<Coordinates>, "freebound: Grid's fourth policy must be LogSpot, Spot or HeatTransform.");
-  static_assert(detail::Discretisation<Space>, "freebound: Grid's fifth policy must be FiniteDifferences, CompactDifferences or LinearElements.");
+  static_assert(detail::ExerciseSolver<EarlyExercise>,
+                "freebound: Grid's second policy must be an early-exercise solver, such as Psor.");
+  static_assert(BoundaryCondition<Boundary>,
+                "freebound: Grid's third policy must be a boundary condition, such as Dirichlet.");
+  static_assert(detail::Coordinates<Coordinates>,
+                "freebound: Grid's fourth policy must be LogSpot, Spot or HeatTransform.");
+  static_assert(detail::Discretisation<Space>,
+                "freebound: Grid's fifth policy must be FiniteDifferences, CompactDifferences or LinearElements.");
 
-  Steps space_steps{};  ///< 8 to 4,000,000
-  Steps time_steps{};   ///< 1 to 100,000,000, with space_steps x time_steps at most 1e11
+  Steps space_steps{};               ///< 8 to 4,000,000
+  Steps time_steps{};                ///< 1 to 100,000,000, with space_steps x time_steps at most 1e11
   std::optional<Spacing> spacing{};  ///< by default stretched, but uniform under HeatTransform
   Scheme scheme{};
   EarlyExercise exercise{};
@@ -56,9 +61,12 @@ struct Policies<Grid<S, E, B, C, D>> {
 };
 
 template <class Method>
-concept GridMethod = requires { typename Policies<Method>::Scheme; } && TimeScheme<typename Policies<Method>::Scheme> &&
-    ExerciseSolver<typename Policies<Method>::EarlyExercise> && Coordinates<typename Policies<Method>::Frame> &&
-    Discretisation<typename Policies<Method>::Space> && BoundaryCondition<decltype(Method::boundary)>;
+concept GridMethod = requires {
+  typename Policies<Method>::Scheme;
+}
+&&TimeScheme<typename Policies<Method>::Scheme>&& ExerciseSolver<typename Policies<Method>::EarlyExercise>&&
+    Coordinates<typename Policies<Method>::Frame>&& Discretisation<typename Policies<Method>::Space>&&
+        BoundaryCondition<decltype(Method::boundary)>;
 
 template <class... Choices>
 inline constexpr std::string_view method_name<Grid<Choices...>> = "grid";

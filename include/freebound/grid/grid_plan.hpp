@@ -25,8 +25,10 @@ class GridPlan {
   /// Makes this a knock-in. The option that it becomes is solved alongside, a stage ahead, and feeds its barriers.
   void become_on_knock_in(std::shared_ptr<const void> owner, P option) {
     Blueprint<Method> blueprint(option, method_, wanted_);
-    if (blueprint.steps(1) >= blueprint_.steps(1)) blueprint_.keep_pace_with(blueprint);
-    else blueprint.keep_pace_with(blueprint_);
+    if (blueprint.steps(1) >= blueprint_.steps(1))
+      blueprint_.keep_pace_with(blueprint);
+    else
+      blueprint.keep_pace_with(blueprint_);
     companion_ = std::make_unique<Companion>(Companion{std::move(owner), std::move(option), std::move(blueprint)});
   }
 
@@ -66,14 +68,18 @@ class GridPlan {
       const Profile& now = loop.profile(0);
       const ExerciseBoundaries decided = loop.decided(0);
       const bool at_date = now.exercise.empty() && time < layout.periods.front().from;
-      if (time < layout.periods.front().from || keep == Keep::surface) history->record(time, at_date ? decided : boundaries(now), now);
+      if (time < layout.periods.front().from || keep == Keep::surface)
+        history->record(time, at_date ? decided : boundaries(now), now);
     });
-    return {.spot = problem_.start(), .expiry = layout.periods.front().from,
+    return {.spot = problem_.start(),
+            .expiry = layout.periods.front().from,
             .low = layout.low_wall == Wall::none ? std::max(layout.trusted_low, today.spots.front()) : layout.low,
             .high = layout.high_wall == Wall::none ? std::min(layout.trusted_high, today.spots.back()) : layout.high,
             .today = [today](double spot) { return today.at(spot); },
             .boundaries = [history](double time) { return history->boundaries(time); },
-            .surface = keep == Keep::surface ? [history](double spot, double time) { return history->value(spot, time); } : decltype(SolutionParts::surface){}};
+            .surface = keep == Keep::surface
+                           ? [history](double spot, double time) { return history->value(spot, time); }
+                           : decltype(SolutionParts::surface){}};
   }
 
   // On lanes.
@@ -91,8 +97,8 @@ class GridPlan {
     return ((2 * blueprint_.cells(0) + anywhere) << step_bits) + static_cast<std::size_t>(blueprint_.steps(0));
   }
 
-  static void sample_all(std::span<GridPlan* const> plans, std::size_t level, std::span<Sample> samples, Workspace& workspace)
-  requires std::same_as<typename P::Term, NoTerm> {
+  static void sample_all(std::span<GridPlan* const> plans, std::size_t level, std::span<Sample> samples,
+                         Workspace& workspace) requires std::same_as<typename P::Term, NoTerm> {
     constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB a node
     const std::size_t solves = 1 + shift_count(plans.front()->wanted_);
     for (std::size_t first = 0; first < plans.size();) {
@@ -100,7 +106,8 @@ class GridPlan {
         return !plan->companion_ && plan->blueprint_.cells(0) == plans[first]->blueprint_.cells(0);
       };
       std::size_t count = 0;
-      while (first + count < plans.size() && (count + 1) * solves <= lane_count<WidePack> && fits(plans[first + count])) ++count;
+      while (first + count < plans.size() && (count + 1) * solves <= lane_count<WidePack> && fits(plans[first + count]))
+        ++count;
       if (count * solves <= 1 || plans[first]->blueprint_.cells(level) > most_cells_on_lanes) {
         count = 1;
         samples[first] = plans[first]->sample_with(workspace.single, level);
@@ -192,14 +199,17 @@ class GridPlan {
     return sample_with_shifts(wanted_, [&](const Shift& shift) {
       const P problem = shifted(shift);
       Sample sample;
-      run(loop, problem, level, [&](const Profile& profile) { sample = read(problem, profile, level); }, [](double /*time*/) {});
+      run(
+          loop, problem, level, [&](const Profile& profile) { sample = read(problem, profile, level); },
+          [](double /*time*/) {});
       return sample;
     });
   }
 
   /// Each plan takes one lane, and one more for each of vega and rho.
   template <Lanes Real>
-  static void sample_pack(Loop<Real>& loop, std::span<GridPlan* const> plans, std::size_t solves, std::size_t level, std::span<Sample> samples) {
+  static void sample_pack(Loop<Real>& loop, std::span<GridPlan* const> plans, std::size_t solves, std::size_t level,
+                          std::span<Sample> samples) {
     std::array<typename Loop<Real>::Task, lane_count<Real>> tasks{};
     std::array<Sample, lane_count<Real>> results;
     std::vector<P> nudged;
@@ -212,11 +222,13 @@ class GridPlan {
     loop.start(plans.front()->method_, std::span(tasks).first(plans.size() * solves), level);
     while (!loop.done()) {
       loop.step();
-      loop.settle([&](std::size_t k) { results[k] = plans[k / solves]->read(*tasks[k].problem, loop.profile(k), level); });
+      loop.settle(
+          [&](std::size_t k) { results[k] = plans[k / solves]->read(*tasks[k].problem, loop.profile(k), level); });
     }
     for (std::size_t k = 0; k < plans.size(); ++k) {
       samples[k] = results[solves * k];
-      for (std::size_t which = 0; which + 1 < solves; ++which) set_sensitivity(samples[k], which, results[solves * k + 1 + which].value);
+      for (std::size_t which = 0; which + 1 < solves; ++which)
+        set_sensitivity(samples[k], which, results[solves * k + 1 + which].value);
     }
   }
 

@@ -49,7 +49,8 @@ class Mesh {
     }
     knots_.reserve(recipe.pins.size() + 2);
     knots_.push_back({0, low, step, recipe.exact_low ? recipe.low : 0, recipe.exact_low});
-    knots_.push_back({cells, low + step * static_cast<double>(cells), step, recipe.exact_high ? recipe.high : 0, recipe.exact_high});
+    knots_.push_back(
+        {cells, low + step * static_cast<double>(cells), step, recipe.exact_high ? recipe.high : 0, recipe.exact_high});
     for (const double pin : recipe.pins) add_pin(pin, step);
     for (std::size_t k = 0; k < knots_.size(); ++k) {
       const double before = secant(k == 0 ? 0 : k - 1);
@@ -141,7 +142,8 @@ class Mesh {
   void add_pin(double x, double step) {
     constexpr double least_gap = 0.4;
     const double position = stretched(foci_, x);
-    const auto above = std::find_if(knots_.begin() + 1, knots_.end() - 1, [&](const Knot& k) { return k.position > position; });
+    const auto above =
+        std::find_if(knots_.begin() + 1, knots_.end() - 1, [&](const Knot& k) { return k.position > position; });
     const Knot& below = *(above - 1);
     const std::size_t room = above->index - below.index;
     if (room < 2 || std::min(position - below.position, above->position - position) < least_gap * step) return;

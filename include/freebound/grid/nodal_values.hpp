@@ -13,10 +13,10 @@ namespace freebound::detail {
 
 /// What the two nodes of a cell must add to their point values so that a break between them does no harm.
 ///
-/// A price is a weighted sum of nodal values, in effect a trapezoidal rule. By Euler and Maclaurin, a break at the share
-/// t of a cell of width h makes that rule miss  h (1/2 - t) [f] + h^2 (t^2 - t + 1/6) [f'] / 2,  and a dipole
-/// h^2 t (t - 1) [f] / 2. Putting those back does the work of cell averages, and leaves no error of order h^2 that
-/// depends on t, so extrapolation holds wherever the break falls.
+/// A price is a weighted sum of nodal values, in effect a trapezoidal rule. By Euler and Maclaurin, a break at the
+/// share t of a cell of width h makes that rule miss  h (1/2 - t) [f] + h^2 (t^2 - t + 1/6) [f'] / 2,  and a dipole h^2
+/// t (t - 1) [f] / 2. Putting those back does the work of cell averages, and leaves no error of order h^2 that depends
+/// on t, so extrapolation holds wherever the break falls.
 inline void correct_for_break(std::span<const double> spots, std::span<double> values, std::size_t cell, double at,
                               const Break& jump) {
   const double width = spots[cell + 1] - spots[cell];

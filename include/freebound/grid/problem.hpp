@@ -58,26 +58,31 @@ struct Layout {
   std::vector<double> peaks{};  ///< pins at which the holder stops without smooth pasting; missing one costs an order
   std::vector<Period> periods{};
   Region region = Region::nowhere;
-  double deviation = 0;   ///< the width of the solution's features today
-  double first_step = 0;  ///< the longest step at the first focus from which refinement can start
-  double scale = 1;       ///< a typical value
+  double deviation = 0;                      ///< the width of the solution's features today
+  double first_step = 0;                     ///< the longest step at the first focus from which refinement can start
+  double scale = 1;                          ///< a typical value
   double trusted_low = 0, trusted_high = 0;  ///< beyond these, results may be the edges' doing
-  double edge_error = edge_chance;  ///< as a share of the scale
+  double edge_error = edge_chance;           ///< as a share of the scale
   bool upwinds = true;
   bool needs_even_steps = false;
 };
 
 /// The price and Greeks of V = factor S u(s), for a state s that is a constant over the spot S.
 inline Sample per_share(const Sample& u, double s, double spot, double factor) {
-  return {.value = factor * spot * u.value, .delta = factor * (u.value - s * u.delta), .gamma = factor * s * s * u.gamma / spot,
-          .theta = factor * spot * u.theta, .noise = factor * spot * u.noise, .clearance = std::min(u.clearance, s) / s * spot};
+  return {.value = factor * spot * u.value,
+          .delta = factor * (u.value - s * u.delta),
+          .gamma = factor * s * s * u.gamma / spot,
+          .theta = factor * spot * u.theta,
+          .noise = factor * spot * u.noise,
+          .clearance = std::min(u.clearance, s) / s * spot};
 }
 
 /// The term of a problem that has none.
 struct NoTerm {};
 
 template <class P>
-concept Problem = std::copy_constructible<P> && requires(P problem, double s, double time, Rates rates, std::size_t period, const PiecewiseCubic after) {
+concept Problem = std::copy_constructible<P> &&
+    requires(P problem, double s, double time, Rates rates, std::size_t period, const PiecewiseCubic after) {
   typename P::Term;
   { P::is_local } -> std::convertible_to<bool>;        // the volatility depends on s
   { P::varies_in_time } -> std::convertible_to<bool>;  // and on the time within a period
@@ -90,7 +95,7 @@ concept Problem = std::copy_constructible<P> && requires(P problem, double s, do
   { problem.at_end_of(period, s, after) } -> std::same_as<Piece>;
   { problem.exercise_value(s) } -> std::same_as<double>;
   { problem.wall_value(s) } -> std::same_as<double>;
-  { problem.start() } -> std::same_as<double>;            // today's state
+  { problem.start() } -> std::same_as<double>;              // today's state
   { problem.report(Sample{}, s) } -> std::same_as<Sample>;  // from the solution in s to the price and its Greeks
 };
 

@@ -13,11 +13,12 @@ namespace freebound::detail {
 
 /// Whether a grid's policies can carry a law. The heat transform needs a drift that is the same at every node.
 template <class Method, class Law>
-inline constexpr bool grid_suits_law = std::same_as<Law, Lognormal> || (LocalLaw<Law> && !Policies<Method>::Frame::moves);
+inline constexpr bool grid_suits_law = std::same_as<Law, Lognormal> ||
+                                       (LocalLaw<Law> && !Policies<Method>::Frame::moves);
 
 template <class Form, class Law, GridMethod Method>
-requires grid_suits_law<Method, Law>
-std::string_view objection(const Claim<Form>& claim, const Dynamics<Law>& model, const Method& /*method*/) {
+requires grid_suits_law<Method, Law> std::string_view objection(const Claim<Form>& claim, const Dynamics<Law>& model,
+                                                                const Method& /*method*/) {
   if (Policies<Method>::Frame::moves && claim.is_watched_always()) {
     return "a continuous barrier needs a mesh that stands still, which that of the heat equation does not";
   }
@@ -41,12 +42,15 @@ auto plan(const Claim<Form>& claim, const Dynamics<Law>& model, const Method& me
     Direct result({claim, model}, method, wanted);
     if (claim.knocks_in()) {
       const auto option = std::make_shared<Claim<Form>>(claim.without_barrier());
-      option->barrier.fixings = claim.barrier.fixings;  // nothing happens to it then, but it must stop at the same dates
+      option->barrier.fixings =
+          claim.barrier.fixings;  // nothing happens to it then, but it must stop at the same dates
       result.become_on_knock_in(option, {*option, model});
     }
     return result;
   } else {
-    return WithKnockIn<Direct, Form>(claim, [&](const Claim<Form>& part) { return Direct({part, model}, method, wanted); });
+    return WithKnockIn<Direct, Form>(claim, [&](const Claim<Form>& part) {
+      return Direct({part, model}, method, wanted);
+    });
   }
 }
 

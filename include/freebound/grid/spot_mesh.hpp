@@ -59,13 +59,16 @@ class SpotMesh {
  private:
   static MeshRecipe make_recipe(const Layout& layout, Spacing spacing) {
     // In S itself, an end that slid outwards could pass zero.
-    MeshRecipe recipe{.low = Frame::to_mesh(layout.low), .high = Frame::to_mesh(layout.high),
-                      .exact_low = layout.low_wall != Wall::none || std::same_as<Frame, Spot>, .exact_high = layout.high_wall != Wall::none};
+    MeshRecipe recipe{.low = Frame::to_mesh(layout.low),
+                      .high = Frame::to_mesh(layout.high),
+                      .exact_low = layout.low_wall != Wall::none || std::same_as<Frame, Spot>,
+                      .exact_high = layout.high_wall != Wall::none};
     for (const double pin : layout.pins) recipe.pins.push_back(Frame::to_mesh(pin));
     if (layout.needs_even_steps) {
       recipe.pins.resize(recipe.exact_low || recipe.exact_high ? 0 : std::min<std::size_t>(recipe.pins.size(), 1));
     } else if (spacing == Spacing::stretched) {
-      for (const auto& [centre, width] : layout.foci) recipe.foci.push_back({Frame::to_mesh(centre), width * Frame::speed(centre)});
+      for (const auto& [centre, width] : layout.foci)
+        recipe.foci.push_back({Frame::to_mesh(centre), width * Frame::speed(centre)});
     }
     return recipe;
   }

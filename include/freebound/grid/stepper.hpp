@@ -63,12 +63,15 @@ struct Stepper {
     const Rows equation(*this);
     const auto interior = [&](auto& array) { return std::span(array).subspan(1, last - 1); };
     if (has_obstacle) {
-      exercise.solve(equation, ObstacleProblem<Real>{interior(obstacle), interior(current), interior(values), work_, rows_, scale, starts_at_first_node});
+      exercise.solve(equation, ObstacleProblem<Real>{interior(obstacle), interior(current), interior(values), work_,
+                                                     rows_, scale, starts_at_first_node});
     } else {
-      solve_tridiagonal(std::span(work_), equation, [u = values.data() + 1](std::size_t i, const Real& solved) { return u[i] = solved; });
+      solve_tridiagonal(std::span(work_), equation,
+                        [u = values.data() + 1](std::size_t i, const Real& solved) { return u[i] = solved; });
     }
     values[0] = max(obstacle[0], edges[0].constant + edges[0].inner * values[1] + edges[0].next * values[2]);
-    values[last] = max(obstacle[last], edges[1].constant + edges[1].inner * values[last - 1] + edges[1].next * values[last - 2]);
+    values[last] =
+        max(obstacle[last], edges[1].constant + edges[1].inner * values[last - 1] + edges[1].next * values[last - 2]);
   }
 
  private:
@@ -76,16 +79,25 @@ struct Stepper {
   class Rows {
    public:
     explicit Rows(const Stepper& s)
-        : generator_(s.generator.data()), mass_(s.mass.data()), source_(s.source.data()), current_(s.current.data()),
-          previous_(s.previous.data()), weights_(s.weights), last_index_(s.values.size() - 3),
-          has_explicit_part_(any(abs(s.weights.explicit_weight) > 0.0)), first_(at_node(1)), last_(at_node(last_index_ + 1)) {
+        : generator_(s.generator.data()),
+          mass_(s.mass.data()),
+          source_(s.source.data()),
+          current_(s.current.data()),
+          previous_(s.previous.data()),
+          weights_(s.weights),
+          last_index_(s.values.size() - 3),
+          has_explicit_part_(any(abs(s.weights.explicit_weight) > 0.0)),
+          first_(at_node(1)),
+          last_(at_node(last_index_ + 1)) {
       fold(s.edges[0], first_, first_.lower, first_.upper);
       fold(s.edges[1], last_, last_.upper, last_.lower);
     }
 
     FREEBOUND_INLINE Equation<Real> operator()(std::size_t i) const {
-      if (i == 0) [[unlikely]] return first_;
-      if (i == last_index_) [[unlikely]] return last_;
+      if (i == 0) [[unlikely]]
+        return first_;
+      if (i == last_index_) [[unlikely]]
+        return last_;
       return at_node(i + 1);
     }
 
@@ -98,7 +110,9 @@ struct Stepper {
     }
 
     [[nodiscard]] FREEBOUND_INLINE Equation<Real> at_node(std::size_t i) const {
-      const auto history = [&](std::size_t k) { return mul_add(weights_.current, current_[k], weights_.previous * previous_[k]); };
+      const auto history = [&](std::size_t k) {
+        return mul_add(weights_.current, current_[k], weights_.previous * previous_[k]);
+      };
       const Stencil<Real>& row = generator_[i];
       Stencil<Real> matrix = -weights_.implicit_weight * row;
       Real right = history(i);
@@ -109,7 +123,8 @@ struct Stepper {
         matrix.centre += 1.0;
       }
       if constexpr (HasSource) right += source_[i];
-      if (has_explicit_part_) right = mul_add(weights_.explicit_weight, row(current_[i - 1], current_[i], current_[i + 1]), right);
+      if (has_explicit_part_)
+        right = mul_add(weights_.explicit_weight, row(current_[i - 1], current_[i], current_[i + 1]), right);
       return {matrix.lower, matrix.centre, matrix.upper, right};
     }
 

@@ -43,9 +43,12 @@ class TimeLoop {
     for (std::size_t k = used_; k < lane_count<Real>; ++k) copy_mesh_to_idle_lane(k);
     for (std::size_t i = 1; i + 1 < size_; ++i) {
       parts_[i] = node_operator<Frame, Space>(&nodes_[i], &spots_[i]);
-      if constexpr (Space::has_mass) stepper_.mass[i] = Space::mass(nodes_[i] - nodes_[i - 1], nodes_[i + 1] - nodes_[i]);
+      if constexpr (Space::has_mass)
+        stepper_.mass[i] = Space::mass(nodes_[i] - nodes_[i - 1], nodes_[i + 1] - nodes_[i]);
     }
-    if constexpr (has_term) term_.start(*tasks.front().problem, spots_, layout(0).periods.front().from / tasks.front().blueprint->steps(level));
+    if constexpr (has_term)
+      term_.start(*tasks.front().problem, spots_,
+                  layout(0).periods.front().from / tasks.front().blueprint->steps(level));
   }
 
   [[nodiscard]] bool done() const { return busy_ == 0; }
@@ -200,7 +203,8 @@ class TimeLoop {
     const Lane& here = lanes_[k];
     const double frame = lane(frame_, k);
     for (std::size_t i = 0; i < size_; ++i) {
-      set_lane(stepper_.obstacle[i], k, here.exercisable ? here.task.problem->exercise_value(frame * lane(spots_[i], k)) : no_obstacle);
+      set_lane(stepper_.obstacle[i], k,
+               here.exercisable ? here.task.problem->exercise_value(frame * lane(spots_[i], k)) : no_obstacle);
     }
   }
 
@@ -284,7 +288,8 @@ class TimeLoop {
       const double previous = lane(stepper_.previous[node(k, i)], k);
       profile_.thetas[i] = (current - profile_.values[i]) * ((1 + bend) / last) - (previous - current) * earlier_weight;
       if constexpr (Frame::moves) {
-        profile_.thetas[i] -= drift * profile_.spots[i] * interpolate_near(profile_.spots, profile_.values, profile_.spots[i], 3).slope;
+        profile_.thetas[i] -=
+            drift * profile_.spots[i] * interpolate_near(profile_.spots, profile_.values, profile_.spots[i], 3).slope;
       }
     }
   }

@@ -19,7 +19,8 @@ using Square = std::array<std::array<double, N>, N>;
 /// Independent coordinates z for correlated assets:  ln S_a(t) = ln S_a + drift_a t + sum over k of loading_ak z_k.
 ///
 /// They are the principal axes of the correlation matrix, scaled to one deviation at expiry, and they move with the
-/// drift. That leaves the heat equation, with no mixed derivative. At a correlation of +-1 an axis merely stops diffusing.
+/// drift. That leaves the heat equation, with no mixed derivative. At a correlation of +-1 an axis merely stops
+/// diffusing.
 template <std::size_t N>
 struct AssetAxes {
   /// An axis keeps some length even without variance, so that it still gives the Greeks.
@@ -29,12 +30,14 @@ struct AssetAxes {
   Square<N> inverse{};  ///< [axis][asset]
   std::array<double, N> spot{}, drift{};
   std::array<double, N> diffusion{};  ///< the variance of z_k a year
-  double advection = 0;  ///< the drift of z_0 a year; the others have none
+  double advection = 0;               ///< the drift of z_0 a year; the others have none
   double rate = 0;
   double reach = 0;  ///< about how far the spots move when z moves by one
 
-  AssetAxes(const JointDynamics<N>& model, double expiry, const Shift& shift) : spot(model.spot), rate(model.rate + shift.rate) {
-    reach = model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
+  AssetAxes(const JointDynamics<N>& model, double expiry, const Shift& shift)
+      : spot(model.spot), rate(model.rate + shift.rate) {
+    reach =
+        model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
     constexpr double least_vol = 1e-8;
     using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
     const auto entry = [&](Eigen::Index a, Eigen::Index b) {
@@ -66,7 +69,8 @@ struct AssetAxes {
     for (double& vol : shifted.vol) vol += shift.vol;
     const double unit = ratio_vol(model) * std::sqrt(expiry);
     const double variance = ratio_vol(shifted) * ratio_vol(shifted);
-    const double common = shifted.covariance(0, 0) * shifted.covariance(1, 1) * (1 - model.correlation[0] * model.correlation[0]) / variance;
+    const double common = shifted.covariance(0, 0) * shifted.covariance(1, 1) *
+                          (1 - model.correlation[0] * model.correlation[0]) / variance;
     const double length = std::sqrt(std::max(common, least_eigenvalue * variance) * expiry);
     diffusion = {variance / (unit * unit), common / (length * length)};
     advection = (drift[0] - drift[1]) / unit;

@@ -17,7 +17,7 @@ template <class P, std::size_t N>
 class AssetLevel {
  public:
   AssetLevel(const JointClaim<P>& claim, AssetNodes<N> nodes, double typical_spot, Wanted wanted)
- : claim_(&claim), nodes_(std::move(nodes)), typical_spot_(typical_spot), wanted_(wanted) {
+      : claim_(&claim), nodes_(std::move(nodes)), typical_spot_(typical_spot), wanted_(wanted) {
     for (std::size_t a = 0; a < N; ++a) {
       for (std::size_t k = 0; k < N; ++k) {
         for (const double z : nodes_.z[k]) factors_[a][k].push_back(std::exp(nodes_.axes.loading[a][k] * z));
@@ -35,8 +35,9 @@ class AssetLevel {
       for (std::size_t i = 1; i + 1 < z.size(); ++i) {
         const double below = z[i] - z[i - 1];
         const double above = z[i + 1] - z[i];
- c.along[k][i] = (nodes_.axes.diffusion[k] / 2) * second_derivative(below, above) + (k == 0 ? nodes_.axes.advection : 0) * first_derivative(below, above);
-}
+        c.along[k][i] = (nodes_.axes.diffusion[k] / 2) * second_derivative(below, above) +
+                        (k == 0 ? nodes_.axes.advection : 0) * first_derivative(below, above);
+      }
     }
     return c;
   }
@@ -51,9 +52,13 @@ class AssetLevel {
       bool is_rough = false;
       for (std::size_t k = 0; k < N; ++k) {
         const std::size_t stride = shape().stride[k];
-        const auto bend = [&](std::size_t offset, std::size_t i) { return std::abs(bends[k][i](point_values[offset - stride], point_values[offset], point_values[offset + stride])); };
+        const auto bend = [&](std::size_t offset, std::size_t i) {
+          return std::abs(
+              bends[k][i](point_values[offset - stride], point_values[offset], point_values[offset + stride]));
+        };
         const double rounding = -1e-13 * bends[k][index[k]].centre * (typical_spot_ + std::abs(point_values[at]));
-        is_rough |= bend(at, index[k]) > 1.5 * std::min(bend(at - 2 * stride, index[k] - 2), bend(at + 2 * stride, index[k] + 2)) + rounding;
+        is_rough |= bend(at, index[k]) >
+                    1.5 * std::min(bend(at - 2 * stride, index[k] - 2), bend(at + 2 * stride, index[k] + 2)) + rounding;
       }
       if (is_rough) values[at] = cell_average(index);
     });
@@ -74,13 +79,16 @@ class AssetLevel {
         change += square((gain[at + stride] - gain[at - stride]) / 2);
         crosses |= gain[at + stride] * gain[at] <= 0 || gain[at - stride] * gain[at] <= 0;
       }
-      if (crosses && change > 4 * square(gain[at])) values[at] += square(std::sqrt(change) / 2 - std::abs(gain[at])) / (2 * std::sqrt(change));
+      if (crosses && change > 4 * square(gain[at]))
+        values[at] += square(std::sqrt(change) / 2 - std::abs(gain[at])) / (2 * std::sqrt(change));
     });
   }
 
   static const Field* jump_term(const Field& /*field*/, bool /*is_change*/) { return nullptr; }
 
-  [[nodiscard]] AssetGreeks<N> derivatives(const Solved& solved) const { return nodes_.at(decided(solved), {}, nodes_.axes.spot); }
+  [[nodiscard]] AssetGreeks<N> derivatives(const Solved& solved) const {
+    return nodes_.at(decided(solved), {}, nodes_.axes.spot);
+  }
 
   /// Delta and gamma are along one oblique line, on which an error in any asset's shows.
   [[nodiscard]] Sample read(const Solved& solved) const {
@@ -96,14 +104,17 @@ class AssetLevel {
     } else {
       // A price needs only the directions in which the spots can move.
       std::array<double, N> direction{};
-      for (std::size_t k = 0; k < N; ++k) direction[k] = oblique[k] * std::sqrt(nodes_.axes.diffusion[k] * claim_->expiry()) / nodes_.axes.reach;
+      for (std::size_t k = 0; k < N; ++k)
+        direction[k] = oblique[k] * std::sqrt(nodes_.axes.diffusion[k] * claim_->expiry()) / nodes_.axes.reach;
       std::tie(sample.delta, sample.gamma) = nodes_.along(decided(solved).values, direction);
     }
     if (solved.is_exercisable) add_boundary_noise(sample, solved);
     return sample;
   }
 
-  [[nodiscard]] AssetSolution<N> solution(const Solved& solved, double error) const { return {nodes_, decided(solved), error}; }
+  [[nodiscard]] AssetSolution<N> solution(const Solved& solved, double error) const {
+    return {nodes_, decided(solved), error};
+  }
 
  private:
   [[nodiscard]] const Shape<N>& shape() const { return nodes_.shape; }
@@ -114,7 +125,8 @@ class AssetLevel {
     if (std::find(times.begin(), times.end(), 0.0) == times.end()) return solved;
     decided_ = {solved.values, Field(shape()), solved.rate_of_change, true};
     fill_payoff(decided_.exercise, 0);
-    shape().for_each_node([&](std::size_t at) { decided_.values[at] = std::max(decided_.values[at], decided_.exercise[at]); });
+    shape().for_each_node(
+        [&](std::size_t at) { decided_.values[at] = std::max(decided_.values[at], decided_.exercise[at]); });
     return decided_;
   }
 
@@ -124,11 +136,14 @@ class AssetLevel {
     const std::size_t centre = nodes_.nearest({});
     const auto premium = [&](std::size_t at) { return solved.values[at] - solved.exercise[at]; };
     for (const std::size_t stride : shape().stride) {
-      const std::array near{premium(centre - 2 * stride), premium(centre - stride), premium(centre), premium(centre + stride), premium(centre + 2 * stride)};
+      const std::array near{premium(centre - 2 * stride), premium(centre - stride), premium(centre),
+                            premium(centre + stride), premium(centre + 2 * stride)};
       if (*std::min_element(near.begin(), near.end()) > 0 || solved.exercise[centre] == 0) continue;
       sample.clearance = 0;
-      if (nodes_.ridge > 0 && stride == shape().stride[0] && std::count(near.begin(), near.end(), 0.0) == 1) continue;  // that boundary is exact
-      sample.noise += std::max(std::abs(near[0] - 2 * near[1] + near[2]), std::abs(near[4] - 2 * near[3] + near[2])) / 8;
+      if (nodes_.ridge > 0 && stride == shape().stride[0] && std::count(near.begin(), near.end(), 0.0) == 1)
+        continue;  // that boundary is exact
+      sample.noise +=
+          std::max(std::abs(near[0] - 2 * near[1] + near[2]), std::abs(near[4] - 2 * near[3] + near[2])) / 8;
     }
   }
 
@@ -142,7 +157,8 @@ class AssetLevel {
         index[k] = shape().index(start, k);
         inside &= index[k] >= margin && index[k] + margin < shape().size[k];
       }
-      for (index.back() = margin; inside && index.back() + margin < shape().size.back(); ++index.back()) visit(start + index.back(), index);
+      for (index.back() = margin; inside && index.back() + margin < shape().size.back(); ++index.back())
+        visit(start + index.back(), index);
     }
   }
 
@@ -179,7 +195,8 @@ class AssetLevel {
         std::array<NarrowPack, N> spots;
         for (std::size_t a = 0; a < N; ++a) {
           double exponent = 0;
-          for (std::size_t k = 0, rest = line; k + 1 < N; ++k, rest /= outer_points) exponent += nodes_.axes.loading[a][k] * place(k, rest % outer_points, outer_points);
+          for (std::size_t k = 0, rest = line; k + 1 < N; ++k, rest /= outer_points)
+            exponent += nodes_.axes.loading[a][k] * place(k, rest % outer_points, outer_points);
           spots[a] = centre[a] * exp(exponent + nodes_.axes.loading[a].back() * along);
         }
         sum += (*claim_)(spots);

@@ -25,7 +25,8 @@ struct AssetNodes {
   [[nodiscard]] std::size_t nearest(const std::array<double, N>& point) const { return Patch(*this, point).nearest; }
 
   /// The value and Greeks today at a point z, from the polynomial through five nodes along each axis.
-  [[nodiscard]] AssetGreeks<N> at(const Solved& solved, const std::array<double, N>& point, const std::array<double, N>& spots) const {
+  [[nodiscard]] AssetGreeks<N> at(const Solved& solved, const std::array<double, N>& point,
+                                  const std::array<double, N>& spots) const {
     const Patch patch(*this, point);
     AssetGreeks<N> result;
     result.value = patch.derivative(solved.values, N, N);
@@ -34,7 +35,8 @@ struct AssetNodes {
       for (std::size_t a = 0; a < N; ++a) by_log[a] += axes.inverse[k][a] * patch.derivative(solved.values, k, N);
       for (std::size_t l = 0; l < N; ++l) {
         const double second = patch.derivative(solved.values, k, l);
-        for (std::size_t ab = 0; ab < N * N; ++ab) result.gamma[ab / N][ab % N] += axes.inverse[k][ab / N] * axes.inverse[l][ab % N] * second;
+        for (std::size_t ab = 0; ab < N * N; ++ab)
+          result.gamma[ab / N][ab % N] += axes.inverse[k][ab / N] * axes.inverse[l][ab % N] * second;
       }
     }
     result.theta = axes.rate * result.value - patch.derivative(solved.rate_of_change, N, N);
@@ -44,7 +46,9 @@ struct AssetNodes {
       result.gamma[a][a] -= by_log[a];
       for (std::size_t b = 0; b < N; ++b) result.gamma[a][b] /= spots[a] * spots[b];
     }
-    if (solved.is_exercisable && solved.values[patch.nearest] <= solved.exercise[patch.nearest] && solved.exercise[patch.nearest] != 0) result.theta = 0;
+    if (solved.is_exercisable && solved.values[patch.nearest] <= solved.exercise[patch.nearest] &&
+        solved.exercise[patch.nearest] != 0)
+      result.theta = 0;
     return result;
   }
 
@@ -73,7 +77,9 @@ struct AssetNodes {
         const std::size_t node = point[k] - axis[cell] < axis[cell + 1] - point[k] ? cell : cell + 1;
         std::size_t start = std::clamp(node, count / 2, axis.size() - 1 - count / 2) - count / 2;
         const bool straddles = k == 0 && start < nodes.ridge && nodes.ridge + 1 < start + count;
-        if (straddles) start = std::min(cell >= nodes.ridge ? nodes.ridge : std::max(nodes.ridge + 1, count) - count, axis.size() - count);
+        if (straddles)
+          start = std::min(cell >= nodes.ridge ? nodes.ridge : std::max(nodes.ridge + 1, count) - count,
+                           axis.size() - count);
         corner += start * stride[k];
         nearest += node * stride[k];
         for (std::size_t j = 0; j < count; ++j) {
@@ -114,7 +120,8 @@ class AssetSolution {
  public:
   using Spots = std::array<double, N>;
 
-  AssetSolution(detail::AssetNodes<N> nodes, detail::Solved solved, double error) : nodes_(std::move(nodes)), solved_(std::move(solved)), error_(error) {}
+  AssetSolution(detail::AssetNodes<N> nodes, detail::Solved solved, double error)
+      : nodes_(std::move(nodes)), solved_(std::move(solved)), error_(error) {}
 
   [[nodiscard]] double value(const Spots& spots) const { return at(spots).value; }
   [[nodiscard]] Spots delta(const Spots& spots) const { return at(spots).delta; }
@@ -130,9 +137,11 @@ class AssetSolution {
     Spots point{};
     for (std::size_t a = 0; a < N; ++a) {
       detail::check_positive("spot", spots[a]);
-      for (std::size_t k = 0; k < N; ++k) point[k] += nodes_.axes.inverse[k][a] * std::log(spots[a] / nodes_.axes.spot[a]);
+      for (std::size_t k = 0; k < N; ++k)
+        point[k] += nodes_.axes.inverse[k][a] * std::log(spots[a] / nodes_.axes.spot[a]);
     }
-    for (const double z : point) detail::check_range("the distance of spot from today's, in deviations,", std::abs(z), 0, covered);
+    for (const double z : point)
+      detail::check_range("the distance of spot from today's, in deviations,", std::abs(z), 0, covered);
     return nodes_.at(solved_, point, spots);
   }
 

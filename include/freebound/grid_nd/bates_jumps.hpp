@@ -29,7 +29,8 @@ class Resampler {
   double operator()(std::size_t i, const double* values, std::size_t stride) const {
     const Entry& entry = entries_[i];
     const double* const first = values + entry.start * stride;
-    return entry.weights[0] * first[0] + entry.weights[1] * first[stride] + entry.weights[2] * first[2 * stride] + entry.weights[3] * first[3 * stride];
+    return entry.weights[0] * first[0] + entry.weights[1] * first[stride] + entry.weights[2] * first[2 * stride] +
+           entry.weights[3] * first[3 * stride];
   }
 
  private:
@@ -40,11 +41,13 @@ class Resampler {
   std::vector<Entry> entries_;
 };
 
-/// The jump term on Heston's stretched mesh: each line of equal variance goes to an even mesh, through the FFT, and back.
+/// The jump term on Heston's stretched mesh: each line of equal variance goes to an even mesh, through the FFT, and
+/// back.
 class BatesJumps {
  public:
   /// `rebates` are what a jump past the first or last node pays, where that is a barrier.
-  BatesJumps(const NormalJumps& law, std::span<const double> spots, const Shape<2>& shape, const std::array<std::optional<double>, 2>& rebates)
+  BatesJumps(const NormalJumps& law, std::span<const double> spots, const Shape<2>& shape,
+             const std::array<std::optional<double>, 2>& rebates)
       : spots_(spots.begin(), spots.end()), shape_(shape), rebates_(rebates), result_(shape) {
     constexpr std::size_t finer = 4;  // so that its step is about that of the stretched mesh at its finest
     const std::size_t cells = finer * (spots.size() - 1);

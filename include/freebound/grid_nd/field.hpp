@@ -16,7 +16,9 @@ struct Shape {
 
   Shape() = default;
   explicit Shape(const std::array<std::size_t, Dims>& nodes)
-      : size(nodes), row_length((nodes.back() + register_width - 1) / register_width * register_width), total(row_length) {
+      : size(nodes),
+        row_length((nodes.back() + register_width - 1) / register_width * register_width),
+        total(row_length) {
     stride.back() = 1;
     for (std::size_t axis = Dims - 1; axis-- > 0;) {
       stride[axis] = total;

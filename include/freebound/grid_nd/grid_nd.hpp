@@ -13,16 +13,17 @@ namespace freebound {
 /// The grid for Heston, Bates and several assets.
 ///
 /// Its scheme is a splitting (Douglas, ModifiedCraigSneyd, HundsdorferVerwer), which starts with two damped half steps,
-/// or in two dimensions a one-dimensional scheme (Explicit, Implicit, CrankNicolson, Rannacher), applied unsplit through
-/// a sparse LU.
+/// or in two dimensions a one-dimensional scheme (Explicit, Implicit, CrankNicolson, Rannacher), applied unsplit
+/// through a sparse LU.
 template <class Scheme = ModifiedCraigSneyd>
 struct GridNd {
-  static_assert(detail::SplittingScheme<Scheme> || TimeScheme<Scheme>, "freebound: GridNd's policy must be a scheme, such as ModifiedCraigSneyd.");
+  static_assert(detail::SplittingScheme<Scheme> || TimeScheme<Scheme>,
+                "freebound: GridNd's policy must be a scheme, such as ModifiedCraigSneyd.");
 
   Steps space_steps{};  ///< along each spot; the variance has half as many
   Steps time_steps{};
   Scheme scheme{};
-  int threads = 0;           ///< for grids above 260,000 nodes; 0 is one for each core
+  int threads = 0;          ///< for grids above 260,000 nodes; 0 is one for each core
   double max_memory = 2e9;  ///< in bytes; a larger grid is refused before anything is allocated
   /// Called after each time step with the share of that solve that is done. Returning false throws Cancelled.
   std::function<bool(double)> progress{};

@@ -36,7 +36,8 @@ class HestonLevel {
  public:
   using SpotPart = SpotProblem<Form, StochasticVariance>;
 
-  HestonLevel(const SpotPart& problem, const Layout& layout, const SpotMesh<LogSpot>& mesh, std::vector<double> variances, std::size_t level, const Shift& shift)
+  HestonLevel(const SpotPart& problem, const Layout& layout, const SpotMesh<LogSpot>& mesh,
+              std::vector<double> variances, std::size_t level, const Shift& shift)
       : problem_(&problem), layout_(&layout), mesh_(&mesh), shift_(shift) {
     mesh.fill(level, x_, nodes_.spots);
     nodes_.variances = std::move(variances);
@@ -46,8 +47,11 @@ class HestonLevel {
     nodes_.peaks = layout.peaks;
     line_.resize(nodes_.spots.size());
     if (law().jumps.is_still()) return;
-    const auto rebate = [&](Wall wall) { return wall == Wall::none ? std::nullopt : std::optional(problem.claim().barrier.rebate); };
-    jumps_.emplace(law().jumps, nodes_.spots, nodes_.shape, std::array{rebate(layout.low_wall), rebate(layout.high_wall)});
+    const auto rebate = [&](Wall wall) {
+      return wall == Wall::none ? std::nullopt : std::optional(problem.claim().barrier.rebate);
+    };
+    jumps_.emplace(law().jumps, nodes_.spots, nodes_.shape,
+                   std::array{rebate(layout.low_wall), rebate(layout.high_wall)});
   }
 
   [[nodiscard]] Coefficients<2> coefficients() const {
@@ -67,7 +71,8 @@ class HestonLevel {
   void update_exercise_values(Field& exercise, const Tick& tick) const {
     if (!tick.opens_period) return;
     for (std::size_t i = 0; i < nodes_.spots.size(); ++i) {
-      std::fill_n(&exercise[i * nodes_.shape.stride[0]], nodes_.variances.size(), problem_->exercise_value(nodes_.spots[i]));
+      std::fill_n(&exercise[i * nodes_.shape.stride[0]], nodes_.variances.size(),
+                  problem_->exercise_value(nodes_.spots[i]));
     }
   }
 
@@ -76,7 +81,8 @@ class HestonLevel {
     for (std::size_t j = 0; j < nodes_.variances.size(); ++j) {
       for (std::size_t i = 0; i < line_.size(); ++i) line_[i] = values[i * stride + j];
       after_.fit(nodes_.spots, line_);
-      set_nodal_values(nodes_.spots, line_, [&](double spot) { return problem_->at_end_of(tick.period, spot, after_); });
+      set_nodal_values(nodes_.spots, line_,
+                       [&](double spot) { return problem_->at_end_of(tick.period, spot, after_); });
       for (std::size_t i = 0; i < line_.size(); ++i) values[i * stride + j] = line_[i];
     }
   }
@@ -114,9 +120,12 @@ class HestonLevel {
     for (std::size_t i = 0; i <= last; ++i) {
       NodeOperator<double> parts{};
       const bool wall = (i == 0 && layout_->low_wall != Wall::none) || (i == last && layout_->high_wall != Wall::none);
-      if (i > 0 && i < last) parts = node_operator<LogSpot, FiniteDifferences>(&x_[i], &spots[i]);
-      else if (!wall) parts.advection = spots[i] * one_sided(spots, i);
-      c.along[0].push_back(parts.row(jumps_ ? jumps_->variance() : 0, growth) + Stencil<double>{0, wall ? 0 : -rate, 0});
+      if (i > 0 && i < last)
+        parts = node_operator<LogSpot, FiniteDifferences>(&x_[i], &spots[i]);
+      else if (!wall)
+        parts.advection = spots[i] * one_sided(spots, i);
+      c.along[0].push_back(parts.row(jumps_ ? jumps_->variance() : 0, growth) +
+                           Stencil<double>{0, wall ? 0 : -rate, 0});
       c.scaled.push_back(parts.diffusion);
       c.mixed_first.push_back(parts.advection);
     }
@@ -131,13 +140,15 @@ class HestonLevel {
       const bool is_end = j == 0 || j + 1 == v.size();
       const Stencil<double> slope = is_end ? one_sided(v, j) : first_derivative(v[j] - v[j - 1], v[j + 1] - v[j]);
       const Stencil<double> bend = is_end ? Stencil<double>{} : second_derivative(v[j] - v[j - 1], v[j + 1] - v[j]);
-      c.along[1].push_back((square(law().xi) * v[j] / 2) * bend + (j + 1 == v.size() ? std::min(drift, 0.0) : drift) * slope);
+      c.along[1].push_back((square(law().xi) * v[j] / 2) * bend +
+                           (j + 1 == v.size() ? std::min(drift, 0.0) : drift) * slope);
       c.mixed_last.push_back((is_end ? 0 : law().rho * law().xi * v[j]) * slope);
     }
   }
 
   static Stencil<double> one_sided(const std::vector<double>& nodes, std::size_t end) {
-    return end == 0 ? (1 / (nodes[1] - nodes[0])) * Stencil<double>{0, -1, 1} : (1 / (nodes[end] - nodes[end - 1])) * Stencil<double>{-1, 1, 0};
+    return end == 0 ? (1 / (nodes[1] - nodes[0])) * Stencil<double>{0, -1, 1}
+                    : (1 / (nodes[end] - nodes[end - 1])) * Stencil<double>{-1, 1, 0};
   }
 
   const SpotPart* problem_;

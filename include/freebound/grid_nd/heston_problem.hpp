@@ -18,18 +18,23 @@ class HestonProblem {
   static constexpr bool has_mixed_derivative = true;
 
   HestonProblem(const Claim<Form>& claim, const Dynamics<StochasticVariance>& model, const Steps& cells, Wanted wanted)
-      : spot_part_(claim, model), layout_(coarsened(spot_part_.layout(wanted))), mesh_(layout_, Spacing::stretched, cells, fewest_cells),
+      : spot_part_(claim, model),
+        layout_(coarsened(spot_part_.layout(wanted))),
+        mesh_(layout_, Spacing::stretched, cells, fewest_cells),
         vol_mesh_(vol_recipe(model.law, claim.expiry(), wanted), std::max<std::size_t>(mesh_.cells(0) / 2, 6)) {}
 
   [[nodiscard]] std::vector<Period> periods() const { return layout_.periods; }
   [[nodiscard]] Convergence convergence() const { return spot_part_.convergence(layout_); }
-  [[nodiscard]] double nodes(std::size_t level) const { return static_cast<double>(mesh_.cells(level) + 1) * static_cast<double>(vol_mesh_.cells(level) + 1); }
+  [[nodiscard]] double nodes(std::size_t level) const {
+    return static_cast<double>(mesh_.cells(level) + 1) * static_cast<double>(vol_mesh_.cells(level) + 1);
+  }
   [[nodiscard]] double extra_cost() const { return spot_part_.model().law.jumps.is_still() ? 0 : 40; }
 
   /// The jumps are explicit, so a step may hold half of one at most.
   [[nodiscard]] std::size_t first_steps() const {
     const double jumps = spot_part_.model().law.jumps.intensity * spot_part_.claim().expiry();
-    const double usual = static_cast<double>(mesh_.cells(0)) / 4 * std::sqrt(static_cast<double>(layout_.periods.size()));
+    const double usual =
+        static_cast<double>(mesh_.cells(0)) / 4 * std::sqrt(static_cast<double>(layout_.periods.size()));
     return static_cast<std::size_t>(std::ceil(std::max(usual, 2 * jumps)));
   }
 
@@ -55,7 +60,11 @@ class HestonProblem {
     const double start = std::sqrt(law.v0);
     const double typical = std::max(std::sqrt(std::max(law.v0, law.total_variance(expiry) / expiry)), least_vol);
     const double highest = std::max(typical, std::sqrt(law.mean_at(expiry))) * (wanted == Wanted::solution ? 2.5 : 1.5);
-    return {.low = 0, .high = highest + 5 * law.xi * std::sqrt(law.memory(expiry)) / 2, .exact_low = true, .foci = {{0.75 * start, 0.75 * typical}}, .pins = {start}};
+    return {.low = 0,
+            .high = highest + 5 * law.xi * std::sqrt(law.memory(expiry)) / 2,
+            .exact_low = true,
+            .foci = {{0.75 * start, 0.75 * typical}},
+            .pins = {start}};
   }
 
   SpotProblem<Form, StochasticVariance> spot_part_;
@@ -65,17 +74,20 @@ class HestonProblem {
 };
 
 template <class Form, SchemeFor<2> Scheme>
-std::string_view objection(const Claim<Form>& claim, const Dynamics<StochasticVariance>& model, const GridNd<Scheme>& /*method*/) {
+std::string_view objection(const Claim<Form>& claim, const Dynamics<StochasticVariance>& model,
+                           const GridNd<Scheme>& /*method*/) {
   if (claim.style() == Style::perpetual) return "exercise is perpetual, which does not go with stochastic volatility";
   if (!SplittingScheme<Scheme> && !model.law.jumps.is_still()) return "an unsplit scheme takes no jumps";
   return knock_in_objection(claim);
 }
 
 template <class Form, SchemeFor<2> Scheme>
-auto plan(const Claim<Form>& claim, const Dynamics<StochasticVariance>& model, const GridNd<Scheme>& method, Wanted wanted) {
+auto plan(const Claim<Form>& claim, const Dynamics<StochasticVariance>& model, const GridNd<Scheme>& method,
+          Wanted wanted) {
   using Direct = PlanNd<HestonProblem<Form>, Scheme>;
   return WithKnockIn<Direct, Form>(claim, [&](const Claim<Form>& part) {
-    return Direct({part, model, method.space_steps || !method.time_steps ? method.space_steps : 128, wanted}, method, wanted);
+    return Direct({part, model, method.space_steps || !method.time_steps ? method.space_steps : 128, wanted}, method,
+                  wanted);
   });
 }
 

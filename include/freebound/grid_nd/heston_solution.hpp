@@ -26,22 +26,28 @@ struct HestonNodes {
     const std::size_t cell = find_cell(variances, variance);
     const std::size_t start = stencil_start(cell, count, 0, variances.size());
     const auto at = [&](const Field& field, std::size_t i) {
-      return interpolate(std::span(variances).subspan(start, count), {field.data() + i * shape.stride[0] + start, count}, variance).value;
+      return interpolate(std::span(variances).subspan(start, count),
+                         {field.data() + i * shape.stride[0] + start, count}, variance)
+          .value;
     };
     Profile result{spots, {}, {}, {}};
     for (std::size_t i = 0; i < spots.size(); ++i) {
       const std::size_t below = i * shape.stride[0] + cell;
-      const bool exercised = solved.is_exercisable && solved.values[below] <= solved.exercise[below] && solved.values[below + 1] <= solved.exercise[below];
+      const bool exercised = solved.is_exercisable && solved.values[below] <= solved.exercise[below] &&
+                             solved.values[below + 1] <= solved.exercise[below];
       result.values.push_back(exercised ? solved.exercise[below] : at(solved.values, i));
       result.thetas.push_back(exercised ? 0 : -at(solved.rate_of_change, i));
       if (!solved.is_exercisable) continue;
       result.exercise.push_back(solved.exercise[below]);
-      if (result.values.back() - result.exercise.back() < 1e-14 * spots[i]) result.values.back() = result.exercise.back();
+      if (result.values.back() - result.exercise.back() < 1e-14 * spots[i])
+        result.values.back() = result.exercise.back();
     }
     return result;
   }
 
-  [[nodiscard]] double boundary(const Profile& profile, double spot) const { return nearer(profile.boundaries(trusted_low, trusted_high, peaks), spot); }
+  [[nodiscard]] double boundary(const Profile& profile, double spot) const {
+    return nearer(profile.boundaries(trusted_low, trusted_high, peaks), spot);
+  }
 };
 
 }  // namespace detail
@@ -70,7 +76,8 @@ class HestonSolution {
   }
 
   [[nodiscard]] detail::Sample at(double spot, double variance) const {
-    detail::check_range("spot", spot, std::max(nodes_.trusted_low, nodes_.spots.front()), std::min(nodes_.trusted_high, nodes_.spots.back()));
+    detail::check_range("spot", spot, std::max(nodes_.trusted_low, nodes_.spots.front()),
+                        std::min(nodes_.trusted_high, nodes_.spots.back()));
     return profile(variance).at(spot);
   }
 

@@ -26,7 +26,9 @@ class LineSolver {
 
   template <class Weighted>
   void solve(double* values, std::size_t stride, std::size_t size, const Weighted weighted) {
-    solve_tridiagonal(std::span(work_).first(size), [=](std::size_t i) { return equation(weighted(i), load<Real>(values + i * stride)); },
+    solve_tridiagonal(
+        std::span(work_).first(size),
+        [=](std::size_t i) { return equation(weighted(i), load<Real>(values + i * stride)); },
         [=](std::size_t i, const Real& y) {
           store(values + i * stride, y);
           return y;
@@ -35,13 +37,17 @@ class LineSolver {
 
   /// By Brennan and Schwartz's sweep from the end where the region lies, or by the larger of both.
   template <class Weighted>
-  void solve(double* values, std::size_t stride, std::size_t size, const Weighted weighted, const Constraint constraint, double weight, Region region) {
+  void solve(double* values, std::size_t stride, std::size_t size, const Weighted weighted, const Constraint constraint,
+             double weight, Region region) {
     const std::span work = std::span(work_).first(size);
-    const auto right = [=](std::size_t i) { return mul_add(-weight, load<Real>(constraint.before + i * stride), load<Real>(values + i * stride)); };
+    const auto right = [=](std::size_t i) {
+      return mul_add(-weight, load<Real>(constraint.before + i * stride), load<Real>(values + i * stride));
+    };
     const auto row = [=](std::size_t i) { return equation(weighted(i), right(i)); };
     const auto floor = [=](std::size_t i) { return load<Real>(constraint.floor + i * stride); };
     Real* const solved = solved_.data();
-    if (region != Region::high) solve_tridiagonal(work, row, [=](std::size_t i, const Real& y) { return solved[i] = max(y, floor(i)); });
+    if (region != Region::high)
+      solve_tridiagonal(work, row, [=](std::size_t i, const Real& y) { return solved[i] = max(y, floor(i)); });
     if (region != Region::low) {
       solve_tridiagonal<Sweep::downward>(work, row, [=](std::size_t i, const Real& y) {
         const Real clamped = max(y, floor(i));
@@ -51,7 +57,8 @@ class LineSolver {
     }
     const double over_weight = 1 / weight;
     for (std::size_t i = 0; i < size; ++i) {
-      const Real excess = solved[i] + weighted(i)(solved[i > 0 ? i - 1 : i], solved[i], solved[i + 1 < size ? i + 1 : i]) - right(i);
+      const Real excess =
+          solved[i] + weighted(i)(solved[i > 0 ? i - 1 : i], solved[i], solved[i + 1 < size ? i + 1 : i]) - right(i);
       store(constraint.after + i * stride, select(solved[i] > floor(i), 0.0, max(excess * over_weight, 0.0)));
       store(values + i * stride, solved[i]);
     }

@@ -23,7 +23,7 @@ struct StepperOf<2, Scheme> {
 };
 
 template <class Scheme, std::size_t Dims>
-concept SchemeFor = SplittingScheme<Scheme> || (TimeScheme<Scheme> && Dims == 2);
+concept SchemeFor = SplittingScheme<Scheme> ||(TimeScheme<Scheme>&& Dims == 2);
 
 /// What a problem in several dimensions provides. Its Level holds the nodes of one solve.
 template <class P>
@@ -59,8 +59,10 @@ class PlanNd {
       : problem_(std::move(problem)), method_(method), wanted_(wanted), periods_(problem_.periods()) {
     check_range("threads", method.threads, 0, 4096);
     check_positive("max_memory", method.max_memory);
-    if (is_sized(method) && memory(0) > method.max_memory) refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for these space_steps");
-    share_steps(periods_, checked_steps("time_steps", method.time_steps, problem_.first_steps(), 1, max_time_steps), 0.5);
+    if (is_sized(method) && memory(0) > method.max_memory)
+      refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for these space_steps");
+    share_steps(periods_, checked_steps("time_steps", method.time_steps, problem_.first_steps(), 1, max_time_steps),
+                0.5);
     if constexpr (SplittingScheme<Scheme>) {
       check_range("theta", method.scheme.theta, Scheme::least_theta, 1);
       if (!method.scheme.corrector() && (P::has_mixed_derivative || method.scheme.theta != 0.5)) step_doublings_ = 2;
@@ -78,7 +80,8 @@ class PlanNd {
 
   [[nodiscard]] double work(std::size_t level) const {
     const double nodes = problem_.nodes(level);
-    return memory(level) > method_.max_memory ? beyond_reach : (Stepper::cost(nodes) + problem_.extra_cost()) * nodes * steps(level);
+    return memory(level) > method_.max_memory ? beyond_reach
+                                              : (Stepper::cost(nodes) + problem_.extra_cost()) * nodes * steps(level);
   }
 
   Sample sample(std::size_t level) const {
@@ -113,9 +116,15 @@ class PlanNd {
   }
 
  private:
-  [[nodiscard]] bool is_american() const { return std::any_of(periods_.begin(), periods_.end(), [](const Period& period) { return period.exercisable; }); }
-  [[nodiscard]] std::size_t steps_factor(std::size_t level) const { return std::size_t{1} << (level * step_doublings_); }
-  [[nodiscard]] double steps(std::size_t level) const { return total_steps(periods_) * static_cast<double>(steps_factor(level)); }
+  [[nodiscard]] bool is_american() const {
+    return std::any_of(periods_.begin(), periods_.end(), [](const Period& period) { return period.exercisable; });
+  }
+  [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
+    return std::size_t{1} << (level * step_doublings_);
+  }
+  [[nodiscard]] double steps(std::size_t level) const {
+    return total_steps(periods_) * static_cast<double>(steps_factor(level));
+  }
 
   [[nodiscard]] double memory(std::size_t level) const {
     constexpr double own_fields = 4;
@@ -131,11 +140,13 @@ class PlanNd {
     Solved state{Field(split.shape()), american ? Field(split.shape()) : Field(), Field(split.shape()), american};
     const auto jumps = [&](const Field& field, bool is_change) { return nodes.jump_term(field, is_change); };
     nodes.set_expiry_values(state.values);
-    for (Clock<typename Stepper::Timing> clock(Stepper::timing(method_.scheme), periods_, steps_factor(level)); !clock.done();) {
+    for (Clock<typename Stepper::Timing> clock(Stepper::timing(method_.scheme), periods_, steps_factor(level));
+         !clock.done();) {
       const Tick tick = clock.next();
       if (american) nodes.update_exercise_values(state.exercise, tick);
       stepper.step(state.values, american ? &state.exercise : nullptr, tick, jumps);
-      if (tick.closes_period && !clock.done() && periods_[tick.period].ends_with_event) nodes.apply_date(state.values, tick);
+      if (tick.closes_period && !clock.done() && periods_[tick.period].ends_with_event)
+        nodes.apply_date(state.values, tick);
       if (method_.progress && !method_.progress(1 - tick.time / periods_.front().from)) throw Cancelled();
     }
     const Field* const nonlocal = jumps(state.values, false);

@@ -23,7 +23,7 @@ struct Coefficients {
   Stencils scaled{};
   std::vector<double> scale{};
   Stencils mixed_first{}, mixed_last{};  ///< their product is the mixed derivative's nine-point stencil
-  Region exercise = Region::anywhere;  ///< along the first axis
+  Region exercise = Region::anywhere;    ///< along the first axis
 
   [[nodiscard]] bool is_coupled() const { return !scaled.empty(); }
 
@@ -64,8 +64,10 @@ class SplitOperator {
   template <class Take>
   void apply(const Field& field, Take&& take) const {
     share_out(shape_.rows(), [&](std::size_t row, std::size_t /*worker*/) {
-      if (c_.is_coupled()) apply_to_row<true>(field.data(), row * shape_.row_length, take);
-      else apply_to_row<false>(field.data(), row * shape_.row_length, take);
+      if (c_.is_coupled())
+        apply_to_row<true>(field.data(), row * shape_.row_length, take);
+      else
+        apply_to_row<false>(field.data(), row * shape_.row_length, take);
     });
   }
 
@@ -73,7 +75,8 @@ class SplitOperator {
   /// axis, which is solved last.
   void solve(Field& x, double weight, const std::optional<Constraint>& constraint) {
     solve_along_rows(x.data(), weight);
-    for (std::size_t axis = Dims - 1; axis-- > 0;) solve_across_rows(x.data(), axis, weight, axis == 0 ? constraint : std::nullopt);
+    for (std::size_t axis = Dims - 1; axis-- > 0;)
+      solve_across_rows(x.data(), axis, weight, axis == 0 ? constraint : std::nullopt);
   }
 
  private:
@@ -88,7 +91,9 @@ class SplitOperator {
     stencils.resize(shape_.row_length, {0, 0, 0});
     std::vector<Stencil<Real>> packs;
     for (std::size_t j = 0; j < stencils.size(); j += width) {
-      const auto part = [&](double Stencil<double>::*weight) { return gather<Real>([&](std::size_t k) { return stencils[j + k].*weight; }); };
+      const auto part = [&](double Stencil<double>::*weight) {
+        return gather<Real>([&](std::size_t k) { return stencils[j + k].*weight; });
+      };
       packs.push_back({part(&Stencil<double>::lower), part(&Stencil<double>::centre), part(&Stencil<double>::upper)});
     }
     return packs;
@@ -100,14 +105,17 @@ class SplitOperator {
     const auto run = [&](std::size_t part, std::size_t worker) {
       for (std::size_t k = tasks * part / workers_, end = tasks * (part + 1) / workers_; k < end; ++k) task(k, worker);
     };
-    if (workers_ == 1) run(0, 0);
-    else parallel_for(workers_, workers_, run);
+    if (workers_ == 1)
+      run(0, 0);
+    else
+      parallel_for(workers_, workers_, run);
   }
 
   template <bool Coupled, class Take>
   void apply_to_row(const double* values, std::size_t start, Take& take) const {
     std::array<Stencil<Real>, Dims - 1> across;
-    for (std::size_t axis = 0; axis + 1 < Dims; ++axis) across[axis] = broadcast(c_.along[axis][shape_.index(start, axis)]);
+    for (std::size_t axis = 0; axis + 1 < Dims; ++axis)
+      across[axis] = broadcast(c_.along[axis][shape_.index(start, axis)]);
     const std::size_t first = shape_.index(start, 0);
     const Stencil<Real> scaled = broadcast(Coupled ? c_.scaled[first] : Stencil<double>{});
     const Stencil<Real> mixed_first = broadcast(Coupled ? c_.mixed_first[first] : Stencil<double>{});
@@ -122,7 +130,8 @@ class SplitOperator {
       Real mixed = 0.0;
       if constexpr (Coupled) {
         sum = mul_add(load<Real>(&c_.scale[j]), on(scaled, here, stride[0]), sum);
-        mixed = mixed_last_[j / width](on(mixed_first, here - 1, stride[0]), on(mixed_first, here, stride[0]), on(mixed_first, here + 1, stride[0]));
+        mixed = mixed_last_[j / width](on(mixed_first, here - 1, stride[0]), on(mixed_first, here, stride[0]),
+                                       on(mixed_first, here + 1, stride[0]));
       }
       take(start + j, sum, mixed);
     }
@@ -143,7 +152,9 @@ class SplitOperator {
       };
       LineSolver& solver = scratch_[worker].solver;
       if (!constraint) return solver.solve(values + start, stride, size, weighted);
-      solver.solve(values + start, stride, size, weighted, {constraint->floor + start, constraint->before + start, constraint->after + start}, weight, c_.exercise);
+      solver.solve(values + start, stride, size, weighted,
+                   {constraint->floor + start, constraint->before + start, constraint->after + start}, weight,
+                   c_.exercise);
     });
   }
 
@@ -156,10 +167,12 @@ class SplitOperator {
       const std::size_t count = std::min(width, shape_.rows() - bundle * width);
       const std::size_t start = bundle * width * length;
       for (std::size_t j = 0; j < length; j += width) {
-        for (std::size_t k = 0; k < width; ++k) scratch.lines[j + k] = load<Real>(values + start + std::min(k, count - 1) * length + j);
+        for (std::size_t k = 0; k < width; ++k)
+          scratch.lines[j + k] = load<Real>(values + start + std::min(k, count - 1) * length + j);
         transpose(&scratch.lines[j]);
       }
-      scratch.solver.solve(reinterpret_cast<double*>(scratch.lines.data()), width, shape_.size.back(), [=](std::size_t j) { return Real(-weight) * broadcast(along[j]); });
+      scratch.solver.solve(reinterpret_cast<double*>(scratch.lines.data()), width, shape_.size.back(),
+                           [=](std::size_t j) { return Real(-weight) * broadcast(along[j]); });
       for (std::size_t j = 0; j < length; j += width) {
         transpose(&scratch.lines[j]);
         for (std::size_t k = 0; k < count; ++k) store(values + start + k * length + j, scratch.lines[j + k]);

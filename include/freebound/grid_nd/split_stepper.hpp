@@ -18,8 +18,8 @@ struct DampedStart {
 /// One step of a splitting scheme.
 ///
 /// Early exercise is part of the first axis's operator: its multiplier is carried from step to step, as Ikonen and
-/// Toivanen do, but is renewed inside that axis's solve. Renewing it node by node afterwards, as they do, falls to first
-/// order once the steps are long beside the cells.
+/// Toivanen do, but is renewed inside that axis's solve. Renewing it node by node afterwards, as they do, falls to
+/// first order once the steps are long beside the cells.
 template <std::size_t Dims, SplittingScheme Scheme>
 class SplitStepper {
  public:
@@ -28,7 +28,8 @@ class SplitStepper {
   static Timing timing(const Scheme& /*scheme*/) { return {}; }
   static double cost(double /*nodes*/) { return Dims; }
 
-  SplitStepper(const Scheme& scheme, SplitOperator<Dims>& split, const Coefficients<Dims>& /*coefficients*/, bool american)
+  SplitStepper(const Scheme& scheme, SplitOperator<Dims>& split, const Coefficients<Dims>& /*coefficients*/,
+               bool american)
       : scheme_(scheme), split_(split), first_(split.shape()), change_(split.shape()) {
     if (american) floor_ = multiplier_ = predicted_ = Field(split.shape());
   }
@@ -77,7 +78,9 @@ class SplitStepper {
   }
 
  private:
-  FREEBOUND_INLINE static NarrowPack read(const Field* field, std::size_t at) { return field != nullptr ? field->pack(at) : NarrowPack(0.0); }
+  FREEBOUND_INLINE static NarrowPack read(const Field* field, std::size_t at) {
+    return field != nullptr ? field->pack(at) : NarrowPack(0.0);
+  }
 
   Scheme scheme_;
   SplitOperator<Dims>& split_;

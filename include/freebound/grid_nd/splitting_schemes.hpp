@@ -5,7 +5,8 @@
 //
 //     P D = dt F U,
 //
-// and the others correct it by solving  P E = dt F U + dt (axes (F - F0) + mixed F0) D - kept D,  then adding kept D + E.
+// and the others correct it by solving  P E = dt F U + dt (axes (F - F0) + mixed F0) D - kept D,  then adding kept D +
+// E.
 
 #include <concepts>
 #include <numbers>

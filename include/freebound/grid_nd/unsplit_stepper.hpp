@@ -20,7 +20,8 @@ inline std::array<std::array<double, 3>, 3> nine_points(const Coefficients<2>& c
   for (std::size_t a = 0; a < 3; ++a) {
     points[a][1] += weights(c.is_coupled() ? c.along[0][i] + c.scale[j] * c.scaled[i] : c.along[0][i])[a];
     points[1][a] += weights(c.along[1][j])[a];
-    for (std::size_t b = 0; c.is_coupled() && b < 3; ++b) points[a][b] += weights(c.mixed_first[i])[a] * weights(c.mixed_last[j])[b];
+    for (std::size_t b = 0; c.is_coupled() && b < 3; ++b)
+      points[a][b] += weights(c.mixed_first[i])[a] * weights(c.mixed_last[j])[b];
   }
   return points;
 }
@@ -38,9 +39,10 @@ inline double stiffness(const Coefficients<2>& c) {
   return worst;
 }
 
-/// A one-dimensional scheme on the whole two-dimensional operator. The matrix is factorised again only when the implicit
-/// weight changes, so its steps are even. For the same reason early exercise follows Ikonen and Toivanen, who carry the
-/// constraint's multiplier from step to step as a source; that is second order while the steps shrink with the cells' squares.
+/// A one-dimensional scheme on the whole two-dimensional operator. The matrix is factorised again only when the
+/// implicit weight changes, so its steps are even. For the same reason early exercise follows Ikonen and Toivanen, who
+/// carry the constraint's multiplier from step to step as a source; that is second order while the steps shrink with
+/// the cells' squares.
 template <TimeScheme Scheme, class Real = double>  // Real keeps Eigen from being instantiated unless this is used
 class UnsplitStepper {
   using Matrix = Eigen::SparseMatrix<Real>;
@@ -52,13 +54,15 @@ class UnsplitStepper {
   static Timing timing(const Scheme& scheme) { return scheme; }
   static double cost(double nodes) { return 4 * std::log2(nodes); }
 
-  UnsplitStepper(const Scheme& /*scheme*/, SplitOperator<2>& split, const Coefficients<2>& c, bool /*american*/) : shape_(split.shape()) {
+  UnsplitStepper(const Scheme& /*scheme*/, SplitOperator<2>& split, const Coefficients<2>& c, bool /*american*/)
+      : shape_(split.shape()) {
     std::vector<Eigen::Triplet<Real>> entries;
     for (std::size_t i = 0; i < shape_.size[0]; ++i) {
       for (std::size_t j = 0; j < shape_.size[1]; ++j) {
         const auto points = nine_points(c, i, j);
         for (std::size_t k = 0; k < 9; ++k) {
-          if (const double weight = points[k / 3][k % 3]; weight != 0) entries.emplace_back(unknown(i, j), unknown(i + k / 3 - 1, j + k % 3 - 1), weight);
+          if (const double weight = points[k / 3][k % 3]; weight != 0)
+            entries.emplace_back(unknown(i, j), unknown(i + k / 3 - 1, j + k % 3 - 1), weight);
         }
       }
     }
@@ -74,9 +78,11 @@ class UnsplitStepper {
     previous_.swap(current_);
     const double dt = stage.implicit_weight + stage.explicit_weight;
     shape_.for_each_node([&](std::size_t at) { current_[unknown(at)] = values[at]; });
-    right_ = dt * multiplier_ + stage.current * current_ + stage.previous * previous_ + stage.explicit_weight * (generator_ * current_);
+    right_ = dt * multiplier_ + stage.current * current_ + stage.previous * previous_ +
+             stage.explicit_weight * (generator_ * current_);
     if (stage.implicit_weight != 0) {
-      if (std::abs(stage.implicit_weight - factorised_weight_) > 1e-12 * stage.implicit_weight) factorise(stage.implicit_weight);
+      if (std::abs(stage.implicit_weight - factorised_weight_) > 1e-12 * stage.implicit_weight)
+        factorise(stage.implicit_weight);
       right_ = solver_.solve(right_).eval();
     }
     shape_.for_each_node([&](std::size_t at) {
@@ -88,7 +94,9 @@ class UnsplitStepper {
 
  private:
   [[nodiscard]] int unknown(std::size_t i, std::size_t j) const { return static_cast<int>(i * shape_.size[1] + j); }
-  [[nodiscard]] int unknown(std::size_t offset) const { return unknown(shape_.index(offset, 0), shape_.index(offset, 1)); }
+  [[nodiscard]] int unknown(std::size_t offset) const {
+    return unknown(shape_.index(offset, 0), shape_.index(offset, 1));
+  }
 
   void factorise(double weight) {
     Matrix identity(generator_.rows(), generator_.cols());

@@ -48,8 +48,12 @@ namespace detail {
 template <std::size_t N>
 struct JointDynamics : Assets<N> {
   [[nodiscard]] double typical_spot() const { return *std::max_element(this->spot.begin(), this->spot.end()); }
-  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const { return a == b ? 1 : this->correlation[a + b - 1]; }
-  [[nodiscard]] double covariance(std::size_t a, std::size_t b) const { return correlation_of(a, b) * this->vol[a] * this->vol[b]; }
+  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const {
+    return a == b ? 1 : this->correlation[a + b - 1];
+  }
+  [[nodiscard]] double covariance(std::size_t a, std::size_t b) const {
+    return correlation_of(a, b) * this->vol[a] * this->vol[b];
+  }
 };
 
 /// The volatility of the ratio of the first two assets.
@@ -76,7 +80,9 @@ JointDynamics<N> lower(Checked /*tag*/, const Assets<N>& assets) {
     const auto [a, b, c] = assets.correlation;
     const double determinant = 1 + 2 * a * b * c - a * a - b * b - c * c;
     if (determinant < -1e-12) {
-      throw InvalidInput("correlation is " + text(a) + " " + text(b) + " " + text(c) + ", but must be positive semi-definite: the matrix has the determinant " + text(determinant, 3));
+      throw InvalidInput("correlation is " + text(a) + " " + text(b) + " " + text(c) +
+                         ", but must be positive semi-definite: the matrix has the determinant " +
+                         text(determinant, 3));
     }
   }
   return {assets};

@@ -65,14 +65,16 @@ inline double integral_of_square(const Curve& curve, double time) {
 }
 
 inline bool is_flat(const Curve& curve, double time) {
-  return curve.steps().empty() || integral(curve, time, [&](double value) { return value != curve(0) ? 1.0 : 0.0; }) == 0;
+  return curve.steps().empty() ||
+         integral(curve, time, [&](double value) { return value != curve(0) ? 1.0 : 0.0; }) == 0;
 }
 
 inline void check(std::string_view field, const Curve& curve, double low, double high) {
   check_list_size(field, curve.steps().size());
   double last_time = 0;
   for (const auto& [until, value] : curve.steps()) {
-    if (!is_finite(until) || until <= last_time) refuse("a time in " + std::string(field), until, "more than " + text(last_time));
+    if (!is_finite(until) || until <= last_time)
+      refuse("a time in " + std::string(field), until, "more than " + text(last_time));
     check_range(field, value, low, high);
     last_time = until;
   }

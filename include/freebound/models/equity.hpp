@@ -70,7 +70,8 @@ Dynamics<Law> dynamics(Equity market, Law law) {
       check_range("a share in dividends", dividend.share, 0, 1);
     }
     std::erase_if(dividends, [](const Dividend& d) { return d.time <= 0 || (d.cash == 0 && d.share == 0); });
-    std::stable_sort(dividends.begin(), dividends.end(), [](const Dividend& a, const Dividend& b) { return a.time < b.time; });
+    std::stable_sort(dividends.begin(), dividends.end(),
+                     [](const Dividend& a, const Dividend& b) { return a.time < b.time; });
   }
   return {std::move(market), std::move(law)};
 }

@@ -55,7 +55,8 @@ inline Complex cumulant(const Dynamics<StochasticVariance>& model, const Shift& 
   const Complex memory = time * expm1_ratio(-root * time);
   const Complex limit = source / (pull + root);
   const Complex bend = 0.5 * law.xi * law.xi * limit * memory;
-  return jumps + start * 0.5 * source * memory / (1.0 + bend) + law.inflow * limit * (time - memory * log1p_ratio(bend));
+  return jumps + start * 0.5 * source * memory / (1.0 + bend) +
+         law.inflow * limit * (time - memory * log1p_ratio(bend));
 }
 
 inline Dynamics<StochasticVariance> lower(Checked /*tag*/, const Heston& m) {
@@ -67,7 +68,8 @@ inline Dynamics<StochasticVariance> lower(Checked /*tag*/, const Heston& m) {
   check_range("rho", m.rho, -1, 1);
   check_range("lambda", m.lambda, -max_reversion, max_reversion);
   if (m.lambda < 0 && m.kappa + m.lambda <= 0) refuse("lambda", m.lambda, "above -kappa, so that the variance reverts");
-  return dynamics({m.spot, m.rate, m.yield, 0.0}, StochasticVariance{m.v0, m.kappa * m.theta, m.kappa + m.lambda, m.xi, m.rho});
+  return dynamics({m.spot, m.rate, m.yield, 0.0},
+                  StochasticVariance{m.v0, m.kappa * m.theta, m.kappa + m.lambda, m.xi, m.rho});
 }
 
 inline Dynamics<StochasticVariance> lower(Checked tag, const Bates& m) {

@@ -60,7 +60,9 @@ struct TemperedJumps {
   double power = 0;
 
   [[nodiscard]] bool is_still() const { return down.weight == 0 && up.weight == 0; }
-  [[nodiscard]] TailRates rates() const { return {down.weight > 0 ? down.rate : steepest_tail, up.weight > 0 ? up.rate : steepest_tail}; }
+  [[nodiscard]] TailRates rates() const {
+    return {down.weight > 0 ? down.rate : steepest_tail, up.weight > 0 ? up.rate : steepest_tail};
+  }
   [[nodiscard]] Complex exponent(const Complex& z) const { return exponent(up, z) + exponent(down, -z); }
 
   template <class Add>
@@ -75,8 +77,12 @@ struct TemperedJumps {
     if (side.weight == 0) return 0;
     const Complex x = z / side.rate;
     const Complex logarithm = -x * log1p_ratio(-x);
-    const Complex shape = power < 0.5 ? (logarithm * expm1_ratio(power * logarithm) + x) / (power - 1)
-                                      : ((1.0 - x) * logarithm * expm1_ratio((power - 1) * logarithm) + x) / power;
+    const double y = power;
+    Complex shape = y < 0.5 ? (logarithm * expm1_ratio(y * logarithm) + x) / (y - 1)
+                            : ((1.0 - x) * logarithm * expm1_ratio((y - 1) * logarithm) + x) / y;
+    // Those cancel for small x, where the series is good to 1e-12.
+    if (std::norm(x) < 1e-7)
+      shape = x * x / 2.0 * (1.0 + (2 - y) / 3 * x * (1.0 + (3 - y) / 4 * x * (1.0 + (4 - y) / 5 * x)));
     return side.weight * std::tgamma(2 - power) * std::pow(side.rate, power) * shape;
   }
 

@@ -21,7 +21,8 @@ struct Kou {
   double intensity = detail::unset, p_up = detail::unset, up_rate = detail::unset, down_rate = detail::unset;
 };
 
-/// Brownian motion with drift `theta` and volatility `sigma`, on a gamma clock of variance `nu` a year. Vega is by sigma.
+/// Brownian motion with drift `theta` and volatility `sigma`, on a gamma clock of variance `nu` a year. Vega is by
+/// sigma.
 struct VarianceGamma {
   double spot = detail::unset, rate = 0, yield = 0;
   double sigma = detail::unset, theta = detail::unset, nu = detail::unset;
@@ -71,7 +72,8 @@ inline std::pair<double, NormalJumps> shifted_law(const Dynamics<NormalJumps>& m
 }
 
 inline std::pair<double, TemperedJumps> shifted_law(const Dynamics<TemperedLaw>& model, const Shift& shift) {
-  if (model.law.vol_source != TemperedLaw::clock) return {model.vol(0) + (model.law.vol_source == TemperedLaw::none ? 0 : shift.vol), model.law};
+  if (model.law.vol_source != TemperedLaw::clock)
+    return {model.vol(0) + (model.law.vol_source == TemperedLaw::none ? 0 : shift.vol), model.law};
   VarianceGamma parameters = model.law.parameters;
   parameters.sigma += shift.vol;
   return {0, gamma_clock_jumps(parameters)};
@@ -100,7 +102,9 @@ inline Dynamics<TemperedLaw> lower(Checked /*tag*/, const Kou& m) {
   if (m.intensity * m.p_up > 0) check_finite_forward("up_rate", m.up_rate);
   check_positive("down_rate", m.down_rate, steepest_tail);
   return dynamics({m.spot, m.rate, m.yield, m.vol},
-                  TemperedLaw{{{m.intensity * (1 - m.p_up) * m.down_rate, m.down_rate}, {m.intensity * m.p_up * m.up_rate, m.up_rate}, -1}});
+                  TemperedLaw{{{m.intensity * (1 - m.p_up) * m.down_rate, m.down_rate},
+                               {m.intensity * m.p_up * m.up_rate, m.up_rate},
+                               -1}});
 }
 
 inline Dynamics<TemperedLaw> lower(Checked /*tag*/, const VarianceGamma& m) {
@@ -108,7 +112,8 @@ inline Dynamics<TemperedLaw> lower(Checked /*tag*/, const VarianceGamma& m) {
   check_rate("theta", m.theta);
   check_range("nu", m.nu, 0, max_years);
   const double convexity = m.theta + m.sigma * m.sigma / 2;
-  if (m.nu * convexity >= 1) refuse("nu", m.nu, "below 1/(theta + sigma^2/2) = " + text(1 / convexity) + ", or the forward is infinite");
+  if (m.nu * convexity >= 1)
+    refuse("nu", m.nu, "below 1/(theta + sigma^2/2) = " + text(1 / convexity) + ", or the forward is infinite");
   constexpr double steady_clock = 1e-12;  // below this the model is Black-Scholes to rounding
   if (m.nu < steady_clock) return dynamics({m.spot, m.rate, m.yield, m.sigma}, TemperedLaw{});
   return dynamics({m.spot, m.rate, m.yield, 0.0}, gamma_clock_jumps(m));

@@ -83,7 +83,8 @@ Dynamics<VolSurface<Function>> lower(Checked /*tag*/, const LocalVol<Function>& 
 
 inline Dynamics<Elasticity> lower(Checked /*tag*/, const Cev& model) {
   check_range("beta", model.beta, -5, 2);  // beyond these the variance overflows at the ends of a mesh
-  return dynamics({model.spot, model.rate, model.yield, model.vol, model.dividends}, Elasticity{model.spot, model.beta});
+  return dynamics({model.spot, model.rate, model.yield, model.vol, model.dividends},
+                  Elasticity{model.spot, model.beta});
 }
 
 }  // namespace detail

@@ -35,7 +35,8 @@ struct VarianceBySign {
 inline Dynamics<VarianceBySign> lower(Checked /*tag*/, const Leland& m) {
   check_range("cost", m.cost, 0, 1);
   check_range("interval", m.interval, 1e-9, max_years);
-  return dynamics({m.spot, m.rate, m.yield, m.vol}, VarianceBySign{.surcharge = m.cost * std::sqrt(2 / std::numbers::pi / m.interval)});
+  return dynamics({m.spot, m.rate, m.yield, m.vol},
+                  VarianceBySign{.surcharge = m.cost * std::sqrt(2 / std::numbers::pi / m.interval)});
 }
 
 inline Dynamics<VarianceBySign> lower(Checked /*tag*/, const UncertainVol& m) {

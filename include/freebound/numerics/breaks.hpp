@@ -42,8 +42,8 @@ double locate_break(const Function& f, double low, double high) {
 template <std::invocable<double> Function>
 std::vector<double> find_breaks(const Function& f, double low, double high) {
   constexpr std::size_t points = 8192;
-  constexpr double standout = 8;       // a break's third difference exceeds its smooth neighbours' by this factor
-  constexpr double rounding = 1e-12;   // smaller differences, as a share of the values, are noise
+  constexpr double standout = 8;      // a break's third difference exceeds its smooth neighbours' by this factor
+  constexpr double rounding = 1e-12;  // smaller differences, as a share of the values, are noise
   const double ratio = std::pow(high / low, 1.0 / (points - 1));
   std::vector<double> x(points, low);
   std::vector<double> y(points);

@@ -24,7 +24,8 @@ class Correlation {
     // Interior points never need the offsets +-N, so a period of 2N does not wrap.
     padded_.assign(std::bit_ceil(2 * cells), 0);
     const std::size_t size = padded_.size();
-    for (std::size_t k = 1; k < 2 * cells; ++k) padded_[(size + cells - k) % size] = kernel[k] / static_cast<Real>(size);
+    for (std::size_t k = 1; k < 2 * cells; ++k)
+      padded_[(size + cells - k) % size] = kernel[k] / static_cast<Real>(size);
     spectrum_.resize(size / 2 + 1);
     result_.resize(size);
     fft_.fwd(spectrum_.data(), padded_.data(), static_cast<Eigen::Index>(size));

@@ -26,8 +26,25 @@ inline constexpr double half_precision = 3e-8;
 template <Digits Precision = Digits::all, std::size_t Count>
 FREEBOUND_INLINE Pack<Count> exp(const Pack<Count>& argument) {
   // Both polynomials interpolate e^f at Chebyshev nodes.
-  constexpr std::array<double, 7> short_series{1.0, 1.000000037716214, 0.5000000047117757, 0.16666415514653277, 0.04166635289677516, 0.008375126398153335, 0.001394110843397268};
-  constexpr std::array<double, 12> series{1.0, 1.0, 0.5000000000000001, 0.16666666666666669, 0.041666666666624164, 0.008333333333330065, 0.0013888888917196719, 0.00019841269863040545, 2.4801521322368692e-05, 2.7557268480310024e-06, 2.7620075879983367e-07, 2.5100375832561234e-08};
+  constexpr std::array<double, 7> short_series{1.0,
+                                               1.000000037716214,
+                                               0.5000000047117757,
+                                               0.16666415514653277,
+                                               0.04166635289677516,
+                                               0.008375126398153335,
+                                               0.001394110843397268};
+  constexpr std::array<double, 12> series{1.0,
+                                          1.0,
+                                          0.5000000000000001,
+                                          0.16666666666666669,
+                                          0.041666666666624164,
+                                          0.008333333333330065,
+                                          0.0013888888917196719,
+                                          0.00019841269863040545,
+                                          2.4801521322368692e-05,
+                                          2.7557268480310024e-06,
+                                          2.7620075879983367e-07,
+                                          2.5100375832561234e-08};
   const Pack<Count> x = min(700.0, max(-700.0, argument));
   Pack<Count> shifted = mul_add(x, std::numbers::log2e, integer_shift + 1023);
   Pack<Count> power_of_two;
@@ -37,7 +54,8 @@ FREEBOUND_INLINE Pack<Count> exp(const Pack<Count>& argument) {
     power_of_two.part[k] = std::bit_cast<Register>(std::bit_cast<RegisterBits>(shifted.part[k]) << mantissa_bits);
   }
   const Pack<Count> n = shifted - (integer_shift + 1023);
-  if constexpr (Precision == Digits::half) return polynomial(short_series, mul_add(n, -std::numbers::ln2, x)) * power_of_two;
+  if constexpr (Precision == Digits::half)
+    return polynomial(short_series, mul_add(n, -std::numbers::ln2, x)) * power_of_two;
   return polynomial(series, mul_add(n, -ln2_low, mul_add(n, -ln2_high, x))) * power_of_two;
 }
 
@@ -50,7 +68,14 @@ FREEBOUND_INLINE double exp(double x) {
 template <std::size_t Count>
 FREEBOUND_INLINE Pack<Count> log(const Pack<Count>& x) {
   // atanh(t)/t as 1 + t^2 p(t^2), with p interpolated at seven Chebyshev nodes.
-  constexpr std::array<double, 8> series{1.0, 0.3333333333333335, 0.19999999999949752, 0.14285714312987743, 0.1111110556739754, 0.09091444562630861, 0.07665860800278021, 0.07308224842521703};
+  constexpr std::array<double, 8> series{1.0,
+                                         0.3333333333333335,
+                                         0.19999999999949752,
+                                         0.14285714312987743,
+                                         0.1111110556739754,
+                                         0.09091444562630861,
+                                         0.07665860800278021,
+                                         0.07308224842521703};
   constexpr auto one = std::bit_cast<std::uint64_t>(1.0);
   constexpr auto lowest_mantissa = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
   Pack<Count> mantissa;

@@ -22,12 +22,25 @@ inline double normal_cdf(double x) { return 0.5 * std::erfc(-x / std::numbers::s
 /// fall like 1/x beyond.
 template <Digits Precision = Digits::all, Lanes Real>
 FREEBOUND_INLINE Real mills_ratio(const Real& x) {
-  constexpr std::array<double, 9> numerator{1.253314137315504, 1.8040650125117879, 1.280679444761254, 0.5710875856845985, 0.1732199094967124, 0.03648640160282615, 0.005224142673873628, 0.00046858884869368486, 2.0510293215416572e-05};
-  constexpr std::array<double, 10> denominator{1.0, 2.2373201809711345, 2.306957586269071, 1.4436492379140966, 0.6066372123234941, 0.17840301412375117, 0.03695499099196366, 0.005244652955931475, 0.00046858884882994533, 2.051029321467868e-05};
+  constexpr std::array<double, 9> numerator{1.253314137315504,    1.8040650125117879,     1.280679444761254,
+                                            0.5710875856845985,   0.1732199094967124,     0.03648640160282615,
+                                            0.005224142673873628, 0.00046858884869368486, 2.0510293215416572e-05};
+  constexpr std::array<double, 10> denominator{1.0,
+                                               2.2373201809711345,
+                                               2.306957586269071,
+                                               1.4436492379140966,
+                                               0.6066372123234941,
+                                               0.17840301412375117,
+                                               0.03695499099196366,
+                                               0.005244652955931475,
+                                               0.00046858884882994533,
+                                               2.051029321467868e-05};
   const Real bounded = min(x, 1e30);  // x^9 must not overflow
   if constexpr (Precision == Digits::half) {
-    constexpr std::array<double, 5> above{1.2533141630531002, 1.1523096431372384, 0.5001506493459873, 0.11591754131810084, 0.012481500248619078};
-    constexpr std::array<double, 6> below{1.0, 1.7172959733632265, 1.2692525196631084, 0.5125759340581849, 0.11591914578013647, 0.012481482612964142};
+    constexpr std::array<double, 5> above{1.2533141630531002, 1.1523096431372384, 0.5001506493459873,
+                                          0.11591754131810084, 0.012481500248619078};
+    constexpr std::array<double, 6> below{
+        1.0, 1.7172959733632265, 1.2692525196631084, 0.5125759340581849, 0.11591914578013647, 0.012481482612964142};
     return polynomial(above, bounded) / polynomial(below, bounded);
   }
   return polynomial(numerator, bounded) / polynomial(denominator, bounded);

@@ -21,7 +21,9 @@ class TaskRef {
  public:
   template <std::invocable<std::size_t, std::size_t> Run>
   TaskRef(const Run& run)
-      : target_(&run), call_([](const void* target, std::size_t task, std::size_t worker) { (*static_cast<const Run*>(target))(task, worker); }) {}
+      : target_(&run), call_([](const void* target, std::size_t task, std::size_t worker) {
+          (*static_cast<const Run*>(target))(task, worker);
+        }) {}
 
   void operator()(std::size_t task, std::size_t worker) const { call_(target_, task, worker); }
 

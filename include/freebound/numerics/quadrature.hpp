@@ -44,7 +44,8 @@ void for_each_gauss_point(double from, double to, std::size_t panels, Add&& add)
   static const std::vector<QuadraturePoint> rule = gauss_legendre(12);
   const double width = (to - from) / static_cast<double>(panels);
   for (std::size_t panel = 0; panel < panels; ++panel) {
-    for (const auto& [position, weight] : rule) add(from + width * (static_cast<double>(panel) + position), width * weight);
+    for (const auto& [position, weight] : rule)
+      add(from + width * (static_cast<double>(panel) + position), width * weight);
   }
 }
 

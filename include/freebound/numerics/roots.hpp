@@ -64,8 +64,10 @@ double highest_value(Function&& f, double end) {
   for (int cut = 0; cut < cuts; ++cut) {
     const double left = high - golden * (high - low);
     const double right = low + golden * (high - low);
-    if (f(left) < f(right)) low = left;
-    else high = right;
+    if (f(left) < f(right))
+      low = left;
+    else
+      high = right;
   }
   return std::fmax(best, f((low + high) / 2));
 }

@@ -63,8 +63,8 @@ enum class Sweep { upward, downward };
 /// Pivots are ratios of successive leading minors. The minors' recurrence has no division, which keeps the slowest
 /// instruction off the chain of dependencies.
 template <Sweep Direction = Sweep::upward, Lanes Real, std::invocable<std::size_t> Rows, class Settle>
-requires std::invocable<Settle, std::size_t, Real>
-FREEBOUND_INLINE void solve_tridiagonal(std::span<Eliminated<Real>> work, Rows&& equation, Settle&& settle) {
+requires std::invocable<Settle, std::size_t, Real> FREEBOUND_INLINE void solve_tridiagonal(
+    std::span<Eliminated<Real>> work, Rows&& equation, Settle&& settle) {
   constexpr bool upward = Direction == Sweep::upward;
   constexpr std::size_t rescale_period = 8;  // pivots up to 1e30 cannot overflow a minor
   const std::size_t size = work.size();

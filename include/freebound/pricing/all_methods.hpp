@@ -17,28 +17,41 @@
 namespace freebound::detail {
 
 template <OneOf<MeanClaim, ExtremeClaim> PathClaim>
-std::tuple<Formula, Grid<>> fastest_methods(const PathClaim& /*claim*/, const Dynamics<Lognormal>& /*model*/) { return {}; }
+std::tuple<Formula, Grid<>> fastest_methods(const PathClaim& /*claim*/, const Dynamics<Lognormal>& /*model*/) {
+  return {};
+}
 
 template <class Form>
-std::tuple<Grid<Implicit>> fastest_methods(const Claim<Form>& /*claim*/, const Dynamics<VarianceBySign>& /*model*/) { return {}; }
+std::tuple<Grid<Implicit>> fastest_methods(const Claim<Form>& /*claim*/, const Dynamics<VarianceBySign>& /*model*/) {
+  return {};
+}
 
 template <class Form>
-std::tuple<Formula, GridNd<>> fastest_methods(const Claim<Form>& /*claim*/, const Dynamics<StochasticVariance>& /*model*/) { return {}; }
+std::tuple<Formula, GridNd<>> fastest_methods(const Claim<Form>& /*claim*/,
+                                              const Dynamics<StochasticVariance>& /*model*/) {
+  return {};
+}
 
 template <std::size_t N, PayoffOn<N> P>
-std::tuple<Formula, Integral, GridNd<>> fastest_methods(const JointClaim<P>& /*claim*/, const JointDynamics<N>& /*model*/) { return {}; }
+std::tuple<Formula, Integral, GridNd<>> fastest_methods(const JointClaim<P>& /*claim*/,
+                                                        const JointDynamics<N>& /*model*/) {
+  return {};
+}
 
 // An American option on several assets that reduces to one has that one's boundary.
 
 template <std::size_t N>
-std::string_view objection(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model, const Integral& /*method*/, Wanted wanted) {
+std::string_view objection(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model,
+                           const Integral& /*method*/, Wanted wanted) {
   if (wanted != Wanted::value) return greeks_need_grid;
   const std::optional<OneAsset> one = as_one_asset(claim, model);
-  return one ? one_boundary_objection(one->claim, one->model) : "on several assets only exchange and geometric options have one boundary to follow";
+  return one ? one_boundary_objection(one->claim, one->model)
+             : "on several assets only exchange and geometric options have one boundary to follow";
 }
 
 template <std::size_t N>
-IntegralPlan plan(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model, const Integral& /*method*/, Wanted wanted) {
+IntegralPlan plan(const JointClaim<Rainbow<N>>& claim, const JointDynamics<N>& model, const Integral& /*method*/,
+                  Wanted wanted) {
   const OneAsset one = as_one_asset(claim, model).value();
   return {Reduced(one.claim, one.model), wanted};
 }

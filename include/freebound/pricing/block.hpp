@@ -47,7 +47,8 @@ class BlockPricer {
 
  private:
   struct Pending {
-    Pending(Job<Claim, Model>&& what, const Goal& aim, std::size_t index) : job(std::move(what)), goal(aim), row(index) {}
+    Pending(Job<Claim, Model>&& what, const Goal& aim, std::size_t index)
+        : job(std::move(what)), goal(aim), row(index) {}
     Job<Claim, Model> job;
     Goal goal;
     std::size_t row;
@@ -93,9 +94,11 @@ class BlockPricer {
   void finish() {
     if constexpr (shares_lanes<Claim, Model>) {
       if (pending_.empty()) return;
-      try_each<Claim, Model>(methods_for(pending_[0].job.claim, pending_[0].job.model, method_), [this](const auto& candidate) { return this->give_to(candidate); });
+      try_each<Claim, Model>(methods_for(pending_[0].job.claim, pending_[0].job.model, method_),
+                             [this](const auto& candidate) { return this->give_to(candidate); });
       for (const Pending& one : pending_) {
-        if (outcomes_[one.row].status == Status::unsupported && outcomes_[one.row].reason.empty()) outcomes_[one.row].reason = one.objection;
+        if (outcomes_[one.row].status == Status::unsupported && outcomes_[one.row].reason.empty())
+          outcomes_[one.row].reason = one.objection;
       }
     }
   }
@@ -123,7 +126,8 @@ class BlockPricer {
       keep_better(outcomes_[row], std::move(short_of_goal));
     };
     cohort.refine(done, [&](std::size_t row) { fail(row); });
-    return std::all_of(pending_.begin(), pending_.end(), [&](const Pending& one) { return outcomes_[one.row].status == Status::ok; });
+    return std::all_of(pending_.begin(), pending_.end(),
+                       [&](const Pending& one) { return outcomes_[one.row].status == Status::ok; });
   }
 
   Method method_;

@@ -12,7 +12,8 @@ namespace freebound::detail {
 
 /// A plan that can solve many of its kind at once, on lanes.
 template <class P>
-concept LanePlan = Plan<P> && requires(std::span<P* const> plans, std::span<Sample> samples, typename P::Workspace space) {
+concept LanePlan = Plan<P> &&
+    requires(std::span<P* const> plans, std::span<Sample> samples, typename P::Workspace space) {
   { plans[0]->lane_order() } -> std::same_as<std::size_t>;
   P::sample_all(plans, 0, samples, space);
 };
@@ -23,11 +24,12 @@ class Cohort {
  public:
   /// Forgets the members, and keeps the memory.
   void clear() { members_.clear(); }
-  
+
   /// `most` is how many members there may come to be.
   void add(std::size_t row, P&& plan, const Goal& goal, std::size_t most) {
     members_.reserve(most);
- members_.emplace_back(row, std::move(plan), goal); }
+    members_.emplace_back(row, std::move(plan), goal);
+  }
 
   /// Calls done(row, refinement) for each member, or failed(row) inside a handler for one whose solve throws.
   template <class Done, class Failed>
@@ -55,7 +57,8 @@ class Cohort {
 
  private:
   struct Member {
-    Member(std::size_t index, P&& steps, const Goal& goal) : row(index), plan(std::move(steps)), refinement(plan.convergence(), goal) {}
+    Member(std::size_t index, P&& steps, const Goal& goal)
+        : row(index), plan(std::move(steps)), refinement(plan.convergence(), goal) {}
     std::size_t row;
     P plan;
     Refinement refinement;
@@ -64,8 +67,10 @@ class Cohort {
 
   struct NoWorkspace {};
   static auto make_workspace() {
-    if constexpr (LanePlan<P>) return typename P::Workspace{};
-    else return NoWorkspace{};
+    if constexpr (LanePlan<P>)
+      return typename P::Workspace{};
+    else
+      return NoWorkspace{};
   }
 
   std::vector<Member*> in_lane_order() {

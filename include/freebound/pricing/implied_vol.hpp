@@ -35,7 +35,8 @@ template <class Contract, class Model, class Method>
 class BlockInverter {
  public:
   BlockInverter(const Method& method, const Order& order)
-      : tolerance_{order.tolerance.value_or(default_vol_tolerance), order.max_work}, pricer_(method, {.max_work = order.max_work}) {}
+      : tolerance_{order.tolerance.value_or(default_vol_tolerance), order.max_work},
+        pricer_(method, {.max_work = order.max_work}) {}
 
   template <class RowAt>
   void invert(const RowAt& row_at, std::span<ImpliedVol> results) {
@@ -81,7 +82,8 @@ class BlockInverter {
       asking.push_back(&one);
     }
     pricer_.want(wanted);
-    const std::span prices = pricer_.price(asking.size(), [&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; });
+    const std::span prices =
+        pricer_.price(asking.size(), [&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; });
     for (std::size_t k = 0; k < asking.size(); ++k) {
       asking[k]->search.take(prices[k], with_vega ? std::optional(prices[k].vega) : std::nullopt);
     }
@@ -94,16 +96,20 @@ class BlockInverter {
 };
 
 template <class Contract, class Model, class RowAt, class Method>
-void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> results, const Method& method, const Batch& batch) {
+void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> results, const Method& method,
+                 const Batch& batch) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
-    static_assert(Invertible<Contract, Model>, "freebound: an implied volatility needs a call or put, under BlackScholes or Equity.");
+    static_assert(Invertible<Contract, Model>,
+                  "freebound: an implied volatility needs a call or put, under BlackScholes or Equity.");
     if constexpr (Invertible<Contract, Model>) {
       check(batch, rows, results.size());
       const Blocks blocks{rows, Blocks::largest};
-      Workers<BlockInverter<Contract, Model, Method>, Method> inverters(blocks.workers(batch.threads), method, {.tolerance = batch.tolerance, .max_work = batch.max_work});
+      Workers<BlockInverter<Contract, Model, Method>, Method> inverters(
+          blocks.workers(batch.threads), method, {.tolerance = batch.tolerance, .max_work = batch.max_work});
       parallel_for(blocks.count(), inverters.size(), [&](std::size_t block, std::size_t worker) {
         const std::size_t first = blocks.first(block);
-        inverters[worker].invert([&](std::size_t i) -> decltype(auto) { return row_at(first + i); }, results.subspan(first, blocks.length(block)));
+        inverters[worker].invert([&](std::size_t i) -> decltype(auto) { return row_at(first + i); },
+                                 results.subspan(first, blocks.length(block)));
       });
     }
   }
@@ -117,7 +123,8 @@ template <std::ranges::contiguous_range Rows, detail::IsMethod Method>
 void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Method& method, const Batch& batch = {}) {
   using Row = std::ranges::range_value_t<Rows>;
   const std::span<const Row> rows(book);
-  detail::invert_rows<decltype(Row::contract), decltype(Row::model)>([&](std::size_t i) -> const Row& { return rows[i]; }, rows.size(), results, method, batch);
+  detail::invert_rows<decltype(Row::contract), decltype(Row::model)>(
+      [&](std::size_t i) -> const Row& { return rows[i]; }, rows.size(), results, method, batch);
 }
 
 template <std::ranges::contiguous_range Rows>
@@ -127,16 +134,20 @@ void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Batc
 
 /// Inverts a chain: many options on one underlying, each with its quote.
 template <detail::Chain Contracts, detail::Lowerable Model>
-void implied_vol_all(const Contracts& chain, const Model& model, std::span<const double> quotes, std::span<ImpliedVol> results, const Batch& batch = {}) {
+void implied_vol_all(const Contracts& chain, const Model& model, std::span<const double> quotes,
+                     std::span<ImpliedVol> results, const Batch& batch = {}) {
   detail::check(batch, std::ranges::size(chain), quotes.size());
-  const auto row_at = [&](std::size_t i) { return Quoted{std::ranges::begin(chain)[static_cast<std::ptrdiff_t>(i)], model, quotes[i]}; };
+  const auto row_at = [&](std::size_t i) {
+    return Quoted{std::ranges::begin(chain)[static_cast<std::ptrdiff_t>(i)], model, quotes[i]};
+  };
   detail::invert_rows<std::ranges::range_value_t<Contracts>, Model>(row_at, quotes.size(), results, Auto{}, batch);
 }
 
 /// The flat volatility at which a call or put is worth `quote`, to within the tolerance, which is in volatility.
 /// Throws InvalidInput, with the status no_solution or not_unique, for a quote that does not determine one.
 template <class Contract, class Model>
-double implied_vol(const Contract& contract, const Model& model, double quote, const Tolerance& tolerance = {detail::default_vol_tolerance}) {
+double implied_vol(const Contract& contract, const Model& model, double quote,
+                   const Tolerance& tolerance = {detail::default_vol_tolerance}) {
   ImpliedVol result;
   const auto row_at = [&](std::size_t /*row*/) { return Quoted{contract, model, quote}; };
   detail::invert_rows<Contract, Model>(row_at, 1, {&result, 1}, Auto{}, {tolerance.absolute, 1, tolerance.max_work});

@@ -31,7 +31,8 @@ template <class Claim, class Model, class Method>
 Outcome<Model> attempt(const Job<Claim, Model>& job, const Method& method, const Goal& goal, bool once) {
   auto steps = plan(job.claim, job.model, method, goal.wanted);
   Outcome<Model> outcome;
-  refine(steps, once ? Refinement::single_solve() : Refinement(steps.convergence(), goal)).report(outcome, method_name<Method>);
+  refine(steps, once ? Refinement::single_solve() : Refinement(steps.convergence(), goal))
+      .report(outcome, method_name<Method>);
   if constexpr (requires { steps.complete(outcome); }) {
     if (goal.wanted == Wanted::greeks) steps.complete(outcome);
   }
@@ -49,7 +50,8 @@ Outcome<Model> outcome_of(const Job<Claim, Model>& job, const Method& method, co
   outcome.status = Status::unsupported;
   std::string_view objection;
   try_each<Claim, Model>(methods_for(job.claim, job.model, method), [&](auto candidate) {
-    if constexpr (requires { candidate.threads; }) candidate.threads = order.threads > 0 ? order.threads : candidate.threads;
+    if constexpr (requires { candidate.threads; })
+      candidate.threads = order.threads > 0 ? order.threads : candidate.threads;
     objection = objection_to(job.claim, job.model, candidate, goal.wanted);
     if (objection.empty()) keep_better(outcome, attempt(job, candidate, goal, is_sized(candidate) && !order.tolerance));
     return outcome.status == Status::ok;
@@ -100,10 +102,11 @@ Price price(const Contract& contract, const Model& model, const Method& method =
   return detail::single(contract, model, method, {});
 }
 
-/// As `price`, with the Greeks. Each is refined until it is good to 0.05% of itself, or until its error over a move of a
-/// tenth (in the spot as a share, in years, in volatility, in rate) is within the tolerance.
+/// As `price`, with the Greeks. Each is refined until it is good to 0.05% of itself, or until its error over a move of
+/// a tenth (in the spot as a share, in years, in volatility, in rate) is within the tolerance.
 template <class Contract, class Model, class Method>
-GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Method& method, const Tolerance& tolerance) {
+GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Method& method,
+                        const Tolerance& tolerance) {
   return detail::single(contract, model, method, {detail::Wanted::greeks, tolerance.absolute, tolerance.max_work});
 }
 

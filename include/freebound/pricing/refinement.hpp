@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <string>
 #include <string_view>
 
@@ -31,7 +32,8 @@ struct Estimate {
   /// a + weight (a - b)
   friend Estimate beyond(const Estimate& a, const Estimate& b, double weight) {
     const auto move = [&](double Estimate::*field) { return a.*field + weight * (a.*field - b.*field); };
-    return {move(&Estimate::value), move(&Estimate::delta), move(&Estimate::gamma), move(&Estimate::theta), move(&Estimate::vega), move(&Estimate::rho)};
+    return {move(&Estimate::value), move(&Estimate::delta), move(&Estimate::gamma),
+            move(&Estimate::theta), move(&Estimate::vega),  move(&Estimate::rho)};
   }
 };
 
@@ -41,7 +43,9 @@ class Refinement {
   Refinement(const Convergence& convergence, const Goal& goal) : convergence_(convergence), goal_(goal) {}
 
   /// Takes one level, whatever it costs, and reports no error.
-  static Refinement single_solve() { return {{.kind = Convergence::unchecked}, {{beyond_reach, beyond_reach}, Wanted::greeks}}; }
+  static Refinement single_solve() {
+    return {{.kind = Convergence::unchecked}, {{beyond_reach, beyond_reach}, Wanted::greeks}};
+  }
 
   void add(const Sample& sample) {
     const Level before = last_;
@@ -51,11 +55,14 @@ class Refinement {
     if (shift_count(goal_.wanted) > 0 && levels_needed() > 1) unsettled_ = first_unsettled(before);
     is_broken_ = !is_finite(last_.best.value + error_);
     // The edges and rounding leave an error that no finer level removes.
-    is_at_noise_floor_ = convergence_.kind == Convergence::algebraic && levels_ > 2 && sample.noise > goal_.tolerance.absolute &&
-                         sample.noise >= 0.999 * before.noise && last_.change < sample.noise / 10;
+    is_at_noise_floor_ = convergence_.kind == Convergence::algebraic && levels_ > 2 &&
+                         sample.noise > goal_.tolerance.absolute && sample.noise >= 0.999 * before.noise &&
+                         last_.change < sample.noise / 10;
   }
 
-  [[nodiscard]] bool holds() const { return levels_ > 0 && !is_broken_ && error_ <= goal_.tolerance.absolute && unsettled_.empty(); }
+  [[nodiscard]] bool holds() const {
+    return levels_ > 0 && !is_broken_ && error_ <= goal_.tolerance.absolute && unsettled_.empty();
+  }
   [[nodiscard]] std::size_t next_level() const { return levels_; }
 
   /// Whether to take the next level, which costs `work`.
@@ -69,8 +76,10 @@ class Refinement {
     result.error = error_ == unknown || is_broken_ || convergence_.kind == Convergence::unchecked ? unset : error_;
     result.method = method;
     result.status = holds() ? Status::ok : Status::not_converged;
-    if (!holds()) result.reason = shortfall();
-    else result.reason.clear();
+    if (!holds())
+      result.reason = shortfall();
+    else
+      result.reason.clear();
   }
 
   template <class Result>
@@ -142,13 +151,16 @@ class Refinement {
     const double change = std::max(last_.change, levels_ > 3 ? before.change / (2 * convergence_.ratio) : 0);
     const double raw_change = std::max(last_.raw_change, before.raw_change / convergence_.ratio);
     // Changes that fall sixfold and keep their sign add up to a fifth of the last, unless a rough term is yet to show.
-    // Raw values that hardly converge may have further to go than their last change.
-    const bool is_brisk = levels_ > 3 && convergence_.roughness < free_boundary_roughness && before.change > 6 * last_.change &&
+    // Raw values that do not yet fall at their order may have further to go than their last change.
+    const bool is_brisk = levels_ > 3 && convergence_.roughness < free_boundary_roughness &&
+                          before.change > 6 * last_.change &&
                           before.value_change * last_.value_change > 6 * square(last_.value_change);
-    const bool is_sluggish = before.raw_change < convergence_.ratio / 2 * last_.raw_change;
+    const double fall =
+        before.raw_change / std::max(last_.raw_change, std::numeric_limits<double>::min()) / convergence_.ratio;
+    const bool is_erratic = fall < 0.5 || (levels_ == 3 && (fall < 0.75 || fall > 1.5));
     // A whole solution is not extrapolated, so the extrapolation itself is part of its error.
     const double withheld = goal_.wanted == Wanted::solution ? std::abs(last_.best.value - last_.raw.value) : 0;
-    return (is_sluggish ? 2 : (is_brisk ? 1.0 / 3 : 1)) * change + convergence_.roughness * raw_change + withheld;
+    return (is_erratic ? 2 : (is_brisk ? 1.0 / 3 : 1)) * change + convergence_.roughness * raw_change + withheld;
   }
 
   /// A Greek has settled when it is good to a share of itself, or when its error, over a move of a tenth in spot, time,
@@ -158,7 +170,8 @@ class Refinement {
     const double share = goal_.wanted == Wanted::vega ? vega_share : 5e-4;
     constexpr double move = 0.1;
     const auto settled = [&](double Estimate::*field, double size_of_move) {
-      return std::abs(now.*field - before.best.*field) <= share * std::abs(now.*field) + goal_.tolerance.absolute / size_of_move;
+      return std::abs(now.*field - before.best.*field) <=
+             share * std::abs(now.*field) + goal_.tolerance.absolute / size_of_move;
     };
     if (goal_.wanted == Wanted::vega) return settled(&Estimate::vega, move) ? "" : "vega";
     if (!settled(&Estimate::delta, move * goal_.spot)) return "delta";
@@ -166,7 +179,8 @@ class Refinement {
     if (!settled(&Estimate::theta, move)) return "theta";
     if (!settled(&Estimate::vega, move)) return "vega";
     if (!settled(&Estimate::rho, move)) return "rho";
-    const bool moved = is_finite(last_.boundary + before.boundary) && std::abs(last_.boundary - before.boundary) > 2 * share * last_.boundary;
+    const bool moved = is_finite(last_.boundary + before.boundary) &&
+                       std::abs(last_.boundary - before.boundary) > 2 * share * last_.boundary;
     return moved ? "the boundary" : "";
   }
 
@@ -175,7 +189,8 @@ class Refinement {
     const std::string asked = "tolerance is " + text(goal_.tolerance.absolute) + ", but ";
     const std::string limit = " within the limits (max_work is " + text(goal_.tolerance.max_work, 3) + ")";
     if (error_ == unknown) return asked + "no error estimate is possible" + limit;
-    if (error_ <= goal_.tolerance.absolute) return asked + std::string(unsettled_) + " has not settled to match it" + limit;
+    if (error_ <= goal_.tolerance.absolute)
+      return asked + std::string(unsettled_) + " has not settled to match it" + limit;
     return asked + "the least error" + limit + " is " + text(error_, 2);
   }
 

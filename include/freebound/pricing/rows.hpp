@@ -43,9 +43,12 @@ struct Batch {
 namespace detail {
 
 inline Trade<AnyOption, BlackScholes> as_trade(const Vanilla& row) {
-  if (row.style == Style::bermudan) throw InvalidInput("style is bermudan, but a Vanilla has no exercise times; use a Trade");
-  Trade<AnyOption, BlackScholes> trade{{row.right == Right::call ? AnyPayoff(Call{row.strike}) : AnyPayoff(Put{row.strike}), European{row.expiry}},
-                                       {row.spot, row.rate, row.yield, row.vol}, row.tolerance};
+  if (row.style == Style::bermudan)
+    throw InvalidInput("style is bermudan, but a Vanilla has no exercise times; use a Trade");
+  Trade<AnyOption, BlackScholes> trade{
+      {row.right == Right::call ? AnyPayoff(Call{row.strike}) : AnyPayoff(Put{row.strike}), European{row.expiry}},
+      {row.spot, row.rate, row.yield, row.vol},
+      row.tolerance};
   trade.contract.exercise.style = row.style;
   return trade;
 }
@@ -63,21 +66,28 @@ concept Book = std::ranges::random_access_range<Rows> && std::ranges::sized_rang
 
 /// A vector, array or span of contracts.
 template <class Contracts>
-concept Chain = std::ranges::random_access_range<Contracts> && std::ranges::sized_range<Contracts> && Lowerable<std::ranges::range_value_t<Contracts>>;
+concept Chain = std::ranges::random_access_range<Contracts> && std::ranges::sized_range<Contracts> &&
+    Lowerable<std::ranges::range_value_t<Contracts>>;
 
 template <Book Rows>
 auto rows_of(const Rows& book) {
-  return [first = std::ranges::begin(book)](std::size_t i) -> decltype(auto) { return as_trade(first[static_cast<std::ptrdiff_t>(i)]); };
+  return [first = std::ranges::begin(book)](std::size_t i) -> decltype(auto) {
+    return as_trade(first[static_cast<std::ptrdiff_t>(i)]);
+  };
 }
 
 template <Chain Contracts, class Model>
 auto rows_of(const Contracts& chain, const Model& model) {
-  return [first = std::ranges::begin(chain), &model](std::size_t i) { return Trade{first[static_cast<std::ptrdiff_t>(i)], model}; };
+  return [first = std::ranges::begin(chain), &model](std::size_t i) {
+    return Trade{first[static_cast<std::ptrdiff_t>(i)], model};
+  };
 }
 
 inline void check(const Batch& batch, std::size_t rows, std::size_t results) {
   constexpr double max_threads = 4096;
-  if (results != rows) refuse("the number of results", static_cast<double>(results), "that of the rows, " + text(static_cast<double>(rows)));
+  if (results != rows)
+    refuse("the number of results", static_cast<double>(results),
+           "that of the rows, " + text(static_cast<double>(rows)));
   check_range("threads", batch.threads, 0, max_threads);
 }
 

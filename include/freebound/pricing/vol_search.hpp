@@ -28,7 +28,10 @@ class VolSearch {
  public:
   /// The model's volatility must be zero.
   VolSearch(const Claim<Legs>& claim, const Equity& model, double quote, double tolerance)
-      : payoff_(claim.payoff), proxy_(averaged(model, claim.expiry())), quote_(quote), tolerance_(tolerance),
+      : payoff_(claim.payoff),
+        proxy_(averaged(model, claim.expiry())),
+        quote_(quote),
+        tolerance_(tolerance),
         scale_(std::max(claim.scale(model.spot), model.spot)) {
     check_range("quote", quote, -max_amount, max_amount);
     if (!claim.payoff.is_vanilla() || !claim.is_plain() || claim.style() == Style::perpetual) {
@@ -40,7 +43,8 @@ class VolSearch {
       unsupported("quote is given, but with dividends above half the spot a put need not rise with the volatility");
     }
     check_bounds(claim, model);
-    constexpr double widest_deviation = 12;  // there N(-deviation / 2) is 1e-9, and the price has all but stopped rising
+    constexpr double widest_deviation =
+        12;  // there N(-deviation / 2) is 1e-9, and the price has all but stopped rising
     high_ = ceiling_ = std::min(max_vol, widest_deviation / std::sqrt(claim.expiry()));
     proxy_.spot = std::max(proxy_.spot - cash, proxy_.spot / 10);
     constexpr double usual_vol = 0.3;
@@ -53,9 +57,13 @@ class VolSearch {
 
   // The next price wanted.
   [[nodiscard]] double vol() const { return vol_; }
-  [[nodiscard]] bool wants_vega() const { return vegas_ < 2 || curvature_ * std::abs(vol_ - vega_vol_) > 2 * vega_share; }
+  [[nodiscard]] bool wants_vega() const {
+    return vegas_ < 2 || curvature_ * std::abs(vol_ - vega_vol_) > 2 * vega_share;
+  }
   [[nodiscard]] double price_tolerance() const {
-    const double in_vol = wants_vega() ? std::clamp(last_step_ / 30, final_share * tolerance_, std::max(rough * vol_, final_share * tolerance_)) : final_share * tolerance_;
+    const double in_vol = wants_vega() ? std::clamp(last_step_ / 30, final_share * tolerance_,
+                                                    std::max(rough * vol_, final_share * tolerance_))
+                                       : final_share * tolerance_;
     return std::max(in_vol * vega_, (last_step_ > rough * vol_ ? 1e-7 : finest) * scale_);
   }
 
@@ -68,14 +76,17 @@ class VolSearch {
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
     const double slope_doubt = std::min(vega_share + curvature_ * (std::abs(vol_ - vega_vol_) + last_step_), 0.5);
-    const double error = vega_ > 0 ? (price.error + slope_doubt * std::abs(miss)) / (vega_ * (1 - slope_doubt)) : max_vol;
-    const bool is_stuck = std::abs(miss) <= price.error && (price.status != Status::ok || price.error <= finest * scale_);
+    const double error =
+        vega_ > 0 ? (price.error + slope_doubt * std::abs(miss)) / (vega_ * (1 - slope_doubt)) : max_vol;
+    const bool is_stuck =
+        std::abs(miss) <= price.error && (price.status != Status::ok || price.error <= finest * scale_);
     vol_ = next;
     if (error <= tolerance_ && (vegas_ >= 2 || last_step_ <= tolerance_)) {
       result_ = {next, error, vega_};
       over_ = true;
     } else if (is_stuck && tolerance_ * vega_ < 100 * finest * scale_) {
-      finish(Status::not_unique, described() + "barely moves with the volatility, and does not fix it to within " + text(tolerance_));
+      finish(Status::not_unique,
+             described() + "barely moves with the volatility, and does not fix it to within " + text(tolerance_));
     } else if (low_ > 0.99 * ceiling_) {
       finish(Status::no_solution, described() + "needs a volatility above " + text(ceiling_, 3));
     } else if (is_stuck || ++rounds_ == max_rounds) {
@@ -96,8 +107,8 @@ class VolSearch {
     over_ = true;
   }
 
-  /// With no volatility the path is certain. With unlimited volatility the spot almost surely sinks to zero, so a put is
-  /// worth its strike and a call its share, each taken at the best time.
+  /// With no volatility the path is certain. With unlimited volatility the spot almost surely sinks to zero, so a put
+  /// is worth its strike and a call its share, each taken at the best time.
   void check_bounds(const Claim<Legs>& claim, const Equity& model) const {
     const double least = CertainPath(claim, model, model.spot, 0).value();
     Equity without_cash = model;
@@ -105,25 +116,33 @@ class VolSearch {
     const bool is_call = payoff_.front().side > 0;
     const Claim<Legs> share{{vanilla_leg(1, 0)}, claim.exercise};
     const bool is_open = claim.expiry() > 0 && model.spot > 0;
-    const double most = is_open ? CertainPath(is_call ? share : claim, without_cash, is_call ? model.spot : 0, 0).value() : least;
+    const double most =
+        is_open ? CertainPath(is_call ? share : claim, without_cash, is_call ? model.spot : 0, 0).value() : least;
     const double rounding = least > 0 ? rounding_error(scale_) : 0;
-    if (quote_ < least - rounding) throw InvalidInput(described() + "every volatility gives " + text(least) + " or more", Status::no_solution);
-    if (quote_ <= least + rounding) throw InvalidInput(described() + "a whole range of low volatilities gives that", Status::not_unique);
-    if (quote_ >= most) throw InvalidInput(described() + "no volatility gives more than " + text(most), Status::no_solution);
+    if (quote_ < least - rounding)
+      throw InvalidInput(described() + "every volatility gives " + text(least) + " or more", Status::no_solution);
+    if (quote_ <= least + rounding)
+      throw InvalidInput(described() + "a whole range of low volatilities gives that", Status::not_unique);
+    if (quote_ >= most)
+      throw InvalidInput(described() + "no volatility gives more than " + text(most), Status::no_solution);
   }
 
-  [[nodiscard]] double proxy_value(double vol) const { return european(payoff_, Flat<double>{proxy_.spot, proxy_.expiry, proxy_.rate, proxy_.yield, vol}); }
+  [[nodiscard]] double proxy_value(double vol) const {
+    return european(payoff_, Flat<double>{proxy_.spot, proxy_.expiry, proxy_.rate, proxy_.yield, vol});
+  }
 
   [[nodiscard]] double proxy_vega(double vol) const {
     const double deviation = vol * std::sqrt(proxy_.expiry);
-    const double d1 = std::log(proxy_.prepaid_forward() / (payoff_.front().strike * proxy_.discount())) / deviation + deviation / 2;
+    const double d1 =
+        std::log(proxy_.prepaid_forward() / (payoff_.front().strike * proxy_.discount())) / deviation + deviation / 2;
     return proxy_.prepaid_forward() * normal_pdf(d1) * std::sqrt(proxy_.expiry);
   }
 
   /// The volatility, inside the bracket, at which the European option is worth `value`.
   [[nodiscard]] std::optional<double> proxy_vol(double value, double guess) const {
     const double floor = std::max(low_, guess / 1e3);
-    return find_root([&](double vol) { return proxy_value(vol) - value; }, guess, guess / 4, floor, high_, 1e-5 * guess);
+    return find_root([&](double vol) { return proxy_value(vol) - value; }, guess, guess / 4, floor, high_,
+                     1e-5 * guess);
   }
 
   void learn_vega(double vega) {
@@ -140,7 +159,8 @@ class VolSearch {
     if (!(vega_ > 0)) return halfway;
     const double newton = vol_ + miss / vega_;
     const bool is_small = std::abs(newton - vol_) < rough * vol_;
-    const double next = is_small ? newton : proxy_vol(proxy_value(vol_) + miss * proxy_vega(vol_) / vega_, vol_).value_or(newton);
+    const double next =
+        is_small ? newton : proxy_vol(proxy_value(vol_) + miss * proxy_vega(vol_) / vega_, vol_).value_or(newton);
     const bool is_useful = next >= low_ && next <= high_ && (is_small || next != vol_);
     return is_useful ? next : halfway;
   }

@@ -33,7 +33,9 @@ inline Moves matching_forward(double down, double up, const TreeStep& step) {
 
 /// u = 1/d = e^(sigma sqrt dt).
 struct CoxRossRubinstein {
-  static Moves moves(const TreeStep& step) { return detail::matching_forward(-std::sqrt(step.variance), std::sqrt(step.variance), step); }
+  static Moves moves(const TreeStep& step) {
+    return detail::matching_forward(-std::sqrt(step.variance), std::sqrt(step.variance), step);
+  }
 };
 
 /// Even odds, and the mean and variance of ln S.
@@ -94,7 +96,8 @@ struct Lattice {
 /// normal law's fourth moment.
 inline Lattice<3> trinomial_lattice(const TreeStep& step) {
   const double spacing = std::sqrt(3 * step.variance);
-  const double tilt = (std::expm1(step.variance / 2) - 2 * std::sinh(spacing / 2) * std::sinh(spacing / 2) / 3) / (2 * std::sinh(spacing));
+  const double tilt = (std::expm1(step.variance / 2) - 2 * std::sinh(spacing / 2) * std::sinh(spacing / 2) / 3) /
+                      (2 * std::sinh(spacing));
   return {step.growth - step.variance / 2 - spacing, spacing, {1.0 / 6 - tilt, 2.0 / 3, 1.0 / 6 + tilt}};
 }
 

@@ -14,13 +14,19 @@ namespace freebound::detail {
 
 /// Backward recursion on a recombining tree, in memory that grows with the steps.
 ///
-/// The root is widened to `2 margin + 1` nodes around the spot, which gives the Greeks and the whole solution. Only nodes
-/// within seven deviations of the mean path are kept, so the work grows like steps^1.5.
+/// The root is widened to `2 margin + 1` nodes around the spot, which gives the Greeks and the whole solution. Only
+/// nodes within seven deviations of the mean path are kept, so the work grows like steps^1.5.
 template <class Form, std::size_t Branches>
 class Rollback {
  public:
-  Rollback(const Form& payoff, const Flat<double>& market, const Lattice<Branches>& lattice, std::size_t steps, std::size_t margin)
-      : payoff_(payoff), market_(market), lattice_(lattice), steps_(steps), margin_(margin), step_(steps),
+  Rollback(const Form& payoff, const Flat<double>& market, const Lattice<Branches>& lattice, std::size_t steps,
+           std::size_t margin)
+      : payoff_(payoff),
+        market_(market),
+        lattice_(lattice),
+        steps_(steps),
+        margin_(margin),
+        step_(steps),
         values_((Branches - 1) * steps + 2 * margin + Branches + lane_count<WidePack>) {
     double second = 0;
     for (std::size_t b = 0; b < Branches; ++b) {
@@ -31,11 +37,14 @@ class Rollback {
     const Window widest = window(steps);
     ratios_.resize(widest.last - widest.first + 2 * Branches + lane_count<WidePack>);
     constexpr double largest_exponent = 600;
-    for (std::size_t k = 0; k < ratios_.size(); ++k) ratios_[k] = std::exp(std::min(static_cast<double>(k) * lattice.spacing, largest_exponent));
+    for (std::size_t k = 0; k < ratios_.size(); ++k)
+      ratios_[k] = std::exp(std::min(static_cast<double>(k) * lattice.spacing, largest_exponent));
   }
 
   [[nodiscard]] std::size_t step() const { return step_; }
-  [[nodiscard]] double time() const { return market_.expiry * static_cast<double>(step_) / static_cast<double>(steps_); }
+  [[nodiscard]] double time() const {
+    return market_.expiry * static_cast<double>(step_) / static_cast<double>(steps_);
+  }
 
   /// Starts at expiry, or if `smooth`, one step before it with European values, which removes the payoff's kink.
   void start(bool smooth, std::span<const double> kinks, bool exercisable) {
@@ -105,7 +114,8 @@ class Rollback {
       constexpr double rounding = 1e-12;  // the recursion forms its spots another way
       const double paid = payoff_(profile.spots[i]);
       profile.exercise.push_back(paid);
-      if (profile.values[i] - paid < rounding * std::min(profile.spots[i], 1e3 * std::abs(paid))) profile.values[i] = paid;
+      if (profile.values[i] - paid < rounding * std::min(profile.spots[i], 1e3 * std::abs(paid)))
+        profile.values[i] = paid;
     }
   }
 
@@ -115,7 +125,8 @@ class Rollback {
   };
 
   [[nodiscard]] double spot(std::size_t node) const {
-    return market_.spot * std::exp(static_cast<double>(step_) * lattice_.lowest + (static_cast<double>(node) - static_cast<double>(margin_)) * lattice_.spacing);
+    return market_.spot * std::exp(static_cast<double>(step_) * lattice_.lowest +
+                                   (static_cast<double>(node) - static_cast<double>(margin_)) * lattice_.spacing);
   }
 
   /// A payoff that grows with the spot draws its value from further up, by the variance of ln S.
@@ -125,13 +136,16 @@ class Rollback {
     const auto n = static_cast<double>(step);
     const double half_width = deviations * std::sqrt(n * variance_) + spare_nodes;
     const double top = n * mean_ + half_width + 2 * n * variance_ * lattice_.spacing;
-    return {static_cast<std::size_t>(std::max(n * mean_ - half_width, 0.0)), std::min(static_cast<std::size_t>(top), (Branches - 1) * step) + 2 * margin_};
+    return {static_cast<std::size_t>(std::max(n * mean_ - half_width, 0.0)),
+            std::min(static_cast<std::size_t>(top), (Branches - 1) * step) + 2 * margin_};
   }
 
   /// Continues the layer as a straight line in the spot, over the nodes that were dropped.
   void extend_to(std::size_t first, std::size_t last) {
-    for (std::size_t j = window_.first; j > first; --j) values_[j - 1] = values_[j] + (values_[j] - values_[j + 1]) / ratios_[1];
-    for (std::size_t j = window_.last; j < last; ++j) values_[j + 1] = values_[j] + (values_[j] - values_[j - 1]) * ratios_[1];
+    for (std::size_t j = window_.first; j > first; --j)
+      values_[j - 1] = values_[j] + (values_[j] - values_[j + 1]) / ratios_[1];
+    for (std::size_t j = window_.last; j < last; ++j)
+      values_[j + 1] = values_[j] + (values_[j] - values_[j - 1]) * ratios_[1];
   }
 
   const Form& payoff_;

@@ -51,7 +51,9 @@ Lattice<2> lattice_of(const Binomial<L>& /*tree*/, const TreeStep& step) {
 inline Lattice<3> lattice_of(const Trinomial& /*tree*/, const TreeStep& step) { return trinomial_lattice(step); }
 
 template <class Tree>
-concept TreeMethod = requires(const Tree tree, TreeStep step) { lattice_of(tree, step); };
+concept TreeMethod = requires(const Tree tree, TreeStep step) {
+  lattice_of(tree, step);
+};
 
 template <class Tree>
 inline constexpr bool needs_odd_steps = false;
@@ -74,14 +76,17 @@ class TreePlan {
     const std::size_t safety = tree.steps ? 1 : 4;
     while (!is_valid(first_steps_ / safety) && static_cast<double>(first_steps_) < max_steps) first_steps_ *= 2;
     if (tree.steps && first_steps_ != asked) {
-      refuse("steps", static_cast<double>(asked), "about " + text(static_cast<double>(first_steps_)) + " or more to keep the probabilities between 0 and 1");
+      refuse("steps", static_cast<double>(asked),
+             "about " + text(static_cast<double>(first_steps_)) + " or more to keep the probabilities between 0 and 1");
     }
   }
 
   [[nodiscard]] Convergence convergence() const {
     // Unless it is smoothed, the whole error of a tree swings with the number of steps.
     const double roughness = !is_smooth() ? 2 : (claim_->style() == Style::european ? 0.1 : 0.3);
-    return {.roughness = roughness, .reach = market_.spot * std::min(market_.deviation(), 1.0), .floor = claim_->floor(market_.spot)};
+    return {.roughness = roughness,
+            .reach = market_.spot * std::min(market_.deviation(), 1.0),
+            .floor = claim_->floor(market_.spot)};
   }
 
   [[nodiscard]] double work(std::size_t level) const {
@@ -111,7 +116,10 @@ class TreePlan {
     check_surface(keep, steps * 15 * std::sqrt(steps));
     auto history = std::make_shared<History>(keep, steps_at(level) + 1);
     const Profile root = roll_back(market_, level, margin(level, 6), history.get());
-    return {.spot = market_.spot, .expiry = market_.expiry, .low = root.spots.front(), .high = root.spots.back(),
+    return {.spot = market_.spot,
+            .expiry = market_.expiry,
+            .low = root.spots.front(),
+            .high = root.spots.back(),
             .today = [root](double spot) { return root.at(spot); },
             .boundaries = [history](double time) { return history->boundaries(time); },
             .surface = [history](double spot, double time) { return history->value(spot, time); }};
@@ -121,18 +129,22 @@ class TreePlan {
   static constexpr double max_steps = 1e7;
 
   [[nodiscard]] bool is_smooth() const { return tree_.smooth.value_or(!tree_.steps); }
-  [[nodiscard]] std::size_t steps_at(std::size_t level) const { return (first_steps_ << (2 * level)) | (needs_odd_steps<Tree> ? 1 : 0); }
+  [[nodiscard]] std::size_t steps_at(std::size_t level) const {
+    return (first_steps_ << (2 * level)) | (needs_odd_steps<Tree> ? 1 : 0);
+  }
 
   [[nodiscard]] auto lattice(const Flat<double>& market, std::size_t steps) const {
     const double dt = market.expiry / static_cast<double>(steps);
     const double moneyness = kinks_.empty() ? 0 : std::log(market.spot / kinks_[kinks_.size() / 2]);
-    return lattice_of(tree_, {(market.rate - market.yield) * dt, square(market.vol) * dt, static_cast<double>(steps), moneyness});
+    return lattice_of(
+        tree_, {(market.rate - market.yield) * dt, square(market.vol) * dt, static_cast<double>(steps), moneyness});
   }
 
   [[nodiscard]] bool is_valid(std::size_t steps) const {
     const auto moves = lattice(market_, steps | (needs_odd_steps<Tree> ? 1 : 0));
     const auto is_probability = [](double p) { return is_finite(p) && p > 0 && p < 1; };
-    return is_finite(moves.spacing) && moves.spacing > 0 && std::all_of(moves.probabilities.begin(), moves.probabilities.end(), is_probability);
+    return is_finite(moves.spacing) && moves.spacing > 0 &&
+           std::all_of(moves.probabilities.begin(), moves.probabilities.end(), is_probability);
   }
 
   /// The nodes to each side of the spot: four at least, for delta and gamma.
@@ -146,17 +158,20 @@ class TreePlan {
     const auto steps = static_cast<double>(steps_at(level));
     const double scale = claim_->scale(market_.spot);
     double noise = scale * (1e-11 + epsilon * steps);
-    if (claim_->style() == Style::bermudan) noise += scale * (std::abs(market_.rate) + std::abs(market_.yield)) * market_.expiry / steps;
+    if (claim_->style() == Style::bermudan)
+      noise += scale * (std::abs(market_.rate) + std::abs(market_.yield)) * market_.expiry / steps;
     const double spacing = lattice(market_, steps_at(level)).spacing;
     for (const double peak : peaks_) noise += loss_from_missing(claim_->payoff, peak, spacing / 2, market_.deviation());
     return noise;
   }
 
-  [[nodiscard]] Profile roll_back(const Flat<double>& market, std::size_t level, std::size_t margin, History* history) const {
+  [[nodiscard]] Profile roll_back(const Flat<double>& market, std::size_t level, std::size_t margin,
+                                  History* history) const {
     const std::size_t steps = steps_at(level);
     const bool american = claim_->style() == Style::american;
     std::vector<bool> exercisable(steps + 1, american);
-    for (const double time : claim_->exercise.times) exercisable[static_cast<std::size_t>(std::round(time / market.expiry * static_cast<double>(steps)))] = true;
+    for (const double time : claim_->exercise.times)
+      exercisable[static_cast<std::size_t>(std::round(time / market.expiry * static_cast<double>(steps)))] = true;
 
     Rollback tree(claim_->payoff, market, lattice(market, steps), steps, margin);
     tree.start(is_smooth(), kinks_, is_smooth() && exercisable[steps - 1]);
@@ -190,7 +205,8 @@ class TreePlan {
 template <class Form, TreeMethod Tree>
 std::string_view objection(const Claim<Form>& claim, const Dynamics<Lognormal>& model, const Tree& /*tree*/) {
   constexpr double widest_deviation = 10;
-  if (!claim.is_plain() || claim.style() == Style::perpetual) return "a tree takes no barrier, compound option or perpetual exercise";
+  if (!claim.is_plain() || claim.style() == Style::perpetual)
+    return "a tree takes no barrier, compound option or perpetual exercise";
   if (!is_constant(model, claim.expiry())) return "a tree takes no dividends and no curves";
   const Flat<double> market = flat(model, claim.expiry());
   const bool overflows = market.deviation() > widest_deviation || std::abs(market.drift() * market.expiry) > 100;

@@ -4,5 +4,6 @@
 
 double benchop_call() {
   namespace fb = freebound;
-  return fb::price(fb::Option{fb::Call{100.0}, fb::European{1.0}}, fb::BlackScholes{90, 0.03, 0, 0.15}, fb::Formula{}).value;
+  return fb::price(fb::Option{fb::Call{100.0}, fb::European{1.0}}, fb::BlackScholes{90, 0.03, 0, 0.15}, fb::Formula{})
+      .value;
 }

@@ -31,13 +31,17 @@ concept BoundaryCondition = std::default_initializable<B> && requires(const B bo
 /// The value is that of the payoff's asymptote.
 struct Dirichlet {
   template <class Real>
-  static EdgeRule<Real> rule(const Edge<Real>& edge) { return {.constant = edge.value}; }
+  static EdgeRule<Real> rule(const Edge<Real>& edge) {
+    return {.constant = edge.value};
+  }
 };
 
 /// The slope is that of the payoff's asymptote.
 struct Neumann {
   template <class Real>
-  static EdgeRule<Real> rule(const Edge<Real>& edge) { return {.constant = edge.slope * (edge.spot - edge.inner), .inner = 1.0}; }
+  static EdgeRule<Real> rule(const Edge<Real>& edge) {
+    return {.constant = edge.slope * (edge.spot - edge.inner), .inner = 1.0};
+  }
 };
 
 /// V_SS = 0. It needs no knowledge of the payoff.

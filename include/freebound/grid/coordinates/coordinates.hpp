@@ -15,10 +15,14 @@ struct Spot {
   static constexpr Spacing spacing = Spacing::stretched;
   static double to_mesh(double spot) { return spot; }
   template <detail::Lanes Real>
-  static Real to_spot(const Real& x) { return x; }
+  static Real to_spot(const Real& x) {
+    return x;
+  }
   /// dx / d ln S
   template <detail::Lanes Real>
-  static Real speed(const Real& spot) { return spot; }
+  static Real speed(const Real& spot) {
+    return spot;
+  }
 };
 
 /// x = ln S.
@@ -32,7 +36,9 @@ struct LogSpot {
     return exp(x);
   }
   template <detail::Lanes Real>
-  static Real speed(const Real& /*spot*/) { return 1.0; }
+  static Real speed(const Real& /*spot*/) {
+    return 1.0;
+  }
 };
 
 /// x = ln S + (r - q - sigma^2/2) tau and u = e^(r tau) V, which leave the heat equation u_tau = sigma^2 u_xx / 2.

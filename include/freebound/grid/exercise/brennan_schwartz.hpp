@@ -16,7 +16,8 @@ struct BrennanSchwartz {
     using detail::max;
     Real* const values = problem.values.data();
     const Real* const obstacle = problem.obstacle.data();
-    detail::solve_tridiagonal(problem.work, equation, [=](std::size_t i, const Real& u) { return values[i] = max(u, obstacle[i]); });
+    detail::solve_tridiagonal(problem.work, equation,
+                              [=](std::size_t i, const Real& u) { return values[i] = max(u, obstacle[i]); });
     if (problem.starts_at_first_node) return;
     problem.keep_rows(equation);
     finish(problem);
@@ -32,8 +33,9 @@ struct BrennanSchwartz {
       problem.values[i] = max(problem.values[i], clamped);
       return clamped;
     });
-    problem.iterate([&] { return problem.is_solved(); },
-                    [&] { problem.solve_holding([&](std::size_t i) { return problem.relaxed(i) < problem.obstacle[i]; }); });
+    problem.iterate(
+        [&] { return problem.is_solved(); },
+        [&] { problem.solve_holding([&](std::size_t i) { return problem.relaxed(i) < problem.obstacle[i]; }); });
   }
 };
 

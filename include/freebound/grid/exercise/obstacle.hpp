@@ -79,7 +79,8 @@ struct ObstacleProblem {
 
 /// `order` is the order in time that the solver allows; `cost` is its work, in Thomas solves.
 template <class E>
-concept ExerciseSolver = requires(const E solver, const ObstacleProblem<double> problem, Equation<double> (*rows)(std::size_t)) {
+concept ExerciseSolver = requires(const E solver, const ObstacleProblem<double> problem,
+                                  Equation<double> (*rows)(std::size_t)) {
   { E::order } -> std::convertible_to<int>;
   { solver.cost } -> std::convertible_to<double>;
   solver.solve(rows, problem);

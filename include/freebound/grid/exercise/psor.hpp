@@ -53,16 +53,19 @@ struct Psor {
   void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) const {
     constexpr double settled = 1e-13;
     constexpr int max_sweeps = 100'000;
-    if (omega && !(detail::is_finite(*omega) && *omega > 0 && *omega < 2)) detail::refuse("omega", *omega, "between 0 and 2");
+    if (omega && !(detail::is_finite(*omega) && *omega > 0 && *omega < 2))
+      detail::refuse("omega", *omega, "between 0 and 2");
     detail::start_from_guess(equation, problem);
     const Real factor = omega ? Real(*omega) : detail::best_omega(problem);
     for (int sweep = 0; detail::any(detail::projected_sweep(problem, factor) > settled); ++sweep) {
-      if (sweep == max_sweeps) detail::give_up("projected SOR did not settle; take more time_steps or fewer space_steps");
+      if (sweep == max_sweeps)
+        detail::give_up("projected SOR did not settle; take more time_steps or fewer space_steps");
     }
   }
 };
 
-/// A few projected sweeps guess the exercised nodes, a direct solve finds the others, and so on until the set is stable.
+/// A few projected sweeps guess the exercised nodes, a direct solve finds the others, and so on until the set is
+/// stable.
 struct ReducedSpace {
   static constexpr int order = 2;
   static constexpr double cost = 10;
@@ -71,10 +74,11 @@ struct ReducedSpace {
   static void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) {
     constexpr int sweeps = 3;
     detail::start_from_guess(equation, problem);
-    problem.iterate([&] { return problem.is_solved(); }, [&] {
-      for (int sweep = 0; sweep < sweeps; ++sweep) detail::projected_sweep(problem, Real(1.0));
-      problem.solve_holding([&](std::size_t i) { return problem.values[i] <= problem.obstacle[i]; });
-    });
+    problem.iterate([&] { return problem.is_solved(); },
+                    [&] {
+                      for (int sweep = 0; sweep < sweeps; ++sweep) detail::projected_sweep(problem, Real(1.0));
+                      problem.solve_holding([&](std::size_t i) { return problem.values[i] <= problem.obstacle[i]; });
+                    });
   }
 };
 

@@ -19,7 +19,8 @@ class LookbackProblem {
 
   Shift shift;
 
-  LookbackProblem(const ExtremeClaim& claim, const Equity& model) : claim_(&claim), market_(flat(model, claim.expiry())) {}
+  LookbackProblem(const ExtremeClaim& claim, const Equity& model)
+      : claim_(&claim), market_(flat(model, claim.expiry())) {}
 
   [[nodiscard]] double start() const { return std::max(claim_->start(market_.spot) / market_.spot, min_amount); }
 
@@ -29,8 +30,10 @@ class LookbackProblem {
     const Spread whole = spread(swapped, market_.expiry);
     const Spread brief = spread(swapped, market_.expiry / fixings);
     const bool highest = claim_->side > 0;
-    Layout layout{.low = std::min(start(), 1.0) * std::exp(-(highest ? brief : whole).down), .high = std::max(start(), 1.0) * std::exp((highest ? whole : brief).up),
-                  .periods = periods_between(calendar(claim_->exercise, claim_->fixings, std::nullopt, swapped)), .deviation = whole.deviation};
+    Layout layout{.low = std::min(start(), 1.0) * std::exp(-(highest ? brief : whole).down),
+                  .high = std::max(start(), 1.0) * std::exp((highest ? whole : brief).up),
+                  .periods = periods_between(calendar(claim_->exercise, claim_->fixings, std::nullopt, swapped)),
+                  .deviation = whole.deviation};
     if (claim_->fixings == 0) {
       (highest ? layout.low : layout.high) = 1;
       (highest ? layout.low_wall : layout.high_wall) = Wall::reflecting;
@@ -49,7 +52,9 @@ class LookbackProblem {
   }
 
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
-    return {.roughness = is_american() ? free_boundary_roughness : 0, .reach = market_.spot * std::min(layout.deviation, 1.0), .floor = 0};
+    return {.roughness = is_american() ? free_boundary_roughness : least_roughness,
+            .reach = market_.spot * std::min(layout.deviation, 1.0),
+            .floor = 0};
   }
 
   [[nodiscard]] Rates rates(double /*middle*/, double /*time*/) const {
@@ -59,7 +64,9 @@ class LookbackProblem {
 
   [[nodiscard]] double exercise_value(double s) const { return std::max(claim_->side * (s - 1), 0.0); }
   [[nodiscard]] Piece at_expiry(double s) const { return {exercise_value(s), label(s)}; }
-  [[nodiscard]] Piece at_end_of(std::size_t /*period*/, double s, const PiecewiseCubic& after) const { return {after(claim_->further(s, 1)), label(s)}; }
+  [[nodiscard]] Piece at_end_of(std::size_t /*period*/, double s, const PiecewiseCubic& after) const {
+    return {after(claim_->further(s, 1)), label(s)};
+  }
   [[nodiscard]] static double wall_value(double /*s*/) { return 0; }
 
   [[nodiscard]] Sample report(const Sample& solved, double s) const {

@@ -18,7 +18,8 @@ inline std::vector<Period> periods_between(std::span<const Date> dates) {
   std::vector<Period> periods;
   periods.reserve(dates.size() - 1);
   for (std::size_t k = dates.size() - 1; k > 0; --k) {
-    periods.push_back({.from = dates[k].time, .to = dates[k - 1].time, .ends_with_event = dates[k - 1].changes_value()});
+    periods.push_back(
+        {.from = dates[k].time, .to = dates[k - 1].time, .ends_with_event = dates[k - 1].changes_value()});
   }
   return periods;
 }
@@ -34,7 +35,8 @@ inline void add_exercise_onsets(std::vector<Date>& dates, double strike, const E
     const double wait = rate > 0 ? std::log(cash / strike) / rate : length;
     cash = std::max(cash * std::exp(-rate * length), strike);
     constexpr double sliver = 1e-6;
-    if (wait > sliver * length && wait < (1 - sliver) * length) dates.insert(dates.begin() + static_cast<std::ptrdiff_t>(k), {.time = dates[k].time - wait});
+    if (wait > sliver * length && wait < (1 - sliver) * length)
+      dates.insert(dates.begin() + static_cast<std::ptrdiff_t>(k), {.time = dates[k].time - wait});
   }
 }
 
@@ -94,7 +96,9 @@ inline void cover(Layout& layout, double point, double spot, const Spread& sprea
 
 /// A barrier watched always is a wall. One watched on dates is a jump that recurs, with a width of its own.
 inline void place_barriers(Layout& layout, const BarrierTerms& terms, double spot, const Spread& between_fixings) {
-  const auto within = [&](const std::optional<double>& level) { return level && *level > layout.low && *level < layout.high; };
+  const auto within = [&](const std::optional<double>& level) {
+    return level && *level > layout.low && *level < layout.high;
+  };
   for (const bool lower : {true, false}) {
     const std::optional<double>& level = lower ? terms.lower : terms.upper;
     if (!within(level)) continue;
@@ -105,8 +109,10 @@ inline void place_barriers(Layout& layout, const BarrierTerms& terms, double spo
     }
     layout.pins.push_back(*level);
     layout.foci.push_back({*level, 2 * between_fixings.deviation});
-    if (lower) layout.low = std::max(layout.low, std::min(*level, spot) * std::exp(-between_fixings.up));
-    else layout.high = std::min(layout.high, std::max(*level, spot) * std::exp(between_fixings.down));
+    if (lower)
+      layout.low = std::max(layout.low, std::min(*level, spot) * std::exp(-between_fixings.up));
+    else
+      layout.high = std::min(layout.high, std::max(*level, spot) * std::exp(between_fixings.down));
   }
 }
 

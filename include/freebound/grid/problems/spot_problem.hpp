@@ -41,14 +41,17 @@ class SpotProblem {
     }
     if (dates_.empty()) dates_ = calendar(claim, model);
     if constexpr (std::same_as<Form, Legs>) {
-      if (is_american() && vanilla_side(claim.payoff) < 0 && !dividends().empty()) add_exercise_onsets(dates_, claim.payoff.front().strike, model);
+      if (is_american() && vanilla_side(claim.payoff) < 0 && !dividends().empty())
+        add_exercise_onsets(dates_, claim.payoff.front().strike, model);
     }
     spread_ = spread(model, expiry());
-    if constexpr (!std::same_as<Form, Legs>) spread_.up = std::min(spread_.up + 2 * square(spread_.deviation), 2 * max_reach);  // it may grow like S^2
+    if constexpr (!std::same_as<Form, Legs>)
+      spread_.up = std::min(spread_.up + 2 * square(spread_.deviation), 2 * max_reach);  // it may grow like S^2
     constexpr double widest_cover = 3;
     const double reach = widest_cover * std::max(spread_.down, spread_.up);
     if (reach > 600) unsupported("the rate, yield or expiry takes the forward too far from the spot for a grid");
-    kinks_ = claim.payoff.kinks(allow_for_dividends(model.spot * std::exp(-reach), dividends(), model.spot, reach), model.spot * std::exp(reach));
+    kinks_ = claim.payoff.kinks(allow_for_dividends(model.spot * std::exp(-reach), dividends(), model.spot, reach),
+                                model.spot * std::exp(reach));
   }
 
   [[nodiscard]] const Claim<Form>& claim() const { return *claim_; }
@@ -58,18 +61,26 @@ class SpotProblem {
 
   [[nodiscard]] Layout layout(Wanted wanted) const {
     const double spot = model_->spot;
-    Layout layout{.low = spot * std::exp(-spread_.down), .high = spot * std::exp(spread_.up), .periods = periods_between(dates_),
-                  .deviation = spread_.deviation, .scale = claim_->scale(spot)};
-    if (!claim_->knocks_in()) layout.region = mark_exercise(layout.periods, *claim_, *model_);
-    else for (Period& period : layout.periods) period.graded = claim_->style() == Style::american;
+    Layout layout{.low = spot * std::exp(-spread_.down),
+                  .high = spot * std::exp(spread_.up),
+                  .periods = periods_between(dates_),
+                  .deviation = spread_.deviation,
+                  .scale = claim_->scale(spot)};
+    if (!claim_->knocks_in())
+      layout.region = mark_exercise(layout.periods, *claim_, *model_);
+    else
+      for (Period& period : layout.periods) period.graded = claim_->style() == Style::american;
     if (wanted == Wanted::greeks || wanted == Wanted::solution) cover_everything(layout);
     const double undropped = layout.low;
-    layout.low = allow_for_dividends(layout.low, dividends(), std::min(spot, kinks_.empty() ? spot : kinks_.front()), spread_.up);
-    const double margin = std::exp(std::same_as<Form, Legs> ? spread_.deviation : edge_deviations / 2 * spread_.deviation);
+    layout.low = allow_for_dividends(layout.low, dividends(), std::min(spot, kinks_.empty() ? spot : kinks_.front()),
+                                     spread_.up);
+    const double margin =
+        std::exp(std::same_as<Form, Legs> ? spread_.deviation : edge_deviations / 2 * spread_.deviation);
     layout.trusted_low = std::min(undropped * margin, spot);
     layout.trusted_high = std::max(layout.high / margin, spot);
     if constexpr (std::same_as<Form, Legs> && std::same_as<Law, Lognormal>) {
-      if (has_one_boundary(layout) && dates_.size() == 2 && dividends().empty()) confine_to_perpetual(layout, claim_->payoff.front(), flat(*model_, expiry()));
+      if (has_one_boundary(layout) && dates_.size() == 2 && dividends().empty())
+        confine_to_perpetual(layout, claim_->payoff.front(), flat(*model_, expiry()));
     }
     if (layout.region == Region::anywhere) layout.pins = layout.peaks = peaks_among(claim_->payoff, kinks_);
     if (claim_->has_barrier()) {
@@ -88,9 +99,12 @@ class SpotProblem {
   }
 
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
-    const bool has_free_boundary = claim_->style() != Style::european && (layout.region != Region::nowhere || claim_->knocks_in());
-    Convergence result{.roughness = has_free_boundary ? free_boundary_roughness : 0,
-                       .reach = model_->spot * std::min(layout.deviation, 1.0), .floor = claim_->floor(model_->spot)};
+    const bool has_free_boundary =
+        claim_->style() != Style::european && (layout.region != Region::nowhere || claim_->knocks_in());
+    const double between_dates = claim_->style() == Style::european ? least_roughness : free_boundary_roughness / 2;
+    Convergence result{.roughness = has_free_boundary ? free_boundary_roughness : between_dates,
+                       .reach = model_->spot * std::min(layout.deviation, 1.0),
+                       .floor = claim_->floor(model_->spot)};
     if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(result, *this);
     return result;
   }
@@ -101,8 +115,10 @@ class SpotProblem {
   }
 
   [[nodiscard]] double vol([[maybe_unused]] double spot, const Rates& rates) const {
-    if constexpr (is_local) return model_->law.vol(spot, rates.moment, rates.vol);
-    else return rates.vol;
+    if constexpr (is_local)
+      return model_->law.vol(spot, rates.moment, rates.vol);
+    else
+      return rates.vol;
   }
 
   [[nodiscard]] double exercise_value(double spot) const { return claim_->payoff(spot); }
@@ -120,7 +136,8 @@ class SpotProblem {
 
   [[nodiscard]] Piece at_end_of(std::size_t period, double spot, const PiecewiseCubic& after) const {
     const auto held = [&](double s) { return Piece{after(s)}; };
-    return across(dates_[dates_.size() - 2 - period], spot, held, [&](double s) { return Piece{(*knocked_in)(s)}; }, held);
+    return across(
+        dates_[dates_.size() - 2 - period], spot, held, [&](double s) { return Piece{(*knocked_in)(s)}; }, held);
   }
 
   /// Applies what happens today, to the solution at one spot.
@@ -129,11 +146,13 @@ class SpotProblem {
     if (today.overlay) {
       const double gain = claim_->overlay->side * (sample.value - claim_->overlay->strike);
       const double side = gain > 0 ? claim_->overlay->side : 0;
-      return {std::max(gain, 0.0), side * sample.delta, side * sample.gamma, side * sample.theta, 0, 0, unset, sample.noise};
+      return {std::max(gain, 0.0), side * sample.delta, side * sample.gamma, side * sample.theta, 0, 0, unset,
+              sample.noise};
     }
     if (!today.exercise || claim_->knocks_in() || claim_->payoff(spot) <= sample.value) return sample;
     const double step = 1e-6 * spot;
-    return {.value = claim_->payoff(spot), .delta = (claim_->payoff(spot + step) - claim_->payoff(spot - step)) / (2 * step)};
+    return {.value = claim_->payoff(spot),
+            .delta = (claim_->payoff(spot + step) - claim_->payoff(spot - step)) / (2 * step)};
   }
 
  private:
@@ -143,7 +162,9 @@ class SpotProblem {
   [[nodiscard]] double expiry() const { return dates_.back().time; }
   [[nodiscard]] bool is_american() const { return is_exercisable_any_time(claim_->exercise); }
   [[nodiscard]] std::span<const Dividend> dividends() const { return dividends_until(*model_, expiry()); }
-  [[nodiscard]] static bool has_one_boundary(const Layout& layout) { return layout.region == Region::low || layout.region == Region::high; }
+  [[nodiscard]] static bool has_one_boundary(const Layout& layout) {
+    return layout.region == Region::low || layout.region == Region::high;
+  }
 
   /// How far the dividends move ln S.
   [[nodiscard]] double total_drop() const {
@@ -187,7 +208,8 @@ class SpotProblem {
   /// The value just before a date, from those just after it: of the claim if `held`, or for a knock-in, of the option
   /// once `alive` and of the claim still `waiting`.
   template <class Held, class Alive, class Waiting>
-  [[nodiscard]] Piece across(const Date& date, double spot, const Held& held, const Alive& alive, const Waiting& waiting) const {
+  [[nodiscard]] Piece across(const Date& date, double spot, const Held& held, const Alive& alive,
+                             const Waiting& waiting) const {
     const double ex = after_dividends(spot, date);
     const bool hit_before = claim_->is_watched_always() && claim_->is_beyond_barrier(spot);
     const bool hit = hit_before || ((date.fixing || claim_->is_watched_always()) && claim_->is_beyond_barrier(ex));

@@ -26,7 +26,8 @@ inline Spread with_drift(const Equity& market, double expiry, double deviation, 
     rise = gain(rise - fall);
     fall = loss((market.rate(0) - market.yield(0)) * expiry);
   }
-  return {deviation, std::min(down + square(deviation) / 2, max_reach) + fall, std::min(up, max_reach) + rise, rise + fall};
+  return {deviation, std::min(down + square(deviation) / 2, max_reach) + fall, std::min(up, max_reach) + rise,
+          rise + fall};
 }
 
 inline Spread lognormal_spread(const Equity& market, double expiry, double deviation) {
@@ -46,7 +47,8 @@ Spread spread(const Dynamics<Law>& model, double expiry) {
   const double level = std::sqrt(integral_of_square(model.vol, expiry) / expiry);
   const auto deviation_at = [&](double x) {
     double variance = 0;
-    for (int k = 0; k < times; ++k) variance += square(model.law.vol(model.spot * std::exp(x), expiry * (k + 0.5) / times, level));
+    for (int k = 0; k < times; ++k)
+      variance += square(model.law.vol(model.spot * std::exp(x), expiry * (k + 0.5) / times, level));
     return std::max(std::sqrt(variance * expiry / times), least_deviation);
   };
   const double forward = integral(model.rate, expiry) - integral(model.yield, expiry);
@@ -54,7 +56,8 @@ Spread spread(const Dynamics<Law>& model, double expiry) {
     const double start = side * std::max(side * forward, 0.0);
     double distance = 0;
     for (int stride = 0; stride < strides && distance < max_reach; ++stride) {
-      distance += edge_deviations / strides * std::max(deviation_at(side * distance), deviation_at(start + side * distance));
+      distance +=
+          edge_deviations / strides * std::max(deviation_at(side * distance), deviation_at(start + side * distance));
     }
     return distance;
   };

@@ -56,8 +56,10 @@ inline constexpr double always_stable = 1e300;
 
 template <class Scheme>
 double stability_limit(const Scheme& scheme) {
-  if constexpr (requires { scheme.stability_limit(); }) return scheme.stability_limit();
-  else return always_stable;
+  if constexpr (requires { scheme.stability_limit(); })
+    return scheme.stability_limit();
+  else
+    return always_stable;
 }
 
 template <class Scheme>

@@ -11,7 +11,9 @@ struct Theta {
   static constexpr int order = 1;
   double theta = 0.5;
 
-  [[nodiscard]] Stages stages(Step /*step*/) const { return {{.implicit_weight = theta, .explicit_weight = 1 - theta}}; }
+  [[nodiscard]] Stages stages(Step /*step*/) const {
+    return {{.implicit_weight = theta, .explicit_weight = 1 - theta}};
+  }
   [[nodiscard]] double stability_limit() const {
     detail::check_range("theta", theta, 0, 1);
     return theta < 0.5 ? 2 / (1 - 2 * theta) : detail::always_stable;

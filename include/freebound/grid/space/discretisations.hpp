@@ -10,13 +10,17 @@ namespace freebound {
 struct FiniteDifferences {
   static constexpr bool has_mass = false;
   template <detail::Lanes Real>
-  static detail::Stencil<Real> mass(const Real& /*below*/, const Real& /*above*/) { return {0.0, 1.0, 0.0}; }
+  static detail::Stencil<Real> mass(const Real& /*below*/, const Real& /*above*/) {
+    return {0.0, 1.0, 0.0};
+  }
   template <detail::Lanes Real>
-  static detail::Stencil<Real> slope(const Real& below, const Real& above) { return detail::first_derivative(below, above); }
+  static detail::Stencil<Real> slope(const Real& below, const Real& above) {
+    return detail::first_derivative(below, above);
+  }
 };
 
-/// Numerov's compact differences: weighting the time derivative over three nodes cancels the leading error of the second
-/// difference. The drift and an exercise boundary still leave second-order terms, but smaller ones.
+/// Numerov's compact differences: weighting the time derivative over three nodes cancels the leading error of the
+/// second difference. The drift and an exercise boundary still leave second-order terms, but smaller ones.
 struct CompactDifferences : FiniteDifferences {
   static constexpr bool has_mass = true;
   template <detail::Lanes Real>

@@ -75,7 +75,8 @@ class JumpIntegral {
       constexpr std::array<double, 4> nodes{-1, 0, 1, 2};
       const double cell = std::floor(position);
       for (std::size_t j = 0; j < nodes.size(); ++j) {
-        weight(static_cast<std::ptrdiff_t>(cell + nodes[j])) += second_moment / (jump * jump) * lagrange_weight(nodes, j, position - cell);
+        weight(static_cast<std::ptrdiff_t>(cell + nodes[j])) +=
+            second_moment / (jump * jump) * lagrange_weight(nodes, j, position - cell);
       }
     } else {
       Line<double>& far = far_[side < 0 ? 0 : 1];
@@ -98,7 +99,8 @@ class JumpIntegral {
   void lend_short_jumps(double step, double rare) {
     discount = far_[0].cash + far_[1].cash;
     std::ptrdiff_t reach = cells_;
-    for (; reach > 2 && discount + weight(reach) + weight(-reach) <= rare; --reach) discount += weight(reach) + weight(-reach);
+    for (; reach > 2 && discount + weight(reach) + weight(-reach) <= rare; --reach)
+      discount += weight(reach) + weight(-reach);
     std::array<double, 3> moments{};
     for (std::ptrdiff_t k = -reach; k <= reach; ++k) {
       const auto offset = static_cast<double>(k);

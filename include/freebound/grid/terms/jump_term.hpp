@@ -26,7 +26,8 @@ class TailBounds {
       const double limit = std::min(side == 0 ? law.rates().down : law.rates().up, 40 / deviation);
       for (std::size_t k = 0; k < powers; ++k) {
         // The powers crowd at both ends of their range.
-        const double power = limit * square(std::sin(std::numbers::pi / 2 * (static_cast<double>(k) + 1) / (powers + 1)));
+        const double power =
+            limit * square(std::sin(std::numbers::pi / 2 * (static_cast<double>(k) + 1) / (powers + 1)));
         const double z = side == 0 ? -power : power;
         const double value = cumulant(vol, law, z, expiry).real() + z * growth * expiry;
         table_[side][k] = {power, is_finite(value) ? std::max(value, 0.0) : beyond_reach};
@@ -37,7 +38,8 @@ class TailBounds {
   /// The distance down (side 0) or up (side 1) that is hardly ever reached.
   [[nodiscard]] double one_way(std::size_t side) const {
     double best = 2 * max_reach;
-    for (const Entry& entry : table_[side]) best = std::min(best, (entry.cumulant - std::log(jump_edge_chance)) / entry.power);
+    for (const Entry& entry : table_[side])
+      best = std::min(best, (entry.cumulant - std::log(jump_edge_chance)) / entry.power);
     return best;
   }
 
@@ -45,7 +47,8 @@ class TailBounds {
   [[nodiscard]] double round_trip() const {
     double best = 2 * max_reach;
     for (const Entry& down : table_[0]) {
-      for (const Entry& up : table_[1]) best = std::min(best, (down.cumulant + up.cumulant - std::log(jump_edge_chance)) / (down.power + up.power));
+      for (const Entry& up : table_[1])
+        best = std::min(best, (down.cumulant + up.cumulant - std::log(jump_edge_chance)) / (down.power + up.power));
     }
     return best;
   }
@@ -66,7 +69,8 @@ TailBounds tail_bounds(const Dynamics<Law>& model, double expiry) {
 template <JumpLaw Law>
 Spread spread(const Dynamics<Law>& model, double expiry) {
   const TailBounds bounds = tail_bounds(model, expiry);
-  return {feature_width(model, expiry, total_deviation(model, expiry) / 4), bounds.one_way(0), bounds.one_way(1), std::abs(model.rate(0) - model.yield(0)) * expiry};
+  return {feature_width(model, expiry, total_deviation(model, expiry) / 4), bounds.one_way(0), bounds.one_way(1),
+          std::abs(model.rate(0) - model.yield(0)) * expiry};
 }
 
 /// The jumps' convolution, made implicit by iterating each stage to a fixed point.
@@ -82,13 +86,16 @@ class JumpTerm {
     layout.edge_error = jump_edge_chance;
     // An even mesh this wide would otherwise start finer than most tolerances need.
     layout.first_step *= 2;
-    const bool is_simple = problem.claim().payoff.is_never_negative() && problem.claim().is_plain() && layout.region != Region::anywhere;
+    const bool is_simple =
+        problem.claim().payoff.is_never_negative() && problem.claim().is_plain() && layout.region != Region::anywhere;
     if (wanted != Wanted::value || !is_simple) return;
     // The value is a straight line wherever no path comes back to a kink.
     std::vector<double> points(problem.kinks().begin(), problem.kinks().end());
     const Rates rates = problem.rates(0, 0);
     const double ratio = rates.discount / (rates.discount - rates.growth);
-    if (layout.region != Region::nowhere && !points.empty() && (layout.region == Region::low ? ratio > 0 && ratio < 1 : ratio > 1)) points.push_back(points.back() * ratio);
+    if (layout.region != Region::nowhere && !points.empty() &&
+        (layout.region == Region::low ? ratio > 0 && ratio < 1 : ratio > 1))
+      points.push_back(points.back() * ratio);
     points.push_back(problem.start());
     const double margin = std::exp(tail_bounds(problem.model(), layout.periods.front().from).round_trip());
     layout.low = std::max(layout.low, *std::min_element(points.begin(), points.end()) / margin);
@@ -98,9 +105,10 @@ class JumpTerm {
   template <class P>
   static void prepare(Convergence& convergence, const P& problem) {
     if (problem.model().vol(0) > 0) return;
-    // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier.
+    // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
+    // which costs an order and leaves gamma too rough to say anything of the value.
     if (problem.claim().style() != Style::european) convergence.roughness *= 3;
-    if (problem.claim().has_barrier()) convergence = {.ratio = 2, .roughness = 0.5, .reach = convergence.reach, .floor = convergence.floor};
+    if (problem.claim().has_barrier()) convergence = {.ratio = 2, .roughness = 0.3, .floor = convergence.floor};
   }
 
   template <class P>
@@ -130,7 +138,8 @@ class JumpTerm {
   }
 
   template <class Stepper, class Solve>
-  void solve(Stepper& stepper, std::span<const NodeOperator<double>> /*parts*/, const std::array<Edge<double>, 2>& edges, const Tick& tick, Solve&& solve_once) {
+  void solve(Stepper& stepper, std::span<const NodeOperator<double>> /*parts*/,
+             const std::array<Edge<double>, 2>& edges, const Tick& tick, Solve&& solve_once) {
     if (tick.opens_period) convolve(stepper.current, edges, now_);
     const double trend = tick.opens_period ? 0 : tick.span / last_span_;
     for (std::size_t i = 0; i < guess_.size(); ++i) guess_[i] = now_[i] + trend * (now_[i] - before_[i]);
@@ -138,13 +147,15 @@ class JumpTerm {
     last_span_ = tick.span;
     constexpr int max_rounds = 500;
     for (int round = 0;; ++round) {
-      for (std::size_t i = 0; i < guess_.size(); ++i) stepper.source[i] = tick.stage.implicit_weight * guess_[i] + tick.stage.explicit_weight * before_[i];
+      for (std::size_t i = 0; i < guess_.size(); ++i)
+        stepper.source[i] = tick.stage.implicit_weight * guess_[i] + tick.stage.explicit_weight * before_[i];
       solve_once();
       convolve(stepper.values, edges, now_);
       // What the next solve would change, at most.
       bool settled = true;
       for (std::size_t i = 1; i + 1 < guess_.size(); ++i) {
-        settled &= tick.stage.implicit_weight * std::abs(now_[i] - guess_[i]) <= settled_ * (stepper.scale + std::abs(stepper.values[i])) + tick.span * rounding_;
+        settled &= tick.stage.implicit_weight * std::abs(now_[i] - guess_[i]) <=
+                   settled_ * (stepper.scale + std::abs(stepper.values[i])) + tick.span * rounding_;
       }
       if (settled) return;
       if (round == max_rounds) give_up("the iteration on the jumps did not settle; take more time_steps");
@@ -163,10 +174,13 @@ class JumpTerm {
       const std::size_t node = side == 0 ? 0 : values.size() - 1;
       // A jump over a barrier leaves no time to exercise, so the value may step there.
       if (walls_[side]) input[node] = (values[node] + rebate_) / 2;
-      beyond[side] = walls_[side] ? Line<double>{rebate_, 0} : Line<double>{values[node] - edges[side].slope * edges[side].spot, edges[side].slope};
+      beyond[side] = walls_[side]
+                         ? Line<double>{rebate_, 0}
+                         : Line<double>{values[node] - edges[side].slope * edges[side].spot, edges[side].slope};
     }
     integral_.apply(spots_, beyond, result);
-    rounding_ = 16 * epsilon * integral_.size() * (std::abs(values.front()) + std::abs(values.back()) + std::abs(values[values.size() / 2]));
+    rounding_ = 16 * epsilon * integral_.size() *
+                (std::abs(values.front()) + std::abs(values.back()) + std::abs(values[values.size() / 2]));
   }
 
   JumpIntegral integral_;
@@ -184,14 +198,17 @@ struct TermOf<Law> {
 /// The convolution needs even steps in ln S, and a scheme that is stable at any step.
 template <GridMethod Method, JumpLaw Law>
 inline constexpr bool grid_suits_law<Method, Law> = std::same_as<typename Policies<Method>::Frame, LogSpot> &&
-    (Damping<typename Policies<Method>::Scheme> || Policies<Method>::Scheme::order == 2);
+                                                    (Damping<typename Policies<Method>::Scheme> ||
+                                                     Policies<Method>::Scheme::order == 2);
 
 template <class Form, JumpLaw Law>
 std::string_view law_objection(const Claim<Form>& claim, const Dynamics<Law>& model) {
   constexpr double least_up_rate = 1.1;
   constexpr double least_down_rate = 0.1;
   const TailRates rates = model.law.rates();
-  return rates.up < least_up_rate || rates.down < least_down_rate ? "the jumps' tails are too heavy for a grid: the upward rate must be 1.1 or more, the downward 0.1" : knock_in_objection(claim);
+  return rates.up < least_up_rate || rates.down < least_down_rate
+             ? "the jumps' tails are too heavy for a grid: the upward rate must be 1.1 or more, the downward 0.1"
+             : knock_in_objection(claim);
 }
 
 }  // namespace freebound::detail

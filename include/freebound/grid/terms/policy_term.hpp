@@ -52,7 +52,8 @@ class PolicyTerm {
   }
 
   template <class Stepper, class Solve>
-  void solve(Stepper& stepper, std::span<const NodeOperator<double>> parts, const std::array<Edge<double>, 2>& /*edges*/, const Tick& tick, Solve&& solve_once) {
+  void solve(Stepper& stepper, std::span<const NodeOperator<double>> parts,
+             const std::array<Edge<double>, 2>& /*edges*/, const Tick& tick, Solve&& solve_once) {
     // Returns whether a choice changed where that matters to the values.
     const auto choose = [&](const std::vector<double>& u) {
       constexpr double rounding = 1e-12;
@@ -60,7 +61,8 @@ class PolicyTerm {
       for (std::size_t i = 1; i + 1 < u.size(); ++i) {
         const double gamma = parts[i].diffusion(u[i - 1], u[i], u[i + 1]);
         const double variance = gamma > 0 ? convex_ : concave_;
-        const double noise = rounding * (stepper.scale + std::abs(u[i])) * std::max(1 / (tick.span * std::max(convex_, concave_)), -parts[i].diffusion.centre / 100);
+        const double noise = rounding * (stepper.scale + std::abs(u[i])) *
+                             std::max(1 / (tick.span * std::max(convex_, concave_)), -parts[i].diffusion.centre / 100);
         if (variance == chosen_[i] || (chosen_[i] >= 0 && std::abs(gamma) < noise)) continue;
         changed = true;
         chosen_[i] = variance;
@@ -94,13 +96,16 @@ struct TermOf<VarianceBySign> {
 
 template <GridMethod Method>
 inline constexpr bool grid_suits_law<Method, VarianceBySign> =
-    Monotone<typename Policies<Method>::Scheme> && !Policies<Method>::Frame::moves && !Policies<Method>::Space::has_mass;
+    Monotone<typename Policies<Method>::Scheme> && !Policies<Method>::Frame::moves &&
+    !Policies<Method>::Space::has_mass;
 
 template <class Form>
 std::string_view law_objection(const Claim<Form>& claim, const Dynamics<VarianceBySign>& model) {
   if (claim.knocks_in()) return "knock is in, which does not go with a volatility that depends on gamma";
   const bool ill_posed = model.law.where_concave(model.vol(0)) < 0 && !PolicyTerm::is_convex(claim);
-  return ill_posed ? "cost makes Leland's number exceed 1, so the variance is negative unless the option is a plain call or put" : "";
+  return ill_posed ? "cost makes Leland's number exceed 1, so the variance is negative unless the option is a plain "
+                     "call or put"
+                   : "";
 }
 
 }  // namespace freebound::detail

@@ -1,0 +1,56 @@
+# Draws docs/figures from the programs' own output. bench/run.sh calls it with `data` set to the folder of that output.
+
+set terminal pngcairo size 960,600 noenhanced font "DejaVu Sans,11"
+set border 3 linecolor "#666666"
+set tics nomirror
+set grid linecolor "#dddddd" linetype 1
+colours = "#0b5394 #1b9e77 #66a61e #d95f02 #e6ab02 #7570b3 #e7298a #a6761d #17becf #b15928 #6a3d9a #e31a1c"
+do for [k=1:12] { set linetype k linecolor rgb word(colours, k) linewidth 2 pointtype 5 + 2 * (k % 5) pointsize 0.9 }
+
+set output "docs/figures/error_against_time.png"
+set title "100 American options, one at a time, on one thread"
+set logscale xy
+set format y "%.0e"
+set xlabel "microseconds an option"
+set ylabel "worst error, on a strike of 100"
+set key outside right center Left reverse
+stats data."/curves.dat" using 1 nooutput
+plot for [k=0:11] data."/curves.dat" index k with linespoints title columnheader(1), \
+     for [k=12:STATS_blocks - 1] data."/curves.dat" index k with linespoints linecolor "black" dashtype 2 \
+         pointtype 2 * k - 20 pointsize 1.2 title columnheader(1)
+
+set output "docs/figures/convergence.png"
+set title "A European call on the heat equation: first-order schemes take four times the steps for twice the cells"
+set xlabel "cells"
+set ylabel "error against the closed form"
+set xrange [40:1000]
+set xtics (50, 100, 200, 400, 800)
+schemes = "explicit implicit crank_nicolson rannacher bdf2 tr_bdf2"
+plot for [scheme in schemes] "< grep '^".scheme." *call' ".data."/convergence.dat" using 3:5 with linespoints title scheme, \
+     300 / x**2 linecolor "black" dashtype 2 linewidth 1 title "second order"
+
+set output "docs/figures/boundaries.png"
+set title "The exercise boundary of a put, from each method at a tolerance of 1e-3"
+unset logscale
+set format y "%g"
+set xrange [0:1]
+set xtics autofreq
+set xlabel "years from now"
+set ylabel "critical spot"
+plot data."/american_methods.dat" using 1:2 with lines title columnheader(2), \
+     for [k=3:12] "" using 1:k every 10::(k - 3) with points title columnheader(k)
+
+set output "docs/figures/basket_surface.png"
+set title "An American put on a basket of two assets"
+set xrange [55:160]
+set yrange [55:160]
+set xlabel "first spot" offset 0,-1
+set ylabel "second spot" offset 0,-1
+set zlabel "value" rotate
+set xyplane 0
+set view 62,115
+unset key
+set palette defined (0 "#f1f6fb", 1 "#0b5394")
+set pm3d depthorder border linecolor "#777777" linewidth 0.4
+unset colorbox
+splot data."/basket_surface.dat" using 1:2:3 with pm3d

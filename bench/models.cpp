@@ -1,0 +1,101 @@
+// Dividends, implied volatility, paths, jumps and several dimensions.
+
+#include <freebound/freebound.hpp>
+
+#include "workload.hpp"
+
+namespace bench {
+namespace {
+
+template <class Contract, class Model, class Method>
+void measure_trades(const std::string& name, const Workload<Contract, Model>& workload, const Method& method,
+                    double tolerance) {
+  std::vector<fb::Trade<Contract, Model>> trades;
+  for (const auto& row : workload.rows) trades.push_back({row.contract, row.model});
+  measure(name, workload.references(), [=](std::span<double> answers) {
+    std::vector<fb::Price> prices(trades.size());
+    fb::price_all(trades, prices, method, {tolerance, 1});
+    for (std::size_t k = 0; k < answers.size(); ++k)
+      answers[k] = prices[k].status == fb::Status::ok ? prices[k].value : std::nan("");
+  });
+}
+
+void measure_inversion(const std::string& name, const Options& options) {
+  std::vector<fb::Quoted<fb::AnyOption, fb::Equity>> quotes;
+  for (const Options::Row& row : options.rows) quotes.push_back({row.contract, row.model, row.quote});
+  measure(name, options.references(), [=](std::span<double> answers) {
+    std::vector<fb::ImpliedVol> vols(quotes.size());
+    fb::implied_vol_all(quotes, vols, {1e-6, 1});
+    for (std::size_t k = 0; k < answers.size(); ++k) answers[k] = vols[k].vol;
+  });
+}
+
+/// The time and memory for a node, from the usual grid up to ten times its nodes.
+void register_scaling(const UnderHeston::Row& row) {
+  for (const int cells : {256, 362, 512, 810}) {
+    constexpr int steps = 64;
+    const fb::GridNd<> grid{.space_steps = cells, .time_steps = steps, .threads = 1};
+    const auto body = [=](benchmark::State& state) {
+      double value = 0;
+      reset_peak_bytes();
+      for ([[maybe_unused]] auto iteration : state) value = fb::price(row.contract, row.model, grid).value;
+      const double nodes = (cells + 1) * std::floor(cells / 2.0 + 1);
+      state.counters["nodes"] = nodes;
+      state.counters["per_node_step"] = {nodes * steps,
+                                         benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+      state.counters["bytes_per_node"] = peak_bytes() / nodes;
+      state.counters["worst_error"] = std::abs(value - row.reference);
+    };
+    benchmark::RegisterBenchmark(("scaling/" + std::to_string(cells)).c_str(), body)->Unit(benchmark::kMillisecond);
+  }
+}
+
+}  // namespace
+
+UnderHeston bates_rows() {
+  UnderHeston bates;
+  for (const double spot : {90.0, 100.0, 115.0}) {
+    const fb::AnyOption put{fb::Put{100}, fb::European{0.5}};
+    const fb::Bates model{{spot, 0.03, 0.01, 0.04, 2, 0.05, 0.35, -0.6}, 0.6, -0.13, 0.2};
+    bates.rows.push_back({put, model, fb::price(put, model, fb::Formula{}, fb::Tolerance{1e-8}).value});
+  }
+  return bates;
+}
+
+Asians asian_rows() {
+  Asians asians;
+  for (const fb::BlackScholes& market :
+       {fb::BlackScholes{100, 0.05, 0, 0.3}, {92, 0.03, 0.04, 0.15}, {110, 0.07, 0.01, 0.45}}) {
+    for (const int fixings : {4, 12, 52}) {
+      const fb::Asian asian{fb::Right::call, 100, 1, fixings};
+      asians.rows.push_back({asian, market, fb::price(asian, market, fb::Tolerance{1e-6}).value});
+    }
+  }
+  return asians;
+}
+
+void register_models(const Workloads& workloads) {
+  measure_trades("dividends/book", workloads.events, fb::Auto{}, 1e-4);
+  measure_inversion("implied/book", workloads.implied);
+  measure_inversion("implied/book_no_dividends",
+                    workloads.implied.where([](const Options::Row& row) { return row.model.dividends.empty(); }));
+  measure_trades("heston/book", workloads.heston, fb::Auto{}, 1e-4);
+  measure_trades("baskets/book", workloads.baskets, fb::GridNd<>{}, 1e-3);
+  measure_trades("asian/book", workloads.asians, fb::Auto{}, 1e-4);
+  measure_trades("bates/book", workloads.bates, fb::GridNd<>{}, 1e-2);
+
+  // d'Halluin, Forsyth and Vetzal (2005).
+  const Workload<fb::AnyOption, fb::Merton> merton{
+      {{{fb::Put{100}, fb::American{0.25}}, {100, 0.05, 0, 0.15, 0.1, -0.9, 0.45}, 3.241251}}};
+  measure_trades("merton/american", merton, fb::Auto{}, 1e-3);
+
+  // A geometric mean reduces to one asset, which gives the reference.
+  const book::RainbowOption<3> put{{fb::Right::put, fb::Index::geometric, 100}, fb::American{1.4}};
+  const fb::Assets<3> three{{106, 97, 94}, 0.036, {0.015, 0.04, 0.075}, {0.45, 0.24, 0.36}, {0.32, 0.22, -0.19}};
+  const Workload<book::RainbowOption<3>, fb::Assets<3>> triple{
+      {{put, three, fb::price(put, three, fb::Integral{}, fb::Tolerance{1e-7}).value}}};
+  measure_trades("three_assets/american", triple, fb::GridNd<>{}, 1e-2);
+  register_scaling(workloads.heston.rows.at(1));
+}
+
+}  // namespace bench

@@ -1,0 +1,121 @@
+// Schemes, early-exercise solvers and American methods under Black-Scholes.
+
+#include <freebound/one_asset.hpp>
+
+#include "workload.hpp"
+
+namespace bench {
+namespace {
+
+fb::Vanilla as_vanilla(const Options::Row& row) {
+  const double strike = legs_of(row.contract.payoff).front().strike;
+  return {row.contract.payoff(0) > 0 ? fb::Right::put : fb::Right::call,
+          row.contract.exercise.style,
+          row.model.spot,
+          strike,
+          row.contract.exercise.expiry,
+          row.model.rate(0),
+          row.model.yield(0),
+          row.model.vol(0)};
+}
+
+template <class Result = fb::Price, class Method>
+void measure_book(const std::string& name, const Options& options, const Method& method, const fb::Batch& batch) {
+  std::vector<fb::Vanilla> book;
+  for (const Options::Row& row : options.rows) book.push_back(as_vanilla(row));
+  measure(name, options.references(),
+          [=, results = std::vector<Result>(book.size())](std::span<double> answers) mutable {
+            fb::price_all(book, results, method, batch);
+            for (std::size_t k = 0; k < answers.size(); ++k)
+              answers[k] = results[k].status == fb::Status::ok ? results[k].value : std::nan("");
+          });
+}
+
+template <class Method>
+void measure_singly(const std::string& name, const Options& options, const Method& method, double tolerance) {
+  measure_each(name, options, [=](const Options::Row& row) {
+    return fb::price(row.contract, row.model, method, fb::Tolerance{tolerance}).value;
+  });
+}
+
+/// Error against time: one point for each tolerance, from 1e-1 down to 10^-digits.
+template <class Method>
+void measure_curve(const std::string& name, const Options& options, const Method& method, int digits) {
+  for (int digit = 1; digit <= digits; ++digit)
+    measure_singly("curve/" + name + "/1e-" + std::to_string(digit), options, method, std::pow(10, -digit));
+}
+
+template <class Scheme>
+void measure_scheme(const std::string& name, const Options& europeans) {
+  using Grid = fb::Grid<Scheme, fb::BrennanSchwartz, fb::Dirichlet, fb::HeatTransform, fb::FiniteDifferences>;
+  for (const int cells : {100, 400}) {
+    const Grid grid{cells, Scheme::order == 2 ? cells / 2 : cells * cells / 100};
+    measure_each("scheme/" + name + "/" + std::to_string(cells), europeans,
+                 [=](const Options::Row& row) { return fb::price(row.contract, row.model, grid).value; });
+  }
+}
+
+void register_schemes(Options europeans) {
+  for (Options::Row& row : europeans.rows) {
+    row.contract.exercise.style = fb::Style::european;
+    row.reference = fb::price(row.contract, row.model, fb::Formula{}).value;
+  }
+  measure_scheme<fb::Explicit>("explicit", europeans);
+  measure_scheme<fb::Implicit>("implicit", europeans);
+  measure_scheme<fb::CrankNicolson>("crank_nicolson", europeans);
+  measure_scheme<fb::Rannacher>("rannacher", europeans);
+  measure_scheme<fb::Bdf2>("bdf2", europeans);
+  measure_scheme<fb::TrBdf2>("tr_bdf2", europeans);
+}
+
+void register_curves(const Options& options) {
+  measure_curve("integral", options, fb::Integral{}, 7);
+  measure_curve("front_fixing", options, fb::FrontFixing{}, 5);
+  measure_curve("front_tracking", options, fb::FrontTracking{}, 5);
+  measure_curve("grid", options, fb::Grid<>{}, 5);
+  measure_curve("finite_element", options,
+                fb::Grid<fb::TrBdf2, fb::BrennanSchwartz, fb::Dirichlet, fb::LogSpot, fb::LinearElements>{}, 4);
+  measure_curve("brennan_schwartz", options, fb::Grid<fb::Rannacher, fb::BrennanSchwartz>{}, 4);
+  measure_curve("penalty", options, fb::Grid<fb::Rannacher, fb::Penalty>{}, 4);
+  measure_curve("reduced_space", options, fb::Grid<fb::Rannacher, fb::ReducedSpace>{}, 4);
+  measure_curve("psor", options, fb::Grid<fb::Rannacher, fb::Psor>{}, 3);
+  measure_curve("projection", options, fb::Grid<fb::Rannacher, fb::Projection>{}, 3);
+  measure_curve("binomial", options, fb::Binomial<>{}, 3);
+  measure_curve("trinomial", options, fb::Trinomial{}, 3);
+}
+
+/// Twenty strikes share each boundary. The references are the same rows priced alone, far more tightly.
+Options as_chains(const Options& options) {
+  Options chains;
+  const Options underlyings = options.first(100);
+  for (const Options::Row& row : underlyings.rows) {
+    for (int k = 0; k < 20; ++k) {
+      const fb::AnyOption put{fb::Put{row.model.spot * (0.8 + 0.02 * k)}, row.contract.exercise};
+      chains.rows.push_back({put, row.model, fb::price(put, row.model, fb::Tolerance{1e-8}).value});
+    }
+  }
+  return chains;
+}
+
+}  // namespace
+
+void register_one_asset(const Workloads& workloads) {
+  const Options& american = workloads.american;
+  register_schemes(american.first(100));
+  register_curves(american.first(100));
+  measure_book("grid/book", american, fb::Grid<>{}, {1e-3, 1});
+  measure_singly("grid/single", american, fb::Grid<>{}, 1e-3);
+  measure_book("auto/book", american, fb::Auto{}, {1e-4, 1});
+  measure_book("auto/book_two_threads", american, fb::Auto{}, {1e-4, 2});
+  measure_book("auto/book_1e-6", american, fb::Auto{}, {1e-6, 1});
+  measure_book("auto/chains", as_chains(american), fb::Auto{}, {1e-4, 1});
+  measure_book<fb::Greeks>("auto/book_greeks", american, fb::Auto{}, {1e-4, 1});
+  measure_singly("auto/single", american, fb::Auto{}, 1e-4);
+  measure_each("auto/single_greeks", american,
+               [](const Options::Row& row) { return fb::greeks(row.contract, row.model, fb::Tolerance{1e-4}).value; });
+  measure_each("leisen_reimer/2001", american.first(20), [](const Options::Row& row) {
+    return fb::price(row.contract, row.model, fb::Binomial<fb::LeisenReimer>{.steps = 2001}).value;
+  });
+}
+
+}  // namespace bench

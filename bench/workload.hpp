@@ -1,0 +1,86 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "request.hpp"
+
+namespace bench {
+
+namespace fb = freebound;
+
+/// Rows to price, with the right answer for each.
+template <class Contract, class Model>
+struct Workload {
+  struct Row {
+    Contract contract;
+    Model model;
+    double reference;
+    double quote = 0;
+  };
+  std::vector<Row> rows;
+
+  [[nodiscard]] Workload first(std::size_t count) const {
+    return {{rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(std::min(count, rows.size()))}};
+  }
+
+  template <class Predicate>
+  [[nodiscard]] Workload where(Predicate keep) const {
+    Workload kept;
+    std::copy_if(rows.begin(), rows.end(), std::back_inserter(kept.rows), keep);
+    return kept;
+  }
+
+  [[nodiscard]] std::vector<double> references() const {
+    std::vector<double> values;
+    for (const Row& row : rows) values.push_back(row.reference);
+    return values;
+  }
+};
+
+using Options = Workload<fb::AnyOption, fb::Equity>;
+using UnderHeston = Workload<fb::AnyOption, fb::Bates>;
+using Pairs = Workload<book::RainbowOption<2>, fb::Assets<2>>;
+using Asians = Workload<fb::Asian, fb::BlackScholes>;
+
+/// The rows that are timed. Those from books are read from a folder that make_books.py, or anyone, has filled.
+struct Workloads {
+  Options american, events, implied;
+  UnderHeston heston, bates;
+  Pairs baskets;
+  Asians asians;
+};
+
+Workloads read_workloads(const std::string& folder);
+UnderHeston bates_rows();
+Asians asian_rows();
+
+/// Registers a benchmark whose `run` fills one answer a row. It reports the time for one row, and the errors beside it.
+void measure(const std::string& name, const std::vector<double>& references,
+             const std::function<void(std::span<double>)>& run);
+
+/// The same, for a function of one row.
+template <class Contract, class Model, class Answer>
+void measure_each(const std::string& name, const Workload<Contract, Model>& workload, Answer answer) {
+  measure(name, workload.references(), [=](std::span<double> answers) {
+    for (std::size_t k = 0; k < answers.size(); ++k) answers[k] = answer(workload.rows[k]);
+  });
+}
+
+/// The most memory that grids have held at once since the last reset.
+double peak_bytes();
+void reset_peak_bytes();
+
+void register_one_asset(const Workloads& workloads);
+void register_models(const Workloads& workloads);
+void register_kernels();
+void register_quantlib(const Workloads& workloads);
+
+}  // namespace bench
