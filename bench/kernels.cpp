@@ -48,7 +48,7 @@ void measure_grid_node() {
   Stepper<WidePack, true, false> stepper;
   stepper.resize(nodes);
   std::fill(stepper.generator.begin(), stepper.generator.end(), Stencil<WidePack>{1.0, -2.0, 1.0});
-  std::fill(stepper.mass.begin(), stepper.mass.end(), CompactDifferences::mass<WidePack>(1.0, 1.0));
+  std::fill(stepper.mass.begin(), stepper.mass.end(), fb::CompactDifferences::mass<WidePack>(1.0, 1.0));
   std::fill(stepper.current.begin(), stepper.current.end(), 1.0);
   stepper.weights.implicit_weight = 3.0;
   stepper.has_obstacle = true;

@@ -32,7 +32,7 @@ const ql::Date today(1, ql::January, 2020);
 /// Day k stands for the k-th of some ascending times, so that rounding to dates adds nothing to QuantLib's errors.
 class ExactTimes : public ql::DayCounter {
  public:
-  explicit ExactTimes(std::vector<double> times) : DayCounter(make_shared<Table>(std::move(times))) {}
+  explicit ExactTimes(std::vector<double> times) : DayCounter(ql::ext::make_shared<Table>(std::move(times))) {}
 
  private:
   struct Table : Impl {
