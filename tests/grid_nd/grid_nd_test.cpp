@@ -21,7 +21,8 @@ double order_in_time(const fb::AnyOption& option, int steps) {
 TEST_CASE("each scheme has its order in time, with correlation", "[grid_nd]") {
   CHECK_NEAR(order_in_time<fb::Douglas>(european, 256), 1, 0.15);
   CHECK_NEAR(order_in_time<fb::ModifiedCraigSneyd>(european, 32), 2, 0.15);
-  CHECK(order_in_time<fb::HundsdorferVerwer>(european, 256) > 1.85);
+  // Its second-order term is so small here that the third-order one hides it until about a thousand steps.
+  CHECK_NEAR(order_in_time<fb::HundsdorferVerwer>(european, 2048), 2, 0.15);
   CHECK_NEAR(order_in_time<fb::Explicit>(european, 2000), 1, 0.1);
   CHECK_NEAR(order_in_time<fb::Implicit>(european, 32), 1, 0.1);
   CHECK_NEAR(order_in_time<fb::CrankNicolson>(european, 64), 2, 0.1);

@@ -92,7 +92,7 @@ class FixedFront {
 /// marker has just uncovered was worth the payoff; continuing the value smoothly instead gives false roots.
 class TrackedFront {
  public:
-  static constexpr double roughness = 0.2;
+  static constexpr double roughness = 0.4;  // the error depends on where in its cell the marker ends
 
   TrackedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
     const double start = std::log(put.start());
