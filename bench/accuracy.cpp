@@ -54,8 +54,8 @@ bool judge(const char* name, double tolerance, const std::vector<fb::Price>& pri
     if (prices[k].status != fb::Status::ok || std::isnan(references[k].error)) continue;
     const double error = std::abs(prices[k].value - references[k].value) - references[k].error;
     ++judged;
-    missed += error > tolerance ? 1 : 0;
-    understated += error > prices[k].error ? 1 : 0;
+    if (error > tolerance) ++missed;
+    if (error > prices[k].error) ++understated;
   }
   const auto not_ok = std::count_if(prices.begin(), prices.end(),
                                     [](const fb::Price& price) { return price.status != fb::Status::ok; });
@@ -68,8 +68,11 @@ bool judge(const char* name, double tolerance, const std::vector<fb::Price>& pri
 int main(int count, char** arguments) {
   const std::vector<fb::Vanilla> book =
       draw_book(count > 1 ? std::stoul(arguments[1]) : 100'000, count > 2 ? std::stoul(arguments[2]) : 1);
-  constexpr double work = 3e7;  // so that the few rows that fall to the grid take seconds in all
-  const std::vector<fb::Price> references = priced(book, 3e-9, 4 * work);
+  constexpr double work = 2e7;  // so that the few rows that fall to the grid take seconds in all
+  std::vector<fb::Price> references = priced(book, 3e-9, work, fb::Integral{});
+  for (std::size_t k = 0; k < book.size(); ++k) {
+    if (references[k].status == fb::Status::unsupported) references[k] = priced({book[k]}, 1e-7, 4 * work).front();
+  }
   std::printf("%-14s %9s %8s %8s %8s %12s\n", "method", "tolerance", "judged", "not ok", "missed", "understated");
   bool holds = true;
   for (const double tolerance : {1e-3, 1e-5, 1e-7})

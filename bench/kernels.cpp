@@ -37,7 +37,8 @@ void measure_integral_point() {
   const Front<WidePack> put({0.05, 0.02, 0.2, 1.0});
   std::vector<WidePack> y(rule.size());
   BoundaryEquation<WidePack>::guess(rule, put, y);
-  const auto points = static_cast<double>(rule.size() * rule.inner.size * lane_count<WidePack> / register_width);
+  constexpr std::size_t registers = lane_count<WidePack> / register_width;
+  const auto points = static_cast<double>(rule.size() * rule.inner.size * registers);
   measure_kernel("integral_point", points, [=, &rule, equation = BoundaryEquation<WidePack>{}]() mutable {
     equation.step(rule, put, y, y, Digits::half);
   });

@@ -85,4 +85,12 @@ TEST_CASE("two boundaries under negative rates match Healy's values", "[grid]") 
   CHECK((both.low > 10 && both.low < 20 && both.high > 50 && both.high < 100));
 }
 
+TEST_CASE("Rannacher's gamma does not ring beside the exercise boundary", "[grid]") {
+  const fb::Option put{fb::Put{100.0}, fb::American{2.8356}};
+  const fb::BlackScholes market{85.13, 0.0403, 0.0194, 0.1413};
+  const fb::Greeks exact = fb::greeks(put, market, fb::Integral{}, fb::Tolerance{1e-7});
+  CHECK_NEAR(fb::greeks(put, market, fb::Grid<fb::Rannacher>{800, 100}).gamma / exact.gamma, 1, 0.01);
+  CHECK_AGREE(fb::price(put, market, fb::Grid<fb::Rannacher>{}, fb::Tolerance{1e-4}), exact);
+}
+
 }  // namespace exercise_test

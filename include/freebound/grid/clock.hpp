@@ -89,7 +89,8 @@ class Clock {
     const auto count = static_cast<double>(steps);
     const double odd = 2 * static_cast<double>(step_) + 1;
     length_ = (period.from - period.to) * (period.graded ? odd / (count * count) : 1 / count);
-    stages_ = scheme_.stages({step_, period.graded && step_ > 0 ? odd / (odd - 2) : 1});
+    stages_ = scheme_.stages(
+        {step_, period.graded && step_ > 0 ? odd / (odd - 2) : 1, period.exercisable && step_ + 1 == steps});
   }
 
   Scheme scheme_{};

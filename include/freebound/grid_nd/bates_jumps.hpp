@@ -25,12 +25,12 @@ class Resampler {
     }
   }
 
-  /// The value at target node i, where source node j holds values[j * stride].
-  double operator()(std::size_t i, const double* values, std::size_t stride) const {
+  /// The value at target node i, from those at the source nodes.
+  double operator()(std::size_t i, std::span<const double> values) const {
     const Entry& entry = entries_[i];
-    const double* const first = values + entry.start * stride;
-    return entry.weights[0] * first[0] + entry.weights[1] * first[stride] + entry.weights[2] * first[2 * stride] +
-           entry.weights[3] * first[3 * stride];
+    double sum = 0;
+    for (std::size_t j = 0; j < entry.weights.size(); ++j) sum += entry.weights[j] * values[entry.start + j];
+    return sum;
   }
 
  private:
@@ -41,14 +41,14 @@ class Resampler {
   std::vector<Entry> entries_;
 };
 
-/// The jump term on Heston's stretched mesh: each line of equal variance goes to an even mesh, through the FFT, and
-/// back.
-class BatesJumps {
+/// The jump term on a stretched mesh: the values go to an even mesh, through the FFT, and back.
+class StretchedJumps {
  public:
-  /// `rebates` are what a jump past the first or last node pays, where that is a barrier.
-  BatesJumps(const NormalJumps& law, std::span<const double> spots, const Shape<2>& shape,
-             const std::array<std::optional<double>, 2>& rebates)
-      : spots_(spots.begin(), spots.end()), shape_(shape), rebates_(rebates), result_(shape) {
+  /// What a jump past the first or last node pays, where that is a barrier.
+  using Rebates = std::array<std::optional<double>, 2>;
+
+  StretchedJumps(const NormalJumps& law, std::span<const double> spots, const Rebates& rebates)
+      : spots_(spots), rebates_(rebates) {
     constexpr std::size_t finer = 4;  // so that its step is about that of the stretched mesh at its finest
     const std::size_t cells = finer * (spots.size() - 1);
     const double step = std::log(spots.back() / spots.front()) / static_cast<double>(cells);
@@ -59,42 +59,93 @@ class BatesJumps {
     convolved_.resize(even_.size());
   }
 
-  [[nodiscard]] double variance() const { return integral_.variance; }
-  [[nodiscard]] double growth() const { return integral_.growth; }
+  [[nodiscard]] const JumpIntegral& integral() const { return integral_; }
 
-  /// The term is affine, so a change in the values sees no rebate.
-  const Field& operator()(const Field& field, bool is_change) {
-    const std::size_t stride = shape_.stride[0];
+  /// The term at each node, for these values and this multiple of the rebates. It is zero on a barrier.
+  [[nodiscard]] std::vector<double> operator()(std::span<const double> values, double rebate_share) {
     const std::size_t last = spots_.size() - 1;
     const std::span<double> input = integral_.input();
-    for (std::size_t j = 0; j < shape_.size[1]; ++j) {
-      const double* const line = field.data() + j;
-      for (std::size_t i = 0; i < even_.size(); ++i) input[i] = to_even_(i, line, stride);
-      std::array<Line<double>, 2> beyond;
-      for (std::size_t side = 0; side < 2; ++side) {
-        const std::size_t outer = side == 0 ? 0 : last;
-        const std::size_t inner = side == 0 ? 1 : last - 1;
-        const double slope = (line[outer * stride] - line[inner * stride]) / (spots_[outer] - spots_[inner]);
-        beyond[side] = {line[outer * stride] - slope * spots_[outer], slope};
-        if (!rebates_[side]) continue;
-        beyond[side] = {is_change ? 0 : *rebates_[side], 0};
-        double& at_wall = input[side * (even_.size() - 1)];
-        at_wall = (at_wall + beyond[side].cash) / 2;
-      }
-      integral_.apply(even_, beyond, convolved_);
-      for (std::size_t i = rebates_[0] ? 1 : 0; i <= (rebates_[1] ? last - 1 : last); ++i) {
-        result_[i * stride + j] = from_even_(i, &convolved_[1], 1) - integral_.discount * line[i * stride];
-      }
+    for (std::size_t i = 0; i < even_.size(); ++i) input[i] = to_even_(i, values);
+    std::array<Line<double>, 2> beyond;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::size_t outer = side == 0 ? 0 : last;
+      const std::size_t inner = side == 0 ? 1 : last - 1;
+      const double slope = (values[outer] - values[inner]) / (spots_[outer] - spots_[inner]);
+      beyond[side] = {values[outer] - slope * spots_[outer], slope};
+      if (!rebates_[side]) continue;
+      beyond[side] = {rebate_share * *rebates_[side], 0};
+      double& at_wall = input[side * (even_.size() - 1)];
+      at_wall = (at_wall + beyond[side].cash) / 2;
+    }
+    integral_.apply(even_, beyond, convolved_);
+    std::vector<double> term(spots_.size());
+    for (std::size_t i = rebates_[0] ? 1 : 0; i <= (rebates_[1] ? last - 1 : last); ++i)
+      term[i] = from_even_(i, std::span(convolved_).subspan(1)) - integral_.discount * values[i];
+    return term;
+  }
+
+ private:
+  std::span<const double> spots_;
+  Rebates rebates_;
+  std::vector<double> even_, convolved_;
+  JumpIntegral integral_;
+  Resampler to_even_, from_even_;
+};
+
+/// The jump term on Heston's mesh. It is the same affine map on every line of equal variance and at every step, so it
+/// is formed once, as a matrix. A product on lanes beats a transform for each line on any mesh that fits in memory.
+class BatesJumps {
+ public:
+  BatesJumps(const NormalJumps& law, std::span<const double> spots, const Shape<2>& shape,
+             const StretchedJumps::Rebates& rebates)
+      : shape_(shape), matrix_(spots.size() * spots.size()), result_(shape) {
+    StretchedJumps jumps(law, spots, rebates);
+    variance_ = jumps.integral().variance;
+    growth_ = jumps.integral().growth;
+    std::vector<double> unit(spots.size());
+    from_rebates_ = jumps(unit, 1);
+    for (std::size_t k = 0; k < unit.size(); ++k) {
+      unit[k] = 1;
+      const std::vector<double> column = jumps(unit, 0);
+      for (std::size_t i = 0; i < unit.size(); ++i) matrix_[i * unit.size() + k] = column[i];
+      unit[k] = 0;
+    }
+  }
+
+  [[nodiscard]] double variance() const { return variance_; }
+  [[nodiscard]] double growth() const { return growth_; }
+
+  /// A change in the values sees no rebate.
+  const Field& operator()(const Field& field, bool is_change) {
+    const std::size_t spots = shape_.size[0];
+    for (std::size_t j = 0; j < shape_.size[1]; j += lane_count<NarrowPack>) {
+      std::size_t i = 0;
+      for (; i + rows_at_once <= spots; i += rows_at_once) multiply<rows_at_once>(field, i, j, is_change);
+      for (; i < spots; ++i) multiply<1>(field, i, j, is_change);
     }
     return result_;
   }
 
  private:
-  std::vector<double> spots_, even_, convolved_;
+  static constexpr std::size_t rows_at_once = 4;  // enough independent sums to hide a multiply-add's latency
+
+  /// The result at `Rows` spots from the first, for one pack of variances from j.
+  template <std::size_t Rows>
+  void multiply(const Field& field, std::size_t first, std::size_t j, bool is_change) {
+    const std::size_t spots = shape_.size[0];
+    const std::size_t stride = shape_.stride[0];
+    std::array<NarrowPack, Rows> sums;
+    for (std::size_t r = 0; r < Rows; ++r) sums[r] = is_change ? 0 : from_rebates_[first + r];
+    for (std::size_t k = 0; k < spots; ++k) {
+      const NarrowPack values = field.pack(k * stride + j);
+      for (std::size_t r = 0; r < Rows; ++r) sums[r] += matrix_[(first + r) * spots + k] * values;
+    }
+    for (std::size_t r = 0; r < Rows; ++r) result_.set((first + r) * stride + j, sums[r]);
+  }
+
   Shape<2> shape_;
-  std::array<std::optional<double>, 2> rebates_;
-  JumpIntegral integral_;
-  Resampler to_even_, from_even_;
+  std::vector<double> matrix_, from_rebates_;
+  double variance_ = 0, growth_ = 0;
   Field result_;
 };
 

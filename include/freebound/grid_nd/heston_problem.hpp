@@ -28,7 +28,8 @@ class HestonProblem {
   [[nodiscard]] double nodes(std::size_t level) const {
     return static_cast<double>(mesh_.cells(level) + 1) * static_cast<double>(vol_mesh_.cells(level) + 1);
   }
-  [[nodiscard]] double extra_cost() const { return spot_part_.model().law.jumps.is_still() ? 0 : 40; }
+  /// The jumps' matrix product, in node updates for each node.
+  [[nodiscard]] double extra_cost() const { return spot_part_.model().law.jumps.is_still() ? 0 : 8; }
 
   /// The jumps are explicit, so a step may hold half of one at most.
   [[nodiscard]] std::size_t first_steps() const {

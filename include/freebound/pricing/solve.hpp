@@ -93,11 +93,10 @@ requires(dimensions<Dynamics<Law>> == 1) Solution
 }
 
 template <class Claim, class Model, class Method>
-requires(dimensions<Model> > 1) auto solution_of(const Job<Claim, Model>& unresolved, const Method& method,
+requires(dimensions<Model> > 1) auto solution_of(Job<Claim, Model> job, const Method& method,
                                                  const std::optional<double>& tolerance, double max_work, Keep keep) {
   if (keep == Keep::surface)
     unsupported("keep is Keep::surface, but in several dimensions only today's values are kept");
-  Job<Claim, Model> job = unresolved;
   if constexpr (requires { resolve(job.claim, job.model); }) resolve(job.claim, job.model);
   if (is_limit(job))
     unsupported("with this spot, expiry or vol nothing is left to chance, so there is a price but no grid");

@@ -9,8 +9,9 @@ namespace freebound {
 
 /// The time step that a scheme is asked to take.
 struct Step {
-  std::size_t index;  ///< steps taken since expiry, or since the last dividend, fixing or other date
-  double ratio;       ///< this step's length over that of the one before; 1 for the first
+  std::size_t index;           ///< steps taken since expiry, or since the last dividend, fixing or other date
+  double ratio;                ///< this step's length over that of the one before; 1 for the first
+  bool ends_exercise = false;  ///< the last step of a stretch in which the holder may exercise at any time
 };
 
 /// One solve within a step of length dt. For the equation u' = L u it finds u from the last two results, u0 and u1:

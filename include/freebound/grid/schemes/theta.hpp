@@ -41,11 +41,12 @@ struct CrankNicolson {
   [[nodiscard]] static Stages stages(Step step) { return Theta{0.5}.stages(step); }
 };
 
-/// Crank-Nicolson, with each of the first two steps taken as two implicit halves, which smooth the kink.
+/// Crank-Nicolson, with each of the first two steps taken as two implicit halves, which smooth the kink. An
+/// exercise boundary makes new kinks as it moves, so an American's last step is taken in that way too.
 struct Rannacher {
   static constexpr int order = 2;
   [[nodiscard]] static Stages stages(Step step) {
-    if (step.index >= 2) return CrankNicolson::stages(step);
+    if (step.index >= 2 && !step.ends_exercise) return CrankNicolson::stages(step);
     return {{.implicit_weight = 0.5, .reach = 0.5}, {.implicit_weight = 0.5}};
   }
 };
