@@ -21,6 +21,8 @@ class BookReader {
   /// As the first part shows them.
   [[nodiscard]] const DecimalMarks& marks() const { return marks_; }
 
+  [[nodiscard]] const LineReader& lines() const { return lines_; }
+
   /// Replaces the table's rows by the next ones. False at the end of the book.
   bool read(Table& table);
 

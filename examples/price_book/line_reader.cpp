@@ -39,9 +39,12 @@ bool LineReader::refill() {
   } else {
     append_utf16();
   }
-  if (buffer_.find('\0', size) != std::string::npos) {
-    throw Unusable("a zero byte follows line " + std::to_string(place_.number) +
-                   ", so this is not text; save the book as CSV in UTF-8");
+  if (const std::size_t zero = buffer_.find('\0', size); zero != std::string::npos) {
+    const std::string_view unread = std::string_view(buffer_).substr(0, zero).substr(std::min(place_.offset, zero));
+    const auto ends =
+        static_cast<std::size_t>(std::max(std::ranges::count(unread, '\n'), std::ranges::count(unread, '\r')));
+    throw Unusable("line " + std::to_string(place_.number + ends + 1) +
+                   " has a zero byte, so this is not text; save the book as CSV in UTF-8");
   }
   return buffer_.size() > size;
 }
@@ -114,7 +117,10 @@ std::optional<Line> LineReader::next() {
 Line LineReader::decoded(std::string_view text, bool is_cut) {
   unsigned char bits = 0;
   for (const char c : text) bits |= static_cast<unsigned char>(c);
-  if (bits >= 0x80 && !is_utf8(text)) text = line_ = from_windows_1252(text);
+  if (bits >= 0x80 && !is_utf8(text)) {
+    text = line_ = from_windows_1252(text);
+    first_guess_ = first_guess_.value_or(place_.number);
+  }
   return {text, place_.number, is_cut};
 }
 

@@ -30,6 +30,9 @@ class LineReader {
   void go_back();
   void forget_mark() { mark_.reset(); }
 
+  /// The first line that was taken as Windows-1252, which is a guess.
+  [[nodiscard]] std::optional<std::size_t> first_guess() const { return first_guess_; }
+
  private:
   enum class Encoding { bytes, utf16_little, utf16_big };
   struct Place {
@@ -47,6 +50,7 @@ class LineReader {
   std::string raw_, buffer_, line_;
   Place place_{0, 0};
   std::optional<Place> mark_;
+  std::optional<std::size_t> first_guess_;
 };
 
 }  // namespace book

@@ -72,6 +72,12 @@ void run(const Flags& flags, Report& report) {
     output.write(text);
   }
   output.commit();
+  if (const std::optional line = reader.lines().first_guess()) {
+    report.erase_progress();
+    std::cerr << "price_book: line " << *line
+              << " is not UTF-8, so such lines were read as Windows-1252; if their text looks wrong, save the book as "
+                 "UTF-8\n";
+  }
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ namespace book {
 /// What one row gets.
 struct Answer : fb::Greeks {
   std::vector<double> deltas, gammas;  ///< on several assets; the gammas by rows
-  double implied_vol = NAN, implied_vol_error = NAN;
+  double implied_vol = std::nan(""), implied_vol_error = std::nan("");
 };
 
 struct Settings {

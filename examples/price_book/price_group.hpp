@@ -54,8 +54,8 @@ template <class Method>
 void invert(Group& group, const Method& method, const Settings& settings) {
   std::vector<fb::Quoted<fb::AnyOption, fb::Equity>> quotes;
   for (const Request& request : group.requests) {
-    quotes.push_back(
-        {std::get<fb::AnyOption>(request.contract), std::get<fb::Equity>(request.model), request.quote.value_or(NAN)});
+    quotes.push_back({std::get<fb::AnyOption>(request.contract), std::get<fb::Equity>(request.model),
+                      request.quote.value_or(std::nan(""))});
   }
   std::vector<fb::ImpliedVol> vols(quotes.size());
   fb::Batch batch = batch_of(settings);

@@ -93,6 +93,11 @@ class SavedForms(unittest.TestCase):
         for name, data in forms.items():
             self.assertEqual([(row["id"], row["value"]) for row in run(data)[1]], expected, name)
 
+    def test_doubtful_bytes_are_reported_with_their_line(self):
+        self.assertIn("line 2 is not UTF-8", run(BOOK.encode("cp1252"))[2])
+        self.assertEqual(run(BOOK)[2], "")
+        self.assertIn("line 3 has a zero byte", run(BOOK.replace("b,call", "b\0,call"))[2])
+
     def test_doubt_is_reported_with_the_line(self):
         self.assertRegex(one_row(vol=20)["status"], r"^invalid: vol is '20'.*20%.*line 2")
         self.assertRegex(one_row(rate=5)["status"], r"^invalid: rate.*5%")
