@@ -44,8 +44,7 @@ void measure_integral_point() {
   });
 }
 
-void measure_grid_node() {
-  constexpr std::size_t nodes = 257;
+void measure_grid_node(std::size_t nodes) {
   Stepper<WidePack, true, false> stepper;
   stepper.resize(nodes);
   std::fill(stepper.generator.begin(), stepper.generator.end(), Stencil<WidePack>{1.0, -2.0, 1.0});
@@ -53,7 +52,8 @@ void measure_grid_node() {
   std::fill(stepper.current.begin(), stepper.current.end(), 1.0);
   stepper.weights.implicit_weight = 3.0;
   stepper.has_obstacle = true;
-  measure_kernel("grid_node", nodes * 2, [=]() mutable { stepper.solve(fb::BrennanSchwartz{}); });
+  measure_kernel("grid_node/" + std::to_string(nodes), static_cast<double>(2 * (nodes - 2)),
+                 [=]() mutable { stepper.solve(fb::BrennanSchwartz{}); });
 }
 
 }  // namespace
@@ -62,7 +62,8 @@ void register_kernels() {
   measure_peak("multiply_add", [](const auto& x) { return mul_add(x, 0.999, 1e-3); });
   measure_peak("divide", [](const auto& x) { return 1.1 / x; });
   measure_integral_point();
-  measure_grid_node();
+  measure_grid_node(25);  // within the first-level cache
+  measure_grid_node(257);
 }
 
 }  // namespace bench
