@@ -69,7 +69,7 @@ void register_schemes(Options europeans) {
 }
 
 void register_curves(const Options& options) {
-  measure_curve("integral", options, fb::Integral{}, 7);
+  measure_curve("integral", options, fb::Integral{}, 6);
   measure_curve("front_fixing", options, fb::FrontFixing{}, 5);
   measure_curve("front_tracking", options, fb::FrontTracking{}, 5);
   measure_curve("grid", options, fb::Grid<>{}, 5);

@@ -103,7 +103,8 @@ class BoundaryEquation {
 
   /// Fills row i of the Jacobian, and its residual.
   template <Digits Precision>
-  void linearise(const Collocation& rule, const Front<Row>& put, std::span<const Row> y, std::size_t i) {
+  FREEBOUND_KERNEL void linearise(const Collocation& rule, const Front<Row>& put, std::span<const Row> y,
+                                  std::size_t i) {
     const std::size_t size = rule.size();
     const std::size_t row_length = rule.inner.root.size();
     const double* const basis = &rule.basis[i * size * row_length];

@@ -76,8 +76,8 @@ struct PremiumPoints {
 };
 
 template <Digits Precision = Digits::all, Lanes Row>
-Premium<Row> premium(const RootRule& rule, const Front<Row>& put, const BoundaryCurve<Row>& boundary,
-                     const Row& moneyness) {
+FREEBOUND_KERNEL Premium<Row> premium(const RootRule& rule, const Front<Row>& put, const BoundaryCurve<Row>& boundary,
+                                      const Row& moneyness) {
   using Lane = Across<Row>;
   using Wide = typename Lane::Wide;
   const Row from_start = log(moneyness) - put.log_start;

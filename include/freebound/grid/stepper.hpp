@@ -58,7 +58,7 @@ struct Stepper {
   }
 
   template <ExerciseSolver Exercise>
-  void solve(const Exercise& exercise) {
+  FREEBOUND_KERNEL void solve(const Exercise& exercise) {
     const std::size_t last = values.size() - 1;
     const Rows equation(*this);
     const auto interior = [&](auto& array) { return std::span(array).subspan(1, last - 1); };

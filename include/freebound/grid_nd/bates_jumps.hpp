@@ -116,7 +116,7 @@ class BatesJumps {
   [[nodiscard]] double growth() const { return growth_; }
 
   /// A change in the values sees no rebate.
-  const Field& operator()(const Field& field, bool is_change) {
+  FREEBOUND_KERNEL const Field& operator()(const Field& field, bool is_change) {
     const std::size_t spots = shape_.size[0];
     for (std::size_t j = 0; j < shape_.size[1]; j += lane_count<NarrowPack>) {
       std::size_t i = 0;
@@ -127,7 +127,7 @@ class BatesJumps {
   }
 
  private:
-  static constexpr std::size_t rows_at_once = 4;  // enough independent sums to hide a multiply-add's latency
+  static constexpr std::size_t rows_at_once = 8;  // enough independent sums to hide a multiply-add's latency
 
   /// The result at `Rows` spots from the first, for one pack of variances from j.
   template <std::size_t Rows>

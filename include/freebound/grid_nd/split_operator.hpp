@@ -102,13 +102,15 @@ class SplitOperator {
   /// Gives each thread one run of the tasks.
   template <class Task>
   void share_out(std::size_t tasks, Task&& task) const {
-    const auto run = [&](std::size_t part, std::size_t worker) {
-      for (std::size_t k = tasks * part / workers_, end = tasks * (part + 1) / workers_; k < end; ++k) task(k, worker);
-    };
-    if (workers_ == 1)
-      run(0, 0);
-    else
-      parallel_for(workers_, workers_, run);
+    if (workers_ == 1) return run(task, 0, tasks, 0);
+    parallel_for(workers_, workers_, [&](std::size_t part, std::size_t worker) {
+      run(task, tasks * part / workers_, tasks * (part + 1) / workers_, worker);
+    });
+  }
+
+  template <class Task>
+  FREEBOUND_KERNEL static void run(Task& task, std::size_t first, std::size_t end, std::size_t worker) {
+    for (std::size_t k = first; k < end; ++k) task(k, worker);
   }
 
   template <bool Coupled, class Take>

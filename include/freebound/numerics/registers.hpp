@@ -10,6 +10,8 @@
 
 #if defined(__GNUC__) && !defined(FREEBOUND_PORTABLE)
 #define FREEBOUND_INLINE [[gnu::always_inline]] inline
+// Inlines all that a hot loop calls. In a large file GCC's budget for inlining runs out, which halves the speed.
+#define FREEBOUND_KERNEL [[gnu::flatten]]
 #define FREEBOUND_UNROLL _Pragma("GCC unroll 16")
 #if defined(__AVX512F__)
 // GCC 12 warns of a deliberately undefined value inside its own intrinsics, wherever Eigen or this header calls them.
@@ -33,6 +35,7 @@
 #endif
 #else
 #define FREEBOUND_INLINE inline
+#define FREEBOUND_KERNEL
 #define FREEBOUND_UNROLL
 #endif
 
