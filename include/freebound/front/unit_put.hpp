@@ -7,6 +7,7 @@
 #include "freebound/formulas/formula.hpp"
 #include "freebound/formulas/perpetual.hpp"
 #include "freebound/numerics/elementary.hpp"
+#include "freebound/numerics/interpolation.hpp"
 
 namespace freebound::detail {
 

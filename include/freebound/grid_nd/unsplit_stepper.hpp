@@ -8,6 +8,7 @@
 #include <Eigen/SparseCore>
 #include <Eigen/SparseLU>
 
+#include "freebound/core/errors.hpp"
 #include "freebound/grid/clock.hpp"
 #include "freebound/grid_nd/split_operator.hpp"
 
