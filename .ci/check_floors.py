@@ -3,7 +3,7 @@ import pathlib
 import re
 import sys
 
-FLOORS = {"core": 0, "numerics": 0, "contracts": 1, "models": 1, "formulas": 2, "trees": 2, "grid": 2,
+FLOORS = {"platform": -1, "core": 0, "numerics": 0, "contracts": 1, "models": 1, "formulas": 2, "trees": 2, "grid": 2,
           "front": 3, "grid_nd": 3, "pricing": 4, "": 4}
 SIDEWAYS = {("trees", "formulas"), ("grid", "formulas"), ("", "pricing")}
 ROOT = pathlib.Path(__file__).resolve().parent.parent / "include" / "freebound"
@@ -33,6 +33,8 @@ def faults() -> list[str]:
     headers = {path.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.hpp")}
     found = [f"{header} is not reached from freebound.hpp" for header in headers - reached_from("freebound.hpp", set())]
     for header in headers:
+        if "platform/target.hpp" not in reached_from(header, set()):
+            found.append(f"{header} must reach platform/target.hpp, which declares the namespace detail")
         for name in own_includes(header):
             here, there = folder_of(header), folder_of(name)
             if here != there and FLOORS[there] >= FLOORS[here] and (here, there) not in SIDEWAYS:

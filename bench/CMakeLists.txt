@@ -14,6 +14,3 @@ if(QUANTLIB_INCLUDE_DIR AND QUANTLIB_LIBRARY)
   target_link_libraries(benchmarks PRIVATE ${QUANTLIB_LIBRARY})
   target_compile_definitions(benchmarks PRIVATE FREEBOUND_HAS_QUANTLIB)
 endif()
-
-add_executable(accuracy accuracy.cpp)
-target_link_libraries(accuracy PRIVATE freebound_own)

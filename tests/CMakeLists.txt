@@ -9,8 +9,8 @@ add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py
 # Two halves, each compiled as one unit, since the files of a half instantiate the same solvers. Both include the whole
 # library, so they also prove that it links twice.
 set(one_asset_tests numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp grid/schemes_test.cpp
-                    grid/exercise_test.cpp pricing/solve_test.cpp)
-set(model_tests contracts/input_test.cpp formulas/formulas_test.cpp grid/events_test.cpp grid/paths_test.cpp
+                    grid/exercise_test.cpp pricing/solve_test.cpp pricing/refinement_test.cpp)
+set(model_tests contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp grid/paths_test.cpp
                 grid/terms_test.cpp grid_nd/grid_nd_test.cpp pricing/properties_test.cpp)
 set(batch_tests pricing/batch_test.cpp pricing/implied_vol_test.cpp ${CMAKE_CURRENT_BINARY_DIR}/manual_test.cpp)
 add_executable(library_tests ${model_tests} ${batch_tests} ${one_asset_tests})
@@ -26,7 +26,8 @@ if(Catch2_VERSION VERSION_LESS 3)
 else()
   target_link_libraries(library_tests PRIVATE Catch2::Catch2WithMain)
 endif()
-foreach(tag numerics input formulas trees front grid events paths terms grid_nd solve batch implied properties manual)
+foreach(tag numerics input formulas trees front grid events paths terms grid_nd solve refinement batch implied properties
+            manual)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()
@@ -41,6 +42,15 @@ endfunction()
 if(NOT CMAKE_CXX_FLAGS MATCHES sanitize)  # a sanitizer has its own allocator
   add_program_test(allocation grid/allocation_test.cpp)
 endif()
+# The other file has the narrowest registers there are. Unoptimised, the two files share the most symbols.
+add_program_test(targets targets/targets_test.cpp)
+target_sources(targets_test PRIVATE targets/other.cpp)
+target_compile_options(targets_test PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+if(FREEBOUND_NATIVE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set_source_files_properties(targets/other.cpp PROPERTIES COMPILE_OPTIONS -march=x86-64)
+else()
+  set_source_files_properties(targets/other.cpp PROPERTIES COMPILE_DEFINITIONS FREEBOUND_PORTABLE)
+endif()
 if(NOT MSVC)
   add_program_test(fast_math pricing/fast_math_test.cpp)
   target_compile_options(fast_math_test PRIVATE -ffast-math)
@@ -50,6 +60,7 @@ endif()
 
 add_test(NAME price_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/price_book/price_book_test.py
                                  ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:price_book>)
+add_test(NAME audit COMMAND accuracy --share 0.02 --seed 5)
 add_test(NAME sample_book COMMAND price_book ${PROJECT_SOURCE_DIR}/examples/sample_book.csv)
 foreach(example IN LISTS FREEBOUND_EXAMPLES)
   add_test(NAME example_${example} COMMAND ${example})

@@ -105,7 +105,7 @@ usage: price_book BOOK.csv [flags]        (- reads standard input)
   --greeks             adds delta, gamma, theta, vega, rho and the exercise boundary
   --details            adds the method used, and the error of an implied volatility
   --threads N          0, the default, is one for each core
-  --max-work X         the most node updates in one solve; 1e9, the default, takes seconds
+  --max-work X         the most node updates for one row; 4e8, the default, takes seconds
   --pass-through NAME  copies a column that looks like a misspelling of a known one
   -o OUT.csv           writes there, not to standard output; a failed run leaves the file as it was
 

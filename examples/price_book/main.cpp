@@ -3,48 +3,17 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
-#include <map>
-#include <tuple>
 #include <vector>
 
 #include "errors.hpp"
 #include "flags.hpp"
 #include "output.hpp"
+#include "part_pricer.hpp"
 #include "report.hpp"
 #include "result_writer.hpp"
 
 namespace book {
 namespace {
-
-/// Sorts a part's rows into groups that can share lanes. It keeps its memory from one part to the next.
-class PartPricer {
- public:
-  const std::vector<Answer>& price(const BookReader& reader, const Table& table, const Flags& flags) {
-    answers_.assign(table.rows.size(), {});
-    for (std::size_t k = 0; k < table.rows.size(); ++k) {
-      try {
-        Cells cells(reader, table, table.rows[k]);
-        Request request = read_request(cells);
-        Group& group = groups_[{request.contract.index(), request.model.index(), request.quote.has_value()}];
-        group.requests.push_back(std::move(request));
-        group.answers.push_back(&answers_[k]);
-      } catch (const fb::InvalidInput& error) {
-        answers_[k].status = error.status();
-        answers_[k].reason = error.what();
-      }
-    }
-    for (auto& [kind, group] : groups_) {
-      if (!group.requests.empty()) flags.pricer(group, flags.settings);
-      group.requests.clear();
-      group.answers.clear();
-    }
-    return answers_;
-  }
-
- private:
-  std::map<std::tuple<std::size_t, std::size_t, bool>, Group> groups_;
-  std::vector<Answer> answers_;
-};
 
 void run(const Flags& flags, Report& report) {
   std::ifstream file;
@@ -58,10 +27,10 @@ void run(const Flags& flags, Report& report) {
   std::string text;
   writer.append_header(text);
   output.write(text);
-  PartPricer pricer;
+  PartPricer pricer(flags.pricer, flags.settings);
   for (Table table; reader.read(table);) {
     report.show_progress();
-    const std::vector<Answer>& answers = pricer.price(reader, table, flags);
+    const std::vector<Answer>& answers = pricer.price(reader, table);
     text.clear();
     for (std::size_t k = 0; k < answers.size(); ++k) {
       writer.append_row(text, table, table.rows[k], answers[k]);

@@ -14,16 +14,24 @@ struct AnySolver {
   }
 };
 
+/// The library knows AnySolver only as a custom one, so the name is put right here.
 template <class Solver>
-void by(Group& group, const Settings& settings) {
+void by(Group& group, const Settings& settings, std::string_view name) {
   price_group(group, settings, fb::Grid<fb::Rannacher, AnySolver>{.exercise = {Solver{}, Solver::cost}});
+  for (Answer* answer : group.answers) {
+    if (answer->method.ends_with("/custom")) answer->method = name;
+  }
 }
 
 }  // namespace
 
-void by_psor(Group& group, const Settings& settings) { by<fb::Psor>(group, settings); }
-void by_reduced_space(Group& group, const Settings& settings) { by<fb::ReducedSpace>(group, settings); }
-void by_penalty(Group& group, const Settings& settings) { by<fb::Penalty>(group, settings); }
-void by_brennan_schwartz(Group& group, const Settings& settings) { by<fb::BrennanSchwartz>(group, settings); }
+void by_psor(Group& group, const Settings& settings) { by<fb::Psor>(group, settings, "grid/rannacher/psor"); }
+void by_reduced_space(Group& group, const Settings& settings) {
+  by<fb::ReducedSpace>(group, settings, "grid/rannacher/reduced_space");
+}
+void by_penalty(Group& group, const Settings& settings) { by<fb::Penalty>(group, settings, "grid/rannacher/penalty"); }
+void by_brennan_schwartz(Group& group, const Settings& settings) {
+  by<fb::BrennanSchwartz>(group, settings, "grid/rannacher/brennan_schwartz");
+}
 
 }  // namespace book

@@ -1,15 +1,14 @@
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
-#include <fstream>
-#include <ostream>
 #include <string>
 #include <string_view>
 
 namespace book {
 
-/// Standard output, or a file that is replaced only by commit(). Until then the text goes to a temporary file beside
-/// it.
+/// Standard output, or what a path names. A regular file is replaced only by commit(), and until then the text goes to
+/// a temporary file beside it. A device, a pipe or an open descriptor such as /dev/stdout is written as it stands.
 class Output {
  public:
   explicit Output(const std::string& path);
@@ -23,11 +22,12 @@ class Output {
   void commit();
 
  private:
+  void open_temporary(const std::filesystem::file_status& status);
   [[noreturn]] void fail() const;
 
+  std::string name_;
   std::filesystem::path target_, temporary_;
-  std::ofstream file_;
-  std::ostream* stream_;
+  std::FILE* file_ = nullptr;
 };
 
 }  // namespace book

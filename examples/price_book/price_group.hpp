@@ -65,9 +65,9 @@ void invert(Group& group, const Method& method, const Settings& settings) {
   for (std::size_t k = 0; k < vols.size(); ++k) {
     Answer& answer = *group.answers[k];
     static_cast<fb::Price&>(answer) = {.status = vols[k].status, .reason = vols[k].reason};
-    if (answer.status != fb::Status::ok) continue;
     answer.implied_vol = vols[k].vol;
     answer.implied_vol_error = vols[k].error;
+    if (answer.status != fb::Status::ok) continue;
     answer.value = quotes[k].quote;
     answer.error = vols[k].error * vols[k].vega;
     Request& request = group.requests[k];

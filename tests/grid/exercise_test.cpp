@@ -21,8 +21,9 @@ double residual(const Solver& solver, const Payoff& payoff, bool starts_at_first
   std::vector<Eliminated<double>> work(size);
   std::vector<Equation<double>> rows(size);
   const std::span inner = std::span(obstacle).subspan(1, size);
+  fb::detail::PassCount passes;
   solver.solve(equation, ObstacleProblem<double>{inner, inner, std::span(u).subspan(1, size), work, rows, 100,
-                                                 starts_at_first_node});
+                                                 starts_at_first_node, &passes});
   double worst = 0;
   for (std::size_t i = 0; i < size; ++i) {
     const Equation<double> row = equation(i);

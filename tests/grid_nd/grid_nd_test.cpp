@@ -191,4 +191,43 @@ TEST_CASE("memory is limited, progress reported, and threads change nothing", "[
   CHECK(on(1) == on(2));
 }
 
+TEST_CASE("a splitting stays stable under long steps, strong correlation and a high xi", "[grid_nd]") {
+  const fb::AnyOption call{fb::Call{100}, fb::European{10.0}};
+  const fb::Heston steep{100, 0.03, 0, 0.01, 3, 0.05, 1.5, -0.95};
+  const double exact = fb::price(call, steep, fb::Formula{}).value;
+  for (const fb::AnyExercise& exercise : {call.exercise, fb::AnyExercise(fb::American{10.0})})
+    CHECK_NEAR(
+        fb::price(fb::AnyOption{call.payoff, exercise}, steep, fb::GridNd<>{.space_steps = 200, .time_steps = 40})
+            .value,
+        exact, 0.05);
+}
+
+TEST_CASE("max_memory counts the matrix of Bates's jumps", "[grid_nd]") {
+  const fb::AnyOption put{fb::Put{100}, fb::European{0.5}};
+  const fb::Heston heston{100, 0.03, 0, 0.04, 2, 0.05, 0.4, -0.6};
+  // 201 by 101 nodes take 1.83 MB, and the matrix and its product 0.49 MB more.
+  const fb::GridNd<> grid{.space_steps = 200, .time_steps = 2, .max_memory = 2e6};
+  CHECK(fb::price(put, heston, grid).value > 0);
+  CHECK_REFUSED("max_memory", fb::price(put, fb::Bates{heston, 0.5, -0.1, 0.2}, grid));
+}
+
+TEST_CASE("the quadrature of a basket gives the closed forms of its special cases", "[grid_nd]") {
+  using Option = fb::Option<fb::Rainbow<3>, fb::AnyExercise>;
+  const auto basket = [](double strike, const std::array<double, 3>& weights, const fb::Assets<3>& assets) {
+    const fb::Price price = fb::price(Option{{fb::Right::call, fb::Index::basket, strike, weights}, fb::European{2.0}},
+                                      assets, fb::Tolerance{1e-8});
+    CHECK(price.method == "quadrature");
+    return price;
+  };
+  const auto call = [](double strike, const fb::BlackScholes& market) {
+    return fb::price(fb::AnyOption{fb::Call{strike}, fb::European{2.0}}, market);
+  };
+  // One asset alone; three that move as one; and Margrabe's exchange, whose volatility is that of the ratio.
+  const fb::Assets<3> assets{{100, 90, 80}, 0.05, {0.01, 0.02, 0.03}, {0.2, 0.3, 0.4}, {0.5, -0.3, 0.2}};
+  CHECK_AGREE(basket(95, {0, 1, 0}, assets), call(95, {90, 0.05, 0.02, 0.3}));
+  CHECK_AGREE(basket(100, {1, 1, -1}, {{100, 90, 80}, 0.05, {}, {0.3, 0.3, 0.3}, {1, 1, 1}}),
+              call(100, {110, 0.05, 0, 0.3}));
+  CHECK_AGREE(basket(0, {1, -1, 0}, assets), call(90, {100, 0.02, 0.01, std::sqrt(0.07)}));
+}
+
 }  // namespace grid_nd_test

@@ -35,6 +35,28 @@ class Prices(unittest.TestCase):
         self.assertAlmostEqual(float(rows[1]["value"]), BENCHOP_CALL, 12)
         self.assertEqual([row["method"] for row in rows], ["integral", "formula"])
 
+    def test_rows_that_are_easy_to_get_wrong(self):
+        with open(pathlib.Path(__file__).with_name("hard_rows.csv"), newline="", encoding="utf-8") as file:
+            for cells in csv.DictReader(file):
+                for method in cells["methods"].split():
+                    with self.subTest(cells["id"], method=method):
+                        row = one_row("--method", method, **cells)
+                        self.assertEqual(row["status"], "ok")
+                        self.assertLessEqual(float(row["error"]), float(row["tolerance"]))
+                        allowed = float(row["error"]) + float(row["ref_error"])
+                        self.assertLessEqual(abs(float(row["value"]) - float(row["ref_value"])), allowed)
+
+    def test_details_name_what_ran(self):
+        for method, name in (("psor", "grid/rannacher/psor"), ("explicit", "grid/explicit/brennan_schwartz/heat_transform")):
+            self.assertEqual(one_row("--details", "--method", method, tolerance=0.01)["method"], name)
+        self.assertEqual(one_row("--details", "--method", "psor", exercise="european")["method"], "grid/rannacher")
+
+    def test_a_search_that_falls_short_keeps_its_volatility(self):
+        quote = one_row(dividends="0.4:2", tolerance=1e-5)["value"]
+        row = one_row("--details", "--max-work", "3e5", dividends="0.4:2", vol="", quote=quote)
+        self.assertRegex(row["status"], "^not_converged")
+        self.assertLessEqual(abs(float(row["implied_vol"]) - 0.2), float(row["implied_vol_error"]) + 1e-6)
+
     def test_every_method_agrees_or_declines(self):
         exact = float(one_row(tolerance=1e-8)["value"])
         names = "grid explicit implicit crank_nicolson psor reduced_space penalty brennan_schwartz front_fixing"
@@ -159,6 +181,30 @@ class Failures(unittest.TestCase):
             self.assertEqual((path.read_text(), os.listdir(folder)), ("old", ["out.csv"]))
             self.assertEqual(run(BOOK, "-o", str(path))[0], 0)
             self.assertIn("2.7584438", path.read_text(encoding="utf-8"))
+
+    @unittest.skipUnless(os.path.exists("/dev/fd"), "needs named descriptors")
+    def test_a_descriptor_is_written_as_it_stands(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = pathlib.Path(folder, "all.csv")
+            pathlib.Path(folder, "link").symlink_to("/dev/stdout")
+            for name in ("/dev/stdout", "/dev/fd/1", os.path.join(folder, "link")):
+                path.write_text("old\n")
+                with open(path, "a", encoding="utf-8") as file:
+                    subprocess.run([*COMMAND, "-", "-o", name], input=BOOK.encode(), stdout=file, check=True)
+                self.assertRegex(path.read_text(encoding="utf-8"), "(?s)^old\nid,.*2.7584438")
+
+    def test_only_a_file_that_may_be_written_is_replaced(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = pathlib.Path(folder, "out.csv")
+            link = pathlib.Path(folder, "link.csv")
+            link.symlink_to("out.csv")
+            self.assertEqual(run(BOOK, "-o", str(link))[0], 0)
+            self.assertTrue(link.is_symlink() and path.is_file())
+            path.write_text("old")
+            path.chmod(0o444)
+            code, _, message = run(BOOK, "-o", str(link))
+            self.assertEqual((code, path.read_text(), sorted(os.listdir(folder))), (2, "old", ["link.csv", "out.csv"]))
+            self.assertIn("cannot write", message)
 
     def test_progress_shows_on_a_terminal_only(self):
         self.assertEqual(run(BOOK)[2], "")

@@ -1,4 +1,7 @@
 #include <algorithm>
+#include <functional>
+#include <new>
+#include <ranges>
 #include <vector>
 
 #include "support/support.hpp"
@@ -74,7 +77,7 @@ TEST_CASE("a bad row spoils no other", "[batch]") {
 }
 
 TEST_CASE("a payoff that throws inside a pack fails its own row only", "[batch]") {
-  const auto payoff = [](bool sound) {
+  const auto payoff = [](bool sound) -> std::function<double(double)> {
     return [sound](double s) { return sound || s > 60 ? std::max(100 - s, 0.0) : throw std::domain_error("too low"); };
   };
   std::vector options{fb::Option{payoff(true), fb::American{1.0}}, fb::Option{payoff(false), fb::American{1.0}},
@@ -86,6 +89,41 @@ TEST_CASE("a payoff that throws inside a pack fails its own row only", "[batch]"
   CHECK_AGREE(prices[0], fb::price(fb::Option{fb::Put{100.0}, fb::American{1.0}}, market));
   CHECK_AGREE(prices[2], fb::price(fb::Option{fb::Put{100.0}, fb::American{2.0}}, market));
 }
+
+TEST_CASE("whatever a payoff throws fails its own row only, with a status that fits", "[batch]") {
+  const auto failing = [](int how) {
+    const auto payoff = [how](double s) {
+      if (s < 60 && how == 1) throw 42;
+      if (s < 60 && how == 2) throw std::bad_alloc();
+      return std::max(100 - s, 0.0);
+    };
+    return fb::Option{std::function(payoff), fb::American{1.0}};
+  };
+  const std::vector options{failing(0), failing(1), failing(2), failing(0)};
+  std::vector<fb::Price> prices(options.size());
+  fb::price_all(options, fb::BlackScholes{100, 0.05, 0, 0.3}, prices, {.tolerance = 1e-3});
+  CHECK((prices[0].status == fb::Status::ok && prices[3].status == fb::Status::ok));
+  CHECK(prices[1].status == fb::Status::invalid);
+  CHECK((prices[2].status == fb::Status::not_converged && prices[2].reason.find("memory") != std::string::npos));
+}
+
+/// A row that spoils its own fields as it ends, so that a reference to it shows.
+struct Fleeting : fb::Trade<fb::AnyOption, fb::Equity> {
+  ~Fleeting() { *static_cast<volatile double*>(&model.spot) = -1; }
+};
+
+#if !defined(__clang__) || __clang_major__ >= 16  // earlier ones cannot compile the views of libstdc++
+TEST_CASE("a range may make its rows on the fly", "[batch]") {
+  const auto row = [](int strike) {
+    return Fleeting{{{fb::Put{1.0 * strike}, fb::American{1.0}}, {100, 0.05, 0.0, 0.3, {{0.5, 1}}}}};
+  };
+  const auto rows = std::views::iota(95, 105) | std::views::transform(row);
+  std::vector<fb::Price> prices(10);
+  fb::price_all(rows, prices, {.tolerance = 1e-3});
+  for (int k = 0; k < 10; ++k)
+    CHECK_AGREE(prices[static_cast<std::size_t>(k)], fb::price(row(95 + k).contract, row(0).model));
+}
+#endif
 
 std::vector<fb::AnyOption> chain() {
   std::vector<fb::AnyOption> options;

@@ -27,7 +27,7 @@ TEST_CASE("a price inverts to its volatility, or is refused where it does not de
     if (vols[k].status == fb::Status::ok)
       CHECK_NEAR(vols[k].vol, book[k].model.vol, 1e-6 + truths[k].error / truths[k].vega);
     else
-      CHECK(std::isnan(vols[k].vol));
+      CHECK(std::isnan(vols[k].vol) == (vols[k].status != fb::Status::not_converged));
   }
 }
 

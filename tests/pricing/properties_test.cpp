@@ -1,4 +1,5 @@
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "support/support.hpp"
@@ -125,7 +126,7 @@ TEST_CASE("auto prices every corner of the American range", "[properties]") {
     const fb::BlackScholes m{strike * pick(random, {0.2, 0.9, 1, 1.001, 3}), pick(random, {-0.01, 0, 1e-12, 0.05, 0.4}),
                              pick(random, {-0.02, 0, 0.05, 0.2}), pick(random, {0, 1e-5, 1e-3, 0.2, 3})};
     const fb::AnyPayoff payoff = random.chance() ? fb::AnyPayoff(fb::Put{strike}) : fb::Call{strike};
-    // Two boundaries need the grid, and a drift of thousands of deviations is beyond that.
+    // Two boundaries need the grid, and a drift of hundreds of deviations is beyond that, but not yet the limit.
     if (m.rate < 0 && m.yield < 0 && m.vol > 0 && m.vol < 0.01) continue;
     CAPTURE(k, expiry, strike, payoff(0), support::describe(m));
     fb::Price american;
@@ -137,7 +138,34 @@ TEST_CASE("auto prices every corner of the American range", "[properties]") {
   }
 }
 
-TEST_CASE("extreme and non-finite input ends in a price or a named error", "[properties]") {
+/// A price, or nothing where the call ends in an error that names a field or says what is out of reach.
+template <class Contract, class Model, class Method = fb::Auto>
+std::optional<fb::Price> price_or_error(const Contract& contract, const Model& model, const Method& method = {}) {
+  constexpr double tolerance = 1e-2;
+  try {
+    const fb::Price price = fb::price(contract, model, method, fb::Tolerance{tolerance, 2e6});
+    CHECK((price.error >= 0 && price.error <= tolerance));
+    return price;
+  } catch (const fb::InvalidInput& error) {
+    const std::string message = error.what();
+    CAPTURE(message);
+    CHECK((error.status() == fb::Status::unsupported || message.find(", but must be ") != std::string::npos));
+  } catch (const fb::NotConverged& error) {
+    CHECK_FALSE(error.best().reason.empty());
+  }
+  return std::nullopt;
+}
+
+/// Allows for the price's error, and for rounding in the bounds.
+void check_between(double low, const std::optional<fb::Price>& price, double high) {
+  if (!price) return;
+  CAPTURE(low, price->value, price->error, price->method, high);
+  CHECK(std::isfinite(price->value));
+  CHECK_FALSE(price->value + price->error < low * (1 - 1e-9) - 1e-9);
+  CHECK_FALSE(price->value - price->error > high * (1 + 1e-9) + 1e-9);
+}
+
+TEST_CASE("extreme and non-finite input ends in a right price or a named error", "[properties]") {
   constexpr double nan = std::numeric_limits<double>::quiet_NaN();
   const std::vector<double> extremes{0,    5e-324, 1e-300, 1e-40, 1e-12, 1,        50, 9999,
                                      1e40, 1e300,  -1,     -1e-9, -50,   HUGE_VAL, nan};
@@ -145,52 +173,76 @@ TEST_CASE("extreme and non-finite input ends in a price or a named error", "[pro
   const auto wild = [&](double usual) {
     return random.chance(0.2) ? extremes[static_cast<std::size_t>(random.whole(0, 14))] : usual;
   };
-  const auto survives = [&](const auto& contract, const auto& model, const auto& method) {
-    try {
-      const fb::Price price = fb::price(contract, model, method, fb::Tolerance{1e-2, 2e6});
-      CHECK((std::isfinite(price.value) && price.value >= -1e-2 && price.error <= 1e-2));
-    } catch (const fb::InvalidInput& error) {
-      CHECK_FALSE(std::string(error.what()).empty());
-    } catch (const fb::NotConverged& error) {
-      CHECK_FALSE(std::string(error.what()).empty());
-    }
-  };
-  for (int k = 0; k < support::cases(150); ++k) {
+  int compared = 0;
+  for (int k = 0; k < support::cases(300); ++k) {
     const fb::BlackScholes m{wild(100), wild(0.05), wild(0.02), wild(0.2)};
     const double expiry = wild(1);
     const double strike = wild(100);
+    const fb::Right right = random.right();
     const std::array<fb::AnyExercise, 4> exercises{fb::European{expiry}, fb::American{expiry},
                                                    fb::Bermudan{expiry, {wild(0.5)}}, fb::Perpetual{}};
-    const fb::AnyOption option{random.chance() ? fb::AnyPayoff(fb::Put{strike}) : fb::Call{strike},
+    const fb::AnyOption option{right == fb::Right::put ? fb::AnyPayoff(fb::Put{strike}) : fb::Call{strike},
                                exercises.at(static_cast<std::size_t>(k % 4))};
-    CAPTURE(k, expiry, strike, support::describe(m));
-    const fb::Auto any;
-    survives(option, m, any);
-    survives(option, m, fb::Grid<>{});
-    survives(option, m, fb::Trinomial{});
-    survives(option, m, fb::Binomial<fb::LeisenReimer>{});
-    survives(option, m, fb::FrontFixing{});
-    survives(option, m, fb::FrontTracking{});
-    survives(
-        fb::Barrier{option, {wild(80), wild(130), random.chance() ? fb::Knock::in : fb::Knock::out, wild(1), k % 3}}, m,
-        any);
-    survives(option,
-             fb::Equity{m.spot, m.rate, m.yield, {{wild(0.5), m.vol}, {1e5, wild(0.3)}}, {{wild(0.3), wild(2)}}}, any);
-    survives(option, fb::Cev{m.spot, m.rate, m.yield, m.vol, wild(0.5)}, any);
-    survives(option, fb::Merton{m.spot, m.rate, m.yield, m.vol, wild(1), wild(-0.1), wild(0.2)}, any);
-    survives(option, fb::Cgmy{m.spot, m.rate, m.yield, wild(1), wild(5), wild(5), wild(0.5)}, any);
-    survives(
-        option,
-        fb::Bates{{m.spot, m.rate, m.yield, wild(0.04), wild(2), wild(0.04), wild(0.5), wild(-0.5)}, wild(0), 0.1, 0.1},
-        any);
-    survives(option, fb::UncertainVol{m.spot, m.rate, m.yield, wild(0.1), m.vol}, any);
-    survives(fb::Asian{random.right(), strike, expiry, k % 3}, m, any);
-    survives(fb::Lookback{random.right(), strike, expiry, k % 3, wild(100)}, m, any);
-    survives(fb::Compound{random.right(), wild(5), wild(0.5), random.right(), strike, expiry}, m, any);
-    survives(fb::Option<fb::Rainbow<2>, fb::AnyExercise>{{random.right(), static_cast<fb::Index>(1 + k % 3), strike},
-                                                         option.exercise},
-             fb::Assets<2>{{m.spot, wild(90)}, m.rate, {m.yield, 0}, {m.vol, wild(0.3)}, {wild(0.5)}}, any);
+    CAPTURE(k, expiry, strike, right, support::describe(m));
+
+    // Under any model a call or put is worth its forward at least, and its share or its strike at most.
+    const double horizon = k % 4 == 3 ? HUGE_VAL : expiry;
+    const double shares = m.spot * std::exp(-m.yield * horizon);
+    const double cash = strike * std::exp(-m.rate * horizon);
+    const double forward =
+        k % 4 == 3 ? 0 : std::max((right == fb::Right::call ? 1 : -1) * (shares - cash) - 1e-12 * (shares + cash), 0.0);
+    const double most = right == fb::Right::call ? std::max(shares, m.spot) : std::max(cash, strike);
+    const std::optional<fb::Price> first = price_or_error(option, m);
+    check_between(forward, first, most);
+    for (const std::optional<fb::Price>& other :
+         {price_or_error(option, m, fb::Grid<>{}), price_or_error(option, m, fb::Trinomial{}),
+          price_or_error(option, m, fb::Binomial<fb::LeisenReimer>{}), price_or_error(option, m, fb::FrontFixing{}),
+          price_or_error(option, m, fb::FrontTracking{})}) {
+      check_between(forward, other, most);
+      if (first) check_between(first->value - first->error, other, first->value + first->error);
+      compared += first && other ? 1 : 0;
+    }
+    check_between(forward, price_or_error(option, fb::Cev{m.spot, m.rate, m.yield, m.vol, wild(0.5)}), most);
+    check_between(forward,
+                  price_or_error(option, fb::Merton{m.spot, m.rate, m.yield, m.vol, wild(1), wild(-0.1), wild(0.2)}),
+                  most);
+    check_between(
+        forward, price_or_error(option, fb::Cgmy{m.spot, m.rate, m.yield, wild(1), wild(5), wild(5), wild(0.5)}), most);
+    const fb::Heston heston{m.spot, m.rate, m.yield, wild(0.04), wild(2), wild(0.04), wild(0.5), wild(-0.5)};
+    check_between(forward, price_or_error(option, fb::Bates{heston, wild(0), 0.1, 0.1}), most);
+    // The worst volatility gives no more than the highest; a barrier takes value away; a dividend helps only a put.
+    const double plain_at_most = first ? first->value + first->error : most;
+    const double plain_at_least = first ? first->value - first->error : forward;
+    check_between(forward, price_or_error(option, fb::UncertainVol{m.spot, m.rate, m.yield, wild(0.1), m.vol}),
+                  plain_at_most);
+    const fb::BarrierTerms terms{wild(80), wild(130), random.chance() ? fb::Knock::in : fb::Knock::out, wild(1), k % 3};
+    check_between(0, price_or_error(fb::Barrier{option, terms}, m),
+                  plain_at_most + terms.rebate * std::max(std::exp(-m.rate * expiry), 1.0));
+    const fb::Equity paying{m.spot, m.rate, m.yield, {{wild(0.5), m.vol}, {1e5, m.vol}}, {{wild(0.3), wild(2)}}};
+    check_between(right == fb::Right::put ? plain_at_least : 0, price_or_error(option, paying),
+                  right == fb::Right::put ? most : plain_at_most);
+
+    // A mean is paid late, so it may gain the interest on what is fixed early. An extreme pays no less than the last
+    // spot.
+    const double most_on_a_mean =
+        right == fb::Right::put ? cash : std::max(shares, m.spot * std::exp(-m.rate * expiry));
+    if (k % 4 != 3) check_between(0, price_or_error(fb::Asian{right, strike, expiry, k % 3}, m), most_on_a_mean);
+    if (k % 4 == 0) {
+      check_between(plain_at_least, price_or_error(fb::Lookback{right, strike, expiry, k % 3, wild(100)}, m),
+                    right == fb::Right::put ? cash : HUGE_VAL);
+      check_between(0, price_or_error(fb::Compound{fb::Right::call, wild(5), wild(0.5), right, strike, expiry}, m),
+                    plain_at_most);
+    }
+    // The best of two is no lower than the first, and the worst no higher.
+    const bool gains = random.chance();
+    const fb::Index index = gains == (right == fb::Right::call) ? fb::Index::best : fb::Index::worst;
+    check_between(
+        gains ? plain_at_least : 0,
+        price_or_error(fb::Option<fb::Rainbow<2>, fb::AnyExercise>{{right, index, strike}, option.exercise},
+                       fb::Assets<2>{{m.spot, wild(90)}, m.rate, {m.yield, 0}, {m.vol, wild(0.3)}, {wild(0.5)}}),
+        gains ? HUGE_VAL : plain_at_most);
   }
+  CHECK(compared > 100);
 }
 
 }  // namespace properties_test

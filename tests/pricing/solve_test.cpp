@@ -1,3 +1,5 @@
+#include <functional>
+
 #include "support/support.hpp"
 
 namespace solve_test {
@@ -63,6 +65,23 @@ TEST_CASE("limits and crossed barriers have solutions too", "[solve]") {
   const fb::Solution solution = fb::solve(barrier, fb::BlackScholes{85, 0.05, 0.02, 0.2});
   CHECK(solution.value(85) == 2);
   CHECK_NEAR(solution.value(100), fb::price(barrier, market).value, 1e-3);
+}
+
+TEST_CASE("a solution calls a user's payoff only for spots that it does not cover", "[solve]") {
+  int calls = 0;
+  const std::function payoff = [&](double spot) { return ++calls, std::max(100 - spot, 0.0); };
+  const fb::Solution solution =
+      fb::solve(fb::Option{payoff, fb::American{1.0}}, market, fb::Grid<>{}, fb::Tolerance{1e-2}, fb::Keep::surface);
+  calls = 0;
+  for (const double spot : {70.0, 100.0, 140.0}) {
+    CHECK(solution.covers(spot));
+    CHECK(solution.value(spot) + solution.gamma(spot) + solution.value(spot, 0.5) + solution.exercise_boundary(0.5) >
+          0);
+  }
+  CHECK(calls == 0);
+  CHECK_FALSE(solution.covers(1));
+  CHECK_NEAR(solution.value(1), 99, 1e-9);
+  CHECK(calls > 0);
 }
 
 }  // namespace solve_test

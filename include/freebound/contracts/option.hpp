@@ -60,11 +60,16 @@ struct Claim {
   [[nodiscard]] double scale(double spot) const { return payoff.scale(spot); }
   [[nodiscard]] Claim without_barrier() const { return {payoff, exercise, {}, overlay}; }
 
+  /// What exercise pays now; NaN if it is not allowed.
+  [[nodiscard]] double paid_today(double spot) const {
+    const bool is_a_date = std::find(exercise.times.begin(), exercise.times.end(), 0.0) != exercise.times.end();
+    return (is_exercisable_any_time(exercise) || is_a_date) && !knocks_in() ? payoff(spot) : unset;
+  }
+
   /// A bound that holds under every model.
   [[nodiscard]] double floor(double spot) const {
-    const bool may_exercise_now = is_exercisable_any_time(exercise) && !knocks_in();
     const double held = payoff.is_never_negative() || overlay ? 0 : -max_amount;
-    return may_exercise_now ? std::max(held, payoff(spot)) : held;
+    return is_exercisable_any_time(exercise) && !knocks_in() ? std::max(held, payoff(spot)) : held;
   }
 };
 

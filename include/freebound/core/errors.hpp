@@ -1,7 +1,10 @@
 #pragma once
 
+#include <exception>
+#include <new>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "freebound/core/results.hpp"
 
@@ -52,6 +55,10 @@ inline void throw_unless_ok(const Price& result) {
   if (result.status != Status::ok) throw InvalidInput(result.reason, result.status);
 }
 
+inline constexpr std::string_view lost_boundary =
+    "the exercise boundary was lost on the way; take more space_steps and time_steps, or give a tolerance";
+inline constexpr std::string_view out_of_memory = "there is not enough memory for the solve";
+
 /// The failed row for the exception being handled. A cancellation is no row's fault, and goes on up.
 inline Price current_failure() {
   try {
@@ -62,8 +69,13 @@ inline Price current_failure() {
     return error.best();
   } catch (const Cancelled&) {
     throw;
+  } catch (const std::bad_alloc&) {
+    return {.status = Status::not_converged, .reason = std::string(out_of_memory)};
   } catch (const std::exception& error) {
     return {.status = Status::invalid, .reason = error.what()};
+  } catch (...) {
+    if (!std::current_exception()) throw;  // no exception of C++, but the thread's own cancellation
+    return {.status = Status::invalid, .reason = "a callable threw something that is no std::exception"};
   }
 }
 

@@ -3,6 +3,8 @@
 #include <concepts>
 #include <utility>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 template <class T, class... Choices>

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound {
 
 namespace detail {

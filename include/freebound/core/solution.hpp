@@ -41,6 +41,10 @@ inline double nearer(const ExerciseBoundaries& boundaries, double spot) {
 }  // namespace detail
 
 /// The whole solution for one asset. It owns its data, and any number of threads may read it.
+///
+/// A spot that it does not cover costs a new solve, from copies of the contract and the model. That calls a user's
+/// payoff or volatility, so whatever such a callable refers to must then still be alive, and safe to read from that
+/// thread.
 class Solution {
  public:
   Solution(detail::SolutionParts parts, double error) : parts_(std::move(parts)), error_(error) {}
@@ -68,6 +72,9 @@ class Solution {
     detail::check_range("time", time, 0, parts_.expiry);
     return parts_.boundaries(time);
   }
+
+  /// Whether the answers at this spot come from stored data alone.
+  [[nodiscard]] bool covers(double spot) const { return spot > parts_.low && spot < parts_.high; }
 
   /// The error estimate of the value at today's spot; NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }

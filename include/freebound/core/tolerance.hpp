@@ -10,13 +10,14 @@
 namespace freebound {
 
 namespace detail {
-inline constexpr double default_max_work = 1e9;
+inline constexpr double default_max_work = 4e8;
 }
 
 /// The accuracy asked for.
 struct Tolerance {
   double absolute = detail::unset;  ///< the error allowed, in units of price
-  /// The most work that one solve may take, in updates of a grid node or their equal; the default is a few seconds.
+  /// The most work that the whole call may take, in updates of a grid node or their equal; the default is a few
+  /// seconds.
   double max_work = detail::default_max_work;
 };
 

@@ -78,6 +78,12 @@ Sample asian_closed_form(const MeanClaim& claim, const Dynamics<Lognormal>& mode
   sample.theta = claim.expiry > 0 ? theta_from_equation(sample, flat(model, claim.expiry)) : 0;
   sample.noise =
       rounding_error((2 + claim.fixings / 8.0) * (value_of(forward) + claim.strike) * value_of(market.discount()));
+  if (is_certain(claim, model) && std::abs(value_of(value)) <= sample.noise && sample_of(forward).delta > 0) {
+    sample.delta = unset;
+    sample.gamma = std::numeric_limits<double>::infinity();
+    sample.rho = claim.expiry > 0 ? unset : 0;
+    return on_a_kink(sample, claim.expiry);
+  }
   return sample;
 }
 

@@ -34,6 +34,12 @@ inline bool is_constant(const Equity& market, double expiry) {
   return dividends_until(market, expiry).empty() && has_flat_curves(market, expiry);
 }
 
+/// No dividend is in cash, or takes the whole spot.
+inline bool has_lognormal_end(const Equity& market, double expiry) {
+  const auto dividends = dividends_until(market, expiry);
+  return std::all_of(dividends.begin(), dividends.end(), [](const Dividend& d) { return d.cash == 0 && d.share < 1; });
+}
+
 /// Sorts dates and merges those that coincide; none is left after expiry.
 inline void merge_dates(std::vector<Date>& dates, double expiry) {
   for (Date& date : dates) date.time = date.time < expiry * (1 - same_date) ? date.time : expiry;

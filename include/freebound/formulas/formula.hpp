@@ -31,9 +31,9 @@ struct ExactPlan {
   Sample result;
   double floor = -std::numeric_limits<double>::max();
 
-  [[nodiscard]] Convergence convergence() const { return {.kind = Convergence::exact, .floor = floor}; }
+  [[nodiscard]] Convergence convergence() const { return {.kind = Convergence::exact, .bounds = {floor}}; }
   [[nodiscard]] static double work(std::size_t level) { return level == 0 ? 0 : beyond_reach; }
-  [[nodiscard]] Sample sample(std::size_t /*level*/) const { return result; }
+  [[nodiscard]] Sample sample(std::size_t /*level*/, double /*spare_work*/) const { return result; }
 };
 
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
@@ -77,12 +77,8 @@ inline std::string_view barrier_objection(const Claim<Legs>& claim, const Flat<d
 inline std::string_view objection(const Claim<Legs>& claim, const Dynamics<Lognormal>& model,
                                   const Formula& /*method*/) {
   if (claim.overlay) return "a compound option has no formula here";
-  if (claim.style() == Style::european && !claim.has_barrier()) {
-    const auto dividends = dividends_until(model, claim.expiry());
-    const bool scaled =
-        std::all_of(dividends.begin(), dividends.end(), [](const Dividend& d) { return d.cash == 0 && d.share < 1; });
-    return scaled ? "" : "cash dividends have no formula";
-  }
+  if (claim.style() == Style::european && !claim.has_barrier())
+    return has_lognormal_end(model, claim.expiry()) ? "" : "cash dividends have no formula";
   if (claim.style() == Style::bermudan) return "Bermudan exercise has no formula";
   if (claim.style() == Style::american && !claim.payoff.is_digital())
     return "American exercise has a formula only for digitals";

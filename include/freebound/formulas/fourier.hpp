@@ -60,15 +60,16 @@ class FourierPlan {
   }
 
   [[nodiscard]] Convergence convergence() const {
-    return {.kind = Convergence::spectral, .reach = market_.spot * std::min(6 / first_range_, 1.0), .floor = floor_};
+    return {.kind = Convergence::spectral, .reach = market_.spot * std::min(6 / first_range_, 1.0), .bounds = {floor_}};
   }
 
   [[nodiscard]] double work(std::size_t level) const {
     constexpr double cost_of_a_panel = 2000;  // twelve complex evaluations
-    return cost_of_a_panel * (10 + std::ldexp(first_range_ / first_panel_, 2 * static_cast<int>(level)));
+    return solve_count(wanted_) * cost_of_a_panel *
+           (10 + std::ldexp(first_range_ / first_panel_, 2 * static_cast<int>(level)));
   }
 
-  [[nodiscard]] Sample sample(std::size_t level) const {
+  [[nodiscard]] Sample sample(std::size_t level, double /*spare_work*/) const {
     Sample sum = sample_of(european(certain_part(), flat<Jet>(*model_, market_.expiry)));
     const double range = std::ldexp(first_range_, static_cast<int>(level));
     const double widest = std::ldexp(first_panel_, -static_cast<int>(level));

@@ -111,29 +111,37 @@ class CertainAssets : public ExactPlan {
   CertainAssets(const JointClaim<P>& claim, const JointDynamics<N>& model) : claim_(&claim), model_(model) {
     result.value = value(model.spot, model.rate);
     result.noise = rounding_error(std::abs(result.value) + model.typical_spot());
-    result.rho =
-        (value(model.spot, model.rate + shift_size) - value(model.spot, model.rate - shift_size)) / (2 * shift_size);
+    result.rho = rate_derivative([&](double shift) { return value(model.spot, model.rate + shift); }, claim.expiry(),
+                                 result.noise);
   }
 
   void complete(AssetGreeks<N>& greeks) const {
-    const double step = 1e-5 * std::max(model_.typical_spot(), claim_->scale(1));
-    const auto moved = [&](std::size_t a, double by_a, std::size_t b, double by_b) {
-      std::array<double, N> spots = model_.spot;
-      spots[a] = std::max(spots[a], 2 * step) + by_a * step;
-      spots[b] = std::max(spots[b], a == b ? 0 : 2 * step) + by_b * step;
-      return value(spots, model_.rate);
+    const double size = std::abs(result.value) + std::max(model_.typical_spot(), claim_->scale(1));
+    const double step = difference_step * std::max(model_.typical_spot(), claim_->scale(1));
+    // The derivatives by the distance along two spots at once, or one.
+    const auto along = [&](std::size_t a, std::size_t b) {
+      const auto moved = [&](double by) {
+        std::array<double, N> spots = model_.spot;
+        spots[a] += by;
+        if (b != a) spots[b] += by;
+        return value(spots, model_.rate);
+      };
+      return differentiate(moved, 0, step, rounding_error(size), -std::min(model_.spot[a], model_.spot[b]));
     };
     const bool settled =
         claim_->expiry() == 0 || (claim_->style() == Style::american && result.value == (*claim_)(model_.spot));
     greeks.theta = settled ? 0 : model_.rate * result.value;
+    bool is_smooth = true;
     for (std::size_t a = 0; a < N; ++a) {
-      greeks.delta[a] = (moved(a, 1, a, 0) - moved(a, -1, a, 0)) / (2 * step);
-      greeks.theta -= settled ? 0 : (model_.rate - model_.yield[a]) * model_.spot[a] * greeks.delta[a];
-      for (std::size_t b = 0; b < N; ++b) {
-        const double bend = moved(a, 1, b, 1) - moved(a, 1, b, -1) - moved(a, -1, b, 1) + moved(a, -1, b, -1);
-        greeks.gamma[a][b] = std::abs(bend) > result.noise ? bend / (4 * step * step) : 0;
-      }
+      const Taylor own = along(a, a);
+      greeks.delta[a] = own.slope;
+      greeks.gamma[a][a] = own.curvature;
+      is_smooth &= is_finite(own.slope);
+      greeks.theta -= settled ? 0 : (model_.rate - model_.yield[a]) * model_.spot[a] * own.slope;
+      for (std::size_t b = 0; b < a; ++b)
+        greeks.gamma[a][b] = greeks.gamma[b][a] = (along(a, b).curvature - own.curvature - greeks.gamma[b][b]) / 2;
     }
+    if (!is_smooth) greeks = on_a_kink(greeks, claim_->expiry());
   }
 
  private:

@@ -25,7 +25,8 @@ class WithKnockIn {
 
   [[nodiscard]] Convergence convergence() const {
     Convergence result = (forgone_ ? *forgone_ : main_).convergence();
-    if (forgone_) result.floor = main_.convergence().floor;
+    if (forgone_) result.bounds = main_.convergence().bounds;
+    result.first_level = std::max(result.first_level, main_.convergence().first_level);
     return result;
   }
 
@@ -33,14 +34,14 @@ class WithKnockIn {
     return main_.work(level) + (forgone_ ? forgone_->work(level) : 0);
   }
 
-  [[nodiscard]] Sample sample(std::size_t level) const {
-    Sample sample = main_.sample(level);
+  [[nodiscard]] Sample sample(std::size_t level, double spare_work) const {
+    Sample sample = main_.sample(level, spare_work);
     if (!forgone_) return sample;
-    const Sample less = forgone_->sample(level);
-    for (const auto field :
-         {&Sample::value, &Sample::delta, &Sample::gamma, &Sample::theta, &Sample::vega, &Sample::rho})
-      sample.*field -= less.*field;
+    const Sample less = forgone_->sample(level, spare_work - sample.unforeseen_work);
+    for (const auto field : converging_fields) sample.*field -= less.*field;
     sample.noise += less.noise;
+    sample.lasting_noise += less.lasting_noise;
+    sample.unforeseen_work += less.unforeseen_work;
     return sample;
   }
 

@@ -19,13 +19,17 @@ Break break_at(const Form& payoff, double kink) {
   return measure_break(payoff, kink * (1 - kink_width), kink * (1 + kink_width), probe * kink);
 }
 
+inline bool is_jump(const Break& change, double kink) {
+  return std::abs(change.value) > 1e3 * kink_width * kink * (1 + std::abs(change.slope));
+}
+
 /// The kinks at which a payoff jumps or bends down, each on its higher side. An American holder stops exactly there.
 template <class Form>
 std::vector<double> peaks_among(const Form& payoff, std::span<const double> kinks) {
   std::vector<double> peaks;
   for (const double kink : kinks) {
     const Break change = break_at(payoff, kink);
-    const bool jumps = std::abs(change.value) > 1e3 * kink_width * kink * (1 + std::abs(change.slope));
+    const bool jumps = is_jump(change, kink);
     if (!jumps && change.slope >= 0) continue;
     const double higher_side = kink * (1 + std::copysign(kink_width, change.value));
     peaks.push_back(jumps && payoff(higher_side) - payoff(kink) > std::abs(change.value) / 2 ? higher_side : kink);

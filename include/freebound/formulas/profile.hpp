@@ -101,8 +101,8 @@ struct Profile {
       const double range =
           crossing.dwell_time > 0 ? std::min(deviation, vol * std::sqrt(crossing.dwell_time)) : deviation;
       sample.clearance = std::min(sample.clearance, distance * spot);
-      // A boundary that stands still gets no help from averaging, and extrapolation adds 5/3 of the slack to it.
-      sample.noise += (crossing.dwell_time > 0 && range == deviation ? 8.0 / 3 : 1) * crossing.slack *
+      sample.noise += (crossing.dwell_time > 0 && range == deviation ? fitted::still_boundary_factor : 1) *
+                      crossing.slack *
                       (exercised ? (distance < 2 * width ? 1 : 0) : std::exp(-distance / (range + width)));
     });
   }

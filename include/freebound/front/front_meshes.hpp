@@ -54,7 +54,7 @@ inline double premium_reach(const UnitPut<double>& put, double tau) {
 /// textbook.
 class FixedFront {
  public:
-  static constexpr double roughness = 0.05;
+  static constexpr double roughness = fitted::front_fixing_roughness;
 
   FixedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
     constexpr double crowded_share = 0.15;
@@ -92,7 +92,7 @@ class FixedFront {
 /// marker has just uncovered was worth the payoff; continuing the value smoothly instead gives false roots.
 class TrackedFront {
  public:
-  static constexpr double roughness = 0.4;  // the error depends on where in its cell the marker ends
+  static constexpr double roughness = fitted::front_tracking_roughness;
 
   TrackedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
     const double start = std::log(put.start());

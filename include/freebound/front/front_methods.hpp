@@ -77,15 +77,18 @@ class FrontPlan {
     return {.kind = option_.is_ever_exercised() ? Convergence::algebraic : Convergence::exact,
             .roughness = FrontMesh::roughness,
             .reach = option_.reach(),
-            .floor = option_.intrinsic()};
+            .bounds = {option_.intrinsic()},
+            .method = option_.method()};
   }
 
   [[nodiscard]] double work(std::size_t level) const {
     constexpr double solves_a_step = 10;  // about five, each forming its own stencils
-    return solves_a_step * static_cast<double>(cells_ << level) * static_cast<double>(steps_ << level);
+    if (!option_.is_ever_exercised()) return level == 0 ? 0 : beyond_reach;
+    return solve_count(wanted_) * solves_a_step * static_cast<double>(cells_ << level) *
+           static_cast<double>(steps_ << level);
   }
 
-  [[nodiscard]] Sample sample(std::size_t level) const {
+  [[nodiscard]] Sample sample(std::size_t level, double /*spare_work*/) const {
     if (!option_.is_ever_exercised()) return option_.held_sample(wanted_);
     return sample_with_shifts(wanted_, [&](const Shift& shift) {
       Reduced option = option_;
@@ -94,8 +97,10 @@ class FrontPlan {
       const FrontSolver<FrontMesh> solver =
           march(option.put, level, [](const FrontLayer& /*layer*/, double /*time*/) {});
       Sample sample = read_front(option, solver.layer());
-      sample.noise += option.size() * (edge_chance * std::min(option.put.premium_ceiling(), 1.0) + rounding_error(4) +
-                                       (solver.found_every_boundary() ? 0 : option.put.premium_ceiling()));
+      sample.add_lasting_noise(option.size() *
+                               (edge_chance * std::min(option.put.premium_ceiling(), 1.0) + rounding_error(4)));
+      if (!solver.found_every_boundary()) sample.noise += option.size() * option.put.premium_ceiling();
+      sample.has_lost_boundary = has_lost_boundary(solver);
       return sample;
     });
   }
@@ -110,7 +115,9 @@ class FrontPlan {
         const double spot = option.critical_spot(std::exp(layer.nodes.front()));
         history->record(time, {spot, spot}, keep == Keep::surface ? profile_of(layer, time) : Profile{});
       };
-      today = march(option.put, level, record).layer();
+      const FrontSolver<FrontMesh> solver = march(option.put, level, record);
+      if (has_lost_boundary(solver) && level == 0) give_up(std::string(lost_boundary));
+      today = solver.layer();
     }
     return {.spot = option.spot,
             .expiry = option.put.expiry,
@@ -132,6 +139,11 @@ class FrontPlan {
   }
 
  private:
+  /// A premium that is lost in rounding has no boundary to find, and needs none.
+  [[nodiscard]] bool has_lost_boundary(const FrontSolver<FrontMesh>& solver) const {
+    return !solver.found_every_boundary() && option_.put.premium_ceiling() > edge_chance;
+  }
+
   /// The premium against x. At expiry there is none, and the nodes may coincide.
   [[nodiscard]] Profile profile_of(const FrontLayer& layer, double time) const {
     return time < option_.put.expiry ? Profile{layer.nodes, layer.values, {}, {}} : Profile{{0, 1}, {0, 0}, {}, {}};

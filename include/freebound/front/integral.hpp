@@ -27,13 +27,16 @@ inline constexpr bool may_suit<Integral, Contract> = may_be_american_vanilla<Con
 /// Its levels must be taken in order, since each starts from the boundary of the one before.
 class IntegralPlan {
  public:
+  static constexpr bool checks_own_bounds = true;  // on lanes
+
   IntegralPlan(const Reduced& option, Wanted wanted) : row_{option}, wanted_(wanted) {}
 
   [[nodiscard]] Convergence convergence() const {
     const Reduced& option = row_.option;
     return {.kind = option.is_ever_exercised() ? Convergence::spectral : Convergence::exact,
             .reach = option.reach(),
-            .floor = option.intrinsic()};
+            .bounds = {option.intrinsic()},
+            .method = option.method()};
   }
 
   [[nodiscard]] static double work(std::size_t level) {
@@ -42,7 +45,7 @@ class IntegralPlan {
     return static_cast<double>(size.nodes * (size.nodes * size.points + size.premium_points));
   }
 
-  Sample sample(std::size_t level) {
+  Sample sample(std::size_t level, double /*spare_work*/) {
     if (!row_.option.is_ever_exercised()) return row_.option.held_sample(wanted_);
     const std::array rows{&row_};
     IntegralKernel<double> kernel;
@@ -75,8 +78,8 @@ class IntegralPlan {
   }
 
   template <std::derived_from<IntegralPlan> Self>
-  static void sample_all(std::span<Self* const> plans, std::size_t level, std::span<Sample> samples,
-                         typename Self::Workspace& space) {
+  static void sample_all(std::span<Self* const> plans, std::size_t level, double /*spare_work*/,
+                         std::span<Sample> samples, typename Self::Workspace& space) {
     space.rows.clear();
     space.leaders.clear();
     for (IntegralPlan* plan : plans) {

@@ -78,12 +78,13 @@ class IntegralKernel {
     const Row held = leg_value<Row>(-1, discount, -forward, log(moneyness) + (put.rate - put.yield) * put.expiry,
                                     put.vol * sqrt(put.expiry));
     const Row ceiling = put.premium_ceiling();
-    const Row value = min(max(extra.value, 0.0), ceiling);
-    const Row noise =
-        min(error_of(rule, put, extra, boundary, each(rows, [](const IntegralRow& row) { return row.doubt; })),
-            ceiling) +
-        (digits(level, wanted) == Digits::half ? 2 * half_precision : 0.0) * abs(extra.slope) +
-        rounding_error(4) * (1.0 + select(extra.distance > 0.0, min(forward, 1.0 / epsilon), 0.0));
+    // A premium outside its bounds refutes the estimate. No error can be larger than they are apart.
+    const Row value = min(min(ceiling, max(put.perpetual(moneyness) - held, 0.0)), at_least<Row>(0.0, extra.value));
+    const Row excess = select(extra.distance > 0.0, fitted::refuted_factor * abs(extra.value - value), 0.0);
+    const Row doubt = each(rows, [](const IntegralRow& row) { return row.doubt; });
+    const Row noise = min(at_least(excess, error_of(rule, put, extra, boundary, doubt)), ceiling) +
+                      (digits(level, wanted) == Digits::half ? 2 * half_precision : 0.0) * abs(extra.slope) +
+                      rounding_error(4) * (1.0 + select(extra.distance > 0.0, min(forward, 1.0 / epsilon), 0.0));
     std::array<Row, 2> slopes{0.0, 0.0};
     for (std::size_t which = 0; which < shift_count(wanted); ++which) {
       const auto [terms, step] = nudged(put, rows, which);
@@ -112,11 +113,10 @@ class IntegralKernel {
   /// The doubt where Newton's method has not settled.
   static constexpr double lost = 1e100;
 
-  /// Errors in y alternate in sign and cancel in the premium's integral, the better the more nodes there are.
-  /// This is the share left, fitted on random options.
+  /// The share of the errors in y that does not cancel in the premium's integral.
   static double uncancelled(const Collocation& rule) {
     const auto nodes = static_cast<double>(rule.size());
-    return 100 / (nodes * nodes * nodes);
+    return fitted::uncancelled_boundary_error / (nodes * nodes * nodes);
   }
 
   /// The first sizes are good to six digits at best. Greeks difference two results, and need them all.

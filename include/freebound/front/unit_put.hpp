@@ -34,6 +34,12 @@ struct UnitPut {
   /// ln(start / perpetual boundary), which no boundary passes.
   [[nodiscard]] Real deepest() const { return max(log(start() * (1.0 + 1.0 / power())), 1e-15); }
 
+  /// No value is larger than the perpetual put's, which is below (1 - B) (x / B)^-power, and below 1.
+  [[nodiscard]] Real perpetual(const Real& moneyness) const {
+    const Real p = power();
+    return min(exp(-p * log(moneyness * (1.0 + 1.0 / p))) / (1.0 + p), 1.0);
+  }
+
   /// No premium is larger: exercise earns at most r - min(q, 0) a year.
   [[nodiscard]] Real premium_ceiling() const { return (rate + max(-yield, 0.0)) * expiry; }
 };
@@ -58,6 +64,8 @@ struct Reduced {
   }
   [[nodiscard]] bool is_ever_exercised() const { return put_boundary_count(put.rate, put.yield) > 0; }
 
+  /// An option that is never exercised early is priced by its formula, whatever method was named.
+  [[nodiscard]] std::string_view method() const { return is_ever_exercised() ? "" : method_name<Formula>; }
   [[nodiscard]] double reach() const { return spot * std::min(put.vol * std::sqrt(put.expiry), 1.0); }
 
   /// The same option at another spot, `time` years from now.

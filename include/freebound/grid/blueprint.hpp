@@ -43,23 +43,41 @@ class Blueprint {
  public:
   template <Problem P>
   Blueprint(const P& problem, const Method& method, Wanted wanted)
-      : layout_(problem.layout(is_sized(method) ? Wanted::solution : wanted)),
-        mesh_(layout_, method.spacing.value_or(Frame::spacing), method.space_steps, method.time_steps ? 256 : 32) {
+      : layout_(problem.layout(is_sized(method) ? Wanted::solution : wanted, Frame::moves)),
+        mesh_(layout_, method.spacing.value_or(Frame::spacing), method.space_steps,
+              method.time_steps ? 8 * fewest_cells : fewest_cells) {
     const std::size_t cells = mesh_.cells(0);
     const double limit = stability_limit(method.scheme);
     const bool exercise_is_first_order =
         layout_.region != Region::nowhere && Policies<Method>::EarlyExercise::order < 2;
-    if (Scheme::order < 2 || exercise_is_first_order || limit < always_stable) step_doublings_ = 2;
+    extrapolates_in_time_ =
+        layout_.needs_monotone_steps && Scheme::order < 2 && !is_sized(method) && wanted != Wanted::solution;
+    if ((Scheme::order < 2 && !extrapolates_in_time_) || exercise_is_first_order || limit < always_stable)
+      step_doublings_ = 2;
     const std::size_t steps =
         checked_steps("time_steps", method.time_steps, first_steps(method, cells), 1, max_time_steps);
     share_steps(layout_.periods, steps, limit < always_stable ? 1 : 0.5);
     if (limit < always_stable) make_stable(problem, limit, method.time_steps);
+    first_level_ = mesh_.first_level();
+    while (first_level_ < last_level && this->steps(first_level_) < layout_.least_steps / 2) ++first_level_;
     if (is_sized(method)) check_node_steps(static_cast<double>(cells), total_steps(layout_.periods));
   }
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const SpotMesh<Frame>& mesh() const { return mesh_; }
   [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
+  [[nodiscard]] std::size_t first_level() const { return first_level_; }
+
+  /// A monotone scheme is first order. Its level is then two solves, with these steps and twice as many, whose
+  /// extrapolation is second order; that takes far fewer steps than it would to balance the error in space.
+  [[nodiscard]] bool extrapolates_in_time() const { return extrapolates_in_time_; }
+
+  [[nodiscard]] Blueprint with_twice_the_steps() const {
+    Blueprint doubled = *this;
+    for (Period& period : doubled.layout_.periods) period.steps *= 2;
+    return doubled;
+  }
+
   [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
     return std::size_t{1} << (level * step_doublings_);
   }
@@ -78,11 +96,16 @@ class Blueprint {
   }
 
  private:
+  static constexpr std::size_t fewest_cells = 32;
+
   /// Enough to balance the errors in time and space. A scheme that does not damp needs more, lest the kink ring.
   [[nodiscard]] std::size_t first_steps(const Method& method, std::size_t cells) const {
     const double per_cell = Damping<Scheme> ? 0.25 / static_cast<double>(method.scheme.stages({2, 1}).size()) : 0.5;
+    // An even mesh has most of its cells for the sake of its tails, which ask for no more steps.
+    if (layout_.needs_even_steps && !method.space_steps) cells = std::min(cells, fewest_cells);
     const double dates = std::sqrt(static_cast<double>(layout_.periods.size()));
-    return static_cast<std::size_t>(std::ceil(per_cell * static_cast<double>(cells) * dates));
+    return static_cast<std::size_t>(
+        std::ceil(std::clamp(layout_.least_steps, per_cell * static_cast<double>(cells) * dates, max_time_steps)));
   }
 
   /// Gershgorin's bound on the operator's eigenvalues at one time.
@@ -118,7 +141,8 @@ class Blueprint {
 
   Layout layout_;
   SpotMesh<Frame> mesh_;
-  std::size_t step_doublings_ = 1;
+  std::size_t step_doublings_ = 1, first_level_ = 0;
+  bool extrapolates_in_time_ = false;
 };
 
 }  // namespace freebound::detail

@@ -8,6 +8,7 @@
 
 #include "freebound/formulas/formula.hpp"
 #include "freebound/formulas/history.hpp"
+#include "freebound/grid/grid_name.hpp"
 #include "freebound/grid/time_loop.hpp"
 
 namespace freebound::detail {
@@ -32,22 +33,29 @@ class GridPlan {
     companion_ = std::make_unique<Companion>(Companion{std::move(owner), std::move(option), std::move(blueprint)});
   }
 
-  [[nodiscard]] Convergence convergence() const { return problem_.convergence(blueprint_.layout()); }
+  [[nodiscard]] Convergence convergence() const {
+    Convergence result = problem_.convergence(blueprint_.layout());
+    result.first_level = std::max(blueprint_.first_level(), companion_ ? companion_->blueprint.first_level() : 0);
+    result.method =
+        grid_name(method_, (companion_ ? companion_->blueprint : blueprint_).layout().region != Region::nowhere);
+    return result;
+  }
 
   [[nodiscard]] double work(std::size_t level) const {
     if (static_cast<double>(blueprint_.cells(level)) > max_space_steps) return beyond_reach;
-    const Layout& layout = blueprint_.layout();
-    constexpr double cost_of_anywhere = 4;
-    double cost = layout.region == Region::nowhere ? 1 : method_.exercise.cost;
-    if (layout.region == Region::anywhere) cost = std::max(cost, cost_of_anywhere);
-    if constexpr (!std::same_as<typename P::Term, NoTerm>) cost += P::Term::cost;
-    if constexpr (P::varies_in_time) cost += 2;
-    return (companion_ ? 4 : 1) * cost * static_cast<double>(blueprint_.cells(level)) * stage_count(level);
+    // Setting the values on a date, and a coefficient at each stage, call a function at every node.
+    constexpr double passes_a_date = 6;
+    constexpr double passes_a_coefficient = 2;
+    const bool moves = Policies<Method>::Frame::moves || blueprint_.layout().frame_drift != 0;
+    const bool varies = P::varies_in_time || (moves && blueprint_.layout().region != Region::nowhere);
+    const double passes = foreseen_passes(level) + (varies ? passes_a_coefficient * stage_count(level) : 0) +
+                          passes_a_date * static_cast<double>(blueprint_.layout().periods.size());
+    return passes * work_of_a_pass(level);
   }
 
-  [[nodiscard]] Sample sample(std::size_t level) const {
+  [[nodiscard]] Sample sample(std::size_t level, double spare_work) const {
     Loop<double> loop;
-    return sample_with(loop, level);
+    return sample_with(loop, level, spare_work);
   }
 
   [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const {
@@ -64,7 +72,7 @@ class GridPlan {
         today.thetas[i] = decided.theta;
       }
     };
-    run(loop, problem_, level, keep_today, [&](double time) {
+    run(loop, problem_, blueprint_, level, beyond_reach, keep_today, [&](double time) {
       const Profile& now = loop.profile(0);
       const ExerciseBoundaries decided = loop.decided(0);
       const bool at_date = now.exercise.empty() && time < layout.periods.front().from;
@@ -97,7 +105,8 @@ class GridPlan {
     return ((2 * blueprint_.cells(0) + anywhere) << step_bits) + static_cast<std::size_t>(blueprint_.steps(0));
   }
 
-  static void sample_all(std::span<GridPlan* const> plans, std::size_t level, std::span<Sample> samples,
+  static void sample_all(std::span<GridPlan* const> plans, std::size_t level, double spare_work,
+                         std::span<Sample> samples,
                          Workspace& workspace) requires std::same_as<typename P::Term, NoTerm> {
     constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB a node
     const std::size_t solves = 1 + shift_count(plans.front()->wanted_);
@@ -110,11 +119,11 @@ class GridPlan {
         ++count;
       if (count * solves <= 1 || plans[first]->blueprint_.cells(level) > most_cells_on_lanes) {
         count = 1;
-        samples[first] = plans[first]->sample_with(workspace.single, level);
+        samples[first] = plans[first]->sample_with(workspace.single, level, spare_work);
       } else if (count * solves <= lane_count<NarrowPack>) {
-        sample_pack(workspace.narrow, plans.subspan(first, count), solves, level, samples.subspan(first));
+        sample_pack(workspace.narrow, plans.subspan(first, count), solves, level, spare_work, samples.subspan(first));
       } else {
-        sample_pack(workspace.wide, plans.subspan(first, count), solves, level, samples.subspan(first));
+        sample_pack(workspace.wide, plans.subspan(first, count), solves, level, spare_work, samples.subspan(first));
       }
       first += count;
     }
@@ -129,6 +138,30 @@ class GridPlan {
 
   [[nodiscard]] double stage_count(std::size_t level) const {
     return blueprint_.steps(level) * static_cast<double>(method_.scheme.stages({2, 1}).size());
+  }
+
+  /// The passes over the mesh that one solve usually takes.
+  [[nodiscard]] double foreseen_passes(std::size_t level) const {
+    constexpr double cost_of_anywhere = 3;
+    const Region region = blueprint_.layout().region;
+    double cost = region == Region::nowhere ? 1 : method_.exercise.cost;
+    if (region == Region::anywhere) cost = std::max(cost, cost_of_anywhere);
+    if constexpr (!std::same_as<typename P::Term, NoTerm>) cost += P::Term::cost;
+    return cost * stage_count(level) * (blueprint_.extrapolates_in_time() ? 3 : 1);
+  }
+
+  /// Of one pass in each of a sample's solves. A knock-in also solves its option, and fits a curve to it at each stage.
+  [[nodiscard]] double work_of_a_pass(std::size_t level) const {
+    const std::size_t cells = blueprint_.cells(level) + (companion_ ? 3 * companion_->blueprint.cells(level) : 0);
+    return solve_count(wanted_) * static_cast<double>(cells);
+  }
+
+  [[nodiscard]] double most_passes(std::size_t level, double spare_work) const {
+    return foreseen_passes(level) + spare_work / work_of_a_pass(level);
+  }
+
+  [[nodiscard]] double unforeseen_work(std::size_t level, double passes) const {
+    return std::max(passes - foreseen_passes(level), 0.0) * work_of_a_pass(level) / solve_count(wanted_);
   }
 
   [[nodiscard]] P shifted(const Shift& shift) const {
@@ -149,18 +182,19 @@ class GridPlan {
     Sample sample = profile.at(start);
     if (wanted_ == Wanted::greeks) sample.boundary = nearer(boundaries(profile), start);
     profile.add_boundary_noise(sample, start, problem.vol(start, problem.rates(0, 0)), layout.deviation, layout.peaks);
-    sample.noise += layout.edge_error * layout.scale * std::min(layout.deviation, 1.0) +
-                    epsilon * stage_count(level) * (layout.scale + std::abs(sample.value));
+    sample.add_lasting_noise(layout.edge_error * layout.scale * std::min(layout.deviation, 1.0) +
+                             epsilon * stage_count(level) * (layout.scale + std::abs(sample.value)));
     sample.noise += blueprint_.mesh().loss_at_peaks(problem, layout, profile.spots);
     return problem.report(sample, start);
   }
 
   /// Solves one problem; calls passed(time) at expiry and after each stage, and finished(profile) at today.
   template <class Finished, class Passed>
-  void run(Loop<double>& loop, P problem, std::size_t level, Finished&& finished, Passed&& passed) const {
-    const auto start = [&](Loop<double>& which, const P& what, const Blueprint<Method>& blueprint) {
-      const typename Loop<double>::Task task{&what, &blueprint};
-      which.start(method_, {&task, 1}, level);
+  void run(Loop<double>& loop, P problem, const Blueprint<Method>& blueprint, std::size_t level, double passes,
+           Finished&& finished, Passed&& passed) const {
+    const auto start = [&](Loop<double>& which, const P& what, const Blueprint<Method>& on) {
+      const typename Loop<double>::Task task{&what, &on};
+      which.start(method_, {&task, 1}, level, passes);
     };
     struct Ahead {
       P problem;
@@ -180,7 +214,7 @@ class GridPlan {
         look_ahead();
       }
     }
-    start(loop, problem, blueprint_);
+    start(loop, problem, blueprint);
     passed(blueprint_.layout().periods.front().from);
     while (!loop.done()) {
       if (ahead) {
@@ -195,13 +229,24 @@ class GridPlan {
     }
   }
 
-  [[nodiscard]] Sample sample_with(Loop<double>& loop, std::size_t level) const {
+  [[nodiscard]] Sample sample_with(Loop<double>& loop, std::size_t level, double spare_work) const {
     return sample_with_shifts(wanted_, [&](const Shift& shift) {
       const P problem = shifted(shift);
-      Sample sample;
-      run(
-          loop, problem, level, [&](const Profile& profile) { sample = read(problem, profile, level); },
-          [](double /*time*/) {});
+      double passes = 0;
+      const auto solve_on = [&](const Blueprint<Method>& blueprint) {
+        Sample sample;
+        const auto read_today = [&](const Profile& profile) { sample = read(problem, profile, level); };
+        run(loop, problem, blueprint, level, most_passes(level, spare_work) - passes, read_today,
+            [](double /*time*/) {});
+        passes += loop.passes();
+        return sample;
+      };
+      Sample sample = solve_on(blueprint_);
+      if (blueprint_.extrapolates_in_time()) {
+        const Sample coarse = std::exchange(sample, solve_on(blueprint_.with_twice_the_steps()));
+        for (const auto field : converging_fields) sample.*field += sample.*field - coarse.*field;
+      }
+      sample.unforeseen_work = unforeseen_work(level, passes);
       return sample;
     });
   }
@@ -209,7 +254,7 @@ class GridPlan {
   /// Each plan takes one lane, and one more for each of vega and rho.
   template <Lanes Real>
   static void sample_pack(Loop<Real>& loop, std::span<GridPlan* const> plans, std::size_t solves, std::size_t level,
-                          std::span<Sample> samples) {
+                          double spare_work, std::span<Sample> samples) {
     std::array<typename Loop<Real>::Task, lane_count<Real>> tasks{};
     std::array<Sample, lane_count<Real>> results;
     std::vector<P> nudged;
@@ -219,16 +264,20 @@ class GridPlan {
       if (k % solves > 0) nudged.push_back(plan.shifted(shifts.at(k % solves - 1)));
       tasks[k] = {k % solves > 0 ? &nudged.back() : &plan.problem_, &plan.blueprint_};
     }
-    loop.start(plans.front()->method_, std::span(tasks).first(plans.size() * solves), level);
+    double passes = 0;
+    for (const GridPlan* plan : plans) passes = std::max(passes, plan->most_passes(level, spare_work));
+    loop.start(plans.front()->method_, std::span(tasks).first(plans.size() * solves), level, passes);
     while (!loop.done()) {
       loop.step();
-      loop.settle(
-          [&](std::size_t k) { results[k] = plans[k / solves]->read(*tasks[k].problem, loop.profile(k), level); });
+      loop.settle([&](std::size_t k) {
+        results[k] = plans[k / solves]->read(*tasks[k].problem, loop.profile(k), level);
+        results[k].unforeseen_work = plans[k / solves]->unforeseen_work(level, loop.passes());
+      });
     }
     for (std::size_t k = 0; k < plans.size(); ++k) {
       samples[k] = results[solves * k];
       for (std::size_t which = 0; which + 1 < solves; ++which)
-        set_sensitivity(samples[k], which, results[solves * k + 1 + which].value);
+        set_sensitivity(samples[k], which, results[solves * k + 1 + which]);
     }
   }
 

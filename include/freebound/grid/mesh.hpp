@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "freebound/numerics/elementary.hpp"
-#include "freebound/numerics/roots.hpp"
 
 namespace freebound::detail {
 
@@ -59,9 +59,9 @@ class Mesh {
     }
   }
 
-  /// The number of cells that makes the step at the first focus, or anywhere on a uniform mesh, equal to `step`.
-  static double cells_for_step(const MeshRecipe& recipe, double step) {
-    const double density = recipe.foci.empty() ? 1 : density_at(recipe.foci, recipe.foci.front().centre);
+  /// The number of cells that makes the step at x equal to `step`.
+  static double cells_for_step(const MeshRecipe& recipe, double x, double step) {
+    const double density = recipe.foci.empty() ? 1 : density_at(recipe.foci, x);
     return (stretched(recipe.foci, recipe.high) - stretched(recipe.foci, recipe.low)) / (density * step);
   }
 
@@ -124,13 +124,21 @@ class Mesh {
         return focus.centre + 0.5 * focus.width * (growth - 1.0 / growth);
       });
     }
-    constexpr double far = 1e300;
+    // Newton's method from the node before, within a bracket that it halves where the density changes too fast.
+    constexpr int most_rounds = 200;
+    constexpr double settled = 1e-7;  // in xi; the last step leaves its square
     double x = focus.centre;
-    double step = focus.width;
+    double xi = stretched(foci_, x);
     for (double& node : nodes) {
-      const auto miss = [&](double at) { return stretched(foci_, at) - node; };
-      x = node = find_root(miss, x, step, -far, far, 1e-9 * step).value_or(x);
-      step = std::min(focus.width, 0.1 / density_at(foci_, x));
+      double low = -std::numeric_limits<double>::max();
+      double high = std::numeric_limits<double>::max();
+      for (int round = 0; round < most_rounds && std::abs(node - xi) > settled; ++round) {
+        (xi < node ? low : high) = x;
+        const double next = x + std::clamp(node - xi, -1.0, 1.0) / density_at(foci_, x);
+        x = next > low && next < high ? next : (low + high) / 2;
+        xi = stretched(foci_, x);
+      }
+      node = x + (node - xi) / density_at(foci_, x);
     }
   }
 

@@ -31,7 +31,7 @@ inline void correct_for_break(std::span<const double> spots, std::span<double> v
 template <std::invocable<double> Function>
 ExerciseBoundaries set_nodal_values(std::span<const double> spots, std::span<double> values, const Function& f) {
   constexpr int bisections = 36;            // to 1e-11 of a cell
-  constexpr int most_breaks_in_a_cell = 4;  // more are rounding noise
+  constexpr int most_breaks_in_a_cell = 8;  // more are rounding noise
   constexpr double probe = 1e-3;            // of a cell, to measure slopes
   ExerciseBoundaries boundaries;
   Piece left = f(spots[0]);

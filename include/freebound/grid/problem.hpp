@@ -46,25 +46,33 @@ inline constexpr double edge_chance = 1e-10;
 /// However wide the spread, a martingale rises by the factor e^25 with a smaller chance than that.
 inline constexpr double max_reach = 25;
 
-/// The longest first step, as a share of a deviation: coarser meshes are not yet converging regularly.
-inline constexpr double first_step_share = 0.3;
+/// A place where the solution is narrower than at the first focus, and the longest step that resolves it.
+struct Feature {
+  double spot, step;
+};
 
 /// What a problem asks of the mesh and the clock. Widths and steps are in ln s.
 struct Layout {
   double low = 0, high = 0;
   Wall low_wall = Wall::none, high_wall = Wall::none;
   std::vector<Focus> foci{};
+  std::vector<Feature> features{};
   std::vector<double> pins{};   ///< kinks and barriers, the most important first
   std::vector<double> peaks{};  ///< pins at which the holder stops without smooth pasting; missing one costs an order
   std::vector<Period> periods{};
   Region region = Region::nowhere;
   double deviation = 0;                      ///< the width of the solution's features today
   double first_step = 0;                     ///< the longest step at the first focus from which refinement can start
+  double least_steps = 0;                    ///< in time, from which refinement can start
   double scale = 1;                          ///< a typical value
   double trusted_low = 0, trusted_high = 0;  ///< beyond these, results may be the edges' doing
   double edge_error = edge_chance;           ///< as a share of the scale
+  double frame_drift = 0;                    ///< under jumps, the speed in ln s at which the mesh moves
   bool upwinds = true;
   bool needs_even_steps = false;
+  bool needs_monotone_steps = false;
+
+  [[nodiscard]] bool has_wall() const { return low_wall != Wall::none || high_wall != Wall::none; }
 };
 
 /// The price and Greeks of V = factor S u(s), for a state s that is a constant over the spot S.
@@ -74,6 +82,7 @@ inline Sample per_share(const Sample& u, double s, double spot, double factor) {
           .gamma = factor * s * s * u.gamma / spot,
           .theta = factor * spot * u.theta,
           .noise = factor * spot * u.noise,
+          .lasting_noise = factor * spot * u.lasting_noise,
           .clearance = std::min(u.clearance, s) / s * spot};
 }
 
@@ -87,7 +96,7 @@ concept Problem = std::copy_constructible<P> &&
   { P::is_local } -> std::convertible_to<bool>;        // the volatility depends on s
   { P::varies_in_time } -> std::convertible_to<bool>;  // and on the time within a period
   { problem.shift } -> std::convertible_to<Shift>;
-  { problem.layout(Wanted::value) } -> std::same_as<Layout>;
+  { problem.layout(Wanted::value, true) } -> std::same_as<Layout>;  // on a mesh that moves with the drift, or not
   { problem.convergence(Layout{}) } -> std::same_as<Convergence>;
   { problem.rates(time, time) } -> std::same_as<Rates>;  // by the middle of the period, and the time itself
   { problem.vol(s, rates) } -> std::same_as<double>;

@@ -13,6 +13,7 @@
 namespace freebound::detail {
 
 inline constexpr double max_space_steps = 4e6;
+inline constexpr std::size_t last_level = 20;  // even the fewest cells are too many by then
 
 /// The nested meshes that a layout asks for, in given coordinates.
 template <Coordinates Frame>
@@ -22,13 +23,21 @@ class SpotMesh {
   SpotMesh(const Layout& layout, Spacing spacing, const Steps& cells, std::size_t fewest) : exact_(layout.pins) {
     if (layout.low_wall != Wall::none) exact_.push_back(layout.low);
     if (layout.high_wall != Wall::none) exact_.push_back(layout.high);
-    constexpr std::size_t most = 1 << 14;
+    constexpr std::size_t most = 1 << 11;  // so that there is always a level to afford, and a best price
     const MeshRecipe recipe = make_recipe(layout, spacing);
-    const double needed = Mesh::cells_for_step(recipe, layout.first_step * Frame::speed(layout.foci.front().centre));
+    const auto cells_for = [&](double spot, double step) {
+      return Mesh::cells_for_step(recipe, Frame::to_mesh(spot), step * Frame::speed(spot));
+    };
+    double needed = cells_for(layout.foci.front().centre, layout.first_step);
+    for (const Feature& feature : layout.features) needed = std::max(needed, cells_for(feature.spot, feature.step));
     if (!is_finite(needed) || !(needed > 0)) give_up("the spot's spread is too narrow or too wide for a mesh");
     while (fewest < most && static_cast<double>(fewest) < needed) fewest *= 2;
     mesh_ = Mesh(recipe, checked_steps("space_steps", cells, fewest, 8, max_space_steps));
+    while (first_level_ < last_level && static_cast<double>(mesh_.cells(first_level_)) < needed) ++first_level_;
   }
+
+  /// The first level that is as fine as the layout asks.
+  [[nodiscard]] std::size_t first_level() const { return first_level_; }
 
   [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
 
@@ -75,6 +84,7 @@ class SpotMesh {
 
   Mesh mesh_;
   std::vector<double> exact_;
+  std::size_t first_level_ = 0;
 };
 
 }  // namespace freebound::detail

@@ -38,6 +38,7 @@ struct Stepper {
   Weights<Real> weights;
   std::array<EdgeRule<Real>, 2> edges;
   Real scale = 1.0;
+  PassCount passes;
   bool has_obstacle = false, starts_at_first_node = true;
 
   void resize(std::size_t nodes) {
@@ -61,17 +62,18 @@ struct Stepper {
   FREEBOUND_KERNEL void solve(const Exercise& exercise) {
     const std::size_t last = values.size() - 1;
     const Rows equation(*this);
+    passes.add(1);
     const auto interior = [&](auto& array) { return std::span(array).subspan(1, last - 1); };
     if (has_obstacle) {
       exercise.solve(equation, ObstacleProblem<Real>{interior(obstacle), interior(current), interior(values), work_,
-                                                     rows_, scale, starts_at_first_node});
+                                                     rows_, scale, starts_at_first_node, &passes});
     } else {
       solve_tridiagonal(std::span(work_), equation,
                         [u = values.data() + 1](std::size_t i, const Real& solved) { return u[i] = solved; });
     }
-    values[0] = max(obstacle[0], edges[0].constant + edges[0].inner * values[1] + edges[0].next * values[2]);
-    values[last] =
-        max(obstacle[last], edges[1].constant + edges[1].inner * values[last - 1] + edges[1].next * values[last - 2]);
+    values[0] = at_least(obstacle[0], edges[0].constant + edges[0].inner * values[1] + edges[0].next * values[2]);
+    values[last] = at_least(obstacle[last],
+                            edges[1].constant + edges[1].inner * values[last - 1] + edges[1].next * values[last - 2]);
   }
 
  private:

@@ -25,6 +25,7 @@ class TimeLoop {
   using Space = typename Policies<Method>::Space;
   using Term = typename P::Term;
   static constexpr bool has_term = !std::same_as<Term, NoTerm>;
+  static constexpr bool may_move = Frame::moves || requires { requires Term::may_move_mesh; };
 
  public:
   struct Task {
@@ -32,8 +33,9 @@ class TimeLoop {
     const Blueprint<Method>* blueprint;
   };
 
-  /// Takes up to one task a lane, all with as many cells.
-  void start(const Method& method, std::span<const Task> tasks, std::size_t level) {
+  /// Takes up to one task a lane, all with as many cells. Past `most_passes` over the mesh, a step throws OutOfWork.
+  void start(const Method& method, std::span<const Task> tasks, std::size_t level, double most_passes) {
+    stepper_.passes = {.most = most_passes};
     method_ = &method;
     busy_ = used_ = tasks.size();
     size_ = tasks.front().blueprint->cells(level) + 1;
@@ -47,11 +49,12 @@ class TimeLoop {
         stepper_.mass[i] = Space::mass(nodes_[i] - nodes_[i - 1], nodes_[i + 1] - nodes_[i]);
     }
     if constexpr (has_term)
-      term_.start(*tasks.front().problem, spots_,
+      term_.start(*tasks.front().problem, layout(0), spots_,
                   layout(0).periods.front().from / tasks.front().blueprint->steps(level));
   }
 
   [[nodiscard]] bool done() const { return busy_ == 0; }
+  [[nodiscard]] double passes() const { return stepper_.passes.done; }
 
   /// Takes the next stage in every lane.
   void step() {
@@ -60,7 +63,8 @@ class TimeLoop {
     for (std::size_t k = 0; k < used_; ++k) stale |= begin_stage(k);
     load_weights();
     if (stale) assemble();
-    if constexpr (Frame::moves) move_frame();
+    if constexpr (Frame::moves) discount_earlier_values();
+    if constexpr (may_move) move_frame();
     const Real cash_factor = exp(-discount_ * span_);
     const Real share_factor = exp((growth_ - discount_) * span_);
     std::array<Edge<Real>, 2> edges;
@@ -102,7 +106,7 @@ class TimeLoop {
   /// A lane's values now, and its thetas once it has reached today. The next call overwrites them.
   const Profile& profile(std::size_t k) {
     read(k, spots_, profile_.spots);
-    if constexpr (Frame::moves) {
+    if constexpr (may_move) {
       for (double& spot : profile_.spots) spot *= lane(frame_, k);
     }
     read(k, stepper_.values, profile_.values);
@@ -235,8 +239,7 @@ class TimeLoop {
   void assemble() {
     growth_ = each_lane([](const Lane& l) { return l.rates.growth; });
     discount_ = each_lane([](const Lane& l) { return l.rates.discount; });
-    variance_ = each_lane([](const Lane& l) { return square(l.rates.vol); });
-    Real variance = variance_;
+    Real variance = each_lane([](const Lane& l) { return square(l.rates.vol); });
     Real growth = Frame::moves ? Real(0.0) : growth_;
     Real discount = Frame::moves ? Real(0.0) : discount_;
     Real lumped = 0.0;  // a discount that bypasses the mass matrix, as a term's own source does
@@ -262,15 +265,23 @@ class TimeLoop {
     }));
   }
 
-  /// The heat transform: the nodes' spots follow the drift, and discounting scales the earlier values.
-  void move_frame() {
-    frame_ *= exp((0.5 * variance_ - growth_) * span_);
+  /// The heat transform has no discounting of its own.
+  void discount_earlier_values() {
     const Real decay = exp(-discount_ * span_);
     stepper_.weights.current *= decay;
     stepper_.weights.explicit_weight *= decay;
     stepper_.weights.previous *= decay * std::exchange(last_decay_, decay);
+  }
+
+  /// The drift of ln S that the nodes' spots follow.
+  [[nodiscard]] double frame_drift(std::size_t k) const {
+    return Frame::moves ? lanes_[k].rates.growth - 0.5 * square(lanes_[k].rates.vol) : layout(k).frame_drift;
+  }
+
+  void move_frame() {
+    frame_ *= exp(-gather<Real>([&](std::size_t k) { return k < used_ ? frame_drift(k) : 0.0; }) * span_);
     for (std::size_t k = 0; k < used_; ++k) {
-      if (lanes_[k].exercisable && lanes_[k].tick.span > 0) set_obstacle(k);
+      if (lanes_[k].exercisable && frame_drift(k) * lanes_[k].tick.span != 0) set_obstacle(k);
     }
   }
 
@@ -281,13 +292,13 @@ class TimeLoop {
     const double before = here.span_before;
     const double bend = before > 0 ? last / (last + before) : 0;
     const double earlier_weight = before > 0 ? bend / before : 0;
-    const double drift = Frame::moves ? here.rates.growth - 0.5 * square(here.rates.vol) : 0;
+    const double drift = frame_drift(k);
     profile_.thetas.resize(size_);
     for (std::size_t i = 0; i < size_; ++i) {
       const double current = lane(stepper_.current[node(k, i)], k);
       const double previous = lane(stepper_.previous[node(k, i)], k);
       profile_.thetas[i] = (current - profile_.values[i]) * ((1 + bend) / last) - (previous - current) * earlier_weight;
-      if constexpr (Frame::moves) {
+      if (may_move && drift != 0) {
         profile_.thetas[i] -=
             drift * profile_.spots[i] * interpolate_near(profile_.spots, profile_.values, profile_.spots[i], 3).slope;
       }
@@ -301,7 +312,7 @@ class TimeLoop {
   std::vector<NodeOperator<Real>> parts_;
   Stepper<Real, Space::has_mass, has_term> stepper_;
   std::array<MeshEnd<Real>, 2> ends_;
-  Real variance_ = 0.0, growth_ = 0.0, discount_ = 0.0, span_ = 0.0, frame_ = 1.0, last_decay_ = 1.0;
+  Real growth_ = 0.0, discount_ = 0.0, span_ = 0.0, frame_ = 1.0, last_decay_ = 1.0;
   Term term_;
   Profile profile_;
   PiecewiseCubic after_;

@@ -94,7 +94,8 @@ class AssetLevel {
   [[nodiscard]] Sample read(const Solved& solved) const {
     constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
     const AssetGreeks<N> greeks = derivatives(solved);
-    Sample sample{.value = greeks.value, .theta = greeks.theta, .noise = 1e-8 * claim_->scale(typical_spot_)};
+    Sample sample{.value = greeks.value, .theta = greeks.theta};
+    sample.add_lasting_noise(edge_error * claim_->scale(typical_spot_));
     if (wanted_ == Wanted::greeks) {
       const auto move = [&](std::size_t a) { return oblique[a] * nodes_.axes.spot[a] / typical_spot_; };
       for (std::size_t a = 0; a < N; ++a) {
@@ -117,6 +118,8 @@ class AssetLevel {
   }
 
  private:
+  static constexpr double edge_error = 1e-8;  // as a share of the scale
+
   [[nodiscard]] const Shape<N>& shape() const { return nodes_.shape; }
 
   /// The values after a Bermudan's choice today, if it has one.

@@ -48,12 +48,13 @@ class AssetProblem {
     return periods;
   }
 
-  [[nodiscard]] std::size_t first_steps() const {
+  [[nodiscard]] std::size_t first_steps(bool /*is_split*/) const {
     return static_cast<std::size_t>(
         std::ceil(static_cast<double>(cells_) / 4 * std::sqrt(static_cast<double>(periods().size()))));
   }
   [[nodiscard]] double nodes(std::size_t level) const { return std::pow(static_cast<double>(cells_ << level) + 1, N); }
-  [[nodiscard]] static double extra_cost() { return 0; }
+  [[nodiscard]] double extra_cost(std::size_t /*level*/) const { return claim_->style() == Style::american ? 1 : 0; }
+  [[nodiscard]] static double extra_memory(std::size_t /*level*/) { return 0; }
 
   /// along an axis keeps a little noise even when it is averaged.
   [[nodiscard]] Convergence convergence() const {
@@ -61,10 +62,11 @@ class AssetProblem {
     // A ridge between the nodes makes the error first order, and erratic.
     const bool misses_ridge = claim_->stops_on_a_ridge() && !is_aligned();
     return {.ratio = misses_ridge ? 2.0 : 4.0,
-            .roughness =
-                misses_ridge ? 0.5 : (claim_->style() == Style::european ? least_roughness : free_boundary_roughness),
+            .roughness = misses_ridge ? fitted::ridge_roughness
+                                      : (claim_->style() == Style::european ? fitted::smooth_roughness
+                                                                            : fitted::free_boundary_roughness),
             .reach = axes_under({}).reach,
-            .floor = claim_->style() == Style::american ? std::max(held, (*claim_)(model_->spot)) : held};
+            .bounds = {claim_->style() == Style::american ? std::max(held, (*claim_)(model_->spot)) : held}};
   }
 
   [[nodiscard]] Level at_level(std::size_t level, const Shift& shift) const {

@@ -53,7 +53,7 @@ class StretchedJumps {
     const std::size_t cells = finer * (spots.size() - 1);
     const double step = std::log(spots.back() / spots.front()) / static_cast<double>(cells);
     for (std::size_t i = 0; i <= cells; ++i) even_.push_back(spots.front() * std::exp(step * static_cast<double>(i)));
-    integral_.set(law, cells, step, beyond_reach);
+    integral_.set(law, cells, step, beyond_reach, true);
     to_even_ = {spots, even_};
     from_even_ = {std::span(even_).subspan(1, cells - 1), spots};
     convolved_.resize(even_.size());

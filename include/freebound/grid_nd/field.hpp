@@ -48,7 +48,8 @@ class Field {
   Field() = default;
   template <std::size_t Dims>
   explicit Field(const Shape<Dims>& shape)
-      : margin_(shape.stride[0] + register_width), storage_((shape.total + 2 * margin_) / register_width, 0.0) {}
+      : margin_(2 * shape.stride[0] + 2 * register_width),
+        storage_((shape.total + 2 * margin_) / CacheLine::size + 1) {}
 
   [[nodiscard]] double* data() { return reinterpret_cast<double*>(storage_.data()) + margin_; }
   [[nodiscard]] const double* data() const { return reinterpret_cast<const double*>(storage_.data()) + margin_; }
@@ -59,8 +60,14 @@ class Field {
   FREEBOUND_INLINE void set(std::size_t offset, const NarrowPack& values) { store(data() + offset, values); }
 
  private:
+  /// The same for every processor, since a solution may be read in a file that was built for another.
+  struct alignas(64) CacheLine {
+    static constexpr std::size_t size = 8;
+    double values[size];
+  };
+
   std::size_t margin_ = 0;
-  std::vector<NarrowPack> storage_;
+  std::vector<CacheLine> storage_;
 };
 
 }  // namespace freebound::detail

@@ -33,6 +33,13 @@ namespace detail {
 
 template <class Scheme>
 inline constexpr std::string_view method_name<GridNd<Scheme>> = SplittingScheme<Scheme> ? "grid" : "unsplit";
+/// What results carry in place of that name, for a splitting other than the tuned one.
+template <class Scheme>
+inline constexpr std::string_view scheme_name = std::same_as<Scheme, Douglas> ? "grid/douglas"
+                                                                              : (std::same_as<Scheme, HundsdorferVerwer>
+                                                                                     ? "grid/hundsdorfer_verwer"
+                                                                                     : "");
+
 template <class Scheme>
 inline constexpr bool is_malformed<GridNd<Scheme>> = !SplittingScheme<Scheme> && !TimeScheme<Scheme>;
 

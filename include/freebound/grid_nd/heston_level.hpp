@@ -57,6 +57,7 @@ class HestonLevel {
   [[nodiscard]] Coefficients<2> coefficients() const {
     Coefficients<2> c;
     c.scale = nodes_.variances;
+    c.mixed = law().rho * law().xi;
     c.exercise = layout_->region;
     add_spot_axis(c);
     add_variance_axis(c);
@@ -97,7 +98,8 @@ class HestonLevel {
     sample.boundary = nodes_.boundary(profile, spot);
     // The boundary crosses many cells as the variance moves, so its noise stays close.
     profile.add_boundary_noise(sample, spot, 0, 0, layout_->peaks);
-    sample.noise += jump_edge_chance * layout_->scale + mesh_->loss_at_peaks(*problem_, *layout_, nodes_.spots);
+    sample.add_lasting_noise(jump_edge_chance * layout_->scale);
+    sample.noise += mesh_->loss_at_peaks(*problem_, *layout_, nodes_.spots);
     return problem_->report(sample, spot);
   }
 
@@ -111,7 +113,7 @@ class HestonLevel {
  private:
   [[nodiscard]] const StochasticVariance& law() const { return problem_->model().law; }
 
-  /// At a free end V_SS = 0, and the slope is one-sided; on a wall the value stands still.
+  /// At a free end V_SS = V_Sv = 0, and the slope is one-sided; on a wall the value stands still.
   void add_spot_axis(Coefficients<2>& c) const {
     const std::vector<double>& spots = nodes_.spots;
     const std::size_t last = spots.size() - 1;
@@ -127,7 +129,7 @@ class HestonLevel {
       c.along[0].push_back(parts.row(jumps_ ? jumps_->variance() : 0, growth) +
                            Stencil<double>{0, wall ? 0 : -rate, 0});
       c.scaled.push_back(parts.diffusion);
-      c.mixed_first.push_back(parts.advection);
+      c.slope_first.push_back(i > 0 && i < last ? parts.advection : Stencil<double>{});
     }
   }
 
@@ -142,7 +144,7 @@ class HestonLevel {
       const Stencil<double> bend = is_end ? Stencil<double>{} : second_derivative(v[j] - v[j - 1], v[j + 1] - v[j]);
       c.along[1].push_back((square(law().xi) * v[j] / 2) * bend +
                            (j + 1 == v.size() ? std::min(drift, 0.0) : drift) * slope);
-      c.mixed_last.push_back((is_end ? 0 : law().rho * law().xi * v[j]) * slope);
+      c.slope_last.push_back(is_end ? Stencil<double>{} : slope);
     }
   }
 

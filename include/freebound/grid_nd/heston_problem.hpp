@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "freebound/grid_nd/heston_level.hpp"
@@ -19,24 +20,41 @@ class HestonProblem {
 
   HestonProblem(const Claim<Form>& claim, const Dynamics<StochasticVariance>& model, const Steps& cells, Wanted wanted)
       : spot_part_(claim, model),
-        layout_(coarsened(spot_part_.layout(wanted))),
+        layout_(coarsened(spot_part_.layout(wanted, false))),
         mesh_(layout_, Spacing::stretched, cells, fewest_cells),
-        vol_mesh_(vol_recipe(model.law, claim.expiry(), wanted), std::max<std::size_t>(mesh_.cells(0) / 2, 6)) {}
+        vol_mesh_(vol_recipe(model.law, claim.expiry(), wanted), variance_cells(cells.has_value())) {}
 
   [[nodiscard]] std::vector<Period> periods() const { return layout_.periods; }
-  [[nodiscard]] Convergence convergence() const { return spot_part_.convergence(layout_); }
+
+  [[nodiscard]] Convergence convergence() const {
+    Convergence result = spot_part_.convergence(layout_);
+    result.first_level = mesh_.first_level();
+    return result;
+  }
+
   [[nodiscard]] double nodes(std::size_t level) const {
     return static_cast<double>(mesh_.cells(level) + 1) * static_cast<double>(vol_mesh_.cells(level) + 1);
   }
-  /// The jumps' matrix product, in node updates for each node.
-  [[nodiscard]] double extra_cost() const { return spot_part_.model().law.jumps.is_still() ? 0 : 8; }
+  /// Early exercise takes one more solve along the spot. The jumps take two products with their matrix.
+  [[nodiscard]] double extra_cost(std::size_t level) const {
+    constexpr double cost_of_an_entry = 0.025;  // two multiply-adds, on lanes
+    return (layout_.region == Region::nowhere ? 0 : 1.5) + cost_of_an_entry * jump_matrix_rows(level);
+  }
 
-  /// The jumps are explicit, so a step may hold half of one at most.
-  [[nodiscard]] std::size_t first_steps() const {
-    const double jumps = spot_part_.model().law.jumps.intensity * spot_part_.claim().expiry();
-    const double usual =
-        static_cast<double>(mesh_.cells(0)) / 4 * std::sqrt(static_cast<double>(layout_.periods.size()));
-    return static_cast<std::size_t>(std::ceil(std::max(usual, 2 * jumps)));
+  [[nodiscard]] double extra_memory(std::size_t level) const {
+    const double rows = jump_matrix_rows(level);
+    return rows == 0 ? 0 : sizeof(double) * (rows * rows + nodes(level));
+  }
+
+  /// A splitting's error grows as the mixed derivative comes to cancel the others, and beside a barrier; the factor
+  /// for that is about the fastest on random rows. The jumps are explicit, so a step may hold half of one at most.
+  [[nodiscard]] std::size_t first_steps(bool is_split) const {
+    const StochasticVariance& law = spot_part_.model().law;
+    const double factor =
+        (layout_.has_wall() ? 1.5 : 1) + (is_split ? 4 * std::pow(law.rho, 6) * std::min(law.xi, 1.0) : 0);
+    const double dates = std::sqrt(static_cast<double>(layout_.periods.size()));
+    const double usual = std::round(factor * static_cast<double>(mesh_.cells(0)) / 4 * dates);
+    return static_cast<std::size_t>(std::max(usual, std::ceil(2 * law.jumps.intensity * spot_part_.claim().expiry())));
   }
 
   [[nodiscard]] Level at_level(std::size_t level, const Shift& shift) const {
@@ -49,10 +67,28 @@ class HestonProblem {
  private:
   static constexpr std::size_t fewest_cells = 16;
 
-  /// A level costs eight times the one before, so it pays to start coarser than in one dimension.
+  /// A level costs eight times the one before, so it pays to start coarser than in one dimension. At low variance the
+  /// value falls steeply at a barrier, and at first it steps there, which crowds the nodes and the early time steps.
   static Layout coarsened(Layout layout) {
+    constexpr double wall_width = 0.25;  // of a deviation
     layout.first_step *= 2;
+    for (Feature& feature : layout.features) feature.step *= 2;
+    for (const auto& [wall, spot] :
+         {std::pair(layout.low_wall, layout.low), std::pair(layout.high_wall, layout.high)}) {
+      if (wall == Wall::none) continue;
+      layout.foci.push_back({spot, wall_width * layout.deviation});
+      for (Period& period : layout.periods) period.graded = true;
+    }
     return layout;
+  }
+
+  [[nodiscard]] double jump_matrix_rows(std::size_t level) const {
+    return spot_part_.model().law.jumps.is_still() ? 0 : static_cast<double>(mesh_.cells(level) + 1);
+  }
+
+  /// The value is smoother in the variance than in the spot, except beside a barrier.
+  [[nodiscard]] std::size_t variance_cells(bool is_sized) const {
+    return std::max<std::size_t>(mesh_.cells(0) * (is_sized || layout_.has_wall() ? 4 : 3) / 8, 6);
   }
 
   /// The mesh is laid out in sqrt(v), which diffuses evenly, and which crowds the nodes at v = 0.

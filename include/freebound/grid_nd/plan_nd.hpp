@@ -31,8 +31,10 @@ concept ProblemNd = requires(const P problem, typename P::Level level, Field fie
   { P::dims } -> std::convertible_to<std::size_t>;
   { P::has_mixed_derivative } -> std::convertible_to<bool>;
   { problem.periods() } -> std::same_as<std::vector<Period>>;
-  { problem.first_steps() } -> std::same_as<std::size_t>;
+  { problem.first_steps(true) } -> std::same_as<std::size_t>;
   { problem.nodes(0) } -> std::same_as<double>;
+  { problem.extra_cost(0) } -> std::same_as<double>;    // for each node and step, beyond the stepper's
+  { problem.extra_memory(0) } -> std::same_as<double>;  // in bytes
   { problem.convergence() } -> std::same_as<Convergence>;
   { problem.at_level(0, Shift{}) } -> std::same_as<typename P::Level>;
   { level.coefficients() } -> std::same_as<Coefficients<P::dims>>;
@@ -61,7 +63,9 @@ class PlanNd {
     check_positive("max_memory", method.max_memory);
     if (is_sized(method) && memory(0) > method.max_memory)
       refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for these space_steps");
-    share_steps(periods_, checked_steps("time_steps", method.time_steps, problem_.first_steps(), 1, max_time_steps),
+    share_steps(periods_,
+                checked_steps("time_steps", method.time_steps, problem_.first_steps(SplittingScheme<Scheme>), 1,
+                              max_time_steps),
                 0.5);
     if constexpr (SplittingScheme<Scheme>) {
       check_range("theta", method.scheme.theta, Scheme::least_theta, 1);
@@ -76,15 +80,23 @@ class PlanNd {
     if (is_sized(method)) check_node_steps(problem_.nodes(0), total_steps(periods_));
   }
 
-  [[nodiscard]] Convergence convergence() const { return problem_.convergence(); }
+  [[nodiscard]] Convergence convergence() const {
+    Convergence result = problem_.convergence();
+    result.method = scheme_name<Scheme>;
+    return result;
+  }
 
   [[nodiscard]] double work(std::size_t level) const {
     const double nodes = problem_.nodes(level);
-    return memory(level) > method_.max_memory ? beyond_reach
-                                              : (Stepper::cost(nodes) + problem_.extra_cost()) * nodes * steps(level);
+    if (memory(level) > method_.max_memory) return beyond_reach;
+    // Setting the values at expiry and on each date calls a function at every node.
+    constexpr double cost_of_a_date = 5;
+    const double stepping = (Stepper::cost(nodes) + problem_.extra_cost(level)) * steps(level);
+    return solve_count(wanted_) * nodes *
+           (stepping + Stepper::setup_cost(nodes) + cost_of_a_date * static_cast<double>(periods_.size()));
   }
 
-  Sample sample(std::size_t level) const {
+  Sample sample(std::size_t level, double /*spare_work*/) const {
     return sample_with_shifts(wanted_, [&](const Shift& shift) {
       typename P::Level nodes = problem_.at_level(level, shift);
       const Solved solved = solve(nodes, level);
@@ -129,7 +141,8 @@ class PlanNd {
   [[nodiscard]] double memory(std::size_t level) const {
     constexpr double own_fields = 4;
     constexpr double padding = 1.25;
-    return padding * (Stepper::bytes_a_node + own_fields * sizeof(double)) * problem_.nodes(level);
+    return padding * (Stepper::bytes_a_node + own_fields * sizeof(double)) * problem_.nodes(level) +
+           problem_.extra_memory(level);
   }
 
   [[nodiscard]] Solved solve(typename P::Level& nodes, std::size_t level) const {

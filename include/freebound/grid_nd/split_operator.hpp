@@ -22,7 +22,8 @@ struct Coefficients {
   std::array<Stencils, Dims> along;
   Stencils scaled{};
   std::vector<double> scale{};
-  Stencils mixed_first{}, mixed_last{};  ///< their product is the mixed derivative's nine-point stencil
+  Stencils slope_first{}, slope_last{};  ///< zero at the ends
+  double mixed = 0;                      ///< the mixed derivative is the product of the slopes, the scale and this
   Region exercise = Region::anywhere;    ///< along the first axis
 
   [[nodiscard]] bool is_coupled() const { return !scaled.empty(); }
@@ -34,10 +35,32 @@ struct Coefficients {
   }
 };
 
+/// The weights of a node and two neighbours to each side.
+template <Lanes Real>
+using WideStencil = std::array<Real, 5>;
+
+/// Each slope less an eighth of its second difference. For a wave, that makes its square the second difference, to
+/// fourth order and never more. So the errors of the mixed and the plain derivatives cancel just where the derivatives
+/// do: across the sharp fronts that a strong correlation leaves.
+inline std::vector<WideStencil<double>> sharpened(const Stencils& slopes) {
+  std::vector<WideStencil<double>> result(slopes.size());
+  for (std::size_t i = 1; i + 1 < slopes.size(); ++i) {
+    const double share = i > 1 && i + 2 < slopes.size() ? 1.0 / 8 : 0;
+    for (std::size_t k = 0; k < 3; ++k) {
+      const Stencil<double> part = (k == 1 ? 1 + 2 * share : -share) * slopes[i + k - 1];
+      result[i][k] += part.lower;
+      result[i][k + 1] += part.centre;
+      result[i][k + 2] += part.upper;
+    }
+  }
+  return result;
+}
+
 /// Applies the operator and solves along its axes. Neighbouring lines are the lanes, and large grids use threads.
 template <std::size_t Dims>
 class SplitOperator {
   using Real = NarrowPack;
+  using Bundle = WidePack;  // across rows, each load is far from the last, so it pays to take several cache lines
   static constexpr std::size_t width = lane_count<Real>;
 
  public:
@@ -45,11 +68,19 @@ class SplitOperator {
     constexpr std::size_t nodes_a_thread = 1 << 17;  // fewer do not repay starting it for each sweep
     workers_ = shape_.total < 2 * nodes_a_thread ? 1 : std::min(thread_count(threads), shape_.total / nodes_a_thread);
     const std::size_t longest = std::max(*std::max_element(shape_.size.begin(), shape_.size.end()), shape_.row_length);
-    scratch_.assign(workers_, {LineSolver(longest), std::vector<Real>(longest, 0.0)});
+    scratch_.assign(workers_,
+                    {LineSolver<Real>(longest), LineSolver<Bundle>(longest), std::vector<Real>(longest + 2, 0.0)});
     last_ = on_lanes(c_.along.back());
     if (!c_.is_coupled()) return;
-    mixed_last_ = on_lanes(c_.mixed_last);
     c_.scale.resize(shape_.row_length);
+    mixed_first_ = sharpened(c_.slope_first);
+    std::vector<WideStencil<double>> last = sharpened(c_.slope_last);
+    last.resize(shape_.row_length);
+    mixed_last_.resize(shape_.row_length / width);
+    for (std::size_t j = 0; j < last.size(); ++j) {
+      for (std::size_t k = 0; k < last[j].size(); ++k)
+        set_lane(mixed_last_[j / width][k], j % width, c_.mixed * c_.scale[j] * last[j][k]);
+    }
   }
 
   [[nodiscard]] const Shape<Dims>& shape() const { return shape_; }
@@ -62,30 +93,48 @@ class SplitOperator {
 
   /// Calls take(offset, sum along the axes, mixed derivative) for each register of nodes.
   template <class Take>
-  void apply(const Field& field, Take&& take) const {
-    share_out(shape_.rows(), [&](std::size_t row, std::size_t /*worker*/) {
+  void apply(const Field& field, Take&& take) {
+    share_out(shape_.rows(), [&](std::size_t row, std::size_t worker) {
       if (c_.is_coupled())
-        apply_to_row<true>(field.data(), row * shape_.row_length, take);
+        apply_to_row<true>(field.data(), row * shape_.row_length, scratch_[worker], take);
       else
-        apply_to_row<false>(field.data(), row * shape_.row_length, take);
+        apply_to_row<false>(field.data(), row * shape_.row_length, scratch_[worker], take);
     });
   }
 
-  /// Replaces x by the solution of (1 - weight A_1) ... (1 - weight A_Dims) y = x. A constraint joins the first
-  /// axis, which is solved last.
-  void solve(Field& x, double weight, const std::optional<Constraint>& constraint) {
+  /// Replaces x by the solution of (1 - weight A_1) ... (1 - weight A_Dims) y = x, with a constraint in the last solve.
+  ///
+  /// Where the last axis scales the first, they do not commute, and the first must be solved first. Otherwise its short
+  /// waves would spread to where its scale is too small to damp them, and grow.
+  void solve(Field& x, double weight, std::optional<Constraint> constraint) {
+    if (c_.is_coupled()) solve_across_rows(x.data(), 0, weight, std::nullopt);
     solve_along_rows(x.data(), weight);
-    for (std::size_t axis = Dims - 1; axis-- > 0;)
-      solve_across_rows(x.data(), axis, weight, axis == 0 ? constraint : std::nullopt);
+    for (std::size_t axis = Dims - 2; axis > 0; --axis) solve_across_rows(x.data(), axis, weight, std::nullopt);
+    if (constraint) constraint->is_solved = c_.is_coupled();
+    if (constraint || !c_.is_coupled()) solve_across_rows(x.data(), 0, weight, constraint);
   }
 
  private:
   struct Scratch {
-    LineSolver solver;
+    LineSolver<Real> solver;
+    LineSolver<Bundle> bundle_solver;
     std::vector<Real> lines;
   };
 
-  FREEBOUND_INLINE static Stencil<Real> broadcast(const Stencil<double>& s) { return {s.lower, s.centre, s.upper}; }
+  template <Lanes Lines = Real>
+  FREEBOUND_INLINE static Stencil<Lines> broadcast(const Stencil<double>& s) {
+    return {s.lower, s.centre, s.upper};
+  }
+
+  template <Lanes Weight>
+  FREEBOUND_INLINE static Real weighted_sum(const WideStencil<Weight>& weights, const double* centre,
+                                            std::size_t step) {
+    Real sum = weights[0] * load<Real>(centre - 2 * step);
+    FREEBOUND_UNROLL
+    for (std::size_t k = 1; k < weights.size(); ++k)
+      sum = mul_add(Real(weights[k]), load<Real>(centre - 2 * step + k * step), sum);
+    return sum;
+  }
 
   [[nodiscard]] std::vector<Stencil<Real>> on_lanes(Stencils stencils) const {
     stencils.resize(shape_.row_length, {0, 0, 0});
@@ -114,14 +163,16 @@ class SplitOperator {
   }
 
   template <bool Coupled, class Take>
-  void apply_to_row(const double* values, std::size_t start, Take& take) const {
+  void apply_to_row(const double* values, std::size_t start, Scratch& scratch, Take& take) const {
     std::array<Stencil<Real>, Dims - 1> across;
     for (std::size_t axis = 0; axis + 1 < Dims; ++axis)
       across[axis] = broadcast(c_.along[axis][shape_.index(start, axis)]);
     const std::size_t first = shape_.index(start, 0);
     const Stencil<Real> scaled = broadcast(Coupled ? c_.scaled[first] : Stencil<double>{});
-    const Stencil<Real> mixed_first = broadcast(Coupled ? c_.mixed_first[first] : Stencil<double>{});
     const std::array stride = shape_.stride;
+    double* const slopes = reinterpret_cast<double*>(scratch.lines.data() + 1);
+    for (std::size_t j = 0; Coupled && j < shape_.row_length; j += width)
+      store(slopes + j, weighted_sum(mixed_first_[first], values + start + j, stride[0]));
     for (std::size_t j = 0, length = shape_.row_length; j < length; j += width) {
       const double* const here = values + start + j;
       const auto on = [&](const Stencil<Real>& stencil, const double* at, std::size_t step) {
@@ -132,8 +183,7 @@ class SplitOperator {
       Real mixed = 0.0;
       if constexpr (Coupled) {
         sum = mul_add(load<Real>(&c_.scale[j]), on(scaled, here, stride[0]), sum);
-        mixed = mixed_last_[j / width](on(mixed_first, here - 1, stride[0]), on(mixed_first, here, stride[0]),
-                                       on(mixed_first, here + 1, stride[0]));
+        mixed = weighted_sum(mixed_last_[j / width], slopes + j, 1);
       }
       take(start + j, sum, mixed);
     }
@@ -144,19 +194,23 @@ class SplitOperator {
     const std::size_t size = shape_.size[axis];
     const Stencil<double>* const along = c_.along[axis].data();
     const Stencil<double>* const scaled = axis == 0 && c_.is_coupled() ? c_.scaled.data() : nullptr;
-    share_out(shape_.total / size / width, [&](std::size_t bundle, std::size_t worker) {
-      const std::size_t inner = bundle * width % stride;
-      const std::size_t start = bundle * width / stride * stride * size + inner;
-      const Real scale = scaled != nullptr ? -weight * load<Real>(&c_.scale[inner % shape_.row_length]) : Real(0.0);
+    const auto solve_lines = [&]<class Lines>(LineSolver<Lines>& solver, std::size_t start) {
+      const Lines scale = scaled != nullptr ? -weight * load<Lines>(&c_.scale[start]) : Lines(0.0);
       const auto weighted = [=](std::size_t i) {
-        const Stencil<Real> row = Real(-weight) * broadcast(along[i]);
-        return scaled != nullptr ? row + scale * broadcast(scaled[i]) : row;
+        const Stencil<Lines> row = broadcast<Lines>(-weight * along[i]);
+        return scaled != nullptr ? row + scale * broadcast<Lines>(scaled[i]) : row;
       };
-      LineSolver& solver = scratch_[worker].solver;
       if (!constraint) return solver.solve(values + start, stride, size, weighted);
-      solver.solve(values + start, stride, size, weighted,
-                   {constraint->floor + start, constraint->before + start, constraint->after + start}, weight,
-                   c_.exercise);
+      solver.solve(values + start, stride, size, weighted, constraint->from(start), weight, c_.exercise);
+    };
+    // In each slab of `size` strides, whole bundles come first, and then single registers.
+    const std::size_t bundles = stride / lane_count<Bundle>;
+    const std::size_t tasks = bundles + stride % lane_count<Bundle> / width;
+    share_out(shape_.total / size / stride * tasks, [&](std::size_t task, std::size_t worker) {
+      const std::size_t slab = task / tasks * stride * size;
+      const std::size_t k = task % tasks;
+      if (k < bundles) return solve_lines(scratch_[worker].bundle_solver, slab + k * lane_count<Bundle>);
+      solve_lines(scratch_[worker].solver, slab + bundles * lane_count<Bundle> + (k - bundles) * width);
     });
   }
 
@@ -186,7 +240,9 @@ class SplitOperator {
   Shape<Dims> shape_;
   std::size_t workers_ = 1;
   std::vector<Scratch> scratch_;
-  std::vector<Stencil<Real>> last_, mixed_last_;
+  std::vector<Stencil<Real>> last_;
+  std::vector<WideStencil<double>> mixed_first_;
+  std::vector<WideStencil<Real>> mixed_last_;
 };
 
 }  // namespace freebound::detail

@@ -27,6 +27,7 @@ class SplitStepper {
   using Timing = DampedStart;
   static Timing timing(const Scheme& /*scheme*/) { return {}; }
   static double cost(double /*nodes*/) { return Dims; }
+  static double setup_cost(double /*nodes*/) { return 0; }
 
   SplitStepper(const Scheme& scheme, SplitOperator<Dims>& split, const Coefficients<Dims>& /*coefficients*/,
                bool american)
@@ -46,6 +47,9 @@ class SplitStepper {
     };
     const std::optional<Corrector> corrector = damped ? std::nullopt : scheme_.corrector();
 
+    // Douglas's step hardly damps waves that are short along two axes, and in three dimensions that costs a kink its
+    // order. There the axes commute, so an implicit step along each in turn does the job.
+    if (Dims > 2 && damped && !american) return split_.solve(values, dt, std::nullopt);
     const Field* nonlocal = jumps(values, false);
     split_.apply(values, [&](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
       const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(american ? &multiplier_ : nullptr, at));

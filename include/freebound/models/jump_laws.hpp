@@ -3,12 +3,14 @@
 // Levy measures nu of the jumps y in ln S. Each law gives
 //   exponent(z)            Int (e^(z y) - 1) nu(dy), up to a multiple of z, which the martingale condition removes;
 //   rates()                how fast its tails decay, down and up, so that exponent is finite for -down < Re z < up;
+//   growth()               Int (e^y - 1) nu(dy), where the jumps are sparse enough for a path to drift between them;
 //   for_each_jump(h, add)  a quadrature rule fit for a mesh of step h: add(y, y^2 nu(dy)).
 
 #include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 #include "freebound/numerics/complex.hpp"
 #include "freebound/numerics/normal.hpp"
@@ -26,6 +28,7 @@ template <class Law>
 concept JumpLaw = requires(const Law law, Complex z, void (*add)(double, double)) {
   { law.exponent(z) } -> std::same_as<Complex>;
   { law.rates() } -> std::same_as<TailRates>;
+  { law.growth() } -> std::same_as<std::optional<double>>;
   law.for_each_jump(1.0, add);
 };
 
@@ -39,6 +42,8 @@ struct NormalJumps {
     const Complex power = z * (mean + 0.5 * deviation * deviation * z);
     return intensity == 0 ? 0.0 : intensity * power * expm1_ratio(power);
   }
+
+  [[nodiscard]] std::optional<double> growth() const { return exponent(1.0).real(); }
 
   template <class Add>
   void for_each_jump(double step, Add&& add) const {
@@ -64,6 +69,15 @@ struct TemperedJumps {
     return {down.weight > 0 ? down.rate : steepest_tail, up.weight > 0 ? up.rate : steepest_tail};
   }
   [[nodiscard]] Complex exponent(const Complex& z) const { return exponent(up, z) + exponent(down, -z); }
+
+  [[nodiscard]] std::optional<double> growth() const {
+    constexpr double densest = 0.9;  // from a power of 1 the sum of their sizes is infinite
+    if (power > densest) return std::nullopt;
+    const auto mean = [&](const Side& side) {
+      return side.weight * std::tgamma(1 - power) * std::pow(side.rate, power - 1);
+    };
+    return exponent(1.0).real() + mean(up) - mean(down);
+  }
 
   template <class Add>
   void for_each_jump(double step, Add&& add) const {

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 /// How a function changes across a point: right limit minus left limit, of the value and of the slope.

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <complex>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 using Complex = std::complex<double>;

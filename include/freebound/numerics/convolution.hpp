@@ -9,6 +9,8 @@
 
 #include <unsupported/Eigen/FFT>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 /// out_i = sum over j of kernel(j - i) in_j, in O(N log N), for the interior points i of N + 1.

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <span>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 /// A function's value and first two derivatives at a point.

@@ -101,6 +101,12 @@ FREEBOUND_INLINE double min(double a, double b) { return a < b ? a : b; }
 FREEBOUND_INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
 FREEBOUND_INLINE bool any(bool mask) { return mask; }
 
+/// The value, raised to the floor. A value that is NaN stays so, since max returns its second argument in that case.
+template <class Real>
+FREEBOUND_INLINE Real at_least(const Real& floor, const Real& value) {
+  return max(floor, value);
+}
+
 template <class Real>
 FREEBOUND_INLINE Real square(const Real& x) {
   return x * x;

@@ -9,6 +9,8 @@
 #include <thread>
 #include <vector>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 /// The number of threads meant by `threads`, where 0 is one for each core.

@@ -6,6 +6,8 @@
 #include <numbers>
 #include <vector>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 struct QuadraturePoint {

@@ -1,7 +1,6 @@
 #pragma once
 
-// The one header that knows the processor. A Register is the widest vector of doubles that the compiler targets,
-// or a plain double where there are no vector extensions (define FREEBOUND_PORTABLE to force that).
+// A Register is the widest vector of doubles that the compiler targets, or a plain double where there is none.
 
 #include <cmath>
 #include <cstddef>
@@ -22,16 +21,14 @@
 #endif
 #include <immintrin.h>
 #pragma GCC diagnostic pop
-#define FREEBOUND_REGISTER_WIDTH 8
 #elif defined(__AVX__)
 #include <immintrin.h>
-#define FREEBOUND_REGISTER_WIDTH 4
 #elif defined(__SSE2__)
 #include <emmintrin.h>
-#define FREEBOUND_REGISTER_WIDTH 2
 #elif defined(__aarch64__)
 #include <arm_neon.h>
-#define FREEBOUND_REGISTER_WIDTH 2
+
+#include "freebound/platform/target.hpp"
 #endif
 #else
 #define FREEBOUND_INLINE inline

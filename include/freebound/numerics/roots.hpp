@@ -5,6 +5,8 @@
 #include <numbers>
 #include <optional>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound::detail {
 
 /// A root of f between `floor` and `ceiling`, to within `tolerance`, or nothing if f keeps its sign or is not a number.

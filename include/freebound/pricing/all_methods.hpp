@@ -6,6 +6,7 @@
 #include <string_view>
 #include <tuple>
 
+#include "freebound/formulas/basket.hpp"
 #include "freebound/formulas/multi_asset.hpp"
 #include "freebound/grid/path_grid.hpp"
 #include "freebound/grid/terms/policy_term.hpp"
@@ -33,8 +34,8 @@ std::tuple<Formula, GridNd<>> fastest_methods(const Claim<Form>& /*claim*/,
 }
 
 template <std::size_t N, PayoffOn<N> P>
-std::tuple<Formula, Integral, GridNd<>> fastest_methods(const JointClaim<P>& /*claim*/,
-                                                        const JointDynamics<N>& /*model*/) {
+std::tuple<Formula, BasketQuadrature, Integral, GridNd<>> fastest_methods(const JointClaim<P>& /*claim*/,
+                                                                          const JointDynamics<N>& /*model*/) {
   return {};
 }
 

@@ -80,6 +80,8 @@ concept Writable =
 
 }  // namespace detail
 
+inline namespace FREEBOUND_TARGET {
+
 /// Prices a book of Vanilla or Trade rows, on vector lanes and threads. Results of type Greeks get their Greeks.
 ///
 /// It throws for no row: a row that fails has a status and a reason, and spoils no other. Results do not depend on the
@@ -108,4 +110,5 @@ void price_all(const Contracts& chain, const Model& model, Results&& results, co
   price_all(chain, model, results, Auto{}, batch);
 }
 
+}  // namespace FREEBOUND_TARGET
 }  // namespace freebound

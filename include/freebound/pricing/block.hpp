@@ -29,15 +29,17 @@ class BlockPricer {
 
   void want(Wanted wanted) { order_.wanted = wanted; }
 
-  /// `row_at(i)` gives the Trade for outcome i. The outcomes last until the next call.
+  /// `row_at(i)` gives the Trade for outcome i. The outcomes last until the next call. If the rows are steps of longer
+  /// calls, `spent` holds the work of each so far, and is brought up to date.
   template <class RowAt>
-  std::span<Outcome<Model>> price(std::size_t rows, const RowAt& row_at) {
+  std::span<Outcome<Model>> price(std::size_t rows, const RowAt& row_at, std::span<double> spent = {}) {
     begin(rows);
+    spent_ = spent;
     for (std::size_t row = 0; row < rows; ++row) {
       try {
         const auto& trade = row_at(row);
         admit(make_job(trade.contract, trade.model), trade.tolerance, row);
-      } catch (const std::exception&) {
+      } catch (...) {
         fail(row);
       }
     }
@@ -74,19 +76,22 @@ class BlockPricer {
   }
 
   void fail(std::size_t row) {
-    outcomes_[row] = {};
-    static_cast<Price&>(outcomes_[row]) = current_failure();
+    Outcome<Model> failure;
+    static_cast<Price&>(failure) = current_failure();
+    keep_better(outcomes_[row], std::move(failure));
   }
 
   /// Queues a row, or prices it at once if it has no use for company.
   void admit(Job<Claim, Model>&& job, const std::optional<double>& tolerance, std::size_t row) {
     Order order = order_;
     if (tolerance) order.tolerance = tolerance;
+    Goal goal = job.goal(order.tolerance, order.max_work, order.wanted);
+    if (!spent_.empty()) goal.spent = spent_[row];
     if (!shares_lanes<Claim, Model> || is_limit(job) || (is_sized(method_) && !order.tolerance)) {
-      outcomes_[row] = outcome_of(job, method_, order);
+      outcomes_[row] = outcome_of(job, method_, order, goal);
+      if (!spent_.empty()) spent_[row] = goal.spent;
       return;
     }
-    const Goal goal = job.goal(order.tolerance, order.max_work, order.wanted);
     pending_.emplace_back(std::move(job), goal, row);
     outcomes_[row].status = Status::unsupported;
   }
@@ -99,6 +104,8 @@ class BlockPricer {
       for (const Pending& one : pending_) {
         if (outcomes_[one.row].status == Status::unsupported && outcomes_[one.row].reason.empty())
           outcomes_[one.row].reason = one.objection;
+        if (!spent_.empty()) spent_[one.row] = one.goal.spent;
+        if (order_.wanted == Wanted::greeks) mark_kink(one.job, outcomes_[one.row]);
       }
     }
   }
@@ -111,21 +118,27 @@ class BlockPricer {
     for (Pending& one : pending_) {
       const Status status = outcomes_[one.row].status;
       if (status == Status::ok || status == Status::invalid) continue;
-      one.objection = objection_to(one.job.claim, one.job.model, candidate, one.goal.wanted);
-      if (!one.objection.empty()) continue;
+      const std::string_view objection = objection_to(one.job.claim, one.job.model, candidate, one.goal.wanted);
+      if (!std::same_as<Candidate, NearLimit>) one.objection = objection;
+      if (!objection.empty()) continue;
       try {
-        cohort.add(one.row, plan(one.job.claim, one.job.model, candidate, one.goal.wanted), one.goal, pending_.size());
-      } catch (const std::exception&) {
+        auto steps = plan(one.job.claim, one.job.model, candidate, one.goal.wanted);
+        const Convergence convergence = one.job.convergence_of(steps);
+        cohort.add(static_cast<std::size_t>(&one - pending_.data()), std::move(steps), convergence, one.goal,
+                   pending_.size());
+      } catch (...) {
         fail(one.row);
       }
     }
-    const auto done = [&](std::size_t row, const Refinement& refinement) {
+    const auto done = [&](std::size_t index, const Refinement& refinement) {
+      const std::size_t row = pending_[index].row;
+      pending_[index].goal.spent = refinement.spent();
       if (refinement.holds()) return refinement.report(outcomes_[row], method_name<Candidate>);
       Outcome<Model> short_of_goal;
       refinement.report(short_of_goal, method_name<Candidate>);
       keep_better(outcomes_[row], std::move(short_of_goal));
     };
-    cohort.refine(done, [&](std::size_t row) { fail(row); });
+    cohort.refine(done, [&](std::size_t index) { fail(pending_[index].row); });
     return std::all_of(pending_.begin(), pending_.end(),
                        [&](const Pending& one) { return outcomes_[one.row].status == Status::ok; });
   }
@@ -134,6 +147,7 @@ class BlockPricer {
   Order order_;
   std::vector<Outcome<Model>> outcomes_;
   std::vector<Pending> pending_;
+  std::span<double> spent_;
   decltype(slots_for(std::declval<std::conditional_t<shares_lanes<Claim, Model>, Methods, std::tuple<>>>())) slots_;
 };
 

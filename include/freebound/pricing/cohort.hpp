@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <exception>
 #include <span>
 #include <utility>
 #include <vector>
@@ -15,7 +16,7 @@ template <class P>
 concept LanePlan = Plan<P> &&
     requires(std::span<P* const> plans, std::span<Sample> samples, typename P::Workspace space) {
   { plans[0]->lane_order() } -> std::same_as<std::size_t>;
-  P::sample_all(plans, 0, samples, space);
+  P::sample_all(plans, 0, 1.0, samples, space);
 };
 
 /// Rows that one method refines together, level by level. Those that hold drop out, and the rest are packed anew.
@@ -26,9 +27,9 @@ class Cohort {
   void clear() { members_.clear(); }
 
   /// `most` is how many members there may come to be.
-  void add(std::size_t row, P&& plan, const Goal& goal, std::size_t most) {
+  void add(std::size_t row, P&& plan, const Convergence& convergence, const Goal& goal, std::size_t most) {
     members_.reserve(most);
-    members_.emplace_back(row, std::move(plan), goal);
+    members_.emplace_back(row, std::move(plan), convergence, goal);
   }
 
   /// Calls done(row, refinement) for each member, or failed(row) inside a handler for one whose solve throws.
@@ -36,9 +37,9 @@ class Cohort {
   void refine(Done&& done, Failed&& failed) {
     std::vector<Member*> active = in_lane_order();
     for (std::size_t level = 0;; ++level) {
-      std::erase_if(active, [&](const Member* member) {
+      std::erase_if(active, [&](Member* member) {
         if (member->has_failed) return true;
-        if (member->refinement.goes_on(member->plan.work(level))) return false;
+        if (member->refinement.begin_level(member->plan)) return false;
         done(member->row, member->refinement);
         return true;
       });
@@ -46,8 +47,8 @@ class Cohort {
       if (sample_together(active, level)) continue;
       for (Member* member : active) {
         try {
-          member->refinement.add(member->plan.sample(level));
-        } catch (const std::exception&) {
+          member->refinement.solve_level(member->plan);
+        } catch (...) {
           member->has_failed = true;
           failed(member->row);
         }
@@ -57,8 +58,8 @@ class Cohort {
 
  private:
   struct Member {
-    Member(std::size_t index, P&& steps, const Goal& goal)
-        : row(index), plan(std::move(steps)), refinement(plan.convergence(), goal) {}
+    Member(std::size_t index, P&& steps, const Convergence& convergence, const Goal& goal)
+        : row(index), plan(std::move(steps)), refinement(convergence, goal) {}
     std::size_t row;
     P plan;
     Refinement refinement;
@@ -90,10 +91,15 @@ class Cohort {
     if constexpr (LanePlan<P>) {
       plans_.resize(active.size());
       samples_.resize(active.size());
-      for (std::size_t k = 0; k < active.size(); ++k) plans_[k] = &active[k]->plan;
+      double spare_work = beyond_reach;
+      for (std::size_t k = 0; k < active.size(); ++k) {
+        plans_[k] = &active[k]->plan;
+        spare_work = std::min(spare_work, active[k]->refinement.spare_work());
+      }
       try {
-        P::sample_all(std::span<P* const>(plans_), level, samples_, workspace_);
-      } catch (const std::exception&) {
+        P::sample_all(std::span<P* const>(plans_), level, spare_work, samples_, workspace_);
+      } catch (...) {
+        if (!std::current_exception()) throw;  // the thread's own cancellation
         return false;
       }
       for (std::size_t k = 0; k < active.size(); ++k) active[k]->refinement.add(samples_[k]);

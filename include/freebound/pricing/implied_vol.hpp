@@ -49,7 +49,7 @@ class BlockInverter {
         const auto job = make_job(trade.contract, trade.model);
         check(tolerance_);
         open_.push_back({row, std::move(trade), VolSearch(job.claim, job.model, quoted.quote, tolerance_.absolute)});
-      } catch (const std::exception&) {
+      } catch (...) {
         const Price failure = current_failure();
         results[row] = {.status = failure.status, .reason = failure.reason};
       }
@@ -69,22 +69,26 @@ class BlockInverter {
     std::size_t row;
     Trade<Contract, Model> trade;
     VolSearch search;
+    double spent = 0;  ///< the work of all its rounds
   };
 
   /// Serves the searches that want this kind of result. Returns whether there were any.
   bool advance(Wanted wanted) {
     const bool with_vega = wanted == Wanted::vega;
     std::vector<Open*> asking;
+    std::vector<double> spent;
     for (Open& one : open_) {
       if (one.search.wants_vega() != with_vega) continue;
       one.trade.model.vol = one.search.vol();
       one.trade.tolerance = one.search.price_tolerance();
       asking.push_back(&one);
+      spent.push_back(one.spent);
     }
     pricer_.want(wanted);
-    const std::span prices =
-        pricer_.price(asking.size(), [&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; });
+    const std::span prices = pricer_.price(
+        asking.size(), [&](std::size_t k) -> const Trade<Contract, Model>& { return asking[k]->trade; }, spent);
     for (std::size_t k = 0; k < asking.size(); ++k) {
+      asking[k]->spent = spent[k];
       asking[k]->search.take(prices[k], with_vega ? std::optional(prices[k].vega) : std::nullopt);
     }
     return !asking.empty();
@@ -117,6 +121,8 @@ void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> re
 
 }  // namespace detail
 
+inline namespace FREEBOUND_TARGET {
+
 /// Inverts a book of Quoted rows, on vector lanes and threads. The batch's tolerance is in volatility, 1e-6 by default.
 /// It throws for no row.
 template <std::ranges::contiguous_range Rows, detail::IsMethod Method>
@@ -144,15 +150,17 @@ void implied_vol_all(const Contracts& chain, const Model& model, std::span<const
 }
 
 /// The flat volatility at which a call or put is worth `quote`, to within the tolerance, which is in volatility.
-/// Throws InvalidInput, with the status no_solution or not_unique, for a quote that does not determine one.
+/// Throws InvalidInput, with the status no_solution or not_unique, for a quote that does not determine one, and
+/// NotConverged, whose best() holds the best volatility and its error, for a tolerance out of reach.
 template <class Contract, class Model>
 double implied_vol(const Contract& contract, const Model& model, double quote,
                    const Tolerance& tolerance = {detail::default_vol_tolerance}) {
   ImpliedVol result;
   const auto row_at = [&](std::size_t /*row*/) { return Quoted{contract, model, quote}; };
   detail::invert_rows<Contract, Model>(row_at, 1, {&result, 1}, Auto{}, {tolerance.absolute, 1, tolerance.max_work});
-  detail::throw_unless_ok({.status = result.status, .reason = result.reason});
+  detail::throw_unless_ok({result.vol, result.error, result.status, {}, result.reason});
   return result.vol;
 }
 
+}  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -8,7 +8,9 @@
 #include <tuple>
 
 #include "freebound/core/lowering.hpp"
+#include "freebound/formulas/bounds.hpp"
 #include "freebound/formulas/limit.hpp"
+#include "freebound/formulas/near_limit.hpp"
 #include "freebound/pricing/refinement.hpp"
 
 namespace freebound {
@@ -20,6 +22,15 @@ namespace detail {
 
 template <>
 inline constexpr std::string_view method_name<Auto> = "auto";
+
+/// Whether a claim's size has nothing to do with the spot's, as that of a cash digital or a user's payoff.
+template <class Claim>
+bool pays_only_cash([[maybe_unused]] const Claim& claim) {
+  if constexpr (requires { claim.payoff.front().shares; })
+    return claim.payoff.is_digital() && claim.payoff.front().shares == 0;
+  else
+    return requires { claim.payoff.function; };
+}
 
 /// A contract and a model, checked and lowered.
 template <class Claim, class Model>
@@ -38,13 +49,27 @@ struct Job {
   /// A millionth of the contract's scale in one dimension, and ten times more for each further one.
   [[nodiscard]] double default_tolerance() const {
     constexpr double share = dimensions<Model> == 1 ? 1e-6 : (dimensions<Model> == 2 ? 1e-5 : 1e-4);
-    const double scale = claim.scale(spot());
+    double scale = claim.scale(spot());
+    // Shares make the value, and so its rounding, as large as the spot, however small the strike.
+    constexpr double least_share_of_spot = 1e-2;
+    if (!pays_only_cash(claim)) scale = std::max(scale, least_share_of_spot * spot());
     return share * (scale > 0 ? scale : 1);
   }
 
   [[nodiscard]] Goal goal(const std::optional<double>& tolerance, double max_work, Wanted wanted) const {
     const Goal result{{tolerance ? *tolerance : default_tolerance(), max_work}, wanted, spot()};
     check(result.tolerance);
+    return result;
+  }
+
+  /// The plan's own, within the job's cheap bounds. A closed form is its own bound.
+  template <Plan P>
+  [[nodiscard]] Convergence convergence_of(const P& plan) const {
+    Convergence result = plan.convergence();
+    if constexpr (
+        requires { cheap_bounds(claim, model); } && !requires { requires P::checks_own_bounds; }) {
+      if (result.kind != Convergence::exact) result.bounds = result.bounds.within(cheap_bounds(claim, model));
+    }
     return result;
   }
 };
@@ -65,13 +90,16 @@ JobOf<Contract, Model> make_job(const Contract& contract, const Model& model) {
   return job;
 }
 
-/// The methods to try, in order. Each family of contracts and models overloads `fastest_methods` for Auto.
+/// The methods to try, in order. Each family of contracts and models overloads `fastest_methods` for Auto. Any other
+/// method defers to the limit where the vol is all but zero, and a closed form only if it falls short.
 template <class Claim, class Model, class Method>
 auto methods_for(const Claim& claim, const Model& model, const Method& method) {
-  if constexpr (!std::same_as<Method, Auto>)
-    return std::tuple(method);
-  else
+  if constexpr (std::same_as<Method, Auto>)
     return fastest_methods(claim, model);
+  else if constexpr (std::same_as<Method, Formula>)
+    return std::tuple(method, NearLimit{});
+  else
+    return std::tuple(NearLimit{}, method);
 }
 
 template <class Method, class Claim, class Model>
@@ -86,11 +114,25 @@ bool is_limit(const Job<Claim, Model>& job) {
     return false;
 }
 
-/// Keeps the better of two attempts: one that holds, or else the one with the smaller error.
+/// A holder who stops on a kink or jump of the payoff has a value with one too, whatever a method makes of it.
+template <class Claim, class Model, class Result>
+void mark_kink(const Job<Claim, Model>& job, Result& result) {
+  if constexpr (requires { job.claim.floor(job.model.spot); }) {
+    const double paid = job.claim.paid_today(job.model.spot);
+    if (!is_finite(paid + result.delta) || paid == 0 || result.value > paid + rounding_error(std::abs(paid))) return;
+    const Taylor payoff = spot_derivatives(job.claim.payoff, job.model.spot, std::abs(paid) + job.model.spot);
+    if (!is_finite(payoff.slope)) std::tie(result.delta, result.gamma) = std::pair(payoff.slope, payoff.curvature);
+  }
+}
+
+/// Keeps the better of two attempts. Bad input outranks a price that falls short; that outranks none at all.
 template <class Result>
 void keep_better(Result& kept, Result&& attempt) {
-  const bool has_estimate = kept.status == Status::not_converged && is_finite(kept.error);
-  if (attempt.status == Status::ok || !has_estimate || (is_finite(attempt.error) && attempt.error < kept.error))
+  const auto shortfall = [](const Price& price) {
+    return is_finite(price.error) ? price.error : (is_finite(price.value) ? unknown_error : 2 * unknown_error);
+  };
+  const bool is_final = attempt.status == Status::ok || attempt.status == Status::invalid;
+  if (is_final || kept.status != Status::not_converged || shortfall(attempt) < shortfall(kept))
     kept = std::forward<Result>(attempt);
 }
 

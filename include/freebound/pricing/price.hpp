@@ -1,5 +1,6 @@
 #pragma once
 
+#include <new>
 #include <optional>
 #include <type_traits>
 
@@ -26,44 +27,61 @@ struct Order {
   int threads = 0;  ///< 0 leaves it to the method
 };
 
-/// Refines to the goal, or solves once at the size that the caller chose.
+/// Refines to the goal, or solves once at the size that the caller chose. Only bad input throws.
 template <class Claim, class Model, class Method>
-Outcome<Model> attempt(const Job<Claim, Model>& job, const Method& method, const Goal& goal, bool once) {
-  auto steps = plan(job.claim, job.model, method, goal.wanted);
+Outcome<Model> attempt(const Job<Claim, Model>& job, const Method& method, Goal& goal, bool once) {
   Outcome<Model> outcome;
-  refine(steps, once ? Refinement::single_solve() : Refinement(steps.convergence(), goal))
-      .report(outcome, method_name<Method>);
-  if constexpr (requires { steps.complete(outcome); }) {
-    if (goal.wanted == Wanted::greeks) steps.complete(outcome);
+  try {
+    auto steps = plan(job.claim, job.model, method, goal.wanted);
+    const Refinement refinement = refine(steps, once ? Refinement::single_solve(steps.convergence().method)
+                                                     : Refinement(job.convergence_of(steps), goal));
+    goal.spent = refinement.spent();
+    refinement.report(outcome, method_name<Method>);
+    if constexpr (requires { steps.complete(outcome); }) {
+      if (goal.wanted == Wanted::greeks) steps.complete(outcome);
+    }
+  } catch (const InvalidInput& error) {
+    if (error.status() != Status::unsupported) throw;
+    static_cast<Price&>(outcome) = current_failure();
+  } catch (const NotConverged&) {
+    static_cast<Price&>(outcome) = current_failure();
+  } catch (const std::bad_alloc&) {
+    static_cast<Price&>(outcome) = current_failure();
   }
   return outcome;
 }
 
-/// The outcome for one job, with its status. Only bad input throws.
+/// The outcome for one job, with its status. The goal's work is shared by all the methods tried.
 template <class Claim, class Model, class Method>
-Outcome<Model> outcome_of(const Job<Claim, Model>& job, const Method& method, const Order& order) {
-  const Goal goal = job.goal(order.tolerance, order.max_work, order.wanted);
+Outcome<Model> outcome_of(const Job<Claim, Model>& job, const Method& method, const Order& order, Goal& goal) {
   if constexpr (HasPlan<Limit, Claim, Model>) {
     if (is_limit(job)) return attempt(job, Limit{}, goal, false);
   }
   Outcome<Model> outcome;
   outcome.status = Status::unsupported;
   std::string_view objection;
+  const bool once = is_sized(method) && !order.tolerance;
   try_each<Claim, Model>(methods_for(job.claim, job.model, method), [&](auto candidate) {
     if constexpr (requires { candidate.threads; })
       candidate.threads = order.threads > 0 ? order.threads : candidate.threads;
-    objection = objection_to(job.claim, job.model, candidate, goal.wanted);
-    if (objection.empty()) keep_better(outcome, attempt(job, candidate, goal, is_sized(candidate) && !order.tolerance));
+    constexpr bool is_stand_in = std::same_as<decltype(candidate), NearLimit>;
+    if (is_stand_in && once) return false;
+    const std::string_view against = objection_to(job.claim, job.model, candidate, goal.wanted);
+    if (against.empty()) keep_better(outcome, attempt(job, candidate, goal, once));
+    if (!is_stand_in) objection = against;
     return outcome.status == Status::ok;
   });
-  if (outcome.status == Status::unsupported) outcome.reason = objection;
+  if (outcome.status == Status::unsupported && outcome.reason.empty()) outcome.reason = objection;
+  if (goal.wanted == Wanted::greeks) mark_kink(job, outcome);
   return outcome;
 }
 
 template <class Contract, class Model, class Method>
 auto single(const Contract& contract, const Model& model, const Method& method, const Order& order) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
-    auto outcome = outcome_of(make_job(contract, model), method, order);
+    const auto job = make_job(contract, model);
+    Goal goal = job.goal(order.tolerance, order.max_work, order.wanted);
+    auto outcome = outcome_of(job, method, order, goal);
     throw_unless_ok(outcome);
     return outcome;
   } else {
@@ -83,6 +101,8 @@ struct GreeksOf<Model> : OutcomeOf<Lowered<Model>> {};
 /// Greeks, or under Assets<N>, AssetGreeks<N>.
 template <class Model>
 using GreeksFor = typename detail::GreeksOf<Model>::Type;
+
+inline namespace FREEBOUND_TARGET {
 
 /// The price, to within the tolerance.
 /// Throws InvalidInput for input that cannot be priced, and NotConverged for a tolerance out of reach.
@@ -120,4 +140,5 @@ GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Meth
   return detail::single(contract, model, method, {detail::Wanted::greeks});
 }
 
+}  // namespace FREEBOUND_TARGET
 }  // namespace freebound

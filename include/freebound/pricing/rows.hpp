@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <ranges>
+#include <type_traits>
 
 #include "freebound/pricing/job.hpp"
 
@@ -35,9 +36,9 @@ Trade(Contract, Model) -> Trade<Contract, Model>;
 
 /// How to price a book.
 struct Batch {
-  std::optional<double> tolerance{};  ///< absolute; by default each row's own, from its scale
-  int threads = 0;                    ///< 0 is one for each core
-  double max_work = detail::default_max_work;
+  std::optional<double> tolerance{};           ///< absolute; by default each row's own, from its scale
+  int threads = 0;                             ///< 0 is one for each core
+  double max_work = detail::default_max_work;  ///< for each row
 };
 
 namespace detail {
@@ -71,7 +72,11 @@ concept Chain = std::ranges::random_access_range<Contracts> && std::ranges::size
 
 template <Book Rows>
 auto rows_of(const Rows& book) {
-  return [first = std::ranges::begin(book)](std::size_t i) -> decltype(auto) {
+  // A row that the range makes on the fly must be returned by value, since it ends with the expression.
+  using Made = decltype(as_trade(*std::ranges::begin(book)));
+  using Row = std::conditional_t<std::is_lvalue_reference_v<std::ranges::range_reference_t<const Rows>>, Made,
+                                 std::remove_cvref_t<Made>>;
+  return [first = std::ranges::begin(book)](std::size_t i) -> Row {
     return as_trade(first[static_cast<std::ptrdiff_t>(i)]);
   };
 }

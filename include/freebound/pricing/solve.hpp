@@ -31,11 +31,11 @@ auto settle(const Job<Claim, Model>& job, const Method& method, const std::optio
       plan(job.claim, job.model, method, Wanted::solution)};
   if (is_sized(method) && !tolerance) return settled;
   const Refinement refinement =
-      refine(settled.plan, {settled.plan.convergence(), job.goal(tolerance, max_work, Wanted::solution)});
+      refine(settled.plan, {job.convergence_of(settled.plan), job.goal(tolerance, max_work, Wanted::solution)});
   Price price;
   refinement.report(price, method_name<Method>);
   throw_unless_ok(price);
-  settled.level = refinement.next_level() - 1;
+  settled.level = refinement.levels() - 1;
   settled.error = price.error;
   return settled;
 }
@@ -73,9 +73,11 @@ requires(dimensions<Dynamics<Law>> == 1) Solution
 
   const auto mesh = std::make_shared<const SolutionParts>(std::move(near));
   const auto covers = [mesh](double spot) { return spot > mesh->low && spot < mesh->high; };
-  SolutionParts parts{.spot = job.model.spot, .expiry = job.claim.expiry(), .boundaries = [mesh](double time) {
-                        return mesh->boundaries(time);
-                      }};
+  SolutionParts parts{.spot = job.model.spot,
+                      .expiry = job.claim.expiry(),
+                      .low = mesh->low,
+                      .high = mesh->high,
+                      .boundaries = [mesh](double time) { return mesh->boundaries(time); }};
   parts.today = [=](double spot) {
     if (covers(spot)) return mesh->today(spot);
     const auto moved = at_spot(spot);
@@ -133,6 +135,8 @@ struct UsualGrid {
 
 }  // namespace detail
 
+inline namespace FREEBOUND_TARGET {
+
 /// The whole solution, refined until the value at today's spot is within the tolerance.
 /// For one asset it is a Solution; Heston and several assets have types of their own.
 template <class Contract, class Model, class Method>
@@ -147,4 +151,5 @@ auto solve(const Contract& contract, const Model& model, const Method& method = 
   return detail::solve_checked(contract, model, method, std::nullopt, detail::default_max_work, keep);
 }
 
+}  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -11,7 +11,7 @@
 namespace freebound {
 
 struct ImpliedVol {
-  double vol = detail::unset;    ///< NaN unless the status is ok
+  double vol = detail::unset;    ///< NaN unless the status is ok, or not_converged with a best guess
   double error = detail::unset;  ///< an estimate of |vol - true volatility|
   double vega = detail::unset;   ///< there, to about 1%
   Status status = Status::ok;
@@ -58,7 +58,7 @@ class VolSearch {
   // The next price wanted.
   [[nodiscard]] double vol() const { return vol_; }
   [[nodiscard]] bool wants_vega() const {
-    return vegas_ < 2 || curvature_ * std::abs(vol_ - vega_vol_) > 2 * vega_share;
+    return vegas_ < 2 || curvature_ * std::abs(vol_ - vega_vol_) > 2 * fitted::vega_share;
   }
   [[nodiscard]] double price_tolerance() const {
     const double in_vol = wants_vega() ? std::clamp(last_step_ / 30, final_share * tolerance_,
@@ -69,18 +69,25 @@ class VolSearch {
 
   /// Takes that price, and its vega if that was wanted.
   void take(const Price& price, std::optional<double> vega) {
-    if (!is_finite(price.value + price.error)) return finish(price.status, price.reason);
+    if (!is_finite(price.value + price.error)) {
+      if (is_finite(result_.error) && price.status == Status::not_converged) return finish(price.status, shortfall());
+      result_.vol = is_finite(price.value) ? next_vol(quote_ - price.value) : vol_;
+      return finish(price.status, price.reason);
+    }
     const double miss = quote_ - price.value;
     if (std::abs(miss) > price.error) (miss > 0 ? low_ : high_) = vol_;
     if (vega) learn_vega(*vega);
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
-    const double slope_doubt = std::min(vega_share + curvature_ * (std::abs(vol_ - vega_vol_) + last_step_), 0.5);
+    const double slope_doubt =
+        std::min(fitted::vega_share + curvature_ * (std::abs(vol_ - vega_vol_) + last_step_), 0.5);
     const double error =
         vega_ > 0 ? (price.error + slope_doubt * std::abs(miss)) / (vega_ * (1 - slope_doubt)) : max_vol;
     const bool is_stuck =
         std::abs(miss) <= price.error && (price.status != Status::ok || price.error <= finest * scale_);
     vol_ = next;
+    const double bracketed = std::min(error, std::max(next - low_, high_ - next));
+    if (!is_finite(result_.error) || bracketed < result_.error) result_ = {next, bracketed, vega_};
     if (error <= tolerance_ && (vegas_ >= 2 || last_step_ <= tolerance_)) {
       result_ = {next, error, vega_};
       over_ = true;
@@ -90,7 +97,7 @@ class VolSearch {
     } else if (low_ > 0.99 * ceiling_) {
       finish(Status::no_solution, described() + "needs a volatility above " + text(ceiling_, 3));
     } else if (is_stuck || ++rounds_ == max_rounds) {
-      finish(Status::not_converged, described() + "the volatility could be found only to within " + text(error, 2));
+      finish(Status::not_converged, shortfall());
     }
   }
 
@@ -102,8 +109,15 @@ class VolSearch {
 
   [[nodiscard]] std::string described() const { return "quote is " + text(quote_) + ", but "; }
 
+  [[nodiscard]] std::string shortfall() const {
+    return described() + "the volatility could be found only to within " + text(result_.error, 2);
+  }
+
+  /// A search that falls short keeps its best volatility.
   void finish(Status status, const std::string& reason) {
-    result_ = {.status = status, .reason = reason};
+    if (status != Status::not_converged) result_ = {};
+    result_.status = status;
+    result_.reason = reason;
     over_ = true;
   }
 

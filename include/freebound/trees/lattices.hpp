@@ -4,6 +4,8 @@
 #include <cmath>
 #include <concepts>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound {
 
 /// One step of a tree, as a lattice sees it.

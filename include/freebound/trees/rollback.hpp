@@ -46,15 +46,15 @@ class Rollback {
     return market_.expiry * static_cast<double>(step_) / static_cast<double>(steps_);
   }
 
-  /// Starts at expiry, or if `smooth`, one step before it with European values, which removes the payoff's kink.
-  void start(bool smooth, std::span<const double> kinks, bool exercisable) {
-    step_ = smooth ? steps_ - 1 : steps_;
+  /// Starts `smoothed` steps before expiry, with European values, which removes the payoff's kink.
+  void start(std::size_t smoothed, std::span<const double> kinks, bool exercisable) {
+    step_ = steps_ - smoothed;
     window_ = window(step_);
     Flat<double> last_step = market_;
-    last_step.expiry /= static_cast<double>(steps_);
+    last_step.expiry *= static_cast<double>(smoothed) / static_cast<double>(steps_);
     for (std::size_t j = window_.first; j <= window_.last; ++j) {
       last_step.spot = spot(j);
-      values_[j] = smooth ? expectation(payoff_, kinks, last_step) : payoff_(last_step.spot);
+      values_[j] = smoothed > 0 ? expectation(payoff_, kinks, last_step) : payoff_(last_step.spot);
       if (exercisable) values_[j] = std::max(values_[j], payoff_(last_step.spot));
     }
   }
@@ -73,7 +73,7 @@ class Rollback {
     for (std::size_t k = 0; k <= earlier.last - earlier.first; k += lane_count<WidePack>) {
       WidePack held = weights[0] * load<WidePack>(values + k);
       for (std::size_t b = 1; b < Branches; ++b) held = mul_add(weights[b], load<WidePack>(values + k + b), held);
-      store(values + k, exercisable ? max(held, payoff(lowest_spot * load<WidePack>(&ratios_[k]))) : held);
+      store(values + k, exercisable ? at_least(payoff(lowest_spot * load<WidePack>(&ratios_[k])), held) : held);
     }
   }
 

@@ -82,20 +82,20 @@ class TreePlan {
   }
 
   [[nodiscard]] Convergence convergence() const {
-    // Unless it is smoothed, the whole error of a tree swings with the number of steps.
-    const double roughness = !is_smooth() ? 2 : (claim_->style() == Style::european ? 0.1 : 0.3);
-    return {.roughness = roughness,
+    const double smoothed =
+        claim_->style() == Style::european ? fitted::european_tree_roughness : fitted::american_tree_roughness;
+    return {.roughness = is_smooth() ? smoothed : fitted::plain_tree_roughness,
             .reach = market_.spot * std::min(market_.deviation(), 1.0),
-            .floor = claim_->floor(market_.spot)};
+            .bounds = {claim_->floor(market_.spot)}};
   }
 
   [[nodiscard]] double work(std::size_t level) const {
     constexpr double cost_of_a_node = 0.2;  // it is one multiplication a branch, on lanes
     const auto steps = static_cast<double>(steps_at(level));
-    return steps > max_steps ? beyond_reach : cost_of_a_node * steps * 10 * std::sqrt(steps);
+    return steps > max_steps ? beyond_reach : solve_count(wanted_) * cost_of_a_node * steps * 10 * std::sqrt(steps);
   }
 
-  [[nodiscard]] Sample sample(std::size_t level) const {
+  [[nodiscard]] Sample sample(std::size_t level, double /*spare_work*/) const {
     return sample_with_shifts(wanted_, [&](const Shift& shift) {
       Flat<double> market = market_;
       market.vol += shift.vol;
@@ -106,6 +106,8 @@ class TreePlan {
       Sample sample = root.at(market.spot);
       root.add_boundary_noise(sample, market.spot, market.vol, market.deviation(), {});
       sample.boundary = nearer(root.boundaries(0, max_amount, {}), market.spot);
+      // The dropped tails hold 3e-12 of the paths.
+      sample.add_lasting_noise(claim_->scale(market_.spot) * (1e-11 + epsilon * static_cast<double>(steps_at(level))));
       sample.noise += noise(level);
       return sample;
     });
@@ -129,6 +131,13 @@ class TreePlan {
   static constexpr double max_steps = 1e7;
 
   [[nodiscard]] bool is_smooth() const { return tree_.smooth.value_or(!tree_.steps); }
+  /// One step's spread is about half the spacing, so the value still swings with the strike's place between nodes, by
+  /// too much for a digital or a Greek. Where no exercise is passed over, a refinement takes four.
+  [[nodiscard]] std::size_t smoothed_steps() const {
+    if (!is_smooth()) return 0;
+    return claim_->style() == Style::european && !tree_.steps ? 4 : 1;
+  }
+
   [[nodiscard]] std::size_t steps_at(std::size_t level) const {
     return (first_steps_ << (2 * level)) | (needs_odd_steps<Tree> ? 1 : 0);
   }
@@ -153,11 +162,11 @@ class TreePlan {
     return static_cast<std::size_t>(std::clamp(nodes, 4.0, 1e5));
   }
 
-  /// Dates and peaks fall between the nodes, and the dropped tails hold 3e-12 of the paths.
+  /// Dates and peaks fall between the nodes.
   [[nodiscard]] double noise(std::size_t level) const {
     const auto steps = static_cast<double>(steps_at(level));
     const double scale = claim_->scale(market_.spot);
-    double noise = scale * (1e-11 + epsilon * steps);
+    double noise = 0;
     if (claim_->style() == Style::bermudan)
       noise += scale * (std::abs(market_.rate) + std::abs(market_.yield)) * market_.expiry / steps;
     const double spacing = lattice(market_, steps_at(level)).spacing;
@@ -174,7 +183,7 @@ class TreePlan {
       exercisable[static_cast<std::size_t>(std::round(time / market.expiry * static_cast<double>(steps)))] = true;
 
     Rollback tree(claim_->payoff, market, lattice(market, steps), steps, margin);
-    tree.start(is_smooth(), kinks_, is_smooth() && exercisable[steps - 1]);
+    tree.start(smoothed_steps(), kinks_, is_smooth() && exercisable[steps - 1]);
     if constexpr (requires { tree.sum_to_root(); }) {
       if (claim_->style() == Style::european && history == nullptr) tree.sum_to_root();
     }

@@ -2,6 +2,8 @@
 
 #include <concepts>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound {
 
 /// What is known at one end of the mesh. Real is `double` or a pack of lanes, with the usual arithmetic.

@@ -13,12 +13,13 @@ struct BrennanSchwartz {
 
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) {
-    using detail::max;
     Real* const values = problem.values.data();
     const Real* const obstacle = problem.obstacle.data();
-    detail::solve_tridiagonal(problem.work, equation,
-                              [=](std::size_t i, const Real& u) { return values[i] = max(u, obstacle[i]); });
+    detail::solve_tridiagonal(problem.work, equation, [=](std::size_t i, const Real& u) {
+      return values[i] = detail::at_least(obstacle[i], u);
+    });
     if (problem.starts_at_first_node) return;
+    problem.passes->add(2);
     problem.keep_rows(equation);
     finish(problem);
   }
@@ -26,11 +27,10 @@ struct BrennanSchwartz {
  private:
   template <detail::Lanes Real>
   static void finish(const detail::ObstacleProblem<Real>& problem) {
-    using detail::max;
     const auto kept = [&](std::size_t i) { return problem.rows[i]; };
     detail::solve_tridiagonal<detail::Sweep::downward>(problem.work, kept, [&](std::size_t i, const Real& u) {
-      const Real clamped = max(u, problem.obstacle[i]);
-      problem.values[i] = max(problem.values[i], clamped);
+      const Real clamped = detail::at_least(problem.obstacle[i], u);
+      problem.values[i] = detail::at_least(problem.values[i], clamped);
       return clamped;
     });
     problem.iterate(

@@ -8,12 +8,22 @@
 #include <vector>
 
 #include "freebound/core/errors.hpp"
+#include "freebound/core/plan.hpp"
 #include "freebound/numerics/tridiagonal.hpp"
 
 namespace freebound::detail {
 
 /// The obstacle where there is no exercise.
 inline constexpr double no_obstacle = -1e150;
+
+/// Counts a solve's passes over its mesh, so that no iteration can outrun the work allowed.
+struct PassCount {
+  double done = 0, most = beyond_reach;
+
+  void add(double passes) {
+    if ((done += passes) > most) throw OutOfWork{};
+  }
+};
 
 template <Lanes Real>
 struct ObstacleProblem {
@@ -24,6 +34,7 @@ struct ObstacleProblem {
   std::span<Equation<Real>> rows;  ///< room for the equations, unless the solver's cost is 1 and the region is known
   Real scale;                      ///< a typical size of u
   bool starts_at_first_node;       ///< the exercise region is known to be one run of nodes from the first on
+  PassCount* passes;
 
   [[nodiscard]] std::size_t size() const { return values.size(); }
 
@@ -72,6 +83,7 @@ struct ObstacleProblem {
   void iterate(Settled&& settled, Improve&& improve) const {
     for (std::size_t round = 0; !settled(); ++round) {
       if (round > 2 * size()) give_up("the set of exercised nodes did not settle");
+      passes->add(3);  // a solve, and the test
       improve();
     }
   }

@@ -47,7 +47,7 @@ struct Penalty {
                       });
                     });
     for (std::size_t i = 0; i < problem.size(); ++i)
-      problem.values[i] = max(problem.values[i] + base(i), problem.obstacle[i]);
+      problem.values[i] = detail::at_least(problem.obstacle[i], problem.values[i] + base(i));
   }
 };
 

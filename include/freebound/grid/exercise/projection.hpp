@@ -11,9 +11,8 @@ struct Projection {
 
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) {
-    using detail::max;
     detail::solve_tridiagonal(problem.work, equation, [&](std::size_t i, const Real& u) {
-      problem.values[i] = max(u, problem.obstacle[i]);
+      problem.values[i] = detail::at_least(problem.obstacle[i], u);
       return u;
     });
   }

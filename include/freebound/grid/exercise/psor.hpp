@@ -13,10 +13,11 @@ namespace detail {
 /// One Gauss-Seidel sweep, over-relaxed by omega and clamped. Returns the largest change, as a share of the values.
 template <Lanes Real>
 Real projected_sweep(const ObstacleProblem<Real>& problem, const Real& omega) {
+  problem.passes->add(1);
   Real change = 0.0;
   for (std::size_t i = 0; i < problem.size(); ++i) {
     const Real old = problem.values[i];
-    problem.values[i] = max(mul_add(omega, problem.relaxed(i), (1.0 - omega) * old), problem.obstacle[i]);
+    problem.values[i] = at_least(problem.obstacle[i], mul_add(omega, problem.relaxed(i), (1.0 - omega) * old));
     change = max(change, abs(problem.values[i] - old) / (abs(old) + problem.scale));
   }
   return change;
@@ -74,6 +75,7 @@ struct ReducedSpace {
   static void solve(const Rows& equation, const detail::ObstacleProblem<Real>& problem) {
     constexpr int sweeps = 3;
     detail::start_from_guess(equation, problem);
+    detail::projected_sweep(problem, Real(1.0));  // or the guess could pass for the solution of equations that are NaN
     problem.iterate([&] { return problem.is_solved(); },
                     [&] {
                       for (int sweep = 0; sweep < sweeps; ++sweep) detail::projected_sweep(problem, Real(1.0));

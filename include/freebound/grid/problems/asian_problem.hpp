@@ -28,7 +28,7 @@ class AsianProblem {
     return claim_->remaining_strike() / (market_.spot * forward_mean(*claim_, growth()));
   }
 
-  [[nodiscard]] Layout layout(Wanted /*wanted*/) const {
+  [[nodiscard]] Layout layout(Wanted /*wanted*/, bool /*moves*/) const {
     const double deviation = market_.deviation();
     const double reach = std::min(edge_deviations * deviation, max_reach);
     // The mean has about a third of the spot's variance, and the kink spreads slowly at first.
@@ -38,7 +38,7 @@ class AsianProblem {
                   .high = start() * std::exp(reach),
                   .foci = {{start() * std::exp(-gap / 2), (width + std::abs(gap)) / 2}},
                   .deviation = width,
-                  .first_step = first_step_share * width};
+                  .first_step = fitted::first_step_share * width};
     if (layout.low < 1 && layout.high > 1) layout.pins = {1};
     for (int k = std::max(claim_->fixings, 1) - 1; k >= 0; --k) {
       const Period period{.from = claim_->fixings > 0 ? claim_->fixing_time(k) : claim_->expiry,
@@ -49,7 +49,8 @@ class AsianProblem {
   }
 
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
-    return {.reach = market_.spot * layout.deviation, .floor = 0};
+    return {
+        .reach = market_.spot * layout.deviation, .bounds = {0}, .least_levels = fitted::least_levels_with_features};
   }
 
   [[nodiscard]] Rates rates(double middle, double time) const {

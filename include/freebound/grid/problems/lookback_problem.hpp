@@ -24,7 +24,7 @@ class LookbackProblem {
 
   [[nodiscard]] double start() const { return std::max(claim_->start(market_.spot) / market_.spot, min_amount); }
 
-  [[nodiscard]] Layout layout(Wanted /*wanted*/) const {
+  [[nodiscard]] Layout layout(Wanted /*wanted*/, bool /*moves*/) const {
     const Dynamics<Lognormal> swapped{{1, market_.yield, market_.rate, market_.vol}};
     const int fixings = std::max(claim_->fixings, 1);
     const Spread whole = spread(swapped, market_.expiry);
@@ -52,9 +52,10 @@ class LookbackProblem {
   }
 
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
-    return {.roughness = is_american() ? free_boundary_roughness : least_roughness,
+    return {.roughness = is_american() ? fitted::free_boundary_roughness : fitted::smooth_roughness,
             .reach = market_.spot * std::min(layout.deviation, 1.0),
-            .floor = 0};
+            .bounds = {0},
+            .least_levels = fitted::least_levels_with_features};
   }
 
   [[nodiscard]] Rates rates(double /*middle*/, double /*time*/) const {

@@ -109,6 +109,7 @@ inline void place_barriers(Layout& layout, const BarrierTerms& terms, double spo
     }
     layout.pins.push_back(*level);
     layout.foci.push_back({*level, 2 * between_fixings.deviation});
+    layout.features.push_back({*level, fitted::fixing_step_share * between_fixings.deviation});
     if (lower)
       layout.low = std::max(layout.low, std::min(*level, spot) * std::exp(-between_fixings.up));
     else
@@ -129,7 +130,8 @@ inline void focus(Layout& layout, double spot, std::span<const double> kinks, do
   }
   const double width = deviation + (std::abs(nearest) + std::min(drop, widest)) / 2;
   layout.foci.insert(layout.foci.begin(), {spot * std::exp(std::clamp(nearest / 2, -widest, widest)), width});
-  layout.first_step = std::min({first_step_share * deviation, first_step_share, square(layout.deviation) / drift});
+  layout.first_step =
+      std::min({fitted::first_step_share * deviation, fitted::first_step_share, square(layout.deviation) / drift});
   for (std::size_t k = 1; k < kinks.size(); ++k) {
     layout.first_step = std::min(layout.first_step, std::max(2 * std::log(kinks[k] / kinks[k - 1]), deviation / 16));
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "freebound/grid/problems/spot_layout.hpp"
@@ -44,6 +46,7 @@ class SpotProblem {
       if (is_american() && vanilla_side(claim.payoff) < 0 && !dividends().empty())
         add_exercise_onsets(dates_, claim.payoff.front().strike, model);
     }
+    highest_vol_ = widest_deviation / std::sqrt(expiry());
     spread_ = spread(model, expiry());
     if constexpr (!std::same_as<Form, Legs>)
       spread_.up = std::min(spread_.up + 2 * square(spread_.deviation), 2 * max_reach);  // it may grow like S^2
@@ -59,7 +62,7 @@ class SpotProblem {
   [[nodiscard]] std::span<const double> kinks() const { return kinks_; }
   [[nodiscard]] double start() const { return model_->spot; }
 
-  [[nodiscard]] Layout layout(Wanted wanted) const {
+  [[nodiscard]] Layout layout(Wanted wanted, bool moves) const {
     const double spot = model_->spot;
     Layout layout{.low = spot * std::exp(-spread_.down),
                   .high = spot * std::exp(spread_.up),
@@ -78,6 +81,7 @@ class SpotProblem {
         std::exp(std::same_as<Form, Legs> ? spread_.deviation : edge_deviations / 2 * spread_.deviation);
     layout.trusted_low = std::min(undropped * margin, spot);
     layout.trusted_high = std::max(layout.high / margin, spot);
+    const std::pair whole_range(layout.low, layout.high);
     if constexpr (std::same_as<Form, Legs> && std::same_as<Law, Lognormal>) {
       if (has_one_boundary(layout) && dates_.size() == 2 && dividends().empty())
         confine_to_perpetual(layout, claim_->payoff.front(), flat(*model_, expiry()));
@@ -87,6 +91,8 @@ class SpotProblem {
       const int fixings = std::max(claim_->barrier.fixings, 1);
       place_barriers(layout, claim_->barrier, spot, between_fixings(fixings));
     }
+    // A mesh that moves would leave a range that is narrowed around a boundary or barrier.
+    if (moves) std::tie(layout.low, layout.high) = whole_range;
     if (layout.low_wall != Wall::none) layout.trusted_low = 0;
     if (layout.high_wall != Wall::none) layout.trusted_high = max_amount;
     layout.pins.insert(layout.pins.end(), kinks_.begin(), kinks_.end());
@@ -94,17 +100,19 @@ class SpotProblem {
     std::erase_if(layout.pins, outside);
     std::erase_if(layout.peaks, outside);
     focus(layout, spot, kinks_, total_drop(), spread_.drift * square(layout.deviation / spread_.deviation));
+    // An exercise boundary then crosses the nodes, and must not pass more than two in a step.
+    if (moves && layout.region != Region::nowhere) layout.least_steps = spread_.drift / layout.first_step;
     if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(layout, *this, wanted);
     return layout;
   }
 
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
-    const bool has_free_boundary =
-        claim_->style() != Style::european && (layout.region != Region::nowhere || claim_->knocks_in());
-    const double between_dates = claim_->style() == Style::european ? least_roughness : free_boundary_roughness / 2;
-    Convergence result{.roughness = has_free_boundary ? free_boundary_roughness : between_dates,
+    const bool is_simple = dates_.size() == 2 && !dates_.back().changes_value() && claim_->is_plain() &&
+                           kinks_.size() < 2 && spread_.drift < fitted::mild_drift * spread_.deviation;
+    Convergence result{.roughness = roughness(layout),
                        .reach = model_->spot * std::min(layout.deviation, 1.0),
-                       .floor = claim_->floor(model_->spot)};
+                       .bounds = {claim_->floor(model_->spot)},
+                       .least_levels = is_simple ? fitted::least_levels : fitted::least_levels_with_features};
     if constexpr (!std::same_as<Term, NoTerm>) Term::prepare(result, *this);
     return result;
   }
@@ -116,7 +124,7 @@ class SpotProblem {
 
   [[nodiscard]] double vol([[maybe_unused]] double spot, const Rates& rates) const {
     if constexpr (is_local)
-      return model_->law.vol(spot, rates.moment, rates.vol);
+      return std::min(model_->law.vol(spot, rates.moment, rates.vol), highest_vol_);
     else
       return rates.vol;
   }
@@ -147,23 +155,64 @@ class SpotProblem {
       const double gain = claim_->overlay->side * (sample.value - claim_->overlay->strike);
       const double side = gain > 0 ? claim_->overlay->side : 0;
       return {std::max(gain, 0.0), side * sample.delta, side * sample.gamma, side * sample.theta, 0, 0, unset,
-              sample.noise};
+              sample.noise,        sample.lasting_noise};
     }
-    if (!today.exercise || claim_->knocks_in() || claim_->payoff(spot) <= sample.value) return sample;
+    if (!today.exercise || claim_->knocks_in() || !(claim_->payoff(spot) > sample.value)) return sample;
     const double step = 1e-6 * spot;
     return {.value = claim_->payoff(spot),
             .delta = (claim_->payoff(spot + step) - claim_->payoff(spot - step)) / (2 * step)};
   }
 
  private:
+  /// At this deviation the spot crosses any mesh in a share of 1e-11 of the expiry, so a higher local volatility makes
+  /// no difference, except to overflow the solver.
+  static constexpr double widest_deviation = 1e7;
+
   // The bits of a label, above exercised_label.
-  static constexpr std::size_t knocked_label = 2, wiped_out_label = 4, overlay_label = 8, first_kink_label = 16;
+  static constexpr std::size_t below_label = 2, above_label = 4, wiped_out_label = 8, overlay_label = 16,
+                               first_kink_label = 32;
 
   [[nodiscard]] double expiry() const { return dates_.back().time; }
   [[nodiscard]] bool is_american() const { return is_exercisable_any_time(claim_->exercise); }
   [[nodiscard]] std::span<const Dividend> dividends() const { return dividends_until(*model_, expiry()); }
   [[nodiscard]] static bool has_one_boundary(const Layout& layout) {
     return layout.region == Region::low || layout.region == Region::high;
+  }
+
+  [[nodiscard]] double roughness(const Layout& layout) const {
+    if (has_narrow_piece(layout)) return fitted::narrow_piece_roughness;
+    if (has_brief_period(layout)) return fitted::brief_period_roughness;
+    if (claim_->style() == Style::european) return fitted::smooth_roughness;
+    const bool has_free_boundary = (layout.region != Region::nowhere || claim_->knocks_in()) && !stops_at_its_strike();
+    return has_free_boundary ? fitted::free_boundary_roughness : fitted::bermudan_roughness;
+  }
+
+  /// Whether two kinks, or two barriers that are watched on dates, may share a cell.
+  [[nodiscard]] bool has_narrow_piece(const Layout& layout) const {
+    const auto are_close = [&](double low, double high) { return high < low * std::exp(layout.first_step / 2); };
+    const BarrierTerms& barrier = claim_->barrier;
+    return (barrier.fixings > 0 && barrier.lower && barrier.upper && are_close(*barrier.lower, *barrier.upper)) ||
+           std::adjacent_find(kinks_.begin(), kinks_.end(), are_close) != kinks_.end();
+  }
+
+  /// Whether a date acts on values that the one after it has left with a kink, all but unsmoothed.
+  [[nodiscard]] bool has_brief_period(const Layout& layout) const {
+    double kinked_at = expiry();
+    for (const Period& period : layout.periods) {
+      if (!period.ends_with_event) continue;
+      if (std::exchange(kinked_at, period.to) - period.to < fitted::brief_period_share * expiry()) return true;
+    }
+    return false;
+  }
+
+  /// An American digital is exercised as soon as it pays, unless what it pays grows by waiting.
+  [[nodiscard]] bool stops_at_its_strike() const {
+    if constexpr (std::same_as<Form, Legs>) {
+      return claim_->payoff.is_digital() && claim_->is_plain() && is_constant(*model_, expiry()) &&
+             std::min(model_->rate(0), model_->yield(0)) >= 0;
+    } else {
+      return false;
+    }
   }
 
   /// How far the dividends move ln S.
@@ -201,8 +250,9 @@ class SpotProblem {
   [[nodiscard]] Piece or_exercise(const Piece& held, double spot) const {
     constexpr double tie = 1e-12;  // a smaller gain is rounding, and would scatter labels
     const Piece paid = payoff_piece(spot);
-    if (paid.value - held.value <= tie * claim_->scale(model_->spot)) return held;
-    return {paid.value, paid.label | exercised_label};
+    // Either way the label tells the payoff's pieces apart, so that a peak between two nodes is found.
+    if (paid.value - held.value > tie * claim_->scale(model_->spot)) return {paid.value, paid.label | exercised_label};
+    return {held.value, held.label | (claim_->payoff.is_vanilla() ? 0 : paid.label)};
   }
 
   /// The value just before a date, from those just after it: of the claim if `held`, or for a knock-in, of the option
@@ -218,9 +268,11 @@ class SpotProblem {
     if (date.exercise && hit == knock_in) piece = or_exercise(piece, ex);
     if (date.overlay) {
       const double gain = claim_->overlay->side * (piece.value - claim_->overlay->strike);
-      piece = gain > 0 ? Piece{gain, piece.label | overlay_label} : Piece{0};
+      piece = gain <= 0 ? Piece{0} : Piece{gain, piece.label | overlay_label};
     }
-    piece.label |= (hit ? knocked_label : 0) | (ex == 0 ? wiped_out_label : 0);
+    // The two sides of a corridor differ, so that it is found even between two nodes.
+    if (hit) piece.label |= ex <= claim_->barrier.lower.value_or(-1) ? below_label : above_label;
+    if (ex == 0) piece.label |= wiped_out_label;
     return is_american() && (!knock_in || hit_before) ? or_exercise(piece, spot) : piece;
   }
 
@@ -229,6 +281,7 @@ class SpotProblem {
   std::vector<Date> dates_;
   std::vector<double> kinks_;
   Spread spread_{};
+  double highest_vol_ = 0;
 };
 
 }  // namespace freebound::detail

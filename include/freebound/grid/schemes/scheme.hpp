@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <initializer_list>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound {
 
 /// The time step that a scheme is asked to take.

@@ -25,14 +25,15 @@ class JumpIntegral {
   double variance = 0, growth = 0, discount = 0;
 
   /// `step` is negative on a mesh that runs downwards. Jumps not lent arrive at a rate of at most `rare`.
+  /// `leaves_drift` says that the tridiagonal part has the drift that offsets the jumps, and not a moving mesh.
   template <JumpLaw Law>
-  void set(const Law& law, std::size_t cells, double step, double rare) {
+  void set(const Law& law, std::size_t cells, double step, double rare, bool leaves_drift) {
     cells_ = static_cast<std::ptrdiff_t>(cells);
     kernel_.assign(2 * cells + 1, 0.0);
     far_ = {};
     variance = 0;
     law.for_each_jump(std::abs(step), [&](double jump, double second_moment) { add_jump(jump, second_moment, step); });
-    sharpen_drift();
+    if (leaves_drift) sharpen_drift();
     weight(0) = 0;
     lend_short_jumps(step, rare);
     sum_tails(step);

@@ -77,48 +77,47 @@ Spread spread(const Dynamics<Law>& model, double expiry) {
 class JumpTerm {
  public:
   static constexpr double cost = 20;
+  static constexpr bool may_move_mesh = true;
 
   template <class P>
   static void prepare(Layout& layout, const P& problem, Wanted wanted) {
     layout.needs_even_steps = true;
     // Jumps smooth without any diffusion, and upwinding would cost an order. A wall leaves a step that needs it.
-    layout.upwinds = has_wall(layout);
+    layout.upwinds = layout.has_wall();
     layout.edge_error = jump_edge_chance;
     // An even mesh this wide would otherwise start finer than most tolerances need.
     layout.first_step *= 2;
     const bool is_simple =
         problem.claim().payoff.is_never_negative() && problem.claim().is_plain() && layout.region != Region::anywhere;
-    if (wanted != Wanted::value || !is_simple) return;
-    // The value is a straight line wherever no path comes back to a kink.
-    std::vector<double> points(problem.kinks().begin(), problem.kinks().end());
-    const Rates rates = problem.rates(0, 0);
-    const double ratio = rates.discount / (rates.discount - rates.growth);
-    if (layout.region != Region::nowhere && !points.empty() &&
-        (layout.region == Region::low ? ratio > 0 && ratio < 1 : ratio > 1))
-      points.push_back(points.back() * ratio);
-    points.push_back(problem.start());
-    const double margin = std::exp(tail_bounds(problem.model(), layout.periods.front().from).round_trip());
-    layout.low = std::max(layout.low, *std::min_element(points.begin(), points.end()) / margin);
-    layout.high = std::min(layout.high, *std::max_element(points.begin(), points.end()) * margin);
+    if (wanted == Wanted::value && is_simple) narrow_to_kinks(layout, problem);
+    if (problem.model().vol(0) == 0 && !layout.has_wall() && layout.peaks.empty()) follow_drift(layout, problem);
   }
 
   template <class P>
   static void prepare(Convergence& convergence, const P& problem) {
+    // Gamma is infinite on a barrier that the spot can jump over, and says nothing of the value further off than that.
+    const BarrierTerms& barrier = problem.claim().barrier;
+    for (const std::optional<double>& wall : {barrier.lower, barrier.upper}) {
+      if (wall && barrier.fixings == 0)
+        convergence.reach = std::min(convergence.reach, std::abs(*wall - problem.start()) / fitted::algebraic_probe);
+    }
     if (problem.model().vol(0) > 0) return;
     // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
     // which costs an order and leaves gamma too rough to say anything of the value.
-    if (problem.claim().style() != Style::european) convergence.roughness *= 3;
-    if (problem.claim().has_barrier()) convergence = {.ratio = 2, .roughness = 0.3, .floor = convergence.floor};
+    if (problem.claim().style() != Style::european) convergence.roughness *= fitted::pure_jump_factor;
+    if (problem.claim().has_barrier())
+      convergence = {.ratio = 2, .roughness = fitted::pure_jump_barrier_roughness, .bounds = convergence.bounds};
   }
 
   template <class P>
-  void start(const P& problem, std::span<const double> spots, double mean_step) {
+  void start(const P& problem, const Layout& layout, std::span<const double> spots, double mean_step) {
     spots_ = spots;
     const std::size_t cells = spots.size() - 1;
     const double step = std::log(spots.back() / spots.front()) / static_cast<double>(cells);
     const auto [vol, law] = shifted_law(problem.model(), problem.shift);
     constexpr double contraction = 0.3;
-    integral_.set(law, cells, step, contraction / mean_step);
+    integral_.set(law, cells, step, contraction / mean_step, layout.frame_drift == 0);
+    frame_drift_ = layout.frame_drift;
     diffusion_ = vol * vol;
     // Far below this level's own error, and falling with it, so that comparing levels sees it.
     settled_ = std::max(1e-2 * step * step * mean_step / problem.claim().expiry(), 1e-14);
@@ -133,7 +132,7 @@ class JumpTerm {
 
   void adjust(double& variance, double& growth, double /*discount*/, double& lumped) const {
     variance = diffusion_ + integral_.variance;
-    growth += integral_.growth;
+    growth += integral_.growth - frame_drift_;
     lumped = integral_.discount;
   }
 
@@ -150,6 +149,7 @@ class JumpTerm {
       for (std::size_t i = 0; i < guess_.size(); ++i)
         stepper.source[i] = tick.stage.implicit_weight * guess_[i] + tick.stage.explicit_weight * before_[i];
       solve_once();
+      stepper.passes.add(passes_a_convolution);
       convolve(stepper.values, edges, now_);
       // What the next solve would change, at most.
       bool settled = true;
@@ -164,7 +164,35 @@ class JumpTerm {
   }
 
  private:
-  static bool has_wall(const Layout& layout) { return layout.low_wall != Wall::none || layout.high_wall != Wall::none; }
+  static constexpr double passes_a_convolution = 8;
+
+  /// The value is a straight line wherever no path comes back to a kink.
+  template <class P>
+  static void narrow_to_kinks(Layout& layout, const P& problem) {
+    std::vector<double> points(problem.kinks().begin(), problem.kinks().end());
+    const Rates rates = problem.rates(0, 0);
+    const double ratio = rates.discount / (rates.discount - rates.growth);
+    if (layout.region != Region::nowhere && !points.empty() &&
+        (layout.region == Region::low ? ratio > 0 && ratio < 1 : ratio > 1))
+      points.push_back(points.back() * ratio);
+    points.push_back(problem.start());
+    const double margin = std::exp(tail_bounds(problem.model(), layout.periods.front().from).round_trip());
+    layout.low = std::max(layout.low, *std::min_element(points.begin(), points.end()) / margin);
+    layout.high = std::min(layout.high, *std::max_element(points.begin(), points.end()) * margin);
+  }
+
+  /// Without diffusion a kink stays sharp for a long time, and differences would leave ripples as it drifts. So the
+  /// mesh moves with the drift between jumps, and covers the same range at all times.
+  template <class P>
+  static void follow_drift(Layout& layout, const P& problem) {
+    const std::optional<double> from_jumps = problem.model().law.growth();
+    if (!from_jumps) return;
+    const double drift = problem.model().rate(0) - problem.model().yield(0) - *from_jumps;
+    const double travel = drift * layout.periods.front().from;
+    if (std::abs(travel) > std::log(layout.high / layout.low)) return;  // so many jumps smooth as a diffusion does
+    layout.frame_drift = drift;
+    (travel > 0 ? layout.high : layout.low) *= std::exp(travel);
+  }
 
   void convolve(std::span<const double> values, const std::array<Edge<double>, 2>& edges, std::span<double> result) {
     const std::span<double> input = integral_.input();
@@ -174,9 +202,9 @@ class JumpTerm {
       const std::size_t node = side == 0 ? 0 : values.size() - 1;
       // A jump over a barrier leaves no time to exercise, so the value may step there.
       if (walls_[side]) input[node] = (values[node] + rebate_) / 2;
-      beyond[side] = walls_[side]
-                         ? Line<double>{rebate_, 0}
-                         : Line<double>{values[node] - edges[side].slope * edges[side].spot, edges[side].slope};
+      const double in_shares = edges[side].slope * edges[side].spot;
+      beyond[side] =
+          walls_[side] ? Line<double>{rebate_, 0} : Line<double>{values[node] - in_shares, in_shares / spots_[node]};
     }
     integral_.apply(spots_, beyond, result);
     rounding_ = 16 * epsilon * integral_.size() *
@@ -187,7 +215,7 @@ class JumpTerm {
   std::span<const double> spots_;
   std::vector<double> now_, before_, guess_;  // the convolution of the values: latest, a stage earlier, and assumed
   std::array<bool, 2> walls_{};
-  double diffusion_ = 0, rebate_ = 0, settled_ = 0, rounding_ = 0, last_span_ = 0;
+  double diffusion_ = 0, frame_drift_ = 0, rebate_ = 0, settled_ = 0, rounding_ = 0, last_span_ = 0;
 };
 
 template <JumpLaw Law>

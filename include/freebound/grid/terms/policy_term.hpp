@@ -27,18 +27,24 @@ class PolicyTerm {
   static constexpr double cost = 4;
 
   template <class P>
-  static void prepare(Layout& layout, const P& /*problem*/, Wanted /*wanted*/) {
+  static void prepare(Layout& layout, const P& problem, Wanted /*wanted*/) {
+    layout.needs_monotone_steps = true;
+    // The choice of variance at a step in the payoff errs in proportion to the cell there.
+    constexpr double width_of_a_step = 0.01;  // in deviations
+    for (const double kink : problem.kinks()) {
+      const bool steps = is_jump(break_at(problem.claim().payoff, kink), kink);
+      if (steps && layout.region == Region::nowhere && kink > layout.low && kink < layout.high)
+        layout.foci.push_back({kink, width_of_a_step * layout.deviation});
+    }
     for (Period& period : layout.periods) period.graded = true;  // a step in the payoff needs it
   }
 
-  /// The points where gamma changes sign fall between nodes, as an exercise boundary does.
+  /// Gamma is continuous where the variance changes, so that place may fall between nodes at no cost in order.
   template <class P>
-  static void prepare(Convergence& convergence, const P& /*problem*/) {
-    convergence.roughness = free_boundary_roughness;
-  }
+  static void prepare(Convergence& /*convergence*/, const P& /*problem*/) {}
 
   template <class P>
-  void start(const P& problem, std::span<const double> spots, double /*mean_step*/) {
+  void start(const P& problem, const Layout& /*layout*/, std::span<const double> spots, double /*mean_step*/) {
     const double vol = problem.rates(0, 0).vol;
     convex_ = problem.model().law.where_convex(vol);
     concave_ = is_convex(problem.claim()) ? convex_ : std::max(problem.model().law.where_concave(vol), 0.0);
@@ -57,6 +63,7 @@ class PolicyTerm {
     // Returns whether a choice changed where that matters to the values.
     const auto choose = [&](const std::vector<double>& u) {
       constexpr double rounding = 1e-12;
+      stepper.passes.add(1);
       bool changed = false;
       for (std::size_t i = 1; i + 1 < u.size(); ++i) {
         const double gamma = parts[i].diffusion(u[i - 1], u[i], u[i + 1]);

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace audit {
+
+inline double bell(double z) { return std::exp(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2; }
+inline double below(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
+
+/// Gauss's rule of eight points.
+template <class Function>
+double gauss(const Function& f, double from, double to) {
+  constexpr std::array offsets{0.1834346424956498, 0.5255324099163290, 0.7966664774136267, 0.9602898564975363};
+  constexpr std::array weights{0.3626837833783620, 0.3137066458778873, 0.2223810344533745, 0.1012285362903763};
+  const double centre = (from + to) / 2;
+  const double half = (to - from) / 2;
+  double sum = 0;
+  for (std::size_t k = 0; k < offsets.size(); ++k)
+    sum += weights[k] * (f(centre - half * offsets[k]) + f(centre + half * offsets[k]));
+  return half * sum;
+}
+
+/// The same on equal panels, none longer than `longest`.
+template <class Function>
+double gauss(const Function& f, double from, double to, double longest) {
+  const auto panels = static_cast<int>(std::ceil((to - from) / longest));
+  double sum = 0;
+  for (int k = 0; k < panels; ++k)
+    sum += gauss(f, std::lerp(from, to, 1.0 * k / panels), std::lerp(from, to, (k + 1.0) / panels));
+  return sum;
+}
+
+/// Halves a panel until Gauss's rule agrees with Lobatto's of seven points, whose ends see a kink that hides near them.
+template <class Function>
+double adaptive(const Function& f, double from, double to, double tolerance, int depth = 0) {
+  constexpr std::array offsets{0.0, 0.4688487934707142, 0.8302238962785670, 1.0};
+  constexpr std::array weights{128.0 / 525, 0.4317453812098626, 0.2768260473615659, 1.0 / 21};
+  constexpr int deepest = 40;
+  const double centre = (from + to) / 2;
+  const double half = (to - from) / 2;
+  double lobatto = 0;
+  for (std::size_t k = 0; k < offsets.size(); ++k)
+    lobatto += half * weights[k] * (f(centre - half * offsets[k]) + f(centre + half * offsets[k]));
+  const double sum = gauss(f, from, to);
+  if (depth == deepest || !(std::abs(sum - lobatto) > tolerance)) return sum;
+  return adaptive(f, from, centre, tolerance, depth + 1) + adaptive(f, centre, to, tolerance, depth + 1);
+}
+
+/// E f(Z) for a standard normal Z, and an f that grows no faster than e^(3 |z|).
+template <class Function>
+double normal_mean(const Function& f, double tolerance) {
+  constexpr double panel = 2.5;
+  double sum = 0;
+  for (int k = -4; k < 4; ++k)
+    sum += adaptive([&](double z) { return bell(z) * f(z); }, panel * k, panel * (k + 1), tolerance);
+  return sum;
+}
+
+}  // namespace audit

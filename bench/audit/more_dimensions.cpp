@@ -1,0 +1,163 @@
+// The families of two and three dimensions. The strike is 100, or a spread's first spot is.
+
+#include <algorithm>
+
+#include "family.hpp"
+
+namespace audit {
+namespace {
+
+double typical_deviation(const Row& row) { return std::sqrt((row["v0"] + row["theta"]) / 2 * row.expiry); }
+
+/// Heston as it calibrates. A third of the rows have xi and -rho near the top of their ranges.
+Row heston(Random& random) {
+  const bool is_steep = random.chance(1.0 / 3);
+  Row row{.payoff = random.chance() ? "call" : "put",
+          .model = "heston",
+          .expiry = random.log_uniform(1.0 / 52, 10),
+          .rate = random.uniform(0, 0.08),
+          .yield = random.chance() ? 0 : random.uniform(0, 0.05),
+          .parameters = {{"v0", random.log_uniform(0.005, 0.2)},
+                         {"kappa", random.uniform(0.3, 5)},
+                         {"theta", random.uniform(0.02, 0.12)},
+                         {"xi", random.uniform(is_steep ? 0.9 : 0.1, 1.5)},
+                         {"rho", random.uniform(-0.95, is_steep ? -0.8 : 0.2)}}};
+  row.spot = 100 * std::exp(random.uniform(-1, 1) * std::min(typical_deviation(row), 0.25));
+  return row;
+}
+
+Row bates(Random& random) {
+  Row row = heston(random);
+  row.model = "bates";
+  row.expiry = random.log_uniform(0.05, 5);
+  row.parameters.insert({{"intensity", random.log_uniform(0.05, 2)},
+                         {"jump_mean", random.uniform(-0.3, 0.05)},
+                         {"jump_vol", random.uniform(0.05, 0.3)}});
+  return row;
+}
+
+/// Contracts whose value the law of the last spot gives: a call that is never exercised early, a digital, a corridor.
+Row heston_at_expiry(Random& random) {
+  Row row = heston(random);
+  const int kind = random.whole(0, 3);
+  if (kind <= 1) {
+    row.payoff = "call";
+    row.exercise = "american";
+    row.yield = 0;
+  } else if (kind == 2) {
+    row.payoff = "digital_" + row.payoff;
+  } else {
+    const double width = random.log_uniform(0.003, 0.2);
+    row.lower_barrier = row.spot * std::exp(random.uniform(-1, 0) * width);
+    row.upper_barrier = row.lower_barrier * std::exp(width);
+    row.fixings = 1;
+  }
+  return row;
+}
+
+/// Up-and-out calls, down-and-out puts and calls, and double no-touches.
+Row heston_barrier(Random& random) {
+  Row row = heston(random);
+  row.expiry = random.log_uniform(0.05, 3);
+  const auto factor = [&] { return std::exp(random.uniform(0.4, 2) * typical_deviation(row)); };
+  const int kind = random.whole(0, 4);
+  row.spot = random.uniform(97, 103);
+  if (kind <= 3) row.upper_barrier = std::max(row.spot, 100.0) * factor();
+  if (kind >= 2) row.lower_barrier = std::min(row.spot, 100.0) / factor();
+  if (kind <= 1) row.payoff = "call";
+  if (kind == 2 || kind == 3) {
+    row.payoff = "digital_call";
+    row.strike = row.lower_barrier / 2;
+  }
+  return row;
+}
+
+Row uncorrelated_barrier(Random& random) {
+  Row row = heston_barrier(random);
+  row.parameters["rho"] = 0;
+  row.yield = row.rate;
+  return row;
+}
+
+Row heston_with_exercise(Random& random) {
+  Row row = heston(random);
+  row.payoff = "put";
+  row.exercise = random.chance(0.7) ? "american" : "bermudan";
+  if (!row.is_american()) row.exercise_times = {row.expiry / 4, row.expiry / 2, 3 * row.expiry / 4};
+  return row;
+}
+
+Row on_assets(Random& random, std::size_t count) {
+  Row row{.expiry = random.log_uniform(0.05, 3), .rate = random.uniform(0, 0.08)};
+  const std::string index = random.one_of({"basket_", "spread", "spread", "geometric_", "max_", "min_"});
+  const bool is_spread = index == "spread";
+  const auto size = static_cast<double>(count);
+  row.payoff = (is_spread ? "basket_" : index) + (random.chance() ? "call" : "put");
+  for (std::size_t a = 0; a < count; ++a) {
+    const bool is_short = is_spread && a > 0;
+    row.assets.push_back({random.uniform(85, 115) * (is_short ? 0.8 / (size - 1) : 1), random.uniform(0, 0.06),
+                          random.uniform(0.1, 0.6), is_spread ? (is_short ? -1 : 1) : 1 / size});
+  }
+  if (is_spread) row.strike = random.uniform(10, 30);
+  // The third correlation is drawn given the first asset, which keeps the matrix positive.
+  const auto correlation = [&] { return random.chance(0.15) ? random.uniform(0.9, 0.99) : random.uniform(-0.8, 0.9); };
+  row.correlations = {correlation()};
+  if (count == 2) return row;
+  const double first = row.correlations[0];
+  const double second = correlation();
+  row.correlations = {
+      first, second,
+      first * second + random.uniform(-0.8, 0.8) * std::sqrt((1 - first * first) * (1 - second * second))};
+  return row;
+}
+
+Row two_assets(Random& random) { return on_assets(random, 2); }
+Row three_assets(Random& random) { return on_assets(random, 3); }
+
+Row three_in_a_basket(Random& random) {
+  Row row = three_assets(random);
+  while (!row.is("basket")) row = three_assets(random);
+  return row;
+}
+
+/// Geometric and exchange options reduce to one asset.
+Row reducible_american(Random& random) {
+  Row row = two_assets(random);
+  while (!row.is("geometric") && row.assets[1].weight > 0) row = two_assets(random);
+  if (row.is("basket")) row.strike = 0;
+  row.exercise = "american";
+  return row;
+}
+
+Row other_american(Random& random) {
+  Row row = two_assets(random);
+  row.exercise = "american";
+  return row;
+}
+
+}  // namespace
+
+std::vector<Family> families_in_more_dimensions() {
+  const Judge inversion{"another inversion", by_inversion};
+  const Judge conditioning{"quadrature", by_conditioning};
+  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.2};
+  return {
+      {"Heston European", 100, heston, inversion, {{"grid"}, {"auto", 0.01}, {"auto", 0.01}, {"unsplit"}}, 1e-3, 20},
+      {"Heston, other at expiry", 60, heston_at_expiry, inversion, {{"auto"}}, 1e-3},
+      {"Heston barrier, rho = 0", 30, uncorrelated_barrier, {"sine series", by_sine_series}, {{"auto"}}, 1e-3},
+      {"Heston barrier", 30, heston_barrier, itself, {{"auto"}}, 1e-3},
+      {"Heston with exercise", 30, heston_with_exercise, itself, {{"auto"}}, 1e-3},
+      {"Bates European", 30, bates, inversion, {{"grid"}, {"auto", 0.01}}, 1e-3},
+      {"Two assets, European", 80, two_assets, conditioning, {{"grid"}, {"auto"}, {"auto"}, {"unsplit", 3}}, 1e-3},
+      {"Two assets, reducible",
+       30,
+       reducible_american,
+       {.description = "`Integral`", .method = "integral", .share = 1e-3},
+       {{"grid"}},
+       1e-3},
+      {"Two assets, American", 20, other_american, itself, {{"auto"}}, 3e-3},
+      {"Three assets, basket or spread", 60, three_in_a_basket, conditioning, {{"auto"}}, 2e-4},
+      {"Three assets on the grid", 30, three_assets, conditioning, {{"grid"}}, 1e-2}};
+}
+
+}  // namespace audit

@@ -1,0 +1,423 @@
+// The families of one dimension: desk ranges, each with its corners. The strike is 100.
+
+#include <algorithm>
+
+#include "family.hpp"
+
+namespace audit {
+namespace {
+
+constexpr double day = 1.0 / 365;
+
+const char* call_or_put(Random& random) { return random.chance(0.4) ? "call" : "put"; }
+
+void draw_any_payoff(Random& random, Row& row) {
+  row.payoff = random.one_of(
+      {"call", "put", "call", "put", "digital_call", "digital_put", "asset_call", "asset_put", "butterfly"});
+  row.wing = random.log_uniform(0.2, 40);
+}
+
+void draw_spot(Random& random, Row& row, double deviations) {
+  const double deviation = std::min(row.deviation(row.expiry), 1.0);
+  row.spot = random.chance(0.05) ? 100 : 100 * std::exp(random.uniform(-deviations, deviations) * deviation);
+}
+
+Row desk(Random& random) {
+  Row row{.payoff = call_or_put(random),
+          .expiry = random.log_uniform(7 * day, 5),
+          .rate = random.uniform(-0.01, 0.1),
+          .yield = random.chance() ? 0 : random.uniform(0, 0.08),
+          .vol = random.log_uniform(0.08, 0.8)};
+  draw_spot(random, row, 2);
+  return row;
+}
+
+Row wide(Random& random) {
+  Row row{.payoff = call_or_put(random),
+          .expiry = random.log_uniform(1e-3, 30),
+          .rate = random.uniform(-0.02, 0.2),
+          .yield = random.chance(0.25) ? 0 : random.uniform(-0.03, 0.2),
+          .vol = random.log_uniform(0.02, 1.5)};
+  draw_spot(random, row, 3);
+  return row;
+}
+
+void draw_curves(Random& random, Row& row) {
+  const auto step = [&](Curve& curve, double change) {
+    const double level = curve.at(0);
+    curve.steps.clear();
+    for (int k = 1; k <= 4; ++k)
+      curve.steps.push_back({row.expiry * (k - random.uniform(0, 0.9)) / 3, level + random.uniform(-change, change)});
+  };
+  step(row.rate, 0.01);
+  if (random.chance(0.3)) step(row.vol, 0.4 * row.vol.at(0));
+}
+
+/// Regular ones, or one or two that are tiny, huge, or days from either end.
+void draw_dividends(Random& random, Row& row) {
+  if (random.chance(0.4)) {
+    const double period = std::max(0.25, row.expiry / 8);
+    const double first = random.uniform(0.01, 1) * std::min(period, row.expiry);
+    const double cash = random.log_uniform(0.1, 3);
+    for (int k = 0; first + k * period < row.expiry; ++k) row.dividends.push_back({first + k * period, cash});
+    return;
+  }
+  for (int count = random.whole(1, 2); count > 0; --count) {
+    const double days = std::min(random.log_uniform(0.1, 15) * day, random.uniform(0.3, 0.9) * row.expiry);
+    const double time = random.one_of({days, row.expiry - days, row.expiry - days, random.uniform(0, row.expiry)});
+    const double size = random.chance(0.7) ? random.log_uniform(0.3, 12) : random.log_uniform(1e-3, 60);
+    row.dividends.push_back(random.chance(0.85) ? Dividend{time, size} : Dividend{time, 0, size / 100});
+  }
+}
+
+void draw_exercise_times(Random& random, Row& row) {
+  row.exercise = "bermudan";
+  const int count = random.whole(1, 8);
+  const bool is_even = random.chance();
+  for (int k = 1; k <= count; ++k)
+    row.exercise_times.push_back(row.expiry * (is_even ? k / (count + 1.0) : std::pow(random.uniform(0.02, 1), 2)));
+}
+
+/// From a tick to two deviations away.
+void draw_barriers(Random& random, Row& row) {
+  const auto distance = [&] {
+    return random.chance(0.2) ? random.log_uniform(1e-4, 3e-3)
+                              : random.uniform(0.1, 2) * std::min(row.deviation(row.expiry), 1.0);
+  };
+  const int sides = random.whole(0, 2);
+  if (sides != 0) row.lower_barrier = row.spot * std::exp(-distance());
+  if (sides != 1) row.upper_barrier = row.spot * std::exp(distance());
+  row.knocks_in = random.chance(0.35);
+  row.rebate = random.chance(0.7) ? 0 : random.uniform(0, row.is("digital") ? 1 : 5);
+}
+
+Row european(Random& random) {
+  Row row = wide(random);
+  draw_any_payoff(random, row);
+  return row;
+}
+
+Row american(Random& random) {
+  Row row = wide(random);
+  row.exercise = "american";
+  return row;
+}
+
+Row desk_american(Random& random) {
+  Row row = desk(random);
+  row.exercise = "american";
+  return row;
+}
+
+/// Other payoffs, or negative rates that give two boundaries.
+Row odd_american(Random& random) {
+  Row row = desk_american(random);
+  draw_any_payoff(random, row);
+  if (row.payoff != "call" && row.payoff != "put") return row;
+  const double earned = random.uniform(-0.03, 0);
+  (row.side() < 0 ? row.rate : row.yield) = earned;
+  (row.side() < 0 ? row.yield : row.rate) = earned - random.uniform(0, 0.05);
+  return row;
+}
+
+Row perpetual(Random& random) {
+  Row row = desk(random);
+  row.exercise = "perpetual";
+  (row.side() < 0 ? row.rate : row.yield) = random.log_uniform(0.005, 0.2);
+  return row;
+}
+
+Row with_dates(Random& random) {
+  Row row = desk(random);
+  if (random.chance(0.3)) draw_any_payoff(random, row);
+  if (random.chance()) draw_exercise_times(random, row);
+  if (row.exercise_times.empty() || random.chance(0.3)) {
+    draw_dividends(random, row);
+    if (random.chance(0.3)) draw_curves(random, row);
+  }
+  return row;
+}
+
+Row american_with_dividends(Random& random) {
+  Row row = desk_american(random);
+  if (random.chance(0.3)) draw_curves(random, row);
+  if (random.chance(0.95)) draw_dividends(random, row);
+  return row;
+}
+
+/// Such a call is exercised only just before an ex-date.
+Row call_with_dividends(Random& random) {
+  Row row = desk_american(random);
+  row.payoff = "call";
+  row.rate = random.uniform(0, 0.1);
+  row.yield = 0;
+  draw_dividends(random, row);
+  return row;
+}
+
+Row european_barrier(Random& random) {
+  Row row = desk(random);
+  if (random.chance(0.4)) draw_any_payoff(random, row);
+  draw_barriers(random, row);
+  return row;
+}
+
+Row other_barrier(Random& random) {
+  Row row = desk(random);
+  draw_barriers(random, row);
+  const int kind = random.whole(0, 3);
+  if (kind <= 1) row.exercise = "american";
+  if (kind == 1 || kind == 2) draw_dividends(random, row);
+  if (kind == 3) draw_exercise_times(random, row);
+  return row;
+}
+
+Row barrier_on_dates(Random& random) {
+  Row row = european_barrier(random);
+  row.fixings = random.one_of({1, 2, 3, 4, 6, 12, 26});
+  if (random.chance(0.25)) {
+    const double width = random.log_uniform(1e-3, 0.05);
+    row.lower_barrier = row.spot * std::exp(random.uniform(-1, 0.5) * width);
+    row.upper_barrier = row.lower_barrier * std::exp(width);
+    row.fixings = random.whole(1, 3);
+  }
+  if (random.chance(0.15)) draw_dividends(random, row);
+  return row;
+}
+
+Row compound(Random& random) {
+  Row row = desk(random);
+  row.payoff = call_or_put(random) + ("_on_" + row.payoff);
+  row.inner_strike = 100;
+  row.inner_expiry = row.expiry;
+  row.strike = random.log_uniform(0.05, 1.5) * 100 * row.deviation(row.expiry);
+  if (random.chance(0.2)) draw_dividends(random, row);
+  row.expiry *= random.one_of(
+      {random.uniform(0, 1), random.uniform(0, 1), random.log_uniform(1e-3, 0.1), 1 - random.log_uniform(1e-3, 0.1)});
+  return row;
+}
+
+Row asian(Random& random) {
+  Row row = desk(random);
+  row.payoff = (random.chance(0.15) ? "geometric_asian_" : "asian_") + row.payoff;
+  row.fixings = random.chance(0.06) ? 0 : random.one_of({1, 2, 3, 4, 6, 12, 26});
+  draw_spot(random, row, 1.2);
+  if (random.chance(0.3)) {
+    row.past_weight = random.uniform(0.05, 0.9);
+    row.past_mean = row.spot * random.uniform(0.9, 1.1);
+  }
+  return row;
+}
+
+Row continuous_lookback(Random& random) {
+  Row row = desk(random);
+  const bool floats = random.chance();
+  const double side = floats ? -row.side() : row.side();
+  row.payoff = (floats ? "floating_lookback_" : "lookback_") + row.payoff;
+  row.extreme = row.spot * std::exp(side * random.log_uniform(1e-3, 1.5) * row.deviation(row.expiry));
+  if (random.chance(0.1)) row.yield = row.rate;
+  return row;
+}
+
+Row lookback_on_dates(Random& random) {
+  Row row = continuous_lookback(random);
+  row.fixings = random.one_of({1, 2, 4, 6, 12, 26});
+  return row;
+}
+
+Row american_lookback(Random& random) {
+  Row row = continuous_lookback(random);
+  while (!row.is("floating")) row = continuous_lookback(random);
+  row.exercise = "american";
+  row.fixings = random.one_of({0, 0, 4, 12});
+  return row;
+}
+
+/// Under strong elasticity the volatility at the strike must stay within reason.
+Row under_cev(Random& random, Row row, double highest_beta) {
+  const double beta = random.chance() ? random.uniform(-5, 0) : random.uniform(0, highest_beta);
+  row.spot = 100 * std::pow(row.spot / 100, 1 / std::max(1.0, -beta));
+  row.model = "cev";
+  row.parameters = {{"beta", beta}};
+  return row;
+}
+
+Row cev_european(Random& random) {
+  Row row = desk(random);
+  if (random.chance(0.3)) draw_any_payoff(random, row);
+  return under_cev(random, row, 0.98);
+}
+
+Row cev_other(Random& random) {
+  Row row = random.chance(0.8) ? desk_american(random) : european_barrier(random);
+  if (random.chance(0.2)) draw_dividends(random, row);
+  return under_cev(random, row, row.side() < 0 && row.deviation(row.expiry) < 0.3 ? 2 : 1);
+}
+
+Row local_vol(Random& random) {
+  Row row = random.chance() ? desk_american(random) : desk(random);
+  row.vol = random.uniform(0.03, 0.3);
+  draw_spot(random, row, 1.5);
+  row.model = random.chance() ? "skew" : "steep";
+  row.parameters = {{"level", random.uniform(0.05, 0.3)}, {"power", random.uniform(1, row.model == "skew" ? 12 : 5)}};
+  return row;
+}
+
+Row nonlinear(Random& random) {
+  Row row = random.chance() ? desk_american(random) : desk(random);
+  if (random.chance(0.6)) draw_any_payoff(random, row);
+  row.wing = random.uniform(5, 30);
+  if (!row.is_american() && random.chance(0.2)) draw_barriers(random, row);
+  row.knocks_in = false;
+  const double vol = row.vol.at(0);
+  if (random.chance()) {
+    row.model = "uncertain_volatility";
+    row.parameters = {{"vol_min", vol * random.uniform(0.4, 0.95)}, {"vol_max", vol}};
+  } else {
+    const double interval = random.one_of({0.004, 0.02, 0.08});
+    row.model = "leland";
+    row.parameters = {{"cost", random.uniform(0.02, 0.8) * vol * std::sqrt(interval)}, {"interval", interval}};
+  }
+  return row;
+}
+
+Row under_jumps(Random& random) {
+  Row row = desk(random);
+  row.expiry = random.log_uniform(7 * day, 3);
+  row.vol = random.uniform(0.1, 0.4);
+  draw_spot(random, row, 1.5);
+  row.model = random.one_of({"merton", "kou", "variance_gamma", "cgmy"});
+  if (row.model == "merton") {
+    row.parameters = {{"intensity", random.log_uniform(0.05, 8)},
+                      {"jump_mean", random.uniform(-0.4, 0.1)},
+                      {"jump_vol", random.log_uniform(0.02, 0.4)}};
+  } else if (row.model == "kou") {
+    row.parameters = {{"intensity", random.log_uniform(0.1, 8)},
+                      {"p_up", random.uniform(0.1, 0.6)},
+                      {"up_rate", random.log_uniform(4, 50)},
+                      {"down_rate", random.log_uniform(3, 40)}};
+  } else if (row.model == "variance_gamma") {
+    row.parameters = {
+        {"sigma", row.vol.at(0)}, {"theta", random.uniform(-0.4, 0.05)}, {"nu", random.log_uniform(0.05, 0.8)}};
+  } else {
+    row.parameters = {{"C", random.log_uniform(0.1, 2)},
+                      {"G", random.uniform(3, 15)},
+                      {"M", random.uniform(5, 25)},
+                      {"Y", random.uniform(0.3, 1.6)}};
+  }
+  return row;
+}
+
+Row jumps_with_exercise(Random& random) {
+  Row row = under_jumps(random);
+  const int kind = random.whole(0, 3);
+  if (kind <= 1) row.exercise = "american";
+  if (kind == 2) draw_exercise_times(random, row);
+  if (kind < 3) return row;
+  draw_barriers(random, row);
+  const bool has_diffusion = row.model == "merton" || row.model == "kou";
+  row.fixings = has_diffusion && random.chance() ? 0 : random.whole(1, 4);
+  return row;
+}
+
+/// With no yield and a positive rate, an American on a nearly known path exercises on a date or not at all.
+Row tiny_vol(Random& random) {
+  Row row =
+      random.chance() ? call_with_dividends(random) : (random.chance() ? with_dates(random) : barrier_on_dates(random));
+  const bool is_put = row.is_american() && random.chance();
+  row.vol = random.log_uniform(1e-8, is_put ? 1e-6 : 1e-4);
+  if (is_put) row.payoff = "put";
+  if (is_put) row.rate = random.uniform(0.01, 0.1);
+  if (row.is_american() && random.chance(0.3)) row.dividends.clear();
+  return row;
+}
+
+/// One or two fields of a desk row go anywhere in their permitted range.
+Row extreme(Random& random, Row row) {
+  const auto signed_rate = [&] { return (random.chance(0.3) ? -1 : 1) * random.log_uniform(1e-6, 100); };
+  for (int count = random.whole(1, 2); count > 0; --count) {
+    const int field = random.whole(0, 4);
+    if (field == 0) row.expiry = random.log_uniform(1e-9, 1e4);
+    if (field == 1) row.vol = random.log_uniform(1e-8, 100);
+    if (field == 2) row.rate = signed_rate();
+    if (field == 3) row.yield = signed_rate();
+    if (field == 4) row.spot = 100 * random.log_uniform(1e-9, 1e3);
+  }
+  // Beyond this growth, rounding alone is above any tolerance on a strike of 100.
+  const double most = 5 / row.expiry;
+  row.rate = std::max(row.rate.at(0), -most);
+  row.yield = std::max(row.yield.at(0), -most);
+  return row;
+}
+
+Row extreme_european(Random& random) { return extreme(random, desk(random)); }
+Row extreme_american(Random& random) { return extreme(random, desk_american(random)); }
+
+}  // namespace
+
+std::vector<Family> families_in_one_dimension() {
+  const Judge quadrature{"quadrature", by_quadrature};
+  const Judge paths{"quadrature", by_path_quadrature};
+  const Judge fine_grid{"a separate grid", by_fine_grid};
+  const Judge formula{.description = "`Formula`", .method = "formula", .share = 1e-3};
+  const Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
+  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.03};
+  const std::vector<Trial> on_still_grids{{"auto"}, {"grid", 3}, {"penalty", 10}, {"finite_element", 10}};
+  const std::vector<Trial> on_any_grid{{"auto"},
+                                       {"grid", 3},
+                                       {"crank_nicolson", 10},
+                                       {"implicit", 100},
+                                       {"explicit", 100},
+                                       {"finite_element", 10},
+                                       {"brennan_schwartz", 10}};
+  const std::vector<Trial> by_anything{{"grid"},
+                                       {"explicit", 100},
+                                       {"implicit", 100},
+                                       {"crank_nicolson", 10},
+                                       {"psor", 100},
+                                       {"reduced_space", 10},
+                                       {"penalty", 10},
+                                       {"brennan_schwartz", 10},
+                                       {"finite_element", 10},
+                                       {"binomial", 30},
+                                       {"trinomial", 30}};
+  const auto joined = [](std::vector<Trial> trials, std::initializer_list<Trial> more) {
+    trials.insert(trials.end(), more);
+    return trials;
+  };
+  const std::vector<Trial> on_americans = joined(by_anything, {{"front_fixing"}, {"front_tracking", 10}});
+  return {
+      {"European", 1200, european, quadrature, joined(by_anything, {{"auto"}}), 1e-4, 10},
+      {"American call or put", 2000, american, integral, on_americans, 1e-4, 10},
+      {"The same by `Auto`", 300, desk_american, fine_grid, {{"auto"}}},
+      {"Other Americans", 300, odd_american, fine_grid, on_still_grids},
+      {"Perpetual", 100, perpetual, formula, {{"grid"}}},
+      {"European or Bermudan with dates", 900, with_dates, quadrature, on_any_grid, 1e-4, 20},
+      {"American with dividends", 1000, american_with_dividends, fine_grid, on_any_grid},
+      {"American call with dividends", 800, call_with_dividends, quadrature, on_any_grid, 1e-4, 20},
+      {"European barrier", 500, european_barrier, formula, {{"grid"}, {"finite_element", 10}, {"psor", 10}}, 1e-4, 10},
+      {"The same by `Auto`", 100, european_barrier, fine_grid, {{"auto"}}},
+      {"Other barriers", 300, other_barrier, fine_grid, on_still_grids},
+      {"Barrier on dates", 600, barrier_on_dates, quadrature, on_any_grid, 1e-4, 30},
+      {"Compound", 300, compound, quadrature, on_any_grid, 1e-4, 20},
+      {"Asian", 300, asian, paths, on_still_grids, 1e-4, 30},
+      {"Lookback", 200, continuous_lookback, formula, {{"grid"}, {"finite_element", 10}}, 1e-4, 10},
+      {"Lookback on dates", 200, lookback_on_dates, paths, on_still_grids, 1e-4, 20},
+      {"American lookback", 100, american_lookback, itself, {{"auto"}}, 1e-3},
+      {"CEV European", 500, cev_european, {"closed form", by_chi_square}, on_still_grids, 1e-4, 10},
+      {"CEV, other", 300, cev_other, fine_grid, on_still_grids},
+      {"Local volatility", 150, local_vol, fine_grid, {{"auto"}}},
+      {"Leland, uncertain", 150, nonlinear, fine_grid, {{"auto"}, {"grid", 10}}},
+      {"Jumps, European", 300, under_jumps, {"another inversion", by_inversion}, {{"auto"}, {"grid"}}, 1e-4, 30},
+      {"Jumps, other", 100, jumps_with_exercise, itself, {{"auto"}}, 3e-3},
+      {"Tiny volatility", 300, tiny_vol, quadrature, {{"auto"}}},
+      {"Whole range, European", 300, extreme_european, formula, by_anything, 1e-3},
+      {"Whole range, American",
+       300,
+       extreme_american,
+       {.description = "`Auto`", .method = "auto", .share = 1e-2},
+       on_americans,
+       1e-3}};
+}
+
+}  // namespace audit

@@ -1,0 +1,93 @@
+#pragma once
+
+// The constants of the error estimates that no theory fixes, each with its reason. They are the smallest round numbers
+// that covered the true error on random rows; bench/accuracy.cpp repeats that check on fresh ones.
+
+#include <cstddef>
+
+#include "freebound/platform/target.hpp"
+
+namespace freebound::detail::fitted {
+
+// ---- When a level counts
+
+/// The longest step, as a share of a deviation: coarser meshes are not yet converging regularly.
+inline constexpr double first_step_share = 0.3;
+/// The longest step at a barrier, as a share of the deviation between two fixings.
+inline constexpr double fixing_step_share = 1;
+
+/// Two levels of a grid can agree by chance, so an estimate takes three.
+inline constexpr std::size_t least_levels = 3;
+/// Dates, barriers and further kinks leave features that the first level barely sees, and that no layout can foresee:
+/// the exercise boundary just after a dividend, say. Three levels then understate the error on one row in 150.
+inline constexpr std::size_t least_levels_with_features = 4;
+/// So does a drift of more than this many deviations, which carries the kink to where the mesh is coarse.
+inline constexpr double mild_drift = 2;
+
+// ---- Roughness: the share of the change between two levels that is erratic, so that extrapolation leaves it
+
+/// Even on a smooth problem, two extrapolated values can agree by chance.
+inline constexpr double smooth_roughness = 0.02;
+/// Exercise on dates makes kinks whose place moves with the level.
+inline constexpr double bermudan_roughness = 0.05;
+/// An exercise boundary can lie only on a node.
+inline constexpr double free_boundary_roughness = 0.1;
+/// The error from a corridor or butterfly narrower than a cell falls only with the first power of the step.
+inline constexpr double narrow_piece_roughness = 0.5;
+/// Within this share of the expiry a kink spreads by less than the third level's step. A date that comes so soon reads
+/// it between the nodes, with an error that depends on where.
+inline constexpr double brief_period_share = 0.006, brief_period_roughness = 0.25;
+/// Without diffusion the value may meet the payoff at an angle; this many times the roughness it would otherwise have.
+inline constexpr double pure_jump_factor = 3;
+/// Without diffusion the value steps at a barrier.
+inline constexpr double pure_jump_barrier_roughness = 0.3;
+/// A ridge of the payoff that misses the nodes falls anywhere between them.
+inline constexpr double ridge_roughness = 0.5;
+/// Front fixing keeps a node on the boundary, but starts from a square root in time.
+inline constexpr double front_fixing_roughness = 0.05;
+/// Front tracking's error depends on where in its cell the marker ends.
+inline constexpr double front_tracking_roughness = 0.4;
+/// A tree's error swings with its steps: wholly unless it is smoothed, and otherwise by its exercise boundary.
+inline constexpr double plain_tree_roughness = 2, european_tree_roughness = 0.1, american_tree_roughness = 0.3;
+
+// ---- Comparing the levels of a grid or tree
+
+/// Two levels are also compared this share of a deviation to each side of the spot, where they seldom agree by the same
+/// chance.
+inline constexpr double algebraic_probe = 0.15;
+/// Extrapolated changes fall by at most this many times the raw ones' ratio. A faster fall is luck.
+inline constexpr double fastest_fall = 2;
+/// Extrapolated changes that fall this many times and keep their sign add up to a fifth of the last; a third is taken.
+inline constexpr double brisk_fall = 6, brisk_share = 1.0 / 3;
+/// Raw changes should fall by the method's ratio. Below this share of it they may have further to go than it seems.
+inline constexpr double least_fall = 0.5;
+/// The third level has only that one ratio to go by, so it must be closer.
+inline constexpr double least_first_fall = 0.75, most_first_fall = 1.5;
+/// How many times its last change the error of such an erratic sequence can be.
+inline constexpr double erratic_factor = 2;
+/// A value outside its bounds by more than its estimate has refuted it, and may be this many times further off.
+inline constexpr double refuted_factor = 10;
+/// An exercise boundary that stands still gets no help from averaging, and extrapolation adds 5/3 of its slack to it.
+inline constexpr double still_boundary_factor = 8.0 / 3;
+
+// ---- Comparing the sizes of the integral equation or Fourier integral
+
+/// As algebraic_probe; these results are smooth in the spot, so it can be wider.
+inline constexpr double spectral_probe = 0.5;
+/// A change measures the size before, so it overstates this one's error, unless the two agree by chance.
+inline constexpr double spectral_factor = 2;
+/// No size has more than forty times the accuracy of the one before.
+inline constexpr double spectral_memory = 1.0 / 40;
+/// Errors in the boundary alternate in sign and cancel in the premium. This over the cube of the nodes is left.
+inline constexpr double uncancelled_boundary_error = 100;
+
+// ---- When a sensitivity has settled
+
+/// A Greek changes by at most this share of itself between levels, which is half of what a user may expect.
+inline constexpr double greek_share = 5e-4;
+/// Or by the tolerance over this move: in the spot as a share, in years, in volatility or in rate.
+inline constexpr double greek_move = 0.1;
+/// A vega that only steers a search for a volatility may be rougher.
+inline constexpr double vega_share = 5e-3;
+
+}  // namespace freebound::detail::fitted

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <limits>
+
+#include "freebound/numerics/interpolation.hpp"
+
+namespace freebound::detail {
+
+/// The derivatives at x of a function that is smooth but for a few kinks and jumps, from the side that has none within
+/// three steps. Its values are good to `noise`. At a kink the slope is NaN and the curvature infinite; at a jump the
+/// slope is infinite and the curvature NaN. f is not read below `lowest`.
+template <std::invocable<double> Function>
+Taylor differentiate(const Function& f, double x, double step, double noise,
+                     double lowest = -std::numeric_limits<double>::max()) {
+  constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  struct Side {
+    Taylor taylor;
+    double twist;  // the third difference, which is rounding unless a break is near
+  };
+  const double here = f(x);
+  const auto side = [&](double h) {
+    const double first = f(x + h) - here;
+    const double second = f(x + 2 * h) - here;
+    const double bend = second - 2 * first;
+    return Side{{here, (first - bend / 2) / h, std::abs(bend) > noise ? bend / (h * h) : 0},
+                std::abs(f(x + 3 * h) - here - 3 * (second - first))};
+  };
+  const Side above = side(step);
+  if (x - 3 * step < lowest) return above.taylor;
+  const Side below = side(-step);
+
+  constexpr double sliver = 1e-8;  // of a step: a few roundings of x
+  const double gap = above.taylor.slope - below.taylor.slope;
+  const double leap = f(x + sliver * step) - f(x - sliver * step);
+  if (std::abs(leap) > noise + std::abs(gap) * step / 100 + 8 * sliver * step * std::abs(above.taylor.slope))
+    return {here, std::copysign(infinity, leap), nan};
+  const double doubt = 8 * (above.twist + below.twist + noise);
+  if (std::abs(gap) * step > doubt && above.twist + below.twist < 8 * noise + sliver * std::abs(gap) * step)
+    return {here, nan, std::copysign(infinity, gap)};
+  return above.twist <= below.twist ? above.taylor : below.taylor;
+}
+
+}  // namespace freebound::detail

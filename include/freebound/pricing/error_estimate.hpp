@@ -1,0 +1,97 @@
+#pragma once
+
+// What a method's levels say of its value and of the error left.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+
+#include "freebound/core/plan.hpp"
+#include "freebound/numerics/lanes.hpp"
+
+namespace freebound::detail {
+
+/// The numbers of a Sample that converge with the level.
+struct Estimate {
+  double value = 0, delta = 0, gamma = 0, theta = 0, vega = 0, rho = 0;
+
+  /// a + weight (a - b)
+  friend Estimate beyond(const Estimate& a, const Estimate& b, double weight) {
+    const auto move = [&](double Estimate::*field) { return a.*field + weight * (a.*field - b.*field); };
+    return {move(&Estimate::value), move(&Estimate::delta), move(&Estimate::gamma),
+            move(&Estimate::theta), move(&Estimate::vega),  move(&Estimate::rho)};
+  }
+};
+
+/// The error of a level that too few others have been compared with.
+inline constexpr double unknown_error = 1e300;
+
+/// One level, and how it differs from the one before.
+struct Level {
+  std::size_t rank = 0;    ///< how many levels count, this one included
+  Estimate raw{}, best{};  ///< as solved, and extrapolated
+  double error = unknown_error;
+  double boundary = unset;
+  double clearance = std::numeric_limits<double>::max();
+  double raw_change = 0, change = 0;
+  double value_change = 0;  ///< of the extrapolated value, with its sign
+};
+
+constexpr std::size_t levels_needed(const Convergence& convergence) {
+  return convergence.kind == Convergence::algebraic ? convergence.least_levels
+                                                    : (convergence.kind == Convergence::spectral ? 2 : 1);
+}
+
+/// How far apart two estimates are, at the spot and a little to each side of it.
+inline double distance(const Estimate& a, const Estimate& b, const Convergence& convergence, double clearance) {
+  const bool algebraic = convergence.kind == Convergence::algebraic;
+  const double step =
+      std::min((algebraic ? fitted::algebraic_probe : fitted::spectral_probe) * convergence.reach, clearance);
+  const double bend = algebraic ? step * step / 2 * std::abs(a.gamma - b.gamma) : 0;
+  return std::abs(a.value - b.value) + step * std::abs(a.delta - b.delta) + bend;
+}
+
+/// The error that the changes between levels show, where each divides the error by a known ratio.
+inline double algebraic_error(const Level& last, const Level& before, const Convergence& convergence) {
+  // In the exercise region the value is the payoff at every level; the noise says whether the boundary is near.
+  if (last.raw.value == before.raw.value && last.raw.value != 0) return 0;
+  // Each change counts for no less than the one before it predicts, since a smaller one is luck.
+  const double ratio = convergence.ratio;
+  const double change = std::max(last.change, last.rank > 3 ? before.change / (fitted::fastest_fall * ratio) : 0);
+  const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
+  const bool is_brisk = last.rank > 3 && convergence.roughness < fitted::free_boundary_roughness &&
+                        before.change > fitted::brisk_fall * last.change &&
+                        before.value_change * last.value_change > fitted::brisk_fall * square(last.value_change);
+  const double fall = before.raw_change / std::max(last.raw_change, std::numeric_limits<double>::min()) / ratio;
+  const bool is_erratic = fall < fitted::least_fall ||
+                          (last.rank == 3 && (fall < fitted::least_first_fall || fall > fitted::most_first_fall));
+  return (is_erratic ? fitted::erratic_factor : (is_brisk ? fitted::brisk_share : 1)) * change +
+         convergence.roughness * raw_change;
+}
+
+/// The level that a sample makes, after `before`.
+inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence) {
+  const Estimate raw{sample.value, sample.delta, sample.gamma, sample.theta, sample.vega, sample.rho};
+  const bool algebraic = convergence.kind == Convergence::algebraic;
+  Level level{.rank = before.rank + 1,
+              .raw = raw,
+              .best = raw,
+              .boundary = sample.boundary,
+              .clearance = std::min(before.clearance, sample.clearance)};
+  if (before.rank > 0) {
+    if (algebraic) {
+      level.best = beyond(raw, before.raw, 1 / (convergence.ratio - 1));
+      level.raw_change = distance(raw, before.raw, convergence, level.clearance);
+    }
+    level.change = distance(level.best, before.best, convergence, level.clearance);
+    level.value_change = level.best.value - before.best.value;
+  }
+  if (level.rank < levels_needed(convergence)) return level;
+  level.error =
+      sample.noise + (algebraic ? algebraic_error(level, before, convergence)
+                                : fitted::spectral_factor * level.change + fitted::spectral_memory * before.change);
+  return level;
+}
+
+}  // namespace freebound::detail

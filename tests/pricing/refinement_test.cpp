@@ -1,0 +1,169 @@
+// When a price is `ok`, and what is left of one that is not.
+
+#include <new>
+#include <vector>
+
+#include "support/support.hpp"
+
+namespace refinement_test {
+using fb::detail::Convergence;
+using fb::detail::Sample;
+
+const fb::AnyOption put{fb::Put{100}, fb::American{1.0}};
+const fb::BlackScholes market{100, 0.05, 0.02, 0.2};
+constexpr double benchmark_put = 6.660686;  // by Integral, FrontFixing and Grid<> alike
+
+/// Levels whose values are given, and cost a unit each.
+struct Scripted {
+  Convergence rules;
+  std::vector<double> values;
+
+  [[nodiscard]] Convergence convergence() const { return rules; }
+  [[nodiscard]] static double work(std::size_t /*level*/) { return 1; }
+
+  [[nodiscard]] Sample sample(std::size_t level, double /*spare_work*/) const {
+    if (level == values.size()) fb::detail::give_up("no more levels");
+    if (values[level] < 0) throw std::bad_alloc();
+    return {.value = values[level]};
+  }
+
+  [[nodiscard]] fb::Price refined() {
+    fb::Price price;
+    fb::detail::refine(*this, {rules, {.tolerance = {1e-4}}}).report(price, "scripted");
+    return price;
+  }
+};
+
+template <class Call>
+fb::Price best_of(const Call& call) {
+  try {
+    call();
+  } catch (const fb::NotConverged& error) {
+    return error.best();
+  }
+  return {};
+}
+
+TEST_CASE("levels that agree prove nothing until they resolve the problem", "[refinement]") {
+  const std::vector<double> blind_at_first{0, 0, 0, 2, 2, 2};
+  CHECK(Scripted{{}, blind_at_first}.refined().value == 0);
+  const fb::Price price = Scripted{{.first_level = 3}, blind_at_first}.refined();
+  CHECK((price.status == fb::Status::ok && price.value == 2));
+}
+
+TEST_CASE("levels that agree outside the bounds are not ok", "[refinement]") {
+  const fb::Price price = Scripted{{.bounds = {6, 20}}, {5, 5, 5, 5}}.refined();
+  CHECK(price.status == fb::Status::not_converged);
+  CHECK((price.value == 6 && price.error >= 1));
+}
+
+TEST_CASE("the cheap bounds hold, and are close at long expiries", "[refinement]") {
+  support::Random random(31);
+  for (int k = 0; k < support::cases(200); ++k) {
+    const double expiry = random.log_uniform(0.01, 100);
+    const fb::BlackScholes m{random.uniform(60, 150), random.uniform(0.001, 0.1), random.uniform(0.001, 0.1),
+                             random.log_uniform(0.05, 1)};
+    const fb::AnyOption option{random.vanilla(), fb::American{expiry}};
+    const auto job = fb::detail::make_job(option, m);
+    const fb::detail::Bounds bounds = cheap_bounds(job.claim, job.model);
+    const fb::Price price = fb::price(option, m, fb::Integral{}, fb::Tolerance{1e-6});
+    CAPTURE(k, expiry, support::describe(m), bounds.low, bounds.high, price.value);
+    CHECK_NEAR(bounds.nearest(price.value), price.value, 1e-6);
+  }
+  const auto job =
+      fb::detail::make_job(fb::AnyOption{fb::Put{100}, fb::American{30.0}}, fb::BlackScholes{100, 0.08, 0, 0.1});
+  CHECK(cheap_bounds(job.claim, job.model).low > 2.229);
+  CHECK(cheap_bounds(job.claim, job.model).high < 2.23);
+}
+
+TEST_CASE("the best price outlives a solver that gives up, overflows or runs out of memory", "[refinement]") {
+  for (const auto& [last, reason] :
+       {std::pair(std::vector<double>{}, "no more levels"), std::pair(std::vector{HUGE_VAL}, "overflowed"),
+        std::pair(std::vector{-1.0}, "not enough memory")}) {
+    Scripted plan{{}, {4, 1, 0.25}};
+    for (double& value : plan.values) value += 7;
+    plan.values.insert(plan.values.end(), last.begin(), last.end());
+    const fb::Price price = plan.refined();
+    CAPTURE(price.reason);
+    CHECK((price.status == fb::Status::not_converged && price.value == 7 && price.error > 0));
+    CHECK(price.reason.find(reason) != std::string::npos);
+  }
+}
+
+template <class Solver>
+void check_keeps_nan(bool on_lanes) {
+  using fb::detail::Equation;
+  const auto solved = [&]<class Real>(Real) {
+    const std::vector<Real> obstacle(4, 1.0);
+    std::vector<Real> values(4, 1.0);
+    std::vector<fb::detail::Eliminated<Real>> work(4);
+    std::vector<Equation<Real>> rows(4);
+    fb::detail::PassCount passes;
+    Solver{}.solve(
+        [](std::size_t i) {
+          return Equation<Real>{-1.0, 3.0, -1.0, i == 2 ? std::nan("") : 0.0};
+        },
+        fb::detail::ObstacleProblem<Real>{obstacle, obstacle, values, work, rows, 1.0, false, &passes});
+    return fb::detail::lane(values[2], 0);
+  };
+  CHECK(std::isnan(on_lanes ? solved(fb::detail::NarrowPack{}) : solved(0.0)));
+}
+
+TEMPLATE_TEST_CASE("no early-exercise solver clamps NaN into a number", "[refinement]", fb::BrennanSchwartz,
+                   fb::Penalty, fb::Psor, fb::ReducedSpace, fb::Projection) {
+  check_keeps_nan<TestType>(false);
+  check_keeps_nan<TestType>(true);
+}
+
+TEST_CASE("max_work bounds all the solves of a call together", "[refinement]") {
+  // A local volatility is read at every node and stage, which takes a unit of work at least.
+  double reads = 0;
+  const fb::LocalVol counted{{100, 0.05, 0.02}, [&](double /*spot*/, double /*time*/) { return ++reads, 0.2; }};
+  for (const double work : {3e5, 1e6, 3e6}) {
+    reads = 0;
+    const fb::Price best = best_of([&] { (void)fb::greeks(put, counted, fb::Tolerance{1e-8, work}); });
+    CHECK((reads < work / 2 && reads > work / 20));
+    CHECK_AGREE(best, support::known(benchmark_put, 1e-6));
+  }
+}
+
+TEST_CASE("max_work bounds a solver's own iterations", "[refinement]") {
+  using Sweeps = fb::Grid<fb::Rannacher, fb::Psor>;
+  const fb::Tolerance tolerance{1e-3, 3e7};
+  CHECK(fb::price(put, market, Sweeps{}, tolerance).status == fb::Status::ok);
+  const fb::Price best = best_of([&] { (void)fb::price(put, market, Sweeps{.exercise = {.omega = 0.02}}, tolerance); });
+  CHECK(best.reason.find("max_work") != std::string::npos);
+  CHECK_NEAR(best.value, benchmark_put, 0.05);
+}
+
+TEST_CASE("a search shares one max_work, and keeps its best volatility", "[refinement]") {
+  const fb::Equity paying{100, 0.05, 0.0, 0.25, {{0.4, 2}}};
+  const double quote = fb::price(put, paying, fb::Tolerance{1e-5}).value;
+  const fb::Price best = best_of([&] { (void)fb::implied_vol(put, paying, quote, fb::Tolerance{1e-8, 1e6}); });
+  CHECK((best.error > 1e-8 && best.error < 1e-3));
+  CHECK_NEAR(best.value, 0.25, best.error + 1e-6);
+}
+
+TEST_CASE("a front of a fixed size that loses its boundary is not ok", "[refinement]") {
+  const fb::BlackScholes steep{100, 0.02, 0.3, 0.01};
+  const fb::AnyOption long_put{fb::Put{100}, fb::American{30.0}};
+  const fb::FrontFixing coarse{.space_steps = 16, .time_steps = 4};
+  CHECK(best_of([&] { (void)fb::price(long_put, steep, coarse); }).reason.find("boundary was lost") !=
+        std::string::npos);
+  CHECK_THROWS_AS(fb::solve(long_put, steep, coarse), fb::NotConverged);
+}
+
+TEST_CASE("a result names what really ran", "[refinement]") {
+  using Textbook = fb::Grid<fb::CrankNicolson, fb::Psor, fb::Dirichlet, fb::HeatTransform>;
+  const fb::Tolerance loose{1e-2};
+  CHECK(fb::price(put, market, fb::Grid<>{}, loose).method == "grid");
+  CHECK(fb::price(put, market, Textbook{}, loose).method == "grid/crank_nicolson/psor/heat_transform");
+  CHECK(fb::price(fb::AnyOption{fb::Put{100}, fb::European{1.0}}, market, Textbook{50, 20}).method ==
+        "grid/crank_nicolson/heat_transform");
+  const fb::AnyOption call{fb::Call{100}, fb::American{1.0}};
+  CHECK(fb::price(call, market, fb::FrontFixing{}, loose).method == "front_fixing");
+  CHECK(fb::price(call, fb::BlackScholes{100, 0.05, 0, 0.2}, fb::FrontFixing{}, loose).method == "formula");
+  CHECK(fb::price(call, fb::BlackScholes{100, 0.05, 0.02, 1e-7}, fb::Grid<>{}).method == "limit");
+}
+
+}  // namespace refinement_test
