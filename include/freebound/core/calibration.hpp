@@ -34,9 +34,9 @@ inline constexpr double bermudan_roughness = 0.05;
 inline constexpr double free_boundary_roughness = 0.1;
 /// The error from a corridor or butterfly narrower than a cell falls only with the first power of the step.
 inline constexpr double narrow_piece_roughness = 0.5;
-/// Within this share of the expiry a kink spreads by less than the third level's step. A date that comes so soon reads
+/// Within this share of the expiry a kink spreads by less than the fourth level's step. A date that comes so soon reads
 /// it between the nodes, with an error that depends on where.
-inline constexpr double brief_period_share = 0.006, brief_period_roughness = 0.25;
+inline constexpr double brief_period_share = 0.002, brief_period_roughness = 0.25;
 /// Without diffusion the value may meet the payoff at an angle; this many times the roughness it would otherwise have.
 inline constexpr double pure_jump_factor = 3;
 /// Without diffusion the value steps at a barrier.

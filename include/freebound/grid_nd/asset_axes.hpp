@@ -46,8 +46,10 @@ struct AssetAxes {
       const double correlation = model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b));
       return correlation == 0 ? trace : correlation;
     };
-    Eigen::SelfAdjointEigenSolver<Matrix> principal;
-    principal.computeDirect(Matrix::NullaryExpr(entry).eval());
+    // Aligned for any processor, since the linker may take Eigen's code from a file that was built for another.
+    alignas(64) const Matrix correlations = Matrix::NullaryExpr(entry);
+    alignas(64) Eigen::SelfAdjointEigenSolver<Matrix> principal;
+    principal.computeDirect(correlations);
     for (std::size_t k = 0; k < N; ++k) {
       const double eigenvalue = std::max(principal.eigenvalues()(static_cast<Eigen::Index>(k)), 0.0);
       const double length = std::sqrt(std::max(eigenvalue, least_eigenvalue));

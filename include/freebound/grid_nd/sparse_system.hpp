@@ -9,7 +9,17 @@
 
 #include "freebound/core/errors.hpp"
 
-namespace freebound::detail {
+// Eigen aligns and frees its memory in a way that depends on the processor, under symbols that do not. So this class is
+// the one part of `detail` that all targets share, and is never inlined: a program then has one file's copy of it all.
+#if defined(__clang__)
+#define FREEBOUND_ONE_COPY [[gnu::noinline]]
+#elif defined(__GNUC__)
+#define FREEBOUND_ONE_COPY [[gnu::noipa]]
+#else
+#define FREEBOUND_ONE_COPY
+#endif
+
+namespace freebound_detail {
 
 /// A sparse matrix A, and the LU factors of 1 - weight A. The unknowns are eliminated in their own order.
 template <class Real = double>  // keeps Eigen from being instantiated unless this is used
@@ -18,18 +28,20 @@ class SparseSystem {
   /// What the factors may take, with the room that Eigen reserves for them.
   static constexpr double bytes_an_unknown = 4000;
 
-  SparseSystem(const std::vector<Eigen::Triplet<Real>>& entries, int size) : matrix_(size, size) {
+  FREEBOUND_ONE_COPY SparseSystem(const std::vector<Eigen::Triplet<Real>>& entries, int size) : matrix_(size, size) {
     matrix_.setFromTriplets(entries.begin(), entries.end());
     constexpr double least_pivot = 1e-3;  // of the largest in its column; swapping rows would spoil the order
     solver_.setPivotThreshold(least_pivot);
   }
 
+  FREEBOUND_ONE_COPY ~SparseSystem() {}
+
   /// sum += weight A x
-  void add_product(double weight, std::span<const Real> x, std::span<Real> sum) const {
+  FREEBOUND_ONE_COPY void add_product(double weight, std::span<const Real> x, std::span<Real> sum) const {
     view(sum).noalias() += weight * (matrix_ * Eigen::Map<const Vector>(x.data(), matrix_.rows()));
   }
 
-  void factorise(double weight) {
+  FREEBOUND_ONE_COPY void factorise(double weight) {
     Matrix identity(matrix_.rows(), matrix_.cols());
     identity.setIdentity();
     const Matrix system = identity - weight * matrix_;
@@ -41,11 +53,11 @@ class SparseSystem {
     // Where it cannot allocate, it leaves a message and no status.
     if (solver_.lastErrorMessage().starts_with("UNABLE")) throw std::bad_alloc();
     if (!solver_.lastErrorMessage().empty() || solver_.info() != Eigen::Success)
-      give_up("the unsplit system is singular");
+      freebound::detail::give_up("the unsplit system is singular");
   }
 
   /// Replaces b by the x with (1 - weight A) x = b.
-  void solve(std::span<Real> b) const { view(b) = solver_.solve(view(b)).eval(); }
+  FREEBOUND_ONE_COPY void solve(std::span<Real> b) const { view(b) = solver_.solve(view(b)).eval(); }
 
  private:
   using Matrix = Eigen::SparseMatrix<Real>;
@@ -57,4 +69,4 @@ class SparseSystem {
   Eigen::SparseLU<Matrix, Eigen::NaturalOrdering<int>> solver_;
 };
 
-}  // namespace freebound::detail
+}  // namespace freebound_detail

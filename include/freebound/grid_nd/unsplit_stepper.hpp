@@ -71,7 +71,7 @@ template <TimeScheme Scheme>
 class UnsplitStepper {
   using Real =
       std::conditional_t<TimeScheme<Scheme>, double, void>;  // named so, Eigen is compiled only if this is used
-  using System = SparseSystem<Real>;
+  using System = freebound_detail::SparseSystem<Real>;
 
  public:
   static constexpr double bytes_a_node = System::bytes_an_unknown;

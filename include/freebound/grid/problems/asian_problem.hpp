@@ -49,8 +49,7 @@ class AsianProblem {
   }
 
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
-    return {
-        .reach = market_.spot * layout.deviation, .bounds = {0}, .least_levels = fitted::least_levels_with_features};
+    return {.reach = market_.spot * layout.deviation, .bounds = {0}};
   }
 
   [[nodiscard]] Rates rates(double middle, double time) const {
