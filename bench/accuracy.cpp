@@ -90,6 +90,7 @@ void price_cases(const std::vector<Case*>& cases, book::Settings settings, doubl
 }
 
 std::array<double, 5> greeks_of(const book::Answer& answer) {
+  if (!answer.deltas.empty()) return {answer.deltas[0], answer.gammas[0], answer.theta, answer.vega, answer.rho};
   return {answer.delta, answer.gamma, answer.theta, answer.vega, answer.rho};
 }
 

@@ -30,9 +30,23 @@ Row bates(Random& random) {
   Row row = heston(random);
   row.model = "bates";
   row.expiry = random.log_uniform(0.05, 5);
+  if (row.payoff == "call" && row.yield.at(0) == 0) row.exercise = "american";  // and never exercised early
   row.parameters.insert({{"intensity", random.log_uniform(0.05, 2)},
                          {"jump_mean", random.uniform(-0.3, 0.05)},
                          {"jump_vol", random.uniform(0.05, 0.3)}});
+  return row;
+}
+
+/// One parameter goes anywhere in its permitted range.
+Row extreme_heston(Random& random) {
+  Row row = heston(random);
+  const int field = random.whole(0, 5);
+  if (field == 0) row.parameters["v0"] = random.log_uniform(1e-6, 100);
+  if (field == 1) row.parameters["kappa"] = random.log_uniform(1e-4, 1e4);
+  if (field == 2) row.parameters["theta"] = random.log_uniform(1e-6, 100);
+  if (field == 3) row.parameters["xi"] = random.log_uniform(1e-2, 100);
+  if (field == 4) row.parameters["rho"] = random.one_of({-1.0, 1.0, random.uniform(-1, 1)});
+  if (field == 5) row.expiry = random.log_uniform(1e-4, 100);
   return row;
 }
 
@@ -98,6 +112,7 @@ Row on_assets(Random& random, std::size_t count) {
     row.assets.push_back({random.uniform(85, 115) * (is_short ? 0.8 / (size - 1) : 1), random.uniform(0, 0.06),
                           random.uniform(0.1, 0.6), is_spread ? (is_short ? -1 : 1) : 1 / size});
   }
+  row.vol = row.assets[0].vol;  // the scale of a nudge
   if (is_spread) row.strike = random.uniform(10, 30);
   // The third correlation is drawn given the first asset, which keeps the matrix positive.
   const auto correlation = [&] { return random.chance(0.15) ? random.uniform(0.9, 0.99) : random.uniform(-0.8, 0.9); };
@@ -129,6 +144,13 @@ Row reducible_american(Random& random) {
   return row;
 }
 
+Row geometric_of_three(Random& random) {
+  Row row = three_assets(random);
+  while (!row.is("geometric")) row = three_assets(random);
+  row.exercise = "american";
+  return row;
+}
+
 Row other_american(Random& random) {
   Row row = two_assets(random);
   row.exercise = "american";
@@ -141,23 +163,32 @@ std::vector<Family> families_in_more_dimensions() {
   const Judge inversion{"another inversion", by_inversion};
   const Judge conditioning{"quadrature", by_conditioning};
   const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.2};
-  return {
-      {"Heston European", 100, heston, inversion, {{"grid"}, {"auto", 0.01}, {"auto", 0.01}, {"unsplit"}}, 1e-3, 20},
-      {"Heston, other at expiry", 60, heston_at_expiry, inversion, {{"auto"}}, 1e-3},
-      {"Heston barrier, rho = 0", 30, uncorrelated_barrier, {"sine series", by_sine_series}, {{"auto"}}, 1e-3},
-      {"Heston barrier", 30, heston_barrier, itself, {{"auto"}}, 1e-3},
-      {"Heston with exercise", 30, heston_with_exercise, itself, {{"auto"}}, 1e-3},
-      {"Bates European", 30, bates, inversion, {{"grid"}, {"auto", 0.01}}, 1e-3},
-      {"Two assets, European", 80, two_assets, conditioning, {{"grid"}, {"auto"}, {"auto"}, {"unsplit", 3}}, 1e-3},
-      {"Two assets, reducible",
-       30,
-       reducible_american,
-       {.description = "`Integral`", .method = "integral", .share = 1e-3},
-       {{"grid"}},
-       1e-3},
-      {"Two assets, American", 20, other_american, itself, {{"auto"}}, 3e-3},
-      {"Three assets, basket or spread", 60, three_in_a_basket, conditioning, {{"auto"}}, 2e-4},
-      {"Three assets on the grid", 30, three_assets, conditioning, {{"grid"}}, 1e-2}};
+  const Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
+  return {{"Heston European",
+           100,
+           heston,
+           inversion,
+           {{"auto", 0.01}, {"grid"}, {"grid"}, {"grid"}, {"unsplit"}},
+           1e-3,
+           20},
+          {"Heston, other at expiry", 50, heston_at_expiry, inversion, {{"auto"}}, 1e-3},
+          {"Heston barrier, rho = 0", 30, uncorrelated_barrier, {"sine series", by_sine_series}, {{"auto"}}, 1e-3},
+          {"Heston barrier", 30, heston_barrier, itself, {{"auto"}}, 1e-3},
+          {"Heston with exercise", 20, heston_with_exercise, itself, {{"auto"}}, 1e-3},
+          {"Bates", 20, bates, inversion, {{"auto"}, {"grid"}}, 1e-3},
+          {"Two assets, European",
+           80,
+           two_assets,
+           conditioning,
+           {{"auto"}, {"grid"}, {"grid"}, {"grid"}, {"unsplit", 10}},
+           1e-3,
+           20},
+          {"Two assets, reducible", 30, reducible_american, integral, {{"grid"}}, 1e-3},
+          {"Two assets, American", 20, other_american, itself, {{"auto"}}, 3e-3},
+          {"Three assets, basket or spread", 60, three_in_a_basket, conditioning, {{"auto"}}, 2e-4},
+          {"Three assets on the grid", 20, three_assets, conditioning, {{"grid"}}, 1e-2},
+          {"Three assets, reducible", 6, geometric_of_three, integral, {{"grid"}}, 1e-2},
+          {"Whole range, Heston", 40, extreme_heston, inversion, {{"auto"}, {"grid", 10}}, 1e-3}};
 }
 
 }  // namespace audit

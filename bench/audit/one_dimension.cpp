@@ -350,6 +350,27 @@ Row extreme(Random& random, Row row) {
   return row;
 }
 
+/// One parameter of the jumps goes anywhere in its permitted range.
+Row extreme_jumps(Random& random) {
+  Row row = under_jumps(random);
+  const auto one = [&](std::initializer_list<std::pair<const char*, double>> choices) {
+    const auto [name, value] = random.one_of(choices);
+    row.parameters[name] = value;
+  };
+  const double intensity = random.log_uniform(1e-4, 1e4);
+  const double rate = random.log_uniform(0.01, 1e4);
+  if (row.model == "merton")
+    one({{"intensity", intensity}, {"jump_mean", random.uniform(-10, 3)}, {"jump_vol", random.log_uniform(1e-4, 3)}});
+  if (row.model == "kou")
+    one({{"intensity", intensity}, {"up_rate", 1 + rate}, {"down_rate", rate}, {"p_up", random.whole(0, 1)}});
+  if (row.model == "variance_gamma")
+    one({{"sigma", random.log_uniform(1e-3, 1.2)},
+         {"theta", -random.log_uniform(1e-3, 20)},
+         {"nu", random.log_uniform(0.01, 5)}});
+  if (row.model == "cgmy") one({{"C", intensity}, {"G", rate}, {"M", 1 + rate}, {"Y", random.uniform(-2, 1.99)}});
+  return row;
+}
+
 Row extreme_european(Random& random) { return extreme(random, desk(random)); }
 Row extreme_american(Random& random) { return extreme(random, desk_american(random)); }
 
@@ -411,6 +432,7 @@ std::vector<Family> families_in_one_dimension() {
       {"Jumps, European", 300, under_jumps, {"another inversion", by_inversion}, {{"auto"}, {"grid"}}, 1e-4, 30},
       {"Jumps, other", 100, jumps_with_exercise, itself, {{"auto"}}, 3e-3},
       {"Tiny volatility", 300, tiny_vol, quadrature, {{"auto"}}},
+      {"Whole range, jumps", 100, extreme_jumps, {"another inversion", by_inversion}, {{"auto"}, {"grid", 100}}},
       {"Whole range, European", 300, extreme_european, formula, by_anything, 1e-3},
       {"Whole range, American",
        300,

@@ -136,7 +136,7 @@ Above over_gamma_clock(const Row& row, double level) {
              std::exp(log_density) * at_rest;
     };
     double sum = at_rest;
-    for (int k = -240; k < 40; ++k) sum += adaptive(integrand, k / 4.0, (k + 1) / 4.0, finest);
+    for (int k = -240; k < 40; ++k) sum += adaptive(integrand, k / 4.0, (k + 1) / 4.0, finest * (1 + shape));
     return sum;
   };
   return {mean(0), mean(1)};

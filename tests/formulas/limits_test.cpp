@@ -32,7 +32,7 @@ TEST_CASE("a Greek that does not exist is NaN or infinite", "[formulas]") {
 }
 
 TEST_CASE("a hair from the strike at expiry, the Greeks are the payoff's", "[formulas]") {
-  for (const double gap : {1e-8, 1e-6, 5e-4, 1e-3, 2.5e-3, 1.0}) {
+  for (const double gap : {1e-8, 1e-6, 5e-4, 1e-3, 1.5e-3, 2.5e-3, 1.0}) {
     for (const double side : {-1, 1}) {
       CAPTURE(gap, side);
       const fb::Greeks call = at_expiry(fb::Call{100}, 100 + side * gap);
@@ -73,6 +73,29 @@ TEST_CASE("the limit's error covers a kink on the path", "[formulas]") {
     REQUIRE(limit.method == "limit");
     CHECK_AGREE(limit, fb::price(option, m, fb::Formula{}, fb::Tolerance{1e-3}));
   }
+}
+
+TEST_CASE("the limit does not stand in where a payout lies between its paths", "[formulas]") {
+  // Between the strike and the barrier, the last fixing alone matters.
+  const fb::Barrier narrow{fb::AnyOption{fb::DigitalCall{105.13}, fb::European{1.0}}, {.upper = 105.15, .fixings = 2}};
+  const fb::BlackScholes calm{100, 0.05, 0, 5e-4};
+  const auto digital = [&](double strike) {
+    return fb::price(fb::AnyOption{fb::DigitalCall{strike}, fb::European{1.0}}, calm);
+  };
+  try {
+    CHECK_AGREE(fb::price(narrow, calm, fb::Tolerance{1e-2, 1e7}),
+                support::combined(1, digital(105.13), -1, digital(105.15)));
+  } catch (const fb::NotConverged& error) {
+    CHECK(error.best().error > 1e-2);
+  }
+  // A dividend spreads the paths that it leaves by a hundred times.
+  const fb::AnyOption butterfly{fb::Butterfly{1.1, 1.2, 1.3}, fb::European{1.0}};
+  CHECK(fb::price(butterfly, fb::Equity{100, 0.0, 0.0, 0.01, {{0.5, 99}}}, fb::Tolerance{1e-3}).value > 4e-3);
+}
+
+TEST_CASE("a known path that overflows is no price", "[formulas]") {
+  CHECK_THROWS_AS(fb::price(fb::AnyOption{fb::Call{50}, fb::American{1e4}}, fb::BlackScholes{100, 0.08, 0, 0}),
+                  fb::NotConverged);
 }
 
 TEST_CASE("a tiny strike has a default tolerance above rounding", "[formulas]") {

@@ -230,4 +230,14 @@ TEST_CASE("the quadrature of a basket gives the closed forms of its special case
   CHECK_AGREE(basket(0, {1, -1, 0}, assets), call(90, {100, 0.02, 0.01, std::sqrt(0.07)}));
 }
 
+TEST_CASE("a spread whose first-order moves cancel is not lost between the quadrature's points", "[grid_nd]") {
+  const auto value = [](double correlation) {
+    return fb::price(OnAssets<2>{{Right::call, Index::basket, 202.95, {{1, -1}}}, fb::European{1.0}},
+                     fb::Assets<2>{{300, 100}, 0, {}, {0.1, 0.3}, {correlation}}, fb::Tolerance{1e-3})
+        .value;
+  };
+  CHECK(value(1) > 4e-3);
+  CHECK_NEAR(value(1 - 5e-8), value(1), 1e-3);
+}
+
 }  // namespace grid_nd_test

@@ -93,14 +93,14 @@ TEST_CASE("a payoff that throws inside a pack fails its own row only", "[batch]"
 TEST_CASE("whatever a payoff throws fails its own row only, with a status that fits", "[batch]") {
   const auto failing = [](int how) {
     const auto payoff = [how](double s) {
-      if (s < 60 && how == 1) throw 42;
+      if (how == 1) throw 42;
       if (s < 60 && how == 2) throw std::bad_alloc();
       return std::max(100 - s, 0.0);
     };
     return fb::Option{std::function(payoff), fb::American{1.0}};
   };
   const std::vector options{failing(0), failing(1), failing(2), failing(0)};
-  std::vector<fb::Price> prices(options.size());
+  std::vector<fb::Greeks> prices(options.size());
   fb::price_all(options, fb::BlackScholes{100, 0.05, 0, 0.3}, prices, {.tolerance = 1e-3});
   CHECK((prices[0].status == fb::Status::ok && prices[3].status == fb::Status::ok));
   CHECK(prices[1].status == fb::Status::invalid);

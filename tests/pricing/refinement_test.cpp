@@ -153,6 +153,20 @@ TEST_CASE("a front of a fixed size that loses its boundary is not ok", "[refinem
   CHECK_THROWS_AS(fb::solve(long_put, steep, coarse), fb::NotConverged);
 }
 
+/// Its second move is far too long.
+struct Lopsided {
+  static fb::Moves moves(const fb::TreeStep& step) {
+    return {-std::sqrt(step.variance), 3 * std::sqrt(step.variance), 0.5};
+  }
+};
+
+TEST_CASE("one solve of a fixed size may be a little outside the bounds, but not far", "[refinement]") {
+  const fb::AnyOption call{fb::Call{100}, fb::American{1.0}};
+  const fb::BlackScholes plain{100, 0.05, 0, 0.2};
+  CHECK(fb::price(call, plain, fb::Binomial<>{.steps = 10}).value < fb::price(call, plain).value - 0.1);
+  CHECK_THROWS_AS(fb::price(call, plain, fb::Binomial<Lopsided>{.steps = 100}), fb::NotConverged);
+}
+
 TEST_CASE("a result names what really ran", "[refinement]") {
   using Textbook = fb::Grid<fb::CrankNicolson, fb::Psor, fb::Dirichlet, fb::HeatTransform>;
   const fb::Tolerance loose{1e-2};
@@ -164,6 +178,7 @@ TEST_CASE("a result names what really ran", "[refinement]") {
   CHECK(fb::price(call, market, fb::FrontFixing{}, loose).method == "front_fixing");
   CHECK(fb::price(call, fb::BlackScholes{100, 0.05, 0, 0.2}, fb::FrontFixing{}, loose).method == "formula");
   CHECK(fb::price(call, fb::BlackScholes{100, 0.05, 0.02, 1e-7}, fb::Grid<>{}).method == "limit");
+  CHECK_REFUSED("no dividends", fb::price(call, fb::Equity{100, 0.05, 0.0, 1e-7, {{0.5, 5}}}, fb::Integral{}));
 }
 
 }  // namespace refinement_test

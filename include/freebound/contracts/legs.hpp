@@ -46,6 +46,8 @@ class Legs {
     return sum;
   }
 
+  [[nodiscard]] bool has_several() const { return count_ > 1; }
+
   /// One put or one call.
   [[nodiscard]] bool is_vanilla() const {
     return is_one_sided() && front().shares == front().side && front().cash == -front().side * front().strike;

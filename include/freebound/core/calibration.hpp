@@ -15,6 +15,8 @@ namespace freebound::detail::fitted {
 inline constexpr double first_step_share = 0.3;
 /// The longest step at a barrier, as a share of the deviation between two fixings.
 inline constexpr double fixing_step_share = 1;
+/// The longest step of a basket's quadrature, as a share of the width of its blurred kink.
+inline constexpr double basket_step_share = 2;
 
 /// Two levels of a grid can agree by chance, so an estimate takes three.
 inline constexpr std::size_t least_levels = 3;
@@ -30,8 +32,8 @@ inline constexpr double mild_drift = 2;
 inline constexpr double smooth_roughness = 0.02;
 /// Exercise on dates makes kinks whose place moves with the level.
 inline constexpr double bermudan_roughness = 0.05;
-/// An exercise boundary can lie only on a node.
-inline constexpr double free_boundary_roughness = 0.1;
+/// An exercise boundary can lie only on a node, and of several kinks some may lie between nodes.
+inline constexpr double free_boundary_roughness = 0.1, several_kinks_roughness = 0.1;
 /// The error from a corridor or butterfly narrower than a cell falls only with the first power of the step.
 inline constexpr double narrow_piece_roughness = 0.5;
 /// Within this share of the expiry a kink spreads by less than the fourth level's step. A date that comes so soon reads
@@ -39,6 +41,8 @@ inline constexpr double narrow_piece_roughness = 0.5;
 inline constexpr double brief_period_share = 0.002, brief_period_roughness = 0.25;
 /// Without diffusion the value may meet the payoff at an angle; this many times the roughness it would otherwise have.
 inline constexpr double pure_jump_factor = 3;
+/// Gamma then has ripples that the value has not, so levels are compared over only this share of the usual reach.
+inline constexpr double pure_jump_reach = 0.2;
 /// Without diffusion the value steps at a barrier.
 inline constexpr double pure_jump_barrier_roughness = 0.3;
 /// A ridge of the payoff that misses the nodes falls anywhere between them.
@@ -67,6 +71,8 @@ inline constexpr double least_first_fall = 0.75, most_first_fall = 1.5;
 inline constexpr double erratic_factor = 2;
 /// A value outside its bounds by more than its estimate has refuted it, and may be this many times further off.
 inline constexpr double refuted_factor = 10;
+/// One solve of a fixed size has no estimate, and is refuted only this share of the contract's scale outside them.
+inline constexpr double gross_error = 0.1;
 /// An exercise boundary that stands still gets no help from averaging, and extrapolation adds 5/3 of its slack to it.
 inline constexpr double still_boundary_factor = 8.0 / 3;
 
@@ -80,6 +86,15 @@ inline constexpr double spectral_factor = 2;
 inline constexpr double spectral_memory = 1.0 / 40;
 /// Errors in the boundary alternate in sign and cancel in the premium. This over the cube of the nodes is left.
 inline constexpr double uncancelled_boundary_error = 100;
+
+// ---- The limit at a tiny volatility
+
+/// A path ever strays so far twice as often as it ends there; another factor of two is margin.
+inline constexpr double straying_factor = 4;
+/// The paths stray in proportion, which is lognormal only up to about this deviation.
+inline constexpr double widest_limit = 0.02;
+/// A path that travels fewer deviations than this is left to a mesh, which resolves it at little cost.
+inline constexpr double least_limit_travel = 50;
 
 // ---- When a sensitivity has settled
 

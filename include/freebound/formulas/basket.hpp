@@ -45,13 +45,26 @@ class BasketPlan {
     }
   }
 
-  [[nodiscard]] static Convergence convergence() {
-    return {.kind = Convergence::spectral, .bounds = {0}, .first_level = 1};
+  [[nodiscard]] Convergence convergence() const {
+    // The first variable blurs the payoff's kink over about this width in the others, which a level must resolve.
+    double slope = 0;
+    double bend = 0;
+    for (std::size_t a = 0; a < N; ++a) {
+      slope += shares_[a] * loadings_[0][a];
+      for (std::size_t k = 1; k < N; ++k) bend += std::abs(shares_[a]) * square(loadings_[k][a]);
+    }
+    std::size_t first = 1;
+    while (work(first) < beyond_reach &&
+           step(first) * bend > fitted::basket_step_share * std::abs(slope) + tails * size_)
+      ++first;
+    return {.kind = Convergence::spectral, .bounds = {0}, .first_level = first};
   }
 
   [[nodiscard]] double work(std::size_t level) const {
-    constexpr double cost_of_a_point = 200;
-    return cost_of_a_point * std::pow(2 * reach_ / step(level) + 1, N - 1);
+    constexpr double cost_of_a_point = 300;
+    constexpr double most_points = 2e5;  // beyond them the grid is the better hope
+    const double points = std::pow(2 * reach_ / step(level) + 1, N - 1);
+    return points > most_points ? beyond_reach : cost_of_a_point * points;
   }
 
   [[nodiscard]] Sample sample(std::size_t level, double /*spare_work*/) const {

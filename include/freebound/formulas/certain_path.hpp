@@ -32,7 +32,10 @@ class CertainPath {
   [[nodiscard]] double value() const { return best_; }
 
  private:
-  void offer(double payout) { best_ = std::max(best_, discount_ * payout); }
+  /// NaN, from a path that has overflowed, is never passed over.
+  static double better(double a, double b) { return is_finite(a + b) ? std::max(a, b) : a + b; }
+
+  void offer(double payout) { best_ = better(best_, discount_ * payout); }
 
   void touch() {
     if (claim_.knocks_in()) {
@@ -71,8 +74,8 @@ class CertainPath {
   [[nodiscard]] double best_on_the_way(double span, double growth, double rate) const {
     const auto payout = [&](double t) { return std::exp(-rate * t) * claim_.payoff(spot_ * std::exp(growth * t)); };
     const double end = spot_ * std::exp(growth * span);
-    if (end == spot_) return std::max(payout(0), payout(span));
-    double best = std::max(payout(0), payout(span));
+    double best = better(payout(0), payout(span));
+    if (end == spot_ || !is_finite(best)) return best;
     if constexpr (std::same_as<Form, Legs>) {
       // A discounted call or put is stationary only where the spot is K r/q.
       const double turn = std::log(claim_.payoff.front().strike * rate / ((rate - growth) * spot_)) / growth;

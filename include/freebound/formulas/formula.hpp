@@ -28,6 +28,8 @@ inline constexpr bool may_suit<Formula, Option<P, American>> =
 
 /// A result that needs no refinement.
 struct ExactPlan {
+  static constexpr bool checks_own_bounds = true;  // they are closed forms too
+
   Sample result;
   double floor = -std::numeric_limits<double>::max();
 

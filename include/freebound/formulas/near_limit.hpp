@@ -7,9 +7,9 @@
 // the noise ever goes so far. It is of the order of the variance, or of the deviation beside a kink.
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "freebound/formulas/limit.hpp"
@@ -17,13 +17,14 @@
 
 namespace freebound::detail {
 
-struct NearLimit {};
+/// Stands in for a method, on claims that the method would take.
+template <class Method>
+struct NearLimit {
+  Method method{};
+};
 
-template <>
-inline constexpr std::string_view method_name<NearLimit> = method_name<Limit>;
-
-/// The most by which a law multiplies the volatility along the known path.
-inline double vol_factor(const Dynamics<Lognormal>& /*model*/, double /*expiry*/) { return 1; }
+template <class Method>
+inline constexpr std::string_view method_name<NearLimit<Method>> = method_name<Limit>;
 
 /// How far the known path moves in ln S, there and back, with the dividends as shares of today's spot.
 inline double travel(const Equity& market, double expiry) {
@@ -36,95 +37,142 @@ inline double travel(const Equity& market, double expiry) {
   return distance;
 }
 
-inline double vol_factor(const Dynamics<Elasticity>& model, double expiry) {
+/// The deviation of ln S at expiry, under the highest volatility that the known path meets.
+inline double path_deviation(const Dynamics<Lognormal>& model, double expiry) {
+  return std::sqrt(integral_of_square(model.vol, expiry));
+}
+
+inline double path_deviation(const Dynamics<Elasticity>& model, double expiry) {
   const double growth = std::exp(travel(model, expiry));
   double lowest = model.spot / growth;
   for (const Dividend& dividend : dividends_until(model, expiry)) lowest = after_dividend(lowest, dividend);
-  return std::max(model.law.vol(std::max(lowest, min_amount), 0, 1), model.law.vol(model.spot * growth, 0, 1));
-}
-
-inline constexpr int stray_halvings = 28;  // the first step below is still longer than same_date
-
-/// The market whose known path lies `deviations` above the given one's at every time. The deviation grows like a square
-/// root, which the yield follows in steps that shrink towards today.
-inline Equity strayed(Equity market, double expiry, double deviations) {
-  std::vector<double> times;
-  for (int k = 0; k <= stray_halvings; ++k) times.push_back(std::ldexp(expiry, -k));
-  for (const Curve::Step& step : market.yield.steps()) times.push_back(std::min(step.until, expiry));
-  std::sort(times.begin(), times.end());
-  std::vector<Curve::Step> steps;
-  double from = 0;
-  double offset = 0;
-  for (const double time : times) {
-    if (time == from) continue;
-    const double next = deviations * std::sqrt(integral_of_square(market.vol, time));
-    steps.push_back({time, market.yield(from) - (next - std::exchange(offset, next)) / (time - from)});
-    from = time;
-  }
-  market.yield = Curve(std::move(steps));
-  return market;
-}
-
-/// The error of value_at(0), from value_at(z) on paths that are z deviations off.
-template <std::invocable<double> Function>
-double error_from_straying(const Function& value_at) {
-  constexpr int paths = 13;
-  constexpr double spacing = 0.5;
-  double before = value_at(-paths * spacing);
-  double here = value_at((1 - paths) * spacing);
-  double error = 0;
-  for (int k = 1 - paths; k < paths; ++k) {
-    const double after = value_at((k + 1) * spacing);
-    // A path ever strays by z deviations twice as often as it ends there; another factor of two is margin.
-    error += 4 * normal_cdf(-std::max(std::abs(k) - 1, 0) * spacing) * std::abs(before - 2 * here + after);
-    before = std::exchange(here, after);
-  }
-  return error;
+  const double level = std::sqrt(integral_of_square(model.vol, expiry));
+  return std::max(model.law.vol(std::max(lowest, min_amount), 0, level), model.law.vol(model.spot * growth, 0, level));
 }
 
 template <class Law>
-concept HasVolFactor = requires(const Dynamics<Law> model) {
-  vol_factor(model, 1.0);
+concept HasPathDeviation = requires(const Dynamics<Law> model) {
+  path_deviation(model, 1.0);
 };
 
-template <HasVolFactor Law>
-double largest_deviation(const Dynamics<Law>& model, double expiry) {
-  return vol_factor(model, expiry) * std::sqrt(integral_of_square(model.vol, expiry));
-}
+class NearLimitPlan {
+ public:
+  NearLimitPlan(const Claim<Legs>& claim, const Equity& market, double deviation, Wanted wanted)
+      : claim_(&claim), market_(&market), deviation_(deviation), wanted_(wanted) {}
 
-template <HasVolFactor Law>
-std::string_view objection(const Claim<Legs>& claim, const Dynamics<Law>& model, const NearLimit& /*method*/) {
-  constexpr double widest = 0.02;  // the paths below stray in proportion, which is lognormal only for small moves
-  constexpr double sharpest = 50;  // deviations of travel that a mesh can resolve at little cost
-  const double deviation = largest_deviation(model, claim.expiry());
-  if (claim.style() == Style::perpetual || !(deviation < std::min(widest, travel(model, claim.expiry()) / sharpest)))
-    return "the vol is too high to be taken as zero";
-  std::vector<double> levels = claim.payoff.kinks(0, max_amount);
-  if (claim.barrier.lower && claim.barrier.upper) levels = {*claim.barrier.lower, *claim.barrier.upper};
-  const auto hide_between_paths = [&](double low, double high) { return high < low * (1 + 2 * deviation); };
-  return std::adjacent_find(levels.begin(), levels.end(), hide_between_paths) == levels.end()
+  [[nodiscard]] Convergence convergence() const {
+    return {.kind = Convergence::exact, .bounds = {claim_->floor(market_->spot)}};
+  }
+
+  [[nodiscard]] double work(std::size_t level) const {
+    constexpr double cost_of_a_date = 2000;  // on some two hundred paths
+    std::size_t dates = halvings + market_->dividends.size() + claim_->exercise.times.size();
+    for (const Curve* curve : {&market_->rate, &market_->yield, &market_->vol}) dates += curve->steps().size();
+    return level > 0 ? beyond_reach : cost_of_a_date * (static_cast<double>(dates) + claim_->barrier.fixings);
+  }
+
+  [[nodiscard]] Sample sample(std::size_t /*level*/, double /*spare_work*/) const {
+    Sample sample = certain_sample(*claim_, *market_, market_->spot, wanted_);
+    const double error = error_of(*claim_) + error_between_paths();
+    // Vega, which the known path takes as zero, is about the error over the volatility.
+    const double vega = wanted_ == Wanted::value ? 0 : error * std::sqrt(claim_->expiry()) / deviation_;
+    sample.noise += at_least(fitted::greek_move * vega, error);
+    return sample;
+  }
+
+ private:
+  static constexpr int halvings = 28;  // of the expiry; what is left is still longer than same_date
+
+  /// The error of value_at(0), from value_at(z) on paths that are z deviations off.
+  template <std::invocable<double> Function>
+  static double error_from_straying(const Function& value_at) {
+    constexpr int paths = 13;
+    constexpr double spacing = 0.5;
+    double before = value_at(-paths * spacing);
+    double here = value_at((1 - paths) * spacing);
+    double error = 0;
+    for (int k = 1 - paths; k < paths; ++k) {
+      const double after = value_at((k + 1) * spacing);
+      error += normal_cdf(-std::max(std::abs(k) - 1, 0) * spacing) * std::abs(before - 2 * here + after);
+      before = std::exchange(here, after);
+    }
+    return fitted::straying_factor * error;
+  }
+
+  /// The market whose known path bends away like a square root of the time, and ends `offset` higher in ln S. The yield
+  /// does that, in steps that shrink towards today.
+  [[nodiscard]] Equity bent(double offset) const {
+    const double expiry = claim_->expiry();
+    std::vector<double> times;
+    for (int k = 0; k <= halvings; ++k) times.push_back(std::ldexp(expiry, -k));
+    for (const Curve::Step& step : market_->yield.steps()) times.push_back(std::min(step.until, expiry));
+    std::sort(times.begin(), times.end());
+    std::vector<Curve::Step> steps;
+    double from = 0;
+    for (const double time : times) {
+      if (time > from)
+        steps.push_back({time, market_->yield(from) - offset / (std::sqrt(expiry * time) + std::sqrt(expiry * from))});
+      from = time;
+    }
+    Equity market = *market_;
+    market.yield = Curve(std::move(steps));
+    return market;
+  }
+
+  /// Shifting the whole path overstates the noise of an early exercise, and bending it lets the holder choose between
+  /// equally good times with foresight. Each errs on the safe side, so the smaller stands.
+  [[nodiscard]] double error_of(const Claim<Legs>& claim) const {
+    const double spot = market_->spot;
+    const double shifted = error_from_straying(
+        [&](double z) { return CertainPath(claim, *market_, spot * (1 + z * deviation_), 0).value(); });
+    if (wanted_ != Wanted::value || !is_flat(market_->vol, claim.expiry())) return shifted;
+    const double within_first_step = std::ldexp(shifted, -halvings / 2);
+    return std::min(shifted, within_first_step + error_from_straying([&](double z) {
+                               return CertainPath(claim, bent(z * deviation_), spot, 0).value();
+                             }));
+  }
+
+  /// A payout between two strikes or barriers could hide between two paths. Each of those alone cannot.
+  [[nodiscard]] double error_between_paths() const {
+    double error = 0;
+    const European at_expiry{claim_->expiry()};
+    if (claim_->payoff.has_several()) {
+      for (const Leg& leg : claim_->payoff) error += error_of({{leg}, at_expiry});
+    }
+    const BarrierTerms& terms = claim_->barrier;
+    for (const BarrierTerms& alone : {BarrierTerms{.lower = terms.lower, .fixings = terms.fixings},
+                                      BarrierTerms{.upper = terms.upper, .fixings = terms.fixings}}) {
+      if (!alone.lower && !alone.upper) continue;
+      const double at_stake = terms.rebate + std::abs(claim_->payoff(alone.lower ? *alone.lower : *alone.upper)) +
+                              claim_->scale(market_->spot);
+      error += error_of({{{.cash = at_stake}}, at_expiry, alone});
+    }
+    return error;
+  }
+
+  const Claim<Legs>* claim_;
+  const Equity* market_;
+  double deviation_;
+  Wanted wanted_;
+};
+
+template <HasPathDeviation Law, class Method>
+std::string_view objection(const Claim<Legs>& claim, const Dynamics<Law>& model, const NearLimit<Method>& limit,
+                           Wanted wanted) {
+  if (const std::string_view own = objection_to(claim, model, limit.method, wanted); !own.empty()) return own;
+  const double widest = std::min(fitted::widest_limit, travel(model, claim.expiry()) / fitted::least_limit_travel);
+  // Exercise at one time could mask the kinks of a butterfly at another.
+  const bool shows_every_kink =
+      claim.style() == Style::european || (claim.style() != Style::perpetual && !claim.payoff.has_several());
+  return path_deviation(model, claim.expiry()) < widest && shows_every_kink && !is_sized(limit.method)
              ? ""
-             : "the strikes or barriers are too close for the vol to be taken as zero";
+             : "the vol cannot be taken as zero";
 }
 
-template <HasVolFactor Law>
-ExactPlan plan(const Claim<Legs>& claim, const Dynamics<Law>& model, const NearLimit& /*method*/, Wanted wanted) {
-  const double expiry = claim.expiry();
-  const double factor = vol_factor(model, expiry);
-  const double deviation = largest_deviation(model, expiry);
-  Sample sample = certain_sample(claim, model, model.spot, wanted);
-  // Shifting the whole path overstates the noise of an early exercise, and bending it lets the holder choose between
-  // equally good times with foresight. Each errs on the safe side, so the smaller stands.
-  const double shifted = error_from_straying(
-      [&](double z) { return CertainPath(claim, model, model.spot * (1 + z * deviation), 0).value(); });
-  const double bent = error_from_straying(
-      [&](double z) { return CertainPath(claim, strayed(model, expiry, z * factor), model.spot, 0).value(); });
-  const double first_step = std::ldexp(shifted, -stray_halvings / 2);  // within which the bent paths are straight
-  const double error = wanted == Wanted::value ? std::min(shifted, bent + first_step) : shifted;
-  // The path's own Greeks hold only where vega, which is about the error over the vol, is nothing to speak of.
-  const double vega_error = wanted == Wanted::value ? 0 : fitted::greek_move * error * std::sqrt(expiry) / deviation;
-  sample.noise += std::max(error, vega_error);
-  return {sample, claim.floor(model.spot)};
+template <HasPathDeviation Law, class Method>
+NearLimitPlan plan(const Claim<Legs>& claim, const Dynamics<Law>& model, const NearLimit<Method>& /*limit*/,
+                   Wanted wanted) {
+  return {claim, model, path_deviation(model, claim.expiry()), wanted};
 }
 
 }  // namespace freebound::detail

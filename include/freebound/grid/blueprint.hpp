@@ -85,6 +85,12 @@ class Blueprint {
     return total_steps(layout_.periods) * static_cast<double>(steps_factor(level));
   }
 
+  /// Takes the stages with which another ends its periods of exercise.
+  void follow_exercise_of(const Blueprint& other) {
+    for (std::size_t k = 0; k < layout_.periods.size(); ++k)
+      layout_.periods[k].follows_exercise = other.layout_.periods[k].exercisable;
+  }
+
   /// Takes over another's time steps, so that the two can advance together.
   void keep_pace_with(const Blueprint& other) {
     step_doublings_ = other.step_doublings_;
@@ -128,7 +134,9 @@ class Blueprint {
     constexpr int probes = P::varies_in_time ? 16 : 1;
     std::vector<double> nodes;
     std::vector<double> spots;
-    mesh_.fill(0, nodes, spots);
+    // Between pins a level's shortest cell is less than half that of the level before, so a refinement looks ahead.
+    const std::size_t level = requested ? 0 : 2;
+    mesh_.fill(level, nodes, spots);
     double worst = 0;
     for (const Period& period : layout_.periods) {
       for (int probe = 0; probe < probes; ++probe) {
@@ -136,7 +144,7 @@ class Blueprint {
         worst = max(worst, stiffness(problem, problem.rates(time, time), nodes, spots));
       }
     }
-    share_stable_steps(layout_.periods, worst / limit, requested);
+    share_stable_steps(layout_.periods, std::ldexp(worst, -2 * static_cast<int>(level)) / limit, requested);
   }
 
   Layout layout_;

@@ -18,6 +18,7 @@ struct Period {
   /// Step j ends (j/steps)^2 of the way, since an exercise boundary leaves `from` like a square root.
   bool graded = false;
   std::size_t steps = 1;
+  bool follows_exercise = false;  ///< it must take the very stages of an exercisable period that is solved beside it
 };
 
 /// Shares out about `total` steps, at least one to a period, by a power of the periods' lengths.
@@ -89,8 +90,8 @@ class Clock {
     const auto count = static_cast<double>(steps);
     const double odd = 2 * static_cast<double>(step_) + 1;
     length_ = (period.from - period.to) * (period.graded ? odd / (count * count) : 1 / count);
-    stages_ = scheme_.stages(
-        {step_, period.graded && step_ > 0 ? odd / (odd - 2) : 1, period.exercisable && step_ + 1 == steps});
+    stages_ = scheme_.stages({step_, period.graded && step_ > 0 ? odd / (odd - 2) : 1,
+                              (period.exercisable || period.follows_exercise) && step_ + 1 == steps});
   }
 
   Scheme scheme_{};

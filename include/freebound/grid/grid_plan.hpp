@@ -30,6 +30,7 @@ class GridPlan {
       blueprint_.keep_pace_with(blueprint);
     else
       blueprint.keep_pace_with(blueprint_);
+    blueprint_.follow_exercise_of(blueprint);
     companion_ = std::make_unique<Companion>(Companion{std::move(owner), std::move(option), std::move(blueprint)});
   }
 

@@ -12,6 +12,8 @@
 #include <numbers>
 #include <optional>
 
+#include "freebound/platform/target.hpp"
+
 namespace freebound {
 
 namespace detail {

@@ -18,15 +18,18 @@ Taylor differentiate(const Function& f, double x, double step, double noise,
   constexpr double infinity = std::numeric_limits<double>::infinity();
   struct Side {
     Taylor taylor;
-    double twist;  // the third difference, which is rounding unless a break is near
+    double bends;  // the sizes of its two second differences
+    double twist;  // their difference, which is rounding unless a break is near
   };
   const double here = f(x);
   const auto side = [&](double h) {
     const double first = f(x + h) - here;
     const double second = f(x + 2 * h) - here;
     const double bend = second - 2 * first;
+    const double next_bend = f(x + 3 * h) - here - 2 * second + first;
     return Side{{here, (first - bend / 2) / h, std::abs(bend) > noise ? bend / (h * h) : 0},
-                std::abs(f(x + 3 * h) - here - 3 * (second - first))};
+                std::abs(bend) + std::abs(next_bend),
+                std::abs(next_bend - bend)};
   };
   const Side above = side(step);
   if (x - 3 * step < lowest) return above.taylor;
@@ -37,10 +40,10 @@ Taylor differentiate(const Function& f, double x, double step, double noise,
   const double leap = f(x + sliver * step) - f(x - sliver * step);
   if (std::abs(leap) > noise + std::abs(gap) * step / 100 + 8 * sliver * step * std::abs(above.taylor.slope))
     return {here, std::copysign(infinity, leap), nan};
-  const double doubt = 8 * (above.twist + below.twist + noise);
+  const double doubt = 8 * (above.bends + below.bends + noise);
   if (std::abs(gap) * step > doubt && above.twist + below.twist < 8 * noise + sliver * std::abs(gap) * step)
     return {here, nan, std::copysign(infinity, gap)};
-  return above.twist <= below.twist ? above.taylor : below.taylor;
+  return above.bends <= below.bends ? above.taylor : below.taylor;
 }
 
 }  // namespace freebound::detail

@@ -7,6 +7,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "freebound/platform/target.hpp"
+
 #if defined(__GNUC__) && !defined(FREEBOUND_PORTABLE)
 #define FREEBOUND_INLINE [[gnu::always_inline]] inline
 // Inlines all that a hot loop calls. In a large file GCC's budget for inlining runs out, which halves the speed.
@@ -27,8 +29,6 @@
 #include <emmintrin.h>
 #elif defined(__aarch64__)
 #include <arm_neon.h>
-
-#include "freebound/platform/target.hpp"
 #endif
 #else
 #define FREEBOUND_INLINE inline

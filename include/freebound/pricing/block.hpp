@@ -105,7 +105,11 @@ class BlockPricer {
         if (outcomes_[one.row].status == Status::unsupported && outcomes_[one.row].reason.empty())
           outcomes_[one.row].reason = one.objection;
         if (!spent_.empty()) spent_[one.row] = one.goal.spent;
-        if (order_.wanted == Wanted::greeks) mark_kink(one.job, outcomes_[one.row]);
+        try {
+          if (order_.wanted == Wanted::greeks) mark_kink(one.job, outcomes_[one.row]);
+        } catch (...) {
+          fail(one.row);
+        }
       }
     }
   }
@@ -118,9 +122,8 @@ class BlockPricer {
     for (Pending& one : pending_) {
       const Status status = outcomes_[one.row].status;
       if (status == Status::ok || status == Status::invalid) continue;
-      const std::string_view objection = objection_to(one.job.claim, one.job.model, candidate, one.goal.wanted);
-      if (!std::same_as<Candidate, NearLimit>) one.objection = objection;
-      if (!objection.empty()) continue;
+      one.objection = objection_to(one.job.claim, one.job.model, candidate, one.goal.wanted);
+      if (!one.objection.empty()) continue;
       try {
         auto steps = plan(one.job.claim, one.job.model, candidate, one.goal.wanted);
         const Convergence convergence = one.job.convergence_of(steps);

@@ -32,6 +32,10 @@ bool pays_only_cash([[maybe_unused]] const Claim& claim) {
     return requires { claim.payoff.function; };
 }
 
+/// Such a plan is so fast that the bounds would be a good part of its cost.
+template <class P>
+concept ChecksOwnBounds = P::checks_own_bounds;
+
 /// A contract and a model, checked and lowered.
 template <class Claim, class Model>
 struct Job {
@@ -46,14 +50,18 @@ struct Job {
       return model.spot;
   }
 
-  /// A millionth of the contract's scale in one dimension, and ten times more for each further one.
-  [[nodiscard]] double default_tolerance() const {
-    constexpr double share = dimensions<Model> == 1 ? 1e-6 : (dimensions<Model> == 2 ? 1e-5 : 1e-4);
+  /// The size of the contract.
+  [[nodiscard]] double scale() const {
     double scale = claim.scale(spot());
     // Shares make the value, and so its rounding, as large as the spot, however small the strike.
     constexpr double least_share_of_spot = 1e-2;
     if (!pays_only_cash(claim)) scale = std::max(scale, least_share_of_spot * spot());
-    return share * (scale > 0 ? scale : 1);
+    return scale > 0 ? scale : 1;
+  }
+
+  /// A millionth of that in one dimension, and ten times more for each further one.
+  [[nodiscard]] double default_tolerance() const {
+    return (dimensions<Model> == 1 ? 1e-6 : (dimensions<Model> == 2 ? 1e-5 : 1e-4)) * scale();
   }
 
   [[nodiscard]] Goal goal(const std::optional<double>& tolerance, double max_work, Wanted wanted) const {
@@ -62,14 +70,12 @@ struct Job {
     return result;
   }
 
-  /// The plan's own, within the job's cheap bounds. A closed form is its own bound.
+  /// The plan's own, within the job's cheap bounds.
   template <Plan P>
   [[nodiscard]] Convergence convergence_of(const P& plan) const {
     Convergence result = plan.convergence();
-    if constexpr (
-        requires { cheap_bounds(claim, model); } && !requires { requires P::checks_own_bounds; }) {
-      if (result.kind != Convergence::exact) result.bounds = result.bounds.within(cheap_bounds(claim, model));
-    }
+    if constexpr (!ChecksOwnBounds<P> && requires { cheap_bounds(claim, model); })
+      result.bounds = result.bounds.within(cheap_bounds(claim, model));
     return result;
   }
 };
@@ -97,9 +103,9 @@ auto methods_for(const Claim& claim, const Model& model, const Method& method) {
   if constexpr (std::same_as<Method, Auto>)
     return fastest_methods(claim, model);
   else if constexpr (std::same_as<Method, Formula>)
-    return std::tuple(method, NearLimit{});
+    return std::tuple(method, NearLimit<Method>{method});
   else
-    return std::tuple(NearLimit{}, method);
+    return std::tuple(NearLimit<Method>{method}, method);
 }
 
 template <class Method, class Claim, class Model>
@@ -118,8 +124,9 @@ bool is_limit(const Job<Claim, Model>& job) {
 template <class Claim, class Model, class Result>
 void mark_kink(const Job<Claim, Model>& job, Result& result) {
   if constexpr (requires { job.claim.floor(job.model.spot); }) {
+    if (!is_finite(result.delta)) return;
     const double paid = job.claim.paid_today(job.model.spot);
-    if (!is_finite(paid + result.delta) || paid == 0 || result.value > paid + rounding_error(std::abs(paid))) return;
+    if (!is_finite(paid) || paid == 0 || result.value > paid + rounding_error(std::abs(paid))) return;
     const Taylor payoff = spot_derivatives(job.claim.payoff, job.model.spot, std::abs(paid) + job.model.spot);
     if (!is_finite(payoff.slope)) std::tie(result.delta, result.gamma) = std::pair(payoff.slope, payoff.curvature);
   }

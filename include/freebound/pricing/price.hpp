@@ -33,8 +33,9 @@ Outcome<Model> attempt(const Job<Claim, Model>& job, const Method& method, Goal&
   Outcome<Model> outcome;
   try {
     auto steps = plan(job.claim, job.model, method, goal.wanted);
-    const Refinement refinement = refine(steps, once ? Refinement::single_solve(steps.convergence().method)
-                                                     : Refinement(job.convergence_of(steps), goal));
+    const Convergence convergence = job.convergence_of(steps);
+    const Refinement refinement =
+        refine(steps, once ? Refinement::single_solve(convergence, job.scale()) : Refinement(convergence, goal));
     goal.spent = refinement.spent();
     refinement.report(outcome, method_name<Method>);
     if constexpr (requires { steps.complete(outcome); }) {
@@ -60,15 +61,11 @@ Outcome<Model> outcome_of(const Job<Claim, Model>& job, const Method& method, co
   Outcome<Model> outcome;
   outcome.status = Status::unsupported;
   std::string_view objection;
-  const bool once = is_sized(method) && !order.tolerance;
   try_each<Claim, Model>(methods_for(job.claim, job.model, method), [&](auto candidate) {
     if constexpr (requires { candidate.threads; })
       candidate.threads = order.threads > 0 ? order.threads : candidate.threads;
-    constexpr bool is_stand_in = std::same_as<decltype(candidate), NearLimit>;
-    if (is_stand_in && once) return false;
-    const std::string_view against = objection_to(job.claim, job.model, candidate, goal.wanted);
-    if (against.empty()) keep_better(outcome, attempt(job, candidate, goal, once));
-    if (!is_stand_in) objection = against;
+    objection = objection_to(job.claim, job.model, candidate, goal.wanted);
+    if (objection.empty()) keep_better(outcome, attempt(job, candidate, goal, is_sized(candidate) && !order.tolerance));
     return outcome.status == Status::ok;
   });
   if (outcome.status == Status::unsupported && outcome.reason.empty()) outcome.reason = objection;

@@ -31,9 +31,14 @@ class Refinement {
  public:
   Refinement(const Convergence& convergence, const Goal& goal) : convergence_(convergence), goal_(goal) {}
 
-  /// Takes one level, whatever it costs, and reports no error.
-  static Refinement single_solve(std::string_view method) {
-    return {{.kind = Convergence::unchecked, .method = method}, {{beyond_reach, beyond_reach}, Wanted::greeks}};
+  /// Takes one level, whatever it costs, and reports its value as it is, with no error. A coarse solve may well be a
+  /// little outside the bounds, so they are widened by a share of the contract's scale.
+  static Refinement single_solve(const Convergence& convergence, double scale) {
+    const double slack = fitted::gross_error * scale;
+    return {{.kind = Convergence::unchecked,
+             .bounds = {convergence.bounds.low - slack, convergence.bounds.high + slack},
+             .method = convergence.method},
+            {{beyond_reach, beyond_reach}, Wanted::greeks}};
   }
 
   [[nodiscard]] bool holds() const {
@@ -62,7 +67,10 @@ class Refinement {
     goal_.spent += sample.unforeseen_work;
     Level level = next_level(levels_ > convergence_.first_level ? last_ : Level{}, sample, convergence_);
     if (!is_finite(level.best.value + level.error)) return give_up(overflow);
-    if (sample.has_lost_boundary && convergence_.kind == Convergence::unchecked) give_up(lost_boundary);
+    if (convergence_.kind == Convergence::unchecked) {
+      if (sample.has_lost_boundary) give_up(lost_boundary);
+      if (convergence_.bounds.nearest(sample.value) != sample.value) give_up(far_out_of_bounds);
+    }
     if (goal_.wanted == Wanted::solution)
       level.error += std::abs(level.best.value - level.raw.value);  // it is not extrapolated
     level.error = within_bounds(level.best.value, level.error);
@@ -116,6 +124,8 @@ class Refinement {
  private:
   static constexpr std::string_view overflow =
       "the solve overflowed: the spot, rate, vol or expiry is too extreme for this method";
+  static constexpr std::string_view far_out_of_bounds =
+      "the value is far outside its bounds; take more steps, or give a tolerance";
 
   /// A whole solution is solved once more, to be kept.
   [[nodiscard]] bool can_afford(double work) const {

@@ -59,13 +59,13 @@ const Trade<Contract, Model>& as_trade(const Trade<Contract, Model>& row) {
   return row;
 }
 
-/// A vector, array or span of Vanilla or Trade.
+/// A sized random-access range of Vanilla or Trade.
 template <class Rows>
 concept Book = std::ranges::random_access_range<Rows> && std::ranges::sized_range<Rows> && requires(const Rows rows) {
   as_trade(*std::ranges::begin(rows));
 };
 
-/// A vector, array or span of contracts.
+/// The same of contracts.
 template <class Contracts>
 concept Chain = std::ranges::random_access_range<Contracts> && std::ranges::sized_range<Contracts> &&
     Lowerable<std::ranges::range_value_t<Contracts>>;

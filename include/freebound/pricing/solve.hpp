@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <memory>
+#include <new>
 #include <optional>
 
 #include "freebound/core/solution.hpp"
@@ -122,8 +123,13 @@ auto solve_checked(const Contract& contract, const Model& model, const Method& m
     static_assert(has_solution,
                   "freebound: solve needs a grid, tree or boundary method, and a contract whose value depends on the "
                   "spots alone.");
-    if constexpr (has_solution)
-      return solution_of(Job{lower(Checked{}, contract), lower(Checked{}, model)}, method, tolerance, max_work, keep);
+    if constexpr (has_solution) {
+      try {
+        return solution_of(Job{lower(Checked{}, contract), lower(Checked{}, model)}, method, tolerance, max_work, keep);
+      } catch (const std::bad_alloc&) {
+        give_up(std::string(out_of_memory));
+      }
+    }
   }
 }
 

@@ -17,10 +17,13 @@ struct TermOf {
   using Type = NoTerm;
 };
 
-/// A perpetual option is an American one whose expiry is so far off that the difference, which decays at the rate
-/// r + mu^2 / (2 sigma^2) of the equivalent put, is below the edge chance.
-inline double settling_time(const Flat<double>& put) {
-  return -std::log(edge_chance) * 2 * square(put.vol) / touch_discriminant(put);
+/// A perpetual option is an American one whose expiry is so far off that the difference is below the edge chance. For
+/// the equivalent put that decays at the rate r + mu^2 / (2 sigma^2), once a drift has had time to reach the boundary.
+inline double settling_time(const AsPut<double>& option) {
+  const Flat<double>& put = option.market;
+  const double distance = std::max(std::log(put.spot / option.strike * (1 - 1 / perpetual_power(put, -1))), 0.0);
+  return 2 * (std::max(-put.drift(), 0.0) * distance - std::log(edge_chance) * square(put.vol)) /
+         touch_discriminant(put);
 }
 
 /// A claim on one spot, under any law. It refers to the claim and the model, which must outlive it.
@@ -38,7 +41,7 @@ class SpotProblem {
   SpotProblem(const Claim<Form>& claim, const Dynamics<Law>& model) : claim_(&claim), model_(&model) {
     if constexpr (std::same_as<Form, Legs>) {
       if (claim.style() == Style::perpetual) {
-        dates_ = {{.time = 0}, {.time = settling_time(as_put(claim.payoff.front(), flat(model, 0)).market)}};
+        dates_ = {{.time = 0}, {.time = settling_time(as_put(claim.payoff.front(), flat(model, 0)))}};
       }
     }
     if (dates_.empty()) dates_ = calendar(claim, model);
@@ -182,6 +185,7 @@ class SpotProblem {
   [[nodiscard]] double roughness(const Layout& layout) const {
     if (has_narrow_piece(layout)) return fitted::narrow_piece_roughness;
     if (has_brief_period(layout)) return fitted::brief_period_roughness;
+    if (kinks_.size() > 1) return fitted::several_kinks_roughness;
     if (claim_->style() == Style::european) return fitted::smooth_roughness;
     const bool has_free_boundary = (layout.region != Region::nowhere || claim_->knocks_in()) && !stops_at_its_strike();
     return has_free_boundary ? fitted::free_boundary_roughness : fitted::bermudan_roughness;

@@ -104,9 +104,15 @@ class JumpTerm {
     if (problem.model().vol(0) > 0) return;
     // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
     // which costs an order and leaves gamma too rough to say anything of the value.
-    if (problem.claim().style() != Style::european) convergence.roughness *= fitted::pure_jump_factor;
-    if (problem.claim().has_barrier())
-      convergence = {.ratio = 2, .roughness = fitted::pure_jump_barrier_roughness, .bounds = convergence.bounds};
+    if (problem.claim().style() != Style::european) {
+      convergence.roughness *= fitted::pure_jump_factor;
+      convergence.reach *= fitted::pure_jump_reach;
+      convergence.least_levels = fitted::least_levels_with_features;
+    }
+    if (!problem.claim().has_barrier()) return;
+    convergence.ratio = 2;
+    convergence.roughness = std::max(convergence.roughness, fitted::pure_jump_barrier_roughness);
+    convergence.reach = 0;
   }
 
   template <class P>

@@ -30,7 +30,7 @@ class PolicyTerm {
   static void prepare(Layout& layout, const P& problem, Wanted /*wanted*/) {
     layout.needs_monotone_steps = true;
     // The choice of variance at a step in the payoff errs in proportion to the cell there.
-    constexpr double width_of_a_step = 0.01;  // in deviations
+    constexpr double width_of_a_step = 5e-4;  // in deviations
     for (const double kink : problem.kinks()) {
       const bool steps = is_jump(break_at(problem.claim().payoff, kink), kink);
       if (steps && layout.region == Region::nowhere && kink > layout.low && kink < layout.high)
