@@ -28,7 +28,7 @@ class Nodes {
     // Seven local deviations up.
     for (int stride = 0; stride < 28 && top < std::log(row.spot) + 25; ++stride)
       top += std::max(row.local_vol(std::exp(top), 0) * std::sqrt(row.expiry), row.deviation(row.expiry)) / 4;
-    linear_below_ = row.spot * std::min(std::exp(-4 * row.deviation(row.expiry)), 0.1);
+    linear_below_ = std::min(row.spot, row.strike) * std::min(std::exp(-4 * row.deviation(row.expiry)), 0.1);
     pins_ = {0, row.spot, std::exp(top)};
     crowds_ = {{position(row.spot), deviation / 2}};
     for (const double level : row.breaks()) {

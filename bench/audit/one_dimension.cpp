@@ -53,13 +53,18 @@ void draw_curves(Random& random, Row& row) {
   if (random.chance(0.3)) step(row.vol, 0.4 * row.vol.at(0));
 }
 
-/// Regular ones, or one or two that are tiny, huge, or days from either end.
+/// Regular ones; one that is most of the spot; or one or two that are tiny, large, or days from either end.
 void draw_dividends(Random& random, Row& row) {
   if (random.chance(0.4)) {
     const double period = std::max(0.25, row.expiry / 8);
     const double first = random.uniform(0.01, 1) * std::min(period, row.expiry);
     const double cash = random.log_uniform(0.1, 3);
     for (int k = 0; first + k * period < row.expiry; ++k) row.dividends.push_back({first + k * period, cash});
+    return;
+  }
+  if (random.chance(0.1) && !row.has_barrier()) {
+    row.dividends = {{random.uniform(0, row.expiry), random.log_uniform(20, 400)}};
+    row.spot += row.dividends[0].cash;
     return;
   }
   for (int count = random.whole(1, 2); count > 0; --count) {

@@ -90,7 +90,9 @@ TEST_CASE("the limit does not stand in where a payout lies between its paths", "
   }
   // A dividend spreads the paths that it leaves by a hundred times.
   const fb::AnyOption butterfly{fb::Butterfly{1.1, 1.2, 1.3}, fb::European{1.0}};
-  CHECK(fb::price(butterfly, fb::Equity{100, 0.0, 0.0, 0.01, {{0.5, 99}}}, fb::Tolerance{1e-3}).value > 4e-3);
+  // Its area is 0.01, and the spot ends about normal, with a mean of 1 and a deviation of 0.707.
+  CHECK_NEAR(fb::price(butterfly, fb::Equity{100, 0.0, 0.0, 0.01, {{0.5, 99}}}, fb::Tolerance{1e-3}).value, 0.0054,
+             1.1e-3);
 }
 
 TEST_CASE("a known path that overflows is no price", "[formulas]") {

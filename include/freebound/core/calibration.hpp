@@ -59,6 +59,9 @@ inline constexpr double plain_tree_roughness = 2, european_tree_roughness = 0.1,
 /// Two levels are also compared this share of a deviation to each side of the spot, where they seldom agree by the same
 /// chance.
 inline constexpr double algebraic_probe = 0.15;
+/// Under Heston the exercise boundary sweeps past the spot as the variance moves, which leaves gamma far rougher than
+/// the value; levels are compared over only this share of the usual reach.
+inline constexpr double swept_boundary_reach = 0.3;
 /// Extrapolated changes fall by at most this many times the raw ones' ratio. A faster fall is luck.
 inline constexpr double fastest_fall = 2;
 /// Extrapolated changes that fall this many times and keep their sign add up to a fifth of the last; a third is taken.

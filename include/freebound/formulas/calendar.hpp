@@ -86,8 +86,8 @@ std::vector<Date> calendar(const Claim<Form>& claim, const Equity& market) {
   return calendar(claim.exercise, claim.barrier.fixings, claim.overlay, market);
 }
 
-inline double after_dividends(double spot, const Date& date) {
-  for (const Dividend& dividend : date.dividends) spot = after_dividend(spot, dividend);
+inline double after_dividends(double spot, std::span<const Dividend> dividends) {
+  for (const Dividend& dividend : dividends) spot = after_dividend(spot, dividend);
   return spot;
 }
 

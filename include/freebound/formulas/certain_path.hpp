@@ -47,7 +47,7 @@ class CertainPath {
   }
 
   void pass(const Date& date) {
-    spot_ = after_dividends(spot_, date);
+    spot_ = after_dividends(spot_, date.dividends);
     if ((date.fixing || claim_.is_watched_always()) && claim_.is_beyond_barrier(spot_)) touch();
     if (date.exercise && alive_ && !over_) offer(claim_.payoff(spot_));
   }

@@ -44,8 +44,7 @@ inline double path_deviation(const Dynamics<Lognormal>& model, double expiry) {
 
 inline double path_deviation(const Dynamics<Elasticity>& model, double expiry) {
   const double growth = std::exp(travel(model, expiry));
-  double lowest = model.spot / growth;
-  for (const Dividend& dividend : dividends_until(model, expiry)) lowest = after_dividend(lowest, dividend);
+  const double lowest = after_dividends(model.spot / growth, dividends_until(model, expiry));
   const double level = std::sqrt(integral_of_square(model.vol, expiry));
   return std::max(model.law.vol(std::max(lowest, min_amount), 0, level), model.law.vol(model.spot * growth, 0, level));
 }

@@ -30,6 +30,9 @@ class WithKnockIn {
     return result;
   }
 
+  bool start_finer(double work_ratio) requires requires(Inner inner) { inner.start_finer(1.0); }
+  { return main_.start_finer(work_ratio) && (!forgone_ || forgone_->start_finer(work_ratio)); }
+
   [[nodiscard]] double work(std::size_t level) const {
     return main_.work(level) + (forgone_ ? forgone_->work(level) : 0);
   }

@@ -42,6 +42,10 @@ class AssetProblem {
     }
   }
 
+  [[nodiscard]] AssetProblem finer(double gain) const {
+    return {*claim_, *model_, static_cast<std::int64_t>(gain * static_cast<double>(cells_)), wanted_};
+  }
+
   [[nodiscard]] std::vector<Period> periods() const {
     std::vector<Period> periods = periods_between(calendar(claim_->exercise, 0, std::nullopt, Equity{.vol = 0.0}));
     for (Period& period : periods) period.graded = period.exercisable = claim_->style() == Style::american;

@@ -24,11 +24,21 @@ class HestonProblem {
         mesh_(layout_, Spacing::stretched, cells, fewest_cells),
         vol_mesh_(vol_recipe(model.law, claim.expiry(), wanted), variance_cells(cells.has_value())) {}
 
+  [[nodiscard]] HestonProblem finer(double gain) const {
+    const auto scaled = [&](std::size_t cells) { return static_cast<std::size_t>(gain * static_cast<double>(cells)); };
+    HestonProblem result = *this;
+    result.mesh_ = {layout_, Spacing::stretched, static_cast<std::int64_t>(scaled(mesh_.cells(0))), fewest_cells};
+    result.vol_mesh_ = {vol_recipe(spot_part_.model().law, spot_part_.claim().expiry(), Wanted::value),
+                        scaled(vol_mesh_.cells(0))};
+    return result;
+  }
+
   [[nodiscard]] std::vector<Period> periods() const { return layout_.periods; }
 
   [[nodiscard]] Convergence convergence() const {
     Convergence result = spot_part_.convergence(layout_);
     result.first_level = mesh_.first_level();
+    if (layout_.region != Region::nowhere) result.reach *= fitted::swept_boundary_reach;
     return result;
   }
 

@@ -35,6 +35,7 @@ concept ProblemNd = requires(const P problem, typename P::Level level, Field fie
   { problem.nodes(0) } -> std::same_as<double>;
   { problem.extra_cost(0) } -> std::same_as<double>;    // for each node and step, beyond the stepper's
   { problem.extra_memory(0) } -> std::same_as<double>;  // in bytes
+  { problem.finer(1.5) } -> std::same_as<P>;            // with that many times the cells along each axis
   { problem.convergence() } -> std::same_as<Convergence>;
   { problem.at_level(0, Shift{}) } -> std::same_as<typename P::Level>;
   { level.coefficients() } -> std::same_as<Coefficients<P::dims>>;
@@ -84,6 +85,17 @@ class PlanNd {
     Convergence result = problem_.convergence();
     result.method = scheme_name<Scheme>;
     return result;
+  }
+
+  /// Starts afresh, on levels that take up to `work_ratio` times as much. False if that would gain too little.
+  bool start_finer(double work_ratio) {
+    constexpr double margin = 0.92;  // the numbers of cells and steps are rounded
+    constexpr double least_gain = 1.15;
+    const double gain =
+        std::min(margin * std::pow(work_ratio, 1.0 / static_cast<double>(P::dims + step_doublings_)), 2.0);
+    if (!(gain >= least_gain)) return false;
+    *this = PlanNd(problem_.finer(gain), method_, wanted_);
+    return true;
   }
 
   [[nodiscard]] double work(std::size_t level) const {

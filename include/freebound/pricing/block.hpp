@@ -75,11 +75,7 @@ class BlockPricer {
     outcomes_.resize(rows);
   }
 
-  void fail(std::size_t row) {
-    Outcome<Model> failure;
-    static_cast<Price&>(failure) = current_failure();
-    keep_better(outcomes_[row], std::move(failure));
-  }
+  void fail(std::size_t row) { record_failure(outcomes_[row]); }
 
   /// Queues a row, or prices it at once if it has no use for company.
   void admit(Job<Claim, Model>&& job, const std::optional<double>& tolerance, std::size_t row) {

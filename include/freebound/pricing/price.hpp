@@ -27,27 +27,53 @@ struct Order {
   int threads = 0;  ///< 0 leaves it to the method
 };
 
-/// Refines to the goal, or solves once at the size that the caller chose. Only bad input throws.
+/// Records the exception being handled, unless it would only replace a price that fell short.
+template <class Result>
+void record_failure(Result& kept) {
+  Result failure;
+  static_cast<Price&>(failure) = current_failure();
+  keep_better(kept, std::move(failure));
+}
+
+/// Refines to the goal, or solves once at the size that the caller chose. Returns whether it fell just short.
+template <class Claim, class Model, Plan P>
+bool run_plan(const Job<Claim, Model>& job, P& steps, std::string_view name, Goal& goal, bool once,
+              Outcome<Model>& outcome) {
+  const Convergence convergence = job.convergence_of(steps);
+  const Refinement refinement =
+      refine(steps, once ? Refinement::single_solve(convergence, job.scale()) : Refinement(convergence, goal));
+  goal.spent = refinement.spent();
+  refinement.report(outcome, name);
+  if constexpr (requires { steps.complete(outcome); }) {
+    if (goal.wanted == Wanted::greeks) steps.complete(outcome);
+  }
+  return refinement.is_within_a_level();
+}
+
+/// One method's outcome. Only bad input throws.
 template <class Claim, class Model, class Method>
 Outcome<Model> attempt(const Job<Claim, Model>& job, const Method& method, Goal& goal, bool once) {
   Outcome<Model> outcome;
   try {
     auto steps = plan(job.claim, job.model, method, goal.wanted);
-    const Convergence convergence = job.convergence_of(steps);
-    const Refinement refinement =
-        refine(steps, once ? Refinement::single_solve(convergence, job.scale()) : Refinement(convergence, goal));
-    goal.spent = refinement.spent();
-    refinement.report(outcome, method_name<Method>);
-    if constexpr (requires { steps.complete(outcome); }) {
-      if (goal.wanted == Wanted::greeks) steps.complete(outcome);
+    const double spent_before = goal.spent;
+    const bool fell_just_short = run_plan(job, steps, method_name<Method>, goal, once, outcome);
+    // Where a level costs eight times the last or more, most of the work may be left. A finer start puts it to use.
+    if constexpr (requires { steps.start_finer(1.0); }) {
+      const double work_ratio = (goal.tolerance.max_work - goal.spent) / (goal.spent - spent_before);
+      if (fell_just_short && !is_sized(method) && steps.start_finer(work_ratio)) {
+        Outcome<Model> finer;
+        run_plan(job, steps, method_name<Method>, goal, once, finer);
+        keep_better(outcome, std::move(finer));
+      }
     }
   } catch (const InvalidInput& error) {
     if (error.status() != Status::unsupported) throw;
-    static_cast<Price&>(outcome) = current_failure();
+    record_failure(outcome);
   } catch (const NotConverged&) {
-    static_cast<Price&>(outcome) = current_failure();
+    record_failure(outcome);
   } catch (const std::bad_alloc&) {
-    static_cast<Price&>(outcome) = current_failure();
+    record_failure(outcome);
   }
   return outcome;
 }

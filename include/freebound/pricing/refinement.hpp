@@ -45,6 +45,12 @@ class Refinement {
     return failure_.empty() && last_.error <= goal_.tolerance.absolute && levels_ > 0 && unsettled_.empty();
   }
 
+  /// Whether it does not hold, but might well with one level more.
+  [[nodiscard]] bool is_within_a_level() const {
+    return !holds() && failure_.empty() && !is_at_noise_floor_ &&
+           last_.error < 2 * convergence_.ratio * goal_.tolerance.absolute;
+  }
+
   [[nodiscard]] std::size_t levels() const { return levels_; }
   [[nodiscard]] double spent() const { return goal_.spent; }
   [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
@@ -73,7 +79,8 @@ class Refinement {
     }
     if (goal_.wanted == Wanted::solution)
       level.error += std::abs(level.best.value - level.raw.value);  // it is not extrapolated
-    level.error = within_bounds(level.best.value, level.error);
+    const double excess = std::abs(level.best.value - convergence_.bounds.nearest(level.best.value));
+    if (excess > level.error) level.error = fitted::refuted_factor * excess;
     if (shift_count(goal_.wanted) > 0 && levels_needed(convergence_) > 1) unsettled_ = first_unsettled(level, last_);
     is_at_noise_floor_ = level.error < unknown_error && sample.lasting_noise > goal_.tolerance.absolute &&
                          level.error < 2 * sample.lasting_noise;
@@ -100,10 +107,12 @@ class Refinement {
     result.error = last_.error == unknown_error || convergence_.kind == Convergence::unchecked ? unset : last_.error;
     result.method = convergence_.method.empty() ? method : convergence_.method;
     result.status = holds() ? Status::ok : Status::not_converged;
-    if (!holds())
-      result.reason = shortfall();
-    else
+    if (holds())
       result.reason.clear();
+    else if (is_pinned())
+      result = {result.value, convergence_.bounds.high - convergence_.bounds.low, Status::ok, "bounds"};
+    else
+      result.reason = shortfall();
   }
 
   template <class Result>
@@ -134,15 +143,10 @@ class Refinement {
 
   void give_up(std::string_view reason) { failure_ = reason; }
 
-  /// A value that is outside its bounds by more than its error has refuted that. One that is reported is inside them,
-  /// so it is never further off than they are apart, even where no level resolves the problem.
-  [[nodiscard]] double within_bounds(double value, double error) const {
-    const Bounds& bounds = convergence_.bounds;
-    const double excess = std::abs(value - bounds.nearest(value));
-    if (excess > error) error = fitted::refuted_factor * excess;
-    const bool is_pinned = goal_.wanted == Wanted::value && bounds.high >= bounds.low &&
-                           bounds.high <= bounds.low + goal_.tolerance.absolute;
-    return is_pinned && levels_ + 1 >= levels_needed(convergence_) ? std::min(error, bounds.high - bounds.low) : error;
+  /// The bounds alone may be as close as the tolerance, where no level within reach is.
+  [[nodiscard]] bool is_pinned() const {
+    const double width = convergence_.bounds.high - convergence_.bounds.low;
+    return goal_.wanted == Wanted::value && levels_ > 0 && width >= 0 && width <= goal_.tolerance.absolute;
   }
 
   /// A Greek has settled when it is good to a share of itself, or when its error over a usual move is within the

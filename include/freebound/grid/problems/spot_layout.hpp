@@ -60,17 +60,18 @@ Region mark_exercise(std::span<Period> periods, const Claim<Form>& claim, const 
   return side > 0 ? Region::high : Region::low;
 }
 
+/// A spot below this share of the contract's smallest amount is as good as zero.
+inline constexpr double negligible_spot = 1e-8;
+
 /// Lowers the bottom of the mesh by the dividends. Where they can take the spot to zero, it goes down to where the
-/// smallest of them is sure to, since below that the value is a straight line.
-inline double allow_for_dividends(double low, std::span<const Dividend> dividends, double smallest_scale, double up) {
-  constexpr double negligible = 1e-8;
-  double dropped = low;
-  double smallest = smallest_scale;
+/// value is a straight line: below the contract's `lowest_break`, and where the smallest dividend is sure to take all.
+inline double allow_for_dividends(double low, std::span<const Dividend> dividends, double lowest_break, double up) {
+  double smallest = lowest_break;
   for (const Dividend& dividend : dividends) {
-    dropped = after_dividend(dropped, dividend);
     if (dividend.cash > 0) smallest = std::min(smallest, dividend.cash);
   }
-  return std::min(low, std::max({dropped, smallest * std::exp(-up), negligible * smallest_scale}));
+  return std::min(
+      low, std::max({after_dividends(low, dividends), smallest * std::exp(-up), negligible_spot * lowest_break}));
 }
 
 /// An American call or put is exercised beyond its perpetual boundary, and decays as a power of the spot the other way.
@@ -133,7 +134,9 @@ inline void focus(Layout& layout, double spot, std::span<const double> kinks, do
   layout.first_step =
       std::min({fitted::first_step_share * deviation, fitted::first_step_share, square(layout.deviation) / drift});
   for (std::size_t k = 1; k < kinks.size(); ++k) {
-    layout.first_step = std::min(layout.first_step, std::max(2 * std::log(kinks[k] / kinks[k - 1]), deviation / 16));
+    // Before the dividends, the same amounts are a smaller share of the spot.
+    const double apart = std::log((kinks[k] + drop * spot) / (kinks[k - 1] + drop * spot));
+    layout.first_step = std::min(layout.first_step, std::max(2 * apart, deviation / 16));
   }
 }
 

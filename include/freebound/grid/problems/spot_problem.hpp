@@ -56,7 +56,8 @@ class SpotProblem {
     constexpr double widest_cover = 3;
     const double reach = widest_cover * std::max(spread_.down, spread_.up);
     if (reach > 600) unsupported("the rate, yield or expiry takes the forward too far from the spot for a grid");
-    kinks_ = claim.payoff.kinks(allow_for_dividends(model.spot * std::exp(-reach), dividends(), model.spot, reach),
+    const double undropped = model.spot * std::exp(-reach);
+    kinks_ = claim.payoff.kinks(std::max(after_dividends(undropped, dividends()), negligible_spot * undropped),
                                 model.spot * std::exp(reach));
   }
 
@@ -78,8 +79,7 @@ class SpotProblem {
       for (Period& period : layout.periods) period.graded = claim_->style() == Style::american;
     if (wanted == Wanted::greeks || wanted == Wanted::solution) cover_everything(layout);
     const double undropped = layout.low;
-    layout.low = allow_for_dividends(layout.low, dividends(), std::min(spot, kinks_.empty() ? spot : kinks_.front()),
-                                     spread_.up);
+    if (!dividends().empty()) layout.low = allow_for_dividends(layout.low, dividends(), lowest_break(), spread_.up);
     const double margin =
         std::exp(std::same_as<Form, Legs> ? spread_.deviation : edge_deviations / 2 * spread_.deviation);
     layout.trusted_low = std::min(undropped * margin, spot);
@@ -219,6 +219,20 @@ class SpotProblem {
     }
   }
 
+  /// A spot below which the value after the dividends is a straight line. A user's payoff may curve anywhere, and a
+  /// compound option or a large dividend may leave a choice to be made anywhere.
+  [[nodiscard]] double lowest_break() const {
+    constexpr double large_drop = 0.25;
+    const double spot = model_->spot;
+    if (!std::same_as<Form, Legs> || claim_->overlay ||
+        (total_drop() > large_drop && claim_->style() != Style::european))
+      return negligible_spot * spot;
+    double lowest = std::min(spot, kinks_.empty() ? spot : kinks_.front());
+    for (const std::optional<double>& level : {claim_->barrier.lower, claim_->barrier.upper})
+      lowest = level > 0 ? std::min(lowest, *level) : lowest;
+    return lowest;
+  }
+
   /// How far the dividends move ln S.
   [[nodiscard]] double total_drop() const {
     double drop = 0;
@@ -264,7 +278,7 @@ class SpotProblem {
   template <class Held, class Alive, class Waiting>
   [[nodiscard]] Piece across(const Date& date, double spot, const Held& held, const Alive& alive,
                              const Waiting& waiting) const {
-    const double ex = after_dividends(spot, date);
+    const double ex = after_dividends(spot, date.dividends);
     const bool hit_before = claim_->is_watched_always() && claim_->is_beyond_barrier(spot);
     const bool hit = hit_before || ((date.fixing || claim_->is_watched_always()) && claim_->is_beyond_barrier(ex));
     const bool knock_in = claim_->knocks_in();

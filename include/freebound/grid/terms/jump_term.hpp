@@ -102,12 +102,12 @@ class JumpTerm {
         convergence.reach = std::min(convergence.reach, std::abs(*wall - problem.start()) / fitted::algebraic_probe);
     }
     if (problem.model().vol(0) > 0) return;
+    convergence.least_levels = fitted::least_levels_with_features;
     // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
     // which costs an order and leaves gamma too rough to say anything of the value.
     if (problem.claim().style() != Style::european) {
       convergence.roughness *= fitted::pure_jump_factor;
       convergence.reach *= fitted::pure_jump_reach;
-      convergence.least_levels = fitted::least_levels_with_features;
     }
     if (!problem.claim().has_barrier()) return;
     convergence.ratio = 2;
