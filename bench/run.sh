@@ -25,5 +25,3 @@ python3 bench/report.py "$data" build/examples/price_book "$books" | tee "$data/
 
 for example in convergence american_methods basket_surface; do "build/examples/$example" >"$data/$example.dat"; done
 gnuplot -e "data = '$data'" bench/figures.gp
-echo
-build/bench/accuracy

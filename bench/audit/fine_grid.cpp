@@ -36,6 +36,11 @@ class Nodes {
       pins_.push_back(level);
       crowds_.push_back({position(level), deviation / (is_nonlinear(row) ? 3000 : 6)});
     }
+    // A dividend that drops the spot over a barrier makes a step.
+    for (const Dividend& dividend : row.dividends) {
+      const double level = (row.lower_barrier + dividend.cash) / (1 - dividend.share);
+      if (level < pins_[2]) pins_.push_back(level);
+    }
     std::sort(pins_.begin(), pins_.end());
     pins_.erase(std::unique(pins_.begin(), pins_.end()), pins_.end());
   }

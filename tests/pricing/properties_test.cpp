@@ -116,15 +116,13 @@ TEST_CASE("paths and baskets keep their orderings and parities", "[properties]")
 }
 
 TEST_CASE("auto prices every corner of the American range", "[properties]") {
-  const auto pick = [](support::Random& random, std::initializer_list<double> values) {
-    return values.begin()[random.whole(0, static_cast<int>(values.size()) - 1)];
-  };
   support::Random random(21);
   for (int k = 0; k < support::cases(150); ++k) {
-    const double expiry = pick(random, {2e-6, 0.003, 1, 30, 250});
-    const double strike = pick(random, {0.005, 100, 1e7});
-    const fb::BlackScholes m{strike * pick(random, {0.2, 0.9, 1, 1.001, 3}), pick(random, {-0.01, 0, 1e-12, 0.05, 0.4}),
-                             pick(random, {-0.02, 0, 0.05, 0.2}), pick(random, {0, 1e-5, 1e-3, 0.2, 3})};
+    const double expiry = random.one_of<double>({2e-6, 0.003, 1, 30, 250});
+    const double strike = random.one_of<double>({0.005, 100, 1e7});
+    const fb::BlackScholes m{
+        strike * random.one_of<double>({0.2, 0.9, 1, 1.001, 3}), random.one_of<double>({-0.01, 0, 1e-12, 0.05, 0.4}),
+        random.one_of<double>({-0.02, 0, 0.05, 0.2}), random.one_of<double>({0, 1e-5, 1e-3, 0.2, 3})};
     const fb::AnyPayoff payoff = random.chance() ? fb::AnyPayoff(fb::Put{strike}) : fb::Call{strike};
     // Two boundaries need the grid, and a drift of hundreds of deviations is beyond that, but not yet the limit.
     if (m.rate < 0 && m.yield < 0 && m.vol > 0 && m.vol < 0.01) continue;

@@ -3,8 +3,9 @@
 #include <cmath>
 #include <cstdlib>
 #include <freebound/freebound.hpp>
-#include <random>
 #include <string>
+
+#include "../../bench/audit/random.hpp"
 
 #if __has_include(<catch2/catch_test_macros.hpp>)
 #include <catch2/catch_template_test_macros.hpp>
@@ -82,17 +83,11 @@ double order_over_spots(const Solution& coarse, const Solution& fine, const Solu
   return order(worst_error(coarse), worst_error(fine), ratio);
 }
 
-/// Seeded draws that are the same under every standard library.
-class Random {
+/// Seeded draws of contracts and markets.
+class Random : public audit::Random {
  public:
-  explicit Random(unsigned seed) : engine_(seed) {}
+  using audit::Random::Random;
 
-  double uniform(double low, double high) {
-    return low + (high - low) * std::ldexp(static_cast<double>(engine_() >> 11U), -53);
-  }
-  double log_uniform(double low, double high) { return low * std::pow(high / low, uniform(0, 1)); }
-  bool chance(double probability = 0.5) { return uniform(0, 1) < probability; }
-  int whole(int low, int high) { return static_cast<int>(uniform(low, high + 1)); }
   fb::Right right() { return chance() ? fb::Right::call : fb::Right::put; }
   fb::AnyPayoff vanilla() { return chance() ? fb::AnyPayoff(fb::Call{100}) : fb::AnyPayoff(fb::Put{100}); }
   double expiry() { return log_uniform(0.05, 3); }
@@ -116,9 +111,6 @@ class Random {
             {uniform(0.15, 0.5), uniform(0.15, 0.5)},
             {uniform(-0.9, 0.9)}};
   }
-
- private:
-  std::mt19937_64 engine_;
 };
 
 /// How many random cases to draw. FREEBOUND_TEST_SCALE multiplies it, for a longer hunt.

@@ -39,6 +39,8 @@ inline constexpr double narrow_piece_roughness = 0.5;
 /// Within this share of the expiry a kink spreads by less than the fourth level's step. A date that comes so soon reads
 /// it between the nodes, with an error that depends on where.
 inline constexpr double brief_period_share = 0.002, brief_period_roughness = 0.25;
+/// Infinitely many short jumps leave an error whose order is a fraction, near two but not two.
+inline constexpr double pure_jump_roughness = 0.1;
 /// Without diffusion the value may meet the payoff at an angle; this many times the roughness it would otherwise have.
 inline constexpr double pure_jump_factor = 3;
 /// Gamma then has ripples that the value has not, so levels are compared over only this share of the usual reach.
@@ -105,6 +107,9 @@ inline constexpr double least_limit_travel = 50;
 inline constexpr double greek_share = 5e-4;
 /// Or by the tolerance over this move: in the spot as a share, in years, in volatility or in rate.
 inline constexpr double greek_move = 0.1;
+/// A nudge moves an exercise boundary across the nodes, so vega and rho are erratic and only first order there. Their
+/// change counts for no less than this share of the one before.
+inline constexpr double rough_greek_memory = 0.25;
 /// A vega that only steers a search for a volatility may be rougher.
 inline constexpr double vega_share = 5e-3;
 

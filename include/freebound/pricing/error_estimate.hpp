@@ -22,6 +22,10 @@ struct Estimate {
     return {move(&Estimate::value), move(&Estimate::delta), move(&Estimate::gamma),
             move(&Estimate::theta), move(&Estimate::vega),  move(&Estimate::rho)};
   }
+
+  friend Estimate operator-(const Estimate& a, const Estimate& b) {
+    return {a.value - b.value, a.delta - b.delta, a.gamma - b.gamma, a.theta - b.theta, a.vega - b.vega, a.rho - b.rho};
+  }
 };
 
 /// The error of a level that too few others have been compared with.
@@ -35,7 +39,7 @@ struct Level {
   double boundary = unset;
   double clearance = std::numeric_limits<double>::max();
   double raw_change = 0, change = 0;
-  double value_change = 0;  ///< of the extrapolated value, with its sign
+  Estimate step{};  ///< from the extrapolation before to this one
 };
 
 constexpr std::size_t levels_needed(const Convergence& convergence) {
@@ -62,7 +66,7 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
   const bool is_brisk = last.rank > 3 && convergence.roughness < fitted::free_boundary_roughness &&
                         before.change > fitted::brisk_fall * last.change &&
-                        before.value_change * last.value_change > fitted::brisk_fall * square(last.value_change);
+                        before.step.value * last.step.value > fitted::brisk_fall * square(last.step.value);
   const double fall = before.raw_change / std::max(last.raw_change, std::numeric_limits<double>::min()) / ratio;
   const bool is_erratic = fall < fitted::least_fall ||
                           (last.rank == 3 && (fall < fitted::least_first_fall || fall > fitted::most_first_fall));
@@ -85,7 +89,7 @@ inline Level next_level(const Level& before, const Sample& sample, const Converg
       level.raw_change = distance(raw, before.raw, convergence, level.clearance);
     }
     level.change = distance(level.best, before.best, convergence, level.clearance);
-    level.value_change = level.best.value - before.best.value;
+    level.step = level.best - before.best;
   }
   if (level.rank < levels_needed(convergence)) return level;
   level.error =

@@ -155,8 +155,12 @@ class Refinement {
     const Estimate& now = level.best;
     const double share = goal_.wanted == Wanted::vega ? fitted::vega_share : fitted::greek_share;
     constexpr double move = fitted::greek_move;
+    const bool is_rough = goal_.wanted == Wanted::greeks && convergence_.kind == Convergence::algebraic &&
+                          convergence_.roughness >= fitted::free_boundary_roughness;
     const auto settled = [&](double Estimate::*field, double size_of_move) {
-      return std::abs(now.*field - before.best.*field) <=
+      const bool is_shifted = field == &Estimate::vega || field == &Estimate::rho;
+      const double memory = is_rough && is_shifted ? fitted::rough_greek_memory * std::abs(before.step.*field) : 0;
+      return std::max(std::abs(level.step.*field), memory) <=
              share * std::abs(now.*field) + goal_.tolerance.absolute / size_of_move;
     };
     if (goal_.wanted == Wanted::vega) return settled(&Estimate::vega, move) ? "" : "vega";

@@ -7,7 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "freebound/grid/problems/spot_layout.hpp"
+#include "freebound/formulas/limit.hpp"
+#include "freebound/grid/problems/spot_convergence.hpp"
 
 namespace freebound::detail {
 
@@ -112,7 +113,7 @@ class SpotProblem {
   [[nodiscard]] Convergence convergence(const Layout& layout) const {
     const bool is_simple = dates_.size() == 2 && !dates_.back().changes_value() && claim_->is_plain() &&
                            kinks_.size() < 2 && spread_.drift < fitted::mild_drift * spread_.deviation;
-    Convergence result{.roughness = roughness(layout),
+    Convergence result{.roughness = roughness_of(*claim_, *model_, layout, kinks_),
                        .reach = model_->spot * std::min(layout.deviation, 1.0),
                        .bounds = {claim_->floor(model_->spot)},
                        .least_levels = is_simple ? fitted::least_levels : fitted::least_levels_with_features};
@@ -161,9 +162,10 @@ class SpotProblem {
               sample.noise,        sample.lasting_noise};
     }
     if (!today.exercise || claim_->knocks_in() || !(claim_->payoff(spot) > sample.value)) return sample;
-    const double step = 1e-6 * spot;
-    return {.value = claim_->payoff(spot),
-            .delta = (claim_->payoff(spot + step) - claim_->payoff(spot - step)) / (2 * step)};
+    const double paid = claim_->payoff(spot);
+    const Taylor payoff = spot_derivatives(claim_->payoff, spot, std::abs(paid) + spot);
+    // On a kink the levels must still agree; the result is marked afterwards.
+    return is_finite(payoff.slope) ? Sample{paid, payoff.slope, payoff.curvature} : Sample{paid};
   }
 
  private:
@@ -180,43 +182,6 @@ class SpotProblem {
   [[nodiscard]] std::span<const Dividend> dividends() const { return dividends_until(*model_, expiry()); }
   [[nodiscard]] static bool has_one_boundary(const Layout& layout) {
     return layout.region == Region::low || layout.region == Region::high;
-  }
-
-  [[nodiscard]] double roughness(const Layout& layout) const {
-    if (has_narrow_piece(layout)) return fitted::narrow_piece_roughness;
-    if (has_brief_period(layout)) return fitted::brief_period_roughness;
-    if (kinks_.size() > 1) return fitted::several_kinks_roughness;
-    if (claim_->style() == Style::european) return fitted::smooth_roughness;
-    const bool has_free_boundary = (layout.region != Region::nowhere || claim_->knocks_in()) && !stops_at_its_strike();
-    return has_free_boundary ? fitted::free_boundary_roughness : fitted::bermudan_roughness;
-  }
-
-  /// Whether two kinks, or two barriers that are watched on dates, may share a cell.
-  [[nodiscard]] bool has_narrow_piece(const Layout& layout) const {
-    const auto are_close = [&](double low, double high) { return high < low * std::exp(layout.first_step / 2); };
-    const BarrierTerms& barrier = claim_->barrier;
-    return (barrier.fixings > 0 && barrier.lower && barrier.upper && are_close(*barrier.lower, *barrier.upper)) ||
-           std::adjacent_find(kinks_.begin(), kinks_.end(), are_close) != kinks_.end();
-  }
-
-  /// Whether a date acts on values that the one after it has left with a kink, all but unsmoothed.
-  [[nodiscard]] bool has_brief_period(const Layout& layout) const {
-    double kinked_at = expiry();
-    for (const Period& period : layout.periods) {
-      if (!period.ends_with_event) continue;
-      if (std::exchange(kinked_at, period.to) - period.to < fitted::brief_period_share * expiry()) return true;
-    }
-    return false;
-  }
-
-  /// An American digital is exercised as soon as it pays, unless what it pays grows by waiting.
-  [[nodiscard]] bool stops_at_its_strike() const {
-    if constexpr (std::same_as<Form, Legs>) {
-      return claim_->payoff.is_digital() && claim_->is_plain() && is_constant(*model_, expiry()) &&
-             std::min(model_->rate(0), model_->yield(0)) >= 0;
-    } else {
-      return false;
-    }
   }
 
   /// A spot below which the value after the dividends is a straight line. A user's payoff may curve anywhere, and a

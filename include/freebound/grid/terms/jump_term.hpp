@@ -103,6 +103,7 @@ class JumpTerm {
     }
     if (problem.model().vol(0) > 0) return;
     convergence.least_levels = fitted::least_levels_with_features;
+    convergence.roughness = std::max(convergence.roughness, fitted::pure_jump_roughness);
     // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
     // which costs an order and leaves gamma too rough to say anything of the value.
     if (problem.claim().style() != Style::european) {
