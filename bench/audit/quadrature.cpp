@@ -143,6 +143,7 @@ double carry(const Row& row, const std::vector<Event>& events, const std::vector
     std::vector<double> seeds;
     features.insert(features.end(), breaks.begin(), breaks.end());
     features.push_back(0);
+    seeds.reserve(features.size() + breaks.size());
     for (const double spot : features) seeds.push_back(std::log((spot + event.cash) / (1 - event.share)));
     for (const double spot : breaks) seeds.push_back(std::log(spot));
     const Pieces before([&](double x) { return rule(event, std::exp(x), held); }, within_range(seeds), scale,

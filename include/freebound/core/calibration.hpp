@@ -39,8 +39,8 @@ inline constexpr double narrow_piece_roughness = 0.5;
 /// Within this share of the expiry a kink spreads by less than the fourth level's step. A date that comes so soon reads
 /// it between the nodes, with an error that depends on where.
 inline constexpr double brief_period_share = 0.002, brief_period_roughness = 0.25;
-/// Infinitely many short jumps leave an error whose order is a fraction, near two but not two.
-inline constexpr double pure_jump_roughness = 0.1;
+/// Jumps shorter than a cell leave an error whose order is near two, but not two.
+inline constexpr double jump_roughness = 0.1;
 /// Without diffusion the value may meet the payoff at an angle; this many times the roughness it would otherwise have.
 inline constexpr double pure_jump_factor = 3;
 /// Gamma then has ripples that the value has not, so levels are compared over only this share of the usual reach.

@@ -38,6 +38,17 @@ double total_deviation(const Dynamics<Law>& model, double expiry) {
   return std::sqrt(std::max(-8 * cumulant(model, {}, 0.5, expiry).real(), 0.0));
 }
 
+/// Jumps that cluster around one size make the integrand wave at that frequency, however rare they are.
+template <class Law>
+double usual_jump([[maybe_unused]] const Law& law) {
+  if constexpr (requires { law.jumps; })
+    return usual_jump(law.jumps);
+  else if constexpr (requires { law.mean; })
+    return law.is_still() ? 0 : std::abs(law.mean);
+  else
+    return 0;
+}
+
 /// Each level doubles the range of u and the density of the points. A smooth cut-off, rather than a sharp one, keeps
 /// the convergence fast even where the characteristic function decays slowly, as variance gamma's does.
 template <HasCumulant Law>
@@ -56,7 +67,7 @@ class FourierPlan {
     double frequency = 0;
     for (const Leg& leg : payoff_)
       frequency = std::max(frequency, leg.strike > 0 ? std::abs(moneyness(leg, market_.expiry)) : 0);
-    first_panel_ = 8 / (frequency + 2 * deviation);
+    first_panel_ = 8 / (frequency + usual_jump(model.law) + 2 * deviation);
   }
 
   [[nodiscard]] Convergence convergence() const {

@@ -101,9 +101,9 @@ class JumpTerm {
       if (wall && barrier.fixings == 0)
         convergence.reach = std::min(convergence.reach, std::abs(*wall - problem.start()) / fitted::algebraic_probe);
     }
+    convergence.roughness = std::max(convergence.roughness, fitted::jump_roughness);
     if (problem.model().vol(0) > 0) return;
     convergence.least_levels = fitted::least_levels_with_features;
-    convergence.roughness = std::max(convergence.roughness, fitted::pure_jump_roughness);
     // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
     // which costs an order and leaves gamma too rough to say anything of the value.
     if (problem.claim().style() != Style::european) {
