@@ -63,6 +63,7 @@ class Prices(unittest.TestCase):
         for method in (names + " front_tracking integral binomial trinomial finite_element").split():
             row = one_row("--method", method, "--tolerance", "2e-3")
             self.assertLessEqual(abs(float(row["value"]) - exact), float(row["error"]) + 1e-8, method)
+        self.assertRegex(one_row("--method", "crank_nicolson", expiry=258, vol=0.5)["status"], "^unsupported")
         for method in ("formula", "unsplit"):
             self.assertRegex(one_row("--method", method)["status"], "^unsupported")
 

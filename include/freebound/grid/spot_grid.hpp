@@ -18,7 +18,12 @@ inline constexpr bool grid_suits_law = std::same_as<Law, Lognormal> ||
 
 template <class Form, class Law, GridMethod Method>
 requires grid_suits_law<Method, Law> std::string_view objection(const Claim<Form>& claim, const Dynamics<Law>& model,
-                                                                const Method& /*method*/) {
+                                                                const Method& method) {
+  // Half the variance is a drift too, and the mesh reaches only so far to allow for it.
+  if (Policies<Method>::Frame::moves && !is_sized(method) && claim.style() != Style::perpetual &&
+      integral_of_square(model.vol, claim.expiry()) / 2 > max_reach) {
+    return "vol times the root of expiry is above 7, which moves the mesh of the heat equation off the spot";
+  }
   if (Policies<Method>::Frame::moves && claim.is_watched_always()) {
     return "a continuous barrier needs a mesh that stands still, which that of the heat equation does not";
   }
