@@ -2,7 +2,7 @@
 
 // The whole library. Linking freebound::compiled defines FREEBOUND_COMPILED, which leaves the engine and Eigen out.
 
-#include "freebound/platform/hide_macros.inc"
+#include "freebound/platform/prologue.inc"
 
 #include "freebound/contracts/asian.hpp"
 #include "freebound/contracts/lookback.hpp"
@@ -15,4 +15,4 @@
 #include "freebound/pricing/all_plans.hpp"
 #endif
 
-#include "freebound/platform/restore_macros.inc"
+#include "freebound/platform/epilogue.inc"

@@ -3,7 +3,7 @@
 // Options, barriers, compounds and Structured, under Black-Scholes with dividends, curves and local volatility, or
 // under a Diffusion. It needs no Eigen.
 
-#include "freebound/platform/hide_macros.inc"
+#include "freebound/platform/prologue.inc"
 
 #include "freebound/contracts/compound.hpp"
 #include "freebound/interface/batch.hpp"
@@ -19,4 +19,4 @@
 #include "freebound/pricing/one_asset_plans.hpp"
 #endif
 
-#include "freebound/platform/restore_macros.inc"
+#include "freebound/platform/epilogue.inc"

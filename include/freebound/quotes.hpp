@@ -3,7 +3,7 @@
 // The library, and the way from a market's quotes to forwards, a surface and a calibrated model. Those have a header of
 // their own because every file that includes it compiles them, unless it links freebound::compiled.
 
-#include "freebound/platform/hide_macros.inc"
+#include "freebound/platform/prologue.inc"
 
 #include "freebound/freebound.hpp"
 #include "freebound/interface/quotes.hpp"
@@ -14,4 +14,4 @@
 #include "freebound/fitting/heston_fit.hpp"
 #endif
 
-#include "freebound/platform/restore_macros.inc"
+#include "freebound/platform/epilogue.inc"

@@ -14,6 +14,10 @@
 #include <catch2/catch.hpp>
 #endif
 
+#if defined(__clang__) && __clang_major__ >= 22
+#pragma clang diagnostic ignored "-Wc2y-extensions"  // Catch2 names its tests by __COUNTER__
+#endif
+
 namespace fb = freebound;
 
 // Macros, so that a failure shows its own line and numbers.

@@ -1,5 +1,7 @@
 // One part of freebound::compiled: all that a book of built-in contracts and models needs.
 
+#include "freebound/platform/prologue.inc"
+
 #include "freebound/freebound.hpp"
 #include "freebound/platform/intrinsics.hpp"
 #include "freebound/pricing/all_plans.hpp"
@@ -91,3 +93,5 @@ template struct Engine<BasketTerms<3>, BasketModel<3>, Integral>;
 template struct Engine<BasketTerms<3>, BasketModel<3>, AnySplitting>;
 
 }  // namespace freebound::FREEBOUND_DETAIL
+
+#include "freebound/platform/epilogue.inc"

@@ -1,5 +1,7 @@
 // The part of freebound::compiled that fits quotes.
 
+#include "freebound/platform/prologue.inc"
+
 #include "freebound/quotes.hpp"
 
 #include "freebound/fitting/chain_fit.hpp"
@@ -16,3 +18,5 @@ template Calibration<Bates> calibrate(const VolSurface&, const std::optional<Bat
 
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound
+
+#include "freebound/platform/epilogue.inc"

@@ -1,5 +1,7 @@
 // A part of freebound::compiled: a caller's own contracts and models, and all whole solutions.
 
+#include "freebound/platform/prologue.inc"
+
 #include "freebound/freebound.hpp"
 #include "freebound/platform/intrinsics.hpp"
 #include "freebound/pricing/all_plans.hpp"
@@ -67,3 +69,5 @@ template struct SolutionEngine<BasketTerms<2>, BasketModel<2>, AnyUnsplit>;
 template struct SolutionEngine<BasketTerms<3>, BasketModel<3>, AnySplitting>;
 
 }  // namespace freebound::FREEBOUND_DETAIL
+
+#include "freebound/platform/epilogue.inc"

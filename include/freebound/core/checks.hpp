@@ -1,10 +1,8 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <charconv>
 #include <cstddef>
-#include <cstdint>
 #include <initializer_list>
 #include <string>
 #include <string_view>
@@ -12,19 +10,6 @@
 #include "freebound/core/errors.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// Reads the bits, through a volatile: under fast-math a compiler may assume that std::isfinite is always true.
-inline bool is_finite(double x) {
-  constexpr std::uint64_t exponent = 0x7ff0'0000'0000'0000;
-  const volatile auto bits = std::bit_cast<std::uint64_t>(x);
-  return (bits & exponent) != exponent;
-}
-
-inline bool is_nan(double x) {
-  constexpr std::uint64_t infinity = 0x7ff0'0000'0000'0000;
-  const volatile auto bits = std::bit_cast<std::uint64_t>(x);
-  return bits << 1 > infinity << 1;
-}
 
 /// A number for a message, to `digits` significant digits.
 FREEBOUND_COLD inline std::string text(double x, int digits = 12) {

@@ -2,20 +2,17 @@
 
 #include <array>
 #include <cstddef>
-#include <limits>
 #include <string>
 #include <string_view>
 #include <utility>
 
 #include "freebound/numerics/containers.hpp"
+#include "freebound/numerics/non_finite.hpp"
 
 namespace freebound {
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
-/// The start of a field that has no sensible default, and the value of a result that does not exist.
-inline constexpr double unset = std::numeric_limits<double>::quiet_NaN();
-
 template <std::size_t N>
 constexpr std::array<double, N> all_unset() {
   std::array<double, N> values{};

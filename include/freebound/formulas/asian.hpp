@@ -96,7 +96,7 @@ Sample asian_closed_form(const AsianTerms& contract, const SpotModel<Lognormal>&
   sample.unseen_error = rounding_error((2 + contract.fixings / 2.0) * value_of((forward + strike) * discount));
   if (certain && std::abs(value_of(value)) <= sample.unseen_error && sample_of(value).delta != 0) {
     sample.delta = unset;
-    sample.gamma = std::numeric_limits<double>::infinity();
+    sample.gamma = infinite;
     sample.rho = contract.expiry > 0 ? unset : 0;
     mark_ending_on_a_kink(sample, contract.expiry);
   }

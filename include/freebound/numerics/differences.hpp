@@ -6,6 +6,7 @@
 
 #include "freebound/numerics/function_ref.hpp"
 #include "freebound/numerics/interpolation.hpp"
+#include "freebound/numerics/non_finite.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -14,8 +15,6 @@ namespace freebound::FREEBOUND_DETAIL {
 /// slope is infinite and the curvature NaN. f is not read below `lowest`.
 FREEBOUND_COLD inline Taylor differentiate(FunctionRef<double(double)> f, double x, double step, double rounding,
                                            double lowest = -std::numeric_limits<double>::max()) {
-  constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-  constexpr double infinity = std::numeric_limits<double>::infinity();
   struct Side {
     Taylor taylor;
     double bends;  // the sizes of its two second differences
@@ -39,10 +38,10 @@ FREEBOUND_COLD inline Taylor differentiate(FunctionRef<double(double)> f, double
   const double gap = above.taylor.slope - below.taylor.slope;
   const double leap = f(x + sliver * step) - (is_at_the_end ? here : f(x - sliver * step));
   if (std::abs(leap) > rounding + std::abs(gap) * step / 100 + 8 * sliver * step * std::abs(above.taylor.slope))
-    return {here, std::copysign(infinity, leap), nan};
+    return {here, std::copysign(infinite, leap), unset};
   const double blur = 8 * (above.bends + below.bends + rounding);
   if (std::abs(gap) * step > blur && above.twist + below.twist < 8 * rounding + sliver * std::abs(gap) * step)
-    return {here, nan, std::copysign(infinity, gap)};
+    return {here, unset, std::copysign(infinite, gap)};
   return above.bends <= below.bends ? above.taylor : below.taylor;
 }
 

@@ -9,6 +9,7 @@
 #include <type_traits>
 
 #include "freebound/numerics/lanes.hpp"
+#include "freebound/numerics/non_finite.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -20,9 +21,8 @@ inline constexpr double ln2_low = 0x1.a39ef35793c76p-33;
 /// x, or `otherwise` where that is infinite or NaN. It reads the bits, so fast-math cannot assume the case away.
 template <std::size_t Count>
 FREEBOUND_INLINE Pack<Count> finite_or(const Pack<Count>& x, const std::type_identity_t<Pack<Count>>& otherwise) {
-  constexpr std::uint64_t exponent = 0x7ff0'0000'0000'0000;
   FREEBOUND_EACH_REGISTER(Pack<Count>,
-                          (std::bit_cast<RegisterBits>(instruction::opaque(x.part[k])) & exponent) == exponent
+                          (std::bit_cast<RegisterBits>(instruction::opaque(x.part[k])) & exponent_bits) == exponent_bits
                               ? otherwise.part[k]
                               : x.part[k]);
 }
