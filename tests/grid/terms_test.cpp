@@ -35,6 +35,13 @@ TEST_CASE("jumps keep the grid second order", "[terms]") {
   CHECK_NEAR(support::order(error(1024), error(2048)), 2, 0.1);
 }
 
+TEST_CASE("gamma is right on the grid beside a kink that no diffusion smooths", "[terms]") {
+  const fb::VarianceGamma model{108, 0.0685, 0.076, 0.32, -0.284, 0.298};
+  const fb::Option call{fb::Call{100.0}, fb::European{0.031}};
+  const fb::Greeks on_grid = fb::greeks(call, model, fb::Grid<>{}, fb::Tolerance{1e-3});
+  CHECK_NEAR(on_grid.gamma / fb::greeks(call, model, fb::Formula{}).gamma, 1, 1e-4);
+}
+
 TEST_CASE("frequent small jumps keep their skew", "[terms]") {
   const fb::Option call{fb::Call{110.0}, fb::European{1.0}};
   const fb::Merton model{100, 0.03, 0, 0.1, 800, -0.005, 0.002};

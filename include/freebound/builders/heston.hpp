@@ -55,7 +55,7 @@ struct SpotLaw<Law> {
     equation.least_steps = 2 * model.law.jumps.intensity * equation.expiry();
     if (model.law.jumps.adds_no_randomness()) return;
     const auto law_under = [&model](const Bump& /*bump*/) { return model.law.jumps; };
-    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract);
+    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, false);
   }
 };
 

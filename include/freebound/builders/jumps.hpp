@@ -15,16 +15,18 @@ namespace freebound::FREEBOUND_DETAIL::builders {
 template <std::invocable<Bump> LawUnder>
 class LevyMeasure final : public pde::JumpMeasure {
  public:
-  LevyMeasure(LawUnder law_under, const OptionTerms& contract) : law_under_(law_under) {
+  LevyMeasure(LawUnder law_under, const OptionTerms& contract, bool lacks_diffusion)
+      : law_under_(law_under), lacks_diffusion_(lacks_diffusion) {
     beyond_ends = contract.barrier.rebate;  // a jump over a barrier leaves no time to exercise
   }
 
   void for_each_jump(const Bump& bump, double step, FunctionRef<void(double, double)> add) const override {
-    detail::for_each_jump(law_under_(bump), step, add);
+    detail::for_each_jump(law_under_(bump), {step, lacks_diffusion_}, add);
   }
 
  private:
   LawUnder law_under_;
+  bool lacks_diffusion_;
 };
 
 template <JumpLaw Law>
@@ -41,7 +43,8 @@ struct SpotLaw<Law> {
   static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
                        const Outline& outline, Wanted wanted) {
     const auto law_under = [&model](const Bump& bump) { return bumped_law(model.law, bump).second; };
-    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract);
+    const bool lacks_diffusion = integral(model.vol, equation.expiry()) == 0;
+    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, lacks_diffusion);
     equation.differential = make_owned<DiffusivePart>(model);
     pde::Axis& axis = equation.axis;
     axis.needs_even_steps = true;
@@ -56,7 +59,7 @@ struct SpotLaw<Law> {
     const bool is_simple = contract.payoff.is_never_negative() && contract.is_plain() &&
                            equation.region != pde::Region::anywhere && is_constant(model, equation.expiry());
     if (wanted == Wanted::value && is_simple) narrow_to_kinks(equation, model, outline);
-    if (integral(model.vol, equation.expiry()) == 0 && !is_bounded && axis.peaks.empty()) follow_drift(equation, model);
+    if (lacks_diffusion && !is_bounded && axis.peaks.empty()) follow_drift(equation, model);
     allow_for_jumps(equation.convergence, contract, model, outline);
   }
 

@@ -5,7 +5,7 @@
 // - `exponent`: Int (e^(z y) - 1) nu(dy), up to a multiple of z, which the martingale condition removes.
 // - `tail_rates`: how fast its tails decay, so that the exponent is finite for -down < Re z < up.
 // - `growth`: Int (e^y - 1) nu(dy), where the jumps are sparse enough for a path to drift between them.
-// - `for_each_jump`: a quadrature rule fit for a mesh of step h, which calls add(y, y^2 nu(dy)).
+// - `for_each_jump`: a quadrature rule fit for a mesh, which calls add(y, y^2 nu(dy)).
 //
 // S. G. Kou, "A jump-diffusion model for option pricing", Management Science 48(8), 2002, 1086-1101.
 
@@ -26,6 +26,19 @@ struct TailRates {
   double down, up;
 };
 
+/// The mesh that a rule is for. A panel of several cells gives each node's weight only roughly. Diffusion averages that
+/// away, but beside a kink that stays sharp, gamma is a single weight.
+struct JumpMesh {
+  double step;
+  bool stays_sharp;
+
+  /// The width of a panel that starts at a jump of this size.
+  [[nodiscard]] double panel_at(double size) const {
+    constexpr double usual_cells = 8, most_single_cells = 4096;
+    return stays_sharp && size < most_single_cells * step ? step : std::max(usual_cells * step, size / 16);
+  }
+};
+
 inline TailRates tail_rates(const NormalJumps& /*law*/) { return {steepest_tail, steepest_tail}; }
 
 inline Complex exponent(const NormalJumps& law, const Complex& z) {
@@ -36,9 +49,9 @@ inline Complex exponent(const NormalJumps& law, const Complex& z) {
 inline std::optional<double> growth(const NormalJumps& law) { return exponent(law, 1.0).real(); }
 
 template <std::invocable<double, double> Add>
-void for_each_jump(const NormalJumps& law, double step, Add&& add) {
+void for_each_jump(const NormalJumps& law, const JumpMesh& mesh, Add&& add) {
   const double reach = 8 + law.deviation;
-  const auto panels = static_cast<std::size_t>(std::clamp(reach * law.deviation / (4 * step), 8.0, 1e6));
+  const auto panels = static_cast<std::size_t>(std::clamp(2 * reach * law.deviation / mesh.panel_at(0), 8.0, 1e6));
   for_each_gauss_point(-reach, reach, panels, [&](double z, double weight) {
     const double jump = law.mean + law.deviation * z;
     add(jump, jump * jump * law.intensity * weight * normal_pdf(z));
@@ -77,17 +90,17 @@ inline std::optional<double> growth(const TemperedJumps& law) {
 
 /// `decay` is the rate at which the jumps' effect on a price falls off.
 template <std::invocable<double, double> Add>
-void for_each_size(const TemperedJumps::Side& side, double power, double decay, double step, Add&& add) {
+void for_each_size(const TemperedJumps::Side& side, double power, double decay, const JumpMesh& mesh, Add&& add) {
   if (side.weight == 0) return;
   // Near zero, y = first t^(2 / (2 - Y)) makes the integrand smooth.
-  const double first = std::min(step, 1 / side.rate);
+  const double first = std::min(mesh.step, 1 / side.rate);
   for_each_gauss_point(0, 1, 4, [&](double t, double weight) {
     const double size = first * std::pow(t, 2 / (2 - power));
     add(size, side.weight * std::pow(first, 2 - power) * 2 / (2 - power) * t * weight * std::exp(-side.rate * size));
   });
   constexpr double widest_mesh = 50;
   for (double from = first; from * decay < 30 - power;) {
-    const double fine = from < widest_mesh ? std::max(8 * step, from / 16) : from;
+    const double fine = from < widest_mesh ? mesh.panel_at(from) : from;
     const double to = from + std::min({from, fine, 3 / decay});
     for_each_gauss_point(from, to, 1, [&](double size, double weight) {
       add(size, side.weight * weight * std::exp((1 - power) * std::log(size) - side.rate * size));
@@ -97,9 +110,9 @@ void for_each_size(const TemperedJumps::Side& side, double power, double decay, 
 }
 
 template <std::invocable<double, double> Add>
-void for_each_jump(const TemperedJumps& law, double step, Add&& add) {
-  for_each_size(law.up, law.power, law.up.rate - 1, step, add);
-  for_each_size(law.down, law.power, law.down.rate, step, [&](double size, double weight) { add(-size, weight); });
+void for_each_jump(const TemperedJumps& law, const JumpMesh& mesh, Add&& add) {
+  for_each_size(law.up, law.power, law.up.rate - 1, mesh, add);
+  for_each_size(law.down, law.power, law.down.rate, mesh, [&](double size, double weight) { add(-size, weight); });
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL
