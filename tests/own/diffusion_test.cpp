@@ -39,6 +39,31 @@ TEST_CASE("the Greeks of a bond under a negative rate are those of its formula",
   CHECK_NEAR(greeks.rho / (-5 * bond), 1, 5e-4);
 }
 
+TEST_CASE("a rate that reverts a hundred times stays on the mesh, wherever its mean is lowest", "[diffusion]") {
+  const audit::Vasicek quick{.start = 0.037, .kappa = 3.4, .theta = 0.012, .sigma = 0.012};
+  constexpr double expiry = 35, step = 16;
+  for (const double rise : {0.0, 0.0027, 0.02}) {
+    fb::Diffusion model = quick.diffusion();
+    model.drift = [&](double r, double t) { return quick.kappa * (quick.theta + (t >= step ? rise : 0) - r); };
+    const double bond =
+        quick.bond(quick.start, expiry) * std::exp(-rise * (expiry - step - quick.duration(expiry - step)));
+    CAPTURE(rise);
+    CHECK_AGREE(fb::price(fb::Option{five_year_bond.payoff, fb::European{expiry}}, model, fb::Tolerance{1e-8}),
+                known(bond, 0));
+  }
+}
+
+TEST_CASE("a gamma that is noise is not excused by a start near zero", "[diffusion]") {
+  const audit::Vasicek calm{.start = 0.0034, .kappa = 0.878, .theta = 0.0332, .sigma = 1e-6};
+  const fb::Option bond{five_year_bond.payoff, fb::European{16.6}};
+  const std::array book{fb::Trade{bond, calm.diffusion()}};
+  std::array<fb::Greeks, 1> results;
+  fb::price_all(book, results, {.tolerance = 3e-7, .max_work = 1e7});
+  const double gamma = std::pow(calm.duration(16.6), 2) * calm.bond(calm.start, 16.6);
+  CAPTURE(results[0].gamma, gamma);
+  CHECK((results[0].status == fb::Status::not_converged || std::abs(results[0].gamma / gamma - 1) < 0.1));
+}
+
 TEST_CASE("a solution answers at other rates and times, near and far", "[diffusion]") {
   const fb::Solution solution =
       fb::solve(five_year_bond, vasicek.diffusion(), fb::Grid<>{}, fb::Tolerance{1e-6}, fb::Keep::surface);

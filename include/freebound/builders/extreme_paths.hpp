@@ -50,9 +50,15 @@ class ExtremePaths {
     for (std::size_t k = 0; k < N; ++k) mean_range[k] = {start[k], start[k]};
     follow_mean_path();
     constexpr double shortest = 1.0 / 4096;
+    constexpr double forgetting = 4;  // the best window lasts for 1.26 reversions
     for (double share = 1; share >= 0.25 || (share * reversion > 0.5 && share >= shortest); share /= 2) {
       for (int place = 0; place < (share < 1 ? 3 : 1); ++place)
         add_window(expiry * (1 - share) * place / 2, expiry * share);
+      // A state that reverts forgets an earlier push, so it goes furthest where its mean does.
+      for (const double time : times_of_extremes_) {
+        if (time > expiry * share && time < expiry && share * reversion < forgetting)
+          add_window(time - expiry * share, expiry * share);
+      }
     }
   }
 
@@ -120,6 +126,7 @@ class ExtremePaths {
       double fastest = std::abs(process_.discount(path.x, middle));
       for (std::size_t k = 0; k < N; ++k) {
         travel[k] += std::abs(path.x[k] - before[k]);
+        if (!mean_range[k].holds(path.x[k])) times_of_extremes_[2 * k + (path.x[k] > before[k] ? 1 : 0)] = times[j + 1];
         mean_range[k] = mean_range[k].joined({path.x[k], path.x[k]});
         Point beside = path.x;
         const double step = 1e-3 * (std::abs(path.x[k]) + process_.vol[k](path.x, middle) * std::sqrt(expiry_));
@@ -209,6 +216,7 @@ class ExtremePaths {
   std::array<Interval, N> domain_;
   double expiry_;
   Span<const double> steps_;
+  std::array<double, 2 * N> times_of_extremes_{};  // at which the mean of each state is lowest and highest
   std::vector<Window> windows_;
 };
 

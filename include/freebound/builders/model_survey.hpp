@@ -46,11 +46,15 @@ class ModelSurvey {
     // Far enough that the paths beyond add nothing, however the contract and the discount grow there.
     constexpr double negligible = N == 1 ? 2 * pde::far_field_probability : 1e-8;
     constexpr double likely_deviations = 3;
+    const double pull = std::max(*std::max_element(paths.pull.begin(), paths.pull.end()), 0.0);
     std::array<Interval, N> range{};
-    for (const double deviations : {N == 1 ? 7.4 : 6.6, 8.2, 9.2, 10.5, 12.0, 14.0, 17.0}) {
+    for (const double deviations : {N == 1 ? 7.4 : 6.6, N == 1 ? 7.8 : 7.2, 8.2, 9.2, 10.5, 12.0, 14.0, 17.0}) {
       const typename ExtremePaths<N>::Bundle outermost = paths.bundle(deviations_ = deviations, size);
       const double sure = push_efficiency * deviations;
-      far_field_error = 2 * outermost.weight * std::exp(-square(sure) / 2) / (sure * std::sqrt(2 * std::numbers::pi));
+      // A path that wanders passes z deviations twice as often as it ends beyond them. One that reverts has new
+      // chances all the time, at a rate of  kappa z phi(z).
+      const double density = std::exp(-square(sure) / 2) / std::sqrt(2 * std::numbers::pi);
+      far_field_error = outermost.weight * density * (2 / sure + pull * sure);
       range = outermost.range;
       if (far_field_error <= negligible) break;
     }

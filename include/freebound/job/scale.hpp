@@ -16,16 +16,18 @@ namespace freebound::FREEBOUND_DETAIL {
 struct Surroundings {
   std::array<double, 3> states;
   double typical;
+  double reach = typical;  ///< the same, or how far the state drifts in a year if that is more
   bool is_signed = false;
 
   Surroundings(double spot) : states{spot / 2, spot, 2 * spot}, typical(spot) {}
 
   /// For a state of either sign: its own size, or how far it diffuses if that is more.
   template <OneOf<Diffusion, Factor> State>
-  Surroundings(const State& state, double vol, double expiry) : is_signed(true) {
+  Surroundings(const State& state, double vol, double drift, double expiry) : typical(0), is_signed(true) {
     const double deviation = is_finite(vol) ? std::abs(vol) * std::sqrt(expiry) : 0;
     typical = std::max(std::abs(state.start), deviation);
     if (typical == 0) typical = 1;
+    reach = std::max(typical, is_finite(drift) ? std::abs(drift) * std::min(expiry, 1.0) : 0);
     // Short of zero and of the ends, where a payoff may not exist.
     const double step = state.start == 0 ? deviation : std::min(deviation, std::abs(state.start) / 2);
     states = {std::max(state.start - step, (state.start + state.lowest.value_or(-max_amount)) / 2), state.start,
@@ -40,17 +42,20 @@ Surroundings surroundings_of(const SpotModel<Law>& model, double /*expiry*/) {
 
 template <std::same_as<NormalModel> Model>
 Surroundings surroundings_of(const Model& model, double expiry) {
-  return {Diffusion{.start = model.spot}, root_mean_square(model.vol, expiry), expiry};
+  return {Diffusion{.start = model.spot}, root_mean_square(model.vol, expiry), 0, expiry};
 }
 
 template <std::same_as<Diffusion> Model>
 Surroundings surroundings_of(const Model& model, double expiry) {
-  return {model, model.vol(model.start, expiry / 2), expiry};
+  return {model, model.vol(model.start, expiry / 2), model.drift ? model.drift(model.start, expiry / 2) : 0, expiry};
 }
 
 template <std::same_as<TwoFactor> Model>
 Surroundings surroundings_of(const Model& model, double expiry, Factor Model::*factor = &Model::first) {
-  return {model.*factor, (model.*factor).vol(model.first.start, model.second.start, expiry / 2), expiry};
+  const auto at_start = [&](const auto& coefficient) {
+    return coefficient ? coefficient(model.first.start, model.second.start, expiry / 2) : 0;
+  };
+  return {model.*factor, at_start((model.*factor).vol), at_start((model.*factor).drift), expiry};
 }
 
 /// A cash digital's payout, or the strike; for a callable, its largest payout nearby. The state's size, for want of

@@ -35,14 +35,14 @@ FREEBOUND_NOINLINE Goal goal_for(const Job<Terms, Model>& job, const Request& re
   double typical = 0;
   double scale = 0;
   if constexpr (std::same_as<Terms, TwoFactorStructured>) {
-    typical = surroundings_of(model, contract.expiry).typical;
+    typical = surroundings_of(model, contract.expiry).reach;
     scale = scale_of(contract, model);
   } else if constexpr (IsOnOneState<Terms>) {
     const Surroundings around = surroundings_of(model, contract.expiry());
     const bool pays_only_cash =
         !contract.payoff.is_builtin() || (contract.payoff.is_digital() && contract.payoff.pieces().front().shares == 0);
-    typical = around.typical;
-    scale = std::max(scale_of(contract, around), pays_only_cash ? 0 : least_share_of_spot * typical);
+    typical = around.reach;
+    scale = std::max(scale_of(contract, around), pays_only_cash ? 0 : least_share_of_spot * around.typical);
   } else {
     if constexpr (is_basket_pair<Terms, Model>)
       typical = model.typical_spot();
