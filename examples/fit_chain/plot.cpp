@@ -40,8 +40,7 @@ std::string gnuplot_path(const std::string& path) {
 /// Of a price near the fitted one, whose premium for early exercise is taken to be the same; NaN if there is none.
 double black_vol_of(double price, const fb::OptionQuote& quote, const fb::FittedQuote& fitted, const fb::Smile& smile) {
   const double european = price * fb::european_value(smile, quote.right, quote.strike) / fitted.fitted.value;
-  const fb::AnyPayoff payoff =
-      quote.right == fb::Right::call ? fb::AnyPayoff(fb::Call{quote.strike}) : fb::AnyPayoff(fb::Put{quote.strike});
+  const fb::AnyPayoff payoff(quote.right, quote.strike);
   try {
     return fb::implied_vol(fb::AnyOption{payoff, fb::European{smile.expiry}}, fb::BlackScholes{.spot = smile.forward},
                            (std::isfinite(european) ? european : price) / smile.discount, fb::Tolerance{1e-4});
@@ -58,7 +57,7 @@ void append_panel(std::ostream& script, const Chain& chain, const fb::SurfaceFit
   for (std::size_t k = 0; k < fit.quotes.size(); ++k) {
     const fb::OptionQuote& quote = chain.options.quotes[k];
     const fb::FittedQuote& fitted = fit.quotes[k];
-    const bool is_out = (quote.right == fb::Right::put) == (quote.strike < smile.forward);
+    const bool is_out = quote.right == fb::out_of_the_money(quote.strike, smile.forward);
     if (quote.expiry != smile.expiry || fitted.use == fb::QuoteUse::invalid ||
         !(is_out || fitted.use == fb::QuoteUse::fitted))
       continue;

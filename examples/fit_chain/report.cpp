@@ -22,8 +22,7 @@ struct Tally {
 
   void add(const fb::OptionQuote& quote, const fb::FittedQuote& fitted) {
     ++options;
-    if ((quote.right == fb::Right::put) != (quote.strike < fitted.forward) ||
-        !(quote.bid > 0 && quote.ask >= quote.bid))
+    if (quote.right != fb::out_of_the_money(quote.strike, fitted.forward) || !(quote.bid > 0 && quote.ask >= quote.bid))
       return;
     ++two_sided;
     if (const double miss = std::abs(fitted.fitted_vol - fitted.implied_vol); std::isfinite(miss))

@@ -39,8 +39,7 @@ struct MadeUpChain {
   }
 
   static fb::AnyOption european(fb::Right right, double strike, double expiry) {
-    return {right == fb::Right::call ? fb::AnyPayoff(fb::Call{strike}) : fb::AnyPayoff(fb::Put{strike}),
-            fb::European{expiry}};
+    return {fb::AnyPayoff(right, strike), fb::European{expiry}};
   }
 
  private:

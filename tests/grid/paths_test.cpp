@@ -98,8 +98,7 @@ TEST_CASE("compound options match quadrature", "[paths]") {
   for (const Right outer : {Right::call, Right::put}) {
     for (const Right inner : {Right::call, Right::put}) {
       const auto on_the_date = [&](double z) {
-        const fb::AnyOption option{inner == Right::call ? fb::AnyPayoff(fb::Call{100}) : fb::Put{100},
-                                   fb::European{0.6}};
+        const fb::AnyOption option{fb::AnyPayoff(inner, 100), fb::European{0.6}};
         const double value = fb::price(option, fb::BlackScholes{100 * std::exp(-0.015 * 0.4 + 0.3 * std::sqrt(0.4) * z),
                                                                 0.05, 0.02, 0.3})
                                  .value;

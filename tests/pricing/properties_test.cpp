@@ -179,8 +179,7 @@ TEST_CASE("extreme and non-finite input ends in a right price or a named error",
     const fb::Right right = random.right();
     const std::array<fb::AnyExercise, 4> exercises{fb::European{expiry}, fb::American{expiry},
                                                    fb::Bermudan{expiry, {wild(0.5)}}, fb::Perpetual{}};
-    const fb::AnyOption option{right == fb::Right::put ? fb::AnyPayoff(fb::Put{strike}) : fb::Call{strike},
-                               exercises.at(static_cast<std::size_t>(k % 4))};
+    const fb::AnyOption option{fb::AnyPayoff(right, strike), exercises.at(static_cast<std::size_t>(k % 4))};
     CAPTURE(k, expiry, strike, right, support::describe(m));
 
     // Under any model a call or put is worth its forward at least, and its share or its strike at most.

@@ -97,16 +97,23 @@ class Sweep {
                          0));
   }
 
-  /// Under a negative yield a reward may beat holding on an island of spots, and not below it. Its lead is concave, so
-  /// bisection on the slope finds the peak.
+  /// The held value's excess over a line is convex, so bisection on its slope narrows a bracket of its lowest point.
+  static void close_in_on_dip(Interval& bracket, FunctionRef<double(double)> slope_at) {
+    constexpr int bisections = 10;
+    for (int count = 0; count < bisections; ++count) {
+      const double x = (bracket.low + bracket.high) / 2;
+      (slope_at(x) < 0 ? bracket.low : bracket.high) = x;
+    }
+  }
+
+  /// Under a negative yield a reward may beat holding on an island of spots, and not below it.
   FREEBOUND_COLD void pass_over_island(std::size_t k, const Line& reward, Interval bracket) {
     double peak = 0;
-    for (int count = 0; count < island_bisections; ++count) {
-      const double x = (bracket.low + bracket.high) / 2;
+    close_in_on_dip(bracket, [&](double x) {
       const Local excess = held_.above(reward, {}, x, std::exp(x));
       peak = max(peak, -lane(excess.value, 0));
-      (lane(excess.slope, 0) < 0 ? bracket.low : bracket.high) = x;
-    }
+      return lane(excess.slope, 0);
+    });
     count_island(peak * survey_.exposure(k, bracket.high + 2 * held_.deviation()));
   }
 
@@ -227,13 +234,11 @@ class Sweep {
     Interval bracket{std::log(latest.moneyness), min(low_.lowest_bend, 0.0)};
     if (shares >= 0 || (low_.line - put_payoff)(std::exp(bracket.high)) <= 0) return latest;
     double crossing = latest.moneyness;
-    for (int count = 0; count < island_bisections; ++count) {
-      const double x = (bracket.low + bracket.high) / 2;
+    close_in_on_dip(bracket, [&](double x) {
       const Local excess = held_.above(put_payoff, {market, wait_for(std::exp(x))}, x, std::exp(x));
-      const bool falls = lane(excess.slope, 0) < 0;
-      (falls ? bracket.low : bracket.high) = x;
-      if (falls) crossing = max(crossing, std::exp(x) + max(lane(excess.value, 0), 0.0) / shares);
-    }
+      if (lane(excess.slope, 0) < 0) crossing = max(crossing, std::exp(x) + max(lane(excess.value, 0), 0.0) / shares);
+      return lane(excess.slope, 0);
+    });
     const double time_value = shares * (crossing - std::exp(bracket.low));
     count_island(fitted::island_residue * time_value * survey_.exposure(k, bracket.high));
     return {wait_for(crossing), crossing};
@@ -258,8 +263,6 @@ class Sweep {
     }
     if (wait < length) follower_.follow({k, market, length - wait, is_newborn, birth.rise}, survey_, held_, low_);
   }
-
-  static constexpr int island_bisections = 10;
 
   const DatedPut* put_ = nullptr;
   std::size_t first_carried_ = 0;

@@ -93,6 +93,8 @@ class AnyPayoff {
   AnyPayoff() : AnyPayoff(Call{}) {}
   template <detail::NamedPayoff P>
   AnyPayoff(const P& payoff) : pieces_(detail::pieces_of(payoff)) {}
+  /// A Call or a Put.
+  explicit AnyPayoff(Right right, double strike) : pieces_{detail::vanilla_piece(detail::side_of(right), strike)} {}
 
   double operator()(double spot) const { return pieces_(spot); }
 

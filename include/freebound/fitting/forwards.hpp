@@ -79,7 +79,7 @@ inline Array<Gap> gaps_of(const ListedExpiry& expiry, Style style, double forwar
   Array<Gap> gaps;
   for (std::size_t k = 0; k < pairs.size(); ++k) {
     if (prices[k].status != Status::ok) continue;
-    const double side = rows[k].right == Right::call ? 1 : -1;
+    const double side = side_of(rows[k].right);
     const double premium =
         side * (prices[k].value - pairs[k].cheaper().mid()) - expiry.discount() * (forward - rows[k].strike);
     gaps.push_back({side * (pairs[k].dearer().mid() - prices[k].value), pairs[k].half_spread(),
@@ -136,7 +136,7 @@ inline Underlying with_forwards(Underlying asset, Span<const ImpliedForward> for
     last_error = implied.error / implied.forward;
     steps.push_back({implied.expiry, 0});
     Underlying trial = asset;
-    std::erase_if(trial.dividends, [&](const Dividend& d) { return d.time > implied.expiry * (1 + same_date); });
+    drop_dividends_after(implied.expiry, trial.dividends);
     const auto shortfall = [&](double yield) {
       steps.back().value = yield;
       trial.yield = Curve(steps);

@@ -33,7 +33,9 @@ struct Struck {
   double strike, number;
 };
 
-inline Right out_of_the_money(double strike, double forward) { return strike < forward ? Right::put : Right::call; }
+inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends) {
+  std::erase_if(dividends, [&](const Dividend& dividend) { return dividend.time > expiry * (1 + same_date); });
+}
 
 struct ListedExpiry {
   double time;
@@ -75,8 +77,7 @@ struct ListedExpiry {
 
  private:
   [[nodiscard]] AnyOption option(Style style, const Struck& struck) const {
-    AnyOption option{struck.right == Right::call ? AnyPayoff(Call{struck.strike}) : AnyPayoff(Put{struck.strike}),
-                     European{time}};
+    AnyOption option{AnyPayoff(struck.right, struck.strike), European{time}};
     option.exercise.style = style;
     return option;
   }
@@ -124,7 +125,7 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
   for (std::size_t row = 0; row < chain.quotes.size(); ++row) {
     try {
       const Listed option = screened(chain.quotes[row], row);
-      const double payoff = std::max((option.right == Right::call ? 1 : -1) * (market.spot - option.strike), 0.0);
+      const double payoff = AnyPayoff(option.right, option.strike)(market.spot);
       if (option.expiry < least_slice_time)
         results[row] = {.use = QuoteUse::expired, .forward = market.spot, .fitted = {payoff, 0}};
       else
@@ -139,8 +140,7 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
     if (expiries.empty() || option.expiry > expiries.back().time) {
       check_range("the number of expiries in quotes", static_cast<double>(expiries.size() + 1), 0, max_slices);
       expiries.push_back({option.expiry, market});
-      std::erase_if(expiries.back().market.dividends,
-                    [&](const Dividend& dividend) { return dividend.time > option.expiry * (1 + same_date); });
+      drop_dividends_after(option.expiry, expiries.back().market.dividends);
     }
     expiries.back().options.push_back(option);
   }

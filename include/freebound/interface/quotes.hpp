@@ -23,6 +23,9 @@ struct OptionQuote {
   double bid = detail::unset, ask = detail::unset;
 };
 
+/// Which of the two at a strike is all time value.
+constexpr Right out_of_the_money(double strike, double forward) { return strike < forward ? Right::put : Right::call; }
+
 /// The options on one underlying at one moment. The underlying's yield counts only where the quotes imply no forward.
 struct OptionChain {
   Underlying underlying{};

@@ -49,10 +49,9 @@ namespace detail {
 inline Trade<AnyOption, BlackScholes> as_trade(const Vanilla& row) {
   if (row.style == Style::bermudan)
     throw InvalidInput("style is bermudan, but a Vanilla has no exercise times; use a Trade");
-  Trade<AnyOption, BlackScholes> trade{
-      {row.right == Right::call ? AnyPayoff(Call{row.strike}) : AnyPayoff(Put{row.strike}), European{row.expiry}},
-      {row.spot, row.rate, row.yield, row.vol},
-      row.tolerance};
+  Trade<AnyOption, BlackScholes> trade{{AnyPayoff(row.right, row.strike), European{row.expiry}},
+                                       {row.spot, row.rate, row.yield, row.vol},
+                                       row.tolerance};
   trade.contract.exercise.style = row.style;
   return trade;
 }
