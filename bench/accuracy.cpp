@@ -60,8 +60,16 @@ struct Tally {
   }
 };
 
-std::vector<Case> draw_cases(const Family& family, const Options& options, std::uint64_t number) {
-  Random random(options.seed * 1000 + number);
+/// From the family's name, so that its rows do not depend on which other families there are.
+std::uint64_t seed_of(std::string_view name, const Options& options) {
+  constexpr std::uint64_t odd_multiplier = 0x100000001b3;
+  std::uint64_t seed = options.seed;
+  for (const char letter : name) seed = seed * odd_multiplier + static_cast<unsigned char>(letter);
+  return seed;
+}
+
+std::vector<Case> draw_cases(const Family& family, const Options& options) {
+  Random random(seed_of(family.name, options));
   std::vector<Case> cases(static_cast<std::size_t>(std::ceil(options.share * family.rows)));
   for (std::size_t k = 0; k < cases.size(); ++k) {
     Row& row = cases[k].row = family.draw(random);
@@ -161,8 +169,8 @@ std::string judged(const Case& one, const Row& row, const book::Answer& answer, 
   return greek_at_fault(*one.greeks, greeks_of(answer), row.size(), row.tolerance, tally);
 }
 
-Tally audit_family(const Family& family, const Options& options, std::uint64_t number) {
-  std::vector<Case> cases = draw_cases(family, options, number);
+Tally audit_family(const Family& family, const Options& options) {
+  std::vector<Case> cases = draw_cases(family, options);
   const auto cases_of = [&](std::size_t trial) {
     std::vector<Case*> chosen;
     for (std::size_t k = 0; k < cases.size(); ++k) {
@@ -189,13 +197,13 @@ Tally audit_family(const Family& family, const Options& options, std::uint64_t n
 }
 
 /// Each row has a seed of its own, so that rows can be drawn and judged on any thread.
-Tally audit_family(const OwnFamily& family, const Options& options, std::uint64_t number) {
+Tally audit_family(const OwnFamily& family, const Options& options) {
   std::vector<OwnRow> rows(static_cast<std::size_t>(std::ceil(options.share * family.rows)));
   std::vector<freebound::Greeks> prices(rows.size());
   std::vector<std::optional<ReferenceGreeks>> greeks(rows.size());
   freebound::detail::parallel_for(
       rows.size(), freebound::detail::thread_count(0), [&](std::size_t k, std::size_t /*worker*/) {
-        Random random((options.seed * 1000 + number) * 1'000'000 + k);
+        Random random(seed_of(family.name, options) + k);
         OwnRow& row = rows[k] = family.draw(random);
         row.tolerance *= random.chance() ? 1 : random.log_uniform(1, 10);
         try {
@@ -251,13 +259,11 @@ bool run(const Options& options) {
         "estimate | Greeks missed |\n"
         "|---|---|---|---|---|---|---|---|---|---|\n");
   Tally total;
-  std::uint64_t number = 0;
   const auto audit_group = [&](std::string_view title, const auto& families) {
     Tally group;
     for (const auto& family : families) {
-      ++number;
       if (family.name.find(options.family) == std::string_view::npos) continue;
-      const Tally tally = audit_family(family, options, number);
+      const Tally tally = audit_family(family, options);
       if (!options.prints_book) tally.print(family.name, family.judge.description);
       group.add(tally);
     }
@@ -271,7 +277,10 @@ bool run(const Options& options) {
     audit_group("**Own contracts**", families_of_own_contracts());
     audit_group("**Own models of two factors**", families_of_two_factors());
   }
-  audit_group("**Conventions, curves and fronts**", families_of_conventions());
+  audit_group("**Conventions**", families_of_conventions());
+  audit_group("**Moving rates**", families_of_moving_rates());
+  audit_group("**Dated paths**", families_of_dated_paths());
+  audit_group("**Fronts**", families_of_fronts());
   if (!options.prints_book) audit_group("**Surfaces**", families_of_surfaces());
   if (total.rows == 0) throw std::invalid_argument("no family's name holds '" + options.family + "'");
   return total.keeps_the_promise();

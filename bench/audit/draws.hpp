@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <utility>
 
 #include "random.hpp"
 #include "row.hpp"
@@ -98,6 +99,36 @@ inline void draw_barriers(Random& random, Row& row) {
   if (sides != 1) row.upper_barrier = row.spot * std::exp(distance());
   row.knocks_in = random.chance(0.35);
   row.rebate = random.chance(0.7) ? 0 : random.uniform(0, row.is("digital") ? 1 : 5);
+}
+
+inline void draw_exercise(Random& random, Row& row) {
+  const int kind = random.whole(0, 2);
+  if (kind == 1) row.exercise = "american";
+  if (kind == 2) draw_exercise_times(random, row);
+}
+
+inline void draw_shares(Random& random, Row& row) {
+  for (int count = random.whole(0, 3); count > 0; --count)
+    row.dividends.push_back({random.uniform(0.02, 1) * row.expiry, 0, random.log_uniform(0.002, 0.08)});
+}
+
+inline void draw_window(Random& random, Row& row) {
+  draw_barriers(random, row);
+  row.window_from = random.chance(0.4) ? 0 : random.uniform(0.02, 0.8) * row.expiry;
+  row.window_until = row.window_from > 0 && random.chance(0.4)
+                         ? row.expiry
+                         : std::lerp(row.window_from, row.expiry, random.uniform(0.05, 0.95));
+}
+
+inline Row with_escrow(Random& random) {
+  Row row = desk(random);
+  row.model = "escrowed";
+  if (random.chance()) draw_curves(random, row);
+  draw_dividends(random, row);
+  double cash = 0;
+  for (Dividend& dividend : row.dividends) cash += dividend.cash += 100 * std::exchange(dividend.share, 0);
+  if (cash > row.spot / 2) row.spot += 1.5 * cash;
+  return row;
 }
 
 /// Quarterly dividends from a cent up, under a curve of five steps, with or without a cost of borrowing.

@@ -36,5 +36,8 @@ struct Family {
 std::vector<Family> families_in_one_dimension();
 std::vector<Family> families_in_more_dimensions();
 std::vector<Family> families_of_conventions();
+std::vector<Family> families_of_moving_rates();
+std::vector<Family> families_of_dated_paths();
+std::vector<Family> families_of_fronts();
 
 }  // namespace audit

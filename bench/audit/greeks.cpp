@@ -35,9 +35,15 @@ void raise_vol(Row& row, double by) {
 
 ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& solve, const Nudge& steps) {
   const Reference centre = solve({});
+  // Most of a judge's error is the same from nudge to nudge. But a grid's mesh moves with the state, and if its error
+  // is large, that drowns gamma: the step must then be wider, and the whole error counts.
+  constexpr double usual_noise = 0.1, noisy_error = 1e-6, wider = 10;
+  const bool is_noisy = centre.error > noisy_error;
   // The first and second derivative, each from central differences of one step and of two.
   const auto derivatives = [&](double Nudge::*field) {
-    const double step = steps.*field;
+    const bool is_wide = is_noisy && field == &Nudge::state;
+    const double step = steps.*field * (is_wide ? wider : 1);
+    const double noise = centre.error * (is_wide ? 2 : usual_noise);
     if (step == 0) return std::pair<Reference, Reference>();
     const auto value = [&](double count) {
       Nudge nudge;
@@ -46,7 +52,7 @@ ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& sol
     };
     const std::array values{value(-2), value(-1), value(1), value(2)};
     const auto extrapolated = [&](double fine, double coarse, double unit) {
-      return Reference{(fine + (fine - coarse) / 3) / unit, (std::abs(fine - coarse) + centre.error / 10) / unit};
+      return Reference{(fine + (fine - coarse) / 3) / unit, (std::abs(fine - coarse) + noise) / unit};
     };
     return std::pair(extrapolated((values[2] - values[1]) / 2, (values[3] - values[0]) / 4, step),
                      extrapolated(values[2] + values[1], (values[3] + values[0]) / 4, step * step));

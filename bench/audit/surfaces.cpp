@@ -41,22 +41,21 @@ struct SurfaceCase {
   fb::VolSurface surface;
   fb::Smile smile;
   double deviation, strike;
-  bool is_call;
+  fb::Right right;
 
   explicit SurfaceCase(Random& random) : surface(draw_surface(random)) {
     const auto slice = static_cast<std::size_t>(random.whole(0, static_cast<int>(surface.slices.size()) - 1));
     smile = fb::smile_at(surface, surface.slices[slice].until * (random.chance() ? 1 : random.log_uniform(0.3, 3)));
     deviation = fb::black_vol(smile, smile.forward) * std::sqrt(smile.expiry);
     strike = smile.forward * std::exp(random.uniform(-2.5, 2.5) * std::min(deviation, 0.5));
-    is_call = random.chance();
+    right = random.chance() ? fb::Right::call : fb::Right::put;
   }
 
-  [[nodiscard]] fb::AnyOption option() const {
-    return {is_call ? fb::AnyPayoff(fb::Call{strike}) : fb::AnyPayoff(fb::Put{strike}), fb::European{smile.expiry}};
-  }
+  [[nodiscard]] fb::AnyOption option() const { return {fb::AnyPayoff(right, strike), fb::European{smile.expiry}}; }
 
   [[nodiscard]] std::string description() const {
-    return described({{"call", is_call}, {"strike", strike}, {"expiry", smile.expiry}, {"deviation", deviation}});
+    return described(
+        {{"call", right == fb::Right::call}, {"strike", strike}, {"expiry", smile.expiry}, {"deviation", deviation}});
   }
 };
 
@@ -65,8 +64,7 @@ OwnRow european_on_surface(Random& random) {
   constexpr double smile_error = 3e-6;  // of the forward times the deviation
   return {one.description(),
           1e-3 * one.deviation,
-          {fb::european_value(one.smile, one.is_call ? fb::Right::call : fb::Right::put, one.strike),
-           smile_error * one.smile.forward * one.deviation},
+          {fb::european_value(one.smile, one.right, one.strike), smile_error * one.smile.forward * one.deviation},
           priced_under(one.option(), one.surface)};
 }
 
