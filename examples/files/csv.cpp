@@ -130,9 +130,10 @@ void Table::add_row(const Line& line, char separator, LineReader* more) {
 }
 
 void append_cell(std::string& out, std::string_view text) {
-  // Semicolons and tabs too, since some spreadsheets split at them.
-  const bool quoted = std::any_of(text.begin(), text.end(),
-                                  [](char c) { return c == ',' || c == '"' || c == ';' || (c >= '\t' && c <= '\r'); });
+  // Some spreadsheets split at semicolons and tabs. Other control characters could make a file look like an archive.
+  const bool quoted = std::any_of(text.begin(), text.end(), [](char c) {
+    return c == ',' || c == '"' || c == ';' || static_cast<unsigned char>(c) < ' ';
+  });
   if (quoted) out += '"';
   if (looks_like_formula(text)) out += '\'';
   if (!quoted) {

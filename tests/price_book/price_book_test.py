@@ -268,6 +268,12 @@ class Failures(unittest.TestCase):
         for flags in (["--method", "best"], ["--tolerance", "-1"], ["--threads"], ["--fast"], ["second.csv"]):
             self.assertEqual(run(BOOK, *flags)[0], 2, flags)
 
+    def test_the_output_never_starts_like_an_archive(self):
+        book = b"A title\nPK\x03\x04" + BOOK.encode()
+        written = subprocess.run([*COMMAND, "-"], input=book, capture_output=True).stdout
+        code, rows, _ = run(written)
+        self.assertEqual((code, len(rows)), (0, 2))
+
     def test_a_failed_run_leaves_the_output_whole(self):
         with tempfile.TemporaryDirectory() as folder:
             path = pathlib.Path(folder, "out.csv")
