@@ -9,6 +9,7 @@
 #include <cstddef>
 
 #include "freebound/carrying/boundary_follower.hpp"
+#include "freebound/numerics/function_ref.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::carrying {
 
