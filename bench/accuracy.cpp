@@ -129,8 +129,8 @@ std::string greek_at_fault(const ReferenceGreeks& references, const std::array<d
   const std::array moves{state / 10, state * state / 100, 0.1, 0.1, 0.1};
   ++tally.with_greeks;
   for (std::size_t g = 0; g < names.size(); ++g) {
-    const auto [wanted, error] = references.at(g);
-    const double allowed = 1e-3 * std::abs(wanted) + 2 * tolerance / moves.at(g) + error;
+    const double wanted = references.at(g).value;
+    const double allowed = 1e-3 * std::abs(wanted) + 2 * tolerance / moves.at(g) + references.at(g).error;
     if (std::abs(greeks.at(g) - wanted) > allowed) {
       ++tally.greeks_missed;
       return std::string(names.at(g)) + " is " + std::to_string(greeks.at(g)) + " for " + std::to_string(wanted);
@@ -271,6 +271,7 @@ bool run(const Options& options) {
     total.add(group);
   };
   audit_group("**One dimension**", families_in_one_dimension());
+  audit_group("**The whole range**", families_over_the_whole_range());
   audit_group("**More dimensions**", families_in_more_dimensions());
   if (!options.prints_book) {
     audit_group("**Own models**", families_of_own_models());

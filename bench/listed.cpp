@@ -19,8 +19,8 @@ Options chain_under(fb::Equity market) {
       const double deviations = k / 4.0;
       const double strike = market.spot * std::exp(deviations * 0.25 * std::sqrt(expiry));
       market.vol = 0.25 - 0.025 * deviations + 0.01 * deviations * deviations;
-      for (const fb::AnyPayoff& payoff : {fb::AnyPayoff(fb::Call{strike}), fb::AnyPayoff(fb::Put{strike})})
-        trades.push_back({{payoff, fb::American{expiry}}, market});
+      for (const fb::Right right : {fb::Right::call, fb::Right::put})
+        trades.push_back({{fb::AnyPayoff(right, strike), fb::American{expiry}}, market});
     }
   }
   std::vector<fb::Price> prices(trades.size());

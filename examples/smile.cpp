@@ -11,18 +11,18 @@ int main() {
                          .rate = {{0.25, 0.04}, {1, 0.045}},
                          .dividends = {{.time = 0.15, .cash = 0.6}, {.time = 0.4, .cash = 0.6}}};
   struct Listed {
-    char right;
+    fb::Right right;
     double strike, expiry, quote;
   };
-  const std::vector<Listed> listed{{'P', 80, 0.25, 0.52},  {'P', 90, 0.25, 1.72},  {'P', 100, 0.25, 4.85},
-                                   {'C', 110, 0.25, 1.52}, {'C', 120, 0.25, 0.36}, {'P', 80, 0.5, 1.35},
-                                   {'P', 90, 0.5, 3.10},   {'P', 100, 0.5, 6.70},  {'C', 110, 0.5, 3.35},
-                                   {'C', 120, 0.5, 1.28},  {'P', 130, 0.5, 29.50}};
+  using enum fb::Right;
+  const std::vector<Listed> listed{{put, 80, 0.25, 0.52},   {put, 90, 0.25, 1.72},   {put, 100, 0.25, 4.85},
+                                   {call, 110, 0.25, 1.52}, {call, 120, 0.25, 0.36}, {put, 80, 0.5, 1.35},
+                                   {put, 90, 0.5, 3.10},    {put, 100, 0.5, 6.70},   {call, 110, 0.5, 3.35},
+                                   {call, 120, 0.5, 1.28},  {put, 130, 0.5, 29.50}};
   std::vector<fb::AnyOption> chain;
   std::vector<double> quotes;
   for (const Listed& one : listed) {
-    chain.push_back(
-        {one.right == 'P' ? fb::AnyPayoff(fb::Put{one.strike}) : fb::Call{one.strike}, fb::American{one.expiry}});
+    chain.push_back({fb::AnyPayoff(one.right, one.strike), fb::American{one.expiry}});
     quotes.push_back(one.quote);
   }
   std::vector<fb::ImpliedVol> vols(chain.size());
@@ -39,7 +39,8 @@ int main() {
   std::printf("right strike expiry  quote       vol   delta   gamma   theta    vega     rho\n");
   for (std::size_t k = 0; k < chain.size(); ++k) {
     const fb::Greeks& g = greeks[k];
-    std::printf("%5c %6.0f %6.2f %6.2f  ", listed[k].right, listed[k].strike, listed[k].expiry, listed[k].quote);
+    std::printf("%5c %6.0f %6.2f %6.2f  ", listed[k].right == put ? 'P' : 'C', listed[k].strike, listed[k].expiry,
+                listed[k].quote);
     if (g.status == fb::Status::ok)
       std::printf("%8.6f %7.4f %7.4f %7.3f %7.3f %7.3f\n", vols[k].vol, g.delta, g.gamma, g.theta, g.vega, g.rho);
     else

@@ -1,6 +1,6 @@
 # The audit of the error estimates. The benchmarks run all of it, and the tests a slice.
-set(judge_sources conditioning conventions dated_paths fine_grid fronts greeks more_dimensions moving_rates nested
-                  one_dimension quadrature random_rates row sabr transforms)
+set(judge_sources carry conditioning conventions dated_paths fine_grid fronts greeks more_dimensions moving_rates nested
+                  one_dimension path_quadrature quadrature random_rates row sabr transforms whole_range)
 list(TRANSFORM judge_sources APPEND .cpp)
 set(calling_sources ../accuracy.cpp pricing.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp surfaces.cpp)
 add_executable(accuracy ${calling_sources} ${judge_sources})

@@ -92,14 +92,18 @@ Row correlated_sabr(Random& random) {
 }  // namespace
 
 std::vector<Family> families_of_conventions() {
-  const Judge fine_grid{"a separate grid", by_fine_grid};
-  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.2};
   const std::vector<Trial> both{{"auto"}, {"grid"}};
-  return {{"Futures", 200, future, fine_grid, {{"auto"}, {"grid"}, {"binomial", 30}, {"front_fixing", 10}}, 1e-4, 5},
+  return {{"Futures",
+           200,
+           future,
+           judges::fine_grid,
+           {{"auto"}, {"grid"}, {"binomial", 30}, {"front_fixing", 10}},
+           1e-4,
+           5},
           {"Bachelier", 200, bachelier, {"quadrature; a separate grid", by_normal_law}, both, 1e-4, 10},
           {"Escrowed", 300, escrowed, {"quadrature", by_escrowed_quadrature}, both, 1e-4, 10},
           {"SABR, rho = 0", 80, sabr, {"heat kernel", by_heat_kernel}, {{"auto"}}, 1e-3, 8},
-          {"SABR, other", 30, correlated_sabr, itself, {{"auto"}}, 3e-3}};
+          {"SABR, other", 30, correlated_sabr, judges::itself(), {{"auto"}}, 3e-3}};
 }
 
 }  // namespace audit

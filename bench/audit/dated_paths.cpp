@@ -94,11 +94,14 @@ Row barrier_in_a_window(Random& random) {
 }  // namespace
 
 std::vector<Family> families_of_dated_paths() {
-  const Judge fine_grid{"a separate grid", by_fine_grid};
-  const Judge paths{"quadrature", by_path_quadrature};
-  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.2};
-  return {{"Paths with dates and curves", 400, path_with_dates, paths, {{"auto"}, {"finite_element", 10}}, 1e-4, 10},
-          {"Paths watched always, with curves", 30, continuous_mean, paths, {{"auto"}}, 1e-4, 10},
+  return {{"Paths with dates and curves",
+           400,
+           path_with_dates,
+           judges::paths,
+           {{"auto"}, {"finite_element", 10}},
+           1e-4,
+           10},
+          {"Paths watched always, with curves", 30, continuous_mean, judges::paths, {{"auto"}}, 1e-4, 10},
           {"Paths with cash dividends",
            100,
            path_with_cash,
@@ -106,9 +109,9 @@ std::vector<Family> families_of_dated_paths() {
            {{"auto"}},
            1e-3,
            10},
-          {"Paths with quarterly dividends", 40, listed_path, itself, {{"auto"}}, 1e-3},
-          {"Barrier on given dates", 200, barrier_on_given_dates, {"quadrature", by_quadrature}, {{"auto"}}, 1e-4, 10},
-          {"Barrier in a window", 300, barrier_in_a_window, fine_grid, {{"auto"}, {"penalty", 10}}, 1e-4, 30}};
+          {"Paths with quarterly dividends", 40, listed_path, judges::itself(), {{"auto"}}, 1e-3},
+          {"Barrier on given dates", 200, barrier_on_given_dates, judges::quadrature, {{"auto"}}, 1e-4, 10},
+          {"Barrier in a window", 300, barrier_in_a_window, judges::fine_grid, {{"auto"}, {"penalty", 10}}, 1e-4, 30}};
 }
 
 }  // namespace audit

@@ -37,6 +37,12 @@ inline Row desk(Random& random) {
   return row;
 }
 
+inline Row desk_american(Random& random) {
+  Row row = desk(random);
+  row.exercise = "american";
+  return row;
+}
+
 inline Row wide(Random& random) {
   Row row{.payoff = call_or_put(random),
           .expiry = random.log_uniform(1e-3, 30),
@@ -218,6 +224,15 @@ inline Row on_assets(Random& random, std::size_t count) {
   row.correlations = {
       first, second,
       first * second + random.uniform(-0.8, 0.8) * std::sqrt((1 - first * first) * (1 - second * second))};
+  return row;
+}
+
+/// An American on the geometric mean of the assets, which is one asset.
+template <Row (*Draw)(Random&)>
+Row geometric_american(Random& random) {
+  Row row = Draw(random);
+  while (!row.is("geometric")) row = Draw(random);
+  row.exercise = "american";
   return row;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <string_view>
 #include <vector>
 
@@ -16,11 +17,48 @@ struct Judge {
   double share = 0;
 };
 
+namespace judges {
+
+inline constexpr Judge quadrature{"quadrature", by_quadrature};
+inline constexpr Judge paths{"quadrature", by_path_quadrature};
+inline constexpr Judge conditioning{"quadrature", by_conditioning};
+inline constexpr Judge inversion{"another inversion", by_inversion};
+inline constexpr Judge fine_grid{"a separate grid", by_fine_grid};
+inline constexpr Judge formula{.description = "`Formula`", .method = "formula", .share = 1e-3};
+inline constexpr Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
+inline constexpr Judge grid{.description = "`Grid<>`", .method = "grid", .share = 0.05};
+
+/// For want of another method. The dearer a level is, the less tight it can be.
+constexpr Judge itself(double share = 0.2) {
+  return {.description = "none: the same grid, tighter", .method = "grid", .share = share};
+}
+
+}  // namespace judges
+
 /// A method of price_book, and how many times the family's tolerance it is asked for.
 struct Trial {
   std::string_view method;
   double looseness = 1;
 };
+
+/// Every method that takes a call or put under Black-Scholes with any exercise, and then some more.
+inline std::vector<Trial> by_anything(std::initializer_list<Trial> more = {}) {
+  std::vector<Trial> trials{{"grid"},
+                            {"explicit", 100},
+                            {"implicit", 100},
+                            {"crank_nicolson", 10},
+                            {"psor", 100},
+                            {"reduced_space", 10},
+                            {"penalty", 10},
+                            {"brennan_schwartz", 10},
+                            {"finite_element", 10},
+                            {"binomial", 30},
+                            {"trinomial", 30}};
+  trials.insert(trials.end(), more);
+  return trials;
+}
+
+inline std::vector<Trial> on_americans() { return by_anything({{"front_fixing"}, {"front_tracking", 10}}); }
 
 /// Each row is priced by the first trial, and by one of the others in turn.
 struct Family {
@@ -34,6 +72,7 @@ struct Family {
 };
 
 std::vector<Family> families_in_one_dimension();
+std::vector<Family> families_over_the_whole_range();
 std::vector<Family> families_in_more_dimensions();
 std::vector<Family> families_of_conventions();
 std::vector<Family> families_of_moving_rates();

@@ -283,7 +283,9 @@ Reference by_fine_grid(const Row& row) {
   const double coarse = values[1] + (values[1] - values[0]) / 3;
   const double fine = values[2] + (values[2] - values[1]) / 3;
   const double rounding = 2e-10 * (row.is("digital") ? 1 : row.spot + row.strike);
-  return {fine, 1.5 * std::abs(fine - coarse) + std::abs(values[2] - values[1]) / 10 + rounding};
+  return {.value = fine,
+          .error = 1.5 * std::abs(fine - coarse) + std::abs(values[2] - values[1]) / 10 + rounding,
+          .mesh_follows_spot = true};
 }
 
 Reference by_shifted_grid(const Row& row) {

@@ -44,15 +44,12 @@ Row heston_american(Random& random) {
 }  // namespace
 
 std::vector<Family> families_of_fronts() {
-  const Judge fine_grid{"a separate grid", by_fine_grid};
-  const Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
-  const Judge grid{.description = "`Grid<>`", .method = "grid", .share = 0.05};
   const Judge plane{.description = "`GridNd<>`", .method = "grid", .share = 0.1};
   const std::vector<Trial> fronts{{"front_tracking"}, {"front_fixing"}};
-  return {{"Fronts, listed", 600, listed, integral, fronts, 1e-3, 10},
-          {"Fronts under CEV", 100, cev_american, fine_grid, fronts, 1e-3},
-          {"Fronts, escrowed", 100, escrowed_american, grid, fronts, 1e-3},
-          {"Fronts under jumps", 60, american_with_jumps, grid, {{"front_tracking"}}, 1e-3},
+  return {{"Fronts, listed", 600, listed, judges::integral, fronts, 1e-3, 10},
+          {"Fronts under CEV", 100, cev_american, judges::fine_grid, fronts, 1e-3},
+          {"Fronts, escrowed", 100, escrowed_american, judges::grid, fronts, 1e-3},
+          {"Fronts under jumps", 60, american_with_jumps, judges::grid, {{"front_tracking"}}, 1e-3},
           {"Fronts under Heston", 40, heston_american, plane, {{"front_tracking"}}, 2e-3}};
 }
 

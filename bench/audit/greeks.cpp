@@ -35,10 +35,10 @@ void raise_vol(Row& row, double by) {
 
 ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& solve, const Nudge& steps) {
   const Reference centre = solve({});
-  // Most of a judge's error is the same from nudge to nudge. But a grid's mesh moves with the state, and if its error
-  // is large, that drowns gamma: the step must then be wider, and the whole error counts.
+  // Most of a judge's error is the same from nudge to nudge. But where its mesh moves, a large error drowns gamma:
+  // the step must then be wider, and the whole error counts.
   constexpr double usual_noise = 0.1, noisy_error = 1e-6, wider = 10;
-  const bool is_noisy = centre.error > noisy_error;
+  const bool is_noisy = centre.mesh_follows_spot && centre.error > noisy_error;
   // The first and second derivative, each from central differences of one step and of two.
   const auto derivatives = [&](double Nudge::*field) {
     const bool is_wide = is_noisy && field == &Nudge::state;

@@ -101,13 +101,6 @@ Row reducible_american(Random& random) {
   return row;
 }
 
-Row geometric_of_three(Random& random) {
-  Row row = three_assets(random);
-  while (!row.is("geometric")) row = three_assets(random);
-  row.exercise = "american";
-  return row;
-}
-
 Row other_american(Random& random) {
   Row row = two_assets(random);
   row.exercise = "american";
@@ -117,35 +110,31 @@ Row other_american(Random& random) {
 }  // namespace
 
 std::vector<Family> families_in_more_dimensions() {
-  const Judge inversion{"another inversion", by_inversion};
-  const Judge conditioning{"quadrature", by_conditioning};
-  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.2};
-  const Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
   return {{"Heston European",
            100,
            heston,
-           inversion,
+           judges::inversion,
            {{"auto", 0.01}, {"grid"}, {"grid"}, {"grid"}, {"unsplit"}},
            1e-3,
            20},
-          {"Heston, other at expiry", 50, heston_at_expiry, inversion, {{"auto"}}, 1e-3},
+          {"Heston, other at expiry", 50, heston_at_expiry, judges::inversion, {{"auto"}}, 1e-3},
           {"Heston barrier, rho = 0", 30, uncorrelated_barrier, {"sine series", by_sine_series}, {{"auto"}}, 1e-3},
-          {"Heston barrier", 30, heston_barrier, itself, {{"auto"}}, 1e-3},
-          {"Heston with exercise", 20, heston_with_exercise, itself, {{"auto"}}, 1e-3},
-          {"Bates", 20, bates, inversion, {{"auto"}, {"grid"}}, 1e-3},
+          {"Heston barrier", 30, heston_barrier, judges::itself(), {{"auto"}}, 1e-3},
+          {"Heston with exercise", 20, heston_with_exercise, judges::itself(), {{"auto"}}, 1e-3},
+          {"Bates", 20, bates, judges::inversion, {{"auto"}, {"grid"}}, 1e-3},
           {"Two assets, European",
            80,
            two_assets,
-           conditioning,
+           judges::conditioning,
            {{"auto"}, {"grid"}, {"grid"}, {"grid"}, {"unsplit", 10}},
            1e-3,
            20},
-          {"Two assets, reducible", 30, reducible_american, integral, {{"grid"}}, 1e-3},
-          {"Two assets, American", 20, other_american, itself, {{"auto"}}, 3e-3},
-          {"Three assets, basket or spread", 60, three_in_a_basket, conditioning, {{"auto"}}, 2e-4},
-          {"Three assets on the grid", 20, three_assets, conditioning, {{"grid"}}, 1e-2},
-          {"Three assets, reducible", 6, geometric_of_three, integral, {{"grid"}}, 1e-2},
-          {"Whole range, Heston", 40, extreme_heston, inversion, {{"auto"}, {"grid", 10}}, 1e-3}};
+          {"Two assets, reducible", 30, reducible_american, judges::integral, {{"grid"}}, 1e-3},
+          {"Two assets, American", 20, other_american, judges::itself(), {{"auto"}}, 3e-3},
+          {"Three assets, basket or spread", 60, three_in_a_basket, judges::conditioning, {{"auto"}}, 2e-4},
+          {"Three assets on the grid", 20, three_assets, judges::conditioning, {{"grid"}}, 1e-2},
+          {"Three assets, reducible", 6, geometric_american<three_assets>, judges::integral, {{"grid"}}, 1e-2},
+          {"Whole range, Heston", 40, extreme_heston, judges::inversion, {{"auto"}, {"grid", 10}}, 1e-3}};
 }
 
 }  // namespace audit

@@ -123,13 +123,6 @@ Row basket_with_a_curve(Random& random) {
   return row;
 }
 
-Row geometric_with_a_curve(Random& random) {
-  Row row = basket_with_a_curve(random);
-  while (!row.is("geometric")) row = basket_with_a_curve(random);
-  row.exercise = "american";
-  return row;
-}
-
 Reference by_averaged_conditioning(const Row& row) { return by_conditioning(row.averaged()); }
 
 /// The geometric mean of two assets is an asset.
@@ -150,10 +143,7 @@ Reference by_one_asset(const Row& row) {
 }  // namespace
 
 std::vector<Family> families_of_moving_rates() {
-  const Judge fine_grid{"a separate grid", by_fine_grid};
-  const Judge inversion{"another inversion", by_inversion};
   const Judge closed_form{"closed form", by_forward_measure};
-  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.2};
   const std::vector<Trial> both{{"auto"}, {"grid"}};
   return {
       {"Hull-White European", 150, hull_white_european, closed_form, {{"auto", 1e-3}, {"grid"}}, 1e-3, 10},
@@ -163,17 +153,17 @@ std::vector<Family> families_of_moving_rates() {
        {"explicit differences", by_explicit_plane},
        {{"auto"}},
        1e-3},
-      {"Heston-Hull-White, rate_rho = 0", 20, heston_and_rate, inversion, {{"auto", 1e-3}, {"grid"}}, 1e-2, 10},
+      {"Heston-Hull-White, rate_rho = 0", 20, heston_and_rate, judges::inversion, {{"auto", 1e-3}, {"grid"}}, 1e-2, 10},
       {"Heston-Hull-White, xi = 0", 20, still_variance_and_rate, closed_form, {{"auto"}}, 1e-2},
-      {"Heston-Hull-White American", 6, all_correlated, itself, {{"auto"}}, 2e-2},
-      {"Curves under Heston", 60, heston_with_curves, inversion, {{"auto", 0.01}, {"grid"}}, 1e-3, 10},
-      {"Dates under Heston, xi = 0", 60, still_variance_with_dates, fine_grid, {{"auto"}}, 3e-3},
-      {"Curves under jumps", 100, jumps_with_curves, inversion, {{"auto"}, {"grid", 10}}, 1e-4, 10},
-      {"Dates under Leland", 60, costs_with_dates, fine_grid, {{"auto"}}, 1e-3},
+      {"Heston-Hull-White American", 6, all_correlated, judges::itself(), {{"auto"}}, 2e-2},
+      {"Curves under Heston", 60, heston_with_curves, judges::inversion, {{"auto", 0.01}, {"grid"}}, 1e-3, 10},
+      {"Dates under Heston, xi = 0", 60, still_variance_with_dates, judges::fine_grid, {{"auto"}}, 3e-3},
+      {"Curves under jumps", 100, jumps_with_curves, judges::inversion, {{"auto"}, {"grid", 10}}, 1e-4, 10},
+      {"Dates under Leland", 60, costs_with_dates, judges::fine_grid, {{"auto"}}, 1e-3},
       {"Curves under two assets", 40, basket_with_a_curve, {"quadrature", by_averaged_conditioning}, both, 1e-3, 10},
       {"Curves under two assets, American",
        20,
-       geometric_with_a_curve,
+       geometric_american<basket_with_a_curve>,
        {"a separate grid", by_one_asset},
        {{"auto"}},
        3e-3}};

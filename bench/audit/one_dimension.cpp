@@ -20,12 +20,6 @@ Row american(Random& random) {
   return row;
 }
 
-Row desk_american(Random& random) {
-  Row row = desk(random);
-  row.exercise = "american";
-  return row;
-}
-
 /// Other payoffs, or negative rates that give two boundaries.
 Row odd_american(Random& random) {
   Row row = desk_american(random);
@@ -244,64 +238,6 @@ Row tiny_vol(Random& random) {
   return row;
 }
 
-/// One or two fields of a desk row go anywhere in their permitted range.
-Row extreme(Random& random, Row row) {
-  const auto signed_rate = [&] { return (random.chance(0.3) ? -1 : 1) * random.log_uniform(1e-6, 100); };
-  for (int count = random.whole(1, 2); count > 0; --count) {
-    const int field = random.whole(0, 4);
-    if (field == 0) row.expiry = random.log_uniform(1e-9, 1e4);
-    if (field == 1) row.vol = random.log_uniform(1e-8, 100);
-    if (field == 2) row.rate = signed_rate();
-    if (field == 3) row.yield = signed_rate();
-    if (field == 4) row.spot = 100 * random.log_uniform(1e-9, 1e3);
-  }
-  // Beyond this growth, rounding alone is above any tolerance on a strike of 100.
-  const double most = 5 / row.expiry;
-  row.rate = std::max(row.rate.at(0), -most);
-  row.yield = std::max(row.yield.at(0), -most);
-  return row;
-}
-
-/// One parameter of the jumps goes anywhere in its permitted range.
-Row extreme_jumps(Random& random) {
-  Row row = under_jumps(random);
-  const auto one = [&](std::initializer_list<std::pair<const char*, double>> choices) {
-    const auto [name, value] = random.one_of(choices);
-    row.parameters[name] = value;
-  };
-  const double intensity = random.log_uniform(1e-4, 1e4);
-  const double rate = random.log_uniform(0.01, 1e4);
-  if (row.model == "merton")
-    one({{"intensity", intensity}, {"jump_mean", random.uniform(-10, 3)}, {"jump_vol", random.log_uniform(1e-4, 3)}});
-  if (row.model == "kou")
-    one({{"intensity", intensity}, {"up_rate", 1 + rate}, {"down_rate", rate}, {"p_up", random.whole(0, 1)}});
-  if (row.model == "variance_gamma")
-    one({{"sigma", random.log_uniform(1e-3, 1.2)},
-         {"theta", -random.log_uniform(1e-3, 20)},
-         {"nu", random.log_uniform(0.01, 5)}});
-  if (row.model == "cgmy") one({{"C", intensity}, {"G", rate}, {"M", 1 + rate}, {"Y", random.uniform(-2, 1.99)}});
-  return row;
-}
-
-/// Dates and amounts that are all but nothing, or all but everything.
-Row extreme_dates(Random& random) {
-  Row row = random.chance() ? extreme(random, desk(random)) : desk(random);
-  const auto time = [&] {
-    const double sliver = random.log_uniform(1e-20, 1);
-    return row.expiry * random.one_of({sliver, 1 - sliver, 0.5 + sliver / 2, random.uniform(0, 1)});
-  };
-  row.exercise = random.one_of({"european", "american", "american", "bermudan"});
-  if (row.exercise == "bermudan") row.exercise_times = {time(), time()};
-  for (int count = random.whole(1, 3); count > 0; --count) {
-    const double size = random.log_uniform(random.chance() ? 1e-12 : 1, 1000);
-    row.dividends.push_back(random.chance(0.8) ? Dividend{time(), size} : Dividend{time(), 0, size / 1000});
-  }
-  return row;
-}
-
-Row extreme_european(Random& random) { return extreme(random, desk(random)); }
-Row extreme_american(Random& random) { return extreme(random, desk_american(random)); }
-
 /// As when the quotes imply dearer funding than the rate.
 Row listed_with_negative_yield(Random& random) {
   Row row = listed(random);
@@ -312,13 +248,6 @@ Row listed_with_negative_yield(Random& random) {
 }  // namespace
 
 std::vector<Family> families_in_one_dimension() {
-  const Judge quadrature{"quadrature", by_quadrature};
-  const Judge paths{"quadrature", by_path_quadrature};
-  const Judge fine_grid{"a separate grid", by_fine_grid};
-  const Judge formula{.description = "`Formula`", .method = "formula", .share = 1e-3};
-  const Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
-  const Judge tighter_grid{.description = "`Grid<>`", .method = "grid", .share = 0.05};
-  const Judge itself{.description = "none: the same grid, tighter", .method = "grid", .share = 0.03};
   const std::vector<Trial> on_still_grids{{"auto"}, {"grid", 3}, {"penalty", 10}, {"finite_element", 10}};
   const std::vector<Trial> on_any_grid{{"auto"},
                                        {"grid", 3},
@@ -327,64 +256,58 @@ std::vector<Family> families_in_one_dimension() {
                                        {"explicit", 100},
                                        {"finite_element", 10},
                                        {"brennan_schwartz", 10}};
-  const std::vector<Trial> by_anything{{"grid"},
-                                       {"explicit", 100},
-                                       {"implicit", 100},
-                                       {"crank_nicolson", 10},
-                                       {"psor", 100},
-                                       {"reduced_space", 10},
-                                       {"penalty", 10},
-                                       {"brennan_schwartz", 10},
-                                       {"finite_element", 10},
-                                       {"binomial", 30},
-                                       {"trinomial", 30}};
-  const auto joined = [](std::vector<Trial> trials, std::initializer_list<Trial> more) {
-    trials.insert(trials.end(), more);
-    return trials;
-  };
-  const std::vector<Trial> on_americans = joined(by_anything, {{"front_fixing"}, {"front_tracking", 10}});
-  return {
-      {"European", 1200, european, quadrature, joined(by_anything, {{"auto"}}), 1e-4, 10},
-      {"American call or put", 2000, american, integral, on_americans, 1e-4, 10},
-      {"The same by `Auto`", 300, desk_american, fine_grid, {{"auto"}}},
-      {"Other Americans", 300, odd_american, fine_grid, on_still_grids},
-      {"Perpetual", 100, perpetual, formula, {{"grid"}}},
-      {"European or Bermudan with dates", 900, with_dates, quadrature, on_any_grid, 1e-4, 20},
-      {"American with dividends", 1000, american_with_dividends, fine_grid, on_any_grid},
-      {"American call with dividends", 800, call_with_dividends, quadrature, on_any_grid, 1e-4, 20},
-      {"European barrier", 500, european_barrier, formula, {{"grid"}, {"finite_element", 10}, {"psor", 10}}, 1e-4, 10},
-      {"The same by `Auto`", 100, european_barrier, fine_grid, {{"auto"}}},
-      {"Other barriers", 300, other_barrier, fine_grid, on_still_grids},
-      {"Barrier on dates", 600, barrier_on_dates, quadrature, on_any_grid, 1e-4, 30},
-      {"Compound", 300, compound, quadrature, on_any_grid, 1e-4, 20},
-      {"Asian", 300, asian, paths, on_still_grids, 1e-4, 30},
-      {"Lookback", 200, continuous_lookback, formula, {{"grid"}, {"finite_element", 10}}, 1e-4, 10},
-      {"Lookback on dates", 200, lookback_on_dates, paths, on_still_grids, 1e-4, 20},
-      {"American lookback", 100, american_lookback, itself, {{"auto"}}, 1e-3},
-      {"CEV European", 500, cev_european, {"closed form", by_chi_square}, on_still_grids, 1e-4, 10},
-      {"CEV, other", 300, cev_other, fine_grid, on_still_grids},
-      {"Local volatility", 150, local_vol, fine_grid, {{"auto"}}},
-      {"Leland, uncertain", 150, nonlinear, fine_grid, {{"auto"}, {"grid", 10}}},
-      {"Jumps, European", 300, under_jumps, {"another inversion", by_inversion}, {{"auto"}, {"grid"}}, 1e-4, 30},
-      {"Jumps, other", 100, jumps_with_exercise, itself, {{"auto"}}, 3e-3},
-      {"Tiny volatility", 300, tiny_vol, quadrature, {{"auto"}}},
-      {"Whole range, jumps", 100, extreme_jumps, {"another inversion", by_inversion}, {{"auto"}, {"grid", 100}}},
-      {"Whole range, European", 300, extreme_european, formula, by_anything, 1e-3},
-      {"Whole range, American",
-       300,
-       extreme_american,
-       {.description = "`Auto`", .method = "auto", .share = 1e-2},
-       on_americans,
-       1e-3},
-      {"Listed", 1000, listed, fine_grid, {{"integral"}, {"grid"}, {"grid"}, {"binomial", 30}}},
-      {"Listed, negative yield", 600, listed_with_negative_yield, fine_grid, {{"auto"}}},
-      {"Listed, with Greeks", 600, listed, tighter_grid, {{"integral"}}, 1e-4, 2},
-      {"Listed, on the grid", 2000, listed, integral, {{"grid"}}, 1e-4, 5},
-      {"Curves that jump", 600, under_wild_curves, fine_grid, {{"integral"}, {"grid"}, {"grid"}, {"trinomial", 30}}},
-      {"Dates, by `Integral`", 2000, vanilla_with_dates, quadrature, {{"integral", 0.1}}, 1e-4, 20},
-      {"Dates, on a tree", 500, vanilla_with_dates, quadrature, {{"binomial", 30}, {"trinomial", 30}}, 1e-4, 10},
-      {"Dates and any payoff, on a tree", 200, with_dates, quadrature, {{"binomial", 3000}, {"trinomial", 3000}}},
-      {"Whole range, dates", 600, extreme_dates, tighter_grid, {{"auto"}}, 1e-3}};
+  return {{"European", 1200, european, judges::quadrature, by_anything({{"auto"}}), 1e-4, 10},
+          {"American call or put", 2000, american, judges::integral, on_americans(), 1e-4, 10},
+          {"The same by `Auto`", 300, desk_american, judges::fine_grid, {{"auto"}}},
+          {"Other Americans", 300, odd_american, judges::fine_grid, on_still_grids},
+          {"Perpetual", 100, perpetual, judges::formula, {{"grid"}}},
+          {"European or Bermudan with dates", 900, with_dates, judges::quadrature, on_any_grid, 1e-4, 20},
+          {"American with dividends", 1000, american_with_dividends, judges::fine_grid, on_any_grid},
+          {"American call with dividends", 800, call_with_dividends, judges::quadrature, on_any_grid, 1e-4, 20},
+          {"European barrier",
+           500,
+           european_barrier,
+           judges::formula,
+           {{"grid"}, {"finite_element", 10}, {"psor", 10}},
+           1e-4,
+           10},
+          {"The same by `Auto`", 100, european_barrier, judges::fine_grid, {{"auto"}}},
+          {"Other barriers", 300, other_barrier, judges::fine_grid, on_still_grids},
+          {"Barrier on dates", 600, barrier_on_dates, judges::quadrature, on_any_grid, 1e-4, 30},
+          {"Compound", 300, compound, judges::quadrature, on_any_grid, 1e-4, 20},
+          {"Asian", 300, asian, judges::paths, on_still_grids, 1e-4, 30},
+          {"Lookback", 200, continuous_lookback, judges::formula, {{"grid"}, {"finite_element", 10}}, 1e-4, 10},
+          {"Lookback on dates", 200, lookback_on_dates, judges::paths, on_still_grids, 1e-4, 20},
+          {"American lookback", 100, american_lookback, judges::itself(0.03), {{"auto"}}, 1e-3},
+          {"CEV European", 500, cev_european, {"closed form", by_chi_square}, on_still_grids, 1e-4, 10},
+          {"CEV, other", 300, cev_other, judges::fine_grid, on_still_grids},
+          {"Local volatility", 150, local_vol, judges::fine_grid, {{"auto"}}},
+          {"Leland, uncertain", 150, nonlinear, judges::fine_grid, {{"auto"}, {"grid", 10}}},
+          {"Jumps, European", 300, under_jumps, judges::inversion, {{"auto"}, {"grid"}}, 1e-4, 30},
+          {"Jumps, other", 100, jumps_with_exercise, judges::itself(0.03), {{"auto"}}, 3e-3},
+          {"Tiny volatility", 300, tiny_vol, judges::quadrature, {{"auto"}}},
+          {"Listed", 1000, listed, judges::fine_grid, {{"integral"}, {"grid"}, {"grid"}, {"binomial", 30}}},
+          {"Listed, negative yield", 600, listed_with_negative_yield, judges::fine_grid, {{"auto"}}},
+          {"Listed, with Greeks", 600, listed, judges::grid, {{"integral"}}, 1e-4, 2},
+          {"Listed, on the grid", 2000, listed, judges::integral, {{"grid"}}, 1e-4, 5},
+          {"Curves that jump",
+           600,
+           under_wild_curves,
+           judges::fine_grid,
+           {{"integral"}, {"grid"}, {"grid"}, {"trinomial", 30}}},
+          {"Dates, by `Integral`", 2000, vanilla_with_dates, judges::quadrature, {{"integral", 0.1}}, 1e-4, 20},
+          {"Dates, on a tree",
+           500,
+           vanilla_with_dates,
+           judges::quadrature,
+           {{"binomial", 30}, {"trinomial", 30}},
+           1e-4,
+           10},
+          {"Dates and any payoff, on a tree",
+           200,
+           with_dates,
+           judges::quadrature,
+           {{"binomial", 3000}, {"trinomial", 3000}}}};
 }
 
 }  // namespace audit

@@ -131,7 +131,7 @@ OwnRow american_by_obstacle(Random& random) {
   const double expiry = random.log_uniform(0.05, 4);
   fb::BlackScholes m = draw_market(random, expiry);
   m.rate = std::abs(m.rate);
-  const fb::AnyPayoff payoff = random.chance() ? fb::AnyPayoff(fb::Call{100}) : fb::Put{100};
+  const fb::AnyPayoff payoff = vanilla(random.chance());
   const double from = random.chance() ? 0 : random.uniform(0.1, 0.9) * expiry;
   const double sign = random.chance() ? 1 : -1;
   fb::Structured option{expiry, [=](double s) { return sign * payoff(s); }};

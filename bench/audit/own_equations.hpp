@@ -39,6 +39,8 @@ std::vector<OwnFamily> families_of_own_contracts();
 std::vector<OwnFamily> families_of_two_factors();
 std::vector<OwnFamily> families_of_surfaces();
 
+inline fb::AnyPayoff vanilla(bool is_call) { return fb::AnyPayoff(is_call ? fb::Right::call : fb::Right::put, 100); }
+
 template <class Contract, class Model>
 auto priced_under(const Contract& contract, const Model& model) {
   return [=](const fb::Tolerance& tolerance, bool with_greeks) {

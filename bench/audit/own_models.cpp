@@ -180,7 +180,7 @@ OwnRow lognormal(Random& random) {
   if (random.chance()) model.lowest = 0;
   const int kind = random.whole(0, 3);
   const bool is_call = random.chance();
-  fb::AnyOption option{is_call ? fb::AnyPayoff(fb::Call{100}) : fb::Put{100}, fb::European{expiry}};
+  fb::AnyOption option{vanilla(is_call), fb::European{expiry}};
   if (kind == 1) option.exercise = fb::American{expiry};
   const std::string text = described({{"spot", m.spot},
                                       {"rate", m.rate},
@@ -246,7 +246,7 @@ OwnRow constant_elasticity(Random& random) {
   const fb::Diffusion model{row.spot, [=](double s, double) { return rate * s; },
                             [=, spot = row.spot](double s, double) { return vol * spot * std::pow(s / spot, beta); },
                             [=](double, double) { return rate; }, 0.0};
-  const fb::AnyOption option{row.side() > 0 ? fb::AnyPayoff(fb::Call{100}) : fb::Put{100}, fb::European{row.expiry}};
+  const fb::AnyOption option{vanilla(row.side() > 0), fb::European{row.expiry}};
   return {book_line(row), 1e-3, by_chi_square(row), priced_under(option, model)};
 }
 

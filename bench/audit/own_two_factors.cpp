@@ -83,7 +83,7 @@ OwnRow stock_and_rate(Random& random) {
     return std::exp(-by.rate * years) * discount *
            black(side, (m.spot + by.state) * std::exp(-m.yield * years) / discount, 100, std::sqrt(variance));
   };
-  const fb::AnyOption option{side > 0 ? fb::AnyPayoff(fb::Call{100}) : fb::Put{100}, fb::European{expiry}};
+  const fb::AnyOption option{vanilla(side > 0), fb::European{expiry}};
   return {described({{"spot", m.spot},
                      {"yield", m.yield},
                      {"vol", m.vol},

@@ -16,7 +16,7 @@ std::vector<book::Answer> priced_under_local_vol(std::span<const Row> rows) {
   std::vector<book::Answer> answers(rows.size());
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const Row& row = rows[k];
-    fb::AnyOption option{row.side() > 0 ? fb::AnyPayoff(fb::Call{row.strike}) : fb::Put{row.strike},
+    fb::AnyOption option{fb::AnyPayoff(row.side() > 0 ? fb::Right::call : fb::Right::put, row.strike),
                          fb::European{row.expiry}};
     if (row.is_american()) option.exercise = fb::American{row.expiry};
     const fb::LocalVol model{{row.spot, row.rate.at(0), row.yield.at(0)},

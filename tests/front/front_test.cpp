@@ -64,7 +64,7 @@ TEST_CASE("American Greeks match those of the grid, also next to the boundary an
     fb::BlackScholes market = random.market(expiry);
     if (k % 4 == 0) market.yield = market.rate;
     const bool is_put = random.chance();
-    const fb::AnyOption option{is_put ? fb::AnyPayoff(fb::Put{100}) : fb::Call{100}, fb::American{expiry}};
+    const fb::AnyOption option{fb::AnyPayoff(is_put ? fb::Right::put : fb::Right::call, 100), fb::American{expiry}};
     if (k % 3 == 0)
       market.spot =
           fb::greeks(option, market).boundary * (1 + (is_put ? 0.03 : -0.03) * market.vol * std::sqrt(expiry));

@@ -123,7 +123,7 @@ TEST_CASE("auto prices every corner of the American range", "[properties]") {
     const fb::BlackScholes m{
         strike * random.one_of<double>({0.2, 0.9, 1, 1.001, 3}), random.one_of<double>({-0.01, 0, 1e-12, 0.05, 0.4}),
         random.one_of<double>({-0.02, 0, 0.05, 0.2}), random.one_of<double>({0, 1e-5, 1e-3, 0.2, 3})};
-    const fb::AnyPayoff payoff = random.chance() ? fb::AnyPayoff(fb::Put{strike}) : fb::Call{strike};
+    const fb::AnyPayoff payoff(random.chance() ? fb::Right::put : fb::Right::call, strike);
     // Two boundaries need the grid, and a drift of hundreds of deviations is beyond that, but not yet the limit.
     if (m.rate < 0 && m.yield < 0 && m.vol > 0 && m.vol < 0.01) continue;
     CAPTURE(k, expiry, strike, payoff(0), support::describe(m));

@@ -93,7 +93,7 @@ class Random : public audit::Random {
   using audit::Random::Random;
 
   fb::Right right() { return chance() ? fb::Right::call : fb::Right::put; }
-  fb::AnyPayoff vanilla() { return chance() ? fb::AnyPayoff(fb::Call{100}) : fb::AnyPayoff(fb::Put{100}); }
+  fb::AnyPayoff vanilla() { return fb::AnyPayoff(chance() ? fb::Right::call : fb::Right::put, 100); }
   double expiry() { return log_uniform(0.05, 3); }
 
   /// Within two deviations of a strike of 100.

@@ -55,7 +55,8 @@ struct SpotLaw<Law> {
     equation.least_steps = 2 * model.law.jumps.intensity * equation.expiry();
     if (model.law.jumps.adds_no_randomness()) return;
     const auto law_under = [&model](const Bump& /*bump*/) { return model.law.jumps; };
-    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, false);
+    constexpr bool lacks_diffusion = false;
+    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, lacks_diffusion);
   }
 };
 

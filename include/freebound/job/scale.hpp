@@ -35,6 +35,12 @@ struct Surroundings {
   }
 };
 
+/// A coefficient that is left out is zero.
+template <OneOf<StateFunction, TwoFactorFunction> Coefficient, std::same_as<double>... Point>
+double value_or_zero(const Coefficient& coefficient, Point... point) {
+  return coefficient ? coefficient(point...) : 0;
+}
+
 template <class Law>
 Surroundings surroundings_of(const SpotModel<Law>& model, double /*expiry*/) {
   return model.spot;
@@ -47,13 +53,14 @@ Surroundings surroundings_of(const Model& model, double expiry) {
 
 template <std::same_as<Diffusion> Model>
 Surroundings surroundings_of(const Model& model, double expiry) {
-  return {model, model.vol(model.start, expiry / 2), model.drift ? model.drift(model.start, expiry / 2) : 0, expiry};
+  const auto at_start = [&](const auto& coefficient) { return value_or_zero(coefficient, model.start, expiry / 2); };
+  return {model, at_start(model.vol), at_start(model.drift), expiry};
 }
 
 template <std::same_as<TwoFactor> Model>
 Surroundings surroundings_of(const Model& model, double expiry, Factor Model::*factor = &Model::first) {
   const auto at_start = [&](const auto& coefficient) {
-    return coefficient ? coefficient(model.first.start, model.second.start, expiry / 2) : 0;
+    return value_or_zero(coefficient, model.first.start, model.second.start, expiry / 2);
   };
   return {model.*factor, at_start((model.*factor).vol), at_start((model.*factor).drift), expiry};
 }
