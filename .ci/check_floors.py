@@ -63,6 +63,12 @@ def opens_detail_directly(header: str) -> bool:
     return False
 
 
+def has_eigen_before_intrinsics(header: str) -> bool:
+    """GCC 12 would then warn of its own intrinsics, though only on a processor with AVX-512."""
+    deciding = (name for name in includes(header) if "Eigen" in name or name.endswith("intrinsics.hpp"))
+    return "Eigen" in next(deciding, "")
+
+
 def faults() -> list[str]:
     headers = {path.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.hpp")}
     found = [f"{header} is not reached from quotes.hpp" for header in headers - reached_from("quotes.hpp", set())]
@@ -71,6 +77,8 @@ def faults() -> list[str]:
             found.append(f"{header} must reach platform/target.hpp, which names the target")
         if opens_detail_directly(header):
             found.append(f"{header} must open the namespace detail within FREEBOUND_TARGET")
+        if has_eigen_before_intrinsics(header):
+            found.append(f"{header} must include platform/intrinsics.hpp before Eigen")
         usable = usable_from(folder_of(header))
         found += [f"{header} may not include {name}" for name in own_includes(header) if folder_of(name) not in usable]
     for header in reached_from("one_asset.hpp", set()):

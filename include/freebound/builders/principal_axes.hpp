@@ -6,10 +6,11 @@
 #include <cstddef>
 #include <utility>
 
-#include <Eigen/Jacobi>
-
 #include "freebound/core/plan.hpp"
 #include "freebound/models/assets.hpp"
+#include "freebound/platform/intrinsics.hpp"
+
+#include <Eigen/Jacobi>
 
 namespace freebound::FREEBOUND_DETAIL::builders {
 

@@ -3,7 +3,6 @@
 #include "freebound/platform/prologue.inc"
 
 #include "freebound/freebound.hpp"
-#include "freebound/platform/intrinsics.hpp"
 #include "freebound/pricing/all_plans.hpp"
 #include "freebound/pricing/engine.hpp"
 

@@ -2,9 +2,11 @@
 
 #include <cstddef>
 #include <span>
-#include <unsupported/Eigen/LevenbergMarquardt>
 
+#include "freebound/platform/intrinsics.hpp"
 #include "freebound/platform/target.hpp"
+
+#include <unsupported/Eigen/LevenbergMarquardt>
 
 namespace freebound_detail {
 

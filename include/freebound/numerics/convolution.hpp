@@ -7,9 +7,10 @@
 #include <span>
 #include <vector>
 
-#include <unsupported/Eigen/FFT>
-
+#include "freebound/platform/intrinsics.hpp"
 #include "freebound/platform/target.hpp"
+
+#include <unsupported/Eigen/FFT>
 
 namespace freebound::FREEBOUND_DETAIL {
 

@@ -1,13 +1,15 @@
 #pragma once
 
-#include <Eigen/SparseCore>
-#include <Eigen/SparseLU>
 #include <cstddef>
 #include <new>
 #include <span>
 #include <vector>
 
 #include "freebound/core/errors.hpp"
+#include "freebound/platform/intrinsics.hpp"
+
+#include <Eigen/SparseCore>
+#include <Eigen/SparseLU>
 
 namespace freebound_detail {
 
