@@ -21,14 +21,19 @@ Row american(Random& random) {
 }
 
 /// Other payoffs, or negative rates that give two boundaries.
-Row odd_american(Random& random) {
-  Row row = desk_american(random);
-  draw_any_payoff(random, row);
-  if (row.payoff != "call" && row.payoff != "put") return row;
+Row with_two_boundaries(Random& random, Row row) {
   const double earned = random.uniform(-0.03, 0);
   (row.side() < 0 ? row.rate : row.yield) = earned;
   (row.side() < 0 ? row.yield : row.rate) = earned - random.uniform(0, 0.05);
   return row;
+}
+
+Row two_boundaries(Random& random) { return with_two_boundaries(random, desk_american(random)); }
+
+Row odd_american(Random& random) {
+  Row row = desk_american(random);
+  draw_any_payoff(random, row);
+  return row.payoff == "call" || row.payoff == "put" ? with_two_boundaries(random, row) : row;
 }
 
 Row perpetual(Random& random) {
@@ -259,6 +264,7 @@ std::vector<Family> families_in_one_dimension() {
   return {{"European", 1200, european, judges::quadrature, by_anything({{"auto"}}), 1e-4, 10},
           {"American call or put", 2000, american, judges::integral, on_americans(), 1e-4, 10},
           {"The same by `Auto`", 300, desk_american, judges::fine_grid, {{"auto"}}},
+          {"Two boundaries", 1000, two_boundaries, judges::fine_grid, {{"auto"}}},
           {"Other Americans", 300, odd_american, judges::fine_grid, on_still_grids},
           {"Perpetual", 100, perpetual, judges::formula, {{"grid"}}},
           {"European or Bermudan with dates", 900, with_dates, judges::quadrature, on_any_grid, 1e-4, 20},

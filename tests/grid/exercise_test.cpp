@@ -144,6 +144,13 @@ TEST_CASE("two boundaries under negative rates match Healy's values", "[grid]") 
   CHECK((both.low > 10 && both.low < 20 && both.high > 50 && both.high < 100));
 }
 
+TEST_CASE("the estimate holds where two boundaries meet", "[grid]") {
+  // From the audit's separate grid. The third and fourth levels agree by chance.
+  const fb::Option put{fb::Put{100.0}, fb::American{2.1126721548894762}};
+  const fb::BlackScholes market{123.42273089874425, -0.019267250416708948, -0.05503638798854339, 0.577130838579071};
+  CHECK_AGREE(fb::price(put, market, fb::Tolerance{1e-4}), support::known(24.392141, 4.5e-6));
+}
+
 TEST_CASE("Rannacher's gamma does not ring beside the exercise boundary", "[grid]") {
   const fb::Option put{fb::Put{100.0}, fb::American{2.8356}};
   const fb::BlackScholes market{85.13, 0.0403, 0.0194, 0.1413};

@@ -74,6 +74,9 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
     for (pde::Period& period : outline.periods) period.graded = true;
   } else if (is_american) {
     outline.region = mark_exercise(outline.periods, contract.is_plain() ? side : 0, setting);
+    // Two boundaries may meet, at a time between the steps and in a region narrower than a cell.
+    if (contract.is_plain() && side != 0 && outline.region == pde::Region::anywhere)
+      outline.least_roughness = fitted::two_boundaries_roughness;
   }
   if (outline.region == pde::Region::anywhere)
     outline.peaks = peaks_among(contract.payoff, outline.kinks, setting.metric, setting.deviation);

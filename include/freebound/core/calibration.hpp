@@ -62,6 +62,8 @@ inline constexpr double bermudan_roughness = 0.05;
 inline constexpr double free_boundary_roughness = 0.1, several_kinks_roughness = 0.1;
 /// One that lies between the nodes leaves an erratic term of third order only.
 inline constexpr double sub_cell_roughness = 0.015;
+/// Where two boundaries meet, the last of their region is lost between the nodes.
+inline constexpr double two_boundaries_roughness = 0.1;
 /// A marker on each line does that along the spot, and across the lines the errors of an oblique front average out.
 inline constexpr double marker_roughness = 0.03;
 /// A caller's events may make such kinks; a caller's model has a mesh that was laid out for no model in particular.
