@@ -136,6 +136,19 @@ TEST_CASE("a Bermudan put is exercised where a dividend might later take the who
   }
 }
 
+TEST_CASE("the estimate counts the rare paths on which a dividend takes the whole spot", "[carrying]") {
+  // With the dividend at expiry, the put is a spread of two puts.
+  const double expiry = 0.04;
+  const auto put = [&](double strike) { return fb::Option{fb::Put{strike}, fb::European{expiry}}; };
+  const fb::BlackScholes plain{105, 0.01, 0.04, 0.3};
+  for (const double cash : {72.0, 74.0, 76.0, 78.0}) {
+    const fb::Equity market{plain.spot, plain.rate, plain.yield, plain.vol, {{expiry, cash}}};
+    const fb::Price spread = support::combined(1, fb::price(put(100 + cash), plain), -1, fb::price(put(cash), plain));
+    for (const double tolerance : {1e-4, 1e-8})
+      CHECK_AGREE(fb::price(put(100), market, fb::Integral{}, fb::Tolerance{tolerance}), spread);
+  }
+}
+
 TEST_CASE("extreme dates and dividends match the grid", "[carrying]") {
   const auto check = [](const fb::AnyOption& option, const fb::Equity& market) {
     CAPTURE(market.spot);

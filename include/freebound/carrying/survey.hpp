@@ -60,6 +60,15 @@ class Survey {
     return start_ < 1 ? normal_cdf(std::log(reach.centre / moneyness) / std::sqrt(reach.variance)) : 1;
   }
 
+  /// The most that a kink is worth, if it lies below the paths that matter, which are so many deviations out.
+  [[nodiscard]] double cut_off_below(std::size_t period, double kink, double deviations) const {
+    const Reach& reach = reach_[period];
+    if (!(kink > 0 && kink <= reach.lowest)) return 0;
+    const double deviation = std::sqrt(reach.variance);
+    const double distance = deviations + std::log(reach.lowest / kink) / deviation;
+    return kink * deviation / distance * normal_cdf(-distance);
+  }
+
   /// About the chance of being as low as x by the end of a period.
   [[nodiscard]] double exposure(std::size_t period, double x) const {
     // Even a boundary far away must be roughly right, and today's to a thousandth if it is reported.

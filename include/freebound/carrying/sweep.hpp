@@ -51,7 +51,7 @@ class Sweep {
 
   FREEBOUND_NOINLINE Result run(const Bump& bump, bool is_choosing) {
     const Array<Period>& periods = put_->periods;
-    work_ = island_error_ = 0;
+    work_ = passed_over_ = 0;
     low_ = {};
     value_at_zero_ = 1;
     held_.set_accuracy(resolution_, resolution_.digits);
@@ -72,7 +72,7 @@ class Sweep {
         first_carried_ + 1 < periods.size() ? fitted::cut_tail_share * normal_cdf(-resolution_.deviations) : 0;
     return {{lane(held.value, 0), lane(held.slope, 0), lane(held.curvature, 0)},
             is_finite(boundary) && survey_.trusts(boundary) ? boundary : unset,
-            follower_.unseen_error() + island_error_ + cut_tails * std::abs(lane(held.value, 0)),
+            follower_.unseen_error() + passed_over_ + cut_tails * std::abs(lane(held.value, 0)),
             work_ + follower_.work()};
   }
 
@@ -122,7 +122,7 @@ class Sweep {
     if (loss > resolution_.tolerance)
       unsupported(
           "a negative yield with a cash dividend gives two exercise boundaries here, and the method follows one");
-    island_error_ += loss;
+    passed_over_ += loss;
   }
 
   void choose_date(std::size_t k) {
@@ -143,6 +143,7 @@ class Sweep {
         choices.is_exercised ? edge
                              : max(floor, std::exp(low_.lowest_bend - resolution_.deviations * held_.deviation())));
     choices.has_clip = needs_clip(k, period.drop.before(choices.is_exercised ? period.reward : low_.line));
+    passed_over_ += survey_.cut_off_below(k, period.drop.share.root(), resolution_.deviations);
     if (is_expiry) return;
     // A boundary's nodes come sooner than the next date.
     const double deviation = deviation_before(k) * (survey_.follows_boundary() ? 0.7 : 1);
@@ -274,7 +275,7 @@ class Sweep {
   LowEnd low_;
   double value_at_zero_ = 1;  // of a put whose dividends have taken the whole spot
   BoundaryFollower follower_;
-  double island_error_ = 0;  // from exercise that is passed over
+  double passed_over_ = 0;  // the error from exercise and paths that are left out
   double work_ = 0, spare_work_ = 0;
 };
 
