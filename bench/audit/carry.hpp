@@ -22,7 +22,7 @@ using Rule = std::function<double(const Event& event, double spot, const Functio
 /// The ends in ln S that the spot does not pass.
 std::pair<double, double> range_of(const Row& row, const std::vector<Event>& events);
 
-/// Today's value. The `breaks` are those of the payout and of the rule.
+/// Today's value. The `breaks` are those of the payout and of the rule, on any date.
 double carry(const Row& row, const std::vector<Event>& events, const std::vector<double>& breaks,
              const Function& payout, const Rule& rule, std::pair<double, double> range);
 

@@ -282,10 +282,10 @@ Reference by_fine_grid(const Row& row) {
   const std::array values{solved(1), solved(2), solved(4)};
   const double coarse = values[1] + (values[1] - values[0]) / 3;
   const double fine = values[2] + (values[2] - values[1]) / 3;
-  const double rounding = 2e-10 * (row.is("digital") ? 1 : row.spot + row.strike);
-  return {.value = fine,
-          .error = 1.5 * std::abs(fine - coarse) + std::abs(values[2] - values[1]) / 10 + rounding,
-          .mesh_follows_spot = true};
+  constexpr double rounding_share = 2e-10, noisy_share = 5e-9;
+  const double size = row.is("digital") ? 1 : row.spot + row.strike;
+  const double error = 1.5 * std::abs(fine - coarse) + std::abs(values[2] - values[1]) / 10 + rounding_share * size;
+  return {.value = fine, .error = error, .is_noisy = error > noisy_share * size};
 }
 
 Reference by_shifted_grid(const Row& row) {

@@ -37,11 +37,10 @@ ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& sol
   const Reference centre = solve({});
   // Most of a judge's error is the same from nudge to nudge. But where its mesh moves, a large error drowns gamma:
   // the step must then be wider, and the whole error counts.
-  constexpr double usual_noise = 0.1, noisy_error = 1e-6, wider = 10;
-  const bool is_noisy = centre.mesh_follows_spot && centre.error > noisy_error;
+  constexpr double usual_noise = 0.1, wider = 10;
   // The first and second derivative, each from central differences of one step and of two.
   const auto derivatives = [&](double Nudge::*field) {
-    const bool is_wide = is_noisy && field == &Nudge::state;
+    const bool is_wide = centre.is_noisy && field == &Nudge::state;
     const double step = steps.*field * (is_wide ? wider : 1);
     const double noise = centre.error * (is_wide ? 2 : usual_noise);
     if (step == 0) return std::pair<Reference, Reference>();

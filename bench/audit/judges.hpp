@@ -8,7 +8,7 @@ namespace audit {
 
 struct Reference {
   double value = absent, error = absent;
-  bool mesh_follows_spot = false;  ///< so that the error is another at a spot close by
+  bool is_noisy = false;  ///< the error is large, and another at a spot close by
 };
 
 /// Black-Scholes from date to date, by quadrature: Europeans, Bermudans, compounds and barriers on fixing dates, with

@@ -50,16 +50,23 @@ Reference by_escrowed_quadrature(const Row& row) {
     }
     return sum;
   };
+  const auto may_exercise = [&](const Event& event) { return event.exercise || row.is_american(); };
+  const auto safe_part = [&](const Event& event) { return escrow(event.time, !row.is_american()); };
   const Rule rule = [&](const Event& event, double at, const Function& held) {
-    const bool may_exercise = event.exercise || row.is_american();
-    return may_exercise ? std::max(held(at), row.payout(at + escrow(event.time, !row.is_american()))) : held(at);
+    return may_exercise(event) ? std::max(held(at), row.payout(at + safe_part(event))) : held(at);
   };
   Row risky = row;
   risky.spot -= escrow(0, true);
   std::vector<Event> events = events_of(row);
-  for (Event& event : events) event.cash = 0;
+  std::vector<double> breaks = row.breaks();
+  for (Event& event : events) {
+    event.cash = 0;
+    for (const double spot : row.breaks()) {
+      if (may_exercise(event) && spot > safe_part(event)) breaks.push_back(spot - safe_part(event));
+    }
+  }
   const double value = carry(
-      risky, events, row.breaks(), [&](double at) { return row.payout(at); }, rule, range_of(risky, events));
+      risky, events, breaks, [&](double at) { return row.payout(at); }, rule, range_of(risky, events));
   return {value, error_share * (value + (row.is("digital") ? 1 : row.spot))};
 }
 
