@@ -223,6 +223,18 @@ TEST_CASE("without volatility, paths follow the forward through its dividends", 
   CHECK(knock_out({0.7, 1}) == 55);
 }
 
+TEST_CASE("a narrow corridor in a window pays its rebate at the hit, and not at once", "[conventions]") {
+  // The spot is sure to leave within the window. With no drift in ln S, E exp(-r t) = 1 / cosh(a sqrt(2 r) / vol) from
+  // the middle of a corridor of half-width a.
+  const fb::BlackScholes driftless{.spot = 70, .rate = 0.08, .vol = 0.4};
+  for (const double half_width : {0.001, 0.005, 0.02}) {
+    const fb::Barrier corridor{
+        fb::Option{fb::Put{100.0}, fb::European{4.0}},
+        {.lower = 70 * std::exp(-half_width), .upper = 70 * std::exp(half_width), .rebate = 10, .window = {{0, 2}}}};
+    CHECK_AGREE(fb::price(corridor, driftless), support::known(10 / std::cosh(half_width), 1e-12));
+  }
+}
+
 TEST_CASE("a barrier in a window lies between its fixings and the barrier watched always", "[conventions]") {
   const fb::Option call{fb::Call{100.0}, fb::European{1.0}};
   const fb::Tolerance tolerance{3e-3};

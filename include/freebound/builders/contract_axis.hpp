@@ -31,6 +31,10 @@ inline double shortest_watch(const OptionTerms& contract) {
 FREEBOUND_COLD inline void place_barriers(pde::Axis& axis, const OptionTerms& contract,
                                           const Dispersion& between_fixings) {
   const BarrierTerms& terms = contract.barrier;
+  // A corridor needs nodes inside it, or every level would pay its rebate at once.
+  const bool is_corridor = contract.has_window() && terms.lower > axis.range.low && terms.upper;
+  const double width = std::min(between_fixings.deviation,
+                                is_corridor ? axis.metric.distance(*terms.lower, *terms.upper) / 2 : max_amount);
   for (std::size_t side = 0; side < 2; ++side) {
     const std::optional<double>& given = side == 0 ? terms.lower : terms.upper;
     const bool may_end_there =
@@ -44,8 +48,8 @@ FREEBOUND_COLD inline void place_barriers(pde::Axis& axis, const OptionTerms& co
     }
     if (contract.is_watched_today()) (side == 0 ? axis.trusted.low : axis.trusted.high) = level;
     axis.pins.push_back(level);
-    axis.foci.push_back({level, 2 * between_fixings.deviation});
-    axis.features.push_back({level, fitted::fixing_step_share * between_fixings.deviation});
+    axis.foci.push_back({level, 2 * width});
+    axis.features.push_back({level, fitted::fixing_step_share * width});
     if (side == 0)
       axis.range.low = std::max(axis.range.low, axis.metric.moved(std::min(level, axis.start), -between_fixings.up));
     else
