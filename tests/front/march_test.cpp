@@ -30,6 +30,17 @@ TEMPLATE_TEST_CASE("the fronts agree with the grid on random stocks, and under a
   CHECK_AGREE(fb::price(put, skewed, TestType{}, fb::Tolerance{1e-3}), fb::price(put, skewed));
 }
 
+TEST_CASE("front fixing's vega and rho carry no noise from its moving mesh", "[front]") {
+  const fb::Equity stock{124, 0.06, 0.02, 0.24, {{0.005, 0.015}, {0.255, 0.5}, {0.505, 0.015}}};
+  for (const fb::AnyPayoff& payoff : {fb::AnyPayoff(fb::Call{100}), fb::AnyPayoff(fb::Put{130})}) {
+    const fb::AnyOption option{payoff, fb::American{0.8}};
+    const fb::Greeks exact = fb::greeks(option, stock, fb::Grid<>{}, fb::Tolerance{1e-5});
+    const fb::Greeks fixed = fb::greeks(option, stock, fb::FrontFixing{256, 128});
+    CHECK_NEAR(fixed.vega / exact.vega, 1, 1e-3);
+    CHECK_NEAR(fixed.rho / exact.rho, 1, 1e-3);
+  }
+}
+
 TEST_CASE("front tracking takes jumps beside a diffusion", "[front]") {
   // d'Halluin, Forsyth and Vetzal (2005).
   CHECK_AGREE(fb::price(fb::Option{fb::Put{100.0}, fb::American{0.25}}, fb::Merton{100, 0.05, 0, 0.15, 0.1, -0.9, 0.45},

@@ -43,11 +43,13 @@ struct FrontRule {
 class FrontMarch {
  public:
   double solves = 0;
+  Array<double> cuts;  ///< where a mesh that moves has started, at each step
 
-  /// It refers to the equation.
+  /// It refers to the equation, and to the cuts of an earlier march if it is to repeat them. By smooth pasting that
+  /// changes a bumped value only at second order, and it keeps the mesh's own error out of vega and rho.
   FrontMarch(const pde::Equation& equation, const FrontRule& rule, const grid::Mesher& mesher, std::size_t level,
-             const Bump& bump)
-      : equation_(equation), rule_(rule), bump_(bump) {
+             const Bump& bump = {}, Span<const double> repeated_cuts = {})
+      : equation_(equation), rule_(rule), bump_(bump), repeated_cuts_(repeated_cuts) {
     mesher.fill(level, base_places_, base_states_);
     size_ = base_states_.size();
     Array<double> indices(size_);
@@ -222,23 +224,34 @@ class FrontMarch {
     give_up("the iteration on the jumps did not settle; take more time_steps");
   }
 
-  /// Finds the cut at which the gap starts with no slope. False if the boundary has vanished.
-  bool fix(const grid::Tick& tick) {
+  void eliminate_beyond(double cut, const grid::Tick& tick) {
+    lay_out(cut, tick.stage);
+    eliminate_rows(tick);
+  }
+
+  /// The cut at which the gap starts with no slope; it leaves the rows eliminated there. 0 if there is none.
+  double find_cut(const grid::Tick& tick) {
     constexpr double fewest_cells = 2;
     const auto slope = [&](double cut) {
-      lay_out(cut, tick.stage);
-      eliminate_rows(tick);
+      eliminate_beyond(cut, tick);
       const auto distance = [&](std::size_t k) { return next_.states[node(k)] - next_.states[node(0)]; };
       const double first = gap(1).constant;
       return first - (gap(2).constant + gap(2).factor * first) * square(distance(1) / distance(2));
     };
     const double most = static_cast<double>(size_ - 1) - fewest_cells;
-    const double guess = std::clamp(cut_ + last_move_, 0.0, most);
+    const double last_cut = cuts.empty() ? 0 : cuts.back();
+    const double guess = std::clamp(last_cut + last_move_, 0.0, most);
     const std::optional<double> root = find_root(slope, guess, std::abs(last_move_) / 8 + 1e-3, 0, most, 1e-8);
     const double cut = root ? *root : (slope(most) < 0 ? most : 0);  // its last call must be at the cut
-    last_move_ = tick.opens_period || cut_ == 0 ? 0 : cut - cut_;
-    cut_ = cut;
-    if (cut == 0) return false;
+    last_move_ = tick.opens_period || last_cut == 0 ? 0 : cut - last_cut;
+    return cut;
+  }
+
+  /// Steps on a mesh that starts on the boundary. False if that has vanished.
+  bool fix(const grid::Tick& tick) {
+    cuts.push_back(repeated_cuts_.empty() ? find_cut(tick) : repeated_cuts_[cuts.size()]);
+    if (cuts.back() == 0) return false;
+    if (!repeated_cuts_.empty()) eliminate_beyond(cuts.back(), tick);
     substitute_from(1, 0);
     next_.boundary = next_.states[node(0)];
     return true;
@@ -247,12 +260,13 @@ class FrontMarch {
   const pde::Equation& equation_;
   FrontRule rule_;
   Bump bump_;
+  Span<const double> repeated_cuts_;
   std::size_t size_ = 0;
   Array<double> base_places_, base_states_;
   PiecewiseCubic place_at_;  // by the index on the first mesh
   Owned<Nonlocal> nonlocal_;
   Layer current_, previous_, next_;
-  double cut_ = 0, last_move_ = 0;
+  double last_move_ = 0;
   Array<double> places_, history_, variances_, source_, thetas_;
   Array<Eliminated<double>> work_;
 };

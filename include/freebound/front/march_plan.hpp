@@ -43,17 +43,21 @@ class MarchPlan final : public Plan {
   }
 
   [[nodiscard]] double work(std::size_t level) const override {
-    return solve_count(wanted_) * usual_solves() * steps(level) * cost_of_a_solve(level);
+    return (usual_solves(false) + (solve_count(wanted_) - 1) * usual_solves(true)) * steps(level) *
+           cost_of_a_solve(level);
   }
 
   Sample sample(std::size_t level, double /*spare_work*/) override {
+    Array<double> cuts;
     return sample_with_bumps(wanted_, [&](const Bump& bump) {
-      FrontMarch march(equation_, rule_, mesher_, level, bump);
+      FrontMarch march(equation_, rule_, mesher_, level, bump, cuts);
       run(march, level, [](double /*time*/) {});
+      const double foreseen = usual_solves(!cuts.empty()) * steps(level);
+      cuts = march.cuts;
       Sample sample = read(march.slice(), march.boundary(), equation_.axis.start);
       if (!equation_.axis.trusted.holds(sample.boundary)) sample.boundary = unset;
       sample.add_error_floor(equation_.far_field_error * equation_.scale);
-      sample.unforeseen_work = std::max(march.solves - usual_solves() * steps(level), 0.0) * cost_of_a_solve(level);
+      sample.unforeseen_work = std::max(march.solves - foreseen, 0.0) * cost_of_a_solve(level);
       return sample;
     });
   }
@@ -62,7 +66,7 @@ class MarchPlan final : public Plan {
     pde::check_surface(keep, static_cast<double>(mesher_.cells(level)) * steps(level));
     const auto history = std::make_shared<pde::History>(keep, static_cast<std::size_t>(steps(level)) + 1);
     const Interval& trusted = equation_.axis.trusted;
-    FrontMarch march(equation_, rule_, mesher_, level, {});
+    FrontMarch march(equation_, rule_, mesher_, level);
     run(march, level, [&](double time) {
       const double boundary = trusted.holds(march.boundary()) ? march.boundary() : unset;
       if (time < equation_.expiry() || keep == Keep::surface)
@@ -84,7 +88,9 @@ class MarchPlan final : public Plan {
   [[nodiscard]] double steps(std::size_t level) const {
     return std::ldexp(grid::total_steps(equation_.periods), static_cast<int>(level));
   }
-  [[nodiscard]] double usual_solves() const { return rule_.fixes || equation_.jumps ? 5 : 1; }
+  [[nodiscard]] double usual_solves(bool is_repeated) const {
+    return (rule_.fixes && !is_repeated) || equation_.jumps ? 5 : 1;
+  }
 
   /// Each forms its own stencils, and may interpolate or convolve.
   [[nodiscard]] double cost_of_a_solve(std::size_t level) const {
