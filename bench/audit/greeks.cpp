@@ -31,6 +31,14 @@ void raise_vol(Row& row, double by) {
   row.vol.raise(by);
 }
 
+/// The longest step at which no difference reaches a barrier that is watched now. The widest takes twenty.
+double step_within_barriers(const Row& row) {
+  constexpr double steps = 25;
+  const double gap = std::fmin(row.spot - row.lower_barrier, row.upper_barrier - row.spot);
+  const bool is_watched_now = row.fixings == 0 && row.fixing_times.empty() && !(row.window_from > 0);
+  return is_watched_now && gap > 0 ? gap / steps : row.size();
+}
+
 }  // namespace
 
 ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& solve, const Nudge& steps) {
@@ -79,7 +87,8 @@ ReferenceGreeks by_differences(const Row& row, Reference (*solve)(const Row&)) {
     if (row.is_on_a_future()) moved.yield = moved.rate;
     return solve(moved);
   };
-  return by_differences(nudged, {.state = share * row.size() * std::min(vol * std::sqrt(first_date), 1.0),
+  const double state_step = share * row.size() * std::min(vol * std::sqrt(first_date), 1.0);
+  return by_differences(nudged, {.state = std::min(state_step, step_within_barriers(row)),
                                  .time = has_no_theta ? 0 : share * first_date,
                                  .vol = share * own_vol,
                                  .rate = share * std::min({vol / std::sqrt(row.expiry), 1 / row.expiry, usual_rate})});
