@@ -10,7 +10,7 @@
 namespace audit {
 namespace {
 
-constexpr double deviations = 8.5;  // the normal law beyond them is 1e-17
+constexpr double farthest_z = 8.5;  // the normal law beyond it is 1e-17
 
 class Pieces {
  public:
@@ -34,13 +34,13 @@ class Pieces {
 
   /// E f(mean + deviation Z)
   [[nodiscard]] double average(double mean, double deviation) const {
-    const auto z_of = [&](double x) { return std::clamp((x - mean) / deviation, -deviations, deviations + deviation); };
+    const auto z_of = [&](double x) { return std::clamp((x - mean) / deviation, -farthest_z, farthest_z + deviation); };
     double sum = below((edges_.front() - mean) / deviation) * (*this)(edges_.front()) +
                  below((mean - edges_.back()) / deviation) * (*this)(edges_.back());
-    for (std::size_t k = piece_of(mean - deviations * deviation); k < series_.size(); ++k) {
+    for (std::size_t k = piece_of(mean - farthest_z * deviation); k < series_.size(); ++k) {
       const double from = z_of(edges_[k]);
       const double to = z_of(edges_[k + 1]);
-      if (from >= deviations + deviation) break;
+      if (from >= farthest_z + deviation) break;
       const auto weighted = [&](double z) { return bell(z) * on_piece(k, mean + deviation * z); };
       if (to > from) sum += gauss(weighted, from, to, 1 / std::max(deviation, 1.0));
     }
@@ -109,7 +109,7 @@ std::pair<double, double> range_of(const Row& row, const std::vector<Event>& eve
     kept *= 1 - events[k].share;
     cash += events[k].cash;
   }
-  const double reach = deviations * std::sqrt(variance) + variance + travel + 1e-3;
+  const double reach = farthest_z * std::sqrt(variance) + variance + travel + 1e-3;
   const double lowest = row.spot * kept * std::exp(-reach) - cash;
   return {std::log(std::max(lowest, 1e-13 * row.spot)), std::log(row.spot) + reach};
 }
