@@ -18,4 +18,8 @@ esac
 need_packages $build_packages catch2 python3 git $extra
 cmake --preset "$preset" -DFREEBOUND_BUILD_TESTS=ON -DFREEBOUND_BUILD_BENCHMARKS=OFF "$@" >/dev/null
 cmake --build "$(folder_of "$preset")" --parallel "$jobs"
+if [ "$preset" = mingw ]; then
+  # Or two tests race to set Wine up, and each program waits seconds for its server to start and stop.
+  (wineserver --persistent=60 || true; wineboot) >/dev/null 2>&1
+fi
 ctest --test-dir "$(folder_of "$preset")" --parallel "$jobs" --output-on-failure
