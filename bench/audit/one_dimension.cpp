@@ -20,7 +20,6 @@ Row american(Random& random) {
   return row;
 }
 
-/// Other payoffs, or negative rates that give two boundaries.
 Row with_two_boundaries(Random& random, Row row) {
   const double earned = random.uniform(-0.03, 0);
   (row.side() < 0 ? row.rate : row.yield) = earned;
@@ -30,6 +29,7 @@ Row with_two_boundaries(Random& random, Row row) {
 
 Row two_boundaries(Random& random) { return with_two_boundaries(random, desk_american(random)); }
 
+/// Other payoffs, or negative rates that give two boundaries.
 Row odd_american(Random& random) {
   Row row = desk_american(random);
   draw_any_payoff(random, row);
