@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <complex>
 #include <functional>
+#include <numbers>
 
 #include "integrate.hpp"
 #include "judges.hpp"
@@ -44,10 +45,17 @@ double log_moneyness(const Row& row, double level) {
   return std::log(row.spot / level) + (row.rate.at(0) - row.yield.at(0)) * row.expiry;
 }
 
+/// std::lgamma writes a global, so threads cannot share it. From 100 on, Stirling's series is exact to rounding.
+double log_gamma(double x) {
+  if (x < 100) return std::log(std::tgamma(x));
+  const double tail = (1.0 / 12 - (1.0 / 360 - 1 / (1260 * x * x)) / (x * x)) / x;
+  return (x - 0.5) * std::log(x) - x + std::log(2 * std::numbers::pi) / 2 + tail;
+}
+
 /// P(X <= x) for a noncentral chi-square: a Poisson mixture of gamma laws, each itself a sum of Poisson terms.
 double chi_square_below(double x, double degrees, double noncentrality) {
   const auto poisson = [](double count, double mean) {
-    return std::exp(count * std::log(mean) - mean - std::lgamma(count + 1));
+    return std::exp(count * std::log(mean) - mean - log_gamma(count + 1));
   };
   const auto margin = [](double mean) { return 10 * std::sqrt(mean) + 40; };
   const auto first = [&](double mean) { return static_cast<long>(std::max(mean - margin(mean), 0.0)); };
@@ -131,7 +139,7 @@ Above over_gamma_clock(const Row& row, double level) {
     const auto integrand = [&](double w) {
       const double clock = nu * std::exp(w);
       const double deviation = row["sigma"] * std::sqrt(clock);
-      const double log_density = shape * w - std::exp(w) - std::lgamma(shape);
+      const double log_density = shape * w - std::exp(w) - log_gamma(shape);
       return std::exp(log_density + power * (correction + growth * clock)) *
                  below((start + row["theta"] * clock) / deviation + power * deviation) -
              std::exp(log_density) * at_rest;
