@@ -35,7 +35,7 @@ void raise_vol(Row& row, double by) {
 double step_within_barriers(const Row& row) {
   constexpr double steps = 25;
   const double gap = std::fmin(row.spot - row.lower_barrier, row.upper_barrier - row.spot);
-  const bool is_watched_now = row.fixings == 0 && row.fixing_times.empty() && !(row.window_from > 0);
+  const bool is_watched_now = row.fixings == 0 && row.fixing_times.empty() && row.is_watched_at(0);
   return is_watched_now && gap > 0 ? gap / steps : row.size();
 }
 
