@@ -141,6 +141,13 @@ TEST_CASE("Dupire's equation gives a flat volatility back, to second order in st
   CHECK_NEAR(support::order_from([&](int steps) { return error(64, steps); }, 16), 3, 0.3);
 }
 
+TEST_CASE("Black's volatility is found where the time value is all but the whole forward", "[quotes]") {
+  for (const double deviation : {4.0, 8.0, 12.0}) {
+    const double time_value = 100 * std::erf(deviation / std::sqrt(8.0));  // Black's formula at the money
+    CHECK_NEAR(fb::detail::fitting::deviation_of(100, 100, time_value), deviation, 1e-5);
+  }
+}
+
 TEST_CASE("on the grid a surface gives its own vanillas back, and prices a barrier", "[quotes]") {
   const fb::VolSurface& surface = american_fit().surface;
   for (const double expiry : {0.02, 0.3, 1.0, 1.6}) {

@@ -92,6 +92,8 @@ TEST_CASE("a root is found from afar, and its absence is reported", "[numerics]"
   CHECK_NEAR(find_root([](double x) { return x * x * x - 2; }, 40, 1e-3, -100, 100, 1e-13).value(), std::cbrt(2),
              1e-12);
   CHECK_FALSE(find_root([](double x) { return x * x + 1; }, 0, 1, -5, 5, 1e-9));
+  // From the flat side of an exponential, the first step of false position is all but zero.
+  CHECK_NEAR(find_root([](double x) { return std::exp(x) - 2; }, -10, 50, -100, 100, 1e-9).value(), std::log(2), 1e-8);
 }
 
 TEST_CASE("an Array keeps its items as it grows, even one of its own", "[numerics]") {

@@ -150,12 +150,15 @@ class HeldValue {
   /// Where the value meets a reward, to within `precision`, from a start inside a bracket.
   ///
   /// Far below, the value falls short by the line `lead`; towards that it dies away like a Gaussian. So Newton's method
-  /// takes the logarithms of the two parts.
+  /// takes the logarithms of the two parts. Under a yield it can leap from one end of the bracket to the other for
+  /// ever, so a step that is not under half the one before last gives way to bisection.
   FREEBOUND_NOINLINE BreakEven break_even(const Line& reward, const Points& lead_cash, const Points& lead_shares,
                                           const Earlier& earlier, Points low, Points x, Points high,
                                           const Points& precision) {
-    constexpr int max_steps = 40;
-    for (int step = 0;; ++step) {
+    constexpr int max_steps = 100;  // enough to halve the widest bracket down to rounding
+    Points last_move = max_amount;
+    Points longest_move = max_amount;
+    for (int step = 0; step < max_steps; ++step) {
       const Points moneyness = exp(x);
       const Local excess = above(reward, earlier, x, moneyness);
       const Points lead_slope = max(lead_shares, 0.0) * moneyness;
@@ -166,11 +169,13 @@ class HeldValue {
       high = select(excess.value < 0.0, high, x);
       const Points newton = x - log(rest / lead) / max(rise, min_amount);
       // Far inside, the rest is only the values' error.
-      const Points next = select(newton >= low && newton <= high && rest > 0.01 * lead, newton, 0.5 * (low + high));
-      if (step == max_steps || !any(abs(next - x) > precision))
-        return {next, mul_add(excess.curvature, next - x, excess.slope)};
+      const auto is_trusted = newton >= low && newton <= high && rest > 0.01 * lead && abs(newton - x) <= longest_move;
+      const Points next = select(is_trusted, newton, 0.5 * (low + high));
+      longest_move = max(0.5 * std::exchange(last_move, abs(next - x)), precision);
+      if (!any(last_move > precision)) return {next, mul_add(excess.curvature, next - x, excess.slope)};
       x = next;
     }
+    give_up("the search for the spot at which exercise starts to pay did not settle");
   }
 
  private:

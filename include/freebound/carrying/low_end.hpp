@@ -26,20 +26,21 @@ struct LowEnd {
   /// The time back, up to `latest`, at which the line meets the payoff at this moneyness: Newton's method in a bracket.
   [[nodiscard]] FREEBOUND_NOINLINE double time_to_meet(const Market& market, double moneyness, double guess,
                                                        double latest) const {
-    constexpr int max_steps = 50;
+    constexpr int newton_steps = 10, bisections = 54;  // the latter bring any bracket down to rounding
     double low = 0;
     double high = latest;
     double time = guess;
-    for (int step = 0; step < max_steps; ++step) {
+    for (int step = 0; step < newton_steps + bisections; ++step) {
       const Line then = market.discounted(line, time);
       const double excess = (then - put_payoff)(moneyness);
       (excess > 0 ? low : high) = time;
       const double move = excess / Line{market.rate * then.cash, market.yield * then.shares}(moneyness);
       const bool is_inside = time + move >= low && time + move <= high;
-      time = is_inside ? time + move : (low + high) / 2;
       // A step leaves the rate times its square.
-      if (is_inside ? (std::abs(market.rate) + std::abs(market.yield)) * square(move) < 1e-9 * latest : low == high)
-        break;
+      if (is_inside && (std::abs(market.rate) + std::abs(market.yield)) * square(move) < 1e-9 * latest)
+        return time + move;
+      time = is_inside && step < newton_steps ? time + move : (low + high) / 2;
+      if (low == high) break;
     }
     return time;
   }

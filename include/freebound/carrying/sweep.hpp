@@ -54,6 +54,7 @@ class Sweep {
     work_ = passed_over_ = 0;
     low_ = {};
     value_at_zero_ = 1;
+    has_clipped_ = has_negative_yield_ = false;
     held_.set_accuracy(resolution_, resolution_.digits);
     for (std::size_t k = periods.size(); k-- > 0;) {
       if (is_choosing) choose_date(k);
@@ -61,6 +62,8 @@ class Sweep {
       if (choices_[k].carries) pass_date(k);
       if (is_choosing) choose_birth(k);
       cross(k, put_->bumped(periods[k].market, bump));
+      has_negative_yield_ |= periods[k].market.yield < 0;
+      if (is_choosing && put_->is_american) look_for_second_region(k, put_payoff, std::exp(low_.boundary));
       if (work_ + follower_.work() > spare_work_) throw OutOfWork{};
     }
     const double spot = put_->today.moneyness();
@@ -68,6 +71,7 @@ class Sweep {
     const Local held = held_.at<Derivatives::two>({}, std::log(spot), spot);
     const double boundary =
         is_choosing && put_->has_exercise_today ? exercise_edge(0, put_payoff, survey_.floor()) : unset;
+    if (is_choosing && put_->has_exercise_today && !put_->is_american) look_for_second_region(0, put_payoff, boundary);
     const double cut_tails =
         first_carried_ + 1 < periods.size() ? fitted::cut_tail_share * normal_cdf(-resolution_.deviations) : 0;
     return {{lane(held.value, 0), lane(held.slope, 0), lane(held.curvature, 0)},
@@ -118,6 +122,29 @@ class Sweep {
     count_island(peak * survey_.exposure(k, bracket.high + 2 * held_.deviation()));
   }
 
+  /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over a reward
+  /// may then rise from the lowest spots, fall, and rise again, so that `edge` is only one of three roots. This counts
+  /// what exercise below that one alone loses. `edge` is a moneyness, and NaN where there is none.
+  void look_for_second_region(std::size_t k, const Line& reward, double edge) {
+    if (!has_clipped_ || !has_negative_yield_ || !(survey_.floor() < reward.root())) return;
+    constexpr int probes = 24;
+    // Below a boundary that has been followed, the held value is only roughly the payoff.
+    const double low = is_finite(low_.boundary) ? low_.boundary + held_.deviation() / 4 : std::log(survey_.floor());
+    const double step = (std::log(reward.root()) - low) / probes;
+    double loss = 0;
+    double last_fall = unset;
+    for (int probe = 0; probe < probes && step > 0; ++probe) {
+      const double x = low + step * probe;
+      const Local excess = held_.above(reward, {}, x, std::exp(x));
+      if (lane(excess.slope, 0) < 0) last_fall = x;
+      if (std::exp(x) < edge && !is_finite(low_.boundary))
+        loss = max(loss, lane(excess.value, 0) * survey_.exposure(k, x + step));
+    }
+    count_island(loss);
+    if (is_finite(last_fall) && !(std::exp(last_fall) < edge))
+      pass_over_island(k, reward, {last_fall, last_fall + step});
+  }
+
   void count_island(double loss) {
     if (loss > resolution_.tolerance)
       unsupported(
@@ -138,6 +165,7 @@ class Sweep {
         max(period.drop.after(survey_.lowest_covered(k)), min(survey_.lowest_covered(k), survey_.floor()) / 3);
     const double edge =
         is_expiry ? 1 : (put_->is_american || period.has_exercise ? exercise_edge(k, period.reward, floor) : unset);
+    if (period.has_exercise && !is_expiry) look_for_second_region(k, period.reward, edge);
     choices.is_exercised = is_finite(edge);
     choices.edge = period.drop.before(
         choices.is_exercised ? edge
@@ -187,9 +215,15 @@ class Sweep {
     return true;
   }
 
-  /// Below the boundary the terms sum to the payoff only roughly, which is harmless until it jumps down past them.
+  /// Whether, going back into a period, waiting starts to pay at spots where the put is exercised at its end. Below a
+  /// boundary the terms sum to the payoff only roughly, which is harmless until it jumps down past them. One that has
+  /// not yet been born would be lost altogether.
   [[nodiscard]] bool uncovers_exercise_region(const Period& period) const {
-    return is_finite(low_.boundary) && period.market.gain()(std::exp(low_.boundary - std::sqrt(period.variance()))) < 0;
+    const Line gain = period.market.gain();
+    if (is_finite(low_.boundary)) return gain(std::exp(low_.boundary - std::sqrt(period.variance()))) < 0;
+    const Line lead = put_payoff - low_.line;
+    const double highest = lead.shares < 0 ? min(lead.root(), 1.0) : 1;
+    return put_->is_american && lead(survey_.floor()) > 0 && min(gain(survey_.floor()), gain(highest)) < 0;
   }
 
   void pass_date(std::size_t k) {
@@ -205,6 +239,7 @@ class Sweep {
     held_.add(low_.line, choices.edge);
     if (stays_exercised) low_.boundary = low_.lowest_bend;
     if (!choices.has_clip) return;
+    has_clipped_ = true;
     const Line at_zero{value_at_zero_, 0};
     held_.add(at_zero - low_.line, period.drop.share.root());
     low_ = {at_zero, std::log(period.drop.share.root())};
@@ -273,7 +308,8 @@ class Sweep {
   Array<Choices> choices_;
   HeldValue held_;
   LowEnd low_;
-  double value_at_zero_ = 1;  // of a put whose dividends have taken the whole spot
+  double value_at_zero_ = 1;                               // of a put whose dividends have taken the whole spot
+  bool has_clipped_ = false, has_negative_yield_ = false;  // at some later time
   BoundaryFollower follower_;
   double passed_over_ = 0;  // the error from exercise and paths that are left out
   double work_ = 0, spare_work_ = 0;

@@ -127,6 +127,14 @@ inline ImpliedForward imply_forward(ListedExpiry& expiry, Style style) {
              : ImpliedForward{.expiry = expiry.time};
 }
 
+/// Calls shortfall(borrow) until that is zero, which it is where the borrow gives the expiry this forward.
+inline void find_borrow(FunctionRef<double(double)> shortfall, double guess, double step, double expiry,
+                        double forward) {
+  if (!find_root(shortfall, guess, step, -max_rate, max_rate, 1e-13))
+    refuse("the forward that the quotes imply at the expiry " + text(expiry), forward,
+           "nearer to that of the expiry before");
+}
+
 /// The underlying whose yield steps from expiry to expiry, so as to give each of the forwards that have pairs.
 inline Underlying with_forwards(Underlying asset, Span<const ImpliedForward> forwards) {
   std::vector<Curve::Step> steps;
@@ -142,9 +150,7 @@ inline Underlying with_forwards(Underlying asset, Span<const ImpliedForward> for
       trial.yield = Curve(steps);
       return implied.forward - PureProcess(trial, implied.expiry).at(implied.expiry).forward();
     };
-    if (!find_root(shortfall, implied.borrow, 0.01, -max_rate, max_rate, 1e-13))
-      refuse("the forward that the quotes imply at the expiry " + text(implied.expiry), implied.forward,
-             "nearer to that of the expiry before");
+    find_borrow(shortfall, implied.borrow, 0.01, implied.expiry, implied.forward);
   }
   if (steps.empty()) return asset;
   // The mean goes on from there, as far as it can be trusted: over a few days, a spot that is slightly off looks like a
@@ -178,7 +184,7 @@ inline Forwards imply_forwards(const OptionChain& chain, std::vector<ListedExpir
       expiry.market.yield = borrow;
       return forward - expiry.forward();
     };
-    find_root(shortfall, mean_of(underlying.yield, expiry.time), 1e-3, -max_rate, max_rate, 1e-13);
+    find_borrow(shortfall, mean_of(underlying.yield, expiry.time), 1e-3, expiry.time, forward);
     forwards[k] = {expiry.time, forward, expiry.market.yield(0)};
   }
   return {std::move(underlying), std::move(forwards)};

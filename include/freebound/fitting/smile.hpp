@@ -20,7 +20,8 @@ inline constexpr Fineness smile_fineness{512, 32};
 inline BlackFormula<double> black_on(double forward, double strike) { return {forward, strike, 0, 0, 0}; }
 
 inline double deviation_of(double forward, double strike, double time_value) {
-  return black_on(forward, strike).deviation_for(time_value, 1e-12).deviation;
+  constexpr int max_steps = 30;  // enough for a deviation of twelve, where the value is within 1e-9 of its limit
+  return black_on(forward, strike).deviation_for(time_value, 1e-12, max_steps).deviation;
 }
 
 /// Keeps the nodes around the forward whose values are large enough to be right.

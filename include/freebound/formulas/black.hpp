@@ -47,9 +47,9 @@ struct BlackFormula {
   };
 
   /// The deviation that gives a positive time value, by Halley's method on its logarithm, which is concave. A lane
-  /// stops when its error is within the precision. A time value near its limit may not get there.
-  [[nodiscard]] FREEBOUND_INLINE Root deviation_for(const Real& time_value, const Real& precision) const {
-    constexpr int max_steps = 8;
+  /// stops when its error is within the precision. A time value near its limit takes more than the usual steps.
+  [[nodiscard]] FREEBOUND_INLINE Root deviation_for(const Real& time_value, const Real& precision,
+                                                    int max_steps = 8) const {
     // Each term is below the root, and close to it where the other is small.
     const Real share = time_value / sqrt(shares * cash);
     const Real in_the_tail = distance / sqrt(max(-2.0 * log(share), 1e-3));

@@ -34,7 +34,9 @@ std::optional<double> find_root(Function&& f, double guess, double step, double 
   for (int closing = 0; fx * f_other < 0 && calls < max_calls; ++calls, ++closing) {
     const double next = closing < calls_before_bisection ? x - fx * (x - other) / (fx - f_other) : (x + other) / 2;
     const double f_next = f(next);
-    if (std::abs(next - x) <= tolerance) return next;
+    // A short step proves nothing if f has hardly fallen: false position creeps where f is far from straight.
+    const bool has_fallen = f_next / fx < 0.5;
+    if (std::abs(next - x) <= tolerance && (has_fallen || std::abs(other - x) <= tolerance)) return next;
     if (f_next * fx < 0) {
       other = x;
       f_other = fx;
