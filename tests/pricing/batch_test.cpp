@@ -1,10 +1,15 @@
 #include <algorithm>
+#include <atomic>
 #include <functional>
 #include <new>
 #include <ranges>
 #include <vector>
 
 #include "support/support.hpp"
+
+#ifdef __GLIBC__
+#include <pthread.h>
+#endif
 
 namespace batch_test {
 
@@ -106,6 +111,40 @@ TEST_CASE("whatever a payoff throws fails its own row only, with a status that f
   CHECK(prices[1].status == fb::Status::invalid);
   CHECK((prices[2].status == fb::Status::not_converged && prices[2].reason.find("memory") != std::string::npos));
 }
+
+#if defined(__GLIBC__) && defined(__GLIBCXX__)
+TEST_CASE("a thread that is cancelled inside a batch unwinds, and leaves no helper running", "[batch][threads]") {
+  struct Run {
+    int threads;
+    pthread_t caller{};
+    std::atomic<bool> is_cancelled = false, has_ended = false, was_called_late = false;
+  };
+  const auto price_until_cancelled = [](void* argument) -> void* {
+    Run& run = *static_cast<Run*>(argument);
+    run.caller = pthread_self();
+    const auto payoff = [&run](double spot) {
+      if (run.has_ended) run.was_called_late = true;
+      if (!run.is_cancelled.exchange(true)) pthread_cancel(run.caller);
+      pthread_testcancel();
+      return std::max(100 - spot, 0.0);
+    };
+    const std::vector book(300, fb::Option{payoff, fb::American{1.0}});
+    std::vector<fb::Price> prices(book.size());
+    fb::price_all(book, fb::BlackScholes{100, 0.05, 0, 0.3}, prices, {.tolerance = 1e-2, .threads = run.threads});
+    pthread_testcancel();
+    return nullptr;
+  };
+  for (const int threads : {1, 3}) {
+    Run run{threads};
+    pthread_t thread{};
+    void* result = nullptr;
+    REQUIRE(pthread_create(&thread, nullptr, price_until_cancelled, &run) == 0);
+    pthread_join(thread, &result);
+    run.has_ended = true;
+    CHECK((result == PTHREAD_CANCELED && !run.was_called_late));
+  }
+}
+#endif
 
 /// A row that spoils its own fields as it ends, so that a reference to it shows.
 struct Fleeting : fb::Trade<fb::AnyOption, fb::Equity> {

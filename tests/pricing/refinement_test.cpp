@@ -1,5 +1,6 @@
 // When a price is `ok`, and what is left of one that is not.
 
+#include <freebound/carrying/carrying_plan.hpp>
 #include <freebound/limits/bounds.hpp>
 #include <freebound/pricing/refinement.hpp>
 #include <new>
@@ -82,6 +83,34 @@ TEST_CASE("the cheap bounds hold, and are close at long expiries", "[refinement]
       fb::detail::make_job(fb::AnyOption{fb::Put{100}, fb::American{30.0}}, fb::BlackScholes{100, 0.08, 0, 0.1});
   CHECK(cheap_bounds(job.contract, job.model).low > 2.229);
   CHECK(cheap_bounds(job.contract, job.model).high < 2.23);
+}
+
+TEST_CASE("with cash dividends, the bound from the European holds and is close", "[refinement]") {
+  support::Random random(34);
+  for (int k = 0; k < support::cases(200); ++k) {
+    const double expiry = random.expiry();
+    fb::Equity stock = random.stock(expiry);
+    stock.dividends.push_back({random.uniform(0, expiry), random.log_uniform(0.1, 100)});
+    const fb::AnyOption european{random.vanilla(), fb::European{expiry}};
+    const auto job = fb::detail::make_job(european, stock);
+    // This plan's own samples, which no bound has touched.
+    const double value =
+        plan(job.contract, job.model, fb::detail::Carrying{}, fb::detail::Wanted::value).sample(3, 1e9).value;
+    const double bound = cheap_bounds(job.contract, job.model).low;
+    CAPTURE(k, value, bound);
+    CHECK(bound <= value + 1e-6);
+    CHECK((cash_until(job.model, expiry) > 0.03 * stock.spot || bound > value - 0.02));
+  }
+}
+
+TEST_CASE("a model's formula for Europeans bounds its Americans and its barriers", "[refinement]") {
+  const fb::Merton merton{.spot = 100, .rate = 0.05, .vol = 0.2, .intensity = 1, .jump_mean = -0.1, .jump_vol = 0.2};
+  const fb::AnyOption european{fb::Call{100}, fb::European{1.0}};
+  const double held = fb::price(european, merton).value;
+  // Each is worth the European, and a coarse grid errs to one side for one of them.
+  const fb::Tolerance loose{0.1};
+  CHECK(fb::price(fb::AnyOption{fb::Call{100}, fb::American{1.0}}, merton, loose).value >= held - 1e-6);
+  CHECK(fb::price(fb::Barrier{european, {.lower = 1}}, merton, loose).value <= held + 1e-6);
 }
 
 TEST_CASE("the best price outlives a solver that gives up, overflows or runs out of memory", "[refinement]") {

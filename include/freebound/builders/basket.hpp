@@ -14,23 +14,40 @@
 #include "freebound/builders/basket_conditions.hpp"
 #include "freebound/builders/outline.hpp"
 #include "freebound/builders/purpose.hpp"
+#include "freebound/job/scale.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::builders {
 
 template <std::size_t N>
 class HeatOperator final : public pde::OperatorNd<N> {
  public:
-  explicit HeatOperator(const BasketFrame<N>& frame) : frame_(frame) { this->has_own_lines = false; }
+  HeatOperator(const BasketFrame<N>& frame, double expiry, Wanted wanted)
+      : frame_(frame), expiry_(expiry), wanted_(wanted) {
+    this->has_own_lines = false;
+  }
 
   void fill(const pde::MeshNd<N>& mesh, const pde::Moment& when, const Bump& bump,
             pde::CoefficientsNd<N>& results) const override {
     const PrincipalAxes<N>& axes = frame_.under(bump);
     for (std::size_t k = 0; k < N; ++k)
-      results.along[k].assign(mesh.states[k].size(), {axes.diffusion[k], k == 0 ? axes.advection(when.middle) : 0});
+      results.along[k].assign(mesh.states[k].size(),
+                              {axes.diffusion[k] + blur(mesh, k), k == 0 ? axes.advection(when.middle) : 0});
   }
 
  private:
+  /// At a correlation of +-1 nothing diffuses along some axis. The lines across it are then separate problems, each
+  /// with an error of its own, and their differences are no use for gamma. So for the Greeks that axis gets the
+  /// variance of a few cells. Like the grid's own error, that falls by four with each level, and extrapolation removes
+  /// it.
+  [[nodiscard]] double blur(const pde::MeshNd<N>& mesh, std::size_t k) const {
+    const bool is_all_but_still = frame_.under({}).diffusion[k] * expiry_ < 0.5;  // any other axis has a variance of 1
+    if (wanted_ != Wanted::greeks || !is_all_but_still) return 0;
+    return square(fitted::still_axis_blur / static_cast<double>(mesh.states[k].size() - 1)) / expiry_;
+  }
+
   const BasketFrame<N>& frame_;
+  double expiry_;
+  Wanted wanted_;
 };
 
 /// It refers to the contract, which must outlive it.
@@ -65,7 +82,7 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
   conditions->set_dates(equation.periods);
   equation.region = is_american ? pde::Region::anywhere : pde::Region::nowhere;
   equation.extra_cost = is_american ? 1 : 0;
-  equation.scale = contract.scale(model.typical_spot());
+  equation.scale = scale_of(contract, model);
   equation.far_field_error = 1e-8;
 
   // A ridge between the nodes makes the error first order, and erratic.
@@ -77,7 +94,7 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
                           .roughness = misses_ridge ? fitted::ridge_roughness : usual_roughness,
                           .length_scale = axes.length_scale,
                           .bounds = {is_american ? std::max(held, contract(model.spot)) : held}};
-  equation.differential = make_owned<HeatOperator<N>>(frame);
+  equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), purpose.wanted);
   equation.conditions = std::move(conditions);
   return equation;
 }

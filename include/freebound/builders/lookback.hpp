@@ -40,7 +40,7 @@ class LookbackConditions final : public PerShareContract {
         (contract_.fixings > 0 || ratio < 1) && (later == nullptr || dates[k].fixing || contract_.fixings == 0);
     const std::size_t label = has_kink && ex >= 1 ? pde::first_free_label : 0;
     const bool is_exercised = contract_.exercise.style == Style::american && ratio < 1 && payoff(s) > held + epsilon;
-    return is_exercised ? pde::Labelled{payoff(s), label | pde::stopped_label} : pde::Labelled{held, label};
+    return is_exercised ? pde::Labelled{payoff(s), label | pde::stopped_label, payoff(s)} : pde::Labelled{held, label};
   }
 
   void obstacles(const StridedInput& states, double /*time*/, StridedOutput floor,

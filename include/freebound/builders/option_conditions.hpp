@@ -83,15 +83,18 @@ class OptionConditions final : public pde::Conditions {
     const Labelled payout = paid(state);
     // Either way the label tells the payoff's pieces apart, so that a peak between two nodes is found.
     if (payout.value - held.value > tie * scale_) return {payout.value, payout.label | pde::stopped_label};
-    return {held.value, held.label | (contract_.payoff.is_vanilla() ? 0 : payout.label)};
+    // The held value may have a piece of the payoff in its label already: that after a dividend.
+    return {held.value, held.label + (contract_.payoff.is_vanilla() ? 0 : payout.label * (kinks_.size() + 1))};
   }
 
   /// Just after a date, or with no `later` values at expiry: by whether a barrier has now been hit.
   [[nodiscard]] Labelled after(double state, bool is_hit, const pde::Later* later) const {
     const bool is_alive = is_hit == contract_.knocks_in();
     if (later == nullptr) return is_alive ? paid(state) : Labelled{contract_.barrier.rebate};
-    if (!is_hit) return {later->values(state)};
-    return {is_alive ? (*later->coupled)(state) : contract_.barrier.rebate};
+    if (is_hit && !is_alive) return {contract_.barrier.rebate};
+    // An American's value keeps the kink of a peak in its payoff, and a dividend moves that kink off its node.
+    const bool has_peaks = is_alive && is_american() && !contract_.payoff.is_vanilla();
+    return {(is_hit ? *later->coupled : later->values)(state), has_peaks ? paid(state).label : 0};
   }
 
   /// A node that is about to be held takes no correction for the break at its barrier.
@@ -120,8 +123,17 @@ class OptionConditions final : public pde::Conditions {
     }
     // The two sides of a corridor differ, so that it is found even between two nodes.
     if (is_hit) result.label |= contract_.barrier.lower >= ex ? below_label : above_label;
-    if (ex == 0 && !date.dividends.empty()) result.label |= wiped_out_label;
-    return is_american() && (!knocks_in || was_hit) ? or_exercise(result, state) : result;
+    if (ex == 0 && !date.dividends.empty()) {
+      result.label |= wiped_out_label;
+      // The mesh stops short of zero, and may miss that the holder exercises there.
+      if (is_american() && is_hit == knocks_in) result.value = std::max(result.value, contract_.payoff(0));
+    }
+    if (!is_american() || (knocks_in && !was_hit)) return result;
+    result = or_exercise(result, state);
+    // On a peak of the payoff the holder stays stopped, so a correction there is rightly lost.
+    const bool is_on_kink = !contract_.payoff.is_vanilla() && std::ranges::find(kinks_, state) != kinks_.end();
+    if (!is_on_kink) result.floor = contract_.payoff(state);
+    return result;
   }
 
   OptionTerms contract_;

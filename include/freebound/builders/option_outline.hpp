@@ -49,6 +49,22 @@ inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const
   return side > 0 ? pde::Region::high : pde::Region::low;
 }
 
+/// An exercise boundary starts anew at each date, and in a single step its path would leave an error of no regular
+/// order. Going back from a dividend, a put's boundary does not leave a kink, for which graded steps are made. It rises
+/// from zero until the interest on the strike has made up for the dividend, and then levels off. Unless that is soon,
+/// even steps follow it better. `put_strike` is 0 for any other contract.
+inline void resolve_boundary_in_time(Array<pde::Period>& periods, Span<const EventTime> dates, double put_strike,
+                                     const SpotMarket& market) {
+  constexpr double soon = 0.4;  // of the period
+  for (std::size_t k = 0; k < periods.size(); ++k) {
+    pde::Period& period = periods[k];
+    if (!period.has_obstacle) continue;
+    period.least_steps = fitted::least_boundary_steps;
+    const double drop = put_strike - after_dividends(put_strike, dates[periods.size() - k].dividends);
+    if (drop > 0) period.graded = drop < put_strike * market.rate(period.middle()) * soon * (period.from - period.to);
+  }
+}
+
 FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const Setting& setting) {
   const bool is_american = is_exercisable_any_time(contract.exercise);
   const double side = setting.metric.is_proportional() ? contract.payoff.vanilla_side() : 0;
@@ -74,6 +90,8 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
     for (pde::Period& period : outline.periods) period.graded = true;
   } else if (is_american) {
     outline.region = mark_exercise(outline.periods, contract.is_plain() ? side : 0, setting);
+    resolve_boundary_in_time(outline.periods, dates, side < 0 ? contract.payoff.pieces().front().strike : 0,
+                             setting.market);
     // Two boundaries may meet, at a time between the steps and in a region narrower than a cell.
     if (contract.is_plain() && side != 0 && outline.region == pde::Region::anywhere)
       outline.least_roughness = fitted::two_boundaries_roughness;

@@ -50,6 +50,16 @@ inline double roughness_of(const OptionTerms& contract, const Setting& setting, 
                                                               : fitted::bermudan_roughness;
 }
 
+/// What an American's dates add to that, for as long as the mesh is coarse.
+inline double early_roughness_of(const OptionTerms& contract, const Setting& setting, const pde::Equation& equation) {
+  if (equation.region == pde::Region::nowhere && !(contract.knocks_in() && contract.style() == Style::american))
+    return 0;
+  if (equation.periods.size() > 1 && (contract.has_barrier() || !contract.payoff.is_vanilla()))
+    return fitted::jump_at_floor_roughness;
+  const bool has_dividends = !dividends_until(setting.market, setting.horizon).empty();
+  return has_dividends && contract.payoff.vanilla_side() < 0 ? fitted::rising_boundary_roughness : 0;
+}
+
 /// `is_mild` says that the model puts nothing in the way of an estimate from few levels.
 inline Convergence convergence_of(const OptionTerms& contract, const Setting& setting, const Outline& outline,
                                   const pde::Equation& equation, bool is_mild) {
@@ -57,6 +67,7 @@ inline Convergence convergence_of(const OptionTerms& contract, const Setting& se
   // A peak between the nodes makes the error first order.
   return {.ratio = outline.has_moving_peak ? 2.0 : 4.0,
           .roughness = std::max(roughness_of(contract, setting, equation, outline.kinks), outline.least_roughness),
+          .early_roughness = early_roughness_of(contract, setting, equation),
           .length_scale = setting.metric.unit(setting.start) * std::min(equation.axis.deviation, 1.0),
           .bounds = {contract.lower_bound(setting.start, !setting.metric.is_proportional())},
           .least_levels = is_simple ? fitted::least_levels : fitted::least_levels_with_features};

@@ -20,7 +20,8 @@ inline double total_drop(const Setting& setting) {
 }
 
 /// A spot below which the value after the dividends is a straight line. A caller's payoff may curve anywhere, and a
-/// compound option or a large dividend may leave a choice to be made anywhere.
+/// compound option or a large dividend may leave a choice to be made anywhere. A put's holder has one well below the
+/// strike too, so the mesh must follow the paths down through each drop by a share.
 inline double lowest_break(const OptionTerms& contract, const Setting& setting, const Outline& outline) {
   constexpr double large_drop = 0.25;
   if (!contract.payoff.is_builtin() || contract.outer || (total_drop(setting) > large_drop && outline.has_choices))
@@ -28,6 +29,8 @@ inline double lowest_break(const OptionTerms& contract, const Setting& setting, 
   double lowest = std::min(setting.start, outline.kinks.empty() ? setting.start : outline.kinks.front());
   for (const double level : {contract.barrier.lower.value_or(0), contract.barrier.upper.value_or(0)})
     lowest = level > 0 ? std::min(lowest, level) : lowest;
+  for (const Dividend& dividend : dividends_until(setting.market, outline.has_choices ? setting.horizon : 0))
+    lowest *= 1 - dividend.share;
   return lowest;
 }
 
@@ -40,6 +43,18 @@ inline double allow_for_dividends(double low, Span<const Dividend> dividends, do
   }
   return std::min(
       low, std::max({after_dividends(low, dividends), smallest * std::exp(-up), negligible_spot * lowest_break}));
+}
+
+/// A dividend that takes the whole spot leaves a kink, and squeezes all the value's features at low spots into a short
+/// stretch just above it. Nodes crowd there too, if paths may well get so low and the contract then pays something.
+inline void focus_on_dividends(pde::Axis& axis, const OptionTerms& contract, const Setting& setting, double deviation) {
+  double largest = 0;
+  for (const Dividend& dividend : dividends_until(setting.market, setting.horizon))
+    largest = std::max(largest, dividend.cash);
+  const double likely_low = setting.start * std::exp(-(fitted::likely_wipe_out + deviation / 2) * deviation);
+  const bool pays_nothing_there = contract.payoff.is_builtin() && !contract.outer && contract.payoff(largest) == 0;
+  if (largest > axis.range.low && cash_until(setting.market, setting.horizon) > likely_low && !pays_nothing_there)
+    axis.foci.push_back({fitted::wipe_out_centre * largest, fitted::wipe_out_width});
 }
 
 /// An American call or put is exercised beyond its perpetual boundary, and decays as a power of the spot the other way.

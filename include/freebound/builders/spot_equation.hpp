@@ -116,6 +116,7 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
   take_outline(equation, outline);
   focus(equation.axis, outline.kinks, total_drop(setting),
         whole.drift * square(equation.axis.deviation / whole.deviation));
+  focus_on_dividends(equation.axis, contract, setting, whole.deviation);
   // An exercise boundary then crosses the nodes, and must not pass more than two in a step.
   if (purpose.mesh_moves && equation.region != pde::Region::nowhere)
     equation.least_steps = whole.drift / equation.axis.first_step;

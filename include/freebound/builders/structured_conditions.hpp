@@ -97,14 +97,22 @@ class StructuredConditions final : public pde::Conditions {
       if (x != point.x && k + 1 < dates_.size() && !answered_.holds(x) && likely_.holds(state))
         unsupported(located("an event", std::array{state}, date.time) + " reads the value held at " + text(x) +
                     ", which is off the mesh");
-      return later(x);
+      // The mesh stops short of zero, and may miss that an obstacle binds there.
+      const bool is_wiped_out = x == 0 && !date.dividends.empty() && k + 1 < dates_.size() && obstacles_.any();
+      return is_wiped_out
+                 ? obstacles_.at(0, pde::Period{dates_[k + 1].time, date.time}.inside(date.time)).nearest(later(x))
+                 : later(x);
     };
     double value = date.happening(domain_.nearest(point.x), held);
+    double floor = pde::no_obstacle;
     if (obstacles_.any()) {
       const double time = k > 0 ? pde::Period{date.time, dates_[k - 1].time}.inside(date.time) : 0;
-      value = obstacles_.at(domain_.nearest(state), time).nearest(value);
+      const Interval allowed = obstacles_.at(domain_.nearest(state), time);
+      value = allowed.nearest(value);
+      floor = allowed.low;
     }
-    return {value, point.passed * first_break_label | (ex == 0 && !date.dividends.empty() ? wiped_out_label : 0)};
+    return {value, point.passed * first_break_label | (ex == 0 && !date.dividends.empty() ? wiped_out_label : 0),
+            floor};
   }
 
   void set_values(std::size_t k, Span<const double> states, FunctionOfOne later, Span<double> values) const {
@@ -121,7 +129,7 @@ class StructuredConditions final : public pde::Conditions {
     pde::set_nodal_values(states, values, metric_, [&](double x) {
       const Between point(found, x, metric_);
       const pde::Labelled result = labelled(point.x);
-      return pde::Labelled{result.value, result.label + point.passed * first_found_label};
+      return pde::Labelled{result.value, result.label + point.passed * first_found_label, result.floor};
     });
   }
 

@@ -19,6 +19,8 @@ inline constexpr double fixing_step_share = 1;
 inline constexpr double event_step_share = 1;
 /// The first level of a caller's model takes a time step for each time that it reverts, up to so many.
 inline constexpr double most_reversion_steps = 32;
+/// It takes so many between any two dates at which an exercise boundary starts anew.
+inline constexpr std::size_t least_boundary_steps = 3;
 /// The longest step of a basket's quadrature, as a share of the width of its blurred kink.
 inline constexpr double basket_step_share = 2;
 
@@ -38,8 +40,15 @@ inline constexpr double spot_share_of_cells = 0.25, least_spot_spread = 0.05;
 /// A splitting's error grows as the mixed derivative comes to cancel the others. The correlation to this power is about
 /// the best number of further time steps for each cell.
 inline constexpr double correlation_steps_power = 6;
+/// For the Greeks, an axis of several assets along which nothing diffuses gets a deviation of this over its number of
+/// cells. That is about ten cells: fewer leave gamma noisy, and more leave too much for extrapolation to remove.
+inline constexpr double still_axis_blur = 60;
 /// Under a variance chosen by gamma, nodes crowd within this share of a deviation from a step in the payoff.
 inline constexpr double nonlinear_step_width = 5e-4;
+
+/// Where the cash dividends come within so many deviations of the spot, nodes also crowd around this multiple of the
+/// largest, within this width in ln S.
+inline constexpr double likely_wipe_out = 3, wipe_out_centre = 1.5, wipe_out_width = 0.25;
 
 /// With the boundary between the nodes, they crowd within this share of the usual width.
 inline constexpr double sub_cell_focus_share = 0.5;
@@ -95,8 +104,21 @@ inline constexpr double moving_mesh_roughness = 0.3;
 /// A tree's error swings with its steps: wholly unless it is smoothed, and otherwise by its exercise boundary.
 inline constexpr double plain_tree_roughness = 2, european_tree_roughness = 0.1, american_tree_roughness = 0.3;
 
+/// Going back from a dividend, a put's boundary rises fast, behind a layer that is thinner than the early levels'
+/// cells.
+inline constexpr double rising_boundary_roughness = 0.2;
+/// Where a date leaves a jump beside the floor, the scheme's ripples are cut off, which adds a small first-order error.
+/// Beside a peak of the payoff, an exercise region may also open that is narrower than a cell.
+inline constexpr double jump_at_floor_roughness = 0.3;
+
 // ---- Comparing the levels of a grid or tree
 
+/// In one dimension a level costs only four times the last, so the estimate can afford to cover all but a few rows in a
+/// million. It doubts at least this share of the raw change.
+inline constexpr double line_roughness = 0.06;
+/// With dates, barriers or further kinks, it also counts the last extrapolated change so many times, and compares the
+/// levels over so many times the usual distance from the spot.
+inline constexpr double line_change_share = 1.5, line_probe_factor = 2;
 /// Two levels are also compared this share of a deviation to each side of the spot, where they seldom agree by the same
 /// chance.
 inline constexpr double algebraic_probe = 0.15;
@@ -109,10 +131,7 @@ inline constexpr double swept_boundary_length_share = 0.3;
 inline constexpr double fastest_fall = 2;
 /// Extrapolated changes that fall this many times and keep their sign add up to a fifth of the last; a third is taken.
 inline constexpr double brisk_fall = 6, brisk_share = 1.0 / 3;
-/// With the boundary between the nodes they mostly fall seven times, so this share serves where they do not.
-/// After each date the boundary starts anew, which is less regular.
-inline constexpr double sub_cell_change_share = 0.5, dated_sub_cell_change_share = 0.7;
-/// Such a boundary is left with this share of the slack of one on a node.
+/// An exercise boundary between the nodes is left with this share of the slack of one on a node.
 inline constexpr double sub_cell_slack_share = 0.15;
 /// Raw changes should fall by the method's ratio. Below this share of it they may have further to go than it seems.
 inline constexpr double least_fall = 0.5;
@@ -120,6 +139,10 @@ inline constexpr double least_fall = 0.5;
 inline constexpr double least_first_fall = 0.75, most_first_fall = 1.5;
 /// How many times its last change the error of such an erratic sequence can be.
 inline constexpr double erratic_factor = 2;
+/// Where the work allows only three levels and the estimate should have four, this share of the last change is doubted.
+inline constexpr double three_level_roughness = 0.25;
+/// Two levels cannot show how fast the error falls, and may agree by chance. Their change counts this many times.
+inline constexpr double two_level_factor = 4;
 /// A value outside its bounds by more than its estimate has refuted it, and may be this many times further off.
 inline constexpr double refuted_factor = 10;
 /// One solve of a fixed size has no estimate, and is refuted only this share of the contract's scale outside them.
@@ -143,11 +166,11 @@ inline constexpr double spectral_memory = 1.0 / 40;
 /// Errors in the boundary alternate in sign and cancel in the premium. This over the cube of the nodes is left.
 inline constexpr double uncancelled_boundary_error = 100;
 /// Between dates, the value's misfit on the boundary alternates in sign too, and this share of it reaches the price.
-inline constexpr double uncancelled_misfit = 0.15;
+inline constexpr double uncancelled_misfit = 0.3;
+/// So does this share of what Newton's method has left of it.
+inline constexpr double unsettled_share = 1;
 /// The share of the time value at an island's birth that its boundary fails to make up for.
 inline constexpr double island_residue = 0.01;
-/// So does this share of what Newton's method has left of it.
-inline constexpr double unsettled_share = 0.5;
 /// The paths that pass beyond the values carried on a date would have been worth about this share of today's value.
 inline constexpr double cut_tail_share = 0.3;
 

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "freebound/core/results.hpp"
+#include "freebound/platform/cancellation.hpp"
 
 namespace freebound {
 
@@ -59,9 +60,6 @@ inline void throw_unless_ok(const Price& result) {
 inline constexpr std::string_view lost_boundary =
     "the exercise boundary was lost on the way; take more space_steps and time_steps, or give a tolerance";
 inline constexpr std::string_view out_of_memory = "there is not enough memory for the solve";
-
-/// Within a handler: whether the exception is the thread's own cancellation, which must go on up.
-inline bool is_thread_cancelled() { return !std::current_exception(); }
 
 /// The failed row for the exception being handled. A cancellation is no row's fault, and goes on up.
 FREEBOUND_COLD inline Price current_failure() {

@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <limits>
+#include <string>
 #include <string_view>
 
 #include "freebound/core/calibration.hpp"
@@ -58,6 +59,8 @@ struct Convergence {
   double ratio = 4;
   /// The share of the leading error term that jumps about between levels, as where a boundary falls between nodes.
   double roughness = fitted::smooth_roughness;
+  /// A further reason to doubt that share of the term: the levels may not yet have come to fall regularly.
+  double early_roughness = 0;
   /// The share of its last change that an extrapolated value may still be off.
   double change_share = 1;
   /// A move of the spot over which the error changes. Errors in delta and gamma then reveal a chance agreement in
@@ -87,6 +90,10 @@ class Plan {
 
   /// Starts afresh, on levels that take up to `work_ratio` times as much. False if that would gain too little.
   virtual bool start_finer(double /*work_ratio*/) { return false; }
+  /// Starts afresh, with half the cells along each axis. False if it has too few for that.
+  virtual bool start_coarser() { return false; }
+  /// Why a level's work is `unaffordable`, as words that follow "the least error".
+  [[nodiscard]] virtual std::string ceiling() const { return "at this method's finest size"; }
   /// Adds the Greeks of each of several assets.
   virtual void complete(Outcome& /*outcome*/) const {}
 

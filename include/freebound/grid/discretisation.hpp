@@ -33,6 +33,8 @@ class Discretisation {
     share_steps(equation_.periods,
                 checked_steps("time_steps", method.time_steps, first_steps(method), 1, max_time_steps),
                 limit < always_stable ? 1 : 0.5);
+    for (pde::Period& period : equation_.periods)
+      period.steps = std::max(period.steps, method.time_steps ? 1 : period.least_steps);
     if (limit < always_stable) make_stable(method, limit);
     first_level_ = mesher_.first_level();
     while (first_level_ < last_level && steps(first_level_) < equation_.least_steps / 2) ++first_level_;
@@ -70,6 +72,15 @@ class Discretisation {
     return total_steps(equation_.periods) * static_cast<double>(steps_factor(level));
   }
 
+  /// Starts one level coarser. False if the first mesh is the coarsest there is, or must keep in step with another.
+  FREEBOUND_COLD bool halve_cells() {
+    if (cells(0) <= fewest_cells || coupled_) return false;
+    mesher_.resize(cells(0) / 2);
+    for (pde::Period& period : equation_.periods) period.steps = 1 + ((period.steps - 1) >> step_doublings_);
+    ++first_level_;
+    return true;
+  }
+
  private:
   static constexpr std::size_t fewest_cells = 32;
 
@@ -87,8 +98,6 @@ class Discretisation {
   void adapt_to_sub_cell(bool is_read_anywhere) {
     if (!equation_.is_rough_only_at_boundary) return;
     equation_.convergence.roughness = fitted::sub_cell_roughness;
-    equation_.convergence.change_share =
-        equation_.periods.size() == 1 ? fitted::sub_cell_change_share : fitted::dated_sub_cell_change_share;
     if (!is_read_anywhere) mesher_.narrow_focus(fitted::sub_cell_focus_share);
   }
 

@@ -32,6 +32,11 @@ class GridPlan final : public Plan {
         (coupled != nullptr ? *coupled : discretisation_).equation().region != pde::Region::nowhere;
     Convergence result = discretisation_.equation().convergence;
     result.first_level = discretisation_.first_level();
+    result.early_roughness = std::max(result.early_roughness, fitted::line_roughness);
+    if (result.least_levels > fitted::least_levels && result.ratio > 2) {
+      result.change_share = fitted::line_change_share;
+      result.length_scale *= fitted::line_probe_factor;
+    }
     result.method = has_obstacle ? method_.name_with_solver : method_.name;
     return result;
   }
@@ -40,6 +45,8 @@ class GridPlan final : public Plan {
     return static_cast<double>(discretisation_.cells(level)) > max_space_steps ? unaffordable
                                                                                : work_at(level).foreseen();
   }
+
+  bool start_coarser() override { return !has_fixed_size(method_) && discretisation_.halve_cells(); }
 
   Sample sample(std::size_t level, double spare_work) override {
     Solver solver;

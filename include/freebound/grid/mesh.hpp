@@ -117,8 +117,9 @@ class Mesh {
         return focus.centre + 0.5 * focus.width * (growth - 1.0 / growth);
       });
     }
-    // Newton's method from the node before, within a bracket that it halves where the density changes too fast.
-    constexpr int most_rounds = 200;
+    // Newton's method from the node before, within a bracket that it halves where the density changes too fast. Near a
+    // focus it could leap to and fro for ever, so after a few rounds a closed bracket is only halved.
+    constexpr int newton_rounds = 10, most_rounds = 200;
     constexpr double settled = 1e-7;  // in xi; the last step leaves its square
     double x = focus.centre;
     double xi = stretched(foci_, x);
@@ -128,7 +129,8 @@ class Mesh {
       for (int round = 0; round < most_rounds && std::abs(node - xi) > settled; ++round) {
         (xi < node ? low : high) = x;
         const double next = x + std::clamp(node - xi, -1.0, 1.0) / density_at(foci_, x);
-        x = next > low && next < high ? next : (low + high) / 2;
+        const bool is_slow = round >= newton_rounds && low > -max_amount && high < max_amount;
+        x = next > low && next < high && !is_slow ? next : (low + high) / 2;
         xi = stretched(foci_, x);
       }
       node = x + (node - xi) / density_at(foci_, x);

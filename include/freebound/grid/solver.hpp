@@ -18,7 +18,7 @@ class Solver {
     };
     const auto look_ahead = [&] {
       const pde::TimeSlice& slice = ahead_->slice(0);
-      coupled_values_.fit(slice.states, slice.values);
+      coupled_values_.fit(slice.states, slice.values, coupled->equation().axis.peaks);
     };
     const auto ignore = [](std::size_t /*lane*/) {};
     if (coupled != nullptr) {

@@ -86,7 +86,7 @@ class TimeLoop {
         --busy_;
       } else if (period(k).ends_with_event) {
         slice(k);
-        later_.fit(slice_.states, slice_.values);
+        later_.fit(slice_.states, slice_.values, equation(k).axis.peaks);
         lane.decided =
             equation(k).conditions->step(lane.tick.period, slice_.states, {later_, lane.task.coupled}, slice_.values);
         take_values(k);

@@ -6,9 +6,13 @@
 #include <array>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
+#include <exception>
 
 #include "freebound/job/job.hpp"
 #include "freebound/models/forwards.hpp"
+#include "freebound/numerics/function_ref.hpp"
+#include "freebound/numerics/metric.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -18,6 +22,8 @@ struct Surroundings {
   double typical;
   double reach = typical;  ///< the same, or how far the state drifts in a year if that is more
   bool is_signed = false;
+  double stride = 0;  ///< about a deviation, for a state of either sign
+  Interval domain{};
 
   Surroundings(double spot) : states{spot / 2, spot, 2 * spot}, typical(spot) {}
 
@@ -28,10 +34,19 @@ struct Surroundings {
     typical = std::max(std::abs(state.start), deviation);
     if (typical == 0) typical = 1;
     reach = std::max(typical, is_finite(drift) ? std::abs(drift) * std::min(expiry, 1.0) : 0);
+    stride = deviation + (is_finite(drift) ? std::abs(drift) * expiry / 4 : 0);
+    domain = {state.lowest.value_or(-max_amount), state.highest.value_or(max_amount)};
     // Short of zero and of the ends, where a payoff may not exist.
     const double step = state.start == 0 ? deviation : std::min(deviation, std::abs(state.start) / 2);
-    states = {std::max(state.start - step, (state.start + state.lowest.value_or(-max_amount)) / 2), state.start,
-              std::min(state.start + step, (state.start + state.highest.value_or(max_amount)) / 2)};
+    states = {std::max(state.start - step, (state.start + domain.low) / 2), state.start,
+              std::min(state.start + step, (state.start + domain.high) / 2)};
+  }
+
+  /// The state so many strides from the start, where one stride doubles a spot. The start itself, past an end.
+  [[nodiscard]] double away(double strides) const {
+    if (!is_signed) return states[1] * std::exp2(strides);
+    const double state = states[1] + strides * stride;
+    return state > domain.low && state < domain.high ? state : states[1];
   }
 };
 
@@ -65,17 +80,44 @@ Surroundings surroundings_of(const Model& model, double expiry, Factor Model::*f
   return {model.*factor, at_start((model.*factor).vol), at_start((model.*factor).drift), expiry};
 }
 
-/// A cash digital's payout, or the strike; for a callable, its largest payout nearby. The state's size, for want of
-/// any.
-FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Surroundings& around) {
-  double scale = 0;
-  if (contract.payoff.is_builtin()) {
-    const LinearPiece& piece = contract.payoff.pieces().front();
-    if (piece.shares == 0 && piece.cash != 0) return std::abs(piece.cash);
-    scale = std::max(std::abs(piece.strike), around.is_signed ? around.typical : 0);
-  } else {
-    for (const double state : around.states) scale = std::max(scale, std::abs(contract.payoff(state)));
+/// The size of a caller's contract that pays little or nothing at the start, but may pay a large notional elsewhere.
+/// paid(strides) is the most that it pays so far from the start. The search goes out a stride at a time, until the
+/// contract pays over a good stretch. It passes over the two largest payouts, which may be beside a pole.
+FREEBOUND_COLD inline double size_further_out(FunctionRef<double(double)> paid) {
+  constexpr int points_a_stride = 32, most_strides = 5, good_stretch = points_a_stride / 4;
+  constexpr double share = 0.25;  // so that a contract which pays near the start keeps the scale that it has there
+  Array<double> payouts;
+  for (int k = 1; k <= most_strides * points_a_stride; ++k) {
+    try {
+      const double payout = paid(static_cast<double>(k) / points_a_stride);
+      if (is_finite(payout) && payout > 0) payouts.push_back(payout);
+    } catch (const std::exception&) {
+      // The contract need not exist so far out. If the solve goes there, it reports the fault.
+    }
+    if (k % points_a_stride == 0 && payouts.size() >= good_stretch) break;
   }
+  sort_ascending(payouts);
+  return payouts.empty() ? 0 : share * payouts[std::max<std::size_t>(payouts.size(), 3) - 3];
+}
+
+/// The most that a caller's contract pays near the start, or the state's size for want of any. paid(state) is the size
+/// of its payout.
+FREEBOUND_NOINLINE inline double scale_of_payouts(FunctionRef<double(double)> paid, const Surroundings& around) {
+  const std::array nearby{paid(around.states[0]), paid(around.states[1]), paid(around.states[2])};
+  const double most = std::max({0.0, nearby[0], nearby[1], nearby[2]});
+  if (std::count(nearby.begin(), nearby.end(), 0.0) < 2) return most;
+  const double further = size_further_out(
+      [&](double strides) { return std::max(paid(around.away(-strides)), paid(around.away(strides))); });
+  return std::max(most > 0 ? most : around.typical, further);
+}
+
+/// A cash digital's payout, or the strike; for a callable, what it pays.
+FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Surroundings& around) {
+  if (!contract.payoff.is_builtin())
+    return scale_of_payouts([&](double state) { return std::abs(contract.payoff(state)); }, around);
+  const LinearPiece& piece = contract.payoff.pieces().front();
+  if (piece.shares == 0 && piece.cash != 0) return std::abs(piece.cash);
+  const double scale = std::max(std::abs(piece.strike), around.is_signed ? around.typical : 0);
   return scale > 0 ? scale : around.typical;
 }
 
@@ -94,19 +136,45 @@ double largest_payout(const Contract& contract, double expiry, State... point) {
 
 template <std::same_as<StructuredTerms> Terms>
 double scale_of(const Terms& contract, const Surroundings& around) {
-  double scale = 0;
-  for (const double state : around.states) scale = std::max(scale, largest_payout(contract, contract.expiry(), state));
-  return scale > 0 ? scale : around.typical;
+  return scale_of_payouts([&](double state) { return largest_payout(contract, contract.expiry(), state); }, around);
 }
 
 template <std::same_as<TwoFactor> Model>
 double scale_of(const TwoFactorStructured& contract, const Model& model) {
   const Surroundings first = surroundings_of(model, contract.expiry);
-  double scale = 0;
-  for (const double y : surroundings_of(model, contract.expiry, &Model::second).states) {
-    for (const double x : first.states) scale = std::max(scale, largest_payout(contract, contract.expiry, x, y));
-  }
-  return scale > 0 ? scale : first.typical;
+  const Surroundings second = surroundings_of(model, contract.expiry, &Model::second);
+  const auto most_among = [&](const std::array<double, 3>& xs, const std::array<double, 3>& ys) {
+    double most = 0;
+    for (const double y : ys) {
+      for (const double x : xs) most = std::max(most, largest_payout(contract, contract.expiry, x, y));
+    }
+    return most;
+  };
+  const double nearby = most_among(first.states, second.states);
+  const double further = size_further_out([&](double strides) {
+    return most_among({first.away(-strides), first.away(0), first.away(strides)},
+                      {second.away(-strides), second.away(0), second.away(strides)});
+  });
+  return std::max(nearby > 0 ? nearby : first.typical, further);
+}
+
+/// The strike or a typical spot; for a callable, what it pays as the spots move together or one by one, if that is
+/// more.
+template <std::size_t N>
+double scale_of(const BasketTerms<N>& contract, const BasketModel<N>& model) {
+  const double usual = contract.scale(model.typical_spot());
+  if (!contract.callable) return usual;
+  const double further = size_further_out([&](double strides) {
+    double most = 0;
+    for (std::size_t way = 0; way < 2 * (N + 1); ++way) {
+      std::array<double, N> spots = model.spot;
+      for (std::size_t a = 0; a < N; ++a)
+        spots[a] *= way / 2 == a || way / 2 == N ? std::exp2(way % 2 == 0 ? strides : -strides) : 1;
+      most = std::max(most, std::abs(contract(spots)));
+    }
+    return most;
+  });
+  return std::max(usual, further);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -4,6 +4,7 @@
 
 #include "freebound/numerics/containers.hpp"
 #include "freebound/numerics/interpolation.hpp"
+#include "freebound/numerics/peaks.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -15,8 +16,14 @@ class PiecewiseCubic {
     for (auto* table : {&nodes_, &values_, &first_, &second_, &third_}) table->reserve(size);
   }
 
-  /// Takes four or more points.
-  void fit(Span<const double> nodes, Span<const double> values) {
+  /// Takes four or more points. The values may have a kink at any node that is one of the `peaks`, so no cubic reaches
+  /// across such a node.
+  void fit(Span<const double> nodes, Span<const double> values, Span<const Peak> peaks = {}) {
+    corners_.clear();
+    for (const Peak& peak : peaks) {
+      const std::size_t cell = find_cell(nodes, peak.state);
+      if (nodes[cell] == peak.state) corners_.push_back(cell);
+    }
     nodes_.assign(nodes.begin(), nodes.end());
     values_.assign(values.begin(), values.end());
     divide(values_, 1, first_);
@@ -30,7 +37,13 @@ class PiecewiseCubic {
     if (x >= nodes_.back()) return values_.back() + first_.back() * (x - nodes_.back());
     while (nodes_[cell_ + 1] < x) ++cell_;
     while (nodes_[cell_] > x) --cell_;
-    const std::size_t i = stencil_start(cell_, 4, 0, nodes_.size());
+    std::size_t first = 0;
+    std::size_t end = nodes_.size();
+    for (const std::size_t corner : corners_) {
+      if (corner <= cell_ && corner > first && corner + 4 <= end) first = corner;
+      if (corner > cell_ && corner < end && corner >= first + 3) end = corner + 1;
+    }
+    const std::size_t i = stencil_start(cell_, 4, first, end);
     return values_[i] +
            (x - nodes_[i]) * (first_[i] + (x - nodes_[i + 1]) * (second_[i] + (x - nodes_[i + 2]) * third_[i]));
   }
@@ -43,6 +56,7 @@ class PiecewiseCubic {
   }
 
   Array<double> nodes_, values_, first_, second_, third_;
+  Array<std::size_t> corners_;
   mutable std::size_t cell_ = 0;
 };
 

@@ -11,12 +11,14 @@
 // payoffs in option pricing", Journal of Computational Finance 6(4), 2003, 25-40.
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 
 #include "freebound/core/solution.hpp"
 #include "freebound/numerics/breaks.hpp"
 #include "freebound/numerics/strided.hpp"
+#include "freebound/pde/obstacle.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::pde {
 
@@ -24,6 +26,7 @@ namespace freebound::FREEBOUND_DETAIL::pde {
 struct Labelled {
   double value;
   std::size_t label = 0;
+  double floor = no_obstacle;  ///< to which the next step will lift any lower value
 };
 
 /// The bit of a label that says the value rests on an obstacle.
@@ -42,6 +45,24 @@ inline void correct_for_break(Span<const double> states, StridedOutput values, s
   const double dipole = width * t * (t - 1) / 2 * jump.value;
   if (cell > 0) values[cell] += 2 * ((1 - t) * mass - dipole) / (states[cell + 1] - states[cell - 1]);
   if (cell + 2 < states.size()) values[cell + 1] += 2 * (t * mass + dipole) / (states[cell + 2] - states[cell]);
+}
+
+/// A correction must not take a node below its floor: the next step would lift it back, and leave an erratic error. So
+/// the shortfall goes to the next two nodes across the break, with the same mass and centre, if the nearer of them,
+/// `free`, has room for it.
+inline void keep_above_floor(Span<const double> states, Span<double> values, std::size_t node, std::size_t free,
+                             double floor, double free_floor) {
+  const std::size_t next = 2 * free - node;
+  const bool is_inside = node > 0 && free > 0 && next > 0 && std::max(node, next) + 1 < states.size();
+  if (!(values[node] < floor) || !is_inside) return;
+  const auto width = [&](std::size_t i) { return states[i + 1] - states[i - 1]; };
+  const double mass = (values[node] - floor) * width(node);
+  const double lever = (states[free] - states[node]) / (states[next] - states[free]);
+  const double lowered = values[free] + (1 + lever) * mass / width(free);
+  if (lowered < free_floor) return;
+  values[node] = floor;
+  values[free] = lowered;
+  values[next] -= lever * mass / width(next);
 }
 
 /// Finds each change of label in a cell, and corrects for it.
@@ -72,12 +93,16 @@ template <std::invocable<double> Function>
 ExerciseBoundaries set_nodal_values(Span<const double> states, Span<double> values, const Metric& metric,
                                     const Function& f) {
   ExerciseBoundaries boundaries;
-  std::size_t label = 0;
-  for (std::size_t i = 0; i < states.size(); ++i) {
-    const Labelled here = f(states[i]);
-    values[i] = here.value;
-    if (i > 0 && here.label != label) correct_cell(states, values, i - 1, metric, f, label, here.label, boundaries);
-    label = here.label;
+  // A cell's correction may reach one node past its end, so the cells lag a node behind the values.
+  std::array<Labelled, 3> nodes{};
+  for (std::size_t i = 0; i <= states.size(); ++i) {
+    nodes = {nodes[1], nodes[2], i < states.size() ? f(states[i]) : Labelled{}};
+    if (i < states.size()) values[i] = nodes[2].value;
+    const auto& [below, above, unused] = nodes;
+    if (i < 2 || below.label == above.label) continue;
+    correct_cell(states, values, i - 2, metric, f, below.label, above.label, boundaries);
+    keep_above_floor(states, values, i - 2, i - 1, below.floor, above.floor);
+    keep_above_floor(states, values, i - 1, i - 2, above.floor, below.floor);
   }
   return boundaries;
 }

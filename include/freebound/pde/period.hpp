@@ -18,6 +18,7 @@ struct Period {
   /// Step j ends (j/steps)^2 of the way, since a free boundary leaves `from` like a square root.
   bool graded = false;
   std::size_t steps = 1;
+  std::size_t least_steps = 1;    ///< with which a refinement in one dimension starts
   bool follows_obstacle = false;  ///< it must take the very stages of a period with one, which is solved beside it
   Interval live{-max_amount, max_amount};  ///< on and beyond its ends the value is given, as at a Dirichlet end
 

@@ -34,6 +34,7 @@ class Attempts {
   /// Refines to the goal, or solves once if the caller chose a size and no tolerance.
   FREEBOUND_NOINLINE void run(Plan& plan, const Bounds& bounds, std::string_view name, bool has_fixed_size) {
     const double spent_before = goal.spent;
+    Refinement::made_affordable(plan, goal);
     const bool fell_just_short = run_levels(plan, bounds, name, has_fixed_size && !goal.has_own_tolerance);
     // Where a level costs eight times the last or more, most of the work may be left. A finer start puts it to use.
     const double work_ratio = (goal.tolerance.max_work - goal.spent) / (goal.spent - spent_before);

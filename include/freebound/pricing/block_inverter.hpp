@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -74,7 +75,9 @@ class BlockInverter {
     const auto price_at = [&](double vol, double price_tolerance, Wanted wanted) {
       job.model.vol = vol;
       const auto job_at = [&](std::size_t /*row*/, std::optional<double>& /*tolerance*/) { return job; };
-      Attempts& attempts = price(pricer_, 1, job_at, {wanted, price_tolerance, tolerance.max_work}, {&spent, 1})[0];
+      // A point of the scan that is out of reach must leave work for the rest of the search.
+      const double max_work = std::lerp(spent, tolerance.max_work, wanted == Wanted::value ? 1.0 / 16 : 1);
+      Attempts& attempts = price(pricer_, 1, job_at, {wanted, price_tolerance, max_work}, {&spent, 1})[0];
       spent = attempts.goal.spent;
       return attempts.result();
     };

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <limits>
 
+#include "freebound/core/checks.hpp"
 #include "freebound/core/plan.hpp"
 #include "freebound/numerics/lanes.hpp"
 
@@ -34,9 +35,11 @@ inline constexpr double unknown_error = 1e300;
 
 /// One level, and how it differs from the one before.
 struct Level {
-  std::size_t rank = 0;    ///< how many levels count, this one included
+  std::size_t solved = 0;  ///< how many levels there have been, this one included
+  std::size_t rank = 0;    ///< how many of them resolve the solution's narrowest feature
   Estimate raw{}, best{};  ///< as solved, and extrapolated
   double error = unknown_error;
+  double makeshift_error = unknown_error;  ///< a wider estimate, for when too few levels can be afforded for that one
   double boundary = unset;
   double smooth_radius = std::numeric_limits<double>::max();
   double raw_change = 0, change = 0;
@@ -69,7 +72,8 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   const double ratio = convergence.ratio;
   const double change = std::max(last.change, last.rank > 3 ? before.change / (fitted::fastest_fall * ratio) : 0);
   const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
-  const bool is_brisk = last.rank > 3 && convergence.roughness < fitted::free_boundary_roughness &&
+  const double roughness = std::max(convergence.roughness, convergence.early_roughness);
+  const bool is_brisk = last.rank > 3 && roughness < fitted::line_roughness &&
                         before.change > fitted::brisk_fall * last.change &&
                         before.step.value * last.step.value > fitted::brisk_fall * square(last.step.value);
   const double fall = before.raw_change / std::max(last.raw_change, std::numeric_limits<double>::min()) / ratio;
@@ -77,19 +81,29 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
                           (last.rank == 3 && (fall < fitted::least_first_fall || fall > fitted::most_first_fall));
   const double share = is_brisk && !is_erratic ? fitted::brisk_share
                                                : (is_erratic ? fitted::erratic_factor : 1) * convergence.change_share;
-  return share * change + convergence.roughness * raw_change;
+  return share * change + roughness * raw_change;
+}
+
+/// The error that fewer levels show than an estimate usually takes. The last of them must resolve the solution, so that
+/// its change includes whatever the others missed. Little or nothing is credited to extrapolation.
+inline double makeshift_error(const Level& last, const Level& before, Convergence convergence) {
+  if (last.solved == 2) return fitted::two_level_factor * last.raw_change;
+  convergence.change_share = std::max(convergence.change_share, fitted::erratic_factor);
+  convergence.roughness = std::max(convergence.roughness, last.rank > 2 ? fitted::three_level_roughness : 1);
+  return algebraic_error(last, before, convergence);
 }
 
 /// The level that a sample makes, after `before`.
 inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence) {
   const Estimate raw{sample.value, sample.delta, sample.gamma, sample.theta, sample.vega, sample.rho};
   const bool algebraic = convergence.kind == Convergence::algebraic;
-  Level level{.rank = before.rank + 1,
+  Level level{.solved = before.solved + 1,
+              .rank = before.solved < convergence.first_level ? 0 : before.rank + 1,
               .raw = raw,
               .best = raw,
               .boundary = sample.boundary,
-              .smooth_radius = std::min(before.smooth_radius, sample.smooth_radius)};
-  if (before.rank > 0) {
+              .smooth_radius = std::min(before.rank > 0 ? before.smooth_radius : max_amount, sample.smooth_radius)};
+  if (algebraic ? before.solved > 0 : before.rank > 0) {
     if (algebraic) {
       level.best = beyond(raw, before.raw, 1 / (convergence.ratio - 1));
       level.raw_change = distance(raw, before.raw, convergence, level.smooth_radius);
@@ -98,10 +112,13 @@ inline Level next_level(const Level& before, const Sample& sample, const Converg
     // In the exercise region the Greeks are the payoff's, whatever a coarser level made of them.
     if (!algebraic || !is_exercised(level, before)) level.step = level.best - before.best;
   }
-  if (level.rank < levels_needed(convergence)) return level;
-  level.error = sample.unseen_error +
-                (algebraic ? algebraic_error(level, before, convergence)
-                           : fitted::spectral_factor * level.change + fitted::spectral_memory * before.change);
+  if (level.rank >= levels_needed(convergence)) {
+    level.error = sample.unseen_error +
+                  (algebraic ? algebraic_error(level, before, convergence)
+                             : fitted::spectral_factor * level.change + fitted::spectral_memory * before.change);
+  } else if (algebraic && level.rank > 0 && level.solved > 1) {
+    level.makeshift_error = sample.unseen_error + makeshift_error(level, before, convergence);
+  }
   return level;
 }
 

@@ -43,11 +43,11 @@ FREEBOUND_NOINLINE Goal goal_for(const Job<Terms, Model>& job, const Request& re
         !contract.payoff.is_builtin() || (contract.payoff.is_digital() && contract.payoff.pieces().front().shares == 0);
     typical = around.reach;
     scale = std::max(scale_of(contract, around), pays_only_cash ? 0 : least_share_of_spot * around.typical);
+  } else if constexpr (is_basket_pair<Terms, Model>) {
+    typical = model.typical_spot();
+    scale = scale_of(contract, model);
   } else {
-    if constexpr (is_basket_pair<Terms, Model>)
-      typical = model.typical_spot();
-    else
-      typical = model.spot;
+    typical = model.spot;
     scale = std::max(contract.scale(typical), least_share_of_spot * typical);
   }
   return goal_for(request, dimensions<Model>, scale, typical, has_signed_state<Model>);

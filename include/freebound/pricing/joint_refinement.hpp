@@ -52,7 +52,9 @@ class JointRefinement {
  private:
   struct Member {
     Member(P&& levels, const Bounds& bounds, Attempts& row)
-        : plan(std::move(levels)), refinement(within(plan.convergence(), bounds), row.goal), attempts(&row) {}
+        : plan(std::move(levels)),
+          refinement(within(Refinement::made_affordable(plan, row.goal).convergence(), bounds), row.goal),
+          attempts(&row) {}
     P plan;
     Refinement refinement;
     Attempts* attempts;

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -43,6 +44,13 @@ class KnockInParity final : public Plan {
   bool start_finer(double work_ratio) override {
     return main_->start_finer(work_ratio) && (!forgone_ || forgone_->start_finer(work_ratio));
   }
+
+  bool start_coarser() override {
+    const bool has_coarser_main = main_->start_coarser();
+    return (forgone_ && forgone_->start_coarser()) || has_coarser_main;
+  }
+
+  [[nodiscard]] std::string ceiling() const override { return main_->ceiling(); }
 
   [[nodiscard]] double work(std::size_t level) const override {
     return main_->work(level) + (forgone_ ? forgone_->work(level) : 0);

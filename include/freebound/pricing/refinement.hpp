@@ -47,17 +47,26 @@ class Refinement {
              .spent = goal.spent}};
   }
 
+  /// Starts a plan on coarser meshes until the work allows three levels, the fewest that can vouch for a price.
+  template <std::derived_from<Plan> P>
+  static const P& made_affordable(P& plan, const Goal& goal) {
+    while (plan.work(0) + plan.work(1) + plan.work(2) > affordable_work(goal) && plan.start_coarser()) {
+    }
+    return plan;
+  }
+
   [[nodiscard]] bool holds() const {
-    return failure_.empty() && last_.error <= goal_.tolerance.absolute && levels_ > 0 && unsettled_.empty();
+    const bool is_vouched_for = last_.error < unknown_error || last_.solved >= fitted::least_levels;
+    return failure_.empty() && is_vouched_for && error() <= goal_.tolerance.absolute && unsettled_.empty();
   }
 
   /// Whether it does not hold, but might well with one level more.
   [[nodiscard]] bool is_within_a_level() const {
-    return !holds() && failure_.empty() && !is_at_error_floor_ &&
-           last_.error < 2 * convergence_.ratio * goal_.tolerance.absolute;
+    return !holds() && failure_.empty() && !is_at_error_floor() &&
+           (error() < 2 * convergence_.ratio * goal_.tolerance.absolute || last_.error == unknown_error);
   }
 
-  [[nodiscard]] std::size_t levels() const { return levels_; }
+  [[nodiscard]] std::size_t levels() const { return last_.solved; }
   [[nodiscard]] double spent() const { return goal_.spent; }
   [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
 
@@ -66,43 +75,41 @@ class Refinement {
   bool begin_level(const P& plan) {
     // The first levels of a spectral method cost so little that the boundary may have one of its own.
     const bool helps_boundary =
-        is_boundary_moving_ && convergence_.kind == Convergence::spectral && levels_ == levels_needed(convergence_);
-    if ((holds() && !helps_boundary) || !failure_.empty() || is_at_error_floor_) return false;
-    const double work = plan.work(levels_);
-    if (!can_afford(work)) return false;
-    // A long solve is no use if the first one with an error estimate is out of reach.
-    constexpr double brief = 1e7;
-    const std::size_t first_estimate = convergence_.first_level + levels_needed(convergence_) - 1;
-    if (levels_ > 0 && levels_ < first_estimate && work > brief && !can_afford(plan.work(first_estimate))) return false;
+        is_boundary_moving_ && convergence_.kind == Convergence::spectral && levels() == levels_needed(convergence_);
+    if ((holds() && !helps_boundary) || !failure_.empty() || is_at_error_floor()) return false;
+    const double work = plan.work(levels());
+    if (!(work < unaffordable)) ceiling_ = plan.ceiling();
+    is_out_of_levels_ = !(work < unaffordable && work <= affordable_work(goal_));
+    if (is_out_of_levels_) return false;
     goal_.spent += work;
     return true;
   }
 
   void add(const Sample& sample) {
     goal_.spent += sample.unforeseen_work;
-    Level level = next_level(levels_ > convergence_.first_level ? last_ : Level{}, sample, convergence_);
+    Level level = next_level(last_, sample, convergence_);
     if (!is_finite(level.best.value + level.error)) return give_up(overflow);
     if (convergence_.kind == Convergence::unchecked) {
       if (sample.has_lost_boundary) give_up(lost_boundary);
       if (convergence_.bounds.nearest(sample.value) != sample.value) give_up(far_out_of_bounds);
     }
-    if (goal_.wanted == Wanted::solution)
-      level.error += std::abs(level.best.value - level.raw.value);  // it is not extrapolated
     const double excess = std::abs(level.best.value - convergence_.bounds.nearest(level.best.value));
-    if (excess > level.error) level.error = fitted::refuted_factor * excess;
+    for (double* error : {&level.error, &level.makeshift_error}) {
+      if (goal_.wanted == Wanted::solution)
+        *error += std::abs(level.best.value - level.raw.value);  // it is not extrapolated
+      if (excess > *error) *error = fitted::refuted_factor * excess;
+    }
     if (bump_count(goal_.wanted) > 0 && levels_needed(convergence_) > 1)
       unsettled_ = first_unsettled(sample, level, last_);
     is_boundary_moving_ = goal_.wanted == Wanted::greeks && has_boundary_moved(level, last_);
-    is_at_error_floor_ = level.error < unknown_error && sample.error_floor > goal_.tolerance.absolute &&
-                         level.error < 2 * sample.error_floor;
+    error_floor_ = sample.error_floor;
     last_ = level;
-    ++levels_;
   }
 
   /// Takes the next level from the plan. If its solver gives up, the levels before it still stand.
   void solve_level(Plan& plan) {
     try {
-      add(plan.sample(levels_, spare_work()));
+      add(plan.sample(levels(), spare_work()));
     } catch (const OutOfWork&) {
       goal_.spent = goal_.tolerance.max_work;
     } catch (const NotConverged& error) {
@@ -118,8 +125,8 @@ class Refinement {
   }
 
   void report(Greeks& result, std::string_view method) const {
-    result.value = levels_ == 0 ? unset : convergence_.bounds.nearest(last_.best.value);
-    result.error = last_.error == unknown_error || convergence_.kind == Convergence::unchecked ? unset : last_.error;
+    result.value = levels() == 0 ? unset : convergence_.bounds.nearest(last_.best.value);
+    result.error = convergence_.kind == Convergence::unchecked ? unset : stated_error();
     result.method = convergence_.method.empty() ? method : convergence_.method;
     result.status = holds() ? Status::ok : Status::not_converged;
     if (holds())
@@ -129,7 +136,7 @@ class Refinement {
                                      "bounds"};
     else
       result.reason = shortfall();
-    if (levels_ == 0 || goal_.wanted == Wanted::value) return;
+    if (levels() == 0 || goal_.wanted == Wanted::value) return;
     result.theta = last_.best.theta;
     result.vega = last_.best.vega;
     result.rho = last_.best.rho;
@@ -145,8 +152,26 @@ class Refinement {
       "the value is far outside its bounds; take more steps, or give a tolerance";
 
   /// A whole solution is solved once more, to be kept.
-  [[nodiscard]] bool can_afford(double work) const {
-    return work < unaffordable && (goal_.wanted == Wanted::solution ? 2 : 1) * work <= spare_work();
+  static double affordable_work(const Goal& goal) {
+    return (goal.tolerance.max_work - goal.spent) / (goal.wanted == Wanted::solution ? 2 : 1);
+  }
+
+  /// Whether the error that no level removes is above the tolerance, and makes up most of the estimate.
+  [[nodiscard]] bool is_at_error_floor() const {
+    return error_floor_ > goal_.tolerance.absolute && last_.error < 2 * error_floor_;
+  }
+
+  /// A makeshift estimate serves only once no further level can be had.
+  [[nodiscard]] double error() const {
+    return std::min(last_.error, is_out_of_levels_ || !failure_.empty() ? last_.makeshift_error : unknown_error);
+  }
+
+  /// Where the levels give no estimate, the value is still no further off than its bounds are. NaN without those.
+  [[nodiscard]] double stated_error() const {
+    if (error() < unknown_error) return error();
+    const auto [low, high] = convergence_.bounds;
+    const double value = convergence_.bounds.nearest(last_.best.value);
+    return levels() > 0 && low > -max_amount && high < max_amount ? std::max(value - low, high - value) : unset;
   }
 
   FREEBOUND_COLD void give_up(std::string_view reason) { failure_ = reason; }
@@ -154,7 +179,7 @@ class Refinement {
   /// The bounds alone may be as close as the tolerance, where no level within reach is.
   [[nodiscard]] bool is_pinned() const {
     const double width = convergence_.bounds.high - convergence_.bounds.low;
-    return goal_.wanted == Wanted::value && levels_ > 0 && width >= 0 && width <= goal_.tolerance.absolute;
+    return goal_.wanted == Wanted::value && levels() > 0 && width >= 0 && width <= goal_.tolerance.absolute;
   }
 
   /// A Greek has settled when it is good to a share of itself, or when its error over a usual move is within the
@@ -195,25 +220,32 @@ class Refinement {
 
   [[nodiscard]] FREEBOUND_COLD std::string shortfall() const {
     if (!failure_.empty()) return failure_;
-    const auto but = [&](std::string_view subject, std::string_view words, std::string_view rest = {},
-                         std::string_view figure = {}) {
-      return joined({"tolerance is ", text(goal_.tolerance.absolute), ", but ", subject, words,
-                     " within the limits (max_work is ", text(goal_.tolerance.max_work, 3), ")", rest, figure});
+    // More work would not help, even if the work ran out first.
+    if (error_floor_ > goal_.tolerance.absolute && error() < unknown_error && ceiling_.empty()) {
+      return joined({"tolerance is ", text(goal_.tolerance.absolute),
+                     ", but rounding and the method's cut-offs alone leave an error of ", text(error_floor_, 2)});
+    }
+    const std::string limit = ceiling_.empty()
+                                  ? joined({"within the limits (max_work is ", text(goal_.tolerance.max_work, 3), ")"})
+                                  : ceiling_;
+    const auto but = [&](std::string_view subject, std::string_view rest, std::string_view figure = {}) {
+      return joined({"tolerance is ", text(goal_.tolerance.absolute), ", but ", subject, " ", limit, rest, figure});
     };
-    if (levels_ > 0 && levels_ <= convergence_.first_level)
-      return but("no mesh", "", " is fine enough for so low a vol or so short a time between dates");
-    if (last_.error == unknown_error) return but("no error estimate", " is possible");
-    if (last_.error <= goal_.tolerance.absolute) return but(unsettled_, " has not settled to match it");
-    return but("the least error", "", " is ", text(last_.error, 2));
+    if (levels() > 0 && last_.rank == 0)
+      return but("no mesh", " is fine enough for so low a vol or so short a time between dates");
+    if (error() == unknown_error) return but("too few meshes can be solved", " to estimate the error");
+    if (error() > goal_.tolerance.absolute) return but("the least error", " is ", text(error(), 2));
+    if (!unsettled_.empty()) return but(joined({unsettled_, " has not settled to match it"}), "");
+    return but("only two meshes can be solved", ", too few to vouch for the error of ", text(error(), 2));
   }
 
   Convergence convergence_;
   Goal goal_;
   Level last_;
-  std::size_t levels_ = 0;
   std::string_view unsettled_;
-  std::string failure_;
-  bool is_at_error_floor_ = false, is_boundary_moving_ = false;
+  double error_floor_ = 0;
+  std::string failure_, ceiling_;
+  bool is_out_of_levels_ = false, is_boundary_moving_ = false;
 };
 
 inline Convergence within(Convergence convergence, const Bounds& bounds) {

@@ -61,14 +61,39 @@ void for_each_method(const Method& method, const Visit& visit) {
   }
 }
 
+/// Under a model other than Black-Scholes that has a formula for Europeans, what that says of a contract with early
+/// exercise or a barrier. Even a Fourier integral costs little beside the grid that such a contract needs.
+template <class Model>
+FREEBOUND_NOINLINE Bounds bounds_by_formula(const Job<OptionTerms, Model>& job) {
+  constexpr double precision = 1e-9;  // of the contract's scale
+  constexpr double most_work = 1e5;   // about that of a grid's first levels
+  const auto& [contract, model] = job;
+  const bool is_plain_european = contract.style() == Style::european && !contract.has_barrier();
+  if (is_plain_european || contract.outer || contract.barrier.rebate > 0) return {};
+  const OptionTerms european{contract.payoff, European{contract.expiry()}};
+  if (!why_not(european, model, Formula{}, Wanted::value).empty()) return {};
+  Attempts attempts({.tolerance = {precision * goal_for(job, {}).scale, most_work}});
+  try {
+    auto levels = plan(european, model, Formula{}, Wanted::value);
+    attempts.run(levels, {}, {}, false);
+  } catch (...) {
+    attempts.record_shortfall();
+  }
+  const Price& held = attempts.outcome;
+  const double margin = fitted::refuted_factor * held.error;  // that error is itself only an estimate
+  return beside_european(contract, {held.value - margin, held.value + margin}, 0, has_signed_state<Model>);
+}
+
 /// The job's cheap bounds, unless the plan is so fast that they would be a good part of its cost.
 template <class P, class Terms, class Model>
 Bounds bounds_for([[maybe_unused]] const Job<Terms, Model>& job) {
-  if constexpr (
-      !requires { requires P::checks_own_bounds; } && requires { cheap_bounds(job.contract, job.model); })
-    return cheap_bounds(job.contract, job.model);
-  else
-    return {};
+  Bounds bounds;
+  if constexpr (!requires { requires P::checks_own_bounds; }) {
+    if constexpr (requires { cheap_bounds(job.contract, job.model); }) bounds = cheap_bounds(job.contract, job.model);
+    if constexpr (std::same_as<Terms, OptionTerms> && has_plan<Formula, Terms, Model> && !HasLaw<Model, Lognormal>)
+      bounds = bounds.within(bounds_by_formula(job));
+  }
+  return bounds;
 }
 
 /// One method's attempt. Only bad input throws.

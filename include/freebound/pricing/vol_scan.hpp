@@ -35,17 +35,12 @@ class VolScan {
 
   /// Among zero and the range. Where the price only rises, the first root is the only one.
   FREEBOUND_COLD ImpliedVol find(const Interval& range, bool only_rises) {
-    const double ratio = only_rises ? 4 : std::numbers::sqrt2;
     points_ = {point(0)};
-    for (double vol = range.low;
-         points_.back().vol < range.high && !(only_rises && points_.back().sign() >= 0 && vol > range.low);
-         vol *= ratio)
-      points_.push_back(point(std::min(vol, range.high)));
-    if (!only_rises) look_towards_zero();
-    for (std::size_t k = points_.size() - 2; !only_rises && k > 1; --k)
-      look_into_turn(points_[k - 1], points_[k], points_[k + 1]);
+    if (only_rises)
+      bracket_only_root(range);
+    else
+      scan(range);
     sort_by(points_, [](const Point& one) { return one.vol; });
-    if (only_rises && points_.back().sign() == 0) points_.push_back(point(ratio * points_.back().vol));
 
     std::vector<ImpliedVol> roots;
     for (std::size_t k = 0; k < points_.size(); ++k) {
@@ -70,25 +65,60 @@ class VolScan {
     [[nodiscard]] int sign() const { return excess > error ? 1 : (excess < -error ? -1 : 0); }
   };
 
+  [[noreturn]] void give_up_at(double vol, const Outcome& outcome) const {
+    if (outcome.status != Status::not_converged) throw InvalidInput(outcome.reason, outcome.status);
+    give_up(
+        joined({described(), "the search needs a price at the volatility ", text(vol, 3), ", where ", outcome.reason}));
+  }
+
   /// A price that falls short of its tolerance will do, if its error is known.
   Outcome priced(double vol, double tolerance, Wanted wanted) {
     Outcome outcome = price_(vol, tolerance, wanted);
-    if (is_finite(outcome.value + outcome.error)) return outcome;
-    if (outcome.status == Status::not_converged)
-      give_up(joined(
-          {described(), "the search needs a price at the volatility ", text(vol, 3), ", where ", outcome.reason}));
-    throw InvalidInput(outcome.reason, outcome.status);
+    if (!is_finite(outcome.value + outcome.error)) give_up_at(vol, outcome);
+    return outcome;
   }
 
-  /// Just closely enough to tell on which side of the quote it lies.
+  /// Just closely enough to tell on which side of the quote it lies. Throws NotConverged if it is not even known
+  /// roughly, and might be on either.
   Point point(double vol) {
     for (double tolerance = rough * scale_;;) {
       const Outcome outcome = priced(vol, tolerance, Wanted::value);
       const Point result{vol, outcome.value - quote_, outcome.error};
+      if (result.sign() == 0 && outcome.error > rough * scale_) give_up_at(vol, outcome);
       tolerance = std::min(tolerance, outcome.error) / 30;
       if (result.sign() != 0 || outcome.status != Status::ok || tolerance < fitted::best_grid_error * scale_)
         return result;
     }
+  }
+
+  /// Walks from a usual volatility until it has points on both sides of the quote. The lowest volatilities are the
+  /// hardest for a grid, so it goes there only if the root does.
+  void bracket_only_root(const Interval& range) {
+    constexpr double stride = 2;
+    if (points_[0].sign() >= 0) return;
+    const double usual = std::sqrt(range.low * range.high);
+    points_.push_back(point(usual));
+    const int side = points_.back().sign();
+    for (double vol = usual; points_.back().sign() >= 0 && side >= 0 && vol > range.low;)
+      points_.push_back(point(vol /= stride));
+    for (double vol = usual; side <= 0 && vol < range.high;) {
+      points_.push_back(point(vol = std::min(vol * stride, range.high)));
+      if (points_.back().sign() > 0) return;
+    }
+  }
+
+  /// A grid may be unable to price at the lowest volatilities. The scan then starts above them, at up to ten times its
+  /// usual start.
+  void scan(const Interval& range) {
+    for (double vol = range.low; points_.back().vol < range.high; vol *= std::numbers::sqrt2) {
+      try {
+        points_.push_back(point(std::min(vol, range.high)));
+      } catch (const NotConverged&) {
+        if (points_.size() > 1 || vol > 10 * range.low) throw;
+      }
+    }
+    look_towards_zero();
+    for (std::size_t k = points_.size() - 2; k > 1; --k) look_into_turn(points_[k - 1], points_[k], points_[k + 1]);
   }
 
   /// A digital struck at the forward leaps as the volatility leaves zero, and a leap across the quote is no root. So
@@ -172,7 +202,7 @@ class VolScan {
     const bool is_too_low = points_.front().sign() > 0;
     return {.status = Status::no_solution,
             .reason = joined({described(),
-                              is_too_low && points_.size() == 2
+                              is_too_low && points_.size() == 1
                                   ? "every volatility"
                                   : joined({"every volatility up to ", text(points_.back().vol, 3)}),
                               is_too_low ? " gives more" : " gives less"})};

@@ -20,7 +20,7 @@ auto solution_at(const P& plan, std::size_t level, Keep keep) { return plan.solu
 /// Refines to the goal, and returns the level that meets it. Its error goes into `error`.
 inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& goal, std::string_view name,
                                  double& error) {
-  Refinement refinement(within(plan.convergence(), bounds), goal);
+  Refinement refinement(within(Refinement::made_affordable(plan, goal).convergence(), bounds), goal);
   refinement.run(plan);
   Greeks result;
   refinement.report(result, name);

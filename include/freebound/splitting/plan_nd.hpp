@@ -5,6 +5,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <string>
 #include <utility>
 
 #include "freebound/grid/mesher.hpp"
@@ -17,6 +18,7 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 template <std::size_t Dims, class Method>
 class PlanNd final : public Plan {
   static constexpr bool is_split = std::same_as<Method, AnySplitting>;
+  static constexpr std::size_t fewest_cells = 4;
   using Loop = TimeLoopNd<Dims, Method>;
 
  public:
@@ -27,7 +29,6 @@ class PlanNd final : public Plan {
     meshers_[0] = {equation_.axes[0], style,
                    is_timed ? static_cast<std::int64_t>(equation_.usual_cells) : method.space_steps,
                    equation_.fewest_cells};
-    constexpr std::size_t fewest_cells = 4;
     for (std::size_t k = 1; k < Dims; ++k) {
       const auto others =
           static_cast<std::size_t>(equation_.share_of_cells[k - 1] * static_cast<double>(meshers_[0].cells(0)));
@@ -61,6 +62,18 @@ class PlanNd final : public Plan {
     choose_steps();
     last_ = before_ = {};
     return true;
+  }
+
+  FREEBOUND_COLD bool start_coarser() override {
+    constexpr std::size_t fewest_along_first = 12;  // with fewer, the value cannot be read between the nodes
+    if (has_fixed_size(method_) || meshers_[0].cells(0) < 2 * fewest_along_first) return false;
+    for (grid::Mesher& mesher : meshers_) mesher.resize(std::max(mesher.cells(0) / 2, fewest_cells));
+    choose_steps();
+    return true;
+  }
+
+  [[nodiscard]] std::string ceiling() const override {
+    return joined({"within the limits (max_memory is ", text(method_.max_memory, 3), ")"});
   }
 
   [[nodiscard]] double work(std::size_t level) const override {

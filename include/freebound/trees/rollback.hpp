@@ -95,7 +95,8 @@ class Rollback {
     Array<double> afters;
     for (const double before : spots) afters.push_back(after_dividends(before, date.dividends));
     for (std::size_t j = 0; j < spots.size(); ++j) values[j] = later(afters[j]);
-    if (date.exercise) offer_exercise(values, afters);
+    // The nodes stop short of zero, and may miss that an American whose spot is taken whole is exercised there.
+    if (date.exercise || (is_american && afters.front() == 0)) offer_exercise(values, afters);
     if (is_american) offer_exercise(values, spots);
   }
 
