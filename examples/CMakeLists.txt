@@ -25,21 +25,22 @@ function(add_program name)
 endfunction()
 
 # What both programs need to read and write people's files.
-add_part(file_handling files arguments console csv dates header_line line_reader numbers output surface_file text)
+add_part(file_handling files arguments console csv dates header_line line_reader numbers output paths surface_file
+         temporary_file text)
 freebound_find_fast_float()
 target_link_libraries(file_handling PRIVATE FastFloat::fast_float)
 
 # The benchmarks read books too, and the audit prices them.
 add_part(book_reader price_book book_reader cells columns lookalikes read_contract read_model result_writer)
 target_link_libraries(book_reader PUBLIC file_handling)
-add_part(book_pricer price_book methods part_pricer)
+add_part(book_pricer price_book methods part_pricer row_notices)
 target_link_libraries(book_pricer PUBLIC book_reader)
 # It is hundreds of calls into the engine, each made once for a group of rows.
 target_compile_options(book_pricer PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
 add_program(price_book flags main)
 target_link_libraries(price_book PRIVATE book_pricer)
 
-add_program(fit_chain chain_columns chain_flags chain_reader doubts main market_facts parity plot report title_lines)
+add_program(fit_chain chain_columns chain_flags chain_reader doubts gnuplot main market_facts parity plot report title_lines)
 target_link_libraries(fit_chain PRIVATE file_handling freebound_quotes)
 # The fit is in freebound::compiled, and the rest runs too briefly to repay more.
 target_compile_options(fit_chain PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)

@@ -4,30 +4,31 @@
 #include <iostream>
 #include <utility>
 
+#include "descriptors.hpp"
 #include "text.hpp"
-
-#ifdef _WIN32
-#include <io.h>
-#else
-#include <unistd.h>
-#endif
 
 namespace book {
 namespace {
 
 constexpr std::size_t failures_shown = 5;
 
-bool is_stderr_a_terminal() {
-#ifdef _WIN32
-  return _isatty(_fileno(stderr)) != 0;
-#else
-  return isatty(STDERR_FILENO) != 0;
-#endif
+/// A file that is opened takes the lowest free descriptor, so with standard error closed, messages would go into it.
+/// The null device takes that place first. A closed input or output gets it the wrong way round, and so still fails.
+void occupy_closed_streams() {
+  for (const int stream : {0, 1, 2}) {
+    const int copy = descriptors::copy(stream);
+    if (copy >= 0)
+      descriptors::release(copy);
+    else
+      descriptors::open_null(stream != 1);
+  }
 }
 
 }  // namespace
 
-Console::Console(std::string_view program) : program_(program), is_terminal_(is_stderr_a_terminal()) {}
+Console::Console(std::string_view program) : program_(program), is_terminal_(descriptors::is_terminal(2)) {
+  occupy_closed_streams();
+}
 
 void Console::say(const std::string& notice) {
   erase_progress();

@@ -7,7 +7,7 @@
 namespace book {
 
 /// What goes to standard error: notices, the first rows that failed and their count, and on a terminal a line of
-/// progress.
+/// progress. Make it before any file is opened.
 class Console {
  public:
   explicit Console(std::string_view program);

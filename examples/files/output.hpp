@@ -2,8 +2,11 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
+
+#include "temporary_file.hpp"
 
 namespace book {
 
@@ -22,11 +25,12 @@ class Output {
   void commit();
 
  private:
-  void open_temporary(const std::filesystem::file_status& status);
+  void open_temporary();
   [[noreturn]] void fail() const;
 
   std::string name_;
-  std::filesystem::path target_, temporary_;
+  std::filesystem::path target_;
+  std::optional<TemporaryFile> temporary_;
   std::FILE* file_ = nullptr;
 };
 

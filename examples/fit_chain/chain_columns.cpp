@@ -61,7 +61,7 @@ std::string vendor_name(std::string_view title) {
 }
 
 Role role_named(const std::string& name) {
-  const auto* const found =
+  const auto found =
       std::find_if(namings.begin(), namings.end(), [&](const Naming& n) { return n.ours == normal_name(name); });
   if (found == namings.end())
     throw Unusable("--column is " + shown(name) + ", but no column has that name; see --help");

@@ -7,7 +7,9 @@
 
 #include "chain_reader.hpp"
 #include "doubts.hpp"
+#include "gnuplot.hpp"
 #include "output.hpp"
+#include "paths.hpp"
 #include "plot.hpp"
 #include "report.hpp"
 #include "surface_file.hpp"
@@ -17,6 +19,10 @@ namespace {
 
 /// Returns false for a poor fit.
 bool run(const Flags& flags, Console& console) {
+  std::vector<NamedPath> outputs{{"the table", flags.output}};
+  if (!flags.surface.empty()) outputs.push_back({"--surface", flags.surface});
+  if (!flags.plot.empty()) outputs.push_back({"--plot", flags.plot});
+  refuse_clashes({{"the quotes", flags.input}}, outputs);
   if (!flags.plot.empty()) check_gnuplot();
   std::ifstream file;
   const Chain chain = read_chain(open_input(flags.input, file), flags);
@@ -24,6 +30,8 @@ bool run(const Flags& flags, Console& console) {
   Output output(flags.output);
   std::optional<Output> surface_file;
   if (!flags.surface.empty()) surface_file.emplace(flags.surface);
+  std::optional<Output> picture_file;
+  if (!flags.plot.empty()) picture_file.emplace(flags.plot);
 
   const auto show = [&](std::string_view stage, std::size_t done, std::size_t total) {
     console.show_progress(std::string(stage) + ": " + std::to_string(done) + " of " + std::to_string(total) +
@@ -40,7 +48,10 @@ bool run(const Flags& flags, Console& console) {
 
   std::cerr << summary(chain, fit) << calibrations(fit.surface);
   for (const std::string& doubt : doubts_about(chain, fit)) console.say(doubt);
-  if (!flags.plot.empty()) draw_smiles(chain, fit, flags.plot);
+  if (picture_file) {
+    picture_file->write(picture_of_smiles(chain, fit, flags.plot.ends_with(".svg")));
+    picture_file->commit();
+  }
   const std::optional<std::string> fault = poor_fit(fit);
   if (fault) console.say(*fault);
   return !fault;

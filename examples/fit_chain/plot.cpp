@@ -2,40 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <csignal>
 #include <cstddef>
-#include <cstdio>
-#include <filesystem>
 #include <freebound/quotes.hpp>
 #include <sstream>
 
-#include "errors.hpp"
+#include "gnuplot.hpp"
 #include "report.hpp"
 
 namespace book::chain {
 namespace {
-
-/// Returns whether gnuplot ran the script without a fault. The command is fixed, so no text reaches a shell.
-bool run_gnuplot(const std::string& script) {
-#ifdef _WIN32
-  std::FILE* const pipe = _popen("gnuplot", "w");
-  const auto close = _pclose;
-#else
-  (void)std::signal(SIGPIPE, SIG_IGN);
-  std::FILE* const pipe = popen("gnuplot", "w");  // NOLINT(cert-env33-c)
-  const auto close = pclose;
-#endif
-  if (pipe == nullptr) return false;
-  const bool is_written = std::fwrite(script.data(), 1, script.size(), pipe) == script.size();
-  return close(pipe) == 0 && is_written;
-}
-
-/// Absolute, since gnuplot runs a name that starts with a bar. In single quotes nothing else has a meaning.
-std::string gnuplot_path(const std::string& path) {
-  std::string quoted = "'";
-  for (const char c : std::filesystem::absolute(path).string()) quoted.append(c == '\'' ? 2 : 1, c);
-  return quoted + "'";
-}
 
 /// Of a price near the fitted one, whose premium for early exercise is taken to be the same; NaN if there is none.
 double black_vol_of(double price, const fb::OptionQuote& quote, const fb::FittedQuote& fitted, const fb::Smile& smile) {
@@ -86,11 +61,7 @@ unset key
 
 }  // namespace
 
-void check_gnuplot() {
-  if (!run_gnuplot("")) throw Unusable("--plot needs gnuplot, which could not be run; on Debian it is in gnuplot-nox");
-}
-
-void draw_smiles(const Chain& chain, const fb::SurfaceFit& fit, const std::string& path) {
+std::string picture_of_smiles(const Chain& chain, const fb::SurfaceFit& fit, bool is_svg) {
   constexpr std::size_t most_panels = 60, panel_width = 440, panel_height = 300, heading = 30;
   const std::size_t panels = std::min(fit.smiles.size(), most_panels);
   const auto columns = static_cast<std::size_t>(std::ceil(std::sqrt(0.7 * static_cast<double>(panels))));
@@ -98,14 +69,13 @@ void draw_smiles(const Chain& chain, const fb::SurfaceFit& fit, const std::strin
   const std::size_t scale = panels <= 2 ? 2 : 1;
   std::ostringstream script;
   script.precision(9);
-  script << "set terminal " << (path.ends_with(".svg") ? "svg" : "pngcairo") << " size "
-         << scale * columns * panel_width << ',' << scale * rows * panel_height + heading
-         << " background 'white' font 'sans,9'\nset output " << gnuplot_path(path)
+  script << "set terminal " << (is_svg ? "svg" : "pngcairo") << " size " << scale * columns * panel_width << ','
+         << scale * rows * panel_height + heading << " background 'white' font 'sans,9'"
          << "\nset grid lc '#dddddd'\nset key top center\nset multiplot layout " << rows << ',' << columns
          << " title 'Black volatility in percent, by strike'\n";
   for (std::size_t k = 0; k < panels; ++k) append_panel(script, chain, fit, fit.smiles[k * fit.smiles.size() / panels]);
   script << "unset multiplot\n";
-  if (!run_gnuplot(script.str())) throw Unusable("gnuplot could not draw " + path);
+  return run_gnuplot(script.str());
 }
 
 }  // namespace book::chain

@@ -20,6 +20,14 @@ double percent_threshold(Column column) {
   return column == Column::rate || column == Column::yield ? 1 : HUGE_VAL;
 }
 
+/// A contract's own times in years are seldom large and whole. A curve or a list of dividends may well go on for
+/// decades, but does not start so late.
+bool looks_like_days(Column column, double years, bool is_first) {
+  constexpr double week = 7, longest_curve = 60;
+  if (years < week) return false;
+  return years > longest_curve || (holds_times(column) ? years == std::floor(years) : is_first);
+}
+
 }  // namespace
 
 Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row) : reader_(reader), line_(row.line) {
@@ -72,7 +80,7 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
   return number;
 }
 
-double Cells::time(Column column, std::string_view word) const {
+double Cells::time(Column column, std::string_view word, bool is_first) {
   constexpr std::size_t shortest_date = 6;
   const std::optional<Day>& today = reader_.today();
   const bool may_be_date =
@@ -82,6 +90,7 @@ double Cells::time(Column column, std::string_view word) const {
     const ParsedNumber number = parse(column, word);
     if (number.is_percent)
       refuse(column, holds_times(column) ? "must not be a percentage" : "a time must not be a percentage");
+    if (looks_like_days(column, number.value, is_first)) times_like_days_.emplace_back(column, word);
     return number.value;
   }
   if (!today) refuse(column, "a date needs --date, which says what day it is today");
@@ -92,16 +101,7 @@ double Cells::time(Column column, std::string_view word) const {
   return years_between(*today, *day);
 }
 
-bool Cells::expiry_looks_like_days() const {
-  constexpr double week = 7;
-  const std::string_view cell = peek(Column::expiry);
-  constexpr std::size_t longest = 6;
-  if (cell.size() > longest || cell.starts_with('0')) return false;
-  const double years = parse_number(cell, reader_.marks()).value;
-  return years >= week && years == std::floor(years);
-}
-
-double Cells::value(Column column, std::string_view word) const {
+double Cells::value(Column column, std::string_view word) {
   if (holds_times(column)) return time(column, word);
   const ParsedNumber number = parse(column, word);
   if (number.is_percent && !takes_percent(column)) refuse(column, "must not be a percentage");
@@ -138,10 +138,10 @@ std::vector<double> Cells::list(Column column) {
   return values;
 }
 
-std::pair<double, std::string_view> Cells::timed(Column column, std::string_view word) const {
+std::pair<double, std::string_view> Cells::timed(Column column, std::string_view word, bool is_first) {
   const std::size_t colon = word.find(':');
   if (colon == std::string_view::npos) refuse(column, "each entry must be time:value");
-  return {time(column, word.substr(0, colon)), word.substr(colon + 1)};
+  return {time(column, word.substr(0, colon), is_first), word.substr(colon + 1)};
 }
 
 fb::Curve Cells::curve(Column column) {
@@ -149,7 +149,7 @@ fb::Curve Cells::curve(Column column) {
   if (peek(column).find(':') == std::string_view::npos) return value(column, text(column));
   std::vector<fb::Curve::Step> steps;
   for (const std::string& word : words(column)) {
-    const auto [until, amount] = timed(column, word);
+    const auto [until, amount] = timed(column, word, steps.empty());
     steps.push_back({until, value(column, amount)});
   }
   return fb::Curve(std::move(steps));
@@ -159,7 +159,7 @@ std::vector<fb::Dividend> Cells::dividends() {
   std::vector<fb::Dividend> result;
   if (!has(Column::dividends)) return result;
   for (const std::string& word : words(Column::dividends)) {
-    const auto [when, amount] = timed(Column::dividends, word);
+    const auto [when, amount] = timed(Column::dividends, word, result.empty());
     const ParsedNumber number = parse(Column::dividends, amount);
     result.push_back(number.is_percent ? fb::Dividend{.time = when, .share = number.value}
                                        : fb::Dividend{.time = when, .cash = number.value});

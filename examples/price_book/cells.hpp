@@ -67,8 +67,8 @@ class Cells {
     refuse(column, "must be one of " + names);
   }
 
-  /// Whether the expiry is a whole number so large that it may count days.
-  [[nodiscard]] bool expiry_looks_like_days() const;
+  /// The times read so far that are so large that they may count days, each with its column.
+  [[nodiscard]] const std::vector<std::pair<Column, std::string>>& times_like_days() const { return times_like_days_; }
 
   /// Refuses a row with a cell that nothing has read, unless a stored book may have its own use for that column.
   void check_all_read();
@@ -81,15 +81,16 @@ class Cells {
   static constexpr std::uint32_t bit(Column column) { return std::uint32_t{1} << static_cast<std::size_t>(column); }
   [[nodiscard]] std::string_view peek(Column column) const { return texts_.at(static_cast<std::size_t>(column)); }
   std::vector<std::string> words(Column column);
-  [[nodiscard]] double time(Column column, std::string_view word) const;
+  double time(Column column, std::string_view word, bool is_first = true);
   [[nodiscard]] ParsedNumber parse(Column column, std::string_view word) const;
-  [[nodiscard]] double value(Column column, std::string_view word) const;
-  [[nodiscard]] std::pair<double, std::string_view> timed(Column column, std::string_view word) const;
+  double value(Column column, std::string_view word);
+  std::pair<double, std::string_view> timed(Column column, std::string_view word, bool is_first);
 
   std::array<std::string_view, column_names.size()> texts_{};
   const BookReader& reader_;
   std::size_t line_;
   std::uint32_t filled_ = 0, read_ = 0, from_flags_ = 0;
+  std::vector<std::pair<Column, std::string>> times_like_days_;
 };
 
 }  // namespace book

@@ -89,7 +89,7 @@ std::vector<std::string> faults_of(const Header& header, const ReadOptions& opti
 }  // namespace
 
 std::optional<Column> column_named(std::string_view title) {
-  const auto* const found = std::find(column_names.begin(), column_names.end(), normal_name(title));
+  const auto found = std::find(column_names.begin(), column_names.end(), normal_name(title));
   return found == column_names.end() ? std::nullopt : std::optional(static_cast<Column>(found - column_names.begin()));
 }
 

@@ -1,5 +1,6 @@
 // Prices a CSV book of options. See --help, and docs/book-format.md.
 
+#include <algorithm>
 #include <chrono>
 #include <fstream>
 #include <iostream>
@@ -12,6 +13,7 @@
 #include "lookalikes.hpp"
 #include "output.hpp"
 #include "part_pricer.hpp"
+#include "paths.hpp"
 #include "result_writer.hpp"
 #include "status_text.hpp"
 
@@ -41,11 +43,28 @@ void warn_of_titles(const BookReader& reader, const ResultWriter& writer, Consol
     console.say("the output repeats the book's own " + listed(repeated) + "; of each two, the result is the later");
 }
 
+/// Returns whether the output is to replace the book. That is allowed, since it holds the book's own rows.
+bool check_paths(const Flags& flags) {
+  const NamedPath book{"the book", flags.input};
+  const NamedPath output{"the output", flags.output};
+  if (!flags.surface.empty()) refuse_clashes({{"--surface", flags.surface}}, {output});
+  if (destination_of(flags.output, 1).is_replaced) return overwrites(output, book);
+  refuse_clashes({book}, {output});
+  return false;
+}
+
+[[noreturn]] void refuse_to_replace_book(const std::string& part) {
+  throw Unusable("the output and the book are the same file, so " + part + " would be lost; give -o a name of its own");
+}
+
 void run(Flags flags, Console& console) {
+  const bool replaces_book = check_paths(flags);
   const auto start = std::chrono::steady_clock::now();
   if (!flags.surface.empty()) flags.reading.surface = load_surface(flags.surface);
   std::ifstream file;
   BookReader reader(open_input(flags.input, file), std::move(flags.reading));
+  if (replaces_book && std::ranges::any_of(reader.header().above, [](const auto& cell) { return !trim(cell).empty(); }))
+    refuse_to_replace_book("the lines above the header");
   const ResultWriter writer(reader.header(), flags.settings.greeks, flags.details);
   warn_of_titles(reader, writer, console);
   Output output(flags.output);
@@ -59,6 +78,8 @@ void run(Flags flags, Console& console) {
     const std::vector<Answer>& answers = pricer.price(reader, table);
     text.clear();
     for (std::size_t k = 0; k < answers.size(); ++k) {
+      if (replaces_book && !table.rows[k].fault.empty())
+        refuse_to_replace_book("part of line " + std::to_string(table.rows[k].line));
       writer.append_row(text, table, table.rows[k], answers[k]);
       console.add_row();
       if (answers[k].status != fb::Status::ok) console.add_failure(table.rows[k].line, status_text(answers[k]));
@@ -67,7 +88,7 @@ void run(Flags flags, Console& console) {
     output.write(text);
   }
   output.commit();
-  for (const auto& [column, notice] : pricer.notices()) console.say(notice);
+  for (const std::string& notice : pricer.notices().all()) console.say(notice);
   if (const std::optional notice = reader.lines().encoding_notice()) console.say(*notice);
 }
 

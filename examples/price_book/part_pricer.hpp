@@ -2,11 +2,11 @@
 
 #include <cstddef>
 #include <map>
-#include <string>
 #include <tuple>
 #include <vector>
 
 #include "methods.hpp"
+#include "row_notices.hpp"
 
 namespace book {
 
@@ -18,17 +18,14 @@ class PartPricer {
   /// The answers last until the next call.
   const std::vector<Answer>& price(const BookReader& reader, const Table& table);
 
-  /// What was doubtful in rows that were priced, once for each column.
-  [[nodiscard]] const std::map<Column, std::string>& notices() const { return notices_; }
+  [[nodiscard]] const RowNotices& notices() const { return notices_; }
 
  private:
-  void take_notes(Cells& cells, const Model& model, std::size_t line);
-
   Pricer* pricer_;
   Settings settings_;
   std::map<std::tuple<std::size_t, std::size_t, bool>, Group> groups_;
   std::vector<Answer> answers_;
-  std::map<Column, std::string> notices_;
+  RowNotices notices_;
 };
 
 }  // namespace book

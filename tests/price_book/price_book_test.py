@@ -74,6 +74,15 @@ class Prices(unittest.TestCase):
                         allowed = float(row["error"]) + float(row["ref_error"])
                         self.assertLessEqual(abs(float(row["value"]) - float(row["ref_value"])), allowed)
 
+    def test_a_bermudan_with_a_yield_and_cash_dividends_has_its_greeks_and_volatility(self):
+        # The value and its central differences are from the audit's quadrature.
+        put = {"exercise": "bermudan", "strike": 79, "expiry": 0.5, "rate": 0.028, "yield": 0.013,
+               "exercise_times": "0.0833 0.1667 0.25 0.3333 0.4167", "dividends": "0.119:0.1 0.369:0.1"}
+        row = one_row("--greeks", vol=0.84, **put)
+        for greek, expected in (("delta", -0.240242), ("gamma", 0.00524396), ("vega", 21.9033)):
+            self.assertAlmostEqual(float(row[greek]) / expected, 1, 3)
+        self.assertAlmostEqual(float(one_row(vol="", quote=11.70874707, **put)["implied_vol"]), 0.84, delta=1e-6)
+
     def test_details_name_what_ran(self):
         for method, name in (("psor", "grid/rannacher/psor"), ("explicit", "grid/explicit/brennan_schwartz/heat_transform")):
             self.assertEqual(one_row("--details", "--method", method, tolerance=0.01)["method"], name)
@@ -240,6 +249,36 @@ class OwnNames(unittest.TestCase):
         self.assertIn("looks like days", notice)
         self.assertIn("repeats the book's own 'value'", notice)
         self.assertEqual(run(BOOK)[2], "")
+
+    def test_days_in_dividends_and_curves_get_a_notice(self):
+        def notice(column, cell, *flags):
+            book = f"payoff,spot,strike,expiry,vol,{column}\ncall,100,100,1,0.2,{cell}\n"
+            return run(book.replace("vol,vol", "id,vol"), *flags)[2]
+
+        for column, cell in (("dividends", "45828:1"), ("dividends", "109:1"), ("dividends", "0.5:1 45828.5:1"),
+                             ("dividends", "14:1%"), ("rate", "30:0.04 91:0.05"), ("yield", "1:0.01 7:0.01 90:0.02"),
+                             ("vol", "45828:0.2 45919:0.3")):
+            self.assertRegex(notice(column, cell), f"line 2: {column} has the time .* looks like days")
+        self.assertEqual(notice("rate", "0.25:0.04 1:0.04 10:0.05 30:0.05"), "")
+        self.assertEqual(notice("dividends", "2040-03-01:1", "--date", "2025-03-03"), "")
+        compound = "payoff,spot,strike,expiry,vol,inner_strike,inner_expiry\ncall_on_put,100,4,0.5,0.2,100,90\n"
+        self.assertIn("inner_expiry has the time '90'", run(compound)[2])
+
+    def test_several_underlyings_against_one_surface_get_a_notice(self):
+        with tempfile.TemporaryDirectory() as folder:
+            surface = pathlib.Path(folder, "surface")
+            surface.write_text("freebound_surface 1\nspot 100\nrate 0\nyield 0\nslice 1 0.25 -1 1 0.25 0.25\nend\n")
+
+            def notice(title, symbols, *flags):
+                book = f"{title},payoff,strike,expiry\n" + "".join(f"{symbol},call,100,1\n" for symbol in symbols)
+                code, _, message = run(book, "--surface", str(surface), *flags)
+                self.assertEqual(code, 0)
+                return message
+
+            self.assertIn("line 4: the column 'symbol' names both 'QZX' and 'QIX'", notice("symbol", ["QZX", "", "QIX"]))
+            self.assertIn("'QZX' and 'QIX'", notice("Ticker", ["QZX250620C00100000", "QIX250620C00100000"]))
+            self.assertEqual(notice("symbol", ["QZX250620C00100000", "QZX   250919P00090000", "qzx"]), "")
+            self.assertEqual(notice("symbol", ["QIX", "QIXW"], "--pass-through", "symbol"), "")
 
     def test_a_number_beyond_a_double_is_not_rounded_away(self):
         for text in ("1e-400", "1e400"):

@@ -1,0 +1,82 @@
+#include "row_notices.hpp"
+
+#include <string_view>
+#include <variant>
+
+namespace book {
+namespace {
+
+/// The underlying of a ticker, or of an option's symbol such as SPY250620C00550000 or "SPY Jun25 550 C".
+std::string underlying_of(std::string_view symbol) {
+  constexpr std::size_t longest_ticker = 12;
+  symbol = trim(symbol);
+  symbol = symbol.substr(0, symbol.find(' '));
+  if (symbol.size() > longest_ticker && !is_digit(symbol.front()))
+    symbol = symbol.substr(0, symbol.find_first_of("0123456789"));
+  return std::string(symbol);
+}
+
+}  // namespace
+
+void RowNotices::add(Doubt doubt, Column column, std::size_t line, const std::string& text) {
+  notices_.try_emplace({doubt, column}, "line " + std::to_string(line) + ": " + text);
+}
+
+void RowNotices::take(Cells& cells, const Model& model, std::size_t line) {
+  if (const std::optional column = cells.passed_over(); column && is_new(Doubt::unread, *column)) {
+    const std::string name(name_of(*column));
+    add(Doubt::unread, *column, line,
+        name + " does not go with the rest of the row, so such rows were priced without it; if the column is your " +
+            "own, add --pass-through " + name);
+  }
+  for (const auto& [column, word] : cells.times_like_days()) {
+    if (!is_new(Doubt::days, column)) continue;
+    add(Doubt::days, column, line,
+        std::string(name_of(column)) + " has the time " + shown(word) +
+            ", which looks like days or a spreadsheet's number for a date, but was taken as years; write days / 365, " +
+            "or a date with --date");
+  }
+  const std::optional<SavedSurface>& saved = cells.options().surface;
+  if (!saved) return;
+  constexpr double well_beyond = 1.25;
+  if (!std::holds_alternative<fb::VolSurface>(model)) {
+    if (!cells.has(Column::rate))
+      add(Doubt::no_rate, Column::rate, line,
+          "a row with a vol, quote or model takes only the date from the surface, so its empty rate is 0");
+  } else if (cells.number(Column::expiry, 0) > well_beyond * saved->surface.slices.back().until) {
+    add(Doubt::beyond_surface, Column::expiry, line,
+        "expiry is well beyond the surface's last quotes, so its forward and volatility are guesses");
+  }
+}
+
+void RowNotices::take_symbols(const BookReader& reader, const Table& table, const Table::Row& row) {
+  constexpr std::string_view titles_of_symbols =
+      "symbol ticker root underlying underlier underlyingsymbol underlyingticker actsymbol contractsymbol optionsymbol";
+  const Titles& titles = reader.header().titles;
+  if (!symbols_) {
+    symbols_.emplace();
+    for (std::size_t place = 0; place < titles.size(); ++place) {
+      if (is_listed(bare_name(titles[place]), titles_of_symbols) && !reader.options().mentions(titles[place]))
+        symbols_->push_back({place});
+    }
+  }
+  for (auto& [place, first] : *symbols_) {
+    const std::string underlying = underlying_of(table.cell(row, place));
+    if (first.empty()) first = underlying;
+    if (underlying.empty() || bare_name(underlying) == bare_name(first)) continue;
+    add(Doubt::underlyings, Column::model, row.line,
+        "the column " + shown(titles[place]) + " names both " + shown(first) + " and " + shown(underlying) +
+            ", but all were priced against the one surface; price each underlying apart, or if they are one, add " +
+            "--pass-through " + shown(titles[place]));
+    return symbols_->clear();
+  }
+}
+
+std::vector<std::string> RowNotices::all() const {
+  std::vector<std::string> texts;
+  texts.reserve(notices_.size());
+  for (const auto& [doubt, text] : notices_) texts.push_back(text);
+  return texts;
+}
+
+}  // namespace book

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "request.hpp"
+
+namespace book {
+
+/// What was doubtful in rows that were priced. Each doubt is told once, with the first line that raised it.
+class RowNotices {
+ public:
+  /// For a row whose cells have been read into the model.
+  void take(Cells& cells, const Model& model, std::size_t line);
+  /// For a row that is priced against the surface, which can be that of only one underlying.
+  void take_symbols(const BookReader& reader, const Table& table, const Table::Row& row);
+
+  [[nodiscard]] std::vector<std::string> all() const;
+
+ private:
+  enum class Doubt { unread, days, no_rate, beyond_surface, underlyings };
+
+  struct Symbols {
+    std::size_t place;    ///< of a column that names the underlying
+    std::string first{};  ///< the first that it named
+  };
+
+  [[nodiscard]] bool is_new(Doubt doubt, Column column) const { return !notices_.contains({doubt, column}); }
+  void add(Doubt doubt, Column column, std::size_t line, const std::string& text);
+
+  std::map<std::pair<Doubt, Column>, std::string> notices_;
+  std::optional<std::vector<Symbols>> symbols_;
+};
+
+}  // namespace book
