@@ -6,17 +6,27 @@ macro(freebound_find_eigen)
   if(NOT TARGET Eigen3::Eigen)
     find_package(Eigen3 NO_MODULE QUIET)
   endif()
-  if(NOT TARGET Eigen3::Eigen OR (Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4))
-    if(TARGET Eigen3::Eigen)
-      message(FATAL_ERROR "freebound needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+  if(TARGET Eigen3::Eigen AND Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "freebound needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+  endif()
+  if(NOT TARGET Eigen3::Eigen)
+    # If the project around this one has declared an Eigen to fetch, under either usual name, that declaration is the
+    # one that counts. FetchContent has no public way to ask.
+    get_property(freebound_has_eigen3 GLOBAL PROPERTY _FetchContent_eigen3_savedDetails SET)
+    set(freebound_eigen eigen)
+    if(freebound_has_eigen3)
+      set(freebound_eigen eigen3)
     endif()
     # Only the headers are wanted: a folder without a CMakeLists.txt keeps Eigen's own build out.
-    FetchContent_Declare(eigen GIT_REPOSITORY https://gitlab.com/libeigen/eigen.git GIT_TAG 3.4.0 GIT_SHALLOW TRUE
-                         SOURCE_SUBDIR Eigen/src)
-    FetchContent_MakeAvailable(eigen)
+    FetchContent_Declare(${freebound_eigen} GIT_REPOSITORY https://gitlab.com/libeigen/eigen.git GIT_TAG 3.4.0
+                         GIT_SHALLOW TRUE SOURCE_SUBDIR Eigen/src)
+    FetchContent_MakeAvailable(${freebound_eigen})
+  endif()
+  # The other project's declaration may have run Eigen's own build, which makes this target.
+  if(NOT TARGET Eigen3::Eigen)
+    FetchContent_GetProperties(${freebound_eigen} SOURCE_DIR freebound_fetched_eigen)
     add_library(Eigen3::Eigen INTERFACE IMPORTED GLOBAL)
-    target_include_directories(Eigen3::Eigen INTERFACE ${eigen_SOURCE_DIR})
-    set(freebound_fetched_eigen ${eigen_SOURCE_DIR})
+    target_include_directories(Eigen3::Eigen INTERFACE ${freebound_fetched_eigen})
   endif()
 endmacro()
 

@@ -22,5 +22,8 @@ function(freebound_add_compiled include_dir)
   endforeach()
   target_link_libraries(freebound_quotes PUBLIC freebound_books)
   target_link_libraries(freebound_rest PUBLIC freebound_quotes)
-  add_library(freebound::compiled ALIAS freebound_rest)
+  # It is imported, and no alias, so that a library which links it can be exported. The export then holds only this
+  # name, which that library's users get from their own find_package(freebound).
+  add_library(freebound::compiled INTERFACE IMPORTED GLOBAL)
+  target_link_libraries(freebound::compiled INTERFACE freebound_rest)
 endfunction()

@@ -44,6 +44,19 @@ echo 'set(PACKAGE_VERSION 3.3.9)' >"$work/old/Eigen3ConfigVersion.cmake"
 cmake -S "$root/tests/package/consumer" -B "$work/old_eigen" -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" \
   -DEigen3_DIR="$work/old" 2>&1 | grep -q "needs Eigen 3.4"
 
+for name in Eigen Eigen3; do
+  cmake -S "$root/tests/package/fetcher" -B "$work/fetch_$name" -G Ninja -DEIGEN_NAME=$name $without_eigen >/dev/null
+done
+cmake --build "$work/fetch_Eigen"
+"$work/fetch_Eigen/header_only"
+
+cmake -S "$root/tests/package/exporter" -B "$work/desk_beside" -G Ninja -DFREEBOUND_FOLDER="$root" >/dev/null
+cmake -S "$root/tests/package/exporter" -B "$work/desk" -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
+cmake --build "$work/desk" --target desk
+cmake --install "$work/desk" --prefix "$work/prefix" >/dev/null
+
 consume installed -DCMAKE_PREFIX_PATH="$work/prefix"
+cmake --build "$work/installed" --target through_desk
+"$work/installed/through_desk"
 consume fetched -DFREEBOUND_URL="file://$root" -DFREEBOUND_COMMIT="$(git -C "$root" rev-parse HEAD)"
 [ "$scope" != all ] || consume added -DFREEBOUND_FOLDER="$root"

@@ -1,5 +1,6 @@
 // One part of freebound::compiled: all that a book of built-in contracts and models needs.
 
+#include "freebound/compiled/own_eigen.inc"
 #include "freebound/platform/prologue.inc"
 
 #include "freebound/freebound.hpp"

@@ -1,5 +1,6 @@
 // The part of freebound::compiled that fits quotes.
 
+#include "freebound/compiled/own_eigen.inc"
 #include "freebound/platform/prologue.inc"
 
 #include "freebound/quotes.hpp"

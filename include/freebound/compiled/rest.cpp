@@ -1,5 +1,6 @@
 // A part of freebound::compiled: a caller's own contracts and models, and all whole solutions.
 
+#include "freebound/compiled/own_eigen.inc"
 #include "freebound/platform/prologue.inc"
 
 #include "freebound/freebound.hpp"

@@ -20,3 +20,10 @@ target_link_libraries(header_only PRIVATE freebound::freebound)
 
 add_executable(compiled EXCLUDE_FROM_ALL main.cpp second.cpp)
 target_link_libraries(compiled PRIVATE freebound::compiled)
+
+# ../exporter's library, which brings freebound::compiled with it.
+find_package(desk QUIET)
+if(desk_FOUND)
+  add_executable(through_desk EXCLUDE_FROM_ALL main.cpp)
+  target_link_libraries(through_desk PRIVATE desk::desk freebound::freebound)
+endif()
