@@ -97,11 +97,6 @@ void price_cases(const std::vector<Case*>& cases, book::Settings settings, doubl
   }
 }
 
-std::array<double, 5> greeks_of(const book::Answer& answer) {
-  if (!answer.deltas.empty()) return {answer.deltas[0], answer.gammas[0], answer.theta, answer.vega, answer.rho};
-  return {answer.delta, answer.gamma, answer.theta, answer.vega, answer.rho};
-}
-
 void find_references(const std::vector<Case*>& cases, const Judge& judge, const Options& options) {
   if (judge.solve != nullptr) {
     return freebound::detail::parallel_for(cases.size(), freebound::detail::thread_count(0),
@@ -122,18 +117,17 @@ void find_references(const std::vector<Case*>& cases, const Judge& judge, const 
   });
 }
 
-/// A Greek may be off by 0.1% of itself, or by twice the tolerance over a move of a tenth.
-std::string greek_at_fault(const ReferenceGreeks& references, const std::array<double, 5>& greeks, double state,
-                           double tolerance, Tally& tally) {
-  const std::array names{"delta", "gamma", "theta", "vega", "rho"};
-  const std::array moves{state / 10, state * state / 100, 0.1, 0.1, 0.1};
+std::string greek_at_fault(const ReferenceGreeks& references, const GreekValues& greeks, double state, double tolerance,
+                           Tally& tally) {
+  GreekValues wanted{};
+  std::ranges::transform(references, wanted.begin(), &Reference::value);
+  const GreekValues allowed = allowed_errors(wanted, state, tolerance);
   ++tally.with_greeks;
-  for (std::size_t g = 0; g < names.size(); ++g) {
-    const double wanted = references.at(g).value;
-    const double allowed = 1e-3 * std::abs(wanted) + 2 * tolerance / moves.at(g) + references.at(g).error;
-    if (std::abs(greeks.at(g) - wanted) > allowed) {
+  for (std::size_t g = 0; g < greeks.size(); ++g) {
+    if (std::abs(greeks.at(g) - wanted.at(g)) > allowed.at(g) + references.at(g).error) {
       ++tally.greeks_missed;
-      return std::string(names.at(g)) + " is " + std::to_string(greeks.at(g)) + " for " + std::to_string(wanted);
+      return std::string(greek_names.at(g)) + " is " + std::to_string(greeks.at(g)) + " for " +
+             std::to_string(wanted.at(g));
     }
   }
   return "";

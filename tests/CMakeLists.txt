@@ -9,7 +9,7 @@ add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py
 # Two halves, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
 set(first_half numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
                carrying/carrying_test.cpp grid/schemes_test.cpp grid/exercise_test.cpp pricing/solve_test.cpp pricing/refinement_test.cpp
-               pricing/batch_test.cpp pricing/textbook_test.cpp pricing/implied_vol_test.cpp
+               pricing/shortfall_test.cpp pricing/batch_test.cpp pricing/textbook_test.cpp pricing/implied_vol_test.cpp
                ${CMAKE_CURRENT_BINARY_DIR}/manual_test.cpp)
 set(second_half contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
                 grid/paths_test.cpp grid/terms_test.cpp splitting/splitting_test.cpp pricing/properties_test.cpp
@@ -32,7 +32,7 @@ if(Catch2_VERSION VERSION_LESS 3 AND (NOT TARGET Catch2::Catch2WithMain OR CMAKE
 else()
   target_link_libraries(library_tests PRIVATE Catch2::Catch2WithMain)
 endif()
-foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement batch
+foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
             implied properties diffusion structured two_factor conventions quotes manual)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
@@ -56,6 +56,7 @@ endforeach()
 # A Solution passes plain structs between the two, whose layout is the same but whose namespace is each file's own.
 target_compile_options(targets_freebound_own_headers_test PRIVATE $<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function>)
 if(FREEBOUND_NATIVE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  add_program_test(own_eigen targets/own_eigen_test.cpp "freebound::compiled;Eigen3::Eigen")
   set_source_files_properties(targets/other.cpp PROPERTIES COMPILE_OPTIONS -march=x86-64)
 else()
   set_source_files_properties(targets/other.cpp PROPERTIES COMPILE_DEFINITIONS FREEBOUND_PORTABLE)
@@ -71,6 +72,11 @@ add_test(NAME price_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR
                                  ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:price_book>)
 add_test(NAME fit_chain COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/fit_chain_test.py
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
+if(NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
+  add_test(NAME outputs COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/outputs/outputs_test.py
+                                $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book>)
+endif()
+add_test(NAME cross_check COMMAND cross_check --rows 4000 --wide-rows 8 --seed 5)
 add_test(NAME audit COMMAND accuracy --share 0.02 --seed 5)
 add_test(NAME sample_book COMMAND price_book ${PROJECT_SOURCE_DIR}/examples/sample_book.csv)
 foreach(example IN LISTS FREEBOUND_EXAMPLES)

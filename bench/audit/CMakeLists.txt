@@ -1,11 +1,25 @@
-# The audit of the error estimates. The benchmarks run all of it, and the tests a slice.
+# The audit of the error estimates, and the cross-check. The benchmarks run all of them, and the tests a slice.
+
+# Both price rows through price_book's own code.
+add_library(audit_rows STATIC EXCLUDE_FROM_ALL pricing.cpp row.cpp)
+set_target_properties(audit_rows PROPERTIES UNITY_BUILD ON)
+target_link_libraries(audit_rows PUBLIC book_pricer freebound_own)
+
 set(judge_sources carry conditioning conventions dated_paths fine_grid fronts greeks more_dimensions moving_rates nested
-                  one_dimension path_quadrature quadrature random_rates row sabr transforms whole_range)
+                  one_dimension path_quadrature quadrature random_rates sabr transforms whole_range)
 list(TRANSFORM judge_sources APPEND .cpp)
-set(calling_sources ../accuracy.cpp pricing.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp surfaces.cpp)
+set(calling_sources ../accuracy.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp surfaces.cpp)
 add_executable(accuracy ${calling_sources} ${judge_sources})
-set_target_properties(accuracy PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
-                                          RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+set_target_properties(accuracy PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${judge_sources} PROPERTIES UNITY_GROUP judges)
 set_source_files_properties(${calling_sources} PROPERTIES UNITY_GROUP calls)
-target_link_libraries(accuracy PRIVATE book_pricer freebound_own)
+
+add_executable(cross_check ../cross_check.cpp cross/examine.cpp cross/features.cpp cross/relations.cpp)
+set_target_properties(cross_check PROPERTIES UNITY_BUILD ON)
+# Its time goes on the engine.
+target_compile_options(cross_check PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+
+foreach(program accuracy cross_check)
+  set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+  target_link_libraries(${program} PRIVATE audit_rows)
+endforeach()

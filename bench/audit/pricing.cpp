@@ -32,14 +32,17 @@ std::vector<book::Answer> priced_under_local_vol(std::span<const Row> rows) {
 
 }  // namespace
 
-std::vector<book::Answer> priced(std::span<const Row> rows, const book::Settings& settings) {
+std::vector<book::Answer> priced(std::span<const Row> rows, const book::Settings& settings,
+                                 const fb::VolSurface* surface) {
   if (rows.empty() || rows.front().parameters.contains("power")) return priced_under_local_vol(rows);
   std::stringstream text;
   text << book_header() << '\n';
   for (const Row& row : rows) text << book_line(row) << '\n';
   const auto method = std::find_if(book::methods.begin(), book::methods.end(),
                                    [&](const auto& entry) { return entry.first == settings.method; });
-  book::BookReader reader(text, {});
+  book::ReadOptions options;
+  if (surface != nullptr) options.surface = {*surface};
+  book::BookReader reader(text, std::move(options));
   book::PartPricer pricer(method->second, settings);
   std::vector<book::Answer> answers;
   for (book::Table table; reader.read(table);) {
@@ -47,6 +50,19 @@ std::vector<book::Answer> priced(std::span<const Row> rows, const book::Settings
     answers.insert(answers.end(), part.begin(), part.end());
   }
   return answers;
+}
+
+GreekValues greeks_of(const book::Answer& answer) {
+  if (!answer.deltas.empty()) return {answer.deltas[0], answer.gammas[0], answer.theta, answer.vega, answer.rho};
+  return {answer.delta, answer.gamma, answer.theta, answer.vega, answer.rho};
+}
+
+GreekValues allowed_errors(const GreekValues& greeks, double state, double tolerance) {
+  const GreekValues moves{state / 10, state * state / 100, 0.1, 0.1, 0.1};
+  GreekValues allowed{};
+  for (std::size_t g = 0; g < allowed.size(); ++g)
+    allowed.at(g) = 1e-3 * std::abs(greeks.at(g)) + 2 * tolerance / moves.at(g);
+  return allowed;
 }
 
 }  // namespace audit

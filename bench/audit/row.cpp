@@ -139,7 +139,7 @@ std::vector<Event> events_of(const Row& row) {
 std::string book_header() {
   return "payoff,exercise,spot,strike,expiry,rate,yield,vol,dividends,exercise_times,lower_barrier,upper_barrier,knock,"
          "rebate,fixings,extreme,past_weight,past_mean,inner_strike,inner_expiry,weights,correlation,model,parameters,"
-         "fixing_times,barrier_window,tolerance";
+         "fixing_times,barrier_window,quote,tolerance";
 }
 
 std::string book_line(const Row& row) {
@@ -149,15 +149,17 @@ std::string book_line(const Row& row) {
   const auto unless_zero = [](double number) { return number == 0 ? "" : cell(number); };
   const bool has_own_vol = row.parameters.contains("v0") || row.parameters.contains("sigma") || row.model == "cgmy" ||
                            row.model == "sabr" || row.model == "uncertain_volatility";
+  const bool has_own_market = row.model == "surface";
+  const bool is_quoted = !std::isnan(row.quote);
   const std::vector<std::string> cells{
       row.payoff,
       row.exercise,
       of_assets(&Asset::spot, cell(row.spot)),
       strike_cell(row),
       row.exercise == "perpetual" ? "" : cell(row.expiry),
-      curve_cell(row.rate),
-      row.is_on_a_future() ? "" : of_assets(&Asset::yield, curve_cell(row.yield)),
-      has_own_vol ? "" : of_assets(&Asset::vol, curve_cell(row.vol)),
+      has_own_market ? "" : curve_cell(row.rate),
+      row.is_on_a_future() || has_own_market ? "" : of_assets(&Asset::yield, curve_cell(row.yield)),
+      has_own_vol || has_own_market || is_quoted ? "" : of_assets(&Asset::vol, curve_cell(row.vol)),
       list(row.dividends, dividend_cell),
       list(row.exercise_times, cell),
       cell(row.lower_barrier),
@@ -173,9 +175,10 @@ std::string book_line(const Row& row) {
       row.is("basket") ? of_assets(&Asset::weight, "") : "",
       list(row.correlations, cell),
       row.model,
-      list(row.parameters, [](const auto& entry) { return entry.first + "=" + cell(entry.second); }),
+      is_quoted ? "" : list(row.parameters, [](const auto& entry) { return entry.first + "=" + cell(entry.second); }),
       list(row.fixing_times, cell),
       row.window_from >= 0 ? list(std::array{row.window_from, row.window_until}, cell) : "",
+      cell(row.quote),
       cell(row.tolerance)};
   return list(
       cells, [](const std::string& text) { return text; }, ",");

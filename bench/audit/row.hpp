@@ -52,6 +52,7 @@ struct Row {
   std::vector<double> correlations{};
   std::map<std::string, double> parameters{};
   double tolerance = absent;
+  double quote = absent;  ///< if given, the row asks for the volatility, and its own is left out
 
   [[nodiscard]] double operator[](const std::string& parameter) const { return parameters.at(parameter); }
   [[nodiscard]] bool is(const std::string& word) const { return payoff.find(word) != std::string::npos; }
