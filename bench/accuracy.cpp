@@ -120,7 +120,7 @@ void find_references(const std::vector<Case*>& cases, const Judge& judge, const 
 std::string greek_at_fault(const ReferenceGreeks& references, const GreekValues& greeks, double state, double tolerance,
                            Tally& tally) {
   GreekValues wanted{};
-  std::ranges::transform(references, wanted.begin(), &Reference::value);
+  std::transform(references.begin(), references.end(), wanted.begin(), [](const Reference& one) { return one.value; });
   const GreekValues allowed = allowed_errors(wanted, state, tolerance);
   ++tally.with_greeks;
   for (std::size_t g = 0; g < greeks.size(); ++g) {

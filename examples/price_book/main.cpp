@@ -63,7 +63,8 @@ void run(Flags flags, Console& console) {
   if (!flags.surface.empty()) flags.reading.surface = load_surface(flags.surface);
   std::ifstream file;
   BookReader reader(open_input(flags.input, file), std::move(flags.reading));
-  if (replaces_book && std::ranges::any_of(reader.header().above, [](const auto& cell) { return !trim(cell).empty(); }))
+  const auto& above = reader.header().above;
+  if (replaces_book && std::any_of(above.begin(), above.end(), [](const auto& cell) { return !trim(cell).empty(); }))
     refuse_to_replace_book("the lines above the header");
   const ResultWriter writer(reader.header(), flags.settings.greeks, flags.details);
   warn_of_titles(reader, writer, console);

@@ -87,7 +87,8 @@ class Examiner {
       std::vector<const Asked*> drawn;
       while (firsts.size() + drawn.size() < examination_.rows) drawn.push_back(ask_first(draw()));
       desk_.price();
-      std::ranges::copy_if(drawn, std::back_inserter(firsts), [](const Asked* one) { return !one->is_declined(); });
+      std::copy_if(drawn.begin(), drawn.end(), std::back_inserter(firsts),
+                   [](const Asked* one) { return !one->is_declined(); });
     }
     findings_.rows = firsts.size();
     std::vector<const Asked*> witnesses;
@@ -123,7 +124,7 @@ class Examiner {
     for (int tries = 0; tries < most_tries; ++tries) {
       Row row = examination_.draw(random_);
       const auto is_in_line = [&](const std::string& words) { return book_line(row).find(words) != std::string::npos; };
-      if (std::ranges::all_of(examination_.with, is_in_line)) return row;
+      if (std::all_of(examination_.with.begin(), examination_.with.end(), is_in_line)) return row;
     }
     throw std::invalid_argument("no row holds all the words of --with");
   }
@@ -156,7 +157,8 @@ class Examiner {
     static const std::vector<Trial> trials =
         by_anything({{"front_fixing", 10}, {"front_tracking", 10}, {"unsplit", 10}});
     if (!examination_.method.empty()) {
-      const auto trial = std::ranges::find(trials, examination_.method, &Trial::method);
+      const auto trial = std::find_if(trials.begin(), trials.end(),
+                                      [&](const Trial& one) { return one.method == examination_.method; });
       if (trial == trials.end()) throw std::invalid_argument("--method names no method that is compared with auto");
       compare_with(*trial);
       return witness;

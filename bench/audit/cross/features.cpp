@@ -164,7 +164,7 @@ using Modeller = void (*)(Random&, Row&);
 
 void black_scholes(Random& /*random*/, Row& /*row*/) {}
 
-void black(Random& /*random*/, Row& row) { make_future(row, "black"); }
+void black_on_a_future(Random& /*random*/, Row& row) { make_future(row, "black"); }
 
 void bachelier(Random& /*random*/, Row& row) {
   make_future(row, "bachelier");
@@ -281,14 +281,14 @@ Row any_row_in_one_dimension(Random& random) {
   if (random.chance(0.02)) {
     any_path_contract(random, row);
     pay_dividends_in_proportion(row);
-    if (random.chance(0.1)) black(random, row);
+    if (random.chance(0.1)) black_on_a_future(random, row);
     any_tolerance(random, row, 1e-4);
     return row;
   }
   any_option_on_the_spot(random, row);
   // The dearer a model's prices are, the rarer it is.
   const Modeller model = weighted<Modeller>(random, {{87, black_scholes},
-                                                     {3, black},
+                                                     {3, black_on_a_future},
                                                      {2, bachelier},
                                                      {3, escrowed},
                                                      {3, cev},

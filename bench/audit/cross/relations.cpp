@@ -18,7 +18,8 @@ bool is_european(const Row& row) { return row.exercise == "european"; }
 /// The price of a portfolio is then the sum of its parts' prices.
 bool is_linear(const Row& row) { return row.model != "leland" && row.model != "uncertain_volatility"; }
 bool has_cash_dividends(const Row& row) {
-  return std::ranges::any_of(row.dividends, [](const Dividend& dividend) { return dividend.cash > 0; });
+  return std::any_of(row.dividends.begin(), row.dividends.end(),
+                     [](const Dividend& dividend) { return dividend.cash > 0; });
 }
 /// Under Bachelier the spot, and so what an asset-or-nothing option pays, may be negative.
 bool never_costs(const Row& row) { return !row.is("forward") && !(row.is("asset") && row.model == "bachelier"); }

@@ -131,7 +131,8 @@ class OptionConditions final : public pde::Conditions {
     if (!is_american() || (knocks_in && !was_hit)) return result;
     result = or_exercise(result, state);
     // On a peak of the payoff the holder stays stopped, so a correction there is rightly lost.
-    const bool is_on_kink = !contract_.payoff.is_vanilla() && std::ranges::find(kinks_, state) != kinks_.end();
+    const bool is_on_kink =
+        !contract_.payoff.is_vanilla() && std::find(kinks_.begin(), kinks_.end(), state) != kinks_.end();
     if (!is_on_kink) result.floor = contract_.payoff(state);
     return result;
   }
