@@ -94,6 +94,14 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
                           .roughness = misses_ridge ? fitted::ridge_roughness : usual_roughness,
                           .length_scale = axes.length_scale,
                           .bounds = {is_american ? std::max(held, contract(model.spot)) : held}};
+  // Where kinks meet, the wedge between them can be narrower than the cells of the first three levels. A fourth costs
+  // too much on three assets, so there the estimate is wider instead.
+  if (contract.callable || contract.is_on(Index::best) || contract.is_on(Index::worst)) {
+    if constexpr (N == 2)
+      equation.convergence.least_levels = fitted::least_levels_with_features;
+    else
+      equation.convergence.early_roughness = fitted::three_level_roughness;
+  }
   equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), purpose.wanted);
   equation.conditions = std::move(conditions);
   return equation;

@@ -49,6 +49,8 @@ class BasketPayoff {
   }
 
   /// At expiry. A kink between nodes would make the error erratic, so the cells near one take the payoff's average.
+  /// A kink shows as a bend well above the geometric mean of those to each side, which a sum of exponentials never has.
+  /// Averaging its smooth cells on the coarser meshes only would spoil the extrapolation.
   void fill_smoothed(Field& values, double typical_spot) const {
     Field point_values(shape_);
     fill(point_values, contract_.expiry());
@@ -68,8 +70,8 @@ class BasketPayoff {
               bends[k][i](point_values[offset - stride], point_values[offset], point_values[offset + stride]));
         };
         const double rounding = -1e-13 * bends[k][index[k]].centre * (typical_spot + std::abs(point_values[at]));
-        is_rough |= bend(at, index[k]) >
-                    1.5 * std::min(bend(at - 2 * stride, index[k] - 2), bend(at + 2 * stride, index[k] + 2)) + rounding;
+        const double around = std::sqrt(bend(at - 2 * stride, index[k] - 2) * bend(at + 2 * stride, index[k] + 2));
+        is_rough |= bend(at, index[k]) > 1.5 * around + rounding;
       }
       if (is_rough) values[at] = cell_average(index);
     });

@@ -139,8 +139,9 @@ inline constexpr double least_fall = 0.5;
 inline constexpr double least_first_fall = 0.75, most_first_fall = 1.5;
 /// How many times its last change the error of such an erratic sequence can be.
 inline constexpr double erratic_factor = 2;
-/// Where the work allows only three levels and the estimate should have four, this share of the last change is doubted.
-inline constexpr double three_level_roughness = 0.25;
+/// Where the work allows only three levels and the estimate should have four, at least this share of the last change is
+/// doubted, and this many times the usual share.
+inline constexpr double three_level_roughness = 0.25, three_level_factor = 4;
 /// Two levels cannot show how fast the error falls, and may agree by chance. Their change counts this many times.
 inline constexpr double two_level_factor = 4;
 /// A value outside its bounds by more than its estimate has refuted it, and may be this many times further off.

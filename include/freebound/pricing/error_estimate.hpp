@@ -89,7 +89,8 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
 inline double makeshift_error(const Level& last, const Level& before, Convergence convergence) {
   if (last.solved == 2) return fitted::two_level_factor * last.raw_change;
   convergence.change_share = std::max(convergence.change_share, fitted::erratic_factor);
-  convergence.roughness = std::max(convergence.roughness, last.rank > 2 ? fitted::three_level_roughness : 1);
+  const double roughness = fitted::three_level_factor * std::max(convergence.roughness, convergence.early_roughness);
+  convergence.roughness = std::max(roughness, last.rank > 2 ? fitted::three_level_roughness : 1);
   return algebraic_error(last, before, convergence);
 }
 
