@@ -8,7 +8,8 @@
 
 int main() {
   namespace fb = freebound;
-  const Eigen::MatrixXd matrix = 2 * Eigen::MatrixXd::Identity(20, 20);
+  // It is not const, so that the factorisation's constructor is the very one that the fit calls.
+  Eigen::MatrixXd matrix = 2 * Eigen::MatrixXd::Identity(20, 20);
   const Eigen::VectorXd halves = Eigen::ColPivHouseholderQR<Eigen::MatrixXd>(matrix).solve(Eigen::VectorXd::Ones(20));
 
   const fb::BlackScholes market{.spot = 100, .vol = 0.25};
