@@ -33,8 +33,11 @@ class JumpTerm final : public Term {
     const double step = std::log(states_.back() / states_.front()) / static_cast<double>(cells);
     integral_.set(*setting.equation.jumps, setting.bump, cells, step, contraction / setting.mean_step,
                   frame_drift_ == 0);
+    // The convolution bypasses the mass matrix, so the drift that offsets it must too. Otherwise a forward would have
+    // an error, and one that changes from level to level as fewer jumps are lent to the tridiagonal part.
+    if (!stepper_.mass.empty()) integral_.drift *= states_[1] / stepper_.mass[1](states_[0], states_[1], states_[2]);
     // Far below this level's own error, and falling with it, so that comparing levels sees it.
-    settled_ = std::max(1e-2 * step * step * setting.mean_step / setting.equation.expiry(), 1e-14);
+    settled_ = std::max(1e-3 * step * step * setting.mean_step / setting.equation.expiry(), 1e-14);
     for (std::size_t side = 0; side < 2; ++side)
       is_bounded_[side] = axis.ends[step > 0 ? side : 1 - side] == pde::End::dirichlet;
     for (auto* array : {&now_, &before_, &guess_, &source_}) array->assign(states_.size(), 0.0);
