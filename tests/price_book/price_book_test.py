@@ -94,6 +94,17 @@ class Prices(unittest.TestCase):
         self.assertRegex(row["status"], "^not_converged")
         self.assertLessEqual(abs(float(row["implied_vol"]) - 0.2), float(row["implied_vol_error"]) + 1e-6)
 
+    def test_a_loose_volatility_is_within_its_error(self):
+        # Dividends just before expiry bend the price far from a European's curve, along which the search steps.
+        for vol, tolerance, spot, expiry, rate, borrow, dividends in (
+                (0.064, "1e-2", 98.36, 0.061, 0.067, 0.044, "0.0243:0.76 0.0356:0.76 0.0507:0.76 0.0601:0.76"),
+                (0.145, "3e-3", 97.4, 0.054, 0.094, 0.048, "0.0187:4.35% 0.0356:4.35% 0.0431:4.35% 0.0486:4.35% 0.0525:4.35%")):
+            call = {"payoff": "call", "spot": spot, "expiry": expiry, "rate": rate, "yield": borrow, "dividends": dividends}
+            quote = one_row("--method", "grid", vol=vol, tolerance=1e-6, **call)["value"]
+            row = one_row("--details", "--vol-tolerance", tolerance, vol="", quote=quote, **call)
+            self.assertEqual(row["status"], "ok")
+            self.assertLessEqual(abs(float(row["implied_vol"]) - vol), float(row["implied_vol_error"]) + 1e-6)
+
     def test_a_quote_is_met_to_both_tolerances(self):
         quote = one_row(dividends="0.4:2", tolerance=1e-7)["value"]
 
@@ -257,7 +268,7 @@ class OwnNames(unittest.TestCase):
 
         for column, cell in (("dividends", "45828:1"), ("dividends", "109:1"), ("dividends", "0.5:1 45828.5:1"),
                              ("dividends", "14:1%"), ("rate", "30:0.04 91:0.05"), ("yield", "1:0.01 7:0.01 90:0.02"),
-                             ("vol", "45828:0.2 45919:0.3")):
+                             ("vol", "45828:0.2 45919:0.3"), ("dividends", "5:1 35:1")):
             self.assertRegex(notice(column, cell), f"line 2: {column} has the time .* looks like days")
         self.assertEqual(notice("rate", "0.25:0.04 1:0.04 10:0.05 30:0.05"), "")
         self.assertEqual(notice("dividends", "2040-03-01:1", "--date", "2025-03-03"), "")

@@ -76,9 +76,10 @@ class BlockInverter {
       job.model.vol = vol;
       const auto job_at = [&](std::size_t /*row*/, std::optional<double>& /*tolerance*/) { return job; };
       // A point of the scan that is out of reach must leave work for the rest of the search.
-      const double max_work = std::lerp(spent, tolerance.max_work, wanted == Wanted::value ? 1.0 / 16 : 1);
-      Attempts& attempts = price(pricer_, 1, job_at, {wanted, price_tolerance, max_work}, {&spent, 1})[0];
-      spent = attempts.goal.spent;
+      const double withheld = wanted == Wanted::value ? 15.0 / 16 * (tolerance.max_work - spent) : 0;
+      spent += withheld;
+      Attempts& attempts = price(pricer_, 1, job_at, {wanted, price_tolerance, tolerance.max_work}, {&spent, 1})[0];
+      spent = attempts.goal.spent - withheld;
       return attempts.result();
     };
     VolScan scan(price_at, quote, std::max(goal_for(job, {}).scale, std::abs(quote)), tolerance.absolute);

@@ -71,8 +71,11 @@ class VolSearch {
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
     const double slope_uncertainty = std::min(vega_uncertainty() + curvature_ * last_step_, 0.5);
-    const double error =
-        vega_ > 0 ? (price.error + slope_uncertainty * std::abs(miss)) / (vega_ * (1 - slope_uncertainty)) : max_vol;
+    // The root is near the end of Newton's straight step, and the step that is taken may end elsewhere.
+    const double error = vega_ > 0
+                             ? (price.error + slope_uncertainty * std::abs(miss)) / (vega_ * (1 - slope_uncertainty)) +
+                                   std::abs(vol_ + miss / vega_ - next)
+                             : max_vol;
     const bool is_stuck =
         std::abs(miss) <= price.error && (price.status != Status::ok || price.error <= finest * scale_);
     vol_ = next;
