@@ -25,6 +25,7 @@ HeaderLine find_header(LineReader& lines, const std::function<std::size_t(const 
   HeaderLine best;
   std::size_t best_score = 0;
   std::vector<std::string> above;
+  bool has_text_above = false;
   for (std::optional<Line> line = lines.next(); line && line->number <= max_title_lines; line = lines.next()) {
     if (line->is_cut) {
       throw Unusable("line " + std::to_string(line->number) + ": it is longer than the limit of " +
@@ -37,6 +38,7 @@ HeaderLine find_header(LineReader& lines, const std::function<std::size_t(const 
         best = {separator, std::move(titles), line->number};
     }
     if (best_score < enough) {
+      has_text_above |= line->text.find_first_not_of(",;\t| \"") != std::string_view::npos;
       if (line->text.size() <= longest_title_line) above.emplace_back(line->text);
       continue;
     }
@@ -47,6 +49,7 @@ HeaderLine find_header(LineReader& lines, const std::function<std::size_t(const 
       for (std::string& cell : cells_of({text, 0}, best.separator)) best.above.push_back(std::move(cell));
       best.above.emplace_back("\n");
     }
+    best.has_text_above = has_text_above;
     best.is_found = true;
     break;
   }

@@ -13,10 +13,11 @@ using Titles = std::vector<std::string>;
 
 struct HeaderLine {
   char separator = ',';
-  Titles titles{};        ///< as written
-  std::size_t line = 0;   ///< 0 if no line had a title that is known
-  bool is_found = false;  ///< otherwise this is the nearest thing to a header
-  Titles above{};         ///< the cells of the lines before it, with a cell "\n" after each line
+  Titles titles{};              ///< as written
+  std::size_t line = 0;         ///< 0 if no line had a title that is known
+  bool is_found = false;        ///< otherwise this is the nearest thing to a header
+  Titles above{};               ///< the cells of the lines before it, with a cell "\n" after each line
+  bool has_text_above = false;  ///< even in a line too long for those
 
   [[nodiscard]] std::string where() const { return "line " + std::to_string(line) + ": "; }
 };

@@ -21,11 +21,12 @@ double percent_threshold(Column column) {
 }
 
 /// A contract's own times in years are seldom large and whole. A curve or a list of dividends may well go on for
-/// decades, but does not start so late.
-bool looks_like_days(Column column, double years, bool is_first) {
+/// decades, but a curve does not start so late, and dividends are not so far apart. `since` is the time that this one
+/// should soon follow.
+bool looks_like_days(Column column, double years, double since) {
   constexpr double week = 7, longest_curve = 60;
   if (years < week) return false;
-  return years > longest_curve || (holds_times(column) ? years == std::floor(years) : is_first);
+  return years > longest_curve || (holds_times(column) ? years == std::floor(years) : years - since >= week);
 }
 
 }  // namespace
@@ -80,7 +81,7 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
   return number;
 }
 
-double Cells::time(Column column, std::string_view word, bool is_first) {
+double Cells::time(Column column, std::string_view word, double since) {
   constexpr std::size_t shortest_date = 6;
   const std::optional<Day>& today = reader_.today();
   const bool may_be_date =
@@ -90,7 +91,7 @@ double Cells::time(Column column, std::string_view word, bool is_first) {
     const ParsedNumber number = parse(column, word);
     if (number.is_percent)
       refuse(column, holds_times(column) ? "must not be a percentage" : "a time must not be a percentage");
-    if (looks_like_days(column, number.value, is_first)) times_like_days_.emplace_back(column, word);
+    if (looks_like_days(column, number.value, since)) times_like_days_.emplace_back(column, word);
     return number.value;
   }
   if (!today) refuse(column, "a date needs --date, which says what day it is today");
@@ -138,10 +139,10 @@ std::vector<double> Cells::list(Column column) {
   return values;
 }
 
-std::pair<double, std::string_view> Cells::timed(Column column, std::string_view word, bool is_first) {
+std::pair<double, std::string_view> Cells::timed(Column column, std::string_view word, double since) {
   const std::size_t colon = word.find(':');
   if (colon == std::string_view::npos) refuse(column, "each entry must be time:value");
-  return {time(column, word.substr(0, colon), is_first), word.substr(colon + 1)};
+  return {time(column, word.substr(0, colon), since), word.substr(colon + 1)};
 }
 
 fb::Curve Cells::curve(Column column) {
@@ -149,7 +150,7 @@ fb::Curve Cells::curve(Column column) {
   if (peek(column).find(':') == std::string_view::npos) return value(column, text(column));
   std::vector<fb::Curve::Step> steps;
   for (const std::string& word : words(column)) {
-    const auto [until, amount] = timed(column, word, steps.empty());
+    const auto [until, amount] = timed(column, word, steps.empty() ? 0 : HUGE_VAL);
     steps.push_back({until, value(column, amount)});
   }
   return fb::Curve(std::move(steps));
@@ -159,7 +160,7 @@ std::vector<fb::Dividend> Cells::dividends() {
   std::vector<fb::Dividend> result;
   if (!has(Column::dividends)) return result;
   for (const std::string& word : words(Column::dividends)) {
-    const auto [when, amount] = timed(Column::dividends, word, result.empty());
+    const auto [when, amount] = timed(Column::dividends, word, result.empty() ? 0 : result.back().time);
     const ParsedNumber number = parse(Column::dividends, amount);
     result.push_back(number.is_percent ? fb::Dividend{.time = when, .share = number.value}
                                        : fb::Dividend{.time = when, .cash = number.value});

@@ -81,10 +81,10 @@ class Cells {
   static constexpr std::uint32_t bit(Column column) { return std::uint32_t{1} << static_cast<std::size_t>(column); }
   [[nodiscard]] std::string_view peek(Column column) const { return texts_.at(static_cast<std::size_t>(column)); }
   std::vector<std::string> words(Column column);
-  double time(Column column, std::string_view word, bool is_first = true);
+  double time(Column column, std::string_view word, double since = 0);
   [[nodiscard]] ParsedNumber parse(Column column, std::string_view word) const;
   double value(Column column, std::string_view word);
-  std::pair<double, std::string_view> timed(Column column, std::string_view word, bool is_first);
+  std::pair<double, std::string_view> timed(Column column, std::string_view word, double since);
 
   std::array<std::string_view, column_names.size()> texts_{};
   const BookReader& reader_;

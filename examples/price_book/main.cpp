@@ -1,6 +1,5 @@
 // Prices a CSV book of options. See --help, and docs/book-format.md.
 
-#include <algorithm>
 #include <chrono>
 #include <fstream>
 #include <iostream>
@@ -63,9 +62,7 @@ void run(Flags flags, Console& console) {
   if (!flags.surface.empty()) flags.reading.surface = load_surface(flags.surface);
   std::ifstream file;
   BookReader reader(open_input(flags.input, file), std::move(flags.reading));
-  const auto& above = reader.header().above;
-  if (replaces_book && std::any_of(above.begin(), above.end(), [](const auto& cell) { return !trim(cell).empty(); }))
-    refuse_to_replace_book("the lines above the header");
+  if (replaces_book && reader.header().has_text_above) refuse_to_replace_book("the lines above the header");
   const ResultWriter writer(reader.header(), flags.settings.greeks, flags.details);
   warn_of_titles(reader, writer, console);
   Output output(flags.output);

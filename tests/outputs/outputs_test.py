@@ -80,7 +80,8 @@ class Clashes(InAFolder):
     def test_a_book_is_priced_in_place_only_if_all_of_it_is_kept(self):
         self.assertEqual(self.run_here(PRICE_BOOK, "own.csv", "-o", "./own.csv").returncode, 0)
         self.assertRegex(self.files()["own.csv"], b"vol,value.*\ncall,100,105,0.5,0.2,")
-        for text, words in (("Desk 7\n" + OWN_BOOK, "above the header"), (OWN_BOOK + "call,1,1,1,1,1,1\n", "line 3")):
+        for text, words in (("Desk 7\n" + OWN_BOOK, "above the header"), (OWN_BOOK + "call,1,1,1,1,1,1\n", "line 3"),
+                            ("x" * 2000 + "\n" + OWN_BOOK, "above the header")):
             (self.folder / "own.csv").write_text(text)
             self.assert_refused(words, PRICE_BOOK, "own.csv", "-o", "own.csv")
 
