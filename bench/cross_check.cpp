@@ -1,7 +1,7 @@
 // Do the methods contradict each other? Draws rows whose features are independent of one another, prices each by
 // several methods, and checks those prices against each other and against the prices of related rows.
 //
-// It needs no slow judge, so it can run millions of rows. docs/audit.md describes the flags and the table.
+// It needs no slow judge, so it can run millions of rows. docs/cross-check.md describes the flags and the table.
 
 #include <algorithm>
 #include <cstdio>
@@ -80,7 +80,11 @@ void print(const std::string& name, const Counts& counts) {
   std::printf("\n");
 }
 
-/// Returns whether no price is contradicted, and the estimates cover 99.9%. A small run is allowed one that does not.
+/// Whether the estimates cover 99.9%. A small run is allowed one that does not.
+bool is_covered(const Counts& counts) { return counts.understated <= std::max<std::size_t>(counts.compared / 1000, 1); }
+
+/// Returns whether no price or volatility is contradicted, and the estimates cover them. A Greek has no tolerance of
+/// its own, so one that is off counts as understated.
 bool report(const char* title, const Findings& findings) {
   if (findings.rows == 0) return true;
   std::printf(
@@ -93,10 +97,12 @@ bool report(const char* title, const Findings& findings) {
     prices.add(counts);
   }
   print("**All prices**", prices);
-  for (const auto& [name, counts] : findings.others) print(name, counts);
+  print("Implied volatility", findings.volatilities);
+  print("Greeks", findings.greeks);
   std::printf("\n");
   (void)std::fflush(stdout);
-  return prices.contradicted == 0 && prices.understated <= std::max<std::size_t>(prices.compared / 1000, 1);
+  return prices.contradicted + findings.volatilities.contradicted == 0 && is_covered(prices) &&
+         is_covered(findings.volatilities) && is_covered(findings.greeks);
 }
 
 bool run(const Options& options) {

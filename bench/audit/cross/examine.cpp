@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <deque>
 #include <map>
+#include <optional>
 #include <stdexcept>
 #include <string_view>
 #include <utility>
@@ -44,11 +45,15 @@ class Desk {
     return &asked;
   }
 
-  void price() {
+  void price(std::optional<double> vol_tolerance = {}) {
     for (const auto& [kind, requests] : std::exchange(waiting_, {})) {
       std::vector<Row> rows;
       for (const Asked* asked : requests) rows.push_back(asked->row);
-      const book::Settings settings{.method = kind.first, .max_work = max_work_, .threads = 1, .greeks = kind.second};
+      const book::Settings settings{.method = kind.first,
+                                    .vol_tolerance = vol_tolerance,
+                                    .max_work = max_work_,
+                                    .threads = 1,
+                                    .greeks = kind.second};
       std::vector<book::Answer> answers = priced(rows, settings, &surface_);
       for (std::size_t k = 0; k < rows.size(); ++k) {
         if (answers[k].status == fb::Status::invalid)
@@ -197,7 +202,7 @@ class Examiner {
       is_ok &= asked->is_ok();
     }
     const double gap = balance.kind == Claim::exactly ? std::abs(sum) : (balance.kind == Claim::at_most ? sum : -sum);
-    count(findings_.prices, balance, {is_ok, gap, error, tolerance});
+    count(findings_.prices[balance.name], balance, {is_ok, gap, error, tolerance});
     const Asked& first = *balance.terms.front().second;
     const Asked& last = *balance.terms.back().second;
     if (is_ok && first.with_greeks && last.with_greeks) weigh_greeks(balance, first, last);
@@ -212,7 +217,7 @@ class Examiner {
     const std::size_t greeks = got.size() - (asked.row.rate.at(0) == 0 ? 1 : 0);
     for (std::size_t g = 0; g < greeks; ++g) worst = std::max(worst, std::abs(got[g] - wanted[g]) / allowed[g]);
     balance.name = "Greeks";
-    count(findings_.others, balance, {true, worst, 1, 1});
+    count(findings_.greeks, balance, {true, worst, 1, HUGE_VAL});
   }
 
   /// A witness's price, taken as a quote, must give back the row's volatility.
@@ -228,14 +233,14 @@ class Examiner {
       row.tolerance = absent;
       pairs.emplace_back(desk_.ask(std::move(row), "auto"), witness);
     }
-    desk_.price();
+    const double vol_tolerance = random_.chance() ? 1e-6 : random_.log_uniform(1e-6, 1e-2);
+    desk_.price(vol_tolerance);
     for (const auto& [inverted, witness] : pairs) {
       const book::Answer& found = inverted->answer;
       if (found.status != fb::Status::ok && found.status != fb::Status::not_converged) continue;
       // An answer's error is that of its volatility times vega, which may halve over the quote's own error.
       const double doubt = 2 * witness->answer.error * found.implied_vol_error / found.error;
-      constexpr double vol_tolerance = 1e-6;
-      count(findings_.others, {"Implied volatility", {{1, inverted}, {-1, witness}}},
+      count(findings_.volatilities, {"Implied volatility", {{1, inverted}, {-1, witness}}},
             {inverted->is_ok(), std::abs(found.implied_vol - witness->row.vol.at(0)),
              found.implied_vol_error + (std::isnan(doubt) ? 1 : doubt), vol_tolerance + doubt});
     }
@@ -246,14 +251,14 @@ class Examiner {
     double gap, error, tolerance;
   };
 
-  void count(std::map<std::string, Counts>& table, const Balance& balance, const Verdict& verdict) {
+  void count(Counts& counts, const Balance& balance, const Verdict& verdict) {
     const bool has_estimate = std::isfinite(verdict.gap + verdict.error);
     const Counts one{.compared = 1,
                      .not_converged = !verdict.is_ok && has_estimate,
                      .no_estimate = !verdict.is_ok && !has_estimate,
                      .contradicted = verdict.is_ok && (verdict.gap > verdict.tolerance || !has_estimate),
                      .understated = verdict.gap > verdict.error};
-    table[balance.name].add(one);
+    counts.add(one);
     if (one.contradicted + one.understated > 0)
       describe(balance, one.contradicted > 0 ? "contradicted" : "understated", verdict);
     else if (!verdict.is_ok && examination_.lists_shortfalls)

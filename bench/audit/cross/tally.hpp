@@ -27,14 +27,15 @@ struct Counts {
 struct Findings {
   std::size_t rows = 0;                    ///< that some method takes
   std::map<std::string, Counts> prices{};  ///< by the name of the check
-  std::map<std::string, Counts> others{};  ///< Greeks and implied volatilities
-  std::string faults{};                    ///< each with its rows, as lines of a book
+  Counts volatilities{}, greeks{};
+  std::string faults{};  ///< each with its rows, as lines of a book
 
   /// Adds the counts, but not the faults.
   void add(const Findings& other) {
     rows += other.rows;
     for (const auto& [name, counts] : other.prices) prices[name].add(counts);
-    for (const auto& [name, counts] : other.others) others[name].add(counts);
+    volatilities.add(other.volatilities);
+    greeks.add(other.greeks);
   }
 };
 
