@@ -119,7 +119,17 @@ class Sweep {
       peak = max(peak, -lane(excess.value, 0));
       return lane(excess.slope, 0);
     });
-    count_island(peak * survey_.exposure(k, bracket.high + 2 * held_.deviation()));
+    double loss = peak * survey_.exposure(k, bracket.high + 2 * held_.deviation());
+    // A broad island may have its peak where no path goes, and its upper shore where many do.
+    constexpr int probes = 24;
+    const double step = (std::log(reward.root()) - bracket.high) / probes;
+    double gain = peak;
+    for (int probe = 1; probe <= probes && gain > 0 && step > 0; ++probe) {
+      const double x = bracket.high + step * probe;
+      loss = max(loss, gain * survey_.exposure(k, x));
+      gain = -lane(held_.above(reward, {}, x, std::exp(x)).value, 0);
+    }
+    count_island(loss);
   }
 
   /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over a reward

@@ -70,7 +70,8 @@ class VolSearch {
     if (vega) learn_vega(price.value, *vega, false);
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
-    const double slope_uncertainty = std::min(vega_uncertainty() + curvature_ * last_step_, 0.5);
+    const double bend = curvature_ * last_step_;
+    const double slope_uncertainty = std::min(vega_uncertainty() + bend, most_uncertainty);
     // The root is near the end of Newton's straight step, and the step that is taken may end elsewhere.
     const double error = vega_ > 0
                              ? (price.error + slope_uncertainty * std::abs(miss)) / (vega_ * (1 - slope_uncertainty)) +
@@ -81,7 +82,7 @@ class VolSearch {
     vol_ = next;
     const double bracketed = std::min(error, std::max(next - low_, high_ - next));
     if (!is_finite(result_.error) || bracketed < result_.error) result_ = {next, bracketed, vega_};
-    if (error <= tolerance_ && (vegas_ >= 2 || last_step_ <= tolerance_)) {
+    if (error <= tolerance_ && bend < most_uncertainty && (vegas_ >= 2 || last_step_ <= tolerance_)) {
       result_ = {next, error, vega_};
       over_ = true;
     } else if (is_stuck && tolerance_ * vega_ < 100 * finest * scale_) {
@@ -96,7 +97,8 @@ class VolSearch {
 
  private:
   static constexpr int max_rounds = 60;
-  static constexpr double rough = 3e-3;       // the first prices' tolerance, as a share of the volatility
+  static constexpr double most_uncertainty = 0.5;  // in vega, as a share of it; beyond that a step says little
+  static constexpr double rough = 3e-3;            // the first prices' tolerance, as a share of the volatility
   static constexpr double final_share = 0.9;  // of the tolerance, for the last price; the rest is for the last step
   static constexpr double finest = 2e-14;     // no price is better than this share of its scale
 
@@ -188,6 +190,7 @@ class VolSearch {
     curvature_ = vegas_ > 0 && vega > 0 ? 2 * std::abs(vega - vega_) / (vega * move) + 1 / vol_ : 10 / vol_;
     // If the value leaves its floor like (vol - v)^p, its excess over vega is (vol - v) / p.
     const double run = vega > 0 ? std::max(value - exercise_floor_, 0.0) / vega : 0;
+    if (run > 0) curvature_ = std::max(curvature_, 1 / run);  // vega may die away over that run
     const bool has_two = run > 0 && run_ > 0 && move > rough * vol_;
     inverse_power_ =
         has_two ? std::clamp((run - run_) / (vol_ - vega_vol_), 0.1, 1.2) : 1 / (2 - std::min(run / vol_, 1.0));
