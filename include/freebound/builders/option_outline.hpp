@@ -59,9 +59,15 @@ inline void resolve_boundary_in_time(Array<pde::Period>& periods, Span<const Eve
   for (std::size_t k = 0; k < periods.size(); ++k) {
     pde::Period& period = periods[k];
     if (!period.has_obstacle) continue;
-    period.least_steps = fitted::least_boundary_steps;
-    const double drop = put_strike - after_dividends(put_strike, dates[periods.size() - k].dividends);
-    if (drop > 0) period.graded = drop < put_strike * market.rate(period.middle()) * soon * (period.from - period.to);
+    const auto& dividends = dates[periods.size() - k].dividends;
+    const double interest = put_strike * market.rate(period.middle()) * (period.from - period.to);
+    const double drop = put_strike - after_dividends(put_strike, dividends);
+    if (drop > 0) period.graded = drop < soon * interest;
+    double cash = 0;
+    for (const Dividend& dividend : dividends) cash += dividend.cash;
+    // A put is held for as long as the cash to come outweighs the interest, and then has no boundary to follow.
+    const bool is_held = put_strike > 0 && cash > std::max(interest, 0.0);
+    if (!is_held) period.least_steps = fitted::least_boundary_steps;
   }
 }
 

@@ -117,7 +117,7 @@ inline constexpr double jump_at_floor_roughness = 0.3;
 /// million. It doubts at least this share of the raw change.
 inline constexpr double line_roughness = 0.06;
 /// With dates, barriers or further kinks, it also counts the last extrapolated change so many times, and compares the
-/// levels over so many times the usual distance from the spot.
+/// levels over so many times the usual distance from the spot; with an exercise boundary, only in its first estimate.
 inline constexpr double line_change_share = 1.5, line_probe_factor = 2;
 /// Two levels are also compared this share of a deviation to each side of the spot, where they seldom agree by the same
 /// chance.

@@ -66,6 +66,8 @@ struct Convergence {
   /// A move of the spot over which the error changes. Errors in delta and gamma then reveal a chance agreement in
   /// value.
   double length_scale = 0;
+  /// The first estimate has the fewest levels to go by, and may compare them over so many times that move.
+  double first_probe_factor = 1;
   Bounds bounds{};
   /// The first level that resolves the problem's finest feature. Those before it may agree, and prove nothing.
   std::size_t first_level = 0;

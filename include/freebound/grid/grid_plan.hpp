@@ -35,7 +35,8 @@ class GridPlan final : public Plan {
     result.early_roughness = std::max(result.early_roughness, fitted::line_roughness);
     if (result.least_levels > fitted::least_levels && result.ratio > 2) {
       result.change_share = fitted::line_change_share;
-      result.length_scale *= fitted::line_probe_factor;
+      // So wide a probe may cross an exercise boundary, where gamma jumps, and would then ask for needless levels.
+      (has_obstacle ? result.first_probe_factor : result.length_scale) *= fitted::line_probe_factor;
     }
     result.method = has_obstacle ? method_.name_with_solver : method_.name;
     return result;

@@ -51,11 +51,12 @@ constexpr std::size_t levels_needed(const Convergence& convergence) {
                                                     : (convergence.kind == Convergence::spectral ? 2 : 1);
 }
 
-/// How far apart two estimates are, at the spot and a little to each side of it.
-inline double distance(const Estimate& a, const Estimate& b, const Convergence& convergence, double smooth_radius) {
+/// How far apart two estimates are at this level, at the spot and a little to each side of it.
+inline double distance(const Estimate& a, const Estimate& b, const Convergence& convergence, const Level& level) {
   const bool algebraic = convergence.kind == Convergence::algebraic;
-  const double step = std::min(
-      (algebraic ? fitted::algebraic_probe : fitted::spectral_probe) * convergence.length_scale, smooth_radius);
+  const double probe = (algebraic ? fitted::algebraic_probe : fitted::spectral_probe) *
+                       (level.rank > convergence.least_levels ? 1 : convergence.first_probe_factor);
+  const double step = std::min(probe * convergence.length_scale, level.smooth_radius);
   const double bend = algebraic ? step * step / 2 * std::abs(a.gamma - b.gamma) : 0;
   return std::abs(a.value - b.value) + step * std::abs(a.delta - b.delta) + bend;
 }
@@ -107,9 +108,9 @@ inline Level next_level(const Level& before, const Sample& sample, const Converg
   if (algebraic ? before.solved > 0 : before.rank > 0) {
     if (algebraic) {
       level.best = beyond(raw, before.raw, 1 / (convergence.ratio - 1));
-      level.raw_change = distance(raw, before.raw, convergence, level.smooth_radius);
+      level.raw_change = distance(raw, before.raw, convergence, level);
     }
-    level.change = distance(level.best, before.best, convergence, level.smooth_radius);
+    level.change = distance(level.best, before.best, convergence, level);
     // In the exercise region the Greeks are the payoff's, whatever a coarser level made of them.
     if (!algebraic || !is_exercised(level, before)) level.step = level.best - before.best;
   }
