@@ -105,6 +105,15 @@ class Prices(unittest.TestCase):
             self.assertEqual(row["status"], "ok")
             self.assertLessEqual(abs(float(row["implied_vol"]) - vol), float(row["implied_vol_error"]) + 1e-6)
 
+    def test_a_scanned_volatility_is_within_its_error(self):
+        # The first vega that the search meets is by chance the slope across its whole bracket.
+        put = {"exercise": "bermudan", "spot": 50.77, "expiry": 2.848, "rate": -0.0101, "yield": -0.0058, "model": "escrowed",
+               "exercise_times": "1.229 1.288 2.842", "dividends": " ".join(f"{k / 4}:1.578%" for k in range(1, 12))}
+        quote = one_row(vol=0.3696, tolerance=1e-6, **put)["value"]
+        row = one_row("--details", "--vol-tolerance", "3e-3", vol="", quote=quote, **put)
+        self.assertEqual(row["status"], "ok")
+        self.assertLessEqual(abs(float(row["implied_vol"]) - 0.3696), float(row["implied_vol_error"]) + 1e-6)
+
     def test_a_quote_is_met_to_both_tolerances(self):
         quote = one_row(dividends="0.4:2", tolerance=1e-7)["value"]
 

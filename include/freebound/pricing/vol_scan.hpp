@@ -157,17 +157,21 @@ class VolScan {
 
   ImpliedVol root(Point low, Point high) {
     constexpr int most_rounds = 60;
-    double vega = (high.excess - low.excess) / (high.vol - low.vol);
+    // Two slopes may agree by chance, so vega is also taken to change by its whole size over this share of the bracket.
+    constexpr double bend_share = 0.1;
+    const double width = high.vol - low.vol;
+    double vega = (high.excess - low.excess) / width;
     double vol = low.vol - low.excess / vega;
-    double step = high.vol - low.vol;
+    double step = width;
     ImpliedVol best{vol, step, vega, Status::not_converged};
     for (int round = 0; round < most_rounds; ++round) {
       const double tolerance = std::max(std::abs(vega) * std::max(tolerance_ / 2, step / 300), finest * scale_);
       const Outcome outcome = priced(vol, std::min(tolerance, rough * scale_), Wanted::vega);
       const Point here{vol, outcome.value - quote_, outcome.error};
       if (here.sign() != 0) (here.sign() == low.sign() ? low : high) = here;
-      const double doubt = 2 * fitted::vega_share + std::abs(std::exchange(vega, outcome.vega) / outcome.vega - 1);
+      const double vega_change = std::abs(std::exchange(vega, outcome.vega) / outcome.vega - 1);
       const double newton = vol - here.excess / vega;
+      const double doubt = 2 * fitted::vega_share + vega_change + std::abs(newton - vol) / (bend_share * width);
       const bool is_inside = newton > low.vol && newton < high.vol;
       const double next = is_inside && (round < 2 || std::abs(newton - vol) < step / 2 || here.sign() == 0)
                               ? newton
