@@ -3,33 +3,40 @@ import pathlib
 import re
 import sys
 
-# A folder may also use whatever those that it rests on may. So the grids know no contract, and the builders no grid.
+# A folder may also use whatever those that it rests on may. So the grids know no contract, and the equations no grid.
+# A public folder and the folder of the same name in detail/ count as one.
 RESTS_ON: dict[str, list[str]] = {
     "platform": [],
     "numerics": ["platform"],
-    "core": ["numerics"],
-    "contracts": ["core"],
-    "models": ["core"],
-    "pde": ["core"],
-    "grid": ["pde"],
-    "splitting": ["grid"],
-    "job": ["contracts", "models", "pde"],
-    "formulas": ["job"],
-    "limits": ["formulas"],
-    "trees": ["formulas"],
-    "front": ["formulas", "grid"],
-    "carrying": ["front"],
-    "builders": ["limits"],
-    "interface": ["front", "splitting", "trees"],
-    "pricing": ["builders", "carrying", "interface"],
-    "fitting": ["interface"],
-    "": ["fitting", "pricing"],
+    "results": ["numerics"],
+    "models": ["results"],
+    "contracts": ["models"],
+    "pde": ["results"],
+    "fd": ["results"],
+    "methods": ["fd"],
+    "grids": ["methods", "pde"],
+    "problem": ["contracts", "methods", "pde"],
+    "analytic": ["problem"],
+    "known_path": ["analytic"],
+    "trees": ["analytic"],
+    "integral": ["analytic"],
+    "fronts": ["integral", "grids"],
+    "equations": ["known_path"],
+    "calls": ["grids", "problem"],
+    "engine": ["calls", "equations", "fronts", "trees"],
+    "fitting": ["calls", "analytic"],
+    "runtime": ["calls"],
+    "": ["engine", "fitting", "runtime"],
 }
+# Released examples include these paths, which only forward to others.
+OLD_PATHS = {"core/results.hpp", "interface/quotes.hpp", "models/forwards.hpp"}
 ROOT = pathlib.Path(__file__).resolve().parent.parent / "include" / "freebound"
 
 
 def folder_of(header: str) -> str:
-    return header.split("/")[0] if "/" in header else ""
+    """The results and detail/core/, which checks inputs and makes the results, count as one folder."""
+    folder = header.removeprefix("detail/").split("/")[0] if "/" in header else ""
+    return "results" if folder == "core" else folder
 
 
 def usable_from(folder: str) -> set[str]:
@@ -70,15 +77,15 @@ def has_eigen_before_intrinsics(header: str) -> bool:
 
 
 def faults() -> list[str]:
-    headers = {path.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.hpp")}
+    headers = {path.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.hpp")} - OLD_PATHS
     found = [f"{header} is not reached from quotes.hpp" for header in headers - reached_from("quotes.hpp", set())]
     for header in headers:
-        if "platform/target.hpp" not in reached_from(header, set()):
-            found.append(f"{header} must reach platform/target.hpp, which names the target")
+        if "detail/platform/target.hpp" not in reached_from(header, set()):
+            found.append(f"{header} must reach detail/platform/target.hpp, which names the target")
         if opens_detail_directly(header):
             found.append(f"{header} must open the namespace detail within FREEBOUND_TARGET")
         if has_eigen_before_intrinsics(header):
-            found.append(f"{header} must include platform/intrinsics.hpp before Eigen")
+            found.append(f"{header} must include detail/platform/intrinsics.hpp before Eigen")
         usable = usable_from(folder_of(header))
         found += [f"{header} may not include {name}" for name in own_includes(header) if folder_of(name) not in usable]
     for header in reached_from("one_asset.hpp", set()):

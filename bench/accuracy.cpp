@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <freebound/numerics/parallel.hpp>
+#include <freebound/detail/numerics/parallel.hpp>
 #include <stdexcept>
 #include <string>
 

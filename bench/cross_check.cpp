@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <freebound/numerics/parallel.hpp>
+#include <freebound/detail/numerics/parallel.hpp>
 #include <mutex>
 #include <stdexcept>
 #include <string>

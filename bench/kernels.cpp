@@ -1,8 +1,8 @@
 // The inner loops alone, beside the processor's peak. Each reports the time for one register of lanes.
 
 #include <array>
+#include <freebound/detail/integral/boundary_equation.hpp>
 #include <freebound/freebound.hpp>
-#include <freebound/front/boundary_equation.hpp>
 
 #include "workload.hpp"
 

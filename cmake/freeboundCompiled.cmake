@@ -8,7 +8,7 @@ function(freebound_add_compiled include_dir)
   # Three parts, which build side by side. Further arguments go to target_include_directories.
   foreach(part books quotes rest)
     set(target freebound_${part})
-    add_library(${target} STATIC EXCLUDE_FROM_ALL ${include_dir}/freebound/compiled/${part}.cpp)
+    add_library(${target} STATIC EXCLUDE_FROM_ALL ${include_dir}/freebound/detail/compiled/${part}.cpp)
     set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
     target_compile_features(${target} PUBLIC cxx_std_20)
     target_compile_definitions(${target} PUBLIC FREEBOUND_COMPILED)

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "freebound/core/results.hpp"
+#include "freebound/results/price.hpp"
 
 namespace book {
 

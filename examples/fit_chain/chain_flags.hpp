@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "dates.hpp"
-#include "freebound/interface/quotes.hpp"
+#include "freebound/calls/fitting.hpp"
 
 namespace book::chain {
 

@@ -11,11 +11,12 @@
 #include "freebound/contracts/lookback.hpp"
 #include "freebound/contracts/multi_asset.hpp"
 #include "freebound/models/assets.hpp"
+#include "freebound/models/bachelier.hpp"
 #include "freebound/models/escrowed.hpp"
-#include "freebound/models/forwards.hpp"
 #include "freebound/models/hull_white.hpp"
 #include "freebound/models/local_vol.hpp"
 #include "freebound/models/nonlinear.hpp"
+#include "freebound/models/sabr.hpp"
 #include "freebound/models/vol_surface.hpp"
 #include "freebound/models/with_curves.hpp"
 

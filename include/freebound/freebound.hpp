@@ -2,7 +2,7 @@
 
 // The whole library. Linking freebound::compiled defines FREEBOUND_COMPILED, which leaves the engine and Eigen out.
 
-#include "freebound/platform/prologue.inc"
+#include "freebound/detail/platform/prologue.inc"
 
 #include "freebound/contracts/asian.hpp"
 #include "freebound/contracts/lookback.hpp"
@@ -12,7 +12,7 @@
 #include "freebound/one_asset.hpp"
 
 #ifndef FREEBOUND_COMPILED
-#include "freebound/pricing/all_plans.hpp"
+#include "freebound/detail/engine/all_plans.hpp"
 #endif
 
-#include "freebound/platform/epilogue.inc"
+#include "freebound/detail/platform/epilogue.inc"

@@ -3,20 +3,21 @@
 // Options, barriers, compounds and Structured, under Black-Scholes with dividends, curves and local volatility, or
 // under a Diffusion. It needs no Eigen.
 
-#include "freebound/platform/prologue.inc"
+#include "freebound/detail/platform/prologue.inc"
+#include "freebound/models/sabr.hpp"
 
+#include "freebound/calls/batch.hpp"
+#include "freebound/calls/implied_vol.hpp"
+#include "freebound/calls/price.hpp"
+#include "freebound/calls/solve.hpp"
 #include "freebound/contracts/compound.hpp"
-#include "freebound/interface/batch.hpp"
-#include "freebound/interface/implied_vol.hpp"
-#include "freebound/interface/price.hpp"
-#include "freebound/interface/solve.hpp"
 #include "freebound/models/local_vol.hpp"
 #include "freebound/models/vol_surface.hpp"
 #include "freebound/models/with_curves.hpp"
 
 #ifndef FREEBOUND_COMPILED
-#include "freebound/pricing/engine.hpp"
-#include "freebound/pricing/one_asset_plans.hpp"
+#include "freebound/detail/engine/engine.hpp"
+#include "freebound/detail/engine/one_asset_plans.hpp"
 #endif
 
-#include "freebound/platform/epilogue.inc"
+#include "freebound/detail/platform/epilogue.inc"

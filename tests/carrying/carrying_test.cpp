@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <array>
-#include <freebound/carrying/sweep.hpp>
+#include <freebound/detail/integral/dated/sweep.hpp>
 #include <vector>
 
 #include "support/support.hpp"
@@ -39,10 +39,10 @@ TEST_CASE("each level of the sweep gains about a digit", "[carrying]") {
   using namespace fb::detail;
   const fb::Equity market{97, {{0.25, 0.05}, {1, 0.04}}, 0.003, 0.3, {{0.1, 0.6}, {0.35, 0.6}, {0.6, 0.6}}};
   const fb::AnyOption put{fb::Put{100.0}, fb::American{0.8}};
-  const auto job = make_job(put, market);
+  const auto job = make_problem(put, market);
   const double exact = on_grid(put, market, 1e-7).value;
   const auto error = [&](std::size_t level) {
-    return 100 * carrying::Sweep().solve({job.contract, job.model}, level, Wanted::value, 1e9).held.value - exact;
+    return 100 * dated::Sweep().solve({job.contract, job.model}, level, Wanted::value, 1e9).held.value - exact;
   };
   CHECK_NEAR(error(0), 0, 1e-4);
   CHECK_NEAR(error(1), 0, 1e-5);

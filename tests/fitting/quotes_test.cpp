@@ -1,6 +1,6 @@
 #include <cmath>
-#include <freebound/fitting/lewis_rule.hpp>
-#include <freebound/fitting/smile.hpp>
+#include <freebound/detail/fitting/lewis_rule.hpp>
+#include <freebound/detail/fitting/smile.hpp>
 #include <vector>
 
 #include "made_up_chain.hpp"

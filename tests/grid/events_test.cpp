@@ -1,5 +1,5 @@
-#include <freebound/numerics/normal.hpp>
-#include <freebound/numerics/quadrature.hpp>
+#include <freebound/detail/numerics/normal.hpp>
+#include <freebound/detail/numerics/quadrature.hpp>
 #include <vector>
 
 #include "support/support.hpp"

@@ -1,6 +1,6 @@
-#include <freebound/numerics/normal.hpp>
-#include <freebound/numerics/quadrature.hpp>
-#include <freebound/numerics/roots.hpp>
+#include <freebound/detail/numerics/normal.hpp>
+#include <freebound/detail/numerics/quadrature.hpp>
+#include <freebound/detail/numerics/roots.hpp>
 
 #include "support/support.hpp"
 

@@ -1,14 +1,14 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <freebound/numerics/bivariate_normal.hpp>
-#include <freebound/numerics/breaks.hpp>
-#include <freebound/numerics/elementary.hpp>
-#include <freebound/numerics/normal.hpp>
-#include <freebound/numerics/quadrature.hpp>
-#include <freebound/numerics/roots.hpp>
-#include <freebound/numerics/sorting.hpp>
-#include <freebound/numerics/tridiagonal.hpp>
+#include <freebound/detail/numerics/bivariate_normal.hpp>
+#include <freebound/detail/numerics/breaks.hpp>
+#include <freebound/detail/numerics/elementary.hpp>
+#include <freebound/detail/numerics/normal.hpp>
+#include <freebound/detail/numerics/quadrature.hpp>
+#include <freebound/detail/numerics/roots.hpp>
+#include <freebound/detail/numerics/sorting.hpp>
+#include <freebound/detail/numerics/tridiagonal.hpp>
 #include <numbers>
 #include <vector>
 

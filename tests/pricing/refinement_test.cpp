@@ -1,8 +1,8 @@
 // When a price is `ok`, and what is left of one that is not.
 
-#include <freebound/carrying/carrying_plan.hpp>
-#include <freebound/limits/bounds.hpp>
-#include <freebound/pricing/refinement.hpp>
+#include <freebound/detail/analytic/bounds.hpp>
+#include <freebound/detail/engine/refinement.hpp>
+#include <freebound/detail/integral/dated/dated_plan.hpp>
 #include <new>
 #include <vector>
 
@@ -73,14 +73,14 @@ TEST_CASE("the cheap bounds hold, and are close at long expiries", "[refinement]
     const fb::BlackScholes m{random.uniform(60, 150), random.uniform(0.001, 0.1), random.uniform(0.001, 0.1),
                              random.log_uniform(0.05, 1)};
     const fb::AnyOption option{random.vanilla(), fb::American{expiry}};
-    const auto job = fb::detail::make_job(option, m);
+    const auto job = fb::detail::make_problem(option, m);
     const fb::detail::Bounds bounds = cheap_bounds(job.contract, job.model);
     const fb::Price price = fb::price(option, m, fb::Integral{}, fb::Tolerance{1e-6});
     CAPTURE(k, expiry, support::describe(m), bounds.low, bounds.high, price.value);
     CHECK_NEAR(bounds.nearest(price.value), price.value, 1e-6);
   }
   const auto job =
-      fb::detail::make_job(fb::AnyOption{fb::Put{100}, fb::American{30.0}}, fb::BlackScholes{100, 0.08, 0, 0.1});
+      fb::detail::make_problem(fb::AnyOption{fb::Put{100}, fb::American{30.0}}, fb::BlackScholes{100, 0.08, 0, 0.1});
   CHECK(cheap_bounds(job.contract, job.model).low > 2.229);
   CHECK(cheap_bounds(job.contract, job.model).high < 2.23);
 }
@@ -92,10 +92,10 @@ TEST_CASE("with cash dividends, the bound from the European holds and is close",
     fb::Equity stock = random.stock(expiry);
     stock.dividends.push_back({random.uniform(0, expiry), random.log_uniform(0.1, 100)});
     const fb::AnyOption european{random.vanilla(), fb::European{expiry}};
-    const auto job = fb::detail::make_job(european, stock);
+    const auto job = fb::detail::make_problem(european, stock);
     // This plan's own samples, which no bound has touched.
     const double value =
-        plan(job.contract, job.model, fb::detail::Carrying{}, fb::detail::Wanted::value).sample(3, 1e9).value;
+        plan(job.contract, job.model, fb::detail::DatedIntegral{}, fb::detail::Wanted::value).sample(3, 1e9).value;
     const double bound = cheap_bounds(job.contract, job.model).low;
     CAPTURE(k, value, bound);
     CHECK(bound <= value + 1e-6);

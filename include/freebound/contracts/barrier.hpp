@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "freebound/contracts/fixings.hpp"
 #include "freebound/contracts/option.hpp"
+#include "freebound/detail/contracts/fixings.hpp"
 
 namespace freebound {
 

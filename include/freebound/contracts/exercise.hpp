@@ -3,7 +3,7 @@
 #include <concepts>
 #include <vector>
 
-#include "freebound/core/checks.hpp"
+#include "freebound/detail/core/checks.hpp"
 
 namespace freebound {
 

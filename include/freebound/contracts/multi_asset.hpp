@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "freebound/contracts/option.hpp"
-#include "freebound/numerics/elementary.hpp"
+#include "freebound/detail/numerics/elementary.hpp"
 
 namespace freebound {
 

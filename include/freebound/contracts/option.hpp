@@ -5,7 +5,7 @@
 
 #include "freebound/contracts/exercise.hpp"
 #include "freebound/contracts/payoffs.hpp"
-#include "freebound/core/canonical.hpp"
+#include "freebound/detail/core/canonical.hpp"
 
 namespace freebound {
 

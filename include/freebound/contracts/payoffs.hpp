@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <concepts>
 
-#include "freebound/contracts/payoff_function.hpp"
-#include "freebound/core/canonical.hpp"
-#include "freebound/core/checks.hpp"
+#include "freebound/detail/contracts/payoff_function.hpp"
+#include "freebound/detail/core/canonical.hpp"
+#include "freebound/detail/core/checks.hpp"
 
 namespace freebound {
 

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "freebound/contracts/option.hpp"
-#include "freebound/core/state_function.hpp"
-#include "freebound/numerics/function_ref.hpp"
-#include "freebound/numerics/sorting.hpp"
+#include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/numerics/sorting.hpp"
+#include "freebound/models/state_function.hpp"
 
 namespace freebound {
 

@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "freebound/core/canonical.hpp"
-#include "freebound/core/checks.hpp"
+#include "freebound/detail/core/canonical.hpp"
+#include "freebound/detail/core/checks.hpp"
 #include "freebound/models/curve.hpp"
 
 namespace freebound {

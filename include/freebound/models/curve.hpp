@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "freebound/core/checks.hpp"
+#include "freebound/detail/core/checks.hpp"
 
 namespace freebound {
 

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "freebound/core/canonical.hpp"
-#include "freebound/core/state_function.hpp"
+#include "freebound/detail/core/canonical.hpp"
+#include "freebound/models/state_function.hpp"
 
 namespace freebound {
 
@@ -54,7 +54,7 @@ void check_state(const std::string& prefix, const State& state) {
   if (!state.vol) refuse_missing(prefix + "vol");
 }
 
-/// These are checked with the job, since another model's canonical form may be one of them.
+/// These are checked with the problem, since another model's canonical form may be one of them.
 template <OneOf<Diffusion, TwoFactor> Model>
 Model canonical(Checked /*tag*/, const Model& model) {
   return model;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "freebound/core/canonical.hpp"
+#include "freebound/detail/core/canonical.hpp"
+#include "freebound/detail/numerics/sorting.hpp"
 #include "freebound/models/curve.hpp"
-#include "freebound/numerics/sorting.hpp"
 
 namespace freebound {
 

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <string_view>
 
+#include "freebound/detail/numerics/lanes.hpp"
+#include "freebound/detail/numerics/quadrature.hpp"
 #include "freebound/models/heston.hpp"
-#include "freebound/numerics/lanes.hpp"
-#include "freebound/numerics/quadrature.hpp"
 
 namespace freebound {
 

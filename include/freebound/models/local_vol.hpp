@@ -4,8 +4,8 @@
 #include <concepts>
 #include <vector>
 
-#include "freebound/core/state_function.hpp"
 #include "freebound/models/equity.hpp"
+#include "freebound/models/state_function.hpp"
 
 namespace freebound {
 

@@ -7,8 +7,8 @@
 #include <memory>
 #include <vector>
 
-#include "freebound/models/pure_process.hpp"
-#include "freebound/numerics/elementary.hpp"
+#include "freebound/detail/models/pure_process.hpp"
+#include "freebound/detail/numerics/elementary.hpp"
 
 namespace freebound {
 

@@ -1,0 +1,152 @@
+#pragma once
+
+// A European basket or spread, by quadrature. Take as the first normal variable z the one along which the basket moves
+// most. Given the others, the basket less its strike is a sum of exponentials in z, whose positive part has a closed
+// form between its roots. What is left is smooth, and all but flat, so the trapezoidal rule converges very fast.
+// It is slow only where the basket's first-order moves cancel, as in a spread of two assets that are almost the same.
+//
+// The choice of z is that of J. Choi, "Sum of all Black-Scholes-Merton models: an efficient pricing method for spread,
+// basket, and Asian options", Journal of Futures Markets 38(6), 2018, 627-644.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <span>
+
+#include "freebound/contracts/multi_asset.hpp"
+#include "freebound/detail/analytic/formula_plan.hpp"
+#include "freebound/detail/numerics/exponential_sum.hpp"
+#include "freebound/models/assets.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+template <std::size_t N>
+class BasketPlan final : public Plan {
+ public:
+  BasketPlan(const BasketTerms<N>& contract, const BasketModel<N>& model) {
+    const double expiry = contract.expiry();
+    const double side = side_of(contract.payoff.right);
+    cash_ = -side * contract.payoff.strike * model.discount(expiry);
+    size_ = std::abs(cash_);
+    Matrix covariance;
+    for (std::size_t a = 0; a < N; ++a) {
+      shares_[a] = side * (*contract.payoff.weights)[a] * model.prepaid_forward(a, expiry);
+      size_ += std::abs(shares_[a]);
+      range_ = std::max(range_, deviations + model.vol[a] * std::sqrt(expiry));
+      for (std::size_t b = 0; b < N; ++b) covariance[a][b] = model.covariance(a, b) * expiry;
+    }
+    // After the basket itself, each variable is what is left of the asset that then moves it most.
+    std::size_t found = take_variable(covariance, shares_, loadings_[0]) ? 1 : 0;
+    for (; found < N; ++found) {
+      const auto moves = [&](std::size_t a) { return covariance[a][a] * square(shares_[a]); };
+      std::size_t most = 0;
+      for (std::size_t a = 1; a < N; ++a) most = moves(a) > moves(most) ? a : most;
+      Vector alone{};
+      alone[most] = 1;
+      take_variable(covariance, alone, loadings_[found]);
+    }
+  }
+
+  [[nodiscard]] Convergence convergence() const override {
+    // The first variable blurs the payoff's kink over about this width in the others, which a level must resolve.
+    double slope = 0;
+    double bend = 0;
+    for (std::size_t a = 0; a < N; ++a) {
+      slope += shares_[a] * loadings_[0][a];
+      for (std::size_t k = 1; k < N; ++k) bend += std::abs(shares_[a]) * square(loadings_[k][a]);
+    }
+    std::size_t first = 1;
+    while (work(first) < unaffordable &&
+           step(first) * bend > tuned::basket_step_share * std::abs(slope) + tails * size_)
+      ++first;
+    return {.kind = Convergence::spectral, .bounds = {0}, .first_level = first};
+  }
+
+  [[nodiscard]] double work(std::size_t level) const override {
+    constexpr double cost_of_a_point = 300;
+    constexpr double most_points = 2e5;  // beyond them the grid is the better hope
+    const double points = std::pow(2 * range_ / step(level) + 1, N - 1);
+    return points > most_points ? unaffordable : cost_of_a_point * points;
+  }
+
+  Sample sample(std::size_t level, double /*spare_work*/) override {
+    return {.value = mean_over<N - 1>(shares_, step(level)), .unseen_error = tails * size_};
+  }
+
+ private:
+  using Vector = std::array<double, N>;
+  using Matrix = std::array<Vector, N>;
+
+  static constexpr double deviations = 7.5;
+  static constexpr double tails = 1e-12;  // the share of the terms that lies beyond them, or is lost in rounding
+
+  static double step(std::size_t level) { return std::ldexp(1.6, -static_cast<int>(level)); }
+
+  /// Finds the loadings of ln S on a mix of the assets, and takes that mix out of their covariance. False if it has no
+  /// variance.
+  static bool take_variable(Matrix& covariance, const Vector& mix, Vector& loading) {
+    Vector with_mix{};
+    double variance = 0;
+    double gross = 0;
+    for (std::size_t a = 0; a < N; ++a) {
+      for (std::size_t b = 0; b < N; ++b) with_mix[a] += covariance[a][b] * mix[b];
+      variance += mix[a] * with_mix[a];
+      gross += square(mix[a]) * covariance[a][a];
+    }
+    if (!(variance > std::max(1e-8 * gross, 0.0))) return false;
+    for (std::size_t a = 0; a < N; ++a) {
+      // Rounding in a variance that is all but used up must not pass for more than is left.
+      const double most = std::sqrt(std::max(covariance[a][a], 0.0));
+      loading[a] = std::clamp(with_mix[a] / std::sqrt(variance), -most, most);
+    }
+    for (std::size_t a = 0; a < N; ++a) {
+      for (std::size_t b = 0; b < N; ++b) covariance[a][b] -= loading[a] * loading[b];
+    }
+    return true;
+  }
+
+  /// The value, for shares whose forwards are known given the variables after the K-th.
+  template <std::size_t K>
+  [[nodiscard]] double mean_over(const Vector& shares, double step) const {
+    const Vector& loading = loadings_[K];
+    if constexpr (K == 0) {
+      ExponentialSum<N + 1> gain{{{{cash_, 0}}}};
+      for (std::size_t a = 0; a < N; ++a)
+        gain.terms[a + 1] = {shares[a] * std::exp(-square(loading[a]) / 2), loading[a]};
+      return gain.mean_of_positive_part(range_);
+    } else {
+      double sum = 0;
+      const auto last = static_cast<std::ptrdiff_t>(range_ / step) + 1;
+      for (std::ptrdiff_t k = -last; k <= last; ++k) {
+        const double z = step * static_cast<double>(k);
+        Vector moved = shares;
+        for (std::size_t a = 0; a < N; ++a) moved[a] *= std::exp(loading[a] * (z - loading[a] / 2));
+        sum += step * normal_pdf(z) * mean_over<K - 1>(moved, step);
+      }
+      return sum;
+    }
+  }
+
+  Vector shares_{};
+  Matrix loadings_{};  // [variable][asset]
+  double cash_ = 0, size_ = 0, range_ = 0;
+};
+
+template <std::size_t N>
+std::string_view why_unsupported(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                 const BasketQuadrature& /*method*/, Wanted wanted) {
+  constexpr double widest_deviation = 10;  // beyond it the exponentials overflow
+  const double deviation = *std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(contract.expiry());
+  const bool suits =
+      contract.is_on(Index::basket) && contract.style() == Style::european && deviation < widest_deviation;
+  return suits && wanted == Wanted::value ? "" : "the quadrature gives only the price of a European basket";
+}
+
+template <std::size_t N>
+BasketPlan<N> plan(const BasketTerms<N>& contract, const BasketModel<N>& model, const BasketQuadrature& /*method*/,
+                   Wanted /*wanted*/) {
+  return {contract, model};
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

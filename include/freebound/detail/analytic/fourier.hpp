@@ -1,0 +1,167 @@
+#pragma once
+
+// Lewis's formula, for any model with a cumulant function. With m = ln(F/K) and z = 1/2 + iu,
+//
+//   E min(S_T / K, 1) = 1/pi Int Re e^(z m + cumulant(z)) / (u^2 + 1/4) du   over u > 0.
+//
+// A derivative in m multiplies the integrand by z, which gives digitals and the Greeks.
+//
+// A. L. Lewis, "A simple option formula for general jump-diffusion and other exponential Levy processes", working
+// paper, 2001, SSRN 282110.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+#include <string_view>
+
+#include "freebound/detail/analytic/cumulants.hpp"
+#include "freebound/detail/analytic/formula_plan.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+template <class Law>
+concept HasCumulant = requires(const SpotModel<Law> model) {
+  cumulant(model, Bump{}, Complex{}, 1.0);
+};
+
+/// The width of the finest feature of the law of ln S: 2/u, where its characteristic function falls to e^-2.
+template <HasCumulant Law>
+double feature_width(const SpotModel<Law>& model, double expiry, double narrowest) {
+  const double top = cumulant(model, {}, 0.5, expiry).real();
+  double width = 16;
+  while (width > narrowest && cumulant(model, {}, Complex(0.5, 2 / width), expiry).real() > top - 2)
+    width /= std::numbers::sqrt2;
+  return width;
+}
+
+/// The standard deviation of ln S at expiry, from the cumulant's curvature.
+template <HasCumulant Law>
+double total_deviation(const SpotModel<Law>& model, double expiry) {
+  return std::sqrt(std::max(-8 * cumulant(model, {}, 0.5, expiry).real(), 0.0));
+}
+
+/// Jumps that cluster around one size make the integrand wave at that frequency, however rare they are.
+template <class Law>
+double usual_jump([[maybe_unused]] const Law& law) {
+  if constexpr (requires { law.jumps; })
+    return usual_jump(law.jumps);
+  else if constexpr (requires { law.mean; })
+    return law.adds_no_randomness() ? 0 : std::abs(law.mean);
+  else
+    return 0;
+}
+
+/// Each level doubles the range of u and the density of the points. A smooth cut-off, rather than a sharp one, keeps
+/// the convergence fast even where the characteristic function decays slowly, as variance gamma's does.
+template <HasCumulant Law>
+class FourierPlan final : public Plan {
+ public:
+  FourierPlan(const OptionTerms& contract, const SpotModel<Law>& model, Wanted wanted)
+      : payoff_(contract.payoff.pieces()),
+        model_(&model),
+        market_(forward_market<double>(model, contract.expiry())),
+        moving_market_(forward_market<Jet>(model, contract.expiry())),
+        wanted_(wanted),
+        floor_(contract.lower_bound(model.spot)) {
+    const double deviation = std::max(total_deviation(model, market_.expiry), 1e-12);
+    // Jumps of one size make the characteristic function recur, until the diffusion damps it.
+    const double diffusion = market_.deviation() > 0 ? std::max(market_.deviation(), deviation / 64) : deviation;
+    first_range_ = 12 / std::min(feature_width(model, market_.expiry, deviation / 8), 2 * diffusion);
+    double frequency = 0;
+    for (const LinearPiece& piece : payoff_)
+      frequency = std::max(frequency, piece.strike > 0 ? std::abs(moneyness(piece, market_.expiry)) : 0);
+    first_panel_ = 8 / (frequency + usual_jump(model.law) + 2 * deviation);
+  }
+
+  [[nodiscard]] Convergence convergence() const override {
+    return {.kind = Convergence::spectral,
+            .length_scale = model_->spot * std::min(6 / first_range_, 1.0),
+            .bounds = {floor_}};
+  }
+
+  [[nodiscard]] double work(std::size_t level) const override {
+    constexpr double cost_of_a_panel = 2000;  // twelve complex evaluations
+    return solve_count(wanted_) * cost_of_a_panel *
+           (10 + std::ldexp(first_range_ / first_panel_, 2 * static_cast<int>(level)));
+  }
+
+  Sample sample(std::size_t level, double /*spare_work*/) override {
+    Sample sum = sample_of(european(certain_part(), moving_market_));
+    const double range = std::ldexp(first_range_, static_cast<int>(level));
+    const double widest = std::ldexp(first_panel_, -static_cast<int>(level));
+    // The poles at u = +-i/2 call for short panels near zero.
+    for (double from = 0, width = 0; from < range; from += width) {
+      width = std::min(std::max(from, 0.5), widest);
+      for_each_gauss_point(from, from + width, 1, [&](double u, double weight) {
+        const double cut_off = std::exp(-36 * square(square(square(square(u / range)))));
+        add_point(sum, {0.5, u}, market_.discount() * cut_off * weight / (std::numbers::pi * (u * u + 0.25)));
+      });
+    }
+    sum.rho = market_.expiry * (model_->spot * sum.delta - sum.value);
+    sum.unseen_error = 8 * rounding_error(size_of_terms(certain_part(), market_) + sum.unseen_error);
+    return sum;
+  }
+
+ private:
+  [[nodiscard]] double moneyness(const LinearPiece& piece, double expiry) const {
+    return std::log(market_.spot / piece.strike) + (market_.rate - market_.yield) * expiry;
+  }
+
+  /// What the integral leaves out: the shares of a piece that pays above its strike, and the cash of one that pays
+  /// below.
+  [[nodiscard]] PiecewiseLinear certain_part() const {
+    LinearPiece total;
+    for (const LinearPiece& piece : payoff_) {
+      const bool always = piece.side == 0 || (piece.side > 0 && piece.strike == 0);
+      if (always || piece.side > 0) total.shares += piece.shares;
+      if (always || (piece.side < 0 && piece.strike > 0)) total.cash += piece.cash;
+    }
+    return {total};
+  }
+
+  /// The unseen error collects the sizes of the terms.
+  void add_point(Sample& sum, const Complex& z, double weight) const {
+    const double expiry = market_.expiry;
+    const Complex exponent = cumulant(*model_, {}, z, expiry);
+    Complex term = 0;
+    for (const LinearPiece& piece : payoff_) {
+      if (piece.side == 0 || piece.strike == 0) continue;
+      term += weight * piece.side * (piece.cash - (piece.cash + piece.shares * piece.strike) * z) *
+              std::exp(z * moneyness(piece, expiry) + exponent);
+    }
+    sum.value += term.real();
+    sum.unseen_error += std::abs(term.real()) + std::abs(term.imag());
+    sum.delta += (term * z).real() / model_->spot;
+    if (wanted_ == Wanted::value) return;
+    sum.gamma += (term * z * (z - 1.0)).real() / square(model_->spot);
+    sum.vega += (term * (cumulant(*model_, bumps[0], z, expiry) - exponent)).real() / bump_size;
+    const Complex ageing = (cumulant(*model_, {}, z, expiry, bump_size * expiry) - exponent) / (bump_size * expiry);
+    const auto accrual = [&](const Jet& rate) { return -(rate * moving_market_.expiry).slope[along_time]; };
+    const double rate = accrual(moving_market_.rate);
+    sum.theta += (term * (ageing - z * (rate - accrual(moving_market_.yield)) + rate)).real();
+  }
+
+  PiecewiseLinear payoff_;
+  const SpotModel<Law>* model_;
+  Flat<double> market_;
+  Flat<Jet> moving_market_;
+  Wanted wanted_;
+  double floor_, first_range_ = 0, first_panel_ = 0;
+};
+
+template <HasCumulant Law>
+std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/) {
+  if constexpr (HasShortRate<Law>) {
+    if (model.law.rate.correlation * model.law.rate.vol != 0) return "rate_rho is not 0, and then there is no formula";
+  }
+  return has_lognormal_end(model, contract.expiry()) ? why_not_plain_european(contract) : no_formula_for_cash;
+}
+
+template <HasCumulant Law>
+FourierPlan<Law> plan(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/,
+                      Wanted wanted) {
+  return {contract, model, wanted};
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

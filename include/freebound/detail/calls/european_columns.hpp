@@ -1,0 +1,94 @@
+#pragma once
+
+// European calls and puts under constant coefficients cost less to price than to make into problems. So a book hands
+// them to the engine as columns of numbers, unchecked; a row that turns out to need more goes the usual way.
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+
+#include "freebound/calls/rows.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// The most rows that a thread takes at once. They fill the lanes at each level, and stay in cache.
+inline constexpr std::size_t largest_block = 256;
+
+struct EuropeanColumns {
+  using Column = std::array<double, largest_block>;
+
+  Column side;  ///< 1 for a call, -1 for a put, and 0 for any other row, or one that was given up
+  Column spot, strike, expiry, rate, yield, vol;
+  Column tolerance;  ///< of a price, where 0 stands for the default
+  Column value;      ///< the price found, or the quote
+  Column error, delta, gamma, theta, vega, rho;
+
+  void set(std::size_t k, double sign, double level, double time, const BlackScholes& market) {
+    side[k] = sign;
+    spot[k] = market.spot;
+    strike[k] = level;
+    expiry[k] = time;
+    rate[k] = market.rate;
+    yield[k] = market.yield;
+    vol[k] = market.vol;
+  }
+
+  template <OneOf<Call, Put, AnyPayoff> P, OneOf<European, AnyExercise> E>
+  void read(std::size_t k, const Option<P, E>& option, const std::same_as<BlackScholes> auto& market) {
+    const PiecewiseLinear& pieces = pieces_of(option.payoff);
+    bool is_european_vanilla = pieces.is_vanilla();
+    if constexpr (std::same_as<E, AnyExercise>)
+      is_european_vanilla &= option.exercise.style == Style::european && option.exercise.times.empty();
+    set(k, is_european_vanilla ? pieces.front().side : 0, pieces.front().strike, option.exercise.expiry, market);
+  }
+
+  template <OneOf<Call, Put, AnyPayoff> P, OneOf<European, AnyExercise> E>
+  void read(std::size_t k, const Option<P, E>& option, const std::same_as<Equity> auto& market) {
+    side[k] = 0;
+    if (market.dividends.empty() && market.rate.steps().empty() && market.yield.steps().empty() &&
+        market.vol.steps().empty())
+      read(k, option, BlackScholes{market.spot, market.rate(0), market.yield(0), market.vol(0)});
+  }
+
+  void read(std::size_t k, const Vanilla& row) {
+    set(k, row.style == Style::european ? side_of(row.right) : 0, row.strike, row.expiry,
+        {row.spot, row.rate, row.yield, row.vol});
+  }
+
+  template <class Row>
+  auto read(std::size_t k, const Row& row) -> decltype(read(k, row.contract, row.model)) {
+    read(k, row.contract, row.model);
+  }
+};
+
+template <class Row>
+concept MayFitColumns = requires(EuropeanColumns rows, const Row& row) {
+  rows.read(0, row);
+};
+
+/// Reads a block of rows, and calls more(k, row) for each. What reading one throws is thrown again on its usual way.
+template <std::invocable<std::size_t> RowAt, class More>
+void read_columns(const RowAt& row_at, std::size_t first, std::size_t count, EuropeanColumns& rows, const More& more) {
+  for (std::size_t k = 0; k < count; ++k) {
+    try {
+      const auto& row = row_at(first + k);
+      rows.read(k, row);
+      more(k, row);
+    } catch (...) {
+      if (is_thread_cancelled()) throw;
+      rows.side[k] = 0;
+    }
+  }
+}
+
+/// How the engine reads a block of a book as textbook rows, and writes the results of those that kept their side.
+class ColumnAccess {
+ public:
+  virtual void read(std::size_t first, std::size_t count, EuropeanColumns& rows) const = 0;
+  virtual void write(std::size_t first, std::size_t count, const EuropeanColumns& rows) const = 0;
+
+ protected:
+  ~ColumnAccess() = default;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "freebound/detail/contracts/piecewise_linear.hpp"
+#include "freebound/detail/numerics/strided.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// A caller's function of the spot, whatever its type.
+class CallablePayoff {
+ public:
+  virtual ~CallablePayoff() = default;
+  virtual void fill(const StridedInput& spots, StridedOutput payouts) const = 0;
+  /// Nothing, unless the function lists them.
+  [[nodiscard]] virtual std::optional<Array<double>> listed_kinks() const = 0;
+};
+
+template <class Function>
+class CallablePayoffOf final : public CallablePayoff {
+ public:
+  explicit CallablePayoffOf(Function function) : function_(std::move(function)) {}
+
+  void fill(const StridedInput& spots, StridedOutput payouts) const override {
+    for (std::size_t i = 0; i < spots.size; ++i) payouts[i] = static_cast<double>(function_(spots[i]));
+  }
+
+  [[nodiscard]] std::optional<Array<double>> listed_kinks() const override {
+    if constexpr (requires { function_.kinks(); }) {
+      Array<double> kinks;
+      for (const double kink : function_.kinks()) kinks.push_back(kink);
+      return kinks;
+    } else {
+      return std::nullopt;
+    }
+  }
+
+ private:
+  Function function_;
+};
+
+/// Any payoff of one spot, as methods read it: linear pieces, which have closed forms, and perhaps a callable besides.
+class PayoffFunction {
+ public:
+  PayoffFunction(const LinearPiece& piece) : pieces_{piece} {}
+  PayoffFunction(const PiecewiseLinear& pieces) : pieces_(pieces) {}
+  FREEBOUND_OUT_OF_LINE_LIFETIME(PayoffFunction);
+
+  template <class Function>
+  static PayoffFunction calling(const Function& function) {
+    PayoffFunction payoff(PiecewiseLinear{});
+    payoff.callable_ = std::make_shared<const CallablePayoffOf<Function>>(function);
+    return payoff;
+  }
+
+  /// Null for a built-in payoff.
+  [[nodiscard]] const CallablePayoff* callable() const { return callable_.get(); }
+  [[nodiscard]] bool is_builtin() const { return !callable_; }
+  /// All of a built-in payoff.
+  [[nodiscard]] const PiecewiseLinear& pieces() const { return pieces_; }
+
+  double operator()(double spot) const {
+    if (is_builtin()) return pieces_(spot);
+    double payout = 0;
+    fill({&spot}, {&payout});
+    return payout;
+  }
+
+  void fill(const StridedInput& spots, StridedOutput payouts) const {
+    if (callable_) callable_->fill(spots, payouts);
+    for (std::size_t i = 0; i < spots.size; ++i) {
+      if (callable_ && !is_finite(payouts[i])) refuse_payout(spots[i], payouts[i]);
+      payouts[i] = (callable_ ? payouts[i] : 0) + pieces_(spots[i]);
+    }
+  }
+
+  void add_cash(double cash) { pieces_.add({.cash = cash}); }
+
+  [[nodiscard]] bool is_vanilla() const { return pieces_.is_vanilla(); }
+  [[nodiscard]] bool is_digital() const { return pieces_.is_digital(); }
+  [[nodiscard]] bool is_never_negative() const { return is_vanilla() || is_digital(); }
+  /// 1 for a call, -1 for a put, 0 for anything else.
+  [[nodiscard]] double vanilla_side() const { return is_vanilla() ? pieces_.front().side : 0; }
+
+ private:
+  [[noreturn]] FREEBOUND_COLD static void refuse_payout(double spot, double payout) {
+    refuse(joined({"payoff at the spot ", text(spot)}), payout, "a finite number");
+  }
+
+  PiecewiseLinear pieces_;
+  std::shared_ptr<const CallablePayoff> callable_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+
+#include "freebound/calls/priceable.hpp"
+#include "freebound/detail/engine/refinement.hpp"
+#include "freebound/detail/problem/scale.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// The default, as a share of the scale in one dimension. It is ten times more for each further one.
+inline constexpr double usual_tolerance = 1e-6;
+/// Shares make the value, and so its rounding, as large as the spot, however small the strike.
+inline constexpr double least_share_of_spot = 1e-2;
+
+FREEBOUND_NOINLINE inline Goal goal_for(const Demand& demand, int dimension_count, double scale, double typical_state,
+                                        bool is_signed) {
+  if (!(scale > 0)) scale = 1;
+  const double usual = (dimension_count == 1 ? usual_tolerance : (dimension_count == 2 ? 1e-5 : 1e-4)) * scale;
+  const Goal goal{.tolerance = {demand.tolerance.value_or(usual), demand.max_work},
+                  .wanted = demand.wanted,
+                  .typical_state = typical_state,
+                  .is_signed = is_signed,
+                  .scale = scale,
+                  .has_own_tolerance = demand.tolerance.has_value(),
+                  .is_scouting = demand.is_scouting};
+  check(goal.tolerance);
+  return goal;
+}
+
+template <class Terms, class Model>
+FREEBOUND_NOINLINE Goal goal_for(const Problem<Terms, Model>& problem, const Demand& demand) {
+  const auto& [contract, model] = problem;
+  double typical = 0;
+  double scale = 0;
+  if constexpr (std::same_as<Terms, TwoFactorStructured>) {
+    typical = surroundings_of(model, contract.expiry).reach;
+    scale = scale_of(contract, model);
+  } else if constexpr (IsOnOneState<Terms>) {
+    const Surroundings around = surroundings_of(model, contract.expiry());
+    const bool pays_only_cash =
+        !contract.payoff.is_builtin() || (contract.payoff.is_digital() && contract.payoff.pieces().front().shares == 0);
+    typical = around.reach;
+    scale = std::max(scale_of(contract, around), pays_only_cash ? 0 : least_share_of_spot * around.typical);
+  } else if constexpr (is_basket_pair<Terms, Model>) {
+    typical = model.typical_spot();
+    scale = scale_of(contract, model);
+  } else {
+    typical = model.spot;
+    scale = std::max(contract.scale(typical), least_share_of_spot * typical);
+  }
+  return goal_for(demand, dimensions<Model>, scale, typical, has_signed_state<Model>);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,256 @@
+#pragma once
+
+// Refinement to a tolerance, for every method.
+//
+// Agreement between levels is evidence and not proof, since all of them may have missed the same thing. So a level
+// counts only once it resolves the problem's finest feature, one that is not finite ends the refinement, and a value
+// outside the problem's bounds refutes its own estimate.
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <new>
+#include <string>
+#include <string_view>
+
+#include "freebound/detail/engine/error_estimate.hpp"
+#include "freebound/methods/tolerance.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+struct Goal {
+  Tolerance tolerance;
+  Wanted wanted = Wanted::value;
+  double typical_state = 0;       ///< by which the Greeks are scaled
+  bool is_signed = false;         ///< the state may be negative
+  double scale = 1;               ///< of the contract
+  bool has_own_tolerance = true;  ///< the caller gave it
+  bool is_scouting = false;       ///< a close first level will do, without an estimate
+  double spent = 0;               ///< the work that the call has done so far, by any method
+};
+
+/// Follows one price through the levels, and says when it holds.
+class Refinement {
+ public:
+  Refinement(const Convergence& convergence, const Goal& goal) : convergence_(convergence), goal_(goal) {}
+
+  /// Takes one level, and reports its value as it is, with no error. A coarse solve may well be a
+  /// little outside the bounds, so they are widened by a share of the contract's scale.
+  static Refinement single_solve(const Convergence& convergence, const Goal& goal) {
+    const double slack = tuned::gross_error * goal.scale;
+    return {{.kind = Convergence::unchecked,
+             .bounds = {convergence.bounds.low - slack, convergence.bounds.high + slack},
+             .method = convergence.method},
+            {.tolerance = {unaffordable, goal.is_scouting ? goal.tolerance.max_work : unaffordable},
+             .wanted = Wanted::greeks,
+             .spent = goal.spent}};
+  }
+
+  /// Starts a plan on coarser meshes until the work allows three levels, the fewest that can vouch for a price.
+  template <std::derived_from<Plan> P>
+  static const P& made_affordable(P& plan, const Goal& goal) {
+    while (plan.work(0) + plan.work(1) + plan.work(2) > affordable_work(goal) && plan.start_coarser()) {
+    }
+    return plan;
+  }
+
+  [[nodiscard]] bool holds() const {
+    const bool is_vouched_for = last_.error < unknown_error || last_.solved >= tuned::least_levels;
+    return failure_.empty() && is_vouched_for && error() <= goal_.tolerance.absolute && unsettled_.empty();
+  }
+
+  /// Whether it does not hold, but might well with one level more.
+  [[nodiscard]] bool is_within_a_level() const {
+    return !holds() && failure_.empty() && !is_at_error_floor() &&
+           (error() < 2 * convergence_.ratio * goal_.tolerance.absolute || last_.error == unknown_error);
+  }
+
+  [[nodiscard]] std::size_t levels() const { return last_.solved; }
+  [[nodiscard]] double spent() const { return goal_.spent; }
+  [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
+
+  /// Whether to take the plan's next level. If so, its work is booked.
+  template <std::derived_from<Plan> P>
+  bool begin_level(const P& plan) {
+    // The first levels of a spectral method cost so little that the boundary may have one of its own.
+    const bool helps_boundary =
+        is_boundary_moving_ && convergence_.kind == Convergence::spectral && levels() == levels_needed(convergence_);
+    if ((holds() && !helps_boundary) || !failure_.empty() || is_at_error_floor()) return false;
+    const double work = plan.work(levels());
+    if (!(work < unaffordable)) ceiling_ = plan.ceiling();
+    is_out_of_levels_ = !(work < unaffordable && work <= affordable_work(goal_));
+    if (is_out_of_levels_) return false;
+    goal_.spent += work;
+    return true;
+  }
+
+  void add(const Sample& sample) {
+    goal_.spent += sample.unforeseen_work;
+    Level level = next_level(last_, sample, convergence_);
+    if (!is_finite(level.best.value + level.error)) return give_up(overflow);
+    if (convergence_.kind == Convergence::unchecked) {
+      if (sample.has_lost_boundary) give_up(lost_boundary);
+      if (convergence_.bounds.nearest(sample.value) != sample.value) give_up(far_out_of_bounds);
+    }
+    const double excess = std::abs(level.best.value - convergence_.bounds.nearest(level.best.value));
+    for (double* error : {&level.error, &level.makeshift_error}) {
+      if (goal_.wanted == Wanted::solution)
+        *error += std::abs(level.best.value - level.raw.value);  // it is not extrapolated
+      if (excess > *error) *error = tuned::refuted_factor * excess;
+    }
+    if (bump_count(goal_.wanted) > 0 && levels_needed(convergence_) > 1)
+      unsettled_ = first_unsettled(sample, level, last_);
+    is_boundary_moving_ = goal_.wanted == Wanted::greeks && has_boundary_moved(level, last_);
+    error_floor_ = sample.error_floor;
+    last_ = level;
+  }
+
+  /// Takes the next level from the plan. If its solver gives up, the levels before it still stand.
+  void solve_level(Plan& plan) {
+    try {
+      add(plan.sample(levels(), spare_work()));
+    } catch (const OutOfWork&) {
+      goal_.spent = goal_.tolerance.max_work;
+    } catch (const NotConverged& error) {
+      give_up(error.what());
+    } catch (const std::bad_alloc&) {
+      give_up(out_of_memory);
+    }
+  }
+
+  /// Takes all the levels that are needed and affordable.
+  void run(Plan& plan) {
+    while (begin_level(plan)) solve_level(plan);
+  }
+
+  void report(Greeks& result, std::string_view method) const {
+    result.value = levels() == 0 ? unset : convergence_.bounds.nearest(last_.best.value);
+    result.error = convergence_.kind == Convergence::unchecked ? unset : stated_error();
+    result.method = convergence_.method.empty() ? method : convergence_.method;
+    result.status = holds() ? Status::ok : Status::not_converged;
+    if (holds())
+      result.reason.clear();
+    else if (is_pinned())
+      static_cast<Price&>(result) = {result.value, convergence_.bounds.high - convergence_.bounds.low, Status::ok,
+                                     "bounds"};
+    else
+      result.reason = shortfall();
+    if (levels() == 0 || goal_.wanted == Wanted::value) return;
+    result.theta = last_.best.theta;
+    result.vega = last_.best.vega;
+    result.rho = last_.best.rho;
+    result.delta = last_.best.delta;
+    result.gamma = last_.best.gamma;
+    result.boundary = is_boundary_moving_ ? unset : last_.boundary;
+  }
+
+ private:
+  static constexpr std::string_view overflow =
+      "the solve overflowed: the spot, rate, vol or expiry is too extreme for this method";
+  static constexpr std::string_view far_out_of_bounds =
+      "the value is far outside its bounds; take more steps, or give a tolerance";
+
+  /// A whole solution is solved once more, to be kept.
+  static double affordable_work(const Goal& goal) {
+    return (goal.tolerance.max_work - goal.spent) / (goal.wanted == Wanted::solution ? 2 : 1);
+  }
+
+  /// Whether the error that no level removes is above the tolerance, and makes up most of the estimate.
+  [[nodiscard]] bool is_at_error_floor() const {
+    return error_floor_ > goal_.tolerance.absolute && last_.error < 2 * error_floor_;
+  }
+
+  /// A makeshift estimate serves only once no further level can be had.
+  [[nodiscard]] double error() const {
+    return std::min(last_.error, is_out_of_levels_ || !failure_.empty() ? last_.makeshift_error : unknown_error);
+  }
+
+  /// Where the levels give no estimate, the value is still no further off than its bounds are. NaN without those.
+  [[nodiscard]] double stated_error() const {
+    if (error() < unknown_error) return error();
+    const auto [low, high] = convergence_.bounds;
+    const double value = convergence_.bounds.nearest(last_.best.value);
+    return levels() > 0 && low > -max_amount && high < max_amount ? std::max(value - low, high - value) : unset;
+  }
+
+  FREEBOUND_COLD void give_up(std::string_view reason) { failure_ = reason; }
+
+  /// The bounds alone may be as close as the tolerance, where no level within reach is.
+  [[nodiscard]] bool is_pinned() const {
+    const double width = convergence_.bounds.high - convergence_.bounds.low;
+    return goal_.wanted == Wanted::value && levels() > 0 && width >= 0 && width <= goal_.tolerance.absolute;
+  }
+
+  /// A Greek has settled when it is good to a share of itself, or when its error over a usual move is within the
+  /// tolerance.
+  [[nodiscard]] std::string_view first_unsettled(const Sample& sample, const Level& level, const Level& before) const {
+    const Estimate& now = level.best;
+    const double share = goal_.wanted == Wanted::vega ? tuned::vega_share : tuned::greek_share;
+    constexpr double move = tuned::greek_move;
+    const bool is_rough = goal_.wanted == Wanted::greeks && convergence_.kind == Convergence::algebraic &&
+                          convergence_.roughness >= tuned::free_boundary_roughness;
+    // Vega and rho grow with the distance from a boundary, which within a cell or two is itself in doubt.
+    const double premium = std::abs(now.gamma) * square(std::min(sample.smooth_radius, max_amount)) / 2;
+    const double doubt =
+        16 * sample.unseen_error > premium && premium > 0 ? std::min(std::sqrt(sample.unseen_error / premium), 1.0) : 0;
+    const auto settled = [&](double Estimate::*field, double size_of_move) {
+      const bool is_bumped = field == &Estimate::vega || field == &Estimate::rho;
+      const double memory = is_rough && is_bumped ? std::max(tuned::rough_greek_memory * std::abs(before.step.*field),
+                                                             doubt * std::abs(now.*field))
+                                                  : 0;
+      return std::max(std::abs(level.step.*field), memory) <=
+             share * std::abs(now.*field) + goal_.tolerance.absolute / size_of_move;
+    };
+    if (goal_.wanted == Wanted::vega) return settled(&Estimate::vega, move) ? "" : "vega";
+    if (!settled(&Estimate::delta, move * goal_.typical_state)) return "delta";
+    if (!settled(&Estimate::gamma, move * goal_.typical_state * move * goal_.typical_state)) return "gamma";
+    if (!settled(&Estimate::theta, move)) return "theta";
+    if (!settled(&Estimate::vega, move)) return "vega";
+    return settled(&Estimate::rho, move) ? "" : "rho";
+  }
+
+  [[nodiscard]] bool has_boundary_moved(const Level& level, const Level& before) const {
+    const double share =
+        convergence_.kind == Convergence::algebraic ? tuned::mesh_boundary_share : tuned::boundary_share;
+    return is_finite(level.boundary + before.boundary) &&
+           std::abs(level.boundary - before.boundary) >
+               share * (goal_.is_signed ? goal_.typical_state : level.boundary);
+  }
+
+  [[nodiscard]] FREEBOUND_COLD std::string shortfall() const {
+    if (!failure_.empty()) return failure_;
+    // More work would not help, even if the work ran out first.
+    if (error_floor_ > goal_.tolerance.absolute && error() < unknown_error && ceiling_.empty()) {
+      return joined({"tolerance is ", text(goal_.tolerance.absolute),
+                     ", but rounding and the method's cut-offs alone leave an error of ", text(error_floor_, 2)});
+    }
+    const std::string limit = ceiling_.empty()
+                                  ? joined({"within the limits (max_work is ", text(goal_.tolerance.max_work, 3), ")"})
+                                  : ceiling_;
+    const auto but = [&](std::string_view subject, std::string_view rest, std::string_view figure = {}) {
+      return joined({"tolerance is ", text(goal_.tolerance.absolute), ", but ", subject, " ", limit, rest, figure});
+    };
+    if (levels() > 0 && last_.rank == 0)
+      return but("no mesh", " is fine enough for so low a vol or so short a time between dates");
+    if (error() == unknown_error) return but("too few meshes can be solved", " to estimate the error");
+    if (error() > goal_.tolerance.absolute) return but("the least error", " is ", text(error(), 2));
+    if (!unsettled_.empty()) return but(joined({unsettled_, " has not settled to match it"}), "");
+    return but("only two meshes can be solved", ", too few to vouch for the error of ", text(error(), 2));
+  }
+
+  Convergence convergence_;
+  Goal goal_;
+  Level last_;
+  std::string_view unsettled_;
+  double error_floor_ = 0;
+  std::string failure_, ceiling_;
+  bool is_out_of_levels_ = false, is_boundary_moving_ = false;
+};
+
+inline Convergence within(Convergence convergence, const Bounds& bounds) {
+  convergence.bounds = convergence.bounds.within(bounds);
+  return convergence;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "freebound/detail/equations/baskets/basket_greeks.hpp"
+#include "freebound/detail/equations/baskets/basket_payoff.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// It refers to the contract, which must outlive it.
+template <std::size_t N>
+class BasketConditions final : public pde::ConditionsNd<N> {
+ public:
+  BasketConditions(const BasketTerms<N>& contract, const BasketModel<N>& model, Wanted wanted)
+      : contract_(contract), frame_(contract, model), typical_spot_(model.typical_spot()), wanted_(wanted) {
+    this->obstacles_move = true;
+  }
+
+  [[nodiscard]] const BasketFrame<N>& frame() const { return frame_; }
+  void set_dates(const Array<pde::Period>& periods) { periods_ = periods; }
+
+  void terminal(const pde::MeshNd<N>& mesh, const Bump& bump, Field& values) const override {
+    payoff(mesh, bump).fill_smoothed(values, typical_spot_);
+  }
+
+  void step(std::size_t period, const pde::MeshNd<N>& mesh, const Bump& bump, Field& values) const override {
+    payoff(mesh, bump).exercise(values, periods_[period].to);
+  }
+
+  void obstacles(const pde::MeshNd<N>& mesh, double time, const Bump& bump, Field& floor,
+                 Field& /*cap*/) const override {
+    payoff(mesh, bump).fill(floor, time);
+  }
+
+  /// Delta and gamma are along one oblique line, on which an error in any asset's shows.
+  Sample report(const pde::MeshNd<N>& mesh, pde::Layer&& today, const Bump& bump, Outcome& others) const override {
+    constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
+    const bool is_american = !today.floor.empty();
+    const BasketValues<N> solved = decided(pde::MeshNd<N>(mesh), std::move(today), bump);
+    const PrincipalAxes<N>& axes = solved.axes;
+    others = solved.at({}, axes.spot);
+    Sample sample{.value = others.value, .theta = others.theta};
+    if (wanted_ == Wanted::greeks) {
+      const auto move = [&](std::size_t a) { return oblique[a] * axes.spot[a] / typical_spot_; };
+      for (std::size_t a = 0; a < N; ++a) {
+        sample.delta += move(a) * others.deltas[a];
+        for (std::size_t b = 0; b < N; ++b) sample.gamma += move(a) * move(b) * others.gammas[a * N + b];
+      }
+    } else {
+      // A price needs only the directions in which the spots can move.
+      std::array<double, N> direction{};
+      for (std::size_t k = 0; k < N; ++k)
+        direction[k] = oblique[k] * std::sqrt(axes.diffusion[k] * contract_.expiry()) / axes.length_scale;
+      std::tie(sample.delta, sample.gamma) = solved.along(direction);
+    }
+    if (is_american) add_boundary_error(sample, solved);
+    return sample;
+  }
+
+  [[nodiscard]] SolutionPartsNd solution(pde::MeshNd<N>&& mesh, pde::Layer&& today) const override {
+    const auto solved = std::make_shared<const BasketValues<N>>(decided(std::move(mesh), std::move(today), {}));
+    return {[solved](Span<const double> spots) { return solved->at(spots); }};
+  }
+
+ private:
+  [[nodiscard]] BasketPayoff<N> payoff(const pde::MeshNd<N>& mesh, const Bump& bump) const {
+    return {contract_, frame_.under(bump), mesh};
+  }
+
+  /// The values after a Bermudan's choice today, if it has one.
+  [[nodiscard]] BasketValues<N> decided(pde::MeshNd<N>&& mesh, pde::Layer&& today, const Bump& bump) const {
+    const std::vector<double>& times = contract_.exercise.times;
+    if (std::find(times.begin(), times.end(), 0.0) != times.end()) {
+      today.floor = Field(mesh.shape);
+      payoff(mesh, bump).fill(today.floor, 0);
+      mesh.shape.for_each_node([&](std::size_t at) { today.values[at] = std::max(today.values[at], today.floor[at]); });
+    }
+    const Array<double>& first = mesh.states[0];
+    const auto ridge = static_cast<std::size_t>(std::find(first.begin(), first.end(), frame_.ridge) - first.begin());
+    const std::size_t ridge_node = ridge % first.size();
+    return {frame_.under(bump), std::move(mesh), std::move(today), ridge_node};
+  }
+
+  /// As in one dimension: a boundary within two cells of the spot can move the value by an eighth of the premium's
+  /// second difference.
+  static void add_boundary_error(Sample& sample, const BasketValues<N>& solved) {
+    const std::size_t centre = solved.nearest({});
+    const Shape<N>& shape = solved.mesh.shape;
+    const auto premium = [&](std::size_t at) { return solved.today.values[at] - solved.today.floor[at]; };
+    for (const std::size_t stride : shape.stride) {
+      const std::array premiums{premium(centre - 2 * stride), premium(centre - stride), premium(centre),
+                                premium(centre + stride), premium(centre + 2 * stride)};
+      if (*std::min_element(premiums.begin(), premiums.end()) > 0 || solved.today.floor[centre] == 0) continue;
+      sample.smooth_radius = 0;
+      if (solved.ridge > 0 && stride == shape.stride[0] && std::count(premiums.begin(), premiums.end(), 0.0) == 1)
+        continue;  // that boundary is exact
+      sample.unseen_error += std::max(std::abs(premiums[0] - 2 * premiums[1] + premiums[2]),
+                                      std::abs(premiums[4] - 2 * premiums[3] + premiums[2])) /
+                             8;
+    }
+  }
+
+  const BasketTerms<N>& contract_;
+  BasketFrame<N> frame_;
+  double typical_spot_;
+  Wanted wanted_;
+  Array<pde::Period> periods_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+
+#include "freebound/contracts/multi_asset.hpp"
+#include "freebound/detail/equations/baskets/principal_axes.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// The axes that suit a contract, under each bump.
+template <std::size_t N>
+class BasketFrame {
+ public:
+  /// Where the two spots are equal on the first axis, if the holder stops there and that axis is their ratio.
+  std::optional<double> ridge;
+
+  BasketFrame(const BasketTerms<N>& contract, const BasketModel<N>& model)
+      : axes_{{{model, contract.expiry(), {}},
+               {model, contract.expiry(), bumps[0]},
+               {model, contract.expiry(), bumps[1]}}} {
+    if constexpr (N == 2) {
+      if (contract.stops_on_a_ridge() && ratio_vol(model) > 0 && model.spot[0] * model.spot[1] > 0) {
+        for (std::size_t k = 0; k < axes_.size(); ++k)
+          axes_[k].align_with_ratio(model, contract.expiry(), k == 0 ? Bump{} : bumps[k - 1]);
+        ridge = std::log(model.spot[1] / model.spot[0]) * axes_[0].inverse[0][0];
+        return;
+      }
+    }
+    const std::size_t first = steepest_axis(contract, axes_[0]);
+    for (PrincipalAxes<N>& axes : axes_) axes.bring_to_front(first);
+  }
+
+  [[nodiscard]] const PrincipalAxes<N>& under(const Bump& bump) const {
+    return axes_[bump.vol != 0 ? 1 : (bump.rate != 0 ? 2 : 0)];
+  }
+
+ private:
+  /// The axis along which diffusion changes the payoff most. It crosses the exercise boundary, so it comes first.
+  static std::size_t steepest_axis(const BasketTerms<N>& contract, const PrincipalAxes<N>& axes) {
+    std::array<double, N> change{};
+    for (std::size_t corner = 0; corner < (std::size_t{1} << N); ++corner) {
+      const auto payoff = [&](std::size_t signs) {
+        std::array<double, N> spots = axes.spot;
+        for (std::size_t ak = 0; ak < N * N; ++ak)
+          spots[ak / N] *= std::exp(axes.loading[ak / N][ak % N] * ((signs >> (ak % N)) % 2 == 0 ? -2 : 2));
+        return contract(spots);
+      };
+      for (std::size_t k = 0; k < N; ++k)
+        change[k] += axes.diffusion[k] * std::abs(payoff(corner) - payoff(corner ^ (std::size_t{1} << k)));
+    }
+    return static_cast<std::size_t>(std::max_element(change.begin(), change.end()) - change.begin());
+  }
+
+  std::array<PrincipalAxes<N>, 1 + bumps.size()> axes_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,140 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/platform/intrinsics.hpp"
+#include "freebound/models/assets.hpp"
+
+#include <Eigen/Jacobi>
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+template <std::size_t N>
+using Square = std::array<std::array<double, N>, N>;
+
+/// Jacobi's rotations, until a symmetric matrix is diagonal and ascending. The directions collect them. Eigen's own
+/// eigenvalue module would add a tenth to the time that a file takes to compile.
+template <class Matrix>
+void diagonalise(Matrix& matrix, Matrix& directions) {
+  constexpr int sweeps = 6;  // each about squares what is left
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    for (Eigen::Index p = 0; p < matrix.rows(); ++p) {
+      for (Eigen::Index q = p + 1; q < matrix.rows(); ++q) {
+        Eigen::JacobiRotation<double> rotation;
+        rotation.makeJacobi(matrix, p, q);
+        if (sweep + 2 >= sweeps && matrix(p, p) > matrix(q, q))
+          rotation = rotation * Eigen::JacobiRotation<double>(0, 1);
+        matrix.applyOnTheLeft(p, q, rotation.adjoint());
+        matrix.applyOnTheRight(p, q, rotation);
+        directions.applyOnTheRight(p, q, rotation);
+      }
+    }
+  }
+}
+
+/// Independent coordinates z for correlated assets:  ln S_a(t) = ln S_a + travel_a(t) + sum over k of loading_ak z_k.
+///
+/// They are the principal axes of the correlation matrix, scaled to one deviation at expiry, and they move with the
+/// drift. That leaves the heat equation, with no mixed derivative. At a correlation of +-1 an axis merely stops
+/// diffusing.
+template <std::size_t N>
+struct PrincipalAxes {
+  /// An axis keeps some length even without variance, so that it still gives the Greeks.
+  static constexpr double least_eigenvalue = 1e-3;
+
+  Square<N> loading{};  ///< [asset][axis]
+  Square<N> inverse{};  ///< [axis][asset]
+  std::array<double, N> spot{};
+  std::array<double, N> diffusion{};  ///< the variance of z_k a year
+  double length_scale = 0;            ///< about how far the spots move when z moves by one
+
+  PrincipalAxes(const BasketModel<N>& model, double expiry, const Bump& bump)
+      : spot(model.spot), model_(model), rate_bump_(bump.rate) {
+    length_scale =
+        model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
+    constexpr double least_vol = 1e-8;
+    using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
+    const auto entry = [&](Eigen::Index a, Eigen::Index b) {
+      // Independent assets have no principal axes of their own. A trace of correlation picks ones oblique to them all.
+      constexpr double trace = 1e-9;
+      const double correlation = model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b));
+      return correlation == 0 ? trace : correlation;
+    };
+    // Aligned for any processor, since the linker may take Eigen's code from a file that was built for another.
+    alignas(64) Matrix diagonal = Matrix::NullaryExpr(entry);
+    alignas(64) Matrix directions = Matrix::Identity();
+    diagonalise(diagonal, directions);
+    for (std::size_t k = 0; k < N; ++k) {
+      const double eigenvalue = std::max(diagonal(static_cast<Eigen::Index>(k), static_cast<Eigen::Index>(k)), 0.0);
+      const double length = std::sqrt(std::max(eigenvalue, least_eigenvalue));
+      diffusion[k] = eigenvalue / (length * length * expiry);
+      for (std::size_t a = 0; a < N; ++a) {
+        const double vol = std::max(model.vol[a] + bump.vol, least_vol);
+        const double direction = directions(static_cast<Eigen::Index>(a), static_cast<Eigen::Index>(k));
+        loading[a][k] = vol * std::sqrt(expiry) * length * direction;
+        inverse[k][a] = direction / (vol * std::sqrt(expiry) * length);
+        convexity_[a] = vol * vol / 2;
+      }
+    }
+  }
+
+  /// Turns the axes so that z_0 is ln(S_1/S_2) and stands still, which lets a row of nodes lie where the two are equal.
+  /// Its unit is the unbumped model's deviation, so that a bump leaves that row in place.
+  void align_with_ratio(const BasketModel<N>& model, double expiry, const Bump& bump) requires(N == 2) {
+    BasketModel<N> bumped = model;
+    for (double& vol : bumped.vol) vol += bump.vol;
+    const double unit = ratio_vol(model) * std::sqrt(expiry);
+    const double variance = ratio_vol(bumped) * ratio_vol(bumped);
+    const double common = bumped.covariance(0, 0) * bumped.covariance(1, 1) *
+                          (1 - model.correlation[0] * model.correlation[0]) / variance;
+    const double length = std::sqrt(std::max(common, least_eigenvalue * variance) * expiry);
+    diffusion = {variance / (unit * unit), common / (length * length)};
+    ratio_speed_ = 1 / unit;
+    for (std::size_t a = 0; a < N; ++a) {
+      loading[a] = {unit * (bumped.covariance(a, 0) - bumped.covariance(a, 1)) / variance, length};
+    }
+    inverse = {{{1 / unit, -1 / unit}, {-loading[1][0] / (unit * length), loading[0][0] / (unit * length)}}};
+  }
+
+  /// Makes an axis the first.
+  void bring_to_front(std::size_t axis) {
+    std::swap(inverse[0], inverse[axis]);
+    std::swap(diffusion[0], diffusion[axis]);
+    for (std::array<double, N>& row : loading) std::swap(row[0], row[axis]);
+  }
+
+  [[nodiscard]] double rate() const { return model_.rate(0) + rate_bump_; }
+  [[nodiscard]] double discount(double time) const { return model_.discount(time, rate_bump_); }
+
+  /// The drift of z_0 a year; the others have none.
+  [[nodiscard]] double advection(double time) const { return ratio_speed_ * (own_drift(0, time) - own_drift(1, time)); }
+
+  /// How fast ln S_a moves today at a fixed z.
+  [[nodiscard]] double drift(std::size_t a) const { return own_drift(a, 0) - loading[a][0] * advection(0); }
+
+  /// The spots at z = 0.
+  [[nodiscard]] std::array<double, N> centre(double time) const {
+    const auto travel = [&](std::size_t a) { return model_.growth_until(a, time, rate_bump_) - convexity_[a] * time; };
+    const double advected = ratio_speed_ * (travel(0) - travel(1));
+    std::array<double, N> spots = spot;
+    for (std::size_t a = 0; a < N; ++a) spots[a] *= std::exp(travel(a) - loading[a][0] * advected);
+    return spots;
+  }
+
+ private:
+  [[nodiscard]] double own_drift(std::size_t a, double time) const {
+    return model_.rate(time) + rate_bump_ - model_.yield[a](time) - convexity_[a];
+  }
+
+  BasketModel<N> model_;
+  double rate_bump_;
+  std::array<double, N> convexity_{};
+  double ratio_speed_ = 0;  // z_0 over ln(S_1/S_2), where it is that ratio
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

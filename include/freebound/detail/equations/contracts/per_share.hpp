@@ -1,0 +1,96 @@
+#pragma once
+
+// A contract on the spot's path, counted in shares: V = factor S u(s). Its state s is a pivot, which is known
+// beforehand, plus an amount over the spot. With the share as numeraire, ds = drift s dt - vol (s - pivot) dW.
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/pde/equation.hpp"
+#include "freebound/detail/pde/nodal_values.hpp"
+#include "freebound/detail/problem/schedule.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// The price and Greeks of V = factor S u(s), where `moving` is the part of s that is a constant over the spot S.
+inline Sample per_share(const Sample& u, double moving, double spot, double factor) {
+  return {.value = factor * spot * u.value,
+          .delta = factor * (u.value - moving * u.delta),
+          .gamma = factor * moving * moving * u.gamma / spot,
+          .theta = factor * spot * u.theta,
+          .unseen_error = factor * spot * u.unseen_error,
+          .error_floor = factor * spot * u.error_floor,
+          .smooth_radius = moving > 0 ? std::min(u.smooth_radius, moving) / moving * spot : spot};
+}
+
+/// It refers to the market, which must outlive it.
+class PerShareContract : public pde::Conditions {
+ public:
+  const SpotMarket& market;
+  const Array<EventTime> dates;
+
+  PerShareContract(const SpotMarket& given, Array<EventTime> schedule) : market(given), dates(std::move(schedule)) {}
+
+  /// The drift of s, and the discount of u.
+  [[nodiscard]] virtual pde::Coefficients rates(const pde::Moment& /*when*/, const Bump& /*bump*/) const { return {}; }
+  [[nodiscard]] virtual double pivot(const pde::Moment& /*when*/, const Bump& /*bump*/) const { return 0; }
+
+  /// u just before date k, on which cash dividends leave `ratio` of the spot; at expiry nothing is `later`.
+  [[nodiscard]] virtual pde::Labelled before(std::size_t k, double s, double ratio, const Bump& bump,
+                                             const PiecewiseCubic* later) const = 0;
+
+  [[nodiscard]] virtual double theta(const Sample& sample) const { return sample.theta; }
+
+  /// The vol of s over that of the spot. No path passes the pivot, so far below it the limit changes nothing.
+  static double vol_shape(double s, double pivot) { return std::max(1 - pivot / s, -1.0); }
+
+  void set_before(std::size_t k, Span<const double> states, double ratio, const Bump& bump, const PiecewiseCubic* later,
+                  Span<double> values) const {
+    pde::set_nodal_values(states, values, {}, [&](double s) { return before(k, s, ratio, bump, later); });
+  }
+
+  ExerciseBoundaries terminal(Span<const double> states, Span<double> values) const final {
+    set_before(dates.size() - 1, states, 1, {}, nullptr, values);
+    return {};
+  }
+
+  ExerciseBoundaries step(std::size_t period, Span<const double> states, const pde::Later& later,
+                          Span<double> values) const final {
+    set_before(dates.size() - 2 - period, states, 1, {}, &later.values, values);
+    return {};
+  }
+};
+
+/// It refers to the contract, which must outlive it.
+class PerShareOperator final : public pde::Operator {
+ public:
+  enum class Pivot { none, steps, moves };
+
+  PerShareOperator(const PerShareContract& contract, Pivot pivot)
+      : contract_(contract), has_pivot_(pivot != Pivot::none) {
+    varies_in_time = pivot == Pivot::moves;
+  }
+
+  [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
+    pde::Coefficients coefficients = contract_.rates(when, bump);
+    coefficients.variance = square(contract_.market.vol(when.middle) + bump.vol);
+    return coefficients;
+  }
+
+  Nodal fill(const StridedInput& states, const pde::Moment& when, const Bump& bump,
+             const pde::NodalCoefficients& results) const override {
+    if (!has_pivot_) return Nodal::none;
+    const double variance = uniform(when, bump).variance;
+    const double pivot = contract_.pivot(when, bump);
+    for (std::size_t i = 0; i < states.size; ++i)
+      results.variance[i] = variance * square(PerShareContract::vol_shape(states[i], pivot));
+    return Nodal::variance;
+  }
+
+ private:
+  const PerShareContract& contract_;
+  bool has_pivot_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

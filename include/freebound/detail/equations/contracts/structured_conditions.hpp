@@ -1,0 +1,145 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "freebound/detail/equations/outline.hpp"
+#include "freebound/detail/known_path/option.hpp"
+#include "freebound/detail/pde/nodal_values.hpp"
+#include "freebound/detail/problem/structured_functions.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// A date of a Structured.
+struct EventDate : EventTime {
+  EventsOfDate<double> happening;
+  Array<double> breaks{};  ///< the kinks and jumps that its events make, whatever the value after them
+};
+
+/// The conditions of a Structured, to which it refers.
+///
+/// A break that an event always makes, such as a trigger, is known beforehand, however close to another. One that
+/// depends on the value held, such as a choice to exercise, is looked for afresh on each mesh.
+template <class Terms>
+class StructuredConditions final : public pde::Conditions {
+ public:
+  /// `answered` holds the states at which events may read the value held.
+  StructuredConditions(const Terms& contract, const Setting& setting, std::vector<EventDate> dates,
+                       const Interval& answered)
+      : contract_(contract),
+        obstacles_(contract),
+        metric_(setting.metric),
+        scale_(setting.scale),
+        wanted_(setting.wanted),
+        domain_(setting.domain),
+        likely_(setting.range),
+        answered_(answered),
+        dates_(std::move(dates)) {
+    has_cap = obstacles_.has_cap();
+    obstacles_move = obstacles_.any();
+  }
+
+  ExerciseBoundaries terminal(Span<const double> states, Span<double> values) const override {
+    set_values(dates_.size() - 1, states, contract_.payoff, values);
+    return {};
+  }
+
+  ExerciseBoundaries step(std::size_t period, Span<const double> states, const pde::Later& later,
+                          Span<double> values) const override {
+    set_values(dates_.size() - 2 - period, states, later.values, values);
+    return {};
+  }
+
+  void obstacles(const StridedInput& states, double time, StridedOutput floor, StridedOutput cap) const override {
+    obstacles_.fill(states.size, states, time, floor, cap);
+  }
+
+  /// An event today acts on the solution itself. The Greeks are then differences of its result.
+  [[nodiscard]] Sample report(const Sample& solved, double state, FunctionRef<Sample(double)> today,
+                              const Bump& /*bump*/) const override {
+    if (dates_.front().happening.empty()) return solved;
+    const auto value = [&](double x, double time, double offset) {
+      const auto later = [&](double y) {
+        const Sample held = today(y);
+        return held.value + time * held.theta + offset;
+      };
+      return before(0, x, later).value;
+    };
+    Sample sample = solved;
+    const Taylor result =
+        state_derivatives([&](double x) { return value(x, 0, 0); }, state, scale_ + std::abs(solved.value), metric_);
+    if (!is_finite(result.slope + result.curvature) && wanted_ == Wanted::greeks)
+      unsupported("an event at time 0 has a kink or jump at today's state, so there is a price but no Greeks");
+    constexpr double nudge = 1e-6;
+    const double gearing = std::abs(value(state, 0, nudge * scale_) - result.value) / (nudge * scale_);
+    sample.value = result.value;
+    sample.delta = is_finite(result.slope) ? result.slope : 0;
+    sample.gamma = is_finite(result.curvature) ? result.curvature : 0;
+    sample.theta = (value(state, nudge, 0) - result.value) / nudge;
+    sample.unseen_error *= std::max(gearing, 1.0);
+    return sample;
+  }
+
+ private:
+  static constexpr std::size_t wiped_out_label = pde::first_free_label, first_break_label = 4;
+
+  /// The value just before date k, from that just after it.
+  [[nodiscard]] pde::Labelled before(std::size_t k, double state, FunctionOfOne later) const {
+    const EventDate& date = dates_[k];
+    const double ex = after_dividends(state, date.dividends);
+    // Today's events are not smoothed, so a state on a trigger must be read as it is.
+    const Between point(k > 0 ? date.breaks : Span<const double>{}, ex, metric_);
+    const auto held = [&](double x) {
+      x = domain_.nearest(x);
+      if (x != point.x && k + 1 < dates_.size() && !answered_.holds(x) && likely_.holds(state))
+        unsupported(located("an event", std::array{state}, date.time) + " reads the value held at " + text(x) +
+                    ", which is off the mesh");
+      // The mesh stops short of zero, and may miss that an obstacle binds there.
+      const bool is_wiped_out = x == 0 && !date.dividends.empty() && k + 1 < dates_.size() && obstacles_.any();
+      return is_wiped_out
+                 ? obstacles_.at(0, pde::Period{dates_[k + 1].time, date.time}.inside(date.time)).nearest(later(x))
+                 : later(x);
+    };
+    double value = date.happening(domain_.nearest(point.x), held);
+    double floor = pde::no_obstacle;
+    if (obstacles_.any()) {
+      const double time = k > 0 ? pde::Period{date.time, dates_[k - 1].time}.inside(date.time) : 0;
+      const Interval allowed = obstacles_.at(domain_.nearest(state), time);
+      value = allowed.nearest(value);
+      floor = allowed.low;
+    }
+    return {value, point.passed * first_break_label | (ex == 0 && !date.dividends.empty() ? wiped_out_label : 0),
+            floor};
+  }
+
+  void set_values(std::size_t k, Span<const double> states, FunctionOfOne later, Span<double> values) const {
+    const auto labelled = [&](double x) { return before(k, x, later); };
+    Array<double> found;
+    if (!dates_[k].happening.empty() || obstacles_.any())
+      found = pde::breaks_on_mesh([&](double x) { return labelled(x).value; }, states, scale_);
+    found.erase_if([&](double x) {
+      const std::size_t cell = find_cell(states, x);
+      const double probe = 2 * pde::slope_probe * (states[cell + 1] - states[cell]);
+      return labelled(x - probe).label != labelled(x + probe).label;
+    });
+    const std::size_t first_found_label = first_break_label * (dates_[k].breaks.size() + 1);
+    pde::set_nodal_values(states, values, metric_, [&](double x) {
+      const Between point(found, x, metric_);
+      const pde::Labelled result = labelled(point.x);
+      return pde::Labelled{result.value, result.label + point.passed * first_found_label, result.floor};
+    });
+  }
+
+  const Terms& contract_;
+  Obstacles<double> obstacles_;
+  Metric metric_;
+  double scale_;
+  Wanted wanted_;
+  Interval domain_, likely_, answered_;
+  std::vector<EventDate> dates_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,272 @@
+#pragma once
+
+// What a Structured asks of the mesh and the clock, found by calling its events and obstacles.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "freebound/detail/equations/contracts/structured_conditions.hpp"
+#include "freebound/detail/numerics/sorting.hpp"
+#include "freebound/detail/problem/kinks.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// The peaks of a floor and of a cap turned upside down. `allowed` gives both at a state.
+FREEBOUND_COLD inline Array<Peak> peaks_of(FunctionRef<Interval(double)> allowed, Span<const double> points,
+                                           const Metric& metric, double deviation, double scale) {
+  Array<Peak> peaks;
+  for (const bool is_cap : {false, true}) {
+    const auto own = [&](const Interval& both) { return is_cap ? -both.high : both.low; };
+    const auto obstacle = [&](double x) { return own(made_finite(allowed(x), scale)); };
+    constexpr double negligible = 1e-5;  // of the scale: the curvature that a kink's measure picks up
+    for (const Peak& peak : peaks_among(obstacle, find_breaks(obstacle, points, scale), metric, deviation)) {
+      if (peak.loss > negligible * scale && own(allowed(peak.state)) > pde::no_obstacle) peaks.push_back(peak);
+    }
+  }
+  return peaks;
+}
+
+template <class Terms>
+class StructuredSurvey {
+ public:
+  StructuredSurvey(const Terms& contract, const Setting& setting)
+      : contract_(contract), setting_(setting), metric_(setting.metric), obstacles_(contract), read_(setting.range) {}
+
+  FREEBOUND_COLD Outline outline() && {
+    Array<EventTime> times = event_dates_of(contract_);
+    for (const double time : setting_.coefficient_steps) times.push_back({.time = time, .coefficients_step = true});
+    Array<std::array<double, 1>> probes;
+    for (const double x : probe_points()) probes.push_back({x});
+    obstacles_.add_steps(times, probes, setting_.horizon, setting_.scale);
+    times = schedule(std::move(times), setting_.horizon, setting_.market);
+    const Array<EventsOfDate<double>> events = events_by_date(contract_.events, times);
+    if (!events.front().empty() && setting_.wanted == Wanted::solution)
+      unsupported("a time in events is 0, which gives a price and Greeks but no whole solution");
+    std::vector<EventDate> dates;
+    for (std::size_t k = 0; k < times.size(); ++k) dates.push_back({times[k], events[k]});
+
+    outline_.periods = periods_between(times);
+    outline_.covered = {setting_.start, setting_.start};
+    outline_.is_simple =
+        contract_.events.empty() && !obstacles_.any() && times.size() == 2 && !times.back().changes_value();
+    outline_.has_choices = !contract_.events.empty() || obstacles_.any();
+    if (outline_.has_choices) outline_.least_roughness = tuned::structured_roughness;
+    for (std::size_t k = 0; k + 1 < dates.size(); ++k) follow_reads(dates[k]);
+    const Interval range = setting_.range.joined(outline_.covered);
+    outline_.kinks = kinks_of(contract_.payoff, setting_.scanned.joined(range), metric_);
+    points_ = scan_points(metric_, range, scanned_points);
+    for (std::size_t k = 1, earlier = 0; k < dates.size(); ++k) {
+      if (dates[k].happening.empty()) continue;
+      find_breaks_of(dates[k], dates[k].time - dates[earlier].time, k + 1 == dates.size());
+      earlier = k;
+    }
+    Array<double>& at_expiry = dates.back().breaks;
+    for (const double kink : outline_.kinks) {
+      if (!has(at_expiry, kink)) at_expiry.push_back(kink);
+    }
+    sort_ascending(at_expiry);
+    if (obstacles_.any()) find_peaks();
+
+    // Below the lowest state that is read, the mesh has gone to where the value is a straight line.
+    const Interval answered{read_.low <= lowest_read() ? setting_.domain.low : range.low, range.high};
+    outline_.conditions = make_owned<StructuredConditions<Terms>>(contract_, setting_, std::move(dates), answered);
+    return std::move(outline_);
+  }
+
+ private:
+  static constexpr std::size_t scanned_points = 2048;
+  static constexpr std::size_t most_foci = 4;
+
+  /// A few states, most of them likely ones.
+  [[nodiscard]] Array<double> probe_points() const {
+    Array<double> points;
+    for (const double deviations : {-6.0, -3.0, -1.5, -0.5, 0.0, 0.5, 1.5, 3.0, 6.0})
+      points.push_back(setting_.range.nearest(metric_.moved(setting_.start, deviations * setting_.deviation)));
+    return points;
+  }
+
+  [[nodiscard]] double lowest_read() const {
+    return metric_.is_proportional() ? negligible_spot * setting_.start : setting_.domain.low;
+  }
+
+  [[nodiscard]] bool has(const Array<double>& states, double x) const {
+    return std::any_of(states.begin(), states.end(), [&](double other) { return is_same(other, x); });
+  }
+  [[nodiscard]] bool is_same(double a, double b) const {
+    return std::abs(a - b) <= 100 * kink_width * metric_.magnitude(a);
+  }
+
+  /// Adds a focus, unless there is one as narrow nearby or there are enough.
+  void crowd_at(double state, double width) {
+    const auto serves = [&](const pde::Focus& focus) {
+      return std::abs(metric_.distance(focus.centre, state)) < 2 * width && focus.width < 2 * width;
+    };
+    if (outline_.foci.size() < most_foci && std::none_of(outline_.foci.begin(), outline_.foci.end(), serves))
+      outline_.foci.push_back({state, width});
+  }
+
+  /// An event that reads the value held at another state moves the paths there, and the mesh must follow.
+  FREEBOUND_COLD void follow_reads(const EventDate& date) {
+    constexpr std::size_t probes = 33;
+    constexpr double likely = 2, apart = 3;  // deviations
+    if (date.happening.empty()) return;
+    const double highest_read = std::exp(pde::max_log_range) * metric_.magnitude(setting_.range.high);
+    Interval read{max_amount, -max_amount};
+    Array<double> states = scan_points(metric_, read_, probes);
+    for (const double x : probe_points()) states.push_back(x);
+    for (const double x : states) {
+      // Which states it reads may depend on what it finds at the first.
+      for (const double found : {-10.0, 0.618, 10.0}) {
+        date.happening(x, [&](double y) {
+          if (y == x) return found * setting_.scale;
+          y = Interval{lowest_read(), std::min(highest_read, setting_.domain.high)}.nearest(y);
+          read = read.joined({y, y});
+          const auto deviations_to = [&](double state) {
+            return std::abs(metric_.distance(setting_.start, state)) / setting_.deviation;
+          };
+          if (deviations_to(x) < likely && deviations_to(y) > apart && y > lowest_read())
+            crowd_at(y, 2 * setting_.deviation);
+          return found * setting_.scale;
+        });
+      }
+    }
+    if (read.low > read.high) return;
+    read_ = read_.joined(read);
+    if (read.low < followed_.low) outline_.covered = outline_.covered.joined(setting_.range_from(read.low));
+    if (read.high > followed_.high) outline_.covered = outline_.covered.joined(setting_.range_from(read.high));
+    followed_ = followed_.joined(read);
+  }
+
+  /// A break that shows under two different values held is the event's own. It spreads for the time `gap` before
+  /// anything reads it.
+  FREEBOUND_COLD void find_breaks_of(EventDate& date, double gap, bool is_expiry) {
+    const auto holding = [&](double share) {
+      return [&, held = share * setting_.scale](double x) {
+        return date.happening(
+            x, [&](double y) { return is_expiry ? contract_.payoff(setting_.domain.nearest(y)) : held; });
+      };
+    };
+    const double width = setting_.deviation * std::sqrt(gap / setting_.horizon);
+    const auto change_at = [&](double x) { return break_at(holding(1.272), x, metric_); };
+    const auto is_own = [&](double x) {
+      return is_jump(change_at(x), x, metric_) ||
+             std::abs(change_at(x).slope) * metric_.unit(x) > 1e-5 * setting_.scale;
+    };
+    for (const double x : find_close_breaks(holding(0.618), points_, setting_.scale, is_own)) {
+      const bool jumps = is_jump(change_at(x), x, metric_);
+      if (!date.breaks.empty()) resolve_gap(date.breaks.back(), x);
+      date.breaks.push_back(x);
+      outline_.has_steps |= jumps;
+      if (jumps && outline_.event_steps.size() < most_foci && !has(outline_.event_steps, x))
+        outline_.event_steps.push_back(x);
+      constexpr double unlikely = 4;  // deviations, by then
+      if (std::abs(metric_.distance(setting_.start, x)) >
+          unlikely * setting_.deviation * std::sqrt(date.time / setting_.horizon) + drift_allowance(date))
+        continue;
+      outline_.features.push_back({x, tuned::event_step_share * width});
+      if (width < setting_.deviation / 3) crowd_at(x, 2 * width);
+    }
+  }
+
+  /// How far the drift may have carried the paths by a date: the range is lopsided by that much at expiry.
+  [[nodiscard]] double drift_allowance(const EventDate& date) const {
+    const double lopsided =
+        metric_.distance(setting_.start, setting_.range.high) + metric_.distance(setting_.start, setting_.range.low);
+    return std::abs(lopsided) * date.time / setting_.horizon;
+  }
+
+  /// As for two kinks of a payoff.
+  void resolve_gap(double low, double high) {
+    const double apart = metric_.distance(low, high);
+    if (apart < tuned::first_step_share * setting_.deviation / 2)
+      outline_.least_roughness = std::max(outline_.least_roughness, tuned::narrow_piece_roughness);
+    if (std::abs(metric_.distance(setting_.start, low)) < 3 * setting_.deviation)
+      outline_.features.push_back({low, std::max(2 * apart, setting_.deviation / 16)});
+  }
+
+  /// A peak that stands still gets a node. One that moves cannot, so the mesh crowds around it.
+  FREEBOUND_COLD void find_peaks() {
+    outline_.region = pde::Region::anywhere;
+    const auto at_time = [&](double time) {
+      return [this, time](double x) { return obstacles_.at(setting_.domain.nearest(x), time); };
+    };
+    const Array<double> probes = probe_points();
+    const auto are_alike = [&](double time, double other) {
+      return std::all_of(probes.begin(), probes.end(), [&](double x) {
+        return at_time(time)(x).low == at_time(other)(x).low && at_time(time)(x).high == at_time(other)(x).high;
+      });
+    };
+    const auto peaks_at = [&](double time) {
+      return peaks_of(at_time(time), points_, metric_, setting_.deviation, setting_.scale);
+    };
+    double scanned_at = unset;
+    for (pde::Period& period : outline_.periods) {
+      period.graded = period.has_obstacle = true;
+      const double late = period.inside(period.from);
+      const double early = period.inside(period.to);
+      const bool is_steady = are_alike(late, early) && are_alike(late, period.middle());
+      if (is_steady && is_finite(scanned_at) && are_alike(late, scanned_at)) continue;
+      scanned_at = is_steady ? late : unset;
+      Array<Peak> peaks = peaks_at(period.middle());
+      const std::size_t in_the_middle = peaks.size();
+      for (const double time : {late, early}) {
+        for (const Peak& peak : is_steady ? Array<Peak>{} : peaks_at(time)) peaks.push_back(peak);
+      }
+      for (std::size_t k = 0; k < peaks.size(); ++k) {
+        const auto sightings = std::count_if(peaks.begin(), peaks.end(),
+                                             [&](const Peak& other) { return is_same(other.state, peaks[k].state); });
+        if (!is_steady && sightings < 3)
+          add_moving(peaks[k], in_the_middle == 1 && peaks.size() == 3
+                                   ? std::abs(metric_.distance(peaks[1].state, peaks[2].state))
+                                   : 0);
+        else if (k < in_the_middle)
+          add_still(peaks[k]);
+      }
+    }
+  }
+
+  void add_still(const Peak& peak) {
+    for (const Peak& other : outline_.peaks) {
+      if (is_same(other.state, peak.state)) return;
+    }
+    for (const Peak& other : outline_.peaks) {
+      // Each needs a node of the first level.
+      const double apart = std::abs(metric_.distance(other.state, peak.state));
+      if (apart > setting_.deviation) continue;
+      outline_.features.push_back({peak.state, std::max(apart, setting_.deviation / 256)});
+      if (apart < setting_.deviation / 8) crowd_at(peak.state, std::max(4 * apart, setting_.deviation / 64));
+    }
+    outline_.peaks.push_back(peak);
+  }
+
+  /// `travel` is how far it goes within its period, if that is known. Over many cells its error averages out.
+  void add_moving(const Peak& peak, double travel) {
+    const bool sweeps = travel > tuned::least_peak_travel * setting_.deviation;
+    if (sweeps) outline_.features.push_back({peak.state, travel});
+    outline_.least_roughness =
+        std::max(outline_.least_roughness, sweeps ? tuned::sweeping_peak_roughness : tuned::ridge_roughness);
+    crowd_at(peak.state, setting_.deviation / 8);
+    outline_.has_moving_peak = true;
+  }
+
+  const Terms& contract_;
+  const Setting& setting_;
+  Metric metric_;
+  Obstacles<double> obstacles_;
+  Interval read_;                               // the states at which the value is ever read
+  Interval followed_{max_amount, -max_amount};  // those that events lead to
+  Array<double> points_;
+  Outline outline_;
+};
+
+template <std::same_as<StructuredTerms> Terms>
+Outline outline_of(const Terms& contract, const Setting& setting) {
+  return StructuredSurvey<Terms>(contract, setting).outline();
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,60 @@
+#pragma once
+
+// How far a spot can stray, under each model without jumps.
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+
+#include "freebound/detail/equations/contracts/contract_axis.hpp"
+#include "freebound/models/local_vol.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// That of a diffusion which would stray `down` and `up` without the market's drift.
+inline Dispersion with_drift(const SpotMarket& market, double expiry, double deviation, double down, double up) {
+  double rise = integral_of_positive_part(market.rate, expiry, 1) + integral_of_positive_part(market.yield, expiry, -1);
+  double fall = integral_of_positive_part(market.rate, expiry, -1) + integral_of_positive_part(market.yield, expiry, 1);
+  if (has_flat_curves(market, expiry)) {
+    rise = std::max(rise - fall, 0.0);
+    fall = std::max((market.yield(0) - market.rate(0)) * expiry, 0.0);
+  }
+  return {deviation, std::min(down + square(deviation) / 2, pde::max_log_range) + fall,
+          std::min(up, pde::max_log_range) + rise, rise + fall};
+}
+
+inline Dispersion lognormal_dispersion(const SpotMarket& market, double expiry, double deviation) {
+  return with_drift(market, expiry, deviation, pde::far_field_deviations * deviation,
+                    pde::far_field_deviations * deviation);
+}
+
+/// The deviation of ln S at expiry, if the volatility were everywhere what it is at `spot`.
+template <std::same_as<LocalLaw> Law>
+double local_deviation(const SpotModel<Law>& model, double expiry, double spot) {
+  constexpr int times = 8;
+  constexpr double least_deviation = 1e-4;  // a mesh needs some width even where the volatility vanishes
+  const double level = root_mean_square(model.vol, expiry);
+  double variance = 0;
+  for (int k = 0; k < times; ++k) variance += square(model.law.vol(spot, expiry * (k + 0.5) / times, level));
+  return std::max(std::sqrt(variance * expiry / times), least_deviation);
+}
+
+/// Walks out from the spot and from the forward, one local deviation at a time.
+template <std::same_as<LocalLaw> Law>
+Dispersion local_dispersion(const SpotModel<Law>& model, double expiry) {
+  constexpr int strides = 26;
+  const auto deviation_at = [&](double x) { return local_deviation(model, expiry, model.spot * std::exp(x)); };
+  const double forward = model.growth_until(expiry);
+  const auto walk = [&](double side) {
+    const double start = side * std::max(side * forward, 0.0);
+    double distance = 0;
+    for (int stride = 0; stride < strides && distance < pde::max_log_range; ++stride) {
+      distance += pde::far_field_deviations / strides *
+                  std::max(deviation_at(side * distance), deviation_at(start + side * distance));
+    }
+    return distance;
+  };
+  return with_drift(model, expiry, deviation_at(0), walk(-1), walk(1));
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

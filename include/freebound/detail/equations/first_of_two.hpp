@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/pde/line_conditions.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// A level in two dimensions costs eight times the one before, so it pays to start coarser than in one.
+inline pde::Axis coarsened(pde::Axis axis) {
+  axis.first_step *= tuned::two_dimensional_step_factor;
+  for (pde::Feature& feature : axis.features) feature.step *= tuned::two_dimensional_step_factor;
+  return axis;
+}
+
+/// The equation in several states of a contract on the first, from its equation in that one alone: all but the
+/// operator. `reading` needs no first axis and nothing of the periods. The conditions are given any `more`.
+template <std::size_t Dims = 2, class Conditions = pde::LineConditions<Dims>, class... More>
+pde::EquationNd<Dims> with_other_states(pde::Equation&& along, typename pde::PlaneConditions<Dims>::Reading reading,
+                                        const More&... more) {
+  pde::EquationNd<Dims> equation;
+  reading.axes[0] = coarsened(std::move(along.axis));
+  reading.first_period = along.periods.back().from;
+  reading.expiry = along.expiry();
+  reading.live = along.periods.back().live;
+  equation.axes = reading.axes;
+  equation.jumps = std::move(along.jumps);
+  equation.conditions = make_owned<Conditions>(std::move(along.conditions), std::move(reading), more...);
+  static_cast<pde::Evolution&>(equation) = std::move(along);
+  if (equation.region != pde::Region::nowhere) {
+    // The free boundary sweeps past the start as the second state moves. It takes one more solve along the first.
+    equation.convergence.length_scale *= tuned::swept_boundary_length_share;
+    equation.extra_cost = equation.conditions->has_cap ? 12 : 1.5;
+  }
+  return equation;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,110 @@
+#pragma once
+
+// Several assets, on the principal axes of their correlation and a mesh that moves with the drift. With the values
+// discounted to today, that leaves the plain heat equation.
+//
+// For principal axes in basket equations, see K. J. in 't Hout and J. Snoeijer, "Numerical valuation of Bermudan basket
+// options via partial differential equations", arXiv:1909.01164. Here no axis is dropped.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/equations/baskets/basket_conditions.hpp"
+#include "freebound/detail/equations/outline.hpp"
+#include "freebound/detail/equations/purpose.hpp"
+#include "freebound/detail/problem/scale.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+template <std::size_t N>
+class HeatOperator final : public pde::OperatorNd<N> {
+ public:
+  HeatOperator(const BasketFrame<N>& frame, double expiry, Wanted wanted)
+      : frame_(frame), expiry_(expiry), wanted_(wanted) {
+    this->has_own_lines = false;
+  }
+
+  void fill(const pde::MeshNd<N>& mesh, const pde::Moment& when, const Bump& bump,
+            pde::CoefficientsNd<N>& results) const override {
+    const PrincipalAxes<N>& axes = frame_.under(bump);
+    for (std::size_t k = 0; k < N; ++k)
+      results.along[k].assign(mesh.states[k].size(),
+                              {axes.diffusion[k] + blur(mesh, k), k == 0 ? axes.advection(when.middle) : 0});
+  }
+
+ private:
+  /// At a correlation of +-1 nothing diffuses along some axis. The lines across it are then separate problems, each
+  /// with an error of its own, and their differences are no use for gamma. So for the Greeks that axis gets the
+  /// variance of a few cells. Like the grid's own error, that falls by four with each level, and extrapolation removes
+  /// it.
+  [[nodiscard]] double blur(const pde::MeshNd<N>& mesh, std::size_t k) const {
+    const bool is_all_but_still = frame_.under({}).diffusion[k] * expiry_ < 0.5;  // any other axis has a variance of 1
+    if (wanted_ != Wanted::greeks || !is_all_but_still) return 0;
+    return square(tuned::still_axis_blur / static_cast<double>(mesh.states[k].size() - 1)) / expiry_;
+  }
+
+  const BasketFrame<N>& frame_;
+  double expiry_;
+  Wanted wanted_;
+};
+
+/// It refers to the contract, which must outlive it.
+template <std::size_t N>
+FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                                 const Purpose& purpose) {
+  auto conditions = make_owned<BasketConditions<N>>(contract, model, purpose.wanted);
+  const BasketFrame<N>& frame = conditions->frame();
+  const PrincipalAxes<N>& axes = frame.under({});
+  const bool is_american = contract.style() == Style::american;
+  pde::EquationNd<N> equation;
+
+  // Paths reach 5.5 deviations with probability 4e-8; a payoff that grows with a spot draws on further ones.
+  const double deviations = purpose.wanted == Wanted::solution ? 8 : 5.5;
+  const double crowded = purpose.wanted == Wanted::solution ? 3 : 1.5;
+  for (std::size_t k = 0; k < N; ++k) {
+    double range = deviations;
+    for (std::size_t a = 0; a < N; ++a) range = std::max(range, deviations + std::abs(axes.loading[a][k]));
+    equation.axes[k] = {.metric = {1}, .range = {-range, range}, .foci = {{0, crowded}}};
+    if (k == 0 && frame.ridge && std::abs(*frame.ridge) < range) equation.axes[k].pins = {*frame.ridge};
+  }
+  equation.fewest_cells = N == 2 ? 24 : 12;
+  equation.usual_cells = 64;
+
+  Array<EventTime> dates = dates_of(contract.exercise);
+  if (is_american) {
+    add_steps(dates, model.rate, contract.expiry());
+    for (const Curve& yield : model.yield) add_steps(dates, yield, contract.expiry());
+  }
+  equation.periods = periods_between(schedule(std::move(dates), contract.expiry(), no_market()));
+  for (pde::Period& period : equation.periods) period.graded = period.has_obstacle = is_american;
+  conditions->set_dates(equation.periods);
+  equation.region = is_american ? pde::Region::anywhere : pde::Region::nowhere;
+  equation.extra_cost = is_american ? 1 : 0;
+  equation.scale = scale_of(contract, model);
+  equation.far_field_error = 1e-8;
+
+  // A ridge between the nodes makes the error first order, and erratic.
+  const bool misses_ridge = contract.stops_on_a_ridge() && !frame.ridge;
+  const double usual_roughness =
+      contract.style() == Style::european ? tuned::smooth_roughness : tuned::free_boundary_roughness;
+  const double held = contract.callable ? -max_amount : 0;
+  equation.convergence = {.ratio = misses_ridge ? 2.0 : 4.0,
+                          .roughness = misses_ridge ? tuned::ridge_roughness : usual_roughness,
+                          .length_scale = axes.length_scale,
+                          .bounds = {is_american ? std::max(held, contract(model.spot)) : held}};
+  // Where kinks meet, the wedge between them can be narrower than the cells of the first three levels. A fourth costs
+  // too much on three assets, so there the estimate is wider instead.
+  if (contract.callable || contract.is_on(Index::best) || contract.is_on(Index::worst)) {
+    if constexpr (N == 2)
+      equation.convergence.least_levels = tuned::least_levels_with_features;
+    else
+      equation.convergence.early_roughness = tuned::three_level_roughness;
+  }
+  equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), purpose.wanted);
+  equation.conditions = std::move(conditions);
+  return equation;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,147 @@
+#pragma once
+
+// Heston's equation, and with jumps Bates's. Along the spot it has the conditions of the one-dimensional equation.
+//
+//   V_tau = v/2 S^2 V_SS + (r - q) S V_S - r V  +  xi^2 v/2 V_vv + (kappa_theta - reversion v) V_v  +  rho xi v S V_Sv
+//
+// At v = 0 the drift points inwards, so the equation itself holds there, whether or not Feller's condition does.
+//
+// D. S. Bates, "Jumps and stochastic volatility: exchange rate processes implicit in Deutsche Mark options", Review of
+// Financial Studies 9(1), 1996, 69-107.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <optional>
+#include <utility>
+
+#include "freebound/detail/equations/first_of_two.hpp"
+#include "freebound/detail/equations/models/hull_white.hpp"
+#include "freebound/detail/equations/models/jumps.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+template <std::derived_from<StochasticVariance> Law>
+struct SpotLaw<Law> {
+  /// Stochastic variance gives ln S exponential tails, which lengthen with xi and with the variance's memory.
+  static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
+    const Law& law = model.law;
+    const double deviation = std::sqrt(law.total_variance(expiry)) + deviation_of_interest(law, expiry);
+    const double range =
+        pde::far_field_deviations * deviation + 5 * law.xi * std::min(expiry, 2 * law.reversion_time(expiry));
+    Dispersion result = with_drift(model, expiry, deviation, range, range);
+    if (!law.jumps.adds_no_randomness()) {
+      const TailBounds bounds(deviation / std::sqrt(expiry), law.jumps, 0, expiry, total_deviation(model, expiry));
+      result.down = std::max(result.down, bounds.one_way(0));
+      result.up = std::max(result.up, bounds.one_way(1));
+    }
+    result.deviation = feature_width(model, expiry, total_deviation(model, expiry) / 4);
+    return result;
+  }
+
+  /// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so the nodes and the
+  /// early time steps crowd. The jumps are explicit, so a time step may hold half an expected jump at most.
+  static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
+                       const Outline& /*outline*/, Wanted /*wanted*/) {
+    pde::Axis& axis = equation.axis;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::optional<double>& level = side == 0 ? contract.barrier.lower : contract.barrier.upper;
+      if (!level || contract.barrier.fixings > 0 || !axis.range.holds(*level)) continue;
+      axis.foci.push_back({*level, tuned::heston_barrier_width * axis.deviation});
+      for (pde::Period& period : equation.periods) period.graded = true;
+    }
+    equation.far_field_error = jump_far_field_probability;
+    equation.least_steps = 2 * model.law.jumps.intensity * equation.expiry();
+    if (model.law.jumps.adds_no_randomness()) return;
+    const auto law_under = [&model](const Bump& /*bump*/) { return model.law.jumps; };
+    constexpr bool lacks_diffusion = false;
+    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, lacks_diffusion);
+  }
+};
+
+/// The variance is the last state, and any short rate the middle one.
+template <class Law, std::size_t Dims = HasShortRate<Law> ? 3 : 2>
+class HestonOperator final : public pde::OperatorNd<Dims> {
+ public:
+  HestonOperator(const SpotModel<Law>& model, double expiry) : model_(model), expiry_(expiry) {
+    this->has_covariance = true;
+    this->varies_in_time = HasShortRate<Law>;
+  }
+
+  void fill(const pde::MeshNd<Dims>& mesh, const pde::Moment& when, const Bump& bump,
+            pde::CoefficientsNd<Dims>& results) const override {
+    const Law& law = model_.law;
+    const pde::Coefficients market = EquityOperator(model_).uniform(when, bump);
+    results.along.back().clear();
+    for (const double v : mesh.states.back())
+      results.along.back().push_back({square(law.xi) * v, law.kappa_theta - law.reversion * v});
+    if constexpr (HasShortRate<Law>) {
+      const RateState rate(model_, expiry_, when);
+      rate.fill(mesh.states[1], results.along[1]);
+      mesh.for_each_line([&](std::size_t line) {
+        const double v = mesh.state(line, 2);
+        results.lines.set(mesh.shape, line, rate.on_line({v, market.drift, market.discount}, mesh.state(line, 1)),
+                          {rate.covariance(std::sqrt(v)), law.rho * law.xi * v});
+      });
+    } else {
+      mesh.for_each_line([&](std::size_t line) {
+        const double v = mesh.states[1][line];
+        results.lines.set(mesh.shape, line, {v, market.drift, market.discount}, {law.rho * law.xi * v});
+      });
+    }
+  }
+
+ private:
+  const SpotModel<Law>& model_;
+  double expiry_;
+};
+
+/// The mesh is laid out in sqrt(v), which diffuses evenly, and which crowds the nodes at v = 0.
+template <std::derived_from<StochasticVariance> Law>
+pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
+  constexpr double least_vol = 1e-3;
+  constexpr double trusted_share = 0.6;  // by the top end
+  const double start = std::sqrt(law.v0);
+  const double typical = std::max(std::sqrt(std::max(law.v0, law.total_variance(expiry) / expiry)), least_vol);
+  const double highest =
+      std::max(typical, std::sqrt(law.mean_at(expiry))) * (purpose.wanted == Wanted::solution ? 2.5 : 1.5) +
+      5 * law.xi * std::sqrt(law.reversion_time(expiry)) / 2;
+  return {
+      .metric = {1},
+      .start = square(start),
+      .range = {0, highest},
+      .ends = {pde::End::reflecting, pde::End::far_field},
+      .trusted = {0, trusted_share * square(highest)},
+      .foci = {{0.75 * start, (purpose.wanted == Wanted::solution || purpose.has_fixed_size ? 0.75 : 0.375) * typical}},
+      .pins = {start},
+      .is_squared = true};
+}
+
+template <std::derived_from<OptionTerms> Terms, std::derived_from<StochasticVariance> Law>
+FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& model, const Purpose& purpose) {
+  constexpr std::size_t states = dimensions<SpotModel<Law>>;
+  const Law& law = model.law;
+  std::array<pde::Axis, states> axes;
+  axes.back() = variance_axis(law, contract.expiry(), purpose);
+  if constexpr (HasShortRate<Law>)
+    axes[1] = rate_axis(model, contract.expiry(), std::sqrt(law.total_variance(contract.expiry())), Wanted::value);
+  pde::EquationNd<states> equation = with_other_states<states>(
+      equation_of(contract, model, purpose),
+      {.axes = axes, .names = {"spot", "variance"}, .bumped_second_start = square(std::sqrt(law.v0) + bump_size)});
+  equation.differential = make_owned<HestonOperator<Law>>(model, contract.expiry());
+  equation.vol_is_a_state = true;
+  // The value is smoother in the variance than in the spot, except beside a barrier or under a strong correlation.
+  const bool has_barrier = equation.axes[0].is_bounded() || contract.has_window();
+  const double usual_share = std::abs(law.rho) < tuned::strong_correlation ? 0.25 : 0.375;
+  equation.share_of_cells[0] = tuned::rate_share_of_cells;
+  equation.share_of_cells[states - 2] = purpose.has_fixed_size || has_barrier ? 0.5 : usual_share;
+  // A level then costs sixteen times the last, so where the estimate takes four they start coarser still.
+  if (states == 3 && equation.convergence.least_levels > tuned::least_levels)
+    equation.axes[0] = coarsened(equation.axes[0]);
+  if (has_barrier) equation.steps_a_cell *= tuned::heston_barrier_steps_factor;
+  equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power) * std::min(law.xi, 1.0);
+  return equation;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

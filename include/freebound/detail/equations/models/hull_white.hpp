@@ -1,0 +1,138 @@
+#pragma once
+
+// A stock under a Hull-White rate r = curve(t) + convexity(t) + x, where eta is the rate's vol:
+//
+//   V_tau = vol^2/2 S^2 V_SS + (r - q) S V_S - r V  +  eta^2/2 V_xx - reversion x V_x  +  rho vol eta S V_Sx
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+
+#include "freebound/detail/analytic/gaussian.hpp"
+#include "freebound/detail/equations/first_of_two.hpp"
+#include "freebound/detail/equations/spot_equation.hpp"
+#include "freebound/detail/equations/tail_bounds.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// That of the integral of the short rate; zero under a law without one.
+template <class Law>
+double deviation_of_interest([[maybe_unused]] const Law& law, [[maybe_unused]] double expiry) {
+  if constexpr (HasShortRate<Law>)
+    return std::sqrt(law.rate.variance_of_interest(expiry));
+  else
+    return 0;
+}
+
+/// The unit of the rate's axis. It keeps some length without any vol.
+inline double rate_unit(const GaussianRate& rate, double expiry) {
+  constexpr double least = 1e-6;
+  return std::max(rate.deviation(expiry), least);
+}
+
+/// Discounting, and a payoff that grows with the stock, each tilt the paths that matter by up to a deviation of their
+/// own.
+template <HasShortRate Law>
+pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_deviation, Wanted wanted) {
+  constexpr double deviations = 5.5;  // reached with the chance 4e-8
+  constexpr double untrusted = 2.5;
+  const GaussianRate& rate = model.law.rate;
+  const double unit = rate_unit(rate, expiry);
+  const double start = model.rate(0);
+  const double reach = unit * (deviations + deviation_of_interest(model.law, expiry) +
+                               std::abs(rate.correlation) * stock_deviation + (wanted == Wanted::solution ? 1.5 : 0));
+  return {.metric = {unit, start},
+          .start = start,
+          .range = {start - reach, start + reach},
+          .trusted = {start - reach + untrusted * unit, start + reach - untrusted * unit},
+          .foci = {{start, tuned::rate_focus_width}},
+          .pins = {start},
+          .deviation = 1};
+}
+
+/// The rate's part in the coefficients at one time. Its state is today's short rate plus x.
+class RateState {
+ public:
+  template <HasShortRate Law>
+  RateState(const SpotModel<Law>& model, double expiry, const pde::Moment& when)
+      : rate_(model.law.rate),
+        unit_(rate_unit(rate_, expiry)),
+        start_(model.rate(0)),
+        convexity_(rate_.convexity(when.time)) {}
+
+  void fill(Span<const double> states, Array<pde::Coefficients>& along) const {
+    along.clear();
+    for (const double state : states)
+      along.push_back({square(rate_.vol / unit_), rate_.reversion * (start_ - state) / unit_});
+  }
+
+  /// The stock's coefficients at a state, from those under the curve alone.
+  [[nodiscard]] pde::Coefficients on_line(const pde::Coefficients& curve, double state) const {
+    const double excess = state - start_ + convexity_;
+    return {curve.variance, curve.drift + excess, curve.discount + excess};
+  }
+
+  [[nodiscard]] double covariance(double stock_vol) const { return rate_.correlation * stock_vol * rate_.vol / unit_; }
+
+ private:
+  GaussianRate rate_;
+  double unit_, start_, convexity_;
+};
+
+template <std::same_as<RandomRate> Law>
+struct SpotLaw<Law> {
+  static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
+    Dispersion result = lognormal_dispersion(
+        model, expiry, std::sqrt(integral_of_square(model.vol, expiry)) + deviation_of_interest(model.law, expiry));
+    result.deviation = black_market<double>(model, expiry).deviation();
+    return result;
+  }
+
+  static void complete(pde::Equation& equation, const OptionTerms& /*contract*/, const SpotModel<Law>& /*model*/,
+                       const Outline& /*outline*/, Wanted /*wanted*/) {
+    equation.far_field_error = jump_far_field_probability;
+  }
+};
+
+template <class Law>
+class HullWhiteOperator final : public pde::OperatorNd<2> {
+ public:
+  HullWhiteOperator(const SpotModel<Law>& model, double expiry) : model_(model), expiry_(expiry) {
+    has_covariance = model.law.rate.correlation != 0;
+    varies_in_time = true;
+  }
+
+  void fill(const pde::MeshNd<2>& mesh, const pde::Moment& when, const Bump& bump,
+            pde::CoefficientsNd<2>& results) const override {
+    const pde::Coefficients stock = EquityOperator(model_).uniform(when, bump);
+    const RateState rate(model_, expiry_, when);
+    rate.fill(mesh.states[1], results.along[1]);
+    mesh.for_each_line([&](std::size_t line) {
+      results.lines.set(mesh.shape, line, rate.on_line(stock, mesh.states[1][line]),
+                        {rate.covariance(std::sqrt(stock.variance))});
+    });
+  }
+
+ private:
+  const SpotModel<Law>& model_;
+  double expiry_;
+};
+
+template <std::derived_from<OptionTerms> Terms, std::same_as<RandomRate> Law>
+FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const SpotModel<Law>& model,
+                                                 const Purpose& purpose) {
+  const double expiry = contract.expiry();
+  pde::EquationNd<2> equation = with_other_states(
+      equation_of(contract, model, purpose),
+      {.axes = {pde::Axis{},
+                rate_axis(model, expiry, std::sqrt(integral_of_square(model.vol, expiry)), purpose.wanted)},
+       .names = {"spot", "rate"},
+       .bumped_second_start = model.rate(0)});
+  equation.differential = make_owned<HullWhiteOperator<Law>>(model, expiry);
+  equation.share_of_cells = {purpose.has_fixed_size ? 0.5 : tuned::rate_share_of_cells};
+  equation.split_steps_a_cell = std::pow(model.law.rate.correlation, tuned::correlation_steps_power);
+  return equation;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,136 @@
+#pragma once
+
+// Merton, Kou, variance gamma and CGMY: Black-Scholes with a Levy measure of jumps.
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "freebound/detail/equations/spot_equation.hpp"
+#include "freebound/detail/equations/tail_bounds.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// law_under(bump) gives the jumps.
+template <std::invocable<Bump> LawUnder>
+class LevyMeasure final : public pde::JumpMeasure {
+ public:
+  LevyMeasure(LawUnder law_under, const OptionTerms& contract, bool lacks_diffusion)
+      : law_under_(law_under), lacks_diffusion_(lacks_diffusion) {
+    beyond_ends = contract.barrier.rebate;  // a jump over a barrier leaves no time to exercise
+  }
+
+  void for_each_jump(const Bump& bump, double step, FunctionRef<void(double, double)> add) const override {
+    detail::for_each_jump(law_under_(bump), {step, lacks_diffusion_}, add);
+  }
+
+ private:
+  LawUnder law_under_;
+  bool lacks_diffusion_;
+};
+
+template <JumpLaw Law>
+struct SpotLaw<Law> {
+  static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
+    const TailBounds bounds = tail_bounds(model, expiry);
+    // Curves may take the forward further on the way than where it ends.
+    const double drift = with_drift(model, expiry, 0, 0, 0).drift;
+    const double detour = std::max(drift - std::abs(model.growth_until(expiry)), 0.0);
+    return {feature_width(model, expiry, total_deviation(model, expiry) / 4), bounds.one_way(0) + detour,
+            bounds.one_way(1) + detour, drift};
+  }
+
+  static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
+                       const Outline& outline, Wanted wanted) {
+    const auto law_under = [&model](const Bump& bump) { return bumped_law(model.law, bump).second; };
+    const bool lacks_diffusion = integral(model.vol, equation.expiry()) == 0;
+    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, lacks_diffusion);
+    equation.differential = make_owned<DiffusivePart>(model);
+    pde::Axis& axis = equation.axis;
+    axis.needs_even_steps = true;
+    // Jumps smooth without any diffusion, and upwinding would cost an order. A barrier leaves a step that needs it.
+    const bool is_bounded = axis.is_bounded() || contract.has_window();
+    equation.upwinds = is_bounded;
+    equation.far_field_error = jump_far_field_probability;
+    // An even mesh this wide would otherwise start finer than most tolerances need.
+    axis.first_step *= 2;
+    if (has_narrow_piece(axis, contract.barrier, outline.kinks))
+      equation.convergence.roughness = tuned::narrow_piece_roughness;
+    const bool is_simple = contract.payoff.is_never_negative() && contract.is_plain() &&
+                           equation.region != pde::Region::anywhere && is_constant(model, equation.expiry());
+    if (wanted == Wanted::value && is_simple) narrow_to_kinks(equation, model, outline);
+    if (lacks_diffusion && !is_bounded && axis.peaks.empty()) follow_drift(equation, model);
+    allow_for_jumps(equation.convergence, contract, model, outline);
+  }
+
+ private:
+  class DiffusivePart final : public EquityOperator {
+   public:
+    explicit DiffusivePart(const SpotModel<Law>& model) : EquityOperator(model), model_(model) {}
+
+    [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
+      return EquityOperator::uniform(when, {bumped_law(model_.law, bump).first, bump.rate});
+    }
+
+   private:
+    const SpotModel<Law>& model_;
+  };
+
+  static TailBounds tail_bounds(const SpotModel<Law>& model, double expiry) {
+    return {root_mean_square(model.vol, expiry), model.law, model.growth_until(expiry) / expiry, expiry,
+            total_deviation(model, expiry)};
+  }
+
+  /// The value is a straight line wherever no path comes back to a kink, or to where an exercise boundary starts.
+  static void narrow_to_kinks(pde::Equation& equation, const SpotModel<Law>& model, const Outline& outline) {
+    Interval points{model.spot, model.spot};
+    for (const double kink : outline.kinks) points = points.joined({kink, kink});
+    const double ratio = model.rate(0) / model.yield(0);
+    if (equation.region != pde::Region::nowhere && !outline.kinks.empty() &&
+        (equation.region == pde::Region::low ? ratio > 0 && ratio < 1 : ratio > 1))
+      points = points.joined({outline.kinks.back() * ratio, outline.kinks.back() * ratio});
+    const double margin = std::exp(tail_bounds(model, equation.expiry()).round_trip());
+    Interval& range = equation.axis.range;
+    range = {std::max(range.low, points.low / margin), std::min(range.high, points.high * margin)};
+  }
+
+  /// Without diffusion a kink stays sharp for a long time, and differences would leave ripples as it drifts. So the
+  /// mesh moves with the drift between jumps, and covers the same range at all times.
+  static void follow_drift(pde::Equation& equation, const SpotModel<Law>& model) {
+    const std::optional<double> from_jumps = growth(model.law);
+    if (!from_jumps) return;
+    Interval& range = equation.axis.range;
+    const double drift = model.growth_until(equation.expiry()) / equation.expiry() - *from_jumps;
+    const double travel = drift * equation.expiry();
+    if (std::abs(travel) > std::log(range.high / range.low)) return;  // so many jumps smooth as a diffusion does
+    equation.axis.frame_drift = drift;
+    (travel > 0 ? range.high : range.low) *= std::exp(travel);
+  }
+
+  static void allow_for_jumps(Convergence& convergence, const OptionTerms& contract, const SpotModel<Law>& model,
+                              const Outline& outline) {
+    // Gamma is infinite on a barrier that the spot can jump over, and says nothing of the value further off than that.
+    for (const std::optional<double>& level : {contract.barrier.lower, contract.barrier.upper}) {
+      if (level && contract.barrier.fixings == 0)
+        convergence.length_scale =
+            std::min(convergence.length_scale, std::abs(*level - model.spot) / tuned::algebraic_probe);
+    }
+    convergence.roughness = std::max(convergence.roughness, tuned::jump_roughness);
+    // Within a window, the value of an American steps at a barrier that has no end of the mesh.
+    if (contract.has_window() && outline.has_choices) convergence.ratio = 2;
+    if (!is_ever(model.vol, contract.expiry(), [](double vol) { return vol == 0; })) return;
+    convergence.least_levels = tuned::least_levels_with_features;
+    // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
+    // which costs an order and leaves gamma too rough to say anything of the value.
+    if (outline.has_choices) {
+      convergence.roughness *= tuned::pure_jump_factor;
+      convergence.length_scale *= tuned::pure_jump_length_share;
+    }
+    if (!outline.has_steps) return;
+    convergence.ratio = 2;
+    convergence.roughness = std::max(convergence.roughness, tuned::pure_jump_barrier_roughness);
+    convergence.length_scale = 0;
+  }
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,106 @@
+#pragma once
+
+// SABR's equation, with the vol a as the second state:
+//
+//   V_tau = a^2/2 F^(2 beta) V_FF - r V  +  nu^2 a^2/2 V_aa  +  rho nu a^2 F^beta V_Fa
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+
+#include "freebound/detail/equations/first_of_two.hpp"
+#include "freebound/detail/equations/spot_equation.hpp"
+#include "freebound/models/sabr.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+template <std::same_as<SabrLaw> Law>
+struct SpotLaw<Law> {
+  static double deviation_at(const SpotModel<Law>& model, double expiry, double spot) {
+    return model.law.alpha * std::pow(spot, model.law.beta - 1) * std::sqrt(expiry);
+  }
+
+  /// F^(1 - beta) / (1 - beta) has the vol a, and a path that is k deviations unlikely takes it no further than
+  /// alpha (e^(k nu sqrt T) - 1) / nu.
+  static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
+    const Law& law = model.law;
+    const double deviation = deviation_at(model, expiry, model.spot);
+    const double spread = std::max(std::min(law.nu * std::sqrt(expiry), widest_spread), epsilon);
+    const double reach = deviation * std::expm1(pde::far_field_deviations * spread) / spread;
+    const double power = std::max(1 - law.beta, epsilon);
+    const double down = power * reach < 1 ? -std::log1p(-power * reach) / power : widest;
+    return {std::min(deviation, 1.0), std::min(down + square(deviation) / 2, widest),
+            std::min(std::log1p(power * reach) / power, widest), 0};
+  }
+
+  static void complete(pde::Equation& equation, const OptionTerms& /*contract*/, const SpotModel<Law>& /*model*/,
+                       const Outline& /*outline*/, Wanted /*wanted*/) {
+    equation.far_field_error = 2 * std::exp(-widest);
+    equation.convergence.roughness = std::max(equation.convergence.roughness, tuned::own_model_roughness);
+  }
+
+ private:
+  /// A martingale rises by the factor e^17 with a smaller chance than its inverse, and below that inverse the value is
+  /// as good as that at zero.
+  static constexpr double widest = 17;
+  static constexpr double widest_spread = 10;
+};
+
+template <class Law>
+class SabrOperator final : public pde::OperatorNd<2> {
+ public:
+  explicit SabrOperator(const SpotModel<Law>& model) : model_(model) { has_covariance = model.law.rho != 0; }
+
+  void fill(const pde::MeshNd<2>& mesh, const pde::Moment& when, const Bump& bump,
+            pde::CoefficientsNd<2>& results) const override {
+    const Law& law = model_.law;
+    const double rate = model_.rate(when.middle) + bump.rate;
+    results.vol_shape = mesh.states[0];
+    for (double& shape : results.vol_shape) shape = std::pow(shape, law.beta - 1);
+    results.along[1].assign(mesh.states[1].size(), {square(law.nu)});
+    mesh.for_each_line([&](std::size_t line) {
+      const double vol = mesh.states[1][line];
+      results.lines.set(mesh.shape, line, {square(vol), 0, rate}, {law.rho * law.nu * vol});
+    });
+  }
+
+ private:
+  const SpotModel<Law>& model_;
+};
+
+/// Far below alpha the forward all but stops, and far above it is soon absorbed; either way the value stops bending.
+template <std::same_as<SabrLaw> Law>
+pde::Axis sabr_vol_axis(const Law& law, double expiry, Wanted wanted) {
+  constexpr double least_spread = 0.01;
+  constexpr double deviations = 5.5;
+  constexpr double widest = 10;
+  const double spread = std::max(law.nu * std::sqrt(expiry), wanted == Wanted::solution ? 0.2 : least_spread);
+  const double reach = std::min(deviations * spread, widest);
+  return {.start = law.alpha,
+          .range = {law.alpha * std::exp(-std::min(reach + square(spread) / 2, widest)), law.alpha * std::exp(reach)},
+          .trusted = {law.alpha * std::exp(-reach / 2), law.alpha * std::exp(reach / 2)},
+          .foci = {{law.alpha, std::min(1.5 * spread, 1.0)}},
+          .pins = {law.alpha},
+          .deviation = spread};
+}
+
+template <std::derived_from<OptionTerms> Terms, std::same_as<SabrLaw> Law>
+FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const SpotModel<Law>& model,
+                                                 const Purpose& purpose) {
+  const Law& law = model.law;
+  const double bump = bump_size * law.alpha;
+  pde::EquationNd<2> equation =
+      with_other_states(equation_of(contract, model, purpose),
+                        {.axes = {pde::Axis{}, sabr_vol_axis(law, contract.expiry(), purpose.wanted)},
+                         .names = {"spot", "alpha"},
+                         .bumped_second_start = law.alpha + bump});
+  equation.differential = make_owned<SabrOperator<Law>>(model);
+  equation.vol_is_a_state = true;
+  equation.bumps[0].vol = bump;
+  equation.share_of_cells = {0.5};
+  equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power);
+  return equation;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,76 @@
+#pragma once
+
+// How regularly the grid's error falls, for a contract on one state.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/equations/outline.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// Whether two kinks, or two barriers that are watched on dates or in a window, may share a cell.
+inline bool has_narrow_piece(const pde::Axis& axis, const BarrierTerms& barrier, Span<const double> kinks) {
+  const auto are_close = [&](double low, double high) { return high < axis.metric.moved(low, axis.first_step / 2); };
+  bool found = (barrier.fixings > 0 || barrier.window) && barrier.lower && barrier.upper &&
+               are_close(*barrier.lower, *barrier.upper);
+  for (std::size_t k = 1; k < kinks.size(); ++k) found |= are_close(kinks[k - 1], kinks[k]);
+  return found;
+}
+
+/// Whether a date acts on values that the one after it has left with a kink, all but unsmoothed.
+inline bool has_brief_period(Span<const pde::Period> periods) {
+  const double expiry = periods.front().from;
+  double kinked_at = expiry;
+  for (const pde::Period& period : periods) {
+    if (period.ends_with_event && std::exchange(kinked_at, period.to) - period.to < tuned::brief_period_share * expiry)
+      return true;
+  }
+  return false;
+}
+
+/// An American digital on a price is exercised as soon as it pays, unless what it pays grows by waiting.
+inline bool stops_at_its_strike(const OptionTerms& contract, const Setting& setting) {
+  const SpotMarket& market = setting.market;
+  return contract.payoff.is_digital() && contract.is_plain() && setting.metric.is_proportional() &&
+         !setting.has_random_rate && is_constant(market, contract.expiry()) &&
+         std::min(market.rate(0), market.yield(0)) >= 0;
+}
+
+inline double roughness_of(const OptionTerms& contract, const Setting& setting, const pde::Equation& equation,
+                           Span<const double> kinks) {
+  if (has_narrow_piece(equation.axis, contract.barrier, kinks)) return tuned::narrow_piece_roughness;
+  if (has_brief_period(equation.periods)) return tuned::brief_period_roughness;
+  if (kinks.size() > 1) return tuned::several_kinks_roughness;
+  if (contract.style() == Style::european) return tuned::smooth_roughness;
+  const bool exercises = equation.region != pde::Region::nowhere || contract.knocks_in();
+  return exercises && !stops_at_its_strike(contract, setting) ? tuned::free_boundary_roughness
+                                                              : tuned::bermudan_roughness;
+}
+
+/// What an American's dates add to that, for as long as the mesh is coarse.
+inline double early_roughness_of(const OptionTerms& contract, const Setting& setting, const pde::Equation& equation) {
+  if (equation.region == pde::Region::nowhere && !(contract.knocks_in() && contract.style() == Style::american))
+    return 0;
+  if (equation.periods.size() > 1 && (contract.has_barrier() || !contract.payoff.is_vanilla()))
+    return tuned::jump_at_floor_roughness;
+  const bool has_dividends = !dividends_until(setting.market, setting.horizon).empty();
+  return has_dividends && contract.payoff.vanilla_side() < 0 ? tuned::rising_boundary_roughness : 0;
+}
+
+/// `is_mild` says that the model puts nothing in the way of an estimate from few levels.
+inline Convergence convergence_of(const OptionTerms& contract, const Setting& setting, const Outline& outline,
+                                  const pde::Equation& equation, bool is_mild) {
+  const bool is_simple = is_mild && outline.is_simple && outline.kinks.size() < 2;
+  // A peak between the nodes makes the error first order.
+  return {.ratio = outline.has_moving_peak ? 2.0 : 4.0,
+          .roughness = std::max(roughness_of(contract, setting, equation, outline.kinks), outline.least_roughness),
+          .early_roughness = early_roughness_of(contract, setting, equation),
+          .length_scale = setting.metric.unit(setting.start) * std::min(equation.axis.deviation, 1.0),
+          .bounds = {contract.lower_bound(setting.start, !setting.metric.is_proportional())},
+          .least_levels = is_simple ? tuned::least_levels : tuned::least_levels_with_features};
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

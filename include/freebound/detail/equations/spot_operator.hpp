@@ -1,0 +1,54 @@
+#pragma once
+
+// The Black-Scholes operator:  vol^2/2 S^2 V_SS + (rate - yield) S V_S - rate V.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/numerics/lanes.hpp"
+#include "freebound/detail/pde/equation.hpp"
+#include "freebound/models/local_vol.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// It refers to the market, which must outlive it.
+class EquityOperator : public pde::Operator {
+ public:
+  explicit EquityOperator(const SpotMarket& market) : market_(market) {}
+
+  [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
+    return {square(market_.vol(when.middle) + bump.vol), market_.growth(when.middle, bump.rate),
+            market_.rate(when.middle) + bump.rate};
+  }
+
+ private:
+  const SpotMarket& market_;
+};
+
+template <class Law>
+class LocalVolOperator final : public EquityOperator {
+ public:
+  LocalVolOperator(const SpotModel<Law>& model, double expiry)
+      : EquityOperator(model), model_(model), highest_vol_(widest_deviation / std::sqrt(expiry)) {
+    varies_in_time = static_cast<bool>(model.law.surface);
+  }
+
+  Nodal fill(const StridedInput& spots, const pde::Moment& when, const Bump& bump,
+             const pde::NodalCoefficients& results) const override {
+    model_.law.fill_vols(spots, when.time, model_.vol(when.middle) + bump.vol, results.variance);
+    for (std::size_t i = 0; i < spots.size; ++i)
+      results.variance[i] = square(std::min(results.variance[i], highest_vol_));
+    return Nodal::variance;
+  }
+
+ private:
+  /// At this deviation the spot crosses any mesh in a share of 1e-11 of the expiry, so a higher local volatility makes
+  /// no difference, except to overflow the solver.
+  static constexpr double widest_deviation = 1e7;
+
+  const SpotModel<Law>& model_;
+  double highest_vol_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+
+#include "freebound/detail/analytic/fourier.hpp"
+#include "freebound/detail/pde/axis.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// With jumps, edges are reached and then matter with this chance. It is larger than for a diffusion, since heavy tails
+/// make an even mesh wide.
+inline constexpr double jump_far_field_probability = 1e-8;
+
+/// Chernoff's bounds on how far ln S strays: P(move > d) <= exp(cumulant(p) - p d) for any power p.
+class TailBounds {
+ public:
+  template <JumpLaw Law>
+  TailBounds(double vol, const Law& law, double growth, double expiry, double deviation) {
+    for (std::size_t side = 0; side < 2; ++side) {
+      const double limit = std::min(side == 0 ? tail_rates(law).down : tail_rates(law).up, 40 / deviation);
+      for (std::size_t k = 0; k < powers; ++k) {
+        // The powers crowd at both ends of their range.
+        const double power =
+            limit * square(std::sin(std::numbers::pi / 2 * (static_cast<double>(k) + 1) / (powers + 1)));
+        const double z = side == 0 ? -power : power;
+        const double value = cumulant(vol * vol * expiry, law, z, expiry).real() + z * growth * expiry;
+        table_[side][k] = {power, is_finite(value) ? std::max(value, 0.0) : unaffordable};
+      }
+    }
+  }
+
+  /// The distance down (side 0) or up (side 1) that is hardly ever reached.
+  [[nodiscard]] double one_way(std::size_t side) const {
+    double best = 2 * pde::max_log_range;
+    for (const Entry& entry : table_[side])
+      best = std::min(best, (entry.cumulant - std::log(jump_far_field_probability)) / entry.power);
+    return best;
+  }
+
+  /// The distance that is hardly ever travelled out and back.
+  [[nodiscard]] double round_trip() const {
+    double best = 2 * pde::max_log_range;
+    for (const Entry& down : table_[0]) {
+      for (const Entry& up : table_[1])
+        best = std::min(best,
+                        (down.cumulant + up.cumulant - std::log(jump_far_field_probability)) / (down.power + up.power));
+    }
+    return best;
+  }
+
+ private:
+  static constexpr std::size_t powers = 24;
+  struct Entry {
+    double power, cumulant;
+  };
+  std::array<std::array<Entry, powers>, 2> table_{};
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

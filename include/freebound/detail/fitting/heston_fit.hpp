@@ -1,0 +1,239 @@
+#pragma once
+
+// Heston's and Bates' parameters from volatilities. Each residual is a miss in price over the quote's vega.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "freebound/detail/fitting/least_squares.hpp"
+#include "freebound/detail/fitting/lewis_rule.hpp"
+#include "freebound/detail/fitting/listed_expiry.hpp"
+#include "freebound/detail/fitting/smile.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::fitting {
+
+/// A parameter stays between its bounds, along a logistic curve in the unknown; a positive one in its logarithm.
+struct Bounded {
+  double low, high;
+
+  [[nodiscard]] Taylor at(double unknown) const {
+    const double share = 1 / (1 + std::exp(-std::clamp(unknown, -farthest, farthest)));
+    const double length = scaled(high) - scaled(low);
+    const double value = low > 0 ? low * std::exp(share * length) : low + share * length;
+    return {value, (low > 0 ? value : 1) * length * share * (1 - share)};
+  }
+
+  /// A start is kept off the bounds, where the curve is too flat to move on.
+  [[nodiscard]] double unknown_for(double value) const {
+    constexpr double margin = 0.01;
+    const double share = std::clamp((scaled(std::clamp(value, low, high)) - scaled(low)) / (scaled(high) - scaled(low)),
+                                    margin, 1 - margin);
+    return std::log(share / (1 - share));
+  }
+
+ private:
+  static constexpr double farthest = 30;
+  [[nodiscard]] double scaled(double value) const { return low > 0 ? std::log(value) : value; }
+};
+
+inline constexpr std::array<Bounded, bates_parameters> parameter_bounds{
+    {{1e-5, 25}, {1e-3, 100}, {1e-5, 25}, {1e-3, 20}, {-0.999, 0.999}, {1e-4, 50}, {-1.5, 1.5}, {1e-3, 2}}};
+
+class HestonFit final : public freebound_detail::LeastSquares {
+ public:
+  HestonFit(const PureProcess& process, std::span<const VolQuote> quotes) {
+    Array<VolQuote> sorted;
+    sorted.assign(quotes.data(), quotes.data() + quotes.size());
+    sort_by(sorted, [](const VolQuote& quote) { return quote.expiry; });
+    Array<double> places;
+    for (std::size_t k = 0; k < sorted.size(); ++k) {
+      places.push_back(add_point(sorted[k], process.at(sorted[k].expiry).forward()));
+      if (k + 1 < sorted.size() && sorted[k + 1].expiry == sorted[k].expiry) continue;
+      const Point& central =
+          *std::min_element(points_.end() - places.size(), points_.end(),
+                            [](const Point& a, const Point& b) { return std::abs(a.place) < std::abs(b.place); });
+      rules_.push_back(
+          {LewisRule(sorted[k].expiry, central.vol * central.root_time, places), places.size(), central.vol});
+      places.clear();
+    }
+  }
+
+  /// The variances of the first and last expiry, a correlation with the sign of the skew, and jumps that go with it.
+  [[nodiscard]] std::array<double, bates_parameters> guess() const {
+    double skew = 0;
+    const Point* point = points_.data();
+    for (const Expiry& expiry : rules_) {
+      for (std::size_t k = 0; k < expiry.count; ++k, ++point) skew += point->place * (point->vol - expiry.vol);
+    }
+    const double side = skew > 0 ? 1 : -1;
+    const double vol = rules_.back().vol;
+    return {square(rules_.front().vol), 2, square(vol), 3 * vol, side / 2, 0.3, side * vol / 2, vol / 2};
+  }
+
+  Outcome run(Span<double> parameters) {
+    Array<double> unknowns;
+    for (std::size_t p = 0; p < parameters.size(); ++p)
+      unknowns.push_back(parameter_bounds[p].unknown_for(parameters[p]));
+    const Outcome outcome = minimise({unknowns.data(), unknowns.size()},
+                                     {.first_step = 0.5, .reduction = 1e-4, .step = 1e-6, .evaluations = 300});
+    for (std::size_t p = 0; p < parameters.size(); ++p) parameters[p] = parameter_bounds[p].at(unknowns[p]).value;
+    return outcome;
+  }
+
+  /// The root mean square and the largest of the misses in volatility, unweighted.
+  std::pair<double, double> misses(Span<const double> parameters) {
+    double sum = 0;
+    double worst = 0;
+    for_each_point(parameters, 0, [&](const Point& point, std::size_t k) {
+      const double value = results_.back()[k];
+      const double miss = (value > 0 ? deviation_of(1, std::exp(point.place), value) : 0) / point.root_time - point.vol;
+      sum += square(miss);
+      worst = std::max(worst, std::abs(miss));
+    });
+    return {std::sqrt(sum / static_cast<double>(points_.size())), worst};
+  }
+
+  [[nodiscard]] std::size_t residual_count() const override { return points_.size(); }
+
+  void evaluate(std::span<const double> unknowns, std::span<double> residuals, std::span<double> jacobian) override {
+    Array<double> parameters;
+    Array<double> speeds;
+    for (std::size_t p = 0; p < unknowns.size(); ++p) {
+      const Taylor parameter = parameter_bounds[p].at(unknowns[p]);
+      parameters.push_back(parameter.value);
+      speeds.push_back(parameter.slope);
+    }
+    const std::size_t slopes = jacobian.empty() ? 0 : unknowns.size();
+    std::size_t row = 0;
+    for_each_point(parameters, slopes, [&](const Point& point, std::size_t k) {
+      for (std::size_t p = 0; p < slopes; ++p)
+        jacobian[p * residuals.size() + row] = point.weight * speeds[p] * results_[p][k];
+      residuals[row++] = point.weight * (results_.back()[k] - point.value);
+    });
+  }
+
+ private:
+  struct Point {
+    double place, root_time, vol, value, weight;
+  };
+  struct Expiry {
+    LewisRule rule;
+    std::size_t count;
+    double vol;  ///< nearest the forward
+  };
+
+  double add_point(const VolQuote& quote, double forward) {
+    check_range("a strike over its forward", quote.strike / forward, 1e-4, 1e4);
+    const double root_time = std::sqrt(quote.expiry);
+    const auto black = black_on(1, quote.strike / forward).at(quote.vol * root_time);
+    // Beyond four deviations or so, a price says too little of its volatility.
+    constexpr double least_slope = 1e-4;
+    const double weight = quote.weight / (std::max(black.slope, least_slope) * root_time);
+    return points_.push_back({std::log(quote.strike / forward), root_time, quote.vol, black.value(), weight}).place;
+  }
+
+  /// Visits each point with its place in results_.
+  void for_each_point(Span<const double> parameters, std::size_t slopes,
+                      FunctionRef<void(const Point&, std::size_t)> visit) {
+    const Point* point = points_.data();
+    for (Expiry& expiry : rules_) {
+      expiry.rule.price(parameters, slopes, results_);
+      for (std::size_t k = 0; k < expiry.count; ++k) visit(*point++, k);
+    }
+  }
+
+  Array<Point> points_;
+  std::vector<Expiry> rules_;
+  WithSlopes<Array<double>> results_;
+};
+
+inline Array<double> parameters_of(const Heston& model) {
+  const StochasticVariance law =
+      canonical(Checked{}, Heston{1, 0, 0, model.v0, model.kappa, model.theta, model.xi, model.rho, model.lambda}).law;
+  return {law.v0, law.reversion, law.reversion > 0 ? law.kappa_theta / law.reversion : model.theta, law.xi, law.rho};
+}
+
+inline Array<double> parameters_of(const Bates& model) {
+  Array<double> parameters = parameters_of(model.heston);
+  const NormalJumps jumps = normal_jumps(model.intensity, model.jump_mean, model.jump_vol);
+  for (const double parameter : {jumps.intensity, jumps.mean, jumps.deviation}) parameters.push_back(parameter);
+  return parameters;
+}
+
+inline void check(std::span<const VolQuote> quotes, std::size_t fewest) {
+  check_range("the length of quotes", static_cast<double>(quotes.size()), static_cast<double>(fewest), max_dates);
+  for (const VolQuote& quote : quotes) {
+    check_positive("a strike in quotes", quote.strike);
+    check_range("an expiry in quotes", quote.expiry, least_slice_time, 100);
+    check_range("a vol in quotes", quote.vol, 1e-3, 10);
+    check_amount("a weight in quotes", quote.weight);
+  }
+}
+
+/// At even steps of the deviation, among the strikes that a slice was fitted to.
+inline std::vector<VolQuote> sampled_vols(const VolSurface& surface) {
+  constexpr int steps = 12;
+  constexpr double deviations = 2;
+  constexpr Fineness enough{128, 16};  // its errors are a hundredth of what these models miss by
+  const std::vector<Smile> smiles = slice_smiles(surface, enough);
+  std::vector<VolQuote> quotes;
+  for (std::size_t k = 0; k < smiles.size(); ++k) {
+    const Smile& smile = smiles[k];
+    const double reach = deviations * black_vol(smile, smile.forward) * std::sqrt(smile.expiry);
+    const double low = std::max(-reach, surface.slices[k].lowest);
+    const double high = std::min(reach, surface.slices[k].highest);
+    for (int step = 0; step <= steps; ++step) {
+      const double strike = point_at(smile, std::lerp(low, high, step / double{steps})).strike;
+      quotes.push_back({strike, smile.expiry, black_vol(smile, strike)});
+    }
+  }
+  return quotes;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::fitting
+
+namespace freebound {
+inline namespace FREEBOUND_TARGET {
+
+template <detail::OneOf<Heston, Bates> Model>
+Calibration<Model> calibrate(const Underlying& underlying, std::span<const VolQuote> quotes,
+                             const std::optional<Model>& start) {
+  using namespace detail;
+  constexpr std::size_t count = std::same_as<Model, Bates> ? fitting::bates_parameters : fitting::heston_parameters;
+  fitting::check(quotes, count);
+  const PureProcess process(underlying, 0);
+  fitting::HestonFit fit(process, quotes);
+  std::array p = fit.guess();
+  if (start) std::copy_n(fitting::parameters_of(*start).data(), count, p.begin());
+  const auto [iterations, has_converged] = fit.run({p.data(), count});
+  const auto [misfit, worst] = fit.misses({p.data(), count});
+
+  const SpotMarket& market = process.market();
+  const Heston heston{market.spot, 0, 0, p[0], p[1], p[2], p[3], p[4]};
+  Calibration<Model> result{{{}, {.rate = market.rate, .yield = market.yield, .dividends = market.dividends}},
+                            misfit,
+                            worst,
+                            iterations,
+                            has_converged};
+  if constexpr (std::same_as<Model, Bates>)
+    result.model.model = {heston, p[5], p[6], p[7]};
+  else
+    result.model.model = heston;
+  return result;
+}
+
+template <detail::OneOf<Heston, Bates> Model>
+Calibration<Model> calibrate(const VolSurface& surface, const std::optional<Model>& start) {
+  const std::vector<VolQuote> quotes = detail::fitting::sampled_vols(surface);
+  const detail::LocalSurface local(surface);
+  const Equity& market = local.process().market();
+  return calibrate<Model>({market.spot, market.rate, market.yield, market.dividends}, quotes, start);
+}
+
+}  // namespace FREEBOUND_TARGET
+}  // namespace freebound

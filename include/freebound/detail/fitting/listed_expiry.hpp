@@ -1,0 +1,169 @@
+#pragma once
+
+// A chain's options by expiry, and their prices and volatilities under a flat borrow.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <mutex>
+#include <string_view>
+#include <vector>
+
+#include "freebound/calls/fitting.hpp"
+#include "freebound/calls/implied_vol.hpp"
+#include "freebound/detail/numerics/parallel.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::fitting {
+
+inline constexpr std::size_t max_quotes = 200'000;
+
+/// A quote whose fields have been checked.
+struct Listed : OptionQuote {
+  std::size_t row;  ///< in the chain
+  QuoteUse use;     ///< `fitted` if it has two sides, until more is known
+  double half_spread = 0;
+
+  [[nodiscard]] bool has_two_sides() const { return bid > 0 && ask >= bid; }
+  [[nodiscard]] double mid() const { return (bid + ask) / 2; }
+};
+
+/// A call or put, and a number that goes with it: a volatility or a price.
+struct Struck {
+  Right right;
+  double strike, number;
+};
+
+inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends) {
+  std::erase_if(dividends, [&](const Dividend& dividend) { return dividend.time > expiry * (1 + same_date); });
+}
+
+struct ListedExpiry {
+  double time;
+  Equity market;            ///< its yield is the borrow
+  Array<Listed> options{};  ///< by strike
+
+  [[nodiscard]] double forward() const {
+    return PureProcess({market.spot, market.rate, market.yield, market.dividends}, time).at(time).forward();
+  }
+  [[nodiscard]] double discount() const { return std::exp(-integral(market.rate, time)); }
+
+  [[nodiscard]] std::vector<Price> prices(Style style, Span<const Struck> vols) const {
+    std::vector<Trade<AnyOption, Equity>> trades;
+    for (const Struck& struck : vols) {
+      trades.push_back({option(style, struck), market});
+      trades.back().model.vol = struck.number;
+    }
+    std::vector<Price> results(trades.size());
+    price_all(trades, results, {.threads = 1});
+    return results;
+  }
+
+  /// NaN for a price that does not determine one. Where vega is all but zero, the last digits would take longer than
+  /// all the other quotes, and a rougher volatility gives the price as well.
+  [[nodiscard]] Array<double> vols(Style style, Span<const Struck> prices) const {
+    constexpr double tolerance = 1e-5, rough_tolerance = 1e-3, most_work = 2e5;
+    std::vector<AnyOption> contracts;
+    std::vector<double> quotes;
+    for (const Struck& struck : prices) {
+      contracts.push_back(option(style, struck));
+      quotes.push_back(struck.number);
+    }
+    std::vector<ImpliedVol> results(contracts.size());
+    implied_vol_all(contracts, market, quotes, results, {tolerance, 1, most_work});
+    Array<double> found;
+    for (const ImpliedVol& result : results) found.push_back(result.error <= rough_tolerance ? result.vol : unset);
+    return found;
+  }
+
+ private:
+  [[nodiscard]] AnyOption option(Style style, const Struck& struck) const {
+    AnyOption option{AnyPayoff(struck.right, struck.strike), European{time}};
+    option.exercise.style = style;
+    return option;
+  }
+};
+
+/// Throws for a bad field. A side without a quote becomes zero.
+inline Listed screened(const OptionQuote& quote, std::size_t row) {
+  constexpr double longest_expiry = 100;
+  check_positive("strike", quote.strike);
+  check_range("expiry", quote.expiry, 0, longest_expiry);
+  Listed listed{quote, row, QuoteUse::fitted};
+  check_amount("bid", listed.bid = is_nan(quote.bid) ? 0 : quote.bid);
+  check_amount("ask", listed.ask = is_nan(quote.ask) ? 0 : quote.ask);
+  if (listed.ask == 0)
+    listed.use = listed.bid == 0 ? QuoteUse::unquoted : QuoteUse::no_ask;
+  else if (!listed.has_two_sides())
+    listed.use = listed.bid == 0 ? QuoteUse::zero_bid : QuoteUse::crossed;
+  return listed;
+}
+
+/// A bid that equals its ask is given the expiry's narrowest spread, or if all are so, a small one.
+inline void set_half_spreads(ListedExpiry& expiry) {
+  constexpr double share_of_price = 1e-3, share_of_spot = 1e-5, least_share_of_spot = 1e-7;
+  const double least = least_share_of_spot * expiry.market.spot;
+  double narrowest = max_amount;
+  for (Listed& option : expiry.options) {
+    option.half_spread = (option.ask - option.bid) / 2;
+    if (option.has_two_sides() && option.half_spread >= least) narrowest = std::min(narrowest, option.half_spread);
+  }
+  for (Listed& option : expiry.options) {
+    if (option.half_spread >= least) continue;
+    option.half_spread =
+        narrowest < max_amount ? narrowest : share_of_price * option.mid() + share_of_spot * expiry.market.spot;
+  }
+}
+
+/// The expiries after today, in order. The other quotes get their final results.
+inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector<FittedQuote>& results) {
+  if (chain.style != Style::american && chain.style != Style::european)
+    throw InvalidInput("style must be american or european for a chain of quotes");
+  check_range("the length of quotes", static_cast<double>(chain.quotes.size()), 0, max_quotes);
+  const Equity market = PureProcess(chain.underlying, max_years).market();
+  results.assign(chain.quotes.size(), {});
+  Array<Listed> all;
+  for (std::size_t row = 0; row < chain.quotes.size(); ++row) {
+    try {
+      const Listed option = screened(chain.quotes[row], row);
+      const double payoff = AnyPayoff(option.right, option.strike)(market.spot);
+      if (option.expiry < least_slice_time)
+        results[row] = {.use = QuoteUse::expired, .forward = market.spot, .fitted = {payoff, 0}};
+      else
+        all.push_back(option);
+    } catch (const InvalidInput&) {
+      results[row].fitted = current_failure();
+    }
+  }
+  sort_by(all, [](const Listed& option) { return std::pair(option.expiry, option.strike); });
+  std::vector<ListedExpiry> expiries;
+  for (const Listed& option : all) {
+    if (expiries.empty() || option.expiry > expiries.back().time) {
+      check_range("the number of expiries in quotes", static_cast<double>(expiries.size() + 1), 0, max_slices);
+      expiries.push_back({option.expiry, market});
+      drop_dividends_after(option.expiry, expiries.back().market.dividends);
+    }
+    expiries.back().options.push_back(option);
+  }
+  for (ListedExpiry& expiry : expiries) set_half_spreads(expiry);
+  return expiries;
+}
+
+/// Runs a task for each expiry on the threads, the last and slowest first, and tells of the progress.
+inline void for_each_expiry(std::size_t count, const FitSettings& settings, std::string_view stage,
+                            FunctionRef<void(std::size_t)> task) {
+  check_range("threads", settings.threads, 0, 4096);
+  std::mutex telling;
+  std::size_t done = 0;
+  parallel_for(count, thread_count(settings.threads), [&](std::size_t k, std::size_t /*worker*/) {
+    task(count - 1 - k);
+    const std::lock_guard lock(telling);
+    if (settings.progress) settings.progress(stage, ++done, count);
+  });
+}
+
+inline double median_of(Array<double> values) {
+  sort_ascending(values);
+  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::fitting

@@ -1,0 +1,210 @@
+#pragma once
+
+// The local volatility of a few neighbouring slices, by least squares on their quotes.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "freebound/detail/fitting/least_squares.hpp"
+#include "freebound/detail/fitting/listed_expiry.hpp"
+#include "freebound/detail/fitting/smile.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::fitting {
+
+/// A quote as a band for the time value u of the pure process. One that only caps it has no mid.
+struct Target {
+  std::size_t row;  ///< in the chain
+  double place;     ///< x
+  double mid, half_spread;
+  bool is_cap = false;  ///< then mid + half_spread is the cap
+  double defect = 0;    ///< ln u on the fine mesh, less that on the coarse one
+
+  /// The miss in half-spreads.
+  [[nodiscard]] double miss(double log_value) const { return (std::exp(log_value) - mid) / half_spread; }
+};
+
+/// What a miss costs. It is drawn lightly to the mid, and pushed hard from near the edges of the band. Large costs are
+/// flattened, so that a stale quote cannot drag the smile.
+struct Loss {
+  double push;
+
+  /// The residual and its slope, in ln u, in which the fit is nearly linear.
+  [[nodiscard]] Taylor operator()(const Target& target, double log_value) const {
+    constexpr double edge = 0.85;     // of the half-spread; a soft wall must stand inside the band
+    constexpr double flattening = 5;  // the cost from which it grows like a logarithm
+    const double spread = target.half_spread / target.mid;
+    const double pull = target.is_cap ? 0 : 1 / spread;
+    const double log_miss = log_value - std::log(target.mid);
+    const double highest = std::log1p(edge * spread);
+    const double lowest = target.is_cap || edge * spread >= 1 ? -max_amount : std::log1p(-edge * spread);
+    const double outside = log_miss - std::clamp(log_miss, lowest, highest);
+    const double cost = (pull * log_miss + push / spread * outside) / flattening;
+    return {flattening * std::asinh(cost), (pull + (outside == 0 ? 0 : push / spread)) / std::sqrt(1 + square(cost))};
+  }
+};
+
+/// A slice while it is fitted.
+struct OpenSlice {
+  double from;
+  VolSlice shape;  ///< its vols are the first guess
+  Array<Target> targets;
+  Array<double> log_vols{};
+  Array<SplineBasis> basis{};  ///< at the nodes of the coarse mesh
+
+  void advance(DupireSolver& solver, Array<double>& values, Span<const double> trial,
+               Span<Tangent> tangents = {}) const {
+    solver.advance(
+        values, from, shape.until, [&](std::size_t i) { return std::min(basis[i].of(trial), std::log(max_vol)); },
+        tangents);
+  }
+};
+
+/// Knots over the quotes with two sides, and their implied volatilities as the guess.
+inline VolSlice first_guess(double expiry, Span<const Target> targets) {
+  constexpr double spacing = 0.2;  // in asinh(x / width); wider ones cannot follow penny spreads
+  constexpr double most_knots = 50;
+  Array<double> places;
+  Array<double> deviations;
+  for (const Target& target : targets) {
+    if (target.is_cap) continue;
+    places.push_back(target.place);
+    deviations.push_back(deviation_of(1, std::exp(target.place), target.mid));
+  }
+  // The median of three passes over a stale quote.
+  const auto vol_near = [&](double x) {
+    const std::size_t count = std::min<std::size_t>(3, places.size());
+    const std::size_t first = count < 3 ? 0 : stencil_start(find_cell(places, x), count, 0, places.size());
+    Array<double> nearest;
+    nearest.assign(&deviations[first], &deviations[first] + count);
+    return std::clamp(median_of(nearest) / std::sqrt(expiry), 10 * least_slice_vol, max_vol / 10);
+  };
+  const double width = std::min(vol_near(0) * std::sqrt(expiry), 1.0);
+  VolSlice slice{expiry, width, std::min(places.front(), -width / 2), std::max(places.back(), width / 2)};
+  const double span = std::asinh(slice.highest / width) - std::asinh(slice.lowest / width);
+  slice.vols.resize(static_cast<std::size_t>(std::min(std::ceil(span / spacing) + 1, most_knots)));
+  const Knots knots(slice);
+  for (std::size_t j = 0; j < slice.vols.size(); ++j) slice.vols[j] = vol_near(knots.place(j));
+  return slice;
+}
+
+inline double log_of_node(const Array<double>& values, std::size_t node) {
+  return std::log(std::max(values[node], tail_floor));
+}
+
+/// The unknowns are the slices' log_vols, one after another. The residuals are those of each slice's targets, and then
+/// for each knot its bend and its distance from the guess.
+class WindowFit final : public freebound_detail::LeastSquares {
+ public:
+  WindowFit(const StrikeMesh& mesh, DupireSolver& solver, const Array<double>& start, Span<OpenSlice> slices,
+            const Loss& loss)
+      : mesh_(mesh), solver_(solver), start_(start), slices_(slices), loss_(loss) {
+    for (const OpenSlice& slice : slices) {
+      for (const Target& target : slice.targets) readings_.emplace_back(mesh.places(), mesh.middle(), target.place);
+      for (const double log_vol : slice.log_vols) unknowns_.push_back(log_vol);
+    }
+  }
+
+  void run() {
+    minimise({unknowns_.data(), unknowns_.size()},
+             {.first_step = 1, .reduction = 1e-2, .step = 1e-4, .evaluations = 40});
+    const double* found = unknowns_.data();
+    for (OpenSlice& slice : slices_) {
+      for (double& log_vol : slice.log_vols)
+        log_vol = std::clamp(*found++, std::log(2 * least_slice_vol), std::log(max_vol / 2));
+    }
+  }
+
+  [[nodiscard]] std::size_t residual_count() const override { return readings_.size() + 2 * unknowns_.size(); }
+
+  void evaluate(std::span<const double> unknowns, std::span<double> residuals, std::span<double> jacobian) override {
+    Sheet sheet{residuals, jacobian};
+    values_ = start_;
+    tangents_.clear();
+    std::size_t first = 0;
+    for (const OpenSlice& slice : slices_) {
+      const Span<const double> trial(&unknowns[first], slice.log_vols.size());
+      if (!jacobian.empty()) seed_tangents(slice, first);
+      slice.advance(solver_, values_, trial, tangents_);
+      first += trial.size();
+      for (const Target& target : slice.targets) add_target(target, first, sheet);
+    }
+    first = 0;
+    for (const OpenSlice& slice : slices_) {
+      add_smoothness(slice, unknowns, first, sheet);
+      first += slice.log_vols.size();
+    }
+  }
+
+ private:
+  static constexpr std::size_t width = lane_count<WidePack>;
+
+  struct Sheet {
+    std::span<double> residuals, jacobian;
+    std::size_t row = 0;
+
+    void set_slope(std::size_t unknown, double slope) const {
+      if (!jacobian.empty()) jacobian[unknown * residuals.size() + row] += slope;
+    }
+  };
+
+  /// The slice's unknowns start at `first`. Lane k of tangent p is for the unknown p width + k.
+  void seed_tangents(const OpenSlice& slice, std::size_t first) {
+    const std::size_t packs = (first + slice.log_vols.size() + width - 1) / width;
+    while (tangents_.size() < packs) tangents_.push_back({Array<WidePack>(mesh_.size(), tail_floor), {}});
+    for (std::size_t p = 0; p < packs; ++p) tangents_[p].log_vols.assign(p < first / width ? 0 : mesh_.size(), 0.0);
+    for (std::size_t i = 0; i < mesh_.size(); ++i) {
+      const SplineBasis& basis = slice.basis[i];
+      for (std::size_t k = 0; k < basis.knots.size(); ++k) {
+        const std::size_t unknown = first + basis.knots[k];
+        WidePack& pack = tangents_[unknown / width].log_vols[i];
+        set_lane(pack, unknown % width, lane(pack, unknown % width) + basis.weights[k]);
+      }
+    }
+  }
+
+  /// It depends on the first `known` unknowns.
+  void add_target(const Target& target, std::size_t known, Sheet& sheet) const {
+    const Reading& reading = readings_[sheet.row];
+    const Taylor cost =
+        loss_(target, target.defect + reading.of([&](std::size_t i) { return log_of_node(values_, i); }));
+    for (std::size_t p = 0; p < tangents_.size(); ++p) {
+      const WidePack slopes = reading.of([&](std::size_t i) {
+        return tangents_[p].values[i] * (values_[i] > 1e6 * tail_floor ? cost.slope / values_[i] : 0);
+      });
+      for (std::size_t k = 0; k < width && p * width + k < known; ++k) sheet.set_slope(p * width + k, lane(slopes, k));
+    }
+    sheet.residuals[sheet.row++] = cost.value;
+  }
+
+  static void add_smoothness(const OpenSlice& slice, std::span<const double> unknowns, std::size_t first,
+                             Sheet& sheet) {
+    // In half-spreads for each unit of ln vol. Less lets noise into the local volatility; more misses quotes.
+    constexpr double stiffness = 2.5;
+    constexpr double anchoring = 0.3;  // only holds the knots that no quote depends on
+    const std::size_t last = first + slice.log_vols.size() - 1;
+    for (std::size_t j = first; j <= last; ++j) {
+      // Beyond the ends the spline is flat.
+      const std::size_t below = j > first ? j - 1 : j;
+      const std::size_t above = j < last ? j + 1 : j;
+      for (const std::size_t neighbour : {below, above}) sheet.set_slope(neighbour, stiffness);
+      sheet.set_slope(j, -2 * stiffness);
+      sheet.residuals[sheet.row++] = stiffness * (unknowns[below] - 2 * unknowns[j] + unknowns[above]);
+      sheet.set_slope(j, anchoring);
+      sheet.residuals[sheet.row++] = anchoring * (unknowns[j] - std::log(slice.shape.vols[j - first]));
+    }
+  }
+
+  const StrikeMesh& mesh_;
+  DupireSolver& solver_;
+  const Array<double>& start_;
+  Span<OpenSlice> slices_;
+  Loss loss_;
+  std::vector<Reading> readings_;
+  Array<double> unknowns_, values_;
+  std::vector<Tangent> tangents_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::fitting

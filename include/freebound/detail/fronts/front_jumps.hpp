@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+
+#include "freebound/detail/fronts/front_march.hpp"
+#include "freebound/detail/grids/line/terms/stretched_jumps.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// The jumps of a front march, through the grid's transform.
+template <class Transform>
+class NonlocalBy final : public Nonlocal {
+ public:
+  NonlocalBy(const pde::JumpMeasure& measure, const Bump& bump, Span<const double> states)
+      : jumps_(measure, bump, states, {}) {
+    local = {jumps_.integral().variance, jumps_.integral().drift, jumps_.integral().discount};
+  }
+
+  static Owned<Nonlocal> make(const pde::JumpMeasure& measure, const Bump& bump, Span<const double> states) {
+    return make_owned<NonlocalBy>(measure, bump, states);
+  }
+
+  Array<double> operator()(Span<const double> values) override {
+    Array<double> term = jumps_(values, 1);
+    for (std::size_t i = 0; i < term.size(); ++i) term[i] += local.discount * values[i];
+    return term;
+  }
+
+ private:
+  grid::StretchedJumps<Transform> jumps_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

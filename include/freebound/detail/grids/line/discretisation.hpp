@@ -1,0 +1,172 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/grids/line/clock.hpp"
+#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/grids/line/time_steps.hpp"
+#include "freebound/detail/pde/equation.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// An equation with the meshes and time steps on which a grid solves it. Each level halves the cells, and divides the
+/// steps by two, or by four where time is first order, so that the whole error falls by four.
+class Discretisation {
+ public:
+  Discretisation(pde::Equation&& equation, const AnyGrid& method, Wanted wanted, bool is_coupled = false)
+      : equation_(std::move(equation)),
+        has_sub_cell_(method.allows_sub_cell && !is_coupled && has_still_floor(equation_)),
+        mesher_(equation_.axis, {method.map, method.spacing, method.is_in_spot}, method.space_steps,
+                method.time_steps ? 8 * fewest_cells : fewest_cells) {
+    if (has_sub_cell_) adapt_to_sub_cell(wanted == Wanted::solution || has_fixed_size(method));
+    const double limit = method.scheme.stability_limit();
+    const bool is_first_order = method.scheme.order < 2;
+    const bool obstacle_is_first_order = equation_.region != pde::Region::nowhere && method.solver_order < 2;
+    extrapolates_in_time_ =
+        equation_.needs_monotone_steps && is_first_order && !has_fixed_size(method) && wanted != Wanted::solution;
+    if ((is_first_order && !extrapolates_in_time_) || obstacle_is_first_order || limit < always_stable)
+      step_doublings_ = 2;
+    share_steps(equation_.periods,
+                checked_steps("time_steps", method.time_steps, first_steps(method), 1, max_time_steps),
+                limit < always_stable ? 1 : 0.5);
+    for (pde::Period& period : equation_.periods)
+      period.steps = std::max(period.steps, method.time_steps ? 1 : period.least_steps);
+    if (limit < always_stable) make_stable(method, limit);
+    first_level_ = mesher_.first_level();
+    while (first_level_ < last_level && steps(first_level_) < equation_.least_steps / 2) ++first_level_;
+    if (has_fixed_size(method)) check_node_steps(static_cast<double>(cells(0)), steps(0));
+    if (equation_.coupled) couple(make_owned<Discretisation>(std::move(*equation_.coupled), method, wanted, true));
+  }
+
+  FREEBOUND_NOINLINE Discretisation(Discretisation&&) = default;
+  FREEBOUND_NOINLINE ~Discretisation() = default;
+
+  [[nodiscard]] const pde::Equation& equation() const { return equation_; }
+  /// That of the coupled equation, with the same time steps; or null.
+  [[nodiscard]] const Discretisation* coupled() const { return coupled_.get(); }
+  [[nodiscard]] const Mesher& mesher() const { return mesher_; }
+  [[nodiscard]] std::size_t cells(std::size_t level) const { return mesher_.cells(level); }
+  [[nodiscard]] std::size_t first_level() const { return first_level_; }
+
+  /// Whether an exercise boundary may lie between the nodes.
+  [[nodiscard]] bool has_sub_cell() const { return has_sub_cell_; }
+
+  [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
+    static constexpr OneLegTrBdf2 one_leg;
+    static const AnyScheme implicit_stages(one_leg);
+    return {has_sub_cell_ ? implicit_stages : method.scheme, equation_.periods, steps_factor, has_sub_cell_};
+  }
+
+  /// A monotone scheme is first order. Its level is then two solves, with these steps and twice as many, whose
+  /// extrapolation is second order; that takes far fewer steps than it would to balance the error in space.
+  [[nodiscard]] bool extrapolates_in_time() const { return extrapolates_in_time_; }
+
+  [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
+    return std::size_t{1} << (level * step_doublings_);
+  }
+  [[nodiscard]] double steps(std::size_t level) const {
+    return total_steps(equation_.periods) * static_cast<double>(steps_factor(level));
+  }
+
+  /// Starts one level coarser. False if the first mesh is the coarsest there is, or must keep in step with another.
+  FREEBOUND_COLD bool halve_cells() {
+    if (cells(0) <= fewest_cells || coupled_) return false;
+    mesher_.resize(cells(0) / 2);
+    for (pde::Period& period : equation_.periods) period.steps = 1 + ((period.steps - 1) >> step_doublings_);
+    ++first_level_;
+    return true;
+  }
+
+ private:
+  static constexpr std::size_t fewest_cells = 32;
+
+  /// Then what exercise earns is -L g, with nothing from jumps or a control.
+  static bool has_still_floor(const pde::Equation& equation) {
+    return equation.region != pde::Region::nowhere && !equation.conditions->obstacles_move &&
+           !equation.conditions->has_cap && !equation.jumps && !equation.needs_monotone_steps &&
+           equation.axis.frame_drift == 0 &&
+           std::none_of(equation.periods.begin(), equation.periods.end(),
+                        [](const pde::Period& period) { return period.has_held_states(); });
+  }
+
+  /// Without the boundary's noise, the largest errors are those that it makes on leaving the kink, and extrapolation
+  /// can be trusted further.
+  void adapt_to_sub_cell(bool is_read_anywhere) {
+    if (!equation_.is_rough_only_at_boundary) return;
+    equation_.convergence.roughness = tuned::sub_cell_roughness;
+    if (!is_read_anywhere) mesher_.narrow_focus(tuned::sub_cell_focus_share);
+  }
+
+  /// Enough to balance the errors in time and space. A scheme that does not damp needs more, lest the kink ring.
+  [[nodiscard]] std::size_t first_steps(const AnyGrid& method) const {
+    const double per_cell = method.scheme.damps ? (has_sub_cell_ && equation_.periods.size() == 1 ? 0.3 : 0.25) /
+                                                      method.scheme.usual_stages()
+                                                : 0.5;
+    // An even mesh has most of its cells for the sake of its tails, which ask for no more steps.
+    const bool has_idle_tails = equation_.axis.needs_even_steps && !method.space_steps;
+    const auto busy_cells = static_cast<double>(has_idle_tails ? std::min(cells(0), fewest_cells) : cells(0));
+    const double dates = std::sqrt(static_cast<double>(equation_.periods.size()));
+    return static_cast<std::size_t>(
+        std::ceil(std::min(std::max(equation_.least_steps, per_cell * busy_cells * dates), max_time_steps)));
+  }
+
+  /// The two advance together, on the time steps of the one that needs more.
+  FREEBOUND_COLD void couple(Owned<Discretisation> other) {
+    const Discretisation& leader = other->steps(1) >= steps(1) ? *other : *this;
+    step_doublings_ = other->step_doublings_ = leader.step_doublings_;
+    for (std::size_t k = 0; k < equation_.periods.size(); ++k) {
+      pde::Period& own = equation_.periods[k];
+      pde::Period& theirs = other->equation_.periods[k];
+      own.graded = theirs.graded = leader.equation_.periods[k].graded;
+      own.steps = theirs.steps = leader.equation_.periods[k].steps;
+      own.follows_obstacle = theirs.has_obstacle;
+    }
+    first_level_ = std::max(first_level_, other->first_level_);
+    coupled_ = std::move(other);
+  }
+
+  /// Takes enough steps for Gershgorin's bound on the operator's eigenvalues.
+  FREEBOUND_COLD void make_stable(const AnyGrid& method, double limit) {
+    const pde::Axis& axis = equation_.axis;
+    // Between pins a level's shortest cell is less than half that of the level before, so a refinement looks ahead.
+    const std::size_t level = method.time_steps ? 0 : 2;
+    Array<double> places;
+    Array<double> states;
+    mesher_.fill(level, places, states);
+    const std::size_t last = places.size() - 1;
+    Array<NodeOperator<double>> parts(last + 1);
+    Array<Stencil<double>> masses(last + 1, {0, 1, 0});
+    method.kernels->discretise(places, states, axis.metric.is_proportional(), parts.data(), masses.data());
+    const auto stiffness = [&](std::size_t i, const pde::Moment& when) {
+      const bool is_end = i == 0 || i == last;
+      if (is_end && axis.ends[i / last] != pde::End::reflecting) return 0.0;
+      const pde::Coefficients c = equation_.differential->at(states[i], when, {});
+      const double drift = method.moves ? 0 : c.drift;
+      const double pull = is_end ? reflecting_weight(c.variance, drift, places[i == 0 ? 1 : i - 1] - places[i])
+                                 : -parts[i].row(max(c.variance, parts[i].least_variance(drift)), drift).centre;
+      return 2 * pull / masses[i](-1, 1, -1) + (method.moves ? 0 : std::abs(c.discount));
+    };
+    const int probes = equation_.differential->varies_in_time ? 16 : 1;
+    double worst = 0;
+    for (const pde::Period& period : equation_.periods) {
+      for (int probe = 0; probe < probes; ++probe) {
+        const pde::Moment when(period, period.from + (period.to - period.from) * (probe + 0.5) / probes);
+        for (std::size_t i = 0; i <= last; ++i) worst = max(worst, stiffness(i, when));
+      }
+    }
+    share_stable_steps(equation_.periods, std::ldexp(worst, -2 * static_cast<int>(level)) / limit, method.time_steps);
+  }
+
+  pde::Equation equation_;
+  bool has_sub_cell_;
+  Mesher mesher_;
+  Owned<const Discretisation> coupled_;
+  std::size_t step_doublings_ = 1, first_level_ = 0;
+  bool extrapolates_in_time_ = false;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

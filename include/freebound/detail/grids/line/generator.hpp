@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/grids/line/mesh_end.hpp"
+#include "freebound/detail/grids/line/terms/term.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// One lane of an array of packs.
+template <Lanes Real>
+StridedOutput lane_of(Array<Real>& array, std::size_t k) {
+  return {reinterpret_cast<double*>(array.data()) + k, lane_count<Real>};
+}
+
+/// The equation's operator on a mesh, with one equation to a lane. All have the same kind of metric and of operator.
+template <Lanes Real>
+class Generator {
+  using Nodal = pde::Operator::Nodal;
+
+ public:
+  Array<Real> places, states;  ///< the states are those at expiry; a mesh that moves scales them
+  Array<NodeOperator<Real>> parts;
+
+  void resize(std::size_t nodes, Nodal nodal) {
+    nodal_ = nodal;
+    places.make_room(nodes);
+    states.make_room(nodes);
+    parts.make_room(nodes);
+    variances_.assign(nodal == Nodal::none ? 0 : nodes, 0.0);
+    for (auto* array : {&drifts_, &discounts_}) array->assign(nodal == Nodal::all ? nodes : 0, 0.0);
+    variance_ = drift_ = discount_ = upwinds_ = 0.0;
+  }
+
+  [[nodiscard]] StridedInput states_of(std::size_t k, double frame = 1) {
+    return {lane_of(states, k).first, states.size(), lane_count<Real>, frame};
+  }
+
+  /// Reads one lane's coefficients.
+  void read(std::size_t k, const pde::Equation& equation, const pde::Moment& when, const Bump& bump) {
+    const pde::Coefficients uniform = equation.differential->uniform(when, bump);
+    set_lane(variance_, k, uniform.variance);
+    set_lane(drift_, k, uniform.drift);
+    set_lane(discount_, k, uniform.discount);
+    set_lane(upwinds_, k, equation.upwinds ? 1 : 0);
+    if (nodal_ == Nodal::none) return;
+    set_lane(trusted_[0], k, equation.axis.trusted.low);
+    set_lane(trusted_[1], k, equation.axis.trusted.high);
+    pde::NodalCoefficients results{lane_of(variances_, k), {}, {}};
+    if (nodal_ == Nodal::all) results = {results.variance, lane_of(drifts_, k), lane_of(discounts_, k)};
+    equation.differential->fill(states_of(k), when, bump, results);
+  }
+
+  [[nodiscard]] const Real& discount() const { return discount_; }
+  /// The drift of the logarithm of the state.
+  [[nodiscard]] Real log_drift() const { return drift_ - 0.5 * variance_; }
+
+  /// Forms L from the coefficients last read. A mesh that `moves` takes the drift and the discount upon itself.
+  void assemble(Stepper<Real>& stepper, std::array<MeshEnd<Real>, 2>& ends, bool moves, Term* term) const {
+    Real variance = variance_;
+    Real drift = moves ? Real(0.0) : drift_;
+    Real discount = moves ? Real(0.0) : discount_;
+    Real lumped = 0.0;
+    if constexpr (std::same_as<Real, double>) {
+      pde::Coefficients adjusted{variance, drift, discount};
+      if (term != nullptr) lumped = term->adjust(adjusted);
+      variance = adjusted.variance;
+      drift = adjusted.drift;
+    }
+    const std::size_t last = places.size() - 1;
+    for (std::size_t i = 1; i < last; ++i) {
+      if (nodal_ != Nodal::none) variance = variances_[i];
+      if (nodal_ == Nodal::all) {
+        drift = drifts_[i];
+        discount = discounts_[i];
+      }
+      Real upwinds = upwinds_;
+      // In the far field, upwinding keeps an end's error from rippling inwards.
+      if (nodal_ == Nodal::all)
+        upwinds = select(states[i] < trusted_[0] || states[i] > trusted_[1], Real(1.0), upwinds);
+      const Real least_variance = parts[i].least_variance(drift) * upwinds;
+      Stencil<Real>& row = stepper.generator[i];
+      row = parts[i].row(max(least_variance, variance), drift);
+      if (stepper.mass.empty())
+        row.centre -= discount;
+      else
+        row = row + -discount * stepper.mass[i];
+      row.centre -= lumped;
+    }
+    for (std::size_t side = 0; nodal_ == Nodal::all && side < 2; ++side) {
+      MeshEnd<Real>& end = ends[side];
+      end.pull = reflecting_weight(variances_[end.outer], drifts_[end.outer], places[end.inner] - places[end.outer]);
+      end.decay = discounts_[end.outer];
+    }
+  }
+
+  /// Carries the far field's straight lines over a stage.
+  void advance(std::array<MeshEnd<Real>, 2>& ends, const Real& span) const {
+    if (nodal_ != Nodal::all) {
+      const Real discount_factor = exp(-discount_ * span);
+      const Real discounted_growth = exp((drift_ - discount_) * span);
+      for (MeshEnd<Real>& end : ends) end.advance(discount_factor, discounted_growth, 0.0);
+      return;
+    }
+    for (MeshEnd<Real>& end : ends) {
+      // The drift is continued as a straight line too. A path from far out soon leaves a negative rate there, so that
+      // counts for no more than the one mid-mesh: too small a value at an end that is hardly reached does no harm.
+      const Real rate = max(discounts_[end.outer], min(discounts_[places.size() / 2], 0.0));
+      const Real step = places[end.outer] - places[end.inner];
+      const Real exponent = (drifts_[end.outer] - drifts_[end.inner]) / step * span;
+      const Real growth = exp(exponent);
+      const Real mean_growth = select(abs(exponent) > 1e-5, (growth - 1.0) / exponent, 1.0 + 0.5 * exponent);
+      const Real unit = (states[end.outer] - states[end.inner]) / step;
+      const Real discount_factor = exp(-rate * span);
+      end.advance(discount_factor, discount_factor * growth,
+                  mean_growth * (unit * drifts_[end.outer] * span - exponent * states[end.outer]));
+    }
+  }
+
+ private:
+  Nodal nodal_ = Nodal::none;
+  Real variance_ = 0.0, drift_ = 0.0, discount_ = 0.0;  // where they are the same at every node
+  Real upwinds_ = 0.0;
+  std::array<Real, 2> trusted_{0.0, 0.0};
+  Array<Real> variances_, drifts_, discounts_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

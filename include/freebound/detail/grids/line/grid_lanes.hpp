@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/grid_plan.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// Solves many plans at once. Each takes one lane, and one more for each of vega and rho.
+template <std::same_as<grid::GridPlan> P>
+class OnLanes<P> {
+ public:
+  /// Plans that are close in this order waste least when they share a pack.
+  static std::size_t order(const P& plan) {
+    constexpr int step_bits = 32;
+    const grid::Discretisation& d = plan.discretisation();
+    const std::size_t anywhere = d.equation().region == pde::Region::anywhere ? 1 : 0;
+    return ((2 * d.cells(0) + anywhere) << step_bits) + static_cast<std::size_t>(d.steps(0));
+  }
+
+  void sample_all(Span<P* const> plans, std::size_t level, double spare_work, Span<Sample> samples) {
+    constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB a node
+    const std::size_t solves = solves_of(*plans.front());
+    const grid::LaneKernels& kernels = plans.front()->method().lane_kernels;
+    for (std::size_t first = 0; first < plans.size();) {
+      const grid::Discretisation& leader = plans[first]->discretisation();
+      const auto fits = [&](const P& plan) {
+        const grid::Discretisation& own = plan.discretisation();
+        return kernels.register_width == register_width && plan.terms().count == 0 && own.coupled() == nullptr &&
+               own.cells(0) == leader.cells(0);
+      };
+      std::size_t count = 0;
+      while (first + count < plans.size() && (count + 1) * solves <= lane_count<WidePack> &&
+             fits(*plans[first + count]))
+        ++count;
+      if (count * solves <= 1 || leader.cells(level) > most_cells_on_lanes) {
+        count = 1;
+        samples[first] = plans[first]->sample_with(single_, level, spare_work);
+      } else if (count * solves <= lane_count<NarrowPack>) {
+        sample_pack(narrow_, kernels.narrow, plans.subspan(first, count), level, spare_work, samples.subspan(first));
+      } else {
+        sample_pack(wide_, kernels.wide, plans.subspan(first, count), level, spare_work, samples.subspan(first));
+      }
+      first += count;
+    }
+  }
+
+ private:
+  static std::size_t solves_of(const P& plan) { return static_cast<std::size_t>(solve_count(plan.wanted())); }
+
+  template <Lanes Real>
+  static void sample_pack(grid::TimeLoop<Real>& loop, const void* kernels, Span<P* const> plans, std::size_t level,
+                          double spare_work, Span<Sample> samples) {
+    const std::size_t solves = solves_of(*plans.front());
+    std::array<grid::Task, lane_count<Real>> tasks{};
+    std::array<Sample, lane_count<Real>> results;
+    for (std::size_t k = 0; k < plans.size() * solves; ++k) {
+      const grid::Discretisation& own = plans[k / solves]->discretisation();
+      tasks[k] = {&own, k % solves > 0 ? own.equation().bumps.at(k % solves - 1) : Bump{}};
+    }
+    double passes = 0;
+    for (const P* plan : plans) passes = std::max(passes, plan->work_at(level).most_passes(spare_work));
+    loop.start(plans.front()->method(), *static_cast<const grid::Kernels<Real>*>(kernels), {},
+               {tasks.data(), plans.size() * solves}, level, passes);
+    while (!loop.done()) {
+      loop.step();
+      loop.settle([&](std::size_t k) {
+        const grid::Work work = plans[k / solves]->work_at(level);
+        results[k] = plans[k / solves]->read(loop.slice(k), tasks[k].bump, work);
+        results[k].unforeseen_work = work.unforeseen(loop.passes());
+      });
+    }
+    for (std::size_t k = 0; k < plans.size(); ++k) {
+      samples[k] = results[solves * k];
+      for (std::size_t j = solves * k + 1; j < solves * (k + 1); ++j)
+        set_sensitivity(samples[k], tasks[j].bump, results[j]);
+    }
+  }
+
+  grid::Solver single_;
+  grid::TimeLoop<NarrowPack> narrow_;
+  grid::TimeLoop<WidePack> wide_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

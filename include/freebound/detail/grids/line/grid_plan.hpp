@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/grids/line/solver.hpp"
+#include "freebound/detail/grids/line/work.hpp"
+#include "freebound/detail/pde/readout.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// One equation on one grid, at any level.
+class GridPlan final : public Plan {
+ public:
+  FREEBOUND_NOINLINE GridPlan(pde::Equation&& equation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted)
+      : method_(method), terms_(terms), wanted_(wanted), discretisation_(std::move(equation), method, wanted) {}
+
+  FREEBOUND_NOINLINE GridPlan(GridPlan&&) = default;
+  FREEBOUND_NOINLINE ~GridPlan() = default;
+
+  [[nodiscard]] const AnyGrid& method() const { return method_; }
+  [[nodiscard]] const ExtraTerms& terms() const { return terms_; }
+  [[nodiscard]] Wanted wanted() const { return wanted_; }
+  [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }
+  [[nodiscard]] Work work_at(std::size_t level) const { return {discretisation_, method_, terms_, wanted_, level}; }
+
+  [[nodiscard]] Convergence convergence() const override {
+    const Discretisation* const coupled = discretisation_.coupled();
+    const bool has_obstacle =
+        (coupled != nullptr ? *coupled : discretisation_).equation().region != pde::Region::nowhere;
+    Convergence result = discretisation_.equation().convergence;
+    result.first_level = discretisation_.first_level();
+    result.early_roughness = std::max(result.early_roughness, tuned::line_roughness);
+    if (result.least_levels > tuned::least_levels && result.ratio > 2) {
+      result.change_share = tuned::line_change_share;
+      // So wide a probe may cross an exercise boundary, where gamma jumps, and would then ask for needless levels.
+      (has_obstacle ? result.first_probe_factor : result.length_scale) *= tuned::line_probe_factor;
+    }
+    result.method = has_obstacle ? method_.name_with_solver : method_.name;
+    return result;
+  }
+
+  [[nodiscard]] double work(std::size_t level) const override {
+    return static_cast<double>(discretisation_.cells(level)) > max_space_steps ? unaffordable
+                                                                               : work_at(level).foreseen();
+  }
+
+  bool start_coarser() override { return !has_fixed_size(method_) && discretisation_.halve_cells(); }
+
+  Sample sample(std::size_t level, double spare_work) override {
+    Solver solver;
+    return sample_with(solver, level, spare_work);
+  }
+
+  [[nodiscard]] Sample sample_with(Solver& solver, std::size_t level, double spare_work) const {
+    const Work work = work_at(level);
+    return sample_with_bumps(
+        wanted_,
+        [&](const Bump& bump) {
+          double passes = 0;
+          Sample sample;
+          for (std::size_t factor = 1; factor <= (discretisation_.extrapolates_in_time() ? 2 : 1); ++factor) {
+            const pde::TimeSlice& today = solver.run(method_, terms_, {&discretisation_, bump, factor}, level,
+                                                     work.most_passes(spare_work) - passes, [](double /*time*/) {});
+            const Sample coarse = std::exchange(sample, read(today, bump, work));
+            passes += solver.loop.passes();
+            for (const auto field : converging_fields) sample.*field += factor > 1 ? sample.*field - coarse.*field : 0;
+          }
+          sample.unforeseen_work = work.unforeseen(passes);
+          return sample;
+        },
+        discretisation_.equation().bumps);
+  }
+
+  /// The result and what is known of its error, from today's values.
+  [[nodiscard]] Sample read(const pde::TimeSlice& today, const Bump& bump, const Work& work) const {
+    const pde::Equation& equation = discretisation_.equation();
+    const pde::Axis& axis = equation.axis;
+    const double start = pde::start_of(*equation.conditions, axis, bump);
+    Sample sample = today.at(start);
+    if (wanted_ == Wanted::greeks) sample.boundary = nearer(pde::boundaries_of(today, axis), start);
+    if (!today.floor.empty()) {
+      const double variance = equation.differential->at(start, {equation.periods.back(), 0}, bump).variance;
+      today.add_boundary_error(sample, start, std::sqrt(variance), axis.deviation, axis.peaks);
+    }
+    sample.add_error_floor(equation.far_field_error * equation.scale * std::min(axis.deviation, 1.0) +
+                           epsilon * work.stages() * (equation.scale + std::abs(sample.value)));
+    sample.unseen_error += today.loss_at(axis.peaks);
+    return pde::reported(sample, start, today, *equation.conditions, bump);
+  }
+
+ private:
+  AnyGrid method_;
+  ExtraTerms terms_;
+  Wanted wanted_;
+  Discretisation discretisation_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

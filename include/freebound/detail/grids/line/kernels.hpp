@@ -1,0 +1,95 @@
+#pragma once
+
+// All that a grid's policies do to a mesh. Each loop is compiled with its policy inlined, and the time loop, which is
+// compiled once for all policies, makes one indirect call to it a stage.
+
+#include <concepts>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/node_operator.hpp"
+#include "freebound/detail/grids/line/stepper.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+template <Lanes Real>
+struct Kernels {
+  /// Fills the interior nodes' operators, and their masses if the space scheme has any.
+  void (*discretise)(const Array<Real>& places, const Array<Real>& states, bool is_proportional,
+                     NodeOperator<Real>* parts, Stencil<Real>* masses);
+  EdgeRule<Real> (*edge_rule)(const void* boundary, const Edge<Real>& edge);
+  void (*solve_above_floor)(const void* solver, Stepper<Real>& stepper);
+};
+
+/// The Kernels of NarrowPack and of WidePack. They are of use only to an engine whose registers are as wide.
+struct LaneKernels {
+  const void *narrow = nullptr, *wide = nullptr;
+  std::size_t register_width = 0;
+};
+
+/// Between spots and places on the mesh.
+struct CoordinateMap {
+  double (*to_mesh)(double spot);
+  double (*speed)(const double& spot);
+  void (*to_spots)(Array<double>& places);
+};
+
+template <Coordinates Frame, SpaceScheme Space, Lanes Real>
+void discretise(const Array<Real>& places, const Array<Real>& states, bool is_proportional, NodeOperator<Real>* parts,
+                Stencil<Real>* masses) {
+  for (std::size_t i = 1; i + 1 < places.size(); ++i) {
+    parts[i] = node_operator<Frame, Space>(&places[i], &states[i], is_proportional);
+    if constexpr (Space::has_mass) masses[i] = Space::mass(places[i] - places[i - 1], places[i + 1] - places[i]);
+  }
+}
+
+template <BoundaryCondition Boundary, Lanes Real>
+EdgeRule<Real> edge_rule(const void* boundary, const Edge<Real>& edge) {
+  return static_cast<const Boundary*>(boundary)->rule(edge);
+}
+
+template <ExerciseSolver Solver, Lanes Real>
+void solve_above_floor(const void* solver, Stepper<Real>& stepper) {
+  stepper.solve(*static_cast<const Solver*>(solver));
+}
+
+template <Coordinates Frame>
+void to_spots(Array<double>& places) {
+  transform_on_lanes(places, [](const NarrowPack& x) { return Frame::to_spot(x); });
+}
+
+template <Coordinates Frame>
+inline constexpr CoordinateMap map_of{Frame::to_mesh, Frame::speed, to_spots<Frame>};
+
+template <class Solver, class Boundary, class Frame, class Space, Lanes Real>
+inline constexpr Kernels<Real> kernels_of{discretise<Frame, Space, Real>, edge_rule<Boundary, Real>,
+                                          solve_above_floor<Solver, Real>};
+
+/// The kernels of one choice of policies. Its functions are not inline, so that freebound::compiled can hold them.
+template <class Solver, class Boundary, class Frame, class Space>
+struct KernelsOf {
+  static const CoordinateMap& map();
+  static const Kernels<double>& single();
+  static LaneKernels on_lanes();
+};
+
+template <class Solver, class Boundary, class Frame, class Space>
+const CoordinateMap& KernelsOf<Solver, Boundary, Frame, Space>::map() {
+  return map_of<Frame>;
+}
+
+template <class Solver, class Boundary, class Frame, class Space>
+const Kernels<double>& KernelsOf<Solver, Boundary, Frame, Space>::single() {
+  return kernels_of<Solver, Boundary, Frame, Space, double>;
+}
+
+template <class Solver, class Boundary, class Frame, class Space>
+LaneKernels KernelsOf<Solver, Boundary, Frame, Space>::on_lanes() {
+  if constexpr (requires(const Solver solver, const ObstacleProblem<WidePack> problem,
+                         Row<WidePack> (*equation)(std::size_t)) { solver.solve(equation, problem); })
+    return {&kernels_of<Solver, Boundary, Frame, Space, NarrowPack>,
+            &kernels_of<Solver, Boundary, Frame, Space, WidePack>, register_width};
+  else
+    return {};
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

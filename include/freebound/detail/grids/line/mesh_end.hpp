@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/stepper.hpp"
+#include "freebound/detail/pde/axis.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// constant + slope x
+template <Lanes Real>
+struct Line {
+  Real constant = 0.0, slope = 0.0;
+  Real operator()(const Real& state) const { return mul_add(slope, state, constant); }
+};
+
+/// One end of the mesh. Far out the solution is a straight line, which the equation merely carries along the drift and
+/// discounts. The line is read from the values themselves at expiry and after each date, so it needs no knowledge of
+/// the contract.
+template <Lanes Real>
+class MeshEnd {
+ public:
+  std::size_t outer = 0, inner = 0, next = 0;  ///< its nodes
+  /// At a reflecting end, L V = pull (V_inner - V) - decay V.
+  Real pull = 0.0, decay = 0.0;
+
+  MeshEnd() = default;
+  MeshEnd(std::size_t outermost, std::size_t neighbour, std::size_t after_that)
+      : outer(outermost), inner(neighbour), next(after_that) {}
+
+  void set_kind(std::size_t k, pde::End kind, double value) {
+    set_lane(is_dirichlet_, k, kind == pde::End::dirichlet ? 1 : 0);
+    set_lane(is_neumann_, k, kind == pde::End::neumann ? 1 : 0);
+    set_lane(is_reflecting_, k, kind == pde::End::reflecting ? 1 : 0);
+    set_lane(given_value_, k, value);
+    is_bounded_ |= kind != pde::End::far_field;
+  }
+
+  /// Follows new values. Under a Neumann condition they must obey it from the start, or an explicit stage loses an
+  /// order.
+  void restart(std::size_t k, const Array<Real>& states, double frame, Array<Real>& values) {
+    if (lane(is_neumann_, k) > 0) {
+      const EdgeRule<double> rule =
+          level_rule<double>({lane(states[outer], k), lane(states[inner], k), lane(states[next], k), 0, 0});
+      set_lane(values[outer], k, rule.inner * lane(values[inner], k) + rule.next * lane(values[next], k));
+    }
+    const double state = frame * lane(states[outer], k);
+    const double value = lane(values[outer], k);
+    const double slope = (value - lane(values[inner], k)) / (state - frame * lane(states[inner], k));
+    set_lane(line_.slope, k, slope);
+    set_lane(line_.constant, k, value - slope * state);
+  }
+
+  /// Carries the line over a stage in which the drift takes x to growth x + shift.
+  void advance(const Real& discount_factor, const Real& discounted_growth, const Real& shift) {
+    line_.constant = mul_add(line_.slope, shift, line_.constant) * discount_factor;
+    line_.slope *= discounted_growth;
+  }
+
+  /// The line, or the obstacle that it passes. That then becomes the line, for the times when there is none.
+  Edge<Real> edge(const Array<Real>& states, const Real& frame, const Stepper<Real>& stepper) {
+    const Real state = frame * states[outer];
+    Edge<Real> result{state, frame * states[inner], frame * states[next], line_(state), line_.slope};
+    const auto rest_on = [&](const auto& passes, const Array<Real>& obstacle) {
+      result.value = select(passes, obstacle[outer], result.value);
+      result.slope = select(passes, (obstacle[outer] - obstacle[inner]) / (state - result.inner), result.slope);
+      line_ = {select(passes, result.value - result.slope * state, line_.constant), result.slope};
+    };
+    rest_on(stepper.floor[outer] > result.value, stepper.floor);
+    if (!stepper.cap.empty()) rest_on(stepper.cap[outer] < result.value, stepper.cap);
+    return result;
+  }
+
+  /// The boundary policy's rule in the far field, and the equation's own at any other end.
+  [[nodiscard]] EdgeRule<Real> rule(const EdgeRule<Real>& far_field, const Edge<Real>& edge,
+                                    const Stepper<Real>& stepper) const {
+    if (!is_bounded_) return far_field;
+    const auto pick = [](const Real& flag, const EdgeRule<Real>& yes, const EdgeRule<Real>& no) -> EdgeRule<Real> {
+      return {select(flag > 0.0, yes.constant, no.constant), select(flag > 0.0, yes.inner, no.inner),
+              select(flag > 0.0, yes.next, no.next)};
+    };
+    return pick(is_dirichlet_, {.constant = given_value_},
+                pick(is_neumann_, level_rule(edge), pick(is_reflecting_, reflecting_rule(stepper), far_field)));
+  }
+
+ private:
+  /// V_x = 0, from the parabola through three nodes.
+  template <Lanes Number>
+  static EdgeRule<Number> level_rule(const Edge<Number>& edge) {
+    const Number to_inner = square(edge.inner - edge.spot);
+    const Number to_next = square(edge.next - edge.spot);
+    return {.inner = to_next / (to_next - to_inner), .next = to_inner / (to_inner - to_next)};
+  }
+
+  /// The stage itself, at the outermost node.
+  [[nodiscard]] EdgeRule<Real> reflecting_rule(const Stepper<Real>& s) const {
+    const Weights<Real>& w = s.weights;
+    const Real change = pull * (s.current[inner] - s.current[outer]) - decay * s.current[outer];
+    const Real over_centre = 1.0 / (1.0 + w.implicit_weight * (pull + decay));
+    return {.constant = (w.current * s.current[outer] + w.previous * s.previous[outer] + w.explicit_weight * change) *
+                        over_centre,
+            .inner = w.implicit_weight * pull * over_centre};
+  }
+
+  Line<Real> line_;
+  Real is_dirichlet_ = 0.0, is_neumann_ = 0.0, is_reflecting_ = 0.0, given_value_ = 0.0;
+  bool is_bounded_ = false;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

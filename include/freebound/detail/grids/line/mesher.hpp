@@ -1,0 +1,109 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/kernels.hpp"
+#include "freebound/detail/grids/line/mesh.hpp"
+#include "freebound/methods/tolerance.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+inline constexpr double max_space_steps = 4e6;
+inline constexpr std::size_t last_level = 20;  // even the fewest cells are too many by then
+
+/// The nested meshes that an axis asks for.
+class Mesher {
+ public:
+  /// How a method wants them.
+  struct Style {
+    const CoordinateMap* map;  ///< for a proportional metric
+    Spacing spacing = Spacing::stretched;
+    bool is_in_spot = false;  ///< then an end that slid outwards could pass zero
+  };
+
+  Mesher() = default;
+
+  /// Unless `cells` says otherwise, the first level has `fewest` times a power of two, so that rows can share lanes.
+  Mesher(const pde::Axis& axis, const Style& style, const Steps& cells, std::size_t fewest)
+      : map_(style.map), length_(axis.metric.length), is_squared_(axis.is_squared), exact_(axis.pins) {
+    constexpr std::size_t most = 1 << 11;  // so that there is always a level to afford, and a best price
+    const MeshRecipe& recipe = recipe_ = make_recipe(axis, style);
+    if (recipe.exact_low) exact_.push_back(axis.range.low);
+    if (recipe.exact_high) exact_.push_back(axis.range.high);
+    const auto cells_for = [&](double state, double step) {
+      return Mesh::cells_for_step(recipe, place_of(state), step * speed(state));
+    };
+    needed_ = cells_for(axis.foci.front().centre, axis.first_step);
+    for (const pde::Feature& feature : axis.features)
+      needed_ = std::max(needed_, cells_for(feature.state, feature.step));
+    if (!is_finite(needed_) || needed_ < 0 || !(recipe.high > recipe.low))
+      give_up("the spot's spread is too narrow or too wide for a mesh");
+    while (fewest < most && static_cast<double>(fewest) < needed_) fewest *= 2;
+    resize(checked_steps("space_steps", cells, fewest, 8, max_space_steps));
+  }
+
+  /// Gives the first level so many cells.
+  void resize(std::size_t cells) {
+    mesh_ = Mesh(recipe_, cells);
+    first_level_ = 0;
+    while (first_level_ < last_level && static_cast<double>(mesh_.cells(first_level_)) < needed_) ++first_level_;
+  }
+
+  /// Crowds the nodes towards the first focus. No level counts sooner for it.
+  void narrow_focus(double share) {
+    if (recipe_.foci.empty()) return;
+    recipe_.foci.front().width *= share;
+    resize(cells(0));
+  }
+
+  /// The first level that is as fine as the axis asks.
+  [[nodiscard]] std::size_t first_level() const { return first_level_; }
+
+  [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
+
+  /// The nodes' places, in which differences are taken, and their states at expiry. Pins and ends are exact, so that a
+  /// payoff sees its own strike.
+  void fill(std::size_t level, Array<double>& places, Array<double>& states) const {
+    mesh_.fill(level, places);
+    states = places;
+    if (length_ == 0) map_->to_spots(states);
+    for (std::size_t i = 0; length_ > 0 && i < states.size(); ++i) states[i] *= length_;
+    for (const double state : exact_) {
+      const std::size_t index = mesh_.index_of(place_of(state), level);
+      if (index < states.size()) states[index] = state;
+    }
+    for (std::size_t i = 0; is_squared_ && i < states.size(); ++i) places[i] = (states[i] *= states[i]) / length_;
+  }
+
+ private:
+  [[nodiscard]] double place_of(double state) const { return length_ > 0 ? state / length_ : map_->to_mesh(state); }
+  [[nodiscard]] double speed(double state) const { return length_ > 0 ? 1 : map_->speed(state); }
+
+  [[nodiscard]] MeshRecipe make_recipe(const pde::Axis& axis, const Style& style) const {
+    MeshRecipe recipe{.low = place_of(axis.range.low),
+                      .high = place_of(axis.range.high),
+                      .exact_low = axis.ends[0] != pde::End::far_field || axis.is_firm || style.is_in_spot,
+                      .exact_high = axis.ends[1] != pde::End::far_field || axis.is_firm,
+                      .crowded = axis.crowded};
+    const std::size_t most_pins =
+        !axis.needs_even_steps ? axis.pins.size() : (recipe.exact_low || recipe.exact_high ? 0 : 1);
+    for (std::size_t k = 0; k < std::min(axis.pins.size(), most_pins); ++k)
+      recipe.pins.push_back(place_of(axis.pins[k]));
+    if (!axis.needs_even_steps && style.spacing == Spacing::stretched) {
+      for (const auto& [centre, width] : axis.foci) recipe.foci.push_back({place_of(centre), width * speed(centre)});
+    }
+    return recipe;
+  }
+
+  const CoordinateMap* map_ = nullptr;
+  double length_ = 0;
+  bool is_squared_ = false;
+  Array<double> exact_;
+  MeshRecipe recipe_;
+  Mesh mesh_;
+  double needed_ = 0;  // cells
+  std::size_t first_level_ = 0;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+
+#include "freebound/detail/grids/line/time_loop.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// Takes one task from expiry to today, on a single lane. A coupled equation is solved alongside, a stage ahead.
+class Solver {
+ public:
+  /// Calls passed(time) at expiry and after each stage, and returns today's values.
+  const pde::TimeSlice& run(const AnyGrid& method, const ExtraTerms& terms, Task task, std::size_t level,
+                            double most_passes, FunctionRef<void(double)> passed) {
+    const Discretisation* const coupled = task.discretisation->coupled();
+    const auto start = [&](TimeLoop<double>& which, const Task& what) {
+      which.start(method, *method.kernels, terms, {&what, 1}, level, most_passes);
+    };
+    const auto look_ahead = [&] {
+      const pde::TimeSlice& slice = ahead_->slice(0);
+      coupled_values_.fit(slice.states, slice.values, coupled->equation().axis.peaks);
+    };
+    const auto ignore = [](std::size_t /*lane*/) {};
+    if (coupled != nullptr) {
+      if (!ahead_) ahead_ = make_owned<TimeLoop<double>>();
+      start(*ahead_, {coupled, task.bump, task.extra_steps_factor});
+      look_ahead();
+      task.coupled = &coupled_values_;
+    }
+    start(loop, task);
+    passed(task.discretisation->equation().expiry());
+    while (!loop.done()) {
+      if (coupled != nullptr) {
+        ahead_->step();
+        look_ahead();
+        loop.refresh_ends(0);
+        ahead_->settle(ignore);
+      }
+      loop.step();
+      loop.settle(ignore);
+      passed(loop.tick(0).time);
+    }
+    return loop.slice(0);
+  }
+
+  TimeLoop<double> loop;
+
+ private:
+  Owned<TimeLoop<double>> ahead_;
+  PiecewiseCubic coupled_values_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -1,0 +1,156 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/fd/boundaries/boundaries.hpp"
+#include "freebound/fd/exercise/obstacle.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// A Stage for each lane.
+template <Lanes Real>
+struct Weights {
+  Real implicit_weight = 0.0, explicit_weight = 0.0, current = 1.0, previous = 0.0;
+};
+
+/// The arrays of a solve, and one stage of it:
+///
+///     (M - implicit_weight L) u = M (current u0 + previous u1) + explicit_weight L u0 + source
+///
+/// The equations are formed inside the solver's first pass, and never stored unless it asks.
+template <Lanes Real>
+struct Stepper {
+  Array<Stencil<Real>> generator;         ///< L
+  Array<Stencil<Real>> mass;              ///< M; empty if it is the identity
+  Array<Real> floor, cap;                 ///< the cap is empty unless there is one
+  Array<Real> values, current, previous;  ///< u, u0 and u1
+  Weights<Real> weights;
+  std::array<EdgeRule<Real>, 2> edges;
+  Real scale = 1.0;
+  Real has_sub_cell = 0.0;  ///< 1 in the lanes whose boundary may lie between nodes
+  PassCount passes;
+  bool starts_at_first_node = true;
+  // What a term may supply, for a single lane.
+  Real* source = nullptr;
+  const Row<Real>* given_rows = nullptr;  ///< the interior equations, in place of those above
+
+  void resize(std::size_t nodes, bool has_mass) {
+    generator.make_room(nodes);
+    mass.make_room(has_mass ? nodes : 0);
+    for (auto* array : {&floor, &values, &current, &previous}) array->assign(nodes, 0.0);
+    cap.clear();
+    work_.make_room(nodes - 2);
+    has_sub_cell = 0.0;
+    source = nullptr;
+    given_rows = nullptr;
+  }
+
+  /// For a solver that keeps the equations.
+  void reserve_rows() { rows_.make_room(work_.size()); }
+
+  /// Makes the last result the start of the next stage.
+  void rotate() {
+    std::swap(previous, current);
+    std::swap(current, values);
+  }
+
+  /// The interior values, without an obstacle.
+  FREEBOUND_KERNEL void solve() {
+    solve_tridiagonal(Span<Eliminated<Real>>(work_), Rows(*this),
+                      [u = values.data() + 1](std::size_t i, const Real& solved) { return u[i] = solved; });
+  }
+
+  /// The interior values, above the floor.
+  template <ExerciseSolver Solver>
+  FREEBOUND_KERNEL void solve(const Solver& solver) {
+    const std::size_t size = work_.size();
+    const SubCell<Real> sub_cell{&generator[1], mass.empty() ? nullptr : &mass[1], &floor[1],
+                                 has_sub_cell * weights.implicit_weight};
+    solver.solve(Rows(*this), ObstacleProblem<Real>({&floor[1], size}, {&current[1], size}, {&values[1], size}, scale,
+                                                    starts_at_first_node, {work_, rows_, &passes, &sub_cell}));
+  }
+
+  /// The two outermost values, from the interior ones.
+  void set_ends() {
+    const std::size_t last = values.size() - 1;
+    const auto set = [&](const EdgeRule<Real>& rule, std::size_t outer, std::size_t inner, std::size_t next) {
+      values[outer] = at_least(floor[outer], rule.constant + rule.inner * values[inner] + rule.next * values[next]);
+      if (!cap.empty()) values[outer] = min(cap[outer], values[outer]);
+    };
+    set(edges[0], 0, 1, 2);
+    set(edges[1], last, last - 1, last - 2);
+  }
+
+  /// The equations of the interior nodes, with the edges' rules folded into the first and the last.
+  class Rows {
+   public:
+    explicit Rows(const Stepper& s)
+        : generator_(s.generator.data()),
+          mass_(s.mass.empty() ? nullptr : s.mass.data()),
+          given_(s.given_rows),
+          source_(s.source),
+          current_(s.current.data()),
+          previous_(s.previous.data()),
+          weights_(s.weights),
+          last_index_(s.values.size() - 3),
+          has_explicit_part_(any(abs(s.weights.explicit_weight) > 0.0)) {
+      for (std::size_t side = 0; side < 2; ++side) {
+        Row<Real>& row = ends_[side] = at_node(1 + side * last_index_);
+        Real& outward = side == 0 ? row.lower : row.upper;
+        row.right -= outward * s.edges[side].constant;
+        row.centre += outward * s.edges[side].inner;
+        (side == 0 ? row.upper : row.lower) += outward * s.edges[side].next;
+        outward = 0.0;
+      }
+    }
+
+    FREEBOUND_INLINE Row<Real> operator()(std::size_t i) const {
+      if (is_single && given_ != nullptr) [[unlikely]]
+        return given_[i];
+      if (i == 0) [[unlikely]]
+        return ends_[0];
+      if (i == last_index_) [[unlikely]]
+        return ends_[1];
+      return at_node(i + 1);
+    }
+
+   private:
+    static constexpr bool is_single = std::same_as<Real, double>;
+
+    [[nodiscard]] FREEBOUND_INLINE Row<Real> at_node(std::size_t i) const {
+      const auto history = [&](std::size_t k) {
+        return mul_add(weights_.current, current_[k], weights_.previous * previous_[k]);
+      };
+      const Stencil<Real>& row = generator_[i];
+      Stencil<Real> matrix = -weights_.implicit_weight * row;
+      Real right = history(i);
+      if (mass_ != nullptr) {
+        matrix = matrix + mass_[i];
+        right = mass_[i](history(i - 1), right, history(i + 1));
+      } else {
+        matrix.centre += 1.0;
+      }
+      if (is_single && source_ != nullptr) right += source_[i];
+      if (has_explicit_part_)
+        right = mul_add(weights_.explicit_weight, row(current_[i - 1], current_[i], current_[i + 1]), right);
+      return {matrix.lower, matrix.centre, matrix.upper, right};
+    }
+
+    const Stencil<Real>*generator_, *mass_;
+    const Row<Real>* given_;
+    const Real *source_, *current_, *previous_;
+    Weights<Real> weights_;
+    std::size_t last_index_;
+    bool has_explicit_part_;
+    std::array<Row<Real>, 2> ends_;
+  };
+
+ private:
+  Array<Eliminated<Real>> work_;
+  Array<Row<Real>> rows_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

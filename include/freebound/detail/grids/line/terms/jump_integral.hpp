@@ -1,0 +1,141 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/mesh_end.hpp"
+#include "freebound/detail/numerics/convolution.hpp"
+#include "freebound/detail/numerics/interpolation.hpp"
+#include "freebound/detail/pde/equation.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// Int (V(x e^y) - V(x)) nu(dy) on an even mesh in the logarithm of the state, split in two: a convolution, and the
+/// coefficients that a tridiagonal operator should add to its own.
+///
+/// A jump lands on a cubic through four nodes. Jumps within one cell, of which there may be infinitely many, become
+/// variance and skew. So that iterating on the convolution converges quickly, the frequent short jumps also lend their
+/// mean and variance to the tridiagonal part, and the convolution takes them back.
+template <class Transform>  // a template, so that a file without jumps does not compile the FFT
+class JumpIntegral {
+ public:
+  double variance = 0, drift = 0, discount = 0;
+
+  /// `step` is negative on a mesh that runs downwards. Jumps not lent arrive at a rate of at most `rare`.
+  /// `leaves_drift` says that the tridiagonal part has the drift that offsets the jumps, and not a moving mesh.
+  void set(const pde::JumpMeasure& jumps, const Bump& bump, std::size_t cells, double step, double rare,
+           bool leaves_drift) {
+    cells_ = static_cast<std::ptrdiff_t>(cells);
+    kernel_.assign(2 * cells + 1, 0.0);
+    far_ = {};
+    variance = 0;
+    jumps.for_each_jump(bump, std::abs(step),
+                        [&](double jump, double second_moment) { add_jump(jump, second_moment, step); });
+    if (leaves_drift) sharpen_drift();
+    weight(0) = 0;
+    lend_short_jumps(step, rare);
+    sum_tails(step);
+    convolution_.set(kernel_);
+    size_ = 0;
+    for (const double entry : kernel_) size_ += std::abs(entry);
+  }
+
+  /// The sum of the kernel's weights, without their signs.
+  [[nodiscard]] double size() const { return size_; }
+
+  /// The values at the nodes go here.
+  Span<double> input() { return convolution_.input(); }
+
+  /// The convolution at the interior nodes. Beyond the first node and the last, the value follows the given lines.
+  void apply(Span<const double> states, const std::array<Line<double>, 2>& beyond, Span<double> result) {
+    const Span<const double> inside = convolution_.apply();
+    const std::size_t last = states.size() - 1;
+    for (std::size_t i = 1; i < last; ++i) {
+      const Line<double>& before = tails_[0][i];
+      const Line<double>& after = tails_[1][last - i];
+      result[i] = inside[i] + before.constant * beyond[0].constant + after.constant * beyond[1].constant +
+                  states[i] * (before.slope * beyond[0].slope + after.slope * beyond[1].slope);
+    }
+  }
+
+ private:
+  double& weight(std::ptrdiff_t offset) { return kernel_[static_cast<std::size_t>(cells_ + offset)]; }
+
+  void add_jump(double jump, double second_moment, double step) {
+    const double position = jump / step;
+    const std::ptrdiff_t side = position < 0 ? -1 : 1;
+    if (std::abs(position) < 1) {
+      variance += second_moment;
+      const double skew = second_moment * std::abs(position) / (6 * step * step);
+      weight(-side) -= skew;
+      weight(side) -= 3 * skew;
+      weight(2 * side) += skew;
+    } else if (std::abs(position) < static_cast<double>(cells_ - 2)) {
+      constexpr std::array<double, 4> nodes{-1, 0, 1, 2};
+      const double cell = std::floor(position);
+      for (std::size_t j = 0; j < nodes.size(); ++j) {
+        weight(static_cast<std::ptrdiff_t>(cell + nodes[j])) +=
+            second_moment / (jump * jump) * lagrange_weight(nodes, j, position - cell);
+      }
+    } else {
+      Line<double>& beyond = far_[side < 0 ? 0 : 1];
+      beyond.constant += second_moment / (jump * jump);
+      beyond.slope += second_moment / (jump * jump) * std::exp(jump);
+    }
+  }
+
+  /// The drift that offsets the jumps' mean can be huge, and the tridiagonal part takes it by a central difference.
+  /// This third difference cancels that one's leading error.
+  void sharpen_drift() {
+    double mean = 0;
+    for (std::ptrdiff_t k = 1; k <= cells_; ++k) mean += static_cast<double>(k) * (weight(k) - weight(-k));
+    for (const std::ptrdiff_t side : {-1, 1}) {
+      weight(2 * side) += static_cast<double>(side) * mean / 12;
+      weight(side) -= static_cast<double>(side) * mean / 6;
+    }
+  }
+
+  void lend_short_jumps(double step, double rare) {
+    discount = far_[0].constant + far_[1].constant;
+    std::ptrdiff_t longest = cells_;
+    for (; longest > 2 && discount + weight(longest) + weight(-longest) <= rare; --longest)
+      discount += weight(longest) + weight(-longest);
+    std::array<double, 3> moments{};
+    for (std::ptrdiff_t k = -longest; k <= longest; ++k) {
+      const auto offset = static_cast<double>(k);
+      moments = {moments[0] + weight(k), moments[1] + offset * weight(k), moments[2] + offset * offset * weight(k)};
+    }
+    weight(1) -= (moments[2] + moments[1]) / 2;
+    weight(-1) -= (moments[2] - moments[1]) / 2;
+    weight(0) = moments[2] - moments[0];
+    variance += moments[2] * step * step;
+  }
+
+  /// tails_[side][n] sums the jumps of more than n cells: their rate, and that times e^y. Their total sets the drift,
+  /// so that a straight line is exact on this very mesh.
+  void sum_tails(double step) {
+    drift = discount - weight(0);
+    for (std::size_t side = 0; side < 2; ++side) {
+      tails_[side].resize(static_cast<std::size_t>(cells_) + 1);
+      Line<double> sum = far_[side];
+      for (std::ptrdiff_t n = cells_; n > 0; --n) {
+        tails_[side][static_cast<std::size_t>(n)] = sum;
+        const std::ptrdiff_t offset = side == 0 ? -n : n;
+        sum.constant += weight(offset);
+        sum.slope += weight(offset) * std::exp(static_cast<double>(offset) * step);
+      }
+      drift -= sum.slope;
+    }
+  }
+
+  std::ptrdiff_t cells_ = 0;
+  double size_ = 0;
+  Array<double> kernel_;
+  std::array<Line<double>, 2> far_;
+  std::array<Array<Line<double>>, 2> tails_;
+  Transform convolution_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

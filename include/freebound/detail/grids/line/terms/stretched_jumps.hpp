@@ -1,0 +1,93 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+
+#include "freebound/detail/grids/line/terms/jump_integral.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// Cubic interpolation from one set of nodes to another, with the weights found once.
+class Resampler {
+ public:
+  Resampler() = default;
+  Resampler(Span<const double> from, Span<const double> to) {
+    for (const double x : to) {
+      Entry entry{stencil_start(find_cell(from, x), 4, 0, from.size()), {}};
+      for (std::size_t j = 0; j < 4; ++j) entry.weights[j] = lagrange_weight(from.subspan(entry.start, 4), j, x);
+      entries_.push_back(entry);
+    }
+  }
+
+  /// The value at target node i, from those at the source nodes.
+  double operator()(std::size_t i, Span<const double> values) const {
+    const Entry& entry = entries_[i];
+    double sum = 0;
+    for (std::size_t j = 0; j < entry.weights.size(); ++j) sum += entry.weights[j] * values[entry.start + j];
+    return sum;
+  }
+
+ private:
+  struct Entry {
+    std::size_t start;
+    std::array<double, 4> weights;
+  };
+  Array<Entry> entries_;
+};
+
+/// The jump term on a stretched mesh: the values go to an even mesh, through the FFT, and back.
+template <class Transform>
+class StretchedJumps {
+ public:
+  /// The value past the first or last node, where that is a Dirichlet end.
+  using BeyondEnds = std::array<std::optional<double>, 2>;
+
+  StretchedJumps(const pde::JumpMeasure& jumps, const Bump& bump, Span<const double> states,
+                 const BeyondEnds& beyond_ends)
+      : states_(states), beyond_ends_(beyond_ends) {
+    constexpr std::size_t finer = 4;  // so that its step is about that of the stretched mesh at its finest
+    const std::size_t cells = finer * (states.size() - 1);
+    const double step = std::log(states.back() / states.front()) / static_cast<double>(cells);
+    for (std::size_t i = 0; i <= cells; ++i) even_.push_back(states.front() * std::exp(step * static_cast<double>(i)));
+    integral_.set(jumps, bump, cells, step, unaffordable, true);
+    to_even_ = {states, even_};
+    from_even_ = {Span<const double>(even_).subspan(1, cells - 1), states};
+    convolved_.resize(even_.size());
+  }
+
+  [[nodiscard]] const JumpIntegral<Transform>& integral() const { return integral_; }
+
+  /// The term at each node, for these values and this multiple of those beyond the ends. It is zero at a Dirichlet end.
+  [[nodiscard]] Array<double> operator()(Span<const double> values, double share) {
+    const std::size_t last = states_.size() - 1;
+    const Span<double> input = integral_.input();
+    for (std::size_t i = 0; i < even_.size(); ++i) input[i] = to_even_(i, values);
+    std::array<Line<double>, 2> beyond;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::size_t outer = side == 0 ? 0 : last;
+      const std::size_t inner = side == 0 ? 1 : last - 1;
+      const double slope = (values[outer] - values[inner]) / (states_[outer] - states_[inner]);
+      beyond[side] = {values[outer] - slope * states_[outer], slope};
+      if (!beyond_ends_[side]) continue;
+      beyond[side] = {share * *beyond_ends_[side], 0};
+      double& at_end = input[side * (even_.size() - 1)];
+      at_end = (at_end + beyond[side].constant) / 2;
+    }
+    integral_.apply(even_, beyond, convolved_);
+    Array<double> term(states_.size());
+    for (std::size_t i = beyond_ends_[0] ? 1 : 0; i <= (beyond_ends_[1] ? last - 1 : last); ++i)
+      term[i] = from_even_(i, Span<const double>(convolved_).subspan(1)) - integral_.discount * values[i];
+    return term;
+  }
+
+ private:
+  Span<const double> states_;
+  BeyondEnds beyond_ends_;
+  Array<double> even_, convolved_;
+  JumpIntegral<Transform> integral_;
+  Resampler to_even_, from_even_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

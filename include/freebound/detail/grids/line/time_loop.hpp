@@ -1,0 +1,315 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <utility>
+
+#include "freebound/detail/grids/line/discretisation.hpp"
+#include "freebound/detail/grids/line/generator.hpp"
+#include "freebound/detail/pde/time_slice.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// One solve, from expiry back to today.
+struct Task {
+  const Discretisation* discretisation = nullptr;
+  Bump bump{};
+  std::size_t extra_steps_factor = 1;
+  const PiecewiseCubic* coupled = nullptr;  ///< the coupled equation's values, which the caller keeps a stage ahead
+};
+
+/// The one-dimensional time loop, with one equation to a lane.
+///
+/// Lanes share only the number of nodes: each has its own mesh, clock and dates, so no result depends on a neighbour.
+/// A lane whose obstacle binds at the top runs upside down, so that one sweep serves both ends.
+/// After start(), the loop allocates nothing.
+template <Lanes Real>
+class TimeLoop {
+ public:
+  /// Takes up to one task a lane, all with as many cells. Past `most_passes` over the mesh, a step throws OutOfWork.
+  void start(const AnyGrid& method, const Kernels<Real>& kernels, const ExtraTerms& terms, Span<const Task> tasks,
+             std::size_t level, double most_passes) {
+    method_ = &method;
+    kernels_ = &kernels;
+    busy_ = used_ = tasks.size();
+    const Discretisation& first = *tasks.front().discretisation;
+    allocate(first.cells(level) + 1, first.equation());
+    stepper_.passes = {.most = most_passes};
+    for (std::size_t k = 0; k < used_; ++k) load(k, tasks[k], level);
+    if (has_obstacle_ && (method.solver_keeps_rows || !stepper_.starts_at_first_node)) stepper_.reserve_rows();
+    for (std::size_t k = used_; k < lane_count<Real>; ++k) copy_mesh_to_idle_lane(k);
+    kernels.discretise(generator_.places, generator_.states, slice_.metric.is_proportional(), generator_.parts.data(),
+                       stepper_.mass.data());
+    if constexpr (std::same_as<Real, double>) {
+      const double steps = first.steps(level) * static_cast<double>(tasks.front().extra_steps_factor);
+      const Term::Setting setting{equation(0), tasks.front().bump,           generator_.states,    generator_.parts,
+                                  stepper_,    equation(0).expiry() / steps, tasks.front().coupled};
+      for (std::size_t j = 0; j < terms_.size(); ++j)
+        terms_[j] = j < terms.count ? terms.makers[j](setting) : Owned<Term>();
+    }
+  }
+
+  [[nodiscard]] bool done() const { return busy_ == 0; }
+  [[nodiscard]] double passes() const { return stepper_.passes.done; }
+
+  /// Takes the next stage in every lane.
+  void step() {
+    stepper_.rotate();
+    bool is_stale = false;
+    for (std::size_t k = 0; k < used_; ++k) is_stale |= begin_stage(k);
+    load_weights();
+    if (is_stale) generator_.assemble(stepper_, ends_, method_->moves, terms_[0].get());
+    if (method_->moves) discount_earlier_values();
+    if (is_moving_) frame_ *= exp(-frame_drift() * span_);
+    for (std::size_t k = 0; k < used_; ++k) {
+      if (lanes_[k].has_new_obstacles) read_obstacles(k);
+    }
+    generator_.advance(ends_, span_);
+    for (std::size_t side = 0; side < 2; ++side) {
+      edges_[side] = ends_[side].edge(generator_.states, frame_, stepper_);
+      stepper_.edges[side] =
+          ends_[side].rule(kernels_->edge_rule(method_->boundary, edges_[side]), edges_[side], stepper_);
+    }
+    solve_within_term(0);
+  }
+
+  /// Applies the dates that the last stage reached, and calls finished(k) for each lane that has reached today.
+  void settle(FunctionRef<void(std::size_t)> finished) {
+    for (std::size_t k = 0; k < used_; ++k) {
+      Lane& lane = lanes_[k];
+      lane.decided = {};
+      if (!lane.tick.closes_period) continue;
+      if (lane.clock.done()) {
+        finished(k);
+        --busy_;
+      } else if (period(k).ends_with_event) {
+        slice(k);
+        later_.fit(slice_.states, slice_.values, equation(k).axis.peaks);
+        lane.decided =
+            equation(k).conditions->step(lane.tick.period, slice_.states, {later_, lane.task.coupled}, slice_.values);
+        take_values(k);
+      }
+    }
+  }
+
+  [[nodiscard]] const Tick& tick(std::size_t k) const { return lanes_[k].tick; }
+
+  /// Where a choice changed at the date just settled.
+  [[nodiscard]] ExerciseBoundaries decided(std::size_t k) const { return lanes_[k].decided; }
+
+  /// A lane's values now, and its thetas once it has reached today. The next call overwrites them.
+  const pde::TimeSlice& slice(std::size_t k) {
+    const Lane& here = lanes_[k];
+    slice_.metric = equation(k).axis.metric;
+    slice_.has_sub_cell = here.task.discretisation->has_sub_cell();
+    slice_.is_crowded = equation(k).axis.is_crowded();
+    slice_.obstacles_move = equation(k).conditions->obstacles_move;
+    read(k, generator_.states, true, slice_.states);
+    for (std::size_t i = 0; is_moving_ && i < size_; ++i) slice_.states[i] *= lane(frame_, k);
+    read(k, stepper_.values, true, slice_.values);
+    read(k, stepper_.floor, here.has_obstacle, slice_.floor);
+    read(k, stepper_.cap, here.has_obstacle && !stepper_.cap.empty(), slice_.cap);
+    slice_.thetas.clear();
+    if (!here.clock.done()) return slice_;
+    read_thetas(k);
+    slice_.keep_within(period(k).live);
+    return slice_;
+  }
+
+  /// Asks the equation again for the values at its Dirichlet ends.
+  void refresh_ends(std::size_t k) {
+    const pde::Axis& axis = equation(k).axis;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const bool is_given = axis.ends[side] == pde::End::dirichlet;
+      ends_[lanes_[k].flipped ? 1 - side : side].set_kind(
+          k, axis.ends[side],
+          is_given ? equation(k).conditions->boundary_value(axis.end(side), lanes_[k].task.coupled) : 0);
+    }
+  }
+
+ private:
+  struct Lane {
+    Task task{};
+    Clock clock;
+    Tick tick;
+    double span_before = 0;  // of the stage before, or 0 if a date came between
+    ExerciseBoundaries decided;
+    bool flipped = false, has_obstacle = false, has_new_obstacles = false;
+    bool coefficients_vary = false, obstacles_vary = false;  // within a period
+  };
+
+  [[nodiscard]] const pde::Equation& equation(std::size_t k) const { return lanes_[k].task.discretisation->equation(); }
+  [[nodiscard]] const pde::Period& period(std::size_t k) const { return equation(k).periods[lanes_[k].tick.period]; }
+  [[nodiscard]] std::size_t node(std::size_t k, std::size_t i) const { return lanes_[k].flipped ? size_ - 1 - i : i; }
+
+  void read(std::size_t k, const Array<Real>& from, bool is_wanted, Array<double>& to) const {
+    to.resize(is_wanted ? size_ : 0);
+    for (std::size_t i = 0; i < to.size(); ++i) to[i] = lane(from[node(k, i)], k);
+  }
+
+  void write(std::size_t k, const Array<double>& from, Array<Real>& to) const {
+    for (std::size_t i = 0; i < size_; ++i) set_lane(to[node(k, i)], k, from[i]);
+  }
+
+  void allocate(std::size_t size, const pde::Equation& like) {
+    size_ = size;
+    stepper_.resize(size, method_->has_mass);
+    stepper_.floor.assign(size, pde::no_obstacle);
+    stepper_.cap.assign(like.conditions->has_cap ? size : 0, -pde::no_obstacle);
+    stepper_.starts_at_first_node = true;
+    generator_.resize(size, like.differential->nodal());
+    for (auto* array : {&slice_.values, &slice_.thetas, &slice_.floor}) array->reserve(size + register_width);
+    slice_.metric = like.axis.metric;
+    later_.reserve(size);
+    lanes_.fill({});
+    ends_ = {{{0, 1, 2}, {size - 1, size - 2, size - 3}}};
+    has_obstacle_ = false;
+    is_moving_ = method_->moves || like.axis.frame_drift != 0;
+    frame_ = last_decay_ = 1.0;
+  }
+
+  void load(std::size_t k, const Task& task, std::size_t level) {
+    const pde::Equation& given = task.discretisation->equation();
+    Lane& lane = lanes_[k];
+    lane.task = task;
+    lane.clock =
+        task.discretisation->clock(*method_, task.discretisation->steps_factor(level) * task.extra_steps_factor);
+    set_lane(stepper_.has_sub_cell, k, task.discretisation->has_sub_cell() ? 1 : 0);
+    lane.flipped = given.region == pde::Region::high;
+    lane.coefficients_vary = given.differential->varies_in_time;
+    lane.obstacles_vary = given.conditions->obstacles_move || is_moving_;
+    has_obstacle_ |= given.region != pde::Region::nowhere;
+    stepper_.starts_at_first_node &= given.region != pde::Region::anywhere;
+    set_lane(stepper_.scale, k, given.scale);
+    task.discretisation->mesher().fill(level, slice_.values, slice_.states);
+    write(k, slice_.values, generator_.places);
+    write(k, slice_.states, generator_.states);
+    lane.decided = given.conditions->terminal(slice_.states, slice_.values);
+    take_values(k);
+  }
+
+  /// An idle lane holds zeros and takes steps of no length, on any valid mesh.
+  void copy_mesh_to_idle_lane(std::size_t k) {
+    for (std::size_t i = 0; i < size_; ++i) {
+      set_lane(generator_.places[i], k, lane(generator_.places[i], 0));
+      set_lane(generator_.states[i], k, lane(generator_.states[i], 0));
+    }
+  }
+
+  /// Sets a lane's values to those in slice_.
+  void take_values(std::size_t k) {
+    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
+    for (double& value : slice_.values) value += dust;
+    write(k, slice_.values, stepper_.values);
+    refresh_ends(k);
+    for (MeshEnd<Real>& end : ends_) end.restart(k, generator_.states, lane(frame_, k), stepper_.values);
+  }
+
+  void read_obstacles(std::size_t k) {
+    const StridedOutput floor = lane_of(stepper_.floor, k);
+    const StridedOutput cap = stepper_.cap.empty() ? StridedOutput{} : lane_of(stepper_.cap, k);
+    if (lanes_[k].has_obstacle) {
+      return equation(k).conditions->obstacles(generator_.states_of(k, lane(frame_, k)),
+                                               period(k).inside(lanes_[k].tick.time), floor, cap);
+    }
+    for (std::size_t i = 0; i < size_; ++i) floor[i] = pde::no_obstacle;
+    for (std::size_t i = 0; i < stepper_.cap.size(); ++i) cap[i] = -pde::no_obstacle;
+  }
+
+  /// Returns whether the lane's coefficients have changed.
+  bool begin_stage(std::size_t k) {
+    Lane& here = lanes_[k];
+    here.span_before = here.tick.closes_period ? 0 : here.tick.span;
+    const bool is_idle = here.clock.done();
+    here.tick = is_idle ? Tick{.period = here.tick.period} : here.clock.next();
+    here.has_new_obstacles = here.has_obstacle && here.obstacles_vary && !is_idle;
+    if (here.tick.opens_period)
+      here.has_new_obstacles |= std::exchange(here.has_obstacle, period(k).has_obstacle) != here.has_obstacle;
+    const bool is_stale =
+        (here.coefficients_vary && !is_idle) || (here.tick.opens_period && period(k).has_new_coefficients);
+    if (is_stale) generator_.read(k, equation(k), {period(k), here.tick.sampled_time}, here.task.bump);
+    return is_stale;
+  }
+
+  template <class Field>
+  [[nodiscard]] Real each_lane(Field&& field) const {
+    return gather<Real>([&](std::size_t k) { return field(lanes_[k]); });
+  }
+
+  void load_weights() {
+    stepper_.weights = {each_lane([](const Lane& l) { return l.tick.stage.implicit_weight; }),
+                        each_lane([](const Lane& l) { return l.tick.stage.explicit_weight; }),
+                        each_lane([](const Lane& l) { return l.tick.stage.current; }),
+                        each_lane([](const Lane& l) { return l.tick.stage.previous; })};
+    span_ = each_lane([](const Lane& l) { return l.tick.span; });
+  }
+
+  /// Each term iterates on those after it, and the last on a tridiagonal solve.
+  void solve_within_term(std::size_t term) {
+    if constexpr (std::same_as<Real, double>) {
+      if (term < terms_.size() && terms_[term])
+        return terms_[term]->solve(lanes_[0].tick, edges_, [&] { solve_within_term(term + 1); });
+    }
+    stepper_.passes.add(1);
+    if (has_obstacle_)
+      kernels_->solve_above_floor(method_->solver, stepper_);
+    else
+      stepper_.solve();
+    stepper_.set_ends();
+  }
+
+  /// The heat transform has no discounting of its own.
+  void discount_earlier_values() {
+    const Real decay = exp(-generator_.discount() * span_);
+    stepper_.weights.current *= decay;
+    stepper_.weights.explicit_weight *= decay;
+    stepper_.weights.previous *= decay * std::exchange(last_decay_, decay);
+  }
+
+  /// The drift of ln x that the nodes follow. Only an equation that has a lane to itself asks for one of its own.
+  [[nodiscard]] Real frame_drift() const {
+    return method_->moves ? generator_.log_drift() : Real(equation(0).axis.frame_drift);
+  }
+
+  /// dV/dt from the last three stages, less the mesh's own motion.
+  void read_thetas(std::size_t k) {
+    const Lane& here = lanes_[k];
+    const double last = here.tick.span;
+    const double before = here.span_before;
+    const double bend = before > 0 ? last / (last + before) : 0;
+    // The middle one of a one-leg step is only first order, but the last stage's own difference is L V.
+    const Stage& stage = here.tick.stage;
+    const double later_weight = slice_.has_sub_cell ? 1 / stage.implicit_weight : (1 + bend) / last;
+    const double earlier_weight =
+        slice_.has_sub_cell ? -stage.previous * later_weight : (before > 0 ? bend / before : 0);
+    const double drift = lane(frame_drift(), k);
+    slice_.thetas.resize(size_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      const double current = lane(stepper_.current[node(k, i)], k);
+      const double previous = lane(stepper_.previous[node(k, i)], k);
+      slice_.thetas[i] = (current - slice_.values[i]) * later_weight - (previous - current) * earlier_weight;
+      if (drift != 0)
+        slice_.thetas[i] -=
+            drift * slice_.states[i] * interpolate_near(slice_.states, slice_.values, slice_.states[i], 3).slope;
+    }
+  }
+
+  const AnyGrid* method_ = nullptr;
+  const Kernels<Real>* kernels_ = nullptr;
+  std::size_t size_ = 0, used_ = 0, busy_ = 0;
+  bool has_obstacle_ = false, is_moving_ = false;
+  std::array<Lane, lane_count<Real>> lanes_;
+  Generator<Real> generator_;
+  Stepper<Real> stepper_;
+  std::array<MeshEnd<Real>, 2> ends_;
+  std::array<Edge<Real>, 2> edges_{};
+  Real span_ = 0.0, last_decay_ = 1.0;
+  Real frame_ = 1.0;  // times the states at expiry gives those now
+  std::array<Owned<Term>, 2> terms_;
+  pde::TimeSlice slice_;
+  PiecewiseCubic later_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -1,0 +1,189 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <string>
+#include <utility>
+
+#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/grids/line/time_steps.hpp"
+#include "freebound/detail/grids/splitting/time_loop_nd.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::splitting {
+
+/// One equation in several dimensions, at any level. Method is AnySplitting or AnyUnsplit.
+template <std::size_t Dims, class Method>
+class PlanNd final : public Plan {
+  static constexpr bool is_split = std::same_as<Method, AnySplitting>;
+  static constexpr std::size_t fewest_cells = 4;
+  using Loop = TimeLoopNd<Dims, Method>;
+
+ public:
+  FREEBOUND_COLD PlanNd(pde::EquationNd<Dims>&& equation, const Method& method, Wanted wanted)
+      : equation_(std::move(equation)), method_(method), wanted_(wanted) {
+    const bool is_timed = method.time_steps && !method.space_steps;
+    const grid::Mesher::Style style{&grid::map_of<LogSpot>};
+    meshers_[0] = {equation_.axes[0], style,
+                   is_timed ? static_cast<std::int64_t>(equation_.usual_cells) : method.space_steps,
+                   equation_.fewest_cells};
+    for (std::size_t k = 1; k < Dims; ++k) {
+      const auto others =
+          static_cast<std::size_t>(equation_.share_of_cells[k - 1] * static_cast<double>(meshers_[0].cells(0)));
+      meshers_[k] = {equation_.axes[k], style, std::nullopt, std::max(others, fewest_cells)};
+      if (has_fixed_size(method)) meshers_[k].resize(std::max(others, fewest_cells));
+    }
+    check_range("threads", method.threads, 0, 4096);
+    check_positive("max_memory", method.max_memory);
+    if (has_fixed_size(method) && memory(0) > method.max_memory)
+      refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for these space_steps");
+    choose_steps();
+    if (has_fixed_size(method)) grid::check_node_steps(nodes(0), steps(0));
+  }
+
+  [[nodiscard]] Convergence convergence() const override {
+    Convergence result = equation_.convergence;
+    for (const grid::Mesher& mesher : meshers_) result.first_level = std::max(result.first_level, mesher.first_level());
+    if (has_markers(equation_, method_) && equation_.is_rough_only_at_boundary)
+      result.roughness = tuned::marker_roughness;
+    if constexpr (is_split) result.method = method_.name;
+    return result;
+  }
+
+  FREEBOUND_COLD bool start_finer(double work_ratio) override {
+    constexpr double margin = 0.92;  // the numbers of cells and steps are rounded
+    constexpr double least_gain = 1.15;
+    const double gain = std::min(margin * std::pow(work_ratio, 1.0 / static_cast<double>(Dims + step_doublings_)), 2.0);
+    if (!(gain >= least_gain)) return false;
+    for (grid::Mesher& mesher : meshers_)
+      mesher.resize(static_cast<std::size_t>(gain * static_cast<double>(mesher.cells(0))));
+    choose_steps();
+    last_ = before_ = {};
+    return true;
+  }
+
+  FREEBOUND_COLD bool start_coarser() override {
+    constexpr std::size_t fewest_along_first = 12;  // with fewer, the value cannot be read between the nodes
+    if (has_fixed_size(method_) || meshers_[0].cells(0) < 2 * fewest_along_first) return false;
+    for (grid::Mesher& mesher : meshers_) mesher.resize(std::max(mesher.cells(0) / 2, fewest_cells));
+    choose_steps();
+    return true;
+  }
+
+  [[nodiscard]] std::string ceiling() const override {
+    return joined({"within the limits (max_memory is ", text(method_.max_memory, 3), ")"});
+  }
+
+  [[nodiscard]] double work(std::size_t level) const override {
+    if (memory(level) > method_.max_memory) return unaffordable;
+    constexpr double cost_of_a_date = 5;        // it calls a function at every node
+    constexpr double cost_of_an_entry = 0.025;  // of the jumps' matrix: two multiply-adds, on lanes
+    const double size = nodes(level);
+    const double stepping =
+        Loop::Stepper::cost(size) + equation_.extra_cost + cost_of_an_entry * jump_matrix_rows(level);
+    const double solves = solve_count(wanted_) - (equation_.vol_is_a_state && bump_count(wanted_) > 0 ? 1 : 0);
+    return solves * size *
+           (stepping * steps(level) + Loop::Stepper::setup_cost(size) +
+            cost_of_a_date * static_cast<double>(equation_.periods.size()));
+  }
+
+  Sample sample(std::size_t level, double spare_work) override {
+    pde::MeshNd<Dims> mesh;
+    pde::Layer kept;
+    const auto solve = [&](const Bump& bump) {
+      Outcome others;
+      if (bump.vol != 0 && equation_.vol_is_a_state)
+        return equation_.conditions->report(mesh, std::move(kept), bump, others);
+      Loop loop(equation_, meshers_, level, bump);
+      pde::Layer today = loop.run(method_, steps_factor(level), spare_work, has_room_for_pivots(level));
+      const bool is_first = bump.vol == 0 && bump.rate == 0;
+      if (is_first && equation_.vol_is_a_state && bump_count(wanted_) > 0) kept = today;
+      mesh = std::move(loop.mesh);
+      Sample sample = equation_.conditions->report(mesh, std::move(today), bump, others);
+      if (is_first) before_ = std::exchange(last_, std::move(others));
+      sample.add_error_floor(equation_.far_field_error * equation_.scale);
+      spare_work -= sample.unforeseen_work = loop.unforeseen_work;
+      return sample;
+    };
+    return sample_with_bumps(wanted_, solve, equation_.bumps);
+  }
+
+  /// Extrapolates from the last two levels.
+  void complete(Outcome& outcome) const override {
+    for (const auto greeks : {&Outcome::deltas, &Outcome::gammas}) {
+      outcome.*greeks = last_.*greeks;
+      for (std::size_t k = 0; k < (before_.*greeks).size(); ++k)
+        (outcome.*greeks)[k] += ((last_.*greeks)[k] - (before_.*greeks)[k]) / 3;
+    }
+  }
+
+  [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution(std::size_t level, Keep /*keep*/) const {
+    Loop loop(equation_, meshers_, level, {});
+    pde::Layer today = loop.run(method_, steps_factor(level), unaffordable, has_room_for_pivots(level));
+    return equation_.conditions->solution(std::move(loop.mesh), std::move(today));
+  }
+
+ private:
+  FREEBOUND_COLD void choose_steps() {
+    Array<pde::Period>& periods = equation_.periods;
+    const double a_cell = equation_.steps_a_cell + (is_split ? equation_.split_steps_a_cell : 0);
+    const double usual =
+        a_cell * static_cast<double>(meshers_[0].cells(0)) * std::sqrt(static_cast<double>(periods.size()));
+    const double first_steps =
+        std::min(std::max(std::round(usual), std::ceil(equation_.least_steps)), grid::max_time_steps);
+    grid::share_steps(
+        periods,
+        checked_steps("time_steps", method_.time_steps, static_cast<std::size_t>(first_steps), 1, grid::max_time_steps),
+        0.5);
+    if constexpr (is_split) {
+      check_range("theta", method_.theta, method_.least_theta, 1);
+      if (!method_.corrector && (equation_.differential->has_covariance || method_.theta != 0.5)) step_doublings_ = 2;
+    } else {
+      for (pde::Period& period : periods) period.graded = false;
+      if (method_.scheme.order < 2 || equation_.region != pde::Region::nowhere) step_doublings_ = 2;
+      if (const double limit = method_.scheme.stability_limit(); limit < always_stable)
+        grid::share_stable_steps(periods, Loop(equation_, meshers_, 0, {}).stiffness() / limit, method_.time_steps);
+    }
+  }
+
+  [[nodiscard]] double nodes(std::size_t level) const {
+    double product = 1;
+    for (const grid::Mesher& mesher : meshers_) product *= static_cast<double>(mesher.cells(level) + 1);
+    return product;
+  }
+  [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
+    return std::size_t{1} << (level * step_doublings_);
+  }
+  [[nodiscard]] double steps(std::size_t level) const {
+    return grid::total_steps(equation_.periods) * static_cast<double>(steps_factor(level));
+  }
+  [[nodiscard]] double jump_matrix_rows(std::size_t level) const {
+    return equation_.jumps ? static_cast<double>(meshers_[0].cells(level) + 1) : 0;
+  }
+
+  /// Three numbers a node, for each direction of sweep.
+  [[nodiscard]] bool has_room_for_pivots(std::size_t level) const {
+    return memory(level, equation_.region == pde::Region::anywhere ? 6 : 3) <= method_.max_memory;
+  }
+
+  /// In bytes.
+  [[nodiscard]] double memory(std::size_t level, double optional_fields = 0) const {
+    constexpr double padding = 1.25;
+    constexpr double nodal_fields = 13;  // coefficients, and the stencils made of them
+    const double fields = 4 + optional_fields + (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
+                          (Dims == 2 && equation_.differential->varies_in_time ? nodal_fields : 0);
+    return padding * (Loop::Stepper::bytes_a_node + fields * sizeof(double)) * nodes(level) +
+           sizeof(double) * square(jump_matrix_rows(level));
+  }
+
+  pde::EquationNd<Dims> equation_;
+  Method method_;
+  Wanted wanted_;
+  std::array<grid::Mesher, Dims> meshers_;
+  std::size_t step_doublings_ = 1;
+  Outcome last_, before_;  // the Greeks of each state, at the last two levels
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::splitting

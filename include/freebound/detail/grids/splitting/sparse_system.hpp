@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <span>
+#include <vector>
+
+#include "freebound/detail/platform/intrinsics.hpp"
+#include "freebound/results/errors.hpp"
+
+#include <Eigen/SparseCore>
+#include <Eigen/SparseLU>
+
+namespace freebound_detail {
+
+/// A sparse matrix A, and the LU factors of 1 - weight A. The unknowns are eliminated in their own order.
+template <class Real = double>  // keeps Eigen from being instantiated unless this is used
+class SparseSystem {
+ public:
+  /// What the factors may take, with the room that Eigen reserves for them.
+  static constexpr double bytes_an_unknown = 4000;
+
+  FREEBOUND_ONE_COPY SparseSystem(const std::vector<Eigen::Triplet<Real>>& entries, int size) : matrix_(size, size) {
+    matrix_.setFromTriplets(entries.begin(), entries.end());
+    constexpr double least_pivot = 1e-3;  // of the largest in its column; swapping rows would spoil the order
+    solver_.setPivotThreshold(least_pivot);
+  }
+
+  FREEBOUND_ONE_COPY ~SparseSystem() {}
+
+  /// sum += weight A x
+  FREEBOUND_ONE_COPY void add_product(double weight, std::span<const Real> x, std::span<Real> sum) const {
+    view(sum).noalias() += weight * (matrix_ * Eigen::Map<const Vector>(x.data(), matrix_.rows()));
+  }
+
+  FREEBOUND_ONE_COPY void factorise(double weight) {
+    Matrix identity(matrix_.rows(), matrix_.cols());
+    identity.setIdentity();
+    const Matrix system = identity - weight * matrix_;
+    // Eigen frees a block twice if memory runs out as the factors grow, so it is asked for here first.
+    void* volatile room =
+        ::operator new(static_cast<std::size_t>(bytes_an_unknown) * static_cast<std::size_t>(matrix_.rows()));
+    ::operator delete(room);
+    solver_.compute(system);
+    // Where it cannot allocate, it leaves a message and no status.
+    if (solver_.lastErrorMessage().starts_with("UNABLE")) throw std::bad_alloc();
+    if (!solver_.lastErrorMessage().empty() || solver_.info() != Eigen::Success)
+      freebound::detail::give_up("the unsplit system is singular");
+  }
+
+  /// Replaces b by the x with (1 - weight A) x = b.
+  FREEBOUND_ONE_COPY void solve(std::span<Real> b) const { view(b) = solver_.solve(view(b)).eval(); }
+
+ private:
+  using Matrix = Eigen::SparseMatrix<Real>;
+  using Vector = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+
+  [[nodiscard]] Eigen::Map<Vector> view(std::span<Real> values) const { return {values.data(), matrix_.rows()}; }
+
+  Matrix matrix_;
+  Eigen::SparseLU<Matrix, Eigen::NaturalOrdering<int>> solver_;
+};
+
+}  // namespace freebound_detail

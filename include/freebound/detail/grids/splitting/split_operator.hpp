@@ -1,0 +1,369 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "freebound/detail/grids/splitting/line_solver.hpp"
+#include "freebound/detail/grids/splitting/stencils.hpp"
+#include "freebound/detail/numerics/field.hpp"
+#include "freebound/detail/numerics/parallel.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::splitting {
+
+/// The weights of a node and two neighbours to each side.
+template <Lanes Real>
+using WideStencil = std::array<Real, 5>;
+
+/// Each slope less an eighth of its second difference. For a wave, that makes its square the second difference, to
+/// fourth order and never more. So the errors of the mixed and the plain derivatives cancel just where the derivatives
+/// do: across the sharp fronts that a strong correlation leaves.
+template <Lanes Real>
+Array<WideStencil<Real>> sharpened(const Array<Stencil<Real>>& slopes) {
+  Array<WideStencil<Real>> result(slopes.size());
+  for (std::size_t i = 1; i + 1 < slopes.size(); ++i) {
+    const double share = slopes[i - 1].upper * slopes[i].upper * slopes[i + 1].upper != 0 ? 1.0 / 8 : 0;
+    for (std::size_t k = 0; k < 3; ++k) {
+      const Stencil<Real> part = (k == 1 ? 1 + 2 * share : -share) * slopes[i + k - 1];
+      result[i][k] += part.lower;
+      result[i][k + 1] += part.centre;
+      result[i][k + 2] += part.upper;
+    }
+  }
+  return result;
+}
+
+/// Applies the operator and solves along its axes. Neighbouring lines are the lanes, and large grids use threads.
+template <std::size_t Dims>
+class SplitOperator {
+  using Real = NarrowPack;
+  using Bundle = WidePack;  // across rows, each load is far from the last, so it pays to take several cache lines
+  static constexpr std::size_t width = lane_count<Real>;
+
+ public:
+  /// It refers to the stencils, and must follow them when they change. `region` is that of the obstacle. Without
+  /// `keeps_pivots`, lines that have their own are factorised for each solve, which saves memory.
+  SplitOperator(const SplitStencils<Dims>& stencils, pde::Region region, int threads, bool keeps_pivots)
+      : c_(stencils), shape_(stencils.shape), region_(region), keeps_pivots_(keeps_pivots) {
+    constexpr std::size_t nodes_a_thread = 1 << 17;  // fewer do not repay starting it for each sweep
+    workers_ = shape_.total < 2 * nodes_a_thread ? 1 : std::min(thread_count(threads), shape_.total / nodes_a_thread);
+    const std::size_t longest = std::max(*std::max_element(shape_.size.begin(), shape_.size.end()), shape_.row_length);
+    scratch_.assign(workers_, {LineSolver<Real>(longest), LineSolver<Bundle>(longest),
+                               Array<double>((longest + 2) * lane_count<Bundle>),
+                               Array<double>(is_nodal() ? 3 * longest * lane_count<Bundle> : 0),
+                               Array<Pivot<Bundle>>(is_nodal() ? longest : 0)});
+    follow_stencils();
+    if (!is_coupled()) return;
+    Array<WideStencil<double>> last = sharpened(c_.slopes.back());
+    last.resize(shape_.row_length);
+    mixed_last_.resize(shape_.row_length / width);
+    for (std::size_t j = 0; j < last.size(); ++j) {
+      for (std::size_t k = 0; k < last[j].size(); ++k) set_lane(mixed_last_[j / width][k], j % width, last[j][k]);
+    }
+  }
+
+  void follow_stencils() {
+    factorised_weight_ = 0;
+    last_ = on_lanes(c_.along.back());
+    if (is_coupled()) mixed_first_ = sharpened(c_.slopes.front());
+  }
+
+  [[nodiscard]] bool is_coupled() const { return c_.form != Form::separate; }
+  [[nodiscard]] const Shape<Dims>& shape() const { return shape_; }
+  [[nodiscard]] const SplitStencils<Dims>& stencils() const { return c_; }
+
+  /// Calls visit(offset) for each register of nodes.
+  template <class Visit>
+  void for_each_pack(Visit&& visit) const {
+    share_out(shape_.total / width, [&](std::size_t pack, std::size_t /*worker*/) { visit(pack * width); });
+  }
+
+  /// Calls take(offset, sum along the axes, mixed derivative) for each register of nodes.
+  template <class Take>
+  void apply(const Field& field, Take&& take) {
+    share_out(shape_.rows(), [&](std::size_t row, std::size_t worker) {
+      const std::size_t start = row * shape_.row_length;
+      if (c_.form == Form::by_lines) return apply_to_row<Form::by_lines>(field.data(), start, scratch_[worker], take);
+      if constexpr (Dims == 2) {
+        if (c_.form == Form::nodal) return apply_to_row<Form::nodal>(field.data(), start, scratch_[worker], take);
+      }
+      apply_to_row<Form::separate>(field.data(), start, scratch_[worker], take);
+    });
+  }
+
+  /// Replaces x by the solution of (1 - weight A_1) ... (1 - weight A_Dims) y = x, with a constraint in the last solve.
+  ///
+  /// Where the others set the first's coefficients, they do not commute, and the first must be solved first. Otherwise
+  /// its short waves would spread to where its variance is too small to damp them, and grow.
+  void solve(Field& x, double weight, std::optional<Constraint> constraint) {
+    if (!(std::abs(weight - factorised_weight_) <= 1e-12 * weight)) factorise_axes(factorised_weight_ = weight);
+    if (is_coupled()) solve_own_lines(x.data(), std::nullopt);
+    solve_along_rows(x.data());
+    for (std::size_t axis = Dims - 2; axis > 0; --axis) solve_like_lines(x.data(), axis, std::nullopt);
+    if (constraint) constraint->is_solved = is_coupled();
+    if (!is_coupled()) return solve_like_lines(x.data(), 0, constraint);
+    if (constraint) solve_own_lines(x.data(), constraint);
+  }
+
+ private:
+  struct Scratch {
+    LineSolver<Real> solver;
+    LineSolver<Bundle> bundle_solver;
+    Array<double> lines, weights;
+    Array<Pivot<Bundle>> pivots;
+  };
+
+  [[nodiscard]] bool is_nodal() const { return Dims == 2 && c_.form == Form::nodal; }
+
+  template <Lanes Lines = Real>
+  FREEBOUND_INLINE static Stencil<Lines> broadcast(const Stencil<double>& s) {
+    return {s.lower, s.centre, s.upper};
+  }
+
+  template <Lanes Weight>
+  FREEBOUND_INLINE static Real weighted_sum(const WideStencil<Weight>& weights, const double* centre,
+                                            std::size_t step) {
+    Real sum = weights[0] * load<Real>(centre - 2 * step);
+    FREEBOUND_UNROLL
+    for (std::size_t k = 1; k < weights.size(); ++k)
+      sum = mul_add(Real(weights[k]), load<Real>(centre - 2 * step + k * step), sum);
+    return sum;
+  }
+
+  [[nodiscard]] Array<Stencil<Real>> on_lanes(Stencils stencils) const {
+    stencils.resize(shape_.row_length, {0, 0, 0});
+    Array<Stencil<Real>> packs;
+    for (std::size_t j = 0; j < stencils.size(); j += width) {
+      const auto part = [&](double Stencil<double>::*weight) {
+        return gather<Real>([&](std::size_t k) { return stencils[j + k].*weight; });
+      };
+      packs.push_back({part(&Stencil<double>::lower), part(&Stencil<double>::centre), part(&Stencil<double>::upper)});
+    }
+    return packs;
+  }
+
+  /// Gives each thread one run of the tasks.
+  template <class Task>
+  void share_out(std::size_t tasks, Task&& task) const {
+    if (workers_ == 1) return run(task, 0, tasks, 0);
+    parallel_for(workers_, workers_, [&](std::size_t part, std::size_t worker) {
+      run(task, tasks * part / workers_, tasks * (part + 1) / workers_, worker);
+    });
+  }
+
+  template <class Task>
+  FREEBOUND_KERNEL static void run(Task& task, std::size_t first, std::size_t end, std::size_t worker) {
+    for (std::size_t k = first; k < end; ++k) task(k, worker);
+  }
+
+  template <Form Kind, class Take>
+  void apply_to_row(const double* values, std::size_t start, Scratch& scratch, Take& take) const {
+    std::array<Stencil<Real>, Dims - 1> across;
+    for (std::size_t axis = 0; axis + 1 < Dims; ++axis)
+      across[axis] = broadcast(c_.along[axis][shape_.index(start, axis)]);
+    const std::size_t first = shape_.index(start, 0);
+    const std::size_t line = start - first * shape_.stride[0];
+    const std::array stride = shape_.stride;
+    double* const slopes = scratch.lines.data() + width + 2;
+    const WideStencil<double> first_slope = Kind == Form::separate ? WideStencil<double>{} : mixed_first_[first];
+    const auto parts = Kind == Form::by_lines ? c_.parts[first] : typename SplitStencils<Dims>::Parts{};
+    for (std::size_t j = 0; Kind != Form::separate && j < shape_.row_length; j += width)
+      store(slopes + j, weighted_sum(first_slope, values + start + j, stride[0]));
+    for (std::size_t j = 0, length = shape_.row_length; j < length; j += width) {
+      const double* const here = values + start + j;
+      const auto on = [&](const Stencil<Real>& stencil, const double* at, std::size_t step) {
+        return stencil(load<Real>(at - step), load<Real>(at), load<Real>(at + step));
+      };
+      Real mixed = 0.0;
+      if constexpr (Kind != Form::separate) mixed = weighted_sum(mixed_last_[j / width], slopes + j, 1);
+      if constexpr (Kind == Form::nodal) {
+        const auto along = [&](std::size_t axis) {
+          return on(c_.nodal[axis].template at<Real>(start + j), here, stride[axis]);
+        };
+        take(start + j, along(0) + along(1), c_.covariance.pack(start + j) * mixed);
+        continue;
+      }
+      Real sum = on(last_[j / width], here, 1);
+      for (std::size_t axis = Kind == Form::by_lines ? 1 : 0; axis + 1 < Dims; ++axis)
+        sum += on(across[axis], here, stride[axis]);
+      if constexpr (Kind == Form::by_lines) {
+        sum += on(c_.template on_line<Real>(parts, line + j), here, stride[0]);
+        mixed *= load<Real>(&c_.lines.covariance.back()[line + j]);
+        if constexpr (Dims == 3) {
+          const Stencil<Real> slope = broadcast(c_.slopes[0][first]);
+          const auto slope_at = [&](const double* at) { return on(slope, at, stride[0]); };
+          mixed += load<Real>(&c_.lines.covariance[0][line + j]) *
+                   broadcast(c_.slopes[1][line / stride[1]])(slope_at(here - stride[1]), slope_at(here),
+                                                             slope_at(here + stride[1]));
+        }
+      }
+      take(start + j, sum, mixed);
+    }
+  }
+
+  /// Calls visit(solver, offset of the first node, worker) for the lines along an axis other than the last. In each
+  /// slab, whole bundles come first, and then single registers.
+  template <class Visit>
+  void for_each_bundle(std::size_t axis, const Visit& visit) {
+    const std::size_t stride = shape_.stride[axis];
+    const std::size_t slab_size = stride * shape_.size[axis];
+    const std::size_t bundles = stride / lane_count<Bundle>;
+    const std::size_t tasks = bundles + stride % lane_count<Bundle> / width;
+    share_out(shape_.total / slab_size * tasks, [&](std::size_t task, std::size_t worker) {
+      const std::size_t slab = task / tasks * slab_size;
+      const std::size_t k = task % tasks;
+      if (k < bundles) return visit(scratch_[worker].bundle_solver, slab + k * lane_count<Bundle>, worker);
+      visit(scratch_[worker].solver, slab + bundles * lane_count<Bundle> + (k - bundles) * width, worker);
+    });
+  }
+
+  /// The stencils times -w of the lines along the first axis that have their own, from the line at `start` on.
+  template <Lanes Lines>
+  [[nodiscard]] FREEBOUND_INLINE auto own_weighted(std::size_t start) const {
+    const double weight = factorised_weight_;
+    const auto of_lines = [&](const Array<double>& array) {
+      return is_nodal() ? Lines(0.0) : -weight * load<Lines>(&array[start]);
+    };
+    return [=, nodal = is_nodal() ? c_.nodal.data() : nullptr, stride = shape_.stride[0], parts = c_.parts.data(),
+            variance = of_lines(c_.lines.variance), drift = of_lines(c_.lines.drift),
+            discount = of_lines(c_.lines.discount)](std::size_t i) {
+      if (Dims == 2 && nodal != nullptr) return Lines(-weight) * nodal->template at<Lines>(start + i * stride);
+      return SplitStencils<Dims>::combined(parts[i], variance, drift, discount);
+    };
+  }
+
+  /// Their pivots for the upward sweep (0) or the downward one; none if the region needs no such sweep.
+  template <Lanes Lines>
+  [[nodiscard]] Span<Pivot<Lines>> own_pivots(std::size_t sweep, std::size_t start, std::size_t worker) {
+    if (own_pivots_[sweep].empty()) return {};
+    const std::size_t line = keeps_pivots_ ? start : worker * lane_count<Bundle>;
+    return {reinterpret_cast<Pivot<Lines>*>(&own_pivots_[sweep][line / width * shape_.size[0]]), shape_.size[0]};
+  }
+
+  template <Lanes Lines>
+  void factorise_own_lines(std::size_t start, std::size_t worker) {
+    factorise<Sweep::upward>(own_pivots<Lines>(0, start, worker), own_weighted<Lines>(start));
+    factorise<Sweep::downward>(own_pivots<Lines>(1, start, worker), own_weighted<Lines>(start));
+  }
+
+  /// A step solves each line up to four times with one weight, and even steps all share theirs.
+  void factorise_axes(double weight) {
+    const std::array needs{region_ != pde::Region::high,
+                           region_ == pde::Region::high || region_ == pde::Region::anywhere};
+    for (std::size_t axis = is_coupled() ? 1 : 0; axis < Dims && !is_nodal(); ++axis) {
+      auto& [upward, downward] = like_pivots_[axis];
+      upward.make_room(axis > 0 || needs[0] ? shape_.size[axis] : 0);
+      downward.make_room(axis == 0 && needs[1] ? shape_.size[axis] : 0);
+      const auto weighted = [&](std::size_t i) { return -weight * c_.along[axis][i]; };
+      factorise<Sweep::upward>(Span<Pivot<double>>(upward), weighted);
+      factorise<Sweep::downward>(Span<Pivot<double>>(downward), weighted);
+    }
+    if (!is_coupled()) return;
+    const std::size_t nodes = keeps_pivots_ ? shape_.total : workers_ * lane_count<Bundle> * shape_.size[0];
+    for (std::size_t sweep = 0; sweep < 2; ++sweep) own_pivots_[sweep].make_room(needs[sweep] ? nodes / width : 0);
+    if (!keeps_pivots_) return;
+    for_each_bundle(0, [&]<class Lines>(LineSolver<Lines>& /*solver*/, std::size_t start, std::size_t worker) {
+      factorise_own_lines<Lines>(start, worker);
+    });
+  }
+
+  template <Lanes Lines, Lanes Shared, class Weighted>
+  FREEBOUND_INLINE void solve_bundle(LineSolver<Lines>& solver, double* values, std::size_t start, std::size_t stride,
+                                     const std::array<Span<const Pivot<Shared>>, 2>& pivots, const Weighted& weighted,
+                                     const std::optional<Constraint>& constraint) const {
+    if (constraint)
+      return solver.solve(values + start, stride, pivots, weighted, constraint->from(start), factorised_weight_);
+    if (pivots[0].empty()) return solver.template solve<Sweep::downward>(values + start, stride, pivots[1]);
+    solver.solve(values + start, stride, pivots[0]);
+  }
+
+  void solve_own_lines(double* values, const std::optional<Constraint>& constraint) {
+    for_each_bundle(0, [&]<class Lines>(LineSolver<Lines>& solver, std::size_t start, std::size_t worker) {
+      if (!keeps_pivots_) factorise_own_lines<Lines>(start, worker);
+      solve_bundle<Lines, Lines>(solver, values, start, shape_.stride[0],
+                                 {own_pivots<Lines>(0, start, worker), own_pivots<Lines>(1, start, worker)},
+                                 own_weighted<Lines>(start), constraint);
+    });
+  }
+
+  /// Along an axis whose lines are all alike.
+  void solve_like_lines(double* values, std::size_t axis, const std::optional<Constraint>& constraint) {
+    for_each_bundle(axis, [&]<class Lines>(LineSolver<Lines>& solver, std::size_t start, std::size_t /*worker*/) {
+      solve_bundle<Lines, double>(
+          solver, values, start, shape_.stride[axis], {like_pivots_[axis][0], like_pivots_[axis][1]},
+          [along = c_.along[axis].data(), weight = factorised_weight_](std::size_t i) {
+            return broadcast<Lines>(-weight * along[i]);
+          },
+          constraint);
+    });
+  }
+
+  /// Turns a bundle of rows into lanes, a square of nodes at a time, or back. The last row stands in for any beyond it.
+  template <bool IsBack, class Value>
+  FREEBOUND_INLINE void turn(Value* field, std::size_t first_row, double* lanes) const {
+    const std::size_t length = shape_.row_length;
+    for (std::size_t part = 0; part < lane_count<Bundle>; part += width) {
+      std::array<Value*, width> rows;
+      for (std::size_t k = 0; k < width; ++k)
+        rows[k] = field + std::min((first_row + part + k) * length, shape_.total - length);
+      for (std::size_t j = 0; j < length; j += width) {
+        const auto in_lanes = [&](std::size_t k) { return lanes + (j + k) * lane_count<Bundle> + part; };
+        std::array<Real, width> square;
+        FREEBOUND_UNROLL
+        for (std::size_t k = 0; k < width; ++k) square[k] = load<Real>(IsBack ? in_lanes(k) : rows[k] + j);
+        transpose(square.data());
+        FREEBOUND_UNROLL
+        for (std::size_t k = 0; k < width; ++k) {
+          if constexpr (IsBack)
+            store(rows[k] + j, square[k]);
+          else
+            store(in_lanes(k), square[k]);
+        }
+      }
+    }
+  }
+
+  void solve_along_rows(double* values) {
+    constexpr std::size_t rows = lane_count<Bundle>;
+    const std::size_t length = shape_.row_length;
+    share_out((shape_.rows() + rows - 1) / rows, [&](std::size_t bundle, std::size_t worker) {
+      Scratch& scratch = scratch_[worker];
+      double* const lines = scratch.lines.data();
+      turn<false>(values, bundle * rows, lines);
+      if (is_nodal()) {
+        const StencilField& field = c_.nodal.back();
+        const auto weights = [&](std::size_t k, std::size_t j) { return &scratch.weights[(k * length + j) * rows]; };
+        for (std::size_t k = 0; k < 3; ++k)
+          turn<false>((k == 0 ? field.lower : (k == 1 ? field.centre : field.upper)).data(), bundle * rows,
+                      weights(k, 0));
+        const Span<Pivot<Bundle>> pivots(scratch.pivots.data(), shape_.size.back());
+        factorise<Sweep::upward>(pivots, [&](std::size_t j) {
+          return Bundle(-factorised_weight_) *
+                 Stencil<Bundle>{load<Bundle>(weights(0, j)), load<Bundle>(weights(1, j)), load<Bundle>(weights(2, j))};
+        });
+        scratch.bundle_solver.solve(lines, rows, Span<const Pivot<Bundle>>(pivots));
+      } else {
+        scratch.bundle_solver.solve(lines, rows, Span<const Pivot<double>>(like_pivots_.back()[0]));
+      }
+      turn<true>(values, bundle * rows, lines);
+    });
+  }
+
+  const SplitStencils<Dims>& c_;
+  Shape<Dims> shape_;
+  pde::Region region_;
+  bool keeps_pivots_;
+  std::size_t workers_ = 1;
+  std::vector<Scratch> scratch_;
+  double factorised_weight_ = 0;
+  std::array<std::array<Array<Pivot<double>>, 2>, Dims> like_pivots_;  // by axis, and by sweep
+  std::array<Array<Pivot<Real>>, 2> own_pivots_;
+  Array<Stencil<Real>> last_;
+  Array<WideStencil<double>> mixed_first_;
+  Array<WideStencil<Real>> mixed_last_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::splitting

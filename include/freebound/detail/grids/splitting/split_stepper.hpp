@@ -1,0 +1,118 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "freebound/detail/grids/line/clock.hpp"
+#include "freebound/detail/grids/splitting/split_operator.hpp"
+#include "freebound/methods/grid_nd.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::splitting {
+
+/// The clock of a splitting: an implicit stage asks for a damped half step, any other for the scheme's own.
+struct DampedStart {
+  static constexpr int order = 2;
+  [[nodiscard]] static Stages stages(Step step) { return Rannacher::stages({2 * step.index, step.ratio}); }
+};
+
+/// One step of a splitting scheme.
+///
+/// Early exercise is part of the first axis's operator: its multiplier is carried from step to step, as Ikonen and
+/// Toivanen do, but is renewed inside that axis's solve. Renewing it node by node afterwards, as they do, falls to
+/// first order once the steps are long beside the cells.
+template <std::size_t Dims>
+class SplitStepper {
+ public:
+  static constexpr double bytes_a_node = 5 * sizeof(double);
+  static AnyScheme timing(const AnySplitting& /*method*/) {
+    static constexpr DampedStart damped_start;
+    return AnyScheme(damped_start);
+  }
+  static double cost(double /*nodes*/) { return Dims; }
+  static double setup_cost(double /*nodes*/) { return 0; }
+
+  /// `like` shows which obstacles there are, and the states are those along the first axis.
+  SplitStepper(const AnySplitting& method, SplitOperator<Dims>& split, const pde::Layer& like,
+               Span<const double> states)
+      : method_(method), split_(split), states_(states), first_(split.shape()), change_(split.shape()), cap_(like.cap) {
+    floor_ = multiplier_ = predicted_ = like.floor;
+  }
+
+  /// Returns the work that new coefficients take.
+  static double follow_coefficients() { return 0; }
+
+  /// Advances the values, keeping them between the obstacles. jumps(field, is_change) gives the jump term, or null.
+  void step(pde::Layer& layer, const grid::Tick& tick, FunctionRef<const Field*(const Field&, bool)> jumps) {
+    Field& values = layer.values;
+    const double dt = tick.span;
+    const bool damped = tick.stage.explicit_weight == 0;
+    const double weight = damped ? dt : method_.theta * dt;
+    const bool floored = !layer.floor.empty();
+    const bool capped = !layer.cap.empty();
+    const auto constraint = [&](const Field& before, Field& after) {
+      return floored ? std::optional(Constraint{floor_.data(), capped ? cap_.data() : nullptr, before.data(),
+                                                after.data(), false,
+                                                layer.markers.empty() ? nullptr : layer.markers.data(), states_.data()})
+                     : std::nullopt;
+    };
+    const Corrector* const corrector = damped || !method_.corrector ? nullptr : &*method_.corrector;
+
+    // Douglas's step hardly damps waves that are short along two axes, and in three dimensions that costs a kink its
+    // order. Where the axes commute, an implicit step along each in turn does the problem.
+    if (Dims > 2 && damped && !floored && !split_.is_coupled()) return split_.solve(values, dt, std::nullopt);
+    const Field* nonlocal = jumps(values, false);
+    split_.apply(values, [=, this, &values, &layer](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
+      const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(floored ? &multiplier_ : nullptr, at));
+      first_.set(at, change);
+      change_.set(at, change);
+      if (floored) floor_.set(at, layer.floor.pack(at) - values.pack(at));
+      if (capped) cap_.set(at, layer.cap.pack(at) - values.pack(at));
+    });
+    split_.solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_));
+
+    const Corrector c = corrector != nullptr ? *corrector : Corrector{0, 0, 0};
+    if (corrector) {
+      nonlocal = jumps(change_, true);
+      split_.apply(change_, [=, this](std::size_t at, NarrowPack axes, const NarrowPack& mixed) {
+        const NarrowPack kept = c.kept * change_.pack(at);
+        if (floored) {
+          axes += predicted_.pack(at) - multiplier_.pack(at);
+          floor_.set(at, floor_.pack(at) - kept);
+          if (capped) cap_.set(at, cap_.pack(at) - kept);
+        }
+        first_.set(at, first_.pack(at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
+      });
+      split_.solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_));
+    }
+
+    const Field& last = corrector ? first_ : change_;
+    split_.for_each_pack([=, this, &values, &last, &layer](std::size_t at) {
+      NarrowPack value = values.pack(at) + last.pack(at) + c.kept * change_.pack(at);
+      // A node on an obstacle gets that value itself, free of rounding, so that it can be recognised.
+      if (floored) value = select(last.pack(at) <= floor_.pack(at), layer.floor.pack(at), value);
+      if (capped) value = select(last.pack(at) >= cap_.pack(at), layer.cap.pack(at), value);
+      values.set(at, value);
+    });
+  }
+
+  /// The multiplier holds what each marker's ghost adds to the rate of change at its first free node.
+  void add_ghosts(Field& rate_of_change) const {
+    if (multiplier_.empty()) return;
+    split_.for_each_pack(
+        [&](std::size_t at) { rate_of_change.set(at, rate_of_change.pack(at) + multiplier_.pack(at)); });
+  }
+
+ private:
+  FREEBOUND_INLINE static NarrowPack read(const Field* field, std::size_t at) {
+    return field != nullptr ? field->pack(at) : NarrowPack(0.0);
+  }
+
+  const AnySplitting& method_;
+  SplitOperator<Dims>& split_;
+  Span<const double> states_;
+  Field first_, change_;
+  Field cap_, floor_;  // of the change
+  Field multiplier_, predicted_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -1,0 +1,171 @@
+#pragma once
+
+// From an equation's coefficients to the weights of central differences.
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "freebound/detail/grids/line/node_operator.hpp"
+#include "freebound/detail/pde/equation_nd.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::splitting {
+
+using Stencils = Array<Stencil<double>>;
+
+/// A stencil at each node.
+struct StencilField {
+  Field lower, centre, upper;
+
+  bool operator==(const StencilField&) const = default;
+
+  template <Lanes Real>
+  [[nodiscard]] FREEBOUND_INLINE Stencil<Real> at(std::size_t node) const {
+    return {load<Real>(lower.data() + node), load<Real>(centre.data() + node), load<Real>(upper.data() + node)};
+  }
+};
+
+enum class Form { separate, by_lines, nodal };
+
+/// F = the sum of a tridiagonal operator along each axis, and a mixed derivative, in the forms of CoefficientsNd.
+template <std::size_t Dims>
+struct SplitStencils {
+  Shape<Dims> shape;
+  Form form = Form::separate;
+  std::array<Stencils, Dims> along{};
+  std::array<StencilField, Dims> nodal{};
+
+  /// What a line's coefficients multiply at a node of the first axis. All is zero where the value is held.
+  struct Parts {
+    Stencil<double> diffusion, advection;
+    double decay;
+  };
+  Array<Parts> parts{};
+  pde::LineCoefficients<Dims> lines{};
+
+  /// A mixed derivative is the product of two slopes, which are zero at the ends, and of a covariance: the line's, or
+  /// this field.
+  std::array<Stencils, Dims> slopes{};
+  Field covariance{};
+
+  /// Along the first axis, in the form by lines.
+  template <Lanes Real>
+  FREEBOUND_INLINE static Stencil<Real> combined(const Parts& part, const Real& variance, const Real& drift,
+                                                 const Real& discount) {
+    return {mul_add(variance, Real(part.diffusion.lower), drift * part.advection.lower),
+            mul_add(variance, Real(part.diffusion.centre),
+                    mul_add(drift, Real(part.advection.centre), discount * part.decay)),
+            mul_add(variance, Real(part.diffusion.upper), drift * part.advection.upper)};
+  }
+
+  template <Lanes Real>
+  [[nodiscard]] FREEBOUND_INLINE Stencil<Real> on_line(const Parts& part, std::size_t line) const {
+    return combined(part, load<Real>(&lines.variance[line]), load<Real>(&lines.drift[line]),
+                    load<Real>(&lines.discount[line]));
+  }
+};
+
+/// The differences along one axis.
+template <std::size_t Dims>
+class AxisDifferences {
+ public:
+  AxisDifferences() = default;
+
+  /// In the far field V_xx = 0, and the slope is one-sided. At a Dirichlet end the value stands still.
+  AxisDifferences(const pde::Axis& axis, const Array<double>& places, const Array<double>& states)
+      : parts_(states.size()), ends_(axis.ends), is_proportional_(axis.metric.is_proportional()) {
+    const std::size_t last = states.size() - 1;
+    for (std::size_t i = 1; i < last; ++i)
+      parts_[i] = grid::node_operator<LogSpot, FiniteDifferences>(&places[i], &states[i], is_proportional_);
+    for (const std::size_t end : {std::size_t{0}, last}) {
+      if (ends_[end / last] == pde::End::dirichlet) continue;
+      const Stencil<double> inwards = end == 0 ? Stencil<double>{0, -1, 1} : Stencil<double>{1, -1, 0};
+      const double step = (states[end == 0 ? 1 : last - 1] - states[end]) / axis.metric.unit(states[end]);
+      parts_[end] = {(ends_[end / last] == pde::End::far_field ? 0 : 1 / (step * step)) * inwards,
+                     (ends_[end / last] == pde::End::neumann ? 0 : 1 / step) * inwards};
+    }
+    hold_outside({-max_amount, max_amount}, states);
+  }
+
+  /// The values stand still on and beyond the ends of `live`, which must be nodes.
+  void hold_outside(const Interval& live, Span<const double> states) {
+    first_free_ = ends_[0] == pde::End::dirichlet ? 1 : 0;
+    end_of_free_ = states.size() - (ends_[1] == pde::End::dirichlet ? 1 : 0);
+    while (first_free_ < end_of_free_ && states[first_free_] <= live.low) ++first_free_;
+    while (first_free_ < end_of_free_ && states[end_of_free_ - 1] >= live.high) --end_of_free_;
+    for (const double level : {live.low, live.high}) {
+      if (level > states.front() && level < states.back() && states[find_cell(states, level)] != level)
+        give_up("a barrier is too close to another barrier or a strike for this mesh");
+    }
+  }
+
+  /// A drift that leads out of the mesh is dropped, unless it is proportional: then a straight line is exact.
+  [[nodiscard]] Stencil<double> row(std::size_t i, const pde::Coefficients& c) const {
+    double drift = c.drift;
+    if (!is_free(i)) return {};
+    if (!is_proportional_ && (i == 0 || i + 1 == parts_.size())) [[unlikely]]
+      drift = i == 0 ? std::max(drift, 0.0) : std::min(drift, 0.0);
+    return parts_[i].row(c.variance, drift) + Stencil<double>{0, -c.discount, 0};
+  }
+
+  [[nodiscard]] Stencils slopes() const {
+    Stencils result(parts_.size());
+    for (std::size_t i = 1; i + 1 < parts_.size(); ++i)
+      result[i] = is_free(i) ? parts_[i].advection : Stencil<double>{};
+    return result;
+  }
+
+ private:
+  [[nodiscard]] bool is_free(std::size_t i) const { return i >= first_free_ && i < end_of_free_; }
+
+  Array<grid::NodeOperator<double>> parts_;
+  std::size_t first_free_ = 0, end_of_free_ = 0;
+  std::array<pde::End, 2> ends_{};
+  bool is_proportional_ = false;
+};
+
+/// Fills the stencils, whose shape is set. `from_jumps` is added along the first axis, in the form by lines.
+template <std::size_t Dims>
+void form_stencils(const std::array<AxisDifferences<Dims>, Dims>& axes, const pde::CoefficientsNd<Dims>& c,
+                   const pde::Coefficients& from_jumps, SplitStencils<Dims>& result) {
+  const Shape<Dims>& shape = result.shape;
+  result.form = c.nodal ? Form::nodal : (c.lines.variance.empty() ? Form::separate : Form::by_lines);
+  for (std::size_t k = 0; k < Dims; ++k) {
+    result.along[k].assign(shape.size[k], {});
+    for (std::size_t i = 0; i < c.along[k].size(); ++i) {
+      result.along[k][i] = axes[k].row(i, c.along[k][i]);
+    }
+    if (result.form != Form::separate) result.slopes[k] = axes[k].slopes();
+  }
+  if (result.form == Form::by_lines) {
+    result.lines = c.lines;
+    for (double& variance : result.lines.variance) variance += from_jumps.variance;
+    for (double& drift : result.lines.drift) drift += from_jumps.drift;
+    result.parts.resize(shape.size[0]);
+    for (std::size_t i = 0; i < shape.size[0]; ++i) {
+      const double vol = c.vol_shape.empty() ? 1 : c.vol_shape[i];
+      result.parts[i] = {axes[0].row(i, {.variance = vol * vol}), axes[0].row(i, {.drift = 1}),
+                         axes[0].row(i, {.discount = 1}).centre};
+      result.slopes[0][i] = vol * result.slopes[0][i];
+    }
+  }
+  if constexpr (Dims == 2) {
+    if (!c.nodal) return;
+    result.covariance = c.nodal->covariance;
+    for (std::size_t k = 0; k < Dims; ++k) {
+      StencilField& field = result.nodal[k];
+      if (field.centre.empty()) field.lower = field.centre = field.upper = Field(shape);
+      for (std::size_t i = 0; i < shape.size[0]; ++i) {
+        for (std::size_t j = 0, at = i * shape.stride[0]; j < shape.size[1]; ++j, ++at) {
+          const Stencil<double> row = axes[k].row(
+              k == 0 ? i : j, {c.nodal->variance[k][at], c.nodal->drift[k][at], k == 0 ? c.nodal->discount[at] : 0});
+          field.lower[at] = row.lower;
+          field.centre[at] = row.centre;
+          field.upper[at] = row.upper;
+        }
+      }
+    }
+  }
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <type_traits>
+
+#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/grids/splitting/jump_matrix.hpp"
+#include "freebound/detail/grids/splitting/split_stepper.hpp"
+#include "freebound/detail/grids/splitting/unsplit_stepper.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::splitting {
+
+/// Whether each line along the first axis has a marker for its boundary, which then lies between the nodes. A grid of
+/// the caller's size is the textbook one.
+template <std::size_t Dims, class Method>
+bool has_markers([[maybe_unused]] const pde::EquationNd<Dims>& equation, [[maybe_unused]] const Method& method) {
+  if constexpr (std::same_as<Method, AnySplitting>) {
+    const bool has_one_boundary = equation.region == pde::Region::low || equation.region == pde::Region::high;
+    return method.tracks_front || (has_one_boundary && equation.is_rough_only_at_boundary && !has_fixed_size(method));
+  } else {
+    return false;
+  }
+}
+
+/// The time loop in two and three dimensions: one solve, on one mesh.
+template <std::size_t Dims, class Method>
+class TimeLoopNd {
+  static constexpr bool is_split = std::same_as<Method, AnySplitting>;
+
+ public:
+  using Stepper = std::conditional_t<is_split, SplitStepper<Dims>, UnsplitStepper<Dims>>;
+
+  pde::MeshNd<Dims> mesh;
+  double unforeseen_work = 0;
+
+  TimeLoopNd(const pde::EquationNd<Dims>& equation, const std::array<grid::Mesher, Dims>& meshers, std::size_t level,
+             const Bump& bump)
+      : equation_(equation), bump_(bump) {
+    std::array<std::size_t, Dims> size{};
+    Array<double> places;
+    for (std::size_t k = 0; k < Dims; ++k) {
+      meshers[k].fill(level, places, mesh.states[k]);
+      differences_[k] = {equation.axes[k], places, mesh.states[k]};
+      size[k] = places.size();
+    }
+    stencils_.shape = mesh.shape = Shape<Dims>(size);
+    if (equation.jumps) jumps_.emplace(*equation.jumps, bump, equation.axes[0], mesh);
+    read_coefficients(equation.periods.front(), equation.expiry());
+  }
+
+  /// Gershgorin's bound on the operator's eigenvalues, over all times.
+  [[nodiscard]] double stiffness() {
+    const int probes = equation_.differential->varies_in_time ? 8 : 1;
+    double worst = largest_row_sum(stencils_);
+    for (const pde::Period& period : equation_.periods) {
+      for (int probe = 0; probe < probes; ++probe) {
+        read_coefficients(period, period.from + (period.to - period.from) * probe / std::max(probes - 1, 1));
+        worst = std::max(worst, largest_row_sum(stencils_));
+      }
+    }
+    return worst;
+  }
+
+  /// From expiry to today.
+  pde::Layer run(const Method& method, std::size_t steps_factor, double spare_work, bool keeps_pivots) {
+    const pde::ConditionsNd<Dims>& conditions = *equation_.conditions;
+    const bool varies = equation_.differential->varies_in_time;
+    const bool has_obstacle = equation_.region != pde::Region::nowhere;
+    pde::Layer layer{.values = Field(mesh.shape)};
+    if (has_obstacle) layer.floor = Field(mesh.shape);
+    if (conditions.has_cap) layer.cap = Field(mesh.shape);
+    SplitOperator<Dims> split(stencils_, equation_.region, method.threads, keeps_pivots);
+    if (has_markers(equation_, method)) layer.markers.assign(mesh.shape.stride[0], unset);
+    Stepper stepper(method, split, layer, mesh.states[0]);
+    const auto jumps = [&](const Field& field, bool is_change) {
+      return jumps_ ? &(*jumps_)(field, is_change) : nullptr;
+    };
+    conditions.terminal(mesh, bump_, layer.values);
+    const AnyScheme timing = Stepper::timing(method);
+    for (grid::Clock clock(timing, equation_.periods, steps_factor); !clock.done();) {
+      const grid::Tick tick = clock.next();
+      const pde::Period& period = equation_.periods[tick.period];
+      if (varies || (tick.opens_period && tick.period > 0 && period.has_new_coefficients)) {
+        read_coefficients(period, tick.sampled_time);
+        split.follow_stencils();
+        if ((unforeseen_work += stepper.follow_coefficients()) > spare_work) throw OutOfWork{};
+      }
+      if (has_obstacle && (tick.opens_period || conditions.obstacles_move)) read_obstacles(period, tick.time, layer);
+      stepper.step(layer, tick, jumps);
+      if constexpr (is_split) {
+        if (method.tracks_front) layer.front.record(tick.time, layer.markers);
+      }
+      if (tick.closes_period && !clock.done() && period.ends_with_event)
+        conditions.step(tick.period, mesh, bump_, layer.values);
+      if (*method.progress && !(*method.progress)(1 - tick.time / equation_.expiry())) throw Cancelled();
+    }
+    if (varies) {
+      read_coefficients(equation_.periods.back(), 0);
+      split.follow_stencils();
+    }
+    if (!equation_.periods.back().has_obstacle) layer.floor = layer.cap = {};
+    layer.rate_of_change = Field(mesh.shape);
+    const Field* const nonlocal = jumps(layer.values, false);
+    split.apply(layer.values, [&](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
+      layer.rate_of_change.set(at, axes + mixed + (nonlocal != nullptr ? nonlocal->pack(at) : NarrowPack(0.0)));
+    });
+    if constexpr (is_split) {
+      if (!layer.markers.empty()) stepper.add_ghosts(layer.rate_of_change);
+    }
+    return layer;
+  }
+
+ private:
+  void read_coefficients(const pde::Period& period, double time) {
+    differences_[0].hold_outside(period.live, mesh.states[0]);
+    equation_.differential->fill(mesh, {period, time}, bump_, coefficients_);
+    form_stencils(differences_, coefficients_, jumps_ ? jumps_->local_part() : pde::Coefficients{}, stencils_);
+  }
+
+  void read_obstacles(const pde::Period& period, double time, pde::Layer& layer) const {
+    if (period.has_obstacle)
+      return equation_.conditions->obstacles(mesh, period.inside(time), bump_, layer.floor, layer.cap);
+    std::fill_n(layer.floor.data(), mesh.shape.total, pde::no_obstacle);
+    if (!layer.cap.empty()) std::fill_n(layer.cap.data(), mesh.shape.total, -pde::no_obstacle);
+  }
+
+  const pde::EquationNd<Dims>& equation_;
+  Bump bump_;
+  std::array<AxisDifferences<Dims>, Dims> differences_;
+  pde::CoefficientsNd<Dims> coefficients_;
+  SplitStencils<Dims> stencils_;
+  std::optional<JumpMatrix<Dims>> jumps_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -1,0 +1,238 @@
+#pragma once
+
+// The exercise boundary b = ln m over a stretch of time in which the coefficients are constant.
+//
+// At a time t back from the stretch's end, the value exceeds the payoff by
+//
+//   W(t, x) = held(t, x) - (1 - m) + Int_0^t [ r e^(-r u) N(-d2) - q m e^(-q u) N(-d1) ] du,   d = d(u, x - b(t - u))
+//
+// and both W and its slope vanish on the boundary. The slope alone does not fix a boundary that rises, and the value
+// alone has a double root, so Newton's method solves  W + length W_x = 0,  at all nodes at once.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/integral/dated/held_value.hpp"
+#include "freebound/detail/integral/dated/piece_rule.hpp"
+#include "freebound/detail/numerics/dense.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::dated {
+
+class BoundaryPiece {
+ public:
+  Nodal boundary{};
+
+  /// How far the value is from the payoff on the boundary, where only its sum with the slope was made to vanish.
+  struct Misfit {
+    double mean = 0, first = 0, last = 0;
+    double worst_time = 0;  ///< as a share of the length
+  };
+
+  /// `age` is how long the boundary has been followed when the piece begins.
+  FREEBOUND_KERNEL FREEBOUND_NOINLINE void start(const PieceRule& rule, const Market& market, double length,
+                                                 double age) {
+    constexpr double slope_share = 0.15;  // of a deviation; more lets the slope's larger errors in
+    rule_ = &rule;
+    market_ = market;
+    length_ = length;
+    is_fresh_ = age == 0;
+    ceiling_ = market.yield > market.rate ? std::log(market.rate / market.yield) : 0;
+    groups_.make_room(rule.stride / register_width);
+    earnings_.make_room(groups_.size() * rule.inner.size);
+    for (std::size_t g = 0; g < groups_.size(); ++g) {
+      const Points root = load<Points>(&rule.root[g * register_width]);
+      const Points time = length * square(root);
+      groups_[g] = {{market, time}, deviation() * root, slope_share * market.vol * sqrt(time + age)};
+      for (std::size_t k = 0; k < rule.inner.size; ++k) {
+        earnings_[g * rule.inner.size + k] = {market, time * square(rule.inner.root[k]),
+                                              time * (2 * rule.inner.root[k] * rule.inner.weight[k])};
+      }
+    }
+  }
+
+  /// Starts a little below where holding to the piece's end breaks even. `far_line` is the held value far below. The
+  /// search starts at `first`, and keeps near or above `before`, where the boundary was.
+  FREEBOUND_NOINLINE void guess(HeldValue& held, const Line& far_line, double before, double first) {
+    const double steepest_fall = is_fresh_ ? 6 : 2;  // deviations; from a kink it falls like sqrt(t ln(1/t))
+    constexpr double precision = 0.3;
+    for (std::size_t g = 0; g < groups_.size(); ++g) {
+      const auto& [earlier, spread, slope_length] = groups_[g];
+      const Points low = min(before, ceiling_) - steepest_fall * spread;
+      const Points high = ceiling_ + spread;
+      const auto [x, slope] = held.break_even(put_payoff, 1.0 - far_line.cash * earlier.discount,
+                                              -1.0 - far_line.shares * earlier.share_discount, earlier, low,
+                                              min(first, ceiling_) + 0.4 * spread, high, precision * spread);
+      // Past the boundary W = gain (x - b)^2 / vol^2. One that stands still lies 0.72 W_x / W_xx below the break-even,
+      // and one that leaves the ceiling 0.64 deviations.
+      const Points offset = 0.36 * square(market_.vol) * max(slope, 0.0) / max(market_.gain()(exp(x)), min_amount);
+      store(&boundary[g * register_width], min(x - min(offset, 0.64 * spread), ceiling_ - 0.3 * min(offset, spread)));
+    }
+  }
+
+  /// After the nodes of `boundary` have been set.
+  void settle_guess() {
+    for (std::size_t i = 0; i < rule_->stride; ++i) boundary[i] = min(boundary[std::min(i, rule_->size - 1)], ceiling_);
+  }
+
+  /// One step of Newton's method. Returns about how far W is then from its root, averaged over the time.
+  /// A node at which W cannot be told from `noise` hardly moves.
+  FREEBOUND_NOINLINE double step(HeldValue& held, double noise) {
+    const PieceRule& rule = *rule_;
+    jacobian_.make_room(rule.size * rule.size);
+    for (std::size_t g = 0; g < groups_.size(); ++g) linearise(held, g);
+    const double full_spread = deviation();
+    for (std::size_t i = 0; i < rule.size; ++i) jacobian_[i * rule.size + i] += noise / (full_spread * rule.root[i]);
+    moves_ = residuals_;
+    solve_dense<double>(jacobian_, {moves_.data(), rule.size});
+    const double earned = stake();
+    double left = 0;
+    for (std::size_t i = 0; i < rule.size; ++i) {
+      const double trusted = 0.7 * full_spread * max(rule.root[i], 0.2);
+      const double move = std::abs(moves_[i]) / full_spread;
+      boundary[i] = min(boundary[i] - min(max(moves_[i], -trusted), trusted), ceiling_);
+      // A step leaves about its square.
+      left += rule.weight[i] * min(earned * move * min(2 * move / rule.root[i], 1.0), 3 * std::abs(residuals_[i]));
+    }
+    std::fill(&boundary[rule.size - 1], boundary.data() + rule.stride, last());
+    return left;
+  }
+
+  /// After the last step. Paths seldom meet a boundary that runs from them faster than they diffuse, so it counts less
+  /// there.
+  [[nodiscard]] Misfit misfit() const {
+    const PieceRule& rule = *rule_;
+    Misfit result;
+    double squares = 0;
+    double moment = 0;
+    for (std::size_t i = 0; i < rule.size; ++i) {
+      double excess = excess_[i];
+      for (std::size_t j = 0; j < rule.size; ++j) excess -= excess_by_node_[j][i] * moves_[j];
+      const std::size_t k = std::min(i, rule.size - 2);
+      const double variance = square(market_.vol) * length_ * (square(rule.root[k + 1]) - square(rule.root[k]));
+      result.last = std::abs(excess) * variance / (variance + square(max(boundary[k + 1] - boundary[k], 0.0)));
+      result.first = i == 0 ? result.last : result.first;
+      result.mean += rule.weight[i] * result.last;
+      squares += square(result.last);
+      moment += square(result.last) * rule.root[i];
+    }
+    result.worst_time = square(moment / max(squares, square(min_amount)));
+    return result;
+  }
+
+  [[nodiscard]] double last() const { return boundary[rule_->size - 1]; }
+
+  /// About what exercise earns over the piece.
+  [[nodiscard]] double stake() const { return market_.gain()(std::exp(last() - deviation())) * length_; }
+
+  /// Takes the held value to the piece's start, with what exercise earns on the way. The points are those of
+  /// PremiumPoints: `crowding` moves them towards that start, for a spot that is close to the boundary there.
+  FREEBOUND_KERNEL FREEBOUND_NOINLINE void finish(HeldValue& held, const PanelRule& gauss, double crowding) const {
+    held.go_back(market_, length_);
+    const Nodal series = rule_->series_of(boundary);
+    const double over_sinh = 0.5 / std::sinh(crowding);
+    const std::size_t count = gauss.points.size();
+    for (std::size_t first = 0; first < count; first += register_width) {
+      const auto point = [&](std::size_t k) { return gauss.points[std::min(first + k, count - 1)]; };
+      const Points rest = 1.0 - gather<Points>([&](std::size_t k) { return point(k).position; });
+      const Points growth = exp(crowding * (1.0 - square(rest)));
+      const Points shrink = 1.0 / growth;
+      const Points root = over_sinh * (growth - shrink);
+      const Points later = length_ * square(root);
+      const Earnings paid(market_, later,
+                          (4 * length_ * over_sinh * crowding) * root * (growth + shrink) * rest *
+                              gather<Points>([&](std::size_t k) { return point(k).weight; }));
+      const Points z = sqrt(sqrt(max(1.0 - square(root), 0.0)));
+      const Points edge = min(chebyshev_sum<double>({series.data(), rule_->size}, z), ceiling_);
+      const Points shares_at_edge = paid.shares_at_one * exp(edge);
+      for (std::size_t k = 0; k < register_width && first + k < count; ++k) {
+        held.add({{lane(paid.cash, k), lane(paid.shares, k)},
+                  lane(shares_at_edge, k),
+                  lane(edge, k) - market_.drift() * lane(later, k),
+                  square(market_.vol) * lane(later, k)});
+      }
+    }
+  }
+
+ private:
+  /// A register of nodes.
+  struct Group {
+    Earlier earlier;
+    Points spread;        ///< the deviation until the piece's end
+    Points slope_length;  ///< the weight of W_x in the equation
+  };
+
+  /// What exercise earns over a `span` of time that comes `later`, as HalfLine takes it.
+  struct Earnings {
+    Points cash, shares, shares_at_one;
+
+    FREEBOUND_INLINE Earnings(const Market& market, const Points& later, const Points& span) {
+      const Points discounted = span * exp(-market.rate * later);
+      cash = market.rate * discounted;
+      shares = -market.yield * span * exp(-market.yield * later);
+      shares_at_one = -market.yield * discounted;
+    }
+  };
+
+  [[nodiscard]] double deviation() const { return market_.vol * std::sqrt(length_); }
+
+  /// Fills the Jacobian's rows for a register of nodes, and their residuals.
+  FREEBOUND_KERNEL FREEBOUND_NOINLINE void linearise(HeldValue& held, std::size_t g) {
+    const PieceRule& rule = *rule_;
+    const auto& [earlier, spread, slope_length] = groups_[g];
+    const std::size_t first = g * register_width;
+    const Points x = load<Points>(&boundary[first]);
+    const Points moneyness = exp(x);
+    const Points over_spread = 1.0 / spread;
+    Local excess = held.above(put_payoff, earlier, x, moneyness);
+    std::array<Points, most_piece_nodes> value_by_node;
+    std::array<Points, most_piece_nodes> slope_by_node;
+    for (std::size_t j = 0; j < rule.size; ++j) value_by_node[j] = slope_by_node[j] = 0.0;
+    for (std::size_t k = 0; k < rule.inner.size; ++k) {
+      const auto basis = [&](std::size_t j) {
+        return load<Points>(&rule.basis[(k * rule.size + j) * rule.stride + first]);
+      };
+      Points edge = 0.0;
+      for (std::size_t j = 0; j < rule.size; ++j) edge = mul_add(basis(j), boundary[j], edge);
+      const Earnings& paid = earnings_[g * rule.inner.size + k];
+      const double root = rule.inner.root[k];
+      const HalfLine<> earned(mul_add(earlier.drift, root * root, x - edge), spread * root,
+                              over_spread * rule.inner.inverse_root[k], paid.cash, paid.shares * moneyness,
+                              paid.shares_at_one * exp(edge));
+      earned.add_to<Derivatives::two>(excess);
+      const Points pull = earned.pull();
+      const Points slope_pull = -pull * earned.d2 * earned.steepness;
+      for (std::size_t j = 0; j < rule.size; ++j) {
+        value_by_node[j] = mul_add(basis(j), pull, value_by_node[j]);
+        slope_by_node[j] = mul_add(basis(j), slope_pull, slope_by_node[j]);
+      }
+    }
+    store(&residuals_[first], mul_add(slope_length, excess.slope, excess.value));
+    store(&excess_[first], excess.value);
+    const std::size_t end = std::min(first + register_width, rule.size);
+    for (std::size_t j = 0; j < rule.size; ++j) {
+      store(&excess_by_node_[j][first], value_by_node[j]);
+      const Points entry = mul_add(slope_length, slope_by_node[j], value_by_node[j]);
+      for (std::size_t i = first; i < end; ++i) jacobian_[i * rule.size + j] = lane(entry, i - first);
+    }
+    const Points own = mul_add(slope_length, excess.curvature, excess.slope);
+    for (std::size_t i = first; i < end; ++i) {
+      jacobian_[i * rule.size + i] += lane(own, i - first);
+      excess_by_node_[i][i] += lane(excess.slope, i - first);
+    }
+  }
+
+  const PieceRule* rule_ = nullptr;
+  Market market_;
+  double length_ = 0;
+  double ceiling_ = 0;  // above it exercise earns nothing, or pays nothing
+  bool is_fresh_ = true;
+  Array<Group> groups_;
+  Array<Earnings> earnings_;  // [group][point]
+  Array<double> jacobian_;
+  Nodal residuals_{}, moves_{}, excess_{};
+  std::array<Nodal, most_piece_nodes> excess_by_node_;  // [node j][node i]: dW_i / db_j
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::dated

@@ -1,0 +1,152 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string_view>
+#include <utility>
+
+#include "freebound/detail/integral/dated/sweep.hpp"
+#include "freebound/methods/free_boundary.hpp"
+#include "freebound/results/solution.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// Integral, for whatever is not an American under constant coefficients.
+struct DatedIntegral {};
+
+template <>
+inline constexpr std::string_view method_name<DatedIntegral> = method_name<Integral>;
+
+class DatedIntegralPlan final : public Plan {
+ public:
+  DatedIntegralPlan(dated::DatedPut&& put, Wanted wanted) : put_(std::move(put)), wanted_(wanted) {}
+
+  [[nodiscard]] Convergence convergence() const override {
+    // Delta is only as smooth as the time to the first date makes it.
+    double variance = 0;
+    for (std::size_t k = put_.first_carried() + 1; k-- > 0;) variance += put_.periods[k].variance();
+    return {.kind = Convergence::spectral,
+            .length_scale = put_.today.spot * std::sqrt(std::min(variance, 1.0)),
+            .bounds = {put_.has_exercise_today ? put_.today.intrinsic() : 0},
+            .has_close_first_level = true};
+  }
+
+  /// Only that of the periods; the sweep counts the rest.
+  [[nodiscard]] double work(std::size_t level) const override {
+    constexpr double work_of_a_period = 20;
+    return level < dated::resolutions.size()
+               ? solve_count(wanted_) * work_of_a_period * static_cast<double>(put_.periods.size())
+               : unaffordable;
+  }
+
+  FREEBOUND_NOINLINE Sample sample(std::size_t level, double spare_work) override {
+    const dated::Sweep::Result solved = sweep_.solve(put_, level, wanted_, spare_work / solve_count(wanted_));
+    Sample sample = sample_of(put_, solved);
+    for (std::size_t which = 0; which < bump_count(wanted_) && !is_exercised(put_, solved); ++which) {
+      const dated::Sweep::Result bumped = sweep_.repeat(bumps.at(which));
+      set_sensitivity(sample, bumps.at(which),
+                      {.value = put_.today.size() * bumped.held.value, .unforeseen_work = bumped.work});
+    }
+    return sample;
+  }
+
+  /// It keeps today's result alone: any other is a sweep of its own, at the same level.
+  [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep /*keep*/) const {
+    const auto at = [level, put = put_](double spot, double time) {
+      const dated::DatedPut moved = put.at(spot, time);
+      if (moved.periods.empty()) return Sample{.value = moved.today.intrinsic()};
+      return sample_of(moved, dated::Sweep().solve(moved, level, Wanted::solution, unaffordable));
+    };
+    const Reduced& option = put_.today;
+    const double last_moment = option.put.expiry * (1 - 10 * same_date);
+    return {.spot = option.spot,
+            .expiry = option.put.expiry,
+            .low = std::nextafter(option.spot, 0.0),
+            .high = std::nextafter(option.spot, 2 * option.spot),
+            .today = [sample = at(option.spot, 0)](double /*spot*/) { return sample; },
+            .boundaries =
+                [at, last_moment, strike = option.strike](double time) {
+                  const double spot = at(strike, std::min(time, last_moment)).boundary;
+                  return ExerciseBoundaries{spot, spot};
+                },
+            .surface = [at](double spot, double time) { return at(spot, time).value; }};
+  }
+
+ private:
+  static bool is_exercised(const dated::DatedPut& put, const dated::Sweep::Result& solved) {
+    return is_finite(solved.boundary) && put.today.moneyness() <= solved.boundary;
+  }
+
+  FREEBOUND_NOINLINE static Sample sample_of(const dated::DatedPut& put, const dated::Sweep::Result& solved) {
+    const Reduced& option = put.today;
+    const auto [value, slope, curvature] = solved.held;
+    Sample sample;
+    if (is_exercised(put, solved))
+      sample = option.exercised_sample();
+    else
+      option.add_premium(sample, {value, slope, curvature - slope});
+    sample.boundary = option.critical_spot(solved.boundary);
+    if (is_finite(sample.boundary)) sample.smooth_radius = std::abs(option.spot - sample.boundary);
+    sample.unseen_error = option.size() * solved.unseen_error;
+    sample.add_error_floor(rounding_error(option.spot + option.strike) * static_cast<double>(2 + put.periods.size()));
+    sample.unforeseen_work = solved.work;
+    return sample;
+  }
+
+  dated::DatedPut put_;
+  Wanted wanted_;
+  dated::Sweep sweep_;
+};
+
+/// Whether a contract is for IntegralPlan, which shares its lanes among options.
+inline bool is_flat_american(const OptionTerms& contract, const SpotMarket& model) {
+  return contract.style() == Style::american && is_constant(model, contract.expiry());
+}
+
+/// With a choice of exercise, holding must not beat it at low spots while it loses at higher ones. For a put that takes
+/// both a gain on the strike by waiting (a negative rate) and a loss on the share (a negative yield); for a call they
+/// change places. A cash dividend does as the rate does, but so briefly that the sweep need only look out for it.
+inline bool may_have_two_boundaries(const OptionTerms& contract, const SpotMarket& model) {
+  const auto is_ever_negative = [&](const Curve& curve) {
+    return integral_of_positive_part(curve, contract.expiry(), -1) > 0;
+  };
+  return contract.style() != Style::european && is_ever_negative(model.yield) && is_ever_negative(model.rate);
+}
+
+FREEBOUND_NOINLINE inline std::string_view why_unsupported(const OptionTerms& contract,
+                                                           const SpotModel<Lognormal>& model,
+                                                           const DatedIntegral& /*method*/) {
+  if (!contract.payoff.is_vanilla() || !contract.is_plain() || contract.style() == Style::perpetual)
+    return "the integral equation takes only a plain call or put with an expiry";
+  if (is_flat_american(contract, model)) return two_boundaries;
+  if (may_have_two_boundaries(contract, model))
+    return "a negative yield with a negative rate can give two exercise boundaries, and the method follows one";
+  const double expiry = contract.expiry();
+  const double strike = contract.payoff.pieces().front().strike;
+  double cash = 0;
+  for (const Dividend& dividend : dividends_until(model, expiry)) {
+    cash += dividend.cash;
+    if (dividend.share > 0.99) return "a dividend takes too large a share of the spot for the integral equation";
+  }
+  if (contract.style() == Style::american && contract.payoff.vanilla_side() > 0 && cash >= strike)
+    return "the dividends are worth the strike or more, which the integral equation does not take for an American call";
+  // Within these ranges no moneyness overflows, and the boundary takes few pieces.
+  constexpr double widest_moneyness = 1e6, most_variance = 16, most_growth = 10, most_travel = 12;
+  const double variance = integral_of_square(model.vol, expiry);
+  const auto size = [&](const Curve& curve) { return integral(curve, expiry, [](double v) { return std::abs(v); }); };
+  const double growth = size(model.rate) + size(model.yield);
+  const bool is_sharp = integral(model.vol, expiry, [&](double vol) {
+                          return vol * std::sqrt(expiry) * most_travel > growth ? 0.0 : 1.0;
+                        }) > 0;
+  const bool is_extreme = model.spot > widest_moneyness * strike || strike > widest_moneyness * model.spot ||
+                          variance > most_variance || growth > most_growth || is_sharp;
+  return is_extreme ? "the spot, rate, vol or expiry is too extreme for the integral equation with dates" : "";
+}
+
+inline DatedIntegralPlan plan(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                              const DatedIntegral& /*method*/, Wanted wanted) {
+  return {{contract, model}, wanted};
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

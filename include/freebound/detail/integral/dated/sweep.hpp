@@ -1,0 +1,328 @@
+#pragma once
+
+// Prices a DatedPut by going back from expiry. Between two dates the value is the expectation of that on the later one,
+// plus Kim's integral of what exercise earns below the boundary. On a date it is read at Gauss-Legendre nodes, and
+// carried across the dividend. An option that is not exercised between dates needs only that carrying.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/integral/dated/boundary_follower.hpp"
+#include "freebound/detail/numerics/function_ref.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::dated {
+
+class Sweep {
+ public:
+  struct Result {
+    Taylor held;      ///< in x
+    double boundary;  ///< today's, as a moneyness; NaN where there is none within reach
+    double unseen_error, work;
+  };
+
+  /// Throws OutOfWork past `spare_work`, and NotConverged where the method fails. It refers to the put.
+  Result solve(const DatedPut& put, std::size_t level, Wanted wanted, double spare_work) {
+    put_ = &put;
+    first_carried_ = put.first_carried();
+    resolution_ = resolutions.at(level);
+    spare_work_ = spare_work;
+    survey_.take(put, resolution_.deviations, wanted == Wanted::greeks || wanted == Wanted::solution);
+    follower_.start(level, std::log(put.today.moneyness()), wanted);
+    choices_.assign(put.periods.size(), {});
+    return run({}, true);
+  }
+
+  /// Solves again with every choice of the last solve, so that the result is smooth in the bump.
+  Result repeat(const Bump& bump) {
+    follower_.rewind();
+    return run(bump, false);
+  }
+
+ private:
+  /// For a period, and the date at its end.
+  struct Choices {
+    bool carries = false, is_exercised = false;
+    bool has_clip = false;  ///< paths on which the drop takes the whole spot matter
+    double edge = 0;        ///< the moneyness before the drop, below which the value is a line
+    Panels panels{};
+    Birth birth{};
+  };
+
+  FREEBOUND_NOINLINE Result run(const Bump& bump, bool is_choosing) {
+    const Array<Period>& periods = put_->periods;
+    work_ = passed_over_ = 0;
+    low_ = {};
+    value_at_zero_ = 1;
+    has_clipped_ = has_negative_yield_ = false;
+    held_.set_accuracy(resolution_, resolution_.digits);
+    for (std::size_t k = periods.size(); k-- > 0;) {
+      if (is_choosing) choose_date(k);
+      if (periods[k].has_exercise) value_at_zero_ = max(value_at_zero_, 1.0);
+      if (choices_[k].carries) pass_date(k);
+      if (is_choosing) choose_birth(k);
+      cross(k, put_->bumped(periods[k].market, bump));
+      has_negative_yield_ |= periods[k].market.yield < 0;
+      if (is_choosing && put_->is_american) look_for_second_region(k, put_payoff, std::exp(low_.boundary));
+      if (work_ + follower_.work() > spare_work_) throw OutOfWork{};
+    }
+    const double spot = put_->today.moneyness();
+    held_.set_accuracy(resolution_, Digits::all);  // gamma magnifies their errors
+    const Local held = held_.at<Derivatives::two>({}, std::log(spot), spot);
+    const double boundary =
+        is_choosing && put_->has_exercise_today ? exercise_edge(0, put_payoff, survey_.floor()) : unset;
+    if (is_choosing && put_->has_exercise_today && !put_->is_american) look_for_second_region(0, put_payoff, boundary);
+    const double cut_tails =
+        first_carried_ + 1 < periods.size() ? tuned::cut_tail_share * normal_cdf(-resolution_.deviations) : 0;
+    return {{lane(held.value, 0), lane(held.slope, 0), lane(held.curvature, 0)},
+            is_finite(boundary) && survey_.trusts(boundary) ? boundary : unset,
+            follower_.unseen_error() + passed_over_ + cut_tails * std::abs(lane(held.value, 0)),
+            work_ + follower_.work()};
+  }
+
+  /// The moneyness below which a reward beats holding; NaN if that is under the floor.
+  FREEBOUND_NOINLINE double exercise_edge(std::size_t k, const Line& reward, double floor) {
+    if (is_finite(low_.boundary) && reward == put_payoff) return std::exp(low_.boundary);
+    const Line lead = reward - low_.line;
+    if (is_finite(low_.boundary)) floor = min(floor, std::exp(low_.boundary));
+    if (!(floor < reward.root())) return unset;
+    if (!(lead(floor) > 0)) {
+      if (lead(reward.root()) > 0) pass_over_island(k, reward, {std::log(lead.root()), std::log(reward.root())});
+      return unset;
+    }
+    const Interval bracket{std::log(floor), std::log(reward.root())};
+    const double deviation = held_.deviation();
+    const double start = is_finite(low_.boundary) ? low_.boundary + deviation / 2 : low_.lowest_bend - deviation;
+    // The step after one of this size is its square, and the value's error is the square of that.
+    const double precision = 0.01 * deviation;
+    return std::exp(lane(held_
+                             .break_even(reward, lead.cash, lead.shares, {}, bracket.low, bracket.nearest(start),
+                                         bracket.high, precision)
+                             .x,
+                         0));
+  }
+
+  /// The held value's excess over a line is convex, so bisection on its slope narrows a bracket of its lowest point.
+  static void close_in_on_dip(Interval& bracket, FunctionRef<double(double)> slope_at) {
+    constexpr int bisections = 10;
+    for (int count = 0; count < bisections; ++count) {
+      const double x = (bracket.low + bracket.high) / 2;
+      (slope_at(x) < 0 ? bracket.low : bracket.high) = x;
+    }
+  }
+
+  /// Under a negative yield a reward may beat holding on an island of spots, and not below it.
+  FREEBOUND_COLD void pass_over_island(std::size_t k, const Line& reward, Interval bracket) {
+    double peak = 0;
+    close_in_on_dip(bracket, [&](double x) {
+      const Local excess = held_.above(reward, {}, x, std::exp(x));
+      peak = max(peak, -lane(excess.value, 0));
+      return lane(excess.slope, 0);
+    });
+    double loss = peak * survey_.exposure(k, bracket.high + 2 * held_.deviation());
+    // A broad island may have its peak where no path goes, and its upper shore where many do.
+    constexpr int probes = 24;
+    const double step = (std::log(reward.root()) - bracket.high) / probes;
+    double gain = peak;
+    for (int probe = 1; probe <= probes && gain > 0 && step > 0; ++probe) {
+      const double x = bracket.high + step * probe;
+      loss = max(loss, gain * survey_.exposure(k, x));
+      gain = -lane(held_.above(reward, {}, x, std::exp(x)).value, 0);
+    }
+    count_island(loss);
+  }
+
+  /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over a reward
+  /// may then rise from the lowest spots, fall, and rise again, so that `edge` is only one of three roots. This counts
+  /// what exercise below that one alone loses. `edge` is a moneyness, and NaN where there is none.
+  void look_for_second_region(std::size_t k, const Line& reward, double edge) {
+    if (!has_clipped_ || !has_negative_yield_ || !(survey_.floor() < reward.root())) return;
+    constexpr int probes = 24;
+    // Below a boundary that has been followed, the held value is only roughly the payoff.
+    const double low = is_finite(low_.boundary) ? low_.boundary + held_.deviation() / 4 : std::log(survey_.floor());
+    const double step = (std::log(reward.root()) - low) / probes;
+    double loss = 0;
+    double last_fall = unset;
+    for (int probe = 0; probe < probes && step > 0; ++probe) {
+      const double x = low + step * probe;
+      const Local excess = held_.above(reward, {}, x, std::exp(x));
+      if (lane(excess.slope, 0) < 0) last_fall = x;
+      if (std::exp(x) < edge && !is_finite(low_.boundary))
+        loss = max(loss, lane(excess.value, 0) * survey_.exposure(k, x + step));
+    }
+    count_island(loss);
+    if (is_finite(last_fall) && !(std::exp(last_fall) < edge))
+      pass_over_island(k, reward, {last_fall, last_fall + step});
+  }
+
+  void count_island(double loss) {
+    if (loss > resolution_.tolerance)
+      unsupported(
+          "a negative yield with a cash dividend gives two exercise boundaries here, and the method follows one");
+    passed_over_ += loss;
+  }
+
+  void choose_date(std::size_t k) {
+    const Period& period = put_->periods[k];
+    Choices& choices = choices_[k];
+    const bool is_expiry = k + 1 == put_->periods.size();
+    // A step in a curve needs no carrying, until the terms of the pieces have grown too many.
+    constexpr std::size_t most_pieces = 12;
+    choices.carries = is_expiry || period.is_carried() || held_.terms() > most_pieces * resolution_.finished_points ||
+                      uncovers_exercise_region(period);
+    if (!choices.carries) return;
+    const double floor =
+        max(period.drop.after(survey_.lowest_covered(k)), min(survey_.lowest_covered(k), survey_.floor()) / 3);
+    const double edge =
+        is_expiry ? 1 : (put_->is_american || period.has_exercise ? exercise_edge(k, period.reward, floor) : unset);
+    if (period.has_exercise && !is_expiry) look_for_second_region(k, period.reward, edge);
+    choices.is_exercised = is_finite(edge);
+    choices.edge = period.drop.before(
+        choices.is_exercised ? edge
+                             : max(floor, std::exp(low_.lowest_bend - resolution_.deviations * held_.deviation())));
+    choices.has_clip = needs_clip(k, period.drop.before(choices.is_exercised ? period.reward : low_.line));
+    passed_over_ += survey_.cut_off_below(k, period.drop.share.root(), resolution_.deviations);
+    if (is_expiry) return;
+    // A boundary's nodes come sooner than the next date.
+    const double deviation = deviation_before(k) * (survey_.follows_boundary() ? 0.7 : 1);
+    // A large cash drop squeezes the features together.
+    constexpr double most_squeeze = 4;
+    const double squeeze =
+        min(period.drop.elasticity(choices.is_exercised ? choices.edge : period.drop.before(1.0)), most_squeeze);
+    choices.panels = {
+        {std::log(choices.edge), std::log(survey_[k].highest)}, held_.deviation() / squeeze, deviation, resolution_};
+    constexpr std::size_t most_nodes = 4096;
+    constexpr double least_deviation = 1e-8;  // a narrower law is lost in the rounding of x
+    if (choices.panels.size() > most_nodes || deviation < least_deviation)
+      give_up("the vol is too low, or two dates are too close, for the integral equation");
+  }
+
+  /// Over the time from the last date that is carried to the end of a period.
+  [[nodiscard]] double deviation_before(std::size_t k) const {
+    double variance = put_->periods[k].variance();
+    while (k-- > 0 && !put_->periods[k].is_carried()) variance += put_->periods[k].variance();
+    return std::sqrt(variance);
+  }
+
+  /// Not if, going back from the drop, the put is soon exercised at every spot from which it could be reached.
+  [[nodiscard]] bool needs_clip(std::size_t k, const Line& line) const {
+    const double whole_spot = put_->periods[k].drop.share.root();
+    if (!(whole_spot > survey_.lowest_that_counts(k))) return false;
+    const double halfway = std::sqrt(whole_spot * choices_[k].edge);
+    constexpr double small_drop = 0.02;  // the paths that it takes whole lose no more than that
+    const double deviations = (whole_spot < small_drop ? 0.5 : 0.6) * resolution_.deviations;
+    const double most_variance = square(std::log(halfway / whole_spot) / deviations);
+    LowEnd low{line};
+    double variance = 0;
+    for (bool goes_on = survey_.follows_boundary(); goes_on; goes_on = k > 0 && !put_->periods[--k].is_carried()) {
+      const Period& period = put_->periods[k];
+      if ((period.market.discounted(low.line, period.length) - put_payoff)(halfway) < 0)
+        return variance + square(period.market.vol) * low.time_to_meet(period.market, halfway, 0, period.length) >
+               most_variance;
+      low.hold(period.market, period.length);
+      variance += period.variance();
+    }
+    return true;
+  }
+
+  /// Whether, going back into a period, waiting starts to pay at spots where the put is exercised at its end. Below a
+  /// boundary the terms sum to the payoff only roughly, which is harmless until it jumps down past them. One that has
+  /// not yet been born would be lost altogether.
+  [[nodiscard]] bool uncovers_exercise_region(const Period& period) const {
+    const Line gain = period.market.gain();
+    if (is_finite(low_.boundary)) return gain(std::exp(low_.boundary - std::sqrt(period.variance()))) < 0;
+    const Line lead = put_payoff - low_.line;
+    const double highest = lead.shares < 0 ? min(lead.root(), 1.0) : 1;
+    return put_->is_american && lead(survey_.floor()) > 0 && min(gain(survey_.floor()), gain(highest)) < 0;
+  }
+
+  void pass_date(std::size_t k) {
+    const Period& period = put_->periods[k];
+    const Choices& choices = choices_[k];
+    const Line after = choices.is_exercised ? period.reward : low_.line;
+    const bool stays_exercised = choices.is_exercised && put_->is_american && (put_->is_call() || !period.has_drop);
+    if (period.has_drop || !is_finite(low_.boundary)) follower_.forget();
+    if (choices.is_exercised && k == first_carried_) follower_.scale_error(survey_.chance_above(k, choices.edge));
+    held_.carry(period.drop, choices.panels, resolution_);
+    work_ += static_cast<double>(choices.panels.size() * PanelRule::largest) / 2;
+    low_ = {stays_exercised ? put_payoff : period.drop.before(after), std::log(choices.edge)};
+    held_.add(low_.line, choices.edge);
+    if (stays_exercised) low_.boundary = low_.lowest_bend;
+    if (!choices.has_clip) return;
+    has_clipped_ = true;
+    const Line at_zero{value_at_zero_, 0};
+    held_.add(at_zero - low_.line, period.drop.share.root());
+    low_ = {at_zero, std::log(period.drop.share.root())};
+  }
+
+  void choose_birth(std::size_t k) {
+    const Period& period = put_->periods[k];
+    Birth& birth = choices_[k].birth;
+    if (!survey_.follows_boundary() || !(period.market.gain()(survey_.floor()) > 0)) {
+      birth = {period.length};
+    } else if (!is_finite(low_.boundary)) {
+      const double loss = resolution_.tolerance / 100 / survey_.exposure(k, low_.lowest_bend - held_.deviation());
+      birth = birth_of_boundary(low_, period, held_.deviation(), survey_.floor(), loss, resolution_);
+      constexpr double sliver = 1e-5;  // a bump must not take the birth out of the period
+      if (!(birth.wait < period.length * (1 - sliver))) birth = {period.length};
+      if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0) birth = birth_of_island(k, birth);
+      count_island(island_loss(low_, period, birth));
+    }
+  }
+
+  /// An island starts where the value touches the payoff, which is sooner than the line meets it further down. Its
+  /// upper front is taken up then, at the moneyness where the line crosses the payoff.
+  FREEBOUND_COLD Birth birth_of_island(std::size_t k, const Birth& latest) {
+    const Market& market = put_->periods[k].market;
+    const auto wait_for = [&](double moneyness) {
+      return low_.time_to_meet(market, moneyness, latest.wait, latest.wait);
+    };
+    const double shares = (market.discounted(low_.line, latest.wait) - put_payoff).shares;
+    Interval bracket{std::log(latest.moneyness), min(low_.lowest_bend, 0.0)};
+    if (shares >= 0 || (low_.line - put_payoff)(std::exp(bracket.high)) <= 0) return latest;
+    double crossing = latest.moneyness;
+    close_in_on_dip(bracket, [&](double x) {
+      const Local excess = held_.above(put_payoff, {market, wait_for(std::exp(x))}, x, std::exp(x));
+      if (lane(excess.slope, 0) < 0) crossing = max(crossing, std::exp(x) + max(lane(excess.value, 0), 0.0) / shares);
+      return lane(excess.slope, 0);
+    });
+    const double time_value = shares * (crossing - std::exp(bracket.low));
+    count_island(tuned::island_residue * time_value * survey_.exposure(k, bracket.high));
+    return {wait_for(crossing), crossing};
+  }
+
+  void cross(std::size_t k, const Market& market) {
+    const double length = put_->periods[k].length;
+    value_at_zero_ = max(value_at_zero_ * std::exp(-market.rate * length), put_->is_american ? 1.0 : 0.0);
+    const Birth& birth = choices_[k].birth;
+    const bool is_newborn = birth.moneyness > 0;
+    const double wait = is_newborn && birth.wait > 0
+                            ? low_.time_to_meet(market, birth.moneyness, birth.wait, length * (1 - 1e-9))
+                            : birth.wait;
+    if (wait > 0) {
+      held_.go_back(market, wait);
+      low_.hold(market, wait);
+      follower_.forget();
+    }
+    if (is_newborn) {
+      held_.add(put_payoff - low_.line, birth.moneyness);
+      low_.boundary = std::log(birth.moneyness);
+    }
+    if (wait < length) follower_.follow({k, market, length - wait, is_newborn, birth.rise}, survey_, held_, low_);
+  }
+
+  const DatedPut* put_ = nullptr;
+  std::size_t first_carried_ = 0;
+  Resolution resolution_{};
+  Survey survey_;
+  Array<Choices> choices_;
+  HeldValue held_;
+  LowEnd low_;
+  double value_at_zero_ = 1;                               // of a put whose dividends have taken the whole spot
+  bool has_clipped_ = false, has_negative_yield_ = false;  // at some later time
+  BoundaryFollower follower_;
+  double passed_over_ = 0;  // the error from exercise and paths that are left out
+  double work_ = 0, spare_work_ = 0;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::dated

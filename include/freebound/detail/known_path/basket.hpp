@@ -1,0 +1,88 @@
+#pragma once
+
+// Several assets whose paths are known.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/contracts/multi_asset.hpp"
+#include "freebound/detail/known_path/option.hpp"
+#include "freebound/models/assets.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+template <std::size_t N>
+bool is_certain(const BasketTerms<N>& contract, const BasketModel<N>& model) {
+  return contract.expiry() == 0 || model.typical_spot() == 0 ||
+         *std::max_element(model.vol.begin(), model.vol.end()) == 0;
+}
+
+/// The best discounted payout along known paths, with Greeks by differences.
+template <std::size_t N>
+class CertainAssets final : public ExactPlan {
+ public:
+  CertainAssets(const BasketTerms<N>& contract, const BasketModel<N>& model) : contract_(&contract), model_(model) {
+    result.value = value(model.spot, 0);
+    result.unseen_error = rounding_error(std::abs(result.value) + model.typical_spot());
+    result.rho =
+        rate_derivative([&](double bump) { return value(model.spot, bump); }, contract.expiry(), result.unseen_error);
+  }
+
+  FREEBOUND_COLD void complete(Outcome& greeks) const override {
+    greeks.deltas.resize(N);
+    greeks.gammas.resize(N * N);
+    const double size = std::abs(result.value) + std::max(model_.typical_spot(), contract_->scale(1));
+    const double step = difference_step * std::max(model_.typical_spot(), contract_->scale(1));
+    // The derivatives by the distance along two spots at once, or one.
+    const auto along = [&](std::size_t a, std::size_t b) {
+      const auto moved = [&](double by) {
+        std::array<double, N> spots = model_.spot;
+        spots[a] += by;
+        if (b != a) spots[b] += by;
+        return value(spots, 0);
+      };
+      return differentiate(moved, 0, step, rounding_error(size), -std::min(model_.spot[a], model_.spot[b]));
+    };
+    const bool settled = contract_->expiry() == 0 ||
+                         (contract_->style() == Style::american && result.value == (*contract_)(model_.spot));
+    greeks.theta = settled ? 0 : model_.rate(0) * result.value;
+    bool is_smooth = true;
+    for (std::size_t a = 0; a < N; ++a) {
+      const Taylor own = along(a, a);
+      greeks.deltas[a] = own.slope;
+      greeks.gammas[a * N + a] = own.curvature;
+      is_smooth &= is_finite(own.slope);
+      greeks.theta -= settled ? 0 : (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * own.slope;
+      for (std::size_t b = 0; b < a; ++b)
+        greeks.gammas[a * N + b] = greeks.gammas[b * N + a] =
+            (along(a, b).curvature - own.curvature - greeks.gammas[b * N + b]) / 2;
+    }
+    if (!is_smooth) mark_ending_on_a_kink(greeks, contract_->expiry());
+  }
+
+ private:
+  [[nodiscard]] FREEBOUND_COLD double value(const std::array<double, N>& start, double rate_bump) const {
+    const auto payout = [&](double time) {
+      std::array<double, N> spots = start;
+      for (std::size_t a = 0; a < N; ++a) spots[a] *= std::exp(model_.growth_until(a, time, rate_bump));
+      return model_.discount(time, rate_bump) * (*contract_)(spots);
+    };
+    double best = contract_->style() == Style::american ? highest_value(payout, contract_->expiry())
+                                                        : payout(contract_->expiry());
+    for (const double time : contract_->exercise.times) best = std::max(best, payout(time));
+    return best;
+  }
+
+  const BasketTerms<N>* contract_;
+  BasketModel<N> model_;
+};
+
+template <std::size_t N>
+CertainAssets<N> plan(const BasketTerms<N>& contract, const BasketModel<N>& model, const KnownPath& /*method*/,
+                      Wanted /*wanted*/) {
+  return {contract, model};
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

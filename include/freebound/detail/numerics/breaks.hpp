@@ -1,0 +1,149 @@
+#pragma once
+
+// Finding and measuring the kinks and jumps of a function that is known only by its values.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/numerics/containers.hpp"
+#include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/numerics/metric.hpp"
+#include "freebound/detail/numerics/sorting.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+using FunctionOfOne = FunctionRef<double(double)>;
+
+/// A break is known to within this share of its place.
+inline constexpr double kink_width = 1e-12;
+
+/// How a function changes across a point: right limit minus left limit, of the value and of the slope.
+struct Break {
+  double value, slope;
+};
+
+/// Measures a break that lies between `left` and `right`, which are a rounding apart, from points `step` further out.
+inline Break measure_break(FunctionOfOne f, double left, double right, double step) {
+  const double below = f(left);
+  const double above = f(right);
+  return {above - below, ((f(right + step) - above) - (below - f(left - step))) / step};
+}
+
+/// Narrows [low, high] onto the point where f bends most, by keeping the half with the largest second difference.
+inline double locate_break(FunctionOfOne f, double low, double high) {
+  constexpr int halvings = 44;
+  std::array<double, 5> values{f(low), 0, f((low + high) / 2), 0, f(high)};
+  for (int halving = 0; halving < halvings; ++halving) {
+    const double quarter = (high - low) / 4;
+    values[1] = f(low + quarter);
+    values[3] = f(high - quarter);
+    const auto bend = [&](std::size_t k) { return std::abs(values[k] - 2 * values[k + 1] + values[k + 2]); };
+    const std::size_t outer = bend(0) > bend(2) ? 0 : 2;
+    const std::size_t kept = bend(1) >= bend(outer) ? 1 : outer;
+    low += quarter * static_cast<double>(kept);
+    high = low + 2 * quarter;
+    values = {values[kept], 0, values[kept + 1], 0, values[kept + 2]};
+  }
+  return (low + high) / 2;
+}
+
+/// The kinks and jumps of f, ascending, from its third differences on smoothly spaced points. It merges breaks that are
+/// within four points of each other, and can miss a spike narrower than one. Values far below `size` count as zero.
+inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double size = 0) {
+  constexpr double standout = 8;      // a break's third difference exceeds its smooth neighbours' by this factor
+  constexpr double rounding = 1e-12;  // smaller differences, as a share of the values, are rounding
+  Array<double> y(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
+  // Each pass divides the differences of the one before; twist[i] ends with that of the points i to i + 3.
+  Array<double> twist = y;
+  for (std::size_t order = 1; order <= 3; ++order) {
+    for (std::size_t i = 0; i + order < x.size(); ++i) {
+      twist[i] = (twist[i + 1] - twist[i]) / (x[i + order] - x[i]);
+      if (order == 3)
+        twist[i] = std::abs(6 * twist[i] * (x[i + 1] - x[i]) * (x[i + 2] - x[i + 1]) * (x[i + 3] - x[i + 2]));
+    }
+  }
+  Array<double> breaks;
+  for (std::size_t i = 3; i + 6 < x.size(); ++i) {
+    const double floor = rounding * (size + std::abs(y[i + 1]) + std::abs(y[i + 2]));
+    const bool peak = twist[i] >= twist[i - 1] && twist[i] >= twist[i + 1];
+    if (peak && twist[i] > standout * std::fmin(twist[i - 3], twist[i + 3]) + floor) {
+      breaks.push_back(locate_break(f, x[i], x[i + 3]));
+      i += 2;
+    }
+  }
+  return breaks;
+}
+
+/// `count` points from one end of the range to the other: in equal ratios, or for a state of either sign, equally far
+/// apart near its centre and in equal ratios far from it.
+inline Array<double> scan_points(const Metric& metric, const Interval& range, std::size_t count) {
+  const auto place = [&](double x) {
+    return metric.is_proportional() ? std::log(x) : std::asinh((x - metric.centre) / metric.length);
+  };
+  const double ratio = std::exp((place(range.high) - place(range.low)) / static_cast<double>(count - 1));
+  double growth = std::exp(place(range.low));
+  Array<double> points(count);
+  for (double& point : points) {
+    point =
+        range.nearest(metric.is_proportional() ? growth : metric.centre + metric.length * (growth - 1 / growth) / 2);
+    growth *= ratio;
+  }
+  return points;
+}
+
+/// `count` points strictly within a range, which crowd at both its ends.
+inline Array<double> points_crowding_at_ends(const Interval& range, std::size_t count) {
+  Array<double> points(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const double share = (static_cast<double>(i) + 0.5) / static_cast<double>(count);
+    points[i] = range.low + (range.high - range.low) * share * share * (3 - 2 * share);
+  }
+  return points;
+}
+
+/// As find_breaks, but it then looks closely to each side of every break for one that was merged with it. It keeps
+/// those for which is_real(x).
+inline Array<double> find_close_breaks(FunctionOfOne f, Span<const double> x, double size,
+                                       FunctionRef<bool(double)> is_real) {
+  constexpr std::size_t merged_points = 6, closer_points = 96, most_breaks = 40000;
+  constexpr double narrowest = 1e-6;  // as a share of the place; closer breaks are one
+  Array<double> breaks;
+  const auto scan = [&](Span<const double> points) {
+    for (const double at : find_breaks(f, points, size)) {
+      if (is_real(at)) breaks.push_back(at);
+    }
+  };
+  scan(x);
+  for (std::size_t k = 0; k < breaks.size() && k < most_breaks; ++k) {
+    const double at = breaks[k];
+    const auto cell = static_cast<std::size_t>(std::lower_bound(x.begin(), x.end(), at) - x.begin());
+    Interval around{x[std::max(cell, merged_points) - merged_points], x[std::min(cell + merged_points, x.size() - 1)]};
+    for (const double other : breaks) {
+      if (other < at) around.low = std::max(around.low, other);
+      if (other > at) around.high = std::min(around.high, other);
+    }
+    for (const Interval& side : {Interval{around.low, at}, Interval{at, around.high}}) {
+      if (side.high - side.low > narrowest * std::abs(at)) scan(points_crowding_at_ends(side, closer_points));
+    }
+  }
+  sort_ascending(breaks);
+  return breaks;
+}
+
+/// A point among ascending breaks: how many it has passed, and itself moved strictly between two, so that a function
+/// which jumps there is read on the side that the count says.
+struct Between {
+  double x;
+  std::size_t passed = 0;
+
+  Between(Span<const double> breaks, double point, const Metric& metric) : x(point) {
+    while (passed < breaks.size() && breaks[passed] <= x) ++passed;
+    if (passed > 0) x = std::max(x, breaks[passed - 1] + kink_width * metric.magnitude(breaks[passed - 1]));
+    if (passed < breaks.size()) x = std::min(x, breaks[passed] - kink_width * metric.magnitude(breaks[passed]));
+  }
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

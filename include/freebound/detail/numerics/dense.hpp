@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+
+#include "freebound/detail/numerics/lanes.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// Gaussian elimination of a small matrix, stored by rows; the solution replaces `right`. Lanes cannot pivot, so the
+/// matrix should be nearly triangular.
+template <Lanes Real>
+void solve_dense(Span<Real> matrix, Span<Real> right) {
+  const std::size_t size = right.size();
+  Real* const a = matrix.data();
+  for (std::size_t i = 0; i < size; ++i) {
+    const Real inverse = 1.0 / a[i * size + i];
+    for (std::size_t j = i + 1; j < size; ++j) a[i * size + j] *= inverse;
+    right[i] *= inverse;
+    for (std::size_t k = i + 1; k < size; ++k) {
+      const Real factor = -a[k * size + i];
+      for (std::size_t j = i + 1; j < size; ++j) a[k * size + j] = mul_add(factor, a[i * size + j], a[k * size + j]);
+      right[k] = mul_add(factor, right[i], right[k]);
+    }
+  }
+  for (std::size_t i = size; i-- > 0;) {
+    for (std::size_t j = i + 1; j < size; ++j) right[i] -= a[i * size + j] * right[j];
+  }
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+
+#include "freebound/detail/numerics/containers.hpp"
+#include "freebound/detail/numerics/interpolation.hpp"
+#include "freebound/detail/numerics/peaks.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// Cubic interpolation on ascending nodes, continued as straight lines. Calls at nearby points are fast, and fitting
+/// again to as many nodes allocates nothing. One object serves one thread.
+class PiecewiseCubic {
+ public:
+  void reserve(std::size_t size) {
+    for (auto* table : {&nodes_, &values_, &first_, &second_, &third_}) table->reserve(size);
+  }
+
+  /// Takes four or more points. The values may have a kink at any node that is one of the `peaks`, so no cubic reaches
+  /// across such a node.
+  void fit(Span<const double> nodes, Span<const double> values, Span<const Peak> peaks = {}) {
+    corners_.clear();
+    for (const Peak& peak : peaks) {
+      const std::size_t cell = find_cell(nodes, peak.state);
+      if (nodes[cell] == peak.state) corners_.push_back(cell);
+    }
+    nodes_.assign(nodes.begin(), nodes.end());
+    values_.assign(values.begin(), values.end());
+    divide(values_, 1, first_);
+    divide(first_, 2, second_);
+    divide(second_, 3, third_);
+    cell_ = 0;
+  }
+
+  double operator()(double x) const {
+    if (x <= nodes_.front()) return values_.front() + first_.front() * (x - nodes_.front());
+    if (x >= nodes_.back()) return values_.back() + first_.back() * (x - nodes_.back());
+    while (nodes_[cell_ + 1] < x) ++cell_;
+    while (nodes_[cell_] > x) --cell_;
+    std::size_t first = 0;
+    std::size_t end = nodes_.size();
+    for (const std::size_t corner : corners_) {
+      if (corner <= cell_ && corner > first && corner + 4 <= end) first = corner;
+      if (corner > cell_ && corner < end && corner >= first + 3) end = corner + 1;
+    }
+    const std::size_t i = stencil_start(cell_, 4, first, end);
+    return values_[i] +
+           (x - nodes_[i]) * (first_[i] + (x - nodes_[i + 1]) * (second_[i] + (x - nodes_[i + 2]) * third_[i]));
+  }
+
+ private:
+  /// Divided differences of an order, from those of the order before.
+  void divide(const Array<double>& from, std::size_t order, Array<double>& to) const {
+    to.resize(from.size() - 1);
+    for (std::size_t i = 0; i < to.size(); ++i) to[i] = (from[i + 1] - from[i]) / (nodes_[i + order] - nodes_[i]);
+  }
+
+  Array<double> nodes_, values_, first_, second_, third_;
+  Array<std::size_t> corners_;
+  mutable std::size_t cell_ = 0;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

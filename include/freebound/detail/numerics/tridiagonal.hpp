@@ -1,0 +1,170 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+
+#include "freebound/detail/numerics/lanes.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// The weights of a node and its two neighbours.
+template <Lanes Real>
+struct Stencil {
+  Real lower, centre, upper;
+
+  FREEBOUND_INLINE Real operator()(const Real& below, const Real& here, const Real& above) const {
+    return mul_add(lower, below, mul_add(upper, above, centre * here));
+  }
+  FREEBOUND_INLINE friend Stencil operator+(const Stencil& a, const Stencil& b) {
+    return {a.lower + b.lower, a.centre + b.centre, a.upper + b.upper};
+  }
+  FREEBOUND_INLINE friend Stencil operator*(const Real& factor, const Stencil& a) {
+    return {factor * a.lower, factor * a.centre, factor * a.upper};
+  }
+};
+
+/// d/dx from three nodes; `below` and `above` are the signed steps x_i - x_(i-1) and x_(i+1) - x_i.
+template <Lanes Real>
+FREEBOUND_INLINE Stencil<Real> first_derivative(const Real& below, const Real& above) {
+  const Real scale = 1.0 / (below * above * (below + above));
+  const Real lower = -above * above * scale;
+  const Real upper = below * below * scale;
+  return {lower, -lower - upper, upper};
+}
+
+/// d2/dx2 from three nodes.
+template <Lanes Real>
+FREEBOUND_INLINE Stencil<Real> second_derivative(const Real& below, const Real& above) {
+  const Real scale = 2.0 / (below * above * (below + above));
+  return {above * scale, -(below + above) * scale, below * scale};
+}
+
+/// One equation: lower u_(i-1) + centre u_i + upper u_(i+1) = right.
+template <Lanes Real>
+struct Row {
+  Real lower, centre, upper, right;
+};
+
+/// An equation after elimination: u_i = constant + factor u_(neighbour solved before it).
+template <Lanes Real>
+struct Eliminated {
+  Real factor, constant;
+};
+
+/// The order in which the unknowns are found.
+enum class Sweep { upward, downward };
+
+/// The node that a sweep finds k-th.
+template <Sweep Direction>
+struct Along {
+  std::size_t size;
+
+  FREEBOUND_INLINE std::size_t operator()(std::size_t k) const { return Direction == Sweep::upward ? k : size - 1 - k; }
+};
+
+/// What elimination does to one row, whatever its right side b. The row becomes  u = c + factor u_ahead,  with
+/// c = inverse b + carry c_behind.  "Behind" is the row eliminated before this one, and "ahead" the one after it.
+template <Lanes Real>
+struct Pivot {
+  Real inverse, carry, factor;
+
+  /// The constant c. The right sides may be on lanes that all share this pivot.
+  template <Lanes Right>
+  [[nodiscard]] FREEBOUND_INLINE Right constant(const Right& right, const Right& constant_behind) const {
+    return mul_add(Right(carry), constant_behind, inverse * right);
+  }
+};
+
+/// Gaussian elimination of a tridiagonal matrix, which every solver below shares. `row_at(i)` is called once for each
+/// row, and gives a Stencil or a Row; the first row's lower weight and the last row's upper one are ignored.
+/// `take(k, row, pivot)` receives the pivot of the unknown that the sweep finds k-th.
+///
+/// Pivots are ratios of successive leading minors. The minors' recurrence has no division, which keeps the slowest
+/// instruction off the chain of dependencies.
+template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows, class Take>
+FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take& take) {
+  constexpr bool upward = Direction == Sweep::upward;
+  constexpr std::size_t rescale_period = 8;  // pivots up to 1e30 cannot overflow a minor
+  const Along<Direction> along{size};
+  Real minor = 1.0;
+  Real coupled_minor = 0.0;  // the minor before it, times the last row's coupling to this one
+  for (std::size_t k = size; k-- > 0;) {
+    const auto row = row_at(along(k));
+    const Real& behind = upward ? row.upper : row.lower;
+    const Real& ahead = upward ? row.lower : row.upper;
+    const Real next_minor = mul_add(row.centre, minor, behind * coupled_minor);
+    const Real inverse = minor / next_minor;
+    const Real factor = -ahead * inverse;
+    take(k, row, Pivot<Real>{inverse, -behind * inverse, factor});
+    if (k % rescale_period == 0) {
+      coupled_minor = factor;
+      minor = 1.0;
+    } else {
+      coupled_minor = -ahead * minor;
+      minor = next_minor;
+    }
+  }
+}
+
+/// Keeps the pivots of the matrix 1 + A, to solve for many right sides. `row_of_a(i)` gives a row of A.
+template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
+FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) {
+  const auto row_at = [&](std::size_t i) {
+    const Stencil<Real> row = row_of_a(i);
+    return Stencil<Real>{row.lower, 1.0 + row.centre, row.upper};
+  };
+  for_each_pivot<Direction, Real>(
+      pivots.size(), row_at, [=](std::size_t k, const Stencil<Real>&, const Pivot<Real>& pivot) { pivots[k] = pivot; });
+}
+
+/// The first half of Thomas' algorithm, for work.size() equations; work[k] is for the unknown that is found k-th.
+template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
+FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Rows&& equation) {
+  Real constant = 0.0;
+  for_each_pivot<Direction, Real>(work.size(), equation,
+                                  [&](std::size_t k, const Row<Real>& row, const Pivot<Real>& pivot) {
+                                    constant = pivot.constant(row.right, constant);
+                                    work[k] = {pivot.factor, constant};
+                                  });
+}
+
+/// The same with pivots that `factorise` has kept. `right(i)` gives the right side of row i.
+template <Sweep Direction, Lanes Real, Lanes Shared, std::invocable<std::size_t> Right>
+FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Span<const Pivot<Shared>> pivots, const Right& right) {
+  const Along<Direction> along{work.size()};
+  Real constant = 0.0;
+  for (std::size_t k = work.size(); k-- > 0;) {
+    constant = pivots[k].constant(right(along(k)), constant);
+    work[k] = {pivots[k].factor, constant};
+  }
+}
+
+/// The second half. `settle(i, u)` receives each unknown and returns the value that its neighbour will see, so it may
+/// clamp.
+template <Sweep Direction, Lanes Real, std::invocable<std::size_t, Real> Settle>
+FREEBOUND_INLINE void substitute(Span<Eliminated<Real>> work, Settle&& settle) {
+  const Along<Direction> along{work.size()};
+  Real solved = 0.0;
+  for (std::size_t k = 0; k < work.size(); ++k)
+    solved = settle(along(k), mul_add(work[k].factor, solved, work[k].constant));
+}
+
+/// Thomas' algorithm. It does not pivot, so the matrix should be diagonally dominant.
+template <Sweep Direction = Sweep::upward, Lanes Real, std::invocable<std::size_t> Rows,
+          std::invocable<std::size_t, Real> Settle>
+FREEBOUND_INLINE void solve_tridiagonal(Span<Eliminated<Real>> work, Rows&& equation, Settle&& settle) {
+  eliminate<Direction>(work, equation);
+  substitute<Direction>(work, settle);
+}
+
+/// Both halves with kept pivots and no other memory: the solution replaces the right sides in `values`.
+template <Sweep Direction, Lanes Real, Lanes Shared>
+FREEBOUND_INLINE void solve_in_place(Span<const Pivot<Shared>> pivots, Span<Real> values) {
+  const Along<Direction> along{values.size()};
+  Real last = 0.0;
+  for (std::size_t k = values.size(); k-- > 0;) values[along(k)] = last = pivots[k].constant(values[along(k)], last);
+  for (std::size_t k = 1; k < values.size(); ++k)
+    values[along(k)] = last = mul_add(Real(pivots[k].factor), last, values[along(k)]);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

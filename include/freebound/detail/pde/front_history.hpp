@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "freebound/detail/pde/history.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::pde {
+
+/// The markers of a tracked front, one for each line along the first axis, as they pass from expiry back to today.
+class FrontHistory {
+ public:
+  [[nodiscard]] bool empty() const { return times_.empty(); }
+
+  void record(double time, Span<const double> markers) {
+    times_.push_back(time);
+    for (const double marker : markers) markers_.push_back(marker);
+  }
+
+  /// By straight lines between the steps, and between the lines, which are at `states`. NaN beside a missing marker.
+  [[nodiscard]] double at(Span<const double> states, double state, double time) const {
+    const std::size_t j = find_cell(states, state);
+    const double share = (state - states[j]) / (states[j + 1] - states[j]);
+    return between_steps(times_, time, [&](std::size_t step) {
+      const double* const pair = &markers_[step * (markers_.size() / times_.size()) + j];
+      return share == 0 ? pair[0] : std::lerp(pair[0], pair[1], share);
+    });
+  }
+
+ private:
+  Array<double> times_, markers_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::pde

@@ -1,0 +1,217 @@
+#pragma once
+
+// Reading a solution on two states, a line at a time.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <string_view>
+#include <utility>
+
+#include "freebound/detail/pde/equation_nd.hpp"
+#include "freebound/detail/pde/readout.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::pde {
+
+/// Today's values on a mesh of two states.
+template <std::size_t Dims = 2>
+struct Plane {
+  std::array<Axis, Dims> axes;
+  MeshNd<Dims> mesh;
+  Layer today;
+  bool obstacles_move = false;
+  Interval live{-max_amount, max_amount};  ///< along the first axis
+
+  /// Along one axis, at any state on the other.
+  [[nodiscard]] TimeSlice slice(std::size_t along, double other) const {
+    constexpr std::size_t count = 4;
+    const Array<double>& others = mesh.states[1 - along];
+    const std::size_t stride = mesh.shape.stride[1 - along];
+    const std::size_t cell = find_cell(others, other);
+    const std::size_t start = stencil_start(cell, count, 0, others.size());
+    TimeSlice result{.states = mesh.states[along],
+                     .metric = axes[along].metric,
+                     .obstacles_move = obstacles_move,
+                     .is_crowded = axes[along].is_crowded(),
+                     .has_sub_cell = along == 0 && !today.markers.empty()};
+    for (std::size_t i = 0; i < result.states.size(); ++i) {
+      const std::size_t line = i * mesh.shape.stride[along];
+      const std::size_t below = line + cell * stride;
+      const auto interpolated = [&](const Field& field) {
+        std::array<double, count> values{};
+        for (std::size_t k = 0; k < count; ++k) values[k] = field[line + (start + k) * stride];
+        const bool is_absent =
+            std::any_of(values.begin(), values.end(), [](double value) { return std::abs(value) > max_amount; });
+        return is_absent ? field[below] : interpolate({&others[start], count}, values, other).value;
+      };
+      double value = interpolated(today.values);
+      double theta = -interpolated(today.rate_of_change);
+      // `side` is 1 for a floor, and -1 for a cap.
+      const auto rest_on = [&](const Field& obstacle, double side, Array<double>& levels) {
+        if (obstacle.empty()) return;
+        const auto binds = [&](std::size_t at) { return side * (today.values[at] - obstacle[at]) <= 0; };
+        const double level = levels.push_back(interpolated(obstacle));
+        const bool is_stopped = binds(below) && binds(below + stride);
+        if (is_stopped && !obstacles_move) theta = 0;
+        if (is_stopped || side * (value - level) < 1e-14 * result.metric.magnitude(result.states[i])) value = level;
+      };
+      rest_on(today.floor, 1, result.floor);
+      rest_on(today.cap, -1, result.cap);
+      result.values.push_back(value);
+      result.thetas.push_back(theta);
+    }
+    if (along == 0) result.keep_within(live);
+    return result;
+  }
+
+  /// The critical first state; after today, only that of a tracked front.
+  [[nodiscard]] double boundary(double second, double time = 0) const {
+    if (today.front.empty()) return nearer(boundaries_of(slice(0, second), axes[0]), axes[0].start);
+    const double marker = today.front.at(mesh.states[1], second, time);
+    return axes[0].trusted.holds(marker) ? marker : unset;
+  }
+};
+
+/// The part of a mesh of three states, and of its values, on which the middle state is at its start. That is a node.
+template <std::size_t Dims>
+Plane<Dims - 1> cross_section(const std::array<Axis, Dims>& axes, const MeshNd<Dims>& mesh, const Layer& layer) {
+  Plane<Dims - 1> plane{{axes[0], axes[2]},
+                        {{mesh.states[0], mesh.states[2]}, Shape<Dims - 1>({mesh.shape.size[0], mesh.shape.size[2]})},
+                        {}};
+  const Shape<Dims - 1>& shape = plane.mesh.shape;
+  const std::size_t first = find_cell(mesh.states[1], axes[1].start) * mesh.shape.stride[1];
+  for (const auto field : {&Layer::values, &Layer::floor, &Layer::cap, &Layer::rate_of_change}) {
+    if ((layer.*field).empty()) continue;
+    plane.today.*field = Field(shape);
+    for (std::size_t i = 0; i < shape.size[0]; ++i)
+      std::copy_n((layer.*field).data() + first + i * mesh.shape.stride[0], shape.size[1],
+                  &(plane.today.*field)[i * shape.stride[0]]);
+  }
+  return plane;
+}
+
+/// What all conditions on two states share: how today's values are read. Of three states, it reads the first and the
+/// last.
+template <std::size_t Dims = 2>
+class PlaneConditions : public ConditionsNd<Dims> {
+ public:
+  using Section = Plane<std::min<std::size_t>(Dims, 2)>;
+
+  struct Reading {
+    std::array<Axis, Dims> axes;
+    std::array<std::string_view, 2> names;  ///< of the states that are read, for messages
+    double first_period = 0;                ///< its length
+    double expiry = 0;
+    double bumped_second_start = 0;  ///< where the second state starts under a bump of the vol
+    /// Where a free boundary may run along the first axis, it is seen only across it, and its error carries as far as
+    /// in one dimension. Then this is the second state's vol, in its metric.
+    double vol_across = 0;
+    Interval live{-max_amount, max_amount};  ///< today
+  };
+
+  explicit PlaneConditions(Reading reading) : reading_(std::move(reading)) {}
+
+  Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Outcome& /*others*/) const override {
+    const Section plane = finished(MeshNd<Dims>(mesh), std::move(today), bump);
+    const double second = plane.axes[1].start;
+    Sample sample = report_at(plane, second, bump);
+    if (bump.vol == 0 || reading_.bumped_second_start == second || (sample.gamma == 0 && sample.theta == 0))
+      return sample;
+    // Between the lines a boundary moves from node to node, so the slope is taken from the lines themselves.
+    const Array<double>& states = plane.mesh.states[1];
+    const Span<const double> nearest(
+        &states[std::clamp<std::size_t>(find_cell(states, second), 1, states.size() - 2) - 1], 3);
+    std::array<double, 3> values{};
+    for (std::size_t j = 0; j < values.size(); ++j) values[j] = report_at(plane, nearest[j], bump).value;
+    sample.value += (reading_.bumped_second_start - second) * interpolate(nearest, values, second).slope;
+    return sample;
+  }
+
+  [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const final {
+    const auto plane = std::make_shared<Section>(finished(std::move(mesh), std::move(today), {}));
+    report_on(*plane);
+    const auto checked = [plane, names = reading_.names](std::size_t k, double state) {
+      const Interval& trusted = plane->axes[k].trusted;
+      const Array<double>& states = plane->mesh.states[k];
+      check_range(names[k], state, std::max(trusted.low, states.front()), std::min(trusted.high, states.back()));
+      return state;
+    };
+    const auto at = [=](Span<const double> states) {
+      const double first = checked(0, states[0]);
+      const Sample sample = plane->slice(0, checked(1, states[1])).at(first);
+      return Outcome{{{.value = sample.value}, sample.delta, sample.gamma, sample.theta}};
+    };
+    const auto boundary = [=, expiry = reading_.expiry](double second, double time) {
+      check_range("time", time, 0, expiry);
+      if (time > 0 && plane->today.front.empty())
+        unsupported("time is after today, for which only FrontTracking keeps the boundary");
+      return plane->boundary(checked(1, second), time);
+    };
+    return {at, boundary};
+  }
+
+ protected:
+  [[nodiscard]] const Axis& axis(std::size_t k) const { return reading_.axes[k]; }
+
+  /// From the line on which the second state is `other`.
+  [[nodiscard]] Sample report_at(const Section& plane, double other, const Bump& bump) const {
+    const auto& [first, second] = plane.axes;
+    const double start = this->start(bump);
+    const TimeSlice slice = plane.slice(0, other);
+    Sample sample = slice.at(start);
+    sample.boundary = plane.boundary(other);
+    // A free boundary crosses many cells as the other state moves, so its error stays close.
+    slice.add_boundary_error(sample, start, 0, 0, first.peaks);
+    sample.unseen_error += slice.loss_at(first.peaks);
+    if (reading_.vol_across > 0) {
+      Sample across;
+      const TimeSlice line = plane.slice(1, start);
+      line.add_boundary_error(across, other, reading_.vol_across, second.deviation, {});
+      const std::size_t cell = find_cell(line.states, other);
+      const bool is_stopped = line.is_stopped(cell) || line.is_stopped(cell + 1);
+      sample.unseen_error += (is_stopped ? tuned::lagging_boundary_factor : 1) * across.unseen_error;
+    }
+    return report_on(slice, sample, bump);
+  }
+
+  /// A value that rests on an obstacle changes as that does.
+  [[nodiscard]] Section finished(MeshNd<Dims>&& mesh, Layer&& today, const Bump& bump) const {
+    if (this->obstacles_move && !today.floor.empty()) {
+      const double moment = 1e-4 * reading_.first_period;
+      Layer later{.floor = today.floor, .cap = today.cap};
+      this->obstacles(mesh, moment, bump, later.floor, later.cap);
+      mesh.shape.for_each_node([&](std::size_t at) {
+        if (today.values[at] <= today.floor[at])
+          today.rate_of_change[at] = (today.floor[at] - later.floor[at]) / moment;
+        if (this->has_cap && today.values[at] >= today.cap[at])
+          today.rate_of_change[at] = (today.cap[at] - later.cap[at]) / moment;
+      });
+    }
+    step_today(mesh, today);
+    Section plane;
+    if constexpr (Dims == 2)
+      plane = {reading_.axes, std::move(mesh), std::move(today)};
+    else
+      plane = cross_section(reading_.axes, mesh, today);
+    plane.obstacles_move = this->obstacles_move;
+    plane.live = reading_.live;
+    return plane;
+  }
+
+ private:
+  /// Where the first state is read.
+  [[nodiscard]] virtual double start(const Bump& /*bump*/) const { return axis(0).start; }
+
+  /// Whatever happens today: to the nodes before they are read, to the sample at the start, or to a whole solution.
+  virtual void step_today(const MeshNd<Dims>& /*mesh*/, Layer& /*today*/) const {}
+  [[nodiscard]] virtual Sample report_on(const TimeSlice& /*slice*/, const Sample& sample, const Bump& /*bump*/) const {
+    return sample;
+  }
+  virtual void report_on(Section& /*plane*/) const {}
+
+  Reading reading_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::pde

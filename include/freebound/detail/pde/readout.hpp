@@ -1,0 +1,41 @@
+#pragma once
+
+// From today's values along one state to the result that was asked for.
+
+#include <cstddef>
+
+#include "freebound/detail/pde/equation.hpp"
+#include "freebound/detail/pde/time_slice.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::pde {
+
+inline ExerciseBoundaries boundaries_of(const TimeSlice& slice, const Axis& axis) {
+  return slice.boundaries(axis.trusted, axis.peaks);
+}
+
+/// Where the solution is read.
+inline double start_of(const Conditions& conditions, const Axis& axis, const Bump& bump) {
+  const double moved = conditions.start(bump);
+  return is_finite(moved) ? moved : axis.start;
+}
+
+/// `solved` is the slice's own sample at `state`, with whatever is known of its error.
+inline Sample reported(const Sample& solved, double state, const TimeSlice& slice, const Conditions& conditions,
+                       const Bump& bump) {
+  return conditions.report(
+      solved, state, [&](double x) { return slice.at(x); }, bump);
+}
+
+/// The slice after whatever happens today.
+inline TimeSlice reported(const TimeSlice& slice, const Conditions& conditions) {
+  TimeSlice result = slice;
+  for (std::size_t i = 0; i < slice.states.size(); ++i) {
+    const Sample node =
+        reported({.value = slice.values[i], .theta = slice.thetas[i]}, slice.states[i], slice, conditions, {});
+    result.values[i] = node.value;
+    result.thetas[i] = node.theta;
+  }
+  return result;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::pde

@@ -1,0 +1,103 @@
+#pragma once
+
+// A contract and a model together, checked and in their canonical forms.
+
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+#include "freebound/contracts/multi_asset.hpp"
+#include "freebound/contracts/structured.hpp"
+#include "freebound/methods/tolerance.hpp"
+#include "freebound/models/assets.hpp"
+#include "freebound/models/diffusion.hpp"
+#include "freebound/models/equity.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+template <class Terms, class Model>
+struct Problem {
+  Terms contract;
+  Model model;
+};
+
+/// What a call asks for, apart from the problem and the method.
+struct Demand {
+  Wanted wanted = Wanted::value;
+  std::optional<double> tolerance{};
+  double max_work = default_max_work;
+  int threads = 0;           ///< 0 leaves it to the method
+  bool is_scouting = false;  ///< for an early round of a search
+};
+
+/// Today's value of the state that a contract on one state is written on.
+template <class Model>
+auto& start_of(Model& model) {
+  if constexpr (requires { model.first; })
+    return model.first.start;
+  else if constexpr (requires { model.start; })
+    return model.start;
+  else
+    return model.spot;
+}
+
+/// An option on both states of a TwoFactor, as the events and floor that its exercise amounts to.
+template <PayoffOn<2> P>
+TwoFactorStructured as_structured(const JointOption<P>& option) {
+  const auto payoff = [f = option.payoff](double x, double y) -> double { return f(std::array{x, y}); };
+  TwoFactorStructured contract{.expiry = option.exercise.expiry, .payoff = payoff};
+  if (option.exercise.style == Style::american)
+    contract.floor = [payoff](double x, double y, double /*time*/) { return payoff(x, y); };
+  for (const double time : option.exercise.times) {
+    contract.events.push_back({time, [payoff](double x, double y, const TwoFactorContinuation& held) {
+                                 return std::max(held(x, y), payoff(x, y));
+                               }});
+  }
+  return checked(std::move(contract));
+}
+
+/// Only an option on several states takes its form from the model.
+template <class Terms, class Model>
+struct TermsUnder {
+  static Terms of(Terms&& contract) { return std::move(contract); }
+};
+template <std::size_t N, PayoffOn<N> P>
+struct TermsUnder<JointOption<P>, BasketModel<N>> {
+  static BasketTerms<N> of(const JointOption<P>& option) { return BasketTerms<N>(option); }
+};
+template <PayoffOn<2> P>
+struct TermsUnder<JointOption<P>, TwoFactor> {
+  static TwoFactorStructured of(const JointOption<P>& option) { return as_structured(option); }
+};
+
+template <class Contract, class Model>
+using TermsOf = decltype(TermsUnder<Canonical<Contract>, Canonical<Model>>::of(std::declval<Canonical<Contract>>()));
+
+template <class Contract, class Model>
+using ProblemOf = Problem<TermsOf<Contract, Model>, Canonical<Model>>;
+
+template <HasCanonicalForm Contract, HasCanonicalForm Model>
+FREEBOUND_NOINLINE ProblemOf<Contract, Model> make_problem(const Contract& contract, const Model& model) {
+  const Checked tag{has_signed_state<Canonical<Model>>};
+  const auto terms = [&] {
+    if constexpr (std::same_as<TermsOf<Contract, Model>, Canonical<Contract>>)
+      return canonical(tag, contract);
+    else
+      return TermsUnder<Canonical<Contract>, Canonical<Model>>::of(canonical(tag, contract));
+  };
+  ProblemOf<Contract, Model> problem{terms(), canonical(tag, model)};
+  if constexpr (OneOf<Canonical<Model>, Diffusion, TwoFactor>) check_states(problem.model);
+  return problem;
+}
+
+/// A knock-in whose barrier is already crossed is the plain option.
+template <class Terms, class Model>
+void resolve_knock_in([[maybe_unused]] Problem<Terms, Model>& problem) {
+  if constexpr (std::same_as<Terms, OptionTerms>) {
+    OptionTerms& contract = problem.contract;
+    if (contract.knocks_in() && contract.is_hit_today(start_of(problem.model))) contract.barrier = {};
+  }
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

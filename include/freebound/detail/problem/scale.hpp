@@ -1,0 +1,180 @@
+#pragma once
+
+// How large a contract is, which sets its default tolerance and what counts as rounding.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <exception>
+
+#include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/numerics/metric.hpp"
+#include "freebound/detail/problem/problem.hpp"
+#include "freebound/models/bachelier.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// States at which to look at a contract, and the size of such a state.
+struct Surroundings {
+  std::array<double, 3> states;
+  double typical;
+  double reach = typical;  ///< the same, or how far the state drifts in a year if that is more
+  bool is_signed = false;
+  double stride = 0;  ///< about a deviation, for a state of either sign
+  Interval domain{};
+
+  Surroundings(double spot) : states{spot / 2, spot, 2 * spot}, typical(spot) {}
+
+  /// For a state of either sign: its own size, or how far it diffuses if that is more.
+  template <OneOf<Diffusion, Factor> State>
+  Surroundings(const State& state, double vol, double drift, double expiry) : typical(0), is_signed(true) {
+    const double deviation = is_finite(vol) ? std::abs(vol) * std::sqrt(expiry) : 0;
+    typical = std::max(std::abs(state.start), deviation);
+    if (typical == 0) typical = 1;
+    reach = std::max(typical, is_finite(drift) ? std::abs(drift) * std::min(expiry, 1.0) : 0);
+    stride = deviation + (is_finite(drift) ? std::abs(drift) * expiry / 4 : 0);
+    domain = {state.lowest.value_or(-max_amount), state.highest.value_or(max_amount)};
+    // Short of zero and of the ends, where a payoff may not exist.
+    const double step = state.start == 0 ? deviation : std::min(deviation, std::abs(state.start) / 2);
+    states = {std::max(state.start - step, (state.start + domain.low) / 2), state.start,
+              std::min(state.start + step, (state.start + domain.high) / 2)};
+  }
+
+  /// The state so many strides from the start, where one stride doubles a spot. The start itself, past an end.
+  [[nodiscard]] double away(double strides) const {
+    if (!is_signed) return states[1] * std::exp2(strides);
+    const double state = states[1] + strides * stride;
+    return state > domain.low && state < domain.high ? state : states[1];
+  }
+};
+
+/// A coefficient that is left out is zero.
+template <OneOf<StateFunction, TwoFactorFunction> Coefficient, std::same_as<double>... Point>
+double value_or_zero(const Coefficient& coefficient, Point... point) {
+  return coefficient ? coefficient(point...) : 0;
+}
+
+template <class Law>
+Surroundings surroundings_of(const SpotModel<Law>& model, double /*expiry*/) {
+  return model.spot;
+}
+
+template <std::same_as<NormalModel> Model>
+Surroundings surroundings_of(const Model& model, double expiry) {
+  return {Diffusion{.start = model.spot}, root_mean_square(model.vol, expiry), 0, expiry};
+}
+
+template <std::same_as<Diffusion> Model>
+Surroundings surroundings_of(const Model& model, double expiry) {
+  const auto at_start = [&](const auto& coefficient) { return value_or_zero(coefficient, model.start, expiry / 2); };
+  return {model, at_start(model.vol), at_start(model.drift), expiry};
+}
+
+template <std::same_as<TwoFactor> Model>
+Surroundings surroundings_of(const Model& model, double expiry, Factor Model::*factor = &Model::first) {
+  const auto at_start = [&](const auto& coefficient) {
+    return value_or_zero(coefficient, model.first.start, model.second.start, expiry / 2);
+  };
+  return {model.*factor, at_start((model.*factor).vol), at_start((model.*factor).drift), expiry};
+}
+
+/// The size of a caller's contract that pays little or nothing at the start, but may pay a large notional elsewhere.
+/// paid(strides) is the most that it pays so far from the start. The search goes out a stride at a time, until the
+/// contract pays over a good stretch. It passes over the two largest payouts, which may be beside a pole.
+FREEBOUND_COLD inline double size_further_out(FunctionRef<double(double)> paid) {
+  constexpr int points_a_stride = 32, most_strides = 5, good_stretch = points_a_stride / 4;
+  constexpr double share = 0.25;  // so that a contract which pays near the start keeps the scale that it has there
+  Array<double> payouts;
+  for (int k = 1; k <= most_strides * points_a_stride; ++k) {
+    try {
+      const double payout = paid(static_cast<double>(k) / points_a_stride);
+      if (is_finite(payout) && payout > 0) payouts.push_back(payout);
+    } catch (const std::exception&) {
+      // The contract need not exist so far out. If the solve goes there, it reports the fault.
+    }
+    if (k % points_a_stride == 0 && payouts.size() >= good_stretch) break;
+  }
+  sort_ascending(payouts);
+  return payouts.empty() ? 0 : share * payouts[std::max<std::size_t>(payouts.size(), 3) - 3];
+}
+
+/// The most that a caller's contract pays near the start, or the state's size for want of any. paid(state) is the size
+/// of its payout.
+FREEBOUND_NOINLINE inline double scale_of_payouts(FunctionRef<double(double)> paid, const Surroundings& around) {
+  const std::array nearby{paid(around.states[0]), paid(around.states[1]), paid(around.states[2])};
+  const double most = std::max({0.0, nearby[0], nearby[1], nearby[2]});
+  if (std::count(nearby.begin(), nearby.end(), 0.0) < 2) return most;
+  const double further = size_further_out(
+      [&](double strides) { return std::max(paid(around.away(-strides)), paid(around.away(strides))); });
+  return std::max(most > 0 ? most : around.typical, further);
+}
+
+/// A cash digital's payout, or the strike; for a callable, what it pays.
+FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Surroundings& around) {
+  if (!contract.payoff.is_builtin())
+    return scale_of_payouts([&](double state) { return std::abs(contract.payoff(state)); }, around);
+  const LinearPiece& piece = contract.payoff.pieces().front();
+  if (piece.shares == 0 && piece.cash != 0) return std::abs(piece.cash);
+  const double scale = std::max(std::abs(piece.strike), around.is_signed ? around.typical : 0);
+  return scale > 0 ? scale : around.typical;
+}
+
+/// The most that the payoff, the floor or an event pays by itself at a point; 0 for what is not a finite number.
+template <class Contract, class... State>
+double largest_payout(const Contract& contract, double expiry, State... point) {
+  const auto nothing = [](State...) { return 0.0; };
+  double most = 0;
+  const auto take = [&](double payout) { most = is_finite(payout) ? std::max(most, std::abs(payout)) : most; };
+  take(contract.payoff(point...));
+  for (const auto& event : contract.events) take(event.value(point..., BasicContinuation<State...>(nothing)));
+  // A floor far below the rest stands for none.
+  if (contract.floor) take(std::max(contract.floor(point..., expiry / 2), 0.0));
+  return most;
+}
+
+template <std::same_as<StructuredTerms> Terms>
+double scale_of(const Terms& contract, const Surroundings& around) {
+  return scale_of_payouts([&](double state) { return largest_payout(contract, contract.expiry(), state); }, around);
+}
+
+template <std::same_as<TwoFactor> Model>
+double scale_of(const TwoFactorStructured& contract, const Model& model) {
+  const Surroundings first = surroundings_of(model, contract.expiry);
+  const Surroundings second = surroundings_of(model, contract.expiry, &Model::second);
+  const auto most_among = [&](const std::array<double, 3>& xs, const std::array<double, 3>& ys) {
+    double most = 0;
+    for (const double y : ys) {
+      for (const double x : xs) most = std::max(most, largest_payout(contract, contract.expiry, x, y));
+    }
+    return most;
+  };
+  const double nearby = most_among(first.states, second.states);
+  const double further = size_further_out([&](double strides) {
+    return most_among({first.away(-strides), first.away(0), first.away(strides)},
+                      {second.away(-strides), second.away(0), second.away(strides)});
+  });
+  return std::max(nearby > 0 ? nearby : first.typical, further);
+}
+
+/// The strike or a typical spot; for a callable, what it pays as the spots move together or one by one, if that is
+/// more.
+template <std::size_t N>
+double scale_of(const BasketTerms<N>& contract, const BasketModel<N>& model) {
+  const double usual = contract.scale(model.typical_spot());
+  if (!contract.callable) return usual;
+  const double further = size_further_out([&](double strides) {
+    double most = 0;
+    for (std::size_t way = 0; way < 2 * (N + 1); ++way) {
+      std::array<double, N> spots = model.spot;
+      for (std::size_t a = 0; a < N; ++a)
+        spots[a] *= way / 2 == a || way / 2 == N ? std::exp2(way % 2 == 0 ? strides : -strides) : 1;
+      most = std::max(most, std::abs(contract(spots)));
+    }
+    return most;
+  });
+  return std::max(usual, further);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,132 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+
+#include "freebound/contracts/option.hpp"
+#include "freebound/detail/contracts/fixings.hpp"
+#include "freebound/models/equity.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// A time at which something happens, in this order: the dividends, the fixing, the chance to exercise or a caller's
+/// events, and the expiry of the option on the option.
+struct EventTime {
+  double time = 0;
+  Span<const Dividend> dividends{};
+  std::size_t events = 0;  ///< how many of a caller's
+  bool fixing = false;
+  bool exercise = false;
+  bool outer = false;
+  bool obstacles_step = false;
+  bool coefficients_step = false;
+
+  [[nodiscard]] bool changes_value() const {
+    return !dividends.empty() || events > 0 || fixing || exercise || outer || obstacles_step;
+  }
+};
+
+inline void sort_by_time(Array<EventTime>& dates) {
+  sort_by(dates, [](const EventTime& date) { return date.time; });
+}
+
+/// The dividends up to and including expiry.
+inline Span<const Dividend> dividends_until(const SpotMarket& market, double expiry) {
+  std::size_t count = 0;
+  while (count < market.dividends.size() && market.dividends[count].time <= expiry * (1 + same_date)) ++count;
+  return {market.dividends.data(), count};
+}
+
+/// No curve steps and no dividend falls before expiry.
+FREEBOUND_NOINLINE inline bool is_constant(const SpotMarket& market, double expiry) {
+  return dividends_until(market, expiry).empty() && has_flat_curves(market, expiry);
+}
+
+/// The sum of the cash dividends up to expiry.
+inline double cash_until(const SpotMarket& market, double expiry) {
+  double cash = 0;
+  for (const Dividend& dividend : dividends_until(market, expiry)) cash += dividend.cash;
+  return cash;
+}
+
+/// No dividend is in cash, or takes the whole spot.
+inline bool has_lognormal_end(const SpotMarket& market, double expiry) {
+  bool all = true;
+  for (const Dividend& dividend : dividends_until(market, expiry)) all &= dividend.cash == 0 && dividend.share < 1;
+  return all;
+}
+
+/// Sorts dates and merges those that coincide; none is left after expiry.
+inline void merge_dates(Array<EventTime>& dates, double expiry) {
+  for (EventTime& date : dates) date.time = date.time < expiry * (1 - same_date) ? date.time : expiry;
+  sort_by_time(dates);
+  std::size_t kept = 0;
+  for (const EventTime& date : Span<const EventTime>(dates).subspan(1)) {
+    EventTime& last = dates[kept];
+    const bool today_then_later = last.time == 0 && date.time > 0;
+    if (today_then_later || date.time - last.time > same_date * expiry) {
+      dates[++kept] = date;
+      continue;
+    }
+    const Span<const Dividend> first = last.dividends.empty() ? date.dividends : last.dividends;
+    last.dividends = {first.data(), last.dividends.size() + date.dividends.size()};
+    last.events += date.events;
+    last.obstacles_step |= date.obstacles_step;
+    last.coefficients_step |= date.coefficients_step;
+    last.fixing |= date.fixing;
+    last.exercise |= date.exercise;
+    last.outer |= date.outer;
+  }
+  dates.resize(kept + 1);
+}
+
+/// A contract's own dates, in no order.
+inline Array<EventTime> dates_of(const AnyExercise& exercise) {
+  Array<EventTime> dates;
+  for (const double time : exercise.times) dates.push_back({.time = time, .exercise = true});
+  return dates;
+}
+
+template <class Terms>
+void add_fixings(Array<EventTime>& dates, const Terms& terms, double expiry) {
+  for (int k = 0; k < terms.fixings; ++k) dates.push_back({.time = fixing_time(terms, k, expiry), .fixing = true});
+}
+
+/// A barrier's window opens and closes with a fixing.
+inline Array<EventTime> dates_of(const OptionTerms& contract) {
+  Array<EventTime> dates = dates_of(contract.exercise);
+  add_fixings(dates, contract.barrier, contract.expiry());
+  if (const std::optional<Window>& window = contract.barrier.window) {
+    for (const double time : {window->from, window->until})
+      dates.push_back({.time = time, .fixing = true, .coefficients_step = true});
+  }
+  if (contract.outer) dates.push_back({.time = contract.outer->time, .outer = true});
+  return dates;
+}
+
+inline void add_steps(Array<EventTime>& dates, const Curve& curve, double expiry) {
+  for (const Curve::Step& step : curve.steps()) {
+    if (step.until < expiry && step.value != curve(step.until))
+      dates.push_back({.time = step.until, .coefficients_step = true});
+  }
+}
+
+/// The given dates and the market's, in order from today to expiry, both included. It refers to the market's dividends.
+inline Array<EventTime> schedule(Array<EventTime> dates, double expiry, const SpotMarket& market) {
+  dates.reserve(dates.size() + 2);
+  for (const double time : {0.0, expiry}) dates.push_back({.time = time});
+  for (const Dividend& dividend : dividends_until(market, expiry)) {
+    dates.push_back({.time = dividend.time, .dividends = {&dividend, 1}});
+  }
+  for (const Curve* curve : {&market.rate, &market.yield, &market.vol}) add_steps(dates, *curve, expiry);
+  if (dates.size() > 2 || expiry == 0) merge_dates(dates, expiry);
+  return dates;
+}
+
+inline double after_dividends(double spot, Span<const Dividend> dividends) {
+  for (const Dividend& dividend : dividends) spot = after_dividend(spot, dividend);
+  return spot;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

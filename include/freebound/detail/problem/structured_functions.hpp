@@ -1,0 +1,149 @@
+#pragma once
+
+// A caller's payoff, events and obstacles, with errors that say where one went wrong.
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "freebound/contracts/structured.hpp"
+#include "freebound/detail/core/no_obstacle.hpp"
+#include "freebound/detail/numerics/time_scan.hpp"
+#include "freebound/detail/problem/schedule.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// The events of one date, from a contract's list in order of time.
+template <class... State>
+class EventsOfDate {
+ public:
+  EventsOfDate() = default;
+  explicit EventsOfDate(Span<const BasicEvent<State...>> events) : events_(events) {}
+
+  [[nodiscard]] bool empty() const { return events_.empty(); }
+
+  /// The value before them all, from that after the last.
+  double operator()(State... point, FunctionRef<double(State...)> later) const {
+    if (empty()) return later(point...);
+    const auto held = [&](State... other) {
+      if (!(is_finite(other) && ...))
+        refuse(where("the state that an event reads", point...), unset, "a finite number");
+      return EventsOfDate(events_.subspan(1))(other..., later);
+    };
+    const double value = events_.front().value(point..., BasicContinuation<State...>(held));
+    if (!is_finite(value)) refuse(where("the value of an event", point...), value, "a finite number");
+    return value;
+  }
+
+ private:
+  [[nodiscard]] FREEBOUND_COLD std::string where(std::string_view what, State... point) const {
+    return located(what, std::array{point...}, events_.front().time);
+  }
+
+  Span<const BasicEvent<State...>> events_;
+};
+
+/// Those of each date of a schedule.
+template <class... State>
+Array<EventsOfDate<State...>> events_by_date(const std::vector<BasicEvent<State...>>& events,
+                                             const Array<EventTime>& dates) {
+  constexpr std::size_t most_at_once = 100;  // each calls the next
+  Array<EventsOfDate<State...>> result;
+  Span<const BasicEvent<State...>> rest(events);
+  for (const EventTime& date : dates) {
+    if (date.events > most_at_once)
+      refuse("the number of events at time " + text(date.time), static_cast<double>(date.events), "100 or less");
+    result.push_back(EventsOfDate<State...>(rest.first(date.events)));
+    rest = rest.subspan(date.events);
+  }
+  return result;
+}
+
+/// From a floor to a cap, with finite numbers for one that is absent, so that a scan sees where it begins. `scale` is a
+/// typical value.
+inline Interval made_finite(Interval allowed, double scale) {
+  constexpr double distant = 10;
+  if (allowed.low == pde::no_obstacle) allowed.low = std::min(allowed.high, 0.0) - distant * scale;
+  if (allowed.high == -pde::no_obstacle) allowed.high = std::max(allowed.low, 0.0) + distant * scale;
+  return allowed;
+}
+
+/// A contract's floor and cap. Where there is none they are no_obstacle and its negative, and the cap is never below
+/// the floor.
+template <class... State>
+class Obstacles {
+  template <class>
+  using Line = StridedInput;
+
+ public:
+  template <class Contract>
+  explicit Obstacles(const Contract& contract) : floor_(contract.floor), cap_(contract.cap) {}
+
+  [[nodiscard]] bool any() const { return floor_ || cap_; }
+  [[nodiscard]] bool has_cap() const { return static_cast<bool>(cap_); }
+
+  /// The cap is written only if there is one.
+  void fill(std::size_t size, const Line<State>&... states, double time, StridedOutput floor, StridedOutput cap) const {
+    if (floor_) floor_.fill(size, states..., time, floor);
+    if (cap_) cap_.fill(size, states..., time, cap);
+    for (std::size_t i = 0; i < size; ++i) {
+      if (floor_ && (is_nan(floor[i]) || floor[i] > max_amount))
+        refuse(located("floor", std::array{states[i]...}, time), floor[i], "a number up to 1e50, or minus infinity");
+      if (!floor_ || floor[i] < -max_amount) floor[i] = pde::no_obstacle;
+      if (!cap_) continue;
+      if (is_nan(cap[i]) || cap[i] < -max_amount)
+        refuse(located("cap", std::array{states[i]...}, time), cap[i], "a number from -1e50, or infinity");
+      cap[i] = cap[i] > max_amount ? -pde::no_obstacle : std::max(cap[i], floor[i]);
+    }
+  }
+
+  /// From the floor to the cap.
+  [[nodiscard]] Interval at(State... point, double time) const {
+    Interval allowed{pde::no_obstacle, -pde::no_obstacle};
+    fill(1, Line<State>{&point}..., time, {&allowed.low}, {&allowed.high});
+    return allowed;
+  }
+
+  /// Adds the times at which they have a kink or jump at one of the points.
+  void add_steps(Array<EventTime>& dates, Span<const std::array<double, sizeof...(State)>> points, double expiry,
+                 double scale) const {
+    TimeScan scan;
+    const auto weighted_sum = [&](double time) {
+      double sum = 0;
+      double weight = 1;
+      for (const auto& point : points) {
+        const Interval allowed = made_finite(std::apply([&](State... x) { return at(x..., time); }, point), scale);
+        // Unequal weights keep two steps from cancelling.
+        sum += (weight *= 0.93) * (allowed.low + 0.61 * allowed.high);
+      }
+      return sum;
+    };
+    if (any()) scan.add(weighted_sum, expiry);
+    for (const double time : scan.breaks) dates.push_back({.time = time, .obstacles_step = true});
+  }
+
+ private:
+  const BasicStateFunction<State...>&floor_, &cap_;
+};
+
+template <std::same_as<TwoFactorStructured> Contract>
+auto checked_payoff_of(const Contract& contract) {
+  return [&contract](double x, double y) {
+    const double payout = contract.payoff(x, y);
+    if (!is_finite(payout)) refuse(located("payoff", std::array{x, y}, contract.expiry), payout, "a finite number");
+    return payout;
+  };
+}
+
+template <class Contract>
+Array<EventTime> event_dates_of(const Contract& contract) {
+  Array<EventTime> dates;
+  for (const auto& event : contract.events) dates.push_back({.time = event.time, .events = 1});
+  return dates;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,60 @@
+#pragma once
+
+// A u = b + P max(g - u, 0) with a large P, by Newton's iteration. It takes several solves a step, where one of
+// BrennanSchwartz would do.
+//
+// P. A. Forsyth and K. R. Vetzal, "Quadratic convergence for valuing American options using a penalty method", SIAM
+// Journal on Scientific Computing 23(6), 2002, 2095-2122.
+
+#include "freebound/detail/core/no_obstacle.hpp"
+#include "freebound/fd/exercise/psor.hpp"
+
+namespace freebound {
+
+/// Exercised values end below g by their multiplier over P, and are then lifted onto it.
+struct Penalty {
+  static constexpr int order = 2;
+  static constexpr double cost = 5;
+
+  template <class Rows, detail::Lanes Real>
+  static void solve(const Rows& equation, const ObstacleProblem<Real>& problem) {
+    using detail::max, detail::select;
+    constexpr double weight = 1e9;
+    // The unknown is u - g, since a shortfall of 1/P would be lost in the rounding of u itself.
+    detail::start_from_guess(equation, problem);
+    const auto base = [&](std::size_t i) {
+      return select(problem.obstacle[i] > detail::pde::no_obstacle, problem.obstacle[i], 0.0);
+    };
+    for (std::size_t i = 0; i < problem.size(); ++i) {
+      TridiagonalRow<Real>& row = problem.rows[i];
+      row.right -= row.centre * base(i) + (i > 0 ? row.lower * base(i - 1) : 0.0) +
+                   (i + 1 < problem.size() ? row.upper * base(i + 1) : 0.0);
+      problem.values[i] -= base(i);
+    }
+    const auto is_below = [&](std::size_t i, const Real& excess) { return excess <= problem.obstacle[i] - base(i); };
+    const auto penalised = [&](std::size_t i) {
+      TridiagonalRow<Real> row = problem.rows[i];
+      row.centre += select(is_below(i, problem.values[i]), Real(weight), Real(0.0));
+      return row;
+    };
+    constexpr double settled = 1e-14;
+    Real change = 1.0;
+    problem.iterate([&] { return !detail::any(change > settled); },
+                    [&] {
+                      change = 0.0;
+                      problem.sweep_up(penalised, [&](std::size_t i, const Real& excess) {
+                        const auto was_below = is_below(i, problem.values[i]);
+                        // A node that is released matters by what the penalty held back; one that is caught, by how far
+                        // it sank.
+                        const Real pull = select(was_below, weight * excess / problem.rows[i].centre, -excess);
+                        change = max(change, select(problem.obstacle[i] > detail::pde::no_obstacle,
+                                                    pull / (problem.scale + max(base(i), 0.0)), 0.0));
+                        return problem.values[i] = excess;
+                      });
+                    });
+    for (std::size_t i = 0; i < problem.size(); ++i)
+      problem.values[i] = detail::at_least(problem.obstacle[i], problem.values[i] + base(i));
+  }
+};
+
+}  // namespace freebound
