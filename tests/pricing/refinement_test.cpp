@@ -33,7 +33,7 @@ class Scripted final : public fb::detail::Plan {
   [[nodiscard]] fb::Greeks refined() {
     fb::detail::Refinement refinement(rules_, {.tolerance = {1e-4}});
     refinement.run(*this);
-    fb::Greeks result;
+    fb::detail::Outcome result;
     refinement.report(result, "scripted");
     return result;
   }

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/core/checks.hpp"
 
 namespace freebound {
@@ -47,6 +48,13 @@ class Curve {
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
+
+/// The value just after `time` of the curve that a model lists as `name`, under a bump. The last step goes on for ever.
+inline double bumped(const Curve& curve, std::string_view name, double time, const Bump& bump) {
+  std::size_t step = 0;
+  while (bump.index && step + 1 < curve.steps().size() && curve.steps()[step].until <= time) ++step;
+  return curve(time) + bump.of(name, step);
+}
 
 /// The integral of f(curve) from now to `time`.
 template <std::invocable<double> Function>

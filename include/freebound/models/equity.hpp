@@ -41,10 +41,21 @@ namespace detail {
 struct SpotMarket : Equity {
   bool is_future = false;  ///< then the yield is the rate, and a bump moves both
 
-  [[nodiscard]] double yield_bump(double rate_bump) const { return is_future ? rate_bump : 0; }
-  /// The rate less the yield.
+  /// The curves just after `time`, under a bump.
+  [[nodiscard]] double rate_at(double time, const Bump& bump) const {
+    return bumped(rate, parameter::rate, time, bump);
+  }
+  [[nodiscard]] double vol_at(double time, const Bump& bump) const { return bumped(vol, parameter::vol, time, bump); }
+  [[nodiscard]] double yield_at(double time, const Bump& bump) const {
+    return bumped(yield, is_future ? parameter::rate : parameter::yield, time, bump);
+  }
+  [[nodiscard]] double growth_at(double time, const Bump& bump) const {
+    return rate_at(time, bump) - yield_at(time, bump);
+  }
+
+  /// The rate less the yield, when the whole rate curve is raised by `rate_bump`.
   [[nodiscard]] double growth(double time, double rate_bump = 0) const {
-    return rate(time) + rate_bump - (yield(time) + yield_bump(rate_bump));
+    return rate(time) + rate_bump - (yield(time) + (is_future ? rate_bump : 0));
   }
   /// Its integral from now.
   [[nodiscard]] double growth_until(double time) const { return integral(rate, time) - integral(yield, time); }

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "freebound/detail/core/sample.hpp"
 #include "freebound/detail/numerics/containers.hpp"
 #include "freebound/detail/numerics/non_finite.hpp"
 
@@ -92,7 +93,17 @@ namespace detail {
 
 /// What the engine returns for any contract.
 struct Outcome : Greeks {
-  Array<double> deltas{}, gammas{};  ///< on several assets; the gammas by rows
+  Sensitivities sensitivities{};  ///< All that the method found, vega and rho included.
+
+  /// Takes the Greeks, and leaves the price as it is.
+  void set_greeks(const Sample& sample) {
+    delta = sample.delta;
+    gamma = sample.gamma;
+    theta = sample.theta;
+    sensitivities = sample.sensitivities;
+    vega = sensitivities[vega_slot];
+    rho = sensitivities[rho_slot];
+  }
 };
 
 template <std::size_t N>
@@ -101,8 +112,10 @@ AssetGreeks<N> asset_greeks(Outcome&& outcome) {
   greeks.theta = outcome.theta;
   greeks.vega = outcome.vega;
   greeks.rho = outcome.rho;
-  for (std::size_t a = 0; a < outcome.deltas.size(); ++a) greeks.delta[a] = outcome.deltas[a];
-  for (std::size_t ab = 0; ab < outcome.gammas.size(); ++ab) greeks.gamma[ab / N][ab % N] = outcome.gammas[ab];
+  for (std::size_t a = 0; a < N && !outcome.sensitivities.further.empty(); ++a) {
+    greeks.delta[a] = outcome.sensitivities[AssetSlots::delta(a)];
+    for (std::size_t b = 0; b < N; ++b) greeks.gamma[a][b] = outcome.sensitivities[AssetSlots{N}.gamma(a, b)];
+  }
   static_cast<Price&>(greeks) = std::move(outcome);
   return greeks;
 }

@@ -17,7 +17,7 @@ namespace detail {
 
 /// A method's answers, whatever it stores to give them.
 struct SolutionPartsNd {
-  std::function<Outcome(Span<const double> states)> today{};
+  std::function<Sample(Span<const double> states)> today{};
   std::function<double(double second, double time)> boundary{};
 };
 
@@ -44,9 +44,7 @@ class TwoFactorSolution {
   [[nodiscard]] double error() const { return error_; }
 
  private:
-  [[nodiscard]] detail::Outcome at(double first, double second) const {
-    return parts_.today(std::array{first, second});
-  }
+  [[nodiscard]] detail::Sample at(double first, double second) const { return parts_.today(std::array{first, second}); }
 
   detail::SolutionPartsNd parts_;
   double error_;
@@ -76,7 +74,12 @@ class AssetSolution {
   [[nodiscard]] double error() const { return error_; }
 
  private:
-  [[nodiscard]] AssetGreeks<N> at(const Spots& spots) const { return detail::asset_greeks<N>(parts_.today(spots)); }
+  [[nodiscard]] AssetGreeks<N> at(const Spots& spots) const {
+    const detail::Sample sample = parts_.today(spots);
+    detail::Outcome outcome{{{.value = sample.value}}};
+    outcome.set_greeks(sample);
+    return detail::asset_greeks<N>(std::move(outcome));
+  }
 
   detail::SolutionPartsNd parts_;
   double error_;

@@ -97,7 +97,7 @@ Sample asian_closed_form(const AsianTerms& contract, const SpotModel<Lognormal>&
   if (certain && std::abs(value_of(value)) <= sample.unseen_error && sample_of(value).delta != 0) {
     sample.delta = unset;
     sample.gamma = infinite;
-    sample.rho = contract.expiry > 0 ? unset : 0;
+    sample.rho() = contract.expiry > 0 ? unset : 0;
     mark_ending_on_a_kink(sample, contract.expiry);
   }
   if (sample.value > 0 && (contract.is_floating || contract.past_weight < 1))

@@ -16,12 +16,15 @@
 namespace freebound::FREEBOUND_DETAIL {
 
 /// How much of a bump of the volatility goes to the diffusion, and the jumps after it.
-inline std::pair<double, NormalJumps> bumped_law(const NormalJumps& law, const Bump& bump) { return {bump.vol, law}; }
+inline std::pair<double, NormalJumps> bumped_law(const NormalJumps& law, const Bump& bump) {
+  return {bump.of(parameter::vol), law};
+}
 
 inline std::pair<double, TemperedJumps> bumped_law(const TemperedLaw& law, const Bump& bump) {
-  if (law.vol_source != TemperedLaw::clock) return {law.vol_source == TemperedLaw::none ? 0 : bump.vol, law};
+  if (law.vol_source != TemperedLaw::clock)
+    return {law.vol_source == TemperedLaw::none ? 0 : bump.of(parameter::vol), law};
   VarianceGamma parameters = law.parameters;
-  parameters.sigma += bump.vol;
+  parameters.sigma += bump.of(parameter::vol);
   return {0, gamma_clock_jumps(parameters)};
 }
 
@@ -56,7 +59,7 @@ struct HestonRiccati {
 };
 
 inline Complex heston_cumulant(const StochasticVariance& law, const Bump& bump, const Complex& z, double time) {
-  const double start = square(std::sqrt(law.v0) + bump.vol);
+  const double start = square(std::sqrt(law.v0) + bump.of(parameter::vol));
   const Complex jumps = cumulant(0, law.jumps, z, time);
   if (law.xi == 0)
     return jumps + 0.5 * z * (z - 1.0) * (law.total_variance(time) + (start - law.v0) * law.reversion_time(time));

@@ -31,8 +31,7 @@ inline Sample sample_of(const Jet& jet) {
           .delta = jet.slope[along_spot],
           .gamma = jet.curvature,
           .theta = jet.slope[along_time],
-          .vega = jet.slope[along_vol],
-          .rho = jet.slope[along_rate]};
+          .sensitivities = {{jet.slope[along_vol], jet.slope[along_rate]}}};
 }
 
 /// A variable of the market: the number itself, or a jet that moves with it.

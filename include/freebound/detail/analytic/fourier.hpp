@@ -98,7 +98,7 @@ class FourierPlan final : public Plan {
         add_point(sum, {0.5, u}, market_.discount() * cut_off * weight / (std::numbers::pi * (u * u + 0.25)));
       });
     }
-    sum.rho = market_.expiry * (model_->spot * sum.delta - sum.value);
+    sum.rho() = market_.expiry * (model_->spot * sum.delta - sum.value);
     sum.unseen_error = 8 * rounding_error(size_of_terms(certain_part(), market_) + sum.unseen_error);
     return sum;
   }
@@ -135,7 +135,7 @@ class FourierPlan final : public Plan {
     sum.delta += (term * z).real() / model_->spot;
     if (wanted_ == Wanted::value) return;
     sum.gamma += (term * z * (z - 1.0)).real() / square(model_->spot);
-    sum.vega += (term * (cumulant(*model_, bumps[0], z, expiry) - exponent)).real() / bump_size;
+    sum.vega() += (term * (cumulant(*model_, usual_bumps[vega_slot], z, expiry) - exponent)).real() / bump_size;
     const Complex ageing = (cumulant(*model_, {}, z, expiry, bump_size * expiry) - exponent) / (bump_size * expiry);
     const auto accrual = [&](const Jet& rate) { return -(rate * moving_market_.expiry).slope[along_time]; };
     const double rate = accrual(moving_market_.rate);

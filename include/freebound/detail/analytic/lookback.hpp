@@ -65,7 +65,7 @@ inline Sample with_fixed_strike(Sample sample, const LookbackTerms& contract, co
   sample.value += cash + shares * market.spot;
   sample.delta += shares;
   sample.theta += market.rate * cash + market.yield * shares * market.spot;
-  sample.rho -= market.expiry * (cash + (is_future ? shares * market.spot : 0));
+  sample.rho() -= market.expiry * (cash + (is_future ? shares * market.spot : 0));
   return sample;
 }
 

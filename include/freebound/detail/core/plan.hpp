@@ -10,31 +10,11 @@
 #include <string>
 #include <string_view>
 
+#include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/core/tuned_constants.hpp"
 #include "freebound/results/price.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// The result of one solve.
-struct Sample {
-  double value = 0;
-  double delta = 0, gamma = 0, theta = 0;  ///< may be left out unless Greeks are wanted
-  double vega = 0, rho = 0;
-  double boundary = unset;
-  double unseen_error = 0;  ///< the error that comparing levels does not show
-  double error_floor = 0;   ///< the part of it that no finer level removes: the edges' and rounding
-  double smooth_radius = std::numeric_limits<double>::max();  ///< how far the spot can move before gamma jumps
-  double unforeseen_work = 0;                                 ///< what its iterations took beyond the plan's figure
-  bool has_lost_boundary = false;  ///< the unseen error allows for it, but a fixed size has no other sign
-
-  void add_error_floor(double more) {
-    unseen_error += more;
-    error_floor += more;
-  }
-};
-
-inline constexpr std::array converging_fields{&Sample::value, &Sample::delta, &Sample::gamma,
-                                              &Sample::theta, &Sample::vega,  &Sample::rho};
 
 /// What a price is sure to lie between.
 struct Bounds {
@@ -77,6 +57,9 @@ struct Convergence {
   bool has_close_first_level = false;
   /// What really runs, where the method's own name would not say.
   std::string_view method{};
+  /// Describes the samples' sensitivities after vega and rho, and must last as long as the plan. Any that it leaves out
+  /// are taken to be bumped, like those two.
+  Span<const SensitivityKind> further_sensitivities{};
 };
 
 /// Thrown by a solve whose iterations have taken more than its spare work.
@@ -96,8 +79,6 @@ class Plan {
   virtual bool start_coarser() { return false; }
   /// Why a level's work is `unaffordable`, as words that follow "the least error".
   [[nodiscard]] virtual std::string ceiling() const { return "at this method's finest size"; }
-  /// Adds the Greeks of each of several assets.
-  virtual void complete(Outcome& /*outcome*/) const {}
 
  protected:
   ~Plan() = default;
@@ -109,39 +90,6 @@ class Plan {
 template <class P>
 class OnLanes;
 
-/// A small change in the model. Solving again on the same mesh and taking the difference gives vega or rho free of the
-/// mesh's own error.
-struct Bump {
-  double vol = 0, rate = 0;
-};
-
-/// Small enough that a one-sided difference is good to six digits, large enough to stand clear of rounding.
-inline constexpr double bump_size = 2e-7;
-using Bumps = std::array<Bump, 2>;
-inline constexpr Bumps bumps{{{.vol = bump_size}, {.rate = bump_size}}};
-
-/// How many of the bumps are needed.
-constexpr std::size_t bump_count(Wanted wanted) {
-  return wanted == Wanted::greeks ? 2 : (wanted == Wanted::vega ? 1 : 0);
-}
-
-/// How many solves a sample takes.
-constexpr double solve_count(Wanted wanted) { return static_cast<double>(1 + bump_count(wanted)); }
-
-inline void set_sensitivity(Sample& sample, const Bump& bump, const Sample& bumped) {
-  (bump.vol != 0 ? sample.vega : sample.rho) = (bumped.value - sample.value) / (bump.vol + bump.rate);
-  sample.unforeseen_work += bumped.unforeseen_work;
-}
-
-/// solve(Bump{}), with vega and rho from further solves if they are wanted.
-template <std::invocable<Bump> Solve>
-Sample sample_with_bumps(Wanted wanted, Solve&& solve, const Bumps& sizes = bumps) {
-  Sample sample = solve(Bump{});
-  for (std::size_t which = 0; which < bump_count(wanted); ++which)
-    set_sensitivity(sample, sizes[which], solve(sizes[which]));
-  return sample;
-}
-
 /// The work of a level that does not exist.
 inline constexpr double unaffordable = 1e300;
 
@@ -149,12 +97,5 @@ inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// What rounding can do to a formula whose terms are about as large as `size`.
 inline double rounding_error(double size) { return 8 * epsilon * size; }
-
-/// A path that ends on a kink or jump has no theta, and no vega unless the option has expired.
-template <class Result>
-void mark_ending_on_a_kink(Result& result, double expiry) {
-  result.theta = unset;
-  result.vega = expiry > 0 ? unset : 0;
-}
 
 }  // namespace freebound::FREEBOUND_DETAIL

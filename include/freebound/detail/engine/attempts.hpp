@@ -42,15 +42,11 @@ class Attempts {
   }
 
   /// Takes the end of a plan's refinement.
-  void take(const Refinement& refinement, const Plan& plan, std::string_view name) {
+  void take(const Refinement& refinement, std::string_view name) {
     goal.spent = refinement.spent();
-    const auto report = [&](Outcome& result) {
-      refinement.report(result, name);
-      if (goal.wanted == Wanted::greeks) plan.complete(result);
-    };
-    if (outcome.status == Status::unsupported) return report(outcome);
+    if (outcome.status == Status::unsupported) return refinement.report(outcome, name);
     Outcome attempt;
-    report(attempt);
+    refinement.report(attempt, name);
     keep_better(std::move(attempt));
   }
 
@@ -86,7 +82,7 @@ class Attempts {
     is_once |= goal.is_scouting && convergence.has_close_first_level;
     Refinement refinement = is_once ? Refinement::single_solve(convergence, goal) : Refinement(convergence, goal);
     refinement.run(plan);
-    take(refinement, plan, name);
+    take(refinement, name);
     return refinement.is_within_a_level();
   }
 

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <limits>
 
 #include "freebound/detail/core/checks.hpp"
@@ -15,22 +16,6 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The numbers of a Sample that converge with the level.
-struct Estimate {
-  double value = 0, delta = 0, gamma = 0, theta = 0, vega = 0, rho = 0;
-
-  /// a + weight (a - b)
-  friend Estimate beyond(const Estimate& a, const Estimate& b, double weight) {
-    const auto move = [&](double Estimate::*field) { return a.*field + weight * (a.*field - b.*field); };
-    return {move(&Estimate::value), move(&Estimate::delta), move(&Estimate::gamma),
-            move(&Estimate::theta), move(&Estimate::vega),  move(&Estimate::rho)};
-  }
-
-  friend Estimate operator-(const Estimate& a, const Estimate& b) {
-    return {a.value - b.value, a.delta - b.delta, a.gamma - b.gamma, a.theta - b.theta, a.vega - b.vega, a.rho - b.rho};
-  }
-};
-
 /// The error of a level that too few others have been compared with.
 inline constexpr double unknown_error = 1e300;
 
@@ -38,13 +23,13 @@ inline constexpr double unknown_error = 1e300;
 struct Level {
   std::size_t solved = 0;  ///< how many levels there have been, this one included
   std::size_t rank = 0;    ///< how many of them resolve the solution's narrowest feature
-  Estimate raw{}, best{};  ///< as solved, and extrapolated
+  Outputs raw{}, best{};   ///< as solved, and extrapolated
   double error = unknown_error;
   double makeshift_error = unknown_error;  ///< a wider estimate, for when too few levels can be afforded for that one
   double boundary = unset;
   double smooth_radius = std::numeric_limits<double>::max();
   double raw_change = 0, change = 0;
-  Estimate step{};  ///< from the extrapolation before to this one
+  Outputs step{};  ///< from the extrapolation before to this one
 };
 
 constexpr std::size_t levels_needed(const Convergence& convergence) {
@@ -53,18 +38,18 @@ constexpr std::size_t levels_needed(const Convergence& convergence) {
 }
 
 /// How far apart two estimates are at this level, at the spot and a little to each side of it.
-inline double distance(const Estimate& a, const Estimate& b, const Convergence& convergence, const Level& level) {
+inline double distance(const Outputs& a, const Outputs& b, const Convergence& convergence, const Level& level) {
   const bool algebraic = convergence.kind == Convergence::algebraic;
   const double probe = (algebraic ? tuned::algebraic_probe : tuned::spectral_probe) *
                        (level.rank > convergence.least_levels ? 1 : convergence.first_probe_factor);
   const double step = std::min(probe * convergence.length_scale, level.smooth_radius);
-  const double bend = algebraic ? step * step / 2 * std::abs(a.gamma - b.gamma) : 0;
-  return std::abs(a.value - b.value) + step * std::abs(a.delta - b.delta) + bend;
+  const double bend = algebraic ? step * step / 2 * std::abs(a[gamma_slot] - b[gamma_slot]) : 0;
+  return std::abs(a[value_slot] - b[value_slot]) + step * std::abs(a[delta_slot] - b[delta_slot]) + bend;
 }
 
 /// In the exercise region the value is the payoff at every level; the unseen error says whether the boundary is near.
 inline bool is_exercised(const Level& last, const Level& before) {
-  return last.raw.value == before.raw.value && last.raw.value != 0;
+  return last.raw[value_slot] == before.raw[value_slot] && last.raw[value_slot] != 0;
 }
 
 /// The error that the changes between levels show, where each divides the error by a known ratio.
@@ -75,9 +60,9 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   const double change = std::max(last.change, last.rank > 3 ? before.change / (tuned::fastest_fall * ratio) : 0);
   const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
   const double roughness = std::max(convergence.roughness, convergence.early_roughness);
-  const bool is_brisk = last.rank > 3 && roughness < tuned::line_roughness &&
-                        before.change > tuned::brisk_fall * last.change &&
-                        before.step.value * last.step.value > tuned::brisk_fall * square(last.step.value);
+  const bool is_brisk =
+      last.rank > 3 && roughness < tuned::line_roughness && before.change > tuned::brisk_fall * last.change &&
+      before.step[value_slot] * last.step[value_slot] > tuned::brisk_fall * square(last.step[value_slot]);
   const double fall = before.raw_change / std::max(last.raw_change, std::numeric_limits<double>::min()) / ratio;
   const bool is_erratic =
       fall < tuned::least_fall || (last.rank == 3 && (fall < tuned::least_first_fall || fall > tuned::most_first_fall));
@@ -98,7 +83,7 @@ inline double makeshift_error(const Level& last, const Level& before, Convergenc
 
 /// The level that a sample makes, after `before`.
 inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence) {
-  const Estimate raw{sample.value, sample.delta, sample.gamma, sample.theta, sample.vega, sample.rho};
+  const Outputs raw = sample.outputs();
   const bool algebraic = convergence.kind == Convergence::algebraic;
   Level level{.solved = before.solved + 1,
               .rank = before.solved < convergence.first_level ? 0 : before.rank + 1,
@@ -108,12 +93,14 @@ inline Level next_level(const Level& before, const Sample& sample, const Converg
               .smooth_radius = std::min(before.rank > 0 ? before.smooth_radius : max_amount, sample.smooth_radius)};
   if (algebraic ? before.solved > 0 : before.rank > 0) {
     if (algebraic) {
-      level.best = beyond(raw, before.raw, 1 / (convergence.ratio - 1));
+      const double weight = 1 / (convergence.ratio - 1);
+      level.best =
+          combined(raw, before.raw, [=](double fine, double coarse) { return fine + weight * (fine - coarse); });
       level.raw_change = distance(raw, before.raw, convergence, level);
     }
     level.change = distance(level.best, before.best, convergence, level);
     // In the exercise region the Greeks are the payoff's, whatever a coarser level made of them.
-    if (!algebraic || !is_exercised(level, before)) level.step = level.best - before.best;
+    if (!algebraic || !is_exercised(level, before)) level.step = combined(level.best, before.best, std::minus{});
   }
   if (level.rank >= levels_needed(convergence)) {
     level.error = sample.unseen_error +

@@ -33,7 +33,7 @@ class JointRefinement {
       active.erase_if([&](Member* member) {
         if (member->has_failed) return true;
         if (member->refinement.begin_level(member->plan)) return false;
-        member->attempts->take(member->refinement, member->plan, name);
+        member->attempts->take(member->refinement, name);
         return true;
       });
       if (active.empty()) return;
@@ -93,7 +93,7 @@ class JointRefinement {
   std::size_t most_ = 0;
   std::vector<Member> members_;
   Array<P*> plans_;
-  Array<Sample> samples_;
+  std::vector<Sample> samples_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -60,7 +61,7 @@ class KnockInParity final : public Plan {
     Sample sample = main_->sample(level, spare_work);
     if (!forgone_) return sample;
     const Sample less = forgone_->sample(level, spare_work - sample.unforeseen_work);
-    for (const auto field : converging_fields) sample.*field -= less.*field;
+    sample.set_outputs(combined(sample.outputs(), less.outputs(), std::minus{}));
     sample.unseen_error += less.unseen_error;
     sample.error_floor += less.error_floor;
     sample.unforeseen_work += less.unforeseen_work;

@@ -88,22 +88,22 @@ class Refinement {
   void add(const Sample& sample) {
     goal_.spent += sample.unforeseen_work;
     Level level = next_level(last_, sample, convergence_);
-    if (!is_finite(level.best.value + level.error)) return give_up(overflow);
+    if (!is_finite(level.best[value_slot] + level.error)) return give_up(overflow);
     if (convergence_.kind == Convergence::unchecked) {
       if (sample.has_lost_boundary) give_up(lost_boundary);
       if (convergence_.bounds.nearest(sample.value) != sample.value) give_up(far_out_of_bounds);
     }
-    const double excess = std::abs(level.best.value - convergence_.bounds.nearest(level.best.value));
+    const double excess = std::abs(level.best[value_slot] - convergence_.bounds.nearest(level.best[value_slot]));
     for (double* error : {&level.error, &level.makeshift_error}) {
       if (goal_.wanted == Wanted::solution)
-        *error += std::abs(level.best.value - level.raw.value);  // it is not extrapolated
+        *error += std::abs(level.best[value_slot] - level.raw[value_slot]);  // it is not extrapolated
       if (excess > *error) *error = tuned::refuted_factor * excess;
     }
-    if (bump_count(goal_.wanted) > 0 && levels_needed(convergence_) > 1)
+    if (!bumps_for(goal_.wanted).empty() && levels_needed(convergence_) > 1)
       unsettled_ = first_unsettled(sample, level, last_);
     is_boundary_moving_ = goal_.wanted == Wanted::greeks && has_boundary_moved(level, last_);
     error_floor_ = sample.error_floor;
-    last_ = level;
+    last_ = std::move(level);
   }
 
   /// Takes the next level from the plan. If its solver gives up, the levels before it still stand.
@@ -124,8 +124,8 @@ class Refinement {
     while (begin_level(plan)) solve_level(plan);
   }
 
-  void report(Greeks& result, std::string_view method) const {
-    result.value = levels() == 0 ? unset : convergence_.bounds.nearest(last_.best.value);
+  void report(Outcome& result, std::string_view method) const {
+    result.value = levels() == 0 ? unset : convergence_.bounds.nearest(last_.best[value_slot]);
     result.error = convergence_.kind == Convergence::unchecked ? unset : stated_error();
     result.method = convergence_.method.empty() ? method : convergence_.method;
     result.status = holds() ? Status::ok : Status::not_converged;
@@ -137,11 +137,9 @@ class Refinement {
     else
       result.reason = shortfall();
     if (levels() == 0 || goal_.wanted == Wanted::value) return;
-    result.theta = last_.best.theta;
-    result.vega = last_.best.vega;
-    result.rho = last_.best.rho;
-    result.delta = last_.best.delta;
-    result.gamma = last_.best.gamma;
+    Sample best;
+    best.set_outputs(last_.best);
+    result.set_greeks(best);
     result.boundary = is_boundary_moving_ ? unset : last_.boundary;
   }
 
@@ -170,7 +168,7 @@ class Refinement {
   [[nodiscard]] double stated_error() const {
     if (error() < unknown_error) return error();
     const auto [low, high] = convergence_.bounds;
-    const double value = convergence_.bounds.nearest(last_.best.value);
+    const double value = convergence_.bounds.nearest(last_.best[value_slot]);
     return levels() > 0 && low > -max_amount && high < max_amount ? std::max(value - low, high - value) : unset;
   }
 
@@ -185,29 +183,40 @@ class Refinement {
   /// A Greek has settled when it is good to a share of itself, or when its error over a usual move is within the
   /// tolerance.
   [[nodiscard]] std::string_view first_unsettled(const Sample& sample, const Level& level, const Level& before) const {
-    const Estimate& now = level.best;
+    const Outputs& now = level.best;
     const double share = goal_.wanted == Wanted::vega ? tuned::vega_share : tuned::greek_share;
-    constexpr double move = tuned::greek_move;
+
     const bool is_rough = goal_.wanted == Wanted::greeks && convergence_.kind == Convergence::algebraic &&
                           convergence_.roughness >= tuned::free_boundary_roughness;
     // Vega and rho grow with the distance from a boundary, which within a cell or two is itself in doubt.
-    const double premium = std::abs(now.gamma) * square(std::min(sample.smooth_radius, max_amount)) / 2;
+    const double premium = std::abs(now[gamma_slot]) * square(std::min(sample.smooth_radius, max_amount)) / 2;
     const double doubt =
         16 * sample.unseen_error > premium && premium > 0 ? std::min(std::sqrt(sample.unseen_error / premium), 1.0) : 0;
-    const auto settled = [&](double Estimate::*field, double size_of_move) {
-      const bool is_bumped = field == &Estimate::vega || field == &Estimate::rho;
-      const double memory = is_rough && is_bumped ? std::max(tuned::rough_greek_memory * std::abs(before.step.*field),
-                                                             doubt * std::abs(now.*field))
-                                                  : 0;
-      return std::max(std::abs(level.step.*field), memory) <=
-             share * std::abs(now.*field) + goal_.tolerance.absolute / size_of_move;
-    };
-    if (goal_.wanted == Wanted::vega) return settled(&Estimate::vega, move) ? "" : "vega";
-    if (!settled(&Estimate::delta, move * goal_.typical_state)) return "delta";
-    if (!settled(&Estimate::gamma, move * goal_.typical_state * move * goal_.typical_state)) return "gamma";
-    if (!settled(&Estimate::theta, move)) return "theta";
-    if (!settled(&Estimate::vega, move)) return "vega";
-    return settled(&Estimate::rho, move) ? "" : "rho";
+    const bool wants_all = goal_.wanted == Wanted::greeks;
+    for (std::size_t k = wants_all ? delta_slot : first_sensitivity + vega_slot; k < now.size(); ++k) {
+      const SensitivityKind kind = kind_of_output(k);
+      const double memory = is_rough && kind.is_bumped ? std::max(tuned::rough_greek_memory * std::abs(before.step[k]),
+                                                                  doubt * std::abs(now[k]))
+                                                       : 0;
+      const double allowed = share * std::abs(now[k]) + goal_.tolerance.absolute / kind.move;
+      if (!(std::max(std::abs(level.step[k]), memory) <= allowed)) return kind.name;
+      if (!wants_all) break;
+    }
+    return {};
+  }
+
+  [[nodiscard]] SensitivityKind kind_of_output(std::size_t k) const {
+    constexpr double move = tuned::greek_move;
+    const double spot_move = move * goal_.typical_state;
+    const std::array<SensitivityKind, 6> usual{{{"value", 1, false},
+                                                {"delta", spot_move, false},
+                                                {"gamma", square(spot_move), false},
+                                                {"theta", move, false},
+                                                {"vega", move, true},
+                                                {"rho", move, true}}};
+    if (k < usual.size()) return usual.at(k);
+    const Span<const SensitivityKind> further = convergence_.further_sensitivities;
+    return k - usual.size() < further.size() ? further[k - usual.size()] : SensitivityKind{"a sensitivity", move, true};
   }
 
   [[nodiscard]] bool has_boundary_moved(const Level& level, const Level& before) const {

@@ -22,7 +22,7 @@ inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& g
                                  double& error) {
   Refinement refinement(within(Refinement::made_affordable(plan, goal).convergence(), bounds), goal);
   refinement.run(plan);
-  Greeks result;
+  Outcome result;
   refinement.report(result, name);
   throw_unless_ok(result);
   error = result.error;

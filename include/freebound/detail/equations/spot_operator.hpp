@@ -18,8 +18,8 @@ class EquityOperator : public pde::Operator {
   explicit EquityOperator(const SpotMarket& market) : market_(market) {}
 
   [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
-    return {square(market_.vol(when.middle) + bump.vol), market_.growth(when.middle, bump.rate),
-            market_.rate(when.middle) + bump.rate};
+    return {square(market_.vol_at(when.middle, bump)), market_.growth_at(when.middle, bump),
+            market_.rate_at(when.middle, bump)};
   }
 
  private:
@@ -36,7 +36,7 @@ class LocalVolOperator final : public EquityOperator {
 
   Nodal fill(const StridedInput& spots, const pde::Moment& when, const Bump& bump,
              const pde::NodalCoefficients& results) const override {
-    model_.law.fill_vols(spots, when.time, model_.vol(when.middle) + bump.vol, results.variance);
+    model_.law.fill_vols(spots, when.time, model_.vol_at(when.middle, bump), results.variance);
     for (std::size_t i = 0; i < spots.size; ++i)
       results.variance[i] = square(std::min(results.variance[i], highest_vol_));
     return Nodal::variance;

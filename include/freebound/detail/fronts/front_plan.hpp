@@ -71,10 +71,10 @@ class FrontPlan final : public Plan {
 
   Sample sample(std::size_t level, double /*spare_work*/) override {
     if (!option_.is_ever_exercised()) return option_.held_sample(wanted_);
-    return sample_with_bumps(wanted_, [&](const Bump& bump) {
+    return sample_with_bumps(bumps_for(wanted_), [&](const Bump& bump) {
       Reduced option = option_;
-      option.put.vol += bump.vol;
-      option.bump_rates(option.put.rate, option.put.yield, bump.rate);
+      option.put.vol += bump.of(parameter::vol);
+      option.bump_rates(option.put.rate, option.put.yield, bump.of(parameter::rate));
       const FrontSolver<FrontMesh> solver =
           march(option.put, level, [](const FrontLayer& /*layer*/, double /*time*/) {});
       Sample sample = read_front(option, solver.layer());

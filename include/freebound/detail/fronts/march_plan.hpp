@@ -49,7 +49,7 @@ class MarchPlan final : public Plan {
 
   Sample sample(std::size_t level, double /*spare_work*/) override {
     Array<double> cuts;
-    return sample_with_bumps(wanted_, [&](const Bump& bump) {
+    return sample_with_bumps(bumps_for(wanted_), [&](const Bump& bump) {
       FrontMarch march(equation_, rule_, mesher_, level, bump, cuts);
       run(march, level, [](double /*time*/) {});
       const double foreseen = usual_solves(!cuts.empty()) * steps(level);

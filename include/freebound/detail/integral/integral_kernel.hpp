@@ -37,7 +37,7 @@ class IntegralKernel {
     // A step leaves about the square of its size, which must be small beside this size's own error.
     // The last step's size itself is the relative error of the boundary's part in vega and rho.
     constexpr int max_steps = 12;
-    const double settled = std::min(uncancelled(rule) / 10, bump_count(wanted) > 0 && level > 0 ? 1e-3 : 0.05);
+    const double settled = std::min(uncancelled(rule) / 10, !bumps_for(wanted).empty() && level > 0 ? 1e-3 : 0.05);
     y_ = first_;
     Real move = 1.0;
     for (int step = 0; step < max_steps && any(move > settled); ++step) {
@@ -50,11 +50,11 @@ class IntegralKernel {
     for (std::size_t k = 0; k < rows.size(); ++k) {
       rows[k]->uncertainty = lane(uncertainty, k);
       rows[k]->y.reserve(std::max(Collocation::sizes[2].nodes, size));
-      rows[k]->y.resize((1 + bump_count(wanted)) * size);
+      rows[k]->y.resize((1 + bumps_for(wanted).size()) * size);
     }
     save(rows, 0);
     // Repeating the last step under a nudge differentiates the equation with its own Jacobian.
-    for (std::size_t which = 0; which < bump_count(wanted); ++which) {
+    for (std::size_t which = 0; which < bumps_for(wanted).size(); ++which) {
       equation_.step(rule, nudged(put, rows, which).put, before_, y_, digits(level, wanted));
       save(rows, (which + 1) * size);
     }
@@ -86,7 +86,7 @@ class IntegralKernel {
         (digits(level, wanted) == Digits::half ? 2 * half_precision : 0.0) * abs(extra.slope) +
         rounding_error(4) * (1.0 + select(extra.distance > 0.0, min(forward, 1.0 / epsilon), 0.0));
     std::array<Real, 2> slopes{0.0, 0.0};
-    for (std::size_t which = 0; which < bump_count(wanted); ++which) {
+    for (std::size_t which = 0; which < bumps_for(wanted).size(); ++which) {
       const auto [terms, step] = nudged(put, rows, which);
       slopes.at(which) = (premium_under(terms, (which + 1) * rule.size()).value - extra.value) / step;
     }
@@ -95,11 +95,11 @@ class IntegralKernel {
       Sample& sample = rows[k]->sample;
       if (lane(extra.distance, k) <= 0) {
         sample = option.exercised_sample();
-      } else if (bump_count(wanted) > 0) {
+      } else if (!bumps_for(wanted).empty()) {
         sample = option.european_sample(wanted);
         option.add_premium(sample, {lane(value, k), lane(extra.slope, k), lane(extra.curvature, k)});
-        sample.vega += option.size() * lane(slopes[0], k);
-        sample.rho += option.size() * lane(slopes[1], k);
+        sample.vega() += option.size() * lane(slopes[0], k);
+        sample.rho() += option.size() * lane(slopes[1], k);
       } else {
         sample = {.value = option.size() * (lane(held, k) + lane(value, k)),
                   .delta = option.size() * lane(extra.slope, k) / option.spot};
@@ -121,7 +121,7 @@ class IntegralKernel {
 
   /// The first sizes are good to six digits at best. Greeks difference two results, and need them all.
   static Digits digits(std::size_t level, Wanted wanted) {
-    return level <= 2 && bump_count(wanted) == 0 ? Digits::half : Digits::all;
+    return level <= 2 && bumps_for(wanted).empty() ? Digits::half : Digits::all;
   }
 
   /// One field of each row; spare lanes repeat the last.

@@ -23,16 +23,20 @@ bool is_certain(const BasketTerms<N>& contract, const BasketModel<N>& model) {
 template <std::size_t N>
 class CertainAssets final : public ExactPlan {
  public:
-  CertainAssets(const BasketTerms<N>& contract, const BasketModel<N>& model) : contract_(&contract), model_(model) {
+  CertainAssets(const BasketTerms<N>& contract, const BasketModel<N>& model, Wanted wanted)
+      : contract_(&contract), model_(model) {
     result.value = value(model.spot, 0);
     result.unseen_error = rounding_error(std::abs(result.value) + model.typical_spot());
-    result.rho =
-        rate_derivative([&](double bump) { return value(model.spot, bump); }, contract.expiry(), result.unseen_error);
+    if (wanted == Wanted::greeks) add_greeks();
   }
 
-  FREEBOUND_COLD void complete(Outcome& greeks) const override {
-    greeks.deltas.resize(N);
-    greeks.gammas.resize(N * N);
+ private:
+  FREEBOUND_COLD void add_greeks() {
+    const auto gamma = [this](std::size_t a, std::size_t b) -> double& {
+      return result.sensitivities.at(AssetSlots{N}.gamma(a, b));
+    };
+    result.rho() = rate_derivative([&](double bump) { return value(model_.spot, bump); }, contract_->expiry(),
+                                   result.unseen_error);
     const double size = std::abs(result.value) + std::max(model_.typical_spot(), contract_->scale(1));
     const double step = difference_step * std::max(model_.typical_spot(), contract_->scale(1));
     // The derivatives by the distance along two spots at once, or one.
@@ -47,22 +51,23 @@ class CertainAssets final : public ExactPlan {
     };
     const bool settled = contract_->expiry() == 0 ||
                          (contract_->style() == Style::american && result.value == (*contract_)(model_.spot));
-    greeks.theta = settled ? 0 : model_.rate(0) * result.value;
+    result.theta = settled ? 0 : model_.rate(0) * result.value;
     bool is_smooth = true;
     for (std::size_t a = 0; a < N; ++a) {
       const Taylor own = along(a, a);
-      greeks.deltas[a] = own.slope;
-      greeks.gammas[a * N + a] = own.curvature;
+      result.sensitivities.at(AssetSlots::delta(a)) = own.slope;
+      gamma(a, a) = own.curvature;
       is_smooth &= is_finite(own.slope);
-      greeks.theta -= settled ? 0 : (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * own.slope;
-      for (std::size_t b = 0; b < a; ++b)
-        greeks.gammas[a * N + b] = greeks.gammas[b * N + a] =
-            (along(a, b).curvature - own.curvature - greeks.gammas[b * N + b]) / 2;
+      result.theta -= settled ? 0 : (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * own.slope;
+      for (std::size_t b = 0; b < a; ++b) {
+        const double cross = (along(a, b).curvature - own.curvature - gamma(b, b)) / 2;
+        gamma(a, b) = cross;
+        gamma(b, a) = cross;
+      }
     }
-    if (!is_smooth) mark_ending_on_a_kink(greeks, contract_->expiry());
+    if (!is_smooth) mark_ending_on_a_kink(result, contract_->expiry());
   }
 
- private:
   [[nodiscard]] FREEBOUND_COLD double value(const std::array<double, N>& start, double rate_bump) const {
     const auto payout = [&](double time) {
       std::array<double, N> spots = start;
@@ -81,8 +86,8 @@ class CertainAssets final : public ExactPlan {
 
 template <std::size_t N>
 CertainAssets<N> plan(const BasketTerms<N>& contract, const BasketModel<N>& model, const KnownPath& /*method*/,
-                      Wanted /*wanted*/) {
-  return {contract, model};
+                      Wanted wanted) {
+  return {contract, model, wanted};
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

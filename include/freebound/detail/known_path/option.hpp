@@ -60,7 +60,7 @@ FREEBOUND_COLD inline Sample certain_sample(FunctionRef<double(double, double)> 
   const Taylor by_spot = state_derivatives([&](double at) { return value(at, 0); }, spot, size, {}, is_signed);
   sample.delta = by_spot.slope;
   sample.gamma = by_spot.curvature;
-  sample.rho = rate_derivative([&](double bump) { return value(spot, bump); }, expiry, sample.unseen_error);
+  sample.rho() = rate_derivative([&](double bump) { return value(spot, bump); }, expiry, sample.unseen_error);
   if (!is_finite(sample.delta))
     mark_ending_on_a_kink(sample, expiry);
   else if (expiry > 0 && !is_settled(sample.value))

@@ -114,7 +114,7 @@ struct Evolution {
   double scale = 1;                                ///< a typical value
   double far_field_error = far_field_probability;  ///< as a share of the scale
   Convergence convergence{};
-  Bumps bumps = detail::bumps;
+  Array<Bump> bumps{usual_bumps[vega_slot], usual_bumps[rho_slot]};  ///< They give the sensitivities, in order.
   bool is_rough_only_at_boundary = false;  ///< its roughness is all that of an exercise boundary on a node
 
   [[nodiscard]] double expiry() const { return periods.front().from; }

@@ -112,8 +112,8 @@ class ConditionsNd {
   virtual void step(std::size_t period, const MeshNd<Dims>& mesh, const Bump& bump, Field& values) const = 0;
   virtual void obstacles(const MeshNd<Dims>& mesh, double time, const Bump& bump, Field& floor, Field& cap) const = 0;
 
-  /// The result that is asked for, from today's values. Any Greeks that a Sample has no room for go into `others`.
-  virtual Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Outcome& others) const = 0;
+  /// The result that is asked for, from today's values.
+  virtual Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump) const = 0;
   [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const = 0;
 };
 

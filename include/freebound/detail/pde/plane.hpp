@@ -113,11 +113,12 @@ class PlaneConditions : public ConditionsNd<Dims> {
 
   explicit PlaneConditions(Reading reading) : reading_(std::move(reading)) {}
 
-  Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Outcome& /*others*/) const override {
+  Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump) const override {
     const Section plane = finished(MeshNd<Dims>(mesh), std::move(today), bump);
     const double second = plane.axes[1].start;
     Sample sample = report_at(plane, second, bump);
-    if (bump.vol == 0 || reading_.bumped_second_start == second || (sample.gamma == 0 && sample.theta == 0))
+    if (bump.name != parameter::vol || reading_.bumped_second_start == second ||
+        (sample.gamma == 0 && sample.theta == 0))
       return sample;
     // Between the lines a boundary moves from node to node, so the slope is taken from the lines themselves.
     const Array<double>& states = plane.mesh.states[1];
@@ -140,8 +141,7 @@ class PlaneConditions : public ConditionsNd<Dims> {
     };
     const auto at = [=](Span<const double> states) {
       const double first = checked(0, states[0]);
-      const Sample sample = plane->slice(0, checked(1, states[1])).at(first);
-      return Outcome{{{.value = sample.value}, sample.delta, sample.gamma, sample.theta}};
+      return plane->slice(0, checked(1, states[1])).at(first);
     };
     const auto boundary = [=, expiry = reading_.expiry](double second, double time) {
       check_range("time", time, 0, expiry);

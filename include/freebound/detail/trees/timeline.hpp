@@ -24,9 +24,9 @@ class TreeTimeline {
       const Point last = points_.back();
       const double length = date.time - last.time;
       const double middle = last.time + length / 2;
-      const double rate = market.rate(middle) + bump.rate;
-      points_.push_back({date.time, last.variance + square(market.vol(middle) + bump.vol) * length,
-                         last.interest + rate * length, last.growth + market.growth(middle, bump.rate) * length});
+      const double rate = market.rate_at(middle, bump);
+      points_.push_back({date.time, last.variance + square(market.vol_at(middle, bump)) * length,
+                         last.interest + rate * length, last.growth + market.growth_at(middle, bump) * length});
     }
   }
 

@@ -80,7 +80,7 @@ class TreePlan final : public Plan {
   }
 
   Sample sample(std::size_t level, double /*spare_work*/) override {
-    return sample_with_bumps(wanted_, [&](const Bump& bump) {
+    return sample_with_bumps(bumps_for(wanted_), [&](const Bump& bump) {
       // An American error estimate must see a boundary that is near, and the Greeks report one that is not.
       const double deviations = contract_->style() != Style::american ? 0 : (wanted_ == Wanted::greeks ? 6 : 1.5);
       const pde::TimeSlice root = roll_back(bump, level, margin(level, deviations), nullptr);

@@ -21,7 +21,13 @@ class BasketConditions final : public pde::ConditionsNd<N> {
   BasketConditions(const BasketTerms<N>& contract, const BasketModel<N>& model, Wanted wanted)
       : contract_(contract), frame_(contract, model), typical_spot_(model.typical_spot()), wanted_(wanted) {
     this->obstacles_move = true;
+    const auto move = [&](std::size_t a) { return tuned::greek_move * model.spot[a]; };
+    for (std::size_t a = 0; a < N; ++a) asset_greeks_.push_back({"delta", move(a), false});
+    for (std::size_t ab = 0; ab < N * N; ++ab) asset_greeks_.push_back({"gamma", move(ab / N) * move(ab % N), false});
   }
+
+  /// Describes each asset's delta and the gammas, in the order of AssetSlots.
+  [[nodiscard]] Span<const SensitivityKind> asset_greeks() const { return asset_greeks_; }
 
   [[nodiscard]] const BasketFrame<N>& frame() const { return frame_; }
   void set_dates(const Array<pde::Period>& periods) { periods_ = periods; }
@@ -39,19 +45,20 @@ class BasketConditions final : public pde::ConditionsNd<N> {
     payoff(mesh, bump).fill(floor, time);
   }
 
-  /// Delta and gamma are along one oblique line, on which an error in any asset's shows.
-  Sample report(const pde::MeshNd<N>& mesh, pde::Layer&& today, const Bump& bump, Outcome& others) const override {
+  /// The sample's own delta and gamma serve the price's error estimate. They are along one oblique line, on which an
+  /// error in any direction shows.
+  Sample report(const pde::MeshNd<N>& mesh, pde::Layer&& today, const Bump& bump) const override {
     constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
     const bool is_american = !today.floor.empty();
     const BasketValues<N> solved = decided(pde::MeshNd<N>(mesh), std::move(today), bump);
     const PrincipalAxes<N>& axes = solved.axes;
-    others = solved.at({}, axes.spot);
-    Sample sample{.value = others.value, .theta = others.theta};
+    Sample sample = solved.at({}, axes.spot);
     if (wanted_ == Wanted::greeks) {
       const auto move = [&](std::size_t a) { return oblique[a] * axes.spot[a] / typical_spot_; };
       for (std::size_t a = 0; a < N; ++a) {
-        sample.delta += move(a) * others.deltas[a];
-        for (std::size_t b = 0; b < N; ++b) sample.gamma += move(a) * move(b) * others.gammas[a * N + b];
+        sample.delta += move(a) * sample.sensitivities[AssetSlots::delta(a)];
+        for (std::size_t b = 0; b < N; ++b)
+          sample.gamma += move(a) * move(b) * sample.sensitivities[AssetSlots{N}.gamma(a, b)];
       }
     } else {
       // A price needs only the directions in which the spots can move.
@@ -59,6 +66,7 @@ class BasketConditions final : public pde::ConditionsNd<N> {
       for (std::size_t k = 0; k < N; ++k)
         direction[k] = oblique[k] * std::sqrt(axes.diffusion[k] * contract_.expiry()) / axes.length_scale;
       std::tie(sample.delta, sample.gamma) = solved.along(direction);
+      sample.sensitivities = {};
     }
     if (is_american) add_boundary_error(sample, solved);
     return sample;
@@ -112,6 +120,7 @@ class BasketConditions final : public pde::ConditionsNd<N> {
   double typical_spot_;
   Wanted wanted_;
   Array<pde::Period> periods_;
+  Array<SensitivityKind> asset_greeks_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -20,12 +20,12 @@ class BasketFrame {
 
   BasketFrame(const BasketTerms<N>& contract, const BasketModel<N>& model)
       : axes_{{{model, contract.expiry(), {}},
-               {model, contract.expiry(), bumps[0]},
-               {model, contract.expiry(), bumps[1]}}} {
+               {model, contract.expiry(), usual_bumps[0]},
+               {model, contract.expiry(), usual_bumps[1]}}} {
     if constexpr (N == 2) {
       if (contract.stops_on_a_ridge() && ratio_vol(model) > 0 && model.spot[0] * model.spot[1] > 0) {
         for (std::size_t k = 0; k < axes_.size(); ++k)
-          axes_[k].align_with_ratio(model, contract.expiry(), k == 0 ? Bump{} : bumps[k - 1]);
+          axes_[k].align_with_ratio(model, contract.expiry(), k == 0 ? Bump{} : usual_bumps[k - 1]);
         ridge = std::log(model.spot[1] / model.spot[0]) * axes_[0].inverse[0][0];
         return;
       }
@@ -35,7 +35,7 @@ class BasketFrame {
   }
 
   [[nodiscard]] const PrincipalAxes<N>& under(const Bump& bump) const {
-    return axes_[bump.vol != 0 ? 1 : (bump.rate != 0 ? 2 : 0)];
+    return axes_[bump.name == parameter::vol ? 1 : (bump.name == parameter::rate ? 2 : 0)];
   }
 
  private:
@@ -55,7 +55,7 @@ class BasketFrame {
     return static_cast<std::size_t>(std::max_element(change.begin(), change.end()) - change.begin());
   }
 
-  std::array<PrincipalAxes<N>, 1 + bumps.size()> axes_;
+  std::array<PrincipalAxes<N>, 1 + usual_bumps.size()> axes_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -22,9 +22,12 @@ struct BasketValues {
   [[nodiscard]] std::size_t nearest(const std::array<double, N>& point) const { return Patch(*this, point).nearest; }
 
   /// At a point z and its spots, from the polynomial through five nodes along each axis.
-  [[nodiscard]] Outcome at(const std::array<double, N>& point, Span<const double> spots) const {
+  [[nodiscard]] Sample at(const std::array<double, N>& point, Span<const double> spots) const {
     const Patch patch(*this, point);
-    Outcome result{{}, Array<double>(N), Array<double>(N * N)};
+    Sample result;
+    const auto gamma = [&](std::size_t a, std::size_t b) -> double& {
+      return result.sensitivities.at(AssetSlots{N}.gamma(a, b));
+    };
     result.value = patch.derivative(today.values, N, N);
     std::array<double, N> by_log{};
     for (std::size_t k = 0; k < N; ++k) {
@@ -32,15 +35,15 @@ struct BasketValues {
       for (std::size_t l = 0; l < N; ++l) {
         const double second = patch.derivative(today.values, k, l);
         for (std::size_t ab = 0; ab < N * N; ++ab)
-          result.gammas[ab] += axes.inverse[k][ab / N] * axes.inverse[l][ab % N] * second;
+          gamma(ab / N, ab % N) += axes.inverse[k][ab / N] * axes.inverse[l][ab % N] * second;
       }
     }
     result.theta = axes.rate() * result.value - patch.derivative(today.rate_of_change, N, N);
     for (std::size_t a = 0; a < N; ++a) {
       result.theta -= axes.drift(a) * by_log[a];
-      result.deltas[a] = by_log[a] / spots[a];
-      result.gammas[a * N + a] -= by_log[a];
-      for (std::size_t b = 0; b < N; ++b) result.gammas[a * N + b] /= spots[a] * spots[b];
+      result.sensitivities.at(AssetSlots::delta(a)) = by_log[a] / spots[a];
+      gamma(a, a) -= by_log[a];
+      for (std::size_t b = 0; b < N; ++b) gamma(a, b) /= spots[a] * spots[b];
     }
     if (!today.floor.empty() && today.values[patch.nearest] <= today.floor[patch.nearest] &&
         today.floor[patch.nearest] != 0)
@@ -49,7 +52,7 @@ struct BasketValues {
   }
 
   /// At any spots that the mesh covers.
-  [[nodiscard]] Outcome at(Span<const double> spots) const {
+  [[nodiscard]] Sample at(Span<const double> spots) const {
     constexpr double covered = 3.5;
     std::array<double, N> point{};
     for (std::size_t a = 0; a < N; ++a) {

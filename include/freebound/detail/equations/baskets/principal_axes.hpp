@@ -54,7 +54,7 @@ struct PrincipalAxes {
   double length_scale = 0;            ///< about how far the spots move when z moves by one
 
   PrincipalAxes(const BasketModel<N>& model, double expiry, const Bump& bump)
-      : spot(model.spot), model_(model), rate_bump_(bump.rate) {
+      : spot(model.spot), model_(model), rate_bump_(bump.of(parameter::rate)) {
     length_scale =
         model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
     constexpr double least_vol = 1e-8;
@@ -74,7 +74,7 @@ struct PrincipalAxes {
       const double length = std::sqrt(std::max(eigenvalue, least_eigenvalue));
       diffusion[k] = eigenvalue / (length * length * expiry);
       for (std::size_t a = 0; a < N; ++a) {
-        const double vol = std::max(model.vol[a] + bump.vol, least_vol);
+        const double vol = std::max(model.vol[a] + bump.of(parameter::vol), least_vol);
         const double direction = directions(static_cast<Eigen::Index>(a), static_cast<Eigen::Index>(k));
         loading[a][k] = vol * std::sqrt(expiry) * length * direction;
         inverse[k][a] = direction / (vol * std::sqrt(expiry) * length);
@@ -87,7 +87,7 @@ struct PrincipalAxes {
   /// Its unit is the unbumped model's deviation, so that a bump leaves that row in place.
   void align_with_ratio(const BasketModel<N>& model, double expiry, const Bump& bump) requires(N == 2) {
     BasketModel<N> bumped = model;
-    for (double& vol : bumped.vol) vol += bump.vol;
+    for (double& vol : bumped.vol) vol += bump.of(parameter::vol);
     const double unit = ratio_vol(model) * std::sqrt(expiry);
     const double variance = ratio_vol(bumped) * ratio_vol(bumped);
     const double common = bumped.covariance(0, 0) * bumped.covariance(1, 1) *

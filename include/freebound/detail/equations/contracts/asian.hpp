@@ -64,7 +64,8 @@ class AsianConditions final : public PerShareContract {
 
   [[nodiscard]] Sample report(const Sample& solved, double /*s*/, FunctionRef<Sample(double)> /*today*/,
                               const Bump& bump) const override {
-    const double discount = std::exp(-integral(market.rate, contract_.expiry) - bump.rate * contract_.expiry);
+    const double discount =
+        std::exp(-integral(market.rate, contract_.expiry) - bump.of(parameter::rate) * contract_.expiry);
     const double shares =
         contract_.is_floating ? path(bump).last_spot() : (1 - contract_.past_weight) * path(bump).mean();
     Sample sample = per_share(solved, moving_part(bump), market.spot, discount * shares);
@@ -73,7 +74,9 @@ class AsianConditions final : public PerShareContract {
   }
 
  private:
-  [[nodiscard]] const ForwardMean<double>& path(const Bump& bump) const { return paths_[bump.rate != 0 ? 1 : 0]; }
+  [[nodiscard]] const ForwardMean<double>& path(const Bump& bump) const {
+    return paths_[bump.name == parameter::rate ? 1 : 0];
+  }
 
   [[nodiscard]] double moving_part(const Bump& bump) const {
     if (!contract_.is_floating) return contract_.remaining_strike() / (market.spot * path(bump).mean());

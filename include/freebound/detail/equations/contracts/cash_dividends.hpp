@@ -63,8 +63,7 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
   }
 
   /// The spot moves both states, so delta and gamma gain the derivatives across the lines.
-  Sample report(const pde::MeshNd<Dims>& mesh, pde::Layer&& today, const Bump& bump,
-                Outcome& /*others*/) const override {
+  Sample report(const pde::MeshNd<Dims>& mesh, pde::Layer&& today, const Bump& bump) const override {
     const auto plane = this->finished(pde::MeshNd<Dims>(mesh), std::move(today), bump);
     const Array<double>& spots = mesh.states[1];
     const double spot = contract_.market.spot;

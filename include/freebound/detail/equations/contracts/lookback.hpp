@@ -26,7 +26,7 @@ class LookbackConditions final : public PerShareContract {
       : PerShareContract(given, schedule(contract, given)), contract_(contract) {}
 
   [[nodiscard]] pde::Coefficients rates(const pde::Moment& when, const Bump& bump) const override {
-    return {0, -market.growth(when.middle, bump.rate), market.yield(when.middle) + market.yield_bump(bump.rate)};
+    return {0, -market.growth_at(when.middle, bump), market.yield_at(when.middle, bump)};
   }
 
   [[nodiscard]] pde::Labelled before(std::size_t k, double s, double ratio, const Bump& /*bump*/,
@@ -53,8 +53,8 @@ class LookbackConditions final : public PerShareContract {
     Sample sample = per_share(solved, s, market.spot, 1);
     sample.boundary = market.spot * s / solved.boundary;
     const double expiry = contract_.expiry();
-    const double cash =
-        -contract_.side * contract_.strike.value_or(0) * std::exp(-integral(market.rate, expiry) - bump.rate * expiry);
+    const double cash = -contract_.side * contract_.strike.value_or(0) *
+                        std::exp(-integral(market.rate, expiry) - bump.of(parameter::rate) * expiry);
     sample.value += cash;
     sample.theta += market.rate(0) * cash;
     return sample;

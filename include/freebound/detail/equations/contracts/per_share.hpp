@@ -74,7 +74,7 @@ class PerShareOperator final : public pde::Operator {
 
   [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
     pde::Coefficients coefficients = contract_.rates(when, bump);
-    coefficients.variance = square(contract_.market.vol(when.middle) + bump.vol);
+    coefficients.variance = square(contract_.market.vol_at(when.middle, bump));
     return coefficients;
   }
 

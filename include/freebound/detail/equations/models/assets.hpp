@@ -93,7 +93,8 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
   equation.convergence = {.ratio = misses_ridge ? 2.0 : 4.0,
                           .roughness = misses_ridge ? tuned::ridge_roughness : usual_roughness,
                           .length_scale = axes.length_scale,
-                          .bounds = {is_american ? std::max(held, contract(model.spot)) : held}};
+                          .bounds = {is_american ? std::max(held, contract(model.spot)) : held},
+                          .further_sensitivities = conditions->asset_greeks()};
   // Where kinks meet, the wedge between them can be narrower than the cells of the first three levels. A fourth costs
   // too much on three assets, so there the estimate is wider instead.
   if (contract.callable || contract.is_on(Index::best) || contract.is_on(Index::worst)) {

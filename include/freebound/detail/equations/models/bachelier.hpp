@@ -17,7 +17,7 @@ class NormalOperator final : public pde::Operator {
   NormalOperator(const NormalModel& model, double length) : model_(model), length_(length) {}
 
   [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
-    return {square((model_.vol(when.middle) + bump.vol) / length_), 0, model_.rate(when.middle) + bump.rate};
+    return {square((model_.vol_at(when.middle, bump)) / length_), 0, model_.rate_at(when.middle, bump)};
   }
 
  private:
@@ -60,7 +60,7 @@ FREEBOUND_COLD pde::Equation equation_of(const Terms& contract, const Model& mod
   take_outline(equation, outline);
   focus(equation.axis, outline.kinks, 0, 0);
   equation.scale = setting.scale;
-  equation.bumps[0].vol *= metric.length / std::sqrt(expiry);
+  equation.bumps[vega_slot].size *= metric.length / std::sqrt(expiry);
   equation.convergence = convergence_of(contract, setting, outline, equation, true);
   equation.differential = make_owned<NormalOperator>(model, metric.length);
   if constexpr (std::same_as<Terms, OptionTerms>) {

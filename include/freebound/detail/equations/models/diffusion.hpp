@@ -32,12 +32,12 @@ class DiffusionOperator final : public pde::Operator {
 
   Nodal fill(const StridedInput& states, const pde::Moment& when, const Bump& bump,
              const pde::NodalCoefficients& results) const override {
-    process_.vol[0].fill(states.size, {states}, when.time, (1 + bump.vol) / length_, results.variance);
+    process_.vol[0].fill(states.size, {states}, when.time, (1 + bump.of(parameter::vol)) / length_, results.variance);
     process_.drift[0].fill(states.size, {states}, when.time, 1 / length_, results.drift);
     process_.discount.fill(states.size, {states}, when.time, 1, results.discount);
     for (std::size_t i = 0; i < states.size; ++i) {
       results.variance[i] *= results.variance[i];
-      results.discount[i] += bump.rate;
+      results.discount[i] += bump.of(parameter::rate);
     }
     return Nodal::all;
   }
@@ -53,7 +53,8 @@ void allow_for(const ModelSurvey<N>& survey, pde::Evolution& equation) {
   Convergence& convergence = equation.convergence;
   equation.least_steps = survey.least_steps;
   equation.far_field_error = survey.far_field_error;
-  equation.bumps[0].vol = 1e-5;  // a factor on the vol has far less effect than a shift, and must clear the rounding
+  equation.bumps[vega_slot].size =
+      1e-5;  // a factor on the vol has far less effect than a shift, and must clear the rounding
   convergence.least_levels = tuned::least_levels_with_features;
   convergence.roughness =
       std::max(convergence.roughness, survey.has_kinks ? tuned::several_kinks_roughness : tuned::own_model_roughness);

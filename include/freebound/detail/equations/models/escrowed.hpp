@@ -35,7 +35,7 @@ struct SpotLaw<Law> {
     Nodal fill(const StridedInput& spots, const pde::Moment& when, const Bump& bump,
                const pde::NodalCoefficients& results) const override {
       const double variance = uniform(when, bump).variance;
-      const double safe = account_.worth(when.time, when.middle, bump.rate);
+      const double safe = account_.worth(when.time, when.middle, bump.of(parameter::rate));
       for (std::size_t i = 0; i < spots.size; ++i)
         results.variance[i] = variance * square(std::max(1 - safe / spots[i], 0.0));
       return Nodal::variance;

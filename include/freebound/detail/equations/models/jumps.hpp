@@ -69,7 +69,9 @@ struct SpotLaw<Law> {
     explicit DiffusivePart(const SpotModel<Law>& model) : EquityOperator(model), model_(model) {}
 
     [[nodiscard]] pde::Coefficients uniform(const pde::Moment& when, const Bump& bump) const override {
-      return EquityOperator::uniform(when, {bumped_law(model_.law, bump).first, bump.rate});
+      // Under variance gamma a bump of the volatility goes to the jumps, and not to the diffusion.
+      const bool moves_jumps = bump.name == parameter::vol && bumped_law(model_.law, bump).first == 0;
+      return EquityOperator::uniform(when, moves_jumps ? Bump{} : bump);
     }
 
    private:

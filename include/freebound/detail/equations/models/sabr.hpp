@@ -55,7 +55,7 @@ class SabrOperator final : public pde::OperatorNd<2> {
   void fill(const pde::MeshNd<2>& mesh, const pde::Moment& when, const Bump& bump,
             pde::CoefficientsNd<2>& results) const override {
     const Law& law = model_.law;
-    const double rate = model_.rate(when.middle) + bump.rate;
+    const double rate = model_.rate_at(when.middle, bump);
     results.vol_shape = mesh.states[0];
     for (double& shape : results.vol_shape) shape = std::pow(shape, law.beta - 1);
     results.along[1].assign(mesh.states[1].size(), {square(law.nu)});
@@ -97,7 +97,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
                          .bumped_second_start = law.alpha + bump});
   equation.differential = make_owned<SabrOperator<Law>>(model);
   equation.vol_is_a_state = true;
-  equation.bumps[0].vol = bump;
+  equation.bumps[vega_slot].size = bump;
   equation.share_of_cells = {0.5};
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power);
   return equation;

@@ -36,14 +36,15 @@ class TwoFactorOperator final : public pde::OperatorNd<N> {
     for (std::size_t i = 0, row = 0; i < mesh.shape.size[0]; ++i, row += mesh.shape.stride[0]) {
       const std::array<StridedInput, N> points{{{&mesh.states[0][i], size, 0}, {mesh.states[1].data(), size}}};
       for (std::size_t k = 0; k < N; ++k) {
-        process_.vol[k].fill(size, points, when.time, (1 + bump.vol) / lengths_[k], {&c.variance[k][row]});
+        process_.vol[k].fill(size, points, when.time, (1 + bump.of(parameter::vol)) / lengths_[k],
+                             {&c.variance[k][row]});
         process_.drift[k].fill(size, points, when.time, 1 / lengths_[k], {&c.drift[k][row]});
       }
       process_.discount.fill(size, points, when.time, 1, {&c.discount[row]});
       for (std::size_t at = row; at < row + size; at += register_width) {
         c.covariance.set(at, process_.correlation * c.variance[0].pack(at) * c.variance[1].pack(at));
         for (Field& variance : c.variance) variance.set(at, square(variance.pack(at)));
-        c.discount.set(at, c.discount.pack(at) + bump.rate);
+        c.discount.set(at, c.discount.pack(at) + bump.of(parameter::rate));
       }
     }
   }

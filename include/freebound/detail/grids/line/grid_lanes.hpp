@@ -8,7 +8,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Solves many plans at once. Each takes one lane, and one more for each of vega and rho.
+/// Solves many plans at once. Each takes one lane, and one more for each bump.
 template <std::same_as<grid::GridPlan> P>
 class OnLanes<P> {
  public:
@@ -48,7 +48,7 @@ class OnLanes<P> {
   }
 
  private:
-  static std::size_t solves_of(const P& plan) { return static_cast<std::size_t>(solve_count(plan.wanted())); }
+  static std::size_t solves_of(const P& plan) { return 1 + plan.bumps().size(); }
 
   template <Lanes Real>
   static void sample_pack(grid::TimeLoop<Real>& loop, const void* kernels, Span<P* const> plans, std::size_t level,
@@ -58,7 +58,7 @@ class OnLanes<P> {
     std::array<Sample, lane_count<Real>> results;
     for (std::size_t k = 0; k < plans.size() * solves; ++k) {
       const grid::Discretisation& own = plans[k / solves]->discretisation();
-      tasks[k] = {&own, k % solves > 0 ? own.equation().bumps.at(k % solves - 1) : Bump{}};
+      tasks[k] = {&own, k % solves > 0 ? plans[k / solves]->bumps()[k % solves - 1] : Bump{}};
     }
     double passes = 0;
     for (const P* plan : plans) passes = std::max(passes, plan->work_at(level).most_passes(spare_work));
@@ -74,8 +74,8 @@ class OnLanes<P> {
     }
     for (std::size_t k = 0; k < plans.size(); ++k) {
       samples[k] = results[solves * k];
-      for (std::size_t j = solves * k + 1; j < solves * (k + 1); ++j)
-        set_sensitivity(samples[k], tasks[j].bump, results[j]);
+      for (std::size_t j = 1; j < solves; ++j)
+        set_sensitivity(samples[k], j - 1, tasks[solves * k + j].bump, results[solves * k + j]);
     }
   }
 

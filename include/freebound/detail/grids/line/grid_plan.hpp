@@ -22,7 +22,7 @@ class GridPlan final : public Plan {
 
   [[nodiscard]] const AnyGrid& method() const { return method_; }
   [[nodiscard]] const ExtraTerms& terms() const { return terms_; }
-  [[nodiscard]] Wanted wanted() const { return wanted_; }
+  [[nodiscard]] Span<const Bump> bumps() const { return bumps_for(wanted_, discretisation_.equation().bumps); }
   [[nodiscard]] const Discretisation& discretisation() const { return discretisation_; }
   [[nodiscard]] Work work_at(std::size_t level) const { return {discretisation_, method_, terms_, wanted_, level}; }
 
@@ -56,22 +56,20 @@ class GridPlan final : public Plan {
 
   [[nodiscard]] Sample sample_with(Solver& solver, std::size_t level, double spare_work) const {
     const Work work = work_at(level);
-    return sample_with_bumps(
-        wanted_,
-        [&](const Bump& bump) {
-          double passes = 0;
-          Sample sample;
-          for (std::size_t factor = 1; factor <= (discretisation_.extrapolates_in_time() ? 2 : 1); ++factor) {
-            const pde::TimeSlice& today = solver.run(method_, terms_, {&discretisation_, bump, factor}, level,
-                                                     work.most_passes(spare_work) - passes, [](double /*time*/) {});
-            const Sample coarse = std::exchange(sample, read(today, bump, work));
-            passes += solver.loop.passes();
-            for (const auto field : converging_fields) sample.*field += factor > 1 ? sample.*field - coarse.*field : 0;
-          }
-          sample.unforeseen_work = work.unforeseen(passes);
-          return sample;
-        },
-        discretisation_.equation().bumps);
+    const auto extrapolated = [](double fine, double coarse) { return fine + (fine - coarse); };
+    return sample_with_bumps(bumps(), [&](const Bump& bump) {
+      double passes = 0;
+      Sample sample;
+      for (std::size_t factor = 1; factor <= (discretisation_.extrapolates_in_time() ? 2 : 1); ++factor) {
+        const pde::TimeSlice& today = solver.run(method_, terms_, {&discretisation_, bump, factor}, level,
+                                                 work.most_passes(spare_work) - passes, [](double /*time*/) {});
+        const Sample coarse = std::exchange(sample, read(today, bump, work));
+        passes += solver.loop.passes();
+        if (factor > 1) sample.set_outputs(combined(sample.outputs(), coarse.outputs(), extrapolated));
+      }
+      sample.unforeseen_work = work.unforeseen(passes);
+      return sample;
+    });
   }
 
   /// The result and what is known of its error, from today's values.

@@ -13,7 +13,8 @@ class Work {
  public:
   Work(const Discretisation& discretisation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted,
        std::size_t level)
-      : solves_(solve_count(wanted)), stages_(discretisation.steps(level) * method.scheme.usual_stages()) {
+      : solves_(solve_count(wanted, discretisation.equation().bumps)),
+        stages_(discretisation.steps(level) * method.scheme.usual_stages()) {
     const pde::Equation& equation = discretisation.equation();
     constexpr double cost_of_anywhere = 3;
     double cost = equation.region == pde::Region::nowhere ? 1 : method.solver_cost;

@@ -60,7 +60,7 @@ class PlanNd final : public Plan {
     for (grid::Mesher& mesher : meshers_)
       mesher.resize(static_cast<std::size_t>(gain * static_cast<double>(mesher.cells(0))));
     choose_steps();
-    last_ = before_ = {};
+
     return true;
   }
 
@@ -83,7 +83,7 @@ class PlanNd final : public Plan {
     const double size = nodes(level);
     const double stepping =
         Loop::Stepper::cost(size) + equation_.extra_cost + cost_of_an_entry * jump_matrix_rows(level);
-    const double solves = solve_count(wanted_) - (equation_.vol_is_a_state && bump_count(wanted_) > 0 ? 1 : 0);
+    const double solves = solve_count(wanted_, equation_.bumps) - (reads_vega() ? 1 : 0);
     return solves * size *
            (stepping * steps(level) + Loop::Stepper::setup_cost(size) +
             cost_of_a_date * static_cast<double>(equation_.periods.size()));
@@ -93,30 +93,20 @@ class PlanNd final : public Plan {
     pde::MeshNd<Dims> mesh;
     pde::Layer kept;
     const auto solve = [&](const Bump& bump) {
-      Outcome others;
-      if (bump.vol != 0 && equation_.vol_is_a_state)
-        return equation_.conditions->report(mesh, std::move(kept), bump, others);
+      if (bump.name == parameter::vol && equation_.vol_is_a_state)
+        return equation_.conditions->report(mesh, std::move(kept), bump);
       Loop loop(equation_, meshers_, level, bump);
       pde::Layer today = loop.run(method_, steps_factor(level), spare_work, has_room_for_pivots(level));
-      const bool is_first = bump.vol == 0 && bump.rate == 0;
-      if (is_first && equation_.vol_is_a_state && bump_count(wanted_) > 0) kept = today;
+
+      if (bump.is_none() && reads_vega()) kept = today;
       mesh = std::move(loop.mesh);
-      Sample sample = equation_.conditions->report(mesh, std::move(today), bump, others);
-      if (is_first) before_ = std::exchange(last_, std::move(others));
+      Sample sample = equation_.conditions->report(mesh, std::move(today), bump);
+
       sample.add_error_floor(equation_.far_field_error * equation_.scale);
       spare_work -= sample.unforeseen_work = loop.unforeseen_work;
       return sample;
     };
-    return sample_with_bumps(wanted_, solve, equation_.bumps);
-  }
-
-  /// Extrapolates from the last two levels.
-  void complete(Outcome& outcome) const override {
-    for (const auto greeks : {&Outcome::deltas, &Outcome::gammas}) {
-      outcome.*greeks = last_.*greeks;
-      for (std::size_t k = 0; k < (before_.*greeks).size(); ++k)
-        (outcome.*greeks)[k] += ((last_.*greeks)[k] - (before_.*greeks)[k]) / 3;
-    }
+    return sample_with_bumps(bumps_for(wanted_, equation_.bumps), solve);
   }
 
   [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution(std::size_t level, Keep /*keep*/) const {
@@ -126,6 +116,9 @@ class PlanNd final : public Plan {
   }
 
  private:
+  /// Whether vega is wanted and needs no solve of its own, since the volatility is a state of the equation.
+  [[nodiscard]] bool reads_vega() const { return equation_.vol_is_a_state && !bumps_for(wanted_).empty(); }
+
   FREEBOUND_COLD void choose_steps() {
     Array<pde::Period>& periods = equation_.periods;
     const double a_cell = equation_.steps_a_cell + (is_split ? equation_.split_steps_a_cell : 0);
@@ -183,7 +176,6 @@ class PlanNd final : public Plan {
   Wanted wanted_;
   std::array<grid::Mesher, Dims> meshers_;
   std::size_t step_doublings_ = 1;
-  Outcome last_, before_;  // the Greeks of each state, at the last two levels
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -43,9 +43,10 @@ class DatedIntegralPlan final : public Plan {
   FREEBOUND_NOINLINE Sample sample(std::size_t level, double spare_work) override {
     const dated::Sweep::Result solved = sweep_.solve(put_, level, wanted_, spare_work / solve_count(wanted_));
     Sample sample = sample_of(put_, solved);
-    for (std::size_t which = 0; which < bump_count(wanted_) && !is_exercised(put_, solved); ++which) {
-      const dated::Sweep::Result bumped = sweep_.repeat(bumps.at(which));
-      set_sensitivity(sample, bumps.at(which),
+    const Span<const Bump> bumps = bumps_for(wanted_);
+    for (std::size_t k = 0; k < bumps.size() && !is_exercised(put_, solved); ++k) {
+      const dated::Sweep::Result bumped = sweep_.repeat(bumps[k]);
+      set_sensitivity(sample, k, bumps[k],
                       {.value = put_.today.size() * bumped.held.value, .unforeseen_work = bumped.work});
     }
     return sample;

@@ -137,8 +137,8 @@ struct DatedPut {
   [[nodiscard]] double least_cash_drop() const { return least_cash_drop_; }
 
   [[nodiscard]] Market bumped(Market market, const Bump& bump) const {
-    today.bump_rates(market.rate, market.yield, bump.rate);
-    market.vol += bump.vol;
+    today.bump_rates(market.rate, market.yield, bump.of(parameter::rate));
+    market.vol += bump.of(parameter::vol);
     return market;
   }
 
