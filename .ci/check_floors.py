@@ -26,10 +26,12 @@ RESTS_ON: dict[str, list[str]] = {
     "engine": ["calls", "equations", "fronts", "trees"],
     "fitting": ["calls", "analytic"],
     "runtime": ["calls"],
+    "compiled": ["engine"],
     "": ["engine", "fitting", "runtime"],
 }
 # Released examples include these paths, which only forward to others.
 OLD_PATHS = {"core/results.hpp", "interface/quotes.hpp", "models/forwards.hpp"}
+MODEL_LIST = "models/built_in.inc"
 ROOT = pathlib.Path(__file__).resolve().parent.parent / "include" / "freebound"
 
 
@@ -44,7 +46,13 @@ def usable_from(folder: str) -> set[str]:
 
 
 def includes(header: str) -> list[str]:
-    return re.findall(r'^#include ["<](.*)[">]', (ROOT / header).read_text(encoding="utf-8"), re.MULTILINE)
+    """What a header includes. The list of models stands for the headers that its macro names."""
+    text = (ROOT / header).read_text(encoding="utf-8")
+    names: list[str] = re.findall(r'^#include ["<](.*)[">]', text, re.MULTILINE)
+    if path := re.search(r"#define FREEBOUND_MODEL_FILE\(name\) <(.*)/name.hpp>", text):
+        models = re.findall(r"^#include FREEBOUND_MODEL_FILE\((\w+)\)", (ROOT / MODEL_LIST).read_text("utf-8"), re.M)
+        names += [f"{path[1]}/{model}.hpp" for model in models] + includes(MODEL_LIST)
+    return names
 
 
 def own_includes(header: str) -> list[str]:
@@ -78,7 +86,8 @@ def has_eigen_before_intrinsics(header: str) -> bool:
 
 def faults() -> list[str]:
     headers = {path.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.hpp")} - OLD_PATHS
-    found = [f"{header} is not reached from quotes.hpp" for header in headers - reached_from("quotes.hpp", set())]
+    reached = reached_from("quotes.hpp", reached_from("runtime.hpp", {"detail/compiled/emit.hpp"}))
+    found = [f"{header} is not reached from quotes.hpp or runtime.hpp" for header in headers - reached]
     for header in headers:
         if "detail/platform/target.hpp" not in reached_from(header, set()):
             found.append(f"{header} must reach detail/platform/target.hpp, which names the target")

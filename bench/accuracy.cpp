@@ -82,7 +82,8 @@ std::vector<Case> draw_cases(const Family& family, const Options& options) {
 
 /// Prices the cases at a multiple of their tolerances, and calls take(case, row as priced, answer).
 template <class Take>
-void price_cases(const std::vector<Case*>& cases, book::Settings settings, double multiple, const Take& take) {
+void price_cases(const std::vector<Case*>& cases, freebound::AnswerSettings settings, double multiple,
+                 const Take& take) {
   for (const bool greeks : {false, true}) {
     std::vector<Case*> chosen;
     std::vector<Row> rows;
@@ -92,7 +93,7 @@ void price_cases(const std::vector<Case*>& cases, book::Settings settings, doubl
       rows.emplace_back(one->row).tolerance *= multiple;
     }
     settings.greeks = greeks;
-    const std::vector<book::Answer> answers = priced(rows, settings);
+    const std::vector<freebound::Answer> answers = priced(rows, settings);
     for (std::size_t k = 0; k < rows.size(); ++k) take(*chosen[k], rows[k], answers[k]);
   }
 }
@@ -108,9 +109,10 @@ void find_references(const std::vector<Case*>& cases, const Judge& judge, const 
   }
   // A tighter solve that falls short still has an estimate of its own.
   constexpr double extra_work = 3;
-  const book::Settings settings{.method = judge.method,
-                                .max_work = extra_work * options.max_work.value_or(freebound::Batch{}.max_work)};
-  price_cases(cases, settings, judge.share, [](Case& one, const Row& /*row*/, const book::Answer& answer) {
+  const freebound::AnswerSettings settings{
+      .method = std::string(judge.method),
+      .max_work = extra_work * options.max_work.value_or(freebound::Batch{}.max_work)};
+  price_cases(cases, settings, judge.share, [](Case& one, const Row& /*row*/, const freebound::Answer& answer) {
     one.value = {answer.value, answer.error};
     for (std::size_t g = 0; one.greeks && answer.status == Status::ok && g < one.greeks->size(); ++g)
       one.greeks->at(g) = {greeks_of(answer).at(g), 0};
@@ -156,7 +158,7 @@ void print_fault(const std::string& method, const std::string& fault, const free
 }
 
 /// The same with its Greeks.
-std::string judged(const Case& one, const Row& row, const book::Answer& answer, Tally& tally) {
+std::string judged(const Case& one, const Row& row, const freebound::Answer& answer, Tally& tally) {
   if (answer.status == Status::invalid) throw std::logic_error(book_line(row) + " is invalid: " + answer.reason);
   if (std::string fault = judged(one.value, row.tolerance, answer, tally); !fault.empty()) return fault;
   if (!one.greeks || answer.status != Status::ok) return "";
@@ -181,11 +183,14 @@ Tally audit_family(const Family& family, const Options& options) {
   }
   for (std::size_t trial = 0; trial < family.trials.size(); ++trial) {
     const auto& [method, looseness] = family.trials[trial];
-    const auto take = [&, name = std::string(method)](const Case& one, const Row& row, const book::Answer& answer) {
+    const auto take = [&, name = std::string(method)](const Case& one, const Row& row,
+                                                      const freebound::Answer& answer) {
       print_fault(name + (one.greeks ? " with Greeks" : ""), judged(one, row, answer, tally), answer, one.value,
                   book_line(row));
     };
-    price_cases(cases_of(trial), {.method = method, .max_work = options.max_work}, looseness, take);
+    price_cases(cases_of(trial),
+                {.method = std::string(method), .max_work = options.max_work.value_or(freebound::Batch{}.max_work)},
+                looseness, take);
   }
   return tally;
 }

@@ -87,9 +87,9 @@ void register_models(const Workloads& workloads) {
   measure_trades("merton/american", merton, fb::Auto{}, 1e-3);
 
   // A geometric mean reduces to one asset, which gives the reference.
-  const book::RainbowOption<3> put{{fb::Right::put, fb::Index::geometric, 100}, fb::American{1.4}};
+  const RainbowOption<3> put{{fb::Right::put, fb::Index::geometric, 100}, fb::American{1.4}};
   const fb::Assets<3> three{{106, 97, 94}, 0.036, {0.015, 0.04, 0.075}, {0.45, 0.24, 0.36}, {0.32, 0.22, -0.19}};
-  const Workload<book::RainbowOption<3>, fb::Assets<3>> triple{
+  const Workload<RainbowOption<3>, fb::Assets<3>> triple{
       {{put, three, fb::price(put, three, fb::Integral{}, fb::Tolerance{1e-7}).value}}};
   measure_trades("three_assets/american", triple, fb::GridNd<>{}, 1e-2);
   register_scaling(workloads.heston.rows.at(1));

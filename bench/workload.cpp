@@ -1,32 +1,36 @@
 #include "workload.hpp"
 
 #include <fstream>
+#include <optional>
 #include <stdexcept>
 #include <type_traits>
 #include <variant>
 
+#include "cells.hpp"
+
 namespace bench {
 namespace {
 
-/// A book gives a rate and a yield as curves, even to a model that has constants.
+/// The model of a row, if it is of this kind. A book gives a rate and a yield as curves, even to a model that has
+/// constants. Heston's model counts as Bates's without jumps.
 template <class Model>
-using AsRead = std::conditional_t<std::same_as<Model, fb::Equity>, Model, fb::WithCurves<Model>>;
-
-template <class Model>
-Model model_in(const book::Model& read) {
+std::optional<Model> model_in(const fb::AnyModel& read) {
   if constexpr (std::same_as<Model, fb::Equity>) {
-    return std::get<Model>(read);
-  } else {
-    auto [model, curves] = std::get<fb::WithCurves<Model>>(read);
-    const double rate = curves.rate.value_or(0.0)(0);
+    if (const auto* stock = read.get_if<Model>()) return *stock;
+  } else if (const auto* given = read.get_if<fb::WithCurves<Model>>()) {
+    Model model = given->model;
+    const double rate = given->curves.rate.value_or(0.0)(0);
     if constexpr (std::same_as<Model, fb::Bates>) {
       model.heston.rate = rate;
-      model.heston.yield = curves.yield.value_or(0.0)(0);
+      model.heston.yield = given->curves.yield.value_or(0.0)(0);
     } else {
       model.rate = rate;
     }
     return model;
+  } else if (const auto* heston = read.get_if<fb::WithCurves<fb::Heston>>(); heston && std::same_as<Model, fb::Bates>) {
+    return model_in<Model>(fb::WithCurves{fb::Bates{heston->model, 0, 0, 0}, heston->curves});
   }
+  return std::nullopt;
 }
 
 /// The rows of a book that have this kind of contract and model, and a reference.
@@ -42,13 +46,12 @@ Workload<Contract, Model> read_book(const std::string& path, const std::string& 
   for (book::Table table; reader.read(table);) {
     for (const book::Table::Row& row : table.rows) {
       book::Cells cells(reader, table, row);
-      const book::Request request = book::read_request(cells);
+      const fb::Request request = freebound::read_request(cells);
       const std::string reference(table.cell(row, column));
-      if (reference.empty() || !std::holds_alternative<Contract>(request.contract) ||
-          !std::holds_alternative<AsRead<Model>>(request.model))
-        continue;
-      workload.rows.push_back({std::get<Contract>(request.contract), model_in<Model>(request.model),
-                               std::stod(reference), request.quote.value_or(0)});
+      const std::optional<Model> model = model_in<Model>(request.model);
+      if (reference.empty() || !std::holds_alternative<Contract>(request.contract) || !model) continue;
+      workload.rows.push_back(
+          {std::get<Contract>(request.contract), *model, std::stod(reference), request.quote.value_or(0)});
     }
   }
   return workload;
@@ -68,7 +71,7 @@ Workloads read_workloads(const std::string& folder) {
   result.heston = read_book<fb::AnyOption, fb::Bates>(folder + "/heston.csv").where([&](const auto& row) {
     return is_american(row) && row.model.heston.spot < 20;
   });
-  result.baskets = read_book<book::RainbowOption<2>, fb::Assets<2>>(folder + "/baskets.csv").first(10);
+  result.baskets = read_book<RainbowOption<2>, fb::Assets<2>>(folder + "/baskets.csv").first(10);
   result.bates = bates_rows();
   result.heston_hull_white = heston_hull_white_rows();
   result.asians = asian_rows();

@@ -6,16 +6,18 @@
 #include <cmath>
 #include <cstddef>
 #include <freebound/quotes.hpp>
+#include <freebound/runtime.hpp>
 #include <functional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "request.hpp"
-
 namespace bench {
 
 namespace fb = freebound;
+
+template <std::size_t N>
+using RainbowOption = fb::Option<fb::Rainbow<N>, fb::AnyExercise>;
 
 /// Rows to price, with the right answer for each.
 template <class Contract, class Model>
@@ -49,7 +51,7 @@ struct Workload {
 using Options = Workload<fb::AnyOption, fb::Equity>;
 using UnderHeston = Workload<fb::AnyOption, fb::Bates>;
 using UnderBoth = Workload<fb::AnyOption, fb::HestonHullWhite>;
-using Pairs = Workload<book::RainbowOption<2>, fb::Assets<2>>;
+using Pairs = Workload<RainbowOption<2>, fb::Assets<2>>;
 using Asians = Workload<fb::Asian, fb::BlackScholes>;
 
 /// One chain of Americans, under markets that are ever more like a real one.

@@ -15,7 +15,7 @@ else()
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wsign-conversion -Wold-style-cast -Wcast-qual -Wdouble-promotion
     $<$<BOOL:${FREEBOUND_WERROR}>:-Werror> $<$<BOOL:${FREEBOUND_NATIVE}>:-march=native>)
 endif()
-foreach(part books quotes rest)
+foreach(part books quotes callables)
   target_link_libraries(freebound_${part} PRIVATE freebound_warnings)
 endforeach()
 

@@ -30,15 +30,12 @@ add_part(file_handling files arguments console csv dates header_line line_reader
 freebound_find_fast_float()
 target_link_libraries(file_handling PRIVATE FastFloat::fast_float)
 
-# The benchmarks read books too, and the audit prices them.
-add_part(book_reader price_book book_reader cells columns lookalikes read_contract read_model result_writer)
+# The benchmarks read books too.
+add_part(book_reader price_book book_reader cells columns lookalikes)
 target_link_libraries(book_reader PUBLIC file_handling)
-add_part(book_pricer price_book methods part_pricer row_notices)
-target_link_libraries(book_pricer PUBLIC book_reader)
-# It is hundreds of calls into the engine, each made once for a group of rows.
-target_compile_options(book_pricer PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
-add_program(price_book flags main)
-target_link_libraries(price_book PRIVATE book_pricer)
+
+add_program(price_book flags main result_writer row_notices)
+target_link_libraries(price_book PRIVATE book_reader)
 
 add_program(fit_chain chain_columns chain_flags chain_reader doubts gnuplot main market_facts parity plot report title_lines)
 target_link_libraries(fit_chain PRIVATE file_handling freebound_quotes)

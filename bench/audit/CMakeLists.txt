@@ -1,9 +1,9 @@
 # The audit of the error estimates, and the cross-check. The benchmarks run all of them, and the tests a slice.
 
-# Both price rows through price_book's own code.
+# Both price their rows as requests described at run time.
 add_library(audit_rows STATIC EXCLUDE_FROM_ALL pricing.cpp row.cpp)
 set_target_properties(audit_rows PROPERTIES UNITY_BUILD ON)
-target_link_libraries(audit_rows PUBLIC book_pricer freebound_own)
+target_link_libraries(audit_rows PUBLIC freebound_own)
 
 set(judge_sources carry conditioning conventions dated_paths fine_grid fronts greeks more_dimensions moving_rates nested
                   one_dimension path_quadrature quadrature random_rates sabr transforms whole_range)
@@ -23,3 +23,4 @@ foreach(program accuracy cross_check)
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
   target_link_libraries(${program} PRIVATE audit_rows)
 endforeach()
+target_link_libraries(cross_check PRIVATE file_handling)  # It writes the surface of a faulty row.

@@ -1,58 +1,126 @@
 #include "pricing.hpp"
 
 #include <algorithm>
-#include <freebound/one_asset.hpp>
-#include <sstream>
-
-#include "part_pricer.hpp"
+#include <cmath>
+#include <optional>
+#include <utility>
 
 namespace audit {
 namespace {
 
 namespace fb = freebound;
 
-/// A book has no column for a function.
-std::vector<book::Answer> priced_under_local_vol(std::span<const Row> rows) {
-  std::vector<book::Answer> answers(rows.size());
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    const Row& row = rows[k];
-    fb::AnyOption option{fb::AnyPayoff(row.side() > 0 ? fb::Right::call : fb::Right::put, row.strike),
-                         fb::European{row.expiry}};
-    if (row.is_american()) option.exercise = fb::American{row.expiry};
-    const fb::LocalVol model{{row.spot, row.rate.at(0), row.yield.at(0)},
-                             [&row](double spot, double time) { return row.local_vol(spot, time); }};
-    try {
-      static_cast<fb::Price&>(answers[k]) = fb::price(option, model, fb::Tolerance{row.tolerance});
-    } catch (const fb::NotConverged& failure) {
-      static_cast<fb::Price&>(answers[k]) = failure.best();
-    }
+fb::Curve curve_of(const Curve& curve) {
+  if (curve.steps.size() == 1) return curve.at(0);
+  std::vector<fb::Curve::Step> steps;
+  steps.reserve(curve.steps.size());
+  for (const auto& [until, value] : curve.steps) steps.push_back({until, value});
+  return fb::Curve(std::move(steps));
+}
+
+/// The row's fields that are filled, by the names of a book's columns.
+class RecordMaker {
+ public:
+  fb::Record record;
+
+  explicit RecordMaker(const Row& row) {
+    add_contract(row);
+    add_market(row);
+    record.fields["model"] = row.model;
+    if (std::isnan(row.quote)) record.parameters = {row.parameters.begin(), row.parameters.end()};
+    add("quote", row.quote);
+    add("tolerance", row.tolerance);
   }
-  return answers;
+
+ private:
+  void add(const char* name, double number, bool is_given = true) {
+    if (is_given && !std::isnan(number)) record.fields[name] = number;
+  }
+
+  void add(const char* name, const std::vector<double>& list) {
+    if (!list.empty()) record.fields[name] = list;
+  }
+
+  void add(const char* name, const std::vector<Asset>& assets, double Asset::*field) {
+    std::vector<double> list(assets.size());
+    std::transform(assets.begin(), assets.end(), list.begin(), [=](const Asset& asset) { return asset.*field; });
+    add(name, list);
+  }
+
+  void add_contract(const Row& row) {
+    record.fields = {{"payoff", row.payoff}, {"exercise", row.exercise}};
+    add("strike", row.strike, !row.is("floating"));
+    if (row.is("butterfly")) add("strike", {row.strike - row.wing, row.strike, row.strike + row.wing});
+    add("expiry", row.expiry, row.exercise != "perpetual");
+    add("exercise_times", row.exercise_times);
+    add("lower_barrier", row.lower_barrier);
+    add("upper_barrier", row.upper_barrier);
+    if (row.knocks_in) record.fields["knock"] = std::string("in");
+    add("rebate", row.rebate, row.rebate != 0);
+    add("fixings", row.fixings, row.fixings != 0);
+    add("fixing_times", row.fixing_times);
+    if (row.window_from >= 0) add("barrier_window", std::vector{row.window_from, row.window_until});
+    add("extreme", row.extreme);
+    add("past_weight", row.past_weight, row.past_weight != 0);
+    add("past_mean", row.past_mean);
+    add("inner_strike", row.inner_strike);
+    add("inner_expiry", row.inner_expiry);
+    if (row.is("basket")) add("weights", row.assets, &Asset::weight);
+  }
+
+  void add_market(const Row& row) {
+    add("spot", row.spot);
+    if (row.model == "surface") return;
+    record.fields["rate"] = curve_of(row.rate);
+    if (!row.is_on_a_future()) record.fields["yield"] = curve_of(row.yield);
+    if (row.has_vol()) record.fields["vol"] = curve_of(row.vol);
+    std::vector<fb::Dividend> dividends;
+    dividends.reserve(row.dividends.size());
+    for (const auto& [time, cash, share] : row.dividends) dividends.push_back({time, share > 0 ? 0 : cash, share});
+    if (!dividends.empty()) record.fields["dividends"] = dividends;
+    add("spot", row.assets, &Asset::spot);
+    add("yield", row.assets, &Asset::yield);
+    add("vol", row.assets, &Asset::vol);
+    add("correlation", row.correlations);
+  }
+};
+
+fb::Request request_for(Row row, const fb::VolSurface* surface) {
+  // No name in a book stands for a function, so a row under one of the audit's own local volatilities gets its model
+  // here.
+  std::optional<fb::AnyModel> own_model;
+  if (row.parameters.contains("power")) {
+    own_model = fb::LocalVol{{row.spot, row.rate.at(0), row.yield.at(0)},
+                             [row](double spot, double time) { return row.local_vol(spot, time); }};
+    row.model = "black_scholes";
+    row.parameters.clear();
+  }
+  RecordMaker maker(row);
+  if (row.model == "surface" && surface != nullptr) maker.record.surface = *surface;
+  fb::Request request = fb::read_request(maker.record);
+  request.model = own_model.value_or(request.model);
+  return request;
 }
 
 }  // namespace
 
-std::vector<book::Answer> priced(std::span<const Row> rows, const book::Settings& settings,
-                                 const fb::VolSurface* surface) {
-  if (rows.empty() || rows.front().parameters.contains("power")) return priced_under_local_vol(rows);
-  std::stringstream text;
-  text << book_header() << '\n';
-  for (const Row& row : rows) text << book_line(row) << '\n';
-  const auto method = std::find_if(book::methods.begin(), book::methods.end(),
-                                   [&](const auto& entry) { return entry.first == settings.method; });
-  book::ReadOptions options;
-  if (surface != nullptr) options.surface = {*surface};
-  book::BookReader reader(text, std::move(options));
-  book::PartPricer pricer(method->second, settings);
-  std::vector<book::Answer> answers;
-  for (book::Table table; reader.read(table);) {
-    const std::vector<book::Answer>& part = pricer.price(reader, table);
-    answers.insert(answers.end(), part.begin(), part.end());
+std::vector<fb::Answer> priced(std::span<const Row> rows, const fb::AnswerSettings& settings,
+                               const fb::VolSurface* surface) {
+  std::vector<fb::Request> requests(rows.size());
+  std::vector<std::pair<std::size_t, fb::InvalidInput>> faults;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    try {
+      requests[k] = request_for(rows[k], surface);
+    } catch (const fb::InvalidInput& error) {
+      faults.emplace_back(k, error);
+    }
   }
+  std::vector<fb::Answer> answers = fb::answer_all(requests, settings);
+  for (const auto& [k, error] : faults) answers[k] = {{{.status = error.status(), .reason = error.what()}}};
   return answers;
 }
 
-GreekValues greeks_of(const book::Answer& answer) {
+GreekValues greeks_of(const freebound::Answer& answer) {
   if (!answer.deltas.empty()) return {answer.deltas[0], answer.gammas[0], answer.theta, answer.vega, answer.rho};
   return {answer.delta, answer.gamma, answer.theta, answer.vega, answer.rho};
 }

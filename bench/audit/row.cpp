@@ -61,6 +61,12 @@ double Row::size() const {
   return model == "bachelier" ? std::max(std::abs(spot), (*this)["sigma"] * std::sqrt(expiry)) : spot;
 }
 
+bool Row::has_vol() const {
+  const bool has_its_own = parameters.contains("v0") || parameters.contains("sigma") || model == "cgmy" ||
+                           model == "sabr" || model == "uncertain_volatility" || model == "surface";
+  return !has_its_own && std::isnan(quote);
+}
+
 Row Row::averaged() const {
   Row flat = *this;
   flat.rate = rate.integral(expiry) / expiry;
@@ -147,8 +153,6 @@ std::string book_line(const Row& row) {
     return row.assets.empty() ? of_one : list(row.assets, [&](const Asset& asset) { return cell(asset.*field); });
   };
   const auto unless_zero = [](double number) { return number == 0 ? "" : cell(number); };
-  const bool has_own_vol = row.parameters.contains("v0") || row.parameters.contains("sigma") || row.model == "cgmy" ||
-                           row.model == "sabr" || row.model == "uncertain_volatility";
   const bool has_own_market = row.model == "surface";
   const bool is_quoted = !std::isnan(row.quote);
   const std::vector<std::string> cells{
@@ -159,7 +163,7 @@ std::string book_line(const Row& row) {
       row.exercise == "perpetual" ? "" : cell(row.expiry),
       has_own_market ? "" : curve_cell(row.rate),
       row.is_on_a_future() || has_own_market ? "" : of_assets(&Asset::yield, curve_cell(row.yield)),
-      has_own_vol || has_own_market || is_quoted ? "" : of_assets(&Asset::vol, curve_cell(row.vol)),
+      !row.has_vol() ? "" : of_assets(&Asset::vol, curve_cell(row.vol)),
       list(row.dividends, dividend_cell),
       list(row.exercise_times, cell),
       cell(row.lower_barrier),

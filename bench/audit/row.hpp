@@ -63,6 +63,8 @@ struct Row {
   [[nodiscard]] bool has_barrier() const { return lower_barrier >= 0 || upper_barrier >= 0; }
   [[nodiscard]] bool is_watched_at(double time) const { return !(time < window_from || time > window_until); }
   [[nodiscard]] bool is_on_a_future() const { return model == "black" || model == "bachelier" || model == "sabr"; }
+  /// Whether the model reads `vol`, and no quote stands for it.
+  [[nodiscard]] bool has_vol() const;
   /// The size of the spot, which under Bachelier may pass zero.
   [[nodiscard]] double size() const;
   /// The same with flat curves and no dividends, and the same law at expiry unless one of those was in cash.

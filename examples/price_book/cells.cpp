@@ -1,7 +1,7 @@
 #include "cells.hpp"
 
 #include <algorithm>
-#include <bit>
+
 #include <cmath>
 
 namespace book {
@@ -45,23 +45,27 @@ Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row
       from_flags_ |= bit(static_cast<Column>(column));
     }
     texts_.at(column) = cell;
-    if (!cell.empty()) filled_ |= bit(static_cast<Column>(column));
   }
 }
 
-void Cells::refuse(Column column, const std::string& complaint, fb::Status status) const {
-  throw fb::InvalidInput(std::string(name_of(column)) + " is " + (has(column) ? shown(peek(column)) : "empty") +
-                             ", but " + complaint + " (line " + std::to_string(line_) + ")",
-                         status);
+std::string_view Cells::word(Column column) {
+  const std::string_view written = peek(column);
+  const bool is_normal = std::all_of(written.begin(), written.end(), [](char c) { return c >= 'a' && c <= 'z'; });
+  return is_normal ? written : std::string_view(word_ = normal_name(written));
 }
 
-std::string_view Cells::text(Column column) {
-  read_ |= bit(column);
-  return peek(column);
+const fb::VolSurface* Cells::surface() const {
+  const std::optional<SavedSurface>& saved = reader_.options().surface;
+  return saved ? &saved->surface : nullptr;
 }
 
-std::vector<std::string> Cells::words(Column column) {
-  std::vector<std::string> result = split_words(text(column));
+bool Cells::passes_over(Column column) {
+  if (!passed_over_) passed_over_ = column;
+  return !is_of_first_format(column);
+}
+
+std::vector<std::string> Cells::words(Column column) const {
+  std::vector<std::string> result = split_words(peek(column));
   if (result.size() > max_list_length)
     refuse(column, "a list may hold at most " + std::to_string(max_list_length) + " entries");
   return result;
@@ -71,12 +75,12 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
   const ParsedNumber number =
       parse_number(word, (from_flags_ & bit(column)) != 0 ? DecimalMarks{.point = true} : reader_.marks());
   if (number.fault == ParsedNumber::ambiguous) {
-    refuse(column, "it is ambiguous whether the mark in " + shown(word) +
+    refuse(column, "it is ambiguous whether the mark in " + book::shown(word) +
                        " is a decimal one; use the book's own decimal mark, no thousands mark, and spaces in lists");
   }
   if (number.fault != ParsedNumber::none || !std::isfinite(number.value)) {
-    refuse(column,
-           word.size() == peek(column).size() ? "must be a finite number" : shown(word) + " is not a finite number");
+    refuse(column, word.size() == peek(column).size() ? "must be a finite number"
+                                                      : book::shown(word) + " is not a finite number");
   }
   return number;
 }
@@ -114,19 +118,11 @@ double Cells::value(Column column, std::string_view word) {
 }
 
 double Cells::number(Column column) {
-  const std::string_view cell = text(column);
+  const std::string_view cell = peek(column);
   if (takes_percent(column) && cell.find(':') != std::string_view::npos) {
     refuse(column, "must be one number, not a curve", fb::Status::unsupported);
   }
   return value(column, cell);
-}
-
-int Cells::count(Column column) {
-  if (!has(column)) return 0;
-  const double count = number(column);
-  if (count < 1 || count > max_list_length || count != std::floor(count))
-    refuse(column, "must be a whole number from 1 to " + std::to_string(max_list_length) + ", or empty");
-  return static_cast<int>(count);
 }
 
 std::vector<double> Cells::list(Column column) {
@@ -146,8 +142,7 @@ std::pair<double, std::string_view> Cells::timed(Column column, std::string_view
 }
 
 fb::Curve Cells::curve(Column column) {
-  if (!has(column) && column != Column::vol) return 0.0;
-  if (peek(column).find(':') == std::string_view::npos) return value(column, text(column));
+  if (peek(column).find(':') == std::string_view::npos) return value(column, peek(column));
   std::vector<fb::Curve::Step> steps;
   for (const std::string& word : words(column)) {
     const auto [until, amount] = timed(column, word, steps.empty() ? 0 : HUGE_VAL);
@@ -158,7 +153,7 @@ fb::Curve Cells::curve(Column column) {
 
 std::vector<fb::Dividend> Cells::dividends() {
   std::vector<fb::Dividend> result;
-  if (!has(Column::dividends)) return result;
+
   for (const std::string& word : words(Column::dividends)) {
     const auto [when, amount] = timed(Column::dividends, word, result.empty() ? 0 : result.back().time);
     const ParsedNumber number = parse(Column::dividends, amount);
@@ -168,43 +163,15 @@ std::vector<fb::Dividend> Cells::dividends() {
   return result;
 }
 
-std::vector<double> Cells::parameters(const std::vector<std::string_view>& names, std::size_t required) {
-  std::vector<std::optional<double>> found(names.size());
+std::vector<std::pair<std::string, double>> Cells::parameters() {
+  std::vector<std::pair<std::string, double>> result;
   for (const std::string& word : words(Column::parameters)) {
     const std::size_t equals = word.find('=');
     if (equals == std::string::npos) refuse(Column::parameters, "each entry must be name=value");
-    const std::string name = normal_name(word.substr(0, equals));
-    const auto known =
-        std::find_if(names.begin(), names.end(), [&](std::string_view other) { return normal_name(other) == name; });
-    if (known == names.end())
-      refuse(Column::parameters, "the model " + shown(peek(Column::model)) + " has no parameter " + shown(name));
-    std::optional<double>& slot = found[static_cast<std::size_t>(known - names.begin())];
-    if (slot) refuse(Column::parameters, "must give " + name + " only once");
-    slot = value(Column::parameters, std::string_view(word).substr(equals + 1));
+    result.emplace_back(normal_name(word.substr(0, equals)),
+                        value(Column::parameters, std::string_view(word).substr(equals + 1)));
   }
-  std::vector<double> values;
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    if (!found[k] && k < required) refuse(Column::parameters, "must give " + std::string(names[k]));
-    values.push_back(found[k].value_or(0));
-  }
-  return values;
-}
-
-std::optional<Column> Cells::passed_over() const {
-  const std::uint32_t unread = filled_ & ~read_;
-  return unread != 0 ? std::optional(static_cast<Column>(std::countr_zero(unread))) : std::nullopt;
-}
-
-void Cells::check_all_read() {
-  for (std::size_t index = 0; index < first_columns && (filled_ & ~read_) != 0; ++index) {
-    const auto column = static_cast<Column>(index);
-    if (!has(column) || (read_ & bit(column)) != 0) continue;
-    std::string others = "payoff " + shown(peek(Column::payoff));
-    for (const Column other : {Column::exercise, Column::model, Column::quote}) {
-      if (has(other) && other != column) others += ", " + std::string(name_of(other)) + " " + shown(peek(other));
-    }
-    refuse(column, "that does not go with " + others, fb::Status::unsupported);
-  }
+  return result;
 }
 
 }  // namespace book

@@ -30,8 +30,6 @@ std::optional<Column> column_of(std::string_view title, const ReadOptions& optio
   return is_taken ? std::nullopt : own;
 }
 
-bool is_of_first_format(Column column) { return static_cast<std::size_t>(column) < first_columns; }
-
 void place_columns(Header& header, const ReadOptions& options) {
   for (std::size_t place = 0; place < header.titles.size(); ++place) {
     const std::string& title = header.titles[place];
@@ -39,7 +37,7 @@ void place_columns(Header& header, const ReadOptions& options) {
     if (!column || (!is_of_first_format(*column) && (header.place(*column) || is_passed_through(title, options))))
       continue;
     if (header.place(*column) && header.is_found)
-      throw Unusable(header.where() + "the column " + shown(name_of(*column)) + " appears twice");
+      throw Unusable(header.where() + "the column " + shown(to_string(*column)) + " appears twice");
     header.places.at(static_cast<std::size_t>(*column)) = place;
   }
 }
@@ -69,7 +67,7 @@ std::vector<std::string> faults_of(const Header& header, const ReadOptions& opti
   std::vector<std::string> likenesses;
   std::string flags;
   for (const Lookalike& lookalike : lookalikes) {
-    likenesses.push_back(shown(lookalike.title) + " looks like " + shown(name_of(lookalike.column)));
+    likenesses.push_back(shown(lookalike.title) + " looks like " + shown(to_string(lookalike.column)));
     flags += " " + lookalike.flag();
     std::erase(needed, lookalike.column);
   }
@@ -79,7 +77,7 @@ std::vector<std::string> faults_of(const Header& header, const ReadOptions& opti
   }
   std::vector<std::string> names;
   names.reserve(needed.size());
-  for (const Column column : needed) names.push_back(shown(name_of(column)));
+  for (const Column column : needed) names.push_back(shown(to_string(column)));
   if (!names.empty())
     faults.push_back("the header has no column " + listed(names) +
                      "; name yours with --column THEIRS=OURS, or give one value with --set NAME=VALUE");

@@ -8,55 +8,20 @@
 #include <utility>
 #include <vector>
 
+#include "freebound/runtime/description.hpp"
 #include "header_line.hpp"
 #include "surface_file.hpp"
 
 namespace book {
 
-enum class Column : std::size_t {
-  payoff,
-  exercise,
-  spot,
-  strike,
-  expiry,
-  rate,
-  yield,
-  vol,
-  exercise_times,
-  dividends,
-  lower_barrier,
-  upper_barrier,
-  knock,
-  rebate,
-  fixings,
-  inner_strike,
-  inner_expiry,
-  weights,
-  correlation,
-  model,
-  parameters,
-  quote,
-  tolerance,
-  extreme,
-  past_weight,
-  past_mean,
-  next_fixing,
-  fixing_times,
-  barrier_window,
-};
-
-inline constexpr std::array<std::string_view, 29> column_names{
-    "payoff",      "exercise",  "spot",           "strike",       "expiry",        "rate",
-    "yield",       "vol",       "exercise_times", "dividends",    "lower_barrier", "upper_barrier",
-    "knock",       "rebate",    "fixings",        "inner_strike", "inner_expiry",  "weights",
-    "correlation", "model",     "parameters",     "quote",        "tolerance",     "extreme",
-    "past_weight", "past_mean", "next_fixing",    "fixing_times", "barrier_window"};
+namespace fb = freebound;
+using fb::Column, fb::column_names;
 
 /// The columns of the first format. A book of that format may have its own use for a later one's name, so those are
 /// never misspelt, repeated or out of place: they pass through.
 inline constexpr std::size_t first_columns = 27;
 
-constexpr std::string_view name_of(Column column) { return column_names.at(static_cast<std::size_t>(column)); }
+constexpr bool is_of_first_format(Column column) { return static_cast<std::size_t>(column) < first_columns; }
 
 std::optional<Column> column_named(std::string_view title);
 

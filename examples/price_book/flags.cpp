@@ -1,7 +1,10 @@
 #include "flags.hpp"
 
+#include <cmath>
+
 #include "arguments.hpp"
 #include "errors.hpp"
+#include "text.hpp"
 
 namespace book {
 namespace {
@@ -9,10 +12,10 @@ namespace {
 void set_method(Flags& flags, const Flag& flag) {
   const std::string_view text = flag.text();
   std::string names;
-  for (const auto& [name, pricer] : methods) {
+  for (const std::string_view name : fb::method_names()) {
     if (name == normal_name(text)) {
       flags.settings.method = name;
-      flags.pricer = pricer;
+
       return;
     }
     names += (names.empty() ? "" : ", ") + std::string(name);
@@ -72,6 +75,31 @@ void apply(Flags& flags, const Flag& flag) {
     flag.refuse_unknown();
 }
 
+/// The methods, as indented lines of the help.
+std::string method_list() {
+  constexpr std::size_t indent = 22, names_a_line = 6;
+  std::string text;
+  std::size_t count = 0;
+  for (const std::string_view name : fb::method_names())
+    text += (count++ % names_a_line == 0 ? (text.empty() ? "" : "\n") + std::string(indent + 1, ' ') : " ") +
+            std::string(name);
+  return text + '\n';
+}
+
+/// A line of the help for each model. A parameter that has a default is in brackets.
+std::string model_list() {
+  constexpr std::size_t indent = 20;
+  std::string text;
+  for (const fb::ModelKind& kind : fb::model_kinds()) {
+    text += std::string(indent, ' ') + std::string(kind.name) + (kind.parameters.empty() ? "" : ":");
+    for (const fb::Parameter& parameter : kind.parameters)
+      text +=
+          std::isnan(parameter.value) ? " " + std::string(parameter.name) : " [" + std::string(parameter.name) + "]";
+    text += '\n';
+  }
+  return text;
+}
+
 }  // namespace
 
 Flags read_flags(std::span<const std::string_view> arguments) {
@@ -81,15 +109,14 @@ Flags read_flags(std::span<const std::string_view> arguments) {
   return flags;
 }
 
-std::string_view help_text() {
+std::string help_text() {
   return R"(Prices a CSV book of options, one a row, each to a stated accuracy.
 
 usage: price_book BOOK.csv [flags]        (- reads standard input)
 
-  --method NAME        auto (default), formula, grid, explicit, implicit, crank_nicolson, psor,
-                       reduced_space, penalty, brennan_schwartz, front_fixing, front_tracking,
-                       integral, binomial, trinomial, finite_element, unsplit
-  --tolerance X        the absolute price error allowed; by default 1e-6 of the strike
+  --method NAME        auto by default; one of
+)" + method_list() +
+         R"(  --tolerance X        the absolute price error allowed; by default 1e-6 of the strike
                        (1e-5 with two states, as under heston, sabr, hull_white or on two
                        assets; 1e-4 with three)
   --vol-tolerance X    the error allowed in an implied volatility; 1e-6 by default
@@ -129,15 +156,10 @@ Times are in years. Rates are continuous. Lists are separated by spaces.
   extreme; past_weight, past_mean, next_fixing    a lookback or Asian part-way through its life
   inner_strike, inner_expiry                      the option under a compound option
   weights, correlation                            several assets; correlations are 12, 13, 23
-  model, parameters (name=value ...)
-                  black_scholes (default); cev: beta; heston: v0 kappa theta xi rho [lambda];
-                  merton: intensity jump_mean jump_vol; bates: those of heston and merton;
-                  kou: intensity p_up up_rate down_rate; variance_gamma: sigma theta nu;
-                  cgmy: C G M Y; leland: cost interval; uncertain_volatility: vol_min vol_max;
-                  escrowed; hull_white: reversion rate_vol rho; heston_hull_white: those of heston,
-                  and reversion rate_vol rate_rho; and for a future in spot, black; bachelier: sigma;
-                  sabr: alpha beta nu rho; surface
-  quote           a price to invert for implied_vol, under black_scholes, black, escrowed or
+  model, parameters (name=value ...)              black_scholes by default; for a future in spot,
+                  black, bachelier or sabr. Each takes these parameters:
+)" + model_list() +
+         R"(  quote           a price to invert for implied_vol, under black_scholes, black, escrowed or
                   bachelier; vol or sigma is then left out
   tolerance       overrides --tolerance; with a quote, implied_vol must give it to within this too
 

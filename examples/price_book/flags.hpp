@@ -4,14 +4,13 @@
 #include <string>
 #include <string_view>
 
-#include "methods.hpp"
+#include "columns.hpp"
 
 namespace book {
 
 struct Flags {
   std::string input, output, surface;
-  Settings settings;
-  Pricer* pricer = by_auto;
+  fb::AnswerSettings settings;
   ReadOptions reading;
   bool details = false, help = false;
 };
@@ -19,6 +18,6 @@ struct Flags {
 /// Throws Unusable.
 Flags read_flags(std::span<const std::string_view> arguments);
 
-std::string_view help_text();
+std::string help_text();
 
 }  // namespace book

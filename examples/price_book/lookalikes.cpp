@@ -100,7 +100,7 @@ bool is_unread(const std::string& title, const ReadOptions& options) {
 }  // namespace
 
 std::string Lookalike::flag() const {
-  const std::string value = std::string(trim(title)) + "=" + std::string(name_of(column));
+  const std::string value = std::string(trim(title)) + "=" + std::string(to_string(column));
   const bool is_plain = std::all_of(value.begin(), value.end(),
                                     [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '='; });
   std::string quoted;
@@ -132,7 +132,7 @@ std::vector<Lookalike> suspect_columns(const Header& header, const ReadOptions& 
     const std::string name = bare_name(title);
     if (name.empty() || !is_unread(title, options)) continue;
     for (const auto& [column, names, adds_to_it] : synonyms) {
-      const std::string_view ours = name_of(column);
+      const std::string_view ours = to_string(column);
       const bool is_ours = !adds_to_it && name[0] == ours[0] && name == bare_name(ours);
       if ((is_ours || is_listed(name, names)) && (adds_to_it || !is_given(column))) found.push_back({title, column});
     }

@@ -11,7 +11,8 @@
 #include "flags.hpp"
 #include "lookalikes.hpp"
 #include "output.hpp"
-#include "part_pricer.hpp"
+#include "row_notices.hpp"
+
 #include "paths.hpp"
 #include "result_writer.hpp"
 #include "status_text.hpp"
@@ -31,7 +32,7 @@ SavedSurface load_surface(const std::string& path) {
 
 void warn_of_titles(const BookReader& reader, const ResultWriter& writer, Console& console) {
   for (const Lookalike& suspect : suspect_columns(reader.header(), reader.options())) {
-    const std::string ours = shown(name_of(suspect.column));
+    const std::string ours = shown(to_string(suspect.column));
     console.say("the column " + shown(suspect.title) + " is not read, so no price depends on it; " +
                 (reader.header().place(suspect.column)
                      ? "if it should count, add it into " + ours
@@ -56,6 +57,26 @@ bool check_paths(const Flags& flags) {
   throw Unusable("the output and the book are the same file, so " + part + " would be lost; give -o a name of its own");
 }
 
+/// An answer for each row of one part of the book. A row that cannot be read has its fault as its answer.
+std::vector<fb::Answer> answers_to(const BookReader& reader, const Table& table, const fb::AnswerSettings& settings,
+                                   RowNotices& notices) {
+  std::vector<fb::Request> requests(table.rows.size());
+  std::vector<std::pair<std::size_t, fb::InvalidInput>> faults;
+  for (std::size_t k = 0; k < table.rows.size(); ++k) {
+    try {
+      Cells cells(reader, table, table.rows[k]);
+      requests[k] = fb::read_request(cells);
+      notices.take(cells, requests[k], table.rows[k].line);
+      if (requests[k].model.get_if<fb::VolSurface>() != nullptr) notices.take_symbols(reader, table, table.rows[k]);
+    } catch (const fb::InvalidInput& error) {
+      faults.emplace_back(k, error);
+    }
+  }
+  std::vector<fb::Answer> answers = fb::answer_all(requests, settings);
+  for (const auto& [k, error] : faults) answers[k] = {{{.status = error.status(), .reason = error.what()}}};
+  return answers;
+}
+
 void run(Flags flags, Console& console) {
   const bool replaces_book = check_paths(flags);
   const auto start = std::chrono::steady_clock::now();
@@ -69,11 +90,11 @@ void run(Flags flags, Console& console) {
   std::string text;
   writer.append_header(text);
   output.write(text);
-  PartPricer pricer(flags.pricer, flags.settings);
+  RowNotices notices;
   for (Table table; reader.read(table);) {
     const auto seconds = std::chrono::duration_cast<std::chrono::seconds>(std::chrono::steady_clock::now() - start);
     console.show_progress(std::to_string(console.rows()) + " rows priced in " + std::to_string(seconds.count()) + " s");
-    const std::vector<Answer>& answers = pricer.price(reader, table);
+    const std::vector<fb::Answer> answers = answers_to(reader, table, flags.settings, notices);
     text.clear();
     for (std::size_t k = 0; k < answers.size(); ++k) {
       if (replaces_book && !table.rows[k].fault.empty())
@@ -86,7 +107,7 @@ void run(Flags flags, Console& console) {
     output.write(text);
   }
   output.commit();
-  for (const std::string& notice : pricer.notices().all()) console.say(notice);
+  for (const std::string& notice : notices.all()) console.say(notice);
   if (const std::optional notice = reader.lines().encoding_notice()) console.say(*notice);
 }
 

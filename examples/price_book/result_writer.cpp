@@ -49,7 +49,8 @@ std::vector<std::string> ResultWriter::repeated_names() const {
   return repeated;
 }
 
-void ResultWriter::append_row(std::string& out, const Table& table, const Table::Row& row, const Answer& answer) const {
+void ResultWriter::append_row(std::string& out, const Table& table, const Table::Row& row,
+                              const fb::Answer& answer) const {
   const std::size_t last = header_.titles.size() - 1;
   for (std::size_t column = 0; column < last; ++column) {
     append_cell(out, table.cell(row, column));

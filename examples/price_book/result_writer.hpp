@@ -5,7 +5,6 @@
 
 #include "columns.hpp"
 #include "csv.hpp"
-#include "methods.hpp"
 
 namespace book {
 
@@ -16,7 +15,7 @@ class ResultWriter {
       : header_(header), greeks_(greeks), implied_(header.place(Column::quote).has_value()), details_(details) {}
 
   void append_header(std::string& out) const;
-  void append_row(std::string& out, const Table& table, const Table::Row& row, const Answer& answer) const;
+  void append_row(std::string& out, const Table& table, const Table::Row& row, const fb::Answer& answer) const;
 
   /// The book's own titles that the results have too.
   [[nodiscard]] std::vector<std::string> repeated_names() const;

@@ -22,9 +22,9 @@ void RowNotices::add(Doubt doubt, Column column, std::size_t line, const std::st
   notices_.try_emplace({doubt, column}, "line " + std::to_string(line) + ": " + text);
 }
 
-void RowNotices::take(Cells& cells, const Model& model, std::size_t line) {
+void RowNotices::take(Cells& cells, const fb::Request& request, std::size_t line) {
   if (const std::optional column = cells.passed_over(); column && is_new(Doubt::unread, *column)) {
-    const std::string name(name_of(*column));
+    const std::string name(to_string(*column));
     add(Doubt::unread, *column, line,
         name + " does not go with the rest of the row, so such rows were priced without it; if the column is your " +
             "own, add --pass-through " + name);
@@ -32,18 +32,18 @@ void RowNotices::take(Cells& cells, const Model& model, std::size_t line) {
   for (const auto& [column, word] : cells.times_like_days()) {
     if (!is_new(Doubt::days, column)) continue;
     add(Doubt::days, column, line,
-        std::string(name_of(column)) + " has the time " + shown(word) +
+        std::string(to_string(column)) + " has the time " + shown(word) +
             ", which looks like days or a spreadsheet's number for a date, but was taken as years; write days / 365, " +
             "or a date with --date");
   }
-  const std::optional<SavedSurface>& saved = cells.options().surface;
-  if (!saved) return;
+  const fb::VolSurface* const surface = cells.surface();
+  if (surface == nullptr) return;
   constexpr double well_beyond = 1.25;
-  if (!std::holds_alternative<fb::VolSurface>(model)) {
+  if (request.model.get_if<fb::VolSurface>() == nullptr) {
     if (!cells.has(Column::rate))
       add(Doubt::no_rate, Column::rate, line,
           "a row with a vol, quote or model takes only the date from the surface, so its empty rate is 0");
-  } else if (cells.number(Column::expiry, 0) > well_beyond * saved->surface.slices.back().until) {
+  } else if (cells.has(Column::expiry) && cells.number(Column::expiry) > well_beyond * surface->slices.back().until) {
     add(Doubt::beyond_surface, Column::expiry, line,
         "expiry is well beyond the surface's last quotes, so its forward and volatility are guesses");
   }

@@ -7,15 +7,15 @@
 #include <utility>
 #include <vector>
 
-#include "request.hpp"
+#include "cells.hpp"
 
 namespace book {
 
 /// What was doubtful in rows that were priced. Each doubt is told once, with the first line that raised it.
 class RowNotices {
  public:
-  /// For a row whose cells have been read into the model.
-  void take(Cells& cells, const Model& model, std::size_t line);
+  /// For a row whose cells have been read into the request.
+  void take(Cells& cells, const fb::Request& request, std::size_t line);
   /// For a row that is priced against the surface, which can be that of only one underlying.
   void take_symbols(const BookReader& reader, const Table& table, const Table::Row& row);
 

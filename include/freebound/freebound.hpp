@@ -6,13 +6,11 @@
 
 #include "freebound/contracts/asian.hpp"
 #include "freebound/contracts/lookback.hpp"
-#include "freebound/models/heston.hpp"
-#include "freebound/models/hull_white.hpp"
-#include "freebound/models/nonlinear.hpp"
+#include "freebound/models/built_in.hpp"
 #include "freebound/one_asset.hpp"
 
 #ifndef FREEBOUND_COMPILED
-#include "freebound/detail/engine/all_plans.hpp"
+#include "freebound/detail/engine/whole_engine.hpp"
 #endif
 
 #include "freebound/detail/platform/epilogue.inc"

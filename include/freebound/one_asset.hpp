@@ -4,6 +4,7 @@
 // under a Diffusion. It needs no Eigen.
 
 #include "freebound/detail/platform/prologue.inc"
+#include "freebound/models/parameters.hpp"
 #include "freebound/models/sabr.hpp"
 
 #include "freebound/calls/batch.hpp"
@@ -16,8 +17,7 @@
 #include "freebound/models/with_curves.hpp"
 
 #ifndef FREEBOUND_COMPILED
-#include "freebound/detail/engine/engine.hpp"
-#include "freebound/detail/engine/one_asset_plans.hpp"
+#include "freebound/detail/engine/one_asset_engine.hpp"
 #endif
 
 #include "freebound/detail/platform/epilogue.inc"

@@ -5,6 +5,7 @@
 #include <sstream>
 #include <string>
 
+#include "cells.hpp"
 #include "errors.hpp"
 #include "result_writer.hpp"
 
@@ -19,10 +20,10 @@ std::size_t copy_book(const std::string& bytes, std::string& written) {
   std::size_t rows = 0;
   for (book::Table table; reader.read(table); rows += table.rows.size()) {
     for (const book::Table::Row& row : table.rows) {
-      book::Answer answer;
+      freebound::Answer answer;
       try {
         book::Cells cells(reader, table, row);
-        (void)book::read_request(cells);
+        (void)freebound::read_request(cells);
       } catch (const freebound::InvalidInput& error) {
         answer.status = error.status();
         answer.reason = error.what();

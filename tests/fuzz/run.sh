@@ -17,7 +17,8 @@ fuzz() {
   head -n 3 "$sample" | iconv -t UTF-16 >"$folder/corpus/utf16"
   printf '#include "%s"\n' examples/files/*.cpp "$@" "tests/fuzz/$name.cpp" >"$folder/all.cpp"
   clang++ -std=c++20 -O2 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fno-sanitize-coverage=trace-cmp \
-    -D_GLIBCXX_ASSERTIONS -DFREEBOUND_COMPILED -I. -Iinclude -Iexamples/files -Iexamples/price_book "$folder/all.cpp" -o "$folder/fuzz"
+    -D_GLIBCXX_ASSERTIONS -DFREEBOUND_COMPILED -I. -Iinclude -Iexamples/files -Iexamples/price_book "$folder/all.cpp" -o "$folder/fuzz" \
+    -no-pie -Wl,--unresolved-symbols=ignore-all # The engine is left out, since nothing is priced.
   (cd "$folder" && ASAN_OPTIONS=malloc_context_size=2 ./fuzz corpus -runs="$runs" -max_len=400 -entropic=0 -timeout=5 >log 2>&1) ||
     { tail -n 40 "$folder/log"; exit 1; }
   echo "$name: $(tail -n 1 "$folder/log")"
@@ -28,7 +29,8 @@ printf 'freebound_surface 1\ndate 2025-03-03\nspot 100\nrate 0\nyield 1 0 2 0\nd
   >build-fuzz/chain/corpus/surface
 printf 'contract,type,strike,dte,bid,ask,date,spot\nA250620C00100000,C,100,9,1,2,3 Mar 25,99\n' >build-fuzz/chain/corpus/rows
 fuzz book examples/sample_book.csv \
-  $(printf 'examples/price_book/%s.cpp ' book_reader cells columns lookalikes read_contract read_model result_writer) &
+  $(printf 'examples/price_book/%s.cpp ' book_reader cells columns lookalikes result_writer) \
+  include/freebound/detail/compiled/requests.cpp &
 books=$!
 fuzz chain examples/sample_chain.csv \
   $(printf 'examples/fit_chain/%s.cpp ' chain_columns chain_flags chain_reader market_facts parity title_lines)

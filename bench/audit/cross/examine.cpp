@@ -26,7 +26,7 @@ struct Asked {
   Row row;
   std::string_view method = "auto";
   bool with_greeks = false;
-  book::Answer answer{};
+  freebound::Answer answer{};
 
   [[nodiscard]] bool is_ok() const { return answer.status == fb::Status::ok; }
   [[nodiscard]] bool is_declined() const { return answer.status == fb::Status::unsupported; }
@@ -49,12 +49,12 @@ class Desk {
     for (const auto& [kind, requests] : std::exchange(waiting_, {})) {
       std::vector<Row> rows;
       for (const Asked* asked : requests) rows.push_back(asked->row);
-      const book::Settings settings{.method = kind.first,
-                                    .vol_tolerance = vol_tolerance,
-                                    .max_work = max_work_,
-                                    .threads = 1,
-                                    .greeks = kind.second};
-      std::vector<book::Answer> answers = priced(rows, settings, &surface_);
+      const freebound::AnswerSettings settings{.method = std::string(kind.first),
+                                               .vol_tolerance = vol_tolerance,
+                                               .max_work = max_work_,
+                                               .threads = 1,
+                                               .greeks = kind.second};
+      std::vector<freebound::Answer> answers = priced(rows, settings, &surface_);
       for (std::size_t k = 0; k < rows.size(); ++k) {
         if (answers[k].status == fb::Status::invalid)
           throw std::logic_error(book_line(rows[k]) + " is invalid: " + answers[k].reason);
@@ -236,7 +236,7 @@ class Examiner {
     const double vol_tolerance = random_.chance() ? 1e-6 : random_.log_uniform(1e-6, 1e-2);
     desk_.price(vol_tolerance);
     for (const auto& [inverted, witness] : pairs) {
-      const book::Answer& found = inverted->answer;
+      const freebound::Answer& found = inverted->answer;
       if (found.status != fb::Status::ok && found.status != fb::Status::not_converged) continue;
       // An answer's error is that of its volatility times vega, which may halve over the quote's own error.
       const double doubt = 2 * witness->answer.error * found.implied_vol_error / found.error;
@@ -274,7 +274,7 @@ class Examiner {
     print("%s: %s: a gap of %.3g, errors of %.3g, tolerances of %.3g\n", balance.name.c_str(), fault, verdict.gap,
           verdict.error, verdict.tolerance);
     for (const auto& [weight, asked] : balance.terms) {
-      const book::Answer& answer = asked->answer;
+      const freebound::Answer& answer = asked->answer;
       print("  %+g x %.12g +- %.2g by %s%s, which ran %s. %s\n    ", weight, answer.value, answer.error,
             std::string(asked->method).c_str(), asked->with_greeks ? " with Greeks" : "",
             std::string(answer.method).c_str(), answer.reason.c_str());

@@ -26,11 +26,11 @@ struct BookOf {
   const RowAt& row_at;
   std::span<Result> results;
 
-  auto operator()(std::size_t row, std::optional<double>& tolerance) const {
+  Owned<AnyProblem> operator()(std::size_t row, std::optional<double>& tolerance) const {
     const Row& given = row_at(row);
     const AsTrade& trade = as_trade(given);
     if (trade.tolerance) tolerance = trade.tolerance;
-    return make_problem(trade.contract, trade.model);
+    return any_problem(trade.contract, trade.model);
   }
 
   void operator()(std::size_t row, Outcome&& outcome) const {
@@ -48,28 +48,13 @@ class PriceColumns final : public ColumnAccess {
 
   void read(std::size_t first, std::size_t count, EuropeanColumns& rows) const override {
     read_columns(book_.row_at, first, count, rows, [&](std::size_t k, const auto& row) {
-      const std::optional<double>& tolerance = row.tolerance ? row.tolerance : tolerance_;
-      rows.tolerance[k] = tolerance ? (*tolerance == 0 ? unset : *tolerance) : 0;
+      rows.set_tolerance(k, row.tolerance ? row.tolerance : tolerance_);
     });
   }
 
   void write(std::size_t first, std::size_t count, const EuropeanColumns& rows) const override {
     for (std::size_t k = 0; k < count; ++k) {
-      if (rows.side[k] == 0) continue;
-      Result& result = book_.results[first + k];
-      result.value = rows.value[k];
-      result.error = rows.error[k];
-      result.status = Status::ok;
-      result.method = method_name<Formula>;
-      result.reason.clear();
-      if constexpr (std::same_as<Result, Greeks>) {
-        result.delta = rows.delta[k];
-        result.gamma = rows.gamma[k];
-        result.theta = rows.theta[k];
-        result.vega = rows.vega[k];
-        result.rho = rows.rho[k];
-        result.boundary = unset;
-      }
+      if (rows.side[k] != 0) rows.write(k, book_.results[first + k]);
     }
   }
 
@@ -88,12 +73,12 @@ void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results
                   "freebound: the results must be of type Price, or GreeksFor<Model>.");
     check(batch, rows, results.size());
     const BookOf<Result, RowAt> book{row_at, results};
-    auto form = engine_form<true>(chosen<Contract, Model>(method));
+    const auto form = engine_form<true>(method);
     const auto run = [&](const ColumnAccess* columns) {
-      EngineFor<Contract, Model, decltype(form)>::price_all(
-          {rows, book, book, columns}, form,
-          {std::same_as<Result, Price> ? Wanted::value : Wanted::greeks, batch.tolerance, batch.max_work,
-           batch.threads});
+      price_book({rows, book, book, columns, features_of<Canonical<Model>>},
+                 candidates_for<Contract, Model, true>(form),
+                 {std::same_as<Result, Price> ? Wanted::value : Wanted::greeks, batch.tolerance, batch.max_work,
+                  batch.threads});
     };
     if constexpr (MayFitColumns<typename BookOf<Result, RowAt>::Row> && OneOf<Method, Auto, Formula>) {
       const PriceColumns<Result, RowAt> columns(book, batch);

@@ -56,14 +56,7 @@ class QuoteColumns final : public ColumnAccess {
 
   void write(std::size_t first, std::size_t count, const EuropeanColumns& rows) const override {
     for (std::size_t k = 0; k < count; ++k) {
-      if (rows.side[k] == 0) continue;
-      ImpliedVol& result = results_[first + k];
-      result.vol = rows.vol[k];
-      result.error = rows.error[k];
-      result.vega = rows.vega[k];
-      result.status = Status::ok;
-      result.reason.clear();
-      result.lowest = result.highest = unset;
+      if (rows.side[k] != 0) rows.write(k, results_[first + k]);
     }
   }
 
@@ -95,12 +88,12 @@ void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> re
         Model model = quoted.model;
         implied_field(model) = 0.0;
         quote = quoted.quote;
-        return make_problem(quoted.contract, model);
+        return any_problem(quoted.contract, model);
       };
-      auto form = engine_form<true>(chosen<Contract, Model>(method));
+      const auto form = engine_form<true>(method);
       const auto run = [&](const ColumnAccess* columns) {
-        Inverter<Canonical<Model>, decltype(form)>::invert(
-            problem_at, columns, results, form, {Wanted::vega, batch.tolerance, batch.max_work, batch.threads});
+        invert_book({problem_at, results, columns}, candidates_for<Contract, Model, true>(form),
+                    {Wanted::vega, batch.tolerance, batch.max_work, batch.threads});
       };
       if constexpr (MayFitColumns<Quoted<Contract, Model>> && OneOf<Method, Auto, Formula>) {
         const QuoteColumns<RowAt> columns(row_at, results, batch.tolerance.value_or(default_vol_tolerance));

@@ -24,16 +24,16 @@ struct GreeksOf<Assets<N>> {
 
 /// So that a type derived from Assets has their Greeks too.
 template <class Model>
-requires is_basket_pair<BasketTerms<dimensions<Canonical<Model>>>, Canonical<Model>> &&
-    (!std::same_as<Model, Assets<dimensions<Canonical<Model>>>>)struct GreeksOf<Model>
+requires(Has<Canonical<Model>, feature::several_assets> &&
+         !std::same_as<Model, Assets<dimensions<Canonical<Model>>>>) struct GreeksOf<Model>
     : GreeksOf<Assets<dimensions<Canonical<Model>>>> {
 };
 
 template <class Contract, class Model, class Method>
 Outcome single(const Contract& contract, const Model& model, const Method& method, const Demand& demand) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
-    auto form = engine_form<false>(chosen<Contract, Model>(method));
-    Outcome outcome = EngineFor<Contract, Model, decltype(form)>::price(make_problem(contract, model), form, demand);
+    const auto form = engine_form<false>(method);
+    Outcome outcome = price_one(*any_problem(contract, model), candidates_for<Contract, Model, false>(form), demand);
     throw_unless_ok(outcome);
     return outcome;
   } else {

@@ -15,13 +15,23 @@ template <class Model>
 auto solution_from(Solved&& solved) {
   if constexpr (dimensions<Model> == 1)
     return Solution(std::move(solved.parts), solved.error);
-  else if constexpr (std::same_as<Model, TwoFactor> || HasLaw<Model, SabrLaw, RandomRate>)
-    return TwoFactorSolution(std::move(solved.parts_nd), solved.error);
-  else if constexpr (HasLaw<Model, StochasticVariance, RandomRateAndVariance>)
+  else if constexpr (Has<Model, feature::several_assets>)
+    return AssetSolution<dimensions<Model>>(std::move(solved.parts_nd), solved.error);
+  else if constexpr (Has<Model, feature::stochastic_variance>)
     return HestonSolution(std::move(solved.parts_nd), solved.error);
   else
-    return AssetSolution<dimensions<Model>>(std::move(solved.parts_nd), solved.error);
+    return TwoFactorSolution(std::move(solved.parts_nd), solved.error);
 }
+
+/// A copy of the caller's method, and the list that refers to it.
+template <class Contract, class Model, class Method>
+struct KeptMethod {
+  Method method;
+  decltype(engine_form<false>(method)) form = engine_form<false>(method);
+  Candidates candidates = candidates_for<Contract, Model, false>(form);
+
+  explicit KeptMethod(const Method& given) : method(given) {}
+};
 
 template <class Contract, class Model, class Method>
 auto whole(const Contract& contract, const Model& model, const Method& method, const Demand& demand, Keep keep) {
@@ -31,11 +41,9 @@ auto whole(const Contract& contract, const Model& model, const Method& method, c
                   "freebound: solve needs a grid, tree or boundary method, and a contract whose value depends on the "
                   "spots alone.");
     if constexpr (is_solvable) {
-      const auto owner = std::make_shared<const Method>(method);
-      auto form = engine_form<false>(*owner);
+      const auto kept = std::make_shared<const KeptMethod<Contract, Model, Method>>(method);
       return solution_from<Canonical<Model>>(
-          SolutionEngine<TermsOf<Contract, Model>, Canonical<Model>, decltype(form)>::solve(
-              make_problem(contract, model), form, owner, demand, keep));
+          solve_whole(any_problem(contract, model), {kept, &kept->candidates}, demand, keep));
     }
   }
 }

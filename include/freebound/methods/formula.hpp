@@ -13,12 +13,6 @@ namespace detail {
 template <>
 inline constexpr std::string_view method_name<Formula> = "formula";
 
-/// The quadrature, for the baskets that have no closed form.
-struct BasketQuadrature {};
-
-template <>
-inline constexpr std::string_view method_name<BasketQuadrature> = "quadrature";
-
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 

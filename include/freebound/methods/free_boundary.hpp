@@ -2,6 +2,8 @@
 
 // The methods that follow the exercise boundary of a plain call or put.
 
+#include <concepts>
+
 #include "freebound/detail/core/method.hpp"
 #include "freebound/methods/tolerance.hpp"
 
@@ -33,6 +35,12 @@ template <>
 inline constexpr std::string_view method_name<FrontFixing> = "front_fixing";
 template <>
 inline constexpr std::string_view method_name<FrontTracking> = "front_tracking";
+template <>
+inline constexpr Features features_of<FrontFixing> = feature::fixed_front;
+
+template <class Method>
+concept FrontMethod = std::same_as<Method, FrontFixing> || std::same_as<Method, FrontTracking>;
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 

@@ -62,6 +62,14 @@ template <class S, class E, class B, class C, class D>
 inline constexpr bool is_malformed<Grid<S, E, B, C, D>> =
     !(TimeScheme<S> && ExerciseSolver<E> && BoundaryCondition<B> && Coordinates<C> && SpaceScheme<D>);
 
+template <TimeScheme S, ExerciseSolver E, BoundaryCondition B, Coordinates C, SpaceScheme D>
+inline constexpr Features features_of<Grid<S, E, B, C, D>> = only_if(std::same_as<C, LogSpot>, feature::log_mesh) |
+                                                             only_if(C::moves, feature::moving_mesh) |
+                                                             only_if(Damping<S> || S::order == 2,
+                                                                     feature::stable_steps) |
+                                                             only_if(Monotone<S>, feature::monotone_steps) |
+                                                             only_if(D::has_mass, feature::mass_matrix);
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -83,6 +83,12 @@ inline constexpr std::string_view method_name<AnySplitting> = "grid";
 template <>
 inline constexpr std::string_view method_name<AnyUnsplit> = "unsplit";
 
+template <TimeScheme Scheme>
+inline constexpr Features features_of<GridNd<Scheme>> = feature::unsplit;
+
+template <>
+inline constexpr Features features_of<AnyUnsplit> = feature::unsplit;
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

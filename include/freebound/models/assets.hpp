@@ -8,6 +8,8 @@
 
 #include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/core/checks.hpp"
+#include "freebound/detail/models/model_fields.hpp"
+#include "freebound/detail/models/model_list.hpp"
 #include "freebound/models/curve.hpp"
 
 namespace freebound {
@@ -68,9 +70,6 @@ double ratio_vol(const BasketModel<N>& model) {
 }
 
 template <std::size_t N>
-inline constexpr int dimensions<BasketModel<N>> = N;
-
-template <std::size_t N>
 BasketModel<N> canonical(Checked /*tag*/, const Assets<N>& assets) {
   check_rate("rate", assets.rate);
   for (std::size_t a = 0; a < N; ++a) {
@@ -91,6 +90,18 @@ BasketModel<N> canonical(Checked /*tag*/, const Assets<N>& assets) {
   }
   return {assets.spot, assets.rate, {assets.yield.begin(), assets.yield.end()}, assets.vol, assets.correlation};
 }
+
+template <std::size_t N>
+inline constexpr Features features_of<BasketModel<N>> = feature::several_assets |
+                                                        (N == 2 ? feature::two_states : feature::three_states);
+
+template <std::size_t N>
+ModelFields fields_of(Checked /*tag*/, Assets<N>& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"vol", m.vol}, {"correlation", m.correlation}};
+}
+
+FREEBOUND_LIST_MODEL(Assets<2>, "");
+FREEBOUND_LIST_MODEL(Assets<3>, "");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

@@ -17,15 +17,22 @@ namespace detail {
 /// A checked Bachelier, whose sigma is the market's vol.
 struct NormalModel : SpotMarket {};
 
-template <>
-inline constexpr bool has_signed_state<NormalModel> = true;
-
 inline NormalModel canonical(Checked /*tag*/, const Bachelier& m) {
   check_range("spot", m.spot, -max_amount, max_amount);
   check("rate", m.rate, -max_rate, max_rate);
   check("sigma", m.sigma, 0, max_amount);
   return {{{m.spot, m.rate, m.rate, m.sigma}, true}};
 }
+
+template <>
+inline constexpr Features features_of<NormalModel> =
+    feature::one_state | feature::signed_state | feature::european_formula;
+
+inline ModelFields fields_of(Checked /*tag*/, Bachelier& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"sigma", m.sigma}};
+}
+
+FREEBOUND_LIST_MODEL(Bachelier, "bachelier");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

@@ -25,6 +25,10 @@ inline SpotModel<Lognormal> canonical(Checked /*tag*/, const Black& m) {
   return futures_model(m.spot, m.rate, m.vol, Lognormal{});
 }
 
+inline ModelFields fields_of(Checked /*tag*/, Black& m) { return {{"spot", m.spot}, {"rate", m.rate}, {"vol", m.vol}}; }
+
+FREEBOUND_LIST_MODEL(Black, "black");
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "freebound/detail/core/canonical.hpp"
+#include "freebound/detail/models/model_fields.hpp"
 #include "freebound/models/state_function.hpp"
 
 namespace freebound {
@@ -72,9 +73,16 @@ void check_states(const Model& model) {
 }
 
 template <>
-inline constexpr int dimensions<TwoFactor> = 2;
-template <OneOf<Diffusion, TwoFactor> Model>
-inline constexpr bool has_signed_state<Model> = true;
+inline constexpr Features features_of<Diffusion> = feature::one_state | feature::signed_state;
+
+template <>
+inline constexpr Features features_of<TwoFactor> = feature::two_states | feature::signed_state | feature::own_factors;
+
+inline ModelFields fields_of(Checked /*tag*/, Diffusion& m) { return {{"start", m.start}}; }
+
+inline ModelFields fields_of(Checked /*tag*/, TwoFactor& m) {
+  return {{"first.start", m.first.start}, {"second.start", m.second.start}, {"correlation", m.correlation}};
+}
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "freebound/detail/core/canonical.hpp"
+#include "freebound/detail/models/model_fields.hpp"
+#include "freebound/detail/models/model_list.hpp"
 #include "freebound/detail/numerics/sorting.hpp"
 #include "freebound/models/curve.hpp"
 
@@ -15,14 +17,6 @@ struct BlackScholes {
   double rate = 0;
   double yield = 0;
   double vol = detail::unset;
-};
-
-/// At `time` the spot drops by `cash` and by a `share` of itself, never below zero. One at time 0 or earlier is already
-/// in the spot; one at expiry counts.
-struct Dividend {
-  double time = detail::unset;
-  double cash = 0;
-  double share = 0;
 };
 
 /// Black-Scholes with curves and dividends.
@@ -120,6 +114,20 @@ inline SpotModel<Lognormal> canonical(Checked /*tag*/, const BlackScholes& marke
   check_vol("vol", market.vol);
   return {{{market.spot, market.rate, market.yield, market.vol}}};
 }
+
+template <>
+inline constexpr Features features_of<SpotModel<Lognormal>> =
+    feature::one_state | feature::black_scholes | feature::european_formula | feature::tiny_vol_limit;
+
+inline ModelFields fields_of(Checked /*tag*/, BlackScholes& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"vol", m.vol}};
+}
+
+inline ModelFields fields_of(Checked /*tag*/, Equity& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"vol", m.vol}, ModelField(m.dividends)};
+}
+
+FREEBOUND_LIST_MODEL(Equity, "black_scholes");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

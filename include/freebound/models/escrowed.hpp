@@ -19,6 +19,14 @@ struct Escrow {
 
 inline SpotModel<Escrow> canonical(Checked /*tag*/, const Escrowed& m) { return spot_model(m.equity, Escrow{}); }
 
+template <>
+inline constexpr Features features_of<SpotModel<Escrow>> =
+    feature::one_state | feature::escrowed | feature::european_formula;
+
+inline ModelFields fields_of(Checked tag, Escrowed& m) { return fields_of(tag, m.equity); }
+
+FREEBOUND_LIST_MODEL(Escrowed, "escrowed");
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 

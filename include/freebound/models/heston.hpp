@@ -37,6 +37,7 @@ struct StochasticVariance {
 
   [[nodiscard]] bool adds_no_randomness() const { return v0 == 0 && kappa_theta == 0 && jumps.adds_no_randomness(); }
 
+  [[nodiscard]] Features features() const { return only_if(!jumps.adds_no_randomness(), feature::jumps); }
   [[nodiscard]] double reversion_time(double time) const { return memory_of(reversion, time); }
 
   [[nodiscard]] double mean_at(double time) const {
@@ -50,9 +51,6 @@ struct StochasticVariance {
     return v0 * reversion_time(time) + kappa_theta * lagged;
   }
 };
-
-template <>
-inline constexpr int dimensions<SpotModel<StochasticVariance>> = 2;
 
 inline SpotModel<StochasticVariance> canonical(Checked /*tag*/, const Heston& m) {
   check_range("v0", m.v0, 0, max_vol);
@@ -71,6 +69,23 @@ inline SpotModel<StochasticVariance> canonical(Checked tag, const Bates& m) {
   model.law.jumps = normal_jumps(m.intensity, m.jump_mean, m.jump_vol);
   return model;
 }
+
+template <>
+inline constexpr Features features_of<SpotModel<StochasticVariance>> =
+    feature::two_states | feature::stochastic_variance | feature::european_formula;
+
+inline ModelFields fields_of(Checked /*tag*/, Heston& m) {
+  return {{"spot", m.spot},   {"rate", m.rate}, {"yield", m.yield}, {"v0", m.v0},        {"kappa", m.kappa},
+          {"theta", m.theta}, {"xi", m.xi},     {"rho", m.rho},     {"lambda", m.lambda}};
+}
+
+inline ModelFields fields_of(Checked tag, Bates& m) {
+  return fields_of(tag, m.heston) +
+         ModelFields{{"intensity", m.intensity}, {"jump_mean", m.jump_mean}, {"jump_vol", m.jump_vol}};
+}
+
+FREEBOUND_LIST_MODEL(Heston, "heston");
+FREEBOUND_LIST_MODEL(Bates, "bates");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

@@ -60,12 +60,10 @@ struct RandomRateAndVariance : StochasticVariance {
   GaussianRate rate;
 
   [[nodiscard]] bool adds_no_randomness() const { return rate.vol == 0 && StochasticVariance::adds_no_randomness(); }
+  [[nodiscard]] Features features() const {
+    return only_if(rate.correlation * rate.vol != 0, feature::correlated_rate);
+  }
 };
-
-template <>
-inline constexpr int dimensions<SpotModel<RandomRate>> = 2;
-template <>
-inline constexpr int dimensions<SpotModel<RandomRateAndVariance>> = 3;
 
 inline GaussianRate short_rate(double reversion, double vol, std::string_view correlation_name, double correlation) {
   constexpr double max_rate_vol = 1;  // a hundred times what markets show
@@ -89,6 +87,25 @@ inline SpotModel<RandomRateAndVariance> canonical(Checked tag, const HestonHullW
   }
   return {heston, {heston.law, rate}};
 }
+
+template <>
+inline constexpr Features features_of<SpotModel<RandomRate>> = feature::two_states | feature::european_formula;
+
+template <>
+inline constexpr Features features_of<SpotModel<RandomRateAndVariance>> =
+    feature::three_states | feature::stochastic_variance | feature::european_formula;
+
+inline ModelFields fields_of(Checked tag, HullWhite& m) {
+  return fields_of(tag, m.equity) + ModelFields{{"reversion", m.reversion}, {"rate_vol", m.rate_vol}, {"rho", m.rho}};
+}
+
+inline ModelFields fields_of(Checked tag, HestonHullWhite& m) {
+  return fields_of(tag, m.heston) +
+         ModelFields{{"reversion", m.reversion}, {"rate_vol", m.rate_vol}, {"rate_rho", m.rate_rho}};
+}
+
+FREEBOUND_LIST_MODEL(HullWhite, "hull_white");
+FREEBOUND_LIST_MODEL(HestonHullWhite, "heston_hull_white");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

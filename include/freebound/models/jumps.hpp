@@ -124,6 +124,32 @@ inline SpotModel<TemperedLaw> canonical(Checked /*tag*/, const Cgmy& m) {
   return spot_model({m.spot, m.rate, m.yield, 0.0}, TemperedLaw{{{m.c, m.g}, {m.c, m.m}, m.y}, TemperedLaw::none});
 }
 
+template <JumpLaw Law>
+inline constexpr Features features_of<SpotModel<Law>> = feature::one_state | feature::jumps | feature::european_formula;
+
+inline ModelFields fields_of(Checked /*tag*/, Merton& m) {
+  return {{"spot", m.spot},           {"rate", m.rate},           {"yield", m.yield},      {"vol", m.vol},
+          {"intensity", m.intensity}, {"jump_mean", m.jump_mean}, {"jump_vol", m.jump_vol}};
+}
+
+inline ModelFields fields_of(Checked /*tag*/, Kou& m) {
+  return {{"spot", m.spot},           {"rate", m.rate}, {"yield", m.yield},     {"vol", m.vol},
+          {"intensity", m.intensity}, {"p_up", m.p_up}, {"up_rate", m.up_rate}, {"down_rate", m.down_rate}};
+}
+
+inline ModelFields fields_of(Checked /*tag*/, VarianceGamma& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"sigma", m.sigma}, {"theta", m.theta}, {"nu", m.nu}};
+}
+
+inline ModelFields fields_of(Checked /*tag*/, Cgmy& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"C", m.c}, {"G", m.g}, {"M", m.m}, {"Y", m.y}};
+}
+
+FREEBOUND_LIST_MODEL(Merton, "merton");
+FREEBOUND_LIST_MODEL(Kou, "kou");
+FREEBOUND_LIST_MODEL(VarianceGamma, "variance_gamma");
+FREEBOUND_LIST_MODEL(Cgmy, "cgmy");
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -86,6 +86,25 @@ inline SpotModel<LocalLaw> canonical(Checked /*tag*/, const Cev& model) {
                     LocalLaw{.anchor = model.spot, .beta = model.beta});
 }
 
+template <>
+inline constexpr Features features_of<SpotModel<LocalLaw>> = feature::one_state | feature::tiny_vol_limit;
+
+inline ModelFields fields_of(Checked /*tag*/, Underlying& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, ModelField(m.dividends)};
+}
+
+template <class Function>
+ModelFields fields_of(Checked tag, LocalVol<Function>& m) {
+  return fields_of(tag, m.underlying);
+}
+
+inline ModelFields fields_of(Checked /*tag*/, Cev& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield},
+          {"vol", m.vol},   {"beta", m.beta}, ModelField(m.dividends)};
+}
+
+FREEBOUND_LIST_MODEL(Cev, "cev");
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -46,6 +46,21 @@ inline SpotModel<VarianceBySign> canonical(Checked /*tag*/, const UncertainVol& 
   return spot_model({m.spot, m.rate, m.yield, m.vol_max}, VarianceBySign{.range = m.vol_max - m.vol_min});
 }
 
+template <>
+inline constexpr Features features_of<SpotModel<VarianceBySign>> = feature::one_state | feature::nonlinear;
+
+inline ModelFields fields_of(Checked /*tag*/, Leland& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield},
+          {"vol", m.vol},   {"cost", m.cost}, {"interval", m.interval}};
+}
+
+inline ModelFields fields_of(Checked /*tag*/, UncertainVol& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"vol_min", m.vol_min}, {"vol_max", m.vol_max}};
+}
+
+FREEBOUND_LIST_MODEL(Leland, "leland");
+FREEBOUND_LIST_MODEL(UncertainVol, "uncertain_volatility");
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

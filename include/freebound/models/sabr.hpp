@@ -21,9 +21,6 @@ struct SabrLaw {
   [[nodiscard]] bool adds_no_randomness() const { return alpha == 0; }
 };
 
-template <>
-inline constexpr int dimensions<SpotModel<SabrLaw>> = 2;
-
 inline SpotModel<SabrLaw> canonical(Checked /*tag*/, const Sabr& m) {
   check_amount("alpha", m.alpha);
   check_range("beta", m.beta, 0, 1);
@@ -33,6 +30,15 @@ inline SpotModel<SabrLaw> canonical(Checked /*tag*/, const Sabr& m) {
     refuse("rho", m.rho, "0 or less where beta is 1, or the forward is no martingale");
   return futures_model(m.spot, m.rate, 0.0, SabrLaw{m.alpha, m.beta, m.nu, m.rho});
 }
+
+template <>
+inline constexpr Features features_of<SpotModel<SabrLaw>> = feature::two_states;
+
+inline ModelFields fields_of(Checked /*tag*/, Sabr& m) {
+  return {{"spot", m.spot}, {"rate", m.rate}, {"alpha", m.alpha}, {"beta", m.beta}, {"nu", m.nu}, {"rho", m.rho}};
+}
+
+FREEBOUND_LIST_MODEL(Sabr, "sabr");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

@@ -163,6 +163,14 @@ SpotModel<LocalLaw> canonical(Checked /*tag*/, const Surface& model) {
   return {surface->process().market(), std::move(law)};
 }
 
+inline ModelFields fields_of(Checked tag, VolSurface& m) {
+  ModelFields fields = fields_of(tag, m.underlying);
+  for (VolSlice& slice : m.slices) fields.push_back({"vols", slice.vols});
+  return fields;
+}
+
+FREEBOUND_LIST_MODEL(VolSurface, "surface");
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 }  // namespace freebound

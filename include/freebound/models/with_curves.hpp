@@ -73,6 +73,30 @@ Canonical<Model> canonical(Checked tag, const WithCurves<Model>& given) {
   return with_curves(canonical(tag, model), given.curves);
 }
 
+template <class Model>
+inline constexpr std::string_view model_name<WithCurves<Model>> = model_name<Model>;
+
+/// Each constant that a curve may replace is listed as that curve. One that was left out is filled in from the
+/// constant.
+template <HasOnlyConstants Model>
+ModelFields fields_of(Checked tag, WithCurves<Model>& m) {
+  constexpr bool has_one_asset = !Has<Canonical<Model>, feature::several_assets>;
+  Curves& curves = m.curves;
+  const auto list_as = [](ModelField& field, std::optional<Curve>& curve) {
+    field = {field.name, curve ? *curve : curve.emplace(field.numbers.front())};
+  };
+  ModelFields fields = fields_of(tag, m.model);
+  for (ModelField& field : fields) {
+    if (field.name == parameter::rate) list_as(field, curves.rate);
+    if (field.name == parameter::yield && has_one_asset) list_as(field, curves.yield);
+    if (field.name == parameter::vol && has_one_asset) list_as(field, curves.vol);
+  }
+  if (has_one_asset) fields.push_back(ModelField(curves.dividends));
+  if (!curves.yields.empty()) fields.erase_if([](const ModelField& field) { return field.name == parameter::yield; });
+  for (Curve& yield : curves.yields) fields.push_back({"yields", yield});
+  return fields;
+}
+
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "freebound/detail/core/checks.hpp"
-#include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/core/sample.hpp"
 #include "freebound/detail/numerics/metric.hpp"
 
 namespace freebound {

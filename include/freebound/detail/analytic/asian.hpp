@@ -105,15 +105,6 @@ Sample asian_closed_form(const AsianTerms& contract, const SpotModel<Lognormal>&
   return sample;
 }
 
-inline constexpr std::string_view geometric_takes_no_cash =
-    "a geometric mean takes dividends only as a share of the spot, below 100%";
-
-inline std::string_view why_unsupported(const AsianTerms& contract, const SpotModel<Lognormal>& model,
-                                        const Formula& /*method*/) {
-  if (contract.mean == Mean::arithmetic) return "an arithmetic mean has no formula";
-  return has_lognormal_end(model, contract.horizon()) ? "" : geometric_takes_no_cash;
-}
-
 template <std::same_as<AsianTerms> Terms>
 ExactPlan plan(const Terms& contract, const SpotModel<Lognormal>& model, const Formula& /*method*/, Wanted wanted) {
   return {evaluate(wanted, [&]<class Number>(Number) { return asian_closed_form<Number>(contract, model); })};

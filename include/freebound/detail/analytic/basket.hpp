@@ -17,6 +17,7 @@
 #include "freebound/contracts/multi_asset.hpp"
 #include "freebound/detail/analytic/formula_plan.hpp"
 #include "freebound/detail/numerics/exponential_sum.hpp"
+#include "freebound/detail/problem/inner_methods.hpp"
 #include "freebound/models/assets.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -134,13 +135,13 @@ class BasketPlan final : public Plan {
 };
 
 template <std::size_t N>
-std::string_view why_unsupported(const BasketTerms<N>& contract, const BasketModel<N>& model,
-                                 const BasketQuadrature& /*method*/, Wanted wanted) {
+std::string_view why_out_of_range(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                  const BasketQuadrature& /*method*/) {
   constexpr double widest_deviation = 10;  // beyond it the exponentials overflow
   const double deviation = *std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(contract.expiry());
-  const bool suits =
-      contract.is_on(Index::basket) && contract.style() == Style::european && deviation < widest_deviation;
-  return suits && wanted == Wanted::value ? "" : "the quadrature gives only the price of a European basket";
+  return contract.is_on(Index::basket) && deviation < widest_deviation
+             ? ""
+             : "the quadrature gives only the price of a European basket";
 }
 
 template <std::size_t N>

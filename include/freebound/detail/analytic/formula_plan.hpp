@@ -15,12 +15,11 @@ namespace freebound::FREEBOUND_DETAIL {
 /// A result that needs no refinement.
 class ExactPlan : public Plan {
  public:
-  static constexpr bool checks_own_bounds = true;  // they are closed forms too
-
   ExactPlan(const Sample& sample = {}, double floor = -std::numeric_limits<double>::max())
       : result(sample), floor_(floor) {}
 
   [[nodiscard]] Convergence convergence() const final { return {.kind = Convergence::exact, .bounds = {floor_}}; }
+  [[nodiscard]] bool checks_own_bounds() const final { return true; }  // The cheap bounds are closed forms too.
   [[nodiscard]] double work(std::size_t level) const final { return level == 0 ? 0 : unaffordable; }
   Sample sample(std::size_t /*level*/, double /*spare_work*/) final { return result; }
 
@@ -49,23 +48,9 @@ Sample evaluate(Wanted wanted, Function&& formula) {
   return wanted == Wanted::value ? formula(0.0) : formula(Jet{});
 }
 
-inline constexpr std::string_view no_formula_for_a_callable = "a callable payoff has no formula";
-
-inline constexpr std::string_view no_formula_for_cash = "cash dividends have no formula";
-
-inline std::string_view why_not_plain_european(const OptionTerms& contract) {
-  if (!contract.payoff.is_builtin()) return no_formula_for_a_callable;
-  return contract.style() == Style::european && contract.is_plain()
-             ? ""
-             : "under this model only a plain European option has a formula";
-}
-
 inline std::string_view why_no_barrier_formula(const OptionTerms& contract, const Flat<double>& market) {
   constexpr double max_reflections = 1000;
   const BarrierTerms& terms = contract.barrier;
-  if (contract.style() != Style::european || !contract.is_watched_always()) {
-    return "a barrier has a formula only with European exercise, and without fixings or a window";
-  }
   if (Corridor(terms.lower, terms.upper).reflections(market.deviation()) > max_reflections) {
     return "lower_barrier and upper_barrier are too close for the formula";
   }
@@ -75,21 +60,11 @@ inline std::string_view why_no_barrier_formula(const OptionTerms& contract, cons
   return {};
 }
 
-inline std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Lognormal>& model,
-                                        const Formula& /*method*/) {
-  if (!contract.payoff.is_builtin()) return no_formula_for_a_callable;
-  if (contract.outer) return "a compound option has no formula here";
-  if (contract.style() == Style::european && !contract.has_barrier())
-    return has_lognormal_end(model, contract.expiry()) ? "" : no_formula_for_cash;
-  if (contract.style() == Style::bermudan) return "Bermudan exercise has no formula";
-  if (contract.style() == Style::american && !contract.payoff.is_digital())
-    return "American exercise has a formula only for digitals";
-  if (!is_constant(model, contract.expiry()))
-    return "with dividends or curves, only plain European options have a formula";
+inline std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                                         const Formula& /*method*/) {
+  if (contract.style() != Style::american && !contract.has_barrier()) return {};
   const Flat<double> market = flat(model, contract.expiry());
   if (contract.has_barrier()) return why_no_barrier_formula(contract, market);
-  if (contract.style() == Style::perpetual)
-    return contract.payoff.is_vanilla() ? "" : "perpetual exercise has a formula only for calls and puts";
   const double cost_of_waiting = contract.payoff.pieces().front().shares == 0 ? market.rate : market.yield;
   return cost_of_waiting >= 0 && touch_discriminant(market) > 0
              ? ""

@@ -151,14 +151,6 @@ class FourierPlan final : public Plan {
 };
 
 template <HasCumulant Law>
-std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/) {
-  if constexpr (HasShortRate<Law>) {
-    if (model.law.rate.correlation * model.law.rate.vol != 0) return "rate_rho is not 0, and then there is no formula";
-  }
-  return has_lognormal_end(model, contract.expiry()) ? why_not_plain_european(contract) : no_formula_for_cash;
-}
-
-template <HasCumulant Law>
 FourierPlan<Law> plan(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/,
                       Wanted wanted) {
   return {contract, model, wanted};

@@ -41,14 +41,6 @@ Flat<Number> black_market(const SpotModel<Law>& model, double expiry) {
 }
 
 template <OneOf<Escrow, RandomRate> Law>
-std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/) {
-  for (const Dividend& dividend : dividends_until(model, contract.expiry())) {
-    if (dividend.share == 1 || (dividend.cash > 0 && !std::same_as<Law, Escrow>)) return no_formula_for_cash;
-  }
-  return why_not_plain_european(contract);
-}
-
-template <OneOf<Escrow, RandomRate> Law>
 ExactPlan plan(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/, Wanted wanted) {
   const PiecewiseLinear& payoff = contract.payoff.pieces();
   Sample sample = evaluate(wanted, [&]<class Number>(Number) {
@@ -70,11 +62,6 @@ Number normal_european(const PiecewiseLinear& payoff, const Flat<Number>& market
     sum += piece.side == 0 ? paid : paid * normal_cdf(d) + piece.side * piece.shares * deviation * normal_pdf(d);
   }
   return market.discount() * sum;
-}
-
-inline std::string_view why_unsupported(const OptionTerms& contract, const NormalModel& /*model*/,
-                                        const Formula& /*method*/) {
-  return why_not_plain_european(contract);
 }
 
 template <std::same_as<NormalModel> Model>

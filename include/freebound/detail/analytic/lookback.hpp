@@ -69,13 +69,6 @@ inline Sample with_fixed_strike(Sample sample, const LookbackTerms& contract, co
   return sample;
 }
 
-inline std::string_view why_unsupported(const LookbackTerms& contract, const SpotModel<Lognormal>& model,
-                                        const Formula& /*method*/) {
-  if (contract.fixings > 0 || contract.exercise.style != Style::european)
-    return "a lookback has a formula only with European exercise and without fixings";
-  return is_constant(model, contract.expiry()) ? "" : "a lookback has no formula with dividends or curves";
-}
-
 template <std::same_as<LookbackTerms> Terms>
 ExactPlan plan(const Terms& contract, const SpotModel<Lognormal>& model, const Formula& /*method*/, Wanted wanted) {
   const Flat<double> market = flat(model, contract.expiry());

@@ -78,17 +78,13 @@ inline double stulz(const Rainbow<2>& payoff, const BasketModel<2>& model, doubl
   return side * (shares - cash * (side == extreme ? 1 - both_short : both_short));
 }
 
-inline constexpr std::string_view greeks_need_grid = "the Greeks on several assets come from the grid";
-
 template <std::size_t N>
-std::string_view why_unsupported(const BasketTerms<N>& contract, const BasketModel<N>& model, const Formula& /*method*/,
-                                 Wanted wanted) {
-  if (wanted != Wanted::value) return greeks_need_grid;
+std::string_view why_out_of_range(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                  const Formula& /*method*/) {
   const bool is_extreme = N == 2 && (contract.is_on(Index::best) || contract.is_on(Index::worst));
   const bool is_regular = std::min({model.spot[0], model.spot[1], model.vol[0], model.vol[1], ratio_vol(model),
                                     contract.payoff.strike}) > 0;
-  const bool has_formula =
-      contract.style() == Style::european && ((is_extreme && is_regular) || as_one_asset(contract, model));
+  const bool has_formula = (is_extreme && is_regular) || as_one_asset(contract, model);
   return has_formula ? ""
                      : "on several assets only European exchange, geometric, and best or worst of two have a formula";
 }

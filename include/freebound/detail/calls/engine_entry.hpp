@@ -1,112 +1,72 @@
 #pragma once
 
-// The line between the calls and the engine. Contracts and models cross it in their canonical forms, and methods with
-// their policies' types hidden, so only a few dozen Engines exist. detail/engine/engine.hpp defines them: in the
-// caller's own file, or once for all in freebound::compiled.
+// The engine's four entries. Contracts, models and methods reach it with their types hidden. detail/engine/ defines the
+// functions: in the caller's own file, or once in freebound::compiled.
 
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <type_traits>
 
 #include "freebound/calls/priceable.hpp"
+#include "freebound/detail/calls/candidates.hpp"
 #include "freebound/detail/calls/european_columns.hpp"
-#include "freebound/detail/grids/line/any_grid.hpp"
-#include "freebound/results/solution.hpp"
-#include "freebound/results/solution_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// Auto, as the engine sees it. A file need not compile the formulas, or the carrying from date to date, where the
-/// types of the contract and the model rule them out.
-template <bool TriesFormula = true, bool MayHaveDates = true>
-struct Fastest {
-  static constexpr bool tries_formula = TriesFormula, may_have_dates = MayHaveDates;
-};
-
-template <bool TriesFormula, bool MayHaveDates>
-inline constexpr std::string_view method_name<Fastest<TriesFormula, MayHaveDates>> = method_name<Auto>;
 
 template <class Contract>
 inline constexpr bool may_be_bermudan = true;
 template <class P, OneOf<European, American, Perpetual> E>
 inline constexpr bool may_be_bermudan<Option<P, E>> = false;
 
-/// A method as the engine sees it, which may refer to the given one.
-template <bool ForBook, class Method>
-auto engine_form(const Method& method) {
-  if constexpr (requires { method.boundary; })
-    return AnyGrid(method, std::bool_constant<ForBook>{});
-  else if constexpr (std::constructible_from<AnySplitting, Method>)
-    return AnySplitting(method);
-  else if constexpr (std::constructible_from<AnyUnsplit, Method>)
-    return AnyUnsplit(method);
-  else if constexpr (std::constructible_from<AnyBinomial, Method>)
-    return AnyBinomial(method);
-  else
-    return method;
-}
-
-/// The method of a call. Where nothing but the grid could apply, Auto is the usual grid.
-template <class Contract, class Model, class Method>
-const auto& chosen([[maybe_unused]] const Method& method) {
-#ifdef FREEBOUND_COMPILED
-  using Choice = Fastest<>;
-#else
-  using Choice = Fastest<may_suit<Formula, Contract>, may_be_bermudan<Contract> || !std::same_as<Model, BlackScholes>>;
-#endif
-  if constexpr (std::same_as<Method, Auto>) {
-    static const std::conditional_t<has_plan<Formula, TermsOf<Contract, Model>, Canonical<Model>>, Choice,
-                                    UsualGrid<Canonical<Model>>>
-        usual{};
-    return usual;
+/// The methods to try for a public contract and model. The list refers to `method`, which is in the engine's form.
+template <class Contract, class Model, bool ForBook, class Form>
+Candidates candidates_for([[maybe_unused]] const Form& method) {
+  using Terms = TermsOf<Contract, Model>;
+  if constexpr (std::same_as<Form, Auto>) {
+    constexpr bool may_have_dates = may_be_bermudan<Contract> || !std::same_as<Model, BlackScholes>;
+    return Candidates::fastest_first<Terms, Canonical<Model>, ForBook, may_suit<Formula, Contract>, may_have_dates>();
   } else {
-    return method;
+    return Candidates::for_method<Terms, Canonical<Model>, ForBook>(method);
   }
 }
 
-/// The rows of a book. Both functions may be called from any thread.
-template <class Problem>
+/// The rows of a book, which are all of one kind. Both functions may be called from any thread.
 struct Rows {
   std::size_t count;
-  /// It sets the tolerance if the row has its own, and throws for a row that cannot be priced.
-  FunctionRef<Problem(std::size_t row, std::optional<double>& tolerance)> problem_at;
+  /// Makes a row's problem, and sets the tolerance if the row has its own. It throws for a row that cannot be priced.
+  FunctionRef<Owned<AnyProblem>(std::size_t row, std::optional<double>& tolerance)> problem_at;
   FunctionRef<void(std::size_t row, Outcome&& outcome)> take;
-  const ColumnAccess* columns = nullptr;  ///< if the types allow such rows
+  const ColumnAccess* columns = nullptr;  ///< It is set if some rows may be Europeans under constant coefficients.
+  Features features = 0;                  ///< Those that the types of the contract and the model settle.
 };
 
-/// The parts are those of the model's dimension.
+/// Options whose volatilities are wanted.
+struct QuotedRows {
+  /// Makes a row's problem with a volatility of zero, and sets its quote.
+  FunctionRef<Owned<AnyProblem>(std::size_t row, double& quote)> problem_at;
+  Span<ImpliedVol> results;
+  const ColumnAccess* columns = nullptr;
+};
+
+/// A whole solution. Only the parts for the model's number of states are set.
 struct Solved {
   SolutionParts parts{};
   SolutionPartsNd parts_nd{};
   double error = unset;
 };
 
-template <class Terms, class Model, class Method>
-struct Engine {
-  /// Only bad input throws.
-  static Outcome price(Problem<Terms, Model>&& problem, const Method& method, const Demand& demand);
-  /// No row throws.
-  static void price_all(const Rows<Problem<Terms, Model>>& rows, const Method& method, const Demand& demand);
-};
-
-template <class Terms, class Model, class Method>
-struct SolutionEngine {
-  /// `owner` keeps alive what the method refers to.
-  static Solved solve(Problem<Terms, Model>&& problem, const Method& method, const std::shared_ptr<const void>& owner,
-                      const Demand& demand, Keep keep);
-};
-
-template <class Contract, class Model, class Form>
-using EngineFor = Engine<TermsOf<Contract, Model>, Canonical<Model>, Form>;
-
-template <class Model, class Method>
-struct Inverter {
-  /// problem_at(row, quote) sets the quote, and leaves the model's vol at zero. No row throws.
-  static void invert(FunctionRef<Problem<OptionTerms, Model>(std::size_t, double&)> problem_at,
-                     const ColumnAccess* columns, Span<ImpliedVol> results, const Method& method, const Demand& demand);
-};
-
 inline constexpr double default_vol_tolerance = 1e-6;
+
+/// Prices one problem. Only bad input throws.
+Outcome price_one(AnyProblem& problem, const Candidates& methods, const Demand& demand);
+
+/// Prices a book, and inverts one. No row throws.
+void price_book(const Rows& rows, const Candidates& methods, const Demand& demand);
+void invert_book(const QuotedRows& rows, const Candidates& methods, const Demand& demand);
+
+/// The solution keeps `methods` alive, since it may have to solve again.
+Solved solve_whole(Owned<AnyProblem> problem, const std::shared_ptr<const Candidates>& methods, const Demand& demand,
+                   Keep keep);
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -6,8 +6,10 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 #include "freebound/calls/rows.hpp"
+#include "freebound/methods/formula.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -58,6 +60,40 @@ struct EuropeanColumns {
   template <class Row>
   auto read(std::size_t k, const Row& row) -> decltype(read(k, row.contract, row.model)) {
     read(k, row.contract, row.model);
+  }
+
+  /// A tolerance of zero is bad input, and must not pass for the default.
+  void set_tolerance(std::size_t k, const std::optional<double>& given) {
+    tolerance[k] = given ? (*given == 0 ? unset : *given) : 0;
+  }
+
+  // These copy the result of row k, which has kept its side.
+
+  void write(std::size_t k, Price& result) const {
+    result.value = value[k];
+    result.error = error[k];
+    result.status = Status::ok;
+    result.method = method_name<Formula>;
+    result.reason.clear();
+  }
+
+  void write(std::size_t k, Greeks& result) const {
+    write(k, static_cast<Price&>(result));
+    result.delta = delta[k];
+    result.gamma = gamma[k];
+    result.theta = theta[k];
+    result.vega = vega[k];
+    result.rho = rho[k];
+    result.boundary = unset;
+  }
+
+  void write(std::size_t k, ImpliedVol& result) const {
+    result.vol = vol[k];
+    result.error = error[k];
+    result.vega = vega[k];
+    result.status = Status::ok;
+    result.reason.clear();
+    result.lowest = result.highest = unset;
   }
 };
 

@@ -1,15 +1,15 @@
-// The part of freebound::compiled that fits quotes.
+// A part of freebound::compiled: forwards, surfaces and calibrated models from quotes.
 
 #include "freebound/detail/compiled/own_eigen.inc"
 #include "freebound/detail/platform/prologue.inc"
 
-#include "freebound/quotes.hpp"
-
 #include "freebound/detail/fitting/chain_fit.hpp"
 #include "freebound/detail/fitting/european_values.hpp"
 #include "freebound/detail/fitting/heston_fit.hpp"
+#include "freebound/quotes.hpp"
 
 namespace freebound {
+
 inline namespace FREEBOUND_TARGET {
 
 template Calibration<Heston> calibrate(const Underlying&, std::span<const VolQuote>, const std::optional<Heston>&);
@@ -18,6 +18,5 @@ template Calibration<Heston> calibrate(const VolSurface&, const std::optional<He
 template Calibration<Bates> calibrate(const VolSurface&, const std::optional<Bates>&);
 
 }  // namespace FREEBOUND_TARGET
-}  // namespace freebound
 
-#include "freebound/detail/platform/epilogue.inc"
+}  // namespace freebound

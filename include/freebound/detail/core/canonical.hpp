@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "freebound/detail/core/checks.hpp"
+#include "freebound/detail/core/features.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -34,15 +35,5 @@ concept HasCanonicalForm = requires(const T x) {
 
 template <HasCanonicalForm T>
 using Canonical = decltype(canonical(Checked{}, std::declval<const T&>()));
-
-// What the calls need to know of a model in its canonical form.
-
-/// The dimensions of its equation.
-template <class Model>
-inline constexpr int dimensions = 1;
-
-/// Whether its state may be negative.
-template <class Model>
-inline constexpr bool has_signed_state = false;
 
 }  // namespace freebound::FREEBOUND_DETAIL

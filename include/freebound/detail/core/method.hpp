@@ -4,6 +4,7 @@
 
 #include <string_view>
 
+#include "freebound/detail/core/features.hpp"
 #include "freebound/detail/platform/target.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {

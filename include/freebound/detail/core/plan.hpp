@@ -13,6 +13,8 @@
 #include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/core/tuned_constants.hpp"
 #include "freebound/results/price.hpp"
+#include "freebound/results/solution.hpp"
+#include "freebound/results/solution_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -68,6 +70,8 @@ struct OutOfWork {};
 /// One method's way to solve one contract, at any level of detail.
 class Plan {
  public:
+  virtual ~Plan() = default;
+
   [[nodiscard]] virtual Convergence convergence() const = 0;
   /// Foresees the work of sample(level), in updates of a grid node.
   [[nodiscard]] virtual double work(std::size_t level) const = 0;
@@ -79,16 +83,26 @@ class Plan {
   virtual bool start_coarser() { return false; }
   /// Why a level's work is `unaffordable`, as words that follow "the least error".
   [[nodiscard]] virtual std::string ceiling() const { return "at this method's finest size"; }
+  /// Whether the plan is so fast that the problem's cheap bounds would be a good part of its cost.
+  [[nodiscard]] virtual bool checks_own_bounds() const { return false; }
 
- protected:
-  ~Plan() = default;
+  /// The whole solution at one level, for a model of one state, and for a model of several.
+  [[nodiscard]] virtual SolutionParts solution(std::size_t /*level*/, Keep /*keep*/) const { unsupported(no_solution); }
+  [[nodiscard]] virtual SolutionPartsNd solution_nd(std::size_t /*level*/) const { unsupported(no_solution); }
+
+ private:
+  static constexpr std::string_view no_solution = "this method gives a price, but no whole solution";
 };
 
-/// Solves many plans of one kind at once, where that kind specialises it:
-///   static std::size_t order(plan)   is close for plans that should share a pack, and
-///   sample_all(plans, level, spare_work, samples)   takes them all through one level.
-template <class P>
-class OnLanes;
+/// Solves many plans of one kind at once, each in its own SIMD lane.
+class LaneSolver {
+ public:
+  virtual ~LaneSolver() = default;
+  /// A number that is close for plans which waste little work when they are solved together.
+  [[nodiscard]] virtual std::size_t order(const Plan& plan) const = 0;
+  /// Takes all the plans through one level.
+  virtual void sample_all(Span<Plan* const> plans, std::size_t level, double spare_work, Span<Sample> samples) = 0;
+};
 
 /// The work of a level that does not exist.
 inline constexpr double unaffordable = 1e300;

@@ -26,8 +26,8 @@ class Attempts {
   }
 
   /// Takes a method's reason to decline, and returns whether it has none.
-  bool admits(std::string_view why_unsupported) {
-    declined_ = why_unsupported;
+  bool admits(std::string_view reason) {
+    declined_ = reason;
     return declined_.empty();
   }
 

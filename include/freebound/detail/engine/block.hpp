@@ -1,15 +1,17 @@
 #pragma once
 
+// A book is cut into blocks of rows, each priced by one thread. Within a block each method takes all the rows that are
+// still open, so that those which can share SIMD lanes are solved together.
+
 #include <algorithm>
 #include <cstddef>
+#include <memory>
 #include <optional>
-#include <utility>
 #include <vector>
 
+#include "freebound/detail/engine/column_pricer.hpp"
 #include "freebound/detail/engine/joint_refinement.hpp"
 #include "freebound/detail/engine/single.hpp"
-#include "freebound/detail/grids/line/grid_lanes.hpp"
-#include "freebound/detail/integral/integral_plan.hpp"
 #include "freebound/detail/numerics/parallel.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -37,130 +39,124 @@ struct Blocks {
   }
 };
 
-/// Prices rows that cannot share lanes: price(row, demand) gives each one's outcome, or throws.
-FREEBOUND_NOINLINE inline void price_one_by_one(const Blocks& blocks, const Demand& demand,
-                                                FunctionRef<Outcome(std::size_t, Demand&)> price,
-                                                FunctionRef<void(std::size_t, Outcome&&)> take) {
-  blocks.share_out(demand.threads, [&](std::size_t first, std::size_t count, std::size_t /*worker*/) {
-    for (std::size_t row = first; row < first + count; ++row) {
-      Demand own = demand;
-      if (blocks.rows > 1) own.threads = 1;  // a large grid may use the threads itself only if it is alone
-      try {
-        take(row, price(row, own));
-      } catch (...) {
-        take(row, {{current_failure()}});
-      }
-    }
-  });
+inline bool shares_lanes(const Candidates& methods) {
+  return std::any_of(methods.all().begin(), methods.all().end(),
+                     [](const Candidate& one) { return one.make_lanes != nullptr; });
 }
 
-/// Contracts on one state under a diffusion share lanes, on the grid and in the integral equation.
-template <class Terms, class Model, class Method>
-concept SharesLanes = IsOnOneState<Terms> &&
-    (HasLaw<Model, Lognormal, LocalLaw> || std::same_as<Model, Diffusion>)&&(is_fastest<Method> ||
-                                                                             OneOf<Method, Integral, AnyGrid>);
-
-/// Prices blocks of rows on one thread, keeping its memory from one block to the next.
-template <class Terms, class Model>
+/// Prices blocks of rows on one thread, and keeps its memory from one block to the next. It must be given the same
+/// methods each time.
 class BlockPricer {
-  using Problem = detail::Problem<Terms, Model>;
-
  public:
+  /// Gives a row's problem, which must last until `price` returns, and sets the tolerance if the row has its own.
+  using ProblemAt = FunctionRef<AnyProblem&(std::size_t row, std::optional<double>& tolerance)>;
+
   /// The attempts last until the next call. If the rows are steps of longer calls, `spent` holds the work of each so
   /// far.
-  template <class Method>
-  Span<Attempts> price(std::size_t rows, FunctionRef<Problem(std::size_t, std::optional<double>&)> problem_at,
-                       const Method& method, const Demand& demand, Span<const double> spent = {}) {
-    const auto price_alone = [&](const Problem& problem, Attempts& attempts) {
-      try_methods(problem, method, 1, attempts);
-    };
-    admit(rows, problem_at, demand, spent, SharesLanes<Terms, Model, Method>, has_fixed_size(method), price_alone);
-    if constexpr (SharesLanes<Terms, Model, Method>) {
-      if (waiting_.empty()) return attempts_;
-      for_each_method<Terms, Model, true>(method, [this](const auto& candidate) { return this->give_to(candidate); });
-      for_each_waiting([](const Problem& problem, Attempts& attempts) { conclude(problem, attempts); });
-    }
+  Span<Attempts> price(std::size_t rows, ProblemAt problem_at, const Candidates& methods, const Demand& demand,
+                       Span<const double> spent = {}) {
+    admit(rows, problem_at, methods, demand, spent);
+    for (std::size_t k = 0; k < methods.all().size() && is_any_open(); ++k) give_to(methods, k);
+    for_each_waiting([](const AnyProblem& problem, Attempts& attempts) { conclude(problem, attempts); });
     return attempts_;
   }
 
  private:
   struct Waiting {
-    Waiting(FunctionRef<Problem(std::size_t, std::optional<double>&)> problem_at, std::size_t index,
-            std::optional<double>& tolerance)
-        : problem(problem_at(index, tolerance)), row(index) {}
-    Problem problem;
+    const AnyProblem* problem;
     std::size_t row;
   };
 
-  /// Queues each row, or prices it at once if it has no use for company.
-  FREEBOUND_NOINLINE void admit(std::size_t rows, FunctionRef<Problem(std::size_t, std::optional<double>&)> problem_at,
-                                const Demand& demand, Span<const double> spent, bool shares_lanes, bool has_fixed_size,
-                                FunctionRef<void(const Problem&, Attempts&)> price_alone) {
+  /// Queues each row, or prices it at once if it cannot share lanes.
+  void admit(std::size_t rows, ProblemAt problem_at, const Candidates& methods, const Demand& demand,
+             Span<const double> spent) {
     waiting_.clear();
-    waiting_.reserve(rows);
     attempts_.clear();
     attempts_.resize(rows);
+    const bool may_wait = shares_lanes(methods);
     for (std::size_t row = 0; row < rows; ++row) {
       Attempts& attempts = attempts_[row];
-      const std::size_t before = waiting_.size();
       try {
         Demand own = demand;
-        Problem& problem = waiting_.emplace_back(problem_at, row, own.tolerance).problem;
-        resolve_knock_in(problem);
-        attempts.goal = goal_for(problem, own);
+        AnyProblem& problem = problem_at(row, own.tolerance);
+        problem.resolve_knock_in();
+        attempts.goal = problem.goal(own);
         if (!spent.empty()) attempts.goal.spent = spent[row];
-        if (shares_lanes && !has_known_path(problem) && (own.tolerance || !has_fixed_size)) continue;
-        price_alone(problem, attempts);
+        if (may_wait && !problem.has_known_path() && (own.tolerance || !methods.has_fixed_size()))
+          waiting_.push_back({&problem, row});
+        else
+          try_methods(problem, methods, demand.threads, attempts);
       } catch (...) {
         attempts.record_failure();
       }
-      if (waiting_.size() > before) waiting_.pop_back();
     }
   }
 
-  /// What visit(problem, attempts) throws is that row's failure.
-  FREEBOUND_NOINLINE void for_each_waiting(FunctionRef<void(const Problem&, Attempts&)> visit) {
+  [[nodiscard]] bool is_any_open() const {
+    return std::any_of(waiting_.begin(), waiting_.end(),
+                       [&](const Waiting& one) { return attempts_[one.row].is_open(); });
+  }
+
+  /// Whatever `visit` throws is that row's failure.
+  FREEBOUND_NOINLINE void for_each_waiting(FunctionRef<void(const AnyProblem&, Attempts&)> visit) {
     for (const Waiting& one : waiting_) {
       try {
-        visit(one.problem, attempts_[one.row]);
+        visit(*one.problem, attempts_[one.row]);
       } catch (...) {
         attempts_[one.row].record_failure();
       }
     }
   }
 
-  /// Gives one method the rows still open. Returns whether none is left.
-  template <class Method>
-  bool give_to(const Method& method) {
-    if constexpr (std::same_as<Method, Integral>) {
-      refine_together(integral_, method);
-    } else if constexpr (std::same_as<Method, AnyGrid>) {
-      refine_together(grid_, method);
-    } else {
-      for_each_waiting([&](const Problem& problem, Attempts& attempts) {
-        if (attempts.is_open()) attempt(problem, method, attempts);
+  /// Gives the k-th method the rows that are still open.
+  void give_to(const Candidates& methods, std::size_t k) {
+    const Candidate& method = methods.all()[k];
+    if (method.make_lanes == nullptr) {
+      return for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
+        if (attempts.is_open()) attempt(problem, methods, method, 1, attempts);
       });
     }
-    return std::none_of(waiting_.begin(), waiting_.end(),
-                        [&](const Waiting& one) { return attempts_[one.row].is_open(); });
-  }
-
-  template <class P, class Method>
-  void refine_together(Owned<JointRefinement<P>>& rows, const Method& method) {
-    if (!rows) rows = make_owned<JointRefinement<P>>();
-    rows->clear(waiting_.size());
-    for_each_waiting([&](const Problem& problem, Attempts& attempts) {
+    if (joint_.size() <= k) joint_.resize(k + 1);
+    if (!joint_[k]) joint_[k] = make_owned<JointRefinement>(method.make_lanes());
+    JointRefinement& rows = *joint_[k];
+    rows.clear(waiting_.size());
+    for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
       const Wanted wanted = attempts.goal.wanted;
-      if (attempts.is_open() && attempts.admits(why_not(problem.contract, problem.model, method, wanted)))
-        rows->add(plan(problem.contract, problem.model, method, wanted), bounds_for<P>(problem), attempts);
+      if (!attempts.is_open() || !attempts.admits(method.why_not(problem, wanted))) return;
+      Owned<Plan> plan = method.plan(problem, method.method, wanted, 1);
+      const Bounds bounds = bounds_for(problem, *plan);
+      rows.add(std::move(plan), bounds, attempts);
     });
-    rows->run(method_name<Method>);
+    rows.run(method.name);
   }
 
-  std::vector<Waiting> waiting_;
+  Array<Waiting> waiting_;
   std::vector<Attempts> attempts_;
-  Owned<JointRefinement<Deferred<IntegralPlan, Terms>>> integral_;
-  Owned<JointRefinement<Deferred<grid::GridPlan, Terms>>> grid_;
+  std::vector<Owned<JointRefinement>> joint_;  // There is one for each method that has used lanes.
 };
+
+FREEBOUND_DEFINITION void price_book(const Rows& rows, const Candidates& methods, const Demand& demand) {
+  struct Worker {
+    BlockPricer pricer;
+    std::vector<Owned<AnyProblem>> problems;
+  };
+  const bool is_closed_form = methods.named() != nullptr && methods.named()->name == method_name<Formula> &&
+                              has_any(rows.features, feature::black_scholes);
+  const Blocks blocks =
+      shares_lanes(methods) || is_closed_form ? Blocks::of_quick_rows(rows.count) : Blocks{rows.count, 1};
+  Demand of_a_row = demand;
+  if (rows.count > 1) of_a_row.threads = 1;  // A large grid may use the threads itself only if it is alone.
+  std::vector<Worker> workers(blocks.workers(demand.threads));
+  blocks.share_out(demand.threads, [&](std::size_t first, std::size_t count, std::size_t place) {
+    Worker& worker = workers[place];
+    const Array<std::size_t> left = ColumnPricer::solve(rows.columns, first, count, demand);
+    if (worker.problems.size() < left.size()) worker.problems.resize(left.size());
+    const auto problem_at = [&](std::size_t k, std::optional<double>& tolerance) -> AnyProblem& {
+      return *(worker.problems[k] = rows.problem_at(first + left[k], tolerance));
+    };
+    const Span<Attempts> block = worker.pricer.price(left.size(), problem_at, methods, of_a_row);
+    for (std::size_t k = 0; k < left.size(); ++k) rows.take(first + left[k], std::move(block[k].outcome));
+  });
+}
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <concepts>
 
-#include "freebound/calls/priceable.hpp"
 #include "freebound/detail/engine/refinement.hpp"
+#include "freebound/detail/problem/problem_features.hpp"
 #include "freebound/detail/problem/scale.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -43,7 +43,7 @@ FREEBOUND_NOINLINE Goal goal_for(const Problem<Terms, Model>& problem, const Dem
         !contract.payoff.is_builtin() || (contract.payoff.is_digital() && contract.payoff.pieces().front().shares == 0);
     typical = around.reach;
     scale = std::max(scale_of(contract, around), pays_only_cash ? 0 : least_share_of_spot * around.typical);
-  } else if constexpr (is_basket_pair<Terms, Model>) {
+  } else if constexpr (Has<Terms, feature::basket>) {
     typical = model.typical_spot();
     scale = scale_of(contract, model);
   } else {

@@ -12,16 +12,17 @@ namespace freebound::FREEBOUND_DETAIL {
 
 /// Rows that one method refines together on lanes, level by level. Those that hold drop out, and the rest are packed
 /// anew.
-template <std::derived_from<Plan> P>
 class JointRefinement {
  public:
+  explicit JointRefinement(Owned<LaneSolver> lanes) : lanes_(std::move(lanes)) {}
+
   /// Forgets the members, and keeps the memory. `most` is how many there may come to be.
   void clear(std::size_t most) {
     members_.clear();
     most_ = most;
   }
 
-  void add(P&& plan, const Bounds& bounds, Attempts& attempts) {
+  void add(Owned<Plan> plan, const Bounds& bounds, Attempts& attempts) {
     members_.reserve(most_);
     members_.emplace_back(std::move(plan), bounds, attempts);
   }
@@ -32,7 +33,7 @@ class JointRefinement {
     for (std::size_t level = 0;; ++level) {
       active.erase_if([&](Member* member) {
         if (member->has_failed) return true;
-        if (member->refinement.begin_level(member->plan)) return false;
+        if (member->refinement.begin_level(*member->plan)) return false;
         member->attempts->take(member->refinement, name);
         return true;
       });
@@ -40,7 +41,7 @@ class JointRefinement {
       if (sample_together(active, level)) continue;
       for (Member* member : active) {
         try {
-          member->refinement.solve_level(member->plan);
+          member->refinement.solve_level(*member->plan);
         } catch (...) {
           member->has_failed = true;
           member->attempts->record_failure();
@@ -51,11 +52,11 @@ class JointRefinement {
 
  private:
   struct Member {
-    Member(P&& levels, const Bounds& bounds, Attempts& row)
+    Member(Owned<Plan> levels, const Bounds& bounds, Attempts& row)
         : plan(std::move(levels)),
-          refinement(within(Refinement::made_affordable(plan, row.goal).convergence(), bounds), row.goal),
+          refinement(within(Refinement::made_affordable(*plan, row.goal).convergence(), bounds), row.goal),
           attempts(&row) {}
-    P plan;
+    Owned<Plan> plan;
     Refinement refinement;
     Attempts* attempts;
     bool has_failed = false;
@@ -63,7 +64,7 @@ class JointRefinement {
 
   Array<Member*> in_lane_order() {
     std::vector<std::pair<std::size_t, std::size_t>> order(members_.size());
-    for (std::size_t k = 0; k < order.size(); ++k) order[k] = {OnLanes<P>::order(members_[k].plan), k};
+    for (std::size_t k = 0; k < order.size(); ++k) order[k] = {lanes_->order(*members_[k].plan), k};
     std::sort(order.begin(), order.end());
     Array<Member*> sorted(order.size());
     for (std::size_t k = 0; k < order.size(); ++k) sorted[k] = &members_[order[k].second];
@@ -76,11 +77,11 @@ class JointRefinement {
     samples_.resize(active.size());
     double spare_work = unaffordable;
     for (std::size_t k = 0; k < active.size(); ++k) {
-      plans_[k] = &active[k]->plan;
+      plans_[k] = active[k]->plan.get();
       spare_work = std::min(spare_work, active[k]->refinement.spare_work());
     }
     try {
-      lanes_.sample_all(plans_, level, spare_work, samples_);
+      lanes_->sample_all(plans_, level, spare_work, samples_);
     } catch (...) {
       if (is_thread_cancelled()) throw;
       return false;
@@ -89,10 +90,10 @@ class JointRefinement {
     return true;
   }
 
-  OnLanes<P> lanes_;
+  Owned<LaneSolver> lanes_;
   std::size_t most_ = 0;
   std::vector<Member> members_;
-  Array<P*> plans_;
+  Array<Plan*> plans_;
   std::vector<Sample> samples_;
 };
 

@@ -48,8 +48,7 @@ class Refinement {
   }
 
   /// Starts a plan on coarser meshes until the work allows three levels, the fewest that can vouch for a price.
-  template <std::derived_from<Plan> P>
-  static const P& made_affordable(P& plan, const Goal& goal) {
+  static const Plan& made_affordable(Plan& plan, const Goal& goal) {
     while (plan.work(0) + plan.work(1) + plan.work(2) > affordable_work(goal) && plan.start_coarser()) {
     }
     return plan;
@@ -71,8 +70,7 @@ class Refinement {
   [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
 
   /// Whether to take the plan's next level. If so, its work is booked.
-  template <std::derived_from<Plan> P>
-  bool begin_level(const P& plan) {
+  bool begin_level(const Plan& plan) {
     // The first levels of a spectral method cost so little that the boundary may have one of its own.
     const bool helps_boundary =
         is_boundary_moving_ && convergence_.kind == Convergence::spectral && levels() == levels_needed(convergence_);

@@ -1,21 +1,18 @@
 #pragma once
 
+// What `solve` does: it refines a plan as for a price, and then keeps the values on the finest mesh.
+
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <optional>
 #include <utility>
 
 #include "freebound/detail/engine/single.hpp"
-#include "freebound/detail/grids/line/grid_solution.hpp"
+#include "freebound/detail/problem/scale.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-template <class P>
-requires requires(const P plan) { plan.solution(0, Keep::today); }
-auto solution_at(const P& plan, std::size_t level, Keep keep) { return plan.solution(level, keep); }
 
 /// Refines to the goal, and returns the level that meets it. Its error goes into `error`.
 inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& goal, std::string_view name,
@@ -29,70 +26,49 @@ inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& g
   return refinement.levels() - 1;
 }
 
-/// The solution on one mesh, around the problem's own start.
-template <class Terms, class Model, class Method>
-FREEBOUND_COLD Solved solve_once(const Problem<Terms, Model>& problem, const Method& method, const Demand& demand,
-                                 Keep keep) {
-  if constexpr (std::same_as<Method, Integral> && has_plan<DatedIntegral, Terms, Model>) {
-    if (!is_flat_american(problem.contract, problem.model)) return solve_once(problem, DatedIntegral{}, demand, keep);
+/// The solution on one mesh around the problem's own start, by the first of the methods that accepts it.
+FREEBOUND_COLD inline Solved solve_once(const AnyProblem& problem, const Candidates& methods, const Demand& demand,
+                                        Keep keep) {
+  std::string_view reason;
+  for (const Candidate& method : methods.all()) {
+    if (method.is_stand_in) continue;
+    reason = method.why_not(problem, Wanted::solution);
+    if (!reason.empty()) continue;
+    const Owned<Plan> plan = method.plan(problem, method.method, Wanted::solution, 0);
+    Solved solved;
+    const std::size_t level =
+        method.has_fixed_size() && !demand.tolerance
+            ? 0
+            : settled_level(*plan, bounds_for(problem, *plan), problem.goal(demand), method.name, solved.error);
+    if (has_any(problem.features, feature::one_state))
+      solved.parts = plan->solution(level, keep);
+    else
+      solved.parts_nd = plan->solution_nd(level);
+    return solved;
   }
-  if (const std::string_view reason = why_not(problem.contract, problem.model, method, Wanted::solution);
-      !reason.empty())
-    unsupported(reason);
-  auto levels = plan(problem.contract, problem.model, method, Wanted::solution);
-  Solved solved;
-  const std::size_t level = has_fixed_size(method) && !demand.tolerance
-                                ? 0
-                                : settled_level(levels, bounds_for<decltype(levels)>(problem),
-                                                goal_for(problem, demand), method_name<Method>, solved.error);
-  if constexpr (dimensions<Model> == 1)
-    solved.parts = solution_at(levels, level, keep);
-  else
-    solved.parts_nd = solution_at(levels, level, keep);
-  return solved;
+  unsupported(reason);
 }
 
-/// A problem on one state, solved from any start.
-class SolverFromAnywhere {
- public:
-  virtual ~SolverFromAnywhere() = default;
-  [[nodiscard]] virtual bool has_known_path_at(double state) const = 0;
-  [[nodiscard]] virtual Sample known_path_at(double state) const = 0;
-  [[nodiscard]] virtual Solved around(double state, Keep keep) const = 0;
-};
+/// A problem on one state, which can be solved from any start.
+struct SolverFromAnywhere {
+  Owned<AnyProblem> problem;
+  std::shared_ptr<const Candidates> methods;
+  Demand demand;
 
-template <class Terms, class Model, class Method>
-class SolverOf final : public SolverFromAnywhere {
- public:
-  FREEBOUND_COLD SolverOf(const Problem<Terms, Model>& problem, const Method& method, std::shared_ptr<const void> owner,
-                          const Demand& demand)
-      : job_(problem), method_(method), owner_(std::move(owner)), request_(demand) {}
-
-  [[nodiscard]] FREEBOUND_COLD bool has_known_path_at(double state) const override {
-    return has_known_path(moved(state));
+  [[nodiscard]] bool has_known_path_at(double state) const { return moved(state)->has_known_path(); }
+  [[nodiscard]] Sample on_known_path(double state) const {
+    return moved(state)->known_path_plan(Wanted::greeks)->sample(0, unaffordable);
+  }
+  [[nodiscard]] Solved around(double state, Keep keep) const {
+    return solve_once(*moved(state), *methods, demand, keep);
   }
 
-  [[nodiscard]] FREEBOUND_COLD Sample known_path_at(double state) const override {
-    const Problem<Terms, Model> problem = moved(state);
-    return plan(problem.contract, problem.model, KnownPath{}, Wanted::greeks).result;
+  [[nodiscard]] FREEBOUND_COLD Owned<AnyProblem> moved(double state) const {
+    Owned<AnyProblem> copy = problem->copy();
+    *copy->start = state;
+    copy->resolve_knock_in();
+    return copy;
   }
-
-  [[nodiscard]] FREEBOUND_COLD Solved around(double state, Keep keep) const override {
-    return solve_once(moved(state), method_, request_, keep);
-  }
-
- private:
-  [[nodiscard]] FREEBOUND_COLD Problem<Terms, Model> moved(double state) const {
-    Problem<Terms, Model> problem = job_;
-    start_of(problem.model) = state;
-    resolve_knock_in(problem);
-    return problem;
-  }
-
-  Problem<Terms, Model> job_;
-  Method method_;
-  std::shared_ptr<const void> owner_;
-  Demand request_;
 };
 
 /// A start from which a mesh can be built: short of any barrier that is watched today, and for a spot, not zero.
@@ -109,9 +85,10 @@ inline double live_start(const OptionTerms& contract, double start, bool is_sign
 }
 
 /// A state that the first mesh does not cover is solved afresh, on a mesh of the same kind around it.
-template <std::same_as<SolverFromAnywhere> Solver>
-FREEBOUND_COLD Solved whole_solution(const std::shared_ptr<const Solver>& solver, const OptionTerms& contract,
-                                     double start, const std::optional<Interval>& signed_range, Keep keep) {
+FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const SolverFromAnywhere>& solver, Keep keep) {
+  const OptionTerms& contract = *solver->problem->option;
+  const double start = *solver->problem->start;
+  const std::optional<Interval> signed_range = solver->problem->signed_range();
   Solved local{.parts = {.low = 1, .high = 0, .boundaries = [](double /*time*/) { return ExerciseBoundaries{}; }},
                .error = 0};
   double live = live_start(contract, start, signed_range.has_value());
@@ -128,7 +105,7 @@ FREEBOUND_COLD Solved whole_solution(const std::shared_ptr<const Solver>& solver
                       .boundaries = [mesh](double time) { return mesh->boundaries(time); }};
   parts.today = [=](double state) {
     if (covers(state)) return mesh->today(state);
-    return solver->has_known_path_at(state) ? solver->known_path_at(state)
+    return solver->has_known_path_at(state) ? solver->on_known_path(state)
                                             : solver->around(state, Keep::today).parts.today(state);
   };
   if (keep == Keep::today) return {.parts = std::move(parts), .error = local.error};
@@ -141,25 +118,20 @@ FREEBOUND_COLD Solved whole_solution(const std::shared_ptr<const Solver>& solver
   return {.parts = std::move(parts), .error = local.error};
 }
 
-template <class Terms, class Model, class Method>
-FREEBOUND_COLD Solved whole_solution(Problem<Terms, Model>& problem, const Method& method,
-                                     [[maybe_unused]] const std::shared_ptr<const void>& owner, const Demand& demand,
-                                     Keep keep) {
-  if constexpr (dimensions<Model> == 1) {
-    std::optional<Interval> signed_range;
-    if constexpr (has_signed_state<Model>) signed_range = {-max_amount, max_amount};
-    if constexpr (std::same_as<Model, Diffusion>)
-      signed_range = {problem.model.lowest.value_or(-max_amount), problem.model.highest.value_or(max_amount)};
-    return whole_solution<SolverFromAnywhere>(
-        std::make_shared<const SolverOf<Terms, Model, Method>>(problem, method, owner, demand), problem.contract,
-        start_of(problem.model), signed_range, keep);
-  } else {
+FREEBOUND_DEFINITION Solved solve_whole(Owned<AnyProblem> problem, const std::shared_ptr<const Candidates>& methods,
+                                        const Demand& demand, Keep keep) {
+  try {
+    if (has_any(problem->features, feature::one_state))
+      return solve_on_one_state(
+          std::make_shared<const SolverFromAnywhere>(SolverFromAnywhere{std::move(problem), methods, demand}), keep);
     if (keep == Keep::surface)
       unsupported("keep is Keep::surface, but in several dimensions only today's values are kept");
-    resolve_knock_in(problem);
-    if (has_known_path(problem))
+    problem->resolve_knock_in();
+    if (problem->has_known_path())
       unsupported("with this spot, expiry or vol nothing is left to chance, so there is a price but no grid");
-    return solve_once(problem, method, demand, keep);
+    return solve_once(*problem, *methods, demand, keep);
+  } catch (const std::bad_alloc&) {
+    give_up(std::string(out_of_memory));
   }
 }
 

@@ -15,9 +15,6 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-template <class Method>
-concept FrontMethod = OneOf<Method, FrontFixing, FrontTracking>;
-
 /// The option's value and Greeks from the premium at one time.
 inline Sample read_front(const Reduced& option, const FrontLayer& layer) {
   const double x = std::log(option.moneyness());
@@ -86,7 +83,7 @@ class FrontPlan final : public Plan {
     });
   }
 
-  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const {
+  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const override {
     pde::check_surface(keep, static_cast<double>(cells_ << level) * static_cast<double>(steps_ << level));
     const auto history = std::make_shared<pde::History>(keep, (steps_ << level) + 1);
     const Reduced option = option_;

@@ -62,7 +62,7 @@ class MarchPlan final : public Plan {
     });
   }
 
-  [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep keep) const {
+  [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep keep) const override {
     pde::check_surface(keep, static_cast<double>(mesher_.cells(level)) * steps(level));
     const auto history = std::make_shared<pde::History>(keep, static_cast<std::size_t>(steps(level)) + 1);
     const Interval& trusted = equation_.axis.trusted;

@@ -15,8 +15,6 @@ namespace freebound::FREEBOUND_DETAIL {
 /// Its levels must be taken in order, since each starts from the boundary of the one before.
 class IntegralPlan final : public Plan {
  public:
-  static constexpr bool checks_own_bounds = true;  // on lanes
-
   IntegralPlan(const Reduced& option, Wanted wanted) : row_{option}, wanted_(wanted) {}
 
   [[nodiscard]] Convergence convergence() const override {
@@ -26,6 +24,8 @@ class IntegralPlan final : public Plan {
             .bounds = {option.intrinsic()},
             .method = option.method()};
   }
+
+  [[nodiscard]] bool checks_own_bounds() const override { return true; }  // The kernel does that on lanes.
 
   [[nodiscard]] double work(std::size_t level) const override {
     if (level >= Collocation::sizes.size()) return unaffordable;
@@ -42,7 +42,7 @@ class IntegralPlan final : public Plan {
     return row_.sample;
   }
 
-  [[nodiscard]] SolutionParts solution(std::size_t level, Keep /*keep*/) const {
+  [[nodiscard]] SolutionParts solution(std::size_t level, Keep /*keep*/) const override {
     const IntegralSolution solved(row_, level);
     return {.spot = row_.option.spot,
             .expiry = row_.option.put.expiry,
@@ -52,26 +52,29 @@ class IntegralPlan final : public Plan {
   }
 
  private:
-  friend class OnLanes<IntegralPlan>;
+  template <class>
+  friend class IntegralLanes;
 
   IntegralRow row_;
   Wanted wanted_;
 };
 
-template <std::same_as<IntegralPlan> P>
-class OnLanes<P> {
+/// Solves many options at once. It is a template only so that a program which prices no book need not compile it.
+template <class P = IntegralPlan>
+class IntegralLanes final : public LaneSolver {
  public:
   /// A hash of what the boundary depends on, so that the strikes of a chain come together and share it.
-  static std::size_t order(const P& plan) {
-    const Reduced& option = plan.row_.option;
+  [[nodiscard]] std::size_t order(const Plan& plan) const override {
+    const Reduced& option = static_cast<const P&>(plan).row_.option;
     const UnitPut<double>& put = option.put;
     return std::bit_cast<std::uint64_t>(option.side * put.expiry * (put.vol + 3 * put.rate + 5 * put.yield));
   }
 
-  void sample_all(Span<P* const> plans, std::size_t level, double /*spare_work*/, Span<Sample> samples) {
+  void sample_all(Span<Plan* const> plans, std::size_t level, double /*spare_work*/, Span<Sample> samples) override {
     rows_.clear();
     leaders_.clear();
-    for (P* plan : plans) {
+    for (Plan* const any_plan : plans) {
+      P* const plan = static_cast<P*>(any_plan);
       if (!plan->row_.option.is_ever_exercised()) {
         plan->row_.sample = plan->row_.option.held_sample(plan->wanted_);
         continue;
@@ -79,7 +82,7 @@ class OnLanes<P> {
       if (rows_.empty() || !plan->row_.has_boundary_of(*rows_.back())) leaders_.push_back(&plan->row_);
       rows_.push_back(&plan->row_);
     }
-    const Wanted wanted = plans.front()->wanted_;
+    const Wanted wanted = static_cast<P*>(plans.front())->wanted_;
     in_packs(leaders_, [&](auto& kernel, auto rows) { kernel.find_boundaries(level, rows, wanted); });
     for (std::size_t k = 1; leaders_.size() < rows_.size() && k < rows_.size(); ++k) {
       if (!rows_[k]->has_boundary_of(*rows_[k - 1])) continue;
@@ -87,7 +90,7 @@ class OnLanes<P> {
       rows_[k]->uncertainty = rows_[k - 1]->uncertainty;
     }
     in_packs(rows_, [&](auto& kernel, auto rows) { kernel.find_values(level, rows, wanted); });
-    for (std::size_t k = 0; k < plans.size(); ++k) samples[k] = plans[k]->row_.sample;
+    for (std::size_t k = 0; k < plans.size(); ++k) samples[k] = static_cast<P*>(plans[k])->row_.sample;
   }
 
  private:
@@ -106,12 +109,12 @@ class OnLanes<P> {
   }
 
   IntegralKernel<double> single_;
-  IntegralKernel<WidePack> wide_;
+  IntegralKernel<Deferred<WidePack, P>> wide_;
   Array<IntegralRow*> rows_, leaders_;
 };
 
-inline std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Lognormal>& model,
-                                        const Integral& /*method*/) {
+inline std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                                         const Integral& /*method*/) {
   return why_not_one_boundary(contract, model);
 }
 

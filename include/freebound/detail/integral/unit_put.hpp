@@ -121,16 +121,8 @@ struct Reduced {
 inline constexpr std::string_view two_boundaries =
     "a negative rate or yield can give two exercise boundaries here, and the method follows one";
 
-inline std::string_view why_no_boundary(const OptionTerms& contract) {
-  return contract.style() == Style::american && contract.payoff.is_vanilla() && contract.is_plain()
-             ? ""
-             : "this method follows the exercise boundary of a plain American call or put";
-}
-
-/// Why a method for one boundary under constant coefficients cannot price a contract.
+/// Why an American call or put under constant coefficients does not suit a method that follows one boundary.
 FREEBOUND_NOINLINE inline std::string_view why_not_one_boundary(const OptionTerms& contract, const SpotMarket& model) {
-  if (const std::string_view reason = why_no_boundary(contract); !reason.empty()) return reason;
-  if (!is_constant(model, contract.expiry())) return "this method takes no dividends and no curves";
   const Flat<double> put = as_put(contract.payoff.pieces().front(), flat(model, contract.expiry())).market;
   return put_boundary_count(put.rate, put.yield) == 2 ? two_boundaries : "";
 }

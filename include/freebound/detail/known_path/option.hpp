@@ -7,16 +7,11 @@
 #include "freebound/detail/analytic/formula_plan.hpp"
 #include "freebound/detail/known_path/certain_path.hpp"
 #include "freebound/detail/numerics/differences.hpp"
+#include "freebound/detail/problem/inner_methods.hpp"
 #include "freebound/detail/problem/scale.hpp"
 #include "freebound/models/bachelier.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// Prices the limits in which nothing is left to chance. Every method defers to it there.
-struct KnownPath {};
-
-template <>
-inline constexpr std::string_view method_name<KnownPath> = "limit";
 
 template <class Law>
 bool is_certain(const OptionTerms& contract, const SpotModel<Law>& model) {
@@ -100,7 +95,7 @@ decltype(auto) certain_market([[maybe_unused]] const Model& model) {
 
 /// A worthless stock leaves a stochastic rate to chance, and with it the best time to take any cash.
 template <std::derived_from<OptionTerms> Terms, HasShortRate Law>
-std::string_view why_unsupported(const Terms& contract, const SpotModel<Law>& model, const KnownPath& /*method*/) {
+std::string_view why_out_of_range(const Terms& contract, const SpotModel<Law>& model, const KnownPath& /*method*/) {
   const bool is_paid_at_expiry =
       std::same_as<Terms, OptionTerms> && contract.style() == Style::european && !contract.outer;
   return model.spot > 0 || is_paid_at_expiry || contract.expiry() * model.law.rate.vol == 0

@@ -12,20 +12,10 @@
 #include <utility>
 #include <vector>
 
-#include "freebound/detail/core/unsupported.hpp"
 #include "freebound/detail/known_path/option.hpp"
 #include "freebound/models/local_vol.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// Stands in for a method, on contracts that the method would take.
-template <class Method>
-struct TinyVol {
-  Method method{};
-};
-
-template <class Method>
-inline constexpr std::string_view method_name<TinyVol<Method>> = method_name<KnownPath>;
 
 /// How far the known path moves in ln S, there and back, with the dividends as shares of today's spot.
 inline double travel(const SpotMarket& market, double expiry) {
@@ -159,23 +149,16 @@ class TinyVolPlan final : public Plan {
   Wanted wanted_;
 };
 
-template <HasPathDeviation Law, class Method>
-std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Law>& model, const TinyVol<Method>& limit,
-                                 Wanted wanted) {
-  if (const std::string_view own = why_not(contract, model, limit.method, wanted); !own.empty()) return own;
+template <HasPathDeviation Law>
+std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Law>& model, const TinyVol& /*method*/) {
   const double widest = std::min(tuned::widest_limit, travel(model, contract.expiry()) / tuned::least_limit_travel);
   // Exercise at one time could mask the kinks of a butterfly at another.
-  const bool shows_every_kink = contract.style() == Style::european ||
-                                (contract.style() != Style::perpetual && !contract.payoff.pieces().has_several());
-  return path_deviation(model, contract.expiry()) < widest && shows_every_kink && contract.payoff.is_builtin() &&
-                 !has_fixed_size(limit.method)
-             ? ""
-             : "the vol cannot be taken as zero";
+  const bool shows_every_kink = contract.style() == Style::european || !contract.payoff.pieces().has_several();
+  return path_deviation(model, contract.expiry()) < widest && shows_every_kink ? "" : "the vol cannot be taken as zero";
 }
 
-template <HasPathDeviation Law, class Method>
-TinyVolPlan plan(const OptionTerms& contract, const SpotModel<Law>& model, const TinyVol<Method>& /*limit*/,
-                 Wanted wanted) {
+template <HasPathDeviation Law>
+TinyVolPlan plan(const OptionTerms& contract, const SpotModel<Law>& model, const TinyVol& /*method*/, Wanted wanted) {
   return {contract, model, path_deviation(model, contract.expiry()), wanted};
 }
 

@@ -78,7 +78,7 @@ template <class Contract, class Model>
 using ProblemOf = Problem<TermsOf<Contract, Model>, Canonical<Model>>;
 
 template <HasCanonicalForm Contract, HasCanonicalForm Model>
-FREEBOUND_NOINLINE ProblemOf<Contract, Model> make_problem(const Contract& contract, const Model& model) {
+ProblemOf<Contract, Model> make_problem(const Contract& contract, const Model& model) {
   const Checked tag{has_signed_state<Canonical<Model>>};
   const auto terms = [&] {
     if constexpr (std::same_as<TermsOf<Contract, Model>, Canonical<Contract>>)
@@ -89,15 +89,6 @@ FREEBOUND_NOINLINE ProblemOf<Contract, Model> make_problem(const Contract& contr
   ProblemOf<Contract, Model> problem{terms(), canonical(tag, model)};
   if constexpr (OneOf<Canonical<Model>, Diffusion, TwoFactor>) check_states(problem.model);
   return problem;
-}
-
-/// A knock-in whose barrier is already crossed is the plain option.
-template <class Terms, class Model>
-void resolve_knock_in([[maybe_unused]] Problem<Terms, Model>& problem) {
-  if constexpr (std::same_as<Terms, OptionTerms>) {
-    OptionTerms& contract = problem.contract;
-    if (contract.knocks_in() && contract.is_hit_today(start_of(problem.model))) contract.barrier = {};
-  }
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -95,7 +95,7 @@ class TreePlan final : public Plan {
     });
   }
 
-  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const {
+  [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const override {
     const auto steps = static_cast<double>(steps_at(level));
     pde::check_surface(keep, steps * 15 * std::sqrt(steps));
     auto history = std::make_shared<pde::History>(keep, steps_at(level) + 1);
@@ -241,10 +241,9 @@ class TreePlan final : public Plan {
 };
 
 template <TreeMethod Tree>
-std::string_view why_unsupported(const OptionTerms& contract, const SpotModel<Lognormal>& model, const Tree& /*tree*/) {
+std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                                  const Tree& /*tree*/) {
   constexpr double widest_deviation = 10;
-  if (!contract.is_plain() || contract.style() == Style::perpetual)
-    return "a tree takes no barrier, compound option or perpetual exercise";
   const Flat<double> market = averaged(model, contract.expiry());
   // Steps of equal variance would pass over too much time there.
   constexpr double least_vol_share = 0.05;

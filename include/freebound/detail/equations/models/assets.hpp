@@ -50,10 +50,23 @@ class HeatOperator final : public pde::OperatorNd<N> {
   Wanted wanted_;
 };
 
+template <std::size_t N>
+std::string_view why_no_equation(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                 const Purpose& /*purpose*/) {
+  constexpr double widest_deviation = 4;
+  return *std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(contract.expiry()) > widest_deviation
+             ? "vol times the root of expiry is above 4, which is too wide for a grid in several assets"
+             : "";
+}
+
 /// It refers to the contract, which must outlive it.
 template <std::size_t N>
 FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract, const BasketModel<N>& model,
                                                  const Purpose& purpose) {
+  const bool has_dead_asset = *std::min_element(model.spot.begin(), model.spot.end()) == 0 ||
+                              *std::min_element(model.vol.begin(), model.vol.end()) == 0;
+  if (has_dead_asset && purpose.wanted != Wanted::value)
+    unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
   auto conditions = make_owned<BasketConditions<N>>(contract, model, purpose.wanted);
   const BasketFrame<N>& frame = conditions->frame();
   const PrincipalAxes<N>& axes = frame.under({});

@@ -135,4 +135,15 @@ struct SpotLaw<Law> {
   }
 };
 
+template <JumpLaw Law>
+std::string_view why_no_equation(const OptionTerms& /*contract*/, const SpotModel<Law>& model,
+                                 const Purpose& /*purpose*/) {
+  constexpr double least_up_rate = 1.1;
+  constexpr double least_down_rate = 0.1;
+  const TailRates rates = tail_rates(model.law);
+  return rates.up < least_up_rate || rates.down < least_down_rate
+             ? "the jumps' tails are too heavy for a grid: the upward rate must be 1.1 or more, the downward 0.1"
+             : "";
+}
+
 }  // namespace freebound::FREEBOUND_DETAIL::equations

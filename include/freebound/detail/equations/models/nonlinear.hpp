@@ -64,4 +64,14 @@ struct SpotLaw<Law> {
   };
 };
 
+inline std::string_view why_no_equation(const OptionTerms& contract, const SpotModel<VarianceBySign>& model,
+                                        const Purpose& /*purpose*/) {
+  const bool is_ill_posed = !is_convex(contract, model) && is_ever(model.vol, contract.expiry(), [&](double vol) {
+    return model.law.where_concave(vol) < 0;
+  });
+  return is_ill_posed ? "cost makes Leland's number exceed 1, so the variance is negative unless the option is a plain "
+                        "call, or a plain put without cash dividends"
+                      : "";
+}
+
 }  // namespace freebound::FREEBOUND_DETAIL::equations

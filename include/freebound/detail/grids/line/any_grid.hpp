@@ -13,6 +13,7 @@ namespace freebound::FREEBOUND_DETAIL {
 /// A Grid as the engine sees it, whatever its policies. It refers to that Grid, which must outlive it.
 struct AnyGrid {
   Steps space_steps, time_steps;
+  Features features;
   Spacing spacing;
   AnyScheme scheme;
 
@@ -36,6 +37,7 @@ struct AnyGrid {
   FREEBOUND_NOINLINE AnyGrid(const Grid<S, E, B, C, D>& method, std::bool_constant<ForBook> /*for_book*/)
       : space_steps(method.space_steps),
         time_steps(method.time_steps),
+        features(features_of<Grid<S, E, B, C, D>>),
         spacing(method.spacing.value_or(C::spacing)),
         scheme(method.scheme),
         solver(&method.exercise),

@@ -8,19 +8,23 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Solves many plans at once. Each takes one lane, and one more for each bump.
-template <std::same_as<grid::GridPlan> P>
-class OnLanes<P> {
+/// Solves many plans at once. Each takes one lane, and one more for each bump. It is a template only so that a program
+/// which prices no book need not compile it.
+template <class P = grid::GridPlan>
+class GridLanes final : public LaneSolver {
  public:
   /// Plans that are close in this order waste least when they share a pack.
-  static std::size_t order(const P& plan) {
+  [[nodiscard]] std::size_t order(const Plan& plan) const override {
     constexpr int step_bits = 32;
-    const grid::Discretisation& d = plan.discretisation();
+    const grid::Discretisation& d = static_cast<const P&>(plan).discretisation();
     const std::size_t anywhere = d.equation().region == pde::Region::anywhere ? 1 : 0;
     return ((2 * d.cells(0) + anywhere) << step_bits) + static_cast<std::size_t>(d.steps(0));
   }
 
-  void sample_all(Span<P* const> plans, std::size_t level, double spare_work, Span<Sample> samples) {
+  void sample_all(Span<Plan* const> any_plans, std::size_t level, double spare_work, Span<Sample> samples) override {
+    plans_.clear();
+    for (Plan* const plan : any_plans) plans_.push_back(static_cast<P*>(plan));
+    const Span<P* const> plans = plans_;
     constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB a node
     const std::size_t solves = solves_of(*plans.front());
     const grid::LaneKernels& kernels = plans.front()->method().lane_kernels;
@@ -79,9 +83,10 @@ class OnLanes<P> {
     }
   }
 
+  Array<P*> plans_;
   grid::Solver single_;
-  grid::TimeLoop<NarrowPack> narrow_;
-  grid::TimeLoop<WidePack> wide_;
+  grid::TimeLoop<Deferred<NarrowPack, P>> narrow_;
+  grid::TimeLoop<Deferred<WidePack, P>> wide_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <utility>
 
 #include "freebound/detail/grids/line/solver.hpp"
 #include "freebound/detail/grids/line/work.hpp"
+#include "freebound/detail/pde/history.hpp"
 #include "freebound/detail/pde/readout.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
@@ -16,9 +18,6 @@ class GridPlan final : public Plan {
  public:
   FREEBOUND_NOINLINE GridPlan(pde::Equation&& equation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted)
       : method_(method), terms_(terms), wanted_(wanted), discretisation_(std::move(equation), method, wanted) {}
-
-  FREEBOUND_NOINLINE GridPlan(GridPlan&&) = default;
-  FREEBOUND_NOINLINE ~GridPlan() = default;
 
   [[nodiscard]] const AnyGrid& method() const { return method_; }
   [[nodiscard]] const ExtraTerms& terms() const { return terms_; }
@@ -87,6 +86,40 @@ class GridPlan final : public Plan {
                            epsilon * work.stages() * (equation.scale + std::abs(sample.value)));
     sample.unseen_error += today.loss_at(axis.peaks);
     return pde::reported(sample, start, today, *equation.conditions, bump);
+  }
+
+  /// Solves once more at a level, and keeps what a Solution needs.
+  [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep keep) const override {
+    const pde::Equation& equation = discretisation_.equation();
+    const pde::Axis& axis = equation.axis;
+    const double stages = work_at(level).stages();
+    pde::check_surface(keep, static_cast<double>(discretisation_.cells(level)) * stages);
+    const auto history = std::make_shared<pde::History>(keep, static_cast<std::size_t>(2 * stages) + 1);
+    Solver solver;
+    const auto record = [&](double time) {
+      const pde::TimeSlice& now = solver.loop.slice(0);
+      const bool is_at_date = now.floor.empty() && time < equation.expiry();
+      if (time < equation.expiry() || keep == Keep::surface)
+        history->record(time, is_at_date ? solver.loop.decided(0) : pde::boundaries_of(now, axis), now);
+    };
+    const pde::TimeSlice today = pde::reported(
+        solver.run(method_, terms_, {&discretisation_}, level, unaffordable, record), *equation.conditions);
+    // An end at which the equation itself holds is covered too.
+    const auto covered = [&](std::size_t side, double far_field) {
+      const double outwards = (side == 0 ? -1 : 1) * kink_width * axis.metric.magnitude(axis.end(side));
+      return axis.ends[side] == pde::End::far_field
+                 ? far_field
+                 : axis.end(side) + (axis.ends[side] == pde::End::reflecting ? outwards : 0);
+    };
+    SolutionParts parts{.spot = axis.start,
+                        .expiry = equation.expiry(),
+                        .low = covered(0, std::max(axis.trusted.low, today.states.front())),
+                        .high = covered(1, std::min(axis.trusted.high, today.states.back())),
+                        .today = [today](double state) { return today.at(state); },
+                        .boundaries = [history](double time) { return history->boundaries(time); }};
+    if (keep == Keep::surface)
+      parts.surface = [history](double state, double time) { return history->value(state, time); };
+    return parts;
   }
 
  private:

@@ -109,7 +109,7 @@ class PlanNd final : public Plan {
     return sample_with_bumps(bumps_for(wanted_, equation_.bumps), solve);
   }
 
-  [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution(std::size_t level, Keep /*keep*/) const {
+  [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution_nd(std::size_t level) const override {
     Loop loop(equation_, meshers_, level, {});
     pde::Layer today = loop.run(method_, steps_factor(level), unaffordable, has_room_for_pivots(level));
     return equation_.conditions->solution(std::move(loop.mesh), std::move(today));

@@ -7,17 +7,13 @@
 #include <utility>
 
 #include "freebound/detail/integral/dated/sweep.hpp"
+#include "freebound/detail/problem/inner_methods.hpp"
 #include "freebound/methods/free_boundary.hpp"
 #include "freebound/results/solution.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Integral, for whatever is not an American under constant coefficients.
-struct DatedIntegral {};
-
-template <>
-inline constexpr std::string_view method_name<DatedIntegral> = method_name<Integral>;
-
+/// Its levels must be taken in order, since each starts from the boundary of the one before.
 class DatedIntegralPlan final : public Plan {
  public:
   DatedIntegralPlan(dated::DatedPut&& put, Wanted wanted) : put_(std::move(put)), wanted_(wanted) {}
@@ -53,7 +49,7 @@ class DatedIntegralPlan final : public Plan {
   }
 
   /// It keeps today's result alone: any other is a sweep of its own, at the same level.
-  [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep /*keep*/) const {
+  [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep /*keep*/) const override {
     const auto at = [level, put = put_](double spot, double time) {
       const dated::DatedPut moved = put.at(spot, time);
       if (moved.periods.empty()) return Sample{.value = moved.today.intrinsic()};
@@ -115,11 +111,9 @@ inline bool may_have_two_boundaries(const OptionTerms& contract, const SpotMarke
   return contract.style() != Style::european && is_ever_negative(model.yield) && is_ever_negative(model.rate);
 }
 
-FREEBOUND_NOINLINE inline std::string_view why_unsupported(const OptionTerms& contract,
-                                                           const SpotModel<Lognormal>& model,
-                                                           const DatedIntegral& /*method*/) {
-  if (!contract.payoff.is_vanilla() || !contract.is_plain() || contract.style() == Style::perpetual)
-    return "the integral equation takes only a plain call or put with an expiry";
+FREEBOUND_NOINLINE inline std::string_view why_out_of_range(const OptionTerms& contract,
+                                                            const SpotModel<Lognormal>& model,
+                                                            const DatedIntegral& /*method*/) {
   if (is_flat_american(contract, model)) return two_boundaries;
   if (may_have_two_boundaries(contract, model))
     return "a negative yield with a negative rate can give two exercise boundaries, and the method follows one";

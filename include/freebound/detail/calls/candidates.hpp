@@ -1,0 +1,166 @@
+#pragma once
+
+// The methods that a call will try, in order, with their types hidden. A caller's file makes this short list from the
+// table of methods. So without freebound::compiled, it compiles only the methods that are on it.
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+#include <type_traits>
+
+#include "freebound/detail/calls/any_problem.hpp"
+#include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/problem/method_table.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// An AnyGrid stands for any Grid, so as a type it has the features of the best one for each model.
+template <>
+inline constexpr MethodRules rules_of<AnyGrid> = feature::grid_rules;
+template <>
+inline constexpr Features features_of<AnyGrid> = feature::log_mesh | feature::stable_steps | feature::monotone_steps;
+
+/// A method with the types of its policies hidden. The result may refer to the given method, which must outlive it.
+template <bool ForBook, class Method>
+auto engine_form(const Method& method) {
+  if constexpr (requires { method.boundary; })
+    return AnyGrid(method, std::bool_constant<ForBook>{});
+  else if constexpr (std::constructible_from<AnySplitting, Method>)
+    return AnySplitting(method);
+  else if constexpr (std::constructible_from<AnyUnsplit, Method>)
+    return AnyUnsplit(method);
+  else if constexpr (std::constructible_from<AnyBinomial, Method>)
+    return AnyBinomial(method);
+  else
+    return method;
+}
+
+/// The engine's form of a method with its default settings. It lasts as long as the program.
+template <class Method, bool ForBook>
+const auto& default_form() {
+  static const Method method{};
+  static const auto form = engine_form<ForBook>(method);
+  return form;
+}
+
+/// Joins one method to one kind of problem. detail/engine/planner.hpp defines its functions: in the caller's own file,
+/// or once in freebound::compiled. `method` points to a Form.
+template <class Terms, class Model, class Form>
+struct Planner {
+  static std::string_view why_out_of_range(const AnyProblem& problem, const void* method);
+  /// `threads` is for a large grid; 0 leaves it to the method.
+  static Owned<Plan> plan(const AnyProblem& problem, const void* method, Wanted wanted, int threads);
+};
+
+/// These make the solvers that take many of a method's plans at once. They are templates only so that a program which
+/// prices no book need not compile them.
+template <class Form>
+Owned<LaneSolver> make_grid_lanes();
+template <class Form>
+Owned<LaneSolver> make_integral_lanes();
+
+/// One method to try.
+struct Candidate {
+  std::string_view name;
+  MethodRules rules;
+  Features features;
+  const void* method;
+  std::string_view (*why_out_of_range)(const AnyProblem& problem, const void* method);
+  Owned<Plan> (*plan)(const AnyProblem& problem, const void* method, Wanted wanted, int threads);
+  Owned<LaneSolver> (*make_lanes)() = nullptr;  ///< It is set if the rows of a book can share SIMD lanes.
+  bool is_stand_in = false;  ///< It is tried only where the method that the caller named would accept the problem.
+
+  [[nodiscard]] bool has_fixed_size() const { return has_any(features, feature::fixed_size); }
+
+  /// Why it cannot price this problem, or nothing if it can.
+  [[nodiscard]] std::string_view why_not(const AnyProblem& problem, Wanted wanted) const {
+    const std::string_view reason =
+        refusal(rules, features | problem.features | only_if(wanted != Wanted::value, feature::greeks));
+    return reason.empty() ? why_out_of_range(problem, method) : reason;
+  }
+};
+
+/// The features of a method, including those that only its value shows.
+template <class Form>
+Features features_in_method(const Form& method) {
+  const Features size = only_if(has_fixed_size(method), feature::fixed_size);
+  if constexpr (std::same_as<Form, AnyGrid>)
+    return size | method.features;
+  else
+    return size | features_of<Form>;
+}
+
+/// The methods to try, in order. The list refers to the method that it was made from.
+class Candidates {
+ public:
+  [[nodiscard]] Span<const Candidate> all() const { return {list_.data(), size_}; }
+
+  /// The method that the caller named, or null under Auto.
+  [[nodiscard]] const Candidate* named() const { return is_auto_ ? nullptr : &list_[list_[0].is_stand_in ? 1 : 0]; }
+
+  [[nodiscard]] bool has_fixed_size() const { return !is_auto_ && named()->has_fixed_size(); }
+
+  [[nodiscard]] std::string_view why_not(const Candidate& candidate, const AnyProblem& problem, Wanted wanted) const {
+    const std::string_view reason = candidate.is_stand_in ? named()->why_not(problem, wanted) : "";
+    return reason.empty() ? candidate.why_not(problem, wanted) : reason;
+  }
+
+  /// Auto's list, with the fastest first. The last two arguments leave out methods which the types of the contract and
+  /// the model rule out, so that they need not be compiled.
+  template <class Terms, class Model, bool ForBook, bool TriesFormula = true, bool MayHaveDates = true>
+  static Candidates fastest_first() {
+    Candidates list;
+    list.is_auto_ = true;
+    if constexpr (TriesFormula) list.add_default<Terms, Model, Formula, ForBook>();
+    list.add_default<Terms, Model, BasketQuadrature, ForBook>();
+    list.add_default<Terms, Model, Integral, ForBook>();
+    if constexpr (MayHaveDates) list.add_default<Terms, Model, DatedIntegral, ForBook>();
+    list.add_default<Terms, Model, TinyVol, ForBook>();
+    list.add_default<Terms, Model, UsualGrid<Model>, ForBook>();
+    list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
+    return list;
+  }
+
+  /// The list for a method that the caller named. Where the volatility is all but zero, the known path stands in for
+  /// it; but for a closed form, only if that falls short.
+  template <class Terms, class Model, bool ForBook, class Form>
+  static Candidates for_method(const Form& method) {
+    Candidates list;
+    constexpr bool is_formula = std::same_as<Form, Formula>;
+    if constexpr (is_formula) list.add<Terms, Model, ForBook>(method);
+    if (!detail::has_fixed_size(method)) list.add_default<Terms, Model, TinyVol, ForBook>();
+    if constexpr (!is_formula) list.add<Terms, Model, ForBook>(method);
+    if constexpr (std::same_as<Form, Integral>) list.add_default<Terms, Model, DatedIntegral, ForBook>();
+    if constexpr (std::same_as<Form, AnyGrid>) {
+      const bool is_default_grid = method.name_with_solver == method_name<AnyGrid> && !detail::has_fixed_size(method);
+      if (is_default_grid) list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
+    }
+    return list;
+  }
+
+ private:
+  template <class Terms, class Model, bool ForBook, class Form>
+  void add(const Form& method) {
+    using Own = Planner<Terms, Model, Form>;
+    Candidate& added = list_[size_++] = {method_name<Form>, rules_of<Form>,        features_in_method(method),
+                                         &method,           Own::why_out_of_range, Own::plan};
+    added.is_stand_in = std::same_as<Form, TinyVol> && !is_auto_;
+    // Jumps and a nonlinear variance are solved by iterating, on one lane.
+    if constexpr (ForBook && IsOnOneState<Terms> && !Has<Model, feature::jumps | feature::nonlinear>) {
+      if constexpr (std::same_as<Form, AnyGrid>) added.make_lanes = make_grid_lanes<Form>;
+      if constexpr (std::same_as<Form, Integral>) added.make_lanes = make_integral_lanes<Form>;
+    }
+  }
+
+  template <class Terms, class Model, class Method, bool ForBook>
+  void add_default() {
+    if constexpr (has_plan<Method, Terms, Model>) add<Terms, Model, ForBook>(default_form<Method, ForBook>());
+  }
+
+  std::array<Candidate, 5> list_{};
+  std::size_t size_ = 0;
+  bool is_auto_ = false;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,97 @@
+#pragma once
+
+// Here a model's equation in one state meets the grid and the front methods. The model's own header in
+// detail/equations/models/ builds that equation, and its features say which further term the solver needs.
+
+#include <concepts>
+#include <string_view>
+
+#include "freebound/detail/engine/knock_in_parity.hpp"
+#include "freebound/detail/engine/solvers/solvers.hpp"
+#include "freebound/detail/equations/contracts/structured_outline.hpp"
+#include "freebound/detail/equations/spot_equation.hpp"
+#include "freebound/detail/integral/unit_put.hpp"
+#include "freebound/detail/problem/problem_features.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+template <class Model>
+inline constexpr ModelTerm term_of = Has<Model, feature::jumps>
+                                         ? ModelTerm::jumps
+                                         : (Has<Model, feature::nonlinear> ? ModelTerm::variance_by_gamma
+                                                                           : ModelTerm::none);
+
+/// A model's header in detail/equations/models/ may overload `why_no_equation(contract, model, Purpose)`, to decline
+/// numbers for which its equation cannot be solved.
+template <class Terms, class Model>
+std::string_view equation_refusal([[maybe_unused]] const Terms& contract, [[maybe_unused]] const Model& model) {
+  if constexpr (requires { why_no_equation(contract, model, equations::Purpose{}); })
+    return why_no_equation(contract, model, equations::Purpose{});
+  else
+    return {};
+}
+
+// ---- The grid
+
+template <class Terms, class Model>
+std::string_view why_out_of_range(const Terms& contract, const Model& model, const AnyGrid& /*method*/) {
+  return equation_refusal(contract, model);
+}
+
+inline std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                                         const AnyGrid& method) {
+  if (contract.style() == Style::perpetual) {
+    const bool settles =
+        (contract.payoff.vanilla_side() > 0 ? model.yield : model.rate)(0) > 0 && model.vol(0) > 0 && model.spot > 0;
+    return settles ? "" : "perpetual exercise on a grid needs a positive spot, vol and rate (for a call, yield)";
+  }
+  // Half the variance is a drift too, and the mesh goes only so far to allow for it.
+  const bool leaves_the_spot = method.moves && !has_fixed_size(method) &&
+                               integral_of_square(model.vol, contract.expiry()) / 2 > pde::max_log_range;
+  return leaves_the_spot
+             ? "vol times the root of expiry is above 7, which moves the mesh of the heat equation off the spot"
+             : "";
+}
+
+template <class Terms, class Model>
+Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& method, Wanted wanted) {
+  // A mesh whose size the caller chose is the same whatever is read from it.
+  const equations::Purpose purpose{has_fixed_size(method) ? Wanted::solution : wanted, method.moves,
+                                   has_fixed_size(method), wanted};
+  const auto direct = [&](const Terms& part) {
+    ContractTerms terms;
+    if constexpr (Has<Terms, feature::structured>) terms.has_cap = static_cast<bool>(part.cap);
+    if constexpr (Has<Terms, feature::option>) terms.has_window = part.has_window();
+    return solve_on_line<term_of<Model>>(equation_of(part, model, purpose), method, terms, wanted);
+  };
+  if constexpr (Has<Model, feature::jumps>)
+    return plan_by_parity(contract, direct);
+  else
+    return direct(contract);
+}
+
+// ---- Front fixing and front tracking
+
+template <class Law, FrontMethod Method>
+std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Law>& model, const Method& /*method*/) {
+  if (Has<SpotModel<Law>, feature::black_scholes> && is_constant(model, contract.expiry()))
+    return why_not_one_boundary(contract, model);
+  if (Has<SpotModel<Law>, feature::jumps> && is_ever(model.vol, contract.expiry(), [](double vol) { return vol == 0; }))
+    return "smooth pasting needs a diffusion beside the jumps, so a vol above 0";
+  if (cash_until(model, contract.expiry()) > 0 && integral_of_positive_part(model.yield, contract.expiry(), -1) > 0)
+    return two_boundaries;
+  return equation_refusal(contract, model);
+}
+
+template <Has<feature::one_state> Model, FrontMethod Method>
+Owned<Plan> plan(const OptionTerms& contract, const Model& model, const Method& method, Wanted wanted) {
+  if constexpr (Has<Model, feature::black_scholes>) {
+    if (is_constant(model, contract.expiry())) return solve_premium_with_front(contract, model, method, wanted);
+  }
+  const LinearPiece& piece = contract.payoff.pieces().front();
+  return solve_with_front<term_of<Model>>(
+      equation_of(contract, model, equations::Purpose{Wanted::solution, false, has_fixed_size(method), wanted}),
+      {std::same_as<Method, FrontFixing>, piece.side, piece.strike, method.space_steps, method.time_steps}, wanted);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,11 @@
+#pragma once
+
+// The engine behind <freebound/freebound.hpp>, for a program that does not link freebound::compiled.
+
+#include "freebound/detail/engine/one_asset_engine.hpp"
+#include "freebound/detail/engine/plans/equations.hpp"
+#include "freebound/detail/engine/plans/formulas.hpp"
+#include "freebound/detail/engine/solvers/jumps.hpp"
+#include "freebound/detail/engine/solvers/several.hpp"
+#include "freebound/detail/known_path/asian_and_lookback.hpp"
+#include "freebound/detail/known_path/basket.hpp"

@@ -1,0 +1,198 @@
+#pragma once
+
+// Which method prices which contract under which model. This is the only place that says so. From it follow which
+// calls compile, which rows are `unsupported` and why, what Auto tries, what freebound::compiled holds, and the table
+// in docs/methods.md.
+//
+// The rules speak of features (detail/core/features.hpp), and name no model, so a new model needs no new row. A method
+// applies if one of its `takes` rows does, and none of its `refuses` rows. It may still decline numbers that are too
+// extreme for it, through a `why_out_of_range` beside its own code.
+
+#include <array>
+#include <concepts>
+#include <string_view>
+#include <type_traits>
+
+#include "freebound/detail/problem/inner_methods.hpp"
+#include "freebound/detail/problem/problem_features.hpp"
+#include "freebound/detail/problem/rule.hpp"
+#include "freebound/methods/auto.hpp"
+#include "freebound/methods/formula.hpp"
+#include "freebound/methods/free_boundary.hpp"
+#include "freebound/methods/grid.hpp"
+#include "freebound/methods/grid_nd.hpp"
+#include "freebound/methods/trees.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+namespace feature {
+
+inline constexpr std::string_view perpetual_needs_black_scholes =
+    "perpetual exercise needs a call or put under Black-Scholes, without dividends or curves";
+inline constexpr std::string_view follows_one_boundary =
+    "this method follows the exercise boundary of a plain American call or put";
+inline constexpr std::string_view takes_only_calls_and_puts =
+    "the integral equation takes only a plain call or put with an expiry";
+inline constexpr std::string_view geometric_takes_no_cash =
+    "a geometric mean takes dividends only as a share of the spot, below 100%";
+inline constexpr std::string_view greeks_need_grid = "the Greeks on several assets come from the grid";
+inline constexpr std::string_view knock_in_by_parity = "knock is in, which under this model needs European exercise";
+inline constexpr std::string_view cash_needs_default_grid =
+    "with cash dividends, an Asian or lookback takes only the default grid, and no fixed size";
+
+inline constexpr std::array formula_rules{
+    takes(option).when(european_formula),
+    takes(asian | lookback).when(black_scholes),
+    takes(basket),
+    refuses("a callable payoff has no formula").when(callable).at_compile_time(),
+    refuses("a compound option has no formula here").when(compound),
+    refuses("an arithmetic mean has no formula").when(asian).unless(geometric_mean),
+    refuses(geometric_takes_no_cash).when(asian).when_any(cash_dividends | total_dividend),
+    refuses("a lookback has a formula only with European exercise and without fixings")
+        .when(lookback)
+        .when_any(american | fixings),
+    refuses("a lookback has no formula with dividends or curves").when(lookback | curves_or_dividends),
+    refuses(greeks_need_grid).when(basket | greeks),
+    refuses("under this model only a plain European option has a formula")
+        .when_any(american | bermudan | perpetual | barrier)
+        .unless(black_scholes),
+    refuses("Bermudan exercise has no formula").when(bermudan).at_compile_time(),
+    refuses("American exercise has a formula only for digitals").when(american).unless(digital).at_compile_time(),
+    refuses("with dividends or curves, only plain European options have a formula")
+        .when(curves_or_dividends)
+        .when_any(american | perpetual | barrier),
+    refuses("a barrier has a formula only with European exercise, and without fixings or a window")
+        .when(barrier)
+        .when_any(american | fixings | window),
+    refuses("perpetual exercise has a formula only for calls and puts").when(perpetual).unless(vanilla),
+    refuses("rate_rho is not 0, and then there is no formula").when(correlated_rate),
+    refuses("cash dividends have no formula").when(cash_dividends).unless(escrowed),
+    refuses("a dividend of the whole spot has no formula").when(total_dividend),
+};
+
+inline constexpr std::array quadrature_rules{
+    takes(basket),
+    refuses("the quadrature gives only the price of a European basket")
+        .when_any(american | bermudan | callable | greeks),
+};
+
+inline constexpr std::array integral_rules{
+    takes(option).when(black_scholes),
+    takes(basket),
+    refuses(greeks_need_grid).when(basket | greeks),
+    refuses(follows_one_boundary).unless(american).at_compile_time(),
+    refuses(follows_one_boundary).unless(vanilla).at_compile_time(),
+    refuses(follows_one_boundary).when(barrier),
+    refuses("this method takes no dividends and no curves").when(curves_or_dividends),
+};
+
+inline constexpr std::array dated_integral_rules{
+    takes(option).when(black_scholes),
+    refuses(takes_only_calls_and_puts).unless(vanilla).at_compile_time(),
+    refuses(takes_only_calls_and_puts).when_any(perpetual | basket).at_compile_time(),
+    refuses(takes_only_calls_and_puts).when_any(barrier | compound),
+};
+
+inline constexpr std::array front_rules{
+    takes(option).when(one_state).unless(signed_state | nonlinear | jumps),
+    takes(option).when(one_state | jumps).unless(fixed_front),
+    takes(option).when(two_states | stochastic_variance).unless(fixed_front),
+    refuses(follows_one_boundary).unless(american).at_compile_time(),
+    refuses(follows_one_boundary).unless(vanilla).at_compile_time(),
+    refuses(follows_one_boundary).when(barrier),
+};
+
+inline constexpr std::array tree_rules{
+    takes(option).when(black_scholes),
+    refuses("a tree takes no barrier, compound option or perpetual exercise").when_any(barrier | compound | perpetual),
+};
+
+inline constexpr std::array grid_rules{
+    takes(option | structured).when(black_scholes),
+    // A mesh that moves needs a drift that is the same at every node.
+    takes(option | structured).when(one_state).unless(jumps | nonlinear | moving_mesh),
+    // The jumps' convolution needs even steps in ln S.
+    takes(option | structured).when(one_state | jumps | log_mesh | stable_steps),
+    takes(option | structured).when(one_state | nonlinear | monotone_steps).unless(moving_mesh | mass_matrix),
+    takes(asian | lookback).when(black_scholes).unless(moving_mesh),
+    refuses(perpetual_needs_black_scholes).when(perpetual).unless(black_scholes),
+    refuses(perpetual_needs_black_scholes).when(perpetual).unless(vanilla),
+    refuses(perpetual_needs_black_scholes).when(perpetual | curves_or_dividends),
+    refuses(knock_in_by_parity).when(knock_in | jumps).unless(european),
+    refuses("knock is in, which does not go with a volatility that depends on gamma").when(knock_in | nonlinear),
+    refuses("a continuous barrier needs a mesh that stands still, which that of the heat equation does not")
+        .when(barrier | moving_mesh)
+        .unless(fixings),
+    refuses(geometric_takes_no_cash).when(geometric_mean).when_any(cash_dividends | total_dividend),
+    refuses("a geometric mean is priced by its formula alone").when(geometric_mean),
+    refuses(cash_needs_default_grid).when(cash_dividends).when_any(asian | lookback),
+};
+
+inline constexpr std::array second_state_rules{
+    takes(asian | lookback).when(black_scholes),
+    refuses(geometric_takes_no_cash).when(geometric_mean).when_any(cash_dividends | total_dividend),
+    refuses("a geometric mean is priced by its formula alone").when(geometric_mean),
+    refuses("only cash dividends need the spot as a second state").unless(cash_dividends),
+};
+
+inline constexpr std::array grid_nd_rules{
+    takes(option | structured).when(two_states).unless(several_assets),
+    takes(option | structured).when(three_states).unless(several_assets | unsplit),
+    takes(basket).when(two_states),
+    takes(basket).unless(unsplit),
+    takes(two_state_structured).when(own_factors),
+    refuses(perpetual_needs_black_scholes).when(perpetual),
+    refuses("an unsplit scheme takes no jumps").when(jumps | unsplit),
+    refuses("a barrier's window does not go with Bates's model").when(jumps | window),
+    refuses(knock_in_by_parity).when(knock_in).unless(european),
+};
+
+inline constexpr std::array tiny_vol_rules{
+    takes(option).when(tiny_vol_limit),
+    refuses("the vol cannot be taken as zero").when_any(callable | perpetual),
+};
+
+}  // namespace feature
+
+/// A method's rows of the table. A type that is no method, or has a policy in the wrong place, has none.
+template <class Method>
+inline constexpr MethodRules rules_of{};
+
+template <>
+inline constexpr MethodRules rules_of<Formula> = feature::formula_rules;
+template <>
+inline constexpr MethodRules rules_of<BasketQuadrature> = feature::quadrature_rules;
+template <>
+inline constexpr MethodRules rules_of<Integral> = feature::integral_rules;
+template <>
+inline constexpr MethodRules rules_of<DatedIntegral> = feature::dated_integral_rules;
+template <FrontMethod Method>
+inline constexpr MethodRules rules_of<Method> = feature::front_rules;
+template <BinomialLattice Lattice>
+inline constexpr MethodRules rules_of<Binomial<Lattice>> = feature::tree_rules;
+template <OneOf<AnyBinomial, Trinomial> Tree>
+inline constexpr MethodRules rules_of<Tree> = feature::tree_rules;
+template <TimeScheme S, ExerciseSolver E, BoundaryCondition B, Coordinates C, SpaceScheme D>
+inline constexpr MethodRules rules_of<Grid<S, E, B, C, D>> = feature::grid_rules;
+template <>
+inline constexpr MethodRules rules_of<SpotAsSecondState> = feature::second_state_rules;
+template <class Scheme>
+requires(!is_malformed<GridNd<Scheme>>) inline constexpr MethodRules rules_of<GridNd<Scheme>> = feature::grid_nd_rules;
+template <std::derived_from<AnyGridNd> Method>
+inline constexpr MethodRules rules_of<Method> = feature::grid_nd_rules;
+template <>
+inline constexpr MethodRules rules_of<TinyVol> = feature::tiny_vol_rules;
+
+/// The grid that Auto falls back on, and that `solve` takes when none is named.
+template <class Model>
+using UsualGrid = std::conditional_t<(dimensions<Model> > 1), GridNd<>,
+                                     std::conditional_t<Has<Model, feature::nonlinear>, Grid<Implicit>, Grid<>>>;
+
+/// Whether the table offers a method for these canonical forms of a contract and a model.
+template <class Method, class Terms, class Model>
+inline constexpr bool has_plan = is_offered(rules_of<Method>,
+                                            features_of<Method> | features_of<Terms> | features_of<Model>);
+template <class Terms, class Model>
+inline constexpr bool has_plan<Auto, Terms, Model> = has_plan<UsualGrid<Model>, Terms, Model>;
+
+}  // namespace freebound::FREEBOUND_DETAIL

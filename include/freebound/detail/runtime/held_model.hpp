@@ -1,0 +1,153 @@
+#pragma once
+
+// How a model that was chosen at run time reaches the engine. The code here is compiled once for each canonical form of
+// a model, and asks the table of methods what goes with it.
+
+#include <concepts>
+#include <optional>
+#include <string_view>
+#include <type_traits>
+#include <variant>
+
+#include "freebound/calls/implied_vol.hpp"
+#include "freebound/runtime/any_contract.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+
+/// Stands for UsualGrid<Model>, which depends on the model.
+struct GridThatSuits {};
+
+/// A method chosen at run time, in the engine's form.
+using AnyMethod = std::variant<Auto, GridThatSuits, Formula, Integral, FrontFixing, FrontTracking, AnyBinomial,
+                               Trinomial, AnyGrid, AnyUnsplit>;
+
+class HeldModel;
+
+/// One kind of contract under one kind of model. Requests with the same Pairing are priced as one book.
+struct Pairing {
+  Features features;
+  /// With `is_quoted`, the model's volatility is not read, and is zero in the problem.
+  Owned<AnyProblem> (*problem)(const AnyContract& contract, const HeldModel& model, bool is_quoted);
+  /// The methods to try, or nothing if the table does not offer this one. The list refers to the method.
+  std::optional<Candidates> (*candidates)(const AnyMethod& method);
+};
+
+/// Its address tells one type from another, also in a program built without RTTI.
+template <class Model>
+inline char type_tag = 0;
+
+/// A public model with its type hidden.
+class HeldModel {
+ public:
+  std::string_view name;
+  const void* type = nullptr;  ///< The address of its type_tag.
+  bool has_implied_vol = false;
+
+  virtual ~HeldModel() = default;
+  /// Null if no method prices such a contract under this model.
+  [[nodiscard]] virtual const Pairing* pairing_with(const AnyContract& contract) const = 0;
+};
+
+inline bool takes_quotes(const AnyContract& contract) {
+  return std::holds_alternative<AnyOption>(contract) || std::holds_alternative<Barrier<AnyOption>>(contract);
+}
+
+/// Whether a public contract has Terms as its canonical form.
+template <class Contract, class Terms>
+concept HasTerms = std::same_as<Canonical<Contract>, Terms> ||
+    (Has<Terms, feature::basket>&& std::constructible_from<Terms, Canonical<Contract>>);
+
+template <class Terms>
+FREEBOUND_NOINLINE Terms terms_of(Checked tag, const AnyContract& contract) {
+  const auto checked = [=]<class Contract>([[maybe_unused]] const Contract& given) -> Terms {
+    if constexpr (HasTerms<Contract, Terms>)
+      return Terms(canonical(tag, given));
+    else
+      unsupported("the contract is not of the kind that its group was made for");
+  };
+  return std::visit(checked, contract);
+}
+
+/// Any of the public models that have Model as their canonical form.
+template <class Model>
+class HeldCanonical : public HeldModel {
+ public:
+  [[nodiscard]] virtual Model checked(bool is_quoted) const = 0;
+
+  [[nodiscard]] const Pairing* pairing_with(const AnyContract& contract) const final {
+    return std::visit(
+        []<class Contract>(const Contract& /*contract*/) {
+          return pairing<typename TermsUnderCanonical<Contract>::Type>();
+        },
+        contract);
+  }
+
+ private:
+  template <class Contract>
+  struct TermsUnderCanonical {
+    using Given = Canonical<Contract>;
+    using Type = std::conditional_t<std::same_as<Model, TwoFactor>, Given,
+                                    decltype(TermsUnder<Given, Model>::of(std::declval<Given>()))>;
+  };
+
+  template <class Terms>
+  static const Pairing* pairing() {
+    if constexpr (has_plan<Auto, Terms, Model>) {
+      static constexpr Pairing found{features_of<Terms> | features_of<Model>, problem<Terms>, candidates<Terms>};
+      return &found;
+    } else {
+      return nullptr;
+    }
+  }
+
+  template <class Terms>
+  static Owned<AnyProblem> problem(const AnyContract& contract, const HeldModel& model, bool is_quoted) {
+    return hold<Terms, Model>([&] {
+      Problem<Terms, Model> made{terms_of<Terms>({has_signed_state<Model>}, contract),
+                                 static_cast<const HeldCanonical&>(model).checked(is_quoted)};
+      if constexpr (OneOf<Model, Diffusion, TwoFactor>) check_states(made.model);
+      return made;
+    });
+  }
+
+  template <class Terms>
+  FREEBOUND_COLD static std::optional<Candidates> candidates(const AnyMethod& method) {
+    const auto list = []<class Form>([[maybe_unused]] const Form& form) -> std::optional<Candidates> {
+      if constexpr (std::same_as<Form, Auto>) {
+        return Candidates::fastest_first<Terms, Model, true>();
+      } else if constexpr (std::same_as<Form, GridThatSuits>) {
+        return Candidates::for_method<Terms, Model, true>(default_form<UsualGrid<Model>, true>());
+      } else if constexpr (has_plan<Form, Terms, Model>) {
+        if (is_offered(rules_of<Form>, features_in_method(form) | features_of<Terms> | features_of<Model>))
+          return Candidates::for_method<Terms, Model, true>(form);
+      }
+      return std::nullopt;
+    };
+    return std::visit(list, method);
+  }
+};
+
+template <HasCanonicalForm Model>
+class HeldPublic final : public HeldCanonical<Canonical<Model>> {
+ public:
+  Model model;
+
+  explicit HeldPublic(Model given) : model(std::move(given)) {
+    this->type = &type_tag<Model>;
+    this->name = model_name<Model>;
+    this->has_implied_vol = Invertible<AnyOption, Model>;
+  }
+
+  [[nodiscard]] Canonical<Model> checked([[maybe_unused]] bool is_quoted) const override {
+    if constexpr (Invertible<AnyOption, Model>) {
+      if (is_quoted) {
+        Model without_vol = model;
+        implied_field(without_vol) = 0.0;
+        return canonical(Checked{}, without_vol);
+      }
+    }
+    return canonical(Checked{}, model);
+  }
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL

@@ -1,0 +1,171 @@
+#pragma once
+
+// From a description's fields to its contract. The payoff's name chooses the kind of contract.
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "freebound/detail/runtime/fields.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::runtime {
+
+inline AnyExercise read_exercise(Fields& fields) {
+  static constexpr Choices<Style, 4> styles{{{"european", Style::european},
+                                             {"american", Style::american},
+                                             {"bermudan", Style::bermudan},
+                                             {"perpetual", Style::perpetual}}};
+  AnyExercise exercise;
+  exercise.style = fields.choice(Column::exercise, styles);
+  if (exercise.style != Style::perpetual) exercise.expiry = fields.number(Column::expiry);
+  if (exercise.style == Style::bermudan) exercise.times = fields.list(Column::exercise_times);
+  return exercise;
+}
+
+inline double european_expiry(Fields& fields) {
+  const AnyExercise exercise = read_exercise(fields);
+  if (exercise.style != Style::european) {
+    fields.refuse(Column::exercise,
+                  "the payoff " + fields.source.shown(Column::payoff) + " takes only European exercise",
+                  Status::unsupported);
+  }
+  return exercise.expiry;
+}
+
+inline std::vector<double> fixing_times(Fields& fields) {
+  return fields.has(Column::fixings) ? std::vector<double>{} : fields.list(Column::fixing_times);
+}
+
+inline std::optional<Window> barrier_window(Fields& fields) {
+  if (!fields.has(Column::barrier_window)) return std::nullopt;
+  const std::array times = fields.fixed_list<2>(Column::barrier_window);
+  return Window{times[0], times[1]};
+}
+
+inline AnyContract with_barriers(Fields& fields, const AnyPayoff& payoff) {
+  static constexpr Choices<Knock, 2> knocks{{{"out", Knock::out}, {"in", Knock::in}}};
+  AnyOption option{payoff, read_exercise(fields)};
+  const Knock knock = fields.choice(Column::knock, knocks);
+  const double rebate = fields.number(Column::rebate, 0);
+  if (fields.has(Column::lower_barrier) || fields.has(Column::upper_barrier)) {
+    return Barrier{std::move(option),
+                   {fields.optional_number(Column::lower_barrier), fields.optional_number(Column::upper_barrier), knock,
+                    rebate, fields.count(Column::fixings), fixing_times(fields), barrier_window(fields)}};
+  }
+  if (knock == Knock::in || rebate != 0)
+    fields.refuse(rebate != 0 ? Column::rebate : Column::knock, "needs a lower_barrier or an upper_barrier");
+  return option;
+}
+
+template <class Pays>
+AnyContract struck(Fields& fields) {
+  return with_barriers(fields, Pays{fields.number(Column::strike)});
+}
+
+inline AnyContract butterfly(Fields& fields) {
+  const std::array strikes = fields.fixed_list<3>(Column::strike);
+  return with_barriers(fields, Butterfly{strikes[0], strikes[1], strikes[2]});
+}
+
+template <class Average>
+AnyContract with_fixings(Fields& fields, Average contract) {
+  contract.expiry = european_expiry(fields);
+  contract.fixings = fields.count(Column::fixings);
+  contract.fixing_times = fixing_times(fields);
+  contract.past_weight = fields.number(Column::past_weight, 0);
+  if (contract.past_weight != 0) contract.past_mean = fields.number(Column::past_mean);
+  contract.next_fixing = fields.optional_number(Column::next_fixing);
+  return contract;
+}
+
+template <Right Side, Mean Kind>
+AnyContract asian(Fields& fields) {
+  return with_fixings(fields, Asian{.right = Side, .strike = fields.number(Column::strike), .mean = Kind});
+}
+
+template <Right Side>
+AnyContract floating_asian(Fields& fields) {
+  return with_fixings(fields, FloatingAsian{.right = Side});
+}
+
+template <Right Side>
+AnyContract lookback(Fields& fields) {
+  return Lookback{Side,
+                  fields.number(Column::strike),
+                  european_expiry(fields),
+                  fields.count(Column::fixings),
+                  fields.optional_number(Column::extreme),
+                  fixing_times(fields)};
+}
+
+template <Right Side>
+AnyContract floating_lookback(Fields& fields) {
+  return FloatingLookback{Side, read_exercise(fields), fields.count(Column::fixings),
+                          fields.optional_number(Column::extreme), fixing_times(fields)};
+}
+
+template <Right Outer, Right Inner>
+AnyContract compound(Fields& fields) {
+  return Compound{Outer, fields.number(Column::strike),       european_expiry(fields),
+                  Inner, fields.number(Column::inner_strike), fields.number(Column::inner_expiry)};
+}
+
+template <std::size_t N>
+AnyContract rainbow_on(Fields& fields, Right right, Index index) {
+  Option<Rainbow<N>, AnyExercise> option{{right, index, fields.number(Column::strike)}, read_exercise(fields)};
+  if (index == Index::basket) option.payoff.weights = fields.fixed_list<N>(Column::weights);
+  return option;
+}
+
+template <Right Side, Index On>
+AnyContract rainbow(Fields& fields) {
+  const std::size_t assets = fields.list(Column::spot).size();
+  if (assets != 2 && assets != 3)
+    fields.refuse(Column::spot, "this payoff needs two or three assets",
+                  assets > 3 ? Status::unsupported : Status::invalid);
+  return assets == 2 ? rainbow_on<2>(fields, Side, On) : rainbow_on<3>(fields, Side, On);
+}
+
+inline AnyContract read_contract(Fields& fields) {
+  constexpr Right call = Right::call;
+  constexpr Right put = Right::put;
+  static constexpr Choices<AnyContract (*)(Fields&), 32> payoffs{
+      {{"call", struck<Call>},
+       {"put", struck<Put>},
+       {"c", struck<Call>},
+       {"p", struck<Put>},
+       {"forward", struck<Forward>},
+       {"digital_call", struck<DigitalCall>},
+       {"digital_put", struck<DigitalPut>},
+       {"asset_call", struck<AssetCall>},
+       {"asset_put", struck<AssetPut>},
+       {"butterfly", butterfly},
+       {"asian_call", asian<call, Mean::arithmetic>},
+       {"asian_put", asian<put, Mean::arithmetic>},
+       {"geometric_asian_call", asian<call, Mean::geometric>},
+       {"geometric_asian_put", asian<put, Mean::geometric>},
+       {"floating_asian_call", floating_asian<call>},
+       {"floating_asian_put", floating_asian<put>},
+       {"lookback_call", lookback<call>},
+       {"lookback_put", lookback<put>},
+       {"floating_lookback_call", floating_lookback<call>},
+       {"floating_lookback_put", floating_lookback<put>},
+       {"call_on_call", compound<call, call>},
+       {"call_on_put", compound<call, put>},
+       {"put_on_call", compound<put, call>},
+       {"put_on_put", compound<put, put>},
+       {"basket_call", rainbow<call, Index::basket>},
+       {"basket_put", rainbow<put, Index::basket>},
+       {"geometric_call", rainbow<call, Index::geometric>},
+       {"geometric_put", rainbow<put, Index::geometric>},
+       {"max_call", rainbow<call, Index::best>},
+       {"max_put", rainbow<put, Index::best>},
+       {"min_call", rainbow<call, Index::worst>},
+       {"min_put", rainbow<put, Index::worst>}}};
+  if (!fields.has(Column::payoff)) fields.refuse(Column::payoff, "must be given");
+  return fields.choice(Column::payoff, payoffs)(fields);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::runtime

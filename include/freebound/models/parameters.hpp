@@ -1,0 +1,46 @@
+#pragma once
+
+// The numbers that make up a model, each by its name.
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "freebound/detail/models/model_fields.hpp"
+
+namespace freebound {
+
+/// One number of a model.
+struct Parameter {
+  /// The model's field, such as "rate" or "kappa". A dividend's cash is "dividend", and its share "dividend_share".
+  std::string_view name;
+  std::size_t index = 0;         ///< Which step of a curve, dividend, asset or knot it is; 0 for a single number.
+  double value = detail::unset;  ///< The number itself.
+};
+
+inline namespace FREEBOUND_TARGET {
+
+/// Lists the numbers of a built-in model, in the order of its fields. Times are not listed, and neither are functions.
+/// Where several fields share a name, as the slices of a surface do, the index runs on through them all.
+template <detail::ListsFields Model>
+std::vector<Parameter> parameters(Model model) {
+  std::vector<Parameter> list;
+  for (const detail::ModelField& field : fields_of(detail::Checked{}, model)) {
+    const auto add = [&](std::string_view name, double value) {
+      list.push_back({name, !list.empty() && list.back().name == name ? list.back().index + 1 : 0, value});
+    };
+    for (const double number : field.numbers) add(field.name, number);
+    if (field.curve != nullptr) {
+      if (field.curve->steps().empty()) add(field.name, (*field.curve)(0));
+      for (const Curve::Step& step : field.curve->steps()) add(field.name, step.value);
+    }
+    if (field.dividends != nullptr) {
+      for (const Dividend& dividend : *field.dividends) add("dividend", dividend.cash);
+      for (const Dividend& dividend : *field.dividends) add("dividend_share", dividend.share);
+    }
+  }
+  return list;
+}
+
+}  // namespace FREEBOUND_TARGET
+}  // namespace freebound
