@@ -1,10 +1,13 @@
 #pragma once
 
-// The equation in one state x, which contracts and models build and the grid solves. In the time to go, tau,
+// The pricing equation in one state variable x. It is built from a contract and a model (see equations/), and the grid
+// solves it without knowing about either. In the time to expiry, tau,
 //
-//     V_tau = variance/2 u^2 V_xx + drift u V_x - discount V + jumps(V),      floor <= V <= cap,
+//     V_tau = variance/2 u^2 V_xx + drift u V_x - discount V + jumps(V),      floor <= V <= cap.
 //
-// with a new V at each of its dates. The unit u is that of the axis's metric: x itself, or a fixed length.
+// The floor and cap are the obstacles, such as the payoff of early exercise. On each of the equation's dates, such as a
+// dividend or a fixing, a step condition replaces V; a period is the time between two dates. The unit u comes from the
+// axis's metric: it is x itself for a price, and a fixed length for a state of either sign.
 
 #include <concepts>
 #include <cstddef>
@@ -23,34 +26,36 @@ struct Coefficients {
   double variance = 0, drift = 0, discount = 0;
 };
 
-/// Where to put the coefficients at each node.
+/// The arrays that receive the coefficients at each node.
 struct NodalCoefficients {
   StridedOutput variance, drift, discount;
 };
 
-/// The variance where V_xx > 0, and where V_xx < 0.
+/// The variance to use where V_xx > 0, and the one to use where V_xx < 0.
 struct VarianceByCurvature {
   double convex, concave;
 };
 
-/// The differential operator. Each function takes the Bump by which vega or rho is being found.
+/// The differential operator. Its functions take a Bump, the small change in a parameter by which a sensitivity such as
+/// vega or rho is being found.
 class Operator {
  public:
   /// Which coefficients depend on the state.
   enum class Nodal { none, variance, all };
 
-  bool varies_in_time = false;  ///< within a period
+  bool varies_in_time = false;  ///< The coefficients change within a period, and not only on dates.
 
   virtual ~Operator() = default;
 
-  /// Those that do not depend on the state.
+  /// Returns the coefficients that do not depend on the state.
   [[nodiscard]] virtual Coefficients uniform(const Moment& when, const Bump& bump) const = 0;
-  /// The others, a mesh at a time. It returns which those are.
+  /// Writes the coefficients that do depend on the state, for a whole mesh at once, and returns which ones it wrote.
   virtual Nodal fill(const StridedInput& /*states*/, const Moment& /*when*/, const Bump& /*bump*/,
                      const NodalCoefficients& /*results*/) const {
     return Nodal::none;
   }
-  /// For a control problem, in which the sign of V_xx chooses the variance: the two that the uniform one stands for.
+  /// For a control problem, in which the sign of V_xx chooses the variance, returns the two choices that correspond to
+  /// the variance from uniform().
   [[nodiscard]] virtual VarianceByCurvature controls(double /*variance*/) const { return {}; }
 
   [[nodiscard]] Nodal nodal() const { return fill({nullptr, 0}, {Period{}, 0}, {}, {}); }
@@ -62,59 +67,66 @@ class Operator {
   }
 };
 
-/// jumps(V) = Int (V(x e^y) - V(x) - (e^y - 1) x V_x) nu(dy).
+/// The Levy measure nu of the jumps y in ln x. It gives the equation's integral term,
+///
+///     jumps(V) = Int (V(x e^y) - V(x) - (e^y - 1) x V_x) nu(dy).
 class JumpMeasure {
  public:
-  double beyond_ends = 0;  ///< the value past a Dirichlet end
+  double beyond_ends = 0;  ///< the value after a jump past a Dirichlet end
 
   virtual ~JumpMeasure() = default;
 
-  /// A quadrature rule fit for a mesh of this step in ln x: add(y, y^2 nu(dy)).
+  /// Gives a quadrature rule that suits a mesh with this step in ln x, by calling add(y, y^2 nu(dy)) for each point.
   virtual void for_each_jump(const Bump& bump, double step, FunctionRef<void(double, double)> add) const = 0;
 };
 
-/// The values just after a date.
+/// The values just after a date in calendar time, which the backward solve has already found.
 struct Later {
   const PiecewiseCubic& values;
-  const PiecewiseCubic* coupled = nullptr;  ///< those of the coupled equation
+  const PiecewiseCubic* coupled = nullptr;  ///< the values of Equation::coupled, if there is one
 };
 
-/// The terminal, step and boundary conditions, a mesh at a time. States ascend, except in `obstacles`.
+/// The terminal, step and boundary conditions, each evaluated for a whole mesh at once. The states are in ascending
+/// order, except in `obstacles`.
 class Conditions {
  public:
   bool has_cap = false;
-  bool obstacles_move = false;  ///< within a period
+  bool obstacles_move = false;  ///< The floor or cap changes within a period.
 
   virtual ~Conditions() = default;
 
-  /// This and the next return where a choice made on that date changes.
+  /// Writes the values at expiry. Like step(), it returns the boundaries of any exercise decision made on that date.
   virtual ExerciseBoundaries terminal(Span<const double> states, Span<double> values) const = 0;
-  /// The values just before the date on which a period ends, if that has an event.
+  /// Writes the values just before the date at which the backward solve of `period` ends. It is called only if that
+  /// date has an event.
   virtual ExerciseBoundaries step(std::size_t /*period*/, Span<const double> /*states*/, const Later& /*later*/,
                                   Span<double> /*values*/) const {
     return {};
   }
-  /// Called only in periods that have an obstacle; the cap is written only if `has_cap`.
+  /// Writes the floor, and the cap if `has_cap` is set. It is called only in periods that have an obstacle.
   virtual void obstacles(const StridedInput& /*states*/, double /*time*/, StridedOutput /*floor*/,
                          StridedOutput /*cap*/) const {}
-  /// At a Dirichlet end.
+  /// Returns the value at a Dirichlet end.
   [[nodiscard]] virtual double boundary_value(double /*state*/, const PiecewiseCubic* /*coupled*/) const { return 0; }
-  /// Where to read the solution, if a bump moves that from the axis's start.
+  /// Returns the state at which to read the solution, if a bump moves it from the axis's start, and otherwise NaN.
   [[nodiscard]] virtual double start(const Bump& /*bump*/) const { return unset; }
-  /// From the solution at a state today to the result that is asked for. `today` gives it at any other.
+  /// Converts today's solution at `state` into the price and Greeks that the caller asked for, allowing for any event
+  /// today. `today` gives the solution at any other state.
   [[nodiscard]] virtual Sample report(const Sample& solved, double state, FunctionRef<Sample(double)> today,
                                       const Bump& bump) const = 0;
 };
 
-/// What an equation in any number of states says of time, and of its own accuracy.
+/// What equations in any number of states have in common: their periods, and what the error estimate must know.
 struct Evolution {
-  Array<Period> periods{};  ///< from expiry back to today
-  Region region = Region::nowhere;
-  double least_steps = 0;                          ///< in time, from which refinement can start
-  double scale = 1;                                ///< a typical value
-  double far_field_error = far_field_probability;  ///< as a share of the scale
+  Array<Period> periods{};          ///< from expiry back to today
+  Region region = Region::nowhere;  ///< where along the state the value can rest on an obstacle
+  double least_steps = 0;           ///< about how many time steps a mesh needs to count in the error estimate
+  double scale = 1;                 ///< a typical size of the value
+  double far_field_error = far_field_probability;  ///< the error from truncating the range, as a share of the scale
   Convergence convergence{};
-  Array<Bump> bumps{usual_bumps[vega_slot], usual_bumps[rho_slot]};  ///< They give the sensitivities, in order.
+  Array<Bump> bumps{usual_bumps[vega_slot], usual_bumps[rho_slot]};  ///< one for each sensitivity, in order
+  /// The only erratic part of the error (its roughness) comes from an exercise boundary that has to lie on a node, so a
+  /// method that places the boundary between nodes removes it.
   bool is_rough_only_at_boundary = false;  ///< its roughness is all that of an exercise boundary on a node
 
   [[nodiscard]] double expiry() const { return periods.front().from; }
@@ -125,10 +137,13 @@ struct Equation : Evolution {
   Owned<const Operator> differential{};
   Owned<const JumpMeasure> jumps{};
   Owned<const Conditions> conditions{};
-  /// Another equation with the same dates, whose solution this one's conditions read.
+  /// A second equation with the same dates, whose solution this one's conditions read. A knock-in is coupled to the
+  /// option that it becomes.
   Owned<Equation> coupled{};
+  /// Whether to add just enough variance to keep the scheme monotone in space. If not, an operator whose coefficients
+  /// all depend on the state is still upwinded outside the axis's trusted range.
   bool upwinds = true;  ///< adds just enough variance to keep the scheme monotone in space; otherwise only far out
-  bool needs_monotone_steps = false;
+  bool needs_monotone_steps = false;  ///< The equation is nonlinear, so the time stepping should be monotone too.
 
   Equation() = default;
   FREEBOUND_NOINLINE Equation(Equation&&) = default;

@@ -1,12 +1,14 @@
 #pragma once
 
-// The equation in two or three states x_k, each in the unit u_k of its axis's metric. In the time to go, tau,
+// The pricing equation in two or three state variables x_k, which the ADI solver takes. In the time to expiry, tau,
 //
-//     V_tau = sum of (variance_k/2 u_k^2 V_kk + drift_k u_k V_k) + sum of covariance_k u_0 u_k V_0k - discount V +
-//     jumps(V),
+//     V_tau = sum of (variance_k/2 u_k^2 V_kk + drift_k u_k V_k) + sum of covariance_k u_0 u_k V_0k
+//             - discount V + jumps(V),
 //
-// with floor <= V <= cap, and a new V at each of its dates. Jumps move the first state, and only that is correlated
-// with the others.
+// with floor <= V <= cap, and a step condition that replaces V on each of the equation's dates. The unit u_k comes from
+// the axis's metric: it is x_k itself for a price, and a fixed length otherwise. Only the first state jumps, and the
+// others are correlated only with the first. A "line" is a row of nodes along the first axis, with the other states
+// fixed. equation.hpp has the equation in one state.
 
 #include <array>
 #include <concepts>
@@ -20,6 +22,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::pde {
 
+/// A tensor-product mesh: the nodes along each axis, and their layout in memory.
 template <std::size_t Dims>
 struct MeshNd {
   std::array<Array<double>, Dims> states;
@@ -38,11 +41,11 @@ struct MeshNd {
   }
 };
 
-/// The coefficients of the lines along the first axis, by the offsets of their first nodes.
+/// Coefficients that are constant along each line. The arrays are indexed by the offset of the line's first node.
 template <std::size_t Dims>
 struct LineCoefficients {
   Array<double> variance, drift, discount;
-  std::array<Array<double>, Dims - 1> covariance;  ///< with each of the other axes
+  std::array<Array<double>, Dims - 1> covariance;  ///< of the first state with each of the others
 
   void set(const Shape<Dims>& shape, std::size_t line, const Coefficients& own,
            const std::array<double, Dims - 1>& with_others) {
@@ -60,14 +63,15 @@ struct LineCoefficients {
 /// Coefficients in one of three forms. Each is more general than the one before, and slower to solve.
 template <std::size_t Dims>
 struct CoefficientsNd {
-  /// Separate: each axis has its own at each of its nodes.
+  /// The separate form: each axis has coefficients at each of its nodes, which do not depend on the other states.
   std::array<Array<Coefficients>, Dims> along{};
 
-  /// By lines: in place of along[0], each line along the first axis has its own. That axis must be proportional.
+  /// The form by lines: each line along the first axis has its own coefficients, which replace along[0]. The first axis
+  /// must have a proportional metric, as a price does.
   LineCoefficients<Dims> lines{};
   Array<double> vol_shape{};  ///< if given, a factor on the first state's vol at each of its nodes
 
-  /// Nodal: instead, all depend on both states.
+  /// The nodal form, which replaces the other two: every coefficient depends on both states.
   struct Fields {
     std::array<Field, Dims> variance, drift;
     Field discount, covariance;
@@ -75,30 +79,31 @@ struct CoefficientsNd {
   std::optional<Fields> nodal{};
 };
 
+/// The differential operator in several states.
 template <std::size_t Dims>
 class OperatorNd {
  public:
-  bool varies_in_time = false;  ///< within a period
+  bool varies_in_time = false;  ///< The coefficients change within a period, and not only on dates.
   bool has_covariance = false;
-  bool has_own_lines = true;  ///< false for the separate form
+  bool has_own_lines = true;  ///< The coefficients differ from line to line, as in all but the separate form.
 
   virtual ~OperatorNd() = default;
 
-  /// `results` holds what the last call on this mesh left.
+  /// Writes the coefficients at a time. On entry, `results` holds what the last call on this mesh left there.
   virtual void fill(const MeshNd<Dims>& mesh, const Moment& when, const Bump& bump,
                     CoefficientsNd<Dims>& results) const = 0;
 };
 
-/// The values at one time.
+/// The solution on the whole mesh at one time.
 struct Layer {
   Field values{};
-  Field floor{}, cap{};     ///< empty where there is none
+  Field floor{}, cap{};     ///< each empty if there is no such obstacle
   Field rate_of_change{};   ///< V_tau, once the solve has reached today
-  Array<double> markers{};  ///< of a tracked front, on each line along the first axis
-  FrontHistory front{};
+  Array<double> markers{};  ///< under front tracking, the exercise boundary's position on each line
+  FrontHistory front{};     ///< the markers at every time step so far
 };
 
-/// As Conditions, on fields.
+/// The terminal and step conditions and the obstacles in several states. This is the counterpart of Conditions.
 template <std::size_t Dims>
 class ConditionsNd {
  public:
@@ -108,11 +113,11 @@ class ConditionsNd {
   virtual ~ConditionsNd() = default;
 
   virtual void terminal(const MeshNd<Dims>& mesh, const Bump& bump, Field& values) const = 0;
-  /// On the date at which a period ends.
+  /// Applies the event on the date at which the backward solve of `period` ends.
   virtual void step(std::size_t period, const MeshNd<Dims>& mesh, const Bump& bump, Field& values) const = 0;
   virtual void obstacles(const MeshNd<Dims>& mesh, double time, const Bump& bump, Field& floor, Field& cap) const = 0;
 
-  /// The result that is asked for, from today's values.
+  /// Converts today's values into the price and Greeks that the caller asked for.
   virtual Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump) const = 0;
   [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const = 0;
 };
@@ -121,20 +126,20 @@ template <std::size_t Dims>
 struct EquationNd : Evolution {
   static constexpr std::size_t dimensions = Dims;
 
-  std::array<Axis, Dims> axes{};  ///< the region of the obstacle is that along the first
+  std::array<Axis, Dims> axes{};  ///< Evolution::region refers to the first axis.
   Owned<const OperatorNd<Dims>> differential{};
   Owned<const JumpMeasure> jumps{};
   Owned<const ConditionsNd<Dims>> conditions{};
 
-  bool vol_is_a_state = false;  ///< so that a bump of it moves only where the solution is read
+  bool vol_is_a_state = false;  ///< A bump of the vol then moves only the point at which the solution is read.
 
-  // The first level.
+  // The size of the coarsest mesh, and the cost of a solve.
   std::size_t fewest_cells = 16;               ///< along the first axis
-  std::size_t usual_cells = 128;               ///< there, if the caller fixes the time steps alone
-  std::array<double, 2> share_of_cells{1, 1};  ///< that each other axis has
-  double steps_a_cell = 0.25;
-  double split_steps_a_cell = 0;  ///< more, under a splitting scheme
-  double extra_cost = 0;          ///< of its functions and obstacles, for each node and step
+  std::size_t usual_cells = 128;               ///< along the first axis, if the caller fixes only the time steps
+  std::array<double, 2> share_of_cells{1, 1};  ///< each other axis's cells, as a share of the first's
+  double steps_a_cell = 0.25;                  ///< time steps for each cell of the first axis
+  double split_steps_a_cell = 0;               ///< further such steps under a splitting scheme
+  double extra_cost = 0;  ///< the work of evaluating functions and obstacles, for each node and step
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::pde

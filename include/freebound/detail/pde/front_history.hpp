@@ -1,5 +1,7 @@
 #pragma once
 
+// The exercise boundary through time, as front tracking finds it on a mesh of two states.
+
 #include <cmath>
 #include <cstddef>
 
@@ -7,7 +9,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::pde {
 
-/// The markers of a tracked front, one for each line along the first axis, as they pass from expiry back to today.
+/// The markers at each time step, recorded from expiry back to today. A marker is the position of the exercise boundary
+/// on one line of nodes along the first axis.
 class FrontHistory {
  public:
   [[nodiscard]] bool empty() const { return times_.empty(); }
@@ -17,7 +20,8 @@ class FrontHistory {
     for (const double marker : markers) markers_.push_back(marker);
   }
 
-  /// By straight lines between the steps, and between the lines, which are at `states`. NaN beside a missing marker.
+  /// Returns the boundary at a time and a value of the second state, whose nodes are `states`. It interpolates linearly
+  /// in both, and gives NaN if a neighbouring marker is missing.
   [[nodiscard]] double at(Span<const double> states, double state, double time) const {
     const std::size_t j = find_cell(states, state);
     const double share = (state - states[j]) / (states[j + 1] - states[j]);

@@ -1,5 +1,8 @@
 #pragma once
 
+// What a solve in one state records at each time step, so that the exercise boundary and the value can be read at times
+// after today.
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -10,7 +13,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::pde {
 
-/// read(step) at any time, from descending times: in a straight line between steps, and before the first, the first's.
+/// Interpolates read(step) linearly in time. The steps' `times` are in descending order, and any time later than the
+/// first of them gets the first step's value.
 template <std::invocable<std::size_t> Read>
 double between_steps(const Array<double>& times, double time, const Read& read) {
   const double slop = 1e-10 * times.front();
@@ -20,7 +24,8 @@ double between_steps(const Array<double>& times, double time, const Read& read) 
   return std::lerp(read(k), read(k - 1), (time - times[k]) / (times[k - 1] - times[k]));
 }
 
-/// The slices of a solve, kept as they pass from expiry back to today.
+/// The exercise boundaries at each time step, recorded from expiry back to today. Under Keep::surface it keeps the
+/// values too.
 class History {
  public:
   History(Keep keep, std::size_t count) : keep_(keep) {
@@ -59,7 +64,7 @@ class History {
   std::vector<TimeSlice> surface_;
 };
 
-/// The most values that Keep::surface may hold: with their states and floor, 2.4 GB.
+/// The most values that Keep::surface may hold. With their states and floor, that many take 2.4 GB.
 inline constexpr double max_surface_nodes = 1e8;
 
 inline void check_surface(Keep keep, double nodes) {

@@ -1,5 +1,8 @@
 #pragma once
 
+// Reuses the conditions of an equation in one state on a mesh of two or three. This serves a contract on the spot under
+// a model with further states, such as Heston's variance.
+
 #include <algorithm>
 #include <cstddef>
 #include <utility>
@@ -8,7 +11,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::pde {
 
-/// Conditions that depend on the first state alone, applied on each line along it.
+/// Conditions that depend only on the first state. They are applied to each line of nodes along the first axis.
 template <std::size_t Dims = 2>
 class LineConditions : public PlaneConditions<Dims> {
  public:

@@ -1,11 +1,15 @@
 #pragma once
 
-// Values at the nodes from a function with kinks and jumps, such that extrapolation holds wherever those fall.
+// Samples a function with kinks and jumps (its "breaks") at the nodes of a mesh, such that Richardson extrapolation
+// works wherever the breaks fall. It is used for the payoff, and for the values that each date's event produces.
 //
-// A price is a weighted sum of nodal values, in effect a trapezoidal rule. By the Euler-Maclaurin formula, a break at
-// the share t of a cell of width h makes that rule miss  h (1/2 - t) [f] + h^2 (t^2 - t + 1/6) [f'] / 2,  and a dipole
-// h^2 t (t - 1) [f] / 2. Putting those back does the work of cell averages, and leaves no error of order h^2 that
-// depends on t.
+// A price is a weighted sum of nodal values, in effect a trapezoidal rule. Suppose that a break lies at the fraction t
+// of a cell of width h, where f jumps by [f] and its slope by [f']. By the Euler-Maclaurin formula, the rule misses
+//
+//     a mass    h (1/2 - t) [f] + h^2 (t^2 - t + 1/6) [f'] / 2,    and a dipole    h^2 t (t - 1) [f] / 2.
+//
+// Adding these to the cell's two nodes does the work of cell averaging, and leaves no error of order h^2 that depends
+// on t.
 //
 // For the usual remedies, see D. M. Pooley, K. R. Vetzal and P. A. Forsyth, "Convergence remedies for non-smooth
 // payoffs in option pricing", Journal of Computational Finance 6(4), 2003, 25-40.
@@ -22,21 +26,22 @@
 
 namespace freebound::FREEBOUND_DETAIL::pde {
 
-/// A value, and a label of the smooth piece that it is on. Kinks and jumps are found where the label changes.
+/// A function's value, with a label that identifies the smooth piece it lies on. Breaks are found where the label
+/// changes.
 struct Labelled {
   double value;
   std::size_t label = 0;
-  double floor = no_obstacle;  ///< to which the next step will lift any lower value
+  double floor = no_obstacle;  ///< The next time step will lift any lower value to this obstacle.
 };
 
-/// The bit of a label that says the value rests on an obstacle.
+/// The lowest bit of a label says that the value rests on an obstacle. The higher bits are free for other uses.
 inline constexpr std::size_t stopped_label = 1;
 inline constexpr std::size_t first_free_label = 2;
 
 /// Slopes beside a break are measured over this share of a cell.
 inline constexpr double slope_probe = 1e-3;
 
-/// Adds to the two nodes of a cell what a break between them makes the trapezoidal rule miss.
+/// Corrects the two nodes of a cell by the mass and dipole that the trapezoidal rule misses for a break at `at`.
 inline void correct_for_break(Span<const double> states, StridedOutput values, std::size_t cell, double at,
                               const Break& jump) {
   const double width = states[cell + 1] - states[cell];
@@ -47,9 +52,9 @@ inline void correct_for_break(Span<const double> states, StridedOutput values, s
   if (cell + 2 < states.size()) values[cell + 1] += 2 * (t * mass + dipole) / (states[cell + 2] - states[cell]);
 }
 
-/// A correction must not take a node below its floor: the next step would lift it back, and leave an erratic error. So
-/// the shortfall goes to the next two nodes across the break, with the same mass and centre, if the nearer of them,
-/// `free`, has room for it.
+/// A correction must not take a node below its floor, because the next time step would lift it back and leave an
+/// erratic error. So this moves the shortfall to the next two nodes across the break, keeping its mass and its centre
+/// of mass. It does nothing if the nearer of those nodes, `free`, would then fall below its own floor.
 inline void keep_above_floor(Span<const double> states, Span<double> values, std::size_t node, std::size_t free,
                              double floor, double free_floor) {
   const std::size_t next = 2 * free - node;
@@ -65,12 +70,12 @@ inline void keep_above_floor(Span<const double> states, Span<double> values, std
   values[next] -= lever * mass / width(next);
 }
 
-/// Finds each change of label in a cell, and corrects for it.
+/// Locates each change of label within a cell by bisection, and corrects for the break there.
 inline void correct_cell(Span<const double> states, Span<double> values, std::size_t cell, const Metric& metric,
                          FunctionRef<Labelled(double)> f, std::size_t label, std::size_t last_label,
                          ExerciseBoundaries& boundaries) {
-  constexpr int bisections = 36;            // to 1e-11 of a cell
-  constexpr int most_breaks_in_a_cell = 8;  // more are rounding
+  constexpr int bisections = 36;            // These locate a break to 1e-11 of a cell.
+  constexpr int most_breaks_in_a_cell = 8;  // Any more would be caused by rounding.
   double from = states[cell];
   for (int found = 0; label != last_label && found < most_breaks_in_a_cell; ++found) {
     double to = states[cell + 1];
@@ -88,12 +93,13 @@ inline void correct_cell(Span<const double> states, Span<double> values, std::si
   }
 }
 
-/// Sets the values at the nodes, and returns where the value starts or stops resting on an obstacle.
+/// Sets the corrected values at the nodes, and returns the states at which the value starts or stops resting on an
+/// obstacle.
 template <std::invocable<double> Function>
 ExerciseBoundaries set_nodal_values(Span<const double> states, Span<double> values, const Metric& metric,
                                     const Function& f) {
   ExerciseBoundaries boundaries;
-  // A cell's correction may reach one node past its end, so the cells lag a node behind the values.
+  // Correcting a cell may change one node past its end, so the corrections run one node behind the evaluations.
   std::array<Labelled, 3> nodes{};
   for (std::size_t i = 0; i <= states.size(); ++i) {
     nodes = {nodes[1], nodes[2], i < states.size() ? f(states[i]) : Labelled{}};
@@ -107,8 +113,8 @@ ExerciseBoundaries set_nodal_values(Span<const double> states, Span<double> valu
   return boundaries;
 }
 
-/// The breaks of a function that has no labels for them, from its values at the nodes and midway between them.
-/// `size` is a typical value.
+/// Finds the breaks of a function that has no labels, from its values at the nodes and midway between them. `size` is a
+/// typical value of the function.
 template <std::invocable<double> Function>
 Array<double> breaks_on_mesh(const Function& f, Span<const double> states, double size) {
   Array<double> points(2 * states.size() - 1);

@@ -1,5 +1,8 @@
 #pragma once
 
+// An equation's dates (dividends, fixings, exercise dates and steps in its coefficients) divide its life into periods.
+// The solver steps through each period in turn, from expiry back to today.
+
 #include <algorithm>
 #include <cstddef>
 
@@ -13,19 +16,25 @@ namespace freebound::FREEBOUND_DETAIL::pde {
 struct Period {
   double from, to;
   bool has_obstacle = false;
-  bool ends_with_event = false;
-  bool has_new_coefficients = true;  ///< false where they are those of the period solved before
-  /// Step j ends (j/steps)^2 of the way, since a free boundary leaves `from` like a square root.
+  bool ends_with_event = false;      ///< A step condition changes the values at the time `to`.
+  bool has_new_coefficients = true;  ///< false if the coefficients are those of the period solved just before
+  /// If graded, time step j ends at the fraction (j/steps)^2 of the period. This suits a free boundary, which moves
+  /// like the square root of the time since `from`.
   bool graded = false;
   std::size_t steps = 1;
-  std::size_t least_steps = 1;    ///< with which a refinement in one dimension starts
-  bool follows_obstacle = false;  ///< it must take the very stages of a period with one, which is solved beside it
-  Interval live{-max_amount, max_amount};  ///< on and beyond its ends the value is given, as at a Dirichlet end
+  std::size_t least_steps = 1;  ///< the fewest time steps on the coarsest mesh, in one dimension
+  /// The period is solved alongside one of a coupled equation that has an obstacle, and must take exactly the same time
+  /// steps and sub-steps.
+  bool follows_obstacle = false;
+  /// The states at which the equation holds. On and beyond the ends of this interval the value is given, as at a
+  /// Dirichlet end. This represents a barrier that is monitored only within a window of time.
+  Interval live{-max_amount, max_amount};
 
   [[nodiscard]] bool has_held_states() const { return live.low > -max_amount || live.high < max_amount; }
   [[nodiscard]] double middle() const { return (from + to) / 2; }
 
-  /// A time just within the period, at which a function that steps on its dates still has this period's value.
+  /// Moves a time just inside the period, so that a function which jumps on the period's dates is read on the right
+  /// side.
   [[nodiscard]] double inside(double time) const {
     constexpr double sliver = 1e-9;
     const double margin = std::min(sliver * from, (from - to) / 4);
@@ -33,7 +42,8 @@ struct Period {
   }
 };
 
-/// When coefficients are read. Those that only step on dates are read in the middle of the period.
+/// The time at which coefficients are evaluated. Coefficients that vary continuously are read at `time`, and those that
+/// change only on dates are read at the `middle` of the period.
 struct Moment {
   double time, middle;
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// Reading a solution on two states, a line at a time.
+// Reads the price, Greeks and exercise boundary from today's values on a mesh of two states. It interpolates across one
+// axis to get a TimeSlice along the other, and reads that as in one dimension.
 
 #include <algorithm>
 #include <array>
@@ -22,9 +23,9 @@ struct Plane {
   MeshNd<Dims> mesh;
   Layer today;
   bool obstacles_move = false;
-  Interval live{-max_amount, max_amount};  ///< along the first axis
+  Interval live{-max_amount, max_amount};  ///< the first states inside any barrier whose window is open today
 
-  /// Along one axis, at any state on the other.
+  /// Returns the solution along the axis `along`, with the other state fixed at `other`, which need not be a node.
   [[nodiscard]] TimeSlice slice(std::size_t along, double other) const {
     constexpr std::size_t count = 4;
     const Array<double>& others = mesh.states[1 - along];
@@ -66,7 +67,8 @@ struct Plane {
     return result;
   }
 
-  /// The critical first state; after today, only that of a tracked front.
+  /// Returns the first state at the exercise boundary, for a value of the second. Only front tracking can give it at a
+  /// time after today.
   [[nodiscard]] double boundary(double second, double time = 0) const {
     if (today.front.empty()) return nearer(boundaries_of(slice(0, second), axes[0]), axes[0].start);
     const double marker = today.front.at(mesh.states[1], second, time);
@@ -74,7 +76,7 @@ struct Plane {
   }
 };
 
-/// The part of a mesh of three states, and of its values, on which the middle state is at its start. That is a node.
+/// Cuts a mesh of three states, and its values, at today's value of the middle state, which is always a node.
 template <std::size_t Dims>
 Plane<Dims - 1> cross_section(const std::array<Axis, Dims>& axes, const MeshNd<Dims>& mesh, const Layer& layer) {
   Plane<Dims - 1> plane{{axes[0], axes[2]},
@@ -92,23 +94,24 @@ Plane<Dims - 1> cross_section(const std::array<Axis, Dims>& axes, const MeshNd<D
   return plane;
 }
 
-/// What all conditions on two states share: how today's values are read. Of three states, it reads the first and the
-/// last.
+/// The base of the conditions on two states, which reads the result from today's values. With three states, it fixes
+/// the middle one at today's value and reads the other two.
 template <std::size_t Dims = 2>
 class PlaneConditions : public ConditionsNd<Dims> {
  public:
   using Section = Plane<std::min<std::size_t>(Dims, 2)>;
 
+  /// What is needed to read today's values.
   struct Reading {
     std::array<Axis, Dims> axes;
-    std::array<std::string_view, 2> names;  ///< of the states that are read, for messages
-    double first_period = 0;                ///< its length
+    std::array<std::string_view, 2> names;  ///< the names of the two states that are read, for error messages
+    double first_period = 0;                ///< the length of the period that starts today
     double expiry = 0;
-    double bumped_second_start = 0;  ///< where the second state starts under a bump of the vol
-    /// Where a free boundary may run along the first axis, it is seen only across it, and its error carries as far as
-    /// in one dimension. Then this is the second state's vol, in its metric.
+    double bumped_second_start = 0;  ///< today's second state when the vol is bumped
+    /// The second state's vol, in its metric, if a free boundary may run parallel to the first axis, and otherwise 0.
+    /// Such a boundary shows only on lines along the second axis, and its error spreads as far as in one dimension.
     double vol_across = 0;
-    Interval live{-max_amount, max_amount};  ///< today
+    Interval live{-max_amount, max_amount};  ///< Period::live for the period that starts today
   };
 
   explicit PlaneConditions(Reading reading) : reading_(std::move(reading)) {}
@@ -120,7 +123,8 @@ class PlaneConditions : public ConditionsNd<Dims> {
     if (bump.name != parameter::vol || reading_.bumped_second_start == second ||
         (sample.gamma == 0 && sample.theta == 0))
       return sample;
-    // Between the lines a boundary moves from node to node, so the slope is taken from the lines themselves.
+    // The bump moves the second state's start. Between the lines of nodes an interpolated boundary jumps from node to
+    // node, so the slope in the second state is taken from the three nearest lines themselves.
     const Array<double>& states = plane.mesh.states[1];
     const Span<const double> nearest(
         &states[std::clamp<std::size_t>(find_cell(states, second), 1, states.size() - 2) - 1], 3);
@@ -155,14 +159,15 @@ class PlaneConditions : public ConditionsNd<Dims> {
  protected:
   [[nodiscard]] const Axis& axis(std::size_t k) const { return reading_.axes[k]; }
 
-  /// From the line on which the second state is `other`.
+  /// Returns the result read from the slice on which the second state is `other`, with its error from any free
+  /// boundary.
   [[nodiscard]] Sample report_at(const Section& plane, double other, const Bump& bump) const {
     const auto& [first, second] = plane.axes;
     const double start = this->start(bump);
     const TimeSlice slice = plane.slice(0, other);
     Sample sample = slice.at(start);
     sample.boundary = plane.boundary(other);
-    // A free boundary crosses many cells as the other state moves, so its error stays close.
+    // The free boundary crosses many cells as the second state moves, so its error does not spread: hence the zeros.
     slice.add_boundary_error(sample, start, 0, 0, first.peaks);
     sample.unseen_error += slice.loss_at(first.peaks);
     if (reading_.vol_across > 0) {
@@ -176,7 +181,8 @@ class PlaneConditions : public ConditionsNd<Dims> {
     return report_on(slice, sample, bump);
   }
 
-  /// A value that rests on an obstacle changes as that does.
+  /// Prepares today's values for reading. Where the value rests on a moving obstacle, its theta is the obstacle's. Any
+  /// event today is then applied, and three states are cut down to two.
   [[nodiscard]] Section finished(MeshNd<Dims>&& mesh, Layer&& today, const Bump& bump) const {
     if (this->obstacles_move && !today.floor.empty()) {
       const double moment = 1e-4 * reading_.first_period;
@@ -201,10 +207,11 @@ class PlaneConditions : public ConditionsNd<Dims> {
   }
 
  private:
-  /// Where the first state is read.
+  /// Returns the first state at which the solution is read.
   [[nodiscard]] virtual double start(const Bump& /*bump*/) const { return axis(0).start; }
 
-  /// Whatever happens today: to the nodes before they are read, to the sample at the start, or to a whole solution.
+  /// A derived class applies any event today through these: to the nodes before they are read, to the result at the
+  /// start, or to a whole solution.
   virtual void step_today(const MeshNd<Dims>& /*mesh*/, Layer& /*today*/) const {}
   [[nodiscard]] virtual Sample report_on(const TimeSlice& /*slice*/, const Sample& sample, const Bump& /*bump*/) const {
     return sample;

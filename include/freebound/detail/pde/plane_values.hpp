@@ -1,6 +1,7 @@
 #pragma once
 
-// Values on a mesh of two states, from and to a function of both.
+// Converts between a function of two states and its values on a mesh: interpolation one way, and sampling with
+// corrections for kinks and jumps the other.
 
 #include <algorithm>
 #include <array>
@@ -14,7 +15,7 @@ namespace freebound::FREEBOUND_DETAIL::pde {
 
 using FunctionOfTwo = FunctionRef<double(double, double)>;
 
-/// The bicubic through the sixteen nodes around a point on the mesh.
+/// Interpolates a field at a point, by the bicubic through the sixteen nodes around it.
 template <std::size_t Dims>
 double interpolate_on(const MeshNd<Dims>& mesh, const Field& field, const std::array<double, Dims>& point) {
   constexpr std::size_t count = 4;
@@ -34,7 +35,8 @@ double interpolate_on(const MeshNd<Dims>& mesh, const Field& field, const std::a
   return sum;
 }
 
-/// The line along the first axis at any second state, from the cubic through the four lines around it.
+/// Writes the values along the first axis at any value of the second state, by cubic interpolation across the four
+/// nearest lines of nodes.
 template <std::size_t Dims>
 void interpolate_across(const MeshNd<Dims>& mesh, const Field& field, double second, Span<double> line) {
   constexpr std::size_t count = 4;
@@ -47,15 +49,15 @@ void interpolate_across(const MeshNd<Dims>& mesh, const Field& field, double sec
   }
 }
 
-/// Sets the values at the nodes from a function with kinks and jumps along curves.
+/// Sets the values at the nodes from a function that has kinks and jumps (breaks) along curves.
 ///
-/// Each line of nodes that crosses such a curve can correct for it, as in one dimension. The lines along the two axes
-/// share that work, by the square of the cosine at which each crosses. So a curve that runs along one axis is left to
-/// the lines across it.
+/// Each line of nodes that crosses such a curve can correct for it, as nodal_values.hpp does in one dimension. The
+/// lines along the two axes share the correction. Each takes the squared cosine of its angle to the curve's normal,
+/// measured in cells, so a curve parallel to one axis is corrected wholly by the lines that cross it.
 template <std::size_t Dims>
 class PlaneSampler {
  public:
-  /// `size` is a typical value.
+  /// `size` is a typical value of f.
   PlaneSampler(const MeshNd<Dims>& mesh, const std::array<Metric, Dims>& metrics, double size, FunctionOfTwo f)
       : mesh_(mesh), metrics_(metrics), size_(size), f_(f) {}
 
@@ -89,7 +91,7 @@ class PlaneSampler {
       const auto size_of = [&](const Break& change) { return std::abs(change.value) + width * std::abs(change.slope); };
       const Break change = measured(f, at);
       const double moved = locate_break(beside, at - search_share * width, at + search_share * width);
-      if (size_of(measured(beside, moved)) < size_of(change) / 2) continue;  // it runs along this line
+      if (size_of(measured(beside, moved)) < size_of(change) / 2) continue;  // The curve runs along this line.
       // A node on the break belongs to the side whose value it has.
       for (const std::size_t node : {cell, cell + 1}) {
         if (std::abs(states[node] - at) > blur) continue;
@@ -102,7 +104,8 @@ class PlaneSampler {
     }
   }
 
-  /// The curve's direction comes from a line this share of a cell away, searched this share of a cell to each side.
+  /// The curve's direction is found by locating the break again on a parallel line, `offset_share` of a cell away. That
+  /// search covers `search_share` of a cell to each side.
   static constexpr double offset_share = 1e-4, search_share = 0.05;
 
   const MeshNd<Dims>& mesh_;

@@ -1,6 +1,6 @@
 #pragma once
 
-// From today's values along one state to the result that was asked for.
+// Converts today's values along one state into the result that the caller asked for, through Conditions::report.
 
 #include <cstddef>
 
@@ -13,20 +13,21 @@ inline ExerciseBoundaries boundaries_of(const TimeSlice& slice, const Axis& axis
   return slice.boundaries(axis.trusted, axis.peaks);
 }
 
-/// Where the solution is read.
+/// Returns the state at which the solution is read, which a bump may move.
 inline double start_of(const Conditions& conditions, const Axis& axis, const Bump& bump) {
   const double moved = conditions.start(bump);
   return is_finite(moved) ? moved : axis.start;
 }
 
-/// `solved` is the slice's own sample at `state`, with whatever is known of its error.
+/// Returns the result at one state. `solved` is the slice's own value and Greeks there, with whatever is known of their
+/// error.
 inline Sample reported(const Sample& solved, double state, const TimeSlice& slice, const Conditions& conditions,
                        const Bump& bump) {
   return conditions.report(
       solved, state, [&](double x) { return slice.at(x); }, bump);
 }
 
-/// The slice after whatever happens today.
+/// Returns the whole slice with any event today applied to its values and thetas.
 inline TimeSlice reported(const TimeSlice& slice, const Conditions& conditions) {
   TimeSlice result = slice;
   for (std::size_t i = 0; i < slice.states.size(); ++i) {

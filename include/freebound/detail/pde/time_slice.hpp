@@ -1,5 +1,9 @@
 #pragma once
 
+// The solution along one state at one time, and how the value, the Greeks and the free boundary are read from its
+// nodes. A node is "stopped" if its value rests on an obstacle (the floor or the cap), and "free" otherwise.
+// Interpolation never crosses the boundary between the two, where gamma jumps.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -16,20 +20,20 @@ namespace freebound::FREEBOUND_DETAIL::pde {
 struct TimeSlice {
   Array<double> states{}, values{};
   Array<double> thetas{};        ///< may be empty
-  Array<double> floor{}, cap{};  ///< empty where there is none; a cap always comes with a floor
+  Array<double> floor{}, cap{};  ///< each empty if absent; a cap always comes with a floor
   Metric metric{};
-  bool obstacles_move = false;  ///< so that a value which rests on one has a theta
-  bool is_crowded = false;      ///< towards an end, where the cells shrink like a square
-  bool has_sub_cell = false;    ///< the values put a free boundary between the nodes, where it belongs
+  bool obstacles_move = false;  ///< The obstacles vary in time, so a stopped value has a theta.
+  bool is_crowded = false;      ///< The nodes approach an end quadratically.
+  bool has_sub_cell = false;    ///< The solver placed the free boundary between the nodes, and not on one.
 
   [[nodiscard]] bool is_capped(std::size_t i) const { return !cap.empty() && values[i] >= cap[i]; }
 
-  /// Whether the value rests on an obstacle. A floor of zero is only where the value has died away.
+  /// Whether the value rests on an obstacle. A floor of zero does not count, since the value has merely decayed to it.
   [[nodiscard]] bool is_stopped(std::size_t i) const {
     return !floor.empty() && ((values[i] <= floor[i] && floor[i] != 0) || is_capped(i));
   }
 
-  /// Drops the nodes beyond an interval, unless that leaves too few to read.
+  /// Drops the nodes outside an interval, unless that would leave too few to interpolate.
   void keep_within(const Interval& live) {
     constexpr std::size_t fewest = 4;
     const auto first =
@@ -44,8 +48,8 @@ struct TimeSlice {
     }
   }
 
-  /// The value and Greeks at any state: from six nodes on the same side of the free boundary, where gamma jumps, and
-  /// along a straight line beyond the last nodes.
+  /// Returns the value and Greeks at any state. It interpolates through six nodes on the same side of the free
+  /// boundary, and extrapolates linearly beyond the ends of the mesh.
   [[nodiscard]] Sample at(double state) const {
     const std::size_t cell = find_cell(states, state);
     if (is_crowded && states[cell + 1] - states[cell] < least_step()) return thinned().at(state);
@@ -53,7 +57,7 @@ struct TimeSlice {
     std::size_t first = cell;
     std::size_t last = cell + 2;
     if (state >= states.front() && state <= states.back()) {
-      // A lone stopped node is a peak of the obstacle, and so a kink.
+      // A stopped node between free ones is at a peak of the obstacle, where the value has a kink.
       const auto continues = [&](std::size_t next_cell, std::size_t node) {
         return is_cell_stopped(next_cell) == stopped && (stopped || !is_stopped(node));
       };
@@ -67,18 +71,19 @@ struct TimeSlice {
     return sample;
   }
 
-  /// A free boundary, as the nodes around it show it.
+  /// A free boundary, as estimated from the nodes around it.
   struct Crossing {
     double state;
-    double slack = 0;       ///< how far values near it can be off, since the nodes can only put it on one of themselves
-    double dwell_time = 0;  ///< how long it takes to pass a cell; 0 where that is not known
+    double slack = 0;       ///< the error in nearby values that comes from placing the boundary on a node
+    double dwell_time = 0;  ///< the time that the boundary takes to cross a cell, or 0 if unknown
   };
 
-  /// Calls visit(Crossing) for each free boundary within a range, ascending.
+  /// Calls visit(Crossing) for each free boundary within a range, in ascending order.
   ///
-  /// Past a boundary B, the value leaves the obstacle like c (x - B)^2. So B is the vertex of a parabola through three
-  /// nodes, the slack is c h^2 / 4, and theta gives B's speed. At one of the `peaks` the value has a kink instead, and
-  /// the boundary is exact.
+  /// By smooth pasting, the value leaves the obstacle like c (x - B)^2 past a boundary B. So B is the vertex of a
+  /// parabola through three nodes, the slack is c h^2 / 4 for cells of width h, and theta gives B's speed. At one of
+  /// the obstacle's `peaks` (its jumps and concave kinks) the value has a kink instead, and the boundary is exactly
+  /// there.
   void for_each_boundary(const Interval& range, Span<const Peak> peaks, FunctionRef<void(Crossing)> visit) const {
     for (std::size_t i = 0; !floor.empty() && i + 1 < states.size(); ++i) {
       if (is_stopped(i) == is_stopped(i + 1) || states[i] < range.low || states[i + 1] > range.high) continue;
@@ -109,8 +114,10 @@ struct TimeSlice {
     return found;
   }
 
-  /// Adds the error at `state` from a free boundary falling between nodes. It swings with each cell that the boundary
-  /// passes, and so, like heat, carries about as far as the state diffuses in that time: at most a `deviation`.
+  /// Adds to the sample's `unseen_error`, which a comparison of meshes would not show, the error at `state` from a free
+  /// boundary that falls between nodes. This error oscillates with each cell that the boundary crosses. Like heat, it
+  /// therefore spreads about as far as the state diffuses during one crossing, and at most a `deviation`, the state's
+  /// standard deviation at expiry.
   void add_boundary_error(Sample& sample, double state, double vol, double deviation, Span<const Peak> peaks) const {
     const std::size_t cell = find_cell(states, state);
     const double width = (states[cell + 1] - states[cell]) / metric.unit(state);
@@ -127,7 +134,7 @@ struct TimeSlice {
     });
   }
 
-  /// What the value loses at the peaks that have no node.
+  /// Returns the error in the value from those peaks of the obstacle that do not lie on a node.
   [[nodiscard]] double loss_at(Span<const Peak> peaks) const {
     double loss = 0;
     for (const Peak& peak : peaks) {
@@ -138,7 +145,7 @@ struct TimeSlice {
   }
 
  private:
-  /// The nodes, from `first` to before `last`, from which a state in a cell may be read.
+  /// The nodes from `first` up to but excluding `last`, which may be used to interpolate within `cell`.
   struct Run {
     std::size_t cell, first, last;
   };
@@ -157,8 +164,8 @@ struct TimeSlice {
             .unseen_error = std::abs(local.value - fit(data, state, run, max_interpolation_nodes - 1).value)};
   }
 
-  /// The root of the gap between value and floor is smooth across a boundary, and changes sign there. This continues it
-  /// from the three free nodes above a stopped one, or below.
+  /// The square root of value minus floor continues smoothly across a free boundary, and changes sign there. This
+  /// extrapolates that root to `state`, from the three free nodes above or below the node `stopped`.
   [[nodiscard]] FREEBOUND_NOINLINE Taylor root_of_gap(std::size_t stopped, bool from_above, double state) const {
     const std::size_t start = from_above ? stopped + 1 : stopped - 3;
     std::array<double, 3> roots{};
@@ -167,7 +174,8 @@ struct TimeSlice {
     return interpolate({&states[start], roots.size()}, roots, state);
   }
 
-  /// Where that root vanishes. NaN unless that is in or near the cell, as it is not where the value leaves a peak.
+  /// Locates the boundary as the zero of root_of_gap, by Newton's method. It returns NaN if the zero is not in or near
+  /// the cell, as happens where the value leaves a peak of the obstacle.
   [[nodiscard]] FREEBOUND_NOINLINE double sub_cell_boundary(std::size_t stopped, bool from_above) const {
     if (from_above ? stopped + 4 > states.size() : stopped < 3) return unset;
     const double free = states[from_above ? stopped + 1 : stopped - 1];
@@ -180,8 +188,9 @@ struct TimeSlice {
     return is_finite(share) && share > -0.1 && share < 1.2 ? state : unset;
   }
 
-  /// A stopped node at the run's end is read as the free ones would continue. The run is then cut to those that hold
-  /// thetas for the state.
+  /// Interpolates on the free side of a boundary that lies between nodes. If the run ends at a stopped node, that
+  /// node's value is replaced by the smooth continuation of the free ones. The run is then cut to the nodes whose
+  /// thetas apply at `state`.
   [[nodiscard]] Sample beside_boundary(double state, Run& run) const {
     const bool from_above = run.cell - run.first < run.last - 1 - run.cell;
     const std::size_t node = from_above ? run.first : run.last - 1;
@@ -200,14 +209,15 @@ struct TimeSlice {
     return sample;
   }
 
-  /// A value at a crowded end is off by about gamma times the square of its cell, so gamma must be read over a longer
-  /// step: one that shrinks only as the usual cells do.
+  /// The shortest step over which to take differences near a crowded end. A value there is off by about gamma times the
+  /// square of its cell, so gamma must be read over a longer step, which shrinks only as fast as ordinary cells do.
   [[nodiscard]] double least_step() const {
     constexpr double deviations_a_mesh = 12;
     return deviations_a_mesh * metric.length / static_cast<double>(states.size() - 1);
   }
 
-  /// The ends, the nodes beside a free boundary, and others at least that step apart.
+  /// Returns a slice that keeps the ends, the nodes beside a free boundary, and other nodes at least least_step()
+  /// apart.
   [[nodiscard]] FREEBOUND_COLD TimeSlice thinned() const {
     TimeSlice result{.metric = metric, .obstacles_move = obstacles_move};
     for (std::size_t i = 0; i < states.size(); ++i) {
