@@ -1,6 +1,7 @@
 #pragma once
 
-// The dates on which a barrier, a mean or an extreme is watched.
+// Fixings are the dates on which a barrier, an Asian's mean or a lookback's extreme is monitored. A contract gives
+// either their number, for evenly spaced dates that end at expiry, or their times.
 
 #include <algorithm>
 #include <cstddef>
@@ -11,7 +12,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Checks that a contract has either a number of fixings or their times. It sorts those, and sets the number to theirs.
+/// Checks that a contract does not give both a number of fixings and their times. If it gives times, this sorts them
+/// and sets `fixings` to their number.
 inline void check_fixings(int& fixings, std::vector<double>& times, double expiry) {
   check_range("fixings", fixings, 0, max_dates);
   if (times.empty()) return;
@@ -22,14 +24,14 @@ inline void check_fixings(int& fixings, std::vector<double>& times, double expir
   fixings = static_cast<int>(times.size());
 }
 
-/// The time of fixing k, counting from 0, for terms that have been checked.
+/// Returns the time of fixing k, counting from 0. The terms must have passed check_fixings.
 template <class Terms>
 double fixing_time(const Terms& terms, int k, double expiry) {
   return terms.fixing_times.empty() ? expiry * (k + 1) / terms.fixings
                                     : terms.fixing_times[static_cast<std::size_t>(k)];
 }
 
-/// The shortest time from today or a fixing to the next, as a share of the expiry; 1 without fixings.
+/// Returns the shortest time from today or a fixing to the next fixing, as a share of the expiry; 1 without fixings.
 template <class Terms>
 double shortest_interval(const Terms& terms, double expiry) {
   double shortest = 1;

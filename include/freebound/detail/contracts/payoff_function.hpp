@@ -1,5 +1,8 @@
 #pragma once
 
+// The single type into which every payoff of one spot is converted, so that the pricing methods need not be templates
+// on the payoff.
+
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -10,12 +13,12 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A caller's function of the spot, whatever its type.
+/// A type-erased payoff that the caller supplied as a function of the spot.
 class CallablePayoff {
  public:
   virtual ~CallablePayoff() = default;
   virtual void fill(const StridedInput& spots, StridedOutput payouts) const = 0;
-  /// Nothing, unless the function lists them.
+  /// Returns the kinks that the function lists through a member `kinks()`, or nothing if it has no such member.
   [[nodiscard]] virtual std::optional<Array<double>> listed_kinks() const = 0;
 };
 
@@ -42,7 +45,8 @@ class CallablePayoffOf final : public CallablePayoff {
   Function function_;
 };
 
-/// Any payoff of one spot, as methods read it: linear pieces, which have closed forms, and perhaps a callable besides.
+/// Any payoff of one spot. It is the sum of linear pieces, which have closed-form prices, and an optional function from
+/// the caller.
 class PayoffFunction {
  public:
   PayoffFunction(const LinearPiece& piece) : pieces_{piece} {}
@@ -56,10 +60,10 @@ class PayoffFunction {
     return payoff;
   }
 
-  /// Null for a built-in payoff.
+  /// Returns the caller's function, or null for a built-in payoff.
   [[nodiscard]] const CallablePayoff* callable() const { return callable_.get(); }
   [[nodiscard]] bool is_builtin() const { return !callable_; }
-  /// All of a built-in payoff.
+  /// Returns the linear pieces, which for a built-in payoff are the whole payoff.
   [[nodiscard]] const PiecewiseLinear& pieces() const { return pieces_; }
 
   double operator()(double spot) const {
@@ -82,7 +86,7 @@ class PayoffFunction {
   [[nodiscard]] bool is_vanilla() const { return pieces_.is_vanilla(); }
   [[nodiscard]] bool is_digital() const { return pieces_.is_digital(); }
   [[nodiscard]] bool is_never_negative() const { return is_vanilla() || is_digital(); }
-  /// 1 for a call, -1 for a put, 0 for anything else.
+  /// Returns 1 for a call, -1 for a put, and 0 for anything else.
   [[nodiscard]] double vanilla_side() const { return is_vanilla() ? pieces_.front().side : 0; }
 
  private:

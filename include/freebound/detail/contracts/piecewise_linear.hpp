@@ -1,5 +1,8 @@
 #pragma once
 
+// The built-in payoffs, such as calls, puts, digitals and butterflies, written as sums of linear pieces. Each piece is
+// a cash-or-nothing plus an asset-or-nothing payoff.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -10,17 +13,18 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Pays cash + shares S where side (S - strike) >= 0: above the strike for side 1, below for -1, everywhere for 0.
+/// A piece pays cash + shares S where side (S - strike) >= 0. That is above the strike for side 1, below it for side
+/// -1, and everywhere for side 0.
 struct LinearPiece {
   double side = 0, strike = 0, cash = 0, shares = 0;
 };
 
-/// `amount` calls for side 1, or puts for side -1.
+/// Returns the piece that pays as `amount` calls for side 1, or as `amount` puts for side -1.
 constexpr LinearPiece vanilla_piece(double side, double strike, double amount = 1) {
   return {side, strike, -side * amount * strike, side * amount};
 }
 
-/// A sum of up to four pieces: a butterfly and a rebate.
+/// A sum of up to four pieces, which is enough for a butterfly and a rebate.
 class PiecewiseLinear {
  public:
   PiecewiseLinear(std::initializer_list<LinearPiece> pieces) {
@@ -43,7 +47,7 @@ class PiecewiseLinear {
 
   [[nodiscard]] bool has_several() const { return count_ > 1; }
 
-  /// One put or one call.
+  /// Whether the payoff is exactly one put or one call.
   [[nodiscard]] bool is_vanilla() const {
     return is_one_sided() && front().shares == front().side && front().cash == -front().side * front().strike;
   }
@@ -51,7 +55,7 @@ class PiecewiseLinear {
     return is_one_sided() && !is_vanilla() && (front().cash == 0 || front().shares == 0);
   }
 
-  /// A multiple of the spot, as a call or put with a strike of zero is.
+  /// Whether the payoff is a multiple of the spot, as is a call or put with a strike of zero.
   [[nodiscard]] bool is_proportional() const {
     return std::all_of(begin(), end(), [](const LinearPiece& piece) { return piece.strike == 0 && piece.cash == 0; });
   }

@@ -1,7 +1,12 @@
 #pragma once
 
-// A spot with cash dividends as  S = floor + scale X,  where the floor is what the dividends to come are worth, and the
-// pure process X is a martingale that starts at 1. Any law of X then gives the right forwards and no arbitrage.
+// Writes a spot that pays cash dividends as
+//
+//     S(t) = floor(t) + scale(t) X(t),
+//
+// where the floor is the value of the dividends still to come, and the "pure process" X is a martingale that starts
+// at 1. Any distribution of X then gives the right forwards and no arbitrage. Volatility surfaces are fitted in terms
+// of X.
 //
 // H. Buehler, "Volatility and dividends", 2010, SSRN 1141877.
 
@@ -13,6 +18,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// The map S = floor + scale X at one time.
 struct SpotMap {
   double floor, scale;
 
@@ -22,7 +28,7 @@ struct SpotMap {
 
 class PureProcess {
  public:
-  /// A cash dividend after `horizon` becomes the share of the spot that leaves the same forward.
+  /// Each cash dividend after `horizon` is replaced by the proportional dividend that leaves the same forward.
   PureProcess(const Underlying& asset, double horizon)
       : market_(spot_model({asset.spot, asset.rate, asset.yield, 0.0, asset.dividends}, Lognormal{})) {
     check_positive("spot", market_.spot);
@@ -45,7 +51,7 @@ class PureProcess {
 
   [[nodiscard]] const SpotMarket& market() const { return market_; }
 
-  /// Just after the dividends of that time.
+  /// Returns the map at a time, just after any dividends paid then.
   [[nodiscard]] SpotMap at(double time) const {
     std::size_t paid = 0;
     while (paid < after_.size() && market_.dividends[paid].time <= time * (1 + same_date)) ++paid;
@@ -59,12 +65,12 @@ class PureProcess {
 
  private:
   struct Account {
-    double kept;  ///< of the spot, by the proportional dividends so far
-    double left;  ///< of today's spot, by the cash ones
+    double kept;  ///< the share of the spot that the proportional dividends so far have left
+    double left;  ///< today's spot, less the value today of the cash dividends so far
   };
 
   SpotMarket market_;
-  Array<Account> after_;  // each dividend
+  Array<Account> after_;  // the account after each dividend
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL

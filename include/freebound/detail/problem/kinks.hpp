@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds where a payoff is not smooth, so that a mesh or a quadrature rule can allow for those points.
+
 #include <cstddef>
 #include <optional>
 
@@ -9,7 +11,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The kinks and jumps of a payoff strictly within a range, ascending.
+/// Returns the kinks and jumps of a payoff strictly within a range, in ascending order. A caller's function that does
+/// not list them is scanned numerically.
 inline Array<double> kinks_of(const PayoffFunction& payoff, const Interval& range, const Metric& metric = {}) {
   constexpr std::size_t scanned_points = 8192;
   Array<double> kinks;

@@ -1,6 +1,8 @@
 #pragma once
 
-// How large a contract is, which sets its default tolerance and what counts as rounding.
+// Estimates a contract's scale, the typical size of its value. The scale sets the default tolerance, and decides which
+// differences count as rounding. It is the strike or the cash payout of a built-in payoff. A caller's own payoff has to
+// be evaluated at states around today's.
 
 #include <algorithm>
 #include <array>
@@ -16,18 +18,19 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// States at which to look at a contract, and the size of such a state.
+/// The neighbourhood of today's state in which a contract is evaluated to find its scale.
 struct Surroundings {
-  std::array<double, 3> states;
-  double typical;
-  double reach = typical;  ///< the same, or how far the state drifts in a year if that is more
-  bool is_signed = false;
-  double stride = 0;  ///< about a deviation, for a state of either sign
+  std::array<double, 3> states;  ///< a state below today's, today's, and one above
+  double typical;                ///< the typical size of the state
+  double reach = typical;        ///< `typical`, or how far the state drifts in up to a year if that is more
+  bool is_signed = false;        ///< The state may take either sign, unlike a spot.
+  double stride = 0;             ///< for a signed state, about one standard deviation at expiry
   Interval domain{};
 
   Surroundings(double spot) : states{spot / 2, spot, 2 * spot}, typical(spot) {}
 
-  /// For a state of either sign: its own size, or how far it diffuses if that is more.
+  /// For a state of either sign, the typical size is its magnitude today, or its standard deviation at expiry if that
+  /// is more.
   template <OneOf<Diffusion, Factor> State>
   Surroundings(const State& state, double vol, double drift, double expiry) : typical(0), is_signed(true) {
     const double deviation = is_finite(vol) ? std::abs(vol) * std::sqrt(expiry) : 0;
@@ -36,13 +39,14 @@ struct Surroundings {
     reach = std::max(typical, is_finite(drift) ? std::abs(drift) * std::min(expiry, 1.0) : 0);
     stride = deviation + (is_finite(drift) ? std::abs(drift) * expiry / 4 : 0);
     domain = {state.lowest.value_or(-max_amount), state.highest.value_or(max_amount)};
-    // Short of zero and of the ends, where a payoff may not exist.
+    // The states stay clear of zero and of the domain's ends, where a payoff may not be defined.
     const double step = state.start == 0 ? deviation : std::min(deviation, std::abs(state.start) / 2);
     states = {std::max(state.start - step, (state.start + domain.low) / 2), state.start,
               std::min(state.start + step, (state.start + domain.high) / 2)};
   }
 
-  /// The state so many strides from the start, where one stride doubles a spot. The start itself, past an end.
+  /// Returns the state that is so many strides from the start, where one stride doubles a spot. If that state would be
+  /// outside the domain, it returns the start.
   [[nodiscard]] double away(double strides) const {
     if (!is_signed) return states[1] * std::exp2(strides);
     const double state = states[1] + strides * stride;
@@ -50,7 +54,7 @@ struct Surroundings {
   }
 };
 
-/// A coefficient that is left out is zero.
+/// Evaluates a model's coefficient, taking one that the caller left out as zero.
 template <OneOf<StateFunction, TwoFactorFunction> Coefficient, std::same_as<double>... Point>
 double value_or_zero(const Coefficient& coefficient, Point... point) {
   return coefficient ? coefficient(point...) : 0;
@@ -80,19 +84,21 @@ Surroundings surroundings_of(const Model& model, double expiry, Factor Model::*f
   return {model.*factor, at_start((model.*factor).vol), at_start((model.*factor).drift), expiry};
 }
 
-/// The size of a caller's contract that pays little or nothing at the start, but may pay a large notional elsewhere.
-/// paid(strides) is the most that it pays so far from the start. The search goes out a stride at a time, until the
-/// contract pays over a good stretch. It passes over the two largest payouts, which may be beside a pole.
+/// Estimates the size of a caller's contract that pays little or nothing at the start, but may pay a large notional
+/// elsewhere. paid(strides) is the most that the contract pays at that distance from the start. The search goes out one
+/// stride at a time, until it has found payouts over a quarter of a stride. It ignores the two largest, which may lie
+/// beside a pole.
 FREEBOUND_COLD inline double size_further_out(FunctionRef<double(double)> paid) {
   constexpr int points_a_stride = 32, most_strides = 5, good_stretch = points_a_stride / 4;
-  constexpr double share = 0.25;  // so that a contract which pays near the start keeps the scale that it has there
+  // Only this share counts, so that a contract which pays near the start keeps the scale that it has there.
+  constexpr double share = 0.25;
   Array<double> payouts;
   for (int k = 1; k <= most_strides * points_a_stride; ++k) {
     try {
       const double payout = paid(static_cast<double>(k) / points_a_stride);
       if (is_finite(payout) && payout > 0) payouts.push_back(payout);
     } catch (const std::exception&) {
-      // The contract need not exist so far out. If the solve goes there, it reports the fault.
+      // The contract need not be defined so far out. If the solve does go there, the solve reports the error.
     }
     if (k % points_a_stride == 0 && payouts.size() >= good_stretch) break;
   }
@@ -100,8 +106,9 @@ FREEBOUND_COLD inline double size_further_out(FunctionRef<double(double)> paid) 
   return payouts.empty() ? 0 : share * payouts[std::max<std::size_t>(payouts.size(), 3) - 3];
 }
 
-/// The most that a caller's contract pays near the start, or the state's size for want of any. paid(state) is the size
-/// of its payout.
+/// Returns the most that a caller's contract pays near the start, or the state's typical size if it pays nothing there.
+/// If it pays at fewer than two of the three nearby states, payouts further out count too. paid(state) is the magnitude
+/// of the payout.
 FREEBOUND_NOINLINE inline double scale_of_payouts(FunctionRef<double(double)> paid, const Surroundings& around) {
   const std::array nearby{paid(around.states[0]), paid(around.states[1]), paid(around.states[2])};
   const double most = std::max({0.0, nearby[0], nearby[1], nearby[2]});
@@ -111,7 +118,7 @@ FREEBOUND_NOINLINE inline double scale_of_payouts(FunctionRef<double(double)> pa
   return std::max(most > 0 ? most : around.typical, further);
 }
 
-/// A cash digital's payout, or the strike; for a callable, what it pays.
+/// The scale of an option is a cash digital's payout, or else the strike. For a caller's payoff it is what that pays.
 FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Surroundings& around) {
   if (!contract.payoff.is_builtin())
     return scale_of_payouts([&](double state) { return std::abs(contract.payoff(state)); }, around);
@@ -121,7 +128,8 @@ FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Sur
   return scale > 0 ? scale : around.typical;
 }
 
-/// The most that the payoff, the floor or an event pays by itself at a point; 0 for what is not a finite number.
+/// Returns the most that the payoff, the floor or any event pays at a point, with the continuation value taken as zero.
+/// Payouts that are not finite are ignored.
 template <class Contract, class... State>
 double largest_payout(const Contract& contract, double expiry, State... point) {
   const auto nothing = [](State...) { return 0.0; };
@@ -129,7 +137,7 @@ double largest_payout(const Contract& contract, double expiry, State... point) {
   const auto take = [&](double payout) { most = is_finite(payout) ? std::max(most, std::abs(payout)) : most; };
   take(contract.payoff(point...));
   for (const auto& event : contract.events) take(event.value(point..., BasicContinuation<State...>(nothing)));
-  // A floor far below the rest stands for none.
+  // A negative floor is ignored, since a caller may use a very low one to mean no floor.
   if (contract.floor) take(std::max(contract.floor(point..., expiry / 2), 0.0));
   return most;
 }
@@ -158,8 +166,8 @@ double scale_of(const TwoFactorStructured& contract, const Model& model) {
   return std::max(nearby > 0 ? nearby : first.typical, further);
 }
 
-/// The strike or a typical spot; for a callable, what it pays as the spots move together or one by one, if that is
-/// more.
+/// The scale of a basket is its strike or a typical spot. A caller's payoff raises that if it pays more as the spots
+/// move, together or one at a time.
 template <std::size_t N>
 double scale_of(const BasketTerms<N>& contract, const BasketModel<N>& model) {
   const double usual = contract.scale(model.typical_spot());

@@ -1,5 +1,8 @@
 #pragma once
 
+// Merges a contract's dates (exercise, fixings, events) and a market's (dividends, steps in its curves) into one
+// ordered schedule. A method that works backwards in time stops at each of these dates.
+
 #include <algorithm>
 #include <cstddef>
 #include <optional>
@@ -10,17 +13,17 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A time at which something happens, in this order: the dividends, the fixing, the chance to exercise or a caller's
-/// events, and the expiry of the option on the option.
+/// A date and what happens on it. In calendar order, the dividends come first, then the fixing, then the chance to
+/// exercise or the caller's events, and last the expiry of a compound option.
 struct EventTime {
   double time = 0;
   Span<const Dividend> dividends{};
-  std::size_t events = 0;  ///< how many of a caller's
+  std::size_t events = 0;  ///< the number of the caller's events on this date
   bool fixing = false;
   bool exercise = false;
-  bool outer = false;
-  bool obstacles_step = false;
-  bool coefficients_step = false;
+  bool outer = false;              ///< A compound option (the option on the option) expires.
+  bool obstacles_step = false;     ///< The floor or cap has a kink or jump in time.
+  bool coefficients_step = false;  ///< The equation's coefficients change.
 
   [[nodiscard]] bool changes_value() const {
     return !dividends.empty() || events > 0 || fixing || exercise || outer || obstacles_step;
@@ -31,14 +34,14 @@ inline void sort_by_time(Array<EventTime>& dates) {
   sort_by(dates, [](const EventTime& date) { return date.time; });
 }
 
-/// The dividends up to and including expiry.
+/// Returns the dividends up to and including expiry.
 inline Span<const Dividend> dividends_until(const SpotMarket& market, double expiry) {
   std::size_t count = 0;
   while (count < market.dividends.size() && market.dividends[count].time <= expiry * (1 + same_date)) ++count;
   return {market.dividends.data(), count};
 }
 
-/// No curve steps and no dividend falls before expiry.
+/// Whether the market is constant until expiry, with flat curves and no dividends.
 FREEBOUND_NOINLINE inline bool is_constant(const SpotMarket& market, double expiry) {
   return dividends_until(market, expiry).empty() && has_flat_curves(market, expiry);
 }
@@ -50,14 +53,14 @@ inline double cash_until(const SpotMarket& market, double expiry) {
   return cash;
 }
 
-/// No dividend is in cash, or takes the whole spot.
+/// Whether the dividends keep a lognormal spot lognormal at expiry: none is in cash, and none takes the whole spot.
 inline bool has_lognormal_end(const SpotMarket& market, double expiry) {
   bool all = true;
   for (const Dividend& dividend : dividends_until(market, expiry)) all &= dividend.cash == 0 && dividend.share < 1;
   return all;
 }
 
-/// Sorts dates and merges those that coincide; none is left after expiry.
+/// Sorts the dates and merges those that coincide. Any date after expiry is moved to expiry.
 inline void merge_dates(Array<EventTime>& dates, double expiry) {
   for (EventTime& date : dates) date.time = date.time < expiry * (1 - same_date) ? date.time : expiry;
   sort_by_time(dates);
@@ -81,7 +84,7 @@ inline void merge_dates(Array<EventTime>& dates, double expiry) {
   dates.resize(kept + 1);
 }
 
-/// A contract's own dates, in no order.
+/// Returns a contract's own dates, unsorted.
 inline Array<EventTime> dates_of(const AnyExercise& exercise) {
   Array<EventTime> dates;
   for (const double time : exercise.times) dates.push_back({.time = time, .exercise = true});
@@ -93,7 +96,7 @@ void add_fixings(Array<EventTime>& dates, const Terms& terms, double expiry) {
   for (int k = 0; k < terms.fixings; ++k) dates.push_back({.time = fixing_time(terms, k, expiry), .fixing = true});
 }
 
-/// A barrier's window opens and closes with a fixing.
+/// The opening and closing of a barrier's window each count as a fixing.
 inline Array<EventTime> dates_of(const OptionTerms& contract) {
   Array<EventTime> dates = dates_of(contract.exercise);
   add_fixings(dates, contract.barrier, contract.expiry());
@@ -112,7 +115,8 @@ inline void add_steps(Array<EventTime>& dates, const Curve& curve, double expiry
   }
 }
 
-/// The given dates and the market's, in order from today to expiry, both included. It refers to the market's dividends.
+/// Merges the given dates with the market's, in order from today to expiry, both included. The result points into the
+/// market's dividends, so the market must outlive it.
 inline Array<EventTime> schedule(Array<EventTime> dates, double expiry, const SpotMarket& market) {
   dates.reserve(dates.size() + 2);
   for (const double time : {0.0, expiry}) dates.push_back({.time = time});

@@ -1,6 +1,8 @@
 #pragma once
 
-// A caller's payoff, events and obstacles, with errors that say where one went wrong.
+// Wraps the functions that a caller supplies in a Structured or TwoFactorStructured contract: the payoff, the events,
+// and the obstacles (the floor and cap on the value). The wrappers check each result, and their errors name the state
+// and time at which a function went wrong.
 
 #include <algorithm>
 #include <array>
@@ -17,7 +19,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The events of one date, from a contract's list in order of time.
+/// The events that fall on one date. This is a view into the contract's list of events, which is in order of time.
 template <class... State>
 class EventsOfDate {
  public:
@@ -26,7 +28,7 @@ class EventsOfDate {
 
   [[nodiscard]] bool empty() const { return events_.empty(); }
 
-  /// The value before them all, from that after the last.
+  /// Returns the value just before the first event, given the value `later` just after the last.
   double operator()(State... point, FunctionRef<double(State...)> later) const {
     if (empty()) return later(point...);
     const auto held = [&](State... other) {
@@ -47,11 +49,11 @@ class EventsOfDate {
   Span<const BasicEvent<State...>> events_;
 };
 
-/// Those of each date of a schedule.
+/// Splits a contract's events into one group for each date of a schedule.
 template <class... State>
 Array<EventsOfDate<State...>> events_by_date(const std::vector<BasicEvent<State...>>& events,
                                              const Array<EventTime>& dates) {
-  constexpr std::size_t most_at_once = 100;  // each calls the next
+  constexpr std::size_t most_at_once = 100;  // This limits the recursion, since each event calls the next.
   Array<EventsOfDate<State...>> result;
   Span<const BasicEvent<State...>> rest(events);
   for (const EventTime& date : dates) {
@@ -63,8 +65,8 @@ Array<EventsOfDate<State...>> events_by_date(const std::vector<BasicEvent<State.
   return result;
 }
 
-/// From a floor to a cap, with finite numbers for one that is absent, so that a scan sees where it begins. `scale` is a
-/// typical value.
+/// Replaces an absent floor or cap by a distant but finite number, so that a scan for kinks and jumps can see where the
+/// obstacle begins. `allowed` runs from the floor to the cap, and `scale` is a typical value of the contract.
 inline Interval made_finite(Interval allowed, double scale) {
   constexpr double distant = 10;
   if (allowed.low == pde::no_obstacle) allowed.low = std::min(allowed.high, 0.0) - distant * scale;
@@ -72,8 +74,8 @@ inline Interval made_finite(Interval allowed, double scale) {
   return allowed;
 }
 
-/// A contract's floor and cap. Where there is none they are no_obstacle and its negative, and the cap is never below
-/// the floor.
+/// A contract's floor and cap. An absent floor reads as no_obstacle, and an absent cap as its negative. The cap is
+/// never below the floor.
 template <class... State>
 class Obstacles {
   template <class>
@@ -86,7 +88,7 @@ class Obstacles {
   [[nodiscard]] bool any() const { return floor_ || cap_; }
   [[nodiscard]] bool has_cap() const { return static_cast<bool>(cap_); }
 
-  /// The cap is written only if there is one.
+  /// Writes the floor at `size` points, and the cap too if the contract has one.
   void fill(std::size_t size, const Line<State>&... states, double time, StridedOutput floor, StridedOutput cap) const {
     if (floor_) floor_.fill(size, states..., time, floor);
     if (cap_) cap_.fill(size, states..., time, cap);
@@ -101,14 +103,14 @@ class Obstacles {
     }
   }
 
-  /// From the floor to the cap.
+  /// Returns the interval from the floor to the cap at one point.
   [[nodiscard]] Interval at(State... point, double time) const {
     Interval allowed{pde::no_obstacle, -pde::no_obstacle};
     fill(1, Line<State>{&point}..., time, {&allowed.low}, {&allowed.high});
     return allowed;
   }
 
-  /// Adds the times at which they have a kink or jump at one of the points.
+  /// Adds to `dates` each time at which the floor or cap has a kink or jump in time, at any of the given points.
   void add_steps(Array<EventTime>& dates, Span<const std::array<double, sizeof...(State)>> points, double expiry,
                  double scale) const {
     TimeScan scan;
