@@ -1,10 +1,12 @@
 #pragma once
 
-// An arithmetic Asian in one dimension, by Vecer's change of variable.
+// The equation of an arithmetic Asian option, reduced to one dimension by Vecer's change of variable. It has the form
+// that per_share.hpp describes: V = factor S u(s), where the state s follows ds = -vol (s - pivot) dW.
 //
-// Let F be the forward of the mean, and the pivot the share of F that is fixed so far. The state s starts at K/F, and a
-// call pays F max(1 - s, 0). Where the mean is the strike, s is its forward over that of the last spot, the pivot is
-// the part of s that is still to be fixed, and a call pays the last spot times max(1 - s, 0).
+// For a fixed strike K, let F be the forward of the mean. The pivot is the share of F that comes from the fixings so
+// far. The state s starts at K/F, and a call pays F max(1 - s, 0). For a floating strike, s is the forward of the mean
+// over the forward of the final spot, the pivot is the part of s that is still to be fixed, and a call pays the final
+// spot times max(1 - s, 0).
 //
 // J. Vecer, "A new PDE approach for pricing arithmetic average Asian options", Journal of Computational Finance 4(4),
 // 2001, 105-113.
@@ -33,7 +35,7 @@ class AsianConditions final : public PerShareContract {
         contract_(contract),
         paths_{{{contract, given, 1, 0, false}, {contract, given, 1, bump_size, false}}} {}
 
-  /// Today's state, which a bump of the rate moves.
+  /// Returns today's state s, which a bump of the rate moves.
   [[nodiscard]] double start(const Bump& bump) const override {
     if (!contract_.is_floating) return moving_part(bump);
     return moving_part(bump) + (1 - contract_.past_weight) * path(bump).mean() / path(bump).last_spot();
@@ -46,7 +48,7 @@ class AsianConditions final : public PerShareContract {
     return (1 - contract_.past_weight) * (forward.mean() - fixed) / forward.last_spot();
   }
 
-  /// The forwards know of the proportional dividends.
+  /// Only cash dividends move s, since the forwards already allow for the proportional ones.
   [[nodiscard]] pde::Labelled before(std::size_t k, double s, double ratio, const Bump& bump,
                                      const PiecewiseCubic* later) const override {
     if (ratio != 1) {
@@ -57,7 +59,8 @@ class AsianConditions final : public PerShareContract {
     return {ratio * std::max(contract_.side() * (1 - s), 0.0), s >= 1 ? pde::first_free_label : 0};
   }
 
-  /// Time passing at a fixed spot also adds that spot to a continuous mean, which the pricing equation allows for.
+  /// Theta comes from the pricing equation, which allows for the fact that time passing at a fixed spot also adds that
+  /// spot to a continuous mean.
   [[nodiscard]] double theta(const Sample& sample) const override {
     return theta_from_equation(sample, flat(market, contract_.expiry));
   }
@@ -78,13 +81,14 @@ class AsianConditions final : public PerShareContract {
     return paths_[bump.name == parameter::rate ? 1 : 0];
   }
 
+  /// Returns the part of today's s that is a constant divided by the spot.
   [[nodiscard]] double moving_part(const Bump& bump) const {
     if (!contract_.is_floating) return contract_.remaining_strike() / (market.spot * path(bump).mean());
     return contract_.past_weight * contract_.past_mean / (market.spot * path(bump).last_spot());
   }
 
   Terms contract_;
-  std::array<ForwardMean<double>, 2> paths_;  // of a unit spot, and under the bump of the rate
+  std::array<ForwardMean<double>, 2> paths_;  // the forwards of a unit spot, without and with the bump of the rate
 };
 
 template <std::same_as<AsianTerms> Terms>
@@ -101,7 +105,8 @@ pde::Equation equation_of(const Terms& contract, const SpotModel<Lognormal>& mod
   }
 
   const double start = conditions->start({});
-  // The state of a floating Asian stands still until its first fixing, unless some of the mean is past.
+  // The state of a floating-strike Asian does not move until the first fixing, unless part of the mean is already
+  // fixed.
   const bool waits = contract.is_floating && contract.fixings > 0 && contract.past_weight == 0;
   const double deviation =
       std::sqrt(std::max(integral_of_square(model.vol, contract.horizon()) -

@@ -1,7 +1,9 @@
 #pragma once
 
-// An Asian or a lookback with cash dividends. What share of the spot those take depends on the spot, which so becomes
-// a second state: V = factor S u(s, S). One Brownian motion moves both, in opposite directions.
+// The equation of an Asian or a lookback option when there are cash dividends. Without them, the value is
+// V = factor S u(s) in one state s (see per_share.hpp). The fraction of the spot that a cash dividend takes depends on
+// the spot, so the spot becomes a second state: V = factor S u(s, S). One Brownian motion drives both states, in
+// opposite directions.
 
 #include <algorithm>
 #include <array>
@@ -48,7 +50,7 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
   using Base = pde::LineConditions<Dims>;
 
  public:
-  /// `contract` is `along`.
+  /// `contract` must be the object that `along` owns.
   SpotAndShareConditions(Owned<const pde::Conditions> along, typename Base::Reading reading,
                          const PerShareContract& contract)
       : Base(std::move(along), std::move(reading)), contract_(contract) {}
@@ -62,7 +64,7 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
     set_before(contract_.dates.size() - 2 - period, mesh, bump, &later, values);
   }
 
-  /// The spot moves both states, so delta and gamma gain the derivatives across the lines.
+  /// A change in the spot moves both states, so delta and gamma gain the derivatives along the second axis.
   Sample report(const pde::MeshNd<Dims>& mesh, pde::Layer&& today, const Bump& bump) const override {
     const auto plane = this->finished(pde::MeshNd<Dims>(mesh), std::move(today), bump);
     const Array<double>& spots = mesh.states[1];
@@ -76,7 +78,7 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
     sample.delta += value.slope;
     sample.gamma += 2 * delta.slope + value.curvature;
     sample.theta = contract_.theta(sample);
-    sample.boundary = unset;  // it lies on another line
+    sample.boundary = unset;  // The boundary is at another spot, and so on another line of nodes.
     return sample;
   }
 

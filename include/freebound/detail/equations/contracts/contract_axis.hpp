@@ -1,6 +1,7 @@
 #pragma once
 
-// Where a contract needs the mesh to end, to have a node, and to be fine.
+// Adapts an axis to a contract: where the mesh must end, where it must have a node (a "pin"), and where its nodes
+// should crowd (a "focus").
 
 #include <algorithm>
 #include <cmath>
@@ -13,25 +14,28 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// How far the state can stray in some time, dividends apart. All are distances in its metric.
+/// How far the state can move in a given time, ignoring dividends. All the fields are distances in the state's metric,
+/// which for a spot are differences of ln S.
 struct Dispersion {
-  double deviation;  ///< at the end, near the start
-  double down, up;   ///< it goes further with no more than the edge chance
-  double drift;      ///< the length of its mean path
+  double deviation;  ///< the standard deviation at the end of that time, for the volatility near the start
+  double down, up;   ///< Paths go further than these with no more than the far-field probability.
+  double drift;      ///< the length of the mean path
 };
 
-/// The shortest time over which a break at the barrier spreads before it is read again, as a share of the expiry.
+/// Returns the shortest time for which the discontinuity at a barrier diffuses before the values are next used, as a
+/// share of the expiry.
 inline double shortest_watch(const OptionTerms& contract) {
   const std::optional<Window>& window = contract.barrier.window;
   if (!window) return shortest_interval(contract.barrier, contract.expiry());
   return std::min(window->until - window->from, window->from > 0 ? window->from : max_years) / contract.expiry();
 }
 
-/// A barrier watched always ends the axis. One watched on dates or in a window makes jumps, with a width of their own.
+/// A continuously monitored barrier becomes a Dirichlet end of the axis. A barrier that is monitored on dates or in a
+/// window makes the value jump instead, so it gets a node, and cells fine enough for the diffusion between fixings.
 FREEBOUND_COLD inline void place_barriers(pde::Axis& axis, const OptionTerms& contract,
                                           const Dispersion& between_fixings) {
   const BarrierTerms& terms = contract.barrier;
-  // A corridor needs nodes inside it, or every level would pay its rebate at once.
+  // A corridor between two barriers needs nodes inside it, or every mesh would pay the rebate at once.
   const bool is_corridor = contract.has_window() && terms.lower > axis.range.low && terms.upper;
   const double width = std::min(between_fixings.deviation,
                                 is_corridor ? axis.metric.distance(*terms.lower, *terms.upper) / 2 : max_amount);
@@ -57,11 +61,11 @@ FREEBOUND_COLD inline void place_barriers(pde::Axis& axis, const OptionTerms& co
   }
 }
 
-/// Centres the mesh between the start and the nearest kink, and asks for steps that resolve the drift and the gaps
-/// between kinks. `drop` is how far dividends move the state.
+/// Centres the mesh between the start and the nearest kink, and asks for cells narrow enough to resolve the drift and
+/// the gaps between kinks. `drop` is how far the dividends move the state.
 inline void focus(pde::Axis& axis, Span<const double> kinks, double drop, double drift) {
-  constexpr double farthest_kink = 4;  // deviations; beyond them a kink hardly matters
-  constexpr double widest = 2;         // beyond it the payoff's own curvature takes over
+  constexpr double farthest_kink = 4;  // A kink more standard deviations away than this hardly matters.
+  constexpr double widest = 2;         // Over a greater distance, the payoff's own curvature dominates.
   const double deviation = std::min(axis.deviation, widest);
   double gap = farthest_kink * axis.deviation + drift + drop;
   double nearest = 0;
@@ -75,14 +79,14 @@ inline void focus(pde::Axis& axis, Span<const double> kinks, double drop, double
   axis.first_step =
       std::min({tuned::first_step_share * deviation, tuned::first_step_share, square(axis.deviation) / drift});
   for (std::size_t k = 1; k < kinks.size(); ++k) {
-    // Before the dividends, the same amounts are a smaller share of the spot.
+    // Before the dividends the spot is higher, so the same gap between two kinks is a smaller share of it.
     const double apart = axis.metric.distance(kinks[k - 1] + drop * axis.start, kinks[k] + drop * axis.start);
     axis.first_step = std::min(axis.first_step, std::max(2 * apart, deviation / 16));
   }
 }
 
-/// Takes over the outline's periods and conditions, and gives the axis its pins, peaks and foci. The axis must have its
-/// range and its barriers.
+/// Moves the outline's periods and conditions into the equation, and adds its pins, peaks and foci to the axis. The
+/// axis must already have its range and its barriers.
 inline void take_outline(pde::Equation& equation, Outline& outline) {
   pde::Axis& axis = equation.axis;
   const auto is_inside = [&](double state) { return state > axis.range.low && state < axis.range.high; };

@@ -1,5 +1,8 @@
 #pragma once
 
+// The terminal values, events and obstacles of a TwoFactorStructured contract, in which the caller's functions depend
+// on both states.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -11,7 +14,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The conditions of a TwoFactorStructured, to which it refers.
+/// The class keeps a reference to the contract, which must outlive it. `domain` holds the states that the model allows,
+/// and `likely` those within three standard deviations.
 template <std::size_t Dims>
 class JointConditions final : public pde::PlaneConditions<Dims> {
  public:
@@ -57,7 +61,7 @@ class JointConditions final : public pde::PlaneConditions<Dims> {
     pde::PlaneSampler<Dims>(mesh, {this->axis(0).metric, this->axis(1).metric}, scale_, f).set(values);
   }
 
-  /// No time is left to smooth today's breaks, so the nodes take the values as they are.
+  /// Applies today's events. No time is left to smooth their kinks and jumps, so the nodes take uncorrected values.
   void step_today(const pde::MeshNd<Dims>& mesh, pde::Layer& today) const override {
     if (events_.front().empty()) return;
     constexpr double moment = 1e-6;
@@ -72,7 +76,7 @@ class JointConditions final : public pde::PlaneConditions<Dims> {
     });
   }
 
-  /// The value just before date k, from that just after it.
+  /// Returns the value just before date k, given the value `later` just after it.
   [[nodiscard]] double before(std::size_t k, double x, double y, pde::FunctionOfTwo later) const {
     const double value = events_[k](x, y, later);
     if (!obstacles_.any()) return value;
@@ -80,7 +84,9 @@ class JointConditions final : public pde::PlaneConditions<Dims> {
         .nearest(value);
   }
 
-  /// From an unlikely point, an event that reads off the mesh gets the value at its edge.
+  /// This overload interpolates the later values on the mesh. An event may ask for the value at a point too far out for
+  /// the mesh. That is an error if (x, y) is a likely state, and otherwise the event gets the value at the nearest
+  /// point of the mesh.
   [[nodiscard]] double before(std::size_t k, double x, double y, const pde::MeshNd<Dims>& mesh,
                               const Field& later) const {
     const bool is_likely = likely_[0].holds(x) && likely_[1].holds(y);

@@ -1,7 +1,9 @@
 #pragma once
 
-// A lookback in one dimension: V = S u(s) with s = extreme / S. That swaps the rate and the yield, and a new extreme
-// puts s back to 1: always, which makes u level there, or at each fixing.
+// The equation of a lookback option, reduced to one dimension by V = S u(s) with s = extreme / S (see per_share.hpp).
+// Then u satisfies the Black-Scholes equation with the rate and the yield swapped. A new extreme resets s to 1. Under
+// continuous monitoring that gives the boundary condition u'(1) = 0, and otherwise it is a step condition at each
+// fixing.
 
 #include <algorithm>
 #include <array>
@@ -61,7 +63,7 @@ class LookbackConditions final : public PerShareContract {
   }
 
  private:
-  /// With a fixed strike, that is paid apart.
+  /// Returns the payoff per share. A fixed strike is left out here, and report() adds its discounted value.
   [[nodiscard]] double payoff(double s) const {
     return contract_.strike ? contract_.side * s : std::max(contract_.side * (s - 1), 0.0);
   }
@@ -76,7 +78,7 @@ pde::Equation equation_of(const Terms& contract, const SpotModel<Lognormal>& mod
   const Dispersion whole = lognormal_dispersion(swapped, expiry, std::sqrt(integral_of_square(model.vol, expiry)));
   const double interval = shortest_interval(contract, expiry);
   const double brief_deviation = whole.deviation * std::sqrt(interval);
-  // How far s strays the wrong way between two fixings is known only if all are alike.
+  // Between two fixings s can pass to the wrong side of 1. How far is known only if all the intervals are alike.
   const Dispersion brief = is_constant(model, expiry) && contract.fixing_times.empty()
                                ? lognormal_dispersion(swapped, expiry * interval, brief_deviation)
                                : whole;

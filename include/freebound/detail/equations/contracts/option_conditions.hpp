@@ -1,5 +1,9 @@
 #pragma once
 
+// The terminal, step and boundary conditions of an option on one state: its payoff, early exercise, barriers and
+// dividends, and the decision of a compound option. Each value carries a label that identifies its smooth piece, so
+// that pde/nodal_values.hpp can find the kinks and jumps and correct for them.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -11,8 +15,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// What an option, a barrier or a compound option pays, and when. A knock-in reads the option that it becomes from the
-/// coupled equation.
+/// A knock-in reads the value of the option that it becomes from the coupled equation.
 class OptionConditions final : public pde::Conditions {
   using Labelled = pde::Labelled;
 
@@ -62,12 +65,14 @@ class OptionConditions final : public pde::Conditions {
     const double payout = contract_.payoff(state);
     const Taylor payoff =
         state_derivatives(contract_.payoff, state, std::abs(payout) + metric_.magnitude(state), metric_);
-    // On a kink the levels must still agree; the result is marked afterwards.
+    // On a kink the payoff has no Greeks, but successive meshes must still agree. So they are zero here, and are marked
+    // as undefined afterwards.
     return is_finite(payoff.slope) ? Sample{payout, payoff.slope, payoff.curvature} : Sample{payout};
   }
 
  private:
-  // The bits of a label, above stopped_label.
+  // The bits of a label above pde::stopped_label. They mark a state beyond the lower or the upper barrier, a spot that
+  // a dividend takes to zero, an exercised compound option, and the piece of the payoff.
   static constexpr std::size_t below_label = 2, above_label = 4, wiped_out_label = 8, outer_label = 16,
                                first_kink_label = 32;
 
@@ -78,26 +83,28 @@ class OptionConditions final : public pde::Conditions {
     return {contract_.payoff(point.x), point.passed * first_kink_label};
   }
 
+  /// Returns the better of holding and exercising.
   [[nodiscard]] Labelled or_exercise(const Labelled& held, double state) const {
-    constexpr double tie = 1e-12;  // a smaller gain is rounding, and would scatter labels
+    constexpr double tie = 1e-12;  // A smaller gain is rounding, and would make the labels flicker.
     const Labelled payout = paid(state);
-    // Either way the label tells the payoff's pieces apart, so that a peak between two nodes is found.
+    // Whichever is chosen, the label distinguishes the payoff's pieces, so that a peak between two nodes is found.
     if (payout.value - held.value > tie * scale_) return {payout.value, payout.label | pde::stopped_label};
-    // The held value may have a piece of the payoff in its label already: that after a dividend.
+    // The held value's label may already name the payoff's piece after a dividend, so this piece uses higher digits.
     return {held.value, held.label + (contract_.payoff.is_vanilla() ? 0 : payout.label * (kinks_.size() + 1))};
   }
 
-  /// Just after a date, or with no `later` values at expiry: by whether a barrier has now been hit.
+  /// Returns the value just after a date, according to whether a barrier has been hit. `later` is null at expiry.
   [[nodiscard]] Labelled after(double state, bool is_hit, const pde::Later* later) const {
     const bool is_alive = is_hit == contract_.knocks_in();
     if (later == nullptr) return is_alive ? paid(state) : Labelled{contract_.barrier.rebate};
     if (is_hit && !is_alive) return {contract_.barrier.rebate};
-    // An American's value keeps the kink of a peak in its payoff, and a dividend moves that kink off its node.
+    // An American option's value keeps the kink at a peak of its payoff, and a dividend moves that kink off its node.
     const bool has_peaks = is_alive && is_american() && !contract_.payoff.is_vanilla();
     return {(is_hit ? *later->coupled : later->values)(state), has_peaks ? paid(state).label : 0};
   }
 
-  /// A node that is about to be held takes no correction for the break at its barrier.
+  /// Writes the values just before date k. If a barrier's window is open then, the nodes beyond the barrier keep their
+  /// given values, and take no correction for the discontinuity at the barrier.
   ExerciseBoundaries set_before(std::size_t k, Span<const double> states, const pde::Later* later,
                                 Span<double> values) const {
     const bool is_watched = contract_.is_watched_at((dates_[k - 1].time + dates_[k].time) / 2);
@@ -109,7 +116,8 @@ class OptionConditions final : public pde::Conditions {
     return boundaries;
   }
 
-  /// `is_watched` says that the barrier is, all the way up to the date.
+  /// Returns the value just before a date. `is_watched` says that the barrier is monitored continuously up to that
+  /// date.
   [[nodiscard]] Labelled before(const EventTime& date, bool is_watched, double state, const pde::Later* later) const {
     const double ex = after_dividends(state, date.dividends);
     const bool was_hit = is_watched && contract_.is_beyond_barrier(state);
@@ -121,7 +129,7 @@ class OptionConditions final : public pde::Conditions {
       const double gain = contract_.outer->side * (result.value - contract_.outer->strike);
       result = gain <= 0 ? Labelled{0} : Labelled{gain, result.label | outer_label};
     }
-    // The two sides of a corridor differ, so that it is found even between two nodes.
+    // The two sides of a corridor get different labels, so that it is found even if it lies between two nodes.
     if (is_hit) result.label |= contract_.barrier.lower >= ex ? below_label : above_label;
     if (ex == 0 && !date.dividends.empty()) {
       result.label |= wiped_out_label;
@@ -130,7 +138,7 @@ class OptionConditions final : public pde::Conditions {
     }
     if (!is_american() || (knocks_in && !was_hit)) return result;
     result = or_exercise(result, state);
-    // On a peak of the payoff the holder stays stopped, so a correction there is rightly lost.
+    // At a peak of the payoff the holder goes on exercising, so it is right that the floor removes a correction there.
     const bool is_on_kink =
         !contract_.payoff.is_vanilla() && std::find(kinks_.begin(), kinks_.end(), state) != kinks_.end();
     if (!is_on_kink) result.floor = contract_.payoff(state);

@@ -1,6 +1,7 @@
 #pragma once
 
-// When and where an option can be exercised.
+// Builds an option's Outline: its conditions, the periods between its dates, and when and where early exercise can be
+// optimal.
 
 #include <algorithm>
 #include <cmath>
@@ -13,10 +14,11 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// A put deep in the money is held while the interest forgone is less than the cash dividends to come. When that ends,
-/// a whole exercise region appears at once, so the time steps must start afresh there. This adds those dates.
+/// A put deep in the money is held while the interest forgone is less than the cash dividends to come. At the time when
+/// the two are equal, a whole exercise region appears at once, so the time steps must start afresh there. This function
+/// adds those times to the dates.
 inline void add_exercise_onsets(Array<EventTime>& dates, double strike, const SpotMarket& market) {
-  double cash = strike;  // a holder at the best time gets cash - S
+  double cash = strike;  // Exercising at the best time is worth cash - S.
   const std::size_t last = dates.size() - 1;
   for (std::size_t k = last; k > 0; --k) {
     for (const Dividend& dividend : dates[k].dividends) cash += dividend.cash;
@@ -30,8 +32,8 @@ inline void add_exercise_onsets(Array<EventTime>& dates, double strike, const Sp
   sort_by_time(dates);
 }
 
-/// Marks the periods in which exercise can pay, and returns where it does. `side` is that of a plain call or put on a
-/// price, and otherwise 0.
+/// Marks the periods in which early exercise can be optimal, and returns where the exercise region lies. `side` is 1
+/// for a plain call on a price, -1 for a plain put, and otherwise 0.
 inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const Setting& setting) {
   const SpotMarket& market = setting.market;
   bool is_at_the_edge = side != 0;
@@ -49,13 +51,16 @@ inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const
   return side > 0 ? pde::Region::high : pde::Region::low;
 }
 
-/// An exercise boundary starts anew at each date, and in a single step its path would leave an error of no regular
-/// order. Going back from a dividend, a put's boundary does not leave a kink, for which graded steps are made. It rises
-/// from zero until the interest on the strike has made up for the dividend, and then levels off. Unless that is soon,
-/// even steps follow it better. `put_strike` is 0 for any other contract.
+/// Chooses the time steps that follow an exercise boundary. The boundary starts anew at each date, and crossing a
+/// period in a single step would leave an error of no regular order.
+///
+/// Graded steps, which are shortest at the start of the period's solve, suit a boundary that leaves a kink. Going back
+/// from a dividend, a put's boundary instead rises from zero until the interest on the strike has made up for the
+/// dividend, and then levels off. Unless that happens soon, uniform steps follow it better. `put_strike` is 0 for any
+/// contract but a put.
 inline void resolve_boundary_in_time(Array<pde::Period>& periods, Span<const EventTime> dates, double put_strike,
                                      const SpotMarket& market) {
-  constexpr double soon = 0.4;  // of the period
+  constexpr double soon = 0.4;  // as a share of the period
   for (std::size_t k = 0; k < periods.size(); ++k) {
     pde::Period& period = periods[k];
     if (!period.has_obstacle) continue;
@@ -98,7 +103,7 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
     outline.region = mark_exercise(outline.periods, contract.is_plain() ? side : 0, setting);
     resolve_boundary_in_time(outline.periods, dates, side < 0 ? contract.payoff.pieces().front().strike : 0,
                              setting.market);
-    // Two boundaries may meet, at a time between the steps and in a region narrower than a cell.
+    // Two exercise boundaries may meet, at a time between the steps and in a region narrower than a cell.
     if (contract.is_plain() && side != 0 && outline.region == pde::Region::anywhere)
       outline.least_roughness = tuned::two_boundaries_roughness;
   }
@@ -108,7 +113,8 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
   return outline;
 }
 
-/// The option that a knock-in becomes. Nothing happens to it at the fixings, but it must stop at the same dates.
+/// Returns the option that a knock-in becomes. It keeps the fixings, although nothing happens to it on them, because
+/// the two equations must have the same dates.
 FREEBOUND_NOINLINE inline OptionTerms knocked_in(const OptionTerms& contract) {
   const BarrierTerms& terms = contract.barrier;
   return {contract.payoff,

@@ -1,7 +1,10 @@
 #pragma once
 
-// A contract on the spot's path, counted in shares: V = factor S u(s). Its state s is a pivot, which is known
-// beforehand, plus an amount over the spot. With the share as numeraire, ds = drift s dt - vol (s - pivot) dW.
+// What the Asian and lookback equations share. A path-dependent contract that is valued in shares needs only one state:
+// V = factor S u(s). The state s is a deterministic function of time, the "pivot", plus an amount of cash divided by
+// the spot. With the share as numeraire,
+//
+//     ds = drift s dt - vol (s - pivot) dW.
 
 #include <algorithm>
 #include <cstddef>
@@ -13,7 +16,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The price and Greeks of V = factor S u(s), where `moving` is the part of s that is a constant over the spot S.
+/// Converts u and its derivatives into the price and Greeks of V = factor S u(s). `moving` is the part of s that is a
+/// constant divided by the spot S.
 inline Sample per_share(const Sample& u, double moving, double spot, double factor) {
   return {.value = factor * spot * u.value,
           .delta = factor * (u.value - moving * u.delta),
@@ -24,7 +28,7 @@ inline Sample per_share(const Sample& u, double moving, double spot, double fact
           .smooth_radius = moving > 0 ? std::min(u.smooth_radius, moving) / moving * spot : spot};
 }
 
-/// It refers to the market, which must outlive it.
+/// The conditions of a contract that is valued in shares. It keeps a reference to the market, which must outlive it.
 class PerShareContract : public pde::Conditions {
  public:
   const SpotMarket& market;
@@ -32,17 +36,19 @@ class PerShareContract : public pde::Conditions {
 
   PerShareContract(const SpotMarket& given, Array<EventTime> schedule) : market(given), dates(std::move(schedule)) {}
 
-  /// The drift of s, and the discount of u.
+  /// Returns the drift of s and the discount rate of u.
   [[nodiscard]] virtual pde::Coefficients rates(const pde::Moment& /*when*/, const Bump& /*bump*/) const { return {}; }
   [[nodiscard]] virtual double pivot(const pde::Moment& /*when*/, const Bump& /*bump*/) const { return 0; }
 
-  /// u just before date k, on which cash dividends leave `ratio` of the spot; at expiry nothing is `later`.
+  /// Returns u just before date k, on which cash dividends leave the fraction `ratio` of the spot. `later` is u just
+  /// after the date, and is null at expiry.
   [[nodiscard]] virtual pde::Labelled before(std::size_t k, double s, double ratio, const Bump& bump,
                                              const PiecewiseCubic* later) const = 0;
 
   [[nodiscard]] virtual double theta(const Sample& sample) const { return sample.theta; }
 
-  /// The vol of s over that of the spot. No path passes the pivot, so far below it the limit changes nothing.
+  /// Returns the vol of s as a multiple of the spot's vol. It is limited to -1 far below the pivot, which changes
+  /// nothing because no path crosses the pivot.
   static double vol_shape(double s, double pivot) { return std::max(1 - pivot / s, -1.0); }
 
   void set_before(std::size_t k, Span<const double> states, double ratio, const Bump& bump, const PiecewiseCubic* later,
@@ -62,9 +68,10 @@ class PerShareContract : public pde::Conditions {
   }
 };
 
-/// It refers to the contract, which must outlive it.
+/// The operator of the equation for u. It keeps a reference to the contract, which must outlive it.
 class PerShareOperator final : public pde::Operator {
  public:
+  /// The pivot is zero, changes only on dates, or changes continuously.
   enum class Pivot { none, steps, moves };
 
   PerShareOperator(const PerShareContract& contract, Pivot pivot)

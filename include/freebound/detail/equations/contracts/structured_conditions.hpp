@@ -1,5 +1,8 @@
 #pragma once
 
+// The terminal values, events and obstacles of a Structured contract, which the caller writes as functions of one
+// state. The "value held" is the continuation value that an event may read, and a "break" is a kink or a jump.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -13,20 +16,20 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// A date of a Structured.
+/// A date of a Structured contract, with its events.
 struct EventDate : EventTime {
   EventsOfDate<double> happening;
-  Array<double> breaks{};  ///< the kinks and jumps that its events make, whatever the value after them
+  Array<double> breaks{};  ///< the breaks that the events make, whatever the value held
 };
 
-/// The conditions of a Structured, to which it refers.
+/// The class keeps a reference to the contract, which must outlive it.
 ///
-/// A break that an event always makes, such as a trigger, is known beforehand, however close to another. One that
-/// depends on the value held, such as a choice to exercise, is looked for afresh on each mesh.
+/// A break that an event always makes, such as a trigger, is found beforehand, however close it is to another. A break
+/// that depends on the value held, such as the boundary of a decision to exercise, is searched for on each mesh.
 template <class Terms>
 class StructuredConditions final : public pde::Conditions {
  public:
-  /// `answered` holds the states at which events may read the value held.
+  /// `answered` is the interval of states at which events may read the value held.
   StructuredConditions(const Terms& contract, const Setting& setting, std::vector<EventDate> dates,
                        const Interval& answered)
       : contract_(contract),
@@ -57,7 +60,7 @@ class StructuredConditions final : public pde::Conditions {
     obstacles_.fill(states.size, states, time, floor, cap);
   }
 
-  /// An event today acts on the solution itself. The Greeks are then differences of its result.
+  /// An event today is applied to the interpolated solution, and the Greeks are then finite differences of its result.
   [[nodiscard]] Sample report(const Sample& solved, double state, FunctionRef<Sample(double)> today,
                               const Bump& /*bump*/) const override {
     if (dates_.front().happening.empty()) return solved;
@@ -86,11 +89,11 @@ class StructuredConditions final : public pde::Conditions {
  private:
   static constexpr std::size_t wiped_out_label = pde::first_free_label, first_break_label = 4;
 
-  /// The value just before date k, from that just after it.
+  /// Returns the value just before date k, given the value `later` just after it.
   [[nodiscard]] pde::Labelled before(std::size_t k, double state, FunctionOfOne later) const {
     const EventDate& date = dates_[k];
     const double ex = after_dividends(state, date.dividends);
-    // Today's events are not smoothed, so a state on a trigger must be read as it is.
+    // Today's events are not smoothed, so a state exactly on a trigger must not be nudged to one side of it.
     const Between point(k > 0 ? date.breaks : Span<const double>{}, ex, metric_);
     const auto held = [&](double x) {
       x = domain_.nearest(x);

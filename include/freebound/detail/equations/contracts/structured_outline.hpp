@@ -1,6 +1,11 @@
 #pragma once
 
-// What a Structured asks of the mesh and the clock, found by calling its events and obstacles.
+// Builds the Outline of a Structured contract: what it requires of the mesh and of the time steps. The caller's events
+// and obstacles are opaque functions, so they are probed at many states and times.
+//
+// A "break" is a kink or a jump. A "peak" is a jump or a concave kink of an obstacle, on which the value can rest
+// without smooth pasting. The "value held" is the continuation value that an event may read, and a "deviation" is the
+// state's standard deviation at expiry.
 
 #include <algorithm>
 #include <array>
@@ -16,14 +21,15 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The peaks of a floor and of a cap turned upside down. `allowed` gives both at a state.
+/// Returns the peaks of the floor and of the negated cap. allowed(state) gives the interval from the floor to the cap.
 FREEBOUND_COLD inline Array<Peak> peaks_of(FunctionRef<Interval(double)> allowed, Span<const double> points,
                                            const Metric& metric, double deviation, double scale) {
   Array<Peak> peaks;
   for (const bool is_cap : {false, true}) {
     const auto own = [&](const Interval& both) { return is_cap ? -both.high : both.low; };
     const auto obstacle = [&](double x) { return own(made_finite(allowed(x), scale)); };
-    constexpr double negligible = 1e-5;  // of the scale: the curvature that a kink's measure picks up
+    // A loss below this share of the scale is only smooth curvature, picked up in measuring a kink.
+    constexpr double negligible = 1e-5;
     for (const Peak& peak : peaks_among(obstacle, find_breaks(obstacle, points, scale), metric, deviation)) {
       if (peak.loss > negligible * scale && own(allowed(peak.state)) > pde::no_obstacle) peaks.push_back(peak);
     }
@@ -31,6 +37,7 @@ FREEBOUND_COLD inline Array<Peak> peaks_of(FunctionRef<Interval(double)> allowed
   return peaks;
 }
 
+/// Probes a contract's functions, and collects what it finds in an Outline.
 template <class Terms>
 class StructuredSurvey {
  public:
@@ -72,7 +79,8 @@ class StructuredSurvey {
     sort_ascending(at_expiry);
     if (obstacles_.any()) find_peaks();
 
-    // Below the lowest state that is read, the mesh has gone to where the value is a straight line.
+    // If events read down to lowest_read(), the value is linear at the bottom of the mesh, and can be extrapolated
+    // below.
     const Interval answered{read_.low <= lowest_read() ? setting_.domain.low : range.low, range.high};
     outline_.conditions = make_owned<StructuredConditions<Terms>>(contract_, setting_, std::move(dates), answered);
     return std::move(outline_);
@@ -82,7 +90,7 @@ class StructuredSurvey {
   static constexpr std::size_t scanned_points = 2048;
   static constexpr std::size_t most_foci = 4;
 
-  /// A few states, most of them likely ones.
+  /// Returns a few states at which to probe the contract, most of them likely ones.
   [[nodiscard]] Array<double> probe_points() const {
     Array<double> points;
     for (const double deviations : {-6.0, -3.0, -1.5, -0.5, 0.0, 0.5, 1.5, 3.0, 6.0})
@@ -101,7 +109,7 @@ class StructuredSurvey {
     return std::abs(a - b) <= 100 * kink_width * metric_.magnitude(a);
   }
 
-  /// Adds a focus, unless there is one as narrow nearby or there are enough.
+  /// Crowds nodes around a state, unless a focus about as narrow is already nearby or there are enough foci.
   void crowd_at(double state, double width) {
     const auto serves = [&](const pde::Focus& focus) {
       return std::abs(metric_.distance(focus.centre, state)) < 2 * width && focus.width < 2 * width;
@@ -110,17 +118,18 @@ class StructuredSurvey {
       outline_.foci.push_back({state, width});
   }
 
-  /// An event that reads the value held at another state moves the paths there, and the mesh must follow.
+  /// An event that reads the value held at another state in effect moves the paths there. This finds such states, and
+  /// extends the mesh to cover the paths that continue from them.
   FREEBOUND_COLD void follow_reads(const EventDate& date) {
     constexpr std::size_t probes = 33;
-    constexpr double likely = 2, apart = 3;  // deviations
+    constexpr double likely = 2, apart = 3;  // in deviations
     if (date.happening.empty()) return;
     const double highest_read = std::exp(pde::max_log_range) * metric_.magnitude(setting_.range.high);
     Interval read{max_amount, -max_amount};
     Array<double> states = scan_points(metric_, read_, probes);
     for (const double x : probe_points()) states.push_back(x);
     for (const double x : states) {
-      // Which states it reads may depend on what it finds at the first.
+      // Which states an event reads may depend on the values that it finds, so several values are tried.
       for (const double found : {-10.0, 0.618, 10.0}) {
         date.happening(x, [&](double y) {
           if (y == x) return found * setting_.scale;
@@ -142,8 +151,9 @@ class StructuredSurvey {
     followed_ = followed_.joined(read);
   }
 
-  /// A break that shows under two different values held is the event's own. It spreads for the time `gap` before
-  /// anything reads it.
+  /// Finds the breaks that a date's events make by themselves, which are those that appear under two different values
+  /// held. Each break diffuses for the time `gap`, back to the previous event or to today, and the mesh must resolve
+  /// that width.
   FREEBOUND_COLD void find_breaks_of(EventDate& date, double gap, bool is_expiry) {
     const auto holding = [&](double share) {
       return [&, held = share * setting_.scale](double x) {
@@ -164,7 +174,7 @@ class StructuredSurvey {
       outline_.has_steps |= jumps;
       if (jumps && outline_.event_steps.size() < most_foci && !has(outline_.event_steps, x))
         outline_.event_steps.push_back(x);
-      constexpr double unlikely = 4;  // deviations, by then
+      constexpr double unlikely = 4;  // in standard deviations at this date
       if (std::abs(metric_.distance(setting_.start, x)) >
           unlikely * setting_.deviation * std::sqrt(date.time / setting_.horizon) + drift_allowance(date))
         continue;
@@ -173,14 +183,14 @@ class StructuredSurvey {
     }
   }
 
-  /// How far the drift may have carried the paths by a date: the range is lopsided by that much at expiry.
+  /// Returns how far the drift may have carried the paths by a date. The asymmetry of the range gives that at expiry.
   [[nodiscard]] double drift_allowance(const EventDate& date) const {
     const double lopsided =
         metric_.distance(setting_.start, setting_.range.high) + metric_.distance(setting_.start, setting_.range.low);
     return std::abs(lopsided) * date.time / setting_.horizon;
   }
 
-  /// As for two kinks of a payoff.
+  /// Asks for cells that resolve the gap between two neighbouring breaks, as focus() does for two kinks of a payoff.
   void resolve_gap(double low, double high) {
     const double apart = metric_.distance(low, high);
     if (apart < tuned::first_step_share * setting_.deviation / 2)
@@ -189,7 +199,8 @@ class StructuredSurvey {
       outline_.features.push_back({low, std::max(2 * apart, setting_.deviation / 16)});
   }
 
-  /// A peak that stands still gets a node. One that moves cannot, so the mesh crowds around it.
+  /// Finds the obstacles' peaks in each period. A peak that stays at one state gets a node. A peak that moves cannot
+  /// have one, so the nodes crowd around it instead.
   FREEBOUND_COLD void find_peaks() {
     outline_.region = pde::Region::anywhere;
     const auto at_time = [&](double time) {
@@ -235,7 +246,7 @@ class StructuredSurvey {
       if (is_same(other.state, peak.state)) return;
     }
     for (const Peak& other : outline_.peaks) {
-      // Each needs a node of the first level.
+      // Two nearby peaks each need their own node, even on the coarsest mesh.
       const double apart = std::abs(metric_.distance(other.state, peak.state));
       if (apart > setting_.deviation) continue;
       outline_.features.push_back({peak.state, std::max(apart, setting_.deviation / 256)});
@@ -244,7 +255,8 @@ class StructuredSurvey {
     outline_.peaks.push_back(peak);
   }
 
-  /// `travel` is how far it goes within its period, if that is known. Over many cells its error averages out.
+  /// `travel` is how far the peak moves within its period, or 0 if that is not known. If the peak crosses many cells,
+  /// its error averages out.
   void add_moving(const Peak& peak, double travel) {
     const bool sweeps = travel > tuned::least_peak_travel * setting_.deviation;
     if (sweeps) outline_.features.push_back({peak.state, travel});
@@ -259,7 +271,7 @@ class StructuredSurvey {
   Metric metric_;
   Obstacles<double> obstacles_;
   Interval read_;                               // the states at which the value is ever read
-  Interval followed_{max_amount, -max_amount};  // those that events lead to
+  Interval followed_{max_amount, -max_amount};  // the states to which events move the paths
   Array<double> points_;
   Outline outline_;
 };
