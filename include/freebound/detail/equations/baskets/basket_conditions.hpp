@@ -1,5 +1,8 @@
 #pragma once
 
+// The terminal values, early exercise and results of an option on two or three assets. The mesh lies on the principal
+// axes of their correlation (see principal_axes.hpp), and holds values that are discounted to today.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -14,7 +17,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// It refers to the contract, which must outlive it.
+/// The class keeps a reference to the contract, which must outlive it.
 template <std::size_t N>
 class BasketConditions final : public pde::ConditionsNd<N> {
  public:
@@ -45,8 +48,8 @@ class BasketConditions final : public pde::ConditionsNd<N> {
     payoff(mesh, bump).fill(floor, time);
   }
 
-  /// The sample's own delta and gamma serve the price's error estimate. They are along one oblique line, on which an
-  /// error in any direction shows.
+  /// Each asset's delta and the gammas go in the sample's sensitivities. Its own `delta` and `gamma` serve only the
+  /// price's error estimate. They are taken along one oblique direction, so that an error along any axis shows in them.
   Sample report(const pde::MeshNd<N>& mesh, pde::Layer&& today, const Bump& bump) const override {
     constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
     const bool is_american = !today.floor.empty();
@@ -82,7 +85,7 @@ class BasketConditions final : public pde::ConditionsNd<N> {
     return {contract_, frame_.under(bump), mesh};
   }
 
-  /// The values after a Bermudan's choice today, if it has one.
+  /// Returns today's values, after a Bermudan's exercise decision if today is one of its dates.
   [[nodiscard]] BasketValues<N> decided(pde::MeshNd<N>&& mesh, pde::Layer&& today, const Bump& bump) const {
     const std::vector<double>& times = contract_.exercise.times;
     if (std::find(times.begin(), times.end(), 0.0) != times.end()) {
@@ -96,8 +99,8 @@ class BasketConditions final : public pde::ConditionsNd<N> {
     return {frame_.under(bump), std::move(mesh), std::move(today), ridge_node};
   }
 
-  /// As in one dimension: a boundary within two cells of the spot can move the value by an eighth of the premium's
-  /// second difference.
+  /// Adds the error from an exercise boundary that falls between nodes. As in one dimension, a boundary within two
+  /// cells of the spot can move the value by an eighth of the second difference of the premium (value minus payoff).
   static void add_boundary_error(Sample& sample, const BasketValues<N>& solved) {
     const std::size_t centre = solved.nearest({});
     const Shape<N>& shape = solved.mesh.shape;
@@ -108,7 +111,7 @@ class BasketConditions final : public pde::ConditionsNd<N> {
       if (*std::min_element(premiums.begin(), premiums.end()) > 0 || solved.today.floor[centre] == 0) continue;
       sample.smooth_radius = 0;
       if (solved.ridge > 0 && stride == shape.stride[0] && std::count(premiums.begin(), premiums.end(), 0.0) == 1)
-        continue;  // that boundary is exact
+        continue;  // The boundary is the ridge (see basket_frame.hpp), which lies exactly on a node.
       sample.unseen_error += std::max(std::abs(premiums[0] - 2 * premiums[1] + premiums[2]),
                                       std::abs(premiums[4] - 2 * premiums[3] + premiums[2])) /
                              8;

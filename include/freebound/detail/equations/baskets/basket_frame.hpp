@@ -1,5 +1,9 @@
 #pragma once
 
+// Chooses the coordinates in which an option on several assets is solved. They are normally the principal axes of the
+// correlation. An American call on the worse of two assets, or put on the better, is exercised exactly on the "ridge"
+// where the two spots are equal, so its first axis is the logarithm of their ratio instead.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,11 +15,12 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The axes that suit a contract, under each bump.
+/// The axes that suit a contract: one set for the model itself, and one for each of the bumps that give vega and rho.
 template <std::size_t N>
 class BasketFrame {
  public:
-  /// Where the two spots are equal on the first axis, if the holder stops there and that axis is their ratio.
+  /// The ridge's coordinate on the first axis. It is set only if that axis has been aligned with the ratio of the
+  /// spots.
   std::optional<double> ridge;
 
   BasketFrame(const BasketTerms<N>& contract, const BasketModel<N>& model)
@@ -39,7 +44,8 @@ class BasketFrame {
   }
 
  private:
-  /// The axis along which diffusion changes the payoff most. It crosses the exercise boundary, so it comes first.
+  /// Returns the axis along which diffusion changes the payoff most. That axis crosses the exercise boundary, so it is
+  /// made the first, along which the solver imposes early exercise.
   static std::size_t steepest_axis(const BasketTerms<N>& contract, const PrincipalAxes<N>& axes) {
     std::array<double, N> change{};
     for (std::size_t corner = 0; corner < (std::size_t{1} << N); ++corner) {

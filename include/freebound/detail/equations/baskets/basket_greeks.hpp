@@ -1,5 +1,8 @@
 #pragma once
 
+// Reads the price and Greeks of an option on several assets from a mesh in the coordinates z of principal_axes.hpp. The
+// chain rule converts derivatives in z into each asset's delta and the matrix of gammas.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,17 +14,18 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// Today's values on the principal axes, and the Greeks by the spots that follow from them.
+/// Today's values on the mesh.
 template <std::size_t N>
 struct BasketValues {
   PrincipalAxes<N> axes;
   pde::MeshNd<N> mesh;
   pde::Layer today;
-  std::size_t ridge = 0;  ///< the place on the first axis where the value has a kink, or 0
+  std::size_t ridge = 0;  ///< the index of the node on the first axis at which the value has a kink, or 0 if none
 
   [[nodiscard]] std::size_t nearest(const std::array<double, N>& point) const { return Patch(*this, point).nearest; }
 
-  /// At a point z and its spots, from the polynomial through five nodes along each axis.
+  /// Returns the value and Greeks at a point z, whose spots are `spots`, from the polynomial through five nodes along
+  /// each axis.
   [[nodiscard]] Sample at(const std::array<double, N>& point, Span<const double> spots) const {
     const Patch patch(*this, point);
     Sample result;
@@ -51,7 +55,7 @@ struct BasketValues {
     return result;
   }
 
-  /// At any spots that the mesh covers.
+  /// Returns the value and Greeks at any spots that the mesh covers.
   [[nodiscard]] Sample at(Span<const double> spots) const {
     constexpr double covered = 3.5;
     std::array<double, N> point{};
@@ -64,7 +68,7 @@ struct BasketValues {
     return at(point, spots);
   }
 
-  /// The first and second derivative at z = 0 along a direction.
+  /// Returns the first and second derivatives along a direction, at z = 0.
   [[nodiscard]] std::pair<double, double> along(const std::array<double, N>& direction) const {
     const Patch patch(*this, {});
     std::pair<double, double> result{};
@@ -77,6 +81,7 @@ struct BasketValues {
   }
 
  private:
+  /// The nodes around a point, with their interpolation weights. They are kept to one side of the kink at `ridge`.
   struct Patch {
     static constexpr std::size_t count = 5;
     std::array<std::array<Taylor, count>, N> weights{};
@@ -103,7 +108,7 @@ struct BasketValues {
       }
     }
 
-    /// Axis N stands for none.
+    /// Differentiates the interpolant along two axes. Passing N for an axis leaves that derivative out.
     [[nodiscard]] double derivative(const Field& field, std::size_t first_axis, std::size_t second_axis) const {
       std::array<std::size_t, N + 1> orders{};
       ++orders[first_axis];

@@ -1,5 +1,8 @@
 #pragma once
 
+// Evaluates a payoff on several assets at the nodes of a mesh on their principal axes. It gives the terminal values,
+// the American floor and the Bermudan exercise step, with smoothing where a kink falls between nodes.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,7 +14,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// A payoff on several assets, at the nodes of a mesh on their principal axes, and discounted to today.
+/// All the values that this class writes are discounted to today.
 template <std::size_t N>
 class BasketPayoff {
  public:
@@ -21,7 +24,8 @@ class BasketPayoff {
   void fill(Field& field, double time) const {
     const std::array<double, N> centre = axes_.centre(time);
     const double discount = axes_.discount(time);
-    // Each asset's factor at each node of each axis, in one array of whole registers.
+    // A spot is a product of one factor exp(loading z) from each axis. The factors for every asset and node are kept in
+    // one array, padded to whole SIMD registers.
     std::array<std::size_t, N + 1> first{};
     for (std::size_t k = 0; k < N; ++k) first[k + 1] = first[k] + (k + 1 < N ? shape_.size[k] : shape_.row_length);
     Array<double> factors;
@@ -48,9 +52,10 @@ class BasketPayoff {
     }
   }
 
-  /// At expiry. A kink between nodes would make the error erratic, so the cells near one take the payoff's average.
-  /// A kink shows as a bend well above the geometric mean of those to each side, which a sum of exponentials never has.
-  /// Averaging its smooth cells on the coarser meshes only would spoil the extrapolation.
+  /// Writes the payoff at expiry. A kink between nodes would make the error erratic, so the cells near a kink take the
+  /// payoff's average. A kink shows as a second difference well above the geometric mean of those to each side, which a
+  /// sum of exponentials never has. Smooth cells must not be taken for kinks, since averaging them on only the coarser
+  /// meshes would spoil the extrapolation.
   void fill_smoothed(Field& values, double typical_spot) const {
     Field point_values(shape_);
     fill(point_values, contract_.expiry());
@@ -77,7 +82,8 @@ class BasketPayoff {
     });
   }
 
-  /// max(value, payoff), averaged over the cell where the two cross, as if their difference were linear there.
+  /// Replaces the values by max(value, payoff). In a cell where the two cross, the maximum is averaged over the cell as
+  /// if their difference were linear.
   void exercise(Field& values, double time) const {
     Field gain(shape_);
     fill(gain, time);
@@ -111,7 +117,8 @@ class BasketPayoff {
     }
   }
 
-  /// By the midpoint rule, with the last axis on the lanes.
+  /// Averages the payoff over a cell by the midpoint rule. The points along the last axis are evaluated together by
+  /// SIMD.
   [[nodiscard]] double cell_average(const std::array<std::size_t, N>& index) const {
     constexpr std::size_t points = 8;
     constexpr std::size_t outer_points = N == 2 ? 8 : 4;

@@ -1,5 +1,8 @@
 #pragma once
 
+// The change of variables that turns the Black-Scholes equation for two or three correlated assets into the heat
+// equation.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -17,11 +20,12 @@ namespace freebound::FREEBOUND_DETAIL::equations {
 template <std::size_t N>
 using Square = std::array<std::array<double, N>, N>;
 
-/// Jacobi's rotations, until a symmetric matrix is diagonal and ascending. The directions collect them. Eigen's own
-/// eigenvalue module would add a tenth to the time that a file takes to compile.
+/// Diagonalises a symmetric matrix by Jacobi rotations, leaving its eigenvalues in ascending order. The rotations are
+/// accumulated in `directions`. Eigen's own eigenvalue module would add a tenth to the time that a file takes to
+/// compile.
 template <class Matrix>
 void diagonalise(Matrix& matrix, Matrix& directions) {
-  constexpr int sweeps = 6;  // each about squares what is left
+  constexpr int sweeps = 6;  // Each sweep roughly squares the off-diagonal remainder.
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (Eigen::Index p = 0; p < matrix.rows(); ++p) {
       for (Eigen::Index q = p + 1; q < matrix.rows(); ++q) {
@@ -37,11 +41,13 @@ void diagonalise(Matrix& matrix, Matrix& directions) {
   }
 }
 
-/// Independent coordinates z for correlated assets:  ln S_a(t) = ln S_a + travel_a(t) + sum over k of loading_ak z_k.
+/// Independent coordinates z for correlated assets:
 ///
-/// They are the principal axes of the correlation matrix, scaled to one deviation at expiry, and they move with the
-/// drift. That leaves the heat equation, with no mixed derivative. At a correlation of +-1 an axis merely stops
-/// diffusing.
+///     ln S_a(t) = ln S_a(0) + travel_a(t) + sum over k of loading_ak z_k,
+///
+/// where travel_a is the integrated drift of ln S_a. The z_k lie along the principal axes of the correlation matrix,
+/// are scaled to a standard deviation of one at expiry, and move with the drift. That leaves the heat equation, with no
+/// mixed derivative. At a correlation of +-1 an axis merely stops diffusing.
 template <std::size_t N>
 struct PrincipalAxes {
   /// An axis keeps some length even without variance, so that it still gives the Greeks.
@@ -50,7 +56,7 @@ struct PrincipalAxes {
   Square<N> loading{};  ///< [asset][axis]
   Square<N> inverse{};  ///< [axis][asset]
   std::array<double, N> spot{};
-  std::array<double, N> diffusion{};  ///< the variance of z_k a year
+  std::array<double, N> diffusion{};  ///< the variance of z_k per year
   double length_scale = 0;            ///< about how far the spots move when z moves by one
 
   PrincipalAxes(const BasketModel<N>& model, double expiry, const Bump& bump)
@@ -60,12 +66,12 @@ struct PrincipalAxes {
     constexpr double least_vol = 1e-8;
     using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
     const auto entry = [&](Eigen::Index a, Eigen::Index b) {
-      // Independent assets have no principal axes of their own. A trace of correlation picks ones oblique to them all.
+      // For independent assets any axes are principal. A tiny correlation selects ones that are oblique to every asset.
       constexpr double trace = 1e-9;
       const double correlation = model.correlation_of(static_cast<std::size_t>(a), static_cast<std::size_t>(b));
       return correlation == 0 ? trace : correlation;
     };
-    // Aligned for any processor, since the linker may take Eigen's code from a file that was built for another.
+    // These are aligned for any processor, since the linker may take Eigen's code from a file built for another.
     alignas(64) Matrix diagonal = Matrix::NullaryExpr(entry);
     alignas(64) Matrix directions = Matrix::Identity();
     diagonalise(diagonal, directions);
@@ -83,8 +89,9 @@ struct PrincipalAxes {
     }
   }
 
-  /// Turns the axes so that z_0 is ln(S_1/S_2) and stands still, which lets a row of nodes lie where the two are equal.
-  /// Its unit is the unbumped model's deviation, so that a bump leaves that row in place.
+  /// Rotates the axes so that z_0 is proportional to ln(S_1/S_2) and does not move with the drift. A row of nodes can
+  /// then lie where the two spots are equal. The unit of z_0 is the ratio's standard deviation in the unbumped model,
+  /// so that a bump leaves that row in place.
   void align_with_ratio(const BasketModel<N>& model, double expiry, const Bump& bump) requires(N == 2) {
     BasketModel<N> bumped = model;
     for (double& vol : bumped.vol) vol += bump.of(parameter::vol);
@@ -101,7 +108,7 @@ struct PrincipalAxes {
     inverse = {{{1 / unit, -1 / unit}, {-loading[1][0] / (unit * length), loading[0][0] / (unit * length)}}};
   }
 
-  /// Makes an axis the first.
+  /// Swaps an axis with the first.
   void bring_to_front(std::size_t axis) {
     std::swap(inverse[0], inverse[axis]);
     std::swap(diffusion[0], diffusion[axis]);
@@ -111,13 +118,14 @@ struct PrincipalAxes {
   [[nodiscard]] double rate() const { return model_.rate(0) + rate_bump_; }
   [[nodiscard]] double discount(double time) const { return model_.discount(time, rate_bump_); }
 
-  /// The drift of z_0 a year; the others have none.
+  /// Returns the drift of z_0 per year, which is zero unless z_0 is aligned with the ratio. The other axes have no
+  /// drift.
   [[nodiscard]] double advection(double time) const { return ratio_speed_ * (own_drift(0, time) - own_drift(1, time)); }
 
-  /// How fast ln S_a moves today at a fixed z.
+  /// Returns the rate at which ln S_a changes today at a fixed z.
   [[nodiscard]] double drift(std::size_t a) const { return own_drift(a, 0) - loading[a][0] * advection(0); }
 
-  /// The spots at z = 0.
+  /// Returns the spots at z = 0 at a given time.
   [[nodiscard]] std::array<double, N> centre(double time) const {
     const auto travel = [&](std::size_t a) { return model_.growth_until(a, time, rate_bump_) - convexity_[a] * time; };
     const double advected = ratio_speed_ * (travel(0) - travel(1));
@@ -134,7 +142,7 @@ struct PrincipalAxes {
   BasketModel<N> model_;
   double rate_bump_;
   std::array<double, N> convexity_{};
-  double ratio_speed_ = 0;  // z_0 over ln(S_1/S_2), where it is that ratio
+  double ratio_speed_ = 0;  // z_0 per unit of ln(S_1/S_2) after align_with_ratio, and otherwise 0
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

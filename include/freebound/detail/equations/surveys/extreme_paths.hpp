@@ -1,12 +1,14 @@
 #pragma once
 
-// How far a caller's model strays, by large deviations. A path that solves
+// Estimates how far the state of a caller's own model can move, so that the mesh can be made wide enough. By the theory
+// of large deviations, a path that solves
 //
 //     dx/dt = drift(x, t) + vol(x, t) u(t),    with  Int u^2 dt = k^2,
 //
-// is about as unlikely as a normal variable that is k deviations out. The push u is spent evenly over a window of time,
-// or where the vol is: over the whole life for a state that wanders, and over shorter windows for one that reverts. The
-// best of those reaches at least 88% as far as the best push of all.
+// is about as unlikely as a normal variable that is k standard deviations from its mean. The control u is called the
+// push. It is spent over a window of time, partly evenly and partly in proportion to the vol. The window is the whole
+// life for a state that diffuses freely, and is shorter for one that reverts to a mean. The best of the windows tried
+// reaches at least 88% as far as the optimal push would.
 
 #include <algorithm>
 #include <array>
@@ -29,32 +31,32 @@ class ExtremePaths {
   using Point = typename Process<N>::Point;
 
  public:
-  /// All the paths of some unlikeliness.
+  /// The extent of all the paths whose push has a given size k.
   struct Bundle {
     std::array<Interval, N> range;
-    std::array<Interval, N> offset{};  ///< from the mean path, at the windows' ends
-    double weight = 1;                 ///< the largest discounted size of the contract there
+    std::array<Interval, N> offset{};  ///< their distances from the mean path, at the ends of the windows
+    double weight = 1;                 ///< the contract's largest discounted size at those ends, over its scale
   };
 
-  // Of the mean path, on which there is no push.
+  // These describe the mean path, which is the path with no push.
   std::array<Interval, N> mean_range;
-  Point travel{};  ///< its length
+  Point travel{};  ///< the path's length along each state
   Point mean_end{};
-  Point pull{};          ///< the integral of how fast it draws its neighbours in along each state
-  double reversion = 0;  ///< the same for the fastest state, or for the discount
+  Point pull{};          ///< each state's rate of mean reversion, -d(drift)/dx, integrated over time
+  double reversion = 0;  ///< the integral of the largest magnitude among those rates and the discount rate
 
-  /// `steps` are times at which the coefficients step. The paths keep to the domain.
+  /// `steps` are the times at which the coefficients jump. The paths are confined to `domain`.
   FREEBOUND_COLD ExtremePaths(const Process<N>& process, const Point& start, const std::array<Interval, N>& domain,
                               double expiry, Span<const double> steps)
       : process_(process), start_(start), domain_(domain), expiry_(expiry), steps_(steps) {
     for (std::size_t k = 0; k < N; ++k) mean_range[k] = {start[k], start[k]};
     follow_mean_path();
     constexpr double shortest = 1.0 / 4096;
-    constexpr double forgetting = 4;  // the best window lasts for 1.26 reversions
+    constexpr double forgetting = 4;  // The best window lasts 1.26 times the time scale of mean reversion.
     for (double share = 1; share >= 0.25 || (share * reversion > 0.5 && share >= shortest); share /= 2) {
       for (int place = 0; place < (share < 1 ? 3 : 1); ++place)
         add_window(expiry * (1 - share) * place / 2, expiry * share);
-      // A state that reverts forgets an earlier push, so it goes furthest where its mean does.
+      // A state that reverts forgets an earlier push, so it goes furthest at the time when its mean does.
       for (const double time : times_of_extremes_) {
         if (time > expiry * share && time < expiry && share * reversion < forgetting)
           add_window(time - expiry * share, expiry * share);
@@ -62,7 +64,7 @@ class ExtremePaths {
     }
   }
 
-  /// size(x) is that of the contract, as a multiple of its scale.
+  /// Follows the paths for k = `deviations`. size(x) is the contract's size at x, as a multiple of its scale.
   [[nodiscard]] Bundle bundle(double deviations, FunctionRef<double(const Point&)> size) const {
     constexpr std::size_t directions = N == 1 ? 2 : 12;
     Bundle result{mean_range};
@@ -95,12 +97,12 @@ class ExtremePaths {
  private:
   struct Path {
     Point x;
-    double discount = 0;  // its integral so far
+    double discount = 0;  // the integral of the discount rate so far
   };
 
   struct Window {
     Array<double> times;
-    Array<Point> shape;  // of the push in each step, whose square has the integral 1
+    Array<Point> shape;  // the push in each time step, scaled so that its square integrates to 1
     Path first;
     Point mean_end;
   };
@@ -142,7 +144,7 @@ class ExtremePaths {
   }
 
   FREEBOUND_COLD void add_window(double from, double length) {
-    constexpr double even_share = 0.3;  // of the push, beside that which follows the vol
+    constexpr double even_share = 0.3;  // the size of the push's even part, relative to the part that follows the vol
     Path path{start_};
     const Array<double> before = times_between(0, from);
     for (std::size_t j = 0; j + 1 < before.size(); ++j) advance(path, before[j], before[j + 1], {});
@@ -169,7 +171,7 @@ class ExtremePaths {
     windows_.push_back(std::move(window));
   }
 
-  /// Heun's method, with steps that halve while the velocity changes much within one.
+  /// Integrates a path by Heun's method, halving any step within which the velocity changes much.
   void advance(Path& path, double from, double to, const Point& push) const {
     constexpr double shortest = 1.0 / 256;
     constexpr double most_change = 0.3;
@@ -200,7 +202,7 @@ class ExtremePaths {
       }
       path.discount += dt * process_.discount(path.x, time) / 2;
       for (std::size_t k = 0; k < N; ++k) {
-        // Where even the shortest step is too long, a velocity that falls off is taken implicitly.
+        // If even the shortest step is too long, a decaying velocity is treated implicitly, which keeps it stable.
         const double damping = change[k] * velocity[k] < 0 ? -change[k] / velocity[k] : 0;
         const double mean_velocity = is_gentle ? velocity[k] + change[k] / 2 : velocity[k] / (1 + damping);
         path.x[k] = domain_[k].nearest(path.x[k] + dt * mean_velocity);
@@ -216,7 +218,7 @@ class ExtremePaths {
   std::array<Interval, N> domain_;
   double expiry_;
   Span<const double> steps_;
-  std::array<double, 2 * N> times_of_extremes_{};  // at which the mean of each state is lowest and highest
+  std::array<double, 2 * N> times_of_extremes_{};  // when the mean of each state is lowest and highest
   std::vector<Window> windows_;
 };
 

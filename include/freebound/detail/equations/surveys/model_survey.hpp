@@ -1,6 +1,9 @@
 #pragma once
 
-// What a caller's model asks of the mesh and the clock, found by calling its coefficients.
+// Works out what a caller's own model (a Diffusion or a TwoFactor) requires of the mesh and of the time steps. Its
+// coefficients are opaque functions, so the survey evaluates them to find how far the paths go, where the domain ends,
+// and where the coefficients have kinks or jumps. A "deviation" is one standard deviation of the state, measured as in
+// extreme_paths.hpp.
 
 #include <algorithm>
 #include <array>
@@ -21,15 +24,15 @@ class ModelSurvey {
   using Point = typename Process<N>::Point;
 
  public:
-  std::array<pde::Axis, N> axes;   ///< with their metrics, ranges and ends, and whatever the coefficients ask
-  std::array<Interval, N> domain;  ///< the states that exist
-  std::array<Interval, N> likely;  ///< within three deviations
-  TimeScan in_time;
-  double far_field_error = 0;                 ///< as a share of the contract's scale
-  double least_steps = 0;                     ///< in time
-  bool has_kinks = false, has_jumps = false;  ///< in a coefficient, along a state
+  std::array<pde::Axis, N> axes;   ///< with their metrics, ranges, and nodes at the coefficients' kinks and jumps
+  std::array<Interval, N> domain;  ///< the states that the model allows
+  std::array<Interval, N> likely;  ///< the states within three deviations
+  TimeScan in_time;                ///< the coefficients' kinks, jumps and turning points in time
+  double far_field_error = 0;      ///< the error from truncating the range, over the contract's scale
+  double least_steps = 0;          ///< the number of time steps that the coefficients call for
+  bool has_kinks = false, has_jumps = false;  ///< whether any coefficient has them, as a function of a state
 
-  /// size(x) is that of the contract, as a multiple of its scale.
+  /// size(x) is the contract's size at x, as a multiple of its scale.
   FREEBOUND_COLD ModelSurvey(const Process<N>& process, double expiry, Wanted wanted,
                              FunctionRef<double(const Point&)> size)
       : process_(process), expiry_(expiry) {
@@ -43,7 +46,7 @@ class ModelSurvey {
     constexpr double steps_a_turn = 2;
     least_steps = std::min(paths.reversion, tuned::most_reversion_steps) + steps_a_turn * in_time.turns;
 
-    // Far enough that the paths beyond add nothing, however the contract and the discount grow there.
+    // The range widens until the paths beyond it add nothing, even if the contract and the discount factor grow there.
     constexpr double negligible = N == 1 ? 2 * pde::far_field_probability : 1e-8;
     constexpr double likely_deviations = 3;
     const double pull = std::max(*std::max_element(paths.pull.begin(), paths.pull.end()), 0.0);
@@ -51,15 +54,15 @@ class ModelSurvey {
     for (const double deviations : {N == 1 ? 7.4 : 6.6, N == 1 ? 7.8 : 7.2, 8.2, 9.2, 10.5, 12.0, 14.0, 17.0}) {
       const typename ExtremePaths<N>::Bundle outermost = paths.bundle(deviations_ = deviations, size);
       const double sure = push_efficiency * deviations;
-      // A path that wanders passes z deviations twice as often as it ends beyond them. One that reverts has new
-      // chances all the time, at a rate of  kappa z phi(z).
+      // A freely diffusing path touches z deviations twice as often as it ends beyond them. A path that reverts at the
+      // speed kappa keeps getting new chances, at the rate kappa z phi(z).
       const double density = std::exp(-square(sure) / 2) / std::sqrt(2 * std::numbers::pi);
       far_field_error = outermost.weight * density * (2 / sure + pull * sure);
       range = outermost.range;
       if (far_field_error <= negligible) break;
     }
     likely = paths.bundle(likely_deviations).range;
-    // A whole solution must be as good from any likely state.
+    // A whole solution must be as accurate at any likely state as at the start.
     const std::array<Interval, N> trusted = wanted == Wanted::solution ? likely : paths.bundle(deviations_ - 2).range;
     if (wanted == Wanted::solution) range = paths.bundle(deviations_ + likely_deviations).range;
     const std::array<Interval, N> offsets = paths.bundle(1).offset;
@@ -71,13 +74,14 @@ class ModelSurvey {
 
   [[nodiscard]] const ExtremePaths<N>& paths() const { return *paths_; }
 
-  /// The range of the first state, were it to start elsewhere.
+  /// Returns the range that the first state would have if it started at `state`.
   [[nodiscard]] Interval range_from(double state) const {
     const Point start = process_.start_with(0, confined_[0].nearest(state));
     return ExtremePaths<N>(process_, start, confined_, expiry_, in_time.breaks).bundle(deviations_).range[0];
   }
 
-  /// Ends an axis where its range has come to, or near, an end of the domain that paths can reach.
+  /// If an axis's range comes to or near an end of the domain that paths can reach, this makes that a reflecting end of
+  /// the axis.
   FREEBOUND_COLD void close_ends(std::size_t k, pde::Axis& axis) const {
     const StateEnds<N> ends(process_, k, expiry_);
     const double span = axis.range.high - axis.range.low;
@@ -91,7 +95,7 @@ class ModelSurvey {
     }
   }
 
-  /// Where the vol dies away towards an end, so do the solution's features, and the mesh must crowd there.
+  /// Where the vol vanishes towards an end, the solution's features become narrow too, so the nodes must crowd there.
   FREEBOUND_COLD void crowd_at_ends(std::size_t k, pde::Axis& axis) const {
     for (std::size_t side = 0; side < 2; ++side) {
       if (axis.ends[side] != pde::End::far_field || vol_share(k, axis.end(side)) > 0.25) continue;
@@ -100,7 +104,7 @@ class ModelSurvey {
     }
   }
 
-  /// The vol at a state over that at the start, and 1 where that is not known.
+  /// Returns the vol at a state divided by the vol at the start, or 1 if that ratio is not finite.
   [[nodiscard]] double vol_share(std::size_t k, double state) const {
     const StateEnds<N> ends(process_, k, expiry_);
     const double share = ends.vol_at(state) / ends.vol_at(process_.start[k]);
@@ -117,7 +121,7 @@ class ModelSurvey {
     visit(process_.discount);
   }
 
-  /// At the start, and at a point to each side of it.
+  /// Scans each coefficient for kinks and jumps in time, at the start and at a point to each side of it.
   FREEBOUND_COLD void scan_in_time() {
     std::array<Point, 3> points{process_.start, process_.start, process_.start};
     for (std::size_t k = 0; k < N; ++k) {
@@ -137,7 +141,7 @@ class ModelSurvey {
     });
   }
 
-  /// Paths that would run off to infinity stop at e^25 times the state's size.
+  /// Confines paths that would run off to infinity to within e^25 times the state's size.
   void confine_paths() {
     for (std::size_t k = 0; k < N; ++k) {
       const double start = process_.start[k];
@@ -148,13 +152,13 @@ class ModelSurvey {
     }
   }
 
-  /// The unit of distance is the state's deviation, on the side where that is smaller.
+  /// Sets up axis k. Its unit of distance is the state's deviation, on the side of the mean where that is smaller.
   FREEBOUND_COLD void lay_out(std::size_t k, const Interval& range, const Interval& trusted, const Interval& offset) {
     constexpr double most_skew = 20;
-    constexpr double least_share = 1e-6;  // a mesh needs some width even where nothing diffuses
+    constexpr double least_share = 1e-6;  // A mesh needs some width even where nothing diffuses.
     const double start = process_.start[k];
     const double size = std::max(std::abs(start), paths_->travel[k]);
-    // An end that reflects cuts its side short, but makes the solution no narrower.
+    // A reflecting end shortens the deviation on its side, but does not make the solution any narrower.
     const auto reflects = [&](double end, double by) {
       return std::abs(end - paths_->mean_end[k]) <= 1.01 * by && vol_share(k, end) > 0.5;
     };
@@ -162,7 +166,7 @@ class ModelSurvey {
     const bool is_cut_short = reflects(domain[k].low, -offset.low) || reflects(domain[k].high, offset.high);
     const double deviation = is_cut_short ? wider : std::max(std::min(-offset.low, offset.high), wider / most_skew);
     const double length = std::max(deviation, least_share * (size > 0 || deviation > 0 ? size : 1));
-    // Without diffusion the mean path would end on the edge of the mesh.
+    // With little or no diffusion, the mean path would end on the edge of the mesh unless there were a margin.
     const double margin = deviation < length || paths_->travel[k] > 8 * length ? 4 * length + paths_->travel[k] / 4 : 0;
     const auto widened = [&](const Interval& states, double by) {
       return Interval{domain[k].nearest(states.low - by), domain[k].nearest(states.high + by)};
@@ -175,7 +179,7 @@ class ModelSurvey {
                .is_firm = true};
   }
 
-  /// A kink or jump of a coefficient gets a node.
+  /// Scans the coefficients along state k, and asks for a node at each kink or jump.
   FREEBOUND_COLD void scan_along(std::size_t k) {
     constexpr std::size_t scanned_points = 512;
     constexpr std::size_t most_pins = 8;

@@ -1,6 +1,10 @@
 #pragma once
 
-// A caller's model of one state or two, behind one interface, with errors that say where a coefficient went wrong.
+// One interface to a caller's own model, whether it has one state (a Diffusion) or two (a TwoFactor):
+//
+//     dx_k = drift_k(x, t) dt + vol_k(x, t) dW_k,    with values discounted at the rate discount(x, t).
+//
+// The coefficients are checked as they are evaluated, and an error names the state and time at which one went wrong.
 
 #include <algorithm>
 #include <array>
@@ -15,14 +19,14 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// It refers to the model, which must outlive it.
+/// A view of the model, which must outlive it.
 template <std::size_t N>
 class Process {
  public:
   using Point = std::array<double, N>;
   using Function = std::conditional_t<N == 1, StateFunction, TwoFactorFunction>;
 
-  /// One of the model's callables; one that is left out is zero.
+  /// One of the model's functions. A function that the caller left out counts as zero.
   struct Coefficient {
     const Function* function;
     std::string_view name;
@@ -44,7 +48,7 @@ class Process {
       return value;
     }
 
-    /// The results at `size` points, each times a factor.
+    /// Writes the coefficient at `size` points, each multiplied by `factor`.
     void fill(std::size_t size, const std::array<StridedInput, N>& x, double time, double factor,
               StridedOutput results) const {
       if (!*function) {
@@ -92,14 +96,14 @@ class Process {
         correlation(model.correlation),
         domain{domain_of(model.first), domain_of(model.second)} {}
 
-  /// The start, with one state changed.
+  /// Returns the starting point with state k replaced.
   [[nodiscard]] Point start_with(std::size_t k, double state) const {
     Point x = start;
     x[k] = state;
     return x;
   }
 
-  /// Whether all the coefficients exist at a point.
+  /// Whether all the coefficients have valid values at a point.
   [[nodiscard]] bool is_defined(const Point& x, double time) const {
     bool all = discount.allows(discount.unchecked(x, time));
     for (std::size_t k = 0; k < N; ++k)

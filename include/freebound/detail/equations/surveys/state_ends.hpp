@@ -1,7 +1,7 @@
 #pragma once
 
-// The ends of a state's range. Besides those that the caller gives, a state cannot pass a point at which its vol dies
-// away and its drift does not lead on, as a square-root process cannot pass zero.
+// Finds the ends of the domain of one state in a caller's own model. The caller may give them. A state also cannot pass
+// a point at which its vol vanishes and its drift does not point outwards, as a square-root process cannot pass zero.
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +20,8 @@ class StateEnds {
  public:
   StateEnds(const Process<N>& process, std::size_t k, double expiry) : process_(process), k_(k), expiry_(expiry) {}
 
-  /// `side` is -1 for the lower end, and 1 for the upper. An end at which a coefficient is infinite moves in a little.
+  /// Returns the lower end for `side` -1, and the upper end for 1. If a coefficient is not defined at the end, the end
+  /// is moved inwards a little.
   [[nodiscard]] FREEBOUND_COLD double end(double side) const {
     const double start = process_.start[k_];
     const double given = side < 0 ? process_.domain[k_].low : process_.domain[k_].high;
@@ -31,7 +32,8 @@ class StateEnds {
     return state + inside * (start - state);
   }
 
-  /// Whether the vol falls in proportion to the distance from an end, or faster, so that paths never come near it.
+  /// Whether an end is a natural boundary, which paths never come near. It is if the vol falls in proportion to the
+  /// distance from the end, or faster. `inwards` is a small step from the end into the domain.
   [[nodiscard]] bool is_natural(double end, double inwards) const {
     constexpr double ratio = 16, least_fall = 12;
     return vol_at(end + inwards) > least_fall * vol_at(end + inwards / ratio);
@@ -44,10 +46,11 @@ class StateEnds {
  private:
   [[nodiscard]] bool is_live(double vol) const { return is_finite(vol) && vol > 0; }
 
-  /// Strides out while the vol falls, and then closes in on its lowest point.
+  /// Looks for a zero of the vol on one side of the start. It takes doubling strides while the vol falls, and then
+  /// finds the minimum by ternary search.
   [[nodiscard]] FREEBOUND_COLD std::optional<double> zero_of_vol(double side, double given) const {
     constexpr int most_strides = 40, cuts = 100;
-    constexpr double vanishing = 1e-3;  // of the vol at the start
+    constexpr double vanishing = 1e-3;  // as a share of the vol at the start
     const double start = process_.start[k_];
     const double first_vol = vol_at(start);
     const double size = std::abs(start) + (is_live(first_vol) ? first_vol * std::sqrt(expiry_) : 0);
@@ -81,7 +84,8 @@ class StateEnds {
     return inner;
   }
 
-  /// At all times, and wherever the other state may be.
+  /// Whether the vol vanishes at `state` and the drift does not point outwards. This is tested at a range of times, and
+  /// of values of the other state.
   [[nodiscard]] FREEBOUND_COLD bool is_impassable(double state, double side) const {
     constexpr int times = 16;
     constexpr double vanishing = 1e-3;
