@@ -1,6 +1,7 @@
 #pragma once
 
-// How far a spot can stray, under each model without jumps.
+// Estimates how far ln S can move before expiry under a model without jumps, which decides the range of the mesh. A
+// "deviation" is the standard deviation of ln S at expiry.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +12,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// That of a diffusion which would stray `down` and `up` without the market's drift.
+/// Returns the dispersion of a diffusion that would move ln S at most `down` and `up` without drift. It adds the
+/// market's drift and, on the way down, the convexity term deviation^2/2.
 inline Dispersion with_drift(const SpotMarket& market, double expiry, double deviation, double down, double up) {
   double rise = integral_of_positive_part(market.rate, expiry, 1) + integral_of_positive_part(market.yield, expiry, -1);
   double fall = integral_of_positive_part(market.rate, expiry, -1) + integral_of_positive_part(market.yield, expiry, 1);
@@ -28,18 +30,19 @@ inline Dispersion lognormal_dispersion(const SpotMarket& market, double expiry, 
                     pde::far_field_deviations * deviation);
 }
 
-/// The deviation of ln S at expiry, if the volatility were everywhere what it is at `spot`.
+/// Returns the deviation that ln S would have if the local volatility were everywhere what it is at `spot`.
 template <std::same_as<LocalLaw> Law>
 double local_deviation(const SpotModel<Law>& model, double expiry, double spot) {
   constexpr int times = 8;
-  constexpr double least_deviation = 1e-4;  // a mesh needs some width even where the volatility vanishes
+  constexpr double least_deviation = 1e-4;  // A mesh needs some width even where the volatility vanishes.
   const double level = root_mean_square(model.vol, expiry);
   double variance = 0;
   for (int k = 0; k < times; ++k) variance += square(model.law.vol(spot, expiry * (k + 0.5) / times, level));
   return std::max(std::sqrt(variance * expiry / times), least_deviation);
 }
 
-/// Walks out from the spot and from the forward, one local deviation at a time.
+/// Finds the dispersion under a local volatility by walking out from the spot and from the forward. Each stride is a
+/// fraction of the larger local deviation, and the strides add up to far_field_deviations of them.
 template <std::same_as<LocalLaw> Law>
 Dispersion local_dispersion(const SpotModel<Law>& model, double expiry) {
   constexpr int strides = 26;

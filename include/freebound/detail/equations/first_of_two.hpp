@@ -1,5 +1,8 @@
 #pragma once
 
+// Extends an equation in one state to two or three, for a contract that depends only on the first state, such as an
+// option on the spot under Heston.
+
 #include <cstddef>
 #include <utility>
 
@@ -7,15 +10,17 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// A level in two dimensions costs eight times the one before, so it pays to start coarser than in one.
+/// Relaxes the cell widths that an axis asks of the coarsest mesh. In two dimensions each refinement costs eight times
+/// the one before, so it pays to start coarser than in one.
 inline pde::Axis coarsened(pde::Axis axis) {
   axis.first_step *= tuned::two_dimensional_step_factor;
   for (pde::Feature& feature : axis.features) feature.step *= tuned::two_dimensional_step_factor;
   return axis;
 }
 
-/// The equation in several states of a contract on the first, from its equation in that one alone: all but the
-/// operator. `reading` needs no first axis and nothing of the periods. The conditions are given any `more`.
+/// Builds everything but the operator of the equation in several states, from the contract's equation `along` the first
+/// state. This function fills in the first axis, the times and the live interval of `reading`. Any `more` arguments go
+/// to the constructor of the conditions.
 template <std::size_t Dims = 2, class Conditions = pde::LineConditions<Dims>, class... More>
 pde::EquationNd<Dims> with_other_states(pde::Equation&& along, typename pde::PlaneConditions<Dims>::Reading reading,
                                         const More&... more) {
@@ -29,7 +34,8 @@ pde::EquationNd<Dims> with_other_states(pde::Equation&& along, typename pde::Pla
   equation.conditions = make_owned<Conditions>(std::move(along.conditions), std::move(reading), more...);
   static_cast<pde::Evolution&>(equation) = std::move(along);
   if (equation.region != pde::Region::nowhere) {
-    // The free boundary sweeps past the start as the second state moves. It takes one more solve along the first.
+    // The free boundary sweeps past the start as the second state moves, so meshes are compared over a shorter
+    // distance. The obstacle also costs one more solve along the first axis.
     equation.convergence.length_scale *= tuned::swept_boundary_length_share;
     equation.extra_cost = equation.conditions->has_cap ? 12 : 1.5;
   }

@@ -1,8 +1,13 @@
 #pragma once
 
-// A mesh in ln S stops where the value is as good as that at zero. It is not, if a barrier or a digital's strike lies
-// lower still and paths go there. So the mesh goes on to such a level, and one at zero itself is lifted to a spot from
-// which paths are absorbed at once.
+// Handles a barrier or a digital's strike that lies at or near a spot of zero.
+//
+// A mesh in ln S cannot reach zero, and normally stops where the value is as good as the value at zero. That fails if
+// the value jumps at a barrier or strike below the mesh, and paths can get there. The mesh is then extended below that
+// barrier or strike. One that is at zero itself is raised to a spot so low that paths there are absorbed at once.
+//
+// A "deviation" is the standard deviation of ln S at expiry, and deviation_at(spot) gives it for the local volatility
+// at that spot.
 
 #include <algorithm>
 #include <cmath>
@@ -12,8 +17,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// Whether paths may go below the range: if it is so deep that it may have been cut short, or if one more deviation
-/// down doubles the volatility, so that zero is about that near. `deviation_at` is the local one over the expiry.
+/// Whether paths may go below the mesh's range. They may if the range is so deep that it may have been truncated, or if
+/// moving one more deviation down doubles the volatility, which means that zero is about that near.
 FREEBOUND_COLD inline bool leaks_below(double start, const Dispersion& whole, FunctionOfOne deviation_at) {
   constexpr double least_cut = 15;
   if (whole.down >= least_cut) return true;
@@ -22,19 +27,21 @@ FREEBOUND_COLD inline bool leaks_below(double start, const Dispersion& whole, Fu
   return deviation > least_cut || deviation_at(bottom * std::exp(-deviation)) > 2 * deviation;
 }
 
-/// The strike at which a cash digital sets the lowest spots apart. A call struck at zero pays on them too.
+/// Returns the strike of a cash digital, which separates what the lowest spots are paid from what the rest are. A call
+/// struck at zero pays at every spot, so it has no such strike.
 inline std::optional<double> strike_of_jump(const PayoffFunction& payoff) {
   if (!payoff.is_digital()) return std::nullopt;
   const LinearPiece& piece = payoff.pieces().front();
   return piece.cash != 0 && (piece.strike > 0 || piece.side < 0) ? std::optional(piece.strike) : std::nullopt;
 }
 
-/// The lower of that strike and a lower barrier.
+/// Returns the lower of a cash digital's strike and a lower barrier, or max_amount if there is neither.
 inline double lowest_jump(const OptionTerms& contract) {
   return std::min(contract.barrier.lower.value_or(max_amount), strike_of_jump(contract.payoff).value_or(max_amount));
 }
 
-/// A spot that paths leave for zero in about 1e-8 of the expiry, or 0 if the volatility does not rise to take them.
+/// Returns a spot from which paths reach zero in about 1e-8 of the time to expiry. It returns 0 if the volatility does
+/// not rise enough for that above `level`, the barrier or strike.
 FREEBOUND_COLD inline double absorbing_spot(double start, const Dispersion& whole, FunctionOfOne deviation_at,
                                             double level) {
   constexpr double absorbing_deviation = 1e5, deepest = 200;
@@ -47,6 +54,7 @@ FREEBOUND_COLD inline double absorbing_spot(double start, const Dispersion& whol
   return 0;
 }
 
+/// Returns the contract with its lower barrier and its digital strike raised to at least `level`.
 FREEBOUND_COLD inline OptionTerms with_jumps_lifted(OptionTerms contract, double level) {
   if (contract.barrier.lower) contract.barrier.lower = std::max(*contract.barrier.lower, level);
   if (strike_of_jump(contract.payoff).value_or(level) < level) {
@@ -57,10 +65,10 @@ FREEBOUND_COLD inline OptionTerms with_jumps_lifted(OptionTerms contract, double
   return contract;
 }
 
-/// What a jump below the range asks for.
+/// What must be done about a barrier or digital strike below the mesh's range.
 struct NearZero {
-  double least_level = 0;     ///< to which it must be lifted
-  double reach = max_amount;  ///< a spot to which the mesh must go down
+  double least_level = 0;     ///< The barrier or strike must be raised to at least this spot.
+  double reach = max_amount;  ///< The mesh must go down to this spot.
 };
 
 FREEBOUND_COLD inline NearZero near_zero_of(const OptionTerms& contract, const SpotMarket& market, double horizon,

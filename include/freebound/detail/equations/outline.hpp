@@ -1,7 +1,8 @@
 #pragma once
 
-// An equation in one state is built from both ends. The model says where the state goes, in a Setting. From that the
-// contract makes its conditions, and an Outline of what they ask of the mesh and the clock.
+// An equation in one state is built in two steps. First the model describes where the state can go, in a Setting. Given
+// that, the contract produces an Outline: its terminal and step conditions, and what they require of the mesh and of
+// the time steps.
 
 #include <cstddef>
 
@@ -13,42 +14,45 @@ namespace freebound::FREEBOUND_DETAIL::equations {
 /// A spot below this share of the contract's smallest amount is as good as zero.
 inline constexpr double negligible_spot = 1e-8;
 
+/// What a contract needs to know about the model in order to make its Outline.
 struct Setting {
   Metric metric;
-  double start;
-  double deviation;  ///< of the state at expiry, as a distance
-  double horizon;    ///< the expiry; for a perpetual option, a time that stands for it
-  double scale;      ///< of the contract
+  double start;      ///< today's state
+  double deviation;  ///< the state's standard deviation at expiry, as a distance in the metric
+  double horizon;    ///< the expiry, or for a perpetual option a finite time that stands for it
+  double scale;      ///< a typical size of the contract's value
   Wanted wanted;
-  Interval domain;                       ///< the states that exist
-  Interval range;                        ///< those that are ever reached from the start
-  Interval scanned;                      ///< those among which to look for kinks
-  const SpotMarket& market;              ///< its dividends and the steps of its curves are dates
-  Span<const double> coefficient_steps;  ///< and so are these times
+  Interval domain;                       ///< the states that the model allows
+  Interval range;                        ///< the states that paths from the start can plausibly reach
+  Interval scanned;                      ///< the states among which to look for kinks
+  const SpotMarket& market;              ///< Its dividends and the steps of its curves become dates.
+  Span<const double> coefficient_steps;  ///< further dates, on which the model's own coefficients jump
+  /// Gives the range that paths would reach from another start.
   FunctionRef<Interval(double start)> range_from;
-  bool has_random_rate = false;  ///< which may then take either sign, whatever its curve
+  bool has_random_rate = false;  ///< The rate may then take either sign, whatever today's curve is.
 };
 
+/// A contract's part of an equation.
 struct Outline {
   Owned<pde::Conditions> conditions{};
   Array<pde::Period> periods{};
-  pde::Region region = pde::Region::nowhere;
-  Array<double> kinks{};     ///< of the payoff
-  Array<Peak> peaks{};       ///< of the obstacles
-  bool is_simple = false;    ///< nothing happens before or at expiry but the payoff
-  bool has_choices = false;  ///< somebody decides something before expiry
-  bool has_steps = false;    ///< a barrier or an event makes the value jump
+  pde::Region region = pde::Region::nowhere;  ///< where the value can rest on an obstacle
+  Array<double> kinks{};                      ///< the payoff's kinks and jumps
+  Array<Peak> peaks{};                        ///< the obstacles' jumps and concave kinks, where smooth pasting fails
+  bool is_simple = false;                     ///< Nothing happens before or at expiry but the payoff.
+  bool has_choices = false;                   ///< Somebody makes a decision before expiry.
+  bool has_steps = false;                     ///< A barrier or an event makes the value jump.
 
-  // What only a caller's events and obstacles add.
-  Interval covered{};  ///< states that the mesh must have
-  Array<pde::Focus> foci{};
-  Array<pde::Feature> features{};
-  bool has_moving_peak = false;
-  Array<double> event_steps{};  ///< a few states at which events make the value jump
-  double least_roughness = 0;
+  // The remaining fields serve mainly a Structured contract, whose events and obstacles the caller writes.
+  Interval covered{};              ///< states that the mesh must cover
+  Array<pde::Focus> foci{};        ///< further places at which nodes should crowd
+  Array<pde::Feature> features{};  ///< places that need narrow cells
+  bool has_moving_peak = false;    ///< A peak moves in time, so it cannot be given a node.
+  Array<double> event_steps{};     ///< a few states at which events make the value jump
+  double least_roughness = 0;      ///< a lower limit on the share of the error that is erratic from mesh to mesh
 };
 
-/// The periods between dates, from expiry back to today.
+/// Returns the periods between consecutive dates, from expiry back to today.
 inline Array<pde::Period> periods_between(const Array<EventTime>& dates) {
   Array<pde::Period> periods;
   periods.reserve(dates.size() - 1);

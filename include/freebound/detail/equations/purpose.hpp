@@ -1,18 +1,20 @@
 #pragma once
 
+// The third argument of every function that builds an equation from a contract and a model.
+
 #include "freebound/results/price.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// What an equation is wanted for. Each pair of contract and model overloads, in this namespace,
+/// What an equation will be used for. Each pair of a contract and a model has an overload, in this namespace, of
 ///
 ///     pde::Equation equation_of(contract, model, purpose),   or
 ///     pde::EquationNd<N> equation_nd_of(contract, model, purpose).
 struct Purpose {
-  Wanted covers = Wanted::value;  ///< what the mesh must be fit for
-  bool mesh_moves = false;        ///< with the drift
-  bool has_fixed_size = false;    ///< by the caller
-  Wanted wanted = Wanted::value;  ///< what will be read
+  Wanted covers = Wanted::value;  ///< the results for which the mesh must be wide and fine enough
+  bool mesh_moves = false;        ///< The mesh moves with the drift.
+  bool has_fixed_size = false;    ///< The caller has fixed the size of the mesh.
+  Wanted wanted = Wanted::value;  ///< the results that will actually be read
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -1,6 +1,8 @@
 #pragma once
 
-// How regularly the grid's error falls, for a contract on one state.
+// Predicts how regularly the grid's error will fall as the mesh is refined, for a contract on one state. The error
+// estimate relies on this. "Roughness" is the share of the change between successive meshes that is erratic, and which
+// Richardson extrapolation therefore cannot remove. It arises where a kink or an exercise boundary falls between nodes.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +13,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// Whether two kinks, or two barriers that are watched on dates or in a window, may share a cell.
+/// Whether one cell may contain two kinks of the payoff, or two barriers that are monitored on dates or in a window.
 inline bool has_narrow_piece(const pde::Axis& axis, const BarrierTerms& barrier, Span<const double> kinks) {
   const auto are_close = [&](double low, double high) { return high < axis.metric.moved(low, axis.first_step / 2); };
   bool found = (barrier.fixings > 0 || barrier.window) && barrier.lower && barrier.upper &&
@@ -20,7 +22,8 @@ inline bool has_narrow_piece(const pde::Axis& axis, const BarrierTerms& barrier,
   return found;
 }
 
-/// Whether a date acts on values that the one after it has left with a kink, all but unsmoothed.
+/// Whether an event comes so shortly before the next event, or before expiry, that the kink which the later one leaves
+/// has hardly been smoothed.
 inline bool has_brief_period(Span<const pde::Period> periods) {
   const double expiry = periods.front().from;
   double kinked_at = expiry;
@@ -31,7 +34,8 @@ inline bool has_brief_period(Span<const pde::Period> periods) {
   return false;
 }
 
-/// An American digital on a price is exercised as soon as it pays, unless what it pays grows by waiting.
+/// Whether the option is an American digital whose exercise boundary is its strike. A digital on a price is exercised
+/// as soon as it is in the money, unless a negative rate or yield makes its payout grow by waiting.
 inline bool stops_at_its_strike(const OptionTerms& contract, const Setting& setting) {
   const SpotMarket& market = setting.market;
   return contract.payoff.is_digital() && contract.is_plain() && setting.metric.is_proportional() &&
@@ -50,7 +54,7 @@ inline double roughness_of(const OptionTerms& contract, const Setting& setting, 
                                                               : tuned::bermudan_roughness;
 }
 
-/// What an American's dates add to that, for as long as the mesh is coarse.
+/// Returns the further roughness that an American option's dates cause while the mesh is still coarse.
 inline double early_roughness_of(const OptionTerms& contract, const Setting& setting, const pde::Equation& equation) {
   if (equation.region == pde::Region::nowhere && !(contract.knocks_in() && contract.style() == Style::american))
     return 0;
@@ -60,11 +64,11 @@ inline double early_roughness_of(const OptionTerms& contract, const Setting& set
   return has_dividends && contract.payoff.vanilla_side() < 0 ? tuned::rising_boundary_roughness : 0;
 }
 
-/// `is_mild` says that the model puts nothing in the way of an estimate from few levels.
+/// `is_mild` says that nothing in the model, such as a strong drift, prevents an error estimate from few meshes.
 inline Convergence convergence_of(const OptionTerms& contract, const Setting& setting, const Outline& outline,
                                   const pde::Equation& equation, bool is_mild) {
   const bool is_simple = is_mild && outline.is_simple && outline.kinks.size() < 2;
-  // A peak between the nodes makes the error first order.
+  // A peak of an obstacle that moves between the nodes makes the error first order.
   return {.ratio = outline.has_moving_peak ? 2.0 : 4.0,
           .roughness = std::max(roughness_of(contract, setting, equation, outline.kinks), outline.least_roughness),
           .early_roughness = early_roughness_of(contract, setting, equation),

@@ -1,6 +1,7 @@
 #pragma once
 
-// How far the mesh of a contract on one spot must go.
+// Chooses the range of the mesh for a contract on one spot. It starts from how far the spot can diffuse, widens that
+// for dividends and for the Greeks, and narrows it at barriers and at a perpetual exercise boundary.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +12,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// How far the dividends move ln S.
+/// Returns roughly how far the dividends lower ln S in total.
 inline double total_drop(const Setting& setting) {
   double drop = 0;
   for (const Dividend& dividend : dividends_until(setting.market, setting.horizon))
@@ -19,9 +20,10 @@ inline double total_drop(const Setting& setting) {
   return drop;
 }
 
-/// A spot below which the value after the dividends is a straight line. A caller's payoff may curve anywhere, and a
-/// compound option or a large dividend may leave a choice to be made anywhere. A put's holder has one well below the
-/// strike too, so the mesh must follow the paths down through each drop by a share.
+/// Returns a spot below which the value after the dividends is linear in the spot. There is none to speak of for a
+/// caller's payoff, which may curve anywhere, or where a compound option or a large dividend may leave a decision to be
+/// made at any spot. A put's exercise boundary can also lie well below the strike, so with early exercise the result is
+/// lowered by each proportional dividend, as the paths are.
 inline double lowest_break(const OptionTerms& contract, const Setting& setting, const Outline& outline) {
   constexpr double large_drop = 0.25;
   if (!contract.payoff.is_builtin() || contract.outer || (total_drop(setting) > large_drop && outline.has_choices))
@@ -34,8 +36,9 @@ inline double lowest_break(const OptionTerms& contract, const Setting& setting, 
   return lowest;
 }
 
-/// Lowers the bottom of the mesh by the dividends. Where they can take the spot to zero, it goes down to where the
-/// value is a straight line: below the contract's `lowest_break`, and where the smallest dividend is sure to take all.
+/// Lowers the bottom of the mesh by the dividends. If they can take the spot to zero, the mesh goes down only to where
+/// the value is linear: below the contract's `lowest_break`, and so low that even the smallest cash dividend is sure to
+/// take the whole spot. `up` is the most that ln S can rise.
 inline double allow_for_dividends(double low, Span<const Dividend> dividends, double lowest_break, double up) {
   double smallest = lowest_break;
   for (const Dividend& dividend : dividends) {
@@ -46,7 +49,8 @@ inline double allow_for_dividends(double low, Span<const Dividend> dividends, do
 }
 
 /// A dividend that takes the whole spot leaves a kink, and squeezes all the value's features at low spots into a short
-/// stretch just above it. Nodes crowd there too, if paths may well get so low and the contract then pays something.
+/// stretch just above the kink. This crowds nodes there, if paths may well fall so low and the contract then pays
+/// something. `deviation` is the standard deviation of ln S at expiry.
 inline void focus_on_dividends(pde::Axis& axis, const OptionTerms& contract, const Setting& setting, double deviation) {
   double largest = 0;
   for (const Dividend& dividend : dividends_until(setting.market, setting.horizon))
@@ -57,8 +61,9 @@ inline void focus_on_dividends(pde::Axis& axis, const OptionTerms& contract, con
     axis.foci.push_back({tuned::wipe_out_centre * largest, tuned::wipe_out_width});
 }
 
-/// An American call or put is exercised beyond its perpetual boundary, and decays as a power of the spot the other way.
-/// At long expiries or strong drift, that confines it to far less than the spot's own dispersion.
+/// Narrows the axis of an American call or put. The option is always exercised beyond the perpetual option's boundary,
+/// and its value decays as a power of the spot in the other direction. At long expiries or under a strong drift, the
+/// range between is far narrower than the range of the spot's paths.
 inline void confine_to_perpetual(pde::Axis& axis, const LinearPiece& piece, const Flat<double>& market) {
   constexpr double widest = 2 * pde::max_log_range;
   const double power = perpetual_power(market, piece.side);
@@ -72,7 +77,8 @@ inline void confine_to_perpetual(pde::Axis& axis, const LinearPiece& piece, cons
   axis.range.high = std::min(axis.range.high, std::max({boundary, faded, market.spot}) * margin);
 }
 
-/// Takes in the kinks, and the point K r/q from which an exercise boundary may start, unless they are too far off.
+/// Widens the range to cover the payoff's kinks, and the point K r/q at which an exercise boundary may start, unless
+/// they are too far from the spot.
 FREEBOUND_COLD inline void cover_everything(pde::Axis& axis, const Setting& setting, const Outline& outline,
                                             const Dispersion& whole) {
   const double width = std::max(whole.down, whole.up);
@@ -90,7 +96,8 @@ FREEBOUND_COLD inline void cover_everything(pde::Axis& axis, const Setting& sett
   }
 }
 
-/// The range, the ends and the barriers. `is_lognormal` says that the model is Black-Scholes.
+/// Returns the axis with its range, its ends and its barriers. `whole` is the dispersion of ln S over the option's
+/// whole life, and `is_lognormal` says that the model is Black-Scholes.
 inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, const Outline& outline,
                            const Dispersion& whole, bool is_lognormal, const Purpose& purpose) {
   const SpotMarket& market = setting.market;
@@ -108,7 +115,7 @@ inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, 
   if (is_lognormal && has_one_boundary && outline.periods.size() == 1 && dividends.empty())
     confine_to_perpetual(axis, contract.payoff.pieces().front(), flat(market, setting.horizon));
   if (contract.has_barrier()) {
-    // The dispersion over the most volatile stretch between two fixings is not known here, unless all are alike.
+    // How far the spot can move between two fixings is known here only if all the intervals are alike.
     const int fixings = contract.barrier.fixings;
     const double deviation = whole.deviation * std::sqrt(shortest_watch(contract));
     constexpr double unknown = 2 * pde::max_log_range;
@@ -118,7 +125,7 @@ inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, 
             ? lognormal_dispersion(market, setting.horizon / fixings, deviation)
             : Dispersion{deviation, unknown, unknown, whole.drift});
   }
-  // A mesh that moves would leave a range that is narrowed around a boundary or barrier.
+  // A mesh that moves with the drift would leave a range that had been narrowed around a boundary or barrier.
   if (purpose.mesh_moves) axis.range = widest;
   return axis;
 }

@@ -1,6 +1,8 @@
 #pragma once
 
-// The equation of a contract on one spot. What differs between models is in a specialisation of SpotLaw.
+// Builds the pde::Equation of a contract on one spot; equation_of, at the end, is the entry point. The contract
+// supplies the conditions and dates, and the model supplies the mesh's range and the operator. A model's "law" is
+// whatever moves the spot besides the Black-Scholes terms, such as a local volatility or jumps.
 
 #include <algorithm>
 #include <cmath>
@@ -15,10 +17,11 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// A specialisation has
-///   - dispersion(model, expiry), which says how far the spot strays,
-///   - complete(equation, contract, model, outline, wanted), which adds the operator and may adapt the rest, and
-///   - if zero can absorb the spot, deviation_at(model, expiry, spot), the deviation of ln S near that spot.
+/// Each law specialises SpotLaw with these functions:
+///   - dispersion(model, expiry) says how far ln S can move.
+///   - complete(equation, contract, model, outline, wanted) adds the operator, and may adjust the rest.
+///   - deviation_at(model, expiry, spot) gives the standard deviation of ln S at expiry for the local volatility at
+///     that spot. It is needed only if the spot can be absorbed at zero.
 template <class Law>
 struct SpotLaw;
 
@@ -49,7 +52,8 @@ struct SpotLaw<Law> {
   }
 
  private:
-  /// A fitted surface is narrow around the spot at first, and so is today's gamma.
+  /// Before its first expiry, a fitted surface has narrow features around the spot, and so has today's gamma. The mesh
+  /// must resolve their `width` in ln S.
   static void resolve_first_slice(pde::Equation& equation, double width) {
     pde::Axis& axis = equation.axis;
     Convergence& convergence = equation.convergence;
@@ -60,7 +64,7 @@ struct SpotLaw<Law> {
   }
 };
 
-/// The times before the horizon at which a law's own coefficients jump.
+/// Returns the times before the horizon at which a law's own coefficients jump.
 template <class Law>
 Span<const double> coefficient_steps([[maybe_unused]] const Law& law, [[maybe_unused]] double horizon) {
   if constexpr (std::same_as<Law, LocalLaw>) {
@@ -71,8 +75,9 @@ Span<const double> coefficient_steps([[maybe_unused]] const Law& law, [[maybe_un
   return {};
 }
 
-/// A perpetual option is an American one whose expiry is so far off that the difference is below the edge chance. For
-/// the equivalent put that decays at the rate r + mu^2 / (2 sigma^2), once a drift has had time to reach the boundary.
+/// Returns the time from which to solve backwards, which is normally the expiry. A perpetual option is priced as an
+/// American one whose expiry is so distant that the difference is below far_field_probability. For the equivalent put,
+/// that difference decays at the rate r + mu^2 / (2 sigma^2), once the drift mu has had time to reach the boundary.
 inline double horizon_of(const OptionTerms& contract, const SpotMarket& market) {
   if (contract.style() != Style::perpetual) return contract.expiry();
   const auto [put, strike] = as_put(contract.payoff.pieces().front(), flat(market, 0));
@@ -84,7 +89,7 @@ inline double horizon_of(const OptionTerms& contract, const SpotMarket& market) 
   return horizon;
 }
 
-/// A caller's payoff may grow like S^2, which draws its value from further up.
+/// Extends the range upwards for a caller's payoff, which may grow like S^2 and so draw its value from higher spots.
 inline Dispersion for_payoff(Dispersion whole, const OptionTerms& contract) {
   if (!contract.payoff.is_builtin())
     whole.up = std::min(whole.up + 2 * square(whole.deviation), 2 * pde::max_log_range);
@@ -95,7 +100,7 @@ inline Interval range_around(double spot, const Dispersion& whole) {
   return {spot * std::exp(-whole.down), spot * std::exp(whole.up)};
 }
 
-/// Where a kink can matter: as far as the mesh goes for the Greeks.
+/// Returns the range in which to look for the payoff's kinks, which is as far as the mesh can extend for the Greeks.
 FREEBOUND_NOINLINE inline Interval scanned_range(const SpotMarket& market, double horizon, const Dispersion& whole) {
   constexpr double widest_cover = 3;
   constexpr double largest_exponent = 600;
@@ -107,7 +112,7 @@ FREEBOUND_NOINLINE inline Interval scanned_range(const SpotMarket& market, doubl
           market.spot * std::exp(width)};
 }
 
-/// All but the operator.
+/// Builds all of the equation except its operator.
 FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, const Setting& setting, Outline& outline,
                                                  const Dispersion& whole, bool is_lognormal, const Purpose& purpose) {
   pde::Equation equation;
@@ -117,7 +122,7 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
   focus(equation.axis, outline.kinks, total_drop(setting),
         whole.drift * square(equation.axis.deviation / whole.deviation));
   focus_on_dividends(equation.axis, contract, setting, whole.deviation);
-  // An exercise boundary then crosses the nodes, and must not pass more than two in a step.
+  // An exercise boundary crosses the nodes of a moving mesh, and must not pass more than two in one time step.
   if (purpose.mesh_moves && equation.region != pde::Region::nowhere)
     equation.least_steps = whole.drift / equation.axis.first_step;
   equation.convergence =
@@ -127,7 +132,8 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
   return equation;
 }
 
-/// It refers to the model, which must outlive it. A knock-in's is coupled to that of the option which it becomes.
+/// Builds the equation. The result refers to the model, which must outlive it. The equation of a knock-in is coupled to
+/// the equation of the option that it becomes.
 template <std::derived_from<OptionTerms> Terms, class Law>
 pde::Equation equation_of(const Terms& contract, const SpotModel<Law>& model, const Purpose& purpose) {
   const double horizon = horizon_of(contract, model);

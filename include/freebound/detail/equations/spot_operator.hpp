@@ -1,6 +1,8 @@
 #pragma once
 
-// The Black-Scholes operator:  vol^2/2 S^2 V_SS + (rate - yield) S V_S - rate V.
+// The Black-Scholes operator, with a volatility that is either a curve in time or a local volatility:
+//
+//     vol^2/2 S^2 V_SS + (rate - yield) S V_S - rate V.
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +14,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// It refers to the market, which must outlive it.
+/// The operator whose coefficients depend only on time. It keeps a reference to the market, which must outlive it.
 class EquityOperator : public pde::Operator {
  public:
   explicit EquityOperator(const SpotMarket& market) : market_(market) {}
@@ -43,8 +45,8 @@ class LocalVolOperator final : public EquityOperator {
   }
 
  private:
-  /// At this deviation the spot crosses any mesh in a share of 1e-11 of the expiry, so a higher local volatility makes
-  /// no difference, except to overflow the solver.
+  /// The local volatility is capped where vol sqrt(expiry) reaches this. The spot then crosses any mesh in about 1e-11
+  /// of the time to expiry, so a higher volatility would make no difference, except to overflow the solver.
   static constexpr double widest_deviation = 1e7;
 
   const SpotModel<Law>& model_;

@@ -1,5 +1,7 @@
 #pragma once
 
+// Bounds how far ln S can move under a model with jumps, which decides the range of the mesh.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,11 +13,12 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// With jumps, edges are reached and then matter with this chance. It is larger than for a diffusion, since heavy tails
-/// make an even mesh wide.
+/// Under jumps, this is the accepted probability that a path reaches an end of the mesh and affects the price. It is
+/// larger than for a diffusion, since heavy tails would otherwise make a uniform mesh very wide.
 inline constexpr double jump_far_field_probability = 1e-8;
 
-/// Chernoff's bounds on how far ln S strays: P(move > d) <= exp(cumulant(p) - p d) for any power p.
+/// Chernoff's bounds on the move in ln S: P(move > d) <= exp(cumulant(p) - p d) for any power p > 0. The class
+/// tabulates the cumulant at a range of powers, and takes the best bound among them.
 class TailBounds {
  public:
   template <JumpLaw Law>
@@ -33,7 +36,7 @@ class TailBounds {
     }
   }
 
-  /// The distance down (side 0) or up (side 1) that is hardly ever reached.
+  /// Returns the distance down (side 0) or up (side 1) that paths exceed with at most jump_far_field_probability.
   [[nodiscard]] double one_way(std::size_t side) const {
     double best = 2 * pde::max_log_range;
     for (const Entry& entry : table_[side])
@@ -41,7 +44,7 @@ class TailBounds {
     return best;
   }
 
-  /// The distance that is hardly ever travelled out and back.
+  /// Returns the distance that paths travel both out and back with at most that probability.
   [[nodiscard]] double round_trip() const {
     double best = 2 * pde::max_log_range;
     for (const Entry& down : table_[0]) {
