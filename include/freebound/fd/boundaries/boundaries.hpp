@@ -1,53 +1,69 @@
 #pragma once
 
+// Boundary conditions at the far ends of a one-dimensional Grid, where the infinite range of spots is cut off. The
+// condition is Grid's third template argument.
+
 #include <concepts>
 
 #include "freebound/detail/platform/target.hpp"
 
 namespace freebound {
 
-/// What is known at one end of the mesh. Real is `double` or a pack of lanes, with the usual arithmetic.
+/// What a boundary condition is told about one end of the mesh. Far from the strike the option's value approaches a
+/// straight line in the spot, its asymptote, which the grid tracks through time.
+///
+/// Real is `double`, or a SIMD pack of doubles with the usual arithmetic when several options are solved at once.
 template <class Real>
 struct Edge {
-  Real spot;   ///< of the outermost node
-  Real inner;  ///< of its neighbour
-  Real next;   ///< of the node after that
-  Real value;  ///< of the straight line that the price approaches out there
-  Real slope;  ///< of that line, by the spot
+  Real spot;   ///< The spot at the outermost node.
+  Real inner;  ///< The spot at the neighbour of the outermost node.
+  Real next;   ///< The spot at the third node from the end.
+  Real value;  ///< The value of the asymptote at the outermost node.
+  Real slope;  ///< The slope of the asymptote with respect to the spot.
 };
 
-/// outermost value = constant + inner u(inner) + next u(next)
+/// A boundary condition in discrete form. It gives the option's value u at the outermost node from the values at the
+/// next two nodes:
+///
+///     u(outermost) = constant + inner u(second node) + next u(third node)
 template <class Real>
 struct EdgeRule {
-  Real constant = 0.0;
-  Real inner = 0.0;
-  Real next = 0.0;
+  Real constant = 0.0;  ///< The part of the outermost value that depends on no other node.
+  Real inner = 0.0;     ///< The weight of the value at the second node from the end.
+  Real next = 0.0;      ///< The weight of the value at the third node from the end.
 };
 
-/// A boundary condition turns an Edge into an EdgeRule, for any Real. Barriers bring their own rules.
+/// What Grid requires of a boundary condition: a default constructor, and a function `rule` that turns an Edge into an
+/// EdgeRule. That function should be a template over the number type. The condition applies only at the far ends of the
+/// mesh; an end that lies on a barrier has a condition of its own.
 template <class B>
 concept BoundaryCondition = std::default_initializable<B> && requires(const B boundary, const Edge<double> edge) {
   { boundary.rule(edge) } -> std::same_as<EdgeRule<double>>;
 };
 
-/// The value is that of the payoff's asymptote.
+/// The boundary condition that sets the value at each far end to that of the payoff's linear asymptote, allowing for
+/// drift and discounting. It is Grid's default.
 struct Dirichlet {
+  /// Returns the rule that fixes the outermost value at `edge.value`.
   template <class Real>
   static EdgeRule<Real> rule(const Edge<Real>& edge) {
     return {.constant = edge.value};
   }
 };
 
-/// The slope is that of the payoff's asymptote.
+/// The boundary condition that sets the slope at each far end to that of the payoff's linear asymptote, allowing for
+/// drift and discounting.
 struct Neumann {
+  /// Returns the rule that fixes the slope across the outermost cell at `edge.slope`.
   template <class Real>
   static EdgeRule<Real> rule(const Edge<Real>& edge) {
     return {.constant = edge.slope * (edge.spot - edge.inner), .inner = 1.0};
   }
 };
 
-/// V_SS = 0. It needs no knowledge of the payoff.
+/// The boundary condition that gamma is zero at each far end: V_SS = 0. It needs no knowledge of the payoff.
 struct Linearity {
+  /// Returns the rule that extrapolates the outermost value linearly from the next two.
   template <class Real>
   static EdgeRule<Real> rule(const Edge<Real>& edge) {
     const Real ratio = (edge.spot - edge.inner) / (edge.inner - edge.next);

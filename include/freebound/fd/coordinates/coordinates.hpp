@@ -1,56 +1,74 @@
 #pragma once
 
+// The coordinate x in which a one-dimensional Grid lays out its nodes and takes differences. It is Grid's fourth
+// template argument.
+
 #include <concepts>
 
 #include "freebound/detail/numerics/elementary.hpp"
 
 namespace freebound {
 
-/// Whether nodes are evenly spaced, or crowd around the spot and the strike.
-enum class Spacing { uniform, stretched };
+/// How the nodes of a Grid are spaced in its coordinate.
+enum class Spacing {
+  uniform,   ///< The nodes are evenly spaced.
+  stretched  ///< The nodes crowd around the spot and the strike, and spread out far from them.
+};
 
-/// x = S. It needs many nodes when the volatility is high.
+/// Coordinates for a Grid whose nodes are laid out in the spot itself: x = S. Such a mesh needs many nodes when the
+/// volatility is high.
 struct Spot {
-  static constexpr bool moves = false;
-  static constexpr Spacing spacing = Spacing::stretched;
+  static constexpr bool moves = false;                    ///< The nodes stay at the same spots as time passes.
+  static constexpr Spacing spacing = Spacing::stretched;  ///< The spacing used unless the Grid sets one.
+  /// Returns the coordinate x of a spot, which is the spot itself.
   static double to_mesh(double spot) { return spot; }
+  /// Returns the spot at the coordinate x. Real is `double` or a SIMD pack of doubles.
   template <detail::Lanes Real>
   static Real to_spot(const Real& x) {
     return x;
   }
-  /// dx / d ln S
+  /// Returns dx / d ln S at a spot, which is the spot itself.
   template <detail::Lanes Real>
   static Real speed(const Real& spot) {
     return spot;
   }
 };
 
-/// x = ln S.
+/// Coordinates for a Grid whose nodes are laid out in the logarithm of the spot: x = ln S. They are the default.
 struct LogSpot {
-  static constexpr bool moves = false;
-  static constexpr Spacing spacing = Spacing::stretched;
+  static constexpr bool moves = false;                    ///< The nodes stay at the same spots as time passes.
+  static constexpr Spacing spacing = Spacing::stretched;  ///< The spacing used unless the Grid sets one.
+  /// Returns the coordinate x = ln S of a spot.
   static double to_mesh(double spot) { return std::log(spot); }
+  /// Returns the spot e^x at the coordinate x. Real is `double` or a SIMD pack of doubles.
   template <detail::Lanes Real>
   static Real to_spot(const Real& x) {
     using detail::exp;
     return exp(x);
   }
+  /// Returns dx / d ln S, which is 1 at every spot.
   template <detail::Lanes Real>
   static Real speed(const Real& /*spot*/) {
     return 1.0;
   }
 };
 
-/// x = ln S + (r - q - sigma^2/2) tau and u = e^(r tau) V, which leave the heat equation u_tau = sigma^2 u_xx / 2.
-/// Moving the mesh with the drift avoids the textbook factor exp(-(k - 1) x / 2), which overflows at low volatility.
-/// Nothing that stands still in S can stay on a node, so it takes no continuous barrier and no local volatility.
+/// Coordinates for a Grid that turn the Black-Scholes equation into the heat equation. With rate r, yield q, volatility
+/// sigma, time to expiry tau and option value V,
+///
+///     x = ln S + (r - q - sigma^2/2) tau,    u = e^(r tau) V,    u_tau = sigma^2 u_xx / 2.
+///
+/// Moving the mesh with the drift avoids the textbook factor exp(-(k - 1) x / 2), which overflows at low volatility. A
+/// fixed level of S cannot stay on a node, so these coordinates support neither a continuously monitored barrier nor a
+/// local volatility.
 struct HeatTransform : LogSpot {
-  static constexpr bool moves = true;
-  static constexpr Spacing spacing = Spacing::uniform;
+  static constexpr bool moves = true;                   ///< The nodes move with the drift of ln S.
+  static constexpr Spacing spacing = Spacing::uniform;  ///< The spacing used unless the Grid sets one.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
+/// What Grid requires of its coordinates. LogSpot documents each member.
 template <class C>
 concept Coordinates = requires(double x) {
   { C::moves } -> std::convertible_to<bool>;

@@ -1,6 +1,11 @@
 #pragma once
 
-// The obstacle problem in one Thomas solve, whose substitution is  u_i = max(g_i, (y_i - l_i u_(i-1)) / d_i).
+// The default early-exercise solver of a Grid. It solves the obstacle problem of obstacle.hpp in one pass of the Thomas
+// algorithm, by changing the back substitution to
+//
+//     u_i = max(g_i, (y_i - l_i u_(i-1)) / d_i),
+//
+// where g is the exercise value, and l, d and y are the subdiagonal, diagonal and right side left by elimination.
 //
 // The method is Brennan and Schwartz's (Journal of Finance 32, 1977, 449-462), as J. Toivanen's article "Finite
 // Difference Methods for Early Exercise Options" gives it. The second sweep: F. Le Floc'h, "Double sweep LU
@@ -10,13 +15,17 @@
 
 namespace freebound {
 
-/// Clamps during the substitution of the Thomas solver, which is exact if that starts inside the exercise region.
-/// Where the region may lie anywhere, the larger of both sweeps is exact for one interval, and starts an active-set
-/// iteration for more.
+/// Brennan and Schwartz's early-exercise solver, which is Grid's default. It raises each value to the exercise value
+/// during the back substitution of the Thomas algorithm. That is exact if the substitution starts inside the exercise
+/// region, as it does for an ordinary put or call.
+///
+/// If the region may lie anywhere, the solver sweeps in both directions and takes the larger value at each node. That
+/// is exact when the region is one interval; for several intervals it is the start of an active-set iteration.
 struct BrennanSchwartz {
-  static constexpr int order = 2;
-  static constexpr double cost = 1;
+  static constexpr int order = 2;    ///< The order of convergence in time that this solver allows.
+  static constexpr double cost = 1;  ///< The usual work of one call, in tridiagonal solves.
 
+  /// Fills `problem.values` from the linear system whose row i is `equation(i)`. The grid calls this function.
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const ObstacleProblem<Real>& problem) {
     Real* const values = problem.values.data();
@@ -31,6 +40,7 @@ struct BrennanSchwartz {
   }
 
  private:
+  /// Takes the downward sweep, and then iterates on the set of exercised nodes until the problem is solved.
   template <detail::Lanes Real>
   static void finish(const ObstacleProblem<Real>& problem) {
     const auto kept = [&](std::size_t i) { return problem.rows[i]; };

@@ -1,8 +1,11 @@
 #pragma once
 
-// Each step with early exercise is the linear complementarity problem
+// The interface between a Grid and its early-exercise solver. Each time step with early exercise is the linear
+// complementarity problem, or obstacle problem,
 //
 //     A u >= b,   u >= g,   with equality in one of the two at every node.
+//
+// Here A u = b is the step's tridiagonal system, u is the option's value, and the obstacle g is the exercise value.
 
 #include <concepts>
 #include <cstddef>
@@ -28,7 +31,7 @@ struct PassCount {
   }
 };
 
-/// The u_i that satisfies row i, given its neighbours.
+/// Returns the u_i that satisfies row i, given the values at its neighbours.
 template <Lanes Real>
 FREEBOUND_INLINE Real relaxed_value(const Row<Real>& row, Span<const Real> values, std::size_t i) {
   Real right = row.right;
@@ -37,7 +40,7 @@ FREEBOUND_INLINE Real relaxed_value(const Row<Real>& row, Span<const Real> value
   return i > 0 ? mul_add(-row.lower * inverse, values[i - 1], right * inverse) : right * inverse;
 }
 
-/// The row, or where `is_held`, one that says u_i = value.
+/// Returns the row unchanged, or where `is_held` is true, the row of the equation u_i = value.
 template <Lanes Real, class Truth>
 FREEBOUND_INLINE Row<Real> held_at(const Truth& is_held, const Real& value, const Row<Real>& row) {
   return {select(is_held, 0.0, row.lower), select(is_held, 1.0, row.centre), select(is_held, 0.0, row.upper),
@@ -46,34 +49,49 @@ FREEBOUND_INLINE Row<Real> held_at(const Truth& is_held, const Real& value, cons
 
 }  // namespace detail
 
-/// With `using namespace freebound::lanes`, these work on a double as they do on a pack of lanes.
+/// Functions for writing an early-exercise solver once for both `double` and SIMD packs of doubles, whose slots are
+/// called lanes. After `using namespace freebound::lanes`, the names `abs`, `max`, `min` and `sqrt` work on either
+/// type. So do `select(condition, a, b)`, which chooses a or b in each lane, and `any(condition)`, which tells whether
+/// the condition holds in some lane.
 namespace lanes {
 using detail::abs, detail::any, detail::max, detail::min, detail::select, detail::sqrt;
 }
 
-/// One equation:  lower u[i - 1] + centre u[i] + upper u[i + 1] = right.
+/// Row i of a tridiagonal system. Its four fields are the terms of the equation
+///
+///     lower u[i - 1] + centre u[i] + upper u[i + 1] = right.
 template <class Real>
 using TridiagonalRow = detail::Row<Real>;
 
-/// What an early-exercise solver is given, with the tools that most of them need. Real is `double` or a pack of lanes.
+/// One time step's early-exercise problem, as a Grid hands it to its solver, with the tools that most solvers need. You
+/// need this class only to write a solver of your own; see ExerciseSolver. The solver must find u such that
+///
+///     A u >= b,   u >= g,   with equality in one of the two at every node,
+///
+/// where A u = b is the step's tridiagonal system and g is the exercise value. The arrays cover the interior nodes, and
+/// may run from high spots to low. Real is `double`, or a SIMD pack of doubles in which each slot (lane) holds a
+/// separate problem.
 template <detail::Lanes Real>
 class ObstacleProblem {
  public:
-  detail::Span<const Real> obstacle;        ///< g, which is -1e150 where there is none
-  detail::Span<const Real> guess;           ///< the values before the step
-  detail::Span<Real> values;                ///< u, which the solver must find
-  detail::Span<TridiagonalRow<Real>> rows;  ///< the equations, once keep_rows has stored them
-  Real scale;                               ///< a typical size of u
-  bool starts_at_first_node;                ///< the exercise region is known to be one run of nodes from the first on
+  detail::Span<const Real> obstacle;        ///< The exercise value g, or -1e150 where exercise is not allowed.
+  detail::Span<const Real> guess;           ///< The values before the step, from which an iteration can start.
+  detail::Span<Real> values;                ///< The unknown u, which the solver must fill.
+  detail::Span<TridiagonalRow<Real>> rows;  ///< The rows of A and b, once keep_rows() has stored them.
+  Real scale;                               ///< A typical size of u, for use in tolerances.
+  /// True if the exercised nodes are known to be consecutive and to start at the first node.
+  bool starts_at_first_node;
 
-  /// The room that the engine lends.
+  /// Scratch memory and bookkeeping that the grid lends to the problem. A solver does not use these directly.
   struct Workspace {
-    detail::Span<detail::Eliminated<Real>> eliminated;
-    detail::Span<TridiagonalRow<Real>> rows;
-    detail::PassCount* passes;
-    const detail::grid::SubCell<Real>* sub_cell = nullptr;
+    detail::Span<detail::Eliminated<Real>> eliminated;      ///< Room for the rows after elimination.
+    detail::Span<TridiagonalRow<Real>> rows;                ///< Room for the rows that keep_rows() stores.
+    detail::PassCount* passes;                              ///< The count of passes over the mesh, and its limit.
+    const detail::grid::SubCell<Real>* sub_cell = nullptr;  ///< Places the boundary between nodes; may be null.
   };
 
+  /// Makes a problem that refers to the given arrays; the grid does this. In order, the arguments become `obstacle`,
+  /// `guess`, `values`, `scale` and `starts_at_first_node`, and `room` supplies the scratch memory.
   ObstacleProblem(detail::Span<const Real> floor, detail::Span<const Real> before, detail::Span<Real> unknowns,
                   const Real& size, bool is_one_run, const Workspace& room)
       : obstacle(floor),
@@ -86,36 +104,40 @@ class ObstacleProblem {
         passes_(room.passes),
         sub_cell_(room.sub_cell) {}
 
+  /// Returns the number of unknowns.
   [[nodiscard]] std::size_t size() const { return values.size(); }
 
-  /// Books passes over the mesh, beyond the first, against `max_work`. It throws when that is used up.
+  /// Counts further passes over the mesh against the tolerance's `max_work`; the first pass is already counted. It
+  /// throws an exception, which the solver must let through, when that allowance is used up.
   void count_passes(double passes) const { passes_->add(passes); }
 
-  /// Solves the equations by Thomas' algorithm. settle(i, u) receives each unknown from the first on, and returns the
-  /// value that the next one will see.
+  /// Solves A u = b by the Thomas algorithm, where `equation(i)` returns row i. The back substitution runs from the
+  /// first unknown to the last, and calls `settle(i, u)` with each. That function should store the result, and must
+  /// return the value to be used in finding the next unknown.
   template <class Rows, class Settle>
   FREEBOUND_INLINE void sweep_up(const Rows& equation, const Settle& settle) const {
     detail::solve_tridiagonal(eliminated_, equation, settle);
   }
 
-  /// The same, from the last unknown back.
+  /// Solves A u = b as sweep_up() does, but the back substitution runs from the last unknown to the first.
   template <class Rows, class Settle>
   FREEBOUND_INLINE void sweep_down(const Rows& equation, const Settle& settle) const {
     detail::solve_tridiagonal<detail::Sweep::downward>(eliminated_, equation, settle);
   }
 
-  /// Stores the equations in `rows`, which all that follows reads.
+  /// Stores `equation(i)` in `rows[i]` for every i. Call it before relaxed(), is_solved() or solve_holding(), which
+  /// read those rows.
   template <class Rows>
   void keep_rows(const Rows& equation) const {
     for (std::size_t i = 0; i < size(); ++i) rows[i] = equation(i);
   }
 
-  /// The u_i that satisfies equation i, given its neighbours.
+  /// Returns the u_i that satisfies row i of A u = b, given the present `values` at its two neighbours.
   [[nodiscard]] FREEBOUND_INLINE Real relaxed(std::size_t i) const {
     return detail::relaxed_value<Real>(rows[i], values, i);
   }
 
-  /// Whether complementarity holds to rounding, in every lane.
+  /// Returns whether `values` solves the problem to within rounding error, in every lane.
   [[nodiscard]] bool is_solved() const {
     using namespace lanes;
     constexpr double rounding = 1e-14;
@@ -125,14 +147,16 @@ class ObstacleProblem {
     return !any(worst > rounding);
   }
 
-  /// Solves the equations directly, with u = g at the nodes where exercised(i).
+  /// Fills `values` by one tridiagonal solve, with u = g at each node where `exercised(i)` is true, and A u = b at the
+  /// others.
   template <std::invocable<std::size_t> Predicate>
   void solve_holding(const Predicate& exercised) const {
     sweep_up([&](std::size_t i) { return detail::held_at(exercised(i), obstacle[i], rows[i]); },
              [&](std::size_t i, const Real& u) { return values[i] = u; });
   }
 
-  /// Repeats `improve` until `settled`. Active-set methods move at least one node a round, which bounds the rounds.
+  /// Calls `improve()` until `settled()` returns true, and counts the work of each round. An active-set method moves at
+  /// least one node in a round, so the solve fails if the rounds exceed about twice the number of nodes.
   template <std::invocable Settled, std::invocable Improve>
   void iterate(const Settled& settled, const Improve& improve) const {
     for (std::size_t round = 0; !settled(); ++round) {
@@ -147,7 +171,8 @@ class ObstacleProblem {
 
   using Source = typename detail::grid::SubCell<Real>::Source;
 
-  /// A sweep whose last boundary lies between two nodes, where the grid allows that. Returns what that adds to a row.
+  /// Takes a Thomas sweep in which the last exercise boundary may lie between two nodes, if the grid allows that.
+  /// Returns the source term that this adds to one row; detail/fd/sub_cell.hpp derives it.
   template <detail::Sweep Direction, class Rows, class Settle>
   FREEBOUND_INLINE Source sweep_to_sub_cell(const Rows& equation, const Settle& settle) const {
     detail::eliminate<Direction>(eliminated_, equation);
@@ -156,6 +181,7 @@ class ObstacleProblem {
     return source;
   }
 
+  /// Adds that source term to the stored rows, so that later solves see the same equations.
   void add_to_rows(const Source& source) const {
     for (std::size_t k = 0; k < detail::lane_count<Real>; ++k) {
       Real& right = rows[static_cast<std::size_t>(detail::lane(source.node, k))].right;
@@ -170,11 +196,14 @@ class ObstacleProblem {
 
 }  // namespace FREEBOUND_TARGET
 
-/// An early-exercise solver has
-///   - `order`: the order in time that it allows, which is 2 if it solves the problem exactly;
-///   - `cost`: its usual work, in Thomas solves;
-///   - `solve(equation, problem)`, which fills problem.values; equation(i) gives a TridiagonalRow.
-/// If `solve` takes an ObstacleProblem<double> alone, a book is solved a row at a time.
+/// What Grid requires of an early-exercise solver, which is its second template argument. The type must have
+///   - `order`, a static constant: the order in time that it allows, which is 2 if it solves the problem exactly;
+///   - `cost`: its usual work, in tridiagonal solves;
+///   - `solve(equation, problem)`, which fills the `values` of an ObstacleProblem. The call `equation(i)` returns row i
+///     of the linear system as a TridiagonalRow.
+///
+/// If `solve` is a template over the number type, a batch of options is solved several at a time with SIMD. If it takes
+/// only an `ObstacleProblem<double>`, they are solved one at a time.
 template <class E>
 concept ExerciseSolver = requires(const E solver, const ObstacleProblem<double> problem,
                                   TridiagonalRow<double> (*equation)(std::size_t)) {

@@ -1,7 +1,11 @@
 #pragma once
 
-// A u = b + P max(g - u, 0) with a large P, by Newton's iteration. It takes several solves a step, where one of
-// BrennanSchwartz would do.
+// The penalty method for early exercise on a Grid. It replaces the obstacle problem of obstacle.hpp by
+//
+//     A u = b + P max(g - u, 0)
+//
+// with a large P, and solves that by Newton's iteration. This takes several tridiagonal solves for each time step,
+// where BrennanSchwartz takes one.
 //
 // P. A. Forsyth and K. R. Vetzal, "Quadratic convergence for valuing American options using a penalty method", SIAM
 // Journal on Scientific Computing 23(6), 2002, 2095-2122.
@@ -11,11 +15,15 @@
 
 namespace freebound {
 
-/// Exercised values end below g by their multiplier over P, and are then lifted onto it.
+/// Forsyth and Vetzal's early-exercise solver for a Grid. It adds the penalty P max(g - u, 0) to each time step's
+/// equations, where u is the option's value, g the exercise value and P = 1e9, and solves them by Newton's iteration.
+/// That leaves an exercised value below g by its Lagrange multiplier divided by P, so the solver finally raises it to
+/// g.
 struct Penalty {
-  static constexpr int order = 2;
-  static constexpr double cost = 5;
+  static constexpr int order = 2;    ///< The order of convergence in time that this solver allows.
+  static constexpr double cost = 5;  ///< The usual work of one call, in tridiagonal solves.
 
+  /// Fills `problem.values` from the linear system whose row i is `equation(i)`. The grid calls this function.
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const ObstacleProblem<Real>& problem) {
     using detail::max, detail::select;
@@ -44,8 +52,8 @@ struct Penalty {
                       change = 0.0;
                       problem.sweep_up(penalised, [&](std::size_t i, const Real& excess) {
                         const auto was_below = is_below(i, problem.values[i]);
-                        // A node that is released matters by what the penalty held back; one that is caught, by how far
-                        // it sank.
+                        // The change at a node that leaves the obstacle is what the penalty held back. The change at a
+                        // node that was free is how far it has sunk below the obstacle.
                         const Real pull = select(was_below, weight * excess / problem.rows[i].centre, -excess);
                         change = max(change, select(problem.obstacle[i] > detail::pde::no_obstacle,
                                                     pull / (problem.scale + max(base(i), 0.0)), 0.0));

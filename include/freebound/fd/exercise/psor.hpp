@@ -1,6 +1,9 @@
 #pragma once
 
-// The obstacle problem by sweeps of  u_i = max(g_i, u_i + omega (b - A u)_i / A_ii).
+// Two iterative early-exercise solvers for a Grid. Both solve the obstacle problem of obstacle.hpp with sweeps of
+// projected successive over-relaxation (SOR):
+//
+//     u_i = max(g_i, u_i + omega (b - A u)_i / A_ii).
 //
 // The sweep is Cryer's (SIAM Journal on Control 9, 1971, 385-392), as J. Toivanen's article "Finite Difference Methods
 // for Early Exercise Options" gives it. The reduced space: L. Feng, V. Linetsky, J. L. Morales and J. Nocedal, "On the
@@ -18,7 +21,8 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// One Gauss-Seidel sweep, over-relaxed by omega and clamped. Returns the largest change, as a share of the values.
+/// Takes one Gauss-Seidel sweep, over-relaxed by omega, and keeps each value above the obstacle. Returns the largest
+/// change, relative to the size of the values.
 template <Lanes Real>
 Real projected_sweep(const ObstacleProblem<Real>& problem, const Real& omega) {
   problem.count_passes(1);
@@ -31,7 +35,8 @@ Real projected_sweep(const ObstacleProblem<Real>& problem, const Real& omega) {
   return change;
 }
 
-/// Young's optimum 2/(1 + sqrt(1 - rho^2)), from a bound on the spectral radius rho of Jacobi's iteration.
+/// Returns Young's optimal omega = 2/(1 + sqrt(1 - rho^2)), from a bound on the spectral radius rho of Jacobi's
+/// iteration.
 template <Lanes Real>
 Real best_omega(const ObstacleProblem<Real>& problem) {
   Real radius_squared = 0.0;
@@ -44,6 +49,7 @@ Real best_omega(const ObstacleProblem<Real>& problem) {
   return 2.0 / (1.0 + sqrt(1.0 - min(radius_squared, ceiling)));
 }
 
+/// Stores the equations, and starts an iteration from the values before the step.
 template <class Rows, Lanes Real>
 void start_from_guess(const Rows& equation, const ObstacleProblem<Real>& problem) {
   problem.keep_rows(equation);
@@ -53,12 +59,17 @@ void start_from_guess(const Rows& equation, const ObstacleProblem<Real>& problem
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
-/// Projected successive over-relaxation. Its sweeps grow in number with the mesh, so it is the slowest solver here.
+/// Projected successive over-relaxation (SOR), the classic iterative early-exercise solver for a Grid. The number of
+/// sweeps that it needs grows with the number of nodes, so it is the library's slowest solver.
 struct Psor {
-  static constexpr int order = 2;
-  static constexpr double cost = 50;
-  std::optional<double> omega{};  ///< between 0 and 2, where 1 is Gauss-Seidel; by default chosen for each step
+  static constexpr int order = 2;     ///< The order of convergence in time that this solver allows.
+  static constexpr double cost = 50;  ///< The usual work of one call, in tridiagonal solves.
+  /// The relaxation factor, strictly between 0 and 2; a factor of 1 gives Gauss-Seidel. If it is left empty, the solver
+  /// estimates the best factor for each time step.
+  std::optional<double> omega{};
 
+  /// Fills `problem.values` from the linear system whose row i is `equation(i)`. The grid calls this function. It fails
+  /// if `omega` is out of range, or if the values have not converged after 100,000 sweeps.
   template <class Rows, detail::Lanes Real>
   void solve(const Rows& equation, const ObstacleProblem<Real>& problem) const {
     constexpr double settled = 1e-13;
@@ -74,17 +85,20 @@ struct Psor {
   }
 };
 
-/// A few projected sweeps guess the exercised nodes, a direct solve finds the others, and so on until the set is
-/// stable.
+/// The reduced-space early-exercise solver of Feng, Linetsky, Morales and Nocedal, for a Grid. A few projected
+/// Gauss-Seidel sweeps guess which nodes are exercised, and a tridiagonal solve finds the values at the others. The two
+/// steps are repeated until the set of exercised nodes is stable.
 struct ReducedSpace {
-  static constexpr int order = 2;
-  static constexpr double cost = 10;
+  static constexpr int order = 2;     ///< The order of convergence in time that this solver allows.
+  static constexpr double cost = 10;  ///< The usual work of one call, in tridiagonal solves.
 
+  /// Fills `problem.values` from the linear system whose row i is `equation(i)`. The grid calls this function.
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const ObstacleProblem<Real>& problem) {
     constexpr int sweeps = 3;
     detail::start_from_guess(equation, problem);
-    detail::projected_sweep(problem, Real(1.0));  // or the guess could pass for the solution of equations that are NaN
+    // Without this first sweep, the guess could pass for the solution of equations that contain NaN.
+    detail::projected_sweep(problem, Real(1.0));
     problem.iterate([&] { return problem.is_solved(); },
                     [&] {
                       for (int sweep = 0; sweep < sweeps; ++sweep) detail::projected_sweep(problem, Real(1.0));

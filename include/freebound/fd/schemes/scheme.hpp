@@ -1,5 +1,8 @@
 #pragma once
 
+// The interface between a grid and its time-stepping scheme. After discretisation in space the pricing equation is u' =
+// L u, in the time to expiry. A scheme describes each time step as a few stages, each of which is one linear solve.
+
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -9,33 +12,41 @@
 
 namespace freebound {
 
-/// The time step that a scheme is asked to take.
+/// What a time scheme is told about the step that it must take. Steps run backwards, from expiry to today.
 struct Step {
-  std::size_t index;           ///< steps taken since expiry, or since the last dividend, fixing or other date
-  double ratio;                ///< this step's length over that of the one before; 1 for the first
-  bool ends_exercise = false;  ///< the last step of a stretch in which the holder may exercise at any time
+  /// The number of steps taken since expiry, or since the last dividend, fixing or other date that was passed.
+  std::size_t index;
+  /// This step's length divided by that of the step before. It is 1 when `index` is 0.
+  double ratio;
+  /// True for the last step before a date or today, if the holder may exercise at any time during that stretch.
+  bool ends_exercise = false;
 };
 
-/// One solve within a step of length dt. For the equation u' = L u it finds u from the last two results, u0 and u1:
+/// One linear solve within a time step of length dt. Write the pricing equation, discretised in space, as u' = L u. The
+/// stage finds u from the latest result u0 and the result before it, u1:
 ///
 ///     u - current u0 - previous u1 = dt (implicit_weight L u + explicit_weight L u0)
 struct Stage {
-  double implicit_weight = 0;
-  double explicit_weight = 0;
-  double current = 1;
-  double previous = 0;
-  double reach = 1;  ///< the share of the step that is done after this stage
+  double implicit_weight = 0;  ///< The weight of L applied to the unknown u.
+  double explicit_weight = 0;  ///< The weight of L applied to the latest result, u0.
+  double current = 1;          ///< The weight of the latest result, u0.
+  double previous = 0;         ///< The weight of the result before that, u1.
+  double reach = 1;            ///< The fraction of the step that is complete after this stage.
 };
 
-/// One to four stages; the last must reach 1.
+/// The stages of one time step, in order. There must be one to four, and the last must have a `reach` of 1.
 class Stages {
  public:
+  /// Makes an empty list.
   Stages() = default;
+  /// Makes a list of the given stages. It throws `std::out_of_range` if there are more than four.
   Stages(std::initializer_list<Stage> stages) {
     for (const Stage& stage : stages) stages_.at(size_++) = stage;
   }
 
+  /// Returns the number of stages.
   [[nodiscard]] std::size_t size() const { return size_; }
+  /// Returns the stage at `index`, which must be less than size().
   const Stage& operator[](std::size_t index) const { return stages_[index]; }
 
  private:
@@ -43,10 +54,13 @@ class Stages {
   std::size_t size_ = 0;
 };
 
-/// A time scheme has an `order`, 1 or 2, and `stages(step)`. It may also have
-///   - `stability_limit()`: the largest dt |lambda| that it survives, where there is one;
-///   - `static constexpr bool damps = true`, if it kills the shortest waves, which lets it take longer steps;
-///   - `static constexpr bool monotone = true`, if it never makes a new peak, as nonlinear models need.
+/// What Grid requires of a time scheme, which is its first template argument. The type must have a default constructor,
+/// a static constant `order` of 1 or 2, and a function `stages(step)` that returns the Stages of a Step. It may also
+/// have
+///   - `stability_limit()`, if it is only conditionally stable: the largest stable value of dt |lambda|, where dt is
+///     the step and lambda an eigenvalue of the discretised operator;
+///   - `static constexpr bool damps = true`, if it damps the highest frequencies, which lets it take longer steps;
+///   - `static constexpr bool monotone = true`, if it never creates a new extremum, as the nonlinear models require.
 template <class S>
 concept TimeScheme = std::default_initializable<S> && requires(const S scheme, Step step) {
   { S::order } -> std::convertible_to<int>;
@@ -56,6 +70,7 @@ concept TimeScheme = std::default_initializable<S> && requires(const S scheme, S
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// The stability limit of an unconditionally stable scheme.
 inline constexpr double always_stable = 1e300;
 
 template <class Scheme>
@@ -64,7 +79,8 @@ concept Damping = Scheme::damps;
 template <class Scheme>
 concept Monotone = Scheme::monotone;
 
-/// A time scheme as the engine sees it, whatever its type. It refers to that scheme, which must outlive it.
+/// A time scheme with its type erased, so that the engine is compiled once for all schemes. It holds a pointer to the
+/// scheme, which must outlive it.
 class AnyScheme {
  public:
   int order;
@@ -85,7 +101,7 @@ class AnyScheme {
 
   [[nodiscard]] Stages stages(Step step) const { return stages_(scheme_, step); }
   [[nodiscard]] double stability_limit() const { return stability_limit_(scheme_); }
-  /// How many stages a step has, once the scheme has started.
+  /// Returns the number of stages in a step, once any special starting steps are over.
   [[nodiscard]] double usual_stages() const { return static_cast<double>(stages({2, 1}).size()); }
 
  private:
