@@ -1,7 +1,12 @@
 #pragma once
 
-// The double obstacle problem  max(min(A u - b, u - floor), u - cap) = 0,  by Howard's policy iteration: hold some
-// nodes on the cap, solve above the floor, and choose those nodes again. It takes any solver for the floor.
+// A time step whose values must stay between a floor and a cap, as when the holder may exercise and the issuer may
+// call. That is the double obstacle problem
+//
+//     max(min(A u - b, u - floor), u - cap) = 0.
+//
+// Howard's policy iteration solves it: fix some nodes on the cap, solve the problem with the floor alone, and choose
+// the fixed nodes again. Any early-exercise solver will do for the floor.
 //
 // O. Bokanowski, S. Maroso and H. Zidani, "Some convergence results for Howard's algorithm", SIAM Journal on Numerical
 // Analysis 47(4), 2009, 3001-3026.
@@ -13,6 +18,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
+/// The problem on the interior nodes of one line. `rows` holds A and b, and `scale` is a typical size of the values.
 template <Lanes Real>
 struct CapProblem {
   Span<const Row<Real>> rows;
@@ -21,10 +27,10 @@ struct CapProblem {
   Span<Real> values;
   Real scale;
 
-  /// The row that the solver for the floor must see.
+  /// Returns row i as the solver for the floor must see it: u_i = cap at a node that is held on the cap.
   [[nodiscard]] Row<Real> row(std::size_t i) const { return held_at(held[i] > 0.0, cap[i], rows[i]); }
 
-  /// solve_above_floor() must fill the values from row(i).
+  /// Runs the iteration. solve_above_floor() must fill `values` from the equations row(i).
   template <std::invocable Solve>
   void solve(const Solve& solve_above_floor) const {
     for (std::size_t round = 0; round == 0 || choose_again(); ++round) {
@@ -35,7 +41,7 @@ struct CapProblem {
   }
 
  private:
-  /// Returns whether any node changed sides by more than rounding.
+  /// Updates `held`, and returns whether any node has joined or left the cap by more than rounding.
   [[nodiscard]] bool choose_again() const {
     constexpr double rounding = 1e-13;
     const Real no = 0.0;

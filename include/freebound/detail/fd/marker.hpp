@@ -1,10 +1,15 @@
 #pragma once
 
-// A marker for an exercise boundary b, between the nodes of a line.
+// Locates an exercise boundary b between the nodes of one mesh line, for the front methods and the ADI grid. The
+// estimate of b is called the marker.
 //
-// Eliminating a stage's equations from the far end ties the gap w = V - payoff at each node to that at the one before:
-// w_k = excess_k + factor_k w_(k-1). By smooth pasting the gap leaves b as a parabola c (x - b)^2. It stands in for the
-// last exercised node, and must pass through the first two free ones, which fixes both c and b.
+// Let w = V - payoff be the gap above the payoff. Eliminating a time step's equations from the far end ties the gap at
+// each node to the gap at the node before:
+//
+//     w_k = excess_k + factor_k w_(k-1).
+//
+// By smooth pasting, the gap leaves b as a parabola c (x - b)^2. The parabola supplies a ghost value at the last
+// exercised node, and must pass through the values at the first two free (unexercised) nodes. That fixes both c and b.
 
 #include <cmath>
 #include <concepts>
@@ -15,13 +20,14 @@
 namespace freebound::FREEBOUND_DETAIL::grid {
 
 struct Marker {
-  double state;
-  std::size_t first_free;
-  double ghost = 0;  ///< the gap that the parabola has at the node before that one
+  double state;            ///< the boundary b
+  std::size_t first_free;  ///< the index of the first node beyond b
+  double ghost = 0;        ///< the parabola's value at the node before `first_free`
 };
 
-/// The nodes count from the exercise region outwards, and `last_stopped` is the last whose excess is not positive.
-/// It needs two more beyond. Where no parabola fits, as without diffusion, the marker is on that node.
+/// Nodes are numbered from the exercise region outwards. state(k) is node k's position, and gap(k) returns its factor
+/// and excess. `last_stopped` is the last node whose excess is not positive, and two more nodes must lie beyond it. If
+/// no parabola fits, as happens without diffusion, the marker is put on that node.
 template <std::invocable<std::size_t> State, std::invocable<std::size_t> Relation>
 Marker place_marker(std::size_t last_stopped, const State& state, const Relation& gap) {
   for (const std::size_t k : {last_stopped + 1, last_stopped}) {
@@ -30,7 +36,7 @@ Marker place_marker(std::size_t last_stopped, const State& state, const Relation
     const Eliminated<double> next = gap(k + 1);
     const double cell = state(k) - state(k - 1);
     const double ratio = (state(k + 1) - state(k)) / cell;
-    // With the marker a share t of the cell short of node k, the two relations agree where  a t^2 + 2 b t + c = 0.
+    // If the marker is a fraction t of the cell short of node k, the two relations agree where a t^2 + 2 b t + c = 0.
     const double a = here.constant * (1 - next.factor) - next.constant * (1 - here.factor);
     const double b = here.constant * ratio - next.constant * here.factor;
     const double c = here.constant * square(ratio) + next.constant * here.factor;

@@ -1,16 +1,19 @@
 #pragma once
 
-// An exercise boundary between two nodes.
+// A correction that lets the exercise boundary of the one-dimensional grid lie between two nodes. BrennanSchwartz
+// applies it between the elimination and the back substitution of the Thomas algorithm.
 //
-// The obstacle problem on nodes can put the boundary only on one of them, which leaves an error of order h^2 that
-// depends on where in its cell the true one lies. But past a boundary s the value exceeds the floor g by c (x - s)^2,
-// and the equation gives c = gain / variance, where gain = -L g is what exercise earns. If the boundary lies a share t
-// of a cell short of the first free node, then at that node
+// The discrete obstacle problem can put the boundary only on a node. That leaves an error of order h^2, for a mesh step
+// h, which depends on where in its cell the true boundary lies and so spoils Richardson extrapolation. But past a
+// boundary s, the value exceeds the exercise value g (the floor) by c (x - s)^2. The equation gives c = gain /
+// variance, where gain = -L g is the rate at which exercise earns. If the boundary lies a fraction t of a cell short of
+// the first free (unexercised) node, then at that node
 //
 //     u - g = c h^2 t^2,      and its row gains the source  gain dt (1 - t)^2 / 2,
 //
-// from the part of its hat function that is exercised. With the row as elimination leaves it, that is a quadratic in t.
-// What is left of the error is regular up to order h^3, and the price is smooth in the coefficients.
+// which comes from the exercised part of the node's hat function. Together with the eliminated row, these give a
+// quadratic equation for t. The remaining error is regular up to order h^3, and the price is smooth in the
+// coefficients.
 
 #include <cmath>
 #include <cstddef>
@@ -20,19 +23,21 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// For a stage that solves (M - dt L) u = b. The arrays start at the first interior node.
+/// The correction for one linear solve (M - dt L) u = b, where `mass` is M and `generator` is L. The arrays start at
+/// the first interior node. Each lane (SIMD slot) of Real is a separate problem.
 template <Lanes Real>
 struct SubCell {
   const Stencil<Real>*generator = nullptr, *mass = nullptr;
   const Real* floor = nullptr;
   Real step = 0.0;  ///< dt, or 0 in a lane that is to be left alone
 
-  /// What a row's right side has gained, in each lane.
+  /// The index of the corrected row, and the amount added to its right side, in each lane.
   struct Source {
     Real node = 0.0, size = 0.0;
   };
 
-  /// Adds the source to eliminated rows, at the last boundary that their substitution will meet. They hold beyond it.
+  /// Adds the source to the eliminated rows, at the last boundary that the back substitution will meet. Beyond that
+  /// boundary no node is exercised, so the eliminated rows hold there.
   template <Sweep Direction>
   FREEBOUND_INLINE Source fit(Span<Eliminated<Real>> work) const {
     Source source;
@@ -43,7 +48,7 @@ struct SubCell {
     for (std::size_t k = 1; k + 2 < work.size(); ++k) {
       const Real& here = floor[along(k)];
       const Real beside_floor = mul_add(work[k].factor, floor[along(k - 1)], work[k].constant);
-      // A floor of zero is only where the value has died away.
+      // A value that sits on a floor of zero has merely decayed to nothing, and is not an exercise.
       last_exercised = select(beside_floor <= here && abs(here) > 0.0, index += 1.0, last_exercised);
     }
     for (std::size_t k = 0; k < lane_count<Real>; ++k) {
@@ -54,7 +59,8 @@ struct SubCell {
   }
 
  private:
-  /// The first free node is `exercised`, which the nodes alone would hold on the floor, or the next.
+  /// Corrects lane `which`. `exercised` is the last node that the uncorrected solve would hold on the floor. The first
+  /// free node is either that node or the next.
   template <Sweep Direction>
   FREEBOUND_INLINE void fit_lane(Span<Eliminated<Real>> work, std::size_t which, std::size_t exercised,
                                  Source& source) const {
@@ -67,14 +73,14 @@ struct SubCell {
       return -(at(row.*inwards) * at(floor[along(k - 1)]) + at(row.centre) * at(floor[along(k)]) +
                at(row.*outwards) * at(floor[along(k + 1)]));
     };
-    // On a peak of the floor the gain is far larger than beside it.
+    // At a concave kink of the floor the gain is far larger than beside it, so the gain is capped.
     const double most_gain = 2 * min(gain_at(exercised), gain_at(exercised + 1));
     if (!(most_gain > 0) || at(floor[along(exercised)]) <= pde::no_obstacle) return;
     for (const std::size_t k : {exercised + 1, exercised}) {
       const std::size_t node = along(k);
       const Stencil<Real>& row = generator[node];
       const double gain = min(gain_at(k), most_gain);
-      // The weights of L give the variance over h^2, and the share of the hat function in this cell.
+      // The weights of L give the variance over h^2, and the fraction of the hat function that lies in this cell.
       const double cell_share = (at(row.lower) + at(row.upper)) / (2 * at(row.*inwards));
       const double full = gain * cell_share / (2 * at(row.*inwards));
       const double excess = at(work[k].constant) + at(work[k].factor) * at(floor[along(k - 1)]) - at(floor[node]);
@@ -92,7 +98,7 @@ struct SubCell {
     }
   }
 
-  /// Beyond it the drift rules the cell, and the value is no parabola.
+  /// The largest `cell_share` that is corrected. Above it the drift dominates the cell, and the gap is not a parabola.
   static constexpr double most_skew = 2;
 };
 
