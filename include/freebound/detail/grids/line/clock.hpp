@@ -1,5 +1,8 @@
 #pragma once
 
+// The sequence of time steps from expiry back to today, shared by the grids and the front methods. Time is divided into
+// periods between dates, each period into steps, and each step into the stages (linear solves) of a time scheme.
+
 #include <cmath>
 #include <cstddef>
 #include <utility>
@@ -10,23 +13,23 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// A stage placed in time.
+/// One stage, with its position in time.
 struct Tick {
-  Stage stage{};            ///< its weights include the step's length
-  double time = 0;          ///< where it ends
-  double span = 0;          ///< how far it moves
-  double sampled_time = 0;  ///< where to read coefficients that vary, so that the scheme keeps its order
+  Stage stage{};            ///< its implicit and explicit weights include the step's length
+  double time = 0;          ///< the time at which the stage ends
+  double span = 0;          ///< the length of time that the stage covers
+  double sampled_time = 0;  ///< when to read time-dependent coefficients, so that the scheme keeps its order
   std::size_t period = 0;
   bool opens_period = false, closes_period = false;
 };
 
-/// Deals out a scheme's stages from expiry back to today, landing exactly on every date. It refers to the scheme and
-/// the periods.
+/// Produces a scheme's stages one by one, landing exactly on every date. The scheme and the periods must outlive it.
 class Clock {
  public:
   Clock() = default;
-  /// With `is_steep`, graded steps end at the power 9/4 of their share, and not 2. That removes a term dt^2 ln dt,
-  /// which shows once the mesh's noise is gone.
+  /// Each period takes `steps_factor` times its own number of steps. In a graded period, step j of n ends (j/n)^2 of
+  /// the way through, or (j/n)^(9/4) with `is_steep`. The higher power removes an error term dt^2 ln dt, which becomes
+  /// visible once the exercise boundary is no longer rounded to a node.
   Clock(const AnyScheme& scheme, Span<const pde::Period> periods, std::size_t steps_factor, bool is_steep = false)
       : scheme_(&scheme),
         periods_(periods),

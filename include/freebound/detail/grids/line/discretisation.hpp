@@ -1,5 +1,9 @@
 #pragma once
 
+// Chooses the meshes and time steps on which the one-dimensional grid solves an equation. They form a sequence of
+// levels. Each level halves the mesh step. It also divides the time step by two, or by four if the method is first
+// order in time, so that the whole error falls by four and Richardson extrapolation applies.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -13,8 +17,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// An equation with the meshes and time steps on which a grid solves it. Each level halves the cells, and divides the
-/// steps by two, or by four where time is first order, so that the whole error falls by four.
+/// An equation, together with its mesh and time steps at every level.
 class Discretisation {
  public:
   Discretisation(pde::Equation&& equation, const AnyGrid& method, Wanted wanted, bool is_coupled = false)
@@ -46,13 +49,15 @@ class Discretisation {
   FREEBOUND_NOINLINE ~Discretisation() = default;
 
   [[nodiscard]] const pde::Equation& equation() const { return equation_; }
-  /// That of the coupled equation, with the same time steps; or null.
+  /// Returns the discretisation of the coupled equation, whose solution this one reads, or null if there is none. The
+  /// two have the same time steps.
   [[nodiscard]] const Discretisation* coupled() const { return coupled_.get(); }
   [[nodiscard]] const Mesher& mesher() const { return mesher_; }
   [[nodiscard]] std::size_t cells(std::size_t level) const { return mesher_.cells(level); }
+  /// Returns the first level that is fine enough to be used in the error estimate.
   [[nodiscard]] std::size_t first_level() const { return first_level_; }
 
-  /// Whether an exercise boundary may lie between the nodes.
+  /// Whether the exercise boundary may lie between the nodes, by the correction in detail/fd/sub_cell.hpp.
   [[nodiscard]] bool has_sub_cell() const { return has_sub_cell_; }
 
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
@@ -61,8 +66,9 @@ class Discretisation {
     return {has_sub_cell_ ? implicit_stages : method.scheme, equation_.periods, steps_factor, has_sub_cell_};
   }
 
-  /// A monotone scheme is first order. Its level is then two solves, with these steps and twice as many, whose
-  /// extrapolation is second order; that takes far fewer steps than it would to balance the error in space.
+  /// Whether each level is extrapolated in time. An equation that needs a monotone scheme is first order in time, so
+  /// each level is solved twice, with its own steps and with twice as many. The extrapolation of the two is second
+  /// order, and takes far fewer steps than one solve would need to match the error in space.
   [[nodiscard]] bool extrapolates_in_time() const { return extrapolates_in_time_; }
 
   [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
@@ -72,7 +78,8 @@ class Discretisation {
     return total_steps(equation_.periods) * static_cast<double>(steps_factor(level));
   }
 
-  /// Starts one level coarser. False if the first mesh is the coarsest there is, or must keep in step with another.
+  /// Makes level 0 twice as coarse. Returns false if it is already the coarsest allowed, or if the equation must keep
+  /// in step with a coupled one.
   FREEBOUND_COLD bool halve_cells() {
     if (cells(0) <= fewest_cells || coupled_) return false;
     mesher_.resize(cells(0) / 2);
@@ -84,7 +91,8 @@ class Discretisation {
  private:
   static constexpr std::size_t fewest_cells = 32;
 
-  /// Then what exercise earns is -L g, with nothing from jumps or a control.
+  /// Whether the only obstacle is a floor g that is constant in time, and exercise earns exactly -L g, with nothing
+  /// from jumps or a controlled variance. The correction for a boundary between nodes assumes this.
   static bool has_still_floor(const pde::Equation& equation) {
     return equation.region != pde::Region::nowhere && !equation.conditions->obstacles_move &&
            !equation.conditions->has_cap && !equation.jumps && !equation.needs_monotone_steps &&
@@ -93,20 +101,22 @@ class Discretisation {
                         [](const pde::Period& period) { return period.has_held_states(); });
   }
 
-  /// Without the boundary's noise, the largest errors are those that it makes on leaving the kink, and extrapolation
-  /// can be trusted further.
+  /// Once the boundary is no longer rounded to a node, the error is less erratic, so extrapolation can be trusted
+  /// further. The largest errors then arise near expiry, where the boundary leaves the payoff's kink. The nodes
+  /// therefore crowd more tightly, unless the solution may be read anywhere on the mesh.
   void adapt_to_sub_cell(bool is_read_anywhere) {
     if (!equation_.is_rough_only_at_boundary) return;
     equation_.convergence.roughness = tuned::sub_cell_roughness;
     if (!is_read_anywhere) mesher_.narrow_focus(tuned::sub_cell_focus_share);
   }
 
-  /// Enough to balance the errors in time and space. A scheme that does not damp needs more, lest the kink ring.
+  /// Returns enough time steps at level 0 to balance the errors in time and space. A scheme that does not damp needs
+  /// more, or the payoff's kink would cause oscillations.
   [[nodiscard]] std::size_t first_steps(const AnyGrid& method) const {
     const double per_cell = method.scheme.damps ? (has_sub_cell_ && equation_.periods.size() == 1 ? 0.3 : 0.25) /
                                                       method.scheme.usual_stages()
                                                 : 0.5;
-    // An even mesh has most of its cells for the sake of its tails, which ask for no more steps.
+    // Most cells of a uniform mesh lie in its tails, and those cells need no extra time steps.
     const bool has_idle_tails = equation_.axis.needs_even_steps && !method.space_steps;
     const auto busy_cells = static_cast<double>(has_idle_tails ? std::min(cells(0), fewest_cells) : cells(0));
     const double dates = std::sqrt(static_cast<double>(equation_.periods.size()));
@@ -114,7 +124,7 @@ class Discretisation {
         std::ceil(std::min(std::max(equation_.least_steps, per_cell * busy_cells * dates), max_time_steps)));
   }
 
-  /// The two advance together, on the time steps of the one that needs more.
+  /// Attaches the coupled equation. The two advance together, on the time steps of the one that needs more.
   FREEBOUND_COLD void couple(Owned<Discretisation> other) {
     const Discretisation& leader = other->steps(1) >= steps(1) ? *other : *this;
     step_doublings_ = other->step_doublings_ = leader.step_doublings_;
@@ -129,10 +139,11 @@ class Discretisation {
     coupled_ = std::move(other);
   }
 
-  /// Takes enough steps for Gershgorin's bound on the operator's eigenvalues.
+  /// Gives a conditionally stable scheme enough time steps, from Gershgorin's bound on the operator's eigenvalues.
   FREEBOUND_COLD void make_stable(const AnyGrid& method, double limit) {
     const pde::Axis& axis = equation_.axis;
-    // Between pins a level's shortest cell is less than half that of the level before, so a refinement looks ahead.
+    // Between nodes that are pinned to given states, a level's shortest cell can be less than half that of the level
+    // before. So unless the caller has fixed the time steps, the bound is taken two levels ahead.
     const std::size_t level = method.time_steps ? 0 : 2;
     Array<double> places;
     Array<double> states;

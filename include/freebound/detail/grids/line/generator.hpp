@@ -1,5 +1,8 @@
 #pragma once
 
+// Assembles the one-dimensional grid's tridiagonal operator L from the equation's variance, drift and discount rate,
+// and advances the linear asymptotes at the ends of the mesh.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,19 +14,21 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// One lane of an array of packs.
+/// Returns a view of lane k (SIMD slot k) of every element of an array.
 template <Lanes Real>
 StridedOutput lane_of(Array<Real>& array, std::size_t k) {
   return {reinterpret_cast<double*>(array.data()) + k, lane_count<Real>};
 }
 
-/// The equation's operator on a mesh, with one equation to a lane. All have the same kind of metric and of operator.
+/// The operator on a mesh, with one equation in each lane. The equations must agree on whether the state is a price,
+/// and on which coefficients depend on the state.
 template <Lanes Real>
 class Generator {
   using Nodal = pde::Operator::Nodal;
 
  public:
-  Array<Real> places, states;  ///< the states are those at expiry; a mesh that moves scales them
+  /// Each node's mesh coordinate, and its state at expiry. A moving mesh scales the states as time passes.
+  Array<Real> places, states;
   Array<NodeOperator<Real>> parts;
 
   void resize(std::size_t nodes, Nodal nodal) {
@@ -59,7 +64,8 @@ class Generator {
   /// The drift of the logarithm of the state.
   [[nodiscard]] Real log_drift() const { return drift_ - 0.5 * variance_; }
 
-  /// Forms L from the coefficients last read. A mesh that `moves` takes the drift and the discount upon itself.
+  /// Forms L from the coefficients last read. If the mesh `moves` with the drift, L leaves out the drift and the
+  /// discounting, which the time loop then handles.
   void assemble(Stepper<Real>& stepper, std::array<MeshEnd<Real>, 2>& ends, bool moves, Term* term) const {
     Real variance = variance_;
     Real drift = moves ? Real(0.0) : drift_;
@@ -98,7 +104,7 @@ class Generator {
     }
   }
 
-  /// Carries the far field's straight lines over a stage.
+  /// Advances the asymptote at each end over the time `span`.
   void advance(std::array<MeshEnd<Real>, 2>& ends, const Real& span) const {
     if (nodal_ != Nodal::all) {
       const Real discount_factor = exp(-discount_ * span);
@@ -107,8 +113,9 @@ class Generator {
       return;
     }
     for (MeshEnd<Real>& end : ends) {
-      // The drift is continued as a straight line too. A path from far out soon leaves a negative rate there, so that
-      // counts for no more than the one mid-mesh: too small a value at an end that is hardly reached does no harm.
+      // Beyond the end the drift is extrapolated linearly too. A path that starts far out soon leaves a negative
+      // discount rate there, so the rate is floored at the lesser of zero and the mid-mesh rate. Too small a value does
+      // no harm at an end that is hardly ever reached.
       const Real rate = max(discounts_[end.outer], min(discounts_[places.size() / 2], 0.0));
       const Real step = places[end.outer] - places[end.inner];
       const Real exponent = (drifts_[end.outer] - drifts_[end.inner]) / step * span;
@@ -123,7 +130,7 @@ class Generator {
 
  private:
   Nodal nodal_ = Nodal::none;
-  Real variance_ = 0.0, drift_ = 0.0, discount_ = 0.0;  // where they are the same at every node
+  Real variance_ = 0.0, drift_ = 0.0, discount_ = 0.0;  // the coefficients that are the same at every node
   Real upwinds_ = 0.0;
   std::array<Real, 2> trusted_{0.0, 0.0};
   Array<Real> variances_, drifts_, discounts_;

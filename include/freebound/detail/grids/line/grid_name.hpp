@@ -1,7 +1,7 @@
 #pragma once
 
-// The name that a grid's results carry: "grid" for the tuned one, and otherwise its policies too, as in
-// "grid/crank_nicolson/psor/heat_transform".
+// Builds, at compile time, the method name that a Grid's results report. It is "grid" for the default `Grid<>`. Any
+// other Grid adds its policies, as in "grid/crank_nicolson/psor/heat_transform".
 
 #include <algorithm>
 #include <array>
@@ -40,7 +40,7 @@ FREEBOUND_NAME(CompactDifferences, "compact_differences");
 FREEBOUND_NAME(LinearElements, "finite_element");
 #undef FREEBOUND_NAME
 
-/// "grid", and each policy but void after a slash.
+/// Joins "grid" and the policies' names with slashes, skipping any policy that is void.
 template <class... Named>
 class GridName {
   static constexpr std::string_view stem = "grid";
@@ -58,10 +58,11 @@ class GridName {
   static constexpr std::string_view text{letters.data(), letters.size()};
 };
 
+/// The policy, or void if it is the default and so need not be named.
 template <class Policy, class Usual>
 using Unless = std::conditional_t<std::same_as<Policy, Usual>, void, Policy>;
 
-/// The early-exercise solver is named only where it has work to do.
+/// Returns the name of a Grid. The early-exercise solver is named only if the contract `exercises` early.
 template <class Scheme, class EarlyExercise, class Boundary, class Frame, class Space>
 constexpr std::string_view grid_name(const Grid<Scheme, EarlyExercise, Boundary, Frame, Space>& method,
                                      bool exercises) {

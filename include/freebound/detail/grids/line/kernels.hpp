@@ -1,7 +1,8 @@
 #pragma once
 
-// All that a grid's policies do to a mesh. Each loop is compiled with its policy inlined, and the time loop, which is
-// compiled once for all policies, makes one indirect call to it a stage.
+// The loops over a mesh that depend on a Grid's policies: its early-exercise solver, boundary condition, coordinates
+// and discretisation in space. Each loop is compiled with its policy inlined. The time loop is compiled once for all
+// policies, and reaches these loops through function pointers, once for each linear solve rather than for each node.
 
 #include <concepts>
 #include <cstddef>
@@ -11,22 +12,24 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
+/// The functions that the time loop calls. Real is `double` or a SIMD pack.
 template <Lanes Real>
 struct Kernels {
-  /// Fills the interior nodes' operators, and their masses if the space scheme has any.
+  /// Fills in the stencils at the interior nodes, and the rows of the mass matrix if the discretisation has one.
   void (*discretise)(const Array<Real>& places, const Array<Real>& states, bool is_proportional,
                      NodeOperator<Real>* parts, Stencil<Real>* masses);
   EdgeRule<Real> (*edge_rule)(const void* boundary, const Edge<Real>& edge);
   void (*solve_above_floor)(const void* solver, Stepper<Real>& stepper);
 };
 
-/// The Kernels of NarrowPack and of WidePack. They are of use only to an engine whose registers are as wide.
+/// Pointers to the Kernels of the two SIMD types, NarrowPack and WidePack. Only an engine that was compiled for the
+/// same `register_width` can use them.
 struct LaneKernels {
   const void *narrow = nullptr, *wide = nullptr;
   std::size_t register_width = 0;
 };
 
-/// Between spots and places on the mesh.
+/// Converts between spots and the mesh's coordinate x. `speed` is dx / d ln S.
 struct CoordinateMap {
   double (*to_mesh)(double spot);
   double (*speed)(const double& spot);

@@ -1,5 +1,8 @@
 #pragma once
 
+// The geometry of a non-uniform one-dimensional mesh. Nodes crowd around each focus, and lie exactly on each pin, such
+// as a strike. Halving every cell gives the next level, whose nodes include those of the level before.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -14,16 +17,18 @@ namespace freebound::FREEBOUND_DETAIL::grid {
 
 using pde::Focus;
 
+/// What a mesh should look like, in the coordinate in which differences are taken.
 struct MeshRecipe {
   double low = 0, high = 0;
-  bool exact_low = false, exact_high = false;  ///< otherwise that end may move outwards by up to a cell
-  Array<Focus> foci{};                         ///< none for a uniform mesh
+  bool exact_low = false, exact_high = false;  ///< an end that is not exact may move outwards by up to a cell
+  Array<Focus> foci{};                         ///< where nodes crowd; empty for a uniform mesh
   Array<double> pins{};                        ///< points that should be nodes, the most important first
-  std::array<bool, 2> crowded{};               ///< ends from which the nodes lie at the squares of their indices
+  std::array<bool, 2> crowded{};               ///< ends near which a node's distance grows as its index squared
 };
 
-/// A family of nested meshes x = X(xi(i)), smooth in the index i so that errors expand in powers of the step.
-/// X undoes the sum of asinh((x - centre)/width) over the foci; xi is a monotone cubic through the pins.
+/// A family of nested meshes x = X(xi(i)), smooth in the node's index i so that errors expand in powers of the step. X
+/// is the inverse of xi(x) = the sum over the foci of asinh((x - centre)/width). The function xi(i) is a monotone
+/// piecewise cubic, whose knots are the two ends and the pins.
 class Mesh {
  public:
   Mesh() = default;
@@ -50,7 +55,7 @@ class Mesh {
     if (recipe.crowded[1]) knots_.back().slope = 0;
   }
 
-  /// The number of cells that makes the step at x equal to `step`.
+  /// Returns the number of cells that makes the step at x equal to `step`.
   static double cells_for_step(const MeshRecipe& recipe, double x, double step) {
     const double density = recipe.foci.empty() ? 1 : density_at(recipe.foci, x);
     return (stretched(recipe.foci, recipe.high) - stretched(recipe.foci, recipe.low)) / (density * step);
@@ -58,7 +63,7 @@ class Mesh {
 
   [[nodiscard]] std::size_t cells(std::size_t level) const { return cells_ << level; }
 
-  /// The index at a level of the node that lies exactly on x, or one past the end if there is none.
+  /// Returns the index, at a level, of the pin or exact end at x, or one past the last node if there is none.
   [[nodiscard]] std::size_t index_of(double x, std::size_t level) const {
     for (const Knot& knot : knots_) {
       if (knot.exact && knot.x == x) return knot.index << level;
@@ -66,7 +71,7 @@ class Mesh {
     return cells(level) + 1;
   }
 
-  /// The nodes, ascending, after `level` halvings.
+  /// Fills in the nodes, in ascending order, after `level` halvings.
   void fill(std::size_t level, Array<double>& nodes) const {
     nodes.resize(cells(level) + 1);
     for (std::size_t k = 0; k + 1 < knots_.size(); ++k) {
@@ -91,23 +96,26 @@ class Mesh {
  private:
   struct Knot {
     std::size_t index;
-    double position, slope;  // xi and its derivative by the index
+    double position, slope;  // xi, and its derivative with respect to the index
     double x;
     bool exact;
   };
 
+  /// Returns xi(x).
   static double stretched(Span<const Focus> foci, double x) {
     double sum = foci.empty() ? x : 0;
     for (const auto& [centre, width] : foci) sum += std::asinh((x - centre) / width);
     return sum;
   }
 
+  /// Returns d xi / dx, if there is at least one focus.
   static double density_at(Span<const Focus> foci, double x) {
     double sum = 0;
     for (const auto& [centre, width] : foci) sum += 1 / std::sqrt(square(x - centre) + square(width));
     return sum;
   }
 
+  /// Replaces each xi by its x.
   void unstretch(Array<double>& nodes) const {
     if (foci_.empty()) return;
     const Focus focus = foci_.front();
@@ -117,10 +125,11 @@ class Mesh {
         return focus.centre + 0.5 * focus.width * (growth - 1.0 / growth);
       });
     }
-    // Newton's method from the node before, within a bracket that it halves where the density changes too fast. Near a
-    // focus it could leap to and fro for ever, so after a few rounds a closed bracket is only halved.
+    // With several foci there is no closed form. Newton's method starts from the node before and keeps a bracket, which
+    // it bisects when a step would leave it. Near a focus Newton's method could cycle for ever, so after a few rounds
+    // only bisection is used, once the bracket has both ends.
     constexpr int newton_rounds = 10, most_rounds = 200;
-    constexpr double settled = 1e-7;  // in xi; the last step leaves its square
+    constexpr double settled = 1e-7;  // an error in xi; the final Newton step squares it
     double x = focus.centre;
     double xi = stretched(foci_, x);
     for (double& node : nodes) {

@@ -1,5 +1,8 @@
 #pragma once
 
+// The boundary condition at each end of the one-dimensional grid. An end is far-field (a cut-off that paths hardly ever
+// reach), Dirichlet, Neumann or reflecting. Each lane (SIMD slot) of Real may have a different kind.
+
 #include <cmath>
 #include <cstddef>
 
@@ -8,20 +11,20 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// constant + slope x
+/// The straight line constant + slope x.
 template <Lanes Real>
 struct Line {
   Real constant = 0.0, slope = 0.0;
   Real operator()(const Real& state) const { return mul_add(slope, state, constant); }
 };
 
-/// One end of the mesh. Far out the solution is a straight line, which the equation merely carries along the drift and
-/// discounts. The line is read from the values themselves at expiry and after each date, so it needs no knowledge of
-/// the contract.
+/// One end of the mesh. In the far field the solution approaches a straight line, its asymptote, which the equation
+/// merely moves with the drift and discounts. That line is read from the values at expiry and after each date, so this
+/// class needs no knowledge of the contract.
 template <Lanes Real>
 class MeshEnd {
  public:
-  std::size_t outer = 0, inner = 0, next = 0;  ///< its nodes
+  std::size_t outer = 0, inner = 0, next = 0;  ///< the indices of the three nodes nearest the end
   /// At a reflecting end, L V = pull (V_inner - V) - decay V.
   Real pull = 0.0, decay = 0.0;
 
@@ -37,8 +40,8 @@ class MeshEnd {
     is_bounded_ |= kind != pde::End::far_field;
   }
 
-  /// Follows new values. Under a Neumann condition they must obey it from the start, or an explicit stage loses an
-  /// order.
+  /// Reads lane k's asymptote from new values. Under a Neumann condition it first makes the outermost value obey that
+  /// condition, or an explicit stage would lose an order of accuracy.
   void restart(std::size_t k, const Array<Real>& states, double frame, Array<Real>& values) {
     if (lane(is_neumann_, k) > 0) {
       const EdgeRule<double> rule =
@@ -52,13 +55,14 @@ class MeshEnd {
     set_lane(line_.constant, k, value - slope * state);
   }
 
-  /// Carries the line over a stage in which the drift takes x to growth x + shift.
+  /// Advances the asymptote over one stage of a time step, in which the drift takes x to growth x + shift.
   void advance(const Real& discount_factor, const Real& discounted_growth, const Real& shift) {
     line_.constant = mul_add(line_.slope, shift, line_.constant) * discount_factor;
     line_.slope *= discounted_growth;
   }
 
-  /// The line, or the obstacle that it passes. That then becomes the line, for the times when there is none.
+  /// Returns the Edge that the boundary condition needs. If the asymptote is below the floor or above the cap, that
+  /// obstacle replaces it, and remains the asymptote for any later stages that have no obstacle.
   Edge<Real> edge(const Array<Real>& states, const Real& frame, const Stepper<Real>& stepper) {
     const Real state = frame * states[outer];
     Edge<Real> result{state, frame * states[inner], frame * states[next], line_(state), line_.slope};
@@ -72,7 +76,8 @@ class MeshEnd {
     return result;
   }
 
-  /// The boundary policy's rule in the far field, and the equation's own at any other end.
+  /// Returns `far_field`, the rule from the Grid's boundary condition, at a far-field end, and the equation's own
+  /// condition at any other.
   [[nodiscard]] EdgeRule<Real> rule(const EdgeRule<Real>& far_field, const Edge<Real>& edge,
                                     const Stepper<Real>& stepper) const {
     if (!is_bounded_) return far_field;
@@ -85,7 +90,7 @@ class MeshEnd {
   }
 
  private:
-  /// V_x = 0, from the parabola through three nodes.
+  /// Returns the rule for V_x = 0, from the parabola through three nodes.
   template <Lanes Number>
   static EdgeRule<Number> level_rule(const Edge<Number>& edge) {
     const Number to_inner = square(edge.inner - edge.spot);
@@ -93,7 +98,7 @@ class MeshEnd {
     return {.inner = to_next / (to_next - to_inner), .next = to_inner / (to_inner - to_next)};
   }
 
-  /// The stage itself, at the outermost node.
+  /// Returns the rule at a reflecting end, which is the time step's own equation at the outermost node.
   [[nodiscard]] EdgeRule<Real> reflecting_rule(const Stepper<Real>& s) const {
     const Weights<Real>& w = s.weights;
     const Real change = pull * (s.current[inner] - s.current[outer]) - decay * s.current[outer];

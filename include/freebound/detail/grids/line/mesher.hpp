@@ -1,5 +1,9 @@
 #pragma once
 
+// Turns what an equation asks of one axis (pde::Axis) into a sequence of nested meshes. Each mesh is a level, and has
+// twice the cells of the level before. A node's state is the model's variable there, such as S, and its place is the
+// coordinate in which differences are taken, such as ln S.
+
 #include <algorithm>
 #include <cstddef>
 
@@ -10,24 +14,25 @@
 namespace freebound::FREEBOUND_DETAIL::grid {
 
 inline constexpr double max_space_steps = 4e6;
-inline constexpr std::size_t last_level = 20;  // even the fewest cells are too many by then
+inline constexpr std::size_t last_level = 20;  // by this level, even the coarsest start has too many cells
 
-/// The nested meshes that an axis asks for.
+/// The nested meshes along one axis.
 class Mesher {
  public:
-  /// How a method wants them.
+  /// The choices that the method makes about the mesh.
   struct Style {
-    const CoordinateMap* map;  ///< for a proportional metric
+    const CoordinateMap* map;  ///< between states and places; used only if the state is a price
     Spacing spacing = Spacing::stretched;
-    bool is_in_spot = false;  ///< then an end that slid outwards could pass zero
+    bool is_in_spot = false;  ///< the place is S itself, so the low end is fixed lest it slide below zero
   };
 
   Mesher() = default;
 
-  /// Unless `cells` says otherwise, the first level has `fewest` times a power of two, so that rows can share lanes.
+  /// Level 0 has `cells` cells if that is given. Otherwise it has `fewest` times a power of two, so that many options
+  /// in a book get meshes of the same size and can be solved together with SIMD.
   Mesher(const pde::Axis& axis, const Style& style, const Steps& cells, std::size_t fewest)
       : map_(style.map), length_(axis.metric.length), is_squared_(axis.is_squared), exact_(axis.pins) {
-    constexpr std::size_t most = 1 << 11;  // so that there is always a level to afford, and a best price
+    constexpr std::size_t most = 1 << 11;  // so that some level is always affordable, and gives a price
     const MeshRecipe& recipe = recipe_ = make_recipe(axis, style);
     if (recipe.exact_low) exact_.push_back(axis.range.low);
     if (recipe.exact_high) exact_.push_back(axis.range.high);
@@ -43,27 +48,28 @@ class Mesher {
     resize(checked_steps("space_steps", cells, fewest, 8, max_space_steps));
   }
 
-  /// Gives the first level so many cells.
+  /// Rebuilds the meshes with this many cells at level 0.
   void resize(std::size_t cells) {
     mesh_ = Mesh(recipe_, cells);
     first_level_ = 0;
     while (first_level_ < last_level && static_cast<double>(mesh_.cells(first_level_)) < needed_) ++first_level_;
   }
 
-  /// Crowds the nodes towards the first focus. No level counts sooner for it.
+  /// Multiplies the width of the first focus (a point around which nodes crowd) by `share`. The number of cells that
+  /// the axis needs is left as it was, so first_level() does not fall.
   void narrow_focus(double share) {
     if (recipe_.foci.empty()) return;
     recipe_.foci.front().width *= share;
     resize(cells(0));
   }
 
-  /// The first level that is as fine as the axis asks.
+  /// Returns the first level whose cells are as small as the axis requires.
   [[nodiscard]] std::size_t first_level() const { return first_level_; }
 
   [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
 
-  /// The nodes' places, in which differences are taken, and their states at expiry. Pins and ends are exact, so that a
-  /// payoff sees its own strike.
+  /// Fills in the nodes' places, and their states at expiry. Pins (states that should be nodes) and fixed ends are set
+  /// without rounding error, so that a payoff is evaluated exactly at its strike.
   void fill(std::size_t level, Array<double>& places, Array<double>& states) const {
     mesh_.fill(level, places);
     states = places;
@@ -102,7 +108,7 @@ class Mesher {
   Array<double> exact_;
   MeshRecipe recipe_;
   Mesh mesh_;
-  double needed_ = 0;  // cells
+  double needed_ = 0;  // the number of cells that resolves the axis's features
   std::size_t first_level_ = 0;
 };
 

@@ -1,18 +1,24 @@
 #pragma once
 
+// The three-point stencils of the pricing operator at one node of a non-uniform mesh:
+//
+//     L V = variance/2 u^2 V_xx + drift u V_x - discount V.
+//
+// The unit u is the state x itself for a price (a proportional metric), and a fixed length for a state of either sign.
+
 #include "freebound/fd/coordinates/coordinates.hpp"
 #include "freebound/fd/space/discretisations.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// The two parts of  L V = variance/2 u^2 V_xx + drift u V_x - discount V  at a node, apart from their coefficients.
+/// The stencils of L's two derivative terms at a node, before they are multiplied by the variance and the drift.
 template <Lanes Real>
 struct NodeOperator {
   Stencil<Real> diffusion;  ///< u^2 V_xx / 2
   Stencil<Real> advection;  ///< u V_x
 
-  /// Where central differences would give a neighbour a negative weight, just enough variance is added to make it zero:
-  /// upwinding, at that node alone. The early-exercise solvers rely on those signs.
+  /// Returns the smallest variance at which central differences give no neighbour a negative weight. Raising the
+  /// variance to this value is upwinding, at this node alone. The early-exercise solvers rely on those signs.
   [[nodiscard]] FREEBOUND_INLINE Real least_variance(const Real& drift) const {
     return max(-drift * advection.lower * diffusion.upper, -drift * advection.upper * diffusion.lower) /
            (diffusion.lower * diffusion.upper);
@@ -23,11 +29,12 @@ struct NodeOperator {
   }
 };
 
-/// `z` and `state` point at the node, which has a neighbour on each side; z is its place on the mesh.
+/// Builds the stencils at an interior node. `z` and `state` point at its entries in two arrays: the coordinate in which
+/// differences are taken, and the state x.
 ///
-/// Under a proportional metric the chain rule is applied with differenced, not exact, derivatives of the state. Both
-/// parts are then exact for a straight line, so forwards carry no error in space and rounding of the drift never
-/// prompts an exercise. Otherwise z is the state over its unit, and there is no chain rule.
+/// Under a proportional metric, the chain rule uses finite differences of the state with respect to z, not its exact
+/// derivatives. Both stencils are then exact for a V that is linear in x. So a forward has no error in space, and an
+/// error in the drift never triggers an exercise. Otherwise z = x / u, and no chain rule is needed.
 template <Coordinates Frame, SpaceScheme Space, Lanes Real>
 FREEBOUND_INLINE NodeOperator<Real> node_operator(const Real* z, const Real* state, bool is_proportional) {
   const Real below = z[0] - z[-1];
@@ -42,8 +49,8 @@ FREEBOUND_INLINE NodeOperator<Real> node_operator(const Real* z, const Real* sta
   return {second + (-of_state(second) * scale) * first, (mean_state * scale) * first};
 }
 
-/// At a reflecting end, whose neighbour lies `step` inwards, L V = weight (V_neighbour - V) - discount V. The diffusion
-/// sees a mirror image of the neighbour, and only a drift that leads inwards counts.
+/// Returns the weight in L V = weight (V_neighbour - V) - discount V at a reflecting end, whose neighbour lies `step`
+/// inwards. The diffusion term uses a mirror image of the neighbour, and the drift counts only if it points inwards.
 template <Lanes Real>
 Real reflecting_weight(const Real& variance, const Real& drift, const Real& step) {
   return variance / (step * step) + max(drift / step, 0.0);

@@ -1,15 +1,20 @@
 #pragma once
 
+// Runs one solve of the one-dimensional grid from expiry to today, without SIMD. It drives a TimeLoop, and a second one
+// if the equation is coupled to another, as a knock-in is to the option that it becomes.
+
 #include <cstddef>
 
 #include "freebound/detail/grids/line/time_loop.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// Takes one task from expiry to today, on a single lane. A coupled equation is solved alongside, a stage ahead.
+/// Solves one Task. A coupled equation is solved alongside, one stage (linear solve) ahead, so that its values are
+/// ready when the main equation needs them.
 class Solver {
  public:
-  /// Calls passed(time) at expiry and after each stage, and returns today's values.
+  /// Solves on the mesh of the given refinement level, and returns today's values. It calls passed(time) at expiry and
+  /// after each stage.
   const pde::TimeSlice& run(const AnyGrid& method, const ExtraTerms& terms, Task task, std::size_t level,
                             double most_passes, FunctionRef<void(double)> passed) {
     const Discretisation* const coupled = task.discretisation->coupled();

@@ -1,5 +1,8 @@
 #pragma once
 
+// One stage of a time step on the one-dimensional grid. A stage is one tridiagonal solve, with or without early
+// exercise. Real is `double`, or a SIMD pack in which each slot (lane) holds a separate equation.
+
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -10,32 +13,32 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// A Stage for each lane.
+/// The weights of a Stage in each lane. The implicit and explicit weights include the length of the step.
 template <Lanes Real>
 struct Weights {
   Real implicit_weight = 0.0, explicit_weight = 0.0, current = 1.0, previous = 0.0;
 };
 
-/// The arrays of a solve, and one stage of it:
+/// Holds the arrays of a solve, and finds the new values u from the last two results, u0 and u1:
 ///
 ///     (M - implicit_weight L) u = M (current u0 + previous u1) + explicit_weight L u0 + source
 ///
-/// The equations are formed inside the solver's first pass, and never stored unless it asks.
+/// The rows of this system are formed during the elimination, and are stored only if the early-exercise solver asks.
 template <Lanes Real>
 struct Stepper {
-  Array<Stencil<Real>> generator;         ///< L
-  Array<Stencil<Real>> mass;              ///< M; empty if it is the identity
-  Array<Real> floor, cap;                 ///< the cap is empty unless there is one
+  Array<Stencil<Real>> generator;         ///< L, the discretised operator
+  Array<Stencil<Real>> mass;              ///< M, the mass matrix; empty if it is the identity
+  Array<Real> floor, cap;                 ///< bounds on the values; `cap` is empty if there is none
   Array<Real> values, current, previous;  ///< u, u0 and u1
   Weights<Real> weights;
   std::array<EdgeRule<Real>, 2> edges;
   Real scale = 1.0;
-  Real has_sub_cell = 0.0;  ///< 1 in the lanes whose boundary may lie between nodes
+  Real has_sub_cell = 0.0;  ///< 1 in the lanes whose exercise boundary may lie between nodes
   PassCount passes;
   bool starts_at_first_node = true;
-  // What a term may supply, for a single lane.
+  // A Term, such as the jump integral, may set these two. They are read only when Real is `double`.
   Real* source = nullptr;
-  const Row<Real>* given_rows = nullptr;  ///< the interior equations, in place of those above
+  const Row<Real>* given_rows = nullptr;  ///< if set, these replace the interior rows of the system
 
   void resize(std::size_t nodes, bool has_mass) {
     generator.make_room(nodes);
@@ -48,7 +51,7 @@ struct Stepper {
     given_rows = nullptr;
   }
 
-  /// For a solver that keeps the equations.
+  /// Makes room for an early-exercise solver that stores the rows.
   void reserve_rows() { rows_.make_room(work_.size()); }
 
   /// Makes the last result the start of the next stage.
@@ -57,13 +60,13 @@ struct Stepper {
     std::swap(current, values);
   }
 
-  /// The interior values, without an obstacle.
+  /// Solves for the interior values, without early exercise.
   FREEBOUND_KERNEL void solve() {
     solve_tridiagonal(Span<Eliminated<Real>>(work_), Rows(*this),
                       [u = values.data() + 1](std::size_t i, const Real& solved) { return u[i] = solved; });
   }
 
-  /// The interior values, above the floor.
+  /// Solves for the interior values, keeping them on or above the floor.
   template <ExerciseSolver Solver>
   FREEBOUND_KERNEL void solve(const Solver& solver) {
     const std::size_t size = work_.size();
@@ -73,7 +76,7 @@ struct Stepper {
                                                     starts_at_first_node, {work_, rows_, &passes, &sub_cell}));
   }
 
-  /// The two outermost values, from the interior ones.
+  /// Sets the two outermost values from the interior ones, by the boundary conditions.
   void set_ends() {
     const std::size_t last = values.size() - 1;
     const auto set = [&](const EdgeRule<Real>& rule, std::size_t outer, std::size_t inner, std::size_t next) {
@@ -84,7 +87,7 @@ struct Stepper {
     set(edges[1], last, last - 1, last - 2);
   }
 
-  /// The equations of the interior nodes, with the edges' rules folded into the first and the last.
+  /// Forms the row of each interior node on demand. The boundary conditions are substituted into the first and last.
   class Rows {
    public:
     explicit Rows(const Stepper& s)

@@ -1,5 +1,8 @@
 #pragma once
 
+// The time loop of the one-dimensional grid. It steps an equation back from expiry to today, one stage (linear solve)
+// at a time, and applies dividends, fixings and other events on their dates. A period is the time between two dates.
+
 #include <algorithm>
 #include <array>
 #include <concepts>
@@ -16,19 +19,20 @@ namespace freebound::FREEBOUND_DETAIL::grid {
 struct Task {
   const Discretisation* discretisation = nullptr;
   Bump bump{};
-  std::size_t extra_steps_factor = 1;
+  std::size_t extra_steps_factor = 1;       ///< multiplies the number of time steps
   const PiecewiseCubic* coupled = nullptr;  ///< the coupled equation's values, which the caller keeps a stage ahead
 };
 
-/// The one-dimensional time loop, with one equation to a lane.
+/// Steps one equation in each lane, that is, each SIMD slot of Real. A `double` has one lane.
 ///
-/// Lanes share only the number of nodes: each has its own mesh, clock and dates, so no result depends on a neighbour.
-/// A lane whose obstacle binds at the top runs upside down, so that one sweep serves both ends.
-/// After start(), the loop allocates nothing.
+/// Lanes share only the number of nodes. Each has its own mesh, time steps and dates, so no result depends on another
+/// lane. A lane that is exercised at high states is stored in reverse order, so that one direction of the
+/// Brennan-Schwartz sweep serves both puts and calls. start() allocates the loop's arrays, so that the steps need not.
 template <Lanes Real>
 class TimeLoop {
  public:
-  /// Takes up to one task a lane, all with as many cells. Past `most_passes` over the mesh, a step throws OutOfWork.
+  /// Loads at most one task into each lane. All their meshes must have the same number of cells at this refinement
+  /// level. A later step throws OutOfWork if the passes over the mesh exceed `most_passes`.
   void start(const AnyGrid& method, const Kernels<Real>& kernels, const ExtraTerms& terms, Span<const Task> tasks,
              std::size_t level, double most_passes) {
     method_ = &method;
@@ -75,7 +79,8 @@ class TimeLoop {
     solve_within_term(0);
   }
 
-  /// Applies the dates that the last stage reached, and calls finished(k) for each lane that has reached today.
+  /// Applies the events on any dates that the last stage reached, and calls finished(k) for each lane k that has just
+  /// reached today.
   void settle(FunctionRef<void(std::size_t)> finished) {
     for (std::size_t k = 0; k < used_; ++k) {
       Lane& lane = lanes_[k];
@@ -96,10 +101,10 @@ class TimeLoop {
 
   [[nodiscard]] const Tick& tick(std::size_t k) const { return lanes_[k].tick; }
 
-  /// Where a choice changed at the date just settled.
+  /// Returns the exercise boundaries of a decision made in lane k on the date that settle() has just applied.
   [[nodiscard]] ExerciseBoundaries decided(std::size_t k) const { return lanes_[k].decided; }
 
-  /// A lane's values now, and its thetas once it has reached today. The next call overwrites them.
+  /// Returns lane k's current values, and its thetas once it has reached today. The next call overwrites them.
   const pde::TimeSlice& slice(std::size_t k) {
     const Lane& here = lanes_[k];
     slice_.metric = equation(k).axis.metric;
@@ -134,10 +139,10 @@ class TimeLoop {
     Task task{};
     Clock clock;
     Tick tick;
-    double span_before = 0;  // of the stage before, or 0 if a date came between
+    double span_before = 0;  // the length of the stage before, or 0 if a date came between
     ExerciseBoundaries decided;
     bool flipped = false, has_obstacle = false, has_new_obstacles = false;
-    bool coefficients_vary = false, obstacles_vary = false;  // within a period
+    bool coefficients_vary = false, obstacles_vary = false;  // with time, within a period
   };
 
   [[nodiscard]] const pde::Equation& equation(std::size_t k) const { return lanes_[k].task.discretisation->equation(); }
@@ -190,7 +195,7 @@ class TimeLoop {
     take_values(k);
   }
 
-  /// An idle lane holds zeros and takes steps of no length, on any valid mesh.
+  /// An unused lane holds zeros and takes steps of zero length, but it still needs a valid mesh.
   void copy_mesh_to_idle_lane(std::size_t k) {
     for (std::size_t i = 0; i < size_; ++i) {
       set_lane(generator_.places[i], k, lane(generator_.places[i], 0));
@@ -218,7 +223,7 @@ class TimeLoop {
     for (std::size_t i = 0; i < stepper_.cap.size(); ++i) cap[i] = -pde::no_obstacle;
   }
 
-  /// Returns whether the lane's coefficients have changed.
+  /// Advances lane k's clock by one stage, and returns whether its coefficients have changed.
   bool begin_stage(std::size_t k) {
     Lane& here = lanes_[k];
     here.span_before = here.tick.closes_period ? 0 : here.tick.span;
@@ -246,7 +251,8 @@ class TimeLoop {
     span_ = each_lane([](const Lane& l) { return l.tick.span; });
   }
 
-  /// Each term iterates on those after it, and the last on a tridiagonal solve.
+  /// Solves the stage by nested iterations. Each Term (jumps, a cap and so on) calls the next, and the last calls the
+  /// tridiagonal solve.
   void solve_within_term(std::size_t term) {
     if constexpr (std::same_as<Real, double>) {
       if (term < terms_.size() && terms_[term])
@@ -260,7 +266,7 @@ class TimeLoop {
     stepper_.set_ends();
   }
 
-  /// The heat transform has no discounting of its own.
+  /// The heat equation has no discounting term, so under HeatTransform the earlier values are discounted instead.
   void discount_earlier_values() {
     const Real decay = exp(-generator_.discount() * span_);
     stepper_.weights.current *= decay;
@@ -268,18 +274,20 @@ class TimeLoop {
     stepper_.weights.previous *= decay * std::exchange(last_decay_, decay);
   }
 
-  /// The drift of ln x that the nodes follow. Only an equation that has a lane to itself asks for one of its own.
+  /// Returns the drift of ln x that the nodes follow. An equation that sets its own `frame_drift` is always solved
+  /// alone, so lane 0 speaks for all.
   [[nodiscard]] Real frame_drift() const {
     return method_->moves ? generator_.log_drift() : Real(equation(0).axis.frame_drift);
   }
 
-  /// dV/dt from the last three stages, less the mesh's own motion.
+  /// Computes theta = dV/dt from the last three results, and removes the part that is due to the mesh's motion.
   void read_thetas(std::size_t k) {
     const Lane& here = lanes_[k];
     const double last = here.tick.span;
     const double before = here.span_before;
     const double bend = before > 0 ? last / (last + before) : 0;
-    // The middle one of a one-leg step is only first order, but the last stage's own difference is L V.
+    // Under OneLegTrBdf2 the middle result is only first-order accurate, so a three-point difference would be too. The
+    // last stage's own backward difference is used instead, since it equals L V.
     const Stage& stage = here.tick.stage;
     const double later_weight = slice_.has_sub_cell ? 1 / stage.implicit_weight : (1 + bend) / last;
     const double earlier_weight =
@@ -306,7 +314,7 @@ class TimeLoop {
   std::array<MeshEnd<Real>, 2> ends_;
   std::array<Edge<Real>, 2> edges_{};
   Real span_ = 0.0, last_decay_ = 1.0;
-  Real frame_ = 1.0;  // times the states at expiry gives those now
+  Real frame_ = 1.0;  // the factor by which a moving mesh has scaled the states since expiry
   std::array<Owned<Term>, 2> terms_;
   pde::TimeSlice slice_;
   PiecewiseCubic later_;

@@ -1,6 +1,6 @@
 #pragma once
 
-// How many time steps each period gets.
+// Shares a grid's time steps among its periods, which are the intervals between dividends, fixings and other dates.
 
 #include <algorithm>
 #include <cmath>
@@ -24,7 +24,8 @@ inline double total_steps(Span<const pde::Period> periods) {
   return sum;
 }
 
-/// Shares out about `total` steps, at least one to a period, by a power of the periods' lengths.
+/// Shares out about `total` steps in proportion to each period's length raised to `power`. Every period gets at least
+/// one.
 inline void share_steps(Span<pde::Period> periods, std::size_t total, double power) {
   const auto weight = [&](const pde::Period& period) {
     return periods.size() == 1 ? 1 : std::pow(period.from - period.to, power);
@@ -37,9 +38,10 @@ inline void share_steps(Span<pde::Period> periods, std::size_t total, double pow
   }
 }
 
-/// Gives the periods even steps, at least `steps_a_year` of them, or refuses a demand for fewer.
+/// Gives the periods equal steps, at least `steps_a_year` of them a year, as a conditionally stable scheme needs. It
+/// throws if the caller has requested fewer.
 FREEBOUND_COLD inline void share_stable_steps(Span<pde::Period> periods, double steps_a_year, const Steps& requested) {
-  constexpr double margin = 1.25;  // finer levels of a stretched mesh are not exactly four times as stiff
+  constexpr double margin = 1.25;  // on a stretched mesh, halving the cells does not exactly quadruple the stiffness
   const double expiry = periods.front().from;
   const double needed = steps_a_year * expiry * (1 - 1e-9);  // the limit itself is allowed, whatever the rounding
   const double steps = requested ? static_cast<double>(*requested) : std::clamp(margin * needed, 8.0, max_node_steps);

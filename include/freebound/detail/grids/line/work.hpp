@@ -1,5 +1,8 @@
 #pragma once
 
+// Estimates the cost of solving on the one-dimensional grid, so that the refinement can stay within `max_work`. The
+// unit of work is one update of one node, and a pass is one update of every node.
+
 #include <algorithm>
 #include <cstddef>
 
@@ -8,7 +11,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// The work of one level, in updates of a node.
+/// The work of one level, that is, of one mesh in the refined sequence.
 class Work {
  public:
   Work(const Discretisation& discretisation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted,
@@ -21,7 +24,8 @@ class Work {
     if (equation.region == pde::Region::anywhere) cost = std::max(cost, cost_of_anywhere);
     solving_passes_ = (cost + terms.cost) * stages_ * (discretisation.extrapolates_in_time() ? 3 : 1);
 
-    // Setting the values on a date, and a coefficient or obstacle at each stage, call a function at every node.
+    // Setting the values on a date calls a function at every node. So does reading a time-dependent coefficient or
+    // obstacle at each stage of a time step.
     constexpr double passes_a_date = 6;
     constexpr double passes_a_coefficient = 2;
     const bool moves = method.moves || equation.axis.frame_drift != 0 || equation.conditions->obstacles_move;
@@ -37,15 +41,15 @@ class Work {
 
   [[nodiscard]] double stages() const { return stages_; }
 
-  /// Of all of a sample's solves.
+  /// Returns the expected work of all the solves at this level, including those with bumped parameters.
   [[nodiscard]] double foreseen() const { return (solving_passes_ + other_passes_) * cells_ * solves_; }
 
-  /// The passes over the mesh that one solve may take.
+  /// Returns the most passes that one solve may take: those expected, plus its share of `spare_work`.
   [[nodiscard]] double most_passes(double spare_work) const {
     return solving_passes_ + spare_work / (cells_ * solves_);
   }
 
-  /// Of one solve that took so many passes.
+  /// Returns the work, beyond what was expected, of one solve that took this many passes.
   [[nodiscard]] double unforeseen(double passes) const { return std::max(passes - solving_passes_, 0.0) * cells_; }
 
  private:

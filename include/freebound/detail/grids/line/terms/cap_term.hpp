@@ -1,5 +1,8 @@
 #pragma once
 
+// Adds an upper bound on the value, such as an issuer's call price, to the one-dimensional grid. It wraps each linear
+// solve in the policy iteration of detail/fd/cap.hpp.
+
 #include <algorithm>
 #include <cstddef>
 
@@ -8,7 +11,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// Keeps each stage below the cap, starting from the nodes that were on it in the stage before.
+/// Keeps the values on or below the cap. Each iteration starts from the nodes that were on the cap after the last
+/// solve.
 class CapTerm final : public Term {
  public:
   static constexpr double cost = 6;

@@ -1,11 +1,12 @@
 #pragma once
 
-// The variance is chosen by the sign of V_xx, which makes a Hamilton-Jacobi-Bellman equation:
+// Nonlinear models on the one-dimensional grid, such as uncertain volatility. The sign of V_xx chooses between two
+// variances, which gives a Hamilton-Jacobi-Bellman equation:
 //
 //     V_tau = (the greatest or least, over two variances, of) variance/2 x^2 V_xx + drift x V_x - discount V.
 //
-// Howard's policy iteration chooses from the latest values, solves, and repeats. Only a monotone scheme is sure to
-// converge to the viscosity solution.
+// Howard's policy iteration chooses the variance at each node from the latest values, solves, and repeats. Only a
+// monotone scheme is sure to converge to the viscosity solution.
 //
 // P. A. Forsyth and G. Labahn, "Numerical methods for controlled Hamilton-Jacobi-Bellman PDEs in finance", Journal of
 // Computational Finance 11, 2007, 1-44.
@@ -48,7 +49,8 @@ class ControlTerm final : public Term {
  private:
   static constexpr double unchosen = -1;
 
-  /// Returns whether a choice changed where that matters to the values.
+  /// Chooses the variance at each node from the values u, and updates the operator. Returns whether any choice changed;
+  /// a node whose gamma is negligible keeps its choice.
   bool choose(const Array<double>& u, double span) {
     constexpr double rounding = 1e-12;
     stepper_.passes.add(1);

@@ -1,5 +1,11 @@
 #pragma once
 
+// Discretises the jump term of a jump-diffusion or Levy model,
+//
+//     Int (V(x e^y) - V(x)) nu(dy),
+//
+// where nu is the Levy measure of the jumps y in ln x. The mesh must be uniform in ln x, so that the FFT applies.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,19 +18,21 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// Int (V(x e^y) - V(x)) nu(dy) on an even mesh in the logarithm of the state, split in two: a convolution, and the
-/// coefficients that a tridiagonal operator should add to its own.
+/// The jump term in two parts: a convolution, and a variance, drift and discount rate that the tridiagonal operator
+/// must add to its own.
 ///
-/// A jump lands on a cubic through four nodes. Jumps within one cell, of which there may be infinitely many, become
-/// variance and skew. So that iterating on the convolution converges quickly, the frequent short jumps also lend their
-/// mean and variance to the tridiagonal part, and the convolution takes them back.
+/// The value after a jump is interpolated by a cubic through four nodes. Jumps shorter than a cell, of which there may
+/// be infinitely many, are replaced by their variance and skew. The mean and variance of the frequent short jumps are
+/// also "lent": added to the tridiagonal part and subtracted from the convolution. That leaves the sum unchanged, and
+/// makes the fixed-point iteration on the convolution converge quickly.
 template <class Transform>  // a template, so that a file without jumps does not compile the FFT
 class JumpIntegral {
  public:
   double variance = 0, drift = 0, discount = 0;
 
-  /// `step` is negative on a mesh that runs downwards. Jumps not lent arrive at a rate of at most `rare`.
-  /// `leaves_drift` says that the tridiagonal part has the drift that offsets the jumps, and not a moving mesh.
+  /// Builds the convolution's kernel. `step` is the mesh step in ln x, and is negative if the mesh runs downwards. The
+  /// jumps that are not lent have a total intensity of at most `rare`. `leaves_drift` says that the drift which
+  /// compensates the jumps is left to the tridiagonal part, rather than absorbed by a moving mesh.
   void set(const pde::JumpMeasure& jumps, const Bump& bump, std::size_t cells, double step, double rare,
            bool leaves_drift) {
     cells_ = static_cast<std::ptrdiff_t>(cells);
@@ -42,13 +50,13 @@ class JumpIntegral {
     for (const double entry : kernel_) size_ += std::abs(entry);
   }
 
-  /// The sum of the kernel's weights, without their signs.
+  /// Returns the sum of the absolute values of the kernel's weights.
   [[nodiscard]] double size() const { return size_; }
 
-  /// The values at the nodes go here.
+  /// Returns the buffer into which the caller writes the values at the nodes before apply().
   Span<double> input() { return convolution_.input(); }
 
-  /// The convolution at the interior nodes. Beyond the first node and the last, the value follows the given lines.
+  /// Computes the convolution at the interior nodes. Past each end, the value follows the straight line in `beyond`.
   void apply(Span<const double> states, const std::array<Line<double>, 2>& beyond, Span<double> result) {
     const Span<const double> inside = convolution_.apply();
     const std::size_t last = states.size() - 1;
@@ -86,8 +94,8 @@ class JumpIntegral {
     }
   }
 
-  /// The drift that offsets the jumps' mean can be huge, and the tridiagonal part takes it by a central difference.
-  /// This third difference cancels that one's leading error.
+  /// The drift that compensates the jumps' mean can be huge, and the tridiagonal part takes it by a central difference.
+  /// This function adds a third difference to the kernel, which cancels the central difference's leading error.
   void sharpen_drift() {
     double mean = 0;
     for (std::ptrdiff_t k = 1; k <= cells_; ++k) mean += static_cast<double>(k) * (weight(k) - weight(-k));
@@ -113,8 +121,8 @@ class JumpIntegral {
     variance += moments[2] * step * step;
   }
 
-  /// tails_[side][n] sums the jumps of more than n cells: their rate, and that times e^y. Their total sets the drift,
-  /// so that a straight line is exact on this very mesh.
+  /// Fills tails_[side][n] with two sums over the jumps of more than n cells: of their intensity, and of their
+  /// intensity times e^y. The total sets the drift, so that a V which is linear in x is exact on this very mesh.
   void sum_tails(double step) {
     drift = discount - weight(0);
     for (std::size_t side = 0; side < 2; ++side) {

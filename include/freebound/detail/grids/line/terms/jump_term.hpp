@@ -1,7 +1,11 @@
 #pragma once
 
-// The jumps' convolution J, made implicit by iterating each stage to a fixed point:  (1 - w L) u_(k+1) = b + w J u_k.
-// It is slow where many jumps fall within one step.
+// Adds jumps to the one-dimensional grid. Their convolution J is dense, so each implicit solve with weight w treats it
+// by a fixed-point iteration around the tridiagonal operator L:
+//
+//     (1 - w L) u_(k+1) = b + w J u_k.
+//
+// The iteration is slow if many jumps are expected within one time step.
 //
 // Y. d'Halluin, P. A. Forsyth and K. R. Vetzal, "Robust numerical methods for contingent claims under jump diffusion
 // processes", IMA Journal of Numerical Analysis 25(1), 2005, 87-112.
@@ -33,10 +37,12 @@ class JumpTerm final : public Term {
     const double step = std::log(states_.back() / states_.front()) / static_cast<double>(cells);
     integral_.set(*setting.equation.jumps, setting.bump, cells, step, contraction / setting.mean_step,
                   frame_drift_ == 0);
-    // The convolution bypasses the mass matrix, so the drift that offsets it must too. Otherwise a forward would have
-    // an error, and one that changes from level to level as fewer jumps are lent to the tridiagonal part.
+    // The convolution is not multiplied by the mass matrix, so the drift that compensates it must not be either.
+    // Otherwise a forward would have an error, and that error would change from mesh to mesh as JumpIntegral moves
+    // fewer jumps into the tridiagonal part.
     if (!stepper_.mass.empty()) integral_.drift *= states_[1] / stepper_.mass[1](states_[0], states_[1], states_[2]);
-    // Far below this level's own error, and falling with it, so that comparing levels sees it.
+    // The iteration's tolerance is far below this mesh's own error, and falls with it, so that comparing successive
+    // meshes also measures what the iteration leaves.
     settled_ = std::max(1e-3 * step * step * setting.mean_step / setting.equation.expiry(), 1e-14);
     for (std::size_t side = 0; side < 2; ++side)
       is_bounded_[side] = axis.ends[step > 0 ? side : 1 - side] == pde::End::dirichlet;
@@ -63,7 +69,7 @@ class JumpTerm final : public Term {
       solve_once();
       stepper_.passes.add(passes_a_convolution);
       convolve(stepper_.values, edges);
-      // What the next solve would change, at most.
+      // The change in the source term bounds what another solve would change.
       bool settled = true;
       for (std::size_t i = 1; i + 1 < guess_.size(); ++i) {
         settled &= tick.stage.implicit_weight * std::abs(now_[i] - guess_[i]) <=
@@ -78,14 +84,15 @@ class JumpTerm final : public Term {
  private:
   static constexpr double passes_a_convolution = 8;
 
-  /// Into now_.
+  /// Computes the convolution of `values`, and stores it in now_.
   void convolve(Span<const double> values, const std::array<Edge<double>, 2>& edges) {
     const Span<double> input = integral_.input();
     std::copy(values.begin(), values.end(), input.begin());
     std::array<Line<double>, 2> beyond;
     for (std::size_t side = 0; side < 2; ++side) {
       const std::size_t node = side == 0 ? 0 : values.size() - 1;
-      // A jump over a Dirichlet end passes the obstacle too, so the value may step there.
+      // A jump over a Dirichlet end (a barrier) also skips the chance to exercise there, so the value may be
+      // discontinuous at that end. The end node takes the mean of the two sides.
       if (is_bounded_[side]) input[node] = (values[node] + beyond_ends_) / 2;
       const double sloping = edges[side].slope * edges[side].spot;
       beyond[side] = is_bounded_[side] ? Line<double>{beyond_ends_, 0}
@@ -100,7 +107,7 @@ class JumpTerm final : public Term {
   Span<const double> states_;
   double frame_drift_, beyond_ends_;
   JumpIntegral<Transform> integral_;
-  Array<double> now_, before_, guess_;  // the convolution of the values: latest, a stage earlier, and assumed
+  Array<double> now_, before_, guess_;  // the convolution: the latest, that of the solve before, and the iterate
   Array<double> source_;
   std::array<bool, 2> is_bounded_{};
   double settled_ = 0, rounding_ = 0, last_span_ = 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+// The jump term on a non-uniform mesh, for the ADI grid's JumpMatrix and for the front methods.
+
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -9,7 +11,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// Cubic interpolation from one set of nodes to another, with the weights found once.
+/// Cubic interpolation from one set of nodes to another, with the weights computed once.
 class Resampler {
  public:
   Resampler() = default;
@@ -21,7 +23,7 @@ class Resampler {
     }
   }
 
-  /// The value at target node i, from those at the source nodes.
+  /// Returns the value at target node i, from the values at the source nodes.
   double operator()(std::size_t i, Span<const double> values) const {
     const Entry& entry = entries_[i];
     double sum = 0;
@@ -37,17 +39,17 @@ class Resampler {
   Array<Entry> entries_;
 };
 
-/// The jump term on a stretched mesh: the values go to an even mesh, through the FFT, and back.
+/// Interpolates the values onto a mesh that is uniform in ln x, convolves them there by the FFT, and interpolates back.
 template <class Transform>
 class StretchedJumps {
  public:
-  /// The value past the first or last node, where that is a Dirichlet end.
+  /// The values beyond the first node and the last. Each is given only if that end is a Dirichlet end.
   using BeyondEnds = std::array<std::optional<double>, 2>;
 
   StretchedJumps(const pde::JumpMeasure& jumps, const Bump& bump, Span<const double> states,
                  const BeyondEnds& beyond_ends)
       : states_(states), beyond_ends_(beyond_ends) {
-    constexpr std::size_t finer = 4;  // so that its step is about that of the stretched mesh at its finest
+    constexpr std::size_t finer = 4;  // makes the uniform step about equal to the stretched mesh's smallest
     const std::size_t cells = finer * (states.size() - 1);
     const double step = std::log(states.back() / states.front()) / static_cast<double>(cells);
     for (std::size_t i = 0; i <= cells; ++i) even_.push_back(states.front() * std::exp(step * static_cast<double>(i)));
@@ -59,7 +61,8 @@ class StretchedJumps {
 
   [[nodiscard]] const JumpIntegral<Transform>& integral() const { return integral_; }
 
-  /// The term at each node, for these values and this multiple of those beyond the ends. It is zero at a Dirichlet end.
+  /// Returns the jump term at each node, with the values beyond the Dirichlet ends multiplied by `share`. The term is
+  /// zero at a Dirichlet end.
   [[nodiscard]] Array<double> operator()(Span<const double> values, double share) {
     const std::size_t last = states_.size() - 1;
     const Span<double> input = integral_.input();

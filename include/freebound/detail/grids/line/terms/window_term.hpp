@@ -1,5 +1,8 @@
 #pragma once
 
+// Applies a barrier that is monitored only during a window of time, on the one-dimensional grid. The mesh extends past
+// the barrier, since the states there matter outside the window.
+
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -8,8 +11,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// Holds the nodes on and beyond the ends of a period's live states at their given values, as if the mesh ended there.
-/// It must be the innermost term.
+/// During the window, fixes the values on and beyond the barriers (the ends of the period's `live` range), as if the
+/// mesh ended there. It must be the innermost Term, the one that calls the tridiagonal solve directly.
 class WindowTerm final : public Term {
  public:
   static constexpr double cost = 3;
@@ -37,6 +40,7 @@ class WindowTerm final : public Term {
   }
 
  private:
+  /// Fixes the nodes at and below the barrier `level` if `side` is -1, or at and above it if `side` is 1.
   void hold_beyond(double level, double side) {
     if (std::abs(level) >= max_amount) return;
     const auto is_held = [&](std::size_t i) { return side * (states_[i] - level) >= 0; };
@@ -54,8 +58,8 @@ class WindowTerm final : public Term {
     }
   }
 
-  /// The first held node has the value on the level. Where it lies beyond that, its live neighbour sees in its place
-  /// the straight line through the two.
+  /// The first fixed node holds the value at the barrier. If that node lies beyond the barrier, its live neighbour's
+  /// row uses instead the linear extrapolation through the neighbour's own value and the value at the barrier.
   void shorten_cell(std::size_t live, std::size_t held, double level) {
     const double overshoot = (states_[held] - level) / (level - states_[live]);
     Stencil<double>& row = stepper_.generator[live];
@@ -69,7 +73,7 @@ class WindowTerm final : public Term {
   Stepper<double>& stepper_;
   Span<const double> states_;
   const PiecewiseCubic* coupled_;
-  Array<Stencil<double>> generator_, mass_;  // these and the floor as they were
+  Array<Stencil<double>> generator_, mass_;  // copies of the stepper's arrays, restored after the solve like floor_
   Array<double> floor_, source_;
 };
 
