@@ -1,5 +1,8 @@
 #pragma once
 
+// The jump term of a two-dimensional model such as Bates, in which only the first state jumps. The ADI schemes treat it
+// explicitly.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,8 +15,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
-/// The jump term along the first of two axes. It is the same affine map on every line and at every step, so it is
-/// formed once, as a matrix. A product on lanes beats a transform for each line on any mesh that fits in memory.
+/// The jump term is the same affine map on every line along the first axis and at every step, so it is formed once, as
+/// a dense matrix. On any mesh that fits in memory, a SIMD matrix product is faster than an FFT for each line.
 template <std::size_t Dims>
 class JumpMatrix {
   using Transform = Convolution<std::conditional_t<(Dims > 0), double, void>>;  // compiled only if this is used
@@ -37,10 +40,11 @@ class JumpMatrix {
     }
   }
 
-  /// What the differences along that axis must take on.
+  /// Returns the variance and drift that the finite differences along the first axis must add to their own.
   [[nodiscard]] const pde::Coefficients& local_part() const { return local_part_; }
 
-  /// A change in the values sees nothing beyond the ends.
+  /// Returns the jump term of a field. If the field `is_change`, that is, a difference of two solutions, the given
+  /// values beyond the ends cancel and are left out.
   FREEBOUND_KERNEL const Field& operator()(const Field& field, bool is_change) {
     const std::size_t states = shape_.size[0];
     for (std::size_t j = 0; j < shape_.stride[0]; j += lane_count<NarrowPack>) {
@@ -54,7 +58,7 @@ class JumpMatrix {
  private:
   static constexpr std::size_t rows_at_once = 8;  // enough independent sums to hide a multiply-add's latency
 
-  /// The result at `Rows` states from the first, for one pack of second states from j.
+  /// Computes the result at `Rows` nodes of the first axis from `first` on, for one SIMD register of lines from j on.
   template <std::size_t Rows>
   void multiply(const Field& field, std::size_t first, std::size_t j, bool is_change) {
     const std::size_t states = shape_.size[0];

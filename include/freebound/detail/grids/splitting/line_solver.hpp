@@ -1,5 +1,8 @@
 #pragma once
 
+// The tridiagonal solves within an ADI step, along the grid lines of one axis, with or without early exercise.
+// Neighbouring lines are solved together, one in each lane (SIMD slot) of Real.
+
 #include <algorithm>
 #include <array>
 #include <concepts>
@@ -16,30 +19,36 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
-/// Early exercise within a solve of weight w:  (1 - w A) y = x + w (after - before),  y >= floor,  after >= 0,
-/// where `before` and `after` are the constraint's multipliers. They may be the same array. On a cap they are negative.
+/// The early-exercise constraint within a solve of weight w along an axis whose operator is A:
+///
+///     (1 - w A) y = x + w (after - before),    y >= floor,    after >= 0.
+///
+/// `before` and `after` are the constraint's Lagrange multipliers, and may be the same array. They are negative where
+/// the value is on a cap.
 struct Constraint {
   const double* floor;
   const double* cap;  ///< may be null
   const double* before;
   double* after;
-  bool is_solved = false;          ///< the lines hold the y that solves (1 - w A) y = x, in place of x
-  double* markers = nullptr;       ///< if a front is tracked, where to put each line's; NaN for none
-  const double* states = nullptr;  ///< and then those of the nodes along a line
+  bool is_solved = false;          ///< the lines already hold the unconstrained y, in place of x
+  double* markers = nullptr;       ///< if not null, receives each line's exercise boundary, or NaN for none
+  const double* states = nullptr;  ///< the states of a line's nodes; needed only with `markers`
 
+  /// Returns the same constraint for the lines that start at offset `node`.
   [[nodiscard]] Constraint from(std::size_t node) const {
     return {floor + node, cap != nullptr ? cap + node : nullptr,         before + node, after + node,
             is_solved,    markers != nullptr ? markers + node : nullptr, states};
   }
 };
 
-/// Solves (1 + weighted) y = x along neighbouring grid lines, one to a lane. Their pivots are a Real's, or a double's
-/// where all lines share them.
+/// Solves (1 + weighted) y = x on one line in each lane, where weighted = -w A. The pivots (LU factors) are of type
+/// Real if each line has its own, and `double` if all lines share them.
 template <Lanes Real>
 class LineSolver {
  public:
   explicit LineSolver(std::size_t longest) : work_(longest), solved_(longest), right_(longest), floor_(longest) {}
 
+  /// Solves without a constraint. y replaces x in `values`, whose nodes lie `stride` apart.
   template <Sweep Direction = Sweep::upward, Lanes Shared>
   FREEBOUND_INLINE void solve(double* values, std::size_t stride, Span<const Pivot<Shared>> pivots) {
     const Span<Eliminated<Real>> work =
@@ -50,8 +59,9 @@ class LineSolver {
     });
   }
 
-  /// By Brennan and Schwartz's sweep in each direction that has pivots, upward and downward, or by the larger of both.
-  /// For lines that are solved already, it finds only what the constraint changes.
+  /// Solves with the constraint, by Brennan and Schwartz's method. pivots[0] is for the upward sweep and pivots[1] for
+  /// the downward one; if both are given, the larger result is taken at each node. If the lines are already solved
+  /// without the constraint, only the change that it makes is computed.
   template <Lanes Shared, class Weighted>
   FREEBOUND_INLINE void solve(double* values, std::size_t stride,
                               const std::array<Span<const Pivot<Shared>>, 2>& pivots, const Weighted weighted,
@@ -89,7 +99,7 @@ class LineSolver {
       const Real excess =
           over_weight *
           (solved[i] - right[i] + weighted(i)(solved[i > 0 ? i - 1 : i], solved[i], solved[i + 1 < size ? i + 1 : i]));
-      // A node on an obstacle gets that value itself, free of rounding.
+      // A node on the floor or the cap is given exactly that value, free of rounding.
       Real value = select(solved[i] <= floor[i], at(constraint.floor, i), base(i) + solved[i]);
       Real after = max(excess, 0.0);
       if (constraint.cap != nullptr) {
@@ -117,7 +127,8 @@ class LineSolver {
     substitute<Direction>(work, settle);
   }
 
-  /// Each marker's ghost goes into the equation of its first free node.
+  /// Locates each line's exercise boundary between its nodes, as detail/fd/marker.hpp describes, and adds the resulting
+  /// ghost value to the equation of the first unexercised node.
   template <Sweep Direction>
   FREEBOUND_NOINLINE static void place_markers(Span<Eliminated<Real>> work, const Real* floor,
                                                const Constraint& constraint) {

@@ -1,5 +1,8 @@
 #pragma once
 
+// A wrapper of Eigen's sparse LU, for the unsplit two-dimensional stepper. It lies outside the namespace that is named
+// after the processor, because a program must contain only one copy of it.
+
 #include <cstddef>
 #include <new>
 #include <span>
@@ -13,22 +16,23 @@
 
 namespace freebound_detail {
 
-/// A sparse matrix A, and the LU factors of 1 - weight A. The unknowns are eliminated in their own order.
+/// A sparse matrix A, and the LU factors of 1 - weight A. The unknowns are eliminated in the order given, so the caller
+/// must number them to limit fill-in.
 template <class Real = double>  // keeps Eigen from being instantiated unless this is used
 class SparseSystem {
  public:
-  /// What the factors may take, with the room that Eigen reserves for them.
+  /// The memory to allow for the factors, including what Eigen reserves for them.
   static constexpr double bytes_an_unknown = 4000;
 
   FREEBOUND_ONE_COPY SparseSystem(const std::vector<Eigen::Triplet<Real>>& entries, int size) : matrix_(size, size) {
     matrix_.setFromTriplets(entries.begin(), entries.end());
-    constexpr double least_pivot = 1e-3;  // of the largest in its column; swapping rows would spoil the order
+    constexpr double least_pivot = 1e-3;  // relative to the column's largest entry; row swaps would spoil the order
     solver_.setPivotThreshold(least_pivot);
   }
 
   FREEBOUND_ONE_COPY ~SparseSystem() {}
 
-  /// sum += weight A x
+  /// Adds weight A x to `sum`.
   FREEBOUND_ONE_COPY void add_product(double weight, std::span<const Real> x, std::span<Real> sum) const {
     view(sum).noalias() += weight * (matrix_ * Eigen::Map<const Vector>(x.data(), matrix_.rows()));
   }
@@ -37,12 +41,13 @@ class SparseSystem {
     Matrix identity(matrix_.rows(), matrix_.cols());
     identity.setIdentity();
     const Matrix system = identity - weight * matrix_;
-    // Eigen frees a block twice if memory runs out as the factors grow, so it is asked for here first.
+    // Eigen frees a block twice if memory runs out while the factors grow. A trial allocation fails cleanly before
+    // that.
     void* volatile room =
         ::operator new(static_cast<std::size_t>(bytes_an_unknown) * static_cast<std::size_t>(matrix_.rows()));
     ::operator delete(room);
     solver_.compute(system);
-    // Where it cannot allocate, it leaves a message and no status.
+    // When Eigen cannot allocate, it leaves a message but sets no status.
     if (solver_.lastErrorMessage().starts_with("UNABLE")) throw std::bad_alloc();
     if (!solver_.lastErrorMessage().empty() || solver_.info() != Eigen::Success)
       freebound::detail::give_up("the unsplit system is singular");

@@ -1,5 +1,11 @@
 #pragma once
 
+// The two operations from which every ADI step is built: applying the operator F = A_1 + ... + A_Dims + mixed
+// derivatives to a field, and solving a tridiagonal system along each axis in turn.
+//
+// A line is the set of nodes along one axis, and a row is a line along the last axis, which is contiguous in memory.
+// Neighbouring lines are solved together, one in each lane (SIMD slot); such a group of lines is a bundle.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -18,9 +24,10 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 template <Lanes Real>
 using WideStencil = std::array<Real, 5>;
 
-/// Each slope less an eighth of its second difference. For a wave, that makes its square the second difference, to
-/// fourth order and never more. So the errors of the mixed and the plain derivatives cancel just where the derivatives
-/// do: across the sharp fronts that a strong correlation leaves.
+/// Returns five-point first differences for the mixed derivative: each central difference minus an eighth of its own
+/// second difference. On a Fourier mode, the square of the result matches the usual second difference to fourth order,
+/// and never exceeds it. So the errors of the mixed and the pure second derivatives cancel just where the derivatives
+/// themselves do, which is across the sharp fronts that a strong correlation produces.
 template <Lanes Real>
 Array<WideStencil<Real>> sharpened(const Array<Stencil<Real>>& slopes) {
   Array<WideStencil<Real>> result(slopes.size());
@@ -36,19 +43,20 @@ Array<WideStencil<Real>> sharpened(const Array<Stencil<Real>>& slopes) {
   return result;
 }
 
-/// Applies the operator and solves along its axes. Neighbouring lines are the lanes, and large grids use threads.
+/// Applies the operator and solves along its axes. Large grids use several threads.
 template <std::size_t Dims>
 class SplitOperator {
   using Real = NarrowPack;
-  using Bundle = WidePack;  // across rows, each load is far from the last, so it pays to take several cache lines
+  using Bundle = WidePack;  // successive loads are far apart, so it pays to take several cache lines
   static constexpr std::size_t width = lane_count<Real>;
 
  public:
-  /// It refers to the stencils, and must follow them when they change. `region` is that of the obstacle. Without
-  /// `keeps_pivots`, lines that have their own are factorised for each solve, which saves memory.
+  /// The stencils must outlive this object, and follow_stencils() must be called whenever they change. `region` says
+  /// where exercise may occur along the first axis. Without `keeps_pivots`, lines that have their own coefficients are
+  /// factorised again for each solve, which saves memory.
   SplitOperator(const SplitStencils<Dims>& stencils, pde::Region region, int threads, bool keeps_pivots)
       : c_(stencils), shape_(stencils.shape), region_(region), keeps_pivots_(keeps_pivots) {
-    constexpr std::size_t nodes_a_thread = 1 << 17;  // fewer do not repay starting it for each sweep
+    constexpr std::size_t nodes_a_thread = 1 << 17;  // fewer nodes do not repay starting a thread for each sweep
     workers_ = shape_.total < 2 * nodes_a_thread ? 1 : std::min(thread_count(threads), shape_.total / nodes_a_thread);
     const std::size_t longest = std::max(*std::max_element(shape_.size.begin(), shape_.size.end()), shape_.row_length);
     scratch_.assign(workers_, {LineSolver<Real>(longest), LineSolver<Bundle>(longest),
@@ -71,17 +79,19 @@ class SplitOperator {
     if (is_coupled()) mixed_first_ = sharpened(c_.slopes.front());
   }
 
+  /// Whether the coefficients along the first axis depend on the other states.
   [[nodiscard]] bool is_coupled() const { return c_.form != Form::separate; }
   [[nodiscard]] const Shape<Dims>& shape() const { return shape_; }
   [[nodiscard]] const SplitStencils<Dims>& stencils() const { return c_; }
 
-  /// Calls visit(offset) for each register of nodes.
+  /// Calls visit(offset) for each group of consecutive nodes that fills one SIMD register.
   template <class Visit>
   void for_each_pack(Visit&& visit) const {
     share_out(shape_.total / width, [&](std::size_t pack, std::size_t /*worker*/) { visit(pack * width); });
   }
 
-  /// Calls take(offset, sum along the axes, mixed derivative) for each register of nodes.
+  /// Applies F to a field. For each register of nodes it calls take(offset, axes, mixed), where `axes` is the sum of
+  /// the terms along the axes and `mixed` is the mixed derivative.
   template <class Take>
   void apply(const Field& field, Take&& take) {
     share_out(shape_.rows(), [&](std::size_t row, std::size_t worker) {
@@ -94,10 +104,12 @@ class SplitOperator {
     });
   }
 
-  /// Replaces x by the solution of (1 - weight A_1) ... (1 - weight A_Dims) y = x, with a constraint in the last solve.
+  /// Replaces x by the solution y of (1 - weight A_1) ... (1 - weight A_Dims) y = x. The early-exercise constraint, if
+  /// any, is imposed in a last solve along the first axis.
   ///
-  /// Where the others set the first's coefficients, they do not commute, and the first must be solved first. Otherwise
-  /// its short waves would spread to where its variance is too small to damp them, and grow.
+  /// If the first axis's coefficients depend on the other states, the factors do not commute, and the first axis must
+  /// be solved first. Otherwise its high frequencies would spread to lines whose variance is too small to damp them,
+  /// and would grow.
   void solve(Field& x, double weight, std::optional<Constraint> constraint) {
     if (!(std::abs(weight - factorised_weight_) <= 1e-12 * weight)) factorise_axes(factorised_weight_ = weight);
     if (is_coupled()) solve_own_lines(x.data(), std::nullopt);
@@ -145,7 +157,7 @@ class SplitOperator {
     return packs;
   }
 
-  /// Gives each thread one run of the tasks.
+  /// Gives each thread one contiguous range of the tasks.
   template <class Task>
   void share_out(std::size_t tasks, Task&& task) const {
     if (workers_ == 1) return run(task, 0, tasks, 0);
@@ -204,8 +216,9 @@ class SplitOperator {
     }
   }
 
-  /// Calls visit(solver, offset of the first node, worker) for the lines along an axis other than the last. In each
-  /// slab, whole bundles come first, and then single registers.
+  /// Calls visit(solver, offset of the first node, worker) for each bundle of lines along an axis other than the last.
+  /// Within each slab (the nodes that share their indices along the earlier axes), full bundles come first, and the
+  /// remaining lines follow one register at a time.
   template <class Visit>
   void for_each_bundle(std::size_t axis, const Visit& visit) {
     const std::size_t stride = shape_.stride[axis];
@@ -220,7 +233,8 @@ class SplitOperator {
     });
   }
 
-  /// The stencils times -w of the lines along the first axis that have their own, from the line at `start` on.
+  /// Returns a function that gives -weight A_1 at node i, for the bundle that begins with the line at `start`. It
+  /// serves lines along the first axis that have their own coefficients.
   template <Lanes Lines>
   [[nodiscard]] FREEBOUND_INLINE auto own_weighted(std::size_t start) const {
     const double weight = factorised_weight_;
@@ -235,7 +249,8 @@ class SplitOperator {
     };
   }
 
-  /// Their pivots for the upward sweep (0) or the downward one; none if the region needs no such sweep.
+  /// Returns those lines' LU factors for the upward sweep (0) or the downward sweep (1). The result is empty if the
+  /// exercise region needs no such sweep.
   template <Lanes Lines>
   [[nodiscard]] Span<Pivot<Lines>> own_pivots(std::size_t sweep, std::size_t start, std::size_t worker) {
     if (own_pivots_[sweep].empty()) return {};
@@ -249,7 +264,8 @@ class SplitOperator {
     factorise<Sweep::downward>(own_pivots<Lines>(1, start, worker), own_weighted<Lines>(start));
   }
 
-  /// A step solves each line up to four times with one weight, and even steps all share theirs.
+  /// Factorises the lines for a new weight. The factors are kept, since a step solves each line up to four times with
+  /// one weight, and steps of equal length share that weight.
   void factorise_axes(double weight) {
     const std::array needs{region_ != pde::Region::high,
                            region_ == pde::Region::high || region_ == pde::Region::anywhere};
@@ -289,7 +305,7 @@ class SplitOperator {
     });
   }
 
-  /// Along an axis whose lines are all alike.
+  /// Solves along an axis whose lines all have the same coefficients.
   void solve_like_lines(double* values, std::size_t axis, const std::optional<Constraint>& constraint) {
     for_each_bundle(axis, [&]<class Lines>(LineSolver<Lines>& solver, std::size_t start, std::size_t /*worker*/) {
       solve_bundle<Lines, double>(
@@ -301,7 +317,8 @@ class SplitOperator {
     });
   }
 
-  /// Turns a bundle of rows into lanes, a square of nodes at a time, or back. The last row stands in for any beyond it.
+  /// Transposes a bundle of rows so that each row lies in one lane, or back again if IsBack, one square block at a
+  /// time. If the bundle runs past the grid's last row, that row is repeated.
   template <bool IsBack, class Value>
   FREEBOUND_INLINE void turn(Value* field, std::size_t first_row, double* lanes) const {
     const std::size_t length = shape_.row_length;

@@ -1,5 +1,8 @@
 #pragma once
 
+// One time step of an alternating-direction implicit (ADI) scheme, with early exercise. The schemes' equations are in
+// fd/schemes/splitting.hpp.
+
 #include <cstddef>
 #include <optional>
 
@@ -9,17 +12,18 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
-/// The clock of a splitting: an implicit stage asks for a damped half step, any other for the scheme's own.
+/// Tells the Clock to take the first step after expiry or a date as two half steps. SplitStepper takes a fully implicit
+/// stage as a damped half step (Douglas's with theta = 1), and any other stage as a step of the chosen ADI scheme.
 struct DampedStart {
   static constexpr int order = 2;
   [[nodiscard]] static Stages stages(Step step) { return Rannacher::stages({2 * step.index, step.ratio}); }
 };
 
-/// One step of a splitting scheme.
+/// Takes the steps of an ADI scheme.
 ///
-/// Early exercise is part of the first axis's operator: its multiplier is carried from step to step, as Ikonen and
-/// Toivanen do, but is renewed inside that axis's solve. Renewing it node by node afterwards, as they do, falls to
-/// first order once the steps are long beside the cells.
+/// Early exercise is treated as part of the first axis's operator. Its Lagrange multiplier is carried from step to
+/// step, as Ikonen and Toivanen do, but is updated inside that axis's solve. Their own update, node by node after the
+/// step, falls to first order once the time steps are long compared with the cells.
 template <std::size_t Dims>
 class SplitStepper {
  public:
@@ -31,14 +35,14 @@ class SplitStepper {
   static double cost(double /*nodes*/) { return Dims; }
   static double setup_cost(double /*nodes*/) { return 0; }
 
-  /// `like` shows which obstacles there are, and the states are those along the first axis.
+  /// `like` shows whether there is a floor and a cap, and `states` holds the nodes of the first axis.
   SplitStepper(const AnySplitting& method, SplitOperator<Dims>& split, const pde::Layer& like,
                Span<const double> states)
       : method_(method), split_(split), states_(states), first_(split.shape()), change_(split.shape()), cap_(like.cap) {
     floor_ = multiplier_ = predicted_ = like.floor;
   }
 
-  /// Returns the work that new coefficients take.
+  /// Returns the extra work that new coefficients cost, which for an ADI scheme is none.
   static double follow_coefficients() { return 0; }
 
   /// Advances the values, keeping them between the obstacles. jumps(field, is_change) gives the jump term, or null.
@@ -57,8 +61,9 @@ class SplitStepper {
     };
     const Corrector* const corrector = damped || !method_.corrector ? nullptr : &*method_.corrector;
 
-    // Douglas's step hardly damps waves that are short along two axes, and in three dimensions that costs a kink its
-    // order. Where the axes commute, an implicit step along each in turn does the problem.
+    // Douglas's step hardly damps modes that oscillate rapidly along two axes at once, and in three dimensions a kink
+    // then lowers the order of convergence. If the axes' operators commute, an implicit step along each in turn damps
+    // those modes.
     if (Dims > 2 && damped && !floored && !split_.is_coupled()) return split_.solve(values, dt, std::nullopt);
     const Field* nonlocal = jumps(values, false);
     split_.apply(values, [=, this, &values, &layer](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
@@ -88,14 +93,15 @@ class SplitStepper {
     const Field& last = corrector ? first_ : change_;
     split_.for_each_pack([=, this, &values, &last, &layer](std::size_t at) {
       NarrowPack value = values.pack(at) + last.pack(at) + c.kept * change_.pack(at);
-      // A node on an obstacle gets that value itself, free of rounding, so that it can be recognised.
+      // A node on the floor or the cap is given exactly that value, so that it can be recognised as exercised.
       if (floored) value = select(last.pack(at) <= floor_.pack(at), layer.floor.pack(at), value);
       if (capped) value = select(last.pack(at) >= cap_.pack(at), layer.cap.pack(at), value);
       values.set(at, value);
     });
   }
 
-  /// The multiplier holds what each marker's ghost adds to the rate of change at its first free node.
+  /// Corrects V_tau when the exercise boundary is located between the nodes (detail/fd/marker.hpp). The multiplier then
+  /// holds what each line's ghost value adds to V_tau at the first unexercised node.
   void add_ghosts(Field& rate_of_change) const {
     if (multiplier_.empty()) return;
     split_.for_each_pack(
@@ -111,7 +117,7 @@ class SplitStepper {
   SplitOperator<Dims>& split_;
   Span<const double> states_;
   Field first_, change_;
-  Field cap_, floor_;  // of the change
+  Field cap_, floor_;  // bounds on the change in the values
   Field multiplier_, predicted_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// From an equation's coefficients to the weights of central differences.
+// Turns the coefficients of an equation in two or three dimensions into the weights of central differences, for the ADI
+// and unsplit steppers. A line is the set of nodes along one axis at fixed values of the other states.
 
 #include <algorithm>
 #include <array>
@@ -13,7 +14,7 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 
 using Stencils = Array<Stencil<double>>;
 
-/// A stencil at each node.
+/// A three-point stencil at each node of the grid.
 struct StencilField {
   Field lower, centre, upper;
 
@@ -25,9 +26,12 @@ struct StencilField {
   }
 };
 
+/// How general the coefficients are. In `separate`, each axis's coefficients depend only on its own state, and there is
+/// no mixed derivative. In `by_lines`, each line along the first axis has its own. In `nodal`, each node has its own.
 enum class Form { separate, by_lines, nodal };
 
-/// F = the sum of a tridiagonal operator along each axis, and a mixed derivative, in the forms of CoefficientsNd.
+/// The discretised operator F: the sum of a tridiagonal operator along each axis, and the mixed derivatives. `form`
+/// says which of the members below are in use.
 template <std::size_t Dims>
 struct SplitStencils {
   Shape<Dims> shape;
@@ -35,7 +39,8 @@ struct SplitStencils {
   std::array<Stencils, Dims> along{};
   std::array<StencilField, Dims> nodal{};
 
-  /// What a line's coefficients multiply at a node of the first axis. All is zero where the value is held.
+  /// The stencils that a line's variance, drift and discount multiply at one node of the first axis. All are zero at a
+  /// node whose value is fixed.
   struct Parts {
     Stencil<double> diffusion, advection;
     double decay;
@@ -43,12 +48,12 @@ struct SplitStencils {
   Array<Parts> parts{};
   pde::LineCoefficients<Dims> lines{};
 
-  /// A mixed derivative is the product of two slopes, which are zero at the ends, and of a covariance: the line's, or
-  /// this field.
+  /// A mixed derivative is the product of two first differences (`slopes`), which are zero at the ends, and a
+  /// covariance. That comes from `lines` in the form by lines, and from the field below in the nodal form.
   std::array<Stencils, Dims> slopes{};
   Field covariance{};
 
-  /// Along the first axis, in the form by lines.
+  /// Returns the stencil along the first axis, in the form by lines.
   template <Lanes Real>
   FREEBOUND_INLINE static Stencil<Real> combined(const Parts& part, const Real& variance, const Real& drift,
                                                  const Real& discount) {
@@ -71,7 +76,7 @@ class AxisDifferences {
  public:
   AxisDifferences() = default;
 
-  /// In the far field V_xx = 0, and the slope is one-sided. At a Dirichlet end the value stands still.
+  /// At a far-field end V_xx = 0, and the first difference is one-sided. At a Dirichlet end the value stays fixed.
   AxisDifferences(const pde::Axis& axis, const Array<double>& places, const Array<double>& states)
       : parts_(states.size()), ends_(axis.ends), is_proportional_(axis.metric.is_proportional()) {
     const std::size_t last = states.size() - 1;
@@ -87,7 +92,7 @@ class AxisDifferences {
     hold_outside({-max_amount, max_amount}, states);
   }
 
-  /// The values stand still on and beyond the ends of `live`, which must be nodes.
+  /// Fixes the values on and beyond the ends of `live`, such as barriers. An end within the mesh must be a node.
   void hold_outside(const Interval& live, Span<const double> states) {
     first_free_ = ends_[0] == pde::End::dirichlet ? 1 : 0;
     end_of_free_ = states.size() - (ends_[1] == pde::End::dirichlet ? 1 : 0);
@@ -99,7 +104,8 @@ class AxisDifferences {
     }
   }
 
-  /// A drift that leads out of the mesh is dropped, unless it is proportional: then a straight line is exact.
+  /// Returns the stencil at node i. At an end, a drift that points out of the mesh is dropped, unless the state is a
+  /// price: then the one-sided difference is kept, since it is exact for a linear V.
   [[nodiscard]] Stencil<double> row(std::size_t i, const pde::Coefficients& c) const {
     double drift = c.drift;
     if (!is_free(i)) return {};
@@ -124,7 +130,8 @@ class AxisDifferences {
   bool is_proportional_ = false;
 };
 
-/// Fills the stencils, whose shape is set. `from_jumps` is added along the first axis, in the form by lines.
+/// Fills in `result`, whose shape must already be set. In the form by lines, the variance and drift in `from_jumps` are
+/// added along the first axis.
 template <std::size_t Dims>
 void form_stencils(const std::array<AxisDifferences<Dims>, Dims>& axes, const pde::CoefficientsNd<Dims>& c,
                    const pde::Coefficients& from_jumps, SplitStencils<Dims>& result) {

@@ -1,5 +1,8 @@
 #pragma once
 
+// The time loop of the grid in two and three dimensions. It steps one equation back from expiry to today on one mesh,
+// by an ADI scheme or an unsplit one, and applies the event on each date.
+
 #include <algorithm>
 #include <array>
 #include <concepts>
@@ -14,8 +17,9 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
-/// Whether each line along the first axis has a marker for its boundary, which then lies between the nodes. A grid of
-/// the caller's size is the textbook one.
+/// Whether the exercise boundary is located between the nodes, by a marker (detail/fd/marker.hpp) on each line along
+/// the first axis. If the caller fixes the grid's size, the textbook method is used unless front tracking was asked
+/// for.
 template <std::size_t Dims, class Method>
 bool has_markers([[maybe_unused]] const pde::EquationNd<Dims>& equation, [[maybe_unused]] const Method& method) {
   if constexpr (std::same_as<Method, AnySplitting>) {
@@ -26,7 +30,7 @@ bool has_markers([[maybe_unused]] const pde::EquationNd<Dims>& equation, [[maybe
   }
 }
 
-/// The time loop in two and three dimensions: one solve, on one mesh.
+/// One solve, on the mesh of one refinement level. Method is AnySplitting or AnyUnsplit.
 template <std::size_t Dims, class Method>
 class TimeLoopNd {
   static constexpr bool is_split = std::same_as<Method, AnySplitting>;
@@ -52,7 +56,7 @@ class TimeLoopNd {
     read_coefficients(equation.periods.front(), equation.expiry());
   }
 
-  /// Gershgorin's bound on the operator's eigenvalues, over all times.
+  /// Returns Gershgorin's bound on the operator's eigenvalues, the largest over a few times in each period.
   [[nodiscard]] double stiffness() {
     const int probes = equation_.differential->varies_in_time ? 8 : 1;
     double worst = largest_row_sum(stencils_);
@@ -65,7 +69,7 @@ class TimeLoopNd {
     return worst;
   }
 
-  /// From expiry to today.
+  /// Solves from expiry to today, and returns today's values with their time derivative.
   pde::Layer run(const Method& method, std::size_t steps_factor, double spare_work, bool keeps_pivots) {
     const pde::ConditionsNd<Dims>& conditions = *equation_.conditions;
     const bool varies = equation_.differential->varies_in_time;

@@ -1,7 +1,8 @@
 #pragma once
 
-// Two dimensions without splitting: each stage solves (1 - w A) u = b + w m by a sparse LU, where m is the multiplier
-// of early exercise. It is far slower than a splitting, and serves to check one.
+// Time steps in two dimensions without ADI splitting. Each stage of a step solves (1 - w A) u = b + w m by a sparse LU,
+// where A is the whole operator, w the implicit weight and m the Lagrange multiplier of early exercise. This is far
+// slower than an ADI scheme, and serves to check one.
 //
 // A. George, "Nested dissection of a regular finite element mesh", SIAM Journal on Numerical Analysis 10(2), 1973,
 // 345-363. The multiplier is Ikonen and Toivanen's (Applied Mathematics Letters 17, 2004, 809-814), as J. Toivanen's
@@ -22,7 +23,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
-/// The nine weights of node (i, j), by its neighbours' places along the first axis and the second.
+/// Returns the nine-point stencil of node (i, j), indexed by the neighbour's position along the first axis and then
+/// along the second.
 template <std::size_t Dims>
 std::array<std::array<double, 3>, 3> nine_points(const SplitStencils<Dims>& c, std::size_t i, std::size_t j) {
   const auto weights = [](const Stencil<double>& s) { return std::array{s.lower, s.centre, s.upper}; };
@@ -42,7 +44,7 @@ std::array<std::array<double, 3>, 3> nine_points(const SplitStencils<Dims>& c, s
   return points;
 }
 
-/// Of the weights' sizes at a node.
+/// Returns the largest sum of absolute weights at any node, which is Gershgorin's bound on the eigenvalues.
 template <std::size_t Dims>
 double largest_row_sum(const SplitStencils<Dims>& c) {
   double worst = 0;
@@ -56,8 +58,8 @@ double largest_row_sum(const SplitStencils<Dims>& c) {
   return worst;
 }
 
-/// The nodes in George's nested dissection: each half of a rectangle, and then the line between them. That keeps the
-/// factors of n unknowns to n log n entries.
+/// Returns the nodes' offsets in George's nested-dissection order: each half of a rectangle, and then the line between
+/// the halves. That keeps the LU factors of n unknowns to O(n log n) entries.
 template <std::size_t Dims>
 FREEBOUND_NOINLINE Array<std::size_t> dissection_order(const Shape<Dims>& shape) {
   using Corner = std::array<std::size_t, 2>;
@@ -81,13 +83,13 @@ FREEBOUND_NOINLINE Array<std::size_t> dissection_order(const Shape<Dims>& shape)
   return offsets;
 }
 
-/// A one-dimensional scheme on the whole two-dimensional operator. The matrix is factorised again only when the
-/// implicit weight changes, so its steps are even. For the same reason early exercise follows Ikonen and Toivanen, who
-/// carry the constraint's multiplier from step to step as a source; that is second order while the steps shrink with
-/// the cells' squares.
+/// Applies one of the one-dimensional grid's time schemes to the whole two-dimensional operator. The matrix must be
+/// factorised again whenever the implicit weight changes, so the steps within a period are of equal length. To keep the
+/// matrix fixed, early exercise follows Ikonen and Toivanen, who carry the constraint's multiplier from step to step as
+/// a source term. The error is second order in the mesh step, provided that the time step shrinks with its square.
 template <std::size_t Dims>
 class UnsplitStepper {
-  using Real = std::conditional_t<Dims == 2, double, void>;  // named so, Eigen is compiled only if this is used
+  using Real = std::conditional_t<Dims == 2, double, void>;  // depends on Dims, so Eigen is compiled only if used
   using System = freebound_detail::SparseSystem<Real>;
 
  public:
@@ -104,7 +106,8 @@ class UnsplitStepper {
     build();
   }
 
-  /// Returns the work that new coefficients take, which is none if nodal ones are as they were.
+  /// Rebuilds the matrix for new coefficients, and returns the work that this costs. Nothing is done if the
+  /// coefficients are given node by node and have not changed.
   double follow_coefficients() {
     if (stencils_.form == Form::nodal && stencils_.nodal == built_from_ && stencils_.covariance == built_covariance_)
       return 0;
@@ -160,7 +163,7 @@ class UnsplitStepper {
   const SplitStencils<Dims>& stencils_;
   std::array<StencilField, Dims> built_from_;
   Field built_covariance_;
-  Array<std::size_t> offsets_;  // of each unknown's node
+  Array<std::size_t> offsets_;  // the offset in a Field of each unknown's node
   std::optional<System> system_;
   Array<double> current_, previous_, right_, multiplier_;
   double factorised_weight_ = 0;
