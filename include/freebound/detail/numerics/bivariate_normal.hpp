@@ -1,5 +1,7 @@
 #pragma once
 
+// The bivariate normal distribution function, for the closed forms.
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -9,8 +11,9 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// P(X < h, Y < k) for standard normals, by integrating the density's derivative in the correlation = cos(angle).
-/// The panels halve towards angle 0, where the integrand steps as the correlation nears one.
+/// Returns P(X < h, Y < k) for correlated standard normals. It integrates the probability's derivative with respect to
+/// the correlation, written as cos(angle). The quadrature's panels halve towards angle 0, where the integrand
+/// approaches a step function as the correlation nears one.
 FREEBOUND_NOINLINE inline double bivariate_normal_cdf(double h, double k, double correlation) {
   if (correlation < 0) return normal_cdf(h) - bivariate_normal_cdf(h, -k, -correlation);
   if (correlation >= 1) return normal_cdf(std::min(h, k));

@@ -1,6 +1,7 @@
 #pragma once
 
-// Finding and measuring the kinks and jumps of a function that is known only by its values.
+// Finds and measures the breaks (kinks and jumps) of a function that is known only by its values, such as a caller's
+// payoff. The grids need them to place nodes and to keep their order of convergence.
 
 #include <algorithm>
 #include <array>
@@ -16,7 +17,7 @@ namespace freebound::FREEBOUND_DETAIL {
 
 using FunctionOfOne = FunctionRef<double(double)>;
 
-/// A break is known to within this share of its place.
+/// The relative accuracy to which a break's position is known.
 inline constexpr double kink_width = 1e-12;
 
 /// How a function changes across a point: right limit minus left limit, of the value and of the slope.
@@ -24,7 +25,8 @@ struct Break {
   double value, slope;
 };
 
-/// Measures a break that lies between `left` and `right`, which are a rounding apart, from points `step` further out.
+/// Measures a break that lies between `left` and `right`, which differ by little more than rounding. The one-sided
+/// slopes come from points `step` further out.
 inline Break measure_break(FunctionOfOne f, double left, double right, double step) {
   const double below = f(left);
   const double above = f(right);
@@ -49,14 +51,16 @@ inline double locate_break(FunctionOfOne f, double low, double high) {
   return (low + high) / 2;
 }
 
-/// The kinks and jumps of f, ascending, from its third differences on smoothly spaced points. It merges breaks that are
-/// within four points of each other, and can miss a spike narrower than one. Values far below `size` count as zero.
+/// Returns the breaks of f in ascending order, from its third differences on the smoothly spaced points x. It merges
+/// breaks that are within four points of each other, and can miss a spike that is narrower than the spacing. Values far
+/// below `size` count as zero.
 inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double size = 0) {
   constexpr double standout = 8;      // a break's third difference exceeds its smooth neighbours' by this factor
-  constexpr double rounding = 1e-12;  // smaller differences, as a share of the values, are rounding
+  constexpr double rounding = 1e-12;  // differences below this fraction of the values are rounding error
   Array<double> y(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
-  // Each pass divides the differences of the one before; twist[i] ends with that of the points i to i + 3.
+  // Each pass takes divided differences of the pass before. At the end, twist[i] is the size of the third difference
+  // over the points i to i + 3.
   Array<double> twist = y;
   for (std::size_t order = 1; order <= 3; ++order) {
     for (std::size_t i = 0; i + order < x.size(); ++i) {
@@ -77,8 +81,8 @@ inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double s
   return breaks;
 }
 
-/// `count` points from one end of the range to the other: in equal ratios, or for a state of either sign, equally far
-/// apart near its centre and in equal ratios far from it.
+/// Returns `count` points from one end of the range to the other. For a price they are in geometric progression. For a
+/// state of either sign they are evenly spaced near its centre, and geometric far from it.
 inline Array<double> scan_points(const Metric& metric, const Interval& range, std::size_t count) {
   const auto place = [&](double x) {
     return metric.is_proportional() ? std::log(x) : std::asinh((x - metric.centre) / metric.length);
@@ -94,7 +98,7 @@ inline Array<double> scan_points(const Metric& metric, const Interval& range, st
   return points;
 }
 
-/// `count` points strictly within a range, which crowd at both its ends.
+/// Returns `count` points strictly within a range, which crowd at both its ends.
 inline Array<double> points_crowding_at_ends(const Interval& range, std::size_t count) {
   Array<double> points(count);
   for (std::size_t i = 0; i < count; ++i) {
@@ -104,12 +108,12 @@ inline Array<double> points_crowding_at_ends(const Interval& range, std::size_t 
   return points;
 }
 
-/// As find_breaks, but it then looks closely to each side of every break for one that was merged with it. It keeps
-/// those for which is_real(x).
+/// Works as find_breaks does, but then scans closely on each side of every break for another that was merged with it.
+/// It keeps only the breaks x for which is_real(x) is true.
 inline Array<double> find_close_breaks(FunctionOfOne f, Span<const double> x, double size,
                                        FunctionRef<bool(double)> is_real) {
   constexpr std::size_t merged_points = 6, closer_points = 96, most_breaks = 40000;
-  constexpr double narrowest = 1e-6;  // as a share of the place; closer breaks are one
+  constexpr double narrowest = 1e-6;  // relative to the position; closer breaks count as one
   Array<double> breaks;
   const auto scan = [&](Span<const double> points) {
     for (const double at : find_breaks(f, points, size)) {
@@ -133,8 +137,9 @@ inline Array<double> find_close_breaks(FunctionOfOne f, Span<const double> x, do
   return breaks;
 }
 
-/// A point among ascending breaks: how many it has passed, and itself moved strictly between two, so that a function
-/// which jumps there is read on the side that the count says.
+/// Locates a point among ascending breaks. `passed` counts the breaks at or below the point. `x` is the point moved
+/// just clear of its neighbouring breaks, so that a function which jumps there is evaluated on the side that `passed`
+/// says.
 struct Between {
   double x;
   std::size_t passed = 0;

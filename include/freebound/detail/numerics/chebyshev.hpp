@@ -1,6 +1,7 @@
 #pragma once
 
-// Polynomials on [0, 1]: from their values at any nodes, to a Chebyshev series that lanes can sum.
+// Polynomial interpolation on [0, 1], with which the integral-equation methods represent an exercise boundary. Values
+// at any nodes are converted to a Chebyshev series, which can be summed at many points at once with SIMD.
 
 #include <cmath>
 #include <concepts>
@@ -12,10 +13,10 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The polynomial through some nodes, in barycentric form.
+/// The interpolating polynomial on a set of nodes, in barycentric form.
 class Lagrange {
  public:
-  /// With `has_root_at_zero` it also passes through the origin.
+  /// With `has_root_at_zero`, the polynomial also passes through the origin.
   FREEBOUND_COLD explicit Lagrange(Array<double> nodes, bool has_root_at_zero = false)
       : nodes_(std::move(nodes)), has_root_at_zero_(has_root_at_zero), scales_(nodes_.size()) {
     for (std::size_t j = 0; j < nodes_.size(); ++j) {
@@ -24,7 +25,7 @@ class Lagrange {
     }
   }
 
-  /// The weight of each node's value in the polynomial's value at x.
+  /// Returns the weight of each node's value in the polynomial's value at x.
   [[nodiscard]] FREEBOUND_COLD Array<double> weights_at(double x) const {
     double product = has_root_at_zero_ ? x : 1;
     for (const double node : nodes_) product *= x - node;
@@ -34,7 +35,8 @@ class Lagrange {
     return weights;
   }
 
-  /// The matrix [degree][node] that gives its coefficients in T(2x - 1).
+  /// Returns the matrix, indexed [degree][node], that maps the values at the nodes to the coefficients of T_degree(2x -
+  /// 1).
   [[nodiscard]] FREEBOUND_COLD Array<double> to_chebyshev() const {
     const std::size_t size = nodes_.size();
     const std::size_t terms = size + (has_root_at_zero_ ? 1 : 0);
@@ -57,7 +59,7 @@ class Lagrange {
   Array<double> scales_;
 };
 
-/// Chebyshev's extreme points on [0, 1], without zero and the `skipped` after it.
+/// Returns `count` Chebyshev extreme points on [0, 1], ascending. Zero and the `skipped` points after it are left out.
 FREEBOUND_COLD inline Array<double> chebyshev_nodes(std::size_t count, double skipped) {
   Array<double> nodes(count);
   for (std::size_t i = 0; i < count; ++i) {
@@ -67,7 +69,7 @@ FREEBOUND_COLD inline Array<double> chebyshev_nodes(std::size_t count, double sk
   return nodes;
 }
 
-/// Multiplies the values at the nodes by Lagrange::to_chebyshev().
+/// Finds the Chebyshev coefficients from the values at the nodes. `matrix` comes from Lagrange::to_chebyshev().
 template <Lanes Real>
 void fit_chebyshev(Span<const double> matrix, Span<const Real> values, Span<Real> coefficients) {
   for (std::size_t degree = 0; degree < coefficients.size(); ++degree) {
@@ -77,7 +79,7 @@ void fit_chebyshev(Span<const double> matrix, Span<const Real> values, Span<Real
   }
 }
 
-/// The sum of c_k T_k(2x - 1), by Clenshaw's recurrence.
+/// Returns the sum of c_k T_k(2x - 1), by Clenshaw's recurrence.
 template <Lanes Real, Lanes Point>
 FREEBOUND_INLINE Point chebyshev_sum(Span<const Real> coefficients, const Point& x) {
   const Point twice = mul_add(4.0, x, -2.0);

@@ -1,6 +1,7 @@
 #pragma once
 
-// Complex functions. Two have a removable singularity at zero, and are computed without cancellation.
+// Complex functions for the models' characteristic functions. The two ratios have a removable singularity at zero, and
+// are computed without cancellation near it.
 
 #include <cmath>
 #include <complex>
@@ -11,17 +12,18 @@ namespace freebound::FREEBOUND_DETAIL {
 
 using Complex = std::complex<double>;
 
-/// For a z that is neither tiny nor huge. It takes a fraction of the time of a division, which allows for those.
+/// Returns 1 / z, for a z that is neither tiny nor huge. It takes a fraction of the time of the standard complex
+/// division, which guards against overflow and underflow.
 inline Complex inverse(const Complex& z) { return std::conj(z) / (z.real() * z.real() + z.imag() * z.imag()); }
 
-/// ln(1 + z) / z
+/// Returns ln(1 + z) / z.
 inline Complex log1p_ratio(const Complex& z) {
   if (std::norm(z) < 1e-20) return 1.0 - z / 2.0;
   if (std::norm(z) > 0.25) return std::log(1.0 + z) / z;
   return Complex(std::log1p(2 * z.real() + std::norm(z)) / 2, std::atan2(z.imag(), 1 + z.real())) / z;
 }
 
-/// (e^z - 1) / z
+/// Returns (e^z - 1) / z.
 inline Complex expm1_ratio(const Complex& z) {
   if (std::norm(z) < 1e-20) return 1.0 + z / 2.0;
   const double grown = std::expm1(z.real());

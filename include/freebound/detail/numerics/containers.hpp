@@ -1,7 +1,7 @@
 #pragma once
 
-// The engine's own span, vector and unique_ptr, with the standard ones' meaning and a few of their members. The
-// standard ones would make up two thirds of the functions that a file compiles for one price.
+// Span, Array and Owned are the engine's small versions of std::span, std::vector and std::unique_ptr. They exist to
+// save compile time: the standard ones would make up two thirds of the functions that a file compiles for one price.
 
 #include <cstddef>
 #include <cstring>
@@ -12,7 +12,7 @@
 
 #include "freebound/detail/platform/target.hpp"
 
-// They check their indices wherever the standard library does.
+// Indices are checked in any build in which the standard library checks its own.
 #if defined(_GLIBCXX_ASSERTIONS) || defined(_LIBCPP_ENABLE_ASSERTIONS)
 #define FREEBOUND_CHECK_INDEX(condition) ((condition) ? void() : __builtin_trap())
 #else
@@ -21,6 +21,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// A view of consecutive elements that it does not own.
 template <class T>
 class Span {
  public:
@@ -52,7 +53,7 @@ class Span {
   std::size_t size_ = 0;
 };
 
-/// Memory that grows, for all Arrays of one alignment.
+/// The growing buffer behind Array. Its code is shared by all element types of one alignment.
 template <std::size_t Alignment>
 class Bytes {
  public:
@@ -79,7 +80,7 @@ class Bytes {
   void clear() { size_ = 0; }
 
  protected:
-  /// The new bytes are not set.
+  /// Resizes the buffer, and leaves any new bytes uninitialised.
   void set_size(std::size_t size) {
     if (size > capacity_) move_to(size > 2 * size_ ? size : 2 * size_);
     size_ = size;
@@ -112,7 +113,7 @@ class Bytes {
   }
 };
 
-/// A vector of plain data.
+/// A vector of trivially copyable elements.
 template <class T>
 class Array : public Bytes<(alignof(T) > alignof(double) ? alignof(T) : alignof(double))> {
   static_assert(std::is_trivially_copyable_v<T>);
@@ -149,7 +150,7 @@ class Array : public Bytes<(alignof(T) > alignof(double) ? alignof(T) : alignof(
     for (std::size_t i = before; i < count; ++i) items[i] = copy;
   }
 
-  /// For an array that is about to be overwritten: its contents are then whatever they are.
+  /// Sets the size and leaves the contents unspecified, for an array that is about to be overwritten.
   void make_room(std::size_t count) {
     this->clear();
     this->set_size(bytes_of(count));
@@ -159,7 +160,7 @@ class Array : public Bytes<(alignof(T) > alignof(double) ? alignof(T) : alignof(
     this->clear();
     resize(count, value);
   }
-  /// From anywhere but itself.
+  /// Copies a range, which must not lie within this array.
   void assign(const T* first, const T* last) {
     this->copy_from(first, static_cast<std::size_t>(last - first) * item_size);
   }
@@ -187,6 +188,7 @@ class Array : public Bytes<(alignof(T) > alignof(double) ? alignof(T) : alignof(
   }
 };
 
+/// The sole owner of an object on the heap.
 template <class T>
 class Owned {
  public:

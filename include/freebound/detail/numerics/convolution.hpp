@@ -1,5 +1,7 @@
 #pragma once
 
+// Discrete convolution by Eigen's FFT, for the jump term of the grids.
+
 #include <algorithm>
 #include <bit>
 #include <complex>
@@ -14,12 +16,12 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// out_i = sum over j of kernel(j - i) in_j, in O(N log N), for the interior points i of N + 1.
-/// After set(), apply() allocates nothing.
+/// Computes out_i = sum over j of kernel(j - i) in_j in O(N log N), for N + 1 points. Only the results at the interior
+/// points are valid. After set(), apply() allocates nothing.
 template <class Real = double>
 class Convolution {
  public:
-  /// `kernel` holds the offsets -N to N.
+  /// Sets the kernel, whose entries are for the offsets -N to N.
   void set(std::span<const Real> kernel) {
     const std::size_t cells = kernel.size() / 2;
     fft_.SetFlag(Eigen::FFT<Real>::HalfSpectrum);
@@ -37,7 +39,7 @@ class Convolution {
     apply();
   }
 
-  /// The first N + 1 entries are the input; the rest must stay zero.
+  /// Returns the input buffer. The caller writes its first N + 1 entries, and must leave the rest zero.
   std::span<Real> input() { return padded_; }
 
   std::span<const Real> apply() {

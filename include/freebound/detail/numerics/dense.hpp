@@ -1,13 +1,15 @@
 #pragma once
 
+// A solver for small dense linear systems, with a separate system in each lane (SIMD slot) of Real.
+
 #include <cstddef>
 
 #include "freebound/detail/numerics/lanes.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Gaussian elimination of a small matrix, stored by rows; the solution replaces `right`. Lanes cannot pivot, so the
-/// matrix should be nearly triangular.
+/// Solves by Gaussian elimination. The matrix is stored by rows and is overwritten, and the solution replaces `right`.
+/// There is no pivoting, since the lanes would need different row swaps, so the matrix should be nearly triangular.
 template <Lanes Real>
 void solve_dense(Span<Real> matrix, Span<Real> right) {
   const std::size_t size = right.size();

@@ -1,5 +1,7 @@
 #pragma once
 
+// Numerical differentiation of a function that may have kinks and jumps, such as the price at zero volatility.
+
 #include <cmath>
 #include <concepts>
 #include <limits>
@@ -10,15 +12,15 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The derivatives at x of a function that is smooth but for a few kinks and jumps, from the side that has none within
-/// three steps. Its values are good to `rounding`. At a kink the slope is NaN and the curvature infinite; at a jump the
-/// slope is infinite and the curvature NaN. f is not read below `lowest`.
+/// Returns the value and first two derivatives of f at x. The differences are one-sided, on the side that has no kink
+/// or jump within three steps. `rounding` is the absolute error in f's values. At a kink the slope is NaN and the
+/// curvature infinite; at a jump the slope is infinite and the curvature NaN. f is not evaluated below `lowest`.
 FREEBOUND_COLD inline Taylor differentiate(FunctionRef<double(double)> f, double x, double step, double rounding,
                                            double lowest = -std::numeric_limits<double>::max()) {
   struct Side {
     Taylor taylor;
-    double bends;  // the sizes of its two second differences
-    double twist;  // their difference, which is rounding unless a break is near
+    double bends;  // the sum of the sizes of this side's two second differences
+    double twist;  // their difference, which is negligible unless a kink or jump is near
   };
   const double here = f(x);
   const auto side = [&](double h) {
@@ -34,7 +36,7 @@ FREEBOUND_COLD inline Taylor differentiate(FunctionRef<double(double)> f, double
   const bool is_at_the_end = x - 3 * step < lowest;
   const Side below = is_at_the_end ? above : side(-step);
 
-  constexpr double sliver = 1e-8;  // of a step: a few roundings of x
+  constexpr double sliver = 1e-8;  // a fraction of a step that amounts to a few rounding errors in x
   const double gap = above.taylor.slope - below.taylor.slope;
   const double leap = f(x + sliver * step) - (is_at_the_end ? here : f(x - sliver * step));
   if (std::abs(leap) > rounding + std::abs(gap) * step / 100 + 8 * sliver * step * std::abs(above.taylor.slope))

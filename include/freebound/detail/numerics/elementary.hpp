@@ -1,6 +1,7 @@
 #pragma once
 
-// exp and log on lanes, good to a few units in the last place. Neither handles infinities or subnormal numbers.
+// exp and log for SIMD packs of doubles, accurate to a few units in the last place. Neither handles infinities or
+// subnormal numbers.
 
 #include <array>
 #include <bit>
@@ -18,7 +19,7 @@ inline constexpr double integer_shift = 0x1.8p52;  // adding it rounds to an int
 inline constexpr double ln2_high = 0x1.62e42fee00000p-1;
 inline constexpr double ln2_low = 0x1.a39ef35793c76p-33;
 
-/// x, or `otherwise` where that is infinite or NaN. It reads the bits, so fast-math cannot assume the case away.
+/// Returns x, or `otherwise` where x is infinite or NaN. It tests the bits, so fast-math cannot assume the case away.
 template <std::size_t Count>
 FREEBOUND_INLINE Pack<Count> finite_or(const Pack<Count>& x, const std::type_identity_t<Pack<Count>>& otherwise) {
   FREEBOUND_EACH_REGISTER(Pack<Count>,
@@ -27,7 +28,7 @@ FREEBOUND_INLINE Pack<Count> finite_or(const Pack<Count>& x, const std::type_ide
                               : x.part[k]);
 }
 
-/// How well to compute a function. Half the digits take little more than half the time.
+/// The precision to which a function is computed. Half the digits take little more than half the time.
 enum class Digits { all, half };
 
 /// The relative error of a function at Digits::half.

@@ -1,5 +1,8 @@
 #pragma once
 
+// The roots of a sum of exponentials, and the expectation of its positive part under a normal distribution. A basket's
+// payoff has this form along one Gaussian factor.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,8 +26,9 @@ struct ExponentialSum {
     return sum;
   }
 
-  /// Ascending points from -range to range, between which f keeps its sign. By Rolle's theorem, f over its first term
-  /// is monotone between the roots of its derivative, which has one term fewer.
+  /// Returns ascending points from -range to range, such that f keeps its sign between neighbours. f divided by its
+  /// first exponential is monotone between the roots of its derivative (Rolle's theorem). That derivative has one term
+  /// fewer, so the search is recursive.
   [[nodiscard]] std::array<double, Terms + 1> sign_changes(double range) const {
     std::array<double, Terms + 1> points;
     points.fill(range);
@@ -39,7 +43,7 @@ struct ExponentialSum {
     return points;
   }
 
-  /// E max(f(Z), 0) for a standard normal Z within `range`.
+  /// Returns E max(f(Z), 0) for a standard normal Z, ignoring the tails where |Z| > range.
   [[nodiscard]] double mean_of_positive_part(double range) const {
     const std::array points = sign_changes(range);
     double sum = 0;
@@ -52,9 +56,10 @@ struct ExponentialSum {
   }
 
  private:
-  /// The one root there, or `low` if there is none. It is bisected, since exponentials mislead a secant.
+  /// Returns the single root in [low, high], or `low` if there is none. It bisects, since the secant method does badly
+  /// on exponentials.
   [[nodiscard]] double root_between(double low, double high) const {
-    constexpr double close = 1e-7;  // an integral up to a root errs by the square of this
+    constexpr double close = 1e-7;  // the error of an integral up to the root is of the order of this squared
     const bool starts_negative = (*this)(low) < 0;
     if (starts_negative == ((*this)(high) < 0)) return low;
     while (high - low > close) {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The memory layout of a grid in two or three dimensions, and an array of values on such a grid.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -8,7 +10,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The nodes of a grid. A row runs along the last axis, and is padded to whole registers.
+/// A grid's sizes and strides. A row runs along the last axis, and is padded to a whole number of SIMD registers.
 template <std::size_t Dims>
 struct Shape {
   std::array<std::size_t, Dims> size{}, stride{};
@@ -28,7 +30,7 @@ struct Shape {
 
   [[nodiscard]] std::size_t rows() const { return total / row_length; }
 
-  /// A node's place along an axis.
+  /// Returns the index along an axis of the node at `offset`.
   [[nodiscard]] std::size_t index(std::size_t offset, std::size_t axis) const {
     return axis + 1 == Dims ? offset % row_length : offset / stride[axis] % size[axis];
   }
@@ -42,7 +44,8 @@ struct Shape {
   }
 };
 
-/// A value at each node, aligned for registers. Zeros lie around it, so that stencils may read past the edges.
+/// A value at each node, aligned for SIMD. A margin of zeros lies before and after, so that stencils may read past the
+/// edges.
 class Field {
  public:
   Field() = default;
@@ -65,7 +68,7 @@ class Field {
   FREEBOUND_INLINE void set(std::size_t offset, const NarrowPack& values) { store(data() + offset, values); }
 
  private:
-  /// The same for every processor, since a solution may be read in a file that was built for another.
+  /// The alignment is the same for every processor, since a solution may be read in a file that was built for another.
   struct alignas(64) CacheLine {
     static constexpr std::size_t size = 8;
     double values[size];

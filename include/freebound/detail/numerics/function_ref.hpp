@@ -1,5 +1,7 @@
 #pragma once
 
+// A non-owning reference to a callable, which unlike std::function never allocates.
+
 #include <concepts>
 
 #include "freebound/detail/platform/target.hpp"
@@ -9,7 +11,7 @@ namespace freebound::FREEBOUND_DETAIL {
 template <class Signature>
 class FunctionRef;
 
-/// Refers to a callable, which must outlive it. Code that takes one is compiled once for all callables.
+/// The callable must outlive the reference. A function that takes a FunctionRef is compiled once for all callables.
 template <class Result, class... Arguments>
 class FunctionRef<Result(Arguments...)> {
  public:

@@ -1,5 +1,8 @@
 #pragma once
 
+// Local polynomial interpolation on non-uniform nodes, used to read a value, delta and gamma between the nodes of a
+// mesh.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -15,7 +18,7 @@ struct Taylor {
 
 inline constexpr std::size_t max_interpolation_nodes = 6;
 
-/// The polynomial through up to six points, at `x`, in Newton's form.
+/// Evaluates at `x` the polynomial through up to six points, and its first two derivatives, in Newton's form.
 FREEBOUND_NOINLINE inline Taylor interpolate(Span<const double> nodes, Span<const double> values, double x) {
   const std::size_t size = nodes.size();
   std::array<double, max_interpolation_nodes> differences{};
@@ -34,23 +37,23 @@ FREEBOUND_NOINLINE inline Taylor interpolate(Span<const double> nodes, Span<cons
   return result;
 }
 
-/// The i with nodes[i] <= x < nodes[i + 1], or the nearest such cell. The nodes ascend.
+/// Returns the i with nodes[i] <= x < nodes[i + 1], or the nearest cell if x is outside. The nodes must ascend.
 inline std::size_t find_cell(Span<const double> nodes, double x) {
   return static_cast<std::size_t>(std::upper_bound(nodes.begin() + 1, nodes.end() - 1, x) - nodes.begin()) - 1;
 }
 
-/// The first of `count` nodes centred on a cell, kept within [first, last).
+/// Returns the index of the first of `count` nodes that are centred on a cell, but kept within [first, last).
 inline std::size_t stencil_start(std::size_t cell, std::size_t count, std::size_t first, std::size_t last) {
   return std::clamp(cell + 1, first + count / 2, last - count + count / 2) - count / 2;
 }
 
-/// The polynomial through the `count` nodes around `x`.
+/// Evaluates at `x` the polynomial through the `count` nodes around it.
 inline Taylor interpolate_near(Span<const double> nodes, Span<const double> values, double x, std::size_t count) {
   const std::size_t start = stencil_start(find_cell(nodes, x), count, 0, nodes.size());
   return interpolate(nodes.subspan(start, count), values.subspan(start, count), x);
 }
 
-/// Lagrange's weight of node j at x.
+/// Returns the Lagrange basis polynomial of node j, evaluated at x.
 inline double lagrange_weight(Span<const double> nodes, std::size_t j, double x) {
   double weight = 1;
   for (std::size_t k = 0; k < nodes.size(); ++k) {

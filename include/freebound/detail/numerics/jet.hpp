@@ -1,5 +1,7 @@
 #pragma once
 
+// Forward automatic differentiation. A formula that is written once for both `double` and Jet gives exact Greeks.
+
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -8,8 +10,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A number with its derivatives along four directions, and its second derivative along the first.
-/// A formula written once over `double` or Jet gives exact sensitivities (forward automatic differentiation).
+/// A number with its first derivatives along four directions, and its second derivative along the first of them.
 struct Jet {
   double value = 0;
   std::array<double, 4> slope{};
@@ -19,7 +20,7 @@ struct Jet {
   Jet(double constant) : value(constant) {}
   Jet(double at, std::size_t direction, double speed = 1) : value(at) { slope.at(direction) = speed; }
 
-  /// f of this number, from f, f' and f'' at its value.
+  /// Applies the chain rule: returns f of this number, given f, f' and f'' at its value.
   [[nodiscard]] Jet chain(double f, double first, double second) const {
     Jet result = f;
     for (std::size_t k = 0; k < slope.size(); ++k) result.slope[k] = first * slope[k];

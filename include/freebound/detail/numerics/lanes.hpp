@@ -1,6 +1,8 @@
 #pragma once
 
-// Kernels are written once over a type Real that is `double` or a Pack of doubles, one per lane.
+// The SIMD vocabulary of the library. A Pack is a short vector of doubles on which arithmetic acts element by element,
+// and each of its slots is a lane. Numerical loops are written once over a type Real, which is a Pack or a `double` (a
+// single lane).
 
 #include <array>
 #include <cmath>
@@ -13,7 +15,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-// Builds a Result whose register k is the expression. A macro, since a lambda would not be inlined reliably.
+// Returns a Result whose register k is the expression. This is a macro because a lambda would not be inlined reliably.
 #define FREEBOUND_EACH_REGISTER(Result, expression)                      \
   Result result;                                                         \
   FREEBOUND_UNROLL                                                       \
@@ -22,7 +24,7 @@ namespace freebound::FREEBOUND_DETAIL {
 
 inline namespace FREEBOUND_LANES {
 
-/// One truth value a lane.
+/// The result of comparing two packs: one truth value for each lane.
 template <std::size_t Count>
 struct Mask {
   RegisterMask part[Count];
@@ -36,7 +38,7 @@ struct Mask {
   FREEBOUND_INLINE friend Mask operator!(const Mask& a) { FREEBOUND_EACH_REGISTER(Mask, a.part[k] == RegisterMask{}); }
 };
 
-/// Count registers of doubles. More than one hides the latency of a recurrence.
+/// A pack of Count SIMD registers of doubles. Using more than one register hides the latency of a recurrence.
 template <std::size_t Count>
 struct Pack {
   Register part[Count];
@@ -67,7 +69,7 @@ struct Pack {
   FREEBOUND_INLINE Pack& operator-=(const Pack& other) { return *this = *this - other; }
   FREEBOUND_INLINE Pack& operator*=(const Pack& other) { return *this = *this * other; }
 
-  /// a b + c in one expression, which is what lets every compiler fuse it.
+  /// Returns a b + c. Writing it as one expression lets every compiler emit a fused multiply-add.
   FREEBOUND_INLINE friend Pack mul_add(const Pack& a, const Pack& b, const Pack& c) {
     FREEBOUND_EACH_REGISTER(Pack, a.part[k] * b.part[k] + c.part[k]);
   }
@@ -92,10 +94,11 @@ using WidePack = Pack<2>;
 template <class Real>
 inline constexpr std::size_t lane_count = sizeof(Real) / sizeof(double);
 
+/// A `double` or a Pack.
 template <class Real>
 concept Lanes = std::same_as<Real, double> || std::same_as<Real, Pack<sizeof(Real) / sizeof(Register)>>;
 
-// The same vocabulary for a single lane.
+// The same functions for a plain double.
 using std::abs;
 using std::exp;
 using std::log;
@@ -106,7 +109,7 @@ FREEBOUND_INLINE double min(double a, double b) { return a < b ? a : b; }
 FREEBOUND_INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
 FREEBOUND_INLINE bool any(bool mask) { return mask; }
 
-/// The value, raised to the floor. A value that is NaN stays so, since max returns its second argument in that case.
+/// Returns the larger of the floor and the value. A NaN value stays NaN, since max then returns its second argument.
 template <class Real>
 FREEBOUND_INLINE Real at_least(const Real& floor, const Real& value) {
   return max(floor, value);
@@ -129,7 +132,7 @@ FREEBOUND_INLINE void set_lane(Real& x, std::size_t index, double value) {
   std::memcpy(reinterpret_cast<char*>(&x) + index * sizeof(double), &value, sizeof(double));
 }
 
-/// The lanes from consecutive doubles, which need no alignment.
+/// Loads the lanes from consecutive doubles, which need no alignment.
 template <Lanes Real>
 FREEBOUND_INLINE Real load(const double* from) {
   if constexpr (std::same_as<Real, double>) {
@@ -154,7 +157,7 @@ FREEBOUND_INLINE void store(double* to, const Pack<Count>& x) {
   for (std::size_t k = 0; k < Count; ++k) instruction::write(to + k * register_width, x.part[k]);
 }
 
-/// The Real whose lane k is value_of(k).
+/// Returns the Real whose lane k is value_of(k).
 template <Lanes Real, std::invocable<std::size_t> Function>
 FREEBOUND_INLINE Real gather(Function&& value_of) {
   std::array<double, lane_count<Real>> values;
@@ -162,7 +165,7 @@ FREEBOUND_INLINE Real gather(Function&& value_of) {
   return load<Real>(values.data());
 }
 
-/// Combines the lanes in pairs, down to one.
+/// Reduces the lanes to one number by combining them in pairs.
 template <Lanes Real, std::invocable<double, double> Combine>
 FREEBOUND_INLINE double fold_lanes(const Real& x, Combine combine) {
   std::array<double, lane_count<Real>> values;
@@ -190,7 +193,7 @@ FREEBOUND_INLINE bool any(const Mask<Count>& mask) {
   return sum_lanes(select(mask, Pack<Count>(1.0), Pack<Count>(0.0))) > 0;
 }
 
-/// Swaps the roles of pack and lane in a square of packs, by exchanging ever larger blocks.
+/// Transposes a square matrix whose rows are `register_width` packs, by exchanging ever larger blocks.
 template <std::size_t Block = 1>
 FREEBOUND_INLINE void transpose([[maybe_unused]] NarrowPack* square) {
   if constexpr (Block < register_width) {
@@ -207,6 +210,7 @@ FREEBOUND_INLINE void transpose([[maybe_unused]] NarrowPack* square) {
   }
 }
 
+/// Rounds a count up to a multiple of the register's width.
 constexpr std::size_t whole_registers(std::size_t count) {
   return (count + register_width - 1) / register_width * register_width;
 }
@@ -220,7 +224,7 @@ void transform_on_lanes(Array<double>& values, Function&& f) {
   values.resize(size);
 }
 
-/// Horner's rule; the coefficients start with the constant term.
+/// Evaluates a polynomial by Horner's rule. The coefficients start with the constant term.
 template <Lanes Real, std::size_t Size>
 FREEBOUND_INLINE Real polynomial(const std::array<double, Size>& coefficients, const Real& x) {
   Real sum = coefficients[Size - 1];

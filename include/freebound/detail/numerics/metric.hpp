@@ -1,5 +1,8 @@
 #pragma once
 
+// Intervals, and the measure of distance along a state variable. With a Metric, the same mesh code serves a price and a
+// state that may be negative, such as a short rate.
+
 #include <cmath>
 
 #include "freebound/detail/platform/target.hpp"
@@ -16,15 +19,15 @@ struct Interval {
   }
 };
 
-/// How distances along a state are measured. A price is positive and moves in proportion, so its distances are
-/// logarithms of ratios. A state of either sign has a fixed `length`, and its distances are differences over that.
+/// How distances along a state are measured. For a price, `length` is 0 and the distance from a to b is ln(b / a); such
+/// a metric is called proportional. For a state of either sign, the distance is (b - a) / length.
 struct Metric {
   double length = 0;
-  double centre = 0;  ///< around which a state of either sign is most likely
+  double centre = 0;  ///< the value near which a state of either sign is most likely to be
 
   [[nodiscard]] bool is_proportional() const { return length == 0; }
 
-  /// How far the state moves for each unit of distance, at x.
+  /// Returns the change in the state for each unit of distance, at x.
   [[nodiscard]] double unit(double x) const { return is_proportional() ? x : length; }
   [[nodiscard]] double distance(double from, double to) const {
     return is_proportional() ? std::log(to / from) : (to - from) / length;
@@ -33,7 +36,8 @@ struct Metric {
     return is_proportional() ? x * std::exp(by) : x + length * by;
   }
 
-  /// A size of which the rounding of states near x is a share.
+  /// Returns the size against which to measure rounding errors in states near x. It is positive even where a state of
+  /// either sign is zero.
   [[nodiscard]] double magnitude(double x) const { return std::abs(x) + length; }
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// The standard normal density n(x) and distribution function N(x), for doubles and for SIMD packs.
+
 #include <array>
 #include <cmath>
 #include <numbers>
@@ -15,11 +17,11 @@ FREEBOUND_INLINE Real normal_pdf(const Real& x) {
   return normal_peak * exp<Precision>(-0.5 * x * x);
 }
 
-/// Keeps its relative accuracy far into the lower tail.
+/// Returns N(x), with its relative accuracy kept far into the lower tail.
 inline double normal_cdf(double x) { return 0.5 * std::erfc(-x / std::numbers::sqrt2); }
 
-/// Mills' ratio N(-x)/n(x) for x >= 0: minimax rational fits on [0, 40] with relative errors 3e-15 and 2e-8, which
-/// fall like 1/x beyond.
+/// Returns Mills' ratio N(-x)/n(x) for x >= 0. The two approximations are minimax rational fits on [0, 40], with
+/// relative errors of 3e-15 and, at Digits::half, 2e-8. Beyond 40 both fall like 1/x, as the ratio does.
 template <Digits Precision = Digits::all, Lanes Real>
 FREEBOUND_INLINE Real mills_ratio(const Real& x) {
   constexpr std::array<double, 9> numerator{1.253314137315504,    1.8040650125117879,     1.280679444761254,
@@ -46,7 +48,7 @@ FREEBOUND_INLINE Real mills_ratio(const Real& x) {
   return polynomial(numerator, bounded) / polynomial(denominator, bounded);
 }
 
-/// w N(x), given the weight w and the density w n(x), which callers need anyway.
+/// Returns w N(x), given the weight w and the weighted density w n(x), which callers need anyway.
 template <Digits Precision = Digits::all, Lanes Real>
 FREEBOUND_INLINE Real weighted_cdf(const Real& x, const Real& weight, const Real& density) {
   const Real tail = density * mills_ratio<Precision>(abs(x));
@@ -58,7 +60,7 @@ FREEBOUND_INLINE Pack<Count> normal_cdf(const Pack<Count>& x) {
   return weighted_cdf(x, Pack<Count>(1.0), normal_pdf(x));
 }
 
-/// ln N(x), finite where N(x) itself underflows.
+/// Returns ln N(x), which stays finite where N(x) itself underflows.
 inline double log_normal_cdf(double x) {
   return x > -30 ? std::log(normal_cdf(x)) : std::log(normal_peak * mills_ratio(-x)) - 0.5 * x * x;
 }

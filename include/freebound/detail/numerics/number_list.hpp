@@ -1,5 +1,7 @@
 #pragma once
 
+// A short list of numbers that usually needs no allocation. It holds a solve's value, Greeks and further sensitivities.
+
 #include <algorithm>
 #include <array>
 #include <concepts>
@@ -20,13 +22,13 @@ struct NumberList {
 
   double operator[](std::size_t k) const { return k < Usual ? usual[k] : (k < size() ? further[k - Usual] : 0); }
 
-  /// The number at k, for writing. The list grows to hold it.
+  /// Returns a reference to the number at k. The list grows to hold it.
   double& at(std::size_t k) {
     if (k >= size()) further.resize(k + 1 - Usual);
     return k < Usual ? usual[k] : further[k - Usual];
   }
 
-  /// The list of f(a[k], b[k]).
+  /// Returns the list of f(a[k], b[k]).
   template <std::invocable<double, double> Function>
   friend NumberList combined(const NumberList& a, const NumberList& b, const Function& f) {
     NumberList result;

@@ -1,5 +1,7 @@
 #pragma once
 
+// A parallel loop on standard threads, for books of options and for large grids.
+
 #include <algorithm>
 #include <atomic>
 #include <cstddef>
@@ -13,7 +15,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The number of threads meant by `threads`, where 0 is one for each core.
+/// Returns the number of threads to use for the setting `threads`, where 0 means one for each core.
 inline std::size_t thread_count(int threads) {
   return threads > 0 ? static_cast<std::size_t>(threads) : std::max(1U, std::thread::hardware_concurrency());
 }

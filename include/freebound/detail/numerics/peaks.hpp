@@ -1,7 +1,8 @@
 #pragma once
 
-// Where an obstacle jumps or bends down, the value can rest on it without smooth pasting. A mesh that has no node there
-// loses an order.
+// Finds the peaks of an exercise value (the floor): the points at which it jumps or has a concave kink, such as a
+// butterfly's middle strike. The option's value can touch the floor at a peak without smooth pasting, so a mesh with no
+// node there loses an order of convergence.
 
 #include <cmath>
 
@@ -12,21 +13,24 @@ namespace freebound::FREEBOUND_DETAIL {
 
 struct Peak {
   double state;
-  double loss;  ///< the most that the value loses for each unit of distance by which the nearest node misses it
+  double loss;  ///< a bound on the value lost for each unit of distance from the peak to the nearest node
   bool is_jump = false;
 };
 
+/// Measures the change in f's value and slope across a known kink or jump.
 inline Break break_at(FunctionOfOne f, double kink, const Metric& metric) {
   constexpr double probe = 1e-7;
   const double size = metric.magnitude(kink);
   return measure_break(f, kink - kink_width * size, kink + kink_width * size, probe * size);
 }
 
+/// Whether a measured change is a true jump, rather than a kink whose position is slightly off.
 inline bool is_jump(const Break& change, double kink, const Metric& metric) {
   return std::abs(change.value) > 1e3 * kink_width * metric.magnitude(kink) * (1 + std::abs(change.slope));
 }
 
-/// The kinks of a floor that are peaks, each on its higher side. The value changes over about a `deviation`.
+/// Returns those of a floor's kinks and jumps that are peaks; a jump is placed on its higher side. `deviation` is the
+/// distance over which the option's value changes, usually the state's standard deviation at expiry.
 inline Array<Peak> peaks_among(FunctionOfOne floor, Span<const double> kinks, const Metric& metric, double deviation) {
   Array<Peak> peaks;
   for (const double kink : kinks) {

@@ -1,5 +1,7 @@
 #pragma once
 
+// Interpolates a grid's values between its nodes, as is needed when a dividend or another event moves the state.
+
 #include <cstddef>
 
 #include "freebound/detail/numerics/containers.hpp"
@@ -8,15 +10,16 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Cubic interpolation on ascending nodes, continued as straight lines. Calls at nearby points are fast, and fitting
-/// again to as many nodes allocates nothing. One object serves one thread.
+/// Local cubic interpolation on ascending nodes, with linear extrapolation beyond them. Successive calls at nearby
+/// points are fast, because the object remembers the last cell; it must therefore not be shared between threads.
+/// Fitting again to as many nodes allocates nothing.
 class PiecewiseCubic {
  public:
   void reserve(std::size_t size) {
     for (auto* table : {&nodes_, &values_, &first_, &second_, &third_}) table->reserve(size);
   }
 
-  /// Takes four or more points. The values may have a kink at any node that is one of the `peaks`, so no cubic reaches
+  /// Fits four or more points. The values may have a kink at any node that is one of the `peaks`, so no cubic reaches
   /// across such a node.
   void fit(Span<const double> nodes, Span<const double> values, Span<const Peak> peaks = {}) {
     corners_.clear();
@@ -49,7 +52,7 @@ class PiecewiseCubic {
   }
 
  private:
-  /// Divided differences of an order, from those of the order before.
+  /// Computes the divided differences of one order from those of the order below.
   void divide(const Array<double>& from, std::size_t order, Array<double>& to) const {
     to.resize(from.size() - 1);
     for (std::size_t i = 0; i < to.size(); ++i) to[i] = (from[i + 1] - from[i]) / (nodes_[i + order] - nodes_[i]);

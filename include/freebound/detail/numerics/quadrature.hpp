@@ -1,5 +1,7 @@
 #pragma once
 
+// Gauss-Legendre quadrature of smooth functions.
+
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -13,9 +15,9 @@ struct QuadraturePoint {
   double position, weight;
 };
 
-/// The Gauss-Legendre rule on [0, 1], ascending. Each root comes from Newton's method; the cost is O(size^2).
+/// Returns the Gauss-Legendre rule on [0, 1], ascending. Each root comes from Newton's method; the cost is O(size^2).
 FREEBOUND_COLD inline Array<QuadraturePoint> gauss_legendre(std::size_t size) {
-  constexpr int newton_steps = 5;  // from the asymptotic root, enough for every size
+  constexpr int newton_steps = 5;  // enough for every size, starting from the asymptotic formula for the root
   const auto n = static_cast<double>(size);
   Array<QuadraturePoint> rule(size);
   for (std::size_t i = 0; i < (size + 1) / 2; ++i) {
@@ -50,7 +52,7 @@ void for_each_gauss_point(double from, double to, std::size_t panels, Add&& add)
   }
 }
 
-/// The integral of a smooth function, whose values may be numbers or jets.
+/// Returns the integral of a smooth function, whose values may be doubles or Jets (numbers with derivatives).
 template <std::invocable<double> Function>
 auto integrate(Function&& f, double from, double to, std::size_t panels = 1) -> decltype(f(from)) {
   decltype(f(from)) sum = 0.0;

@@ -1,6 +1,7 @@
 #pragma once
 
-// A Register is the widest vector of doubles that the compiler targets, or a plain double where there is none.
+// The processor-specific layer under lanes.hpp. A Register is the widest SIMD vector of doubles that the compiler
+// targets, or a plain double where there is none. Each of its slots is a lane.
 
 #include <cmath>
 #include <cstddef>
@@ -11,10 +12,12 @@
 
 #if defined(__GNUC__) && !defined(FREEBOUND_PORTABLE)
 #define FREEBOUND_INLINE [[gnu::always_inline]] inline
-// Inlines all that a hot loop calls. In a large file GCC's budget for inlining runs out, which halves the speed.
+// FREEBOUND_KERNEL inlines all that a hot loop calls. In a large file GCC's budget for inlining would otherwise run
+// out, which halves the speed.
 #define FREEBOUND_KERNEL [[gnu::flatten]]
 #define FREEBOUND_UNROLL _Pragma("GCC unroll 16")
-// GCC's own builtins spare a file that links freebound::compiled the intrinsics, a quarter of its time.
+// With GCC's own builtins, a file that links freebound::compiled need not include the intrinsics' header, which would
+// take a quarter of its compile time.
 #if defined(__clang__) || !defined(__AVX__) || !defined(FREEBOUND_COMPILED)
 #include "freebound/detail/platform/intrinsics.hpp"
 #endif
@@ -77,7 +80,8 @@ FREEBOUND_INLINE Register min(Register a, Register b) { return a < b ? a : b; }
 FREEBOUND_INLINE Register sqrt(Register a) { return std::sqrt(a); }
 #endif
 
-/// The even (Half is 0) or the odd blocks of so many lanes, from a and from b in turn.
+/// Divides a and b into blocks of `Block` lanes, and returns their even blocks (Half = 0) or their odd blocks (Half =
+/// 1), taken from a and b in turn.
 template <std::size_t Block, std::size_t Half, std::size_t... Lane>
 FREEBOUND_INLINE Register interleave(Register a, [[maybe_unused]] Register b, std::index_sequence<Lane...> /*lanes*/) {
 #if defined(FREEBOUND_REGISTER_WIDTH) && (defined(__clang__) || __GNUC__ >= 12)
@@ -89,7 +93,8 @@ FREEBOUND_INLINE Register interleave(Register a, [[maybe_unused]] Register b, st
 #endif
 }
 
-/// To any doubles. Unlike a copy of bytes, it tells the optimiser that no pointer or size has changed.
+/// Stores a register to doubles of any alignment. Unlike memcpy, this typed store tells the optimiser that no pointer
+/// or size has changed.
 FREEBOUND_INLINE void write(double* to, Register x) {
 #ifdef FREEBOUND_REGISTER_WIDTH
   using Unaligned [[gnu::aligned(alignof(double))]] = Register;

@@ -1,5 +1,7 @@
 #pragma once
 
+// Finding a root, or the maximum, of a function of one variable.
+
 #include <cmath>
 #include <concepts>
 #include <numbers>
@@ -9,7 +11,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A root of f between `floor` and `ceiling`, to within `tolerance`, or nothing if f keeps its sign or is not a number.
+/// Returns a root of f between `floor` and `ceiling`, to within `tolerance`, or nothing if f keeps its sign or is NaN.
 ///
 /// f must be negative below the root and positive above it. The search walks from `guess` in steps that start at
 /// `step` and double, then closes the bracket by false position with the Anderson-Bjorck weights.
@@ -34,7 +36,7 @@ std::optional<double> find_root(Function&& f, double guess, double step, double 
   for (int closing = 0; fx * f_other < 0 && calls < max_calls; ++calls, ++closing) {
     const double next = closing < calls_before_bisection ? x - fx * (x - other) / (fx - f_other) : (x + other) / 2;
     const double f_next = f(next);
-    // A short step proves nothing if f has hardly fallen: false position creeps where f is far from straight.
+    // A short step proves nothing if |f| has hardly fallen, since false position creeps where f is strongly curved.
     const bool has_fallen = f_next / fx < 0.5;
     if (std::abs(next - x) <= tolerance && (has_fallen || std::abs(other - x) <= tolerance)) return next;
     if (f_next * fx < 0) {
@@ -49,7 +51,8 @@ std::optional<double> find_root(Function&& f, double guess, double step, double 
   return fx == 0 ? std::optional(x) : std::nullopt;
 }
 
-/// The largest value of f on [0, end]: the best of a scan, refined by golden-section search down to rounding.
+/// Returns the largest value of f on [0, end]. It scans, and refines the best point by golden-section search down to
+/// rounding error.
 FREEBOUND_COLD inline double highest_value(FunctionRef<double(double)> f, double end) {
   constexpr int scan_points = 256;
   constexpr int cuts = 64;

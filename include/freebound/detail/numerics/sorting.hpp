@@ -1,5 +1,7 @@
 #pragma once
 
+// A stable sort that is cheap to compile.
+
 #include <cstddef>
 
 #include "freebound/detail/numerics/containers.hpp"

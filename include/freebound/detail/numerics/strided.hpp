@@ -1,6 +1,7 @@
 #pragma once
 
-// Views of one lane of an array of packs, or one line of a grid.
+// Views of numbers that lie a fixed distance apart in memory, such as one SIMD slot of each element of an array, or one
+// line of a grid.
 
 #include <cstddef>
 
@@ -8,7 +9,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Numbers that lie `stride` apart, each read times `factor`. A stride of 0 repeats one number.
+/// A read-only view of numbers that lie `stride` apart, each multiplied by `factor`. A stride of 0 repeats one number.
 struct StridedInput {
   const double* first;
   std::size_t size = 1, stride = 1;
@@ -17,6 +18,7 @@ struct StridedInput {
   double operator[](std::size_t i) const { return factor * first[i * stride]; }
 };
 
+/// A writable view of numbers that lie `stride` apart.
 struct StridedOutput {
   double* first = nullptr;
   std::size_t stride = 1;

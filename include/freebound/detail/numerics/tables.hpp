@@ -1,5 +1,7 @@
 #pragma once
 
+// Constant tables that are built on first use and then shared by all threads, such as the integral equation's rules.
+
 #include <array>
 #include <concepts>
 #include <cstddef>
@@ -15,7 +17,7 @@ const Table& built_once() {
   return table;
 }
 
-/// Table(index), for an index below Count. Each is built on first use, and never changed.
+/// Returns Table(index), for an index below Count. Each table is built on first use, and never changed.
 template <std::constructible_from<std::size_t> Table, std::size_t Count>
 const Table& table_at(std::size_t index) {
   static constexpr auto builders = []<std::size_t... Indices>(std::index_sequence<Indices...>) {

@@ -1,5 +1,8 @@
 #pragma once
 
+// Scans a caller's functions of time for kinks, jumps and oscillation, so that a grid can choose its time steps to
+// suit.
+
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -9,13 +12,14 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// What functions of time do between today and an expiry.
+/// What the scans of one or more functions have found between today and an expiry.
 struct TimeScan {
   Array<double> breaks;  ///< the times of their kinks and jumps, in no order
-  double turns = 0;      ///< the most times that any one turns round
+  double turns = 0;      ///< the largest number of turning points of any one function
 
-  /// It looks at 2048 times, or 32768 if those show a busy function, so it can miss a spell shorter than a thousandth
-  /// of the expiry. They crowd at both ends, to find a step that is close to either.
+  /// Scans f at 2048 times, or at 32768 if the first scan finds many turning points or breaks. It can therefore miss a
+  /// feature shorter than a thousandth of the expiry. The times crowd at both ends, to find a jump that is close to
+  /// today or to expiry.
   void add(FunctionOfOne f, double expiry) {
     constexpr std::size_t usual_points = 2048;
     constexpr std::size_t most_points = 32768;
@@ -42,7 +46,8 @@ struct TimeScan {
   }
 
  private:
-  /// A true kink measures the same from nearer points, where a sharp bend fades.
+  /// Whether f really jumps or has a kink at this time. A true kink's change of slope is the same when measured from
+  /// nearer points, whereas that of a sharp but smooth bend shrinks.
   static bool is_real(FunctionOfOne f, double time, double expiry) {
     const double room = std::fmin(time, expiry - time);
     const double width = kink_width * expiry;

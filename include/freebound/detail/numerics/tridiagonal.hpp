@@ -1,5 +1,9 @@
 #pragma once
 
+// Three-point stencils and the Thomas algorithm for tridiagonal systems. Elimination and back substitution are separate
+// steps, so that an early-exercise solver can act between them or during the second. Real is `double`, or a SIMD pack
+// in which each slot (lane) holds a separate system.
+
 #include <concepts>
 #include <cstddef>
 
@@ -23,7 +27,7 @@ struct Stencil {
   }
 };
 
-/// d/dx from three nodes; `below` and `above` are the signed steps x_i - x_(i-1) and x_(i+1) - x_i.
+/// Returns the stencil of d/dx. `below` and `above` are the signed steps x_i - x_(i-1) and x_(i+1) - x_i.
 template <Lanes Real>
 FREEBOUND_INLINE Stencil<Real> first_derivative(const Real& below, const Real& above) {
   const Real scale = 1.0 / (below * above * (below + above));
@@ -32,7 +36,7 @@ FREEBOUND_INLINE Stencil<Real> first_derivative(const Real& below, const Real& a
   return {lower, -lower - upper, upper};
 }
 
-/// d2/dx2 from three nodes.
+/// Returns the stencil of d2/dx2, for the same steps.
 template <Lanes Real>
 FREEBOUND_INLINE Stencil<Real> second_derivative(const Real& below, const Real& above) {
   const Real scale = 2.0 / (below * above * (below + above));
@@ -51,10 +55,10 @@ struct Eliminated {
   Real factor, constant;
 };
 
-/// The order in which the unknowns are found.
+/// The order in which the back substitution finds the unknowns. Elimination runs the opposite way.
 enum class Sweep { upward, downward };
 
-/// The node that a sweep finds k-th.
+/// Maps k to the index of the node that the back substitution reaches k-th.
 template <Sweep Direction>
 struct Along {
   std::size_t size;
@@ -68,7 +72,7 @@ template <Lanes Real>
 struct Pivot {
   Real inverse, carry, factor;
 
-  /// The constant c. The right sides may be on lanes that all share this pivot.
+  /// Returns the constant c. The right side may be a pack whose lanes all share this pivot.
   template <Lanes Right>
   [[nodiscard]] FREEBOUND_INLINE Right constant(const Right& right, const Right& constant_behind) const {
     return mul_add(Right(carry), constant_behind, inverse * right);
@@ -79,8 +83,8 @@ struct Pivot {
 /// row, and gives a Stencil or a Row; the first row's lower weight and the last row's upper one are ignored.
 /// `take(k, row, pivot)` receives the pivot of the unknown that the sweep finds k-th.
 ///
-/// Pivots are ratios of successive leading minors. The minors' recurrence has no division, which keeps the slowest
-/// instruction off the chain of dependencies.
+/// Pivots are computed as ratios of successive leading minors. The minors' recurrence has no division, which keeps the
+/// slowest instruction off the chain of dependencies.
 template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows, class Take>
 FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take& take) {
   constexpr bool upward = Direction == Sweep::upward;
@@ -106,7 +110,7 @@ FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take
   }
 }
 
-/// Keeps the pivots of the matrix 1 + A, to solve for many right sides. `row_of_a(i)` gives a row of A.
+/// Stores the pivots of the matrix 1 + A, to solve for many right sides. `row_of_a(i)` gives a row of A.
 template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
 FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) {
   const auto row_at = [&](std::size_t i) {
@@ -117,7 +121,8 @@ FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) 
       pivots.size(), row_at, [=](std::size_t k, const Stencil<Real>&, const Pivot<Real>& pivot) { pivots[k] = pivot; });
 }
 
-/// The first half of Thomas' algorithm, for work.size() equations; work[k] is for the unknown that is found k-th.
+/// The elimination half of the Thomas algorithm, for work.size() equations. work[k] receives the eliminated row of the
+/// unknown that is found k-th.
 template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
 FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Rows&& equation) {
   Real constant = 0.0;
@@ -128,7 +133,7 @@ FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Rows&& equation) {
                                   });
 }
 
-/// The same with pivots that `factorise` has kept. `right(i)` gives the right side of row i.
+/// Eliminates with pivots that `factorise` has stored. `right(i)` gives the right side of row i.
 template <Sweep Direction, Lanes Real, Lanes Shared, std::invocable<std::size_t> Right>
 FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Span<const Pivot<Shared>> pivots, const Right& right) {
   const Along<Direction> along{work.size()};
@@ -139,8 +144,8 @@ FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Span<const Pivot<Sh
   }
 }
 
-/// The second half. `settle(i, u)` receives each unknown and returns the value that its neighbour will see, so it may
-/// clamp.
+/// The back substitution of the Thomas algorithm. `settle(i, u)` receives each unknown and returns the value from which
+/// the next is found, so it may impose a floor.
 template <Sweep Direction, Lanes Real, std::invocable<std::size_t, Real> Settle>
 FREEBOUND_INLINE void substitute(Span<Eliminated<Real>> work, Settle&& settle) {
   const Along<Direction> along{work.size()};
@@ -157,7 +162,7 @@ FREEBOUND_INLINE void solve_tridiagonal(Span<Eliminated<Real>> work, Rows&& equa
   substitute<Direction>(work, settle);
 }
 
-/// Both halves with kept pivots and no other memory: the solution replaces the right sides in `values`.
+/// Solves with stored pivots and no scratch memory. The solution replaces the right sides in `values`.
 template <Sweep Direction, Lanes Real, Lanes Shared>
 FREEBOUND_INLINE void solve_in_place(Span<const Pivot<Shared>> pivots, Span<Real> values) {
   const Along<Direction> along{values.size()};
