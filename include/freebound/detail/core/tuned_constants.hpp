@@ -1,7 +1,12 @@
 #pragma once
 
-// The constants of the error estimates that no theory fixes, each with its reason. They are the smallest round numbers
-// that covered the true error on random rows; bench/accuracy.cpp repeats that check on fresh ones.
+// The constants of the meshes and error estimates that no theory fixes, each with its reason. They are the smallest
+// round numbers that covered the true error on random contracts; bench/accuracy.cpp repeats that check on fresh ones.
+//
+// A method solves at a sequence of levels, each finer than the one before, and detail/engine/error_estimate.hpp
+// estimates the error from the changes between them. The raw change is that between two levels' own results, and the
+// extrapolated change is that between two Richardson extrapolations. A deviation is the standard deviation of the
+// state, or of ln S, at expiry. The scale is a typical size of the contract's value.
 
 #include <cstddef>
 
@@ -9,195 +14,232 @@
 
 namespace freebound::FREEBOUND_DETAIL::tuned {
 
-// ---- When a level counts
+// ---- How meshes are laid out, and how fine a level must be to count in the error estimate
 
-/// The longest step, as a share of a deviation: coarser meshes are not yet converging regularly.
+/// The longest mesh step, in deviations. Coarser meshes are not yet converging regularly.
 inline constexpr double first_step_share = 0.3;
-/// The longest step at a barrier, as a share of the deviation between two fixings.
+/// The longest mesh step at a discretely monitored barrier, in standard deviations of the move between two fixings.
 inline constexpr double fixing_step_share = 1;
-/// The longest step at a break that a caller's event makes, as a share of the deviation since the event before.
+/// The longest mesh step at a kink or jump that a caller's event makes, in standard deviations of the move since the
+/// event before.
 inline constexpr double event_step_share = 1;
-/// The first level of a caller's model takes a time step for each time that it reverts, up to so many.
+/// Under a caller's model, the first level takes one time step for each mean-reversion time, up to this many.
 inline constexpr double most_reversion_steps = 32;
-/// It takes so many between any two dates at which an exercise boundary starts anew.
+/// The first level takes at least this many time steps between two dates, if an exercise boundary starts anew there.
 inline constexpr std::size_t least_boundary_steps = 3;
-/// The longest step of a basket's quadrature, as a share of the width of its blurred kink.
+/// The longest step of a basket's quadrature, as a multiple of the width to which the payoff's kink is smoothed.
 inline constexpr double basket_step_share = 2;
 
-/// In two dimensions the first level's steps may be this many times as long.
+/// In two dimensions the first level's mesh steps may be this many times as long as in one.
 inline constexpr double two_dimensional_step_factor = 2;
-/// Under Heston nodes crowd within this share of a deviation from a barrier, which also takes more time steps.
+/// Under Heston, nodes crowd within the first number of deviations from a barrier, and the second multiplies the number
+/// of time steps.
 inline constexpr double heston_barrier_width = 0.25, heston_barrier_steps_factor = 1.5;
-/// From this size of rho on, the value's features run across the variance too, which then needs more cells.
+/// From this size of Heston's correlation on, the value also varies sharply with the variance, whose axis then needs
+/// more cells.
 inline constexpr double strong_correlation = 0.4;
-/// The value is all but straight in a short rate, which needs only this share of the spot's cells.
+/// The value is nearly linear in a short rate, so the rate's axis needs only this fraction of the spot's cells.
 inline constexpr double rate_share_of_cells = 0.125;
-/// They crowd within this many of its deviations.
+/// The nodes of the rate's axis crowd within this many of the rate's own deviations.
 inline constexpr double rate_focus_width = 1.5;
-/// A value per share depends on the spot only through cash dividends, and needs only this share. That axis has at least
-/// this deviation.
+/// An Asian's or lookback's value divided by the spot depends on the spot only through cash dividends, so the spot's
+/// axis needs only this fraction of the first axis's cells. It is laid out for a deviation of at least the second
+/// number.
 inline constexpr double spot_share_of_cells = 0.25, least_spot_spread = 0.05;
-/// A splitting's error grows as the mixed derivative comes to cancel the others. The correlation to this power is about
-/// the best number of further time steps for each cell.
+/// An ADI scheme's error grows as the mixed derivative comes to cancel the other second derivatives. The correlation
+/// raised to this power is about the best number of extra time steps for each cell.
 inline constexpr double correlation_steps_power = 6;
-/// For the Greeks, an axis of several assets along which nothing diffuses gets a deviation of this over its number of
-/// cells. That is about ten cells: fewer leave gamma noisy, and more leave too much for extrapolation to remove.
+/// With perfectly correlated assets, nothing diffuses along some axis. For the Greeks, that axis is given an artificial
+/// deviation of this number divided by its number of cells. That spans about ten cells: fewer leave gamma noisy, and
+/// more leave too large a bias for extrapolation to remove.
 inline constexpr double still_axis_blur = 60;
-/// Under a variance chosen by gamma, nodes crowd within this share of a deviation from a step in the payoff.
+/// When the sign of gamma chooses the variance, nodes crowd within this many deviations of a jump in the payoff.
 inline constexpr double nonlinear_step_width = 5e-4;
 
-/// Where the cash dividends come within so many deviations of the spot, nodes also crowd around this multiple of the
-/// largest, within this width in ln S.
+/// If the spot could fall to the sum of the cash dividends within `likely_wipe_out` deviations, nodes also crowd around
+/// `wipe_out_centre` times the largest dividend, within `wipe_out_width` in ln S.
 inline constexpr double likely_wipe_out = 3, wipe_out_centre = 1.5, wipe_out_width = 0.25;
 
-/// With the boundary between the nodes, they crowd within this share of the usual width.
+/// When the exercise boundary is placed between the nodes, the nodes crowd within this fraction of the usual width.
 inline constexpr double sub_cell_focus_share = 0.5;
 
 /// Two levels of a grid can agree by chance, so an estimate takes three.
 inline constexpr std::size_t least_levels = 3;
-/// Dates, barriers and further kinks leave features that the first level barely sees, and that no layout can foresee:
-/// the exercise boundary just after a dividend, say. Three levels then understate the error on one row in 150.
+/// Dates, barriers and further kinks leave features that the first level barely resolves, and that cannot be foreseen
+/// when the mesh is laid out, such as the exercise boundary just after a dividend. Three levels then understate the
+/// error for one contract in 150.
 inline constexpr std::size_t least_levels_with_features = 4;
-/// So does a drift of more than this many deviations, which carries the kink to where the mesh is coarse.
+/// A drift of more than this many deviations also calls for four levels, since it moves the payoff's kink to where the
+/// mesh is coarse.
 inline constexpr double mild_drift = 2;
 
-// ---- Roughness: the share of the change between two levels that is erratic, so that extrapolation leaves it
+// ---- Roughness: the fraction of the raw change that is erratic, and that extrapolation therefore cannot remove
 
 /// Even on a smooth problem, two extrapolated values can agree by chance.
 inline constexpr double smooth_roughness = 0.02;
-/// Exercise on dates makes kinks whose place moves with the level.
+/// Bermudan exercise makes kinks whose position within a cell changes from level to level.
 inline constexpr double bermudan_roughness = 0.05;
-/// An exercise boundary can lie only on a node, and of several kinks some may lie between nodes.
+/// An exercise boundary is usually rounded to a node. And if a payoff has several kinks, some may lie between nodes.
 inline constexpr double free_boundary_roughness = 0.1, several_kinks_roughness = 0.1;
-/// One that lies between the nodes leaves an erratic term of third order only.
+/// An exercise boundary that is placed between the nodes leaves an erratic error of only third order.
 inline constexpr double sub_cell_roughness = 0.015;
-/// Where two boundaries meet, the last of their region is lost between the nodes.
+/// Where two exercise boundaries meet, the tip of the region between them is too narrow for the nodes to resolve.
 inline constexpr double two_boundaries_roughness = 0.1;
-/// A marker on each line does that along the spot, and across the lines the errors of an oblique front average out.
+/// On an ADI grid, the boundary is placed between the nodes on each line along the spot. Across the lines, the errors
+/// of a slanting boundary average out.
 inline constexpr double marker_roughness = 0.03;
-/// A caller's events may make such kinks; a caller's model has a mesh that was laid out for no model in particular.
+/// A caller's events may make kinks that fall between the nodes. A caller's model gets a general-purpose mesh.
 inline constexpr double structured_roughness = 0.1, own_model_roughness = 0.05;
 /// The error from a corridor or butterfly narrower than a cell falls only with the first power of the step.
 inline constexpr double narrow_piece_roughness = 0.5;
-/// Within this share of the expiry a kink spreads by less than the fourth level's step. A date that comes so soon reads
-/// it between the nodes, with an error that depends on where.
+/// In this fraction of the time to expiry, a kink diffuses by less than the fourth level's mesh step. An event that
+/// comes so soon after the kink interpolates across it, with an error that depends on its position between the nodes.
 inline constexpr double brief_period_share = 0.002, brief_period_roughness = 0.25;
 /// Jumps shorter than a cell leave an error whose order is near two, but not two.
 inline constexpr double jump_roughness = 0.1;
-/// Without diffusion the value may meet the payoff at an angle; this many times the roughness it would otherwise have.
+/// Without diffusion the value may meet the payoff without smooth pasting, which multiplies the roughness by this
+/// factor.
 inline constexpr double pure_jump_factor = 3;
-/// Gamma then has ripples that the value has not, so levels are compared over only this share of the usual length.
+/// Without diffusion gamma also has ripples that the value has not, so levels are compared over only this fraction of
+/// the usual distance from the spot.
 inline constexpr double pure_jump_length_share = 0.2;
-/// Without diffusion the value steps at a barrier.
+/// Without diffusion the value is discontinuous at a barrier.
 inline constexpr double pure_jump_barrier_roughness = 0.3;
-/// A ridge of the payoff that misses the nodes falls anywhere between them.
+/// A ridge is a concave kink of the exercise value. One that does not follow the nodes may fall anywhere between them.
 inline constexpr double ridge_roughness = 0.5;
-/// An obstacle's peak that moves by at least this share of a deviation can be made to pass a cell of the first level,
-/// and eight or more of the last.
+/// A peak (a concave kink or a jump) of the exercise value may move with time. If it travels at least this many
+/// deviations, the mesh can be made so fine that it crosses one cell of the first level and eight or more of the last.
+/// Its error then partly averages out, and leaves the roughness given here.
 inline constexpr double least_peak_travel = 0.01, sweeping_peak_roughness = 0.1;
-/// Front fixing keeps a node on the boundary, but starts from a square root in time.
+/// Front fixing keeps a node on the boundary, but the boundary leaves expiry like the square root of time.
 inline constexpr double front_fixing_roughness = 0.05;
-/// Front tracking's error depends on where in its cell the marker ends.
+/// Front tracking's error depends on where in its cell the boundary ends.
 inline constexpr double front_tracking_roughness = 0.4;
-/// A mesh that moves reads each date's kinks between its nodes.
+/// A mesh that moves with the boundary must interpolate across the kinks that each date makes.
 inline constexpr double moving_mesh_roughness = 0.3;
-/// A tree's error swings with its steps: wholly unless it is smoothed, and otherwise by its exercise boundary.
+/// A tree's error oscillates with its number of steps. All of it does unless the tree is smoothed; in a smoothed tree,
+/// the exercise boundary causes most of what remains.
 inline constexpr double plain_tree_roughness = 2, european_tree_roughness = 0.1, american_tree_roughness = 0.3;
 
-/// Going back from a dividend, a put's boundary rises fast, behind a layer that is thinner than the early levels'
-/// cells.
+/// Going back in time from a dividend, a put's exercise boundary rises fast, with a boundary layer that is thinner than
+/// the early levels' cells.
 inline constexpr double rising_boundary_roughness = 0.2;
-/// Where a date leaves a jump beside the floor, the scheme's ripples are cut off, which adds a small first-order error.
-/// Beside a peak of the payoff, an exercise region may also open that is narrower than a cell.
+/// Where a date leaves a jump in the value next to the exercise value, the constraint cuts off the time scheme's
+/// oscillations, which adds a small first-order error. Beside a peak of the payoff, an exercise region that is narrower
+/// than a cell may also open.
 inline constexpr double jump_at_floor_roughness = 0.3;
 
 // ---- Comparing the levels of a grid or tree
 
-/// In one dimension a level costs only four times the last, so the estimate can afford to cover all but a few rows in a
-/// million. It doubts at least this share of the raw change.
+/// In one dimension a level costs only four times the last, so the estimate can afford to cover all but a few contracts
+/// in a million. It includes at least this fraction of the raw change.
 inline constexpr double line_roughness = 0.06;
-/// With dates, barriers or further kinks, it also counts the last extrapolated change so many times, and compares the
-/// levels over so many times the usual distance from the spot; with an exercise boundary, only in its first estimate.
+/// With dates, barriers or further kinks, the one-dimensional estimate multiplies the last extrapolated change by the
+/// first number. The second multiplies the distance from the spot over which levels are compared; if there is an
+/// exercise boundary, it does so only in the first estimate.
 inline constexpr double line_change_share = 1.5, line_probe_factor = 2;
-/// Two levels are also compared this share of a deviation to each side of the spot, where they seldom agree by the same
-/// chance.
+/// Two levels are compared not only at the spot but also, through delta and gamma, this many deviations to each side of
+/// it. They seldom agree by chance at all three points.
 inline constexpr double algebraic_probe = 0.15;
-/// Under a fitted surface, the deviation counts as no more than so many widths of its first slice.
+/// Under a fitted volatility surface, the deviation in that comparison is at most this many times the width of the
+/// surface's first expiry slice.
 inline constexpr double first_slice_widths = 4;
 /// Under Heston the exercise boundary sweeps past the spot as the variance moves, which leaves gamma far rougher than
-/// the value; levels are compared over only this share of the usual length.
+/// the value. So levels are compared over only this fraction of the usual distance from the spot.
 inline constexpr double swept_boundary_length_share = 0.3;
-/// Extrapolated changes fall by at most this many times the raw ones' ratio. A faster fall is luck.
+/// From level to level, extrapolated changes are trusted to fall by at most this many times the ratio expected of the
+/// raw changes. A faster fall is taken to be luck.
 inline constexpr double fastest_fall = 2;
-/// Extrapolated changes that fall this many times and keep their sign add up to a fifth of the last; a third is taken.
+/// If extrapolated changes fall by `brisk_fall` at each level and keep their sign, those still to come add up to a
+/// fifth of the last. The estimate takes a third, for safety.
 inline constexpr double brisk_fall = 6, brisk_share = 1.0 / 3;
-/// An exercise boundary between the nodes is left with this share of the slack of one on a node.
+/// The slack is the error in nearby values from rounding an exercise boundary to a node. Placing the boundary between
+/// the nodes leaves this fraction of it.
 inline constexpr double sub_cell_slack_share = 0.15;
-/// Raw changes should fall by the method's ratio. Below this share of it they may have further to go than it seems.
+/// Raw changes should fall by the ratio that the method's order implies. If they fall by less than this fraction of
+/// that ratio, the sequence counts as erratic, since it may be further from its limit than it seems.
 inline constexpr double least_fall = 0.5;
-/// The third level has only that one ratio to go by, so it must be closer.
+/// At the third level only one fall has been observed, so it must lie between these multiples of the expected ratio.
 inline constexpr double least_first_fall = 0.75, most_first_fall = 1.5;
-/// How many times its last change the error of such an erratic sequence can be.
+/// The error of an erratic sequence is taken to be this many times its last extrapolated change.
 inline constexpr double erratic_factor = 2;
-/// Where the work allows only three levels and the estimate should have four, at least this share of the last change is
-/// doubted, and this many times the usual share.
+/// If the work limit allows only three levels where the estimate needs four, the roughness is multiplied by
+/// `three_level_factor`, and raised to at least `three_level_roughness`.
 inline constexpr double three_level_roughness = 0.25, three_level_factor = 4;
-/// Two levels cannot show how fast the error falls, and may agree by chance. Their change counts this many times.
+/// Two levels cannot show how fast the error falls, and may agree by chance. Their error is taken to be this many times
+/// their raw change.
 inline constexpr double two_level_factor = 4;
-/// A value outside its bounds by more than its estimate has refuted it, and may be this many times further off.
+/// If a value violates its no-arbitrage bounds by more than its estimated error, the estimate is wrong. The error is
+/// then taken to be this many times the violation.
 inline constexpr double refuted_factor = 10;
-/// One solve of a fixed size has no estimate, and is refuted only this share of the contract's scale outside them.
+/// A single solve of a fixed size has no error estimate. It is rejected only if it violates its bounds by more than
+/// this fraction of the scale.
 inline constexpr double gross_error = 0.1;
-/// No grid gets closer than about this share of the scale within the default work.
+/// Within the default work limit, no grid reaches an error below about this fraction of the scale.
 inline constexpr double best_grid_error = 1e-9;
-/// An exercise boundary that stands still gets no help from averaging, and extrapolation adds 5/3 of its slack to it.
+/// The error from an exercise boundary that stands still does not average out over time, and extrapolation adds a
+/// further 5/3 of the slack to it.
 inline constexpr double still_boundary_factor = 8.0 / 3;
-/// A splitting imposes exercise along the first axis, so a boundary across the second lags. At a point that it has
-/// stopped, the error is up to this many times the slack.
+/// An ADI scheme imposes exercise along the first axis, so a boundary that crosses the second axis lags. At a point
+/// that the grid treats as exercised, the error is up to this many times the slack.
 inline constexpr double lagging_boundary_factor = 5;
 
-// ---- Comparing the sizes of the integral equation or Fourier integral
+// ---- Comparing the levels of the integral equation or the Fourier integral
 
-/// As algebraic_probe; these results are smooth in the spot, so it can be wider.
+/// Two levels are also compared this many deviations to each side of the spot. These results are smooth in the spot, so
+/// the distance can exceed `algebraic_probe`.
 inline constexpr double spectral_probe = 0.5;
-/// A change measures the size before, so it overstates this one's error, unless the two agree by chance.
+/// The change between two levels measures the coarser one's error, so it overstates the finer one's, unless the two
+/// agree by chance. The estimate includes this multiple of it.
 inline constexpr double spectral_factor = 2;
-/// No size has more than forty times the accuracy of the one before.
+/// No level is more than forty times as accurate as the one before, so the estimate also includes this fraction of the
+/// previous change.
 inline constexpr double spectral_memory = 1.0 / 40;
-/// Errors in the boundary alternate in sign and cancel in the premium. This over the cube of the nodes is left.
+/// Errors in the boundary alternate in sign, and mostly cancel in the early-exercise premium. The fraction that is left
+/// is this number divided by the cube of the number of nodes.
 inline constexpr double uncancelled_boundary_error = 100;
-/// Between dates, the value's misfit on the boundary alternates in sign too, and this share of it reaches the price.
+/// Between dates, the residual of value matching on the boundary alternates in sign too, and this fraction of it
+/// reaches the price.
 inline constexpr double uncancelled_misfit = 0.3;
-/// So does this share of what Newton's method has left of it.
+/// This fraction of the residual that Newton's method has not removed also reaches the price.
 inline constexpr double unsettled_share = 1;
-/// The share of the time value at an island's birth that its boundary fails to make up for.
+/// Under a negative yield, a put's exercise region may open as an island: an interval of spots that does not reach
+/// zero. This fraction of the time value at the moment that it opens is not made up for by its boundary, and counts as
+/// error.
 inline constexpr double island_residue = 0.01;
-/// The paths that pass beyond the values carried on a date would have been worth about this share of today's value.
+/// On each date the value is kept only over a range of spots. The paths that leave that range would have been worth
+/// about this fraction of today's value, times their probability.
 inline constexpr double cut_tail_share = 0.3;
 
-// ---- The limit at a tiny volatility
+// ---- Pricing on the deterministic path when the volatility is tiny
 
-/// A path ever strays so far twice as often as it ends there; another factor of two is margin.
+/// By the reflection principle, a path reaches a given distance twice as often as it ends beyond it. The other factor
+/// of two is a safety margin.
 inline constexpr double straying_factor = 4;
-/// The paths stray in proportion, which is lognormal only up to about this deviation.
+/// The error is estimated from paths scaled by 1 + z deviation, for a standard normal z. That is close to lognormal
+/// only up to about this deviation.
 inline constexpr double widest_limit = 0.02;
-/// A path that travels fewer deviations than this is left to a mesh, which resolves it at little cost.
+/// If the deterministic path moves by fewer deviations than this, a mesh is used instead, since it then costs little.
 inline constexpr double least_limit_travel = 50;
 
-// ---- When a sensitivity has settled
+// ---- When a sensitivity has converged
 
-/// A Greek changes by at most this share of itself between levels, which is half of what a user may expect.
+/// A Greek has converged when it changes by at most this fraction of itself between levels. That is half the error that
+/// a user is told to expect.
 inline constexpr double greek_share = 5e-4;
-/// Or by the tolerance over this move: in the spot as a share, in years, in volatility or in rate.
+/// A Greek may also change by the price's tolerance divided by this move, which is a fraction of the spot for delta and
+/// gamma, a number of years for theta, and an absolute change for vega and rho.
 inline constexpr double greek_move = 0.1;
-/// A boundary that still moves by more than this share of itself is not reported. A mesh places it less well.
+/// An exercise boundary that still moves between levels by more than this fraction of itself is not reported. A mesh
+/// locates it less well, and has the second limit.
 inline constexpr double boundary_share = 1e-3, mesh_boundary_share = 2.5e-3;
-/// A bump moves an exercise boundary across the nodes, so vega and rho are erratic and only first order there. Their
-/// change counts for no less than this share of the one before.
+/// Bumping a parameter moves an exercise boundary across the nodes, so vega and rho converge erratically and only at
+/// first order there. Their change is taken to be at least this fraction of the change before.
 inline constexpr double rough_greek_memory = 0.25;
-/// A vega that only steers a search for a volatility may be rougher.
+/// A vega that only steers the search for an implied volatility needs only this relative accuracy.
 inline constexpr double vega_share = 5e-3;
-/// A close first level, taken alone, has its vega to this share, and mostly its price to this share of the scale.
+/// The search for an implied volatility may start from a method's first level alone, if that is known to be close. Its
+/// vega then has this relative error, and its price is usually within this fraction of the scale.
 inline constexpr double scouted_vega_share = 0.01, scouted_price_error = 3e-7;
 
 }  // namespace freebound::FREEBOUND_DETAIL::tuned
