@@ -1,14 +1,17 @@
 #pragma once
 
-// The integral equation for the boundary B of a unit put (Kim 1990), from the condition that delta is -1 there:
+// Solves for the exercise boundary B of a unit put: an American put with a strike of one, under a constant rate r,
+// yield q and volatility sigma. At a time tau before expiry, the condition that delta is -1 on the boundary gives the
+// integral equation (Kim 1990)
 //
 //   e^(-q tau) N(d(tau, B)) + q Int e^(-q t) N(d) dt  =  Int e^(-q t) n(d) (r/B(tau - t) - q) / (sigma sqrt t) dt
 //
-// with d = d1(t, B(tau)/B(tau - t)). Newton's method solves ln(left/right) = 0 at all nodes at once, which takes two or
-// three steps from a rough guess and one from the solution at the size before.
+// with d = d1(t, B(tau)/B(tau - t)) and t running from 0 to tau. The unknowns are y = ln(B(0)/B) at the nodes of a
+// Collocation. Newton's method solves ln(left/right) = 0 at all nodes at once, which takes two or three steps from a
+// rough guess and one from the solution on the next coarser set of nodes.
 //
 // The collocation on Chebyshev nodes follows Andersen, Lake and Offengenden (Journal of Computational Finance 20(1),
-// 2016, 39-87), as https://hpcquantlib.wordpress.com/2022/10/ describes it. They iterate to a fixed point.
+// 2016, 39-87), as https://hpcquantlib.wordpress.com/2022/10/ describes it. They use a fixed-point iteration instead.
 
 #include <cstddef>
 #include <type_traits>
@@ -20,8 +23,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// What fills the lanes. With Real a pack they hold options; with Real a double they hold one option's quadrature
-/// points.
+/// Says what the SIMD lanes hold. If Real is a pack (a SIMD vector), each lane holds a different option. If Real is a
+/// double, there is one option and the lanes hold its quadrature points.
 template <Lanes Real>
 struct Across {
   static constexpr bool points = std::same_as<Real, double>;
@@ -45,8 +48,9 @@ struct Across {
 /// A unit put with the constants that every integral needs.
 template <Lanes Real>
 struct Front : UnitPut<Real> {
+  /// B(0), ln B(0), and ln(B(0) / perpetual boundary).
   Real boundary_at_expiry, log_start, depth;
-  Real horizon;  ///< the expiry, or the time after which the boundary has settled to within e^-25
+  Real horizon;  ///< the expiry or, if shorter, the time in which the boundary settles to within e^-25 of its limit
 
   explicit Front(const UnitPut<Real>& put)
       : UnitPut<Real>(put),
@@ -62,7 +66,7 @@ class BoundaryEquation {
   using Wide = typename Lane::Wide;
 
  public:
-  /// A curve that leaves like c sigma sqrt(tau) and levels off at the perpetual boundary.
+  /// Sets y to a first guess, which starts like c sigma sqrt(tau) and levels off at the perpetual boundary.
   static void guess(const Collocation& rule, const Front<Real>& put, Span<Real> y) {
     const Real deviation = put.vol * sqrt(put.horizon);
     for (std::size_t i = 0; i < rule.size(); ++i) {
@@ -75,8 +79,8 @@ class BoundaryEquation {
     }
   }
 
-  /// One step of Newton's method from y; `next` may be y itself. Returns the largest move, as a share of y today,
-  /// weighted by the root of the node's time.
+  /// Takes one step of Newton's method from y, and writes the result to `next`, which may be y itself. Returns the
+  /// largest move of a node, weighted by sqrt(tau / horizon), as a fraction of today's y.
   Real step(const Collocation& rule, const Front<Real>& put, Span<const Real> y, Span<Real> next, Digits digits) {
     const std::size_t size = rule.size();
     jacobian_.resize(size * size);
@@ -88,7 +92,7 @@ class BoundaryEquation {
       else
         linearise<Digits::all>(rule, put, y, i);
     }
-    solve_dense<Real>(jacobian_, residual_);  // each node depends mostly on itself and earlier ones
+    solve_dense<Real>(jacobian_, residual_);  // no pivoting: a node depends mostly on itself and earlier ones
     Real move = 0.0;
     const Real today = y[size - 1];
     for (std::size_t i = 0; i < size; ++i) {
@@ -135,7 +139,7 @@ class BoundaryEquation {
       terms_[k] = {kernel, -gain * d * steepness, kernel * interest};
     }
 
-    // Both sides are divided by 2 tau. A negative yield moves its term to the right, to keep them positive.
+    // Both sides are divided by 2 tau. Under a negative yield the term in q moves to the right, to keep both positive.
     const Real d_strike = mul_add(put.log_start - y[i], inverse_deviation, pull);
     const Real weight = exp<Precision>(-put.yield * tau) / (2.0 * tau);
     const Real bell = weight * normal_pdf<Precision>(d_strike);

@@ -1,5 +1,9 @@
 #pragma once
 
+// The nodes, quadrature rules and interpolation weights with which boundary_equation.hpp and premium.hpp discretise the
+// integral equation for an American put's exercise boundary B. They do not depend on the option, so there is one table
+// for each level (one size in the sequence that is refined), built on first use.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,12 +15,13 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A rule for the integral over t from 0 to tau, in the variable x with sqrt(t/tau) = x (2 - x). That removes both the
-/// 1/sqrt(t) of the kernel and the sqrt(tau - t) of the boundary. Zero weights pad it to whole registers.
+/// A Gauss-Legendre rule for an integral over t from 0 to tau, in the variable x with sqrt(t/tau) = x (2 - x). The
+/// substitution removes both the 1/sqrt(t) of the kernel and the sqrt(tau - t) of the boundary. Points of zero weight
+/// pad the rule to a whole number of SIMD registers.
 struct RootRule {
   std::size_t size;
   Array<double> root, inverse_root;  ///< sqrt(t/tau), and one over it
-  Array<double> weight;              ///< for d sqrt(t/tau)
+  Array<double> weight;              ///< for integrating with respect to sqrt(t/tau)
 
   FREEBOUND_COLD explicit RootRule(std::size_t points) : size(points) {
     constexpr std::size_t largest_gauss_rule = 128;
@@ -33,9 +38,10 @@ struct RootRule {
   }
 };
 
-/// The constants of the integral equation at one size.
+/// The constants of the integral equation at one level.
 ///
-/// The unknown is y = ln(B(0)/B), a polynomial in z = (tau/horizon)^(1/4) with y(0) = 0. The fourth root tames
+/// The unknown is y = ln(B(0)/B), a polynomial in z = (tau/horizon)^(1/4) with y(0) = 0. Here tau is the time to
+/// expiry, and the horizon is the longest tau that is solved for. The fourth root tames the singularity
 /// y ~ sqrt(tau ln(1/tau)). The nodes are Chebyshev's without the one or two nearest zero, where the boundary hardly
 /// matters.
 class Collocation {
@@ -43,8 +49,8 @@ class Collocation {
   struct Size {
     std::size_t nodes, points, premium_points;
   };
-  /// Each size has roughly a tenth of the error of the one before. The last ones serve sharp integrands at low
-  /// volatility.
+  /// Each level has roughly a tenth of the error of the one before. The last few are for the sharp integrands that come
+  /// with a low volatility.
   static constexpr std::array<Size, 10> sizes{{{3, 3, 6},
                                                {5, 6, 12},
                                                {8, 8, 20},
@@ -58,11 +64,11 @@ class Collocation {
 
   static const Collocation& at(std::size_t level) { return table_at<Collocation, sizes.size()>(level); }
 
-  Array<double> z;
-  RootRule inner, outer;       ///< for the boundary's equation, and for the premium
+  Array<double> z;             ///< the nodes
+  RootRule inner, outer;       ///< the rules for the boundary's equation and for the early-exercise premium
   Array<double> basis;         ///< [node i][node j][point k]: the weight of y_j in y(tau_i - t_k)
   Array<double> to_chebyshev;  ///< [degree][node]: the coefficients of y in 2z - 1
-  Array<double> from_coarser;  ///< [node][node of the size before]
+  Array<double> from_coarser;  ///< [node][node of the level before]: interpolates y from that level
 
   [[nodiscard]] std::size_t size() const { return z.size(); }
 

@@ -1,5 +1,10 @@
 #pragma once
 
+// Prices American calls and puts under constant coefficients at one level of the integral equation, a level being one
+// size of Collocation. Each option is first reduced to a put with a strike of one. Newton's method finds the exercise
+// boundary (boundary_equation.hpp), and the price is the European value plus the early-exercise premium (premium.hpp).
+// IntegralPlan calls this for each level in turn.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -8,10 +13,11 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// One option's state from one size to the next.
+/// What is kept of one option from one level to the next.
 struct IntegralRow {
   Reduced option;
-  /// The boundary at the nodes; for Greeks it is followed by those under a nudged volatility and a nudged rate.
+  /// The boundary at the nodes, as y = ln(B(0)/B). For the Greeks it is followed by the boundaries under a bumped
+  /// volatility and a bumped rate.
   Array<double> y{};
   double uncertainty = 0;  ///< how far y may still be from the truth
   Sample sample{};
@@ -22,20 +28,21 @@ struct IntegralRow {
   }
 };
 
-/// Takes one option (Real is double), or a pack of them, through one size of the integral equation.
+/// Solves one level for one option if Real is double, or for one option in each SIMD lane if Real is a pack.
 template <Lanes Real>
 class IntegralKernel {
   using Rows = Span<IntegralRow* const>;
 
  public:
+  /// Sets each row's `y` and `uncertainty`. Above level 0, the row must hold the boundary of the level before.
   void find_boundaries(std::size_t level, Rows rows, Wanted wanted) {
     const Collocation& rule = Collocation::at(level);
     const std::size_t size = rule.size();
     const Front<Real> put(puts(rows));
     start(level, rows, put);
 
-    // A step leaves about the square of its size, which must be small beside this size's own error.
-    // The last step's size itself is the relative error of the boundary's part in vega and rho.
+    // The error after a Newton step is about the square of the step, and must be small beside this level's own error.
+    // The last step itself is the relative error of the boundary's contribution to vega and rho.
     constexpr int max_steps = 12;
     const double settled = std::min(uncancelled(rule) / 10, !bumps_for(wanted).empty() && level > 0 ? 1e-3 : 0.05);
     y_ = first_;
@@ -53,13 +60,15 @@ class IntegralKernel {
       rows[k]->y.resize((1 + bumps_for(wanted).size()) * size);
     }
     save(rows, 0);
-    // Repeating the last step under a nudge differentiates the equation with its own Jacobian.
+    // Repeating the last Newton step with a bumped parameter differentiates the equation with its own Jacobian.
     for (std::size_t which = 0; which < bumps_for(wanted).size(); ++which) {
       equation_.step(rule, nudged(put, rows, which).put, before_, y_, digits(level, wanted));
       save(rows, (which + 1) * size);
     }
   }
 
+  /// Sets each row's `sample` from its boundary. The sample's `unseen_error` is the error that a comparison between
+  /// levels would not show.
   void find_values(std::size_t level, Rows rows, Wanted wanted) {
     const Collocation& rule = Collocation::at(level);
     const Front<Real> put(puts(rows));
@@ -77,7 +86,8 @@ class IntegralKernel {
     const Real held = piece_value<Real>(-1, discount, -forward, log(moneyness) + (put.rate - put.yield) * put.expiry,
                                         put.vol * sqrt(put.expiry));
     const Real ceiling = put.premium_ceiling();
-    // A premium outside its bounds refutes the estimate. No error can be larger than they are apart.
+    // A premium outside its theoretical bounds shows the error estimate to be too low. The error in the clamped premium
+    // cannot exceed the distance between the bounds.
     const Real value = min(min(ceiling, max(put.perpetual(moneyness) - held, 0.0)), at_least<Real>(0.0, extra.value));
     const Real excess = select(extra.distance > 0.0, tuned::refuted_factor * abs(extra.value - value), 0.0);
     const Real uncertainty = each(rows, [](const IntegralRow& row) { return row.uncertainty; });
@@ -113,18 +123,19 @@ class IntegralKernel {
   /// The uncertainty where Newton's method has not settled.
   static constexpr double lost = 1e100;
 
-  /// The share of the errors in y that does not cancel in the premium's integral.
+  /// The fraction of the error in y that does not cancel in the premium's integral.
   static double uncancelled(const Collocation& rule) {
     const auto nodes = static_cast<double>(rule.size());
     return tuned::uncancelled_boundary_error / (nodes * nodes * nodes);
   }
 
-  /// The first sizes are good to six digits at best. Greeks difference two results, and need them all.
+  /// The first three levels are good to six digits at best, so half-precision functions will do. Vega and rho are
+  /// differences of two results, and need full precision.
   static Digits digits(std::size_t level, Wanted wanted) {
     return level <= 2 && bumps_for(wanted).empty() ? Digits::half : Digits::all;
   }
 
-  /// One field of each row; spare lanes repeat the last.
+  /// Gathers one field of each row into the lanes. Spare lanes repeat the last row.
   template <class Field>
   FREEBOUND_INLINE static Real each(Rows rows, Field&& field) {
     return gather<Real>([&](std::size_t k) { return field(*rows[std::min(k, rows.size() - 1)]); });
@@ -148,7 +159,7 @@ class IntegralKernel {
     }
   }
 
-  /// Sets first_ to the guess, or to the boundary of the size before.
+  /// Sets first_, where Newton's method starts, to a guess at level 0 and otherwise to the previous level's boundary.
   void start(std::size_t level, Rows rows, const Front<Real>& put) {
     const Collocation& rule = Collocation::at(level);
     first_.resize(rule.size());
@@ -167,8 +178,9 @@ class IntegralKernel {
     Real step;
   };
 
-  /// The put after a small step in the option's volatility (0) or rate (1), which for a call is the put's yield.
-  /// Rate and yield move apart, since the boundary's start has a kink where they meet; a future's move together.
+  /// Returns the put after a small bump in the option's volatility (`which` is 0) or rate (1). A call's rate is the
+  /// put's yield. The bump moves the rate and yield apart, since the boundary at expiry, min(1, r/q), has a kink where
+  /// they meet. For an option on a future they move together.
   static Nudged nudged(UnitPut<Real> put, Rows rows, std::size_t which) {
     if (which == 0) {
       const Real step = bump_size * put.vol;
@@ -184,12 +196,13 @@ class IntegralKernel {
     return {Front<Real>(put), select(is_call && !is_future, -step, step)};
   }
 
-  /// What uncertainty in the boundary does to the premium, or to the decision to exercise.
+  /// Estimates the error that uncertainty in the boundary causes, in the premium or through a wrong decision to
+  /// exercise today.
   static Real error_of(const Collocation& rule, const Front<Real>& put, const Premium<Real>& extra,
                        const Real& boundary, const Real& uncertainty) {
     const Real overlap = max(extra.distance + uncertainty, 0.0);
     const Real bend = (put.rate - put.yield * boundary) / square(put.vol);
-    // Strong drift makes a step in the integrand, which too few points could miss at two sizes alike.
+    // A strong drift makes a step in the integrand, which two successive levels could both miss with too few points.
     const Real sharpness = abs(put.drift()) * sqrt(put.expiry) / put.vol;
     const auto is_too_sharp = put.drift() < 0.0 && min(3.0 * sharpness, 256.0) > static_cast<double>(rule.outer.size);
     const Real held = select(is_too_sharp, lost, uncancelled(rule) * extra.sensitivity * uncertainty);

@@ -1,5 +1,8 @@
 #pragma once
 
+// The solution of an American option by the integral equation, at any spot and time. Once the exercise boundary is
+// known, each value is the European value plus one integral for the early-exercise premium.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -9,13 +12,13 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// With the boundary known, the value at any spot and time is one integral.
+/// Keeps the boundary that IntegralKernel found for `row` at `level`. Times are in years from today.
 class IntegralSolution {
  public:
   IntegralSolution(const IntegralRow& row, std::size_t level)
       : option_(row.option),
         put_(row.option.put),
-        // Other spots may need more points than today's did.
+        // Other spots may need more quadrature points than today's spot did.
         rule_(&Collocation::at(std::min(level + 2, Collocation::sizes.size() - 1)).outer) {
     if (option_.is_ever_exercised()) curve_.fit(Collocation::at(level), row.y);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
-// The early-exercise premium of a unit put at moneyness x, given its boundary:
+// The early-exercise premium of an American put with a strike of one, at the moneyness x = spot / strike, given its
+// exercise boundary B as a function of the time to expiry. The put is worth its European value plus
 //
 //   p = Int [ r e^(-r t) N(-d2) - q x e^(-q t) N(-d1) ] dt,   d = d(t, x / B(T - t))
 
@@ -13,8 +14,8 @@ namespace freebound::FREEBOUND_DETAIL {
 template <Lanes Real>
 struct Premium {
   Real value, slope, curvature;  ///< p, x p' and x^2 p''
-  Real sensitivity;              ///< how much p can move when y moves by one
-  Real distance;                 ///< ln(x / B) today; the rest holds only where this is positive
+  Real sensitivity;              ///< how much p can move when y = ln(B(0)/B) moves by one
+  Real distance;                 ///< ln(x / B) today; the other fields are valid only where this is positive
 };
 
 /// The boundary as a Chebyshev series, which can be read at any time.
@@ -26,7 +27,7 @@ class BoundaryCurve {
     fit_chebyshev<Real>(rule.to_chebyshev, y, coefficients_);
   }
 
-  /// y at a share of the horizon.
+  /// Returns y = ln(B(0)/B) at the time to expiry share * horizon.
   template <Lanes Point>
   FREEBOUND_INLINE Point operator()(const Point& share) const {
     return chebyshev_sum<Real>(coefficients_, sqrt(sqrt(min(max(share, 0.0), 1.0))));
@@ -36,25 +37,30 @@ class BoundaryCurve {
   Array<Real> coefficients_;
 };
 
-inline constexpr double thinnest_layer = 1e-7;  // deviations; a thinner one holds nothing of the value
+// The thinnest layer of the integrand that is resolved, in standard deviations of ln x. A thinner layer adds nothing to
+// the value.
+inline constexpr double thinnest_layer = 1e-7;
 
-/// The a of  sinh(a w) / sinh(a),  which crowds points into a layer that is 1 / sharpness thick.
+/// Returns the a for which the map sinh(a w) / sinh(a) crowds points into a layer of thickness 1 / sharpness at w = 0.
 template <Lanes Real>
 Real crowding_for(const Real& sharpness) {
   constexpr double share = 0.4;  // fitted on random options
   return log(1.1 + share * sharpness);
 }
 
-/// Where the points of the premium's integral go:  sqrt(t/T) = first + (1 - first) sinh(crowding w)/sinh(crowding).
+/// Places the quadrature points of the premium's integral, for w from 0 to 1:
 ///
-/// A spot near the boundary gives the integrand a thin layer at t = 0, and so do fast discounting and a drift away from
-/// it. A strong drift towards it makes a step when the spot arrives, before which there is nothing to integrate.
+///   sqrt(t/T) = first + (1 - first) sinh(crowding w)/sinh(crowding)
+///
+/// The integrand has a thin layer at t = 0 if the spot is near the boundary, if discounting is fast, or if the drift is
+/// away from the boundary. A strong drift towards the boundary makes a step at the time when the spot arrives there,
+/// before which there is nothing to integrate.
 template <Lanes Real>
 struct PremiumPoints {
   Real first, crowding;
 
   PremiumPoints(const Front<Real>& put, const Real& from_start, const Real& distance) {
-    constexpr double out_of_reach = 8;  // deviations
+    constexpr double out_of_reach = 8;  // standard deviations
     const Real deviation = put.vol * sqrt(put.expiry);
     const Real sharpness = max(-put.drift(), 0.0) * put.expiry / deviation;
     const Real gap = max(from_start, 0.0) / deviation;

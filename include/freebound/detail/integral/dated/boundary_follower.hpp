@@ -1,6 +1,8 @@
 #pragma once
 
-// Follows the exercise boundary back through a period, in as few pieces as fit it.
+// Follows the exercise boundary back through a period of constant coefficients, on behalf of Sweep. The period is cut
+// into as few pieces as the tolerance allows, and BoundaryPiece solves for one polynomial on each. A piece's misfit is
+// the residual |value - payoff| on its boundary, and a level is one row of `resolutions`.
 
 #include <algorithm>
 #include <cmath>
@@ -17,16 +19,17 @@ namespace freebound::FREEBOUND_DETAIL::dated {
 
 class BoundaryFollower {
  public:
-  /// What is left of a period.
+  /// The part of a period through which the boundary has still to be followed.
   struct Stretch {
     std::size_t period;
     Market market;
     double length;
-    bool is_newborn;  ///< the boundary starts below the line's end, and rises steeply
-    double rise;      ///< as in Birth
+    bool is_newborn;  ///< the boundary has just reappeared after a dividend, and rises steeply (see low_end.hpp)
+    double rise;      ///< how long that steep rise lasts
   };
 
-  /// The pieces that follow are chosen anew. Those of the level before, if that was the last, give their first guesses.
+  /// Starts a sweep that chooses its pieces anew. If the last sweep was at the level before, its pieces may give the
+  /// first guesses. `spot` is today's ln(moneyness).
   void start(std::size_t level, double spot, Wanted wanted) {
     wants_greeks_ = wanted == Wanted::greeks;
     resolution_ = resolutions.at(level);
@@ -40,28 +43,30 @@ class BoundaryFollower {
     rewind();
   }
 
-  /// The pieces that follow are those chosen before.
+  /// Starts a sweep that reuses the pieces already chosen, as a bumped solve must.
   void rewind() {
     next_ = 0;
     unseen_error_ = work_ = 0;
     forget();
   }
 
-  /// For a boundary that owes nothing to the last.
+  /// Marks the next piece as the start of a new boundary, unrelated to the one followed so far.
   void forget() { age_ = misfit_ = 0; }
 
-  /// For an error that only some of the paths reach.
+  /// Scales the error so far by the chance that a path reaches the place where it was made.
   void scale_error(double chance) { unseen_error_ *= chance; }
 
+  /// The error that a comparison between levels would not show.
   [[nodiscard]] double unseen_error() const { return unseen_error_; }
   [[nodiscard]] double work() const { return work_; }
 
+  /// Follows the boundary to the start of the period, and moves `held` and `low` back with it.
   FREEBOUND_NOINLINE void follow(Stretch stretch, const Survey& survey, HeldValue& held, LowEnd& low) {
     for (cuts_ = 0; stretch.length > 0; stretch.is_newborn = false) {
       if (next_ == pieces_.size()) {
         pieces_.push_back(choose(stretch, survey, held, low));
       } else {
-        // Repeating the last step under a bump differentiates the equation with its own Jacobian.
+        // Repeating the last Newton step under a bump differentiates the equation with its own Jacobian.
         piece_.start(*rule_, stretch.market, pieces_[next_].share * stretch.length, age_);
         piece_.boundary = pieces_[next_].before;
         if (pieces_[next_].takes_step) step(held);
@@ -76,7 +81,7 @@ class BoundaryFollower {
 
  private:
   struct Piece {
-    double share = 1;  ///< of the time that was left
+    double share = 1;  ///< the piece's length, as a fraction of the time that was left in the period
     Nodal before{};    ///< the boundary before the last step of Newton's method
     std::size_t period = 0;
     Interval span{};  ///< in time from the period's start
@@ -92,7 +97,7 @@ class BoundaryFollower {
   }
 
   Piece choose(const Stretch& stretch, const Survey& survey, HeldValue& held, const LowEnd& low) {
-    // Over longer times the integrands sharpen.
+    // A piece's length is limited, since the integrands grow sharper over longer times.
     const double longest = 2 / stretch.market.settling_rate();
     Piece piece{.share = stretch.length < 1.3 * longest ? 1 : longest / stretch.length};
     if (stretch.is_newborn)
@@ -115,8 +120,9 @@ class BoundaryFollower {
     return piece;
   }
 
-  /// How much of a newborn's stretch one polynomial is likely to fit. Across the end of the rise it misses by a share
-  /// of what that earns, and across the steep start by less, the more nodes it has.
+  /// Returns the fraction of a newborn boundary's stretch that one polynomial is likely to fit. A polynomial that spans
+  /// the end of the steep rise misses by a fixed fraction of what exercise earns during the rise. One that spans only
+  /// the steep start misses by an amount that falls as it gets more nodes.
   [[nodiscard]] double first_share(const Stretch& stretch, double exposure) const {
     constexpr double knee_misfit = 5e-3, start_misfit = 4e-3;
     const double allowed_time = resolution_.tolerance / max(exposure * stretch.market.rate, min_amount);
@@ -125,7 +131,7 @@ class BoundaryFollower {
     return start_misfit * stretch.length > allowed_time * square(square(static_cast<double>(rule_->size))) ? 0.1 : 1;
   }
 
-  /// Starts a piece from the boundary of the level before, if that has it at each node.
+  /// Sets the first guess from the previous level's boundary. Returns false if that does not cover every node.
   bool recall(const Stretch& stretch, double share) {
     std::size_t node = 0;
     const auto time_of = [&](std::size_t i) { return stretch.length * (1 - share * square(rule_->root[i])); };
@@ -144,8 +150,8 @@ class BoundaryFollower {
     return true;
   }
 
-  /// Solves a piece. If it will not do, returns the share of it to try next. Once a period has been cut too
-  /// often, the piece stands, and what may be wrong with it counts in the error.
+  /// Solves a piece. If the piece is not accurate enough, returns the fraction of its length to try next. Once a period
+  /// has been cut too often the piece is accepted, and its possible error is added to the estimate.
   std::optional<double> shortening(Piece& piece, const Stretch& stretch, const Survey& survey, HeldValue& held,
                                    const LowEnd& low) {
     piece_.start(*rule_, stretch.market, piece.share * stretch.length, age_);
@@ -175,7 +181,7 @@ class BoundaryFollower {
     const double allowed = resolution_.tolerance / exposure + 1.5 * max(misfit_, misfit.first);
     if (misfit.mean > allowed && cuts_ < rule_->size) return std::clamp(2 * misfit.worst_time, 0.1, 0.5);
     misfit_ = max(misfit.mean, misfit.last);
-    // The boundary's part in vega and rho is off by some thirty times the last step.
+    // The boundary's contribution to vega and rho is off by about thirty times the last Newton step.
     constexpr double small_step = 2e-5;
     if (wants_greeks_ && left * exposure > 2 * square(small_step) * stake && left <= settled) improve();
     unseen_error_ += tuned::uncancelled_misfit * exposure * misfit.mean + tuned::unsettled_share * left;
@@ -184,13 +190,13 @@ class BoundaryFollower {
 
   Resolution resolution_{};
   const PieceRule *rule_ = nullptr, *coarser_rule_ = nullptr;
-  double spot_ = 0;  // x
+  double spot_ = 0;  // today's ln(moneyness)
   bool wants_greeks_ = false;
   BoundaryPiece piece_;
   Array<Piece> pieces_, coarser_;
   std::size_t next_ = 0, cuts_ = 0;
   double age_ = 0;     // how long the boundary has been followed
-  double misfit_ = 0;  // that the last piece left
+  double misfit_ = 0;  // the misfit that the last piece left
   double unseen_error_ = 0, work_ = 0;
 };
 

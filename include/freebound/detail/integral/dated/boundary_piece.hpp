@@ -1,13 +1,16 @@
 #pragma once
 
-// The exercise boundary b = ln m over a stretch of time in which the coefficients are constant.
+// Solves for one piece of the exercise boundary: a span of time with constant coefficients, over which the boundary b
+// in x = ln m is one polynomial. Here m is the moneyness of a put with a strike of one. BoundaryFollower chooses the
+// pieces.
 //
-// At a time t back from the stretch's end, the value exceeds the payoff by
+// At a time t back from the piece's end, the value exceeds the payoff by
 //
 //   W(t, x) = held(t, x) - (1 - m) + Int_0^t [ r e^(-r u) N(-d2) - q m e^(-q u) N(-d1) ] du,   d = d(u, x - b(t - u))
 //
-// and both W and its slope vanish on the boundary. The slope alone does not fix a boundary that rises, and the value
-// alone has a double root, so Newton's method solves  W + length W_x = 0,  at all nodes at once.
+// where `held` is the value of holding until the piece's end. Both W and its slope W_x vanish on the boundary. The
+// slope alone does not fix a boundary that rises, and W alone has a double root, so Newton's method solves
+// W + slope_length W_x = 0 at all nodes at once. A deviation below is a standard deviation of x.
 
 #include <algorithm>
 #include <array>
@@ -24,16 +27,17 @@ class BoundaryPiece {
  public:
   Nodal boundary{};
 
-  /// How far the value is from the payoff on the boundary, where only its sum with the slope was made to vanish.
+  /// The residual |W| on the boundary. It measures the piece's error, since only a combination of W and W_x was made to
+  /// vanish.
   struct Misfit {
-    double mean = 0, first = 0, last = 0;
-    double worst_time = 0;  ///< as a share of the length
+    double mean = 0, first = 0, last = 0;  ///< averaged over time, and at the first and last nodes
+    double worst_time = 0;  ///< how far back the residual is concentrated, as a fraction of the piece's length
   };
 
-  /// `age` is how long the boundary has been followed when the piece begins.
+  /// Sets up a piece of this `length` in time. `age` is how long the boundary has already been followed.
   FREEBOUND_KERNEL FREEBOUND_NOINLINE void start(const PieceRule& rule, const Market& market, double length,
                                                  double age) {
-    constexpr double slope_share = 0.15;  // of a deviation; more lets the slope's larger errors in
+    constexpr double slope_share = 0.15;  // in deviations; a larger weight lets in the slope's larger errors
     rule_ = &rule;
     market_ = market;
     length_ = length;
@@ -52,10 +56,12 @@ class BoundaryPiece {
     }
   }
 
-  /// Starts a little below where holding to the piece's end breaks even. `far_line` is the held value far below. The
-  /// search starts at `first`, and keeps near or above `before`, where the boundary was.
+  /// Sets a first guess, a little below the x at which holding until the piece's end is worth the payoff. `far_line` is
+  /// the held value at low m. The search starts at `first`, and stays near or above `before`, the boundary at the
+  /// piece's end.
   FREEBOUND_NOINLINE void guess(HeldValue& held, const Line& far_line, double before, double first) {
-    const double steepest_fall = is_fresh_ ? 6 : 2;  // deviations; from a kink it falls like sqrt(t ln(1/t))
+    // This is in deviations. From a kink the boundary falls like sqrt(t ln(1/t)).
+    const double steepest_fall = is_fresh_ ? 6 : 2;
     constexpr double precision = 0.3;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       const auto& [earlier, spread, slope_length] = groups_[g];
@@ -64,20 +70,20 @@ class BoundaryPiece {
       const auto [x, slope] = held.break_even(put_payoff, 1.0 - far_line.cash * earlier.discount,
                                               -1.0 - far_line.shares * earlier.share_discount, earlier, low,
                                               min(first, ceiling_) + 0.4 * spread, high, precision * spread);
-      // Past the boundary W = gain (x - b)^2 / vol^2. One that stands still lies 0.72 W_x / W_xx below the break-even,
-      // and one that leaves the ceiling 0.64 deviations.
+      // Above the boundary, W = gain (x - b)^2 / vol^2. A stationary boundary lies 0.72 W_x / W_xx below the break-even
+      // point, and a boundary that starts from the ceiling lies 0.64 deviations below it.
       const Points offset = 0.36 * square(market_.vol) * max(slope, 0.0) / max(market_.gain()(exp(x)), min_amount);
       store(&boundary[g * register_width], min(x - min(offset, 0.64 * spread), ceiling_ - 0.3 * min(offset, spread)));
     }
   }
 
-  /// After the nodes of `boundary` have been set.
+  /// Caps a guess that the caller has written into `boundary` at the ceiling, and pads it to whole SIMD registers.
   void settle_guess() {
     for (std::size_t i = 0; i < rule_->stride; ++i) boundary[i] = min(boundary[std::min(i, rule_->size - 1)], ceiling_);
   }
 
-  /// One step of Newton's method. Returns about how far W is then from its root, averaged over the time.
-  /// A node at which W cannot be told from `noise` hardly moves.
+  /// Takes one step of Newton's method. Returns an estimate of the error that remains in W, averaged over time. A node
+  /// at which W cannot be told from `noise` hardly moves.
   FREEBOUND_NOINLINE double step(HeldValue& held, double noise) {
     const PieceRule& rule = *rule_;
     jacobian_.make_room(rule.size * rule.size);
@@ -92,15 +98,15 @@ class BoundaryPiece {
       const double trusted = 0.7 * full_spread * max(rule.root[i], 0.2);
       const double move = std::abs(moves_[i]) / full_spread;
       boundary[i] = min(boundary[i] - min(max(moves_[i], -trusted), trusted), ceiling_);
-      // A step leaves about its square.
+      // The error after a Newton step is about the square of the step.
       left += rule.weight[i] * min(earned * move * min(2 * move / rule.root[i], 1.0), 3 * std::abs(residuals_[i]));
     }
     std::fill(&boundary[rule.size - 1], boundary.data() + rule.stride, last());
     return left;
   }
 
-  /// After the last step. Paths seldom meet a boundary that runs from them faster than they diffuse, so it counts less
-  /// there.
+  /// Returns the residual after the last Newton step. Paths seldom meet a boundary that recedes faster than they
+  /// diffuse, so the residual is given less weight at such nodes.
   [[nodiscard]] Misfit misfit() const {
     const PieceRule& rule = *rule_;
     Misfit result;
@@ -123,11 +129,12 @@ class BoundaryPiece {
 
   [[nodiscard]] double last() const { return boundary[rule_->size - 1]; }
 
-  /// About what exercise earns over the piece.
+  /// Roughly what exercise earns over the piece.
   [[nodiscard]] double stake() const { return market_.gain()(std::exp(last() - deviation())) * length_; }
 
-  /// Takes the held value to the piece's start, with what exercise earns on the way. The points are those of
-  /// PremiumPoints: `crowding` moves them towards that start, for a spot that is close to the boundary there.
+  /// Moves the held value back to the piece's start, and adds the terms for what exercise earns on the way. The
+  /// quadrature points are placed as in PremiumPoints: `crowding` moves them towards the start, for a spot that is
+  /// close to the boundary there.
   FREEBOUND_KERNEL FREEBOUND_NOINLINE void finish(HeldValue& held, const PanelRule& gauss, double crowding) const {
     held.go_back(market_, length_);
     const Nodal series = rule_->series_of(boundary);
@@ -156,7 +163,7 @@ class BoundaryPiece {
   }
 
  private:
-  /// A register of nodes.
+  /// The constants of the nodes in one SIMD register.
   struct Group {
     Earlier earlier;
     Points spread;        ///< the deviation until the piece's end
@@ -226,7 +233,7 @@ class BoundaryPiece {
   const PieceRule* rule_ = nullptr;
   Market market_;
   double length_ = 0;
-  double ceiling_ = 0;  // above it exercise earns nothing, or pays nothing
+  double ceiling_ = 0;  // the highest possible boundary: above it exercise earns nothing, or pays nothing
   bool is_fresh_ = true;
   Array<Group> groups_;
   Array<Earnings> earnings_;  // [group][point]

@@ -1,6 +1,8 @@
 #pragma once
 
-// Values on one date, at Gauss-Legendre nodes in x, and their expectation under a normal law.
+// Tabulates an option's values on one date, at Gauss-Legendre nodes in x = ln(moneyness), and takes their expectation
+// under a normal distribution. This is how Sweep carries the value back across a dividend or an exercise date. A
+// deviation here is a standard deviation of x.
 
 #include <algorithm>
 #include <cmath>
@@ -16,7 +18,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
-/// The lanes hold points at which one option is wanted: the nodes of its boundary, or those of a date.
+/// A SIMD vector of points at which one option is valued: the nodes of its exercise boundary, or the nodes on a date.
 using Points = NarrowPack;
 
 /// A value and its first two derivatives in x.
@@ -24,7 +26,7 @@ struct Local {
   Points value = 0.0, slope = 0.0, curvature = 0.0;
 };
 
-/// How much of a Local is wanted.
+/// Which derivatives of a Local are wanted.
 enum class Derivatives { none, two };
 
 /// A Gauss-Legendre rule, and the polynomial through its nodes.
@@ -40,31 +42,32 @@ struct PanelRule {
     to_chebyshev = Lagrange(nodes).to_chebyshev();
   }
 
-  /// The smallest with so many points, or the largest.
+  /// Returns the smallest rule with at least `count` points, or the largest rule if none has so many.
   static const PanelRule& with(double count) {
     return table_at<PanelRule, largest / step>(
         static_cast<std::size_t>(std::ceil(std::clamp<double>(count, 1, largest) / step)) - 1);
   }
 };
 
-/// In deviations. It is further than paths go, since gamma weighs the tails more.
+/// The number of deviations at which a normal density is cut off. It is further out than the paths are followed, since
+/// gamma gives the tails more weight.
 inline double gaussian_reach(const Resolution& resolution) { return resolution.deviations + 1; }
 
-/// Equal panels over a range of x.
+/// A range of x cut into equal panels, each with the same Gauss-Legendre rule.
 struct Panels {
   Interval range{};
   std::size_t count = 0;
   const PanelRule* rule = nullptr;
-  double narrowest = 0;                    ///< the least deviation that the nodes can integrate
-  const PanelRule* window_rule = nullptr;  ///< for a narrower law
+  double narrowest = 0;                    ///< the least deviation of a density that the nodes integrate directly
+  const PanelRule* window_rule = nullptr;  ///< the rule for a narrower density, applied to interpolated values
 
   Panels() = default;
 
-  /// For values that vary over the length `feature`, and for laws of about this `deviation`.
+  /// Chooses panels for values that vary over the length `feature`, and for densities of about this `deviation`.
   Panels(const Interval& over, double feature, double deviation, const Resolution& resolution) : range(over) {
     if (!(range.high > range.low)) return;
-    // The polynomial needs as many nodes as a law as wide as the features does. Serving one of half that costs less
-    // than interpolating for it.
+    // Interpolation needs as many nodes as it takes to integrate a density as wide as the features. Down to half that
+    // width, adding nodes for a narrower density costs less than interpolating for it.
     const double served = std::clamp(deviation, feature / 2, feature);
     constexpr double least_nodes = 4;
     const double width = (range.high - range.low) * std::sqrt(1 / square(feature) + 1 / square(served));
@@ -82,7 +85,7 @@ struct Panels {
 
 class DateValues {
  public:
-  /// value_at(x) gives the values at a register of nodes.
+  /// Tabulates `value_at`, which is called with one SIMD register of nodes at a time.
   template <std::invocable<Points> Function>
   void fill(const Panels& panels, const Resolution& resolution, Function&& value_at) {
     panels_ = panels;
@@ -103,7 +106,7 @@ class DateValues {
     for (i = 0; i < size; ++i) weights_[i] *= values_[i];
   }
 
-  /// The integral of the values against a normal density, and its derivatives in the mean.
+  /// Returns the integral of the values against a normal density, and its derivatives with respect to the mean.
   template <Derivatives Wanted>
   FREEBOUND_INLINE Local expectation(const Points& mean, const Points& deviation, Digits digits) {
     if (panels_.count == 0) return {};
@@ -136,7 +139,8 @@ class DateValues {
   }
 
  private:
-  /// Gives each lane its own rule, from `low` to `high`, on the polynomials through the nodes.
+  /// Integrates a density that is too narrow for the nodes. Each SIMD lane gets its own rule from `low` to `high`, and
+  /// the values there come from the polynomial through each panel's nodes.
   template <class Add>
   FREEBOUND_INLINE void for_each_window_point(const Interval& seen, const Points& low, const Points& high, Add&& add) {
     if (series_.empty()) fit();
@@ -165,8 +169,8 @@ class DateValues {
   Panels panels_;
   double deviations_ = 0;
   Array<double> nodes_, values_;
-  Array<double> weights_;  // times the values
-  Array<double> series_;   // of each panel, once needed
+  Array<double> weights_;  // the quadrature weights times the values
+  Array<double> series_;   // each panel's Chebyshev coefficients, fitted on first use
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::dated

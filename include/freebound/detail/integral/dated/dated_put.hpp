@@ -1,7 +1,8 @@
 #pragma once
 
-// A call or put with dates, as a put with a strike of one on the moneyness m = e^x. A call is counted in shares, so
-// that its m is strike / spot and its rate and yield change places.
+// Restates a call or put with dates (dividends, Bermudan exercise dates, or steps in a curve) as a put with a strike of
+// one on the moneyness m = e^x, which is the form that Sweep solves. For a put, m is spot / strike. A call is valued in
+// shares, so its m is strike / spot and its rate and yield change places.
 
 #include <cmath>
 #include <cstddef>
@@ -10,7 +11,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
-/// cash + shares m
+/// The linear function cash + shares m of the moneyness.
 struct Line {
   double cash = 0, shares = 0;
 
@@ -31,16 +32,17 @@ struct Market {
   double rate = 0, yield = 0, vol = 0;
 
   [[nodiscard]] double drift() const { return rate - yield - 0.5 * vol * vol; }
-  /// How fast the boundary settles on the perpetual one, at most.
+  /// An upper bound on the rate at which the exercise boundary approaches the perpetual one.
   [[nodiscard]] double settling_rate() const { return std::abs(rate) + 0.5 * square(drift() / vol); }
-  /// What exercise earns a year.
+  /// What having exercised earns a year: the interest on the strike less the yield on the share, r - q m.
   [[nodiscard]] Line gain() const { return {rate, -yield}; }
   [[nodiscard]] Line discounted(const Line& line, double time) const {
     return {line.cash * std::exp(-rate * time), line.shares * std::exp(-yield * time)};
   }
 };
 
-/// The dividends of one date. The value just before is  unit(m) v(share(m) / unit(m)),  where v is that just after.
+/// The drop in the spot from the dividends of one date. If v is the value just after the drop, the value just before is
+/// unit(m) v(share(m) / unit(m)). `after` and `before` map a moneyness, or a linear value, across the drop.
 struct Drop {
   Line unit{1, 0}, share{0, 1};
 
@@ -50,7 +52,7 @@ struct Drop {
   [[nodiscard]] double before(double moneyness) const {
     return (moneyness * unit.cash - share.cash) / (share.shares - moneyness * unit.shares);
   }
-  /// d ln after / d ln moneyness
+  /// Returns d ln after(m) / d ln m.
   [[nodiscard]] double elasticity(double moneyness) const {
     return moneyness * unit.cash * share.shares / max(unit(moneyness) * share(moneyness), min_amount);
   }
@@ -70,15 +72,16 @@ struct Period {
   Market market;
   Drop drop{};
   bool has_drop = false;
-  bool has_exercise = false;  ///< a Bermudan's, just after the drop
+  bool has_exercise = false;  ///< whether the period ends with an exercise date, which comes just after the drop
   Line reward = put_payoff;   ///< what exercise on the date pays, in the moneyness after the drop
 
+  /// Whether the period ends with an event across which the value must be carried, by tabulating it at nodes.
   [[nodiscard]] bool is_carried() const { return has_drop || has_exercise; }
   [[nodiscard]] double variance() const { return square(market.vol) * length; }
 };
 
 struct DatedPut {
-  Reduced today;  ///< with the first period's coefficients
+  Reduced today;  ///< the option as a unit put, with the first period's coefficients
   bool is_american;
   bool has_exercise_today;
   Array<Period> periods{};  ///< from today to expiry
@@ -104,7 +107,8 @@ struct DatedPut {
     }
   }
 
-  /// The same put at another spot, `time` years from now and after any dividend then. At expiry it has no periods.
+  /// Returns this put at another spot, `time` years from now and after any dividend on that date. At expiry the result
+  /// has no periods.
   [[nodiscard]] FREEBOUND_COLD DatedPut at(double spot, double time) const {
     DatedPut moved = *this;
     moved.today = today.at(spot, time);
@@ -124,16 +128,17 @@ struct DatedPut {
 
   [[nodiscard]] bool is_call() const { return today.side > 0; }
 
-  /// The first period that ends with a dividend, an exercise date or expiry.
+  /// The index of the first period that ends with a dividend, an exercise date or expiry.
   [[nodiscard]] std::size_t first_carried() const {
     std::size_t k = 0;
     while (k + 1 < periods.size() && !periods[k].is_carried()) ++k;
     return k;
   }
 
-  /// Whether it may be exercised before expiry.
+  /// Whether the option may be exercised before expiry.
   [[nodiscard]] bool has_choice() const { return has_choice_; }
-  /// The moneyness of the smallest cash dividend that a put's spot may fall short of.
+  /// The moneyness below which the smallest cash dividend takes the whole spot. It is `max_amount` for a call, or if
+  /// there is no cash dividend.
   [[nodiscard]] double least_cash_drop() const { return least_cash_drop_; }
 
   [[nodiscard]] Market bumped(Market market, const Bump& bump) const {
@@ -143,7 +148,7 @@ struct DatedPut {
   }
 
  private:
-  /// An American call is exercised before the drop, and so is not touched by one at expiry.
+  /// An American call is exercised just before a drop, so a dividend at expiry does not affect it.
   void add_date(Period& period, bool is_expiry) {
     if (is_american && is_call()) {
       if (is_expiry) period = {period.start, period.length, period.market};

@@ -1,8 +1,13 @@
 #pragma once
 
-// The value of holding the put until the point in time that a sweep has reached. It is a sum of expectations: of the
-// values carried from the last date, and of lines that are paid below an edge. Those are the put's value where it is
-// linear, and the terms of Kim's integral of what exercise earns.
+// The value of holding the put, as a function of x = ln m for the moneyness m, at the time that Sweep has reached on
+// its way back from expiry. The value is a sum of discounted expectations of two kinds:
+//
+//   - that of the values tabulated on a later date (the "carried" values), taken by quadrature;
+//   - those of linear payments, cash + shares m, that are made only if x is below some edge, taken in closed form.
+//
+// The linear payments stand for the put's value at low m, where it is linear, and for the quadrature terms of Kim's
+// integral of what exercise earns. A deviation here is a standard deviation of x.
 
 #include <cmath>
 #include <cstddef>
@@ -13,13 +18,14 @@
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
-/// cash + shares m, paid where the later x is below an edge.
+/// The Black-Scholes value of cash + shares m, paid at a later time if x is then below an edge.
 template <Digits Precision = Digits::all>
 struct HalfLine {
-  Points d2, steepness;  ///< of the edge, and one over the deviation
+  Points d2, steepness;  ///< d2 with the edge as the strike, and one over the deviation
   Points cash_bell, share_bell, shares_paid, value;
 
-  /// `cash` and `shares` are worth so much now, and `shares_at_edge` so much with m at the edge.
+  /// `distance` is the mean of the later x less the edge. `cash` and `shares` are the present values of the two parts
+  /// if they were always paid, and `shares_at_edge` is the present value of the shares with m at the edge.
   FREEBOUND_INLINE HalfLine(const Points& distance, const Points& deviation, const Points& over_deviation,
                             const Points& cash, const Points& shares, const Points& shares_at_edge)
       : d2(distance * over_deviation), steepness(over_deviation) {
@@ -30,7 +36,7 @@ struct HalfLine {
     value = weighted_cdf<Precision>(-d2, cash, cash_bell) + shares_paid;
   }
 
-  /// The derivative of the value in the edge.
+  /// The derivative of the value with respect to the edge.
   [[nodiscard]] FREEBOUND_INLINE Points pull() const { return (cash_bell + share_bell) * steepness; }
 
   template <Derivatives Wanted>
@@ -43,7 +49,8 @@ struct HalfLine {
   }
 };
 
-/// A time further back than the sweep has come, for each lane.
+/// The discount factors, drift and variance over a further step back from the sweep's time. Each SIMD lane may have a
+/// step of its own length.
 struct Earlier {
   Points discount, share_discount, drift, variance;
 
@@ -53,25 +60,25 @@ struct Earlier {
         drift(market.drift() * by),
         variance(square(market.vol) * by) {}
 
-  /// No further.
+  /// A step of zero length.
   Earlier() : discount(1.0), share_discount(1.0), drift(0.0), variance(0.0) {}
 };
 
 class HeldValue {
  public:
-  /// A line below an edge, as it is seen from the sweep's time.
+  /// A linear payment below an edge, discounted to the sweep's time.
   struct Term {
     Line line;
     double shares_at_edge;
-    double edge;      ///< less the drift until it is paid
-    double variance;  ///< until then
+    double edge;      ///< the edge in x, less the drift until the payment
+    double variance;  ///< the variance of x until the payment
   };
 
   [[nodiscard]] std::size_t terms() const { return terms_.size(); }
-  /// Until the last date.
+  /// The deviation from the sweep's time to the date of the carried values.
   [[nodiscard]] double deviation() const { return std::sqrt(variance_); }
 
-  /// For the expectations that follow.
+  /// Sets the cut-off and the precision of the expectations that follow.
   void set_accuracy(const Resolution& resolution, Digits digits) {
     reach_ = gaussian_reach(resolution);
     digits_ = digits;
@@ -79,10 +86,11 @@ class HeldValue {
 
   void add(const Term& term) { terms_.push_back(term); }
 
-  /// A line that is paid now, below this moneyness.
+  /// Adds a linear payment that is made at the sweep's time, if m is below `moneyness`.
   void add(const Line& line, double moneyness) { add({line, line.shares * moneyness, std::log(moneyness), 0}); }
 
-  /// Starts afresh, from the values just before a drop at the nodes of the panels. They are zero elsewhere.
+  /// Carries the value back across a date's dividends, by tabulating the values just before the drop at the panels'
+  /// nodes. The table replaces all earlier terms, and counts as zero outside the panels.
   FREEBOUND_NOINLINE void carry(const Drop& drop, const Panels& panels, const Resolution& resolution) {
     spare_.fill(panels, resolution, [&](const Points& x) {
       const Points moneyness = exp(x);
@@ -96,6 +104,7 @@ class HeldValue {
     drift_ = variance_ = 0;
   }
 
+  /// Moves the sweep's time back by `time`, with no exercise on the way.
   void go_back(const Market& market, double time) {
     const Line discounts = market.discounted({1, 1}, time);
     const double drift = market.drift() * time;
@@ -111,6 +120,7 @@ class HeldValue {
     variance_ += variance;
   }
 
+  /// Returns the value at x, a step `earlier` before the sweep's time. `moneyness` must be e^x.
   template <Derivatives Wanted>
   FREEBOUND_KERNEL FREEBOUND_NOINLINE Local at(const Earlier& earlier, const Points& x, const Points& moneyness) {
     const Points mean = x + earlier.drift;
@@ -127,7 +137,7 @@ class HeldValue {
                             term.shares_at_edge)
             .template add_to<Wanted>(sum);
       };
-      constexpr double small_payment = 0.02;  // of the strike, as Kim's terms are
+      constexpr double small_payment = 0.02;  // a fraction of the strike; the terms of Kim's integral are this small
       if (digits_ == Digits::half && std::abs(term.line.cash) + std::abs(term.line.shares) < small_payment)
         add.template operator()<Digits::half>();
       else
@@ -136,7 +146,7 @@ class HeldValue {
     return {earlier.discount * sum.value, earlier.discount * sum.slope, earlier.discount * sum.curvature};
   }
 
-  /// The same, less a line.
+  /// Returns the value less a linear function of m, with two derivatives.
   FREEBOUND_INLINE Local above(const Line& line, const Earlier& earlier, const Points& x, const Points& moneyness) {
     const Local held = at<Derivatives::two>(earlier, x, moneyness);
     const Points shares = line.shares * moneyness;
@@ -147,11 +157,12 @@ class HeldValue {
     Points x, slope;  ///< the slope is that of the value less the reward
   };
 
-  /// Where the value meets a reward, to within `precision`, from a start inside a bracket.
+  /// Finds the x at which the value equals `reward`, to within `precision`, starting from `x` between `low` and `high`.
   ///
-  /// Far below, the value falls short by the line `lead`; towards that it dies away like a Gaussian. So Newton's method
-  /// takes the logarithms of the two parts. Under a yield it can leap from one end of the bracket to the other for
-  /// ever, so a step that is not under half the one before last gives way to bisection.
+  /// At low m the value falls short of the reward by the linear function `lead`, and it approaches that limit like the
+  /// tail of a Gaussian. Newton's method is therefore applied to ln(rest / lead), where rest = value - reward + lead.
+  /// Under a yield it can leap from one end of the bracket to the other for ever, so bisection replaces any step that
+  /// is not under half the step before last.
   FREEBOUND_NOINLINE BreakEven break_even(const Line& reward, const Points& lead_cash, const Points& lead_shares,
                                           const Earlier& earlier, Points low, Points x, Points high,
                                           const Points& precision) {
@@ -168,7 +179,7 @@ class HeldValue {
       low = select(excess.value < 0.0, x, low);
       high = select(excess.value < 0.0, high, x);
       const Points newton = x - log(rest / lead) / max(rise, min_amount);
-      // Far inside, the rest is only the values' error.
+      // Deep in the exercise region, `rest` is only numerical error.
       const auto is_trusted = newton >= low && newton <= high && rest > 0.01 * lead && abs(newton - x) <= longest_move;
       const Points next = select(is_trusted, newton, 0.5 * (low + high));
       longest_move = max(0.5 * std::exchange(last_move, abs(next - x)), precision);
@@ -180,7 +191,7 @@ class HeldValue {
 
  private:
   DateValues carried_, spare_;
-  double discount_ = 1, drift_ = 0, variance_ = 0;  // until the carried values' date
+  double discount_ = 1, drift_ = 0, variance_ = 0;  // from the sweep's time to the date of the carried values
   Array<Term> terms_;
   double reach_ = 0;
   Digits digits_ = Digits::all;

@@ -1,5 +1,8 @@
 #pragma once
 
+// The collocation nodes and quadrature weights for one piece of the exercise boundary, that is, for a span of time over
+// which ln(boundary) is one polynomial b. BoundaryPiece solves for b with them.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,13 +18,13 @@ inline constexpr std::size_t most_piece_nodes = whole_registers(resolutions.back
 /// A number for each node of a piece.
 using Nodal = std::array<double, most_piece_nodes>;
 
-/// The constants of a piece of the boundary at one level.
+/// The constants of a piece at one level of `resolutions`.
 ///
-/// As in Collocation, the boundary is a polynomial in z = (time back / length)^(1/4). Here it is free at z = 0, where
-/// it may jump.
+/// As in Collocation, the boundary is a polynomial in z = (time back / length)^(1/4), where time runs back from the
+/// piece's end. Here its value at z = 0 is not fixed, since the boundary may jump there.
 struct PieceRule {
-  std::size_t size, stride;  ///< of the nodes, and that in whole registers
-  Array<double> root;        ///< sqrt(time back / length) at each node; the last fills its register
+  std::size_t size, stride;  ///< the number of nodes, and that number rounded up to whole SIMD registers
+  Array<double> root;        ///< sqrt(time back / length) at each node, padded with copies of the last
   Array<double> weight;      ///< each node's share of the time
   RootRule inner;
   Array<double> basis;  ///< [point k][node j][node i]: the weight of b_j in b(t_i - u_k)

@@ -1,5 +1,8 @@
 #pragma once
 
+// The accuracy settings of the integral equation with dates (see sweep.hpp). The option is solved at each level of this
+// table in turn, and the change between levels estimates the error.
+
 #include <array>
 #include <cstddef>
 
@@ -7,20 +10,22 @@
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
-/// The sizes of one level.
+/// The settings of one level. A deviation is a standard deviation of ln(moneyness), and a piece is a span of time over
+/// which the exercise boundary is one polynomial.
 struct Resolution {
-  double deviations;            ///< beyond which paths and Gaussians are cut off
-  double density;               ///< carried nodes for each deviation
-  double more_carried;          ///< at least so many more than at the first level, so that no two share a rule
-  std::size_t nodes;            ///< of a piece of the boundary
-  std::size_t points;           ///< of the integral over a piece, in its own equation
-  std::size_t finished_points;  ///< of that integral, once the piece is solved
-  double tolerance;             ///< for a piece's misfit, as a share of the strike
-  Digits digits = Digits::all;  ///< of the Gaussians in a sum, whose errors average out
+  double deviations;            ///< how far out paths and normal densities are cut off
+  double density;               ///< nodes per deviation, for the values that are tabulated on a date
+  double more_carried;          ///< the fewest such nodes beyond the first level's, so that no two levels share a rule
+  std::size_t nodes;            ///< collocation nodes in a piece
+  std::size_t points;           ///< quadrature points over a piece, in that piece's own equation
+  std::size_t finished_points;  ///< quadrature points over a piece once it is solved
+  double tolerance;             ///< for |value - payoff| on a piece's boundary, as a fraction of the strike
+  Digits digits = Digits::all;  ///< the precision of the normal densities in a sum, whose errors average out
 };
 
-/// Each level has about a tenth of the last one's error in every respect, or comparing them would miss one. The first
-/// is good to 2e-7 of the strike on nearly all listed options, so that two levels prove a tolerance of 1e-6.
+/// Each level has about a tenth of the previous level's error from every source, since a comparison of levels would
+/// miss a source that did not shrink. The first level is good to 2e-7 of the strike on nearly all listed options, so
+/// two levels are enough to confirm a tolerance of 1e-6.
 inline constexpr std::array<Resolution, 6> resolutions{{{4.6, 1.2, 0, 4, 5, 8, 1e-6, Digits::half},
                                                         {5.2, 1.5, 4, 6, 7, 12, 2e-7, Digits::half},
                                                         {5.9, 1.85, 8, 8, 11, 16, 2e-8},

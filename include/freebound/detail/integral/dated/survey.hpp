@@ -1,7 +1,11 @@
 #pragma once
 
-// Where the paths that matter go. Each envelope moves out like the root of the variance, which no path that strays
-// fewer deviations can pass, and drops with each dividend.
+// Finds the range of the moneyness m that matters on each date, before Sweep goes back through the dates. The range
+// tells the sweep where to tabulate values, and how likely a path is to meet an error made at a given x = ln m.
+//
+// Each end of the range is an envelope that lies a given number of standard deviations of x from the centre, so it
+// moves out like the square root of the variance, and it drops with each dividend. A path that stays within that many
+// deviations cannot cross it.
 
 #include <algorithm>
 #include <cmath>
@@ -11,11 +15,11 @@
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
-/// Moneynesses at the end of a period, before its drop.
+/// Where the paths are at the end of a period, before its dividends.
 struct Reach {
-  double lowest, highest;  ///< of the paths that matter
-  double centre;           ///< of the paths from the spot or the strike, whichever is lower
-  double variance;         ///< of x from today
+  double lowest, highest;  ///< the range of m over the paths that matter
+  double centre;           ///< the central m of the paths from the spot or the strike, whichever is lower
+  double variance;         ///< the variance of x since today
 };
 
 class Survey {
@@ -32,10 +36,11 @@ class Survey {
 
   const Reach& operator[](std::size_t period) const { return reach_[period]; }
 
-  /// How far down the values must go. An exercise boundary may be anywhere above the floor, and needs those around it.
+  /// The lowest moneyness at which values are needed. An exercise boundary may lie anywhere above floor(), and needs
+  /// the values around it.
   [[nodiscard]] double lowest_covered(std::size_t period) const { return has_choice_ ? floor_ : reach_[period].lowest; }
 
-  /// How far down they must be right in every detail.
+  /// The lowest moneyness at which the values must be fully accurate.
   [[nodiscard]] double lowest_that_counts(std::size_t period) const {
     return wants_boundary_ ? lowest_covered(period) : max(reach_[period].lowest, lowest_covered(period));
   }
@@ -44,12 +49,12 @@ class Survey {
     return period > 0 ? reach_[period - 1].variance : 0;
   }
 
-  /// The moneyness below which exercise is passed over.
+  /// The moneyness below which exercise is ignored.
   [[nodiscard]] double floor() const { return floor_; }
-  /// Whether exercise may pay above that between dates.
+  /// Whether exercise between dates may pay anywhere above floor().
   [[nodiscard]] bool follows_boundary() const { return follows_boundary_; }
 
-  /// Whether a boundary today is so far above the floor that passing over exercise there has not moved it.
+  /// Whether today's boundary is so far above floor() that ignoring exercise below the floor cannot have moved it.
   [[nodiscard]] bool trusts(double boundary) const {
     return boundary > floor_ * std::exp(std::sqrt(reach_.back().variance));
   }
@@ -60,7 +65,8 @@ class Survey {
     return start_ < 1 ? normal_cdf(std::log(reach.centre / moneyness) / std::sqrt(reach.variance)) : 1;
   }
 
-  /// The most that a kink is worth, if it lies below the paths that matter, which are so many deviations out.
+  /// Bounds the value of a kink that is ignored because it lies below the period's range, which extends `deviations`
+  /// standard deviations. Returns zero for any other kink.
   [[nodiscard]] double cut_off_below(std::size_t period, double kink, double deviations) const {
     const Reach& reach = reach_[period];
     if (!(kink > 0 && kink <= reach.lowest)) return 0;
@@ -69,9 +75,9 @@ class Survey {
     return kink * deviation / distance * normal_cdf(-distance);
   }
 
-  /// About the chance of being as low as x by the end of a period.
+  /// Roughly the chance that a path gets as low as x by the end of a period. Errors made at x are weighted by it.
   [[nodiscard]] double exposure(std::size_t period, double x) const {
-    // Even a boundary far away must be roughly right, and today's to a thousandth if it is reported.
+    // Even a distant boundary must be roughly right, and today's must be right to a thousandth if it is reported.
     constexpr double lowest_of_interest = -4;
     const double least = wants_boundary_ && period <= 1 && x > lowest_of_interest ? 0.05 : 1e-6;
     const double distance = max(std::log(min(reach_[period].centre, start_)) - x, 0.0);
@@ -81,7 +87,7 @@ class Survey {
  private:
   void look_forward(const DatedPut& put, double deviations) {
     const double spot = put.today.moneyness();
-    // A drop can take the whole spot. Far below the drop's own size, the value is all but that at zero.
+    // A cash dividend can take the whole spot. Far below the dividend's size, the value is almost that at a zero spot.
     const double least = std::exp(-deviations) * min(put.least_cash_drop(), spot);
     // An exercise boundary lies below the strike, so the paths from there count too.
     floor_ = start_ = min(spot, 1.0);
@@ -103,14 +109,15 @@ class Survey {
     if (put.least_cash_drop() < max_amount) floor_ = max(floor_, least);
   }
 
-  /// Above the paths that come back to the strike, the put is worthless.
+  /// Lowers the top of each range to the highest moneyness from which a path can still come back to the strike. Above
+  /// that the put is worthless.
   void look_back(const DatedPut& put, double deviations) {
     double highest = 1;
     double variance = 0;
     for (std::size_t k = reach_.size(); k-- > 0;) {
       const Period& period = put.periods[k];
       const double before = period.drop.before(highest);
-      variance /= square(max(period.drop.elasticity(before), 1.0));  // a cash drop squeezes the later deviations
+      variance /= square(max(period.drop.elasticity(before), 1.0));  // a cash dividend compresses later moves in x
       highest = max(before, put.has_choice() ? highest : 0);
       reach_[k].highest = min(reach_[k].highest, min(highest, period.drop.before(max_amount)));
       highest *= std::exp(max(-period.market.drift(), 0.0) * period.length) * widening(variance, period, deviations);

@@ -1,8 +1,16 @@
 #pragma once
 
-// Prices a DatedPut by going back from expiry. Between two dates the value is the expectation of that on the later one,
-// plus Kim's integral of what exercise earns below the boundary. On a date it is read at Gauss-Legendre nodes, and
-// carried across the dividend. An option that is not exercised between dates needs only that carrying.
+// The integral-equation method for a call or put with dividends, exercise dates or stepped curves. A sweep prices a
+// DatedPut, which has a strike of one and the moneyness m = e^x, by going back from expiry to today.
+//
+// Between two dates, the value is the discounted expectation of the value on the later date, plus Kim's integral of
+// what exercise earns below the boundary. On a date the value is "carried": it is tabulated at Gauss-Legendre nodes and
+// mapped across the drop that the dividends make in the spot. An option that is not exercised between dates needs only
+// that carrying. At low m the value is linear in m, and is kept in closed form (see low_end.hpp).
+//
+// The method follows one boundary, with exercise below it. Under a negative yield exercise may also pay on an "island",
+// an interval of spots with holding on both sides. The loss from ignoring an island is added to the error, and the
+// sweep declines the option if that loss exceeds the tolerance.
 
 #include <algorithm>
 #include <cmath>
@@ -16,12 +24,14 @@ namespace freebound::FREEBOUND_DETAIL::dated {
 class Sweep {
  public:
   struct Result {
-    Taylor held;      ///< in x
-    double boundary;  ///< today's, as a moneyness; NaN where there is none within reach
+    Taylor held;      ///< the value of holding today, and its derivatives in x
+    double boundary;  ///< today's exercise boundary, as a moneyness; NaN if there is none within reach
+    /// The error that a comparison between levels would not show, and the work done.
     double unseen_error, work;
   };
 
-  /// Throws OutOfWork past `spare_work`, and NotConverged where the method fails. It refers to the put.
+  /// Solves at one level of `resolutions`. Throws OutOfWork once the work exceeds `spare_work`, and NotConverged if the
+  /// method fails. The sweep keeps a pointer to `put`, for repeat().
   Result solve(const DatedPut& put, std::size_t level, Wanted wanted, double spare_work) {
     put_ = &put;
     first_carried_ = put.first_carried();
@@ -33,18 +43,19 @@ class Sweep {
     return run({}, true);
   }
 
-  /// Solves again with every choice of the last solve, so that the result is smooth in the bump.
+  /// Solves again under a bump. Every discrete choice of the last solve is kept, so that the result is smooth in the
+  /// bump.
   Result repeat(const Bump& bump) {
     follower_.rewind();
     return run(bump, false);
   }
 
  private:
-  /// For a period, and the date at its end.
+  /// The discrete choices for one period and for the date at its end.
   struct Choices {
     bool carries = false, is_exercised = false;
-    bool has_clip = false;  ///< paths on which the drop takes the whole spot matter
-    double edge = 0;        ///< the moneyness before the drop, below which the value is a line
+    bool has_clip = false;  ///< whether paths on which the dividend takes the whole spot must be handled
+    double edge = 0;        ///< the moneyness, before the drop, below which the value is linear
     Panels panels{};
     Birth birth{};
   };
@@ -67,7 +78,7 @@ class Sweep {
       if (work_ + follower_.work() > spare_work_) throw OutOfWork{};
     }
     const double spot = put_->today.moneyness();
-    held_.set_accuracy(resolution_, Digits::all);  // gamma magnifies their errors
+    held_.set_accuracy(resolution_, Digits::all);  // gamma magnifies the errors of half precision
     const Local held = held_.at<Derivatives::two>({}, std::log(spot), spot);
     const double boundary =
         is_choosing && put_->has_exercise_today ? exercise_edge(0, put_payoff, survey_.floor()) : unset;
@@ -80,7 +91,7 @@ class Sweep {
             work_ + follower_.work()};
   }
 
-  /// The moneyness below which a reward beats holding; NaN if that is under the floor.
+  /// Returns the moneyness below which exercising for `reward` beats holding, or NaN if that is below `floor`.
   FREEBOUND_NOINLINE double exercise_edge(std::size_t k, const Line& reward, double floor) {
     if (is_finite(low_.boundary) && reward == put_payoff) return std::exp(low_.boundary);
     const Line lead = reward - low_.line;
@@ -93,7 +104,7 @@ class Sweep {
     const Interval bracket{std::log(floor), std::log(reward.root())};
     const double deviation = held_.deviation();
     const double start = is_finite(low_.boundary) ? low_.boundary + deviation / 2 : low_.lowest_bend - deviation;
-    // The step after one of this size is its square, and the value's error is the square of that.
+    // After a Newton step of this size the edge is off by the step's square, and the value by the square of that.
     const double precision = 0.01 * deviation;
     return std::exp(lane(held_
                              .break_even(reward, lead.cash, lead.shares, {}, bracket.low, bracket.nearest(start),
@@ -102,7 +113,8 @@ class Sweep {
                          0));
   }
 
-  /// The held value's excess over a line is convex, so bisection on its slope narrows a bracket of its lowest point.
+  /// Narrows a bracket around the minimum of the held value less a linear function. That difference is convex, so
+  /// bisection on its slope will do.
   static void close_in_on_dip(Interval& bracket, FunctionRef<double(double)> slope_at) {
     constexpr int bisections = 10;
     for (int count = 0; count < bisections; ++count) {
@@ -111,7 +123,8 @@ class Sweep {
     }
   }
 
-  /// Under a negative yield a reward may beat holding on an island of spots, and not below it.
+  /// Counts the loss from ignoring an island within `bracket`, a range of x. Under a negative yield, exercising for
+  /// `reward` may beat holding there and not at lower spots.
   FREEBOUND_COLD void pass_over_island(std::size_t k, const Line& reward, Interval bracket) {
     double peak = 0;
     close_in_on_dip(bracket, [&](double x) {
@@ -120,7 +133,7 @@ class Sweep {
       return lane(excess.slope, 0);
     });
     double loss = peak * survey_.exposure(k, bracket.high + 2 * held_.deviation());
-    // A broad island may have its peak where no path goes, and its upper shore where many do.
+    // The gain on a broad island may peak where no path goes, while many paths reach the island's upper end.
     constexpr int probes = 24;
     const double step = (std::log(reward.root()) - bracket.high) / probes;
     double gain = peak;
@@ -132,9 +145,10 @@ class Sweep {
     count_island(loss);
   }
 
-  /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over a reward
-  /// may then rise from the lowest spots, fall, and rise again, so that `edge` is only one of three roots. This counts
-  /// what exercise below that one alone loses. `edge` is a moneyness, and NaN where there is none.
+  /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over `reward`
+  /// may then rise from the lowest spots, fall, and rise again, so that `edge` is only one of three roots. This
+  /// function counts the loss from exercising everywhere below `edge` and nowhere else. `edge` is a moneyness, or NaN
+  /// if there is no exercise.
   void look_for_second_region(std::size_t k, const Line& reward, double edge) {
     if (!has_clipped_ || !has_negative_yield_ || !(survey_.floor() < reward.root())) return;
     constexpr int probes = 24;
@@ -162,11 +176,12 @@ class Sweep {
     passed_over_ += loss;
   }
 
+  /// Decides whether to carry the value on the date that ends period k, and if so on which nodes.
   void choose_date(std::size_t k) {
     const Period& period = put_->periods[k];
     Choices& choices = choices_[k];
     const bool is_expiry = k + 1 == put_->periods.size();
-    // A step in a curve needs no carrying, until the terms of the pieces have grown too many.
+    // A step in a curve needs no carrying, unless the boundary's pieces have added too many terms to the held value.
     constexpr std::size_t most_pieces = 12;
     choices.carries = is_expiry || period.is_carried() || held_.terms() > most_pieces * resolution_.finished_points ||
                       uncovers_exercise_region(period);
@@ -183,7 +198,7 @@ class Sweep {
     choices.has_clip = needs_clip(k, period.drop.before(choices.is_exercised ? period.reward : low_.line));
     passed_over_ += survey_.cut_off_below(k, period.drop.share.root(), resolution_.deviations);
     if (is_expiry) return;
-    // A boundary's nodes come sooner than the next date.
+    // The boundary's nodes lie closer to this date than the date before does, so they see narrower densities.
     const double deviation = deviation_before(k) * (survey_.follows_boundary() ? 0.7 : 1);
     // A large cash drop squeezes the features together.
     constexpr double most_squeeze = 4;
@@ -192,24 +207,26 @@ class Sweep {
     choices.panels = {
         {std::log(choices.edge), std::log(survey_[k].highest)}, held_.deviation() / squeeze, deviation, resolution_};
     constexpr std::size_t most_nodes = 4096;
-    constexpr double least_deviation = 1e-8;  // a narrower law is lost in the rounding of x
+    constexpr double least_deviation = 1e-8;  // a narrower density is lost in the rounding of x
     if (choices.panels.size() > most_nodes || deviation < least_deviation)
       give_up("the vol is too low, or two dates are too close, for the integral equation");
   }
 
-  /// Over the time from the last date that is carried to the end of a period.
+  /// The standard deviation of x from the previous dividend or exercise date, or from today, to the end of period k.
   [[nodiscard]] double deviation_before(std::size_t k) const {
     double variance = put_->periods[k].variance();
     while (k-- > 0 && !put_->periods[k].is_carried()) variance += put_->periods[k].variance();
     return std::sqrt(variance);
   }
 
-  /// Not if, going back from the drop, the put is soon exercised at every spot from which it could be reached.
+  /// Whether we must handle paths on which the dividend at the end of period k exceeds the spot. We need not if the
+  /// holder exercises before the spot falls that far: that is, if a short time before the dividend the put is exercised
+  /// at every spot from which such a fall is likely.
   [[nodiscard]] bool needs_clip(std::size_t k, const Line& line) const {
     const double whole_spot = put_->periods[k].drop.share.root();
     if (!(whole_spot > survey_.lowest_that_counts(k))) return false;
     const double halfway = std::sqrt(whole_spot * choices_[k].edge);
-    constexpr double small_drop = 0.02;  // the paths that it takes whole lose no more than that
+    constexpr double small_drop = 0.02;  // a path whose whole spot is taken loses no more than the dividend
     const double deviations = (whole_spot < small_drop ? 0.5 : 0.6) * resolution_.deviations;
     const double most_variance = square(std::log(halfway / whole_spot) / deviations);
     LowEnd low{line};
@@ -225,9 +242,10 @@ class Sweep {
     return true;
   }
 
-  /// Whether, going back into a period, waiting starts to pay at spots where the put is exercised at its end. Below a
-  /// boundary the terms sum to the payoff only roughly, which is harmless until it jumps down past them. One that has
-  /// not yet been born would be lost altogether.
+  /// Whether, going back into a period, waiting starts to pay at spots where the put is exercised at the period's end.
+  /// The value must then be carried. Below a boundary the held value's terms sum to the payoff only roughly, which is
+  /// harmless until the boundary jumps down past those spots. Exercise below a boundary that is not yet being followed
+  /// would be lost altogether.
   [[nodiscard]] bool uncovers_exercise_region(const Period& period) const {
     const Line gain = period.market.gain();
     if (is_finite(low_.boundary)) return gain(std::exp(low_.boundary - std::sqrt(period.variance()))) < 0;
@@ -236,6 +254,7 @@ class Sweep {
     return put_->is_american && lead(survey_.floor()) > 0 && min(gain(survey_.floor()), gain(highest)) < 0;
   }
 
+  /// Carries the value back across the date that ends period k.
   void pass_date(std::size_t k) {
     const Period& period = put_->periods[k];
     const Choices& choices = choices_[k];
@@ -255,6 +274,7 @@ class Sweep {
     low_ = {at_zero, std::log(period.drop.share.root())};
   }
 
+  /// Decides when and where in period k a new boundary starts to be followed (its birth), if the period ends with none.
   void choose_birth(std::size_t k) {
     const Period& period = put_->periods[k];
     Birth& birth = choices_[k].birth;
@@ -270,8 +290,9 @@ class Sweep {
     }
   }
 
-  /// An island starts where the value touches the payoff, which is sooner than the line meets it further down. Its
-  /// upper front is taken up then, at the moneyness where the line crosses the payoff.
+  /// Moves the birth for an island. The island appears where the value first touches the payoff, which, going back, is
+  /// before the linear part meets the payoff at a lower moneyness. Its upper boundary is followed from that time,
+  /// starting at the moneyness where the linear part crosses the payoff.
   FREEBOUND_COLD Birth birth_of_island(std::size_t k, const Birth& latest) {
     const Market& market = put_->periods[k].market;
     const auto wait_for = [&](double moneyness) {
@@ -291,6 +312,7 @@ class Sweep {
     return {wait_for(crossing), crossing};
   }
 
+  /// Goes back through period k, with no exercise until the boundary's birth and following the boundary from then on.
   void cross(std::size_t k, const Market& market) {
     const double length = put_->periods[k].length;
     value_at_zero_ = max(value_at_zero_ * std::exp(-market.rate * length), put_->is_american ? 1.0 : 0.0);
@@ -318,8 +340,8 @@ class Sweep {
   Array<Choices> choices_;
   HeldValue held_;
   LowEnd low_;
-  double value_at_zero_ = 1;                               // of a put whose dividends have taken the whole spot
-  bool has_clipped_ = false, has_negative_yield_ = false;  // at some later time
+  double value_at_zero_ = 1;                               // the put's value once dividends have taken the whole spot
+  bool has_clipped_ = false, has_negative_yield_ = false;  // at any time that the sweep has passed
   BoundaryFollower follower_;
   double passed_over_ = 0;  // the error from exercise and paths that are left out
   double work_ = 0, spare_work_ = 0;
