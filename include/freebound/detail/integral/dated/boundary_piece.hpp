@@ -60,7 +60,7 @@ class BoundaryPiece {
   /// the held value at low m. The search starts at `first`, and stays near or above `before`, the boundary at the
   /// piece's end.
   FREEBOUND_NOINLINE void guess(HeldValue& held, const Line& far_line, double before, double first) {
-    // This is in deviations. From a kink the boundary falls like sqrt(t ln(1/t)).
+    // The fall is measured in deviations. From a kink the boundary falls like sqrt(t ln(1/t)).
     const double steepest_fall = is_fresh_ ? 6 : 2;
     constexpr double precision = 0.3;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
