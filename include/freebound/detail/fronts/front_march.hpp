@@ -1,7 +1,12 @@
 #pragma once
 
-// Front fixing and front tracking on the equation of any American call or put with one boundary: with curves, dividends
-// and a local volatility, and for tracking with jumps. The boundary may vanish and come back.
+// Front fixing and front tracking for any American call or put with one exercise boundary (the "front"). Both step a
+// pde::Equation back from expiry, and find the boundary within each step from smooth pasting. Front fixing moves the
+// mesh so that it starts on the boundary. Front tracking keeps the mesh still, and places a marker for the boundary
+// between two nodes.
+//
+// The equation may have curves, dividends and a local volatility, and under front tracking also jumps. The boundary may
+// vanish and come back. MarchPlan drives this; front_solver.hpp has the case of constant coefficients.
 
 #include <algorithm>
 #include <cmath>
@@ -19,34 +24,37 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The jumps' part of an equation, on a mesh that stands still.
+/// The jump term of an equation, on a fixed mesh.
 class Nonlocal {
  public:
-  pde::Coefficients local{};  ///< what the differences must take on
+  pde::Coefficients local{};  ///< the part of the term that is added to the differential operator
 
   virtual ~Nonlocal() = default;
-  /// The rest of it.
+  /// Returns the rest of the term, the integral, at each node.
   virtual Array<double> operator()(Span<const double> values) = 0;
 };
 
 using NonlocalMaker = Owned<Nonlocal> (*)(const pde::JumpMeasure&, const Bump&, Span<const double> states);
 
-/// What makes a march one method or the other.
+/// Chooses between front fixing and front tracking, and describes the payoff.
 struct FrontRule {
-  bool fixes;   ///< the mesh moves, and starts on the boundary; otherwise a marker moves on it
+  bool fixes;   ///< true for front fixing, and false for front tracking
   double side;  ///< 1 for a call, -1 for a put
   double strike;
   NonlocalMaker make_nonlocal = nullptr;
 };
 
-/// Advances the value and the boundary together, by backward differences.
+/// Steps the value and the boundary back in time together, by backward differentiation formulas.
 class FrontMarch {
  public:
   double solves = 0;
-  Array<double> cuts;  ///< where a mesh that moves has started, at each step
+  /// Under front fixing, where the mesh started at each step. A cut is the number of cells of the base mesh, not
+  /// necessarily whole, that lie in the exercise region.
+  Array<double> cuts;
 
-  /// It refers to the equation, and to the cuts of an earlier march if it is to repeat them. By smooth pasting that
-  /// changes a bumped value only at second order, and it keeps the mesh's own error out of vega and rho.
+  /// Keeps a reference to `equation`, and to `repeated_cuts`. `level` picks one of the mesher's nested meshes as the
+  /// base mesh. A bumped march repeats the cuts of the unbumped one: by smooth pasting that changes its value only at
+  /// second order, and it keeps the mesh's own error out of vega and rho.
   FrontMarch(const pde::Equation& equation, const FrontRule& rule, const grid::Mesher& mesher, std::size_t level,
              const Bump& bump = {}, Span<const double> repeated_cuts = {})
       : equation_(equation), rule_(rule), bump_(bump), repeated_cuts_(repeated_cuts) {
@@ -63,7 +71,7 @@ class FrontMarch {
     restart();
   }
 
-  /// NaN while there is none.
+  /// The exercise boundary, or NaN while there is none.
   [[nodiscard]] double boundary() const { return current_.boundary; }
 
   void step(const grid::Tick& tick) {
@@ -79,7 +87,7 @@ class FrontMarch {
     if (rule_.fixes) current_.curve.fit(current_.states, current_.values);
   }
 
-  /// Passes the date on which a period ends.
+  /// Applies the event, such as a dividend, with which a period ends.
   void pass_date(std::size_t period) {
     Array<double> values = current_.values;
     for (std::size_t i = 0; rule_.fixes && i < size_; ++i) values[i] = value_in(current_, base_states_[i]);
@@ -90,9 +98,10 @@ class FrontMarch {
     restart();
   }
 
-  /// The boundary, the free nodes beyond it, and one node on the payoff.
+  /// Returns the solution at the boundary, at the nodes where the option is held, and at one point in the exercise
+  /// region.
   [[nodiscard]] pde::TimeSlice slice() const {
-    constexpr double closest = 0.05;  // of a cell; a node nearer to the boundary would spoil an interpolation
+    constexpr double closest = 0.05;  // in cells; a node nearer to the boundary would spoil an interpolation
     const double boundary = current_.boundary;
     pde::TimeSlice result;
     const auto add = [&](double state, double value, double theta) {
@@ -120,12 +129,12 @@ class FrontMarch {
   struct Layer {
     Array<double> states, values;
     double boundary = unset;
-    PiecewiseCubic curve{};  // through them, where the mesh moves
+    PiecewiseCubic curve{};  // interpolates the values, under front fixing
   };
 
   /// The payoff, continued past the strike.
   [[nodiscard]] double exercised(double state) const { return rule_.side * (state - rule_.strike); }
-  /// The k-th from the exercise region outwards.
+  /// The index of the k-th node, counting from the end of the mesh at which the option is exercised.
   [[nodiscard]] std::size_t node(std::size_t k) const { return rule_.side < 0 ? k : size_ - 1 - k; }
 
   [[nodiscard]] double value_in(const Layer& layer, double state) const {
@@ -139,7 +148,8 @@ class FrontMarch {
     thetas_.assign(size_, 0.0);
   }
 
-  /// The mesh is the first one squeezed, in its own even coordinate, into what lies beyond `cut` of its cells.
+  /// Lays out the next mesh, and the earlier layers' contribution at its nodes. The mesh is the base mesh, squeezed
+  /// linearly in the node index into the part that lies beyond `cut` cells.
   void lay_out(double cut, const Stage& stage) {
     places_ = base_places_;
     next_.states = base_states_;
@@ -157,7 +167,8 @@ class FrontMarch {
     }
   }
 
-  /// Leaves each value in terms of the one before. At both ends V_SS = 0.
+  /// Eliminates the step's tridiagonal system from the far end, which leaves each value in terms of its neighbour on
+  /// the side of the exercise region. At both ends V_SS = 0.
   void eliminate_rows(const grid::Tick& tick) {
     const pde::Moment when(equation_.periods[tick.period], tick.time);
     const Array<double>& states = next_.states;
@@ -184,12 +195,14 @@ class FrontMarch {
     ++solves;
   }
 
-  /// The same relation for the gap between value and payoff.
+  /// The eliminated row k, rewritten for the gap: the value less the payoff.
   [[nodiscard]] Eliminated<double> gap(std::size_t k) const {
     const double before = k > 0 ? work_[k].factor * exercised(next_.states[node(k - 1)]) : 0;
     return {work_[k].factor, work_[k].constant + before - exercised(next_.states[node(k)])};
   }
 
+  /// Finds the values by substitution. Nodes before `first_free` are exercised, and `ghost` is the gap that the first
+  /// free node sees at its exercised neighbour (see fd/marker.hpp).
   void substitute_from(std::size_t first_free, double ghost) {
     double value = 0;
     for (std::size_t k = 0; k < size_; ++k) {
@@ -199,7 +212,8 @@ class FrontMarch {
     }
   }
 
-  /// On the first mesh, with a marker if there is to be one. It iterates on any jumps.
+  /// Takes a step on the base mesh, and places a marker for the boundary if `has_marker`. Any jump term is found by
+  /// fixed-point iteration.
   void track(const grid::Tick& tick, bool has_marker) {
     constexpr int most_rounds = 200;
     constexpr double settled = 1e-12;
@@ -229,7 +243,8 @@ class FrontMarch {
     eliminate_rows(tick);
   }
 
-  /// The cut at which the gap starts with no slope; it leaves the rows eliminated there. 0 if there is none.
+  /// Returns the cut at which the gap starts with zero slope (smooth pasting), or 0 if there is none. The rows are left
+  /// eliminated for that cut.
   double find_cut(const grid::Tick& tick) {
     constexpr double fewest_cells = 2;
     const auto slope = [&](double cut) {
@@ -242,12 +257,12 @@ class FrontMarch {
     const double last_cut = cuts.empty() ? 0 : cuts.back();
     const double guess = std::clamp(last_cut + last_move_, 0.0, most);
     const std::optional<double> root = find_root(slope, guess, std::abs(last_move_) / 8 + 1e-3, 0, most, 1e-8);
-    const double cut = root ? *root : (slope(most) < 0 ? most : 0);  // its last call must be at the cut
+    const double cut = root ? *root : (slope(most) < 0 ? most : 0);  // the last call of slope must be at the cut
     last_move_ = tick.opens_period || last_cut == 0 ? 0 : cut - last_cut;
     return cut;
   }
 
-  /// Steps on a mesh that starts on the boundary. False if that has vanished.
+  /// Takes a step on a mesh that starts on the boundary. Returns false, with no step taken, if there is no boundary.
   bool fix(const grid::Tick& tick) {
     cuts.push_back(repeated_cuts_.empty() ? find_cut(tick) : repeated_cuts_[cuts.size()]);
     if (cuts.back() == 0) return false;
@@ -263,7 +278,7 @@ class FrontMarch {
   Span<const double> repeated_cuts_;
   std::size_t size_ = 0;
   Array<double> base_places_, base_states_;
-  PiecewiseCubic place_at_;  // by the index on the first mesh
+  PiecewiseCubic place_at_;  // ln S as a function of the node index on the base mesh
   Owned<Nonlocal> nonlocal_;
   Layer current_, previous_, next_;
   double last_move_ = 0;

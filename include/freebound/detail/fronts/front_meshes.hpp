@@ -1,12 +1,13 @@
 #pragma once
 
-// Two ways to keep a node on the exercise boundary b, in x = ln S. Each lays out the nodes for a trial b, and says what
-// the time derivative needs at them.
+// The meshes of front fixing and front tracking under constant coefficients, for FrontSolver. Both keep a node on the
+// exercise boundary b of a put with a strike of one, in x = ln S. Each lays out the nodes for a trial b, and supplies
+// the terms of the time derivative at them.
 //
-// B. F. Nielsen, O. Skavhaug and A. Tveito, "Penalty and front-fixing methods for the numerical solution of American
-// option problems", Journal of Computational Finance 5, 2002, 69-97. For a marker, see J. Toivanen, "A high-order
-// front-tracking finite difference method for pricing American options under jump-diffusion models", Journal of
-// Computational Finance 13(3), 2010, 61-79.
+// For front fixing, see B. F. Nielsen, O. Skavhaug and A. Tveito, "Penalty and front-fixing methods for the numerical
+// solution of American option problems", Journal of Computational Finance 5, 2002, 69-97. For front tracking, see J.
+// Toivanen, "A high-order front-tracking finite difference method for pricing American options under jump-diffusion
+// models", Journal of Computational Finance 13(3), 2010, 61-79.
 
 #include <algorithm>
 #include <array>
@@ -22,7 +23,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The premium over the European value at one time. The first node is the boundary.
+/// The early-exercise premium (the American value less the European) at one time. The first node is the boundary.
 struct FrontLayer {
   Array<double> nodes, values;
   double tau = 0;  ///< the time to expiry
@@ -32,7 +33,7 @@ struct FrontLayer {
 inline Taylor premium_if_exercised(const UnitPut<double>& put, double x, double tau) {
   const double deviation = put.vol * std::sqrt(tau);
   const double d2 = (x + put.drift() * tau) / deviation;
-  // 1 - e^(-rate tau) N(-d), without cancellation.
+  // This is 1 - e^(-rate tau) N(-d), arranged to avoid cancellation.
   const auto shortfall = [&](double rate, double d) {
     return std::exp(-rate * tau) * normal_cdf(d) - std::expm1(-rate * tau);
   };
@@ -40,21 +41,25 @@ inline Taylor premium_if_exercised(const UnitPut<double>& put, double x, double 
   return {shortfall(put.rate, d2) + slope, slope};
 }
 
-/// A stage at the nodes of the new layer:  u - history = implicit_weight L u + travel u_x.
+/// The terms of one implicit solve for the premium u, at the nodes of the new layer:
+///
+///   u - history = implicit_weight L u + travel u_x
+///
+/// L is the Black-Scholes operator, `history` comes from the earlier layers, and `travel` from the motion of the nodes.
 struct FrontStage {
   Array<double> history, travel;
 };
 
-/// How far above the boundary the premium reaches, tau before expiry: by diffusion and drift, and never further than
-/// the perpetual value, which decays like S^-power.
+/// Returns how far above the boundary, in x, the premium is significant at a time tau before expiry. It spreads by
+/// diffusion and drift, but never further than the perpetual put's value, which decays like S^-power.
 inline double premium_width(const UnitPut<double>& put, double tau) {
   const double spread = 8 * put.vol * std::sqrt(tau) + std::max(-put.drift(), 0.0) * tau;
   return spread / std::hypot(1.0, spread * put.power() / 30);
 }
 
-/// Landau's transform: the nodes stay at fixed shares of the way from the boundary to the premium's far end. Both grow
-/// like sqrt(tau), so the layer is resolved from the first step on. The nodes' motion is the drift B'/B of the
-/// textbook.
+/// Front fixing by Landau's transform: the nodes stay at fixed fractions of the way from the boundary to the premium's
+/// far end. Both ends move like sqrt(tau), so the premium is resolved from the first step on. The nodes' motion gives
+/// the usual extra drift B'/B.
 class FixedFront {
  public:
   static constexpr double roughness = tuned::front_fixing_roughness;
@@ -72,7 +77,7 @@ class FixedFront {
   void lay_out(double boundary, const grid::Tick& tick, const FrontLayer& current, const FrontLayer& previous,
                FrontLayer& next, FrontStage& stage) const {
     const double width = premium_width(put_, next.tau);
-    // The nodes move smoothly in sqrt(tau), not in tau, so their speed is differenced in that.
+    // The nodes move smoothly in sqrt(tau), not in tau, so their speed is found by differences in sqrt(tau).
     const double root_step = std::sqrt(next.tau) - std::sqrt(current.tau);
     const double root_step_before = std::sqrt(current.tau) - std::sqrt(previous.tau);
     const Stage motion = backward_difference(root_step_before > 0 ? root_step / root_step_before : 0, root_step);
@@ -91,8 +96,9 @@ class FixedFront {
   Array<double> shares_;
 };
 
-/// A marker that moves between the nodes of a fixed mesh; the node next to it has an uneven stencil. A node that the
-/// marker has just uncovered was worth the payoff; continuing the value smoothly instead gives false roots.
+/// Front tracking: one extra node, the marker, follows the boundary between the nodes of a fixed mesh, and its
+/// neighbour has an uneven stencil. A node that has just left the exercise region takes the payoff as its earlier
+/// value. Extending the value smoothly to it instead would give false roots for the boundary.
 class TrackedFront {
  public:
   static constexpr double roughness = tuned::front_tracking_roughness;
@@ -135,7 +141,7 @@ class TrackedFront {
   }
 
   void place(double boundary, Array<double>& nodes) const {
-    constexpr double closest = 1e-6;  // of a cell; a nearer node would drown the slope in rounding
+    constexpr double closest = 1e-6;  // in cells; with a nearer node the slope would be lost in rounding
     const std::size_t cell = std::min(find_cell(mesh_, boundary), mesh_.size() - 6);
     const bool crowded = mesh_[cell + 1] - boundary < closest * (mesh_[cell + 1] - mesh_[cell]);
     nodes.assign(mesh_.begin() + static_cast<std::ptrdiff_t>(crowded ? cell + 1 : cell), mesh_.end());

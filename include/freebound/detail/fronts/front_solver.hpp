@@ -1,5 +1,13 @@
 #pragma once
 
+// The time stepping of front fixing and front tracking under constant coefficients, for an American put with a strike
+// of one. The unknown is the early-exercise premium u, the American value less the European. With x = ln S and tau the
+// time to expiry, above the exercise boundary it solves
+//
+//   u_tau = vol^2/2 u_xx + (r - q - vol^2/2) u_x - r u
+//
+// front_meshes.hpp has the two meshes, and FrontPlan drives the solver.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -12,11 +20,11 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Advances a unit put's premium over its European value, together with its boundary.
+/// Steps the premium and the boundary back in time together. FrontMesh is FixedFront or TrackedFront.
 ///
-/// The premium starts at zero and has no kink, so the order holds also when the boundary starts below the strike. For a
-/// trial boundary the value there is the payoff's; the right boundary is the one at which the slope is the payoff's
-/// too.
+/// The premium starts at zero and has no kink, so the order of convergence holds even when the boundary starts below
+/// the strike. Each step searches for the boundary. The value is set to the payoff at a trial boundary, and the right
+/// boundary is the one at which the slopes agree too (smooth pasting).
 template <class FrontMesh>
 class FrontSolver {
  public:
@@ -29,10 +37,10 @@ class FrontSolver {
 
   [[nodiscard]] const FrontLayer& layer() const { return current_; }
 
-  /// False if some step had no boundary, as happens when the premium is lost in rounding.
+  /// Returns false if some step found no boundary, as happens when the premium is lost in rounding.
   [[nodiscard]] bool found_every_boundary() const { return found_; }
 
-  /// Takes an implicit stage.
+  /// Takes one implicit step.
   void step(const grid::Tick& tick) {
     next_.tau = current_.tau + tick.span;
     const double boundary = current_.nodes.front();
