@@ -1,5 +1,9 @@
 #pragma once
 
+// Backward recursion on a recombining binomial or trinomial tree. Only one layer of nodes is stored, so the memory
+// grows linearly with the number of steps. TreePlan drives the recursion, and TreeDates adds dividends and exercise
+// dates.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -12,10 +16,10 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Backward recursion on a recombining tree, in memory that grows with the steps.
+/// Holds one layer of a tree, and steps it back towards today.
 ///
-/// The root is widened to `2 margin + 1` nodes around the spot, which gives the Greeks and the whole solution. Only
-/// nodes within seven deviations of the mean path are kept, so the work grows like steps^1.5.
+/// The root is widened to `2 margin + 1` nodes around the spot, which gives the Greeks and the values at nearby spots.
+/// Only nodes within seven standard deviations of the mean path are kept, so the work grows like steps^1.5.
 template <std::size_t Branches>
 class Rollback {
  public:
@@ -44,7 +48,7 @@ class Rollback {
   [[nodiscard]] std::size_t step() const { return step_; }
   [[nodiscard]] double time() const { return now_.time; }
 
-  /// Starts `smoothed` steps before expiry, with European values, which removes the payoff's kink.
+  /// Fills the layer that lies `smoothed` steps before expiry with European values, which smooths the payoff's kinks.
   void start(std::size_t smoothed, Span<const double> kinks, bool exercisable) {
     move_to(steps_ - smoothed);
     Flat<double> last_step = timeline_.mean_from(smoothed > 0 ? share() : 0, spot_);
@@ -75,7 +79,7 @@ class Rollback {
     };
     if (!exercisable) return roll([](std::size_t /*node*/, const WidePack& held) { return held; });
     if (payoff_.is_builtin()) {
-      // The pieces are a copy, which the stores cannot alias.
+      // The payoff's pieces are captured by copy, so the compiler knows that the stores cannot alias them.
       return roll([=, pieces = payoff_.pieces(), ratios = ratios_.data()](std::size_t k, const WidePack& held) {
         return at_least(pieces(lowest_spot * load<WidePack>(ratios + k)), held);
       });
@@ -85,7 +89,8 @@ class Rollback {
     roll([&](std::size_t k, const WidePack& held) { return at_least(load<WidePack>(&payouts_[k]), held); });
   }
 
-  /// Takes the layer to just before a date. The values after a dividend are interpolated, so the tree still recombines.
+  /// Takes the layer from just after a date to just before it. The values after a dividend are interpolated, so the
+  /// tree still recombines.
   FREEBOUND_NOINLINE void pass(const EventTime& date, bool is_american) {
     Array<double> spots;
     for (std::size_t j = window_.first; j <= window_.last; ++j) spots.push_back(spot(j));
@@ -95,22 +100,23 @@ class Rollback {
     Array<double> afters;
     for (const double before : spots) afters.push_back(after_dividends(before, date.dividends));
     for (std::size_t j = 0; j < spots.size(); ++j) values[j] = later(afters[j]);
-    // The nodes stop short of zero, and may miss that an American whose spot is taken whole is exercised there.
+    // The nodes do not reach zero, so they may miss that an American option is exercised when a dividend takes the
+    // whole spot.
     if (date.exercise || (is_american && afters.front() == 0)) offer_exercise(values, afters);
     if (is_american) offer_exercise(values, spots);
   }
 
-  /// Moves the values a share of the way to those of the same layer in another tree.
+  /// Moves the values a fraction `share` of the way to those of the same layer in another tree.
   void blend(const Rollback& other, double share) {
     for (std::size_t j = window_.first; j <= window_.last; ++j) values_[j] += share * (other.values_[j] - values_[j]);
   }
 
-  /// Goes to the root in one sum over the binomial weights. They are built in logarithms outwards from the mode, so
-  /// none overflows, and terms with no payoff are skipped.
+  /// Jumps to the root in one sum over the binomial weights, for when nothing happens on the way. The weights are built
+  /// in logarithms outwards from the mode, so none overflows. Terms with no payoff are skipped.
   void sum_to_root() requires(Branches == 2) {
     const std::size_t count = window_.last - window_.first - 2 * margin_ + 1;
     const auto n = static_cast<double>(step_);
-    const auto log_ratio = [&](std::size_t k) {  // of weight k + 1 to weight k
+    const auto log_ratio = [&](std::size_t k) {  // ln(weight k + 1 / weight k)
       const auto ups = static_cast<double>(window_.first + k);
       return std::log((n - ups) / (ups + 1) * lattice_.probabilities[1] / lattice_.probabilities[0]);
     };
@@ -131,14 +137,14 @@ class Rollback {
     move_to(0);
   }
 
-  /// The current layer, without so many nodes at each end.
+  /// Copies the current layer to `slice`, leaving out `spare` nodes at each end.
   void read(pde::TimeSlice& slice, bool exercisable, std::size_t spare) const {
     slice.states.clear();
     slice.floor.clear();
     slice.values.assign(&values_[window_.first + spare], &values_[window_.last + 1 - spare]);
     for (std::size_t j = window_.first + spare; j + spare <= window_.last; ++j) slice.states.push_back(spot(j));
     for (std::size_t i = 0; exercisable && i < slice.states.size(); ++i) {
-      constexpr double rounding = 1e-12;  // the recursion forms its spots another way
+      constexpr double rounding = 1e-12;  // step_back computes the spots with different rounding
       const double paid = payoff_(slice.states[i]);
       slice.floor.push_back(paid);
       if (slice.values[i] - paid < rounding * std::min(slice.states[i], 1e3 * std::abs(paid))) slice.values[i] = paid;
@@ -150,7 +156,8 @@ class Rollback {
     std::size_t first, last;
   };
 
-  /// The greater of value and payoff, as its mean over each node's cell, so that it is smooth in where they cross.
+  /// Replaces each value by max(value, payoff), averaged over the node's cell. The result then varies smoothly with the
+  /// spot at which the two cross.
   void offer_exercise(Span<double> values, Span<const double> spots) const {
     Array<double> gains;
     for (std::size_t j = 0; j < values.size(); ++j) gains.push_back(payoff_(spots[j]) - values[j]);
@@ -175,10 +182,11 @@ class Rollback {
                             (static_cast<double>(node) - static_cast<double>(margin_)) * lattice_.spacing);
   }
 
-  /// A payoff that grows with the spot draws its value from further up, by the variance of ln S.
+  /// Returns the nodes that are kept at a step. The top is raised in proportion to the variance of ln S, since a payoff
+  /// that grows with the spot draws its value from further up.
   [[nodiscard]] Window window(std::size_t step) const {
     constexpr double deviations = 7;
-    constexpr double spare_nodes = 8;  // few steps are far from normal
+    constexpr double spare_nodes = 8;  // after only a few steps the distribution is far from normal
     const auto n = static_cast<double>(step);
     const double half_width = deviations * std::sqrt(n * variance_) + spare_nodes;
     const double top = n * mean_ + half_width + 2 * n * variance_ * lattice_.spacing;
@@ -186,7 +194,7 @@ class Rollback {
             std::min(static_cast<std::size_t>(top), (Branches - 1) * step) + 2 * margin_};
   }
 
-  /// Continues the layer as a straight line in the spot, over the nodes that were dropped.
+  /// Extrapolates the layer, linearly in the spot, over nodes that were not kept.
   void extend_to(std::size_t first, std::size_t last) {
     for (std::size_t j = window_.first; j > first; --j)
       values_[j - 1] = values_[j] + (values_[j] - values_[j + 1]) / ratios_[1];
@@ -200,7 +208,7 @@ class Rollback {
   TreeTimeline::Point now_;
   Lattice<Branches> lattice_;
   std::size_t steps_, margin_, step_ = 0;
-  double mean_ = 0, variance_ = 0;  // of the number of the branch taken
+  double mean_ = 0, variance_ = 0;  // of the index of the branch that one step takes
   Window window_{};
   Array<double> values_, ratios_, payouts_;
 };

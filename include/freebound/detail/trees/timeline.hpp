@@ -1,7 +1,9 @@
 #pragma once
 
-// A tree under curves and dividends. Its steps all have the same variance, so that it recombines, and are as long as
-// the vol makes them. The lattice is that of the mean step, and each layer moves with the forward.
+// Maps a tree's steps to calendar time when the rate, yield or volatility is a curve. Every step has the same variance,
+// so that the tree recombines, and so a step is shorter where the volatility is higher. The lattice is built for the
+// average step, and each layer is then shifted to follow the forward. A `share` below is a fraction of the total
+// variance to expiry, which is also a fraction of the steps.
 
 #include <algorithm>
 #include <cmath>
@@ -18,7 +20,7 @@ class TreeTimeline {
     double time = 0, variance = 0, interest = 0, growth = 0;
   };
 
-  /// `dates` is a schedule of the market.
+  /// `dates` runs from today to expiry, and must include every time at which one of the market's curves steps.
   TreeTimeline(Span<const EventTime> dates, const SpotMarket& market, const Bump& bump) : points_(1) {
     for (const EventTime& date : dates.subspan(1)) {
       const Point last = points_.back();
@@ -32,7 +34,7 @@ class TreeTimeline {
 
   [[nodiscard]] const Point& expiry() const { return points_.back(); }
 
-  /// The share of all the variance that has passed by one of the dates.
+  /// The fraction of the total variance that has accrued by the date with this index.
   [[nodiscard]] double share_at(std::size_t date) const { return points_[date].variance / expiry().variance; }
 
   [[nodiscard]] Point at(double share) const {
@@ -45,7 +47,7 @@ class TreeTimeline {
     return {between(&Point::time), variance, between(&Point::interest), between(&Point::growth)};
   }
 
-  /// The constants that have the same effect from a share on, until expiry.
+  /// Returns the constant coefficients that are equivalent to the curves from `share` until expiry.
   [[nodiscard]] Flat<double> mean_from(double share, double spot) const {
     const Point from = at(share);
     const double length = expiry().time - from.time;

@@ -1,6 +1,7 @@
 #pragma once
 
-// Dividends and exercise dates, which fall between a tree's steps.
+// Applies dividends and exercise dates to a tree's backward recursion (Rollback). The dates generally fall between the
+// tree's steps.
 
 #include <algorithm>
 #include <cmath>
@@ -12,8 +13,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// How much further down in ln S the dividends take the lowest paths. Far below the smallest amount that matters, the
-/// value is a straight line.
+/// Returns how much further down, in ln S, the dividends take the lowest paths, which the tree must then cover. The
+/// fall is limited, since the value is linear in the spot far below the smallest amount that matters.
 inline double lowest_drop(const OptionTerms& contract, const SpotMarket& model, const Flat<double>& mean) {
   constexpr double deviations = 7, negligible = 1e-3;
   const Span<const Dividend> dividends = dividends_until(model, mean.expiry);
@@ -28,27 +29,28 @@ inline double lowest_drop(const OptionTerms& contract, const SpotMarket& model, 
 
 class TreeDates {
  public:
-  /// `dates` is a schedule of the market.
+  /// `dates` runs from today to expiry, with the dividends, the exercise dates and the steps of the market's curves.
   TreeDates(Array<EventTime> dates, const SpotMarket& market, const Bump& bump, bool is_american)
       : dates_(std::move(dates)), timeline_(dates_, market, bump), is_american_(is_american), next_(dates_.size()) {}
 
   [[nodiscard]] const TreeTimeline& timeline() const { return timeline_; }
 
-  /// The share of the variance that comes before all the dates that change the values.
+  /// The fraction of the total variance that accrues before the first date that changes the values.
   [[nodiscard]] double share_before() const {
     std::size_t date = 1;
     while (date + 1 < dates_.size() && !acts(date)) ++date;
     return timeline_.share_at(date);
   }
 
-  /// And after them.
+  /// The fraction of the total variance that accrues after the last date that changes the values.
   [[nodiscard]] double share_after() const {
     std::size_t date = dates_.size() - 1;
     while (date > 0 && !acts(date)) --date;
     return 1 - timeline_.share_at(date);
   }
 
-  /// The time between an exercise date and another that acts, summed over the pairs that one step may hold.
+  /// Sums the time between successive dates that change the values, over the pairs that are less than one step apart
+  /// and include an exercise date.
   [[nodiscard]] double time_within_steps(std::size_t steps) const {
     double sum = 0;
     for (std::size_t date = 1, last = 0; date < dates_.size(); ++date) {
@@ -61,8 +63,8 @@ class TreeDates {
     return sum;
   }
 
-  /// Takes a step, and the dates within it. It blends the trees that have those at its start and at its end, which
-  /// leaves no first-order error from where they fall.
+  /// Takes one step back, through any dates within it. The step is taken twice, with the dates at its start and at its
+  /// end, and the results are interpolated. That leaves no first-order error from where in the step the dates fall.
   template <std::size_t Branches>
   void step_back(Rollback<Branches>& tree, std::size_t steps, bool exercisable) {
     const auto lateness = [&](std::size_t date) {
@@ -98,7 +100,7 @@ class TreeDates {
   Array<EventTime> dates_;
   TreeTimeline timeline_;
   bool is_american_;
-  std::size_t next_;  // one past the last date that is still to come
+  std::size_t next_;  // one past the latest date that the recursion has still to pass
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL
