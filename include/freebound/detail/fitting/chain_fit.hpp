@@ -1,7 +1,9 @@
 #pragma once
 
-// From a chain's quotes to bands for European prices, and from the fitted surface back to the chain's own prices.
-// A flat volatility carries a price between the two styles.
+// Defines fit_surface, which fits a local volatility surface to a chain of American or European quotes. It implies the
+// forwards, turns each quote into a bid-ask band for a European price, fits the surface to those bands one slice (one
+// expiry) at a time, and prices the chain's own options from the result. A price is converted between the American and
+// European styles by keeping its flat implied volatility.
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +16,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
+/// Sets the implied volatility of each two-sided quote's mid, and marks the quotes that are in the money or have none.
 inline void imply_vols(const ListedExpiry& expiry, Style style, double forward, std::vector<FittedQuote>& results) {
   Array<Struck> mids;
   for (const Listed& option : expiry.options) {
@@ -32,7 +35,7 @@ inline void imply_vols(const ListedExpiry& expiry, Style style, double forward, 
   }
 }
 
-/// The quotes that say most about each strike: those out of the money, or failing them, those in it.
+/// Returns the most informative quotes at each strike: those out of the money or, failing them, those in the money.
 inline Array<Listed> telling_quotes(const ListedExpiry& expiry, double forward,
                                     const std::vector<FittedQuote>& results) {
   Array<Listed> chosen;
@@ -53,7 +56,7 @@ inline Array<Listed> telling_quotes(const ListedExpiry& expiry, double forward,
   return chosen;
 }
 
-/// Bands for the undiscounted time value; a target's place is its strike.
+/// Returns the bid-ask bands for the undiscounted European time value. Here each target's `place` is still its strike.
 inline Array<Target> bands_of(const ListedExpiry& expiry, double forward, std::vector<FittedQuote>& results) {
   const Array<Listed> chosen = telling_quotes(expiry, forward, results);
   Array<Struck> vols;
@@ -72,7 +75,8 @@ inline Array<Target> bands_of(const ListedExpiry& expiry, double forward, std::v
     }
     const double value = european++->value;
     QuoteUse& use = results[option.row].use;
-    // The premium for early exercise grows with the price. In the money, the spread may hide the whole time value.
+    // The early-exercise premium grows with the price, so the spread is scaled down with the mid. In the money, the
+    // spread may hide the whole time value.
     const double half_spread = use == QuoteUse::fitted ? option.half_spread * value / option.mid() : option.half_spread;
     if (!is_finite(value) || value <= 0 || (use == QuoteUse::in_the_money && value <= half_spread)) {
       if (use == QuoteUse::fitted) use = QuoteUse::no_vol;
@@ -88,7 +92,8 @@ inline bool has_mid(Span<const Target> targets) {
   return std::any_of(targets.begin(), targets.end(), [](const Target& target) { return !target.is_cap; });
 }
 
-/// A slice for each expiry that has something to fit.
+/// Returns a slice for each expiry that has something to fit. The bands are restated for the pure process, which is the
+/// spot over its forward, both net of the cash dividends to come.
 inline std::vector<OpenSlice> open_slices(const Underlying& underlying, const std::vector<ListedExpiry>& expiries,
                                           std::vector<Array<Target>> bands, std::vector<FittedQuote>& results) {
   while (!bands.empty() && !has_mid(bands.back())) bands.pop_back();
@@ -114,7 +119,8 @@ inline std::vector<OpenSlice> open_slices(const Underlying& underlying, const st
   return slices;
 }
 
-/// The strikes beyond which the time value is too small to give a flat volatility under cash dividends.
+/// Returns the range of strikes outside which the time value is too small to give a flat volatility under cash
+/// dividends.
 inline Interval invertible_strikes(const Smile& smile) {
   const double least = std::log(1e-7);
   const std::vector<double>& values = smile.log_values;

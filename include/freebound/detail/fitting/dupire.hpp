@@ -1,10 +1,13 @@
 #pragma once
 
-// Dupire's forward equation for the pure process X. The time value u of an option struck at k = e^x follows
+// Solves Dupire's forward equation, which gives the European prices of all strikes under a local volatility. The
+// underlying is the pure process X: the spot over its forward, both net of the cash dividends to come. The time value u
+// of an option on X struck at k = e^x follows
 //
 //   u_t = vol(x)^2 / 2  k^2 (u + max(1 - k, 0))_kk,   u = 0 today.
 //
-// Differences are taken in k, so the nodes hold the prices of a martingale that jumps between them.
+// Differences are taken in k, so the values at the nodes are the prices under a martingale that jumps between the
+// nodes.
 
 #include <array>
 #include <cmath>
@@ -16,16 +19,16 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// Added to every value and tangent, which keeps their tails from becoming subnormal.
+/// This is added to every value and derivative, to keep their tails from becoming subnormal numbers.
 inline constexpr double tail_floor = 1e-200;
 
 /// How finely the equation is solved.
 struct Fineness {
-  double nodes;  ///< for each factor e in the distance from the forward
-  double steps;  ///< for each factor e in time
+  double nodes;  ///< the number of nodes for each factor of e in the distance from the forward
+  double steps;  ///< the number of steps for each factor of e in time
 };
 
-/// x = width sinh(j / nodes), with the forward in the middle.
+/// The mesh of log strikes x = width sinh(j / nodes), with the forward at the middle node.
 class StrikeMesh {
  public:
   StrikeMesh(double width, double reach, double nodes)
@@ -44,7 +47,7 @@ class StrikeMesh {
   [[nodiscard]] std::size_t size() const { return places_.size(); }
   [[nodiscard]] std::size_t middle() const { return middle_; }
   [[nodiscard]] const Array<double>& places() const { return places_; }
-  /// k^2 / 2 d2/dk2, and zero at the ends.
+  /// The stencil of k^2 / 2 d2/dk2 at a node. It is zero at the two ends.
   [[nodiscard]] const Stencil<double>& bend(std::size_t node) const { return bends_[node]; }
 
  private:
@@ -53,7 +56,8 @@ class StrikeMesh {
   Array<Stencil<double>> bends_;
 };
 
-/// Reads ln u between the nodes, by a cubic that stays on one side of its kink at the forward.
+/// The weights that interpolate ln u between the nodes, by a cubic whose stencil does not cross the kink at the
+/// forward.
 struct Reading {
   static constexpr std::size_t count = 4;
   std::size_t first;
@@ -72,15 +76,16 @@ struct Reading {
   }
 };
 
-/// The derivatives of u in a pack of parameters, and those of ln vol, at each node.
+/// The derivatives of u and of ln vol at each node, with respect to several parameters: one in each SIMD lane.
 struct Tangent {
-  Array<WidePack> values, log_vols;  ///< the latter is empty if the vols do not depend on them
+  Array<WidePack> values, log_vols;  ///< log_vols is empty if the vols do not depend on these parameters
 };
 
-/// Takes u through a time in which the volatility stays as it is.
+/// Advances u, and any derivatives of it, through a span of time in which the local volatility does not change.
 ///
-/// A step is  c1 W + c2 W^2 + c3 W^3  with W = (1 - pole dt A)^-1. Of the third-order approximations to e^(dt A) of
-/// that form, this has the smallest error, and it damps the kink of today.
+/// With A the discretised operator, a step multiplies by c1 W + c2 W^2 + c3 W^3, where W = (1 - pole dt A)^-1. Among
+/// the third-order approximations to e^(dt A) of that form this one has the smallest error, and it damps the kink in
+/// today's prices.
 class DupireSolver {
  public:
   DupireSolver(const StrikeMesh& mesh, double steps) : mesh_(mesh), steps_(steps), pivots_(mesh.size()) {}
@@ -115,7 +120,7 @@ class DupireSolver {
   static constexpr double second_weight = 1 / pole - 1 - 2 * third_weight;
   static constexpr std::array<double, 3> weights{1 - second_weight - third_weight, second_weight, third_weight};
 
-  /// Prepares the solves with 1 - weight A.
+  /// Factorises the matrix 1 - weight A.
   template <std::invocable<std::size_t> LogVolAt>
   void prepare(double weight, const LogVolAt& log_vol_at) {
     const auto row_at = [&](std::size_t i) { return -weight * std::exp(2 * log_vol_at(i)) * mesh_.bend(i); };

@@ -1,6 +1,7 @@
 #pragma once
 
-// The public functions that make and read a Smile.
+// Defines the public functions that make and read a Smile, the table of a volatility surface's European prices at one
+// expiry. smile.hpp does the work.
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,8 @@
 #pragma once
 
-// Heston's and Bates' parameters from volatilities. Each residual is a miss in price over the quote's vega.
+// Defines calibrate, which fits the parameters of Heston's or Bates' model to implied volatilities by least squares.
+// Each residual is the error in price divided by the quote's vega, which approximates the error in volatility.
+// LewisRule gives the prices and their derivatives.
 
 #include <algorithm>
 #include <array>
@@ -17,7 +19,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// A parameter stays between its bounds, along a logistic curve in the unknown; a positive one in its logarithm.
+/// Maps an unconstrained unknown to a parameter between two bounds, along a logistic curve. If the lower bound is
+/// positive, the curve gives the parameter's logarithm.
 struct Bounded {
   double low, high;
 
@@ -28,7 +31,8 @@ struct Bounded {
     return {value, (low > 0 ? value : 1) * length * share * (1 - share)};
   }
 
-  /// A start is kept off the bounds, where the curve is too flat to move on.
+  /// Returns the unknown for a starting value. It is kept away from the bounds, where the curve is too flat for the
+  /// search to move.
   [[nodiscard]] double unknown_for(double value) const {
     constexpr double margin = 0.01;
     const double share = std::clamp((scaled(std::clamp(value, low, high)) - scaled(low)) / (scaled(high) - scaled(low)),
@@ -63,7 +67,8 @@ class HestonFit final : public freebound_detail::LeastSquares {
     }
   }
 
-  /// The variances of the first and last expiry, a correlation with the sign of the skew, and jumps that go with it.
+  /// Returns a starting guess. v0 and theta are the at-the-money variances of the first and last expiries, and the
+  /// correlation and the mean jump have the sign of the skew.
   [[nodiscard]] std::array<double, bates_parameters> guess() const {
     double skew = 0;
     const Point* point = points_.data();
@@ -85,7 +90,7 @@ class HestonFit final : public freebound_detail::LeastSquares {
     return outcome;
   }
 
-  /// The root mean square and the largest of the misses in volatility, unweighted.
+  /// Returns the root mean square and the largest of the errors in implied volatility, unweighted.
   std::pair<double, double> misses(Span<const double> parameters) {
     double sum = 0;
     double worst = 0;
@@ -124,20 +129,20 @@ class HestonFit final : public freebound_detail::LeastSquares {
   struct Expiry {
     LewisRule rule;
     std::size_t count;
-    double vol;  ///< nearest the forward
+    double vol;  ///< the implied volatility of the quote nearest the forward
   };
 
   double add_point(const VolQuote& quote, double forward) {
     check_range("a strike over its forward", quote.strike / forward, 1e-4, 1e4);
     const double root_time = std::sqrt(quote.expiry);
     const auto black = black_on(1, quote.strike / forward).at(quote.vol * root_time);
-    // Beyond four deviations or so, a price says too little of its volatility.
+    // Beyond about four standard deviations a price says too little about its volatility, so vega is floored.
     constexpr double least_slope = 1e-4;
     const double weight = quote.weight / (std::max(black.slope, least_slope) * root_time);
     return points_.push_back({std::log(quote.strike / forward), root_time, quote.vol, black.value(), weight}).place;
   }
 
-  /// Visits each point with its place in results_.
+  /// Prices each expiry in turn, and calls `visit` with each of its quotes and that quote's index in results_.
   void for_each_point(Span<const double> parameters, std::size_t slopes,
                       FunctionRef<void(const Point&, std::size_t)> visit) {
     const Point* point = points_.data();
@@ -175,11 +180,12 @@ inline void check(std::span<const VolQuote> quotes, std::size_t fewest) {
   }
 }
 
-/// At even steps of the deviation, among the strikes that a slice was fitted to.
+/// Samples each expiry of a surface at evenly spaced log strikes, within two standard deviations of the forward and
+/// within the strikes that the expiry was fitted to.
 inline std::vector<VolQuote> sampled_vols(const VolSurface& surface) {
   constexpr int steps = 12;
   constexpr double deviations = 2;
-  constexpr Fineness enough{128, 16};  // its errors are a hundredth of what these models miss by
+  constexpr Fineness enough{128, 16};  // this mesh's errors are a hundredth of these models' misfit
   const std::vector<Smile> smiles = slice_smiles(surface, enough);
   std::vector<VolQuote> quotes;
   for (std::size_t k = 0; k < smiles.size(); ++k) {

@@ -1,7 +1,9 @@
 #pragma once
 
-// An expiry's borrow is the one at which a call and a put of one strike have the same volatility. For Europeans that is
-// put-call parity. The cheaper of each pair is inverted, since its volatility is the surer, and the other is priced.
+// Implies each expiry's forward from a chain of quotes. The expiry's borrow (a flat yield on the stock) is the one at
+// which a call and a put of the same strike have the same implied volatility. For Europeans that is put-call parity.
+// The cheaper option of each pair is inverted, since its volatility is the more reliable, and the other is priced at
+// that volatility and compared with its quote.
 
 #include <algorithm>
 #include <cmath>
@@ -21,7 +23,7 @@ struct Pair {
   [[nodiscard]] double half_spread() const { return std::hypot(call.half_spread, put.half_spread); }
 };
 
-/// Those nearest the money, where early exercise counts least and the spreads are narrow.
+/// Returns the call-put pairs nearest the money, where early exercise matters least and the spreads are narrow.
 inline Array<Pair> nearest_pairs(const ListedExpiry& expiry) {
   constexpr std::size_t most_pairs = 10;
   Array<Pair> pairs;
@@ -37,20 +39,21 @@ inline Array<Pair> nearest_pairs(const ListedExpiry& expiry) {
   return pairs;
 }
 
-/// By how much the call is too dear beside the put.
+/// The amount by which a call's quote is too high relative to the put's.
 struct Gap {
   double size, half_spread;
-  double doubt = 0;  ///< from early exercise; it does not average out
+  double doubt = 0;  ///< the uncertainty from early exercise, which does not average out over the pairs
 
   [[nodiscard]] double width() const { return std::hypot(half_spread, doubt); }
 };
 
-/// The share of the premium for early exercise by which a mild skew moves it from that at a flat volatility.
+/// The fraction by which a mild skew moves the early-exercise premium from its value at a flat volatility.
 inline constexpr double premium_doubt = 0.1;
 
-/// The weighted mean of the gaps that agree with their median, with its standard error and mean doubt.
+/// Returns the weighted mean of the gaps that agree with their median. The result's `half_spread` is the standard error
+/// of that mean, and its `doubt` is the mean doubt.
 inline Gap common_gap(Span<const Gap> gaps) {
-  constexpr double outlier = 4;  // in half-spreads, or in typical misses if those are larger
+  constexpr double outlier = 4;  // in half-spreads, or in median absolute deviations if those are larger
   Array<double> numbers;
   for (const Gap& gap : gaps) numbers.push_back(gap.size);
   const double median = median_of(numbers);
@@ -66,7 +69,8 @@ inline Gap common_gap(Span<const Gap> gaps) {
     doubts += weight * gaps[k].doubt;
     weights += weight;
   }
-  // A price that lies anywhere in its spread has a deviation of 0.58 half-spreads; a normal one has 1.48 median misses.
+  // A price that is uniform over its spread has a standard deviation of 0.58 half-spreads. A normal variable has one of
+  // 1.48 median absolute deviations.
   return {sum / weights, std::max(0.58, 1.48 * scatter) / std::sqrt(weights), doubts / weights};
 }
 
@@ -88,12 +92,12 @@ inline Array<Gap> gaps_of(const ListedExpiry& expiry, Style style, double forwar
   return gaps;
 }
 
-/// Sets the expiry's borrow, unless its quotes imply none.
+/// Finds the expiry's forward and sets its borrow. If the quotes imply none, the result has no pairs.
 inline ImpliedForward imply_forward(ListedExpiry& expiry, Style style) {
   const Array<Pair> pairs = nearest_pairs(expiry);
   ImpliedForward result{.expiry = expiry.time};
   if (pairs.empty()) return result;
-  // The unknown is the borrow times the time, by which ln forward falls. Parity gives its start.
+  // The unknown is the borrow times the time, which is the fall in ln(forward). European parity gives the first guess.
   expiry.market.yield = 0.0;
   const double discount = expiry.discount();
   Array<Gap> parities;
@@ -114,7 +118,7 @@ inline ImpliedForward imply_forward(ListedExpiry& expiry, Style style) {
     if (gaps.empty()) return unset;
     const Gap gap = common_gap(gaps);
     result = {expiry.time, result.forward, fall / expiry.time, gap.width() / discount, gaps.size()};
-    constexpr double settled = 0.03;  // of the standard error
+    constexpr double settled = 0.03;  // a fraction of the standard error
     return std::abs(gap.size) < settled * gap.half_spread ? 0 : gap.size / (discount * rough);
   };
   constexpr double precision = 1e-7;
@@ -127,7 +131,8 @@ inline ImpliedForward imply_forward(ListedExpiry& expiry, Style style) {
              : ImpliedForward{.expiry = expiry.time};
 }
 
-/// Calls shortfall(borrow) until that is zero, which it is where the borrow gives the expiry this forward.
+/// Finds the root of shortfall(borrow), where the borrow gives the expiry this forward. The caller keeps the borrow of
+/// the last call. Throws InvalidInput if there is no root.
 inline void find_borrow(FunctionRef<double(double)> shortfall, double guess, double step, double expiry,
                         double forward) {
   if (!find_root(shortfall, guess, step, -max_rate, max_rate, 1e-13))
@@ -135,7 +140,8 @@ inline void find_borrow(FunctionRef<double(double)> shortfall, double guess, dou
            "nearer to that of the expiry before");
 }
 
-/// The underlying whose yield steps from expiry to expiry, so as to give each of the forwards that have pairs.
+/// Returns the underlying with a yield that steps from expiry to expiry, so as to match each forward that was implied
+/// from call-put pairs.
 inline Underlying with_forwards(Underlying asset, Span<const ImpliedForward> forwards) {
   std::vector<Curve::Step> steps;
   double last_error = 0;
@@ -153,8 +159,8 @@ inline Underlying with_forwards(Underlying asset, Span<const ImpliedForward> for
     find_borrow(shortfall, implied.borrow, 0.01, implied.expiry, implied.forward);
   }
   if (steps.empty()) return asset;
-  // The mean goes on from there, as far as it can be trusted: over a few days, a spot that is slightly off looks like a
-  // huge borrow.
+  // After the last such expiry the yield continues at its mean, shrunk towards the caller's yield as far as that mean
+  // is uncertain. Over a few days, a spot that is slightly off looks like a huge borrow.
   constexpr double usual_borrow = 0.05, spot_doubt = 2e-3;
   const double last = steps.back().until;
   const double trust = 1 / (1 + square(std::hypot(last_error, spot_doubt) / (usual_borrow * last)));
@@ -168,7 +174,8 @@ struct Forwards {
   std::vector<ImpliedForward> each;
 };
 
-/// Sets the borrow of every expiry.
+/// Sets the borrow of every expiry. An expiry whose quotes imply no forward takes it from the yield curve of the
+/// others.
 inline Forwards imply_forwards(const OptionChain& chain, std::vector<ListedExpiry>& expiries,
                                const FitSettings& settings) {
   std::vector<ImpliedForward> forwards(expiries.size());

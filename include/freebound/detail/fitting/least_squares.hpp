@@ -1,5 +1,8 @@
 #pragma once
 
+// Nonlinear least squares for the surface fit and the Heston calibration: a thin wrapper around Eigen's
+// Levenberg-Marquardt method.
+
 #include <cstddef>
 #include <span>
 
@@ -10,13 +13,13 @@
 
 namespace freebound_detail {
 
-/// A sum of squares, which Eigen's Levenberg-Marquardt method minimises. The unknowns must all be of one scale.
+/// A sum of squared residuals to minimise. The unknowns must all be of similar scale.
 class LeastSquares {
  public:
   struct Limits {
-    double first_step;  ///< the longest, in the unknowns
-    double reduction;   ///< it stops once a step takes less than this share off the sum
-    double step;        ///< or is this small a share of the way from the start
+    double first_step;  ///< the longest first step, in units of the unknowns
+    double reduction;   ///< the search stops once a step reduces the sum by less than this fraction
+    double step;        ///< it also stops once a step is below this fraction of the distance from the start
     int evaluations;
   };
   struct Outcome {
@@ -29,9 +32,10 @@ class LeastSquares {
   LeastSquares& operator=(const LeastSquares&) = delete;
   virtual ~LeastSquares() = default;
 
-  /// At least as many as there are unknowns.
+  /// The number of residuals, which must be at least the number of unknowns.
   [[nodiscard]] virtual std::size_t residual_count() const = 0;
-  /// The Jacobian is stored by columns, and comes filled with zeros; it is empty if it is not wanted.
+  /// Fills the residuals and the Jacobian. The Jacobian is stored by columns and arrives filled with zeros; it is empty
+  /// if it is not wanted.
   virtual void evaluate(std::span<const double> unknowns, std::span<double> residuals, std::span<double> jacobian) = 0;
 
   FREEBOUND_ONE_COPY Outcome minimise(std::span<double> unknowns, const Limits& limits) {
@@ -53,7 +57,7 @@ class LeastSquares {
  private:
   using Vector = Eigen::VectorXd;
 
-  /// The problem as Eigen takes it, in the move from the start.
+  /// The problem in the form that Eigen takes. Its unknown is the move from the starting point.
   struct Moved : Eigen::DenseFunctor<double> {
     LeastSquares& problem;
     Vector start;

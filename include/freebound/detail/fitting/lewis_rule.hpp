@@ -1,7 +1,8 @@
 #pragma once
 
-// The calls and puts of one expiry under Bates' model, with their derivatives in its parameters. With x = ln(K / F) and
-// the cumulant c of Black's model and of this one at z = 1/2 + iu, Lewis' formula for the time value over F is
+// Prices the calls and puts of one expiry under Heston's or Bates' model, with their derivatives in its parameters, for
+// the calibration in heston_fit.hpp. Let x = ln(K / F), and let c and c_Black be the cumulant functions of this model
+// and of Black's at z = 1/2 + iu. Lewis' formula for the time value divided by F is then
 //
 //   Black's  +  e^(x/2) / pi  Int Re(e^(-iux) (e^c_Black - e^c)) / (u^2 + 1/4) du,   u > 0.
 //
@@ -20,10 +21,10 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// v0, kappa, theta, xi and rho, and for Bates intensity, jump_mean and jump_vol.
+/// The parameters are v0, kappa, theta, xi and rho, followed for Bates by intensity, jump_mean and jump_vol.
 inline constexpr std::size_t heston_parameters = 5, bates_parameters = 8;
 
-/// A number for each of those, and last one for the function itself.
+/// Holds a derivative for each parameter, and the function's own value in the last place.
 template <class Number>
 using WithSlopes = std::array<Number, bates_parameters + 1>;
 
@@ -32,7 +33,8 @@ inline StochasticVariance law_of(Span<const double> p) {
           p[3], p[4],        p.size() > heston_parameters ? NormalJumps{p[5], p[6], p[7]} : NormalJumps{}};
 }
 
-/// The derivatives of the cumulant. Kappa, xi and rho reach its Riccati equation through the pull, and through xi^2.
+/// Sets the cumulant's derivatives with respect to Heston's five parameters. Kappa, xi and rho enter the Riccati
+/// equation only through pull = kappa - rho xi z and through xi^2.
 inline void set_cumulant_slopes(WithSlopes<Complex>& slopes, const StochasticVariance& law, const HestonRiccati& r,
                                 const Complex& z, double time) {
   const double xi_squared = square(law.xi);
@@ -57,7 +59,7 @@ inline void set_cumulant_slopes(WithSlopes<Complex>& slopes, const StochasticVar
   slopes[4] = -law.xi * z * by_pull;
 }
 
-/// What the jumps add to the cumulant, and its derivatives.
+/// Computes the jumps' term in the cumulant, and its derivatives with respect to the three jump parameters.
 class JumpCumulant {
  public:
   JumpCumulant(const NormalJumps& law, double time) : law_(law), time_(time), mean_factor_(factor(1.0).real()) {}
@@ -71,7 +73,7 @@ class JumpCumulant {
   }
 
  private:
-  /// E e^(z y) for one jump y.
+  /// Returns E e^(z y) for one jump y in ln S.
   [[nodiscard]] Complex factor(const Complex& z) const {
     return std::exp(z * (law_.mean + 0.5 * square(law_.deviation) * z));
   }
@@ -80,11 +82,13 @@ class JumpCumulant {
   double time_, mean_factor_;
 };
 
-/// The trapezoid rule in t, where u grows from zero like e^t and then evenly. So the nodes are dense where heavy tails
-/// put a singularity near the line, and never too sparse for the waves e^(-iux).
+/// Integrates Lewis' formula by the trapezoid rule in a variable t, where u grows from zero first like e^t and then
+/// linearly. The nodes are thus dense near u = 0, where heavy tails put a singularity close to the line of integration,
+/// and never too sparse for the oscillations of e^(-iux).
 class LewisRule {
  public:
-  /// `deviation` is Black's, and should be near the market's.
+  /// `deviation` is vol sqrt(time) for the Black term, and should be near the market's. `places` holds x for each
+  /// strike.
   LewisRule(double time, double deviation, Span<const double> places)
       : time_(time), deviation_(deviation), count_(whole_registers(places.size())), places_(count_), black_(count_) {
     constexpr double spare_deviations = 14;
@@ -97,7 +101,7 @@ class LewisRule {
     last_speed_ = 2 * std::numbers::pi / step / (farthest + spare_deviations * deviation);
   }
 
-  /// Fills, for each strike, the first `slopes` derivatives and the time value.
+  /// Fills, for each strike, the time value and its derivatives with respect to the first `slopes` parameters.
   void price(Span<const double> parameters, std::size_t slopes, WithSlopes<Array<double>>& results) {
     for (std::size_t p = 0; p < slopes; ++p) results[p].assign(count_, 0);
     results.back() = black_;
@@ -119,7 +123,7 @@ class LewisRule {
 
  private:
   static constexpr double step = 0.35;
-  static constexpr double negligible = 1e-7;  ///< of the deviation, for what is left of the integral
+  static constexpr double negligible = 1e-7;  ///< the tail of the integral that is dropped, relative to deviation_
   static constexpr std::size_t most_nodes = 2000;
 
   struct Node {
@@ -129,7 +133,7 @@ class LewisRule {
   void add_node() {
     const double t = step * (static_cast<double>(nodes_.size()) + 0.5);
     const double ratio = std::min(0.5 / last_speed_, 1.0);
-    constexpr double latest = 30;  // from where u is linear in t
+    constexpr double latest = 30;  // beyond this t, u is linear in t
     const double stretched = ratio * std::sinh(std::min(t, latest));
     const double u = last_speed_ * (std::asinh(stretched) + std::max(t - latest, 0.0));
     const double speed = last_speed_ * ratio * std::cosh(std::min(t, latest)) / std::hypot(1, stretched);
@@ -150,10 +154,10 @@ class LewisRule {
   }
 
   double time_, deviation_, last_speed_ = 0;
-  std::size_t count_;  // of strikes, in whole registers
+  std::size_t count_;  // the number of strikes, rounded up to whole SIMD registers
   Array<double> places_, black_;
   Array<Node> nodes_;
-  Array<double> cosines_, sines_;  // by node and strike, with the weights
+  Array<double> cosines_, sines_;  // indexed by node and strike; they include the quadrature weights
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::fitting

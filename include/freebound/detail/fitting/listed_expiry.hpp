@@ -1,6 +1,7 @@
 #pragma once
 
-// A chain's options by expiry, and their prices and volatilities under a flat borrow.
+// The first stage of fitting a chain: it checks the quotes and groups them by expiry. Each group can price its options
+// and imply their volatilities under a flat borrow, which is the yield on the stock up to that expiry.
 
 #include <algorithm>
 #include <cmath>
@@ -19,8 +20,8 @@ inline constexpr std::size_t max_quotes = 200'000;
 
 /// A quote whose fields have been checked.
 struct Listed : OptionQuote {
-  std::size_t row;  ///< in the chain
-  QuoteUse use;     ///< `fitted` if it has two sides, until more is known
+  std::size_t row;  ///< the quote's index in the chain
+  QuoteUse use;     ///< starts as `fitted` for any quote with a bid and an ask
   double half_spread = 0;
 
   [[nodiscard]] bool has_two_sides() const { return bid > 0 && ask >= bid; }
@@ -40,7 +41,7 @@ inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends
 struct ListedExpiry {
   double time;
   Equity market;            ///< its yield is the borrow
-  Array<Listed> options{};  ///< by strike
+  Array<Listed> options{};  ///< sorted by strike
 
   [[nodiscard]] double forward() const {
     return PureProcess({market.spot, market.rate, market.yield, market.dividends}, time).at(time).forward();
@@ -58,8 +59,9 @@ struct ListedExpiry {
     return results;
   }
 
-  /// NaN for a price that does not determine one. Where vega is all but zero, the last digits would take longer than
-  /// all the other quotes, and a rougher volatility gives the price as well.
+  /// Returns the implied volatilities, with NaN for a price that does not determine one. A rough volatility is accepted
+  /// where vega is almost zero: it reproduces the price just as well, and its last digits would take longer than all
+  /// the other quotes.
   [[nodiscard]] Array<double> vols(Style style, Span<const Struck> prices) const {
     constexpr double tolerance = 1e-5, rough_tolerance = 1e-3, most_work = 2e5;
     std::vector<AnyOption> contracts;
@@ -83,7 +85,7 @@ struct ListedExpiry {
   }
 };
 
-/// Throws for a bad field. A side without a quote becomes zero.
+/// Checks a quote, and throws InvalidInput for a bad field. A missing bid or ask becomes zero.
 inline Listed screened(const OptionQuote& quote, std::size_t row) {
   constexpr double longest_expiry = 100;
   check_positive("strike", quote.strike);
@@ -98,7 +100,8 @@ inline Listed screened(const OptionQuote& quote, std::size_t row) {
   return listed;
 }
 
-/// A bid that equals its ask is given the expiry's narrowest spread, or if all are so, a small one.
+/// Sets each quote's half-spread. A quote whose bid equals its ask is given the expiry's narrowest spread, or a small
+/// default if no quote has a spread.
 inline void set_half_spreads(ListedExpiry& expiry) {
   constexpr double share_of_price = 1e-3, share_of_spot = 1e-5, least_share_of_spot = 1e-7;
   const double least = least_share_of_spot * expiry.market.spot;
@@ -114,7 +117,8 @@ inline void set_half_spreads(ListedExpiry& expiry) {
   }
 }
 
-/// The expiries after today, in order. The other quotes get their final results.
+/// Groups the quotes by expiry, in order of time. Expired and invalid quotes are left out, and get their final results
+/// here.
 inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector<FittedQuote>& results) {
   if (chain.style != Style::american && chain.style != Style::european)
     throw InvalidInput("style must be american or european for a chain of quotes");
@@ -148,7 +152,8 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
   return expiries;
 }
 
-/// Runs a task for each expiry on the threads, the last and slowest first, and tells of the progress.
+/// Runs a task for each expiry in parallel, and reports progress. The last expiries are the slowest, so they start
+/// first.
 inline void for_each_expiry(std::size_t count, const FitSettings& settings, std::string_view stage,
                             FunctionRef<void(std::size_t)> task) {
   check_range("threads", settings.threads, 0, 4096);

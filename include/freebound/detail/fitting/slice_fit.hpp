@@ -1,6 +1,9 @@
 #pragma once
 
-// The local volatility of a few neighbouring slices, by least squares on their quotes.
+// Fits the local volatility of a few neighbouring slices to their quotes, by least squares. A slice is the local
+// volatility from one expiry to the next, a spline in the log strike x. Prices come from Dupire's equation (dupire.hpp)
+// as the time value u of an option on the pure process: the spot over its forward, both net of the cash dividends to
+// come. SurfaceFitter moves this fit along the expiries.
 
 #include <algorithm>
 #include <cmath>
@@ -14,27 +17,27 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// A quote as a band for the time value u of the pure process. One that only caps it has no mid.
+/// A quote restated as a band for u. A quote with no bid gives only an upper bound, or cap.
 struct Target {
-  std::size_t row;  ///< in the chain
-  double place;     ///< x
+  std::size_t row;  ///< the quote's index in the chain
+  double place;     ///< the log strike x
   double mid, half_spread;
-  bool is_cap = false;  ///< then mid + half_spread is the cap
+  bool is_cap = false;  ///< if so, mid + half_spread is the upper bound
   double defect = 0;    ///< ln u on the fine mesh, less that on the coarse one
 
-  /// The miss in half-spreads.
+  /// The model's value less the mid, in half-spreads, given ln u.
   [[nodiscard]] double miss(double log_value) const { return (std::exp(log_value) - mid) / half_spread; }
 };
 
-/// What a miss costs. It is drawn lightly to the mid, and pushed hard from near the edges of the band. Large costs are
-/// flattened, so that a stale quote cannot drag the smile.
+/// The residual of one quote. It pulls the model lightly towards the mid, and pushes it hard, with the weight `push`,
+/// once it nears an edge of the band. Large residuals are flattened, so that a stale quote cannot drag the smile.
 struct Loss {
   double push;
 
-  /// The residual and its slope, in ln u, in which the fit is nearly linear.
+  /// Returns the residual and its derivative with respect to ln u, the variable in which the fit is nearly linear.
   [[nodiscard]] Taylor operator()(const Target& target, double log_value) const {
-    constexpr double edge = 0.85;     // of the half-spread; a soft wall must stand inside the band
-    constexpr double flattening = 5;  // the cost from which it grows like a logarithm
+    constexpr double edge = 0.85;     // in half-spreads; a soft penalty must start inside the band
+    constexpr double flattening = 5;  // beyond this the residual grows like a logarithm
     const double spread = target.half_spread / target.mid;
     const double pull = target.is_cap ? 0 : 1 / spread;
     const double log_miss = log_value - std::log(target.mid);
@@ -46,13 +49,13 @@ struct Loss {
   }
 };
 
-/// A slice while it is fitted.
+/// A slice that is still being fitted.
 struct OpenSlice {
   double from;
   VolSlice shape;  ///< its vols are the first guess
   Array<Target> targets;
   Array<double> log_vols{};
-  Array<SplineBasis> basis{};  ///< at the nodes of the coarse mesh
+  Array<SplineBasis> basis{};  ///< the spline's basis at each node of the coarse mesh
 
   void advance(DupireSolver& solver, Array<double>& values, Span<const double> trial,
                Span<Tangent> tangents = {}) const {
@@ -62,9 +65,9 @@ struct OpenSlice {
   }
 };
 
-/// Knots over the quotes with two sides, and their implied volatilities as the guess.
+/// Returns a slice whose knots span the two-sided quotes, with their implied volatilities as the first guess.
 inline VolSlice first_guess(double expiry, Span<const Target> targets) {
-  constexpr double spacing = 0.2;  // in asinh(x / width); wider ones cannot follow penny spreads
+  constexpr double spacing = 0.2;  // in asinh(x / width); a wider spacing cannot follow penny spreads
   constexpr double most_knots = 50;
   Array<double> places;
   Array<double> deviations;
@@ -73,7 +76,7 @@ inline VolSlice first_guess(double expiry, Span<const Target> targets) {
     places.push_back(target.place);
     deviations.push_back(deviation_of(1, std::exp(target.place), target.mid));
   }
-  // The median of three passes over a stale quote.
+  // Taking the median of three neighbours ignores a single stale quote.
   const auto vol_near = [&](double x) {
     const std::size_t count = std::min<std::size_t>(3, places.size());
     const std::size_t first = count < 3 ? 0 : stencil_start(find_cell(places, x), count, 0, places.size());
@@ -94,8 +97,9 @@ inline double log_of_node(const Array<double>& values, std::size_t node) {
   return std::log(std::max(values[node], tail_floor));
 }
 
-/// The unknowns are the slices' log_vols, one after another. The residuals are those of each slice's targets, and then
-/// for each knot its bend and its distance from the guess.
+/// The least-squares problem for a window of consecutive slices. The unknowns are the slices' log_vols, one slice after
+/// another. The residuals are those of each slice's targets, and then two for each knot: its second difference, and its
+/// distance from the first guess.
 class WindowFit final : public freebound_detail::LeastSquares {
  public:
   WindowFit(const StrikeMesh& mesh, DupireSolver& solver, const Array<double>& start, Span<OpenSlice> slices,
@@ -150,7 +154,8 @@ class WindowFit final : public freebound_detail::LeastSquares {
     }
   };
 
-  /// The slice's unknowns start at `first`. Lane k of tangent p is for the unknown p width + k.
+  /// Sets the derivatives of ln vol with respect to the slice's unknowns, which start at the index `first`. SIMD lane k
+  /// of tangent p belongs to the unknown p * width + k.
   void seed_tangents(const OpenSlice& slice, std::size_t first) {
     const std::size_t packs = (first + slice.log_vols.size() + width - 1) / width;
     while (tangents_.size() < packs) tangents_.push_back({Array<WidePack>(mesh_.size(), tail_floor), {}});
@@ -165,7 +170,7 @@ class WindowFit final : public freebound_detail::LeastSquares {
     }
   }
 
-  /// It depends on the first `known` unknowns.
+  /// Adds a target's residual and its row of the Jacobian. The target depends only on the first `known` unknowns.
   void add_target(const Target& target, std::size_t known, Sheet& sheet) const {
     const Reading& reading = readings_[sheet.row];
     const Taylor cost =
@@ -181,9 +186,10 @@ class WindowFit final : public freebound_detail::LeastSquares {
 
   static void add_smoothness(const OpenSlice& slice, std::span<const double> unknowns, std::size_t first,
                              Sheet& sheet) {
-    // In half-spreads for each unit of ln vol. Less lets noise into the local volatility; more misses quotes.
+    // The stiffness is in half-spreads per unit of ln vol. Less lets noise into the local volatility, and more misses
+    // quotes.
     constexpr double stiffness = 2.5;
-    constexpr double anchoring = 0.3;  // only holds the knots that no quote depends on
+    constexpr double anchoring = 0.3;  // just enough to fix the knots on which no quote depends
     const std::size_t last = first + slice.log_vols.size() - 1;
     for (std::size_t j = first; j <= last; ++j) {
       // Beyond the ends the spline is flat.

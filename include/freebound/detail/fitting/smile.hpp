@@ -1,6 +1,8 @@
 #pragma once
 
-// A surface's European prices.
+// Builds and reads a Smile, the table of a volatility surface's European prices at one expiry. The table holds ln u
+// against the log strike x, where u is the time value from Dupire's equation (see dupire.hpp). A deviation here is
+// vol sqrt(expiry).
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +16,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// Good to about 1e-6 in volatility within three deviations, and 3e-5 within five.
+/// This mesh is good to about 1e-6 in volatility within three deviations of the forward, and to 3e-5 within five.
 inline constexpr Fineness smile_fineness{512, 32};
 
 inline BlackFormula<double> black_on(double forward, double strike) { return {forward, strike, 0, 0, 0}; }
@@ -24,7 +26,7 @@ inline double deviation_of(double forward, double strike, double time_value) {
   return black_on(forward, strike).deviation_for(time_value, 1e-12, max_steps).deviation;
 }
 
-/// Keeps the nodes around the forward whose values are large enough to be right.
+/// Makes a Smile from the nodes around the forward whose values are large enough to be accurate.
 inline Smile smile_from(const StrikeMesh& mesh, const Array<double>& values, const PureProcess& process,
                         double expiry) {
   constexpr double least_value = 1e-14;
@@ -75,14 +77,14 @@ inline std::vector<Smile> solve_smiles(const VolSurface& surface, std::span<cons
   return smiles;
 }
 
-/// At the ends of the slices.
+/// Returns the smile at the end of each of the surface's slices, that is, at each expiry that was fitted.
 inline std::vector<Smile> slice_smiles(const VolSurface& surface, const Fineness& fineness) {
   std::vector<double> expiries;
   for (const VolSlice& slice : surface.slices) expiries.push_back(slice.until);
   return solve_smiles(surface, expiries, fineness);
 }
 
-/// ln u at x, or at the nearest end of the table.
+/// Returns ln u at x, or at the nearer end of the table if x is outside it.
 inline double log_value_at(const Smile& smile, double x) {
   const std::vector<double>& places = smile.log_strikes;
   return Reading(places, find_cell(places, 0.0), std::clamp(x, places.front(), places.back())).of([&](std::size_t i) {
@@ -99,7 +101,7 @@ inline SmilePoint point_at(const Smile& smile, double x) {
   return {smile.floor + scale * std::exp(x), scale * std::exp(log_value_at(smile, x))};
 }
 
-/// The point of the table that is nearest to a strike.
+/// Returns the time value at a strike or, if the strike is outside the table, at the table's nearer end.
 inline SmilePoint nearest_point(const Smile& smile, double strike) {
   check_amount("strike", strike);
   if (smile.log_strikes.size() < 2 * Reading::count || smile.log_values.size() != smile.log_strikes.size())

@@ -1,6 +1,9 @@
 #pragma once
 
-// Fits the slices in order of expiry, on a coarse mesh whose errors are measured on the fine one and taken out.
+// Fits a local volatility surface one slice at a time, in order of expiry. A slice is the local volatility from one
+// expiry to the next. A first pass fits the mids, and a second pushes the prices inside the bids and asks. Both solve
+// Dupire's equation on a coarse mesh. Between the passes that mesh's errors (the "defects") are measured against a fine
+// mesh, so that the second pass can correct for them, and stale quotes are dropped.
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +15,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// A quote is stale if it is missed by so many half-spreads, and so many times as much as its expiry's median one.
+/// A quote is stale if the fit misses it by more than this many half-spreads, and by more than this many times the
+/// median miss of its expiry.
 inline constexpr double stale_miss = 4;
 
 class SurfaceFitter {
@@ -30,11 +34,11 @@ class SurfaceFitter {
     }
   }
 
-  /// Calls set_aside(row) for each stale quote.
+  /// Returns the fitted surface, and calls set_aside(row) for each stale quote.
   VolSurface fit(FunctionRef<void(std::size_t)> set_aside) {
-    // Fitting an expiry along with the next leaves room for that one where their spreads overlap.
+    // Fitting an expiry together with the next leaves room for the next one where their spreads overlap.
     constexpr std::size_t window = 2;
-    constexpr Loss firm{.push = 20};  // a harder wall stalls the search
+    constexpr Loss firm{.push = 20};  // a stiffer penalty stalls the search
     sweep("smiles", 1, {.push = 0});
     measure_defects();
     drop_stale(set_aside);
@@ -111,7 +115,7 @@ class SurfaceFitter {
   const FitSettings& settings_;
   StrikeMesh mesh_;
   DupireSolver solver_;
-  std::vector<Smile> smiles_;  // of the slices, when the defects were measured
+  std::vector<Smile> smiles_;  // each slice's smile when the defects were measured
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::fitting
