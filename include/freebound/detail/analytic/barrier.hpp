@@ -1,8 +1,8 @@
 #pragma once
 
-// Continuously watched barriers by the method of images: the density of a path that stays inside is the free density
-// less its reflections in the barriers. Weights and probabilities meet in logarithms, since at low volatility one
-// overflows where the other underflows.
+// Closed forms for continuously monitored barriers under Black-Scholes, by the method of images: the density of the
+// paths that stay inside is the free density less its reflections in the barriers. Each image's weight and probability
+// are multiplied in logarithms, since at low volatility one overflows where the other underflows.
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Stands for a side without a barrier, in ln S.
+/// The value of |ln S| that stands for a missing barrier.
 inline constexpr double no_limit = 1e6;
 
 /// The barriers in ln S.
@@ -26,20 +26,21 @@ struct Corridor {
   [[nodiscard]] bool has_low() const { return low > -no_limit; }
   [[nodiscard]] bool has_high() const { return high < no_limit; }
 
-  /// The number of reflections, each way, that lie within nine deviations.
+  /// The number of reflections in each direction that lie within nine standard deviations of ln S.
   [[nodiscard]] double reflections(double deviation) const {
     return has_low() && has_high() ? std::ceil(4.5 * deviation / (high - low)) + 1 : 0;
   }
 };
 
-/// e^log_weight (N(to) - N(from)), from whichever tail is smaller.
+/// Returns e^log_weight (N(to) - N(from)), computed from the smaller tail to avoid cancellation.
 template <Differentiable Number>
 Number weighted_mass(const Number& log_weight, const Number& from, const Number& to) {
   const auto tail = [&](const Number& x) { return exp(log_weight + log_normal_cdf(x)); };
   return value_of(from) > 0 ? tail(-from) - tail(-to) : tail(to) - tail(from);
 }
 
-/// e^log_weight times the value of the payoff inside the corridor at expiry, for a path that starts at ln S = `start`.
+/// Returns e^log_weight times the value of the part of the payoff that lies inside the corridor at expiry, for a path
+/// that starts at ln S = `start`.
 template <Differentiable Number>
 Number value_inside(const PiecewiseLinear& payoff, const Corridor& corridor, const Flat<Number>& market,
                     const Number& start, const Number& log_weight) {
@@ -60,7 +61,7 @@ Number value_inside(const PiecewiseLinear& payoff, const Corridor& corridor, con
   return sum;
 }
 
-/// The payoff at expiry, if no barrier was reached.
+/// The value of the payoff at expiry, paid only if no barrier has been touched.
 template <Differentiable Number>
 Number value_if_untouched(const PiecewiseLinear& payoff, const Corridor& corridor, const Flat<Number>& market) {
   const Number start = log(market.spot);
@@ -79,13 +80,14 @@ Number value_if_untouched(const PiecewiseLinear& payoff, const Corridor& corrido
   return sum;
 }
 
-/// mu^2 + 2 r sigma^2. The value of a touch has a real closed form only where this is positive.
+/// Returns mu^2 + 2 r sigma^2, where mu is the drift of ln S. The value of a touch has a real closed form only where
+/// this is positive.
 template <Differentiable Number>
 Number touch_discriminant(const Flat<Number>& market) {
   return square(market.drift()) + 2 * market.rate * square(market.vol);
 }
 
-/// One unit of cash, paid when a barrier is first reached.
+/// The value of one unit of cash that is paid when a barrier is first touched.
 template <Differentiable Number>
 Number value_of_touch(const Corridor& corridor, const Flat<Number>& market) {
   const Number variance = square(market.vol);
@@ -120,7 +122,8 @@ Number barrier_option(const PiecewiseLinear& payoff, const BarrierTerms& terms, 
   return european(payoff, market) - value_if_untouched(forgone, corridor, market);
 }
 
-/// An American digital is exercised as soon as it pays, unless what it pays grows by waiting.
+/// The value of an American digital that is exercised as soon as it is in the money. That is optimal unless the payment
+/// gains value by waiting.
 template <Differentiable Number>
 Number american_digital(const LinearPiece& piece, const Flat<Number>& market) {
   if (piece.side * (value_of(market.spot) - piece.strike) >= 0) return piece.cash + piece.shares * market.spot;

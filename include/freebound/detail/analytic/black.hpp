@@ -1,11 +1,12 @@
 #pragma once
 
-// Black's formula for a call or put, and its inverse, on lanes. By parity either is its value on a known path plus the
-// option that is out of the money:
+// Black's formula for a call or put, and its inverse, for one option or for one in each SIMD lane. By put-call parity,
+// either option is worth its value at zero volatility plus the value of the out-of-the-money option, which is
 //
 //   lesser N(d) - greater N(d - s),   d = ln(lesser / greater) / s + s / 2
 //
-// where s is the deviation, and the two amounts are the prepaid forward and the discounted strike.
+// Here s = vol sqrt(expiry) is called the deviation, and `lesser` and `greater` are the smaller and the larger of the
+// prepaid forward and the discounted strike.
 
 #include <numbers>
 
@@ -28,8 +29,8 @@ struct BlackFormula {
   [[nodiscard]] FREEBOUND_INLINE Real floor(const Real& side) const { return max(side * (shares - cash), 0.0); }
 
   struct TimeValue {
-    Real lesser_paid, greater_paid;  ///< the two terms
-    Real slope;                      ///< in the deviation
+    Real lesser_paid, greater_paid;  ///< lesser N(d), and greater N(d - s)
+    Real slope;                      ///< the derivative of the value with respect to the deviation
 
     [[nodiscard]] FREEBOUND_INLINE Real value() const { return max(lesser_paid - greater_paid, 0.0); }
   };
@@ -46,11 +47,13 @@ struct BlackFormula {
     Real deviation, error, slope;
   };
 
-  /// The deviation that gives a positive time value, by Halley's method on its logarithm, which is concave. A lane
-  /// stops when its error is within the precision. A time value near its limit takes more than the usual steps.
+  /// Finds the deviation that gives a positive time value, by Halley's method on the value's logarithm, which is
+  /// concave. Each lane stops once its error is within `precision`. A time value near its upper limit needs more than
+  /// the default number of steps.
   [[nodiscard]] FREEBOUND_INLINE Root deviation_for(const Real& time_value, const Real& precision,
                                                     int max_steps = 8) const {
-    // Each term is below the root, and close to it where the other is small.
+    // The first guess is the sum of an at-the-money and a tail approximation. Each is below the root, and close to it
+    // where the other is small.
     const Real share = time_value / sqrt(shares * cash);
     const Real in_the_tail = distance / sqrt(max(-2.0 * log(share), 1e-3));
     Root root{mul_add(std::numbers::sqrt2 / std::numbers::inv_sqrtpi, share, in_the_tail), 1e300, 0.0};
@@ -64,7 +67,7 @@ struct BlackFormula {
       const Real bend = slope_bend - rise;
       const Real newton = log(time_value / value) / rise;
       const Real step = min(max(newton / max(mul_add(0.5 * newton, bend, 1.0), 0.5), -0.5 * s), s);
-      // What Newton's own step would leave is far more than Halley's does.
+      // This is the error that a Newton step would leave, which is far more than Halley's step leaves.
       const Real error = square(newton) * (abs(bend) + over_s);
       const auto is_open = root.error > precision;
       root = {select(is_open, s + step, s), select(is_open, error, root.error),

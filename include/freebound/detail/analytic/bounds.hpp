@@ -1,6 +1,7 @@
 #pragma once
 
-// Bounds that cost far less than a solve, and share nothing with one.
+// Lower and upper bounds on an option's price. They cost far less than a numerical solve and are independent of it, so
+// the engine uses them to check a method's result.
 
 #include <algorithm>
 #include <array>
@@ -16,7 +17,8 @@ inline double largest_discount(const Curve& curve, double expiry) {
   return std::exp(integral_of_positive_part(curve, expiry, -1));
 }
 
-/// Under any law of the spot, no contract is worth more than its cash and its shares, each taken at the best time.
+/// An upper bound under any model of the spot: no contract is worth more than the cash and the shares that it can pay,
+/// each taken at the best time.
 FREEBOUND_NOINLINE inline double most_paid(const OptionTerms& contract, const SpotMarket& market) {
   double cash = contract.barrier.rebate + (contract.outer ? contract.outer->strike : 0);
   double shares = 0;
@@ -28,9 +30,11 @@ FREEBOUND_NOINLINE inline double most_paid(const OptionTerms& contract, const Sp
          (shares > 0 ? shares * market.spot * largest_discount(market.yield, contract.expiry()) : 0);
 }
 
-/// An American call or put is worth no more than the perpetual one, and no less than exercise at that one's boundary.
+/// An American call or put is worth no more than the perpetual option, and no less than the strategy of exercising at
+/// the perpetual option's boundary.
 inline Bounds perpetual_bounds(const LinearPiece& piece, const Flat<double>& market) {
-  constexpr double steepest = 1e3;  // deviations of drift; up to there the formulas lose under a share of 1e-8
+  // This is the largest drift, in standard deviations, for which the formulas' relative error is below 1e-8.
+  constexpr double steepest = 1e3;
   constexpr double rounding = 1e-8;
   const auto [put, strike] = as_put(piece, market);
   if (put.rate <= 0 || !(std::abs(put.drift()) * put.expiry < steepest * put.deviation())) return {};
@@ -41,15 +45,18 @@ inline Bounds perpetual_bounds(const LinearPiece& piece, const Flat<double>& mar
           (1 + rounding) * perpetual(piece, market).value};
 }
 
-/// A lower bound on a European call or put with cash dividends, and a close one. A holder who exercises whenever the
-/// share's whole return passes some level does no better than one who sees the spot. Were the spot free to go below
-/// zero, that holder's value would be a sum of Black's terms: for the share, the strike and each dividend. The floor at
-/// zero only adds to a call. It takes from a put no more than a put on the share, struck at all the dividends.
+/// A close lower bound on a European call or put with cash dividends.
+///
+/// A holder who exercises whenever the share's total return passes some threshold does no better than one who sees the
+/// spot. If the spot could go below zero, that holder's value would be a sum of terms like those of Black's formula:
+/// one for the share, one for the strike and one for each dividend. The spot's floor at zero only adds to a call. From
+/// a put it takes no more than the value of a put on the share that is struck at the sum of the dividends.
 FREEBOUND_NOINLINE inline double least_european(const LinearPiece& piece, const SpotMarket& market, double expiry) {
   const Span<const Dividend> dividends = dividends_until(market, expiry);
   const double variance = integral_of_square(market.vol, expiry);
   const double deviation = std::sqrt(variance);
-  // Each dividend's cash, as shares delivered at expiry and valued today, and the share of the variance still to come.
+  // For each dividend, `paid` holds its cash, as shares delivered at expiry and valued today, and the fraction of the
+  // variance that comes after it.
   Array<std::array<double, 2>> paid(dividends.size());
   double kept = std::exp(-integral(market.yield, expiry));
   double early = 0;
@@ -64,8 +71,8 @@ FREEBOUND_NOINLINE inline double least_european(const LinearPiece& piece, const 
   }
   const double share = market.spot * kept;
   const double strike = piece.strike * std::exp(-integral(market.rate, expiry));
-  // Any level gives a bound. The best is nearly that at which early dividends lower the spot and late ones add to the
-  // strike.
+  // Any threshold gives a bound. The best is close to the one found by taking early dividends off the spot and adding
+  // late ones to the strike.
   const double d2 = std::log(std::max(share - early, min_amount) / (strike + all - early)) / deviation - deviation / 2;
   double sum = share * normal_cdf(piece.side * (d2 + deviation)) - strike * normal_cdf(piece.side * d2);
   for (const auto& [worth, to_come] : paid) sum -= worth * normal_cdf(piece.side * (d2 + to_come * deviation));
@@ -73,8 +80,9 @@ FREEBOUND_NOINLINE inline double least_european(const LinearPiece& piece, const 
   return piece.side * sum - floor_worth - rounding_error(share + strike + all);
 }
 
-/// What follows from the bounds `held` on the plain European option with the contract's payoff. No bound is the price
-/// itself, which would stand in for the method that was asked for. A rebate is worth no more than `most_rebate`.
+/// Returns the bounds on a contract that follow from `held`, the bounds on the plain European option with the same
+/// payoff. The plain European itself gets none, since they would replace the result of the method that was asked for. A
+/// rebate is worth no more than `most_rebate`.
 inline Bounds beside_european(const OptionTerms& contract, const Bounds& held, double most_rebate, bool is_signed) {
   if (!contract.has_barrier()) return contract.style() == Style::european ? Bounds{} : Bounds{.low = held.low};
   const bool only_loses_paths = contract.style() == Style::european && contract.lower_bound(0, is_signed) >= 0;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The cumulant function ln E (S_T / forward)^z of each model that has one in closed form.
+// The cumulant function ln E (S_T / forward)^z of each model that has one in closed form. The Fourier integrals for
+// European prices are built on it.
 //
 // Heston's is in the form whose logarithm crosses no branch cut: H. Albrecher, P. Mayer, W. Schoutens and J. Tistaert,
 // "The little Heston trap", Wilmott Magazine, January 2007, 83-92.
@@ -15,7 +16,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// How much of a bump of the volatility goes to the diffusion, and the jumps after it.
+/// Splits a bump of the volatility. Returns the change in the diffusion's volatility, and the jumps after the bump.
 inline std::pair<double, NormalJumps> bumped_law(const NormalJumps& law, const Bump& bump) {
   return {bump.of(parameter::vol), law};
 }
@@ -28,13 +29,13 @@ inline std::pair<double, TemperedJumps> bumped_law(const TemperedLaw& law, const
   return {0, gamma_clock_jumps(parameters)};
 }
 
-/// ln E (S_T / forward)^z, for a diffusion of this total variance.
+/// Returns ln E (S_T / forward)^z for these jumps plus a diffusion of this total variance.
 template <JumpLaw Law>
 Complex cumulant(double variance, const Law& jumps, const Complex& z, double time) {
   return 0.5 * variance * z * (z - 1.0) + time * (exponent(jumps, z) - z * exponent(jumps, 1.0));
 }
 
-/// A model's cumulant may be seen from a moment `elapsed` after today, which gives theta.
+/// Returns a model's cumulant as seen from `elapsed` years after today. Varying `elapsed` gives theta.
 template <JumpLaw Law>
 Complex cumulant(const SpotModel<Law>& model, const Bump& bump, const Complex& z, double expiry, double elapsed = 0) {
   const auto [shift, jumps] = bumped_law(model.law, bump);
@@ -42,8 +43,9 @@ Complex cumulant(const SpotModel<Law>& model, const Bump& bump, const Complex& z
   return cumulant(variance - square(model.vol(0)) * elapsed, jumps, z, expiry - elapsed);
 }
 
-/// Heston's cumulant is  v0 by_start + kappa theta by_level.  These are its parts, in the form whose logarithm stays on
-/// one branch, arranged to be finite as xi goes to zero.
+/// The solution of Heston's Riccati equations. The cumulant is v0 by_start + kappa theta by_level, and the other fields
+/// are intermediate terms. They are in the form whose logarithm stays on one branch, arranged to stay finite as xi goes
+/// to zero.
 struct HestonRiccati {
   Complex source, pull, root, memory, limit, bend, by_start, by_level;
 

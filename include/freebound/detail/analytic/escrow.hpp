@@ -1,5 +1,8 @@
 #pragma once
 
+// The escrowed dividend model splits the spot into the present value of the cash dividends up to expiry, which is
+// riskless, and a remainder that is lognormal. This file values the riskless part.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -9,10 +12,10 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// What the cash dividends up to expiry are worth at each time before: the part of the spot that is not at risk.
+/// The value, at any time before expiry, of the cash dividends that are still to be paid by expiry.
 class EscrowAccount {
  public:
-  /// It refers to the market, which must outlive it.
+  /// Keeps a pointer to the market, which must outlive the account.
   EscrowAccount(const SpotMarket& market, double expiry)
       : market_(&market), dividends_(dividends_until(market, expiry)) {
     dues_.resize(dividends_.size());
@@ -20,7 +23,7 @@ class EscrowAccount {
     for (std::size_t k = dividends_.size(); k-- > 0;) {
       const Dividend& dividend = dividends_[k];
       const double paid = dividend.cash * std::exp(-market.growth_until(dividend.time));
-      // What is to come must survive a proportional dividend.
+      // The amount set aside is grossed up, so that enough is left after a proportional dividend.
       const double gross = dividend.share < 1 ? 1 / (1 - dividend.share) : 0;
       dues_[k] = later = {gross * (later.worth + paid), gross * (later.duration + paid * dividend.time)};
     }
@@ -28,7 +31,8 @@ class EscrowAccount {
       refuse("the value of dividends", dues_.front().worth, joined({"below the spot, ", text(market.spot)}));
   }
 
-  /// At a time within the period that has this middle.
+  /// Returns the value at `time`. `middle` is the midpoint of the period between dates that contains `time`, and
+  /// settles whether a dividend at exactly that time is still to come.
   [[nodiscard]] double worth(double time, double middle, double rate_bump) const {
     const Dividend* const next = std::partition_point(dividends_.begin(), dividends_.end(),
                                                       [=](const Dividend& dividend) { return dividend.time < middle; });
@@ -45,7 +49,7 @@ class EscrowAccount {
   }
 
  private:
-  /// A dividend and all after it, valued today, and how fast a higher rate lowers that.
+  /// Today's value of one dividend and all later ones, and minus its derivative with respect to the rate.
   struct Due {
     double worth = 0, duration = 0;
   };

@@ -1,6 +1,7 @@
 #pragma once
 
-// The formulas of Black, Scholes and Merton. Each is written over a Number, so that jets give its Greeks.
+// The Black-Scholes-Merton formulas for European options. Each is a template on its Number, which is a double for the
+// price alone, or a Jet (a number that carries its derivatives) for the Greeks by automatic differentiation.
 
 #include "freebound/detail/contracts/piecewise_linear.hpp"
 #include "freebound/detail/core/plan.hpp"
@@ -34,7 +35,7 @@ inline Sample sample_of(const Jet& jet) {
           .sensitivities = {{jet.slope[along_vol], jet.slope[along_rate]}}};
 }
 
-/// A variable of the market: the number itself, or a jet that moves with it.
+/// Returns a market input as a Number: the plain value, or a Jet whose derivative along `direction` is one.
 template <Differentiable Number>
 Number variable(double value, Direction direction) {
   if constexpr (std::same_as<Number, Jet>)
@@ -43,7 +44,8 @@ Number variable(double value, Direction direction) {
     return value;
 }
 
-/// How the yield moves with the rate: a future's does, and no other.
+/// Returns a zero that carries the yield's derivative with respect to the rate. A future's yield equals the rate and
+/// moves with it; any other yield stays fixed.
 template <Differentiable Number>
 Number yield_shift(bool is_future) {
   return is_future ? variable<Number>(0, along_rate) : Number(0.0);
@@ -57,7 +59,8 @@ Flat<Number> flat(const SpotMarket& market, double expiry) {
           variable<Number>(market.vol(0), along_vol)};
 }
 
-/// The constants that give the spot the same law at expiry as the curves and proportional dividends do.
+/// Returns the constant coefficients that give the spot the same distribution at expiry as the curves and proportional
+/// dividends do.
 template <Differentiable Number = double>
 Flat<Number> averaged(const SpotMarket& market, double expiry) {
   Flat<Number> result = flat<Number>(market, expiry);
@@ -73,7 +76,8 @@ Flat<Number> averaged(const SpotMarket& market, double expiry) {
   return result;
 }
 
-/// Those that give the forward and the discount. As time passes at a fixed short rate, a bond loses convexity.
+/// Returns the constant coefficients that give the model's forward and discount factor. Under a stochastic rate, theta
+/// also includes the convexity that a bond loses as time passes at a fixed short rate.
 template <Differentiable Number, class Law>
 Flat<Number> forward_market(const SpotModel<Law>& model, double expiry) {
   Flat<Number> market = averaged<Number>(model, expiry);
@@ -82,7 +86,8 @@ Flat<Number> forward_market(const SpotModel<Law>& model, double expiry) {
   return market;
 }
 
-/// cash D N(side d2) + shares F N(side d1), for the discount D and the prepaid forward F.
+/// Returns cash D N(side d2) + shares F N(side d1), for the discount factor D and the prepaid forward F. `cash_value`
+/// is cash D, and `share_value` is shares F.
 template <class Number>
 FREEBOUND_INLINE Number piece_value(double side, const Number& cash_value, const Number& share_value,
                                     const Number& log_moneyness, const Number& deviation) {

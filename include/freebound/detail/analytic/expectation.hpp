@@ -1,5 +1,8 @@
 #pragma once
 
+// The Black-Scholes value of a European option with any payoff: in closed form for a built-in payoff, and otherwise by
+// quadrature against the normal density, split at the payoff's kinks.
+
 #include <algorithm>
 #include <cmath>
 
@@ -8,7 +11,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The European value of any payoff whose kinks are known.
+/// `kinks` holds the spots at which the payoff is not smooth, in ascending order.
 inline double expectation(const PayoffFunction& payoff, Span<const double> kinks, const Flat<double>& market) {
   if (payoff.is_builtin()) return european(payoff.pieces(), market);
   const double deviation = market.deviation();

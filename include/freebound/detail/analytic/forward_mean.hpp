@@ -1,5 +1,7 @@
 #pragma once
 
+// The dates of an Asian option, and the expected value of its arithmetic average under curves and dividends.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -10,17 +12,17 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// (e^x - 1) / x
+/// Returns (e^x - 1) / x, by its series for small x.
 template <Differentiable Number>
 Number mean_of_exp(const Number& x) {
-  constexpr int terms = 15;  // enough below a half
+  constexpr int terms = 15;  // enough for |x| <= 0.5
   if (std::abs(value_of(x)) > 0.5) return (exp(x) - 1) / x;
   Number sum = 1.0;
   for (int k = terms; k > 1; --k) sum = 1 + sum * x * (1.0 / k);
   return sum;
 }
 
-/// An Asian's dates up to its horizon. They refer to the market's dividends.
+/// Returns an Asian's dates up to its horizon. They point into the market's dividends, so the market must outlive them.
 inline Array<EventTime> schedule(const AsianTerms& contract, const SpotMarket& market) {
   Array<EventTime> dates;
   add_fixings(dates, contract, contract.expiry);
@@ -42,11 +44,11 @@ inline Array<double> fixings_by_date(const AsianTerms& contract, Span<const Even
 template <Differentiable Number>
 class ForwardMean {
  public:
-  /// Without `pays_cash` the cash dividends are left out, and all is in proportion to the spot.
+  /// If `pays_cash` is false, the cash dividends are left out, and every result is proportional to the spot.
   ForwardMean(const AsianTerms& contract, const SpotMarket& market, const Number& spot, const Number& rate_bump,
               bool pays_cash)
       : weight_a_year_(contract.fixings > 0 || contract.expiry == 0 ? 0 : 1 / contract.expiry) {
-    constexpr double least_kept = 1e-12;  // so that one can still count in shares
+    constexpr double least_kept = 1e-12;  // keeps the spot positive, so that it can serve as the numeraire
     const Array<EventTime> dates = schedule(contract, market);
     const Array<double> counts = fixings_by_date(contract, dates);
     for (std::size_t k = 0; k < dates.size(); ++k) {
@@ -68,7 +70,8 @@ class ForwardMean {
   [[nodiscard]] const Number& mean() const { return points_.back().fixed; }
   [[nodiscard]] const Number& last_spot() const { return points_.back().spot; }
 
-  /// The part of the mean that is fixed by a time, in the period that has this middle.
+  /// Returns the part of the mean that has been fixed by `time`. `middle` is the midpoint of the period between dates
+  /// that contains `time`, and settles whether a fixing at exactly that time counts.
   [[nodiscard]] Number fixed_by(double time, double middle) const {
     const Point* const next = std::partition_point(points_.begin() + 1, points_.end(),
                                                    [=](const Point& point) { return point.time < middle; });
@@ -76,11 +79,11 @@ class ForwardMean {
   }
 
  private:
-  /// Just after a date.
+  /// The expected spot, and the part of the mean that is fixed, just after a date.
   struct Point {
     double time;
     Number spot, fixed;
-    Number growth = 0.0;  // until the next
+    Number growth = 0.0;  // the forward's rate of growth until the next date
   };
 
   [[nodiscard]] Point moved(const Point& from, double time) const {

@@ -1,6 +1,7 @@
 #pragma once
 
-// Levy measures nu of the jumps y in ln S. Each law has these:
+// The Levy measures nu of the jumps y in ln S, for the Fourier integrals and for the grids' jump terms. Each
+// distribution of jumps (a "law") overloads these functions:
 //
 // - `exponent`: Int (e^(z y) - 1) nu(dy), up to a multiple of z, which the martingale condition removes.
 // - `tail_rates`: how fast its tails decay, so that the exponent is finite for -down < Re z < up.
@@ -26,8 +27,9 @@ struct TailRates {
   double down, up;
 };
 
-/// The mesh that a rule is for. A panel of several cells gives each node's weight only roughly. Diffusion averages that
-/// away, but beside a kink that stays sharp, gamma is a single weight.
+/// Describes the mesh for which a quadrature rule is wanted. A quadrature panel that spans several cells gives each
+/// node's weight only roughly. Diffusion averages that error away, but beside a kink that stays sharp, gamma depends on
+/// a single weight.
 struct JumpMesh {
   double step;
   bool stays_sharp;
@@ -62,14 +64,14 @@ inline TailRates tail_rates(const TemperedJumps& law) {
   return {law.down.weight > 0 ? law.down.rate : steepest_tail, law.up.weight > 0 ? law.up.rate : steepest_tail};
 }
 
-/// weight Gamma(-Y) rate^Y ((1 - x)^Y - 1 + Y x) with x = z / rate, arranged to be finite at Y = 0 and Y = 1.
+/// Returns weight Gamma(-Y) rate^Y ((1 - x)^Y - 1 + Y x) with x = z / rate, arranged to be finite at Y = 0 and Y = 1.
 inline Complex one_side_exponent(const TemperedJumps::Side& side, double y, const Complex& z) {
   if (side.weight == 0) return 0;
   const Complex x = z / side.rate;
   const Complex logarithm = -x * log1p_ratio(-x);
   Complex shape = y < 0.5 ? (logarithm * expm1_ratio(y * logarithm) + x) / (y - 1)
                           : ((1.0 - x) * logarithm * expm1_ratio((y - 1) * logarithm) + x) / y;
-  // Those cancel for small x, where the series is good to 1e-12.
+  // Both forms suffer cancellation for small x, where the series is good to 1e-12.
   if (std::norm(x) < 1e-7)
     shape = x * x / 2.0 * (1.0 + (2 - y) / 3 * x * (1.0 + (3 - y) / 4 * x * (1.0 + (4 - y) / 5 * x)));
   return side.weight * std::tgamma(2 - y) * std::pow(side.rate, y) * shape;
@@ -80,7 +82,7 @@ inline Complex exponent(const TemperedJumps& law, const Complex& z) {
 }
 
 inline std::optional<double> growth(const TemperedJumps& law) {
-  constexpr double densest = 0.9;  // from a power of 1 the sum of their sizes is infinite
+  constexpr double densest = 0.9;  // at a power of 1 or more, the jumps' sizes have an infinite sum
   if (law.power > densest) return std::nullopt;
   const auto mean = [&](const TemperedJumps::Side& side) {
     return side.weight * std::tgamma(1 - law.power) * std::pow(side.rate, law.power - 1);
@@ -88,7 +90,8 @@ inline std::optional<double> growth(const TemperedJumps& law) {
   return exponent(law, 1.0).real() + mean(law.up) - mean(law.down);
 }
 
-/// `decay` is the rate at which the jumps' effect on a price falls off.
+/// The quadrature rule for the jumps in one direction. `decay` is the exponential rate at which their effect on a price
+/// falls off with their size.
 template <std::invocable<double, double> Add>
 void for_each_size(const TemperedJumps::Side& side, double power, double decay, const JumpMesh& mesh, Add&& add) {
   if (side.weight == 0) return;

@@ -1,7 +1,10 @@
 #pragma once
 
-// Without an expiry the value solves  vol^2/2 S^2 V'' + (r - q) S V' = r V,  so it is a power of S that meets the
-// payoff with the same slope.
+// Closed forms for perpetual American calls and puts. Without an expiry the value solves
+//
+//   vol^2/2 S^2 V'' + (r - q) S V' = r V
+//
+// so it is a power of S that meets the payoff with the same slope.
 
 #include <cmath>
 
@@ -10,7 +13,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A put, as which every call is also priced: swapping spot with strike and rate with yield keeps the value.
+/// An option restated as a put. By put-call symmetry, a call is worth the put with its spot and strike swapped, and its
+/// rate and yield swapped.
 template <class Number>
 struct AsPut {
   Flat<Number> market;
@@ -30,7 +34,8 @@ constexpr int put_boundary_count(double rate, double yield) {
   return rate == 0 ? 1 : 2;
 }
 
-/// A root of sigma^2 p (p - 1)/2 + (r - q) p - r = 0, without cancellation: the lower for `which` -1, the upper for 1.
+/// Returns a root p of sigma^2 p (p - 1)/2 + (r - q) p - r = 0, without cancellation: the lower root if `which` is -1,
+/// and the upper if it is 1.
 template <Differentiable Number>
 Number perpetual_power(const Flat<Number>& market, double which) {
   const Number root = which * sqrt(touch_discriminant(market));
@@ -38,12 +43,13 @@ Number perpetual_power(const Flat<Number>& market, double which) {
   return which * value_of(drift) <= 0 ? (root - drift) / square(market.vol) : 2 * market.rate / (root + drift);
 }
 
-/// With a negative rate, waiting is worth more than any amount unless the spot drifts up and away fast enough.
+/// With a negative rate, a perpetual put's value is infinite unless the spot drifts upwards fast enough.
 inline bool is_perpetual_put_finite(const Flat<double>& market) {
   return market.rate >= 0 || (market.drift() > 0 && touch_discriminant(market) > 0);
 }
 
-/// (K - B)(S/B)^p with B = K p/(p - 1). A negative rate adds a second boundary, below which one waits too.
+/// The put is worth (K - B)(S/B)^p, with the boundary B = K p/(p - 1). A negative rate adds a second boundary, below
+/// which the holder also waits.
 template <Differentiable Number>
 Sample perpetual(const LinearPiece& piece, Flat<Number> market) {
   constexpr double least_vol = 1e-9;  // stands in for zero; the value moves with its square
@@ -51,7 +57,7 @@ Sample perpetual(const LinearPiece& piece, Flat<Number> market) {
   const auto [put, strike] = as_put(piece, market);
   if (value_of(strike) == 0) return sample_of(Number(0.0));
   if (value_of(put.rate) == 0 && value_of(put.drift()) <= 0)
-    return sample_of(strike);  // the spot sinks to zero, unhurried
+    return sample_of(strike);  // the spot tends to zero, and waiting costs nothing
   const auto boundary = [&, k = strike](const Number& power) { return k * power / (power - 1); };
   const Number steep = perpetual_power(put, -1);
   const Number gentle = perpetual_power(put, 1);

@@ -1,5 +1,8 @@
 #pragma once
 
+// Prices an option when the spot's path is known in advance, as at zero volatility. The spot grows along its forward
+// and drops at each dividend, and the holder takes the best discounted payout that exercise and the barriers allow.
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -12,7 +15,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The value of a contract when the spot's path is known: the best discounted payout along that path.
+/// Follows the path from today to expiry on construction, and keeps the best discounted payout.
 class CertainPath {
  public:
   CertainPath(const OptionTerms& contract, const SpotMarket& market, double spot, double rate_bump)
@@ -34,7 +37,7 @@ class CertainPath {
   [[nodiscard]] double value() const { return best_; }
 
  private:
-  /// NaN, from a path that has overflowed, is never passed over.
+  /// Returns the larger of two values, but propagates a NaN or infinity from a path that has overflowed.
   static double better(double a, double b) { return is_finite(a + b) ? std::max(a, b) : a + b; }
 
   void offer(double payout) { best_ = better(best_, discount_ * payout); }
@@ -54,7 +57,7 @@ class CertainPath {
     if (date.exercise && alive_ && !over_) offer(contract_.payoff(spot_));
   }
 
-  /// Moves on by `span` years, stopping on the way at a barrier.
+  /// Moves on by `span` years, and handles any barrier that is touched on the way.
   void drift(double span, double growth, double rate) {
     const std::optional<double>& ahead = growth > 0 ? contract_.barrier.upper : contract_.barrier.lower;
     if (is_watched_ && ahead && !contract_.is_beyond_barrier(spot_) &&
@@ -67,6 +70,7 @@ class CertainPath {
     glide(span, growth, rate);
   }
 
+  /// Moves on by `span` years with no barrier on the way, allowing for exercise at any time if the contract does.
   void glide(double span, double growth, double rate) {
     if (alive_ && !over_ && is_exercisable_any_time(contract_.exercise)) offer(best_on_the_way(span, growth, rate));
     spot_ *= std::exp(growth * span);
