@@ -1,7 +1,9 @@
 #pragma once
 
-// Prices and inverts textbook rows on lanes. A row outside the ordinary ranges, or whose error is above its tolerance,
-// loses its side, and the usual way then says what is wrong with it.
+// Prices European calls and puts under constant coefficients, or implies their volatilities, by Black's formula. The
+// rows of a book are held as columns of numbers (EuropeanColumns), with one row in each SIMD lane. A row whose inputs
+// are outside the ordinary ranges, or whose error is above its tolerance, has its `side` set to zero. It is then left
+// to the general engine, which prices it or says what is wrong with it.
 
 #include <algorithm>
 #include <array>
@@ -18,7 +20,8 @@ class ColumnPricer {
   using Column = EuropeanColumns::Column;
 
  public:
-  /// Solves a block, and returns its rows that are left, counted from its first.
+  /// Solves `count` rows of a book, starting at `first`. Returns the rows that are left for the general engine, as
+  /// offsets from `first`.
   FREEBOUND_NOINLINE static Array<std::size_t> solve(const ColumnAccess* book, std::size_t first, std::size_t count,
                                                      const Demand& demand) {
     ColumnPricer block;
@@ -46,7 +49,8 @@ class ColumnPricer {
     return {&rows_.spot, &rows_.strike, &rows_.expiry, &rows_.rate, &rows_.yield, &rows_.tolerance, &given};
   }
 
-  /// Checks a register of rows, and returns whether any is left. The others become a harmless option.
+  /// Checks one SIMD register of rows, and returns whether any passed. A row that fails is given harmless inputs, so
+  /// that its lane computes safely.
   FREEBOUND_KERNEL FREEBOUND_NOINLINE bool admit(std::size_t k, Column& given) {
     constexpr double least = 1e-20, most = 1e20;
     constexpr double most_growth = 20;
@@ -70,7 +74,7 @@ class ColumnPricer {
     return any(is_ordinary);
   }
 
-  /// A register of rows.
+  /// The inputs of one SIMD register of rows.
   struct Terms {
     Real side, spot, strike, expiry, rate, yield, tolerance;
     Real root_of_time = sqrt(expiry);
@@ -95,7 +99,7 @@ class ColumnPricer {
     store(&rows_.value[k], black.floor(side) + time_value.value());
     store(&rows_.error[k], rounding);
     if (wanted != Wanted::greeks) return;
-    // The values of the shares and of the cash that the option stands for.
+    // These are the values of the shares and of the cash in the replicating portfolio.
     const auto is_share_lesser = black.shares < black.cash;
     const Real parity = select(select(is_share_lesser, side, -side) > 0.0, 0.0, side);
     const Real shares =

@@ -1,8 +1,14 @@
 #pragma once
 
-// What a method's levels say of its value and of the error left. Where each level divides the error by a known ratio,
-// Richardson's extrapolation is  V_n + (V_n - V_(n-1)) / (ratio - 1).  detail/core/tuned_constants.hpp has the fitted
-// constants.
+// Estimates a price and its error from a method's results at successive levels, a level being one mesh (or one size of
+// the method) in the sequence that is refined. Where each level divides the error by a known ratio, convergence is
+// called algebraic, and Richardson's extrapolation is
+//
+//   V_n + (V_n - V_(n-1)) / (ratio - 1)
+//
+// Where convergence is spectral, the last level is used as it is. Either way the estimate is built from the changes
+// between levels, plus the method's "unseen error": its own figure for what those changes cannot show.
+// detail/core/tuned_constants.hpp has the fitted constants.
 
 #include <algorithm>
 #include <cmath>
@@ -16,7 +22,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The error of a level that too few others have been compared with.
+/// The error that is reported until enough levels have been solved for an estimate.
 inline constexpr double unknown_error = 1e300;
 
 /// One level, and how it differs from the one before.
@@ -25,11 +31,12 @@ struct Level {
   std::size_t rank = 0;    ///< how many of them resolve the solution's narrowest feature
   Outputs raw{}, best{};   ///< as solved, and extrapolated
   double error = unknown_error;
-  double makeshift_error = unknown_error;  ///< a wider estimate, for when too few levels can be afforded for that one
+  double makeshift_error = unknown_error;  ///< a wider estimate, for when the levels that `error` needs cost too much
   double boundary = unset;
   double smooth_radius = std::numeric_limits<double>::max();
+  /// The distance from the level before, without and with extrapolation.
   double raw_change = 0, change = 0;
-  Outputs step{};  ///< from the extrapolation before to this one
+  Outputs step{};  ///< the signed change in `best` from the level before
 };
 
 constexpr std::size_t levels_needed(const Convergence& convergence) {
@@ -37,7 +44,8 @@ constexpr std::size_t levels_needed(const Convergence& convergence) {
                                                     : (convergence.kind == Convergence::spectral ? 2 : 1);
 }
 
-/// How far apart two estimates are at this level, at the spot and a little to each side of it.
+/// Returns how far apart two results are, at the spot and a little to each side of it. Using delta and gamma as well
+/// exposes values that agree only by chance.
 inline double distance(const Outputs& a, const Outputs& b, const Convergence& convergence, const Level& level) {
   const bool algebraic = convergence.kind == Convergence::algebraic;
   const double probe = (algebraic ? tuned::algebraic_probe : tuned::spectral_probe) *
@@ -47,15 +55,17 @@ inline double distance(const Outputs& a, const Outputs& b, const Convergence& co
   return std::abs(a[value_slot] - b[value_slot]) + step * std::abs(a[delta_slot] - b[delta_slot]) + bend;
 }
 
-/// In the exercise region the value is the payoff at every level; the unseen error says whether the boundary is near.
+/// Whether the spot is in the exercise region, where every level gives exactly the payoff. The unseen error then allows
+/// for a boundary that is near.
 inline bool is_exercised(const Level& last, const Level& before) {
   return last.raw[value_slot] == before.raw[value_slot] && last.raw[value_slot] != 0;
 }
 
-/// The error that the changes between levels show, where each divides the error by a known ratio.
+/// Estimates the error of an extrapolated value from the changes between levels. The roughness is the fraction of the
+/// raw change that is taken to be erratic, so that extrapolation does not remove it.
 inline double algebraic_error(const Level& last, const Level& before, const Convergence& convergence) {
   if (is_exercised(last, before)) return 0;
-  // Each change counts for no less than the one before it predicts, since a smaller one is luck.
+  // Each change is taken to be at least what the previous change predicts, since a smaller one is luck.
   const double ratio = convergence.ratio;
   const double change = std::max(last.change, last.rank > 3 ? before.change / (tuned::fastest_fall * ratio) : 0);
   const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
@@ -71,8 +81,8 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   return share * change + roughness * raw_change;
 }
 
-/// The error that fewer levels show than an estimate usually takes. The last of them must resolve the solution, so that
-/// its change includes whatever the others missed. Little or nothing is credited to extrapolation.
+/// Estimates the error from fewer levels than usual. The last level must resolve the solution's narrowest feature, so
+/// that its change includes whatever the others missed. Extrapolation is given little or no credit.
 inline double makeshift_error(const Level& last, const Level& before, Convergence convergence) {
   if (last.solved == 2) return tuned::two_level_factor * last.raw_change;
   convergence.change_share = std::max(convergence.change_share, tuned::erratic_factor);
@@ -81,7 +91,7 @@ inline double makeshift_error(const Level& last, const Level& before, Convergenc
   return algebraic_error(last, before, convergence);
 }
 
-/// The level that a sample makes, after `before`.
+/// Returns the level that follows `before`, with its extrapolation and error, given the result `sample` of its solve.
 inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence) {
   const Outputs raw = sample.outputs();
   const bool algebraic = convergence.kind == Convergence::algebraic;

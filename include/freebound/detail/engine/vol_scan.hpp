@@ -1,5 +1,9 @@
 #pragma once
 
+// Implied volatility in the general case. The price of a barrier or digital, say, need not rise with the volatility, so
+// a quote may have no implied volatility, one, or several. vol_search.hpp has a faster search for plain calls and puts
+// on a lognormal spot.
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -20,20 +24,21 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Finds every volatility that gives a quote, where the price need not rise with it. It scans a range, looks into each
-/// turn that might reach the quote between two points, and then closes each bracket by Newton's method.
+/// Finds every volatility that gives a quote. It scans a range, examines each local extremum that might reach the quote
+/// between two scanned points, and then solves within each bracket by Newton's method.
 class VolScan {
  public:
-  /// price(vol, tolerance, wanted) shares the search's work.
+  /// The pricer, called as price(vol, tolerance, wanted). All its calls share the search's one budget of work.
   using PriceAt = FunctionRef<Outcome(double, double, Wanted)>;
 
-  /// `scale` is the contract's, and the tolerance is in volatility.
+  /// `scale` is the typical size of the contract's price, and `tolerance` is in units of volatility.
   VolScan(PriceAt price, double quote, double scale, double tolerance)
       : price_(price), quote_(quote), scale_(scale), tolerance_(tolerance) {
     check_range("quote", quote, -max_amount, max_amount);
   }
 
-  /// Among zero and the range. Where the price only rises, the first root is the only one.
+  /// Searches zero volatility and `range`. If the price `only_rises` with the volatility, the first root is the only
+  /// one.
   FREEBOUND_COLD ImpliedVol find(const Interval& range, bool only_rises) {
     points_ = {point(0)};
     if (only_rises)
@@ -57,10 +62,10 @@ class VolScan {
   }
 
  private:
-  static constexpr double rough = 1e-4, finest = 1e-12;  // tolerances, as shares of the scale
+  static constexpr double rough = 1e-4, finest = 1e-12;  // price tolerances, as fractions of the scale
 
   struct Point {
-    double vol, excess, error;  // the price less the quote
+    double vol, excess, error;  // excess is the price less the quote
 
     [[nodiscard]] int sign() const { return excess > error ? 1 : (excess < -error ? -1 : 0); }
   };
@@ -71,15 +76,15 @@ class VolScan {
         joined({described(), "the search needs a price at the volatility ", text(vol, 3), ", where ", outcome.reason}));
   }
 
-  /// A price that falls short of its tolerance will do, if its error is known.
+  /// Prices at one volatility. A price that misses its tolerance is accepted, provided that its error is known.
   Outcome priced(double vol, double tolerance, Wanted wanted) {
     Outcome outcome = price_(vol, tolerance, wanted);
     if (!is_finite(outcome.value + outcome.error)) give_up_at(vol, outcome);
     return outcome;
   }
 
-  /// Just closely enough to tell on which side of the quote it lies. Throws NotConverged if it is not even known
-  /// roughly, and might be on either.
+  /// Prices just accurately enough to tell on which side of the quote the price lies. Throws NotConverged if the price
+  /// is not known even roughly, and might lie on either side.
   Point point(double vol) {
     for (double tolerance = rough * scale_;;) {
       const Outcome outcome = priced(vol, tolerance, Wanted::value);
@@ -91,8 +96,8 @@ class VolScan {
     }
   }
 
-  /// Walks from a usual volatility until it has points on both sides of the quote. The lowest volatilities are the
-  /// hardest for a grid, so it goes there only if the root does.
+  /// Walks from a typical volatility until it has prices on both sides of the quote. The lowest volatilities are the
+  /// hardest for a grid, so the walk goes there only if the root is there.
   void bracket_only_root(const Interval& range) {
     constexpr double stride = 2;
     if (points_[0].sign() >= 0) return;
@@ -107,8 +112,8 @@ class VolScan {
     }
   }
 
-  /// A grid may be unable to price at the lowest volatilities. The scan then starts above them, at up to ten times its
-  /// usual start.
+  /// Prices across the range, in steps of a factor of sqrt(2). A grid may be unable to price at the lowest
+  /// volatilities. The scan then starts above them, at up to ten times the bottom of the range.
   void scan(const Interval& range) {
     for (double vol = range.low; points_.back().vol < range.high; vol *= std::numbers::sqrt2) {
       try {
@@ -121,11 +126,12 @@ class VolScan {
     for (std::size_t k = points_.size() - 2; k > 1; --k) look_into_turn(points_[k - 1], points_[k], points_[k + 1]);
   }
 
-  /// A digital struck at the forward leaps as the volatility leaves zero, and a leap across the quote is no root. So
-  /// this goes down until the price is like that at zero, and takes the last volatility in its place.
+  /// The price of a digital struck at the forward jumps as the volatility leaves zero, and a jump across the quote is
+  /// not a root. This function therefore lowers the volatility until the price is close to that at zero, and replaces
+  /// the point at zero by the last one tried.
   void look_towards_zero() {
     constexpr int most_decades = 5;
-    constexpr double leap = 0.1;  // of the scale
+    constexpr double leap = 0.1;  // a fraction of the scale
     const Point at_zero = points_[0];
     Point least = points_[1];
     const auto is_unlike_zero = [&] {
@@ -135,7 +141,8 @@ class VolScan {
       points_[0] = least = point(least.vol / 10);
   }
 
-  /// By golden section, while a parabola through the three might still reach the quote. A point that does is kept.
+  /// Refines a local extremum by golden-section search, for as long as a parabola through the three points might reach
+  /// the quote. A point that does reach the quote is added to points_.
   void look_into_turn(Point low, Point middle, Point high) {
     constexpr int most_cuts = 40;
     constexpr double share = 2 - std::numbers::phi;
@@ -155,9 +162,11 @@ class VolScan {
     }
   }
 
+  /// Finds the root between two points on opposite sides of the quote, by Newton's method safeguarded by bisection.
   ImpliedVol root(Point low, Point high) {
     constexpr int most_rounds = 60;
-    // Two slopes may agree by chance, so vega is also taken to change by its whole size over this share of the bracket.
+    // Two successive vegas may agree by chance, so vega is also assumed to change by its own size over this fraction of
+    // the bracket.
     constexpr double bend_share = 0.1;
     const double width = high.vol - low.vol;
     double vega = (high.excess - low.excess) / width;
@@ -227,7 +236,8 @@ class VolScan {
   Array<Point> points_;
 };
 
-/// The volatilities to scan: from half a percent to 500%, short of deviations at which nothing changes any more.
+/// Returns the volatilities to scan: from 0.5% to 500%. For a long expiry the range is scaled down to end at
+/// vol sqrt(expiry) = 6, beyond which prices hardly change.
 template <class Law>
 Interval vols_to_scan(const OptionTerms& contract, const SpotModel<Law>& /*model*/, double /*quote*/) {
   constexpr double widest_deviation = 6;
@@ -235,7 +245,8 @@ Interval vols_to_scan(const OptionTerms& contract, const SpotModel<Law>& /*model
   return {highest / 1000, highest};
 }
 
-/// A normal vol has no size of its own, so it takes that of the distances in the contract.
+/// A normal (Bachelier) volatility has no natural size, so its range comes from the distances between the spot and the
+/// contract's strikes and barriers.
 template <std::same_as<NormalModel> Model>
 Interval vols_to_scan(const OptionTerms& contract, const Model& model, double quote) {
   double nearest = max_amount;

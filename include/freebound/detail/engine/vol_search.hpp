@@ -1,5 +1,9 @@
 #pragma once
 
+// Implied volatility for a plain call or put on a lognormal spot, whose price rises with the volatility. The option may
+// be exercisable early, and the market may have curves and dividends. vol_scan.hpp handles the other contracts and
+// models.
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -11,11 +15,13 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The search for the volatility of one quote. It asks for prices one at a time, so that many searches can share lanes.
+/// The search for the volatility of one quote. It does no pricing itself: the caller reads vol(), ask() and
+/// price_tolerance(), and passes the price to take(). Many searches can thus be priced together in SIMD lanes.
 ///
-/// It is Newton's method inside a bracket, with the curvature of a European option. Early prices are rough: where a
-/// method's first level is close, that alone scouts for the root. Only the last price, which needs no vega of its own,
-/// is as accurate as the tolerance demands.
+/// The search is Newton's method inside a bracket, with its steps curved to follow a European option's price (the
+/// "proxy"). Early prices are rough. If the pricing method is already close at its coarsest level, the search first
+/// "scouts" for the root with that level alone, which has no error estimate. Only the last price, which needs no vega
+/// of its own, is as accurate as the tolerance demands.
 class VolSearch {
  public:
   /// The contract must be a plain call or put with an expiry, and the model's volatility zero.
@@ -32,7 +38,7 @@ class VolSearch {
     }
     check_bounds(contract, model);
     constexpr double widest_deviation =
-        12;  // there N(-deviation / 2) is 1e-9, and the price has all but stopped rising
+        12;  // at this vol sqrt(expiry), N(-deviation / 2) is 1e-9 and the price has all but stopped rising
     high_ = ceiling_ = std::min(max_vol, widest_deviation / std::sqrt(contract.expiry()));
     proxy_.spot = std::max(proxy_.spot - cash, proxy_.spot / 10);
     constexpr double usual_vol = 0.3;
@@ -43,7 +49,7 @@ class VolSearch {
   [[nodiscard]] bool is_over() const { return over_; }
   [[nodiscard]] const ImpliedVol& result() const { return result_; }
 
-  // The next price wanted.
+  // These functions describe the next price that the search needs.
   [[nodiscard]] double vol() const { return vol_; }
   enum class Ask { scout, vega, value };
   [[nodiscard]] Ask ask() const { return is_scouting_ ? Ask::scout : (wants_vega() ? Ask::vega : Ask::value); }
@@ -56,7 +62,7 @@ class VolSearch {
                                         : finest * scale_);
   }
 
-  /// Takes that price, and its vega if that was wanted.
+  /// Takes the price that was asked for, and its vega if that was asked for too.
   void take(const Price& price, std::optional<double> vega) {
     if (is_scouting_ && price.status == Status::ok && !is_finite(price.error)) return scout(price.value, *vega);
     if (std::exchange(is_scouting_, false)) reopen_bracket();
@@ -72,7 +78,7 @@ class VolSearch {
     last_step_ = std::abs(next - vol_);
     const double bend = curvature_ * last_step_;
     const double slope_uncertainty = std::min(vega_uncertainty() + bend, most_uncertainty);
-    // The root is near the end of Newton's straight step, and the step that is taken may end elsewhere.
+    // The error bound is centred on the end of the straight Newton step, so the distance from there to `next` is added.
     const double error = vega_ > 0
                              ? (price.error + slope_uncertainty * std::abs(miss)) / (vega_ * (1 - slope_uncertainty)) +
                                    std::abs(vol_ + miss / vega_ - next)
@@ -97,21 +103,21 @@ class VolSearch {
 
  private:
   static constexpr int max_rounds = 60;
-  static constexpr double most_uncertainty = 0.5;  // in vega, as a share of it; beyond that a step says little
-  static constexpr double rough = 3e-3;            // the first prices' tolerance, as a share of the volatility
-  static constexpr double final_share = 0.9;  // of the tolerance, for the last price; the rest is for the last step
-  static constexpr double finest = 2e-14;     // no price is better than this share of its scale
+  static constexpr double most_uncertainty = 0.5;  // relative, in vega; with more than this a step says little
+  static constexpr double rough = 3e-3;            // the first prices' tolerance, as a fraction of the volatility
+  static constexpr double final_share = 0.9;  // the last price's part of the tolerance; the last step gets the rest
+  static constexpr double finest = 2e-14;     // no price is more accurate than this fraction of its scale
 
-  /// As a share of it, at the next volatility.
+  /// The relative uncertainty in vega at the next volatility.
   [[nodiscard]] double vega_uncertainty() const { return vega_error_ + curvature_ * std::abs(vol_ - vega_vol_); }
 
-  /// A price that comes without one costs less, but a poor vega takes more rounds.
+  /// Whether to ask for a new vega. A price without one costs less, but a poor vega takes more rounds.
   [[nodiscard]] bool wants_vega() const {
     if (is_vega_scouted_) return vega_uncertainty() > 20 * tuned::scouted_vega_share;
     return vegas_ < 2 || vega_uncertainty() > 3 * tuned::vega_share;
   }
 
-  /// Takes a price that has no error estimate, until the next step would leave less than the tolerance.
+  /// Takes a price that has no error estimate. Scouting ends once the next step should come near the tolerance.
   void scout(double value, double vega) {
     constexpr int most_scouts = 16;
     const double miss = quote_ - value;
@@ -126,7 +132,7 @@ class VolSearch {
     if (!is_scouting_) reopen_bracket();
   }
 
-  /// Scouted prices prove nothing.
+  /// Resets the bracket, since scouted prices have no error estimate and so cannot bound the root.
   void reopen_bracket() {
     low_ = 0;
     high_ = ceiling_;
@@ -146,8 +152,9 @@ class VolSearch {
     over_ = true;
   }
 
-  /// With no volatility the path is certain. With unlimited volatility the spot almost surely sinks to zero, so a put
-  /// is worth its strike and a call its share, each taken at the best time.
+  /// Throws InvalidInput unless the quote lies between the prices at zero and at infinite volatility. With no
+  /// volatility the path is certain. With infinite volatility the spot almost surely sinks to zero, so a put is worth
+  /// its strike and a call its share, each taken at the best time.
   void check_bounds(const OptionTerms& contract, const SpotMarket& model) {
     const double least = CertainPath(contract, model, model.spot, 0).value();
     SpotMarket without_cash = model;
@@ -185,10 +192,12 @@ class VolSearch {
   }
 
   void learn_vega(double value, double vega, bool is_scouted) {
-    // Vega's relative change for each unit of volatility, from the last two; a tiny move shows only their errors.
+    // curvature_ is vega's relative change per unit of volatility, from the last two vegas. The move is floored, since
+    // a tiny move would show only their errors.
     const double move = std::max(std::abs(vol_ - vega_vol_), rough * vol_);
     curvature_ = vegas_ > 0 && vega > 0 ? 2 * std::abs(vega - vega_) / (vega * move) + 1 / vol_ : 10 / vol_;
-    // If the value leaves its floor like (vol - v)^p, its excess over vega is (vol - v) / p.
+    // If the value rises from its exercise floor like (vol - v)^p, then its excess over the floor, divided by vega, is
+    // (vol - v) / p. Two such runs give 1 / p.
     const double run = vega > 0 ? std::max(value - exercise_floor_, 0.0) / vega : 0;
     if (run > 0) curvature_ = std::max(curvature_, 1 / run);  // vega may die away over that run
     const bool has_two = run > 0 && run_ > 0 && move > rough * vol_;
@@ -206,7 +215,8 @@ class VolSearch {
 
   [[nodiscard]] double next_vol(double miss) const {
     const double halfway = std::min(low_ > 0 ? std::sqrt(low_ * high_) : high_ / 2, 2 * vol_);
-    // Just below the edge of a plateau, the last step says how far off that is.
+    // Vega is zero where the option is exercised at once. The last step then shows how far off the edge of that range
+    // is.
     if (!(vega_ > 0)) return std::min(halfway, vol_ + 2 * last_step_);
     const double newton = vol_ + miss / vega_;
     const bool is_small = std::abs(newton - vol_) < rough * std::min(vol_, run_);
@@ -215,7 +225,8 @@ class VolSearch {
     return is_useful ? next : halfway;
   }
 
-  /// Newton's step, along a European's curve, or along a power where exercise puts a floor under the value.
+  /// Takes Newton's step along the European proxy's curve, or along a power law where exercise puts a floor under the
+  /// value.
   [[nodiscard]] std::optional<double> curved_step(double miss) const {
     const double excess = quote_ - miss - exercise_floor_;
     if (exercise_floor_ > 0 && excess > 0)
