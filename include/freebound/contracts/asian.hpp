@@ -1,5 +1,8 @@
 #pragma once
 
+// Asian options, which pay on the mean A of the spot over a set of fixing dates, or over continuous time. If a share w
+// of an arithmetic mean has already been fixed, then  A = w past_mean + (1 - w) (the mean of the fixings to come).
+
 #include <optional>
 #include <vector>
 
@@ -7,51 +10,75 @@
 
 namespace freebound {
 
-enum class Mean { arithmetic, geometric };
-
-/// A European option on the mean of the spot, against a strike.
-struct Asian {
-  Right right = Right::call;
-  double strike = detail::unset;
-  double expiry = detail::unset;
-  int fixings = 0;  ///< those still to come, evenly spaced up to expiry; 0 averages continuously from now
-  Mean mean = Mean::arithmetic;
-
-  // Part-way through its life.
-  double past_weight = 0;               ///< the share of the mean that is already fixed
-  double past_mean = detail::unset;     ///< the mean of that share
-  std::optional<double> next_fixing{};  ///< by default expiry / fixings
-
-  std::vector<double> fixing_times{};  ///< those still to come, in any order, in place of `fixings`
+/// How an Asian option averages the spot.
+enum class Mean {
+  arithmetic,  ///< The ordinary average.
+  geometric,   ///< The exponential of the average of the spot's logarithm.
 };
 
-/// A European option on the last spot, with the arithmetic mean as its strike. Its fields are as an Asian's.
-struct FloatingAsian {
-  Right right = Right::call;
-  double expiry = detail::unset;
+/// A fixed-strike Asian option with European exercise. With A the mean of the spot, a call pays max(A - strike, 0) at
+/// expiry, and a put pays max(strike - A, 0).
+///
+/// The fixings to come have equal weights. For an option that is part-way through its averaging, also set
+/// `past_weight`, `past_mean` and perhaps `next_fixing`.
+struct Asian {
+  Right right = Right::call;      ///< Call or put. The default is a call.
+  double strike = detail::unset;  ///< The strike, in the units of the spot. Required.
+  double expiry = detail::unset;  ///< The time to expiry, in years. Required.
+  /// The number of fixings still to come, which are evenly spaced and end at expiry. With the default of 0 and no
+  /// `fixing_times`, the spot is averaged continuously from today.
   int fixings = 0;
+  Mean mean = Mean::arithmetic;  ///< The kind of mean. The default is arithmetic.
+
+  /// The share of the mean that is already fixed, from 0 (the default) to 1. After 3 fixings out of 12 it is 0.25.
   double past_weight = 0;
+  /// The mean of the past fixings, of the kind that `mean` names. Required if `past_weight` is above 0.
   double past_mean = detail::unset;
+  /// The time of the first fixing to come, in years from today. The default is expiry / fixings. It may be given only
+  /// if `fixings` is 2 or more.
   std::optional<double> next_fixing{};
+
+  /// The times of the fixings still to come, in years from today and in any order. They may end before expiry, and a
+  /// time of 0 fixes today's spot. Give either these or `fixings`, but not both.
+  std::vector<double> fixing_times{};
+};
+
+/// A floating-strike (average-strike) Asian option with European exercise. With S the spot at expiry and A the
+/// arithmetic mean of the spot, a call pays max(S - A, 0) at expiry, and a put pays max(A - S, 0).
+struct FloatingAsian {
+  Right right = Right::call;      ///< Call or put. The default is a call.
+  double expiry = detail::unset;  ///< The time to expiry, in years. Required.
+  /// The number of fixings still to come, which are evenly spaced and end at expiry. With the default of 0 and no
+  /// `fixing_times`, the spot is averaged continuously from today.
+  int fixings = 0;
+  /// The share of the mean that is already fixed, from 0 (the default) to 1. After 3 fixings out of 12 it is 0.25.
+  double past_weight = 0;
+  double past_mean = detail::unset;  ///< The mean of the past fixings. Required if `past_weight` is above 0.
+  /// The time of the first fixing to come, in years from today. The default is expiry / fixings. It may be given only
+  /// if `fixings` is 2 or more.
+  std::optional<double> next_fixing{};
+  /// The times of the fixings still to come, in years from today and in any order. They may end before expiry, and a
+  /// time of 0 fixes today's spot. Give either these or `fixings`, but not both.
   std::vector<double> fixing_times{};
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A checked Asian, with the times of all its fixings.
+/// A checked Asian of either kind. `fixing_times` lists every fixing to come in order, and `fixings` is their number.
 struct AsianTerms : Asian {
-  bool is_floating = false;  ///< then its strike is zero
+  bool is_floating = false;  ///< Whether the mean is the strike. If so, `strike` is zero.
 
   [[nodiscard]] double side() const { return side_of(right); }
   [[nodiscard]] double scale(double spot) const { return strike > 0 ? strike : spot; }
 
-  /// When the payout becomes known.
+  /// The time at which the payout becomes known, which for a fixed strike is the last fixing.
   [[nodiscard]] double horizon() const {
     return is_floating || fixings == 0 ? expiry : std::min(fixing_times.back(), expiry);
   }
 
-  /// The strike for the arithmetic mean of what is still to come, which may be negative.
+  /// The value that the arithmetic mean of the fixings to come must reach for the whole mean to equal the strike. It
+  /// may be negative.
   [[nodiscard]] double remaining_strike() const { return (strike - past_weight * past_mean) / (1 - past_weight); }
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Barrier options on one asset. The barrier's own fields, `BarrierTerms`, are in contracts/option.hpp.
+
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -10,14 +12,20 @@
 
 namespace freebound {
 
-/// An option that dies, or comes to life, when the spot reaches a barrier: `Barrier{option, {.lower = 90.0}}`.
-/// An American holder may exercise at the instant before a knock-out, and only after a knock-in.
+/// An option that is knocked out, or knocked in, when the spot reaches a barrier. `Barrier{option, {.lower = 90.0}}` is
+/// a down-and-out option with a barrier at 90 that is monitored continuously.
+///
+/// An American holder may exercise at the instant before a knock-out. The holder of a knock-in may exercise only after
+/// the barrier has been hit.
+///
+/// @tparam O An Option on one asset, with any exercise style but Perpetual.
 template <class O>
 struct Barrier {
-  O option;
-  BarrierTerms terms;
+  O option;            ///< The option that is knocked out or in.
+  BarrierTerms terms;  ///< The barriers, the rebate and the monitoring dates.
 };
 
+/// Deduces the template argument, so that you can write `Barrier{option, {.lower = 90.0}}`.
 template <class O>
 Barrier(O, BarrierTerms) -> Barrier<O>;
 
@@ -34,8 +42,9 @@ inline void check(Checked tag, const BarrierTerms& terms) {
   check_amount("rebate", terms.rebate);
 }
 
-/// Keeps only the fixings that lie within the window. A window that is a moment is a fixing, and the whole life is
-/// none.
+/// Simplifies a barrier that has a window. If the barrier has monitoring dates, those inside the window are kept and
+/// the window is dropped. Otherwise a window of zero length becomes one monitoring date, and a window that covers the
+/// option's whole life is dropped.
 inline void apply_window(BarrierTerms& terms, double expiry) {
   check_date("the start of barrier_window", terms.window->from, expiry);
   check_range("the end of barrier_window", terms.window->until, terms.window->from, max_years);

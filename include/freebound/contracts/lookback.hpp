@@ -1,5 +1,8 @@
 #pragma once
 
+// Lookback options, which pay on the highest or the lowest spot seen during their life. That running maximum or minimum
+// is called the extreme.
+
 #include <optional>
 #include <vector>
 
@@ -7,31 +10,44 @@
 
 namespace freebound {
 
-/// A European call on the highest spot, or put on the lowest, against a strike.
+/// A fixed-strike lookback option with European exercise. At expiry a call pays max(highest spot - strike, 0), and a
+/// put pays max(strike - lowest spot, 0).
 struct Lookback {
-  Right right = Right::call;
-  double strike = detail::unset;
-  double expiry = detail::unset;
-  int fixings = 0;                     ///< N watches at T/N, 2T/N, ..., T; 0 watches continuously
-  std::optional<double> extreme{};     ///< so far; by default today's spot. The Greeks hold it still.
-  std::vector<double> fixing_times{};  ///< in place of `fixings`, in any order
+  Right right = Right::call;      ///< Call or put. The default is a call.
+  double strike = detail::unset;  ///< The strike, in the units of the spot. Required.
+  double expiry = detail::unset;  ///< The time to expiry, in years. Required.
+  /// The number N of monitoring dates, which fall at T/N, 2T/N, ..., T for an expiry T. With the default of 0 and no
+  /// `fixing_times`, the spot is monitored continuously.
+  int fixings = 0;
+  /// The highest spot so far for a call, or the lowest for a put. The default is today's spot. The Greeks hold it
+  /// fixed.
+  std::optional<double> extreme{};
+  /// The monitoring dates, in years from today and in any order. Give either these or `fixings`, but not both.
+  std::vector<double> fixing_times{};
 };
 
-/// A call pays the spot less its lowest value; a put pays the highest value less the spot. European or American.
+/// A floating-strike lookback option. A call pays the spot less its lowest value, and a put pays the highest value less
+/// the spot. Neither pays less than zero.
 struct FloatingLookback {
-  Right right = Right::call;
-  AnyExercise exercise{};
+  Right right = Right::call;  ///< Call or put. The default is a call.
+  AnyExercise exercise{};     ///< European or American exercise with its expiry, such as `American{1.0}`. Required.
+  /// The number N of monitoring dates, which fall at T/N, 2T/N, ..., T for an expiry T. With the default of 0 and no
+  /// `fixing_times`, the spot is monitored continuously.
   int fixings = 0;
+  /// The lowest spot so far for a call, or the highest for a put. The default is today's spot. The Greeks hold it
+  /// fixed.
   std::optional<double> extreme{};
+  /// The monitoring dates, in years from today and in any order. Give either these or `fixings`, but not both.
   std::vector<double> fixing_times{};
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A fixed-strike lookback is a floating one whose extreme starts at the strike or beyond, plus a forward.
+/// A checked lookback of either kind; a floating one has no `strike`. One type serves both, because a fixed-strike
+/// lookback equals a forward plus a floating-strike lookback whose extreme starts at the strike or beyond it.
 struct LookbackTerms {
-  double side;  ///< 1 follows the highest spot, -1 the lowest
+  double side;  ///< 1 if the extreme is the highest spot, and -1 if it is the lowest.
   std::optional<double> strike;
   AnyExercise exercise;
   int fixings;
@@ -43,7 +59,8 @@ struct LookbackTerms {
   [[nodiscard]] double scale(double spot) const { return strike && *strike > 0 ? *strike : spot; }
   [[nodiscard]] double further(double a, double b) const { return side * a > side * b ? a : b; }
 
-  /// Where the floating option's extreme starts.
+  /// The extreme with which the equivalent floating-strike option starts. It is the furthest of the extreme so far, the
+  /// strike if there is one, and today's spot if that is monitored.
   [[nodiscard]] double start(double spot) const {
     const bool is_watched_today = fixings == 0 || fixing_time(*this, 0, expiry()) == 0;
     const double seen = is_watched_today ? further(extreme.value_or(spot), spot) : extreme.value_or(spot);

@@ -1,5 +1,9 @@
 #pragma once
 
+// Options on two or three assets: baskets, spreads, geometric means, and the best or worst of the assets. Such an
+// option is an `Option` whose payoff is a `Rainbow` or a callable of the spots, and it is priced under the model
+// `Assets`.
+
 #include <algorithm>
 #include <array>
 #include <concepts>
@@ -11,22 +15,30 @@
 
 namespace freebound {
 
-/// The number that an option on several assets is written on.
+/// How a Rainbow combines the spots of its assets into the one number that is compared with the strike.
 enum class Index {
-  basket,     ///< the weighted sum of the spots; weights of 1 and -1 make a spread
-  geometric,  ///< their geometric mean
-  best,       ///< the largest
-  worst,      ///< the smallest
+  basket,     ///< The weighted sum of the spots. Weights of 1 and -1 make a spread.
+  geometric,  ///< The geometric mean of the spots.
+  best,       ///< The largest of the spots.
+  worst,      ///< The smallest of the spots.
 };
 
-/// A call or put on two or three assets. Any callable of a `std::array<double, N>` of spots is a payoff too.
+/// The payoff of a call or put on several assets. With I the index of the spots, a call pays max(I - strike, 0), and a
+/// put pays max(strike - I, 0).
+///
+/// Use it in an Option, with any exercise style but Perpetual. For any other payoff on several assets, use a callable
+/// that takes a `std::array<double, N>` of spots.
+///
+/// @tparam N The number of assets, 2 or 3.
 template <std::size_t N>
 struct Rainbow {
-  Right right = Right::call;
-  Index index = Index::basket;
-  double strike = detail::unset;                   ///< a basket's may be negative
-  std::optional<std::array<double, N>> weights{};  ///< for a basket only
+  Right right = Right::call;      ///< Call or put. The default is a call.
+  Index index = Index::basket;    ///< How the spots are combined. The default is a basket.
+  double strike = detail::unset;  ///< The strike. Required. Only a basket's strike may be negative.
+  /// The weight of each asset in a basket, of either sign. A basket requires them, and any other index refuses them.
+  std::optional<std::array<double, N>> weights{};
 
+  /// Returns the amount paid at these spots. `Real` is `double`, or the library's SIMD vector of doubles.
   template <detail::Lanes Real>
   FREEBOUND_INLINE Real operator()(const std::array<Real, N>& spots) const {
     using detail::max;
@@ -34,6 +46,7 @@ struct Rainbow {
   }
 
  private:
+  /// Returns the index of the spots.
   template <detail::Lanes Real>
   FREEBOUND_INLINE Real level(const std::array<Real, N>& spots) const {
     using detail::exp, detail::log, detail::max, detail::min, detail::sqrt;
@@ -71,21 +84,23 @@ template <class P, std::size_t N>
 concept PayoffOn = std::same_as<P, Rainbow<N>> ||
     (!is_rainbow<P> && std::is_invocable_r_v<double, const P&, const std::array<double, N>&>);
 
-/// A checked option on several states. The model settles how many, since a generic callable fits any number.
+/// A checked option on several assets or state variables. Their number is left for the model to decide, because a
+/// generic lambda accepts an array of any size.
 template <class P>
 struct JointOption {
   P payoff;
   AnyExercise exercise;
 };
 
-/// An option on several assets, as methods read it.
+/// A checked option on N assets, in the form that the methods read.
 template <std::size_t N>
 struct BasketTerms {
-  /// Each asset's spots, and where to put the payouts.
+  /// A caller's payoff, evaluated at many points in one call. It reads a list of spots for each asset, and writes the
+  /// payouts to its second argument.
   using Callable = std::function<void(const std::array<StridedInput, N>&, StridedOutput)>;
 
   Rainbow<N> payoff;
-  Callable callable;  ///< if there is one, it is the payoff
+  Callable callable;  ///< If this is set, it is the payoff, and `payoff` is not used.
   AnyExercise exercise;
 
   template <PayoffOn<N> P>
@@ -109,13 +124,14 @@ struct BasketTerms {
   [[nodiscard]] Style style() const { return exercise.style; }
   [[nodiscard]] bool is_on(Index index) const { return !callable && payoff.index == index; }
 
-  /// A call on the worst or a put on the best peaks along the ridge where two spots are equal, and an American holder
-  /// stops exactly there.
+  /// Whether the holder exercises on a ridge of the payoff. A call on the worst asset or a put on the best peaks along
+  /// the line where two spots are equal, and an American holder exercises exactly on that line.
   [[nodiscard]] bool stops_on_a_ridge() const {
     return style() == Style::american && is_on(payoff.right == Right::call ? Index::worst : Index::best);
   }
 
-  /// The strike, or the spot where that is small beside it, as for a spread.
+  /// The contract's typical size. It is the strike, unless the payoff is a callable or the strike is at most half the
+  /// spot, as for a spread; then it is the spot.
   [[nodiscard]] double scale(double spot) const { return !callable && payoff.strike > spot / 2 ? payoff.strike : spot; }
 
   template <Lanes Real>

@@ -1,5 +1,8 @@
 #pragma once
 
+// `Option`, the basic contract, is a payoff together with an exercise style. This file also has the terms of a barrier,
+// and `OptionTerms`, the one internal type to which options, barriers and compounds on one asset are converted.
+
 #include <optional>
 #include <vector>
 
@@ -9,51 +12,72 @@
 
 namespace freebound {
 
-/// What is paid, and when it may be claimed: `Option{Put{100.0}, American{1.0}}`.
+/// An option: what is paid, and when the holder may claim it. `Option{Put{100.0}, American{1.0}}` is an American put
+/// struck at 100 that expires in one year.
+///
+/// @tparam P The payoff: a built-in one such as Call or Put, any callable of the spot, or, on several assets, a Rainbow
+///           or a callable of a `std::array` of spots.
+/// @tparam E The exercise style: European, American, Bermudan, Perpetual or AnyExercise.
 template <class P, class E>
 struct Option {
   static_assert(Exercise<E>, "freebound: an Option's second part must be European, American, Bermudan or Perpetual.");
 
-  P payoff;
-  E exercise;
+  P payoff;    ///< What exercise pays, as a function of the spot or spots.
+  E exercise;  ///< When the holder may exercise, including the expiry.
 };
 
+/// Deduces the template arguments, so that you can write `Option{payoff, exercise}`.
 template <class P, class E>
 Option(P, E) -> Option<P, E>;
 
 /// An option whose payoff and exercise are chosen at run time, so that one vector can hold a whole chain.
 using AnyOption = Option<AnyPayoff, AnyExercise>;
 
-enum class Knock { out, in };
-
-/// The times between which a barrier is watched, both included.
-struct Window {
-  double from = detail::unset, until = detail::unset;
+/// What happens to an option when the spot reaches a barrier.
+enum class Knock {
+  out,  ///< The option ceases to exist.
+  in,   ///< The option comes into existence.
 };
 
-/// One barrier or two.
+/// The period in which a barrier is monitored. Both ends are included.
+struct Window {
+  double from = detail::unset;   ///< The start, in years from today, and no later than expiry. Required.
+  double until = detail::unset;  ///< The end, in years from today, and no earlier than `from`. Required.
+};
+
+/// The barrier or barriers of a Barrier option, and how they are monitored. Give `lower`, `upper` or both.
 struct BarrierTerms {
-  std::optional<double> lower{}, upper{};
-  Knock knock = Knock::out;
-  double rebate = 0;                   ///< a knock-out pays it at the hit; a knock-in at expiry, if it was never hit
-  int fixings = 0;                     ///< N watches at T/N, 2T/N, ..., T; 0 watches continuously
-  std::vector<double> fixing_times{};  ///< in place of `fixings`, in any order
-  std::optional<Window> window{};      ///< by default the whole life
+  std::optional<double> lower{};  ///< A barrier that is hit when the spot is at or below it. By default there is none.
+  std::optional<double> upper{};  ///< A barrier that is hit when the spot is at or above it. By default there is none.
+  Knock knock = Knock::out;       ///< Whether a hit ends the option, which is the default, or starts it.
+  /// A cash amount, 0 by default. A knock-out pays it when a barrier is hit. A knock-in pays it at expiry if no barrier
+  /// was ever hit.
+  double rebate = 0;
+  /// The number N of monitoring dates, which fall at T/N, 2T/N, ..., T for an expiry T. With the default of 0 and no
+  /// `fixing_times`, the barrier is monitored continuously.
+  int fixings = 0;
+  /// The monitoring dates, in years from today and in any order. Give either these or `fixings`, but not both.
+  std::vector<double> fixing_times{};
+  /// The period in which the barrier is monitored, by default the option's whole life. Monitoring dates outside it are
+  /// ignored, but if there are any dates, at least one must lie inside it.
+  std::optional<Window> window{};
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// The right to buy (side 1) or sell (side -1) the contract for `strike` at `time`.
+/// The outer option of a compound: the right to buy (side 1) or sell (side -1) the contract for `strike` at `time`.
 struct OuterOption {
   double side, strike, time;
 };
 
-/// Every contract whose value depends on one spot alone, as methods read it.
+/// A checked option, barrier or compound on one spot. The methods read this type, and never the public contracts.
 struct OptionTerms {
   PayoffFunction payoff;
   AnyExercise exercise;
-  BarrierTerms barrier{};  ///< `fixings` counts any fixing_times, and leaves no window
+  /// After checking, `fixings` is the number of monitoring dates even if they were given as `fixing_times`, and a
+  /// barrier that has such dates has no `window`.
+  BarrierTerms barrier{};
   std::optional<OuterOption> outer{};
 
   [[nodiscard]] double expiry() const { return exercise.expiry; }
@@ -62,7 +86,7 @@ struct OptionTerms {
   [[nodiscard]] bool is_plain() const { return !has_barrier() && !outer; }
   [[nodiscard]] bool has_window() const { return has_barrier() && barrier.window; }
   [[nodiscard]] bool is_watched_always() const { return has_barrier() && barrier.fixings == 0 && !barrier.window; }
-  /// Continuously, around that time.
+  /// Whether the barrier is monitored continuously at this time. A single monitoring date does not count.
   [[nodiscard]] bool is_watched_at(double time) const {
     return has_window() ? time >= barrier.window->from && time <= barrier.window->until : is_watched_always();
   }
@@ -77,13 +101,14 @@ struct OptionTerms {
   }
   [[nodiscard]] OptionTerms without_barrier() const { return {payoff, exercise, {}, outer}; }
 
-  /// What exercise pays now; NaN if it is not allowed.
+  /// What exercise pays today, or NaN if the holder may not exercise today.
   [[nodiscard]] double paid_today(double spot) const {
     const bool is_a_date = std::find(exercise.times.begin(), exercise.times.end(), 0.0) != exercise.times.end();
     return (is_exercisable_any_time(exercise) || is_a_date) && !knocks_in() ? payoff(spot) : unset;
   }
 
-  /// A bound that holds under every model. A digital that pays the state is as signed as that is.
+  /// A lower bound on the value that holds under every model. If the model's state can be negative, as under Bachelier,
+  /// then so can the value of an asset-or-nothing digital.
   [[nodiscard]] double lower_bound(double spot, bool has_signed_state = false) const {
     const bool pays_the_state = payoff.is_digital() && payoff.pieces().front().shares != 0;
     const double held =

@@ -1,5 +1,9 @@
 #pragma once
 
+// Contracts that the caller defines by callables, such as autocalls, convertibles and Bermudan swaptions. The value V
+// solves the model's equation backwards from V = payoff at expiry. It is kept between a floor and a cap, and on the
+// date of each event the caller's function turns the value just after that date into the value just before.
+
 #include <concepts>
 #include <cstddef>
 #include <functional>
@@ -13,55 +17,81 @@
 
 namespace freebound {
 
-/// The value of a contract just after an event, at any state. It lasts only as long as the call of that event.
+/// The continuation value that is passed to an event: the value of the contract just after the event, as a function of
+/// the state. It is valid only during that call of the event's function, so do not store it.
+///
+/// Use it through the alias Continuation or TwoFactorContinuation.
+///
+/// @tparam State One `double` for each state variable.
 template <class... State>
 class BasicContinuation {
  public:
-  /// Refers to a callable, which must outlive it.
+  /// Wraps a callable of the state by reference, so the callable must outlive this object. The library constructs
+  /// continuations itself; you need this only to call an event's function directly, as in a test.
   template <std::invocable<State...> Function>
   explicit BasicContinuation(const Function& function) : value_(function) {}
 
+  /// Returns the value of the contract just after the event, at any state.
   double operator()(State... states) const { return value_(states...); }
 
  private:
   detail::FunctionRef<double(State...)> value_;
 };
 
-/// Turns the value just after `time` into the value just before: `value(x, held)`.
+/// Something that happens to a contract on one date, such as a coupon, an autocall or a right to exercise.
+///
+/// Use it through the alias Event or TwoFactorEvent.
+///
+/// @tparam State One `double` for each state variable.
 template <class... State>
 struct BasicEvent {
-  double time = detail::unset;
+  double time = detail::unset;  ///< The date, in years from today, between 0 and the expiry. Required.
+  /// The function `value(x, held)`, or `value(x, y, held)` on two states, which returns the contract's value just
+  /// before the event. `held` is the value just after it, so a coupon of 5 returns `held(x) + 5`. Required.
   std::function<double(State..., const BasicContinuation<State...>&)> value{};
 };
 
-/// A caller's own contract. Its kinks and jumps, in the state and in time, are found by scanning.
+/// A contract of your own, made of a payoff at expiry, dated events, and rights of the holder and the issuer to end it
+/// early. Use it through the alias Structured or TwoFactorStructured.
+///
+/// The library finds the contract's kinks and jumps, in the state and in time, by sampling the callables. It calls them
+/// in no fixed order, and in a batch from any thread, so they must be pure functions.
+///
+/// @tparam State One `double` for each state variable.
 template <class... State>
 struct BasicStructured {
-  double expiry = detail::unset;
-  std::function<double(State...)> payoff{};
-  /// From today to expiry, in any order. Those at one time happen in the order listed, after any dividend.
+  double expiry = detail::unset;             ///< The time to expiry, in years. Required.
+  std::function<double(State...)> payoff{};  ///< The amount paid at expiry, as a function of the state. Required.
+  /// The events from today to expiry, in any order of time; by default there are none. Events at the same time happen
+  /// in the order listed, and after any dividend at that time.
   std::vector<BasicEvent<State...>> events{};
-  /// What the holder may take at any time; minus infinity where there is no such right.
+  /// The amount for which the holder may end the contract at any time, as a function of the state and then the time in
+  /// years. Return minus infinity where the holder has no such right. By default there is no floor.
   BasicStateFunction<State...> floor{};
-  /// What the issuer may pay at any time to end the contract; infinity where there is no such right. A holder who is
-  /// called may still take the floor.
+  /// The amount for which the issuer may end (call) the contract at any time, as a function of the state and then the
+  /// time in years. Return infinity where the issuer has no such right. A holder who is called may still take the
+  /// floor. By default there is no cap.
   BasicStateFunction<State...> cap{};
 };
 
-/// On one state: the spot, or that of a Diffusion, or the first of a TwoFactor.
+/// A contract of your own on one state variable: the spot, the state of a Diffusion, or the first state of a TwoFactor.
 using Structured = BasicStructured<double>;
+/// The value of a Structured contract just after an event, called as `held(x)`.
 using Continuation = BasicContinuation<double>;
+/// A dated event of a Structured contract.
 using Event = BasicEvent<double>;
 
-/// On both states of a TwoFactor.
+/// A contract of your own on both state variables of a TwoFactor model.
 using TwoFactorStructured = BasicStructured<double, double>;
+/// The value of a TwoFactorStructured contract just after an event, called as `held(x, y)`.
 using TwoFactorContinuation = BasicContinuation<double, double>;
+/// A dated event of a TwoFactorStructured contract.
 using TwoFactorEvent = BasicEvent<double, double>;
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// The contract with its events in order of time.
+/// Checks the contract, and returns it with its events sorted by time.
 template <class... State>
 BasicStructured<State...> checked(BasicStructured<State...> contract) {
   check_time("expiry", contract.expiry);
@@ -75,7 +105,7 @@ BasicStructured<State...> checked(BasicStructured<State...> contract) {
   return contract;
 }
 
-/// A checked Structured: a European option on its payoff, with more besides.
+/// A checked Structured, held as a European option on its payoff together with the events, the floor and the cap.
 struct StructuredTerms : OptionTerms {
   std::vector<Event> events;
   StateFunction floor, cap;
