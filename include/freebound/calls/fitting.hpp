@@ -1,6 +1,8 @@
 #pragma once
 
-// From a market's quotes to forwards, a surface and a calibrated model. fitting/ defines the functions.
+// Fitting to market quotes. From the bids and asks of listed options, these calls find the implied forwards, then an
+// arbitrage-free volatility surface, and then the parameters of Heston's or Bates' model. This file declares the
+// functions, and the headers in detail/fitting/ define them. Users include <freebound/quotes.hpp>.
 
 #include <cstddef>
 #include <functional>
@@ -16,51 +18,67 @@
 
 namespace freebound {
 
-/// A listed call or put. A side that is left out has no quote.
+/// The market's bid and ask for one listed call or put.
 struct OptionQuote {
-  Right right = Right::call;
-  double strike = detail::unset, expiry = detail::unset;
-  double bid = detail::unset, ask = detail::unset;
+  Right right = Right::call;      ///< Call or put. The default is a call.
+  double strike = detail::unset;  ///< The strike, above 0. Required.
+  double expiry = detail::unset;  ///< The time to expiry, in years, up to 100. Required.
+  double bid = detail::unset;     ///< The bid price. Leave it out, or give 0, if there is no bid.
+  double ask = detail::unset;     ///< The ask price. Leave it out, or give 0, if there is no ask.
 };
 
-/// Which of the two at a strike is all time value.
+/// Returns which option is out of the money at this strike: the put below the forward, and otherwise the call. Its
+/// price is all time value, so `fit_surface` prefers its quote.
 constexpr Right out_of_the_money(double strike, double forward) { return strike < forward ? Right::put : Right::call; }
 
-/// The options on one underlying at one moment. The underlying's yield counts only where the quotes imply no forward.
+/// The quotes of the options on one underlying, all taken at the same moment.
 struct OptionChain {
+  /// The spot, rate, yield and dividends. The yield is used only where the quotes imply no forward.
   Underlying underlying{};
-  Style style = Style::american;  ///< or European
-  std::vector<OptionQuote> quotes{};
+  Style style = Style::american;  ///< The exercise style of every option: American, which is the default, or European.
+  std::vector<OptionQuote> quotes{};  ///< The quotes, in any order: at most 200,000, over at most 500 expiries.
 };
 
+/// How `implied_forwards` and `fit_surface` run. These settings do not change the result.
 struct FitSettings {
-  int threads = 0;  ///< 0 is one for each core; the result does not depend on it
-  /// Called as the work goes on, never from two threads at once. What it throws ends the fit.
+  int threads = 0;  ///< The number of threads. The default of 0 means one for each core.
+  /// An optional callback, which is given the name of the current stage of the fit, and how many of that stage's
+  /// expiries are done out of the total. It is never called from two threads at once. If it throws, the fit ends and
+  /// the exception reaches the caller.
   std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress{};
 };
 
+/// The forward that the quotes imply at one expiry: the one at which a call and a put of the same strike have the same
+/// implied volatility. For European options that is put-call parity.
 struct ImpliedForward {
-  double expiry = detail::unset, forward = detail::unset;
-  double borrow = detail::unset;  ///< the flat yield until expiry that gives the forward, beside the dividends
-  double error = detail::unset;   ///< of the forward, from the spreads, the scatter of the pairs and early exercise
-  std::size_t pairs = 0;          ///< of a call and a put; with none, the borrow comes from the expiries beside it
+  double expiry = detail::unset;   ///< The time to expiry, in years.
+  double forward = detail::unset;  ///< The forward price of the underlying for that expiry.
+  /// The implied cost of borrowing the stock: the constant, continuously compounded annual yield from today to expiry
+  /// that gives this forward, on top of the underlying's discrete dividends.
+  double borrow = detail::unset;
+  /// The estimated error of `forward`, in units of price. It allows for the bid-ask spreads, for disagreement between
+  /// strikes, and for doubt about the early-exercise premium. It is NaN if `pairs` is 0.
+  double error = detail::unset;
+  /// The number of strikes, at most 10, whose call and put were used. If it is 0, the borrow comes from the
+  /// neighbouring expiries, or from the underlying's yield if no expiry has a pair.
+  std::size_t pairs = 0;
 };
 
-/// What the fit made of a quote.
+/// Whether `fit_surface` fitted the surface to a quote, and if not, why not.
 enum class QuoteUse {
-  fitted,
-  in_the_money,  ///< so it counts for the forward at most
-  unquoted,
-  zero_bid,  ///< out of the money, its ask still caps the smile
-  no_ask,
-  crossed,
-  stale,
-  no_vol,
-  expired,
-  invalid,
+  fitted,        ///< The surface was fitted to this quote.
+  in_the_money,  ///< The option is in the money, so its quote was used for the forward at most.
+  unquoted,      ///< There is neither a bid nor an ask.
+  zero_bid,      ///< There is an ask but no bid. Out of the money, the ask still caps the fitted price.
+  no_ask,        ///< There is a bid but no ask.
+  crossed,       ///< The bid is above the ask.
+  stale,         ///< The mid price is more than four half-spreads from what the neighbouring quotes imply.
+  no_vol,        ///< No volatility gives the mid price.
+  expired,       ///< The option expires today.
+  invalid,       ///< A field is missing or out of range. The reason in FittedQuote::fitted says which.
 };
 
-/// Why a quote is not fitted; empty if it is.
+/// Returns a short phrase that says why a quote was not fitted, or an empty string if it was.
 constexpr std::string_view to_string(QuoteUse use) {
   switch (use) {
     case QuoteUse::fitted:
@@ -87,70 +105,116 @@ constexpr std::string_view to_string(QuoteUse use) {
   return "";
 }
 
-/// Both volatilities are flat ones, for an Equity with the chain's dividends and the expiry's borrow.
+/// What `fit_surface` found for one quote. A number that could not be found is NaN.
+///
+/// Both volatilities are constant volatilities of the spot, in an Equity model that has the chain's rate and dividends,
+/// and the expiry's implied borrow as its yield. With cash dividends they differ from Black's volatility of the
+/// forward.
 struct FittedQuote {
-  QuoteUse use = QuoteUse::invalid;
-  double forward = detail::unset;
-  double implied_vol = detail::unset;  ///< of the mid, where that determines one
-  double fitted_vol = detail::unset;   ///< it gives the surface's European price
-  Price fitted{};                      ///< at that volatility, in the chain's style; its status is the row's
+  QuoteUse use = QuoteUse::invalid;    ///< Whether the quote was fitted, and if not, why not.
+  double forward = detail::unset;      ///< The forward at the option's expiry.
+  double implied_vol = detail::unset;  ///< The implied volatility of the mid price, if that determines one to 1e-3.
+  double fitted_vol = detail::unset;   ///< The volatility that gives the surface's European price for this option.
+  /// The option's price at `fitted_vol` with the chain's exercise style, for comparison with the bid and ask. Its
+  /// status and reason also report any failure for this quote.
+  Price fitted{};
 };
 
-/// A surface's European prices at one expiry, for `european_value` and `black_vol` to read.
+/// A table of a surface's European prices at one expiry. Get one from `smile_at`, `smiles_at` or `fit_surface`, and
+/// read it with `european_value` and `black_vol`.
 struct Smile {
-  double expiry = detail::unset, forward = detail::unset, discount = detail::unset;
-  double floor = 0;  ///< what the later cash dividends are then worth
-  /// ln k and ln u, where k is a strike less the floor and u its undiscounted time value, over the forward less the
-  /// floor.
-  std::vector<double> log_strikes{}, log_values{};
+  double expiry = detail::unset;    ///< The time to expiry, in years.
+  double forward = detail::unset;   ///< The forward price of the underlying for that expiry.
+  double discount = detail::unset;  ///< The discount factor from expiry to today.
+  double floor = 0;                 ///< The value at expiry of the later cash dividends. The spot cannot be below it.
+  /// The table's strikes K in ascending order, each as ln((K - floor) / (forward - floor)).
+  std::vector<double> log_strikes{};
+  /// The undiscounted time value U at each of those strikes, as ln(U / (forward - floor)).
+  std::vector<double> log_values{};
 };
 
+/// The result of `fit_surface`.
 struct SurfaceFit {
-  VolSurface surface{};
-  std::vector<ImpliedForward> forwards{};  ///< in order of expiry
-  std::vector<Smile> smiles{};             ///< one for each forward
-  std::vector<FittedQuote> quotes{};       ///< in the chain's order
+  VolSurface surface{};                    ///< The fitted surface, which is a model that you can pass to `price`.
+  std::vector<ImpliedForward> forwards{};  ///< The forward of each expiry after today, in order of expiry.
+  std::vector<Smile> smiles{};             ///< The surface's smile at each expiry, in the same order as `forwards`.
+  std::vector<FittedQuote> quotes{};       ///< The result for each quote, in the order of the chain's quotes.
 };
 
-/// Black's volatility of a European option, on the forward.
+/// The implied volatility of one European option, as an input to `calibrate`.
 struct VolQuote {
-  double strike = detail::unset, expiry = detail::unset, vol = detail::unset;
-  double weight = 1;  ///< of its miss, before that is squared
+  double strike = detail::unset;  ///< The strike, above 0. Required.
+  double expiry = detail::unset;  ///< The time to expiry, in years, up to 100. Required.
+  /// Black's volatility of the forward, as an annual decimal from 0.001 to 10, so that 0.2 is 20%. Required.
+  double vol = detail::unset;
+  double weight = 1;  ///< The factor on this quote's residual before that is squared. The default is 1.
 };
 
+/// The result of `calibrate`: the fitted model, and how well it fits.
+///
+/// @tparam Model Heston or Bates.
 template <class Model>
 struct Calibration {
-  WithCurves<Model> model{};  ///< its dividends are proportional, and give the underlying's forwards
-  double misfit = detail::unset, worst_miss = detail::unset;  ///< in volatility; the first is a root mean square
-  int iterations = 0;
-  bool has_converged = false;  ///< to a minimum, which may be a local one
+  /// The calibrated model with the underlying's curves, ready to pass to `price`. Cash dividends are replaced by
+  /// proportional ones that give the same forwards.
+  WithCurves<Model> model{};
+  /// The root mean square of the differences between the model's implied volatilities and the quoted ones, without
+  /// weights. A value of 0.01 is one volatility point.
+  double misfit = detail::unset;
+  double worst_miss = detail::unset;  ///< The largest of those differences in absolute value.
+  int iterations = 0;                 ///< The number of Levenberg-Marquardt iterations taken.
+  bool has_converged = false;         ///< Whether the search reached a minimum, which may be only a local one.
 };
 
 inline namespace FREEBOUND_TARGET {
 
-/// The forward of each expiry after today, from the calls and puts near the money. Throws InvalidInput for a bad
-/// underlying or too large a chain, and passes over a bad quote.
+/// Returns the forward of each expiry after today, in order of expiry, as implied by the calls and puts near the money.
+/// A bad quote is skipped.
+///
+/// @throws InvalidInput if the underlying is invalid, the style is neither American nor European, or the chain is too
+///         large.
 std::vector<ImpliedForward> implied_forwards(const OptionChain& chain, const FitSettings& settings = {});
 
-/// The forwards, and a smooth surface inside the bids and asks as far as they allow one. It throws as
-/// `implied_forwards` does, and if no quote can be fitted.
+/// Finds the implied forwards, and fits a smooth, arbitrage-free volatility surface whose prices lie between the bids
+/// and asks as far as the quotes allow. A bad quote is skipped, and its entry in SurfaceFit::quotes says why.
+///
+/// @throws InvalidInput in the same cases as `implied_forwards`, and if no quote can be fitted.
 SurfaceFit fit_surface(const OptionChain& chain, const FitSettings& settings = {});
 
-/// One solve gives the smiles at any number of expiries.
+/// Returns the surface's smile at each of the expiries, which are in years and may come in any order. One solve of
+/// Dupire's forward equation serves them all, so this is faster than calling `smile_at` for each.
 std::vector<Smile> smiles_at(const VolSurface& surface, std::span<const double> expiries);
+/// Returns the surface's smile at one expiry, in years. The expiry need not be one that was quoted.
 Smile smile_at(const VolSurface& surface, double expiry);
 
+/// Returns today's price of the European call or put with this strike and the smile's expiry.
 double european_value(const Smile& smile, Right right, double strike);
-/// On the forward. It is flat beyond the strikes whose time value is 1e-14 of the forward.
+/// Returns Black's implied volatility of the forward at this strike, as an annual decimal. It is held constant beyond
+/// the strikes at which the time value falls to 1e-14 of the forward.
 double black_vol(const Smile& smile, double strike);
 
-/// The parameters that miss the volatilities least, in the sense of least squares. The search starts from those of
-/// `start`, or from a guess.
+/// Calibrates Heston's or Bates' model to implied volatilities by least squares, as in
+/// `calibrate<Heston>(underlying, quotes)`. Each residual is the error in a quote's price divided by its vega, which is
+/// close to the error in its volatility.
+///
+/// @tparam Model Heston or Bates.
+/// @param underlying The spot, rate, yield and dividends, which give the forwards.
+/// @param quotes The volatilities to fit. There must be at least 5 for Heston, and 8 for Bates.
+/// @param start A model whose parameters start the search. By default they are guessed from the quotes.
+/// @return The calibrated model, and how well it fits.
+/// @throws InvalidInput if there are too few quotes, or a field is missing or out of range.
 template <detail::OneOf<Heston, Bates> Model>
 Calibration<Model> calibrate(const Underlying& underlying, std::span<const VolQuote> quotes,
                              const std::optional<Model>& start = {});
 
-/// The same for a surface, read at each of its expiries within two deviations of the forward.
+/// Calibrates Heston's or Bates' model to a fitted surface, as in `calibrate<Heston>(fit.surface)`. At each of the
+/// surface's expiries it fits the implied volatilities of 13 strikes, which lie within the quoted range and within two
+/// standard deviations of the forward.
+///
+/// @tparam Model Heston or Bates.
+/// @param surface The surface to fit, which also gives the spot, curves and dividends.
+/// @param start A model whose parameters start the search. By default they are guessed from the surface.
+/// @return The calibrated model, and how well it fits.
 template <detail::OneOf<Heston, Bates> Model>
 Calibration<Model> calibrate(const VolSurface& surface, const std::optional<Model>& start = {});
 
