@@ -1,7 +1,8 @@
 #pragma once
 
-// Several assets, on the principal axes of their correlation and a mesh that moves with the drift. With the values
-// discounted to today, that leaves the plain heat equation.
+// Builds the equation of an option on several lognormal assets. The states are the principal axes of the assets'
+// correlation, and the mesh moves with the drift. With the values discounted to today, that leaves the plain heat
+// equation. A "deviation" is the standard deviation of a state at expiry.
 //
 // For principal axes in basket equations, see K. J. in 't Hout and J. Snoeijer, "Numerical valuation of Bermudan basket
 // options via partial differential equations", arXiv:1909.01164. Here no axis is dropped.
@@ -35,10 +36,11 @@ class HeatOperator final : public pde::OperatorNd<N> {
   }
 
  private:
-  /// At a correlation of +-1 nothing diffuses along some axis. The lines across it are then separate problems, each
-  /// with an error of its own, and their differences are no use for gamma. So for the Greeks that axis gets the
-  /// variance of a few cells. Like the grid's own error, that falls by four with each level, and extrapolation removes
-  /// it.
+  /// Returns the variance to add along axis k. At a correlation of +-1 nothing diffuses along some axis. The lines
+  /// across that axis are then separate problems, each with an error of its own, so differences between them are
+  /// useless for gamma. For the Greeks, that axis is therefore given enough variance to diffuse over a few cells. Like
+  /// the grid's own error, this variance falls fourfold each time the cells are halved, so extrapolation removes its
+  /// effect.
   [[nodiscard]] double blur(const pde::MeshNd<N>& mesh, std::size_t k) const {
     const bool is_all_but_still = frame_.under({}).diffusion[k] * expiry_ < 0.5;  // any other axis has a variance of 1
     if (wanted_ != Wanted::greeks || !is_all_but_still) return 0;
@@ -59,7 +61,7 @@ std::string_view why_no_equation(const BasketTerms<N>& contract, const BasketMod
              : "";
 }
 
-/// It refers to the contract, which must outlive it.
+/// Builds the equation. The result refers to the contract, which must outlive it.
 template <std::size_t N>
 FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract, const BasketModel<N>& model,
                                                  const Purpose& purpose) {
@@ -73,7 +75,8 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
   const bool is_american = contract.style() == Style::american;
   pde::EquationNd<N> equation;
 
-  // Paths reach 5.5 deviations with probability 4e-8; a payoff that grows with a spot draws on further ones.
+  // Paths reach 5.5 deviations with probability 4e-8. A payoff that grows with a spot draws its value from paths that
+  // go further, so the range is widened by the largest loading of an asset on the axis.
   const double deviations = purpose.wanted == Wanted::solution ? 8 : 5.5;
   const double crowded = purpose.wanted == Wanted::solution ? 3 : 1.5;
   for (std::size_t k = 0; k < N; ++k) {
@@ -98,7 +101,8 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
   equation.scale = scale_of(contract, model);
   equation.far_field_error = 1e-8;
 
-  // A ridge between the nodes makes the error first order, and erratic.
+  // An American call on the worst asset, or put on the best, is exercised on the "ridge" where two spots are equal. If
+  // the ridge falls between the nodes, the error is first order and erratic.
   const bool misses_ridge = contract.stops_on_a_ridge() && !frame.ridge;
   const double usual_roughness =
       contract.style() == Style::european ? tuned::smooth_roughness : tuned::free_boundary_roughness;
@@ -108,8 +112,8 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
                           .length_scale = axes.length_scale,
                           .bounds = {is_american ? std::max(held, contract(model.spot)) : held},
                           .further_sensitivities = conditions->asset_greeks()};
-  // Where kinks meet, the wedge between them can be narrower than the cells of the first three levels. A fourth costs
-  // too much on three assets, so there the estimate is wider instead.
+  // Where kinks meet, the wedge between them can be narrower than the cells of the first three meshes. A fourth mesh
+  // costs too much on three assets, so there the error estimate is widened instead.
   if (contract.callable || contract.is_on(Index::best) || contract.is_on(Index::worst)) {
     if constexpr (N == 2)
       equation.convergence.least_levels = tuned::least_levels_with_features;

@@ -1,6 +1,9 @@
 #pragma once
 
-// Bachelier's equation:  V_tau = sigma^2/2 V_FF - r V.
+// Builds the equation of a contract under Bachelier's model, in which the forward F is normal and may be negative. In
+// the time to expiry, tau,
+//
+//     V_tau = sigma^2/2 V_FF - r V.
 
 #include <cmath>
 #include <concepts>
@@ -11,7 +14,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// In units of the deviation at expiry. It refers to the model, which must outlive it.
+/// Bachelier's operator, with F measured in units of `length`, its standard deviation at expiry. The operator refers to
+/// the model, which must outlive it.
 class NormalOperator final : public pde::Operator {
  public:
   NormalOperator(const NormalModel& model, double length) : model_(model), length_(length) {}
@@ -29,7 +33,7 @@ template <std::derived_from<OptionTerms> Terms, std::same_as<NormalModel> Model>
 FREEBOUND_COLD pde::Equation equation_of(const Terms& contract, const Model& model, const Purpose& purpose) {
   const double expiry = contract.expiry();
   const Metric metric{std::sqrt(integral_of_square(model.vol, expiry)), model.spot};
-  // An exercise boundary may lie far from the forward.
+  // The Greeks and a whole solution report the exercise boundary, which may lie far from the forward.
   const double reach =
       (purpose.covers == Wanted::greeks || purpose.covers == Wanted::solution ? 1.5 : 1) * pde::far_field_deviations;
   const auto range_from = [&](double state) {

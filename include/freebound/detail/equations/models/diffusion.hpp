@@ -1,7 +1,13 @@
 #pragma once
 
-// The equation of a contract under a caller's Diffusion. Its coefficients are the caller's own, in units of the state's
-// deviation.
+// Builds the equation of a contract under a Diffusion, whose coefficients are the caller's own functions of the state x
+// and of time:
+//
+//     V_tau = vol^2/2 V_xx + drift V_x - discount V.
+//
+// The state is measured in "deviations", its standard deviation at expiry. A ModelSurvey evaluates the functions
+// beforehand, to find where the paths go and where the coefficients have kinks or jumps. two_factor.hpp shares most of
+// this file.
 
 #include <algorithm>
 #include <cmath>
@@ -47,14 +53,16 @@ class DiffusionOperator final : public pde::Operator {
   double length_;
 };
 
-/// What a survey says of an equation's accuracy. A jump in a coefficient costs an order.
+/// Adjusts an equation's time steps and expected accuracy for what the survey found. A jump in a coefficient reduces
+/// the convergence to first order.
 template <std::size_t N>
 void allow_for(const ModelSurvey<N>& survey, pde::Evolution& equation) {
   Convergence& convergence = equation.convergence;
   equation.least_steps = survey.least_steps;
   equation.far_field_error = survey.far_field_error;
-  equation.bumps[vega_slot].size =
-      1e-5;  // a factor on the vol has far less effect than a shift, and must clear the rounding
+  // The bump multiplies the vol, which has far less effect than a shift, so it must be larger to stand clear of
+  // rounding.
+  equation.bumps[vega_slot].size = 1e-5;
   convergence.least_levels = tuned::least_levels_with_features;
   convergence.roughness =
       std::max(convergence.roughness, survey.has_kinks ? tuned::several_kinks_roughness : tuned::own_model_roughness);
@@ -63,12 +71,13 @@ void allow_for(const ModelSurvey<N>& survey, pde::Evolution& equation) {
   convergence.roughness = std::max(convergence.roughness, tuned::ridge_roughness);
 }
 
-/// When the solution gets kinks or jumps along a state.
+/// When the solution acquires "breaks", that is, kinks or jumps, along a state.
 enum class Breaks { none, at_expiry, on_dates, always };
 
-/// Gives an axis its first focus, along the mean path. A break travels back up that path, and central differences must
-/// keep its shape: with steps of about a deviation over the root of the travel, or over the travel itself if they are
-/// to need no upwinding. Reversion widens a break as it goes, so one made at expiry asks that only of the path's end.
+/// Gives axis k its first focus (a point at which nodes crowd), along the state's mean path. In the backward solve a
+/// kink or jump travels back along that path, and central differences must keep its shape. If the path is L deviations
+/// long, that takes cells of about 1 / sqrt(L) deviations, or 1 / L if they are to need no upwinding. Mean reversion
+/// widens a break as it travels, so a break made at expiry needs such cells only near the end of the path.
 template <std::size_t N>
 void focus_on_paths(pde::Axis& axis, const ModelSurvey<N>& survey, std::size_t k, Span<const double> kinks,
                     Breaks breaks) {
@@ -86,7 +95,7 @@ void focus_on_paths(pde::Axis& axis, const ModelSurvey<N>& survey, std::size_t k
   survey.crowd_at_ends(k, axis);
 }
 
-/// The size of a contract at a state.
+/// Returns the size of what a contract pays at a state.
 template <std::derived_from<OptionTerms> Terms>
 double size_at(const Terms& contract, double state) {
   if constexpr (std::same_as<Terms, StructuredTerms>)
@@ -95,7 +104,7 @@ double size_at(const Terms& contract, double state) {
     return std::abs(contract.payoff(state));
 }
 
-/// The equation along the first state of a survey: all but the operator.
+/// Builds the equation along the survey's first state, all except its operator.
 template <std::derived_from<OptionTerms> Terms, std::size_t N>
 FREEBOUND_COLD pde::Equation equation_along_first(const Terms& contract, const ModelSurvey<N>& survey, double scale,
                                                   Wanted wanted) {
@@ -139,7 +148,7 @@ FREEBOUND_COLD pde::Equation equation_along_first(const Terms& contract, const M
   return equation;
 }
 
-/// It refers to the model and the contract, which must outlive it.
+/// Builds the equation. The result refers to the model and the contract, which must outlive it.
 template <std::derived_from<OptionTerms> Terms, std::same_as<Diffusion> Model>
 FREEBOUND_COLD pde::Equation equation_of(const Terms& contract, const Model& model, const Purpose& purpose) {
   constexpr std::size_t states = dimensions<Model>;

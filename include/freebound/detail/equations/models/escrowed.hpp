@@ -1,7 +1,8 @@
 #pragma once
 
-// Escrowed dividends as a local volatility. Only the spot less their value D(t) is at risk, so the spot's own vol is
-// vol (1 - D(t) / S). It drops on each date as under any other model.
+// The escrowed-dividend model's part of the equation on one spot (see spot_equation.hpp), written as a local
+// volatility. If D(t) is the value of the dividends still to come, only S - D(t) is at risk, so the spot's own
+// volatility is vol (1 - D(t) / S). The spot drops on each dividend date, as under any other model.
 
 #include <algorithm>
 #include <concepts>

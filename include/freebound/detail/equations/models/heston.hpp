@@ -1,6 +1,7 @@
 #pragma once
 
-// Heston's equation, and with jumps Bates's. Along the spot it has the conditions of the one-dimensional equation.
+// Builds the equation of a contract under Heston's model, or with jumps under Bates's. Along the spot it reuses the
+// conditions of the equation in one state (see spot_equation.hpp). With the variance v and the time to expiry tau,
 //
 //   V_tau = v/2 S^2 V_SS + (r - q) S V_S - r V  +  xi^2 v/2 V_vv + (kappa_theta - reversion v) V_v  +  rho xi v S V_Sv
 //
@@ -40,8 +41,9 @@ struct SpotLaw<Law> {
     return result;
   }
 
-  /// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so the nodes and the
-  /// early time steps crowd. The jumps are explicit, so a time step may hold half an expected jump at most.
+  /// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so nodes crowd at the
+  /// barrier and the first time steps are short. The jump term is explicit, so a time step may hold at most half an
+  /// expected jump.
   static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
                        const Outline& /*outline*/, Wanted /*wanted*/) {
     pde::Axis& axis = equation.axis;
@@ -60,7 +62,8 @@ struct SpotLaw<Law> {
   }
 };
 
-/// The variance is the last state, and any short rate the middle one.
+/// Heston's operator. The spot is the first state and the variance the last. A Hull-White rate, if the model has one,
+/// is the middle state.
 template <class Law, std::size_t Dims = HasShortRate<Law> ? 3 : 2>
 class HestonOperator final : public pde::OperatorNd<Dims> {
  public:
@@ -97,11 +100,12 @@ class HestonOperator final : public pde::OperatorNd<Dims> {
   double expiry_;
 };
 
-/// The mesh is laid out in sqrt(v), which diffuses evenly, and which crowds the nodes at v = 0.
+/// Returns the variance's axis. The mesh is laid out in sqrt(v), whose volatility is constant, and this crowds the
+/// nodes at v = 0.
 template <std::derived_from<StochasticVariance> Law>
 pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
   constexpr double least_vol = 1e-3;
-  constexpr double trusted_share = 0.6;  // by the top end
+  constexpr double trusted_share = 0.6;  // results are trusted up to this share of the highest variance
   const double start = std::sqrt(law.v0);
   const double typical = std::max(std::sqrt(std::max(law.v0, law.total_variance(expiry) / expiry)), least_vol);
   const double highest =
@@ -136,7 +140,8 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   const double usual_share = std::abs(law.rho) < tuned::strong_correlation ? 0.25 : 0.375;
   equation.share_of_cells[0] = tuned::rate_share_of_cells;
   equation.share_of_cells[states - 2] = purpose.has_fixed_size || has_barrier ? 0.5 : usual_share;
-  // A level then costs sixteen times the last, so where the estimate takes four they start coarser still.
+  // With three states each mesh costs sixteen times the one before. So if the error estimate needs four meshes, the
+  // first is made coarser still.
   if (states == 3 && equation.convergence.least_levels > tuned::least_levels)
     equation.axes[0] = coarsened(equation.axes[0]);
   if (has_barrier) equation.steps_a_cell *= tuned::heston_barrier_steps_factor;

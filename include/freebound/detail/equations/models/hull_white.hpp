@@ -1,6 +1,7 @@
 #pragma once
 
-// A stock under a Hull-White rate r = curve(t) + convexity(t) + x, where eta is the rate's vol:
+// Builds the equation of a contract on a stock under a Hull-White short rate, r = curve(t) + convexity(t) + x. The
+// state x reverts to zero, and has the volatility eta. heston.hpp reuses the rate's axis and coefficients.
 //
 //   V_tau = vol^2/2 S^2 V_SS + (r - q) S V_S - r V  +  eta^2/2 V_xx - reversion x V_x  +  rho vol eta S V_Sx
 
@@ -16,7 +17,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// That of the integral of the short rate; zero under a law without one.
+/// Returns the standard deviation of the integral of the short rate up to expiry, or zero if the rate is not random.
 template <class Law>
 double deviation_of_interest([[maybe_unused]] const Law& law, [[maybe_unused]] double expiry) {
   if constexpr (HasShortRate<Law>)
@@ -25,17 +26,18 @@ double deviation_of_interest([[maybe_unused]] const Law& law, [[maybe_unused]] d
     return 0;
 }
 
-/// The unit of the rate's axis. It keeps some length without any vol.
+/// Returns the unit of length on the rate's axis: the rate's standard deviation at expiry, but kept above zero.
 inline double rate_unit(const GaussianRate& rate, double expiry) {
   constexpr double least = 1e-6;
   return std::max(rate.deviation(expiry), least);
 }
 
-/// Discounting, and a payoff that grows with the stock, each tilt the paths that matter by up to a deviation of their
-/// own.
+/// Returns the rate's axis. Discounting shifts the paths that matter by up to the standard deviation of the rate's
+/// integral, and a payoff that grows with the stock shifts them by up to the correlated part of the stock's. The range
+/// allows for both.
 template <HasShortRate Law>
 pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_deviation, Wanted wanted) {
-  constexpr double deviations = 5.5;  // reached with the chance 4e-8
+  constexpr double deviations = 5.5;  // paths go so many standard deviations with probability 4e-8
   constexpr double untrusted = 2.5;
   const GaussianRate& rate = model.law.rate;
   const double unit = rate_unit(rate, expiry);
@@ -51,7 +53,7 @@ pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_dev
           .deviation = 1};
 }
 
-/// The rate's part in the coefficients at one time. Its state is today's short rate plus x.
+/// The rate's contribution to the coefficients at one time. The state on the rate's axis is today's short rate plus x.
 class RateState {
  public:
   template <HasShortRate Law>
@@ -67,7 +69,7 @@ class RateState {
       along.push_back({square(rate_.vol / unit_), rate_.reversion * (start_ - state) / unit_});
   }
 
-  /// The stock's coefficients at a state, from those under the curve alone.
+  /// Returns the stock's coefficients at one state of the rate, given its coefficients under the rate curve alone.
   [[nodiscard]] pde::Coefficients on_line(const pde::Coefficients& curve, double state) const {
     const double excess = state - start_ + convexity_;
     return {curve.variance, curve.drift + excess, curve.discount + excess};

@@ -1,6 +1,9 @@
 #pragma once
 
-// Merton, Kou, variance gamma and CGMY: Black-Scholes with a Levy measure of jumps.
+// The jump models' part of the equation on one spot (see spot_equation.hpp). Merton, Kou, variance gamma and CGMY each
+// add to the Black-Scholes equation an integral over the Levy measure nu of the jumps y in ln S:
+//
+//     Int (V(S e^y) - V(S) - (e^y - 1) S V_S) nu(dy).
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +14,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// law_under(bump) gives the jumps.
+/// Presents a model's jumps to the grid. law_under(bump) returns their distribution under a bump of a parameter.
 template <std::invocable<Bump> LawUnder>
 class LevyMeasure final : public pde::JumpMeasure {
  public:
@@ -33,7 +36,7 @@ template <JumpLaw Law>
 struct SpotLaw<Law> {
   static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
     const TailBounds bounds = tail_bounds(model, expiry);
-    // Curves may take the forward further on the way than where it ends.
+    // Under rate and yield curves, the forward may go further before expiry than where it ends.
     const double drift = with_drift(model, expiry, 0, 0, 0).drift;
     const double detour = std::max(drift - std::abs(model.growth_until(expiry)), 0.0);
     return {feature_width(model, expiry, total_deviation(model, expiry) / 4), bounds.one_way(0) + detour,
@@ -48,11 +51,12 @@ struct SpotLaw<Law> {
     equation.differential = make_owned<DiffusivePart>(model);
     pde::Axis& axis = equation.axis;
     axis.needs_even_steps = true;
-    // Jumps smooth without any diffusion, and upwinding would cost an order. A barrier leaves a step that needs it.
+    // Jumps smooth the value even without diffusion, and upwinding would cost an order of convergence. So upwinding is
+    // used only with a barrier, which leaves a discontinuity that needs it.
     const bool is_bounded = axis.is_bounded() || contract.has_window();
     equation.upwinds = is_bounded;
     equation.far_field_error = jump_far_field_probability;
-    // An even mesh this wide would otherwise start finer than most tolerances need.
+    // A uniform mesh over so wide a range would otherwise start finer than most tolerances need.
     axis.first_step *= 2;
     if (has_narrow_piece(axis, contract.barrier, outline.kinks))
       equation.convergence.roughness = tuned::narrow_piece_roughness;
@@ -83,7 +87,8 @@ struct SpotLaw<Law> {
             total_deviation(model, expiry)};
   }
 
-  /// The value is a straight line wherever no path comes back to a kink, or to where an exercise boundary starts.
+  /// Narrows the range of the mesh. The value is linear in the spot wherever no path comes back to a kink of the
+  /// payoff, or to the point K r/q at which an exercise boundary starts.
   static void narrow_to_kinks(pde::Equation& equation, const SpotModel<Law>& model, const Outline& outline) {
     Interval points{model.spot, model.spot};
     for (const double kink : outline.kinks) points = points.joined({kink, kink});
@@ -104,26 +109,31 @@ struct SpotLaw<Law> {
     Interval& range = equation.axis.range;
     const double drift = model.growth_until(equation.expiry()) / equation.expiry() - *from_jumps;
     const double travel = drift * equation.expiry();
-    if (std::abs(travel) > std::log(range.high / range.low)) return;  // so many jumps smooth as a diffusion does
+    // So large a drift compensates for very many jumps, and those smooth the kink as a diffusion would.
+    if (std::abs(travel) > std::log(range.high / range.low)) return;
     equation.axis.frame_drift = drift;
     (travel > 0 ? range.high : range.low) *= std::exp(travel);
   }
 
+  /// Tells the error estimate how jumps slow or disturb the convergence.
   static void allow_for_jumps(Convergence& convergence, const OptionTerms& contract, const SpotModel<Law>& model,
                               const Outline& outline) {
-    // Gamma is infinite on a barrier that the spot can jump over, and says nothing of the value further off than that.
+    // Gamma is infinite at a barrier that the spot can jump over. So the error estimate must not use gamma to predict
+    // the value further from the spot than the barrier is.
     for (const std::optional<double>& level : {contract.barrier.lower, contract.barrier.upper}) {
       if (level && contract.barrier.fixings == 0)
         convergence.length_scale =
             std::min(convergence.length_scale, std::abs(*level - model.spot) / tuned::algebraic_probe);
     }
     convergence.roughness = std::max(convergence.roughness, tuned::jump_roughness);
-    // Within a window, the value of an American steps at a barrier that has no end of the mesh.
+    // While a window is open, an American option's value is discontinuous at the barrier, which is not an end of the
+    // mesh. That makes the error first order.
     if (contract.has_window() && outline.has_choices) convergence.ratio = 2;
     if (!is_ever(model.vol, contract.expiry(), [](double vol) { return vol == 0; })) return;
     convergence.least_levels = tuned::least_levels_with_features;
-    // Without diffusion the value may meet an exercise boundary at an angle, and step at a barrier,
-    // which costs an order and leaves gamma too rough to say anything of the value.
+    // Without diffusion, smooth pasting may fail at an exercise boundary, and the value may be discontinuous at a
+    // barrier. That costs an order of convergence, and leaves gamma too erratic to say anything about the error in the
+    // value.
     if (outline.has_choices) {
       convergence.roughness *= tuned::pure_jump_factor;
       convergence.length_scale *= tuned::pure_jump_length_share;

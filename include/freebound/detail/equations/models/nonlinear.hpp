@@ -1,6 +1,8 @@
 #pragma once
 
-// Leland's model and uncertain volatility: a variance that depends on the sign of gamma.
+// The part that Leland's model and uncertain volatility play in the equation on one spot (see spot_equation.hpp). Both
+// have the Black-Scholes equation with one variance where gamma is positive and another where it is negative, which
+// makes it nonlinear.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +13,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// A cash dividend that takes the whole spot leaves a put concave there.
+/// Whether the value is convex at every spot, as is a plain call's. A plain put's is convex only without cash
+/// dividends, since a dividend that takes the whole spot leaves it concave there.
 inline bool is_convex(const OptionTerms& contract, const SpotMarket& market) {
   const double side = contract.is_plain() ? contract.payoff.vanilla_side() : 0;
   return side > 0 || (side < 0 && cash_until(market, contract.expiry()) == 0);
@@ -28,8 +31,9 @@ struct SpotLaw<Law> {
     return result;
   }
 
-  /// Gamma is continuous where the variance changes, so that place may fall between nodes at no cost in order. But the
-  /// choice of variance at a step in the value errs in proportion to the cell there.
+  /// Gamma is continuous where the variance switches, so the switch may fall between nodes without lowering the order
+  /// of convergence. But at a discontinuity in the value, the choice of variance makes an error in proportion to the
+  /// cell's width, so nodes crowd there.
   static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
                        const Outline& outline, Wanted /*wanted*/) {
     pde::Axis& axis = equation.axis;
@@ -41,7 +45,8 @@ struct SpotLaw<Law> {
       if (is_jump(break_at(contract.payoff, kink, {}), kink, {})) crowd_at(kink);
     }
     for (const double step : outline.event_steps) crowd_at(step);
-    for (pde::Period& period : equation.periods) period.graded = true;  // a step in the payoff needs it
+    // A discontinuous payoff needs short time steps at first.
+    for (pde::Period& period : equation.periods) period.graded = true;
     equation.needs_monotone_steps = true;
     equation.differential = make_owned<ControlledOperator>(model, is_convex(contract, model));
   }

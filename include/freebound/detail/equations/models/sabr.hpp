@@ -1,6 +1,7 @@
 #pragma once
 
-// SABR's equation, with the vol a as the second state:
+// Builds the equation of a contract under SABR. The first state is the forward F, and the second is its volatility a,
+// which starts at alpha. In the time to expiry, tau,
 //
 //   V_tau = a^2/2 F^(2 beta) V_FF - r V  +  nu^2 a^2/2 V_aa  +  rho nu a^2 F^beta V_Fa
 
@@ -21,8 +22,8 @@ struct SpotLaw<Law> {
     return model.law.alpha * std::pow(spot, model.law.beta - 1) * std::sqrt(expiry);
   }
 
-  /// F^(1 - beta) / (1 - beta) has the vol a, and a path that is k deviations unlikely takes it no further than
-  /// alpha (e^(k nu sqrt T) - 1) / nu.
+  /// Says how far ln F can move. The variable F^(1 - beta) / (1 - beta) has the volatility a, and a path that is k
+  /// standard deviations from the mean moves it by no more than alpha (e^(k nu sqrt T) - 1) / nu.
   static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
     const Law& law = model.law;
     const double deviation = deviation_at(model, expiry, model.spot);
@@ -41,8 +42,8 @@ struct SpotLaw<Law> {
   }
 
  private:
-  /// A martingale rises by the factor e^17 with a smaller chance than its inverse, and below that inverse the value is
-  /// as good as that at zero.
+  /// The furthest that the range goes in ln F. A positive martingale rises by the factor e^17 with a probability below
+  /// e^-17, and once F has fallen by that factor the value is as good as the value at zero.
   static constexpr double widest = 17;
   static constexpr double widest_spread = 10;
 };
@@ -69,7 +70,8 @@ class SabrOperator final : public pde::OperatorNd<2> {
   const SpotModel<Law>& model_;
 };
 
-/// Far below alpha the forward all but stops, and far above it is soon absorbed; either way the value stops bending.
+/// Returns the volatility's axis. Far below alpha the forward all but stops moving, and far above alpha it is soon
+/// absorbed at zero. Either way the value has no more curvature in the volatility, so the range can end there.
 template <std::same_as<SabrLaw> Law>
 pde::Axis sabr_vol_axis(const Law& law, double expiry, Wanted wanted) {
   constexpr double least_spread = 0.01;

@@ -1,7 +1,12 @@
 #pragma once
 
-// The equation of a contract under a caller's TwoFactor. Its coefficients are the caller's own, in units of each
-// state's deviation.
+// Builds the equation of a contract under a TwoFactor model, whose coefficients are the caller's own functions of the
+// states x and y and of time:
+//
+//     V_tau = vol_x^2/2 V_xx + vol_y^2/2 V_yy + rho vol_x vol_y V_xy + drift_x V_x + drift_y V_y - discount V.
+//
+// Each state is measured in units of its standard deviation at expiry. A ModelSurvey evaluates the functions
+// beforehand, to find where the paths go.
 
 #include <algorithm>
 #include <array>
@@ -54,7 +59,8 @@ class TwoFactorOperator final : public pde::OperatorNd<N> {
   std::array<double, N> lengths_;
 };
 
-/// An axis on which no kink of the contract is known. The solution is read on a node.
+/// Returns the axis of a state along which no kink of the contract is known. Today's state is made a node, so that the
+/// solution is read without interpolation.
 template <std::size_t N>
 pde::Axis plain_axis(const ModelSurvey<N>& survey, std::size_t k, Breaks breaks) {
   pde::Axis axis = survey.axes[k];
@@ -72,7 +78,7 @@ void add_operator(pde::EquationNd<N>& equation, const Process<N>& process) {
   equation.split_steps_a_cell = std::pow(process.correlation, tuned::correlation_steps_power);
 }
 
-/// A contract on the first state.
+/// Builds the equation of a contract that depends only on the first state.
 template <std::derived_from<OptionTerms> Terms, std::same_as<TwoFactor> Model>
 FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Model& model, const Purpose& purpose) {
   constexpr std::size_t states = dimensions<Model>;
@@ -93,7 +99,8 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Mo
   return equation;
 }
 
-/// Whether an obstacle has a ridge, on which the value can rest with a kink. It looks along three lines each way.
+/// Whether the floor or cap has a ridge, on which the value can rest with a kink instead of smooth pasting. The search
+/// scans three lines along each axis.
 template <std::size_t N>
 bool has_ridge(const TwoFactorStructured& contract, const ModelSurvey<N>& survey, const pde::Period& period,
                double scale) {
@@ -114,7 +121,7 @@ bool has_ridge(const TwoFactorStructured& contract, const ModelSurvey<N>& survey
   return false;
 }
 
-/// A contract on both states.
+/// Builds the equation of a contract that depends on both states.
 template <std::same_as<TwoFactor> Model>
 FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& contract, const Model& model,
                                                  const Purpose& purpose) {
