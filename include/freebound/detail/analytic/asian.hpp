@@ -1,8 +1,11 @@
 #pragma once
 
+// Closed forms for Asian options: on a geometric mean, and on either mean if the payout is linear in the fixings.
+//
 // The geometric mean of a lognormal spot is lognormal, so Black's formula prices it. If w(t) is the share of the mean
-// that is still to be fixed at t, its logarithm has the mean  ln S + Int w drift dt  and the variance  Int w^2 vol^2
-// dt.
+// that is still to be fixed at t, the logarithm of the geometric mean is normal, with
+//
+//     mean = ln S + Int w drift dt,      variance = Int w^2 vol^2 dt.
 
 #include <cmath>
 #include <string_view>
@@ -14,7 +17,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The geometric mean at expiry is e^(m + d Z); these are m and d^2.
+/// Returns the mean and the variance of the logarithm of the geometric mean at expiry.
 template <Differentiable Number>
 std::pair<Number, Number> geometric_law(const AsianTerms& contract, const SpotMarket& market) {
   const Array<EventTime> dates = schedule(contract, market);
@@ -40,7 +43,8 @@ std::pair<Number, Number> geometric_law(const AsianTerms& contract, const SpotMa
   return {contract.past_weight * std::log(contract.past_mean) + weight * mean, square(weight) * variance};
 }
 
-/// Whether the payout is a straight line in the fixings and the last spot, wherever they may go.
+/// Whether the payout is linear in the fixings and the last spot on every possible path. The expected path then gives
+/// the value.
 inline bool is_certain(const AsianTerms& contract, const SpotModel<Lognormal>& model) {
   const double horizon = contract.horizon();
   const bool is_all_fixed = contract.past_weight == 1;
@@ -52,12 +56,13 @@ inline bool is_certain(const AsianTerms& contract, const SpotModel<Lognormal>& m
   }
   if (is_all_fixed || contract.strike == 0) return true;
   if (contract.mean == Mean::geometric) return contract.past_mean == 0;
-  // A fixing today is known too.
+  // The exercise is certain if the known fixings already reach the strike. A fixing today counts as known.
   return contract.remaining_strike() <=
          (contract.fixings > 0 && contract.fixing_times.front() == 0 ? model.spot / contract.fixings : 0);
 }
 
-/// The expected path takes every cash dividend in full. This bounds what it misses where the spot has less to give.
+/// Bounds the error from assuming, as the expected path does, that every cash dividend is paid in full even when the
+/// spot is too low to pay it.
 inline double unpaid_dividends(const SpotMarket& market, double horizon) {
   const double deviation = std::sqrt(integral_of_square(market.vol, horizon));
   const double cash = cash_until(market, horizon);
@@ -68,7 +73,7 @@ inline double unpaid_dividends(const SpotMarket& market, double horizon) {
   return 2 * normal_cdf(-distance / deviation) * cash * std::exp(travel);
 }
 
-/// The geometric closed form, and for either mean the value where it is certain.
+/// Prices an option on a geometric mean, or an option on either mean for which is_certain holds.
 template <Differentiable Number>
 Sample asian_closed_form(const AsianTerms& contract, const SpotModel<Lognormal>& model) {
   const Number discount = averaged<Number>(model, contract.expiry).discount();
@@ -91,7 +96,7 @@ Sample asian_closed_form(const AsianTerms& contract, const SpotModel<Lognormal>&
   if (!certain)
     value = piece_value<Number>(side, -side * strike, side * forward, log(forward / strike), sqrt(variance));
   Sample sample = sample_of(value_of(value) > 0 ? discount * value : Number(0.0));
-  // Time passing at a fixed spot also adds that spot to a continuous mean, which the pricing equation allows for.
+  // Theta comes from the pricing equation, which allows for the spot being added to a continuous mean as time passes.
   sample.theta = contract.expiry > 0 ? theta_from_equation(sample, flat(model, contract.expiry)) : 0;
   sample.unseen_error = rounding_error((2 + contract.fixings / 2.0) * value_of((forward + strike) * discount));
   if (certain && std::abs(value_of(value)) <= sample.unseen_error && sample_of(value).delta != 0) {

@@ -1,9 +1,10 @@
 #pragma once
 
-// A European basket or spread, by quadrature. Take as the first normal variable z the one along which the basket moves
-// most. Given the others, the basket less its strike is a sum of exponentials in z, whose positive part has a closed
-// form between its roots. What is left is smooth, and all but flat, so the trapezoidal rule converges very fast.
-// It is slow only where the basket's first-order moves cancel, as in a spread of two assets that are almost the same.
+// Prices a European basket or spread on lognormal assets, by quadrature over independent normal variables. The first
+// variable, z, is the one along which the basket moves most. Given the others, the basket less its strike is a sum of
+// exponentials in z, and the mean of its positive part has a closed form between its roots. That mean is smooth and
+// almost flat in the other variables, so the trapezoidal rule converges very fast. It is slow only where the basket's
+// first-order moves cancel, as in a spread of two assets that are almost the same.
 //
 // The choice of z is that of J. Choi, "Sum of all Black-Scholes-Merton models: an efficient pricing method for spread,
 // basket, and Asian options", Journal of Futures Markets 38(6), 2018, 627-644.
@@ -22,6 +23,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// The quadrature as a sequence of "levels", each with half the trapezoidal step of the one before.
 template <std::size_t N>
 class BasketPlan final : public Plan {
  public:
@@ -37,7 +39,8 @@ class BasketPlan final : public Plan {
       range_ = std::max(range_, deviations + model.vol[a] * std::sqrt(expiry));
       for (std::size_t b = 0; b < N; ++b) covariance[a][b] = model.covariance(a, b) * expiry;
     }
-    // After the basket itself, each variable is what is left of the asset that then moves it most.
+    // The first variable is the basket's own direction. Each later one is the unexplained part of whichever asset has
+    // the most variance left to add to the basket.
     std::size_t found = take_variable(covariance, shares_, loadings_[0]) ? 1 : 0;
     for (; found < N; ++found) {
       const auto moves = [&](std::size_t a) { return covariance[a][a] * square(shares_[a]); };
@@ -50,7 +53,8 @@ class BasketPlan final : public Plan {
   }
 
   [[nodiscard]] Convergence convergence() const override {
-    // The first variable blurs the payoff's kink over about this width in the others, which a level must resolve.
+    // Integrating over the first variable smooths the payoff's kink over a width of about slope / bend in the others. A
+    // level is used in the error estimate only if its step resolves that width.
     double slope = 0;
     double bend = 0;
     for (std::size_t a = 0; a < N; ++a) {
@@ -66,7 +70,7 @@ class BasketPlan final : public Plan {
 
   [[nodiscard]] double work(std::size_t level) const override {
     constexpr double cost_of_a_point = 300;
-    constexpr double most_points = 2e5;  // beyond them the grid is the better hope
+    constexpr double most_points = 2e5;  // with more points, the grid is likely to do better
     const double points = std::pow(2 * range_ / step(level) + 1, N - 1);
     return points > most_points ? unaffordable : cost_of_a_point * points;
   }
@@ -80,12 +84,13 @@ class BasketPlan final : public Plan {
   using Matrix = std::array<Vector, N>;
 
   static constexpr double deviations = 7.5;
-  static constexpr double tails = 1e-12;  // the share of the terms that lies beyond them, or is lost in rounding
+  // The share of the terms that lies beyond so many standard deviations, or is lost in rounding.
+  static constexpr double tails = 1e-12;
 
   static double step(std::size_t level) { return std::ldexp(1.6, -static_cast<int>(level)); }
 
-  /// Finds the loadings of ln S on a mix of the assets, and takes that mix out of their covariance. False if it has no
-  /// variance.
+  /// Finds each asset's loading, in ln S, on a weighted mix of the assets, and removes that factor from their
+  /// covariance. Returns false if the mix has no variance.
   static bool take_variable(Matrix& covariance, const Vector& mix, Vector& loading) {
     Vector with_mix{};
     double variance = 0;
@@ -97,7 +102,8 @@ class BasketPlan final : public Plan {
     }
     if (!(variance > std::max(1e-8 * gross, 0.0))) return false;
     for (std::size_t a = 0; a < N; ++a) {
-      // Rounding in a variance that is all but used up must not pass for more than is left.
+      // When an asset's variance is almost used up, rounding must not give it a larger loading than what is left
+      // allows.
       const double most = std::sqrt(std::max(covariance[a][a], 0.0));
       loading[a] = std::clamp(with_mix[a] / std::sqrt(variance), -most, most);
     }
@@ -107,7 +113,8 @@ class BasketPlan final : public Plan {
     return true;
   }
 
-  /// The value, for shares whose forwards are known given the variables after the K-th.
+  /// Integrates over variables 0 to K. `shares` holds each asset's signed and discounted forward in the basket,
+  /// conditional on the variables after the K-th.
   template <std::size_t K>
   [[nodiscard]] double mean_over(const Vector& shares, double step) const {
     const Vector& loading = loadings_[K];
@@ -137,7 +144,7 @@ class BasketPlan final : public Plan {
 template <std::size_t N>
 std::string_view why_out_of_range(const BasketTerms<N>& contract, const BasketModel<N>& model,
                                   const BasketQuadrature& /*method*/) {
-  constexpr double widest_deviation = 10;  // beyond it the exponentials overflow
+  constexpr double widest_deviation = 10;  // a larger vol sqrt(T) overflows the exponentials
   const double deviation = *std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(contract.expiry());
   return contract.is_on(Index::basket) && deviation < widest_deviation
              ? ""

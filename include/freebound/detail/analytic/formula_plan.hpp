@@ -1,5 +1,9 @@
 #pragma once
 
+// The Formula method for one option under Black-Scholes. It chooses among the closed forms for European, barrier,
+// perpetual and American digital options, and estimates their rounding error. The other closed forms share ExactPlan,
+// which presents a finished result to the engine as if it were a method with a single mesh.
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -12,7 +16,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A result that needs no refinement.
+/// A result that needs no refinement. `floor` is a lower bound on the price.
 class ExactPlan : public Plan {
  public:
   ExactPlan(const Sample& sample = {}, double floor = -std::numeric_limits<double>::max())
@@ -29,8 +33,8 @@ class ExactPlan : public Plan {
   double floor_;
 };
 
-/// The sizes of a payoff's cash and share terms. A digital also feels the rounding of ln(S/K), divided by the
-/// deviation.
+/// Returns the total size of a payoff's cash and share terms, from which the rounding error is estimated. A digital is
+/// also sensitive to the rounding of ln(S/K), divided by vol sqrt(T).
 inline double size_of_terms(const PiecewiseLinear& payoff, const Flat<double>& market) {
   double size = 0;
   for (const LinearPiece& piece : payoff) {
@@ -42,7 +46,8 @@ inline double size_of_terms(const PiecewiseLinear& payoff, const Flat<double>& m
   return size;
 }
 
-/// Calls formula(Number{}) with jets if Greeks are wanted, otherwise with plain numbers.
+/// Calls formula(Number{}). Number is a Jet, which carries derivatives, if more than the value is wanted, and otherwise
+/// a double.
 template <class Function>
 Sample evaluate(Wanted wanted, Function&& formula) {
   return wanted == Wanted::value ? formula(0.0) : formula(Jet{});
@@ -96,7 +101,7 @@ inline ExactPlan plan(const OptionTerms& contract, const SpotModel<Lognormal>& m
   Sample sample = evaluate(wanted, [&]<class Number>(Number) { return closed_form<Number>(contract, model); });
   sample.unseen_error = rounding_error(size_of_terms(contract.payoff.pieces(), market) + contract.barrier.rebate);
   if (contract.has_barrier() || contract.style() == Style::american) {
-    // Each image is exp(a + b), where a and b can be large and cancel.
+    // Each term of the method of images is exp(a + b), where a and b can be large and cancel.
     const Corridor corridor(contract.barrier.lower, contract.barrier.upper);
     const double exponent =
         square(market.drift() / market.vol) * market.expiry + std::abs(std::log(market.spot)) / market.deviation();

@@ -1,6 +1,7 @@
 #pragma once
 
-// Lewis's formula, for any model with a cumulant function. With m = ln(F/K) and z = 1/2 + iu,
+// Prices a European option by Lewis's Fourier integral, under any model with a known cumulant function,
+// cumulant(z) = ln E (S_T / F)^z. With m = ln(F/K) and z = 1/2 + iu,
 //
 //   E min(S_T / K, 1) = 1/pi Int Re e^(z m + cumulant(z)) / (u^2 + 1/4) du   over u > 0.
 //
@@ -25,7 +26,8 @@ concept HasCumulant = requires(const SpotModel<Law> model) {
   cumulant(model, Bump{}, Complex{}, 1.0);
 };
 
-/// The width of the finest feature of the law of ln S: 2/u, where its characteristic function falls to e^-2.
+/// Returns the width of the narrowest feature in the density of ln S. That is 2/u, for the u at which the
+/// characteristic function has fallen by the factor e^-2. The search stops at about `narrowest`.
 template <HasCumulant Law>
 double feature_width(const SpotModel<Law>& model, double expiry, double narrowest) {
   const double top = cumulant(model, {}, 0.5, expiry).real();
@@ -35,13 +37,14 @@ double feature_width(const SpotModel<Law>& model, double expiry, double narrowes
   return width;
 }
 
-/// The standard deviation of ln S at expiry, from the cumulant's curvature.
+/// Estimates the standard deviation of ln S at expiry, from the cumulant's second difference over z = 0, 1/2 and 1.
 template <HasCumulant Law>
 double total_deviation(const SpotModel<Law>& model, double expiry) {
   return std::sqrt(std::max(-8 * cumulant(model, {}, 0.5, expiry).real(), 0.0));
 }
 
-/// Jumps that cluster around one size make the integrand wave at that frequency, however rare they are.
+/// Returns the size around which the jumps cluster, or zero if there is none. However rare such jumps are, they make
+/// the integrand oscillate at that frequency.
 template <class Law>
 double usual_jump([[maybe_unused]] const Law& law) {
   if constexpr (requires { law.jumps; })
@@ -52,8 +55,9 @@ double usual_jump([[maybe_unused]] const Law& law) {
     return 0;
 }
 
-/// Each level doubles the range of u and the density of the points. A smooth cut-off, rather than a sharp one, keeps
-/// the convergence fast even where the characteristic function decays slowly, as variance gamma's does.
+/// The integral as a sequence of "levels", each with twice the range of u and twice the density of points of the one
+/// before. A smooth cut-off, rather than a sharp one, keeps the convergence fast even where the characteristic function
+/// decays slowly, as variance gamma's does.
 template <HasCumulant Law>
 class FourierPlan final : public Plan {
  public:
@@ -65,7 +69,7 @@ class FourierPlan final : public Plan {
         wanted_(wanted),
         floor_(contract.lower_bound(model.spot)) {
     const double deviation = std::max(total_deviation(model, market_.expiry), 1e-12);
-    // Jumps of one size make the characteristic function recur, until the diffusion damps it.
+    // Jumps of a single size make the characteristic function rise again periodically, until the diffusion damps it.
     const double diffusion = market_.deviation() > 0 ? std::max(market_.deviation(), deviation / 64) : deviation;
     first_range_ = 12 / std::min(feature_width(model, market_.expiry, deviation / 8), 2 * diffusion);
     double frequency = 0;
@@ -108,8 +112,8 @@ class FourierPlan final : public Plan {
     return std::log(market_.spot / piece.strike) + (market_.rate - market_.yield) * expiry;
   }
 
-  /// What the integral leaves out: the shares of a piece that pays above its strike, and the cash of one that pays
-  /// below.
+  /// Returns the linear payoff that must be added to the integral: the shares of each piece that pays above its strike,
+  /// and the cash of each piece that pays below.
   [[nodiscard]] PiecewiseLinear certain_part() const {
     LinearPiece total;
     for (const LinearPiece& piece : payoff_) {
@@ -120,7 +124,8 @@ class FourierPlan final : public Plan {
     return {total};
   }
 
-  /// The unseen error collects the sizes of the terms.
+  /// Adds one quadrature point to the value and the Greeks. It also sums the sizes of the terms in `sum.unseen_error`,
+  /// which sample() then turns into a rounding error.
   void add_point(Sample& sum, const Complex& z, double weight) const {
     const double expiry = market_.expiry;
     const Complex exponent = cumulant(*model_, {}, z, expiry);

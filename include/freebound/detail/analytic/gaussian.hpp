@@ -1,6 +1,7 @@
 #pragma once
 
-// Europeans under the other models whose state at expiry is normal or lognormal.
+// Closed forms for European options under the models, other than Black-Scholes, whose state at expiry is normal or
+// lognormal. Escrowed dividends and a Hull-White rate reduce to Black's formula, and the normal model has Bachelier's.
 
 #include <cmath>
 #include <concepts>
@@ -13,7 +14,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The constants under which Black's formula gives a European's value.
+/// Returns the constant coefficients under which Black's formula gives a European option's value. With escrowed
+/// dividends, the spot is reduced by their value today.
 template <Differentiable Number>
 Flat<Number> black_market(const SpotModel<Escrow>& model, double expiry) {
   Flat<Number> market = averaged<Number>(model, expiry);
@@ -22,8 +24,9 @@ Flat<Number> black_market(const SpotModel<Escrow>& model, double expiry) {
   return market;
 }
 
-/// The forward is the stock over a bond, and so has the variance  Int (vol^2 + 2 rho vol eta B + eta^2 B^2) dt,  where
-/// eta is the rate's vol, and B the bond's duration.
+/// Returns Black's coefficients under a Hull-White rate. The forward is the stock divided by a bond, so its logarithm
+/// has the variance Int (vol^2 + 2 rho vol eta B + eta^2 B^2) dt, where eta is the rate's vol and B the bond's
+/// duration.
 template <Differentiable Number, std::same_as<RandomRate> Law>
 Flat<Number> black_market(const SpotModel<Law>& model, double expiry) {
   const GaussianRate& rate = model.law.rate;
@@ -51,7 +54,10 @@ ExactPlan plan(const OptionTerms& contract, const SpotModel<Law>& model, const F
   return {sample, contract.lower_bound(model.spot)};
 }
 
-/// Bachelier's formula:  D ((cash + shares F) N(d) + side shares s n(d)),  d = side (F - K) / s,  for the deviation s.
+/// Bachelier's formula. With the discount factor D, and the standard deviation s of the forward F at expiry, each piece
+/// of the payoff is worth
+///
+///     D ((cash + shares F) N(d) + side shares s n(d)),      d = side (F - K) / s.
 template <Differentiable Number>
 Number normal_european(const PiecewiseLinear& payoff, const Flat<Number>& market) {
   const Number deviation = market.deviation();

@@ -1,6 +1,7 @@
 #pragma once
 
-// Continuously watched lookbacks, from the law of the maximum M of ln(S_t / S), whose drift is mu:
+// Closed forms for European lookbacks that are monitored continuously, under Black-Scholes. They follow from the
+// distribution of the maximum M of ln(S_t / S), whose drift is mu:
 //
 //     P(M > m) = N((mu T - m) / (vol sqrt T)) + e^(2 mu m / vol^2) N((-mu T - m) / (vol sqrt T)).
 
@@ -15,8 +16,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// What the chance of a new extreme adds to a vanilla option struck at the present one (Goldman, Sosin and Gatto), for
-/// a growth b = r - q that is not zero.
+/// Returns what the chance of a new extreme adds to a vanilla option struck at the present extreme (Goldman, Sosin and
+/// Gatto). The growth b = r - q must not be zero.
 template <Differentiable Number>
 Number new_extreme_value(double side, double extreme, const Flat<Number>& market, const Number& growth) {
   const Number distance = log(market.spot / extreme);
@@ -28,12 +29,13 @@ Number new_extreme_value(double side, double extreme, const Flat<Number>& market
          (exp(growth * market.expiry) * normal_cdf(side * d1) - reflected);
 }
 
-/// The growth below which that formula loses digits to 0/0.
+/// Returns the size of r - q below which new_extreme_value loses digits, because it approaches 0/0.
 inline double least_growth(const Flat<double>& market) {
   return 0.004 * std::min(market.deviation(), 1.0) / market.expiry;
 }
 
-/// A continuously watched floating lookback. Near zero growth it is interpolated from three growths to each side.
+/// Prices a floating-strike lookback. If the size of r - q is below `least`, the value of a new extreme is interpolated
+/// from three growth rates on each side of zero.
 template <Differentiable Number>
 Number floating_lookback(double side, double extreme, const Flat<Number>& market, double least) {
   const Number growth = market.rate - market.yield;
@@ -49,14 +51,15 @@ Number floating_lookback(double side, double extreme, const Flat<Number>& market
   return sum;
 }
 
-/// A lookback's dates. They refer to the market's dividends.
+/// Returns a lookback's dates. They refer to the market's dividends, which must outlive them.
 inline Array<EventTime> schedule(const LookbackTerms& contract, const SpotMarket& market) {
   Array<EventTime> dates;
   add_fixings(dates, contract, contract.expiry());
   return schedule(std::move(dates), contract.expiry(), market);
 }
 
-/// Turns the floating option's sample into the contract's, by adding the forward that a fixed strike brings.
+/// A fixed-strike lookback is a floating-strike one plus a forward. This adds that forward to the value and the Greeks,
+/// if the contract has a strike.
 inline Sample with_fixed_strike(Sample sample, const LookbackTerms& contract, const Flat<double>& market,
                                 bool is_future) {
   if (!contract.strike) return sample;

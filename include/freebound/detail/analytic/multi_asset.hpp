@@ -1,7 +1,7 @@
 #pragma once
 
-// Options on several assets that have a closed form, or reduce to one asset. The ratio of two lognormal assets has the
-// variance  vol1^2 + vol2^2 - 2 rho vol1 vol2.
+// The Formula method for options on several lognormal assets: those that reduce to an option on one asset, and the best
+// or worst of two. The logarithm of the ratio of two assets has the variance vol1^2 + vol2^2 - 2 rho vol1 vol2 a year.
 //
 // R. M. Stulz, "Options on the minimum or the maximum of two risky assets: analysis and applications", Journal of
 // Financial Economics 10, 1982, 161-185.
@@ -25,8 +25,9 @@ struct OneAsset {
   SpotMarket model;
 };
 
-/// A geometric mean is itself lognormal, and so is the ratio of two assets (Margrabe), under any exercise.
-/// Curves count by their means, which is enough only for a European.
+/// Returns the equivalent option on one asset, if there is one. A geometric mean is itself lognormal, and so is the
+/// ratio of two assets (Margrabe), so the reduction holds under any exercise. Curves are replaced by their means, which
+/// is exact only for a European option, so other styles need flat curves.
 template <std::size_t N>
 std::optional<OneAsset> as_one_asset(const BasketTerms<N>& contract, const BasketModel<N>& model) {
   const Rainbow<N>& payoff = contract.payoff;
@@ -57,7 +58,8 @@ std::optional<OneAsset> as_one_asset(const BasketTerms<N>& contract, const Baske
   return is_degenerate ? std::nullopt : result;
 }
 
-/// Stulz's formula for the best or worst of two: each asset is received where it is the extreme and beyond the strike.
+/// Stulz's formula for a call or put on the best or worst of two assets. Each asset contributes on the event that it is
+/// the best (or worst) and ends in the money.
 inline double stulz(const Rainbow<2>& payoff, const BasketModel<2>& model, double expiry) {
   const double side = side_of(payoff.right);
   const double extreme = payoff.index == Index::best ? 1 : -1;
@@ -93,7 +95,8 @@ template <std::size_t N>
 ExactPlan plan(const BasketTerms<N>& contract, const BasketModel<N>& model, const Formula& method, Wanted wanted) {
   if constexpr (N == 2) {
     if (contract.payoff.index == Index::best || contract.payoff.index == Index::worst) {
-      // A correlation next to one is known only to the square root of the rounding.
+      // When the assets' correlation is +-1, those in the formula are within rounding of +-1, and the result is good
+      // only to the square root of that rounding.
       const double unseen_error =
           (std::abs(model.correlation[0]) == 1 ? 1e-8 : 1e-13) * (contract.payoff.strike + model.typical_spot());
       return {Sample{.value = stulz(contract.payoff, model, contract.expiry()), .unseen_error = unseen_error}, 0};
