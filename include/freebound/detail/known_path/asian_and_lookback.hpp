@@ -1,6 +1,7 @@
 #pragma once
 
-// Asians and lookbacks in which nothing is left to chance.
+// Prices Asians and lookbacks in the degenerate cases in which one known path gives the value, as at zero volatility or
+// when the payout is linear in the spot.
 
 #include <algorithm>
 #include <cmath>
@@ -12,20 +13,22 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The closed form covers the cases that are certain.
+/// The Asian closed form already covers every case for which is_certain holds.
 template <std::same_as<AsianTerms> Terms>
 ExactPlan plan(const Terms& contract, const SpotModel<Lognormal>& model, const KnownPath& /*method*/, Wanted wanted) {
   return plan(contract, model, Formula{}, wanted);
 }
 
+/// Whether a lookback's value follows from the spot's expected path alone.
 inline bool is_certain(const LookbackTerms& contract, const SpotModel<Lognormal>& model) {
   if (model.spot == 0 || integral_of_square(model.vol, contract.expiry()) == 0) return true;
-  // From a lowest spot of zero the payout is a straight line in the last one.
+  // If the lowest spot so far is zero, no new minimum is possible, and the payout is linear in the last spot.
   return contract.side < 0 && contract.start(model.spot) == 0 &&
          (contract.strike || cash_until(model, contract.expiry()) == 0);
 }
 
-/// Between dates a known path moves one way, so the option is a plain one struck at the extreme so far.
+/// Returns a lookback's value on the known path from `spot`. Between dates the path is monotone, so for early exercise
+/// the option is a vanilla one struck at the extreme so far.
 FREEBOUND_COLD inline double certain_lookback(const LookbackTerms& contract, const SpotMarket& market, double spot,
                                               double rate_bump) {
   double extreme = contract.start(market.spot);

@@ -1,6 +1,7 @@
 #pragma once
 
-// Several assets whose paths are known.
+// Prices an option on several assets when all their paths are known in advance: at expiry, or when every spot or every
+// volatility is zero.
 
 #include <algorithm>
 #include <array>
@@ -19,7 +20,7 @@ bool is_certain(const BasketTerms<N>& contract, const BasketModel<N>& model) {
          *std::max_element(model.vol.begin(), model.vol.end()) == 0;
 }
 
-/// The best discounted payout along known paths, with Greeks by differences.
+/// Finds the best discounted payout that exercise allows along the known paths, and the Greeks by finite differences.
 template <std::size_t N>
 class CertainAssets final : public ExactPlan {
  public:
@@ -39,7 +40,7 @@ class CertainAssets final : public ExactPlan {
                                    result.unseen_error);
     const double size = std::abs(result.value) + std::max(model_.typical_spot(), contract_->scale(1));
     const double step = difference_step * std::max(model_.typical_spot(), contract_->scale(1));
-    // The derivatives by the distance along two spots at once, or one.
+    // Differentiates the value as spots a and b move by the same amount, or as one spot moves if a and b are the same.
     const auto along = [&](std::size_t a, std::size_t b) {
       const auto moved = [&](double by) {
         std::array<double, N> spots = model_.spot;

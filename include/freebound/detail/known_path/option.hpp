@@ -1,5 +1,9 @@
 #pragma once
 
+// The KnownPath method for an option on one state. In degenerate cases, such as zero volatility, a zero spot or expiry
+// today, one known path gives the value and no mesh is needed. `is_certain` recognises those cases, CertainPath finds
+// the value, and the Greeks come from finite differences of that value.
+
 #include <algorithm>
 #include <cmath>
 #include <string_view>
@@ -13,6 +17,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// Whether the option's value follows from the spot's expected path alone.
 template <class Law>
 bool is_certain(const OptionTerms& contract, const SpotModel<Law>& model) {
   const double expiry = contract.expiry();
@@ -20,15 +25,16 @@ bool is_certain(const OptionTerms& contract, const SpotModel<Law>& model) {
   if (expiry == 0 || model.spot == 0) return true;
   if (model.law.adds_no_randomness() && integral_of_square(model.vol, expiry) == 0) return true;
   if (contract.is_hit_today(model.spot)) return !contract.knocks_in();
-  // The value of a share is linear in the spot, so its expected path stands for all.
+  // A payoff that is a multiple of the spot is linear, so its value on the expected path is its expected value.
   return contract.payoff.is_builtin() && contract.payoff.pieces().is_proportional() && contract.is_plain() &&
          dividends_until(model, expiry).empty();
 }
 
-/// The share of the spot that balances truncation against rounding in a second difference.
+/// The finite-difference step, as a share of the spot. It balances truncation against rounding in a second difference.
 inline constexpr double difference_step = 1e-5;
 
-/// Delta and gamma of a value with kinks and jumps, whose terms are about as large as `size`.
+/// Returns delta and gamma by finite differences of a value that may have kinks and jumps. The value's terms are about
+/// as large as `size`, which sets their rounding error.
 inline Taylor state_derivatives(FunctionOfOne value_at, double state, double size, const Metric& metric = {},
                                 bool is_signed = false) {
   const double magnitude = metric.magnitude(state);
@@ -36,12 +42,13 @@ inline Taylor state_derivatives(FunctionOfOne value_at, double state, double siz
                        rounding_error(size), is_signed || state < 0 ? -max_amount : 0);
 }
 
-/// Rho, from the value under a bump of the rate.
+/// Returns rho by finite differences of value_under(bump of the rate).
 inline double rate_derivative(FunctionOfOne value_under, double expiry, double rounding) {
   return expiry > 0 ? differentiate(value_under, 0, difference_step / expiry, rounding).slope : 0;
 }
 
-/// The value and Greeks on a known path, from value(spot, bump of the rate). `is_settled` says that it is paid at once.
+/// Returns the value and Greeks on a known path, given value(spot, bump of the rate). is_settled(value) says whether
+/// that value is paid at once, in which case theta is zero.
 FREEBOUND_COLD inline Sample certain_sample(FunctionRef<double(double, double)> value, const SpotMarket& market,
                                             double spot, double expiry, double scale,
                                             FunctionRef<bool(double value)> is_settled, Wanted wanted,
@@ -73,7 +80,7 @@ inline Sample certain_sample(const OptionTerms& contract, const SpotMarket& mode
       wanted, is_signed);
 }
 
-/// A caller's model leaves something to chance until the contract has expired or is knocked out.
+/// Under a caller's own model, the value is known only if the contract has expired or is knocked out.
 template <OneOf<Diffusion, TwoFactor> Model>
 bool is_certain(const OptionTerms& contract, const Model& model) {
   return contract.expiry() == 0 || contract.is_knocked_out(start_of(model));
@@ -84,7 +91,8 @@ bool is_certain(const OptionTerms& contract, const Model& model) {
   return integral_of_square(model.vol, contract.expiry()) == 0 || contract.is_knocked_out(model.spot);
 }
 
-/// The market along a known path. Under a caller's model no time passes on it.
+/// Returns the market along a known path. A caller's own model has none, and needs none, since its path is known only
+/// when no time is left to pass.
 template <class Model>
 decltype(auto) certain_market([[maybe_unused]] const Model& model) {
   if constexpr (std::derived_from<Model, SpotMarket>)
@@ -93,7 +101,8 @@ decltype(auto) certain_market([[maybe_unused]] const Model& model) {
     return no_market();
 }
 
-/// A worthless stock leaves a stochastic rate to chance, and with it the best time to take any cash.
+/// When the spot is zero its path is known, but a stochastic rate is still random, and so is the best time to take any
+/// cash. The method then takes only a European option.
 template <std::derived_from<OptionTerms> Terms, HasShortRate Law>
 std::string_view why_out_of_range(const Terms& contract, const SpotModel<Law>& model, const KnownPath& /*method*/) {
   const bool is_paid_at_expiry =

@@ -1,7 +1,8 @@
 #pragma once
 
-// A caller's contract along a known path, by backward induction: each event reads the value after it by following the
-// path from wherever it asks.
+// Prices a Structured contract, whose events and obstacles the caller writes, when the state's path is known in
+// advance, as at zero volatility. The method is backward induction by recursion. An event may ask for the continuation
+// value at any state, and gets it by following the known path from that state.
 
 #include <algorithm>
 #include <array>
@@ -18,12 +19,13 @@ namespace freebound::FREEBOUND_DETAIL {
 template <class Terms>
 class CertainStructured {
  public:
-  double race_error = 0;  ///< from sampling the times at which the holder and the issuer race
+  /// The error from sampling finitely many times, where it matters whether the holder or the issuer stops first.
+  double race_error = 0;
 
-  /// `lowest` is the lowest state that there is.
+  /// `lowest` is the lowest state that the model allows.
   FREEBOUND_COLD CertainStructured(const Terms& contract, const SpotMarket& market, double lowest)
       : contract_(contract), market_(market), obstacles_(contract), lowest_(lowest) {
-    constexpr std::size_t most_dates = 1000;  // each is a level of recursion
+    constexpr std::size_t most_dates = 1000;  // each date deepens the recursion
     dates_ = schedule(event_dates_of(contract), contract.expiry(), market);
     events_ = events_by_date(contract.events, dates_);
     if (dates_.size() > most_dates)
@@ -37,6 +39,7 @@ class CertainStructured {
   }
 
  private:
+  /// Returns the value just before date k, for a spot from which that date's dividends are still to be taken.
   FREEBOUND_COLD double before(std::size_t k, double spot) {
     const double value = events_[k](after_dividends(spot, dates_[k].dividends),
                                     [&](double x) { return after(k, std::max(x, lowest_)); });
@@ -44,6 +47,7 @@ class CertainStructured {
     return obstacles_.at(spot, time).nearest(value);
   }
 
+  /// Returns the value just after date k.
   FREEBOUND_COLD double after(std::size_t k, double spot) {
     constexpr double most_paths = 1e5;
     if (k + 1 == dates_.size()) return contract_.payoff(spot);
@@ -55,7 +59,8 @@ class CertainStructured {
     double value = std::exp(-rate * length) * before(k + 1, spot * std::exp(growth * length));
     if (!obstacles_.any()) return value;
 
-    // Back through short spells, in each of which the holder and the issuer may take their best moment.
+    // Go back through the period in short intervals. In each, the holder may stop when the discounted floor is highest,
+    // and the issuer when the discounted cap is lowest.
     constexpr int spells = 8;
     for (int spell = spells; spell-- > 0;) {
       const auto allowed = [&](double elapsed) {
@@ -65,7 +70,7 @@ class CertainStructured {
       };
       const double best_floor = highest_value([&](double t) { return allowed(t).low; }, length / spells);
       const double best_cap = -highest_value([&](double t) { return -allowed(t).high; }, length / spells);
-      // Where each would stop the other, it matters who comes first.
+      // If the best floor exceeds the best cap, it matters who stops first, so the interval is stepped through finely.
       constexpr int moments = 4096;
       const bool is_race = best_floor > best_cap;
       for (int moment = moments; is_race && moment >= 0; --moment)
@@ -109,7 +114,7 @@ bool is_certain(const TwoFactorStructured& contract, const Model& /*model*/) {
   return contract.expiry == 0;
 }
 
-/// At expiry, with the second state held still.
+/// Prices a contract on two states that expires today. Delta and gamma are by the first state, with the second fixed.
 template <std::same_as<TwoFactor> Model>
 ExactPlan plan(const TwoFactorStructured& contract, const Model& model, const KnownPath& /*method*/, Wanted wanted) {
   const auto value = [&](double x, double /*rate_bump*/) {

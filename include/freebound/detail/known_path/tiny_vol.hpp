@@ -1,10 +1,11 @@
 #pragma once
 
-// A volatility so low that the value on the known path is within the tolerance, though no mesh could resolve it.
+// Prices an option whose volatility is too low for any mesh to resolve, by taking the volatility as zero and estimating
+// the error in doing so. A "deviation" is the standard deviation of ln S at expiry.
 //
-// Noise in the path changes the value only where that value is not a straight line in the path. So the error is
-// estimated from second differences across paths up to six deviations to each side, each weighted by the chance that
-// the noise ever goes so far. It is of the order of the variance, or of the deviation beside a kink.
+// Noise changes the value only where the value is not linear in the path. So the error is estimated from second
+// differences across paths up to six deviations to each side of the known one, each weighted by the probability that
+// the noise ever goes so far. The error is of the order of the variance, or of the deviation beside a kink.
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +18,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// How far the known path moves in ln S, there and back, with the dividends as shares of today's spot.
+/// Returns roughly the total distance that the known path covers in ln S, counting moves in both directions. Cash
+/// dividends count as shares of today's spot.
 inline double travel(const SpotMarket& market, double expiry) {
   const auto size = [](double rate) { return std::abs(rate); };
   double distance = has_flat_curves(market, expiry)
@@ -28,13 +30,13 @@ inline double travel(const SpotMarket& market, double expiry) {
   return distance;
 }
 
-/// The deviation of ln S at expiry, under the highest volatility that the known path meets.
+/// Returns the standard deviation of ln S at expiry, under the highest volatility that the known path meets.
 inline double path_deviation(const SpotModel<Lognormal>& model, double expiry) {
   return std::sqrt(integral_of_square(model.vol, expiry));
 }
 
 inline double path_deviation(const SpotModel<LocalLaw>& model, double expiry) {
-  if (model.law.surface) return max_vol;  // which is not known
+  if (model.law.surface) return max_vol;  // the highest volatility of a surface is not known
   const double growth = std::exp(travel(model, expiry));
   const double lowest = after_dividends(model.spot / growth, dividends_until(model, expiry));
   const double level = std::sqrt(integral_of_square(model.vol, expiry));
@@ -56,7 +58,7 @@ class TinyVolPlan final : public Plan {
   }
 
   [[nodiscard]] double work(std::size_t level) const override {
-    constexpr double cost_of_a_date = 2000;  // on some two hundred paths
+    constexpr double cost_of_a_date = 2000;  // each date is visited on some two hundred paths
     std::size_t dates = halvings + market_->dividends.size() + contract_->exercise.times.size();
     for (const Curve* curve : {&market_->rate, &market_->yield, &market_->vol}) dates += curve->steps().size();
     return level > 0 ? unaffordable : cost_of_a_date * (static_cast<double>(dates) + contract_->barrier.fixings);
@@ -72,9 +74,11 @@ class TinyVolPlan final : public Plan {
   }
 
  private:
-  static constexpr int halvings = 28;  // of the expiry; what is left is still longer than same_date
+  // A bent path's first step is the expiry halved this many times, which is still longer than same_date.
+  static constexpr int halvings = 28;
 
-  /// The error of value_at(0), from value_at(z) on paths that are z deviations off.
+  /// Estimates the error in value_at(0), where value_at(z) is the value on a path that strays z deviations from the
+  /// known one.
   FREEBOUND_COLD static double error_from_straying(FunctionOfOne value_at) {
     constexpr int paths = 13;
     constexpr double spacing = 0.5;
@@ -89,8 +93,8 @@ class TinyVolPlan final : public Plan {
     return tuned::straying_factor * error;
   }
 
-  /// The market whose known path bends away like a square root of the time, and ends `offset` higher in ln S. The yield
-  /// does that, in steps that shrink towards today.
+  /// Returns a market whose known path departs from the true one like the square root of time, and ends `offset` higher
+  /// in ln S. It does so by changing the yield, in steps that shrink towards today.
   [[nodiscard]] FREEBOUND_COLD SpotMarket bent(double offset) const {
     const double expiry = contract_->expiry();
     Array<double> times;
@@ -109,8 +113,9 @@ class TinyVolPlan final : public Plan {
     return market;
   }
 
-  /// Shifting the whole path overstates the noise of an early exercise, and bending it lets the holder choose between
-  /// equally good times with foresight. Each errs on the safe side, so the smaller stands.
+  /// Estimates the error in two ways. Shifting the whole path overstates the noise at an early exercise. Bending the
+  /// path lets the holder choose with foresight between equally good times. Both overstate the error, so the smaller is
+  /// taken.
   [[nodiscard]] FREEBOUND_COLD double error_of(const OptionTerms& contract) const {
     const double spot = market_->spot;
     const double shifted = error_from_straying(
@@ -122,7 +127,8 @@ class TinyVolPlan final : public Plan {
                              }));
   }
 
-  /// A payout between two strikes or barriers could hide between two paths. Each of those alone cannot.
+  /// A payout between two close strikes or barriers could lie unseen between two of the sampled paths. So this adds the
+  /// error of each strike and each barrier taken alone, which cannot be missed in that way.
   [[nodiscard]] FREEBOUND_COLD double error_between_paths() const {
     double error = 0;
     const European at_expiry{contract_->expiry()};
