@@ -1,5 +1,9 @@
 #pragma once
 
+// Prices an option on a binomial or trinomial tree under Black-Scholes. This file chooses the number of steps, the
+// tree's width and its smoothing, and says what is known of the error; rollback.hpp has the backward induction. A
+// "deviation" is the standard deviation of ln S at expiry.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -28,7 +32,8 @@ inline Lattice<3> lattice_of(const Trinomial& /*tree*/, const TreeStep& step) { 
 template <class Tree>
 concept TreeMethod = OneOf<Tree, AnyBinomial, Trinomial>;
 
-/// Each level has four times the steps, and so half the spacing.
+/// A sequence of ever finer trees, or "levels", for the engine to refine. Each level has four times the steps of the
+/// one before, and so half the spacing between nodes.
 template <TreeMethod Tree>
 class TreePlan final : public Plan {
  public:
@@ -49,7 +54,7 @@ class TreePlan final : public Plan {
     constexpr std::size_t usual_start = 32;
     first_steps_ = checked_steps("steps", tree.steps, usual_start, 1, max_steps);
     const std::size_t asked = first_steps_;
-    // A refinement starts well inside the range in which the probabilities are valid.
+    // Unless the caller fixes the steps, the first tree has at least four times as many as valid probabilities need.
     const std::size_t safety = tree.steps ? 1 : 4;
     while (!is_valid(first_steps_ / safety) && static_cast<double>(first_steps_) < max_steps) first_steps_ *= 2;
     if (tree.steps && first_steps_ != asked) {
@@ -69,7 +74,7 @@ class TreePlan final : public Plan {
   }
 
   [[nodiscard]] double work(std::size_t level) const override {
-    constexpr double cost_of_a_node = 0.2;  // it is one multiplication a branch, on lanes
+    constexpr double cost_of_a_node = 0.2;  // one multiplication for each branch, in SIMD
     const auto steps = static_cast<double>(steps_at(level));
     constexpr double cost_at_a_date = 10;
     const double nodes = (10 + 2 * drop_ / market_.deviation()) * std::sqrt(steps);
@@ -81,13 +86,14 @@ class TreePlan final : public Plan {
 
   Sample sample(std::size_t level, double /*spare_work*/) override {
     return sample_with_bumps(bumps_for(wanted_), [&](const Bump& bump) {
-      // An American error estimate must see a boundary that is near, and the Greeks report one that is not.
+      // For an American option the tree is widened at its root. The error estimate must see an exercise boundary near
+      // the spot, and the Greeks report the boundary even when it is far away.
       const double deviations = contract_->style() != Style::american ? 0 : (wanted_ == Wanted::greeks ? 6 : 1.5);
       const pde::TimeSlice root = roll_back(bump, level, margin(level, deviations), nullptr);
       Sample sample = root.at(market_.spot);
       root.add_boundary_error(sample, market_.spot, model_->vol(0), market_.deviation(), {});
       sample.boundary = nearer(root.boundaries({0, max_amount}, {}), market_.spot);
-      // The dropped tails hold 3e-12 of the paths.
+      // The tree's tails are cut off, and hold 3e-12 of the probability.
       sample.add_error_floor(scale_of(*contract_, market_.spot) *
                              (1e-11 + epsilon * static_cast<double>(steps_at(level))));
       sample.unseen_error += error_between_nodes(level);
@@ -113,8 +119,10 @@ class TreePlan final : public Plan {
   static constexpr double max_steps = 1e7;
 
   [[nodiscard]] bool is_smooth() const { return tree_.smooth.value_or(!tree_.steps); }
-  /// One step's spread is about half the spacing, so the value still swings with the strike's place between nodes, by
-  /// too much for a digital or a Greek. Where no exercise is passed over, a refinement takes four.
+  /// Returns how many of the last steps are replaced by the exact expectation of the payoff. One step's standard
+  /// deviation is about half the spacing, so with one the value still oscillates with the strike's place between nodes,
+  /// by too much for a digital or a Greek. A European option has no exercise to skip, so it takes four unless the
+  /// caller fixed the steps.
   [[nodiscard]] std::size_t smoothed_steps(double steps_after_dates) const {
     if (!is_smooth()) return 0;
     return static_cast<std::size_t>(
@@ -125,11 +133,13 @@ class TreePlan final : public Plan {
     return {schedule_, *model_, bump, contract_->style() == Style::american};
   }
 
-  /// Then the first levels meet the payoff's kink unsmoothed.
+  /// Whether a date falls within the coarsest tree's last step. If so, the first levels cannot smooth the payoff's
+  /// kink.
   [[nodiscard]] bool has_late_date() const { return dates_.share_after() * static_cast<double>(first_steps_) < 1; }
 
-  /// Until a few steps come before the first date, the spot does not diffuse across what happens on it. And the
-  /// nodes of a date may miss a piece of the payoff that is narrower than the spacing.
+  /// Returns the first level that may be used in the error estimate. Until a few steps come before the first date, the
+  /// spot does not diffuse across what happens on that date. The nodes on a date may also miss a piece of the payoff
+  /// that is narrower than their spacing.
   [[nodiscard]] std::size_t first_level() const {
     constexpr std::size_t last_level = 10;
     double narrowest = max_amount;
@@ -165,13 +175,14 @@ class TreePlan final : public Plan {
            std::all_of(moves.probabilities.begin(), moves.probabilities.end(), is_probability);
   }
 
-  /// The nodes to each side of the spot: four at least, for delta and gamma.
+  /// Returns how many nodes to keep on each side of the spot today. Delta and gamma need at least four.
   [[nodiscard]] std::size_t margin(std::size_t level, double deviations) const {
     const double nodes = deviations * market_.deviation() / spacing_at(level);
     return static_cast<std::size_t>(std::clamp(nodes, 4.0, 1e5));
   }
 
-  /// Dates and peaks fall between the nodes.
+  /// Returns the error that arises because dates fall between the steps, and the payoff's peaks (its jumps and concave
+  /// kinks) between the nodes.
   [[nodiscard]] double error_between_nodes(std::size_t level) const {
     const auto steps = static_cast<double>(steps_at(level));
     const double scale = scale_of(*contract_, market_.spot);
@@ -179,13 +190,14 @@ class TreePlan final : public Plan {
     const bool moves_dates = contract_->style() == Style::bermudan && is_textbook_;
     double unseen_error = scale * (std::abs(market_.rate) + std::abs(market_.yield)) *
                           (moves_dates ? market_.expiry / steps : dates_.time_within_steps(steps_at(level)));
-    // Between dates the spot diffuses across a bend, so only a jump costs a Bermudan an order.
+    // Between dates the spot diffuses across a kink, so only a jump gives a Bermudan option a first-order error.
     for (const Peak& peak : peaks_)
       unseen_error += peak.is_jump || contract_->style() == Style::american ? peak.loss * spacing_at(level) / 2 : 0;
     return unseen_error;
   }
 
-  /// In a textbook's tree, Bermudan dates move to the nearest step.
+  /// Returns whether exercise is allowed at each step. In a plain tree (`is_textbook_`), each Bermudan date moves to
+  /// the nearest step.
   [[nodiscard]] std::vector<bool> exercisable_steps(std::size_t steps) const {
     std::vector<bool> exercisable(steps + 1, contract_->style() == Style::american);
     for (const double time : contract_->exercise.times) {
@@ -228,7 +240,7 @@ class TreePlan final : public Plan {
 
   const OptionTerms* contract_;
   const SpotMarket* model_;
-  bool is_textbook_;  // nothing happens between steps
+  bool is_textbook_;  // the coefficients are constant, and no date is handled between two steps
   Array<EventTime> schedule_;
   TreeDates dates_;
   Flat<double> market_;  // the mean coefficients
@@ -245,7 +257,7 @@ std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<L
                                   const Tree& /*tree*/) {
   constexpr double widest_deviation = 10;
   const Flat<double> market = averaged(model, contract.expiry());
-  // Steps of equal variance would pass over too much time there.
+  // The steps have equal variance, so where the vol is far below its mean one step would cover too much time.
   constexpr double least_vol_share = 0.05;
   if (integral(model.vol, market.expiry, [&](double vol) { return vol < least_vol_share * market.vol ? 1.0 : 0.0; }) >
       0)
