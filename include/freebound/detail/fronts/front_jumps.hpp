@@ -1,5 +1,8 @@
 #pragma once
 
+// The jump integral for front tracking under a jump model. It adapts the grid's FFT convolution to the interface that
+// FrontMarch calls.
+
 #include <cstddef>
 
 #include "freebound/detail/fronts/front_march.hpp"
@@ -7,7 +10,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The jumps of a front march, through the grid's transform.
+/// The jump term on a fixed mesh, computed by the grid's StretchedJumps with the given Fourier transform.
 template <class Transform>
 class NonlocalBy final : public Nonlocal {
  public:

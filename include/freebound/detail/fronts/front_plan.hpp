@@ -1,5 +1,10 @@
 #pragma once
 
+// Front fixing and front tracking for an American call or put under constant coefficients. Both methods follow the
+// exercise boundary (the "front") as they step back in time. The option is reduced to a put with a strike of one, and
+// FrontSolver finds its early-exercise premium, the American value less the European. march_plan.hpp handles curves,
+// dividends and other models.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,7 +20,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The option's value and Greeks from the premium at one time.
+/// Returns the option's value and Greeks, given the premium on the mesh at one time.
 inline Sample read_front(const Reduced& option, const FrontLayer& layer) {
   const double x = std::log(option.moneyness());
   const double inside = layer.nodes.front() - x;
@@ -26,7 +31,8 @@ inline Sample read_front(const Reduced& option, const FrontLayer& layer) {
     sample.unseen_error =
         option.size() * std::abs(premium.value - interpolate_near(layer.nodes, layer.values, x, 5).value);
   }
-  // The boundary is good to a fraction of a cell, and the value leaves the payoff with this curvature.
+  // The boundary is accurate only to a fraction of a cell, so a spot just inside the exercise region may really be
+  // outside it. The error then follows from the curvature with which the value leaves the payoff.
   const double overlap = std::max((layer.nodes[2] - layer.nodes[0]) / 4 - inside, 0.0);
   if (inside >= 0)
     sample.unseen_error = option.size() * std::abs(option.put.rate - option.put.yield * option.moneyness()) *
@@ -36,13 +42,16 @@ inline Sample read_front(const Reduced& option, const FrontLayer& layer) {
   return sample;
 }
 
+/// A sequence of ever finer meshes, or "levels", for the engine to refine. Each level halves the cells and the time
+/// steps.
 template <FrontMethod Method>
 class FrontPlan final : public Plan {
   using FrontMesh = std::conditional_t<std::same_as<Method, FrontFixing>, FixedFront, TrackedFront>;
 
  public:
   FrontPlan(const Reduced& option, const Method& method, Wanted wanted) : option_(option), wanted_(wanted) {
-    // A drift towards the boundary carries the premium out as a front, a deviation wide, which the mesh must resolve.
+    // A drift towards the boundary carries the premium away from it as a steep wave, one standard deviation wide, which
+    // the mesh must resolve.
     const double sharpness = std::max(-option.put.drift(), 0.0) * std::sqrt(option.put.expiry) / option.put.vol;
     const auto usual = static_cast<std::size_t>(32 * std::clamp(std::ceil(sharpness), 1.0, 1e3));
     cells_ = checked_steps("space_steps", method.space_steps, method.time_steps ? 8 * usual : usual, 16,
@@ -60,7 +69,7 @@ class FrontPlan final : public Plan {
   }
 
   [[nodiscard]] double work(std::size_t level) const override {
-    constexpr double solves_a_step = 10;  // about five, each forming its own stencils
+    constexpr double solves_a_step = 10;  // about five solves, each of which also forms its stencils
     if (!option_.is_ever_exercised()) return level == 0 ? 0 : unaffordable;
     return solve_count(wanted_) * solves_a_step * static_cast<double>(cells_ << level) *
            static_cast<double>(steps_ << level);
@@ -117,17 +126,19 @@ class FrontPlan final : public Plan {
   }
 
  private:
-  /// A premium that is lost in rounding has no boundary to find, and needs none.
+  /// Whether the solver failed to find a boundary that matters. If the premium is too small to show above rounding, the
+  /// boundary cannot be found and is not needed.
   [[nodiscard]] bool has_lost_boundary(const FrontSolver<FrontMesh>& solver) const {
     return !solver.found_every_boundary() && option_.put.premium_ceiling() > pde::far_field_probability;
   }
 
-  /// The premium against x. At expiry there is none, and the nodes may coincide.
+  /// Returns the premium as a function of x, the log of the moneyness. At expiry the premium is zero, and the nodes may
+  /// coincide.
   [[nodiscard]] pde::TimeSlice slice_of(const FrontLayer& layer, double time) const {
     return time < option_.put.expiry ? pde::TimeSlice{layer.nodes, layer.values} : pde::TimeSlice{{0, 1}, {0, 0}};
   }
 
-  /// Calls passed(layer, time) at expiry and after each step.
+  /// Steps from expiry back to today, and calls passed(layer, time) at expiry and after each step.
   template <class Passed>
   FrontSolver<FrontMesh> march(const UnitPut<double>& put, std::size_t level, Passed&& passed) const {
     FrontSolver<FrontMesh> solver(put, FrontMesh(option_.put, cells_, level));

@@ -1,5 +1,9 @@
 #pragma once
 
+// Front fixing and front tracking for an American call or put whose coefficients are not constant, as under curves,
+// dividends, a local volatility or jumps. This file chooses the meshes and time steps, and reads the result; FrontMarch
+// takes the steps. front_plan.hpp has the case of constant coefficients.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -14,7 +18,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Marches one equation at any level. Each halves the cells and the steps.
+/// A sequence of ever finer meshes, or "levels", on which to solve one equation. Each level halves the cells and the
+/// time steps.
 class MarchPlan final : public Plan {
  public:
   FREEBOUND_COLD MarchPlan(pde::Equation&& equation, const FrontRule& rule, const Steps& cells, const Steps& steps,
@@ -88,16 +93,18 @@ class MarchPlan final : public Plan {
   [[nodiscard]] double steps(std::size_t level) const {
     return std::ldexp(grid::total_steps(equation_.periods), static_cast<int>(level));
   }
+  /// Returns the usual number of solves in a time step. `is_repeated` says that this is a bumped solve, which reuses
+  /// the meshes of the unbumped one.
   [[nodiscard]] double usual_solves(bool is_repeated) const {
     return (rule_.fixes && !is_repeated) || equation_.jumps ? 5 : 1;
   }
 
-  /// Each forms its own stencils, and may interpolate or convolve.
+  /// Each solve forms its own stencils. It may also interpolate under front fixing, or convolve under jumps.
   [[nodiscard]] double cost_of_a_solve(std::size_t level) const {
     return (equation_.jumps ? 16 : (rule_.fixes ? 4 : 2)) * static_cast<double>(mesher_.cells(level));
   }
 
-  /// Calls passed(time) at expiry and after each step.
+  /// Steps from expiry back to today, and calls passed(time) at expiry, after each step and after each event.
   void run(FrontMarch& march, std::size_t level, FunctionRef<void(double)> passed) const {
     static constexpr Bdf2 bdf2;
     const AnyScheme scheme(bdf2);
@@ -112,7 +119,8 @@ class MarchPlan final : public Plan {
     }
   }
 
-  /// The boundary is good to a fraction of a cell, so a spot just within it may be worth a little more than its payoff.
+  /// Reads the result at a spot. The boundary is accurate only to a fraction of a cell, so just inside the exercise
+  /// region the option may be worth a little more than its payoff, and the error allows for that.
   static Sample read(const pde::TimeSlice& today, double boundary, double spot) {
     Sample sample = today.at(spot);
     if (!is_finite(boundary)) return sample;
