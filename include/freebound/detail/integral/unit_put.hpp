@@ -1,6 +1,11 @@
 #pragma once
 
-// Every American call or put with one exercise boundary is a multiple of a put with a strike of one.
+// Reduces an American call or put under constant coefficients to a "unit put", a put with a strike of one. The integral
+// equation and the front methods solve only that put. By scaling and put-call symmetry,
+//
+//     put(S, K, r, q) = K unit_put(S/K, r, q),      call(S, K, r, q) = S unit_put(K/S, q, r).
+//
+// The unit put's spot is called the moneyness, and its premium is the American value less the European.
 
 #include <string_view>
 
@@ -11,7 +16,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// All that the put's boundary depends on.
+/// The parameters on which a unit put's exercise boundary depends. Real is a double, or a SIMD pack of several puts.
 template <Lanes Real>
 struct UnitPut {
   Real rate, yield, vol, expiry;
@@ -22,7 +27,7 @@ struct UnitPut {
   [[nodiscard]] Real start() const { return select(yield > rate, rate / max(yield, min_amount), 1.0); }
   [[nodiscard]] Real drift() const { return rate - yield - 0.5 * vol * vol; }
 
-  /// The rate at which the boundary settles on the perpetual one.
+  /// The rate at which the boundary approaches the perpetual put's, as the time to expiry grows.
   [[nodiscard]] Real settling_rate() const { return rate + 0.5 * square(drift() / vol); }
 
   /// The perpetual put decays like S^-power.
@@ -31,20 +36,21 @@ struct UnitPut {
     return max(select(drift() > 0.0, sum / (vol * vol), 2.0 * rate / max(sum, min_amount)), min_amount);
   }
 
-  /// ln(start / perpetual boundary), which no boundary passes.
+  /// The furthest that the boundary can fall in ln S, which is ln(start / perpetual boundary).
   [[nodiscard]] Real deepest() const { return max(log(start() * (1.0 + 1.0 / power())), 1e-15); }
 
-  /// No value is larger than the perpetual put's, which is below (1 - B) (x / B)^-power, and below 1.
+  /// An upper bound on the value at the moneyness x. No put is worth more than the perpetual one, which is worth at
+  /// most (1 - B) (x / B)^-power for its boundary B, and at most 1.
   [[nodiscard]] Real perpetual(const Real& moneyness) const {
     const Real p = power();
     return min(exp(-p * log(moneyness * (1.0 + 1.0 / p))) / (1.0 + p), 1.0);
   }
 
-  /// No premium is larger: exercise earns at most r - min(q, 0) a year.
+  /// An upper bound on the premium, since exercise earns at most r - min(q, 0) a year.
   [[nodiscard]] Real premium_ceiling() const { return (rate + max(-yield, 0.0)) * expiry; }
 };
 
-/// An option as a unit put: its value is size x put(moneyness).
+/// A call or put expressed as a unit put. Its value is size() times the unit put's value at moneyness().
 struct Reduced {
   UnitPut<double> put;
   double side;  ///< 1 for a call, -1 for a put
@@ -78,7 +84,7 @@ struct Reduced {
     if (side > 0 || is_future) yield += bump;
   }
 
-  /// The same option at another spot, `time` years from now.
+  /// Returns this option at another spot, `time` years from now.
   [[nodiscard]] Reduced at(double other_spot, double time) const {
     Reduced moved = *this;
     moved.spot = std::max(other_spot, min_amount);
@@ -100,7 +106,7 @@ struct Reduced {
     });
   }
 
-  /// The whole result for an option that is never exercised early.
+  /// Returns the result for an option that is never exercised early: the European one, with its rounding error.
   [[nodiscard]] Sample held_sample(Wanted wanted) const {
     Sample sample = european_sample(wanted);
     sample.unseen_error = rounding_error(size_of_terms({vanilla_piece(side, strike)}, market()));
@@ -109,7 +115,8 @@ struct Reduced {
 
   [[nodiscard]] Sample exercised_sample() const { return {.value = side * (spot - strike), .delta = side}; }
 
-  /// Adds to a sample a unit premium p, given as p, x p' and x^2 p'' at the moneyness x.
+  /// Adds the unit put's premium p to the option's value and Greeks. `premium` holds p, x p' and x^2 p'' at the
+  /// moneyness x.
   void add_premium(Sample& sample, const Taylor& premium) const {
     sample.value += size() * premium.value;
     sample.delta += side < 0 ? premium.slope / moneyness() : premium.value - premium.slope;
@@ -121,7 +128,8 @@ struct Reduced {
 inline constexpr std::string_view two_boundaries =
     "a negative rate or yield can give two exercise boundaries here, and the method follows one";
 
-/// Why an American call or put under constant coefficients does not suit a method that follows one boundary.
+/// Returns the reason why a method that follows one exercise boundary cannot take this American call or put under
+/// constant coefficients, or an empty string if it can.
 FREEBOUND_NOINLINE inline std::string_view why_not_one_boundary(const OptionTerms& contract, const SpotMarket& model) {
   const Flat<double> put = as_put(contract.payoff.pieces().front(), flat(model, contract.expiry())).market;
   return put_boundary_count(put.rate, put.yield) == 2 ? two_boundaries : "";

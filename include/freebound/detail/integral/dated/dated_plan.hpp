@@ -1,5 +1,9 @@
 #pragma once
 
+// Connects the engine to the integral-equation method for a call or put with dividends, exercise dates or stepped
+// curves. This file says which options the method takes, and converts its results into a price and Greeks. The work is
+// done by a Sweep, which goes back from expiry to today through the periods between dates.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -13,13 +17,14 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Its levels must be taken in order, since each starts from the boundary of the one before.
+/// A sequence of ever finer resolutions, or "levels", for the engine to refine. The levels must be solved in order,
+/// since each starts from the exercise boundary of the one before.
 class DatedIntegralPlan final : public Plan {
  public:
   DatedIntegralPlan(dated::DatedPut&& put, Wanted wanted) : put_(std::move(put)), wanted_(wanted) {}
 
   [[nodiscard]] Convergence convergence() const override {
-    // Delta is only as smooth as the time to the first date makes it.
+    // The value is smooth only over the distance that the spot diffuses before the first dividend or exercise date.
     double variance = 0;
     for (std::size_t k = put_.first_carried() + 1; k-- > 0;) variance += put_.periods[k].variance();
     return {.kind = Convergence::spectral,
@@ -28,7 +33,7 @@ class DatedIntegralPlan final : public Plan {
             .has_close_first_level = true};
   }
 
-  /// Only that of the periods; the sweep counts the rest.
+  /// Forecasts only the fixed cost of each period. The sweep counts the rest of its work as it goes.
   [[nodiscard]] double work(std::size_t level) const override {
     constexpr double work_of_a_period = 20;
     return level < dated::resolutions.size()
@@ -48,7 +53,7 @@ class DatedIntegralPlan final : public Plan {
     return sample;
   }
 
-  /// It keeps today's result alone: any other is a sweep of its own, at the same level.
+  /// Keeps only today's result at today's spot. Any other spot or time takes a new sweep at the same level.
   [[nodiscard]] FREEBOUND_COLD SolutionParts solution(std::size_t level, Keep /*keep*/) const override {
     const auto at = [level, put = put_](double spot, double time) {
       const dated::DatedPut moved = put.at(spot, time);
@@ -96,14 +101,16 @@ class DatedIntegralPlan final : public Plan {
   dated::Sweep sweep_;
 };
 
-/// Whether a contract is for IntegralPlan, which shares its lanes among options.
+/// Whether the option is American with constant coefficients. IntegralPlan takes those, and can solve several at once
+/// in SIMD.
 inline bool is_flat_american(const OptionTerms& contract, const SpotMarket& model) {
   return contract.style() == Style::american && is_constant(model, contract.expiry());
 }
 
-/// With a choice of exercise, holding must not beat it at low spots while it loses at higher ones. For a put that takes
-/// both a gain on the strike by waiting (a negative rate) and a loss on the share (a negative yield); for a call they
-/// change places. A cash dividend does as the rate does, but so briefly that the sweep need only look out for it.
+/// Whether holding may beat exercise at low spots but lose to it at higher ones, which makes a second boundary. For a
+/// put that needs both a gain on the strike from waiting (a negative rate) and a loss on the share (a negative yield).
+/// For a call the rate and yield change places. A cash dividend acts as the rate does, but so briefly that the sweep
+/// need only watch for it.
 inline bool may_have_two_boundaries(const OptionTerms& contract, const SpotMarket& model) {
   const auto is_ever_negative = [&](const Curve& curve) {
     return integral_of_positive_part(curve, contract.expiry(), -1) > 0;
@@ -126,7 +133,7 @@ FREEBOUND_NOINLINE inline std::string_view why_out_of_range(const OptionTerms& c
   }
   if (contract.style() == Style::american && contract.payoff.vanilla_side() > 0 && cash >= strike)
     return "the dividends are worth the strike or more, which the integral equation does not take for an American call";
-  // Within these ranges no moneyness overflows, and the boundary takes few pieces.
+  // Within these limits the moneyness cannot overflow, and the boundary can be represented by a few pieces.
   constexpr double widest_moneyness = 1e6, most_variance = 16, most_growth = 10, most_travel = 12;
   const double variance = integral_of_square(model.vol, expiry);
   const auto size = [&](const Curve& curve) { return integral(curve, expiry, [](double v) { return std::abs(v); }); };
