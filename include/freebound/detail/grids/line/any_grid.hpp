@@ -1,5 +1,10 @@
 #pragma once
 
+// Type erasure for the one-dimensional Grid method. A Grid's policies (its time scheme, exercise solver, boundary
+// condition, coordinates and differences) are template parameters. AnyGrid holds their properties, and pointers to the
+// "kernels", the loops over a mesh that are compiled with the policies inlined. The engine and the time loop then need
+// not be compiled again for each choice of policies.
+
 #include <concepts>
 #include <cstddef>
 #include <string_view>
@@ -10,7 +15,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A Grid as the engine sees it, whatever its policies. It refers to that Grid, which must outlive it.
+/// A Grid with the types of its policies hidden. It refers to that Grid, which must outlive it.
 struct AnyGrid {
   Steps space_steps, time_steps;
   Features features;
@@ -23,13 +28,15 @@ struct AnyGrid {
   bool solver_keeps_rows;
 
   const void* boundary;
-  bool moves, is_in_spot;  ///< of the coordinates
+  bool moves, is_in_spot;  ///< whether the mesh moves with the drift, and whether its coordinate is S itself
   bool has_mass;
-  bool allows_sub_cell;  ///< the default policies put an exercise boundary between the nodes
+  bool allows_sub_cell;  ///< The policies, like the defaults, can place an exercise boundary between nodes.
 
   const grid::CoordinateMap* map;
   const grid::Kernels<double>* kernels;
-  grid::LaneKernels lane_kernels{};  ///< only a book has them, so that one price need not compile them
+  /// The kernels that solve several options at once in SIMD. They are set only for a book of options, so that a single
+  /// price need not compile them.
+  grid::LaneKernels lane_kernels{};
 
   std::string_view name, name_with_solver;
 
@@ -61,7 +68,8 @@ struct AnyGrid {
 template <>
 inline constexpr std::string_view method_name<AnyGrid> = "grid";
 
-/// The policies whose kernels freebound::compiled holds. A caller's file compiles those of any other.
+/// Lists the policies whose kernels are precompiled in freebound::compiled. The caller's own file compiles the kernels
+/// of any others.
 #define FREEBOUND_COMMON_KERNELS(prefix)                                                       \
   prefix struct grid::KernelsOf<BrennanSchwartz, Dirichlet, LogSpot, CompactDifferences>;      \
   prefix struct grid::KernelsOf<BrennanSchwartz, Dirichlet, LogSpot, FiniteDifferences>;       \

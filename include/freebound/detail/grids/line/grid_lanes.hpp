@@ -1,5 +1,9 @@
 #pragma once
 
+// Solves the grids of many options in a book at once, with SIMD. A "lane" is one SIMD slot, which holds one solve with
+// its own mesh and dates, and a "pack" is the set of lanes that step together. The options in a pack must have the same
+// number of cells. An option whose equation has extra terms, or is coupled to another, is solved alone.
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -8,12 +12,13 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Solves many plans at once. Each takes one lane, and one more for each bump. It is a template only so that a program
-/// which prices no book need not compile it.
+/// Each option's GridPlan takes one lane, and one more for each bumped solve. The class is a template only so that a
+/// program which prices no book need not compile it.
 template <class P = grid::GridPlan>
 class GridLanes final : public LaneSolver {
  public:
-  /// Plans that are close in this order waste least when they share a pack.
+  /// Returns a sort key. Plans with close keys have like numbers of cells and time steps, so they waste least work when
+  /// they share a pack.
   [[nodiscard]] std::size_t order(const Plan& plan) const override {
     constexpr int step_bits = 32;
     const grid::Discretisation& d = static_cast<const P&>(plan).discretisation();
@@ -25,7 +30,7 @@ class GridLanes final : public LaneSolver {
     plans_.clear();
     for (Plan* const plan : any_plans) plans_.push_back(static_cast<P*>(plan));
     const Span<P* const> plans = plans_;
-    constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB a node
+    constexpr std::size_t most_cells_on_lanes = 1 << 16;  // a wide pack takes 2 KB of memory for each node
     const std::size_t solves = solves_of(*plans.front());
     const grid::LaneKernels& kernels = plans.front()->method().lane_kernels;
     for (std::size_t first = 0; first < plans.size();) {

@@ -1,5 +1,9 @@
 #pragma once
 
+// Connects the engine to the finite-difference solver in one state. The engine refines a price by solving on a sequence
+// of ever finer meshes, called levels. GridPlan forecasts the work of a level, runs the solver on it, and reads the
+// price and Greeks from today's values.
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -13,7 +17,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// One equation on one grid, at any level.
+/// Solves one equation by one Grid method, at any level.
 class GridPlan final : public Plan {
  public:
   FREEBOUND_NOINLINE GridPlan(pde::Equation&& equation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted)
@@ -34,7 +38,9 @@ class GridPlan final : public Plan {
     result.early_roughness = std::max(result.early_roughness, tuned::line_roughness);
     if (result.least_levels > tuned::least_levels && result.ratio > 2) {
       result.change_share = tuned::line_change_share;
-      // So wide a probe may cross an exercise boundary, where gamma jumps, and would then ask for needless levels.
+      // The error estimate compares levels a little to each side of the spot, and this widens that distance. With an
+      // obstacle it does so only for the first estimate, since so wide a comparison may cross the exercise boundary,
+      // where gamma jumps, and would then ask for needless levels.
       (has_obstacle ? result.first_probe_factor : result.length_scale) *= tuned::line_probe_factor;
     }
     result.method = has_obstacle ? method_.name_with_solver : method_.name;
@@ -53,6 +59,7 @@ class GridPlan final : public Plan {
     return sample_with(solver, level, spare_work);
   }
 
+  /// Solves at a level, reusing the memory of `solver`.
   [[nodiscard]] Sample sample_with(Solver& solver, std::size_t level, double spare_work) const {
     const Work work = work_at(level);
     const auto extrapolated = [](double fine, double coarse) { return fine + (fine - coarse); };
@@ -71,7 +78,7 @@ class GridPlan final : public Plan {
     });
   }
 
-  /// The result and what is known of its error, from today's values.
+  /// Reads the result from today's values, and adds the errors that a comparison between meshes would not show.
   [[nodiscard]] Sample read(const pde::TimeSlice& today, const Bump& bump, const Work& work) const {
     const pde::Equation& equation = discretisation_.equation();
     const pde::Axis& axis = equation.axis;
@@ -104,7 +111,9 @@ class GridPlan final : public Plan {
     };
     const pde::TimeSlice today = pde::reported(
         solver.run(method_, terms_, {&discretisation_}, level, unaffordable, record), *equation.conditions);
-    // An end at which the equation itself holds is covered too.
+    // Returns how far the solution can be read on one side: to the trusted range at a far-field end, and otherwise to
+    // the end itself. The limits are exclusive, so a reflecting end, at which the equation holds, is moved out a
+    // little.
     const auto covered = [&](std::size_t side, double far_field) {
       const double outwards = (side == 0 ? -1 : 1) * kink_width * axis.metric.magnitude(axis.end(side));
       return axis.ends[side] == pde::End::far_field

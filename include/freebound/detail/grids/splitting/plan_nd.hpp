@@ -1,5 +1,10 @@
 #pragma once
 
+// Connects the engine to the finite-difference solvers in two and three states. The engine refines a price by solving
+// on a sequence of ever finer meshes, called levels. Each level halves the cells along every axis, and halves the time
+// steps, or quarters them if the scheme is first order in time. PlanNd chooses the meshes and steps, forecasts each
+// level's work and memory, and runs the time loop.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -14,7 +19,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
-/// One equation in several dimensions, at any level. Method is AnySplitting or AnyUnsplit.
+/// Solves one equation at any level. Method is AnySplitting for an ADI scheme, or AnyUnsplit for an unsplit one.
 template <std::size_t Dims, class Method>
 class PlanNd final : public Plan {
   static constexpr bool is_split = std::same_as<Method, AnySplitting>;
@@ -78,8 +83,8 @@ class PlanNd final : public Plan {
 
   [[nodiscard]] double work(std::size_t level) const override {
     if (memory(level) > method_.max_memory) return unaffordable;
-    constexpr double cost_of_a_date = 5;        // it calls a function at every node
-    constexpr double cost_of_an_entry = 0.025;  // of the jumps' matrix: two multiply-adds, on lanes
+    constexpr double cost_of_a_date = 5;        // a date calls a function at every node
+    constexpr double cost_of_an_entry = 0.025;  // an entry of the jumps' matrix takes two SIMD multiply-adds
     const double size = nodes(level);
     const double stepping =
         Loop::Stepper::cost(size) + equation_.extra_cost + cost_of_an_entry * jump_matrix_rows(level);
@@ -156,12 +161,13 @@ class PlanNd final : public Plan {
     return equation_.jumps ? static_cast<double>(meshers_[0].cells(level) + 1) : 0;
   }
 
-  /// Three numbers a node, for each direction of sweep.
+  /// Whether max_memory has room to keep the lines' pivots from one solve to the next. They take three numbers a node
+  /// for each direction of sweep.
   [[nodiscard]] bool has_room_for_pivots(std::size_t level) const {
     return memory(level, equation_.region == pde::Region::anywhere ? 6 : 3) <= method_.max_memory;
   }
 
-  /// In bytes.
+  /// Returns the memory that a level needs, in bytes.
   [[nodiscard]] double memory(std::size_t level, double optional_fields = 0) const {
     constexpr double padding = 1.25;
     constexpr double nodal_fields = 13;  // coefficients, and the stencils made of them

@@ -1,5 +1,9 @@
 #pragma once
 
+// The interface to the parts of an equation that do not fit into one tridiagonal solve: a jump integral, a variance
+// that depends on the sign of gamma, a cap on the value, or a barrier window. Each such term wraps the tridiagonal
+// solve of a time step, and may repeat it until it converges.
+
 #include <array>
 
 #include "freebound/detail/grids/line/clock.hpp"
@@ -9,8 +13,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// A part of an equation that no tridiagonal solve can hold, and that is found by iterating on one. It runs on a single
-/// lane.
+/// One extra term. Terms work on plain doubles, so an equation that has one is not solved in SIMD with others.
 class Term {
  public:
   struct Setting {
@@ -19,23 +22,25 @@ class Term {
     Span<const double> states;
     Span<const NodeOperator<double>> parts;
     Stepper<double>& stepper;
-    double mean_step;  ///< in time
+    double mean_step;  ///< the mean length of a time step
     const PiecewiseCubic* coupled;
   };
 
   virtual ~Term() = default;
 
-  /// Changes new coefficients, and returns a further discount, which bypasses the mass matrix as a source does.
+  /// May change the coefficients whenever they are formed anew. Returns a further discount rate, which is not
+  /// multiplied by the mass matrix, just as a source term is not.
   virtual double adjust(pde::Coefficients& /*coefficients*/) { return 0; }
+  /// Solves one stage of a time step, calling solve_once() for each solve without this term.
   virtual void solve(const Tick& tick, const std::array<Edge<double>, 2>& edges, FunctionRef<void()> solve_once) = 0;
 };
 
-/// The terms of an equation, the outer iteration first. Whoever joins an equation to the grid names them, so that a
-/// file compiles only those that it uses.
+/// The extra terms of an equation, with the outermost iteration first. The code that pairs an equation with the grid
+/// names the terms, so that a source file compiles only those that it uses.
 struct ExtraTerms {
   std::array<Owned<Term> (*)(const Term::Setting&), 2> makers{};
   std::size_t count = 0;
-  double cost = 0;  ///< their usual work a stage, in passes over the mesh
+  double cost = 0;  ///< the terms' usual work in each stage of a time step, in passes over the mesh
 
   template <std::derived_from<Term> Kind>
   void add() {
