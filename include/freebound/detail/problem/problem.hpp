@@ -1,6 +1,8 @@
 #pragma once
 
-// A contract and a model together, checked and in their canonical forms.
+// A Problem is a contract and a model together, checked and converted to their canonical forms: the few internal types
+// that the methods read, each shared by many public types. A call such as `price` makes one with make_problem, and
+// hands it to the engine.
 
 #include <concepts>
 #include <cstddef>
@@ -27,11 +29,12 @@ struct Demand {
   Wanted wanted = Wanted::value;
   std::optional<double> tolerance{};
   double max_work = default_max_work;
-  int threads = 0;           ///< 0 leaves it to the method
-  bool is_scouting = false;  ///< for an early round of a search
+  int threads = 0;           ///< 0 lets the method choose
+  bool is_scouting = false;  ///< A rough price will do, as early in the search for an implied volatility.
 };
 
-/// Today's value of the state that a contract on one state is written on.
+/// Returns today's value of the state on which a one-state contract is written: the spot, or a caller's own first
+/// state.
 template <class Model>
 auto& start_of(Model& model) {
   if constexpr (requires { model.first; })
@@ -42,7 +45,8 @@ auto& start_of(Model& model) {
     return model.spot;
 }
 
-/// An option on both states of a TwoFactor, as the events and floor that its exercise amounts to.
+/// Rewrites an option on both states of a TwoFactor as a structured contract. American exercise becomes a floor, and
+/// each Bermudan date an event.
 template <PayoffOn<2> P>
 TwoFactorStructured as_structured(const JointOption<P>& option) {
   const auto payoff = [f = option.payoff](double x, double y) -> double { return f(std::array{x, y}); };
@@ -57,7 +61,7 @@ TwoFactorStructured as_structured(const JointOption<P>& option) {
   return checked(std::move(contract));
 }
 
-/// Only an option on several states takes its form from the model.
+/// Adapts a contract's canonical form to the model. Only a JointOption, on several states, needs that.
 template <class Terms, class Model>
 struct TermsUnder {
   static Terms of(Terms&& contract) { return std::move(contract); }
