@@ -1,5 +1,8 @@
 #pragma once
 
+// The conversion of a public contract or model to its canonical form, the internal type that the methods read. Each
+// contract and model supplies an overload of `canonical`, and this file has what those overloads share.
+
 #include <concepts>
 #include <string_view>
 #include <type_traits>
@@ -13,12 +16,14 @@ namespace freebound::FREEBOUND_DETAIL {
 template <class T, class... Choices>
 concept OneOf = (std::same_as<T, Choices> || ...);
 
-/// T, named through a template's parameter, so that a file instantiates it only if it uses that template.
+/// Names T in a way that depends on a template parameter, so that a source file instantiates T only if it uses that
+/// template.
 template <class T, class Parameter>
 using Deferred = std::conditional_t<sizeof(Parameter*) != 0, T, void>;
 
-/// `canonical(Checked{}, x)` checks a public contract or model, and returns the form that methods read. Many public
-/// types share one such form, so a method is compiled once for them all. The tag lets each header add its overload.
+/// `canonical(Checked{}, x)` checks a public contract or model, and returns its canonical form. Many public types share
+/// one form, so a method is compiled once for them all. This tag lets argument-dependent lookup find the overload that
+/// each header adds.
 struct Checked {
   bool has_signed_state = false;
 

@@ -1,5 +1,8 @@
 #pragma once
 
+// The checks on a caller's input, the limits that they enforce, and the helpers that word their messages. A failed
+// check throws InvalidInput with one sentence that names the field and says what it must be.
+
 #include <array>
 #include <charconv>
 #include <cstddef>
@@ -11,14 +14,14 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// A number for a message, to `digits` significant digits.
+/// Formats a number for a message, to `digits` significant digits.
 FREEBOUND_COLD inline std::string text(double x, int digits = 12) {
   std::array<char, 32> buffer{};
   return {buffer.data(),
           std::to_chars(buffer.data(), buffer.data() + buffer.size(), x, std::chars_format::general, digits).ptr};
 }
 
-/// The parts of a message. It compiles to far less than a chain of `+`.
+/// Concatenates the parts of a message. This compiles to far less code than a chain of `+`.
 FREEBOUND_COLD inline std::string joined(std::initializer_list<std::string_view> parts) {
   std::size_t size = 0;
   for (const std::string_view part : parts) size += part.size();
@@ -65,7 +68,8 @@ inline constexpr double max_rate = 100;
 inline constexpr double max_vol = 100;
 inline constexpr std::size_t max_dates = 20000;  // daily for over fifty years
 
-/// Times closer than this share of the expiry are one date, so that rounding in a file makes no sliver of a period.
+/// Times closer than this share of the expiry count as one date, so that rounding in an input file cannot create a tiny
+/// interval between two dates.
 inline constexpr double same_date = 1e-10;
 
 inline void check_amount(std::string_view field, double value) {

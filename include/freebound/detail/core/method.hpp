@@ -1,6 +1,7 @@
 #pragma once
 
-// What a method says of itself. docs/architecture.md shows how one joins the library.
+// The traits by which the engine recognises a pricing method, such as a grid or a tree. docs/extending.md shows how to
+// add one.
 
 #include <string_view>
 
@@ -9,7 +10,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The name that results carry, and the book format uses.
+/// A method's name, as results report it and as a book's file spells it. Each method specialises this.
 template <class Method>
 inline constexpr std::string_view method_name{};
 
@@ -20,7 +21,7 @@ concept IsMethod = !method_name<M>.empty();
 template <class Method>
 inline constexpr bool is_malformed = false;
 
-/// Whether the caller has fixed the method's size.
+/// Whether the caller has fixed the method's number of steps in space or time.
 template <class Method>
 bool has_fixed_size(const Method& method) {
   if constexpr (requires { method.steps; })

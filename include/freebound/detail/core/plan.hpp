@@ -1,6 +1,9 @@
 #pragma once
 
-// What a method offers the refinement: a Plan solves one contract at any level of detail.
+// The interface between the pricing methods and the engine. A Plan is one method set up to solve one problem, at any of
+// a sequence of ever finer resolutions called levels; for a grid, a level is one mesh. The result at one level is a
+// Sample. The engine (engine/refinement.hpp) asks for successive levels, and compares their samples, until its estimate
+// of the error is within the tolerance. A sample's "unseen error" is the error that such a comparison would not show.
 
 #include <algorithm>
 #include <array>
@@ -18,11 +21,11 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// What a price is sure to lie between.
+/// A lower and an upper bound on a price.
 struct Bounds {
   double low = -std::numeric_limits<double>::max(), high = std::numeric_limits<double>::max();
 
-  /// A bound of the other's that is not a number says nothing.
+  /// Returns the intersection with `other`. A NaN in `other` is ignored.
   [[nodiscard]] Bounds within(const Bounds& other) const {
     return {std::max(low, other.low), std::min(high, other.high)};
   }
@@ -32,61 +35,67 @@ struct Bounds {
 /// How a plan's error behaves from one level to the next.
 struct Convergence {
   enum Kind {
-    unchecked,  ///< one level, of a size that the caller chose
-    exact,      ///< one level, whose unseen error is its error
-    spectral,   ///< each level gains digits, and its unseen error covers the rest
-    algebraic,  ///< each level divides the error by `ratio`, so Richardson extrapolation applies
+    unchecked,  ///< There is one level, of a size that the caller chose, and no error estimate.
+    exact,      ///< There is one level, and its unseen error is its whole error.
+    spectral,   ///< Each level gains digits, and the unseen error covers what the change between levels does not.
+    algebraic,  ///< Each level divides the error by `ratio`, so Richardson extrapolation applies.
   };
   Kind kind = algebraic;
   double ratio = 4;
-  /// The share of the leading error term that jumps about between levels, as where a boundary falls between nodes.
+  /// The share of the leading error term that is erratic from level to level, as when an exercise boundary falls
+  /// between nodes. Extrapolation cannot remove that share.
   double roughness = tuned::smooth_roughness;
-  /// A further reason to doubt that share of the term: the levels may not yet have come to fall regularly.
+  /// A like share, for levels that may be too coarse for the error to fall regularly yet. The error estimate uses the
+  /// larger of the two.
   double early_roughness = 0;
-  /// The share of its last change that an extrapolated value may still be off.
+  /// The error that an extrapolated value may still have, as a share of its last change.
   double change_share = 1;
-  /// A move of the spot over which the error changes. Errors in delta and gamma then reveal a chance agreement in
-  /// value.
+  /// The distance in the spot over which the error varies. Levels are also compared a fraction of this away from the
+  /// spot, by their deltas and gammas, which exposes values that agree only by chance.
   double length_scale = 0;
-  /// The first estimate has the fewest levels to go by, and may compare them over so many times that move.
+  /// A factor on that distance for the first error estimate, which has the fewest levels to go by.
   double first_probe_factor = 1;
   Bounds bounds{};
-  /// The first level that resolves the problem's finest feature. Those before it may agree, and prove nothing.
+  /// The first level that resolves the solution's narrowest feature. Coarser levels may agree with each other and still
+  /// be wrong.
   std::size_t first_level = 0;
-  /// How many algebraic levels, from that one on, it takes to estimate the error.
+  /// How many levels, from first_level on, are needed to estimate the error under algebraic convergence.
   std::size_t least_levels = tuned::least_levels;
-  /// Its first level alone is close enough to steer a search.
+  /// The first level alone is accurate enough to steer the search for an implied volatility.
   bool has_close_first_level = false;
-  /// What really runs, where the method's own name would not say.
+  /// The name of the method that really runs, if it differs from the method's own name.
   std::string_view method{};
-  /// Describes the samples' sensitivities after vega and rho, and must last as long as the plan. Any that it leaves out
-  /// are taken to be bumped, like those two.
+  /// Describes the samples' sensitivities after vega and rho. The list must last as long as the plan. Any sensitivity
+  /// that it leaves out is taken to come from a bumped solve, as those two do.
   Span<const SensitivityKind> further_sensitivities{};
 };
 
-/// Thrown by a solve whose iterations have taken more than its spare work.
+/// Thrown by a solve whose iterations have used up its spare work, the part of max_work that was left for them.
 struct OutOfWork {};
 
-/// One method's way to solve one contract, at any level of detail.
+/// One method set up to solve one problem, at any level.
 class Plan {
  public:
   virtual ~Plan() = default;
 
   [[nodiscard]] virtual Convergence convergence() const = 0;
-  /// Foresees the work of sample(level), in updates of a grid node.
+  /// Forecasts the work of sample(level), in units of one update of a grid node.
   [[nodiscard]] virtual double work(std::size_t level) const = 0;
+  /// Solves at a level. Iterations may take up to `spare_work` beyond the forecast.
   virtual Sample sample(std::size_t level, double spare_work) = 0;
 
-  /// Starts afresh, on levels that take up to `work_ratio` times as much. False if that would gain too little.
+  /// Starts again with finer levels, which take up to `work_ratio` times the work. Returns false, and changes nothing,
+  /// if that would gain too little.
   virtual bool start_finer(double /*work_ratio*/) { return false; }
-  /// Starts afresh, with half the cells along each axis. False if it has too few for that.
+  /// Starts again with half the cells along each axis. Returns false if there are too few cells for that.
   virtual bool start_coarser() { return false; }
-  /// Why a level's work is `unaffordable`, as words that follow "the least error".
+  /// Says why a level's work is `unaffordable`, as words that follow "the least error" in a message.
   [[nodiscard]] virtual std::string ceiling() const { return "at this method's finest size"; }
-  /// Whether the plan is so fast that the problem's cheap bounds would be a good part of its cost.
+  /// Whether the engine should skip the problem's cheap bounds on the price, because the plan is so fast that they
+  /// would be a good part of its cost.
   [[nodiscard]] virtual bool checks_own_bounds() const { return false; }
 
-  /// The whole solution at one level, for a model of one state, and for a model of several.
+  /// These return the whole solution at one level: the first for a model of one state, and the second for several.
   [[nodiscard]] virtual SolutionParts solution(std::size_t /*level*/, Keep /*keep*/) const { unsupported(no_solution); }
   [[nodiscard]] virtual SolutionPartsNd solution_nd(std::size_t /*level*/) const { unsupported(no_solution); }
 
@@ -98,9 +107,9 @@ class Plan {
 class LaneSolver {
  public:
   virtual ~LaneSolver() = default;
-  /// A number that is close for plans which waste little work when they are solved together.
+  /// Returns a sort key, which is close for plans that waste little work when they are solved together.
   [[nodiscard]] virtual std::size_t order(const Plan& plan) const = 0;
-  /// Takes all the plans through one level.
+  /// Solves all the plans at one level.
   virtual void sample_all(Span<Plan* const> plans, std::size_t level, double spare_work, Span<Sample> samples) = 0;
 };
 
@@ -109,7 +118,7 @@ inline constexpr double unaffordable = 1e300;
 
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-/// What rounding can do to a formula whose terms are about as large as `size`.
+/// Returns the rounding error of a formula whose terms are about as large as `size`.
 inline double rounding_error(double size) { return 8 * epsilon * size; }
 
 }  // namespace freebound::FREEBOUND_DETAIL
