@@ -1,4 +1,4 @@
-// Undoes prologue.inc.
+// Restores the caller's macros and floating-point settings, which prologue.inc set aside.
 
 #ifdef __clang__
 #pragma clang diagnostic push

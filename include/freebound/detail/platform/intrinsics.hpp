@@ -1,6 +1,7 @@
 #pragma once
 
-// The processor's intrinsics. They must come before Eigen.
+// Includes the processor's SIMD intrinsics. This file must be included before Eigen, so that the warnings below are
+// silenced where the intrinsics are first declared.
 
 #include "freebound/detail/platform/target.hpp"
 

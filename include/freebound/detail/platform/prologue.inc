@@ -1,4 +1,4 @@
-// Shields the library from a caller's settings, until epilogue.inc.
+// Sets aside the caller's macros and floating-point settings that would break the library. epilogue.inc restores them.
 
 // <windows.h> makes macros of these names, unless NOMINMAX is defined.
 #pragma push_macro("min")

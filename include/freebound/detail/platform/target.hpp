@@ -1,6 +1,8 @@
 #pragma once
 
-// The processor that this file is compiled for. Define FREEBOUND_PORTABLE to do without its vectors.
+// Detects the processor for which the including file is compiled, and defines the macros that depend on it or on the
+// compiler: the SIMD width, the names of the internal namespaces, and the inlining attributes. Define
+// FREEBOUND_PORTABLE to do without SIMD vectors.
 
 #if !defined(__GNUC__) || defined(FREEBOUND_PORTABLE)
 #define FREEBOUND_PROCESSOR freebound_scalar
@@ -21,12 +23,13 @@
 #endif
 
 // The engine's types depend on the width of a register, so the linker must never take one processor's code for
-// another's. So `detail` lies in the inline namespace FREEBOUND_TARGET, which gives all of it symbols of its own. Each
-// header must spell that out: Clang leaves it out of the symbols of a `detail` that is opened directly.
-// Contracts, models and results stay outside, so that files built for different processors can pass them to each other.
+// another's. `detail` therefore lies in the inline namespace FREEBOUND_TARGET, which gives it separate symbols for each
+// processor. Each header must name that namespace, through FREEBOUND_DETAIL, because Clang leaves it out of the symbols
+// of a `detail` that is opened directly. Contracts, models and results stay outside it, so that files built for
+// different processors can pass them to each other.
 //
-// With FREEBOUND_COMPILED there is one engine, which files built for any processor call. Then only the lanes, in
-// FREEBOUND_LANES, are named after the processor.
+// With FREEBOUND_COMPILED there is one engine, which files built for any processor call. Then only the SIMD types, in
+// the namespace FREEBOUND_LANES, are named after the processor.
 #ifdef FREEBOUND_COMPILED
 #define FREEBOUND_TARGET freebound_compiled
 #define FREEBOUND_LANES FREEBOUND_PROCESSOR
@@ -36,7 +39,8 @@
 #endif
 #define FREEBOUND_DETAIL inline FREEBOUND_TARGET::detail
 
-// Both save compile time. Cold code is optimised for size: errors, and what runs once or hardly ever.
+// Both attributes save compile time. Cold code is optimised for size, which suits the handling of errors, and code that
+// runs once or hardly ever.
 #ifdef __GNUC__
 #define FREEBOUND_NOINLINE [[gnu::noinline]]
 #define FREEBOUND_COLD [[gnu::cold, gnu::noinline]]
@@ -45,7 +49,7 @@
 #define FREEBOUND_COLD
 #endif
 
-// For a class that is copied and destroyed in very many places.
+// Keeps a class's copying and destruction out of line, for a class that is copied and destroyed in very many places.
 #define FREEBOUND_OUT_OF_LINE_LIFETIME(Class)                      \
   FREEBOUND_NOINLINE Class(const Class&) = default;                \
   Class(Class&&) noexcept = default;                               \
@@ -53,8 +57,9 @@
   FREEBOUND_NOINLINE Class& operator=(Class&&) noexcept = default; \
   FREEBOUND_NOINLINE ~Class() = default
 
-// Eigen aligns and frees its memory in a way that depends on the processor, under symbols that do not. So what calls it
-// lies in `freebound_detail`, which all targets share, and is never inlined: a program then has one file's copy of it.
+// Eigen aligns and frees its memory in a way that depends on the processor, under symbols that do not. So the functions
+// that call Eigen lie in `freebound_detail`, which all targets share, and this attribute stops them from being inlined.
+// A program then uses one source file's copy of them throughout.
 #if defined(__clang__)
 #define FREEBOUND_ONE_COPY [[gnu::noinline]]
 #elif defined(__GNUC__)
@@ -63,7 +68,8 @@
 #define FREEBOUND_ONE_COPY
 #endif
 
-// Defines a function that is no template: in every file that includes it, or once in freebound::compiled.
+// Marks the definition of a function that is not a template. It is inline in every file that includes it, or else
+// defined once in freebound::compiled.
 #ifdef FREEBOUND_COMPILED
 #define FREEBOUND_DEFINITION
 #else
