@@ -1,5 +1,9 @@
 #pragma once
 
+// The engine may try several methods on one problem. This file runs each method's refinement, keeps the best result or
+// the most useful failure, and decides whether another method is worth trying. A "plan" is one method set up for the
+// problem, and a "level" is one mesh in the sequence that it refines.
+
 #include <new>
 #include <string_view>
 #include <utility>
@@ -8,7 +12,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The best outcome of the methods tried so far on one problem. They share its goal's work.
+/// The best outcome of the methods tried so far on one problem. The methods share one budget of work, the goal's
+/// max_work.
 class Attempts {
  public:
   Goal goal;
@@ -18,14 +23,16 @@ class Attempts {
 
   /// Whether another method is worth trying.
   [[nodiscard]] bool is_open() const {
-    // A grid would take seconds, and hardly get closer.
+    // Stop if the tolerance is beyond a grid's reach and the error is already near a grid's best. A grid would then
+    // take seconds, and hardly get closer.
     if (outcome.status == Status::not_converged && goal.wanted != Wanted::greeks)
       return !(is_finite(outcome.error) &&
                std::max(outcome.error / 30, goal.tolerance.absolute) < tuned::best_grid_error * goal.scale);
     return outcome.status != Status::ok && outcome.status != Status::invalid;
   }
 
-  /// Takes a method's reason to decline, and returns whether it has none.
+  /// Records a method's reason for declining the problem. Returns true if the reason is empty, so that the method may
+  /// run.
   bool admits(std::string_view reason) {
     declined_ = reason;
     return declined_.empty();
@@ -36,12 +43,13 @@ class Attempts {
     const double spent_before = goal.spent;
     Refinement::made_affordable(plan, goal);
     const bool fell_just_short = run_levels(plan, bounds, name, has_fixed_size && !goal.has_own_tolerance);
-    // Where a level costs eight times the last or more, most of the work may be left. A finer start puts it to use.
+    // If each level costs eight times the one before or more, most of the budget may be left although the next level is
+    // unaffordable. Starting again from a finer first mesh puts that work to use.
     const double work_ratio = (goal.tolerance.max_work - goal.spent) / (goal.spent - spent_before);
     if (fell_just_short && !has_fixed_size && plan.start_finer(work_ratio)) run_levels(plan, bounds, name, false);
   }
 
-  /// Takes the end of a plan's refinement.
+  /// Records the result of a finished refinement, if it is the best so far.
   void take(const Refinement& refinement, std::string_view name) {
     goal.spent = refinement.spent();
     if (outcome.status == Status::unsupported) return refinement.report(outcome, name);
@@ -50,10 +58,12 @@ class Attempts {
     keep_better(std::move(attempt));
   }
 
-  /// Records the exception being handled, unless it would only replace a price that fell short.
+  /// Records the exception being handled as the outcome, unless that would replace a price which merely missed its
+  /// tolerance. Bad input is always recorded.
   FREEBOUND_COLD void record_failure() { keep_better({{current_failure()}}); }
 
-  /// The same, if it only says that one method falls short. Bad input goes on up.
+  /// Records the exception being handled if it says only that one method cannot price the problem. Bad input, and any
+  /// other exception, is rethrown.
   FREEBOUND_COLD void record_shortfall() {
     try {
       throw;
@@ -67,16 +77,17 @@ class Attempts {
     }
   }
 
-  /// Gives up the outcome.
+  /// Moves the outcome out of this object.
   FREEBOUND_NOINLINE Outcome result() { return std::move(outcome); }
 
-  /// Once no method is left.
+  /// Call this once no method is left. If every method declined, the last one's reason becomes the outcome's.
   FREEBOUND_NOINLINE void close() {
     if (outcome.status == Status::unsupported && outcome.reason.empty()) outcome.reason = declined_;
   }
 
  private:
-  /// Returns whether it fell just short.
+  /// Refines the plan and records its result. Returns whether it missed the tolerance, but might meet it with one more
+  /// level.
   bool run_levels(Plan& plan, const Bounds& bounds, std::string_view name, bool is_once) {
     const Convergence convergence = within(plan.convergence(), bounds);
     is_once |= goal.is_scouting && convergence.has_close_first_level;
@@ -86,7 +97,8 @@ class Attempts {
     return refinement.is_within_a_level();
   }
 
-  /// Bad input outranks a price that falls short; that outranks none at all.
+  /// Keeps the better of the outcome and a new attempt. Success and bad input are final. Otherwise the smaller error
+  /// wins, and a price that missed its tolerance beats no price at all.
   FREEBOUND_COLD void keep_better(Outcome&& attempt) {
     const auto shortfall = [](const Price& price) {
       return is_finite(price.error) ? price.error : (is_finite(price.value) ? unknown_error : 2 * unknown_error);

@@ -1,5 +1,10 @@
 #pragma once
 
+// Finds the implied volatilities of a book of quotes. Each thread takes a block of rows at a time. European calls and
+// puts under constant coefficients are inverted first, by ColumnPricer. Other plain calls and puts under Black-Scholes
+// each get a VolSearch, and the searches advance together. For any other row, a VolScan searches a range of
+// volatilities.
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -14,10 +19,10 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Runs the searches of a block side by side, so that each round's prices share lanes.
+/// Runs the searches of a block of rows side by side, so that the prices of each round can be solved together in SIMD.
 class BlockInverter {
  public:
-  /// `rows` lists those of the block that are to be inverted, counted from `first`.
+  /// Inverts the given rows of the book, which are listed as offsets from `first`.
   void invert(const QuotedRows& book, std::size_t first, Span<const std::size_t> rows, const Candidates& methods,
               const Tolerance& tolerance) {
     const Span<ImpliedVol> results = book.results.subspan(first);
@@ -44,7 +49,8 @@ class BlockInverter {
       }
     }
     while (!open_.empty()) {
-      // The costly last prices wait until all are ready, to fill their packs.
+      // Each round serves only the earliest kind of request that is pending. The costly final prices thus wait until
+      // every search is ready for them, and fill the SIMD registers.
       for (const Ask ask : {Ask::scout, Ask::vega, Ask::value}) {
         if (advance(methods, ask, tolerance.max_work)) break;
       }
@@ -58,13 +64,15 @@ class BlockInverter {
  private:
   using Ask = VolSearch::Ask;
 
+  /// A search that has not yet finished.
   struct Open {
     std::size_t row;
     Owned<AnyProblem> problem;
     VolSearch search;
-    double spent = 0;  ///< the work of all its rounds
+    double spent = 0;  ///< the work of all this search's prices so far
   };
 
+  /// Inverts one row alone, by VolScan. `only_rises` says that the price is known to rise with the volatility.
   FREEBOUND_COLD ImpliedVol scanned(AnyProblem& problem, double quote, bool only_rises, const Candidates& methods,
                                     const Tolerance& tolerance) {
     double spent = 0;
@@ -73,7 +81,8 @@ class BlockInverter {
       const auto problem_at = [&](std::size_t /*row*/, std::optional<double>& /*tolerance*/) -> AnyProblem& {
         return problem;
       };
-      // A point of the scan that is out of reach must leave work for the rest of the search.
+      // A price in the scan may use only a sixteenth of the work that is left, so that one which cannot converge leaves
+      // enough for the rest of the search.
       const double withheld = wanted == Wanted::value ? 15.0 / 16 * (tolerance.max_work - spent) : 0;
       spent += withheld;
       Attempts& attempts =
@@ -88,7 +97,8 @@ class BlockInverter {
     return scan.find(range, only_rises);
   }
 
-  /// Serves the searches that want this kind of result. Returns whether there were any.
+  /// Prices all the searches that are asking for this kind of result, and gives each its price. Returns whether there
+  /// were any.
   bool advance(const Candidates& methods, Ask ask, double max_work) {
     const bool with_vega = ask != Ask::value;
     Array<Open*> asking;

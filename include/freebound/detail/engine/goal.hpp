@@ -1,5 +1,8 @@
 #pragma once
 
+// Sets the Goal of a refinement from the caller's request: the tolerance, the work allowed and the contract's "scale",
+// a typical size of its value. The default tolerance is a share of that scale.
+
 #include <algorithm>
 #include <concepts>
 
@@ -9,9 +12,10 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The default, as a share of the scale in one dimension. It is ten times more for each further one.
+/// The default tolerance in one dimension, as a share of the scale. It is ten times larger for each further dimension.
 inline constexpr double usual_tolerance = 1e-6;
-/// Shares make the value, and so its rounding, as large as the spot, however small the strike.
+/// The least scale of a contract that pays shares, as a fraction of the spot. However small the strike, such a
+/// contract's value, and so its rounding error, can be as large as the spot's.
 inline constexpr double least_share_of_spot = 1e-2;
 
 FREEBOUND_NOINLINE inline Goal goal_for(const Demand& demand, int dimension_count, double scale, double typical_state,

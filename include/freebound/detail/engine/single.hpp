@@ -1,6 +1,8 @@
 #pragma once
 
-// One price: each method in turn has an attempt at it, until one meets the tolerance.
+// The engine behind a single `price` or `greeks`; price_one, at the end, is the entry point. A degenerate problem, such
+// as one with zero volatility, is priced on its known path. Otherwise each candidate method is tried in turn, until one
+// meets the tolerance.
 
 #include <cmath>
 #include <string_view>
@@ -12,11 +14,14 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// Returns the cheap bounds against which to check a plan's price, unless the plan is too fast for them to be worth
+/// finding.
 inline Bounds bounds_for(const AnyProblem& problem, const Plan& plan) {
   return plan.checks_own_bounds() ? Bounds{} : problem.bounds();
 }
 
-/// One method's attempt. Only bad input throws. `threads` is for a large grid; 0 leaves it to the method.
+/// Tries one method, and records the result in `attempts`. A method that cannot price the problem is recorded too, but
+/// bad input throws. `threads` is the number of threads for a large grid, and 0 lets the method choose.
 FREEBOUND_NOINLINE inline void attempt(const AnyProblem& problem, const Candidates& methods, const Candidate& method,
                                        int threads, Attempts& attempts) {
   if (!attempts.admits(methods.why_not(method, problem, attempts.goal.wanted))) return;
@@ -28,6 +33,8 @@ FREEBOUND_NOINLINE inline void attempt(const AnyProblem& problem, const Candidat
   }
 }
 
+/// Returns the bounds on an option's price that follow from the formula for the plain European option with the same
+/// payoff.
 FREEBOUND_DEFINITION Bounds bounds_by_formula(const AnyProblem& problem, const Candidates& formula) {
   constexpr double precision = 1e-9;  // This is a share of the contract's scale.
   constexpr double most_work = 1e5;   // A grid's first levels take about as much.
@@ -51,7 +58,8 @@ FREEBOUND_DEFINITION Bounds bounds_by_formula(const AnyProblem& problem, const C
                          has_any(problem.features, feature::signed_state));
 }
 
-/// A holder who stops on a kink or jump of the payoff has a value with one too, whatever a method makes of it.
+/// If the option is worth just what it pays today, and the spot is on a kink or jump of the payoff, then the value has
+/// that kink or jump too. This replaces the method's delta and gamma with the payoff's, which are not finite.
 FREEBOUND_COLD inline void mark_kink(const OptionTerms& contract, double start, Greeks& result) {
   if (!is_finite(result.delta)) return;
   const double paid = contract.paid_today(start);

@@ -1,6 +1,8 @@
 #pragma once
 
-// What `solve` does: it refines a plan as for a price, and then keeps the values on the finest mesh.
+// The engine behind `solve`, which returns the solution as a function of the state. It refines the mesh as for a price,
+// and then keeps the values on the finest mesh. A "level" is one mesh in that sequence. A "known path" is a degenerate
+// case that needs no mesh, such as a zero spot or a barrier already hit.
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +16,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Refines to the goal, and returns the level that meets it. Its error goes into `error`.
+/// Refines until the goal is met, and returns the level that meets it. The estimated error is written to `error`.
 inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& goal, std::string_view name,
                                  double& error) {
   Refinement refinement(within(Refinement::made_affordable(plan, goal).convergence(), bounds), goal);
@@ -26,7 +28,7 @@ inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& g
   return refinement.levels() - 1;
 }
 
-/// The solution on one mesh around the problem's own start, by the first of the methods that accepts it.
+/// Returns the solution on one mesh around today's state, by the first of the methods that accepts the problem.
 FREEBOUND_COLD inline Solved solve_once(const AnyProblem& problem, const Candidates& methods, const Demand& demand,
                                         Keep keep) {
   std::string_view reason;
@@ -49,7 +51,7 @@ FREEBOUND_COLD inline Solved solve_once(const AnyProblem& problem, const Candida
   unsupported(reason);
 }
 
-/// A problem on one state, which can be solved from any start.
+/// Holds a problem on one state, so that it can be solved again with any other value of today's state.
 struct SolverFromAnywhere {
   Owned<AnyProblem> problem;
   std::shared_ptr<const Candidates> methods;
@@ -71,7 +73,8 @@ struct SolverFromAnywhere {
   }
 };
 
-/// A start from which a mesh can be built: short of any barrier that is watched today, and for a spot, not zero.
+/// Returns the nearest state to `start` around which a mesh can be built. It lies inside any barrier that is monitored
+/// today and, unless the state may be negative, above zero.
 inline double live_start(const OptionTerms& contract, double start, bool is_signed) {
   constexpr double inside = 1e-9;
   if (start == 0 && !is_signed) start = std::max(scale_of(contract, 1.0), min_amount) * inside;
@@ -84,7 +87,8 @@ inline double live_start(const OptionTerms& contract, double start, bool is_sign
   return std::clamp(start, low + margin(low), high - margin(high));
 }
 
-/// A state that the first mesh does not cover is solved afresh, on a mesh of the same kind around it.
+/// Solves a problem on one state. If the caller later asks for a state that the mesh does not cover, the problem is
+/// solved again on a mesh of the same kind around that state.
 FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const SolverFromAnywhere>& solver, Keep keep) {
   const OptionTerms& contract = *solver->problem->option;
   const double start = *solver->problem->start;
