@@ -1,7 +1,8 @@
 #pragma once
 
-// European calls and puts under constant coefficients cost less to price than to make into problems. So a book hands
-// them to the engine as columns of numbers, unchecked; a row that turns out to need more goes the usual way.
+// The fast path for the rows of a book that are European calls and puts under constant coefficients. Such a row costs
+// less to price than to check and convert into a Problem. So a book hands these rows to the engine as columns of
+// numbers, unchecked, and any row that turns out to need more goes through the general engine.
 
 #include <array>
 #include <concepts>
@@ -13,15 +14,17 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The most rows that a thread takes at once. They fill the lanes at each level, and stay in cache.
+/// The most rows that a thread takes at once. So many are enough to fill the SIMD registers at each stage of a
+/// refinement, and few enough to stay in cache.
 inline constexpr std::size_t largest_block = 256;
 
+/// The inputs and results of one block of rows, with an array for each field.
 struct EuropeanColumns {
   using Column = std::array<double, largest_block>;
 
-  Column side;  ///< 1 for a call, -1 for a put, and 0 for any other row, or one that was given up
+  Column side;  ///< 1 for a call, -1 for a put, and 0 for a row that is left to the general engine
   Column spot, strike, expiry, rate, yield, vol;
-  Column tolerance;  ///< of a price, where 0 stands for the default
+  Column tolerance;  ///< the tolerance of a price, where 0 stands for the default
   Column value;      ///< the price found, or the quote
   Column error, delta, gamma, theta, vega, rho;
 
@@ -62,12 +65,13 @@ struct EuropeanColumns {
     read(k, row.contract, row.model);
   }
 
-  /// A tolerance of zero is bad input, and must not pass for the default.
+  /// Sets row k's tolerance. A given tolerance of zero is bad input, so it is stored as NaN and cannot pass for the
+  /// default.
   void set_tolerance(std::size_t k, const std::optional<double>& given) {
     tolerance[k] = given ? (*given == 0 ? unset : *given) : 0;
   }
 
-  // These copy the result of row k, which has kept its side.
+  // These functions copy out the result of row k. They are only for rows whose side is still nonzero after the solve.
 
   void write(std::size_t k, Price& result) const {
     result.value = value[k];
@@ -102,7 +106,8 @@ concept MayFitColumns = requires(EuropeanColumns rows, const Row& row) {
   rows.read(0, row);
 };
 
-/// Reads a block of rows, and calls more(k, row) for each. What reading one throws is thrown again on its usual way.
+/// Reads a block of rows into columns, and calls more(k, row) for each. A row that throws is left to the general
+/// engine, which reads it again and meets the same exception.
 template <std::invocable<std::size_t> RowAt, class More>
 void read_columns(const RowAt& row_at, std::size_t first, std::size_t count, EuropeanColumns& rows, const More& more) {
   for (std::size_t k = 0; k < count; ++k) {
@@ -117,7 +122,8 @@ void read_columns(const RowAt& row_at, std::size_t first, std::size_t count, Eur
   }
 }
 
-/// How the engine reads a block of a book as textbook rows, and writes the results of those that kept their side.
+/// The interface by which the engine reads a block of a book into columns, and writes back the results of the European
+/// calls and puts that it solved there.
 class ColumnAccess {
  public:
   virtual void read(std::size_t first, std::size_t count, EuropeanColumns& rows) const = 0;
