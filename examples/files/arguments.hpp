@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads the command lines of price_book and fit_chain.
+
 #include <functional>
 #include <span>
 #include <string>
@@ -10,7 +12,7 @@
 
 namespace book {
 
-/// One flag of a command line. Each way of reading its value throws Unusable for one that does not fit.
+/// One flag on a command line. The functions that read its value throw Unusable if the value is of the wrong kind.
 class Flag {
  public:
   Flag(std::string_view name, std::function<std::string_view()> take_value)
@@ -21,7 +23,8 @@ class Flag {
   [[nodiscard]] std::string_view text() const { return take_value_(); }
   [[nodiscard]] double positive_number() const;
   [[nodiscard]] int thread_count() const;
-  /// The two sides of the last '=', or of the first.
+  /// Splits the value at its first '=', or at its last if `splits_at_last`. An error message quotes `form` as the
+  /// expected form.
   [[nodiscard]] std::pair<std::string, std::string> sides(std::string_view form, bool splits_at_last) const;
   [[nodiscard]] std::string date_text() const;
   [[nodiscard]] DateOrder date_order() const;
@@ -34,10 +37,12 @@ class Flag {
   std::function<std::string_view()> take_value_;
 };
 
-/// Applies each flag, and returns the one argument that is none, or nothing. A value follows its flag, or an '='.
+/// Calls `apply` on each flag. Returns the one argument that is not a flag, which names the input, or an empty string
+/// if there is none. A value is given as `--flag value` or `--flag=value`.
 std::string read_arguments(std::span<const std::string_view> arguments, const std::function<void(const Flag&)>& apply);
 
-/// A date that a flag gave, read in a file's order if it has two readings.
+/// Parses a date given by a flag. If it is ambiguous, as 03/04/2025 is, the input file's `order` decides. Throws
+/// Unusable if that does not settle it.
 Day day_of_flag(std::string_view flag, std::string_view text, const DateOrder& order);
 
 }  // namespace book

@@ -12,8 +12,9 @@ namespace {
 
 constexpr std::size_t failures_shown = 5;
 
-/// A file that is opened takes the lowest free descriptor, so with standard error closed, messages would go into it.
-/// The null device takes that place first. A closed input or output gets it the wrong way round, and so still fails.
+/// Opens the null device on each standard stream that is closed. A new file takes the lowest free descriptor, so if
+/// standard error stayed closed, messages would go into that file. A closed input is opened for writing and a closed
+/// output for reading, so that using them still fails.
 void occupy_closed_streams() {
   for (const int stream : {0, 1, 2}) {
     const int copy = descriptors::copy(stream);

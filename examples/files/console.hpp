@@ -1,13 +1,15 @@
 #pragma once
 
+// The messages that price_book and fit_chain write to standard error.
+
 #include <cstddef>
 #include <string>
 #include <string_view>
 
 namespace book {
 
-/// What goes to standard error: notices, the first rows that failed and their count, and on a terminal a line of
-/// progress. Make it before any file is opened.
+/// Prints notices, the first few rows that failed, the number that failed and, on a terminal, a line of progress.
+/// Construct the Console before opening any file, so that no file can take the descriptor of a closed standard stream.
 class Console {
  public:
   explicit Console(std::string_view program);
@@ -16,7 +18,7 @@ class Console {
   void add_row() { ++rows_; }
   void add_failure(std::size_t line, const std::string& status);
   void show_progress(const std::string& text);
-  /// Call before anything else is written to the terminal.
+  /// Erases the line of progress. Call this before writing anything else to the terminal.
   void erase_progress();
   /// Returns the exit status: 0 if every row is ok, and otherwise 1.
   int finish();

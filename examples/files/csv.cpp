@@ -10,7 +10,8 @@
 namespace book {
 namespace {
 
-/// Signed numbers, alone or in a list, are no formula.
+/// Returns whether the text is only a number or a list of numbers. Such text is not a formula, even if it starts with a
+/// sign.
 bool is_only_numbers(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char c = text[i];
@@ -51,7 +52,8 @@ void Table::end_cell() {
   starts_.push_back(text_.size());
 }
 
-/// Adds one line's cells. Returns whether it ends inside quotes, which open only at the start of a cell.
+/// Adds one line's cells, and returns whether the line ends inside a quoted cell. A quotation mark opens such a cell
+/// only at the cell's start.
 bool Table::split(std::string_view text, char separator, bool in_quotes) {
   if (!in_quotes && text.find('"') == std::string_view::npos) {
     const std::size_t base = text_.size() + 1;
@@ -84,6 +86,7 @@ bool Table::split(std::string_view text, char separator, bool in_quotes) {
   return in_quotes;
 }
 
+/// Reads further lines until the open quoted cell closes. If it does not close, rewinds the reader and returns false.
 bool Table::close_quote(char separator, LineReader& more) {
   constexpr std::size_t max_lines = 100;
   more.mark();

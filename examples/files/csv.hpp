@@ -1,5 +1,7 @@
 #pragma once
 
+// Splits the lines of a CSV file into cells, and formats cells for output.
+
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -19,7 +21,7 @@ class Table {
 
   std::vector<Row> rows;
 
-  /// Empty beyond the row's last cell.
+  /// Returns a cell's text, which is empty if the column lies beyond the row's last cell.
   [[nodiscard]] std::string_view cell(const Row& row, std::size_t column) const {
     if (column >= row.cell_count) return {};
     const std::size_t index = row.first_cell + column;
@@ -29,7 +31,8 @@ class Table {
   [[nodiscard]] std::size_t bytes() const { return text_.size() + starts_.size() * sizeof(std::size_t); }
   void clear();
 
-  /// Adds the row that starts with `line`, reading further lines while a quote is open. A row of blanks is dropped.
+  /// Adds the row that starts with `line`, and reads further lines from `more` while a quoted cell is open. A row whose
+  /// cells are all blank is dropped.
   void add_row(const Line& line, char separator, LineReader* more);
 
  private:

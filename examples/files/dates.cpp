@@ -19,7 +19,8 @@ constexpr std::array<std::string_view, 12> month_names{"january",   "february", 
 constexpr std::array<std::string_view, 7> weekday_names{"monday", "tuesday",  "wednesday", "thursday",
                                                         "friday", "saturday", "sunday"};
 
-/// From 1, the name that starts with the word; 0 if there is none.
+/// Returns the position, counted from 1, of the name that starts with `word`. Returns 0 if there is none, or if the
+/// word has fewer than three letters.
 int place_among(std::span<const std::string_view> names, const std::string& word) {
   const auto found =
       std::find_if(names.begin(), names.end(), [&](std::string_view name) { return name.starts_with(word); });
@@ -35,7 +36,7 @@ std::string_view take_while(std::string_view& text, bool (*fits)(char)) {
 
 bool is_date_gap(char c) { return std::string_view(" -/.,'").find(c) != std::string_view::npos; }
 
-/// A run of digits, or a month's name, which has none.
+/// One part of a date: a number, or a month's name, for which `digits` is 0.
 struct DateField {
   long long value = 0;
   std::size_t digits = 0;
@@ -68,7 +69,7 @@ std::optional<Day> civil_day(const DateField& year, const DateField& month, cons
 
 ParsedDate one_reading(const std::optional<Day>& day) { return {day, day}; }
 
-/// Takes a date off the front of the text.
+/// Parses a date at the start of the text, and removes it from the text.
 ParsedDate take_date(std::string_view& text) {
   if (std::string_view rest = text; place_among(weekday_names, normal_name(take_while(rest, is_letter))) > 0) {
     take_while(rest, is_date_gap);

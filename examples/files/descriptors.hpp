@@ -1,6 +1,6 @@
 #pragma once
 
-// The system's calls on file descriptors, under one set of names.
+// Wraps the POSIX and Windows calls on file descriptors under one set of names.
 
 #include <fcntl.h>
 #include <sys/stat.h>

@@ -58,7 +58,8 @@ bool LineReader::refill() {
   return buffer_.size() > size;
 }
 
-/// A unit or a pair that the block cuts in two stays in raw_.
+/// Converts the UTF-16 in raw_ to UTF-8 in buffer_. A code unit or surrogate pair that is cut by the end of the block
+/// stays in raw_.
 void LineReader::append_utf16() {
   const auto unit = [&](std::size_t i) {
     const std::size_t high = encoding_ == Encoding::utf16_big ? 0 : 1;
@@ -79,7 +80,8 @@ void LineReader::append_utf16() {
   raw_.erase(0, i);
 }
 
-/// Where the line ends, reading on as needed, or the place at which it is found to be too long.
+/// Returns the offset at which the line ends, reading more input as needed. If the line is too long, returns the offset
+/// at which the search stopped.
 std::size_t LineReader::find_end(std::size_t from) {
   for (std::size_t searched = from;;) {
     // A short window keeps the search linear when one kind of line end never occurs.
@@ -112,7 +114,7 @@ std::optional<Line> LineReader::next() {
     return decoded(std::string_view(buffer_).substr(start, end - start), false);
   }
   constexpr std::size_t kept = 200;
-  if (mark_) return Line{{}, place_.number + 1, true};  // the caller will go back, and meet it again
+  if (mark_) return Line{{}, place_.number + 1, true};  // the caller will rewind and read it again
   line_ = buffer_.substr(start, kept);
   while (end == buffer_.size() && !buffer_.empty()) {
     buffer_.clear();

@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads a text file line by line, and converts each line to UTF-8.
+
 #include <cstddef>
 #include <fstream>
 #include <istream>
@@ -9,32 +11,32 @@
 
 namespace book {
 
-/// The most bytes in one row, or one line.
+/// The limit on the number of bytes in one row or one line.
 inline constexpr std::size_t max_row_bytes = 1 << 20;
 
 struct Line {
-  std::string_view text;  ///< UTF-8, without its end; valid until the next call
+  std::string_view text;  ///< UTF-8, without the line ending; valid until the next line is read
   std::size_t number;
-  bool is_cut = false;  ///< it was longer than max_row_bytes, and this is only its start
+  bool is_cut = false;  ///< the line was longer than max_row_bytes, and `text` is only its start
 };
 
-/// Standard input for "-"; otherwise it opens `file`.
+/// Returns standard input if the path is "-". Otherwise opens the path as `file`, and returns that.
 std::istream& open_input(const std::string& path, std::ifstream& file);
 
-/// Reads lines that end in LF, CR LF or CR, in bounded memory.
-/// UTF-16 is known by its mark or its zero bytes. Any other line that is not valid UTF-8 is taken as Windows-1252.
+/// Reads lines that end in LF, CR LF or CR, in bounded memory. UTF-16 is recognised by its byte-order mark or its zero
+/// bytes. In any other file, a line that is not valid UTF-8 is read as Windows-1252.
 class LineReader {
  public:
   explicit LineReader(std::istream& in);
 
   std::optional<Line> next();
 
-  /// Remembers the place after the last line, so that go_back() can return to it.
+  /// Remembers the position after the last line read, so that go_back() can return to it.
   void mark();
   void go_back();
   void forget_mark() { mark_.reset(); }
 
-  /// Says so if a line was taken as Windows-1252, which is a guess.
+  /// Returns a notice for the user if any line was read as Windows-1252, since that encoding is a guess.
   [[nodiscard]] std::optional<std::string> encoding_notice() const;
 
  private:

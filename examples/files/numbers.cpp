@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::size_t nowhere = std::string_view::npos;
 
-/// Whether the text is digits in groups of three, such as -1,234,567.
+/// Returns whether the text is digits in groups of three, such as -1,234,567.
 bool is_grouped(std::string_view text, char mark) {
   if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
   if (text.size() < 5 || text.size() % 4 == 0 || text.front() == '0') return false;
@@ -27,18 +27,20 @@ bool is_grouped(std::string_view text, char mark) {
   return true;
 }
 
-/// libc++ has no std::from_chars for a double before its version 20.
+/// Parses the whole text as a double. This uses fast_float because libc++ has no std::from_chars for a double before
+/// version 20.
 std::optional<double> plain_number(std::string_view text) {
   double value = 0;
   const auto [end, error] = fast_float::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
-  // Its older versions round what is out of range to zero or infinity, and say nothing.
+  // Older versions of fast_float silently round a number that is out of range to zero or infinity.
   const bool is_rounded_away =
       (value == 0 || std::isinf(value)) && text.find_first_of("123456789") < text.find_first_of("eE");
   return is_rounded_away ? std::nullopt : std::optional(value);
 }
 
-/// Rewrites the marks as from_chars wants them. False if they are in doubt.
+/// Removes thousands separators and turns a decimal comma into a point, as from_chars requires. Returns false if a mark
+/// is ambiguous.
 bool normalise_marks(std::string& text, const DecimalMarks& marks) {
   const std::size_t last = text.find_last_of(".,");
   if (last == nowhere) return true;

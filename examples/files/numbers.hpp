@@ -1,11 +1,13 @@
 #pragma once
 
+// Parses numbers as people write them, with a decimal point or comma, thousands separators or a percent sign.
+
 #include <string>
 #include <string_view>
 
 namespace book {
 
-/// The decimal marks that a book has been seen to use, in numbers that leave no doubt.
+/// Records whether a file's unambiguous numbers use a decimal point or a decimal comma.
 struct DecimalMarks {
   bool point = false, comma = false;
 
@@ -19,11 +21,12 @@ struct ParsedNumber {
   Fault fault = none;
 };
 
-/// Reads 0.05, 5e-2, 5%, 0,05, 1,234.5 and 1.234,5. A lone mark before three digits could group thousands, so it counts
-/// as decimal only if it is the book's own.
+/// Parses forms such as 0.05, 5e-2, 5%, 0,05, 1,234.5 and 1.234,5. A single mark before three digits could be a
+/// thousands separator. So 1,234 is ambiguous unless the file uses only decimal commas, and 1.234 is ambiguous if it
+/// does.
 ParsedNumber parse_number(std::string_view text, const DecimalMarks& marks);
 
-/// The complaint about a rate or volatility that is too large to be taken as a decimal.
+/// Returns the message for a rate or volatility that is so large that its percent sign was probably left out.
 std::string percent_doubt(std::string_view word, double value);
 
 }  // namespace book

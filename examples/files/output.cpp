@@ -29,7 +29,7 @@ void Output::open_temporary() {
   namespace fs = std::filesystem;
   std::error_code ignored;
   const fs::file_status status = fs::status(target_, ignored);
-  // Renaming needs only the folder's permission, so the file's own is asked here.
+  // Renaming needs only permission to write to the folder, so the file's own permission is checked here.
   constexpr fs::perms writing = fs::perms::owner_write | fs::perms::group_write | fs::perms::others_write;
   if (fs::exists(status) && ((status.permissions() & writing) == fs::perms::none || !descriptors::is_writable(target_)))
     fail();

@@ -1,5 +1,7 @@
 #pragma once
 
+// Writes a program's output so that a failed run leaves an existing file intact.
+
 #include <cstdio>
 #include <filesystem>
 #include <optional>
@@ -10,8 +12,9 @@
 
 namespace book {
 
-/// Standard output, or what a path names. A regular file is replaced only by commit(), and until then the text goes to
-/// a temporary file beside it. A device, a pipe or an open descriptor such as /dev/stdout is written as it stands.
+/// Writes to standard output, or to the file that a path names. A regular file is replaced only by commit(), and until
+/// then the text goes to a temporary file beside it. A device, a pipe or an open descriptor such as /dev/stdout is
+/// written to directly.
 class Output {
  public:
   explicit Output(const std::string& path);

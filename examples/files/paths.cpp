@@ -12,19 +12,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The folder of a path, without links; empty if there is none.
+/// Returns the folder that holds a path, with links resolved, or an empty path if that folder does not exist.
 fs::path folder_of(const fs::path& path) {
   std::error_code ignored;
   return fs::canonical(fs::absolute(path).parent_path(), ignored);
 }
 
-/// Whether the path is a name for a file that some process has open, whatever that file is.
+/// Returns whether the path names a file descriptor of any process, as /dev/fd/1 does.
 bool is_descriptor(const fs::path& path) {
   const fs::path folder = folder_of(path);
   return folder == "/dev/fd" || (folder.filename() == "fd" && folder.string().starts_with("/proc/"));
 }
 
-/// The number of one of this process's own descriptors.
+/// Returns the descriptor's number if the path names one of this process's own descriptors.
 std::optional<int> own_descriptor(const fs::path& path) {
   const std::string name = path.filename().string();
   int number = 0;
@@ -33,7 +33,7 @@ std::optional<int> own_descriptor(const fs::path& path) {
   return error == std::errc{} && end == name.data() + name.size() ? std::optional(number) : std::nullopt;
 }
 
-/// Follows links as far as a descriptor, beyond which lies a file that is not ours to replace.
+/// Follows symbolic links, but stops at a descriptor, because the file behind a descriptor must not be replaced.
 fs::path followed(fs::path path) {
   constexpr int most_links = 40;
   std::error_code ignored;
@@ -42,7 +42,7 @@ fs::path followed(fs::path path) {
   return path;
 }
 
-/// Two names of one regular file, or of one that does not exist yet.
+/// Returns whether both destinations are the same regular file, or the same file that does not exist yet.
 bool is_same_file(const Destination& one, const Destination& other) {
   std::error_code ignored;
   if (fs::is_regular_file(one.path, ignored)) return fs::equivalent(one.path, other.path, ignored);
@@ -50,7 +50,8 @@ bool is_same_file(const Destination& one, const Destination& other) {
          fs::equivalent(folder_of(one.path), folder_of(other.path), ignored);
 }
 
-/// Two outputs may follow each other down one stream.
+/// Returns whether one output would overwrite the other. Two outputs to the same descriptor do not clash, since they
+/// are written one after the other.
 bool clash(const NamedPath& first, const NamedPath& second) {
   const Destination one = destination_of(first.path, 1);
   const Destination other = destination_of(second.path, 1);

@@ -1,6 +1,7 @@
 #pragma once
 
-// Which file a path names, however it is spelt.
+// Works out which file a path names, however it is spelt, so that an output cannot overwrite an input or another
+// output.
 
 #include <filesystem>
 #include <optional>
@@ -9,22 +10,22 @@
 
 namespace book {
 
-/// What a path comes to, once its links have been followed.
+/// The file that a path names, once its symbolic links have been followed.
 struct Destination {
   std::filesystem::path path;
-  std::optional<int> own_descriptor;  ///< where it names one, as /dev/stdout does
-  bool is_replaced;                   ///< it is a regular file or none, and no descriptor, so writing replaces it whole
+  std::optional<int> own_descriptor;  ///< set if the path names a descriptor of ours, as /dev/stdout does
+  bool is_replaced;                   ///< writing replaces it whole: it is a regular or new file, not a descriptor
 };
 
-/// The paths "" and "-" stand for the standard stream with this descriptor.
+/// Resolves a path. The paths "" and "-" stand for the standard stream with the given descriptor.
 Destination destination_of(const std::string& path, int standard_descriptor);
 
-/// A path on the command line, and the words by which a message calls it, such as its flag.
+/// A path on the command line. Its `role` is what messages call it, such as the name of its flag.
 struct NamedPath {
   std::string role, path;
 };
 
-/// Whether an output would be written to the file from which an input is read.
+/// Returns whether the output would be written to the file from which the input is read.
 bool overwrites(const NamedPath& output, const NamedPath& input);
 
 /// Throws Unusable if an output would destroy one of the inputs, or another output.

@@ -1,5 +1,8 @@
 #pragma once
 
+// Writes and reads the text file in which fit_chain saves a volatility surface for price_book. docs/chains.md gives the
+// format.
+
 #include <istream>
 #include <optional>
 #include <string>
@@ -9,16 +12,17 @@
 
 namespace book {
 
-/// A surface, and the day from which its times count. docs/chains.md gives the format.
+/// A surface, and the date from which its times are measured.
 struct SavedSurface {
   freebound::VolSurface surface{};
   std::optional<Day> date{};
 };
 
-/// Its numbers read back exactly.
+/// Returns the file's text. Numbers have enough digits to be read back exactly.
 std::string surface_text(const SavedSurface& saved);
 
-/// Throws Unusable. The library checks the numbers' ranges.
+/// Reads a surface, and throws Unusable if the file is malformed. The ranges of the numbers are left for the library to
+/// check.
 SavedSurface read_surface(std::istream& in);
 
 }  // namespace book

@@ -23,8 +23,8 @@ extern "C" void remove_unfinished(int signal) {
   (void)std::raise(signal);
 }
 
-/// Those by which a user, a terminal, a reader or a limit ends a program. One that is ignored, as under nohup, stays
-/// so.
+/// Installs the handler for the signals by which a user, a terminal, a closed pipe or a resource limit ends a program.
+/// A signal that is being ignored, as under nohup, stays ignored.
 void catch_ending_signals() {
 #ifdef _WIN32
   const std::array signals{SIGINT, SIGTERM, SIGBREAK};
@@ -65,7 +65,7 @@ TemporaryFile::~TemporaryFile() {
 }
 
 bool TemporaryFile::replace(const std::filesystem::path& target) {
-  // Otherwise a crash could leave the new name on a file whose text never reached the disk.
+  // The text is synced first, or a crash could leave the new name on a file whose text never reached the disk.
   if (std::fflush(file_) != 0 || !descriptors::sync_to_disk(descriptors::of(file_))) return false;
   if (std::fclose(std::exchange(file_, nullptr)) != 0) return false;
   std::error_code error;

@@ -1,5 +1,7 @@
 #pragma once
 
+// A temporary file that is cleaned up even if a signal ends the program.
+
 #include <atomic>
 #include <cstdio>
 #include <filesystem>
@@ -7,11 +9,11 @@
 
 namespace book {
 
-/// A new file, open for reading and writing. Unless it has been renamed, it is removed when the object ends, or when a
-/// signal ends the program.
+/// A new file, open for reading and writing. Unless it has been renamed, the file is removed when this object is
+/// destroyed or when a signal ends the program.
 class TemporaryFile {
  public:
-  /// Its name is `stem` with a random ending. If it cannot be made, `file` is null.
+  /// Creates a file whose name is `stem` with a random suffix. If that fails, file() returns null.
   explicit TemporaryFile(const std::filesystem::path& stem);
   ~TemporaryFile();
   TemporaryFile(const TemporaryFile&) = delete;
@@ -22,12 +24,12 @@ class TemporaryFile {
   [[nodiscard]] std::FILE* file() const { return file_; }
   [[nodiscard]] const std::string& name() const { return name_; }
 
-  /// Closes it and gives it the target's name, once its text is on the disk. Returns whether that worked.
+  /// Flushes the file to the disk, closes it and renames it to `target`. Returns whether all of that succeeded.
   bool replace(const std::filesystem::path& target);
 
  private:
   std::string name_;
-  std::atomic<const char*>* entry_ = nullptr;  // among the names that a signal removes
+  std::atomic<const char*>* entry_ = nullptr;  // this file's slot in the signal handler's list of names
   std::FILE* file_ = nullptr;
 };
 

@@ -14,7 +14,8 @@ bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 bool is_ascii_blank(char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; }
 bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80; }
 
-/// The length of the blank at one end of a text that is not empty, or 0.
+/// Returns the length in bytes of the white-space character at the front or back of the text, or 0 if there is none.
+/// The text must not be empty.
 std::size_t blank_at(std::string_view text, bool front) {
   const char end = front ? text.front() : text.back();
   if (is_ascii(end)) return is_ascii_blank(end) ? 1 : 0;
@@ -127,7 +128,7 @@ bool is_utf8(std::string_view text) {
 }
 
 std::string from_windows_1252(std::string_view text) {
-  // Bytes 0x80 to 0x9F; the others are their own code points.
+  // These are the code points of bytes 0x80 to 0x9F. Every other byte equals its code point.
   constexpr std::array<char32_t, 32> differing{0x20AC, 0x81,   0x201A, 0x192,  0x201E, 0x2026, 0x2020, 0x2021,
                                                0x2C6,  0x2030, 0x160,  0x2039, 0x152,  0x8D,   0x17D,  0x8F,
                                                0x90,   0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014,

@@ -1,5 +1,7 @@
 #pragma once
 
+// String utilities for reading files and writing messages: trimming, matching names, and converting to UTF-8.
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,28 +11,28 @@ namespace book {
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
-/// Without the blanks at either end, no-break spaces included.
+/// Removes the white space at both ends, including no-break spaces.
 std::string_view trim(std::string_view text);
 
-/// A name in lower case, with one underscore for each run of blanks and hyphens.
+/// Returns the name in lower case, with one underscore for each run of white space, hyphens and underscores.
 std::string normal_name(std::string_view text);
 
-/// Only its letters, in lower case, and its digits: riskFreeRate and "Risk-free rate" are the same.
+/// Returns only the name's letters, in lower case, and its digits, so that riskFreeRate matches "Risk-free rate".
 std::string bare_name(std::string_view text);
 
-/// Whether a name is among those between the spaces of a list.
+/// Returns whether `name` is one of the space-separated words in `list`.
 bool is_listed(std::string_view name, std::string_view list);
 
-/// As "a, b and c".
+/// Joins the items as in "a, b and c".
 std::string listed(const std::vector<std::string>& items);
 
-/// With a space for each control character, for a terminal.
+/// Replaces each control character by a space, so that the text is safe to print on a terminal.
 std::string printable(std::string text);
 
-/// The words between blanks. A blank next to ':' or '=', or before '%', does not split.
+/// Splits the text at white space, except where that is next to ':' or '=', or before '%'.
 std::vector<std::string> split_words(std::string_view text);
 
-/// In quotes for a message, cut short if it is long.
+/// Puts the text in quotation marks for a message, and truncates it if it is long.
 std::string shown(std::string_view text);
 
 void append_utf8(std::string& out, char32_t code);
