@@ -12,8 +12,9 @@ namespace {
 bool is_amount(std::string_view cell) { return parse_amount(cell, {}).fault != ParsedNumber::not_a_number; }
 bool is_date(std::string_view cell) { return static_cast<bool>(parse_date(cell)); }
 
+/// Our name for a role, the names that vendors use for it, and a test of whether a cell could belong to it.
 struct Naming {
-  std::string_view ours, theirs;  ///< theirs are bare, and the likeliest come first
+  std::string_view ours, theirs;  ///< `theirs` lists names as bare_name gives them, the likeliest first
   bool (*fits)(std::string_view cell);
 };
 
@@ -54,7 +55,7 @@ constexpr std::array<Naming, role_count> namings{{
 
 const Naming& naming_of(Role role) { return namings.at(static_cast<std::size_t>(role)); }
 
-/// Without the ".1" that pandas puts after a repeated title.
+/// Returns the title's bare_name, without the ".1" that pandas appends to a repeated title.
 std::string vendor_name(std::string_view title) {
   title = trim(title);
   return bare_name(title.ends_with(".1") ? title.substr(0, title.size() - 2) : title);
@@ -86,7 +87,7 @@ HeaderLine chain_header(LineReader& lines, const Flags& flags) {
                          [&](const auto& pair) { return normal_name(pair.first) == normal_name(title); });
     }));
   };
-  // A title line may pair such names with their values.
+  // A line above the header may pair the same names with values, so a line that holds numbers is not the header.
   const auto has_values = [](const Titles& titles) {
     return std::any_of(titles.begin(), titles.end(),
                        [](const std::string& cell) { return is_amount(trim(cell)) && trim(cell).size() > 1; });
@@ -168,7 +169,8 @@ std::string Sheet::description() const {
   return "read " + listed(parts);
 }
 
-/// The columns with one of the role's names, in the order of those, whose first cells mostly fit it.
+/// Returns the columns that have one of the role's names and whose first cells mostly fit the role. The column with the
+/// likeliest name comes first.
 std::vector<std::size_t> Sheet::candidates(Role role) const {
   const Naming& naming = naming_of(role);
   const auto mostly_fits = [&](std::size_t column) {
@@ -180,7 +182,7 @@ std::vector<std::size_t> Sheet::candidates(Role role) const {
       tried += text.empty() ? 0 : 1;
       fitting += !text.empty() && naming.fits(text) ? 1 : 0;
     }
-    // One side of the market may be empty throughout.
+    // A column of bids or asks is accepted even if it is empty throughout.
     return tried == 0 ? role >= Role::bid && role <= Role::put_ask && role != Role::price : 2 * fitting >= tried;
   };
   std::vector<std::size_t> found;
@@ -218,7 +220,8 @@ void Sheet::place_columns(const Flags& flags) {
   }
 }
 
-/// Where bid and ask appear twice, the calls are the side whose prices fall as the strike rises.
+/// Handles a file with two bid columns and two ask columns. The calls are the pair whose prices fall as the strike
+/// rises.
 void Sheet::place_two_sides() {
   std::vector<std::size_t> bids = candidates(Role::bid);
   std::vector<std::size_t> asks = candidates(Role::ask);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Which of a vendor's columns holds what, by its title and by what is in it.
+// Loads a vendor's file of option quotes, and works out what each column holds from its title and its contents.
 
 #include <array>
 #include <cstddef>
@@ -16,6 +16,7 @@
 
 namespace book::chain {
 
+/// What a column holds.
 enum class Role : std::size_t {
   payoff,
   strike,
@@ -45,10 +46,10 @@ struct Record {
   const Table::Row* row;
 };
 
-/// A whole file, with its columns placed and its spellings settled.
+/// A whole file of quotes, with the column for each Role, the decimal mark and the order of day and month.
 class Sheet {
  public:
-  /// Throws Unusable.
+  /// Reads the file. Throws Unusable if it has no header or no rows, is too large, or does not match the flags.
   Sheet(std::istream& in, const Flags& flags);
   Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
@@ -60,11 +61,12 @@ class Sheet {
   [[nodiscard]] const std::optional<std::string>& encoding_notice() const { return encoding_notice_; }
 
   [[nodiscard]] bool has(Role role) const { return place(role).has_value(); }
-  /// Empty where the file has none, or a mark such as - or N/A.
+  /// Returns the record's cell for a role. It is empty if there is no such column, or if the cell holds a placeholder
+  /// such as - or N/A.
   [[nodiscard]] std::string_view cell(const Record& record, Role role) const;
-  /// As "'Bid' (column 5)".
+  /// Returns the column's title for a message. A repeated title gets its position too, as in "'Bid' (column 5)".
   [[nodiscard]] std::string title(Role role) const;
-  /// Says what each column was taken for.
+  /// Returns a notice that says which role each column was given.
   [[nodiscard]] std::string description() const;
 
  private:
@@ -82,7 +84,7 @@ class Sheet {
   std::vector<Table> parts_;
   std::vector<Record> records_;
   std::array<std::optional<std::size_t>, role_count> places_{};
-  std::vector<std::size_t> named_;  // the columns that flags have placed
+  std::vector<std::size_t> named_;  // the columns that --column has assigned
   DecimalMarks marks_;
   DateOrder date_order_;
   std::optional<std::string> encoding_notice_;
@@ -90,7 +92,7 @@ class Sheet {
 
 std::optional<fb::Right> right_named(std::string_view word);
 
-/// What a symbol such as SPY230915C00450000 says.
+/// The terms encoded in a contract symbol such as SPY230915C00450000, whose `root` is SPY.
 struct ContractSymbol {
   fb::Right right;
   Day expiry;
@@ -99,7 +101,7 @@ struct ContractSymbol {
 };
 std::optional<ContractSymbol> parse_contract(std::string_view text);
 
-/// A number that may have a currency's sign before it.
+/// Parses a number that may have a currency sign before it.
 ParsedNumber parse_amount(std::string_view text, const DecimalMarks& marks);
 
 }  // namespace book::chain

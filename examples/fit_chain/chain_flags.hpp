@@ -1,5 +1,7 @@
 #pragma once
 
+// The command-line flags of fit_chain. help_text() says what each one means.
+
 #include <optional>
 #include <span>
 #include <string>
@@ -21,12 +23,12 @@ struct Flags {
   std::optional<double> spot{}, rate{};
   double borrow = 0;
   std::optional<fb::Style> style{};
-  std::vector<std::pair<std::string, std::string>> renamed{};  ///< theirs, and ours
+  std::vector<std::pair<std::string, std::string>> renamed{};  ///< from --column: the file's title, and our name
   int threads = 0;
   bool help = false;
 };
 
-/// Throws Unusable.
+/// Parses the command line. Throws Unusable if a flag is unknown or invalid, or if no input is named.
 Flags read_flags(std::span<const std::string_view> arguments);
 
 std::optional<fb::Style> style_named(std::string_view word);

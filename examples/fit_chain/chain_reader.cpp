@@ -14,7 +14,7 @@
 namespace book::chain {
 namespace {
 
-/// Reads one option from a record. It notes the first fault, and goes on.
+/// Reads one option from a row of the file. It records the first fault, and carries on with the other cells.
 class OptionReader {
  public:
   OptionReader(const Sheet& sheet, const MarketFacts& facts, const Record& record)
@@ -51,17 +51,17 @@ class OptionReader {
     return contract && !sheet_.has(Role::strike) ? contract->strike : number(Role::strike);
   }
 
-  /// Some brokers write -1 for no quote.
+  /// Reads a bid or an ask. Some brokers write -1 for no quote, so that becomes NaN.
   double side_of(Role role) {
     const double price = number(role);
     return price == -1 ? std::nan("") : price;
   }
 
-  /// NaN for an empty cell.
+  /// Reads a number, and returns NaN for an empty cell.
   double number(Role role) {
     const std::string_view cell = sheet_.cell(record_, role);
     if (cell.empty()) return std::nan("");
-    // Where every decimal mark is a point, a comma can only group thousands; and the other way round.
+    // If the file's decimal marks are all points, a comma can only separate thousands, and vice versa.
     const DecimalMarks& marks = sheet_.marks();
     ParsedNumber parsed = parse_amount(cell, marks);
     if (parsed.fault == ParsedNumber::ambiguous && marks.point != marks.comma && has_thousands(cell, marks)) {
@@ -102,7 +102,7 @@ class OptionReader {
   Source source_;
 };
 
-/// Headers that come again, and lines of totals or small print, have no number for a strike or a price.
+/// Returns whether the row has no number for a strike or a price, as in a repeated header, a total or a footnote.
 bool is_small_print(const Sheet& sheet, const Record& record) {
   const std::initializer_list<Role> roles{Role::strike, Role::bid,      Role::ask,
                                           Role::price,  Role::call_bid, Role::put_bid};

@@ -1,5 +1,7 @@
 #pragma once
 
+// Turns a file of quotes into the OptionChain that fit_chain fits, with notices of what was assumed on the way.
+
 #include <cstddef>
 #include <istream>
 #include <optional>
@@ -10,12 +12,12 @@
 
 namespace book::chain {
 
-/// Where an option came from.
+/// The line of the file that a quote came from, and any fault in it.
 struct Source {
   std::size_t line;
   bool has_right = true;
-  std::string fault{};  ///< why it could not be read, if so; then the fit gets a quote without a strike
-  double strike = 0;    ///< as far as it could
+  std::string fault{};  ///< why the row could not be read, if so; its quote then has a NaN strike
+  double strike = 0;    ///< the strike as read, which is kept for the output even after a fault
 };
 
 struct Chain {
@@ -25,7 +27,8 @@ struct Chain {
   std::vector<std::string> notices{};
 };
 
-/// Throws Unusable. A row that cannot be read spoils no other.
+/// Reads a chain, and throws Unusable if the file as a whole cannot be used. A row that cannot be read does not affect
+/// the others.
 Chain read_chain(std::istream& in, const Flags& flags);
 
 }  // namespace book::chain

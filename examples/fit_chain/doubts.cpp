@@ -12,6 +12,7 @@
 namespace book::chain {
 namespace {
 
+/// Warns if the last expiries have no call and put of the same strike, from which to imply a forward.
 std::optional<std::string> forward_doubt(const Chain& chain, const fb::SurfaceFit& fit) {
   std::size_t implied = fit.forwards.size();
   while (implied > 0 && fit.forwards[implied - 1].pairs == 0) --implied;
@@ -21,8 +22,10 @@ std::optional<std::string> forward_doubt(const Chain& chain, const fb::SurfaceFi
          "it; --borrow gives one";
 }
 
-/// The borrow times the time is a line through the first two expiries, which should pass through zero today.
-/// A wrong spot also distorts early exercise, so the spot that this suggests is only nearer.
+/// Warns if the spot looks inconsistent with the quotes. The borrow is the yield, beyond the dividends, that gives an
+/// expiry's forward. The straight line through borrow * expiry at the first two expiries should pass through zero
+/// today, and its intercept estimates the error in ln(spot). A wrong spot also distorts the early-exercise premiums, so
+/// the suggested spot is nearer the truth but not exact.
 std::optional<std::string> spot_doubt(const fb::SurfaceFit& fit) {
   std::vector<fb::ImpliedForward> implied = fit.forwards;
   std::erase_if(implied, [](const fb::ImpliedForward& forward) { return forward.pairs == 0; });
@@ -39,11 +42,12 @@ std::optional<std::string> spot_doubt(const fb::SurfaceFit& fit) {
          rounded(fit.surface.underlying.spot * std::exp(-excess), 5) + " (--spot)";
 }
 
-/// Where the surface's local volatility gives a long American put another value than its flat one does.
+/// Warns if a long-dated American put's value under the surface's local volatility differs from its value under its
+/// flat fitted volatility by more than the half-spread.
 std::optional<std::string> exercise_doubt(const Chain& chain, const fb::SurfaceFit& fit) {
   if (chain.options.style != fb::Style::american) return std::nullopt;
   const std::vector<fb::OptionQuote>& quotes = chain.options.quotes;
-  // Of the fitted puts, that nearest to a year and to the spot.
+  // The test uses the fitted put whose expiry is nearest to a year, and then whose strike is nearest to the spot.
   const auto distance = [&](std::size_t k) {
     const bool counts = quotes[k].right == fb::Right::put && fit.quotes[k].use == fb::QuoteUse::fitted;
     return counts ? std::tuple(false, std::abs(quotes[k].expiry - 1),
@@ -83,7 +87,7 @@ std::optional<std::string> poor_fit(const fb::SurfaceFit& fit) {
     at_odds += is_at_odds ? 1 : 0;
     two_sided += is_at_odds || quote.use == fb::QuoteUse::fitted || quote.use == fb::QuoteUse::in_the_money ? 1 : 0;
   }
-  constexpr std::size_t one_in = 5;  // real chains have one in a hundred
+  constexpr std::size_t one_in = 5;  // in real chains about one quote in a hundred is at odds with the fit
   if (one_in * at_odds <= two_sided) return std::nullopt;
   return "the fit is poor: " + std::to_string(at_odds) + " of " + std::to_string(two_sided) +
          " quotes are at odds with it. Check --spot, --rate, --dividends and --exercise, and that the quotes are of "

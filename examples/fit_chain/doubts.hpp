@@ -1,6 +1,6 @@
 #pragma once
 
-// What a user should know of a fit before relying on it.
+// The warnings that fit_chain prints about a fit, which a user should read before relying on it.
 
 #include <optional>
 #include <string>
@@ -12,7 +12,8 @@ namespace book::chain {
 
 std::vector<std::string> doubts_about(const Chain& chain, const fb::SurfaceFit& fit);
 
-/// Where so many quotes are set aside that the flags or the file must be at fault.
+/// Returns a message if over a fifth of the two-sided quotes are stale or have no implied volatility. The flags or the
+/// file must then be at fault.
 std::optional<std::string> poor_fit(const fb::SurfaceFit& fit);
 
 }  // namespace book::chain

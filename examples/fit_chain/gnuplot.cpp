@@ -1,4 +1,5 @@
-// The commands are fixed, and gnuplot is told no file's name, so no text of the user's can reach a shell or a script.
+// The shell commands are fixed, and gnuplot is given no file name, so no text from the user can reach a shell or a
+// script.
 
 #include "gnuplot.hpp"
 
@@ -15,7 +16,7 @@
 namespace book::chain {
 namespace {
 
-/// What a command prints, unless it fails.
+/// Returns a command's standard output, or nothing if the command fails.
 std::optional<std::string> output_of(const char* command) {
 #ifdef _WIN32
   std::FILE* const pipe = _popen(command, "rb");

@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs gnuplot as a child process, for fit_chain --plot.
+
 #include <string>
 
 namespace book::chain {
@@ -7,7 +9,7 @@ namespace book::chain {
 /// Throws Unusable if gnuplot cannot be run.
 void check_gnuplot();
 
-/// The picture that a script draws on gnuplot's standard output. Throws Unusable if there is none.
+/// Runs a script, and returns the picture that gnuplot writes to its standard output. Throws Unusable if there is none.
 std::string run_gnuplot(const std::string& script);
 
 }  // namespace book::chain

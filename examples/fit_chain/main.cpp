@@ -1,4 +1,5 @@
-// From a file of quotes to forwards, a smile and calibrated models. See --help, and docs/chains.md.
+// The program fit_chain. It reads a file of option quotes, implies the forwards, fits a volatility surface, and
+// calibrates Heston's and Bates' models to that surface. See --help and docs/chains.md.
 
 #include <fstream>
 #include <iostream>
@@ -17,7 +18,7 @@
 namespace book::chain {
 namespace {
 
-/// Returns false for a poor fit.
+/// Fits the chain and writes every output. Returns false if the fit is poor.
 bool run(const Flags& flags, Console& console) {
   std::vector<NamedPath> outputs{{"the table", flags.output}};
   if (!flags.surface.empty()) outputs.push_back({"--surface", flags.surface});

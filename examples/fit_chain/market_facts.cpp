@@ -101,10 +101,10 @@ class FactFinder {
       if (facts_.records.empty())
         throw Unusable("--symbol is " + shown(flags_.symbol) + ", but the file has " +
                        (symbols.empty() ? "no symbols" : first_few(symbols)));
-    } else if (symbols.size() > 1 && !sheet_.has(Role::symbol)) {  // one index may have several roots
+    } else if (symbols.size() > 1 && !sheet_.has(Role::symbol)) {  // one index may have several contract roots
       facts_.notices.push_back("the contracts of " + first_few(symbols) +
                                " are fitted as one underlying; if they are not, add --symbol");
-    } else if (symbols.size() > 1 && 2 * symbols.size() <= facts_.records.size()) {  // more would be the options' own
+    } else if (symbols.size() > 1 && 2 * symbols.size() <= facts_.records.size()) {  // more would name the options
       missing_.push_back("a choice among the underlyings " + first_few(symbols) + " (--symbol)");
     }
   }
@@ -136,8 +136,8 @@ class FactFinder {
       missing_.emplace_back("the expiry (--expiry, or --column THEIRS=expiry)");
   }
 
-  /// Numbers are years, unless all are whole and some too large for that. Then they are days, from today or from a
-  /// spreadsheet's first day.
+  /// Decides the unit of numeric expiries. They are years, unless all are whole numbers and the largest is 7 or more.
+  /// Then they are days from today or, if they are large enough, a spreadsheet's serial dates.
   void survey_expiries() {
     constexpr double week = 7, year_1982 = 30'000, year_2173 = 100'000;
     needs_date_ = !sheet_.has(Role::expiry) && !sheet_.has(Role::days);
@@ -198,7 +198,7 @@ class FactFinder {
       facts_.notices.emplace_back("the options are taken to be American; if they are not, add --exercise european");
   }
 
-  /// The median of a column.
+  /// Returns the median of a column, and adds a notice that says so.
   std::optional<ParsedNumber> number_in(Role role) {
     std::vector<ParsedNumber> numbers;
     for (const Record& record : facts_.records) {

@@ -12,9 +12,12 @@
 namespace book::chain {
 namespace {
 
-/// European calls less puts are  discount x (forward - strike).  This is that line at one expiry, by least squares.
+/// A weighted least-squares line through C - P against the strike, at one expiry. For Europeans, C - P = discount *
+/// (forward - strike). The members `strike` and `gap` are the weighted means of the strike and of C - P. `spread` and
+/// `slope` are the weighted sums of squares and of products about those means, so the line's gradient is slope /
+/// spread.
 struct ParityLine {
-  double expiry, weight = 0, strike = 0, gap = 0, spread = 0, slope = 0;  ///< the weights' sum, two means, two moments
+  double expiry, weight = 0, strike = 0, gap = 0, spread = 0, slope = 0;  ///< `weight` is the sum of the weights
 
   void add(double at, double difference, double by) {
     weight += by;
@@ -37,7 +40,7 @@ std::vector<ParityLine> parity_lines(const std::vector<fb::OptionQuote>& quotes)
     const auto [call, put] = pair;
     if (call == nullptr || put == nullptr) continue;
     if (lines.empty() || lines.back().expiry != key.first) lines.push_back({key.first});
-    constexpr double least_spread = 1e-5;  // of the strike
+    constexpr double least_spread = 1e-5;  // as a fraction of the strike
     const double spread = call->ask - call->bid + put->ask - put->bid + least_spread * key.second;
     lines.back().add(key.second, (call->bid + call->ask - put->bid - put->ask) / 2, 4 / (spread * spread));
   }
@@ -50,7 +53,7 @@ void check_units(const MarketFacts& facts, const Chain& chain) {
   constexpr double far_off = 5;  // a factor that neither discounting nor noise explains
   std::vector<double> slopes;
   for (const ParityLine& line : parity_lines(chain.options.quotes)) {
-    if (line.spread > 1) slopes.push_back(line.slope / line.spread);  // its error is then below one
+    if (line.spread > 1) slopes.push_back(line.slope / line.spread);  // the standard error is then below 1
   }
   std::sort(slopes.begin(), slopes.end());
   if (const double slope = slopes.empty() ? -1 : slopes[slopes.size() / 2]; slope < -far_off || slope > -1 / far_off) {

@@ -12,7 +12,8 @@
 namespace book::chain {
 namespace {
 
-/// Of a price near the fitted one, whose premium for early exercise is taken to be the same; NaN if there is none.
+/// Returns the Black volatility of a bid or an ask, or NaN if it has none. The early-exercise premium is taken to be
+/// the same fraction of this price as it is of the fitted price.
 double black_vol_of(double price, const fb::OptionQuote& quote, const fb::FittedQuote& fitted, const fb::Smile& smile) {
   const double european = price * fb::european_value(smile, quote.right, quote.strike) / fitted.fitted.value;
   const fb::AnyPayoff payoff(quote.right, quote.strike);

@@ -15,10 +15,11 @@
 namespace book::chain {
 namespace {
 
-/// Of the quotes that are out of the money and have two sides, whether they were fitted or not.
+/// Statistics of the fit. `options` counts every quote added. The other members cover the out-of-the-money quotes that
+/// have both a bid and an ask, whether or not they were fitted.
 struct Tally {
   std::size_t options = 0, two_sided = 0, inside = 0;
-  std::vector<double> misses;  ///< in volatility
+  std::vector<double> misses;  ///< |fitted volatility - implied volatility of the mid|
 
   void add(const fb::OptionQuote& quote, const fb::FittedQuote& fitted) {
     ++options;

@@ -1,5 +1,7 @@
 #pragma once
 
+// Formats fit_chain's results: the table of quotes, and the summary that goes to standard error.
+
 #include <string>
 
 #include "chain_reader.hpp"
@@ -7,16 +9,17 @@
 
 namespace book::chain {
 
-/// The output, as comma-separated text. It tells the console of each row.
+/// Returns the table of quotes as comma-separated text. It also reports each row, and each failure, to the console.
 std::string result_table(const Chain& chain, const fb::SurfaceFit& fit, Console& console);
 
-/// A line for each expiry, and the reasons for which quotes were set aside.
+/// Returns a summary with a line for each expiry, and the reasons for which quotes were set aside.
 std::string summary(const Chain& chain, const fb::SurfaceFit& fit);
 
-/// Heston's and Bates' parameters, as a book takes them, with their misfits.
+/// Calibrates Heston's and Bates' models. Returns their errors of fit, and their parameters in the form that price_book
+/// reads.
 std::string calibrations(const fb::VolSurface& surface);
 
-/// Its date, or without one its days.
+/// Returns the expiry as a date, or as a number of days if the chain has no date.
 std::string expiry_label(const Chain& chain, double expiry);
 
 }  // namespace book::chain

@@ -10,7 +10,7 @@
 namespace book::chain {
 namespace {
 
-/// The words of the cells, with a label's colon or equals sign taken as a blank.
+/// Splits the cells into words, and treats the colon or equals sign after a label as a space.
 std::vector<std::string> title_words(const Titles& cells) {
   std::vector<std::string> words;
   for (std::string cell : cells) {
@@ -42,7 +42,7 @@ std::optional<double> labelled_spot(const Titles& cells, const DecimalMarks& mar
 
 TitleFacts read_title_lines(const Titles& cells, const DecimalMarks& marks) {
   TitleFacts facts{labelled_spot(cells, marks)};
-  // A comma within a date may have split it, so each line is put together again.
+  // A date with a comma in it may have been split between cells, so each line is joined up again.
   std::string line;
   for (const std::string& cell : cells) {
     if (cell != "\n") {

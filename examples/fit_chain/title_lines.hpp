@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads the spot, the date and the expiry from the title lines that some vendors put above a file's header.
+
 #include <optional>
 #include <string>
 
@@ -8,7 +10,7 @@
 
 namespace book::chain {
 
-/// What the lines above a header say, as in "Last: 450.81" or "Date: September 14, 2023".
+/// The facts found in title lines such as "Last: 450.81" or "Date: September 14, 2023".
 struct TitleFacts {
   std::optional<double> spot{};
   std::string date{}, expiry{};  ///< as written
