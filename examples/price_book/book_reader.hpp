@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads a book, which is a CSV file with one option in each row, for price_book.
+
 #include <istream>
 #include <optional>
 #include <utility>
@@ -9,7 +11,7 @@
 
 namespace book {
 
-/// Hands out a book in parts, so that any length fits in bounded memory.
+/// Reads a book in batches of rows, so that a book of any length fits in bounded memory.
 class BookReader {
  public:
   BookReader(std::istream& in, ReadOptions options)
@@ -19,15 +21,16 @@ class BookReader {
   [[nodiscard]] const Header& header() const { return header_; }
   [[nodiscard]] const LineReader& lines() const { return lines_; }
 
-  // As the first part shows them.
+  // These three are set when the first batch of rows is read, and hold for the whole book.
   [[nodiscard]] const DecimalMarks& marks() const { return marks_; }
   [[nodiscard]] const DateOrder& date_order() const { return date_order_; }
   [[nodiscard]] const std::optional<Day>& today() const { return today_; }
 
-  /// Replaces the table's rows by the next ones. False at the end of the book.
+  /// Replaces the table's rows by the next batch. Returns false at the end of the book.
   bool read(Table& table);
 
  private:
+  /// Infers the decimal mark and the order of day and month from these rows, and sets today's date.
   void learn_spellings(const Table& table);
 
   ReadOptions options_;
@@ -39,7 +42,7 @@ class BookReader {
   bool is_first_part_ = true;
 };
 
-/// Whether the column's own numbers are times.
+/// Returns whether the column's plain numbers are times. This excludes the times in pairs such as time:amount.
 constexpr bool holds_times(Column column) {
   return column == Column::expiry || column == Column::exercise_times || column == Column::inner_expiry ||
          column == Column::next_fixing || column == Column::fixing_times || column == Column::barrier_window;

@@ -21,7 +21,8 @@ bool is_passed_through(std::string_view title, const ReadOptions& options) {
                      [&](const std::string& other) { return normal_name(other) == normal_name(title); });
 }
 
-/// A column that a flag names comes before one that has the name itself.
+/// Returns the column that a title is read as. A title that --column maps to a column takes precedence over a title
+/// with that column's own name.
 std::optional<Column> column_of(std::string_view title, const ReadOptions& options) {
   if (const std::optional<Column> column = renamed_as(title, options)) return column;
   const std::optional<Column> own = column_named(title);
@@ -42,7 +43,7 @@ void place_columns(Header& header, const ReadOptions& options) {
   }
 }
 
-/// All that is wrong with a header, in sentences; empty if nothing is.
+/// Returns a sentence for each fault in the header.
 std::vector<std::string> faults_of(const Header& header, const ReadOptions& options) {
   std::vector<std::string> faults;
   for (const auto& [theirs, ours] : options.renamed) {
@@ -96,7 +97,8 @@ bool ReadOptions::mentions(std::string_view title) const {
 }
 
 Header read_header(LineReader& lines, const ReadOptions& options) {
-  // Three known columns make a header, or fewer where flags give the rest. Titles that are only like ours break ties.
+  // A line is the header if it has three known columns, or fewer if flags supply the rest. Titles that only resemble
+  // known ones break ties.
   constexpr std::size_t known_points = 1000;
   const auto given = static_cast<std::size_t>(std::count_if(options.defaults.begin(), options.defaults.end(),
                                                             [](const std::string& text) { return !text.empty(); }));

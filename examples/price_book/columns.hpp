@@ -1,5 +1,8 @@
 #pragma once
 
+// Finds the header of a book, which is a CSV file with one option in each row, and matches its titles to the columns
+// that price_book reads.
+
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -17,8 +20,9 @@ namespace book {
 namespace fb = freebound;
 using fb::Column, fb::column_names;
 
-/// The columns of the first format. A book of that format may have its own use for a later one's name, so those are
-/// never misspelt, repeated or out of place: they pass through.
+/// The number of columns in the first version of the book format. A book in that format may have its own use for the
+/// name of a later column. So a later column is never refused for being misspelt, repeated or inapplicable to a row,
+/// and is instead copied to the output unread.
 inline constexpr std::size_t first_columns = 27;
 
 constexpr bool is_of_first_format(Column column) { return static_cast<std::size_t>(column) < first_columns; }
@@ -29,15 +33,16 @@ std::optional<Column> column_named(std::string_view title);
 struct ReadOptions {
   std::vector<std::string> pass_through{};
   std::vector<std::pair<std::string, Column>> renamed{};
-  std::array<std::string, column_names.size()> defaults{};  ///< for a cell that is empty
+  std::array<std::string, column_names.size()> defaults{};  ///< from --set, for empty or missing cells
   std::string date{};
   std::optional<DateOrder> date_order{};
   std::optional<SavedSurface> surface{};
 
-  /// Whether a flag says what to do with the column of this title.
+  /// Returns whether --column or --pass-through names the column with this title.
   [[nodiscard]] bool mentions(std::string_view title) const;
 };
 
+/// A header line, with the position of each known column in it.
 struct Header : HeaderLine {
   std::array<std::optional<std::size_t>, column_names.size()> places{};
 
@@ -46,8 +51,8 @@ struct Header : HeaderLine {
   }
 };
 
-/// Finds the header below any title lines, and with it the separator. Columns that look like misspellings of missing
-/// ones are refused, unless the options mention them.
+/// Finds the header below any title lines, and with it the separator. Throws Unusable for a title that looks like a
+/// misspelling of a missing column, unless a flag names that title.
 Header read_header(LineReader& lines, const ReadOptions& options);
 
 }  // namespace book

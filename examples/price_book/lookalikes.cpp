@@ -11,7 +11,7 @@
 namespace book {
 namespace {
 
-/// Insertions, deletions, changes and swaps of neighbours.
+/// Returns the number of insertions, deletions, substitutions and swaps of adjacent letters that turn `a` into `b`.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   std::iota(cost[0].begin(), cost[0].end(), 0);
@@ -62,8 +62,8 @@ bool resembles(const std::string& name, std::string_view known) {
 
 struct Synonyms {
   Column column;
-  std::string_view names;   ///< bare
-  bool adds_to_it = false;  ///< so that it is suspect even beside that column
+  std::string_view names;   ///< separated by spaces, each as bare_name gives it
+  bool adds_to_it = false;  ///< the quantity adds to `column`, so it is suspect even if the book has both
 };
 
 constexpr std::array<Synonyms, 18> synonyms{{

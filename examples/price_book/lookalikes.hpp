@@ -1,6 +1,6 @@
 #pragma once
 
-// Columns that are not read, though their titles suggest that they should be.
+// Finds the columns of a book that price_book does not read, but whose titles suggest that it should.
 
 #include <string>
 #include <vector>
@@ -9,18 +9,20 @@
 
 namespace book {
 
+/// The title of an unread column, and the known column that it resembles.
 struct Lookalike {
   std::string title;
   Column column;
 
-  /// The flag that would read it, as a shell takes it.
+  /// Returns the --column flag that would read this column, quoted for a shell.
   [[nodiscard]] std::string flag() const;
 };
 
-/// Those that end the run.
+/// Returns the titles that look like a misspelling of, or a common name for, a missing column. These end the run.
 std::vector<Lookalike> misspelt_columns(const Header& header, const ReadOptions& options);
 
-/// Those that a stored book may have, so that they earn only a notice.
+/// Returns the titles that are other names for an input, such as `borrow` or `rf`. An existing book may have such
+/// columns, so they cause only a notice.
 std::vector<Lookalike> suspect_columns(const Header& header, const ReadOptions& options);
 
 }  // namespace book

@@ -59,7 +59,8 @@ void ResultWriter::append_row(std::string& out, const Table& table, const Table:
   if (row.cell_count <= last + 1) {
     append_cell(out, table.cell(row, last));
   } else {
-    // Cells beyond the header join the last, so that nothing is lost and the results stay in their columns.
+    // Cells beyond the header's last column are joined into that column, so that nothing is lost and the results stay
+    // in their columns.
     std::string rest(table.cell(row, last));
     for (std::size_t column = last + 1; column < row.cell_count; ++column)
       (rest += header_.separator) += table.cell(row, column);

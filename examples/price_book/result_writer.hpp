@@ -1,5 +1,7 @@
 #pragma once
 
+// Formats the output of price_book.
+
 #include <string>
 #include <vector>
 
@@ -17,7 +19,7 @@ class ResultWriter {
   void append_header(std::string& out) const;
   void append_row(std::string& out, const Table& table, const Table::Row& row, const fb::Answer& answer) const;
 
-  /// The book's own titles that the results have too.
+  /// Returns the book's column titles that are also the names of result columns.
   [[nodiscard]] std::vector<std::string> repeated_names() const;
 
  private:
