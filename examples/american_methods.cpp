@@ -1,4 +1,5 @@
-// Every American method on one option: its value, error and time, and then the boundary that it finds.
+// Prices one American put by each of the library's methods. It prints each method's value, error and running time, and
+// then a table of the exercise boundary that each finds.
 
 #include <chrono>
 #include <cmath>

@@ -1,5 +1,5 @@
-// An autocall under Black-Scholes and under Heston. Each year it is redeemed with its coupons if the spot is at 100 or
-// more. At expiry it pays 100, or the spot if that has fallen below 70.
+// Prices an autocall under Black-Scholes and under Heston. Each year the note is redeemed with its coupons if the spot
+// is at 100 or more. If it is never redeemed, it pays 100 at expiry, or the spot if that has fallen below 70.
 
 #include <cmath>
 #include <cstdio>
@@ -19,7 +19,8 @@ fb::Structured autocall(int years) {
   return note;
 }
 
-/// With one date it is a sum of digitals, which have closed forms.
+/// Prints the prices of a one-year and a four-year note. The one-year note is a sum of digitals, so this returns
+/// whether its price agrees with their closed forms.
 template <class Model>
 bool show(const char* name, const Model& model) {
   const auto european = [&](const fb::AnyPayoff& payoff) {

@@ -1,4 +1,5 @@
-// An American put on a basket of two assets, over both spots, from one solve. The layout suits gnuplot's splot.
+// Tabulates the value of an American put on a basket of two assets against both spots, from a single solve. The output
+// is laid out for gnuplot's splot.
 
 #include <cstdio>
 #include <freebound/freebound.hpp>

@@ -1,4 +1,5 @@
-// A Bermudan swaption under Vasicek's short rate: a model and a contract that the library does not have.
+// Prices a Bermudan swaption under Vasicek's short rate, dr = kappa (theta - r) dt + sigma dW. The library has neither
+// this model nor this contract, so the example defines them as a Diffusion and a Structured.
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +21,8 @@ double bond(double r, double years) {
                   b * r);
 }
 
-/// Paying the fixed rate each year from `year` on, against the floating one.
+/// Returns the value in `year`, at the short rate r, of a swap that pays the fixed rate annually until maturity and
+/// receives the floating rate.
 double swap(double r, int year) {
   double value = 1 - bond(r, maturity - year);
   for (int k = 1; year + k <= maturity; ++k) value -= fixed_rate * bond(r, k);
@@ -44,7 +46,7 @@ int main() {
   }
   const fb::Greeks bermudan = fb::greeks(swaption, vasicek, fb::Tolerance{1e-7});
 
-  // With its last date alone it is a put on a bond, whose forward is lognormal.
+  // With only its last exercise date, the swaption is a put on a bond whose forward price is lognormal.
   const double deviation = sigma * duration(1) * std::sqrt(duration(2 * last) / 2);
   const double forward = (1 + fixed_rate) * bond(0.03, maturity) / bond(0.03, last);
   const fb::BlackScholes black{.spot = forward, .vol = deviation};

@@ -1,4 +1,5 @@
-// The error of each scheme on each payoff against its closed form, as the grid doubles. The columns suit gnuplot.
+// Tabulates the error of each time scheme on each payoff against the closed form, as the number of cells doubles. The
+// output is laid out for gnuplot.
 
 #include <cmath>
 #include <cstdio>

@@ -1,5 +1,5 @@
-// A convertible bond with a face of 100. The holder may take one share at any time, or put it back at 105 after three
-// years. From the second year the issuer may call it at 115.
+// Prices a convertible bond with a face value of 100 and an annual coupon of 2. The holder may convert it into one
+// share at any time, or put it back at 105 at the end of the third year. After two years the issuer may call it at 115.
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +17,8 @@ int main() {
                       .cap = [](double, double) { return call_price; }};
   const fb::Price bare = fb::price(bond, market, fb::Tolerance{1e-4});
 
-  // With no coupons, put or protection, it is called just when the share is worth the call price: a knock-out.
+  // With no coupons, put or call protection, the bond is called as soon as the share is worth the call price, so it is
+  // a knock-out option with a closed form.
   const auto knock_out = [&](const fb::AnyPayoff& payoff, double rebate) {
     const fb::Barrier option{fb::Option{payoff, fb::European{expiry}}, {.upper = call_price, .rebate = rebate}};
     return fb::price(option, market, fb::Formula{}).value;

@@ -1,4 +1,5 @@
-// Heston beside Black-Scholes at the same mean variance: American puts, the smile, and the exercise boundary.
+// Compares Heston with Black-Scholes at the same mean variance. It prints the prices of American puts, their implied
+// volatilities and the exercise boundary.
 
 #include <cmath>
 #include <cstdio>

@@ -1,4 +1,5 @@
-// The exercise boundary of a put under Heston, as it moves from expiry back to today: a curve of spots by variance.
+// Tabulates the exercise boundary of an American put under Heston, from expiry back to today. At each time the boundary
+// is a curve that gives the critical spot for each variance.
 
 #include <cstdio>
 #include <freebound/freebound.hpp>

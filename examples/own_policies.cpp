@@ -1,4 +1,4 @@
-// A scheme, a boundary condition and a payoff, added without touching the library.
+// Shows how to add your own time scheme, boundary condition and payoff without changing the library.
 
 #include <algorithm>
 #include <array>
@@ -24,7 +24,8 @@ struct Sdirk2 {
   }
 };
 
-/// Halfway between the value and the slope of the payoff's asymptote.
+/// A Robin boundary condition. It averages the Dirichlet condition on the value of the payoff's asymptote and the
+/// Neumann condition on its slope.
 struct Robin {
   template <class Real>
   static fb::EdgeRule<Real> rule(const fb::Edge<Real>& edge) {
@@ -32,7 +33,7 @@ struct Robin {
   }
 };
 
-/// A put and a call. Listing the kinks is optional; it saves a scan for them.
+/// A put struck at `low` plus a call struck at `high`. Listing the kinks is optional, but saves a scan for them.
 struct Strangle {
   double low, high;
   double operator()(double spot) const { return std::max({low - spot, spot - high, 0.0}); }

@@ -1,3 +1,5 @@
+// The smallest complete program: it prices an American put under Black-Scholes.
+
 #include <freebound/one_asset.hpp>
 #include <iostream>
 

@@ -1,4 +1,5 @@
-// From a chain of American quotes on a stock with dividends to a smile with Greeks. The quotes are made up.
+// Finds the implied volatility of each American quote on a stock with dividends, and then each option's Greeks at that
+// volatility. The quotes are made up.
 
 #include <cstdio>
 #include <freebound/one_asset.hpp>
