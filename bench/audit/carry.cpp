@@ -10,12 +10,13 @@
 namespace audit {
 namespace {
 
-constexpr double farthest_z = 8.5;  // the normal law beyond it is 1e-17
+constexpr double farthest_z = 8.5;  // the normal tail beyond this has a probability of 1e-17
 
+/// A piecewise Chebyshev approximation to a function.
 class Pieces {
  public:
-  /// Fits f between the seeds, which hold its known breaks. A piece much narrower than `blur` may fit less well, since
-  /// it will be averaged over that width.
+  /// Fits f between the `seeds`, which include its known kinks and jumps. A piece much narrower than `blur` may fit
+  /// less well, since the function will be averaged over that width.
   Pieces(const Function& f, std::vector<double> seeds, double scale, double blur) : scale_(scale), blur_(blur) {
     std::sort(seeds.begin(), seeds.end());
     edges_.push_back(seeds.front());
@@ -26,13 +27,13 @@ class Pieces {
 
   [[nodiscard]] const std::vector<double>& edges() const { return edges_; }
 
-  /// It is level beyond its ends.
+  /// Evaluates the approximation, which is constant beyond its ends.
   double operator()(double x) const {
     x = std::clamp(x, edges_.front(), edges_.back());
     return on_piece(piece_of(x), x);
   }
 
-  /// E f(mean + deviation Z)
+  /// Returns E f(mean + deviation Z) for a standard normal Z.
   [[nodiscard]] double average(double mean, double deviation) const {
     const auto z_of = [&](double x) { return std::clamp((x - mean) / deviation, -farthest_z, farthest_z + deviation); };
     double sum = below((edges_.front() - mean) / deviation) * (*this)(edges_.front()) +
@@ -80,7 +81,7 @@ class Pieces {
     }
     const double misfit =
         (std::abs(series[degree]) + std::abs(series[degree - 1])) * std::min((to - from) / blur_, 1.0);
-    // Rounding in x is a larger share of a narrow feature.
+    // The rounding error in x matters more on a narrow feature, so more misfit is allowed there.
     const double allowed = (fit_share + 1e-14 / std::max(to - from, blur_)) * (scale_ + std::abs(series[0]));
     if (misfit > allowed && to - from > 4 * narrowest) {
       fit(f, from, (from + to) / 2);

@@ -1,3 +1,6 @@
+// The audit's reference price for a European on two or three lognormal assets. Given the other assets, the expectation
+// over the last one has a closed form, and nested quadrature integrates that over the others.
+
 #include <algorithm>
 
 #include "integrate.hpp"
@@ -6,7 +9,7 @@
 namespace audit {
 namespace {
 
-/// E payout(e^(mean + deviation Z)), for a payout that is a straight line between the kinks.
+/// Returns E payout(e^(mean + deviation Z)) for a standard normal Z, and a payout that is linear between the kinks.
 template <class Payout>
 double lognormal_mean(const Payout& payout, std::array<double, 2> kinks, double mean, double deviation) {
   if (deviation < 1e-9) return payout(std::exp(mean));
@@ -40,7 +43,7 @@ class Conditioning {
     }
   }
 
-  /// The mean payout, given the first `known` of the independent normals z.
+  /// Returns the expected payout, given the first `known` of the independent normals z.
   [[nodiscard]] double mean_given(std::array<double, 3> z, std::size_t known) const {
     if (known == last_) return mean_over_last(z);
     const auto given = [&](double next) {

@@ -1,4 +1,5 @@
-// The families of other markets' conventions: futures, the normal model, escrowed dividends and SABR.
+// The audit's families of random test cases for other markets' conventions: futures, the normal model, escrowed
+// dividends and SABR.
 
 #include <cmath>
 #include <utility>
@@ -20,7 +21,7 @@ Row future(Random& random) {
   return row;
 }
 
-/// The vol stands for the share of the spot that sigma is.
+/// Draws an option under Bachelier's model. The row's `vol` is set to sigma as a fraction of the spot's size.
 Row bachelier(Random& random) {
   Row row = future(random);
   row.model = "bachelier";
@@ -38,7 +39,8 @@ Row bachelier(Random& random) {
   return row;
 }
 
-/// A grid's noise would drown the gamma of a narrow digital, so plain Europeans are integrated.
+/// Returns the reference price under Bachelier's model. Europeans without barriers are integrated directly, because a
+/// grid's noise would swamp the gamma of a narrow digital.
 Reference by_normal_law(const Row& row) {
   if (row.exercise != "european" || !std::isnan(row.lower_barrier) || !std::isnan(row.upper_barrier))
     return by_shifted_grid(row);
@@ -54,7 +56,7 @@ Reference by_normal_law(const Row& row) {
   return {std::exp(-row.rate.integral(row.expiry)) * (sum + gauss(paid, from, reach, panel)), 1e-12};
 }
 
-/// Its Americans are calls that are exercised only before a dividend.
+/// Draws an option under escrowed dividends. The Americans are calls that are exercised only just before a dividend.
 Row escrowed(Random& random) {
   Row row = with_escrow(random);
   draw_exercise(random, row);

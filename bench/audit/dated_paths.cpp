@@ -1,4 +1,5 @@
-// The families of Asians, lookbacks and barriers with dates of their own, curves and dividends.
+// The audit's families of random test cases for Asians, lookbacks and barriers with their own fixing dates, curves and
+// dividends.
 
 #include <cmath>
 #include <vector>
@@ -9,14 +10,14 @@
 namespace audit {
 namespace {
 
-/// The last may come before expiry.
+/// Draws irregular fixing times, the last of which may come before expiry.
 void draw_fixing_times(Random& random, Row& row) {
   for (int count = random.whole(1, 8); count > 0; --count)
     row.fixing_times.push_back(random.uniform(0.02, 0.98) * row.expiry);
   if (random.chance(0.7)) row.fixing_times.push_back(row.expiry);
 }
 
-/// Without its fixings.
+/// Draws an Asian or a lookback, and leaves its fixings for the caller to add.
 Row on_the_path(Random& random) {
   Row row = desk(random);
   row.payoff =

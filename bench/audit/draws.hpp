@@ -1,6 +1,7 @@
 #pragma once
 
-// The parts from which rows on one spot are drawn. The strike is 100.
+// The building blocks from which the audit draws its random test cases, or rows. The strike is 100, except for a
+// spread. A deviation is the standard deviation of ln S at expiry.
 
 #include <algorithm>
 #include <cmath>
@@ -27,6 +28,7 @@ inline void draw_spot(Random& random, Row& row, double deviations) {
   row.spot = random.chance(0.05) ? 100 : 100 * std::exp(random.uniform(-deviations, deviations) * deviation);
 }
 
+/// Draws a European call or put in the ranges that are typical of a trading desk.
 inline Row desk(Random& random) {
   Row row{.payoff = call_or_put(random),
           .expiry = random.log_uniform(7 * day, 5),
@@ -43,6 +45,7 @@ inline Row desk_american(Random& random) {
   return row;
 }
 
+/// Draws a European call or put over much wider ranges than desk().
 inline Row wide(Random& random) {
   Row row{.payoff = call_or_put(random),
           .expiry = random.log_uniform(1e-3, 30),
@@ -64,7 +67,8 @@ inline void draw_curves(Random& random, Row& row) {
   if (random.chance(0.3)) step(row.vol, 0.4 * row.vol.at(0));
 }
 
-/// Regular ones; one that is most of the spot; or one or two that are tiny, large, or days from either end.
+/// Draws dividends of one of three kinds: a regular schedule; a single one that is most of the spot; or one or two that
+/// may be tiny, large, or within days of today or expiry.
 inline void draw_dividends(Random& random, Row& row) {
   if (random.chance(0.4)) {
     const double period = std::max(0.25, row.expiry / 8);
@@ -94,7 +98,7 @@ inline void draw_exercise_times(Random& random, Row& row) {
     row.exercise_times.push_back(row.expiry * (is_even ? k / (count + 1.0) : std::pow(random.uniform(0.02, 1), 2)));
 }
 
-/// From a tick to two deviations away.
+/// Draws one or two barriers, each from a tick to two deviations away from the spot.
 inline void draw_barriers(Random& random, Row& row) {
   const auto distance = [&] {
     return random.chance(0.2) ? random.log_uniform(1e-4, 3e-3)
@@ -113,6 +117,7 @@ inline void draw_exercise(Random& random, Row& row) {
   if (kind == 2) draw_exercise_times(random, row);
 }
 
+/// Draws up to three proportional dividends.
 inline void draw_shares(Random& random, Row& row) {
   for (int count = random.whole(0, 3); count > 0; --count)
     row.dividends.push_back({random.uniform(0.02, 1) * row.expiry, 0, random.log_uniform(0.002, 0.08)});
@@ -137,7 +142,8 @@ inline Row with_escrow(Random& random) {
   return row;
 }
 
-/// Quarterly dividends from a cent up, under a curve of five steps, with or without a cost of borrowing.
+/// Draws an American like a listed stock option. Most have quarterly dividends of a cent or more. The rate curve has
+/// five steps, and there may be a cost of borrowing.
 inline Row listed(Random& random) {
   Row row{.payoff = call_or_put(random),
           .exercise = "american",
@@ -185,7 +191,8 @@ inline Row under_jumps(Random& random) {
 
 inline double typical_deviation(const Row& row) { return std::sqrt((row["v0"] + row["theta"]) / 2 * row.expiry); }
 
-/// Heston as it calibrates. A third of the rows have xi and -rho near the top of their ranges.
+/// Draws Heston parameters like those that calibrations give. A third of the rows have xi and -rho near the top of
+/// their ranges.
 inline Row heston(Random& random) {
   const bool is_steep = random.chance(1.0 / 3);
   Row row{.payoff = random.chance() ? "call" : "put",
@@ -213,9 +220,10 @@ inline Row on_assets(Random& random, std::size_t count) {
     row.assets.push_back({random.uniform(85, 115) * (is_short ? 0.8 / (size - 1) : 1), random.uniform(0, 0.06),
                           random.uniform(0.1, 0.6), is_spread ? (is_short ? -1 : 1) : 1 / size});
   }
-  row.vol = row.assets[0].vol;  // the scale of a nudge
+  row.vol = row.assets[0].vol;  // this only sets the step sizes for the reference Greeks
   if (is_spread) row.strike = random.uniform(10, 30);
-  // The third correlation is drawn given the first asset, which keeps the matrix positive.
+  // The third correlation is drawn as a partial correlation given the first asset, which keeps the matrix positive
+  // definite.
   const auto correlation = [&] { return random.chance(0.15) ? random.uniform(0.9, 0.99) : random.uniform(-0.8, 0.9); };
   row.correlations = {correlation()};
   if (count == 2) return row;
@@ -227,7 +235,7 @@ inline Row on_assets(Random& random, std::size_t count) {
   return row;
 }
 
-/// An American on the geometric mean of the assets, which is one asset.
+/// Draws an American on the geometric mean of the assets. That mean is lognormal, so the problem reduces to one asset.
 template <Row (*Draw)(Random&)>
 Row geometric_american(Random& random) {
   Row row = Draw(random);

@@ -1,5 +1,8 @@
 #pragma once
 
+// The structure of the accuracy audit (docs/audit.md). A row is one random test case, and a family is a set of rows of
+// one kind. A family's judge is the method that gives its reference prices.
+
 #include <initializer_list>
 #include <string_view>
 #include <vector>
@@ -9,7 +12,8 @@
 
 namespace audit {
 
-/// One of the solvers in judges.hpp, or else a method of the library at a share of the row's tolerance.
+/// The source of a family's reference prices. It is either `solve`, one of the solvers in judges.hpp, or the library's
+/// own `method` run at `share` times the row's tolerance.
 struct Judge {
   std::string_view description;
   Reference (*solve)(const Row&) = nullptr;
@@ -28,20 +32,21 @@ inline constexpr Judge formula{.description = "`Formula`", .method = "formula", 
 inline constexpr Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
 inline constexpr Judge grid{.description = "`Grid<>`", .method = "grid", .share = 0.05};
 
-/// For want of another method. The dearer a level is, the less tight it can be.
+/// The judge for a family that has no independent method: the same grid at a tighter tolerance. The more a finer mesh
+/// costs, the larger `share` must be.
 constexpr Judge itself(double share = 0.2) {
   return {.description = "none: the same grid, tighter", .method = "grid", .share = share};
 }
 
 }  // namespace judges
 
-/// A method of price_book, and how many times the family's tolerance it is asked for.
+/// A method to test, by its name in price_book. Its tolerance is `looseness` times the family's.
 struct Trial {
   std::string_view method;
   double looseness = 1;
 };
 
-/// Every method that takes a call or put under Black-Scholes with any exercise, and then some more.
+/// Returns every method that prices a call or put under Black-Scholes with any exercise, followed by `more`.
 inline std::vector<Trial> by_anything(std::initializer_list<Trial> more = {}) {
   std::vector<Trial> trials{{"grid"},
                             {"explicit", 100},
@@ -60,14 +65,14 @@ inline std::vector<Trial> by_anything(std::initializer_list<Trial> more = {}) {
 
 inline std::vector<Trial> on_americans() { return by_anything({{"front_fixing"}, {"front_tracking", 10}}); }
 
-/// Each row is priced by the first trial, and by one of the others in turn.
+/// A set of random rows of one kind. Each row is priced by the first trial, and by one of the others in turn.
 struct Family {
   std::string_view name;
   int rows;
   Row (*draw)(Random&);
   Judge judge;
   std::vector<Trial> trials;
-  double tolerance = 1e-4;  ///< of half the rows, on a strike or payout of 100; the others have up to ten times that
+  double tolerance = 1e-4;  ///< for half the rows, on a strike or payout of 100; the rest get up to ten times this
   int greeks_every = 0;     ///< one row in so many is priced with its Greeks; 0 for none
 };
 

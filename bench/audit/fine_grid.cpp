@@ -1,5 +1,6 @@
-// Central differences in S from zero up, the second-order backward difference in time, cell averages at each date, and
-// a double sweep for early exercise. Three sizes are extrapolated.
+// The audit's own finite-difference solver, which shares no code with the library. It uses central differences in S
+// from zero up, and the second-order backward difference (BDF2) in time. It smooths by cell averages on each date, and
+// handles early exercise by a Brennan-Schwartz sweep in each direction. The results on three meshes are extrapolated.
 
 #include <algorithm>
 #include <array>
@@ -14,10 +15,12 @@ namespace {
 
 using Values = std::vector<double>;
 
-/// A step in the payout then errs in proportion to the first cell and the root of the first time step.
+/// Returns whether the variance depends on gamma. A jump in the payout then causes an error proportional to the width
+/// of the first cell and to the square root of the first time step, so both must be far smaller.
 bool is_nonlinear(const Row& row) { return row.model == "leland" || row.model == "uncertain_volatility"; }
 
-/// Nodes from zero up, even in a coordinate that stretches around the spot and each break, all of which are nodes.
+/// Builds meshes in S from zero up. The nodes are evenly spaced in a stretched coordinate that concentrates them around
+/// the spot and each break (a kink, a jump or a barrier). Those points are pinned, that is, they are always nodes.
 class Nodes {
  public:
   explicit Nodes(const Row& row) {
@@ -25,7 +28,7 @@ class Nodes {
     double travel = 0;
     for (const Curve::Step& step : row.rate.steps) travel = std::max(travel, step.value - row.yield.at(0));
     double top = std::log(row.spot) + travel * row.expiry;
-    // Seven local deviations up.
+    // The top of the mesh is seven standard deviations up, measured with the local volatility on the way.
     for (int stride = 0; stride < 28 && top < std::log(row.spot) + 25; ++stride)
       top += std::max(row.local_vol(std::exp(top), 0) * std::sqrt(row.expiry), row.deviation(row.expiry)) / 4;
     linear_below_ = std::min(row.spot, row.strike) * std::min(std::exp(-4 * row.deviation(row.expiry)), 0.1);
@@ -36,7 +39,7 @@ class Nodes {
       pins_.push_back(level);
       crowds_.push_back({position(level), deviation / (is_nonlinear(row) ? 3000 : 6)});
     }
-    // A dividend that drops the spot over a barrier makes a step.
+    // The value jumps at the spot from which a dividend drops onto the lower barrier, so that spot is a node too.
     for (const Dividend& dividend : row.dividends) {
       const double level = (row.lower_barrier + dividend.cash) / (1 - dividend.share);
       if (level < pins_[2]) pins_.push_back(level);
@@ -45,7 +48,7 @@ class Nodes {
     pins_.erase(std::unique(pins_.begin(), pins_.end()), pins_.end());
   }
 
-  /// About `cells` cells, each cut into `parts`.
+  /// Returns a mesh of about `cells` cells, each of which is then divided into `parts`.
   [[nodiscard]] Values operator()(double cells, int parts) const {
     const auto at_spot = [&](double spot) { return stretched(position(spot)).first; };
     const double step = (at_spot(pins_.back()) - at_spot(0)) / cells;
@@ -91,7 +94,8 @@ class Solver {
     for (Values* array : {&lower_, &centre_, &upper_, &factor_, &constant_, &variance_}) array->resize(size_);
   }
 
-  /// Each period takes its share of `steps`, each cut into `parts`.
+  /// Returns today's value. A period between two dates takes about steps * sqrt(length / expiry) time steps, each of
+  /// which is then divided into `parts`.
   double today(double steps, int parts) {
     const std::vector<Event> events = events_of(row_);
     Values alive(size_);  // the option, or the knock-out
@@ -121,7 +125,7 @@ class Solver {
   }
 
  private:
-  /// u - weight L u = now + memory (now - before)
+  /// One time step, which solves u - weight L u = now + memory (now - before), where L is the spatial operator.
   struct Step {
     double weight, memory, time, middle;
   };
@@ -130,7 +134,7 @@ class Solver {
     return static_cast<std::size_t>(std::lower_bound(s_.begin(), s_.end() - 1, spot) - s_.begin());
   }
 
-  /// The cubic through four nodes that do not straddle a break.
+  /// Interpolates the values at a spot, by the cubic through four nodes that do not straddle a break.
   [[nodiscard]] double read(const Values& values, double spot, const Values& breaks) const {
     const std::size_t above = std::max<std::size_t>(index_of(spot), 1);
     std::size_t first = std::min(std::max<std::size_t>(above, 2) - 2, size_ - 4);
@@ -147,7 +151,7 @@ class Solver {
     return sum;
   }
 
-  /// The mean over each node's cell, weighted so that a straight line keeps its values.
+  /// Returns the mean of f over a cell around each node. The cell is centred on its node, so a linear f is unchanged.
   template <class Function>
   [[nodiscard]] Values averages(const Function& f) const {
     constexpr int points = 8;
@@ -166,6 +170,7 @@ class Solver {
     return result;
   }
 
+  /// Steps back across an event. `waiting` holds the values of a knock-in that has not yet knocked in.
   void pass(const Event& event, bool is_expiry, Values& alive, Values& waiting) const {
     const Values breaks = row_.breaks();
     const auto is_hit = [&](double ex) { return row_.is_watched_at(event.time) && row_.is_beyond_barrier(ex); };
@@ -186,7 +191,8 @@ class Solver {
     });
   }
 
-  /// Leland's variance, or the worst one, by the sign of gamma. Returns whether a choice that matters has changed.
+  /// Chooses Leland's variance, or the worst-case one, at each node by the sign of gamma. Returns whether the choice
+  /// changed at any node where gamma is not negligible.
   bool choose_variance(const Values& u) {
     const bool is_leland = row_.model == "leland";
     if (!is_nonlinear(row_)) return false;
@@ -205,7 +211,7 @@ class Solver {
     return changed;
   }
 
-  /// `on_barrier` gives a knock-in's values there.
+  /// Takes one time step. For a knock-in, `on_barrier` gives the values on and beyond the barrier.
   void advance(const Step& step, Values& now, Values& before, const Values* on_barrier) {
     constexpr int most_rounds = 30;
     Values right(size_);
@@ -227,7 +233,8 @@ class Solver {
     }
   }
 
-  /// At the top the value is a straight line. Where drift dominates, added variance keeps the weights positive.
+  /// Assembles the tridiagonal system. The value is taken to be linear at the top of the mesh. Where the drift
+  /// dominates, added variance keeps the neighbours' weights from going negative.
   void assemble(const Step& step) {
     const double rate = row_.rate.at(step.middle);
     const double growth = rate - row_.yield.at(step.middle);
@@ -243,7 +250,8 @@ class Solver {
     for (std::size_t i = 0; i < size_; ++i) centre_[i] = 1 + step.weight * rate - lower_[i] - upper_[i];
   }
 
-  /// Thomas's algorithm, clamped as it substitutes; `best` keeps the larger of its own values and these.
+  /// Solves by the Thomas algorithm and, if `clamps`, floors each value at the payout during the substitution. Each
+  /// entry of `best` becomes the larger of itself and the solution.
   void sweep(const Values& right, bool upwards, bool clamps, Values& best) {
     const auto node = [&](std::size_t k) { return upwards ? k : size_ - 1 - k; };
     const Values& solved_first = upwards ? lower_ : upper_;

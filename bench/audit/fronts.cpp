@@ -1,4 +1,5 @@
-// The families of front fixing and front tracking.
+// The audit's families of random test cases for front fixing and front tracking, the methods that follow the exercise
+// boundary.
 
 #include <algorithm>
 #include <vector>

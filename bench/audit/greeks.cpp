@@ -6,7 +6,7 @@
 namespace audit {
 namespace {
 
-/// CEV's function of the spot stays as it is. Of several assets, the first moves.
+/// Bumps the spot, or the first of several assets. Under CEV the local volatility stays the same function of the spot.
 void move_spot(Row& row, double by) {
   if (row.model == "cev") row.vol = row.local_vol(row.spot + by, 0);
   (row.assets.empty() ? row.spot : row.assets[0].spot) += by;
@@ -31,7 +31,8 @@ void raise_vol(Row& row, double by) {
   row.vol.raise(by);
 }
 
-/// The longest step at which no difference reaches a barrier that is watched now. The widest takes twenty.
+/// Returns the longest step in the spot for which no difference reaches a barrier that is monitored today. The widest
+/// difference reaches twenty steps from the spot.
 double step_within_barriers(const Row& row) {
   constexpr double steps = 25;
   const double gap = std::fmin(row.spot - row.lower_barrier, row.upper_barrier - row.spot);
@@ -43,10 +44,10 @@ double step_within_barriers(const Row& row) {
 
 ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& solve, const Nudge& steps) {
   const Reference centre = solve({});
-  // Most of a judge's error is the same from nudge to nudge. But where its mesh moves, a large error drowns gamma:
-  // the step must then be wider, and the whole error counts.
+  // Most of a reference solver's error is the same for every bump, and cancels. But where its mesh moves with the spot,
+  // a large error swamps gamma. The step must then be wider, and the whole error counts.
   constexpr double usual_noise = 0.1, wider = 10;
-  // The first and second derivative, each from central differences of one step and of two.
+  // This returns the first and second derivatives, each extrapolated from central differences over one step and two.
   const auto derivatives = [&](double Nudge::*field) {
     const bool is_wide = centre.is_noisy && field == &Nudge::state;
     const double step = steps.*field * (is_wide ? wider : 1);
@@ -70,7 +71,7 @@ ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& sol
 }
 
 ReferenceGreeks by_differences(const Row& row, Reference (*solve)(const Row&)) {
-  constexpr double share = 0.01;  // of the scale on which the value changes
+  constexpr double share = 0.01;  // each step is this fraction of the scale on which the value changes
   constexpr double usual_rate = 0.01;
   const double first_date = events_of(row)[1].time;
   const double vol = row.parameters.contains("v0") ? std::sqrt(row["v0"]) : row.vol.at(0);

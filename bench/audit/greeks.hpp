@@ -1,5 +1,7 @@
 #pragma once
 
+// The audit's reference Greeks, which are finite differences of a reference solver's prices.
+
 #include <array>
 #include <functional>
 
@@ -10,15 +12,16 @@ namespace audit {
 /// Delta, gamma, theta, vega and rho.
 using ReferenceGreeks = std::array<Reference, 5>;
 
-/// A move of the state, of today's date, of the vol and of the rate.
+/// A bump to the state (such as the spot), today's date, the volatility and the rate.
 struct Nudge {
   double state = 0, time = 0, vol = 0, rate = 0;
 };
 
-/// By central differences over the given steps. A Greek whose step is zero is absent.
+/// Returns the Greeks by central differences with the given steps. A Greek whose step is zero is NaN.
 ReferenceGreeks by_differences(const std::function<Reference(const Nudge&)>& solve, const Nudge& steps);
 
-/// From a judge's values on nudged rows. Theta is absent where the dates cannot all come closer together.
+/// Returns the Greeks from the prices that `solve` gives for bumped copies of the row. Theta is NaN where the row's
+/// dates cannot all be brought nearer by the same amount, and under a stochastic rate.
 ReferenceGreeks by_differences(const Row& row, Reference (*solve)(const Row&));
 
 }  // namespace audit

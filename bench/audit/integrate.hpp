@@ -1,15 +1,19 @@
 #pragma once
 
+// The normal distribution and the quadrature rules that the audit's reference solvers use.
+
 #include <array>
 #include <cmath>
 #include <numbers>
 
 namespace audit {
 
+/// The standard normal density.
 inline double bell(double z) { return std::exp(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2; }
+/// The standard normal distribution function.
 inline double below(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; }
 
-/// Calls add(x, weight) at the points of Gauss's rule of eight, on equal panels, none longer than `longest`.
+/// Calls add(x, weight) at the points of the eight-point Gauss-Legendre rule, on equal panels no longer than `longest`.
 template <class Add>
 void for_each_gauss_point(double from, double to, double longest, const Add& add) {
   constexpr std::array offsets{0.1834346424956498, 0.5255324099163290, 0.7966664774136267, 0.9602898564975363};
@@ -32,13 +36,14 @@ double gauss(const Function& f, double from, double to, double longest) {
   return sum;
 }
 
-/// On one panel.
+/// Integrates f by the same rule on a single panel.
 template <class Function>
 double gauss(const Function& f, double from, double to) {
   return from == to ? 0 : gauss(f, from, to, to - from);
 }
 
-/// Halves a panel until Gauss's rule agrees with Lobatto's of seven points, whose ends see a kink that hides near them.
+/// Integrates f, halving each panel until the Gauss rule agrees with the seven-point Lobatto rule. The Lobatto rule
+/// includes the panel's ends, so it detects a kink near them that the Gauss rule would miss.
 template <class Function>
 double adaptive(const Function& f, double from, double to, double tolerance, int depth = 0) {
   constexpr std::array offsets{0.0, 0.4688487934707142, 0.8302238962785670, 1.0};
@@ -54,7 +59,7 @@ double adaptive(const Function& f, double from, double to, double tolerance, int
   return adaptive(f, from, centre, tolerance, depth + 1) + adaptive(f, centre, to, tolerance, depth + 1);
 }
 
-/// E f(Z) for a standard normal Z, and an f that grows no faster than e^(3 |z|).
+/// Returns E f(Z) for a standard normal Z, and an f that grows no faster than e^(3 |z|).
 template <class Function>
 double normal_mean(const Function& f, double tolerance) {
   constexpr double panel = 2.5;

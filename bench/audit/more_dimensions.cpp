@@ -1,4 +1,5 @@
-// The families of two and three dimensions. The strike is 100, or a spread's first spot is.
+// The audit's families of random test cases in two and three dimensions: Heston, Bates and several assets. The strike
+// is 100, except for a spread, whose first spot is near 100.
 
 #include <algorithm>
 
@@ -12,14 +13,14 @@ Row bates(Random& random) {
   Row row = heston(random);
   row.model = "bates";
   row.expiry = random.log_uniform(0.05, 5);
-  if (row.payoff == "call" && row.yield.at(0) == 0) row.exercise = "american";  // and never exercised early
+  if (row.payoff == "call" && row.yield.at(0) == 0) row.exercise = "american";  // such a call is never exercised early
   row.parameters.insert({{"intensity", random.log_uniform(0.05, 2)},
                          {"jump_mean", random.uniform(-0.3, 0.05)},
                          {"jump_vol", random.uniform(0.05, 0.3)}});
   return row;
 }
 
-/// One parameter goes anywhere in its permitted range.
+/// Draws a Heston row in which one parameter, or the expiry, may lie anywhere in its permitted range.
 Row extreme_heston(Random& random) {
   Row row = heston(random);
   const int field = random.whole(0, 5);
@@ -32,7 +33,8 @@ Row extreme_heston(Random& random) {
   return row;
 }
 
-/// Contracts whose value the law of the last spot gives: a call that is never exercised early, a digital, a corridor.
+/// Draws a contract whose value depends only on the distribution of the final spot: an American call that is never
+/// exercised early, a digital, or a double barrier that is monitored only at expiry.
 Row heston_at_expiry(Random& random) {
   Row row = heston(random);
   const int kind = random.whole(0, 3);
@@ -51,7 +53,7 @@ Row heston_at_expiry(Random& random) {
   return row;
 }
 
-/// Up-and-out calls, down-and-out puts and calls, and double no-touches.
+/// Draws an up-and-out call, a down-and-out put or call, or a double no-touch.
 Row heston_barrier(Random& random) {
   Row row = heston(random);
   row.expiry = random.log_uniform(0.05, 3);
@@ -92,7 +94,7 @@ Row three_in_a_basket(Random& random) {
   return row;
 }
 
-/// Geometric and exchange options reduce to one asset.
+/// Draws an American geometric or exchange option, either of which reduces to an option on one asset.
 Row reducible_american(Random& random) {
   Row row = two_assets(random);
   while (!row.is("geometric") && row.assets[1].weight > 0) row = two_assets(random);

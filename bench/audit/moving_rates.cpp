@@ -1,4 +1,5 @@
-// The families whose rate moves, at random or along a curve, under each model.
+// The audit's families of random test cases in which the interest rate is stochastic or follows a curve, under each
+// model.
 
 #include <algorithm>
 #include <cmath>
@@ -125,7 +126,7 @@ Row basket_with_a_curve(Random& random) {
 
 Reference by_averaged_conditioning(const Row& row) { return by_conditioning(row.averaged()); }
 
-/// The geometric mean of two assets is an asset.
+/// Prices an option on the geometric mean of two assets, which is itself a lognormal asset.
 Reference by_one_asset(const Row& row) {
   const Asset& first = row.assets[0];
   const Asset& second = row.assets[1];

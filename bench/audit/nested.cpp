@@ -1,4 +1,5 @@
-// Asians and lookbacks with a few dates, straight from their definitions.
+// The audit's reference price for Asians and lookbacks with a few dates. It integrates the payoff directly, with one
+// nested integral for each date.
 
 #include <algorithm>
 #include <cmath>
@@ -25,7 +26,8 @@ class NestedPath {
  private:
   static constexpr double tolerance = 1e-9;
 
-  /// `seen` is the part of the mean that is fixed, or the extreme.
+  /// Returns `seen` after a fixing at this spot. `seen` is the part of the average that is already fixed, or the
+  /// extreme so far.
   [[nodiscard]] double with_fixing(double seen, double spot) const {
     if (row_.is("asian")) return seen + weight_ * spot;
     return (row_.side() > 0) != row_.is("floating") ? std::max(seen, spot) : std::min(seen, spot);

@@ -1,4 +1,5 @@
-// The families of one dimension: desk ranges, each with its corners.
+// The audit's families of random test cases in one dimension. Each covers the ranges typical of a trading desk, and the
+// hard corners of its contract or model.
 
 #include <algorithm>
 
@@ -29,7 +30,7 @@ Row with_two_boundaries(Random& random, Row row) {
 
 Row two_boundaries(Random& random) { return with_two_boundaries(random, desk_american(random)); }
 
-/// Other payoffs, or negative rates that give two boundaries.
+/// Draws an American with a payoff other than a call or put, or with negative rates that give two exercise boundaries.
 Row odd_american(Random& random) {
   Row row = desk_american(random);
   draw_any_payoff(random, row);
@@ -66,7 +67,7 @@ Row american_with_dividends(Random& random) {
   return row;
 }
 
-/// Such a call is exercised only just before an ex-date.
+/// Draws an American call with dividends and no yield, which is exercised only just before an ex-dividend date.
 Row call_with_dividends(Random& random) {
   Row row = desk_american(random);
   row.payoff = "call";
@@ -76,7 +77,8 @@ Row call_with_dividends(Random& random) {
   return row;
 }
 
-/// Curves that jump about, so that the boundary does too, and dividends of any size at any time.
+/// Draws an American under curves with large steps, which make the exercise boundary jump too. Dividends may be of any
+/// size and at any time.
 Row under_wild_curves(Random& random) {
   Row row = desk_american(random);
   const auto draw = [&](Curve& curve, const auto& value) {
@@ -171,7 +173,8 @@ Row american_lookback(Random& random) {
   return row;
 }
 
-/// Under strong elasticity the volatility at the strike must stay within reason.
+/// Puts the row under CEV. For a very negative beta the spot moves nearer to the strike, so that the volatility at the
+/// strike stays reasonable.
 Row under_cev(Random& random, Row row, double highest_beta) {
   const double beta = random.chance() ? random.uniform(-5, 0) : random.uniform(0, highest_beta);
   row.spot = 100 * std::pow(row.spot / 100, 1 / std::max(1.0, -beta));
@@ -231,7 +234,8 @@ Row jumps_with_exercise(Random& random) {
   return row;
 }
 
-/// With no yield and a positive rate, an American on a nearly known path exercises on a date or not at all.
+/// Draws a row whose volatility is so small that the path is nearly known. With no yield and a positive rate, an
+/// American is then exercised on one of its dates or not at all, so quadrature gives a valid reference.
 Row tiny_vol(Random& random) {
   Row row =
       random.chance() ? call_with_dividends(random) : (random.chance() ? with_dates(random) : barrier_on_dates(random));
@@ -243,7 +247,7 @@ Row tiny_vol(Random& random) {
   return row;
 }
 
-/// As when the quotes imply dearer funding than the rate.
+/// Draws a listed option with a negative yield, as when the quotes imply a funding cost above the rate.
 Row listed_with_negative_yield(Random& random) {
   Row row = listed(random);
   row.yield = -random.log_uniform(5e-4, 0.1);

@@ -1,4 +1,4 @@
-// Families of a caller's Structured.
+// The audit's families of random test cases for user-defined contracts, which are written as a Structured.
 
 #include <algorithm>
 #include <cmath>
@@ -17,8 +17,8 @@ std::string parameters_of(const fb::BlackScholes& m, double expiry) {
   return described({{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"vol", m.vol}, {"expiry", expiry}});
 }
 
-/// With a trigger that steps down, and a coupon barrier just below it or far below. The judge carries the law of the
-/// paths that are still alive from date to date.
+/// Draws an autocall whose trigger may step down, with a coupon barrier just below the trigger or far below it. The
+/// reference steps the distribution of the surviving paths forward from date to date.
 OwnRow autocall(Random& random) {
   const double expiry = random.log_uniform(0.5, 6);
   const fb::BlackScholes m = draw_market(random, expiry);
@@ -32,7 +32,7 @@ OwnRow autocall(Random& random) {
   const double period = expiry / dates;
   const double width = m.vol * std::sqrt(period);
   const double drift = (m.rate - m.yield - m.vol * m.vol / 2) * period;
-  std::vector<std::pair<double, double>> alive{{std::log(m.spot), 1.0}};  // ln S, and its discounted chance
+  std::vector<std::pair<double, double>> alive{{std::log(m.spot), 1.0}};  // ln S, and its discounted probability
   double value = 0;
   for (int k = 1; k <= dates; ++k) {
     const double trigger = first_trigger - k * step_down;
@@ -68,7 +68,7 @@ OwnRow autocall(Random& random) {
           priced_under(note, m)};
 }
 
-/// Exercise, dividends and a barrier on dates, all written as events.
+/// Draws a call or put whose Bermudan exercise, dividends or discrete barrier are all written as events.
 OwnRow built_in_by_events(Random& random) {
   Row row{.payoff = random.chance() ? "call" : "put", .expiry = random.log_uniform(0.1, 4)};
   const fb::BlackScholes m = draw_market(random, row.expiry);
@@ -105,7 +105,8 @@ OwnRow built_in_by_events(Random& random) {
           [row] { return by_differences(row, by_quadrature); }};
 }
 
-/// An event that reads the value far from the spot: a forward start, or a jump by a known factor.
+/// Draws a contract whose event reads the continuation value far from the spot: a forward start, or a jump by a known
+/// factor.
 OwnRow far_read(Random& random) {
   const double expiry = random.log_uniform(0.05, 4);
   fb::BlackScholes m = draw_market(random, expiry);
@@ -125,8 +126,8 @@ OwnRow far_read(Random& random) {
           (resets ? m.spot / 100 * std::exp(-m.yield * time) : 1) * plain, priced_under(option, m)};
 }
 
-/// An American's payoff as a floor, or turned over as a cap. On some the right starts later, which leaves the
-/// expectation of an American then.
+/// Draws an American written with its payoff as a floor, or with the negated payoff as a cap. On some rows the right to
+/// exercise starts later, and the reference is the discounted expectation of an American's value at that time.
 OwnRow american_by_obstacle(Random& random) {
   const double expiry = random.log_uniform(0.05, 4);
   fb::BlackScholes m = draw_market(random, expiry);
@@ -147,7 +148,8 @@ OwnRow american_by_obstacle(Random& random) {
           priced_under(option, m)};
 }
 
-/// Without coupons or dividends, the issuer calls when conversion is worth the call price, so the bond is a knock-out.
+/// Returns the reference price of a callable convertible without coupons or dividends. The issuer calls as soon as
+/// conversion is worth the call price, so the bond is a knock-out.
 template <class Model>
 Reference called_at(double call_price, double face, const Model& model, double expiry, double tolerance) {
   const auto knock_out = [&](const fb::AnyPayoff& payoff, double rebate) {
@@ -165,7 +167,8 @@ fb::Structured convertible(double call_price, double face, double expiry, double
           [=](double, double t) { return call_price * std::exp(growth * (t - expiry)); }};
 }
 
-/// On half, the call price grows, so that the kink where it meets the floor moves through the mesh.
+/// Draws a callable convertible. On half the rows the call price grows with time, so that the kink where it meets the
+/// conversion value moves through the mesh.
 OwnRow callable_convertible(Random& random) {
   const double expiry = random.log_uniform(0.3, 8);
   fb::BlackScholes m = draw_market(random, expiry);
@@ -185,7 +188,7 @@ OwnRow callable_convertible(Random& random) {
           [=] { return by_differences(value, {.state = 0.1, .time = 1e-3, .vol = 1e-3, .rate = 1e-4}); }};
 }
 
-/// With coupons, a time of protection, and a call price that includes the coupon accrued.
+/// Draws a convertible with coupons, a period of call protection, and a call price that includes the accrued coupon.
 OwnRow accruing_convertible(Random& random) {
   const int years = random.whole(2, 7);
   const fb::BlackScholes m = draw_market(random, 1);
@@ -203,7 +206,8 @@ OwnRow accruing_convertible(Random& random) {
           3e-3, as_priced(bond, m, 1e-5), priced_under(bond, m)};
 }
 
-/// Digital coupons and calls on dates, each of which is a European with a Fourier integral.
+/// Draws a note whose coupons are digitals and calls. Each coupon is a European, so Fourier integrals give the
+/// reference.
 template <class Model>
 OwnRow coupons_under(Random& random, const Model& model, const std::string& text, double tolerance) {
   const double expiry = random.log_uniform(0.5, 3);

@@ -1,6 +1,7 @@
 #pragma once
 
-// The audit of a caller's own contracts and models. A book has no column for a function, so each row is a call.
+// The audit of user-defined contracts and models. A CSV book cannot hold a function, so each test case, or row, is
+// priced by a direct call to the library.
 
 #include <freebound/freebound.hpp>
 #include <functional>
@@ -20,16 +21,16 @@ namespace fb = freebound;
 
 struct OwnRow {
   std::string description;
-  double tolerance;  ///< of half the rows; the others have up to ten times that
+  double tolerance;  ///< for half the rows; the rest get up to ten times this
   Reference reference;
   std::function<fb::Greeks(const fb::Tolerance&, bool with_greeks)> price;
-  std::function<ReferenceGreeks()> greeks{};  ///< where they are known
+  std::function<ReferenceGreeks()> greeks{};  ///< the reference Greeks, if they are known
   double typical_state = 100;
 };
 
 struct OwnFamily {
   std::string_view name;
-  Judge judge;  ///< only described; the draw itself finds the reference
+  Judge judge;  ///< only its description is used, since `draw` computes the reference
   int rows;
   OwnRow (*draw)(Random&);
 };
@@ -48,7 +49,8 @@ auto priced_under(const Contract& contract, const Model& model) {
   };
 }
 
-/// The Greeks of a closed form, value(Nudge), which is good to rounding.
+/// Returns a function that finds the reference Greeks by differencing the closed form value(Nudge), which is exact to
+/// rounding.
 template <class Value>
 auto greeks_of_formula(Value value, const Nudge& steps) {
   return [=] {
@@ -60,7 +62,7 @@ auto greeks_of_formula(Value value, const Nudge& steps) {
   };
 }
 
-/// Delta, gamma and theta by another route through the library.
+/// Returns a function that finds the reference delta, gamma and theta by another route through the library.
 template <class Contract, class Model>
 auto greeks_as_priced(const Contract& contract, const Model& model, double tolerance) {
   return [=] {
@@ -70,7 +72,8 @@ auto greeks_as_priced(const Contract& contract, const Model& model, double toler
   };
 }
 
-/// A price by another route through the library, however well that knows it.
+/// Returns a reference price by another route through the library. If that does not converge, this returns its best
+/// value and error estimate.
 template <class Contract, class Model>
 Reference as_priced(const Contract& contract, const Model& model, double tolerance) {
   try {
@@ -90,14 +93,14 @@ inline std::string described(std::initializer_list<std::pair<std::string_view, d
   return text;
 }
 
-/// Within two deviations of 100.
+/// Draws a Black-Scholes market whose spot is within two standard deviations (of ln S at expiry) of 100.
 inline fb::BlackScholes draw_market(Random& random, double expiry, double highest_vol = 0.6) {
   const double vol = random.log_uniform(0.08, highest_vol);
   return {100 * std::exp(random.uniform(-2, 2) * std::min(vol * std::sqrt(expiry), 0.4)), random.uniform(-0.01, 0.08),
           random.uniform(0, 0.06), vol};
 }
 
-/// With its description.
+/// Draws a Heston model, and returns it with a text that lists its parameters.
 inline std::pair<fb::Heston, std::string> draw_heston(Random& random) {
   const fb::Heston m{random.uniform(85, 115),       random.uniform(0.01, 0.07), random.uniform(0, 0.04),
                      random.log_uniform(0.01, 0.2), random.log_uniform(0.3, 4), random.log_uniform(0.02, 0.15),

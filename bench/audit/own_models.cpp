@@ -1,4 +1,4 @@
-// Families under a caller's Diffusion.
+// The audit's families of random test cases for user-defined models of one state, which are written as a Diffusion.
 
 #include <algorithm>
 #include <cmath>
@@ -16,15 +16,16 @@ std::string parameters_of(const Vasicek& m, double expiry) {
 
 constexpr double rate_scale = 0.01;
 
-/// For a bond, whose value changes slowly with all four.
+/// The finite-difference steps for the Greeks of a bond, whose value changes slowly with all four inputs.
 constexpr Nudge bond_steps{.state = 1e-3, .time = 1e-3, .vol = 1e-2, .rate = 1e-4};
 
-/// Half have a mean that steps on dates, as a fit to a curve gives it.
+/// Draws a zero-coupon bond under Vasicek. On half the rows the long-run mean steps on dates, as it does when it is
+/// fitted to a yield curve.
 OwnRow vasicek_bond(Random& random) {
   Vasicek m = Vasicek::draw(random);
   if (random.chance(0.15)) m.sigma = random.one_of({0.0, 1e-6, 1e-4});
   const double expiry = random.log_uniform(0.1, 40);
-  std::vector<std::pair<double, double>> steps;  // from each time, the mean is higher by so much
+  std::vector<std::pair<double, double>> steps;  // a time, and the rise in the mean from then on
   double extra = 0;
   for (int k = random.chance() ? random.whole(1, 12) : 0; k > 0; --k) {
     const auto [time, rise] = steps.emplace_back(random.uniform(0, expiry), random.uniform(-0.01, 0.01));
@@ -48,7 +49,8 @@ OwnRow vasicek_bond(Random& random) {
           rate_scale};
 }
 
-/// Feller's condition fails on about half. Some start at zero, and some leave that end for the engine to find.
+/// Draws a zero-coupon bond under a square-root (CIR) rate. Feller's condition fails on about half the rows. Some start
+/// at zero, and some do not declare the boundary at zero, so the library must find it.
 OwnRow square_root_bond(Random& random) {
   const double start = random.chance(0.1) ? 0 : random.log_uniform(0.001, 0.15);
   const double kappa = random.log_uniform(0.05, 3);
@@ -76,7 +78,7 @@ OwnRow square_root_bond(Random& random) {
           rate_scale};
 }
 
-/// A call or put on a bond, or a digital on the rate.
+/// Draws a call or put on a bond, or a digital on the rate, under Vasicek.
 OwnRow vasicek_option(Random& random) {
   const Vasicek m = Vasicek::draw(random);
   const double expiry = random.log_uniform(0.1, 15);
@@ -118,7 +120,8 @@ OwnRow vasicek_option(Random& random) {
           m.deviation(expiry)};
 }
 
-/// A swap's value is tabulated with each choice: the continuation value is an integral against the rate's normal law.
+/// Draws a Bermudan swaption under Vasicek. The reference tabulates the larger of the swap and the continuation value
+/// on each date, and integrates that table against the rate's normal density to get the date before.
 OwnRow bermudan_swaption(Random& random) {
   const Vasicek m = Vasicek::draw(random);
   const int dates = random.whole(1, 10);
@@ -126,7 +129,7 @@ OwnRow bermudan_swaption(Random& random) {
   const double side = random.chance() ? 1 : -1;
   const double fixed =
       m.forward_mean(m.start, dates * period / 2) + random.uniform(-1, 1) * m.deviation(dates * period);
-  std::vector<std::pair<double, double>> bonds;  // at a rate of zero, and the duration
+  std::vector<std::pair<double, double>> bonds;  // each bond's price at a rate of zero, and its duration
   for (int k = 1; k <= dates; ++k) bonds.emplace_back(m.bond(0, k * period), m.duration(k * period));
   const auto swap = [=](double r, int periods) {
     double value = 1;
@@ -145,7 +148,7 @@ OwnRow bermudan_swaption(Random& random) {
   const double width = m.deviation(period);
   const double low = std::min(m.start, m.theta) - 10 * m.deviation(option.expiry);
   const double high = std::max(m.start, m.theta) + 10 * m.deviation(option.expiry);
-  std::vector<std::pair<double, double>> masses;  // rates, and the value there times a weight
+  std::vector<std::pair<double, double>> masses;  // a rate, and the value there times its quadrature weight
   const auto held = [&](double r) {
     const double mean = m.forward_mean(r, period);
     double sum = 0;
@@ -154,7 +157,7 @@ OwnRow bermudan_swaption(Random& random) {
     return bonds[0].first * std::exp(-bonds[0].second * r) * sum / width;
   };
   for (int periods = 1; periods <= dates; ++periods) {
-    // The far ends see too little of the table to be held, so the root is sought well inside.
+    // The continuation value is inaccurate near the table's ends, so the exercise boundary is sought well inside.
     double inner = side > 0 ? low + 2 * m.deviation(option.expiry) : high - 2 * m.deviation(option.expiry);
     double outer = side > 0 ? high : low;
     for (int cut = 0; cut < 50; ++cut)
@@ -172,7 +175,7 @@ OwnRow bermudan_swaption(Random& random) {
           priced_under(option, m.diffusion())};
 }
 
-/// Up to a deviation of 3.
+/// Draws Black-Scholes written as a Diffusion. The standard deviation of ln S at expiry goes up to about 3.
 OwnRow lognormal(Random& random) {
   const double expiry = random.log_uniform(0.02, 8);
   const fb::BlackScholes m = draw_market(random, expiry, 1.1);
@@ -198,7 +201,8 @@ OwnRow lognormal(Random& random) {
           greeks_as_priced(barrier, m, 1e-6)};
 }
 
-/// With a vol that steps in time, strikes of either sign, and on some an end that reflects.
+/// Draws a call under a normal model whose volatility steps in time. The strike may have either sign, and some rows
+/// have a reflecting lower boundary.
 OwnRow normal(Random& random) {
   const double start = random.uniform(-30, 30);
   const double expiry = random.log_uniform(0.05, 10);
@@ -232,7 +236,7 @@ OwnRow normal(Random& random) {
           deviation};
 }
 
-/// Zero absorbs.
+/// Draws CEV written as a Diffusion, with an absorbing boundary at zero.
 OwnRow constant_elasticity(Random& random) {
   Row row{.payoff = random.chance() ? "call" : "put",
           .model = "cev",
@@ -250,7 +254,8 @@ OwnRow constant_elasticity(Random& random) {
   return {book_line(row), 1e-3, by_chi_square(row), priced_under(option, model)};
 }
 
-/// A state in [0, 1] whose first two moments solve linear equations.
+/// Draws a claim on the square of a state that stays in [0, 1]. The state's first two moments solve linear differential
+/// equations, which give the reference.
 OwnRow bounded(Random& random) {
   const double start = random.uniform(0, 1);
   const double kappa = random.log_uniform(0.1, 3);

@@ -1,4 +1,4 @@
-// Families under a caller's TwoFactor.
+// The audit's families of random test cases for user-defined models of two states, which are written as a TwoFactor.
 
 #include <algorithm>
 #include <array>
@@ -15,7 +15,8 @@ fb::TwoFactorFunction constant(double value) {
   return [=](double, double, double) { return value; };
 }
 
-/// The short rate is the sum of two Vasicek rates. Half are bonds, and half options on one.
+/// Draws a model whose short rate is the sum of two Vasicek rates. About 30% of the rows are bonds, and the rest are
+/// calls on a bond.
 OwnRow two_gaussian_rates(Random& random) {
   const Vasicek a = Vasicek::draw(random);
   const Vasicek b{0, random.log_uniform(0.01, 2), 0, random.log_uniform(0.002, 0.02)};
@@ -117,8 +118,9 @@ OwnRow stochastic_variance(Random& random) {
           greeks_as_priced(option, m, is_american ? 5e-3 : 1e-7)};
 }
 
-/// Two lognormal assets, in their logarithms. A put on a product of their powers is a put on one asset, under any
-/// exercise; its kink runs at any angle to the axes. A digital on both has jumps along them.
+/// Draws two lognormal assets, whose logarithms are the states. A put on a product of their powers reduces to a put on
+/// one asset under any exercise, and its kink may run at any angle to the axes. A digital on both assets has jumps that
+/// run parallel to the axes.
 OwnRow two_lognormals(Random& random) {
   const double expiry = random.log_uniform(0.2, 3);
   const double rate = random.uniform(0.01, 0.08);

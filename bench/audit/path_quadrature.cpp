@@ -1,4 +1,5 @@
-// The judge of Asians and lookbacks, carried from date to date in a ratio to the spot.
+// The audit's reference prices for Asians and lookbacks. The ratio of the average or the extreme to the spot is a
+// single state, so the date-to-date quadrature in carry.hpp applies.
 
 #include <algorithm>
 #include <array>
@@ -17,11 +18,11 @@ Row as_ratio(const Row& row, double ratio) {
   return {.spot = ratio, .expiry = row.expiry, .rate = row.yield, .yield = row.rate, .vol = row.vol};
 }
 
-/// A time, and its weight in a mean.
+/// The time of each fixing, and its weight in the average.
 using Fixings = std::vector<std::pair<double, double>>;
 
-/// Carries a ratio to the spot, which each fixing changes by `sign` times its weight. Proportional dividends raise it,
-/// and lower the share in which values are counted.
+/// Prices a payout on a ratio to the spot, with the share as numeraire. Each fixing adds `sign` times its weight to the
+/// ratio. A proportional dividend raises the ratio, and lowers the value of the numeraire.
 double carry_ratio(
     const Row& row, double start, const Fixings& fixings, double sign, const Function& payout,
     const Function& on_fixing = [](double at) { return at; }) {
@@ -50,8 +51,9 @@ double forward_at(const Row& row, double time) {
   return time == 0 ? row.spot : until.averaged().spot * std::exp(row.rate.integral(time) - row.yield.integral(time));
 }
 
-/// The put is what is left of strike / S after each fixing has taken its weight. Where the mean is the strike, each
-/// adds its weight instead.
+/// Prices an arithmetic Asian. With a fixed strike the ratio is (strike - the average so far) / S, each fixing
+/// subtracts its weight, and the put pays what is left; the call follows by parity. With a floating strike the ratio is
+/// the average so far / S, and each fixing adds its weight.
 double arithmetic_asian(const Row& row, Fixings fixings) {
   const double past = row.past_weight > 0 ? row.past_weight * row.past_mean : 0;
   double mean = past;
@@ -66,7 +68,8 @@ double arithmetic_asian(const Row& row, Fixings fixings) {
   return put + (row.side() > 0 ? std::exp(-row.rate.integral(row.expiry)) * (mean - row.strike) : 0);
 }
 
-/// The curves may step only at twelfths of the expiry.
+/// Prices a continuous average by extrapolating the trapezoidal rule. The curves may step only at twelfths of the
+/// expiry.
 Reference continuous_asian(const Row& row) {
   const auto trapezoidal = [&](int steps) {
     Fixings fixings;
@@ -79,7 +82,8 @@ Reference continuous_asian(const Row& row) {
   return {fine + (fine - coarse) / 15, std::abs(fine - coarse) / 4 + error_share * row.spot};
 }
 
-/// ln G is normal, and each pair of fixings shares the variance up to the earlier.
+/// Prices a geometric Asian. The logarithm of the average is normal, and the covariance of ln S at two fixings is its
+/// variance at the earlier one.
 double geometric_asian(const Row& row, const Fixings& fixings) {
   double mean = row.past_weight > 0 ? row.past_weight * std::log(row.past_mean) : 0;
   double variance = 0;
@@ -94,7 +98,7 @@ double geometric_asian(const Row& row, const Fixings& fixings) {
   return std::exp(-row.rate.integral(row.expiry)) * normal_mean(payout, fit_share * row.spot);
 }
 
-/// The extreme, over the spot, is put back to 1 at each fixing that passes it.
+/// Prices a lookback. The ratio is the extreme over the spot, and a fixing that sets a new extreme resets it to 1.
 double lookback(const Row& row, const Fixings& fixings) {
   const bool floats = row.is("floating");
   const double side = floats ? -row.side() : row.side();

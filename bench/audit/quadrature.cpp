@@ -1,4 +1,4 @@
-// The judges of contracts on the spot itself, carried from date to date.
+// The audit's reference prices for contracts whose only state is the spot, by the date-to-date quadrature in carry.hpp.
 
 #include <algorithm>
 #include <cmath>

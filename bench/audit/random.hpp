@@ -1,5 +1,7 @@
 #pragma once
 
+// The random numbers from which the audit and the cross-check draw their test cases.
+
 #include <cmath>
 #include <cstdint>
 #include <initializer_list>

@@ -1,4 +1,4 @@
-// A stock under a Hull-White rate.
+// The audit's reference prices for options on a stock under a Hull-White short rate.
 
 #include <algorithm>
 #include <array>
@@ -16,7 +16,7 @@ double bond_vol(const Row& row, double time) {
   return row["rate_vol"] * (row["reversion"] > 0 ? -std::expm1(-row["reversion"] * time) / row["reversion"] : time);
 }
 
-/// In y = ln(S / strike), and the rate's excess x over its mean.
+/// An explicit finite-difference solver in y = ln(S / strike) and x, the short rate's excess over its mean.
 class ExplicitPlane {
  public:
   ExplicitPlane(const Row& row, int fineness) : row_(row), ny_(90 * fineness), nx_(5 * fineness), fineness_(fineness) {
@@ -57,7 +57,7 @@ class ExplicitPlane {
   }
   [[nodiscard]] double payout(int i) const { return payout_[index(i, 0) / width()]; }
 
-  /// The edges are continued as straight lines, in the spot and in x.
+  /// Takes one time step. The values at the edges are extrapolated linearly, in the spot and in x.
   void step(double time, double dt, bool exercises) {
     const double vol = row_.vol.at(time);
     const double eta = row_["rate_vol"];
@@ -89,7 +89,7 @@ class ExplicitPlane {
   }
 
   const Row& row_;
-  int ny_, nx_, fineness_;  // the cells to each side
+  int ny_, nx_, fineness_;  // ny_ and nx_ count the cells on each side of zero
   double dy_ = 0, dx_ = 0;
   std::vector<double> payout_, values_;
 };

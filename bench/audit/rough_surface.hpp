@@ -1,5 +1,7 @@
 #pragma once
 
+// Draws random local volatility surfaces for testing, which are as irregular as those fitted to real quotes.
+
 #include <algorithm>
 #include <cmath>
 #include <freebound/models/vol_surface.hpp>
@@ -10,7 +12,7 @@ namespace audit {
 
 namespace fb = freebound;
 
-/// A skew with steep wings and noise at each knot, from a first slice that may be a day long.
+/// Draws a skewed surface with steep wings and noise at each knot. Its first time slice may be as short as a day.
 inline fb::VolSurface draw_surface(Random& random) {
   fb::VolSurface surface{{100, random.uniform(-0.01, 0.08), random.uniform(-0.01, 0.05)}};
   const double level = random.log_uniform(0.08, 0.6);

@@ -1,7 +1,7 @@
 #pragma once
 
-// One option of the audit, in the words of a book. Nothing here comes from the library, so that a judge can share no
-// mistake with it.
+// A row is one test case of the audit: a contract and a model, with fields named after the columns of price_book's CSV
+// files. Nothing here comes from the library, so a reference solver cannot share a mistake with it.
 
 #include <limits>
 #include <map>
@@ -12,7 +12,7 @@ namespace audit {
 
 inline constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
-/// Each value holds until its time, and the last one beyond.
+/// A piecewise constant function of time. Each value holds until its step's time, and the last one holds for ever.
 struct Curve {
   struct Step {
     double until, value;
@@ -21,7 +21,7 @@ struct Curve {
 
   Curve(double flat) : steps{{1, flat}} {}
   [[nodiscard]] double at(double time) const;
-  /// Of its power, from today.
+  /// Returns the integral of the curve raised to `power`, from today to `time`.
   [[nodiscard]] double integral(double time, double power = 1) const;
   void raise(double by);
 };
@@ -52,35 +52,37 @@ struct Row {
   std::vector<double> correlations{};
   std::map<std::string, double> parameters{};
   double tolerance = absent;
-  double quote = absent;  ///< if given, the row asks for the volatility, and its own is left out
+  double quote = absent;  ///< if given, the row asks for this price's implied volatility, and omits its own
 
   [[nodiscard]] double operator[](const std::string& parameter) const { return parameters.at(parameter); }
   [[nodiscard]] bool is(const std::string& word) const { return payoff.find(word) != std::string::npos; }
   [[nodiscard]] bool is_american() const { return exercise == "american"; }
-  /// 1 for a call, -1 for a put; for a compound option, the inner one's.
+  /// Returns 1 for a call and -1 for a put. For a compound option this describes the inner option.
   [[nodiscard]] double side() const { return payoff.ends_with("put") ? -1 : 1; }
   [[nodiscard]] bool is_beyond_barrier(double at) const { return at <= lower_barrier || at >= upper_barrier; }
   [[nodiscard]] bool has_barrier() const { return lower_barrier >= 0 || upper_barrier >= 0; }
   [[nodiscard]] bool is_watched_at(double time) const { return !(time < window_from || time > window_until); }
   [[nodiscard]] bool is_on_a_future() const { return model == "black" || model == "bachelier" || model == "sabr"; }
-  /// Whether the model reads `vol`, and no quote stands for it.
+  /// Returns whether the model reads `vol`, and no quote takes its place.
   [[nodiscard]] bool has_vol() const;
-  /// The size of the spot, which under Bachelier may pass zero.
+  /// Returns a positive scale for the spot. This is the spot itself, except under Bachelier, where that may cross zero.
   [[nodiscard]] double size() const;
-  /// The same with flat curves and no dividends, and the same law at expiry unless one of those was in cash.
+  /// Returns this row with flat curves and no dividends. The distribution at expiry is the same, unless a dividend was
+  /// in cash.
   [[nodiscard]] Row averaged() const;
 
-  /// What a contract on one spot pays at the end.
+  /// Returns the final payout of a contract on one spot.
   [[nodiscard]] double payout(double at) const;
-  /// Where the payout has a kink or a jump, and the barriers.
+  /// Returns the spots at which the payout has a kink or a jump, and the barriers.
   [[nodiscard]] std::vector<double> breaks() const;
-  /// The volatility at a spot and time, under Black-Scholes, CEV, or the audit's own `skew` and `steep` surfaces.
+  /// Returns the volatility at a spot and time, under Black-Scholes, CEV, or the audit's own `skew` and `steep`
+  /// surfaces.
   [[nodiscard]] double local_vol(double at, double time) const;
-  /// The deviation of ln S up to a time, at today's spot.
+  /// Returns the standard deviation of ln S up to a time, using the local volatility at today's spot.
   [[nodiscard]] double deviation(double time) const;
 };
 
-/// What happens at one time, in this order.
+/// Everything that happens at one time. The parts apply in the order of the fields.
 struct Event {
   double time = 0;
   double cash = 0, share = 0;
@@ -89,11 +91,11 @@ struct Event {
   [[nodiscard]] double after_dividend(double spot) const;
 };
 
-/// From today to the last expiry, both included; the curves are flat between them.
+/// Returns the events from today to the last expiry, both included. The curves are constant between two events.
 std::vector<Event> events_of(const Row& row);
 
 std::string book_header();
-/// The row as a line of a book, without its end.
+/// Returns the row as a line of a CSV book, without a line ending.
 std::string book_line(const Row& row);
 
 }  // namespace audit

@@ -1,5 +1,6 @@
-// SABR without correlation, in the form of Antonov and Spector: the time value is an integral over hyperbolic distance
-// s of the chance G(s) that the motion of (F^(1 - beta) / (1 - beta), vol) gets further than that.
+// The audit's reference price under SABR without correlation, in the form of Antonov and Spector. The pair (F^(1 -
+// beta) / (1 - beta), vol) diffuses on the hyperbolic plane. The option's time value is an integral, over the
+// hyperbolic distance s, of the probability G(s) that the pair ends further than s from its start.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +12,7 @@
 namespace audit {
 namespace {
 
-/// In u = s + w^2, the root at the start is smooth.
+/// Returns G(s), where `clock` is nu^2 T. The substitution u = s + w^2 removes the square-root singularity at u = s.
 double chance_beyond(double s, double clock) {
   const auto integrand = [&](double w) {
     const double u = s + w * w;
@@ -29,10 +30,10 @@ Reference by_heat_kernel(const Row& row) {
   const double order = 1 / (2 * power);
   const double clock = std::pow(row["nu"], 2) * row.expiry;
   const auto place = [&](double level) { return row["nu"] / row["alpha"] * std::pow(level, power) / power; };
-  const double near = std::abs(place(row.strike) - place(row.spot));  // these two are sinh s
+  const double near = std::abs(place(row.strike) - place(row.spot));  // `near` and `far` are values of sinh s
   const double far = place(row.strike) + place(row.spot);
   const double largest = std::sinh(clock + 9 * std::sqrt(clock));
-  // Each part is taken in the angle, real or hyperbolic, that its distance stands for.
+  // The integral has two parts. From `near` to `far` its variable is an angle, and beyond `far` a hyperbolic angle.
   const auto weighted = [&](double squared, double speed) {
     return squared > largest * largest
                ? 0

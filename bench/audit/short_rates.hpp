@@ -1,6 +1,7 @@
 #pragma once
 
-// Models as a caller would write them, and their closed forms.
+// Short-rate and lognormal models written as a user would write them, with the closed forms that the audit checks them
+// against.
 
 #include <cmath>
 #include <freebound/freebound.hpp>
@@ -11,7 +12,7 @@
 
 namespace audit {
 
-/// dr = kappa (theta - r) dt + sigma dW.
+/// Vasicek's model, dr = kappa (theta - r) dt + sigma dW.
 struct Vasicek {
   double start, kappa, theta, sigma;
 
@@ -22,14 +23,14 @@ struct Vasicek {
 
   [[nodiscard]] double duration(double time) const { return -std::expm1(-kappa * time) / kappa; }
   [[nodiscard]] double deviation(double time) const { return sigma * std::sqrt(duration(2 * time) / 2); }
-  /// Of the integral of r.
+  /// Returns the variance of the integral of r from today to `time`.
   [[nodiscard]] double integral_variance(double time) const {
     return gauss([&](double t) { return std::pow(sigma * duration(t), 2); }, 0, time, 1 / kappa);
   }
   [[nodiscard]] double bond(double rate, double time) const {
     return std::exp(-theta * time - (rate - theta) * duration(time) + integral_variance(time) / 2);
   }
-  /// Of r at that time, with the bond that matures then as numeraire.
+  /// Returns the mean of r at `time`, with the bond that matures then as numeraire.
   [[nodiscard]] double forward_mean(double rate, double time) const {
     return theta + (rate - theta) * std::exp(-kappa * time) - std::pow(sigma * duration(time), 2) / 2;
   }
@@ -42,7 +43,7 @@ struct Vasicek {
   }
 };
 
-/// A bond under dr = kappa (theta - r) dt + sigma sqrt(r) dW.
+/// Returns the price of a zero-coupon bond under dr = kappa (theta - r) dt + sigma sqrt(r) dW.
 inline double cir_bond(double rate, double kappa, double theta, double sigma, double years) {
   const double variance = sigma * sigma;
   const double root = std::sqrt(kappa * kappa + 2 * variance);
@@ -57,7 +58,7 @@ inline freebound::Diffusion as_diffusion(const freebound::BlackScholes& m) {
           [=](double, double) { return m.rate; }};
 }
 
-/// E max(side (F - strike), 0) for a lognormal F.
+/// Returns E max(side (F - strike), 0) for a lognormal F, where `deviation` is the standard deviation of ln F.
 inline double black(double side, double forward, double strike, double deviation) {
   const double d1 = std::log(forward / strike) / deviation + deviation / 2;
   return side * (forward * below(side * d1) - strike * below(side * (d1 - deviation)));

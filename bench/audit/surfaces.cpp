@@ -1,4 +1,5 @@
-// Families under a VolSurface that is as rough as fitted ones are.
+// The audit's families of random test cases under a VolSurface that is as irregular as fitted ones are. A deviation is
+// the standard deviation of ln S at expiry.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +12,8 @@
 namespace audit {
 namespace {
 
-/// An expiry on a slice, between two or beyond the last, and a strike within 2.5 deviations.
+/// A random surface and an option on it. The expiry is at the end of one of the surface's time slices, within one, or
+/// beyond the last. The strike is within 2.5 deviations of the forward.
 struct SurfaceCase {
   fb::VolSurface surface;
   fb::Smile smile;
@@ -36,7 +38,7 @@ struct SurfaceCase {
 
 OwnRow european_on_surface(Random& random) {
   const SurfaceCase one(random);
-  constexpr double smile_error = 3e-6;  // of the forward times the deviation
+  constexpr double smile_error = 3e-6;  // as a fraction of the forward times the deviation
   return {one.description(),
           1e-3 * one.deviation,
           {fb::european_value(one.smile, one.right, one.strike), smile_error * one.smile.forward * one.deviation},

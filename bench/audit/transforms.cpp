@@ -1,4 +1,5 @@
-// European values from the law of the final spot.
+// The audit's reference prices for Europeans, from the distribution of the final spot: Fourier inversion for jumps and
+// Heston, the noncentral chi-square for CEV, and a sine series for Heston's barriers.
 
 #include <algorithm>
 #include <complex>
@@ -13,12 +14,12 @@ namespace {
 
 using Complex = std::complex<double>;
 
-/// The chance of ending above a level, and the share of the forward that comes from there.
+/// The probability that the spot ends above a level, and the fraction of the forward that those outcomes contribute.
 struct Above {
   double chance, share;
 };
 
-/// Any payout that is a straight line between its breaks.
+/// Prices any payout that is linear between its kinks, jumps and barriers.
 double value_from(const Row& row, const std::function<Above(double level)>& above) {
   std::vector<double> levels = row.breaks();
   std::sort(levels.begin(), levels.end());
@@ -45,14 +46,16 @@ double log_moneyness(const Row& row, double level) {
   return std::log(row.spot / level) + (row.rate.at(0) - row.yield.at(0)) * row.expiry;
 }
 
-/// std::lgamma writes a global, so threads cannot share it. From 100 on, Stirling's series is exact to rounding.
+/// Returns ln Gamma(x). std::lgamma writes a global, so it is not thread-safe. From 100 on, Stirling's series is exact
+/// to rounding.
 double log_gamma(double x) {
   if (x < 100) return std::log(std::tgamma(x));
   const double tail = (1.0 / 12 - (1.0 / 360 - 1 / (1260 * x * x)) / (x * x)) / x;
   return (x - 0.5) * std::log(x) - x + std::log(2 * std::numbers::pi) / 2 + tail;
 }
 
-/// P(X <= x) for a noncentral chi-square: a Poisson mixture of gamma laws, each itself a sum of Poisson terms.
+/// Returns P(X <= x) for a noncentral chi-square X. That is a Poisson mixture of gamma distributions, each of which is
+/// itself a sum of Poisson terms.
 double chi_square_below(double x, double degrees, double noncentrality) {
   const auto poisson = [](double count, double mean) {
     return std::exp(count * std::log(mean) - mean - log_gamma(count + 1));
@@ -69,7 +72,7 @@ double chi_square_below(double x, double degrees, double noncentrality) {
   return sum;
 }
 
-/// ln E e^(z X) a year for the jumps X, uncompensated.
+/// Returns ln E e^(z X), where X is the sum of one year's jumps in ln S, without the compensating drift.
 Complex jump_exponent(const Row& row, const Complex& z) {
   if (row.model == "kou") {
     const double p = row["p_up"];
@@ -85,7 +88,7 @@ Complex jump_exponent(const Row& row, const Complex& z) {
   return row["intensity"] * (std::exp(z * row["jump_mean"] + z * z * std::pow(row["jump_vol"], 2) / 2.0) - 1.0);
 }
 
-/// ln E exp(source Int v dt), for a variance that reverts at the speed `pull`.
+/// Returns ln E exp(source Int v dt), for Heston's variance v with the speed of mean reversion `pull`.
 Complex variance_exponent(const Row& row, const Complex& source, const Complex& pull) {
   const double xi2 = std::pow(row["xi"], 2);
   const Complex root = std::sqrt(pull * pull - 2 * xi2 * source);
@@ -96,7 +99,7 @@ Complex variance_exponent(const Row& row, const Complex& source, const Complex& 
              ((pull - root) * row.expiry - 2.0 * std::log((1.0 - ratio * decay) / (1.0 - ratio)));
 }
 
-/// ln E (S_T / forward)^z
+/// Returns ln E (S_T / forward)^z.
 Complex exponent(const Row& row, const Complex& z) {
   const Complex source = z * (z - 1.0) / 2.0;
   Complex jumps = row.expiry * (jump_exponent(row, z) - z * jump_exponent(row, 1));
@@ -108,14 +111,15 @@ Complex exponent(const Row& row, const Complex& z) {
 
 constexpr double finest = 1e-13;
 
-/// NaN where the characteristic function fades too slowly.
+/// Returns the probability of ending above `level` by Gil-Pelaez's formula. A `power` of 0 gives the risk-neutral
+/// probability, and 1 takes the share as numeraire. Returns NaN if the characteristic function decays too slowly.
 double inverted(const Row& row, double level, double power) {
   constexpr double farthest = 2e5;
   const double moneyness = log_moneyness(row, level);
   const auto wave = [&](double u) { return std::exp(Complex(0, u * moneyness) + exponent(row, {power, u})); };
   const auto integrand = [&](double u) { return wave(u).imag() / u; };
   double sum = 0;
-  // The start is slow, since under the share's measure the tail can be very heavy.
+  // The first panels are tiny, since with the share as numeraire the tail can be very heavy.
   double from = 1e-30;
   for (; from < 1e-3; from *= 2) sum += gauss(integrand, from, 2 * from);
   for (int faded = 0; faded < 20; faded = std::abs(wave(from)) < finest ? faded + 1 : 0) {
@@ -127,7 +131,8 @@ double inverted(const Row& row, double level, double power) {
   return 0.5 + sum / std::numbers::pi;
 }
 
-/// Given the gamma clock, the spot is lognormal. In w = ln(clock / nu) its law is smooth, however short the expiry.
+/// Integrates over variance gamma's random time change, or clock, given which the spot is lognormal. The density of w =
+/// ln(clock / nu) is smooth, however short the expiry.
 Above over_gamma_clock(const Row& row, double level) {
   const double nu = row["nu"];
   const double shape = row.expiry / nu;
@@ -156,7 +161,7 @@ Above over_gamma_clock(const Row& row, double level) {
 Reference by_chi_square(const Row& row) {
   const double power = 1 - row["beta"];
   const double growth = 2 * power * (row.rate.at(0) - row.yield.at(0)) * row.expiry;
-  // The forward is a driftless CEV process on this clock.
+  // The forward is a driftless CEV process after this change of time.
   const double clock =
       std::pow(power * row.vol.at(0), 2) * row.expiry * (growth == 0 ? 1 : -std::expm1(-growth) / growth);
   const double value = value_from(row, [&](double level) -> Above {
@@ -179,7 +184,7 @@ Reference by_inversion(const Row& given) {
 }
 
 Reference by_sine_series(const Row& row) {
-  // An absent barrier is put where it is not felt.
+  // A missing barrier is placed too far away to affect the price.
   const double open_side = 12 + 8 * std::sqrt((row["v0"] + row["theta"]) * row.expiry);
   const double low = row.lower_barrier > 0 ? std::log(row.lower_barrier / row.spot) : -open_side;
   const double high = row.upper_barrier > 0 ? std::log(row.upper_barrier / row.spot) : open_side;
@@ -189,7 +194,7 @@ Reference by_sine_series(const Row& row) {
     const double frequency = n * std::numbers::pi / (high - low);
     const double survives = std::exp(variance_exponent(row, -(frequency * frequency + 0.25) / 2, row["kappa"]).real());
     if (survives < finest) break;
-    // Int e^(power x) sin(frequency (x - low)) dx
+    // This is the antiderivative of e^(power x) sin(frequency (x - low)).
     const auto primitive = [&](double power, double x) {
       return (std::exp(Complex(power * x, frequency * (x - low))) / Complex(power, frequency)).imag();
     };

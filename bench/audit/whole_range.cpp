@@ -1,4 +1,5 @@
-// The families of one dimension in which a field or two may be anything that the library accepts.
+// The audit's families of random test cases in one dimension in which one or two inputs may take any value that the
+// library accepts.
 
 #include <algorithm>
 #include <initializer_list>
@@ -11,7 +12,7 @@
 namespace audit {
 namespace {
 
-/// One or two fields of a desk row go anywhere in their permitted range.
+/// Redraws one or two fields of a typical row from anywhere in their permitted range.
 Row extreme(Random& random, Row row) {
   const auto signed_rate = [&] { return (random.chance(0.3) ? -1 : 1) * random.log_uniform(1e-6, 100); };
   for (int count = random.whole(1, 2); count > 0; --count) {
@@ -22,14 +23,15 @@ Row extreme(Random& random, Row row) {
     if (field == 3) row.yield = signed_rate();
     if (field == 4) row.spot = 100 * random.log_uniform(1e-9, 1e3);
   }
-  // Beyond this growth, rounding alone is above any tolerance on a strike of 100.
+  // A more negative rate or yield would grow values so much that rounding alone would exceed any tolerance on a strike
+  // of 100.
   const double most = 5 / row.expiry;
   row.rate = std::max(row.rate.at(0), -most);
   row.yield = std::max(row.yield.at(0), -most);
   return row;
 }
 
-/// One parameter of the jumps goes anywhere in its permitted range.
+/// Draws a jump model in which one parameter may lie anywhere in its permitted range.
 Row extreme_jumps(Random& random) {
   Row row = under_jumps(random);
   const auto one = [&](std::initializer_list<std::pair<const char*, double>> choices) {
@@ -50,7 +52,8 @@ Row extreme_jumps(Random& random) {
   return row;
 }
 
-/// Dates and amounts that are all but nothing, or all but everything.
+/// Draws dividends and exercise dates that may be extremely close to today, to expiry or to each other. A dividend may
+/// be negligible, or exceed the spot.
 Row extreme_dates(Random& random) {
   Row row = random.chance() ? extreme(random, desk(random)) : desk(random);
   const auto time = [&] {

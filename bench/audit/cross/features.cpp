@@ -10,7 +10,7 @@
 namespace audit {
 namespace {
 
-/// One of the choices, each as often as its weight says.
+/// Draws one of the choices, with a probability proportional to its weight.
 template <class Choice>
 Choice weighted(Random& random, std::initializer_list<std::pair<double, Choice>> choices) {
   double total = 0;
@@ -22,13 +22,14 @@ Choice weighted(Random& random, std::initializer_list<std::pair<double, Choice>>
   return choices.begin()->second;
 }
 
-/// Small values and large ones are both common.
+/// Draws uniformly or log-uniformly, so that small and large values are both common.
 double anywhere_in(Random& random, double low, double high) {
   return random.chance() ? random.uniform(low, high) : random.log_uniform(low, high);
 }
 
-/// Times before expiry: a year, a half, a quarter, a month or a week apart, or a few at random. A regular schedule
-/// starts anywhere, or a whole period from now, so that the dates of two schedules coincide.
+/// Draws times before expiry. They are a year, a half-year, a quarter, a month or a week apart, or else a few at
+/// random. A regular schedule starts either at a random time, or a whole period from today so that the dates of two
+/// schedules can coincide.
 std::vector<double> any_schedule(Random& random, double expiry) {
   constexpr double irregular = 0;
   constexpr int most_dates = 40;
@@ -48,7 +49,7 @@ std::vector<double> any_schedule(Random& random, double expiry) {
   return times;
 }
 
-/// Steps of up to `change` about a level, which may cross zero.
+/// Replaces a flat curve by steps that lie within `change` of its value, and so may cross zero.
 void any_steps(Random& random, Curve& curve, double change, double expiry) {
   const double level = curve.at(0);
   const int steps = random.whole(2, 6);
@@ -70,8 +71,8 @@ void any_curves(Random& random, Row& row) {
   if (random.chance(0.15)) any_steps(random, row.vol, 0.4 * vol, row.expiry);
 }
 
-/// In cash, in proportion or in both, on any schedule. They add up to between 0.1% and 12% a year, and one row in
-/// twenty has a special dividend besides.
+/// Draws cash dividends, proportional ones or both, on any schedule. They add up to between 0.1% and 12% a year, and
+/// one schedule in twenty has a special dividend besides.
 void any_dividends(Random& random, Row& row) {
   if (random.chance(0.35)) return;
   std::vector<double> times = any_schedule(random, row.expiry);
@@ -92,7 +93,7 @@ void any_exercise(Random& random, Row& row) {
   if (random.chance(0.02)) row.exercise_times.insert(row.exercise_times.begin(), 0);
 }
 
-/// Continuous, so many evenly spaced, or on any schedule.
+/// Draws the monitoring: continuous, on a number of evenly spaced dates, or on any schedule.
 void any_fixings(Random& random, Row& row) {
   const int kind = random.whole(0, 3);
   if (kind == 0) row.fixings = random.chance(0.95) ? random.whole(1, 24) : random.whole(25, 252);
@@ -105,7 +106,8 @@ void any_barriers(Random& random, Row& row) {
   any_fixings(random, row);
 }
 
-/// The market, and a spot within two deviations of the strike or anywhere from 60% to 160% of it.
+/// Draws a call or put and its market. The spot is within two standard deviations (of ln S at expiry) of the strike, or
+/// anywhere from 60% to 160% of the strike.
 Row any_start(Random& random, double longest) {
   Row row{.payoff = random.chance(0.4) ? "call" : "put", .expiry = anywhere_in(random, 2 * day, longest)};
   any_curves(random, row);
@@ -147,7 +149,7 @@ void any_path_contract(Random& random, Row& row) {
   }
 }
 
-/// Leaves out of the market what the model has no place for.
+/// Puts the row under a model of a futures price, which has no drift and no dividends.
 void make_future(Row& row, const char* model) {
   row.model = model;
   row.yield = row.rate;
@@ -158,7 +160,7 @@ void pay_dividends_in_proportion(Row& row) {
   for (Dividend& dividend : row.dividends) dividend.share += std::exchange(dividend.cash, 0) / 100;
 }
 
-// ---- Models of one state. Each takes its level from the volatility that the row already has.
+// ---- Models of one state. Each sets its overall volatility from the one that the row already has.
 
 using Modeller = void (*)(Random&, Row&);
 
@@ -207,7 +209,7 @@ void jumps(Random& random, Row& row) {
   row.parameters = drawn.parameters;
 }
 
-// ---- Models of more
+// ---- Models of two or three states.
 
 void heston_alone(Random& random, Row& row) {
   row.model = "heston";
@@ -261,8 +263,9 @@ Row any_row_on_assets(Random& random) {
   return row;
 }
 
-/// A third of the rows ask for `usual`, on a strike or payout of 100, and the others for up to a hundred times that.
-/// A loose tolerance is no easier to keep: it is met on the coarsest meshes, where an estimate is weakest.
+/// Draws the tolerance. A third of the rows ask for `usual`, on a strike or payout of 100, and the others for half to a
+/// hundred times that. A loose tolerance is no easier to meet, because refinement then stops on the coarsest meshes,
+/// where the error estimate is least reliable.
 void any_tolerance(Random& random, Row& row, double usual) {
   row.tolerance = usual / (row.is("digital") ? 100 : 1) * (random.chance(1.0 / 3) ? 1 : random.log_uniform(0.5, 100));
 }
@@ -286,7 +289,7 @@ Row any_row_in_one_dimension(Random& random) {
     return row;
   }
   any_option_on_the_spot(random, row);
-  // The dearer a model's prices are, the rarer it is.
+  // The more a model costs to price, the less often it is drawn.
   const Modeller model = weighted<Modeller>(random, {{87, black_scholes},
                                                      {3, black_on_a_future},
                                                      {2, bachelier},

@@ -15,13 +15,14 @@ using MaybeClaim = std::optional<Claim>;
 
 bool is_call_or_put(const Row& row) { return row.payoff == "call" || row.payoff == "put"; }
 bool is_european(const Row& row) { return row.exercise == "european"; }
-/// The price of a portfolio is then the sum of its parts' prices.
+/// Returns whether the model is linear, so that the price of a portfolio is the sum of the prices of its parts.
 bool is_linear(const Row& row) { return row.model != "leland" && row.model != "uncertain_volatility"; }
 bool has_cash_dividends(const Row& row) {
   return std::any_of(row.dividends.begin(), row.dividends.end(),
                      [](const Dividend& dividend) { return dividend.cash > 0; });
 }
-/// Under Bachelier the spot, and so what an asset-or-nothing option pays, may be negative.
+/// Returns whether the payoff is never negative. Under Bachelier the spot may be negative, and so may the payout of an
+/// asset-or-nothing option.
 bool never_costs(const Row& row) { return !row.is("forward") && !(row.is("asset") && row.model == "bachelier"); }
 
 Row with_payoff(Row row, std::string payoff, double strike) {
@@ -44,14 +45,14 @@ Row under_black_scholes(Row row) {
   return row;
 }
 
-/// European <= Bermudan <= American, and a Bermudan loses by losing dates.
+/// European <= Bermudan <= American, and removing exercise dates cannot raise a Bermudan's value.
 MaybeClaim exercise_rights(const Row& row, Random& random) {
   if (row.is("_on_") || row.is("asian") || (row.is("lookback") && !row.is("floating"))) return {};
   Row other = row;
   other.exercise_times.clear();
   if (row.exercise == "bermudan") {
     other.exercise = random.one_of({"european", "american", "bermudan"});
-    // A Bermudan is exercised after a fixing, and an American may be before it.
+    // On a fixing date a Bermudan is exercised after the fixing, whereas an American may be exercised before it.
     if (other.exercise == "bermudan") other.exercise_times = {row.exercise_times.back()};
     return Claim{other.is_american() ? Claim::at_most : Claim::at_least, {{1, other}}};
   }
@@ -68,7 +69,8 @@ MaybeClaim in_and_out(const Row& row, Random& /*random*/) {
   return Claim{Claim::exactly, {{1, without_barrier(row)}, {-1, other}}};
 }
 
-/// Watching a barrier on dates or in a window hits it less often than watching it always, and more often than never.
+/// A barrier that is monitored on dates or in a window is hit less often than one that is monitored continuously, and
+/// the option is worth no more than one without a barrier.
 MaybeClaim watching(const Row& row, Random& random) {
   if (!row.has_barrier() || row.rebate != 0 || !never_costs(row)) return {};
   const bool is_watched_always = row.fixings == 0 && row.fixing_times.empty() && std::isnan(row.window_from);
@@ -80,7 +82,7 @@ MaybeClaim watching(const Row& row, Random& random) {
   return Claim{row.knocks_in ? Claim::at_most : Claim::at_least, {{1, other}}};
 }
 
-/// A European payoff as a sum of others, under the same barriers: put-call parity and its like.
+/// A European payoff is a sum of others under the same barriers, as in put-call parity.
 MaybeClaim replication(const Row& row, Random& /*random*/) {
   if (!is_european(row) || !is_linear(row) || row.rebate != 0) return {};
   const double strike = row.strike;
@@ -107,7 +109,7 @@ MaybeClaim replication(const Row& row, Random& /*random*/) {
 /// A call on an option, less a put on it, is the option less the strike.
 MaybeClaim compound_parity(const Row& row, Random& /*random*/) {
   const bool has_own_discount = row.model == "surface" || row.parameters.contains("rate_vol");
-  // The escrow holds the dividends up to the last expiry under either contract.
+  // The escrowed model qualifies, because both contracts escrow the dividends up to the inner option's expiry.
   if (!row.is("_on_") || !is_linear(row) || has_own_discount) return {};
   const double side = row.payoff.starts_with("call") ? 1 : -1;
   const std::string inner_right = row.side() > 0 ? "call" : "put";
@@ -142,7 +144,7 @@ MaybeClaim scaling(const Row& row, Random& random) {
   return Claim{Claim::exactly, {{row.is("digital") ? 1 : 1 / factor, scaled(row, factor)}}};
 }
 
-/// Another model, with parameters that make it the same as the row's.
+/// The price is the same under another model whose parameters make it equal to the row's model.
 MaybeClaim equal_models(const Row& row, Random& random) {
   if (row.model == "black" || (row.model == "escrowed" && !has_cash_dividends(row)))
     return Claim{Claim::exactly, {{1, under_black_scholes(row)}}};
@@ -164,7 +166,8 @@ MaybeClaim equal_models(const Row& row, Random& random) {
   return Claim{Claim::exactly, {{1, other}}};
 }
 
-/// The holder's worst case is no better than any one volatility in the range. A put on an option gains from that.
+/// The holder's worst-case value is at most the value at any constant volatility in the range. A put on an option is
+/// excluded, because it gains when the inner option takes its worst-case value.
 MaybeClaim worst_case(const Row& row, Random& random) {
   if (row.model != "uncertain_volatility" || row.payoff.starts_with("put_on_")) return {};
   Row other = under_black_scholes(row);

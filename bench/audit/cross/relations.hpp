@@ -1,6 +1,7 @@
 #pragma once
 
-// What must hold between the prices of related contracts and models, whatever the method.
+// The identities and inequalities, such as put-call parity, that must hold between the prices of related contracts and
+// models, whatever the method. The cross-check tests them on random test cases, or rows.
 
 #include <optional>
 #include <span>
@@ -12,7 +13,7 @@
 
 namespace audit {
 
-/// Says that a row is worth exactly, at least or at most `cash` plus a portfolio of other rows.
+/// A statement that a row is worth exactly, at least or at most `cash` plus a portfolio of other rows.
 struct Claim {
   enum Kind { exactly, at_least, at_most };
   struct Holding {
@@ -27,7 +28,7 @@ struct Claim {
 
 struct Relation {
   std::string_view name;
-  /// Nothing, if the relation does not apply to the row.
+  /// Returns the claim about a row, or nothing if the relation does not apply to it.
   std::optional<Claim> (*claim_about)(const Row&, Random&);
 };
 

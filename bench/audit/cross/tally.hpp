@@ -1,5 +1,7 @@
 #pragma once
 
+// The counts that the cross-check keeps as it compares the library's prices with one another.
+
 #include <array>
 #include <cstddef>
 #include <map>
@@ -7,13 +9,13 @@
 
 namespace audit {
 
-/// How the comparisons of one kind came out.
+/// The outcomes of the comparisons of one kind.
 struct Counts {
   std::size_t compared = 0;
   std::size_t not_converged = 0;  ///< some price fell short of its tolerance, so only the estimates were compared
-  std::size_t no_estimate = 0;    ///< some price had no estimate either, so nothing was
+  std::size_t no_estimate = 0;    ///< some price had no error estimate either, so nothing was compared
   std::size_t contradicted = 0;   ///< the prices are `ok`, but cannot all be within their tolerances
-  std::size_t understated = 0;    ///< they cannot all be within their estimates
+  std::size_t understated = 0;    ///< the prices cannot all be within their error estimates
 
   static constexpr std::array fields{&Counts::compared, &Counts::not_converged, &Counts::no_estimate,
                                      &Counts::contradicted, &Counts::understated};
@@ -23,12 +25,12 @@ struct Counts {
   }
 };
 
-/// What a run of rows has shown.
+/// The results of a run of test cases, or rows.
 struct Findings {
-  std::size_t rows = 0;                    ///< that some method takes
-  std::map<std::string, Counts> prices{};  ///< by the name of the check
+  std::size_t rows = 0;                    ///< the number of rows that at least one method can price
+  std::map<std::string, Counts> prices{};  ///< keyed by the name of the check
   Counts volatilities{}, greeks{};
-  std::string faults{};  ///< each with its rows, as lines of a book
+  std::string faults{};  ///< a report of each fault, with its rows as lines of a CSV book
 
   /// Adds the counts, but not the faults.
   void add(const Findings& other) {
