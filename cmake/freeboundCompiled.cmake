@@ -7,7 +7,7 @@ function(freebound_add_compiled include_dir)
   endif()
   # Three libraries, so that a program which only prices books need not wait for the rest. Their files build side by
   # side. Further arguments go to target_include_directories.
-  set(books equations line two_states formulas engine requests three_states)
+  set(books formulas equations splitting line engine eigen requests)
   set(quotes quotes)
   set(callables callables)
   foreach(part books quotes callables)

@@ -13,7 +13,7 @@ consume() {
   cmake -S "$root/tests/package/consumer" -B "$folder" -G Ninja "$@" >/dev/null
   cmake --build "$folder"
   "$folder/header_only"
-  if find "$folder" -name 'books*.o' -o -name 'quotes*.o' -o -name 'rest*.o' | grep .; then
+  if find "$folder" -path '*detail/compiled/*.o' | grep .; then
     echo "freebound::compiled was built, though nothing linked it" >&2
     exit 1
   fi

@@ -4,7 +4,6 @@
 #include "freebound/detail/platform/prologue.inc"
 
 #include "freebound/detail/engine/solvers/fronts.hpp"
-#include "freebound/detail/engine/solvers/jumps.hpp"
 #include "freebound/detail/engine/solvers/line.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {

@@ -54,7 +54,7 @@ inline double roughness_of(const OptionTerms& contract, const Setting& setting, 
                                                               : tuned::bermudan_roughness;
 }
 
-/// Returns the further roughness that an American option's dates cause while the mesh is still coarse.
+/// Returns the roughness that an American option's dates cause while the mesh is still coarse.
 inline double early_roughness_of(const OptionTerms& contract, const Setting& setting, const pde::Equation& equation) {
   if (equation.region == pde::Region::nowhere && !(contract.knocks_in() && contract.style() == Style::american))
     return 0;

@@ -11,7 +11,7 @@
 namespace freebound::FREEBOUND_DETAIL {
 
 /// The jump term on a fixed mesh, computed by the grid's StretchedJumps with the given Fourier transform.
-template <class Transform>
+template <class FftReal>
 class NonlocalBy final : public Nonlocal {
  public:
   NonlocalBy(const pde::JumpMeasure& measure, const Bump& bump, Span<const double> states)
@@ -30,7 +30,7 @@ class NonlocalBy final : public Nonlocal {
   }
 
  private:
-  grid::StretchedJumps<Transform> jumps_;
+  grid::StretchedJumps<FftReal> jumps_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -127,7 +127,7 @@ struct Evolution {
   Array<Bump> bumps{usual_bumps[vega_slot], usual_bumps[rho_slot]};  ///< one for each sensitivity, in order
   /// The only erratic part of the error (its roughness) comes from an exercise boundary that has to lie on a node, so a
   /// method that places the boundary between nodes removes it.
-  bool is_rough_only_at_boundary = false;  ///< its roughness is all that of an exercise boundary on a node
+  bool is_rough_only_at_boundary = false;
 
   [[nodiscard]] double expiry() const { return periods.front().from; }
 };
@@ -142,7 +142,7 @@ struct Equation : Evolution {
   Owned<Equation> coupled{};
   /// Whether to add just enough variance to keep the scheme monotone in space. If not, an operator whose coefficients
   /// all depend on the state is still upwinded outside the axis's trusted range.
-  bool upwinds = true;  ///< adds just enough variance to keep the scheme monotone in space; otherwise only far out
+  bool upwinds = true;
   bool needs_monotone_steps = false;  ///< The equation is nonlinear, so the time stepping should be monotone too.
 
   Equation() = default;

@@ -85,7 +85,6 @@ class OperatorNd {
  public:
   bool varies_in_time = false;  ///< The coefficients change within a period, and not only on dates.
   bool has_covariance = false;
-  bool has_own_lines = true;  ///< The coefficients differ from line to line, as in all but the separate form.
 
   virtual ~OperatorNd() = default;
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "freebound/detail/engine/solvers/solvers.hpp"
+#include "freebound/detail/fronts/front_jumps.hpp"
 #include "freebound/detail/fronts/front_plan.hpp"
 #include "freebound/detail/fronts/march_plan.hpp"
 
@@ -13,7 +14,7 @@ namespace freebound::FREEBOUND_DETAIL {
 template <ModelTerm Term>
 Owned<Plan> solve_with_front(pde::Equation&& equation, const FrontSettings& front, Wanted wanted) {
   FrontRule rule{front.fixes, front.side, front.strike};
-  if constexpr (Term == ModelTerm::jumps) rule.make_nonlocal = &JumpSolvers<Term>::WithFront::make;
+  if constexpr (Term == ModelTerm::jumps) rule.make_nonlocal = &NonlocalBy<DoubleFor<Term>>::make;
   return make_owned<MarchPlan>(std::move(equation), rule, front.space_steps, front.time_steps, wanted);
 }
 

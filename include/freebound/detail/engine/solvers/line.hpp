@@ -8,6 +8,7 @@
 #include "freebound/detail/grids/line/grid_lanes.hpp"
 #include "freebound/detail/grids/line/terms/cap_term.hpp"
 #include "freebound/detail/grids/line/terms/control_term.hpp"
+#include "freebound/detail/grids/line/terms/jump_term.hpp"
 #include "freebound/detail/grids/line/terms/window_term.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -15,7 +16,7 @@ namespace freebound::FREEBOUND_DETAIL {
 template <ModelTerm Term>
 Owned<Plan> solve_on_line(pde::Equation&& equation, const AnyGrid& method, ContractTerms terms, Wanted wanted) {
   grid::ExtraTerms extra;
-  if constexpr (Term == ModelTerm::jumps) extra.add<typename JumpSolvers<Term>::OnGrid>();
+  if constexpr (Term == ModelTerm::jumps) extra.add<grid::JumpTerm<DoubleFor<Term>>>();
   if constexpr (Term == ModelTerm::variance_by_gamma) extra.add<grid::ControlTerm>();
   if (terms.has_cap) extra.add<grid::CapTerm>();
   if (terms.has_window) extra.add<grid::WindowTerm>();

@@ -5,6 +5,7 @@
 // each in a file of its own.
 
 #include <cstddef>
+#include <type_traits>
 
 #include "freebound/contracts/option.hpp"
 #include "freebound/detail/grids/line/any_grid.hpp"
@@ -23,9 +24,9 @@ struct ContractTerms {
 /// The term that a model adds.
 enum class ModelTerm { none, jumps, variance_by_gamma };
 
-/// Names the classes that solve for jumps. They need Eigen's FFT, which <freebound/one_asset.hpp> does without.
+/// This is double, but named through Term, so that a program without jumps does not compile the FFT.
 template <ModelTerm Term>
-struct JumpSolvers;
+using DoubleFor = std::conditional_t<Term == ModelTerm::jumps, double, void>;
 
 template <ModelTerm Term>
 Owned<Plan> solve_on_line(pde::Equation&& equation, const AnyGrid& method, ContractTerms terms, Wanted wanted);

@@ -23,9 +23,7 @@ template <std::size_t N>
 class HeatOperator final : public pde::OperatorNd<N> {
  public:
   HeatOperator(const BasketFrame<N>& frame, double expiry, Wanted wanted)
-      : frame_(frame), expiry_(expiry), wanted_(wanted) {
-    this->has_own_lines = false;
-  }
+      : frame_(frame), expiry_(expiry), wanted_(wanted) {}
 
   void fill(const pde::MeshNd<N>& mesh, const pde::Moment& when, const Bump& bump,
             pde::CoefficientsNd<N>& results) const override {

@@ -19,7 +19,7 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 /// a dense matrix. On any mesh that fits in memory, a SIMD matrix product is faster than an FFT for each line.
 template <std::size_t Dims>
 class JumpMatrix {
-  using Transform = Convolution<std::conditional_t<(Dims > 0), double, void>>;  // compiled only if this is used
+  using FftReal = std::conditional_t<(Dims > 0), double, void>;  // compiled only if this is used
 
  public:
   JumpMatrix(const pde::JumpMeasure& measure, const Bump& bump, const pde::Axis& axis, const pde::MeshNd<Dims>& mesh)
@@ -28,7 +28,7 @@ class JumpMatrix {
     const auto beyond = [&](std::size_t side) {
       return axis.ends[side] == pde::End::dirichlet ? std::optional(measure.beyond_ends) : std::nullopt;
     };
-    grid::StretchedJumps<Transform> jumps(measure, bump, states, {beyond(0), beyond(1)});
+    grid::StretchedJumps<FftReal> jumps(measure, bump, states, {beyond(0), beyond(1)});
     local_part_ = {jumps.integral().variance, jumps.integral().drift};
     Array<double> unit(states.size());
     from_beyond_ = jumps(unit, 1);

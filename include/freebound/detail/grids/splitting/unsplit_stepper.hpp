@@ -11,6 +11,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <type_traits>
 #include <vector>
@@ -90,7 +91,7 @@ FREEBOUND_NOINLINE Array<std::size_t> dissection_order(const Shape<Dims>& shape)
 template <std::size_t Dims>
 class UnsplitStepper {
   using Real = std::conditional_t<Dims == 2, double, void>;  // depends on Dims, so Eigen is compiled only if used
-  using System = freebound_detail::SparseSystem<Real>;
+  using System = freebound_detail::SparseSystem;
 
  public:
   static constexpr double bytes_a_node = System::bytes_an_unknown;
@@ -145,16 +146,16 @@ class UnsplitStepper {
     const Shape<Dims>& shape = stencils_.shape;
     Array<int> unknown_at(shape.total);
     for (std::size_t k = 0; k < offsets_.size(); ++k) unknown_at[offsets_[k]] = static_cast<int>(k);
-    std::vector<Eigen::Triplet<Real>> entries;
+    std::vector<System::Entry> entries;
     for (const std::size_t at : offsets_) {
       const auto points = nine_points(stencils_, shape.index(at, 0), shape.index(at, 1));
       for (std::size_t k = 0; k < 9; ++k) {
         if (const double weight = points[k / 3][k % 3]; weight != 0)
-          entries.emplace_back(unknown_at[at], unknown_at[at + k / 3 * shape.stride[0] + k % 3 - shape.stride[0] - 1],
-                               weight);
+          entries.push_back(
+              {unknown_at[at], unknown_at[at + k / 3 * shape.stride[0] + k % 3 - shape.stride[0] - 1], weight});
       }
     }
-    system_.emplace(entries, static_cast<int>(offsets_.size()));
+    system_ = freebound_detail::make_sparse_system<Real>(entries, static_cast<int>(offsets_.size()));
     factorised_weight_ = 0;
     built_from_ = stencils_.nodal;
     built_covariance_ = stencils_.covariance;
@@ -164,7 +165,7 @@ class UnsplitStepper {
   std::array<StencilField, Dims> built_from_;
   Field built_covariance_;
   Array<std::size_t> offsets_;  // the offset in a Field of each unknown's node
-  std::optional<System> system_;
+  std::unique_ptr<System> system_;
   Array<double> current_, previous_, right_, multiplier_;
   double factorised_weight_ = 0;
 };

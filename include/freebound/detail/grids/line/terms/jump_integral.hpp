@@ -25,7 +25,7 @@ namespace freebound::FREEBOUND_DETAIL::grid {
 /// be infinitely many, are replaced by their variance and skew. The mean and variance of the frequent short jumps are
 /// also "lent": added to the tridiagonal part and subtracted from the convolution. That leaves the sum unchanged, and
 /// makes the fixed-point iteration on the convolution converge quickly.
-template <class Transform>  // a template, so that a file without jumps does not compile the FFT
+template <class FftReal>  // a template, so that a file without jumps does not compile the FFT
 class JumpIntegral {
  public:
   double variance = 0, drift = 0, discount = 0;
@@ -45,7 +45,7 @@ class JumpIntegral {
     weight(0) = 0;
     lend_short_jumps(step, rare);
     sum_tails(step);
-    convolution_.set(kernel_);
+    convolution_->set(kernel_);
     size_ = 0;
     for (const double entry : kernel_) size_ += std::abs(entry);
   }
@@ -54,11 +54,11 @@ class JumpIntegral {
   [[nodiscard]] double size() const { return size_; }
 
   /// Returns the buffer into which the caller writes the values at the nodes before apply().
-  Span<double> input() { return convolution_.input(); }
+  Span<double> input() { return convolution_->input(); }
 
   /// Computes the convolution at the interior nodes. Past each end, the value follows the straight line in `beyond`.
   void apply(Span<const double> states, const std::array<Line<double>, 2>& beyond, Span<double> result) {
-    const Span<const double> inside = convolution_.apply();
+    const Span<const double> inside = convolution_->apply();
     const std::size_t last = states.size() - 1;
     for (std::size_t i = 1; i < last; ++i) {
       const Line<double>& before = tails_[0][i];
@@ -143,7 +143,7 @@ class JumpIntegral {
   Array<double> kernel_;
   std::array<Line<double>, 2> far_;
   std::array<Array<Line<double>>, 2> tails_;
-  Transform convolution_;
+  Owned<Convolution> convolution_ = make_convolution<FftReal>();
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

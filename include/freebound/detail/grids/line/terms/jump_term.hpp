@@ -21,7 +21,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-template <class Transform = Convolution<>>
+template <class FftReal>
 class JumpTerm final : public Term {
  public:
   static constexpr double cost = 20;
@@ -106,7 +106,7 @@ class JumpTerm final : public Term {
   Stepper<double>& stepper_;
   Span<const double> states_;
   double frame_drift_, beyond_ends_;
-  JumpIntegral<Transform> integral_;
+  JumpIntegral<FftReal> integral_;
   Array<double> now_, before_, guess_;  // the convolution: the latest, that of the solve before, and the iterate
   Array<double> source_;
   std::array<bool, 2> is_bounded_{};

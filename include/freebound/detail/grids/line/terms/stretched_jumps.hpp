@@ -40,7 +40,7 @@ class Resampler {
 };
 
 /// Interpolates the values onto a mesh that is uniform in ln x, convolves them there by the FFT, and interpolates back.
-template <class Transform>
+template <class FftReal>
 class StretchedJumps {
  public:
   /// The values beyond the first node and the last. Each is given only if that end is a Dirichlet end.
@@ -59,7 +59,7 @@ class StretchedJumps {
     convolved_.resize(even_.size());
   }
 
-  [[nodiscard]] const JumpIntegral<Transform>& integral() const { return integral_; }
+  [[nodiscard]] const JumpIntegral<FftReal>& integral() const { return integral_; }
 
   /// Returns the jump term at each node, with the values beyond the Dirichlet ends multiplied by `share`. The term is
   /// zero at a Dirichlet end.
@@ -89,7 +89,7 @@ class StretchedJumps {
   Span<const double> states_;
   BeyondEnds beyond_ends_;
   Array<double> even_, convolved_;
-  JumpIntegral<Transform> integral_;
+  JumpIntegral<FftReal> integral_;
   Resampler to_even_, from_even_;
 };
 
