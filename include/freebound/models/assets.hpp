@@ -1,5 +1,8 @@
 #pragma once
 
+// The model of two or three correlated lognormal assets, for options on baskets, spreads, and the best or worst of
+// several.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -14,23 +17,33 @@
 
 namespace freebound {
 
-/// Two or three correlated Black-Scholes assets.
+/// Two or three correlated Black-Scholes assets. Asset i follows
+///
+///     dS_i = (rate - yield_i) S_i dt + vol_i S_i dW_i.
+///
+/// Vega is the derivative for a parallel shift of all the volatilities together. WithCurves adds curves of the rate and
+/// the yields.
+///
+/// @tparam N The number of assets, 2 or 3.
 template <std::size_t N>
 struct Assets {
   static_assert(N == 2 || N == 3, "freebound: Assets takes two or three assets.");
 
-  std::array<double, N> spot = detail::all_unset<N>();
-  double rate = 0;
+  std::array<double, N> spot = detail::all_unset<N>();  ///< Today's price of each asset. Required.
+  double rate = 0;  ///< The interest rate, annual and continuously compounded. The default is 0.
+  /// Each asset's dividend yield, annual and continuously compounded. The default is 0.
   std::array<double, N> yield{};
-  std::array<double, N> vol = detail::all_unset<N>();
-  /// Of the pairs 12, or 12, 13 and 23.
+  std::array<double, N> vol = detail::all_unset<N>();  ///< Each asset's annual volatility, so 0.2 is 20%. Required.
+  /// The correlations of the Brownian motions, each from -1 to 1. Two assets have one. For three, the order of the
+  /// pairs is (1, 2), (1, 3), (2, 3), and the matrix must be positive semi-definite. Required.
   std::array<double, N*(N - 1) / 2> correlation = detail::all_unset<N*(N - 1) / 2>();
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// Checked Assets, with any curves.
+/// The form in which methods read Assets, once it is checked. The rate and yields are curves, which WithCurves may have
+/// set. A `rate_bump` is a parallel shift of the rate, for rho.
 template <std::size_t N>
 struct BasketModel {
   std::array<double, N> spot;
@@ -44,10 +57,11 @@ struct BasketModel {
   [[nodiscard]] double discount(double time, double rate_bump = 0) const {
     return std::exp(-integral(rate, time) - rate_bump * time);
   }
+  /// Returns today's value of one unit of asset `a` that is delivered at `time`.
   [[nodiscard]] double prepaid_forward(std::size_t a, double time) const {
     return spot[a] * std::exp(-integral(yield[a], time));
   }
-  /// The logarithm of an asset's forward over its spot.
+  /// Returns ln(forward / spot) for asset `a`.
   [[nodiscard]] double growth_until(std::size_t a, double time, double rate_bump) const {
     return integral(rate, time) + rate_bump * time - integral(yield[a], time);
   }
@@ -62,7 +76,7 @@ struct BasketModel {
   [[nodiscard]] double covariance(std::size_t a, std::size_t b) const { return correlation_of(a, b) * vol[a] * vol[b]; }
 };
 
-/// The volatility of the ratio of the first two assets.
+/// Returns the volatility of the ratio of the first two assets.
 template <std::size_t N>
 double ratio_vol(const BasketModel<N>& model) {
   const double gap = model.vol[0] - model.vol[1];

@@ -1,20 +1,27 @@
 #pragma once
 
+// Bachelier's normal model of a forward price, dF = sigma dW, in which the price may be negative.
+
 #include "freebound/models/equity.hpp"
 
 namespace freebound {
 
-/// dF = sigma dW, in units of price. The forward, strikes and barriers may be negative. Vega is by sigma.
+/// Bachelier's normal model of a forward or futures price F:
+///
+///     dF = sigma(t) dW.
+///
+/// The forward, strikes and barriers may be negative. Vega is the derivative for a parallel shift of `sigma`. Rho holds
+/// the forward fixed, so only the discounting changes.
 struct Bachelier {
-  double spot = detail::unset;
-  Curve rate = 0.0;
-  Curve sigma = detail::unset;
+  double spot = detail::unset;  ///< Today's forward or futures price, F. Required.
+  Curve rate = 0.0;             ///< The discount rate, annual and continuously compounded. The default is 0.
+  Curve sigma = detail::unset;  ///< The normal volatility, in units of price per square root of a year. Required.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A checked Bachelier, whose sigma is the market's vol.
+/// The form in which methods read Bachelier, once it is checked. The member `vol` holds sigma.
 struct NormalModel : SpotMarket {};
 
 inline NormalModel canonical(Checked /*tag*/, const Bachelier& m) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Every built-in model.
+// Includes every built-in model, from the list in built_in.inc, and collects their types in `BuiltInModels`.
 
 #include "freebound/models/parameters.hpp"
 #include "freebound/models/with_curves.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+// Piecewise-constant term structures of rates, yields and volatilities, and the integrals of them that methods need.
+
 #include <algorithm>
 #include <cmath>
 #include <concepts>
@@ -15,24 +17,33 @@
 
 namespace freebound {
 
-/// An instantaneous rate, yield or volatility that steps through time. Each value holds until its time, and the last
-/// one beyond: `Curve{{0.25, 0.02}, {1.0, 0.03}}`. A number is a flat curve.
+/// An instantaneous rate, yield or volatility that is piecewise constant in time. Its values are annual decimals, and
+/// are not zero rates or implied volatilities. Each value holds until its time, and the last value also holds beyond
+/// it. So `Curve{{0.25, 0.02}, {1.0, 0.03}}` is 2% for three months and 3% from then on. A number converts to a flat
+/// curve.
 class Curve {
  public:
+  /// One constant piece of a curve. It starts where the previous piece ends, or today.
   struct Step {
-    double until, value;
+    double until;  ///< The time at which the piece ends, in years from today.
+    double value;  ///< The curve's value over the piece.
   };
 
+  /// Makes a curve that has the same value at all times.
   Curve(double flat) : last_(flat) {}
+  /// Makes a curve from a list of `{until, value}` pairs. Their times must be positive and increasing, and there may be
+  /// up to 20,000. That is checked when the curve is used in a call.
   Curve(std::initializer_list<Step> steps) : Curve(std::vector<Step>(steps)) {}
+  /// Makes a curve from a vector of up to 20,000 steps, whose times must be positive and increasing. An empty vector
+  /// counts as a missing value.
   explicit Curve(std::vector<Step> steps)
       : steps_(std::move(steps)), last_(steps_.empty() ? detail::unset : steps_.back().value) {}
   FREEBOUND_OUT_OF_LINE_LIFETIME(Curve);
 
-  /// The value just after `time`.
+  /// Returns the value just after `time`, which is in years from today.
   [[nodiscard]] double operator()(double time) const { return steps_.empty() ? last_ : searched(time); }
 
-  /// Empty for a curve made from a number.
+  /// Returns the curve's steps. A curve that was made from a number has none.
   [[nodiscard]] std::span<const Step> steps() const { return steps_; }
 
  private:
@@ -49,14 +60,15 @@ class Curve {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// The value just after `time` of the curve that a model lists as `name`, under a bump. The last step goes on for ever.
+/// Returns the value just after `time` of the curve that a model lists as `name`, shifted by `bump` if that applies to
+/// it. A bump of the last step applies to all later times too.
 inline double bumped(const Curve& curve, std::string_view name, double time, const Bump& bump) {
   std::size_t step = 0;
   while (bump.index && step + 1 < curve.steps().size() && curve.steps()[step].until <= time) ++step;
   return curve(time) + bump.of(name, step);
 }
 
-/// The integral of f(curve) from now to `time`.
+/// Returns the integral of f(curve(t)) from today to `time`.
 template <std::invocable<double> Function>
 double integral(const Curve& curve, double time, Function&& f) {
   double sum = 0;
@@ -77,21 +89,22 @@ inline double integral_of_square(const Curve& curve, double time) {
   return integral(curve, time, [](double value) { return value * value; });
 }
 
-/// The constant that has the same integral; and the same of the square.
+/// Returns the curve's mean from today to `time`, which is the constant that has the same integral.
 inline double mean_of(const Curve& curve, double time) {
   return curve.steps().empty() || time == 0 ? curve(0) : integral(curve, time) / time;
 }
+/// Returns the constant whose square has the same integral as the curve's square, from today to `time`.
 inline double root_mean_square(const Curve& curve, double time) {
   return curve.steps().empty() || time == 0 ? curve(0) : std::sqrt(integral_of_square(curve, time) / time);
 }
 
-/// Whether a value before `time` passes the test.
+/// Returns whether any value that the curve takes before `time` passes the test.
 template <std::predicate<double> Test>
 bool is_ever(const Curve& curve, double time, const Test& test) {
   return integral(curve, time, [&](double value) { return test(value) ? 1.0 : 0.0; }) > 0;
 }
 
-/// Of max(sign x value, 0).
+/// Returns the integral of max(sign * curve(t), 0) from today to `time`.
 inline double integral_of_positive_part(const Curve& curve, double time, double sign) {
   return integral(curve, time, [&](double value) { return std::max(sign * value, 0.0); });
 }
@@ -100,6 +113,7 @@ inline bool is_flat(const Curve& curve, double time) {
   return curve.steps().empty() || !is_ever(curve, time, [&](double value) { return value != curve(0); });
 }
 
+/// Throws InvalidInput unless the curve's times are positive and increasing, and its values are from `low` to `high`.
 FREEBOUND_NOINLINE inline void check(std::string_view field, const Curve& curve, double low, double high) {
   check_list_size(field, curve.steps().size());
   double last_time = 0;

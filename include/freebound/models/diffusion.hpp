@@ -1,5 +1,8 @@
 #pragma once
 
+// Models that users write themselves as callables: a diffusion of one state, dx = drift(x, t) dt + vol(x, t) dW, or two
+// such diffusions that are correlated. docs/own-equations.md has examples.
+
 #include <concepts>
 #include <optional>
 #include <string>
@@ -10,40 +13,59 @@
 
 namespace freebound {
 
-/// A caller's own model:  dx = drift(x, t) dt + vol(x, t) dW,  with values discounted at the rate discount(x, t).
-/// The state may be negative. The engine finds how far the mesh must reach.
+/// Your own model of one state x, such as a short rate:
 ///
-/// Delta and gamma are by `start`, vega by a factor on the vol, and rho by a parallel shift of the discount alone.
+///     dx = drift(x, t) dt + vol(x, t) dW,
+///
+/// with values discounted at the rate discount(x, t). Time t is in years from today. The state may be negative, and the
+/// library finds how far the mesh must reach. The callables must be pure functions, since they are called in no fixed
+/// order.
+///
+/// No callable is called beyond the optional ends `lowest` and `highest`. An end is reflecting, unless the vol is zero
+/// there and the drift does not point back into the range; then it is absorbing.
+///
+/// Delta and gamma are derivatives with respect to `start`. Vega is the derivative with respect to a factor that
+/// multiplies `vol`. Rho is that for a parallel shift of `discount`, and leaves the drift alone.
 struct Diffusion {
-  double start = detail::unset;
-  StateFunction drift{};  ///< by default zero
+  double start = detail::unset;  ///< Today's value of the state. Required.
+  StateFunction drift{};         ///< The risk-neutral drift, in units of x a year. The default is zero.
+  /// The coefficient of dW, 0 or more. It is absolute, so a lognormal state has 0.2 x rather than 0.2. Required.
   StateFunction vol{};
-  StateFunction discount{};  ///< by default zero
-  /// The ends of the state's range, beyond which nothing is called. An end reflects, unless the vol is zero there and
-  /// the drift does not lead away: then the state stays.
-  std::optional<double> lowest{}, highest{};
+  StateFunction discount{};         ///< The discount rate, annual and continuously compounded. The default is zero.
+  std::optional<double> lowest{};   ///< The lower end of the state's range. By default there is none.
+  std::optional<double> highest{};  ///< The upper end of the state's range. By default there is none.
 };
 
-/// One state of a TwoFactor. Its drift and vol are callables of both states and the time, (x, y, t).
+/// One of the two states of a TwoFactor. Its drift and vol are callables of `(x, y, t)`: the first state, the second,
+/// and the time in years from today. Its optional ends reflect or absorb as those of a Diffusion do.
 struct Factor {
-  double start = detail::unset;
-  TwoFactorFunction drift{};
-  TwoFactorFunction vol{};
-  std::optional<double> lowest{}, highest{};
+  double start = detail::unset;     ///< Today's value of this state. Required.
+  TwoFactorFunction drift{};        ///< The risk-neutral drift, in units of the state a year. The default is zero.
+  TwoFactorFunction vol{};          ///< The coefficient of this state's dW, which is absolute and 0 or more. Required.
+  std::optional<double> lowest{};   ///< The lower end of the state's range. By default there is none.
+  std::optional<double> highest{};  ///< The upper end of the state's range. By default there is none.
 };
 
-/// Two diffusions, x and y, whose Brownian motions are correlated. Contracts on one state are on x, the first.
+/// Your own model of two states, x and y:
 ///
-/// Delta and gamma are by the first start, vega by a factor on both vols, and rho by a shift of the discount alone.
+///     dx = first.drift(x, y, t) dt + first.vol(x, y, t) dW,
+///     dy = second.drift(x, y, t) dt + second.vol(x, y, t) dZ,   with dW dZ = correlation dt,
+///
+/// with values discounted at the rate discount(x, y, t). A contract on one state is written on x.
+///
+/// Delta and gamma are derivatives with respect to `first.start`. Vega is the derivative with respect to a factor that
+/// multiplies both vols. Rho is that for a parallel shift of `discount`, and leaves the drifts alone.
 struct TwoFactor {
-  Factor first{}, second{};
-  double correlation = detail::unset;
-  TwoFactorFunction discount{};
+  Factor first{};                      ///< The state x.
+  Factor second{};                     ///< The state y.
+  double correlation = detail::unset;  ///< The correlation of the two Brownian motions, from -1 to 1. Required.
+  TwoFactorFunction discount{};        ///< The discount rate, annual and continuously compounded. The default is zero.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// Checks one state's start, ends and vol. `prefix` goes before the field's name in an error message.
 template <OneOf<Diffusion, Factor> State>
 void check_state(const std::string& prefix, const State& state) {
   const double lowest = state.lowest.value_or(-max_amount);
@@ -55,7 +77,8 @@ void check_state(const std::string& prefix, const State& state) {
   if (!state.vol) refuse_missing(prefix + "vol");
 }
 
-/// These are checked with the problem, since another model's canonical form may be one of them.
+/// Returns the model unchecked. `check_states` checks it later, when it is joined to a contract, because another model
+/// may also be converted into one of these two.
 template <OneOf<Diffusion, TwoFactor> Model>
 Model canonical(Checked /*tag*/, const Model& model) {
   return model;

@@ -1,5 +1,9 @@
 #pragma once
 
+// The lognormal models of one asset, dS = (rate - yield) S dt + vol S dW: BlackScholes, with constant coefficients, and
+// Equity, with curves and dividends. This file also defines SpotModel, the internal form into which they and most other
+// models of one asset are converted, so that each method is written once.
+
 #include <algorithm>
 #include <vector>
 
@@ -11,31 +15,43 @@
 
 namespace freebound {
 
-/// dS = (rate - yield) S dt + vol S dW. Rates are continuous, annual and decimal.
+/// The Black-Scholes model, with constant coefficients:
+///
+///     dS = (rate - yield) S dt + vol S dW.
+///
+/// Rates, yields and volatilities are annual decimals, so 0.05 is 5%. Vega is the derivative with respect to `vol`.
 struct BlackScholes {
-  double spot = detail::unset;
-  double rate = 0;
-  double yield = 0;
-  double vol = detail::unset;
+  double spot = detail::unset;  ///< Today's price of the asset. Required.
+  double rate = 0;              ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;             ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double vol = detail::unset;   ///< The annual volatility, so 0.2 is 20%. Required.
 };
 
-/// Black-Scholes with curves and dividends.
+/// The Black-Scholes model with term structures and discrete dividends. The spot drops on each dividend's ex-date, and
+/// between those dates follows
+///
+///     dS = (rate(t) - yield(t)) S dt + vol(t) S dW.
+///
+/// Each Curve holds instantaneous values, not zero rates or implied volatilities, and may be given as one number. Vega
+/// and rho are the derivatives for parallel shifts of the curves `vol` and `rate`.
 struct Equity {
-  double spot = detail::unset;
-  Curve rate = 0.0;
-  Curve yield = 0.0;
-  Curve vol = detail::unset;
-  std::vector<Dividend> dividends{};
+  double spot = detail::unset;        ///< Today's price of the asset. Required.
+  Curve rate = 0.0;                   ///< The interest rate, annual and continuously compounded. The default is 0.
+  Curve yield = 0.0;                  ///< The dividend yield, annual and continuously compounded. The default is 0.
+  Curve vol = detail::unset;          ///< The instantaneous annual volatility, so 0.2 is 20%. Required.
+  std::vector<Dividend> dividends{};  ///< The discrete dividends, in any order. The default is none.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A checked Equity. Its dividends are those still to come, in order.
+/// An Equity that has been checked. It keeps only the dividends that are still to come, in order of time.
 struct SpotMarket : Equity {
-  bool is_future = false;  ///< then the yield is the rate, and a bump moves both
+  /// Whether the spot is a futures price. If so, the yield equals the rate, and a bump of the rate moves both.
+  bool is_future = false;
 
-  /// The curves just after `time`, under a bump.
+  /// These four return the rate, volatility, yield and growth (rate less yield) just after `time`. A bump is the small
+  /// shift of one parameter from which a Greek is found.
   [[nodiscard]] double rate_at(double time, const Bump& bump) const {
     return bumped(rate, parameter::rate, time, bump);
   }
@@ -47,32 +63,33 @@ struct SpotMarket : Equity {
     return rate_at(time, bump) - yield_at(time, bump);
   }
 
-  /// The rate less the yield, when the whole rate curve is raised by `rate_bump`.
+  /// Returns the rate less the yield, when the whole rate curve is raised by `rate_bump`.
   [[nodiscard]] double growth(double time, double rate_bump = 0) const {
     return rate(time) + rate_bump - (yield(time) + (is_future ? rate_bump : 0));
   }
-  /// Its integral from now.
+  /// Returns the integral of the rate less the yield from today to `time`.
   [[nodiscard]] double growth_until(double time) const { return integral(rate, time) - integral(yield, time); }
 };
 
-/// For a model that has no curves and no dividends.
+/// Returns a placeholder market, for a model that has no curves and no dividends.
 inline SpotMarket no_market() { return {{.vol = 0.0}}; }
 
-/// Every model of one asset, as methods read it: a market, and a law for whatever else moves the spot.
-/// The spot is never negative, and zero absorbs. A law's `adds_no_randomness()` says that the path is known once the
-/// market's vol is zero.
+/// The form in which methods read a model of one asset. It consists of a market (the spot, curves and dividends) and a
+/// "law", which holds whatever else moves the spot: a local volatility, jumps, or a stochastic variance or rate. The
+/// spot is never negative, and stays at zero once it gets there. A law's `adds_no_randomness()` returns whether the
+/// spot's path is deterministic when the market's volatility is zero.
 template <class Law>
 struct SpotModel : SpotMarket {
   Law law{};
 };
 
-/// A law with a stochastic short rate.
+/// Holds for a law that has a stochastic short rate.
 template <class Law>
 concept HasShortRate = requires(const Law law) {
   law.rate.vol;
 };
 
-/// The law with nothing else.
+/// The law of Black-Scholes, which adds nothing to the market's own volatility.
 struct Lognormal {
   [[nodiscard]] static bool adds_no_randomness() { return true; }
 };
@@ -85,6 +102,7 @@ inline bool has_flat_curves(const Equity& market, double expiry) {
   return is_flat(market.rate, expiry) && is_flat(market.yield, expiry) && is_flat(market.vol, expiry);
 }
 
+/// Checks a market and joins it to a law. Dividends that are past or zero are dropped, and the rest are sorted by time.
 template <class Law>
 FREEBOUND_NOINLINE SpotModel<Law> spot_model(Equity market, Law law) {
   check_amount("spot", market.spot);

@@ -1,23 +1,46 @@
 #pragma once
 
+// Heston's stochastic volatility model, dv = kappa (theta - v) dt + xi sqrt(v) dZ for the variance v of the spot, and
+// Bates' model, which adds jumps in the spot.
+
 #include <cmath>
 
 #include "freebound/models/jumps.hpp"
 
 namespace freebound {
 
-/// dS = (rate - yield) S dt + sqrt(v) S dW and dv = (kappa (theta - v) - lambda v) dt + xi sqrt(v) dZ, with correlation
-/// rho. Feller's condition need not hold. Vega is by sqrt(v0).
+/// Heston's model, in which the spot's variance v is stochastic:
+///
+///     dS = (rate - yield) S dt + sqrt(v) S dW,
+///     dv = (kappa (theta - v) - lambda v) dt + xi sqrt(v) dZ,   with dW dZ = rho dt.
+///
+/// Feller's condition, 2 kappa theta >= xi^2, need not hold. Vega is the derivative with respect to sqrt(v0), and delta
+/// and gamma hold `v0` fixed. WithCurves adds curves and dividends.
 struct Heston {
-  double spot = detail::unset, rate = 0, yield = 0;
-  double v0 = detail::unset, kappa = detail::unset, theta = detail::unset, xi = detail::unset, rho = detail::unset;
-  double lambda = 0;  ///< the market price of volatility risk
+  double spot = detail::unset;   ///< Today's price of the asset. Required.
+  double rate = 0;               ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;              ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double v0 = detail::unset;     ///< Today's annual variance, so 0.04 is a volatility of 20%. Required.
+  double kappa = detail::unset;  ///< The variance's speed of mean reversion, per year, from 0 to 10,000. Required.
+  double theta = detail::unset;  ///< The long-run variance, in the units of `v0`. Required.
+  double xi = detail::unset;     ///< The volatility of the variance, 0 or more. Required.
+  double rho = detail::unset;    ///< The correlation of the spot and its variance, from -1 to 1. Required.
+  /// The market price of volatility risk, per year. If it is negative it must be above `-kappa`, so that the variance
+  /// still reverts. The default is 0.
+  double lambda = 0;
 };
 
-/// Heston with Merton's jumps.
+/// Bates' model, which is Heston's with Merton's jumps in the spot:
+///
+///     dS / S = (rate - yield - intensity E[e^J - 1]) dt + sqrt(v) dW + (e^J - 1) dN.
+///
+/// The variance v moves as in Heston, N is a Poisson process, and each jump J in ln S is normal. Vega is the derivative
+/// with respect to sqrt(v0).
 struct Bates {
-  Heston heston{};
-  double intensity = detail::unset, jump_mean = detail::unset, jump_vol = detail::unset;
+  Heston heston{};                   ///< The spot, rate, yield and the parameters of the variance.
+  double intensity = detail::unset;  ///< The expected number of jumps a year, from 0 to 1e6. Required.
+  double jump_mean = detail::unset;  ///< The mean of a jump in ln S, from -10 to 10. Required.
+  double jump_vol = detail::unset;   ///< The standard deviation of a jump in ln S, from 0 to 5. Required.
 };
 
 inline namespace FREEBOUND_TARGET {
@@ -25,12 +48,14 @@ namespace detail {
 
 inline constexpr double max_reversion = 1e4;
 
-/// The integral of e^(-reversion t) up to `time`: how long a state that reverts remembers.
+/// Returns the integral of e^(-reversion t) from 0 to `time`. This is the effective time for which a mean-reverting
+/// state remembers its starting value.
 inline double memory_of(double reversion, double time) {
   return std::abs(reversion * time) < 1e-10 ? time : -std::expm1(-reversion * time) / reversion;
 }
 
-/// dv = (kappa_theta - reversion v) dt + xi sqrt(v) dZ, and jumps in the spot.
+/// What Heston and Bates add to the spot: the variance dv = (kappa_theta - reversion v) dt + xi sqrt(v) dZ, and any
+/// jumps in ln S. Here `reversion` is kappa + lambda.
 struct StochasticVariance {
   double v0, kappa_theta, reversion, xi, rho;
   NormalJumps jumps{};
@@ -40,11 +65,12 @@ struct StochasticVariance {
   [[nodiscard]] Features features() const { return only_if(!jumps.adds_no_randomness(), feature::jumps); }
   [[nodiscard]] double reversion_time(double time) const { return memory_of(reversion, time); }
 
+  /// Returns the expected variance at `time`.
   [[nodiscard]] double mean_at(double time) const {
     return v0 * std::exp(-reversion * time) + kappa_theta * reversion_time(time);
   }
 
-  /// The expected integral of v up to `time`.
+  /// Returns the expected integral of v from today to `time`.
   [[nodiscard]] double total_variance(double time) const {
     const double lagged =
         std::abs(reversion * time) > 1e-6 ? (time - reversion_time(time)) / reversion : time * time / 2;

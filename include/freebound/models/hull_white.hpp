@@ -1,6 +1,7 @@
 #pragma once
 
-// A stock under a stochastic short rate.
+// Models of a stock under Hull and White's stochastic short rate, dr = (theta(t) - reversion r) dt + rate_vol dZ. The
+// stock's volatility is either deterministic or Heston's.
 
 #include <cmath>
 #include <string_view>
@@ -11,51 +12,76 @@
 
 namespace freebound {
 
-/// A stock under the short rate  dr = (theta(t) - reversion r) dt + rate_vol dZ,  whose theta makes bonds fit the
-/// equity's rate curve. `rho` is the correlation of rate and stock. Vega is by the stock's vol.
+/// A lognormal stock under Hull and White's short rate r:
+///
+///     dS = (r - yield) S dt + vol S dW,
+///     dr = (theta(t) - reversion r) dt + rate_vol dZ,   with dW dZ = rho dt.
+///
+/// The library chooses theta(t) so that bond prices match the equity's rate curve, whose first value is today's short
+/// rate. Vega is the derivative for a parallel shift of the stock's volatility, and leaves `rate_vol` alone.
 struct HullWhite {
-  Equity equity{};
-  double reversion = detail::unset, rate_vol = detail::unset, rho = detail::unset;
+  Equity equity{};  ///< The stock's spot, yield, volatility and dividends, and today's curve of forward rates.
+  /// The short rate's speed of mean reversion, per year, from 0 to 10,000. Required.
+  double reversion = detail::unset;
+  /// The short rate's normal volatility, from 0 to 1, so 0.01 is 100 basis points over a year. Required.
+  double rate_vol = detail::unset;
+  double rho = detail::unset;  ///< The correlation of the rate and the stock, from -1 to 1. Required.
 };
 
-/// The same under Heston. `rate_rho` is the correlation of rate and stock; rate and variance are independent.
+/// Heston's model with Hull and White's short rate r in place of its constant rate:
+///
+///     dS = (r - yield) S dt + sqrt(v) S dW,
+///     dr = (theta(t) - reversion r) dt + rate_vol dZ,   with dW dZ = rate_rho dt.
+///
+/// The variance v moves as in Heston, and is independent of the rate. The library chooses theta(t) so that bond prices
+/// match `heston.rate`, or the curve that WithCurves gives. Vega is the derivative with respect to sqrt(v0).
 struct HestonHullWhite {
-  Heston heston{};
-  double reversion = detail::unset, rate_vol = detail::unset, rate_rho = detail::unset;
+  Heston heston{};  ///< The parameters of the stock and its variance, and today's rate.
+  /// The short rate's speed of mean reversion, per year, from 0 to 10,000. Required.
+  double reversion = detail::unset;
+  /// The short rate's normal volatility, from 0 to 1, so 0.01 is 100 basis points over a year. Required.
+  double rate_vol = detail::unset;
+  /// The correlation of the rate and the stock. The sum of its square and that of `heston.rho` must be at most 1.
+  /// Required.
+  double rate_rho = detail::unset;
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// The short rate is the curve's, plus convexity(t), plus an x that starts at zero:  dx = -reversion x dt + vol dZ.
+/// Hull and White's short rate, written as r(t) = curve(t) + convexity(t) + x(t). The curve is today's forward rate,
+/// and the state x starts at zero and follows dx = -reversion x dt + vol dZ. `correlation` is that of x and the stock.
 struct GaussianRate {
   double reversion, vol, correlation;
 
-  /// B(t): by how much x lowers the logarithm of a bond that has t to run.
+  /// Returns B(t), the fall in the logarithm of a bond's price for each unit of x, when the bond has t years to run.
   [[nodiscard]] double duration(double time) const { return memory_of(reversion, time); }
+  /// Returns the adjustment to the short rate that makes bond prices match the curve.
   [[nodiscard]] double convexity(double time) const { return square(vol * duration(time)) / 2; }
-  /// Of x.
+  /// Returns the standard deviation of x at `time`.
   [[nodiscard]] double deviation(double time) const { return vol * std::sqrt(duration(2 * time) / 2); }
 
-  /// The integral of B.
+  /// Returns the integral of B from today to `time`.
   [[nodiscard]] double summed_duration(double time) const {
     if (reversion * time > 1) return (time - duration(time)) / reversion;
-    return integrate([this](double t) { return duration(t); }, 0, time, 1);  // where that form would cancel
+    return integrate([this](double t) { return duration(t); }, 0, time, 1);  // The closed form would lose digits.
   }
 
-  /// Of the integral of x.
+  /// Returns the variance of the integral of x from today to `time`.
   [[nodiscard]] double variance_of_interest(double time) const {
     if (reversion * time > 1) return square(vol) * (summed_duration(time) - square(duration(time)) / 2) / reversion;
     return integrate([this](double t) { return 2 * convexity(t); }, 0, time, 1);
   }
 };
 
+/// What HullWhite adds to a lognormal spot.
 struct RandomRate {
   GaussianRate rate;
 
   [[nodiscard]] bool adds_no_randomness() const { return rate.vol == 0; }
 };
 
+/// What HestonHullWhite adds to the spot: Heston's variance and the short rate.
 struct RandomRateAndVariance : StochasticVariance {
   GaussianRate rate;
 
@@ -65,8 +91,9 @@ struct RandomRateAndVariance : StochasticVariance {
   }
 };
 
+/// Checks the short rate's parameters. `correlation_name` is the field that an error message names.
 inline GaussianRate short_rate(double reversion, double vol, std::string_view correlation_name, double correlation) {
-  constexpr double max_rate_vol = 1;  // a hundred times what markets show
+  constexpr double max_rate_vol = 1;  // This is a hundred times what markets show.
   check_range("reversion", reversion, 0, max_reversion);
   check_range("rate_vol", vol, 0, max_rate_vol);
   check_range(correlation_name, correlation, -1, 1);

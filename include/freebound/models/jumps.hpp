@@ -1,5 +1,9 @@
 #pragma once
 
+// Models in which ln S is a Levy process: Merton's and Kou's jump diffusions, and the pure-jump variance gamma and CGMY
+// models. In each, the drift is set so that the forward grows at the rate less the yield. Methods see only two families
+// of jumps: normal ones, and those with a tempered power-law density.
+
 #include <algorithm>
 #include <cmath>
 
@@ -7,29 +11,72 @@
 
 namespace freebound {
 
-/// Black-Scholes with normal jumps in ln S, `intensity` of them a year.
+/// Merton's jump diffusion, which is Black-Scholes with normally distributed jumps J in ln S:
+///
+///     dS / S = (rate - yield - intensity E[e^J - 1]) dt + vol dW + (e^J - 1) dN,
+///
+/// where N is a Poisson process. Vega is the derivative with respect to `vol`. WithCurves adds curves and dividends.
 struct Merton {
-  double spot = detail::unset, rate = 0, yield = 0, vol = detail::unset;
-  double intensity = detail::unset, jump_mean = detail::unset, jump_vol = detail::unset;
+  double spot = detail::unset;       ///< Today's price of the asset. Required.
+  double rate = 0;                   ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;                  ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double vol = detail::unset;        ///< The annual volatility between jumps, so 0.2 is 20%. Required.
+  double intensity = detail::unset;  ///< The expected number of jumps a year, from 0 to 1e6. Required.
+  double jump_mean = detail::unset;  ///< The mean of a jump in ln S, from -10 to 10. Required.
+  double jump_vol = detail::unset;   ///< The standard deviation of a jump in ln S, from 0 to 5. Required.
 };
 
-/// Black-Scholes with exponential jumps in ln S: up with probability `p_up` and mean 1/up_rate, otherwise down.
+/// Kou's jump diffusion, which is Black-Scholes with double-exponential jumps J in ln S:
+///
+///     dS / S = (rate - yield - intensity E[e^J - 1]) dt + vol dW + (e^J - 1) dN,
+///
+/// where N is a Poisson process. A jump is upward with probability `p_up`, and otherwise downward, and its size is
+/// exponentially distributed. Vega is the derivative with respect to `vol`. WithCurves adds curves and dividends.
 struct Kou {
-  double spot = detail::unset, rate = 0, yield = 0, vol = detail::unset;
-  double intensity = detail::unset, p_up = detail::unset, up_rate = detail::unset, down_rate = detail::unset;
+  double spot = detail::unset;       ///< Today's price of the asset. Required.
+  double rate = 0;                   ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;                  ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double vol = detail::unset;        ///< The annual volatility between jumps, so 0.2 is 20%. Required.
+  double intensity = detail::unset;  ///< The expected number of jumps a year, from 0 to 1e6. Required.
+  double p_up = detail::unset;       ///< The probability that a jump is upward, from 0 to 1. Required.
+  /// One over the mean size of an upward jump in ln S. If such jumps can occur it must be above 1, or the forward is
+  /// infinite. Required.
+  double up_rate = detail::unset;
+  double down_rate = detail::unset;  ///< One over the mean size of a downward jump in ln S, above 0. Required.
 };
 
-/// Brownian motion with drift `theta` and volatility `sigma`, on a gamma clock of variance `nu` a year. Vega is by
-/// sigma.
+/// The variance gamma model, in which ln S is a Brownian motion with drift that runs on a random clock G:
+///
+///     ln S(t) = ln spot + (rate - yield + omega) t + theta G(t) + sigma W(G(t)).
+///
+/// G is a gamma process with mean t and variance nu t, and the constant omega makes the forward grow at the rate less
+/// the yield. Vega is the derivative with respect to `sigma`. WithCurves adds curves and dividends.
 struct VarianceGamma {
-  double spot = detail::unset, rate = 0, yield = 0;
-  double sigma = detail::unset, theta = detail::unset, nu = detail::unset;
+  double spot = detail::unset;   ///< Today's price of the asset. Required.
+  double rate = 0;               ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;              ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double sigma = detail::unset;  ///< The annual volatility of the Brownian motion, so 0.2 is 20%. Required.
+  double theta = detail::unset;  ///< The annual drift of the Brownian motion, which sets the skew. Required.
+  /// The variance of the clock over one year; 0 gives Black-Scholes. The product nu (theta + sigma^2/2) must be below
+  /// 1, or the forward is infinite. Required.
+  double nu = detail::unset;
 };
 
-/// Jumps y in ln S with the density C e^(-G |y|) / |y|^(1 + Y) downwards, and with M for G upwards. Vega is zero.
+/// The CGMY model, in which ln S moves only by jumps and a drift. Jumps of size x arrive with the Levy density
+///
+///     C e^(-G |x|) / |x|^(1 + Y)  for x < 0,   and   C e^(-M x) / x^(1 + Y)  for x > 0.
+///
+/// The drift makes the forward grow at the rate less the yield. The model has no volatility, so vega is zero.
+/// WithCurves adds curves and dividends.
 struct Cgmy {
-  double spot = detail::unset, rate = 0, yield = 0;
-  double c = detail::unset, g = detail::unset, m = detail::unset, y = detail::unset;
+  double spot = detail::unset;  ///< Today's price of the asset. Required.
+  double rate = 0;              ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;             ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double c = detail::unset;     ///< C, the overall annual rate of jumps, from 0 to 1e6. Required.
+  double g = detail::unset;     ///< G, the rate of decay of the downward tail, above 0. Required.
+  /// M, the rate of decay of the upward tail, above 1 so that the forward is finite. Required.
+  double m = detail::unset;
+  double y = detail::unset;  ///< Y, which sets how frequent small jumps are: at least -10, and below 2. Required.
 };
 
 inline namespace FREEBOUND_TARGET {
@@ -38,14 +85,15 @@ namespace detail {
 inline constexpr double max_intensity = 1e6;
 inline constexpr double steepest_tail = 1e12;
 
-/// Merton's: normal jumps in ln S.
+/// Merton's jumps in ln S. They arrive `intensity` times a year, and are normal with this mean and standard deviation.
 struct NormalJumps {
   double intensity = 0, mean = 0, deviation = 0;
 
   [[nodiscard]] bool adds_no_randomness() const { return intensity == 0 || (mean == 0 && deviation == 0); }
 };
 
-/// The density  weight e^(-rate |y|) / |y|^(1 + power)  on each side. Power -1 is Kou's, 0 variance gamma, others CGMY.
+/// Jumps y in ln S with the Levy density weight e^(-rate |y|) / |y|^(1 + power), where each side of zero has its own
+/// weight and rate. A power of -1 gives Kou's jumps, 0 gives variance gamma, and CGMY takes any power below 2.
 struct TemperedJumps {
   struct Side {
     double weight = 0, rate = steepest_tail;
@@ -69,7 +117,9 @@ inline void check_finite_forward(std::string_view field, double up_rate) {
   if (up_rate <= 1) refuse(field, up_rate, "more than 1, or the forward is infinite");
 }
 
-/// Tempered jumps, and how a bump of the volatility changes them.
+/// Tempered jumps, together with what vega bumps. `vol_source` says whether that is the diffusion's volatility (Kou),
+/// the sigma of the Brownian motion on the gamma clock (variance gamma), or nothing (CGMY). In the second case the
+/// jumps are rebuilt from `parameters`.
 struct TemperedLaw : TemperedJumps {
   enum Source { diffusion, clock, none } vol_source = diffusion;
   VarianceGamma parameters{};
@@ -78,6 +128,7 @@ struct TemperedLaw : TemperedJumps {
 template <class Law>
 concept JumpLaw = OneOf<Law, NormalJumps, TemperedJumps, TemperedLaw>;
 
+/// Returns the jumps of a variance gamma model. A side whose jumps are negligibly small is left empty.
 inline TemperedLaw gamma_clock_jumps(const VarianceGamma& model) {
   const double skew = model.theta * model.nu / 2;
   const double root = std::sqrt(skew * skew + model.sigma * model.sigma * model.nu / 2);
@@ -110,7 +161,7 @@ inline SpotModel<TemperedLaw> canonical(Checked /*tag*/, const VarianceGamma& m)
   const double convexity = m.theta + m.sigma * m.sigma / 2;
   if (m.nu * convexity >= 1)
     refuse("nu", m.nu, "below 1/(theta + sigma^2/2) = " + text(1 / convexity) + ", or the forward is infinite");
-  constexpr double steady_clock = 1e-12;  // below this the model is Black-Scholes to rounding
+  constexpr double steady_clock = 1e-12;  // With a smaller nu the model is Black-Scholes, to within rounding.
   if (m.nu < steady_clock) return spot_model({m.spot, m.rate, m.yield, m.sigma}, TemperedLaw{});
   return spot_model({m.spot, m.rate, m.yield, 0.0}, gamma_clock_jumps(m));
 }

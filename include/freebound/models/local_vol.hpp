@@ -1,5 +1,8 @@
 #pragma once
 
+// Local volatility models, dS = (rate - yield) S dt + vol(S, t) S dW. LocalVol takes the user's own function, and Cev a
+// power of the spot. They share one internal form with VolSurface.
+
 #include <cmath>
 #include <concepts>
 #include <vector>
@@ -9,53 +12,68 @@
 
 namespace freebound {
 
-/// What an Equity has besides its volatility.
+/// An asset's spot, curves and dividends: all that an Equity holds except its volatility. Each Curve holds
+/// instantaneous values, and may be given as one number.
 struct Underlying {
-  double spot = detail::unset;
-  Curve rate = 0.0;
-  Curve yield = 0.0;
-  std::vector<Dividend> dividends{};
+  double spot = detail::unset;        ///< Today's price of the asset. Required.
+  Curve rate = 0.0;                   ///< The interest rate, annual and continuously compounded. The default is 0.
+  Curve yield = 0.0;                  ///< The dividend yield, annual and continuously compounded. The default is 0.
+  std::vector<Dividend> dividends{};  ///< The discrete dividends, in any order. The default is none.
 };
 
-/// A volatility that is any smooth function of spot and time: `LocalVol{{.spot = 100}, [](double s, double t) {...}}`.
-/// Vega is for a parallel bump of the function.
+/// A local volatility that is any smooth function of the spot and time:
+///
+///     dS = (rate(t) - yield(t)) S dt + vol(S, t) S dW.
+///
+/// Write it as `LocalVol{{.spot = 100}, [](double s, double t) { return 0.2; }}`. Delta and gamma hold the function
+/// fixed as the spot moves. Vega is the derivative for a parallel shift of the function.
+///
+/// @tparam Function A callable `double(double spot, double time)`, where the time is in years from today.
 template <class Function>
 struct LocalVol {
   static_assert(std::is_invocable_r_v<double, const Function&, double, double>,
                 "freebound: a local volatility must be callable as double(spot, time).");
 
-  Underlying underlying;
-  Function vol;
+  Underlying underlying;  ///< The spot, rate, yield and dividends.
+  Function vol;           ///< Returns the annual volatility, so 0.2 is 20%. The result must be finite, and 0 or more.
 };
 
+/// Deduces the template argument, so that you can write `LocalVol{{.spot = 100}, function}`.
 template <class Function>
 LocalVol(Underlying, Function) -> LocalVol<Function>;
 
-/// Constant elasticity of variance: the local volatility is vol (S / spot)^(beta - 1), and zero absorbs.
-/// Delta and gamma hold that function still as the spot moves.
+/// The constant elasticity of variance (CEV) model:
+///
+///     dS = (rate(t) - yield(t)) S dt + vol(t) (S / spot)^(beta - 1) S dW.
+///
+/// The spot stays at zero once it gets there. Delta and gamma hold the local volatility fixed as a function of S while
+/// the spot moves. Vega is the derivative for a parallel shift of `vol`.
 struct Cev {
-  double spot = detail::unset;
-  Curve rate = 0.0;
-  Curve yield = 0.0;
-  Curve vol = detail::unset;
+  double spot = detail::unset;  ///< Today's price of the asset. Required.
+  Curve rate = 0.0;             ///< The interest rate, annual and continuously compounded. The default is 0.
+  Curve yield = 0.0;            ///< The dividend yield, annual and continuously compounded. The default is 0.
+  Curve vol = detail::unset;    ///< The annual local volatility at today's spot, so 0.2 is 20%. Required.
+  /// The exponent of S in the coefficient of dW, from -5 to 2; 1 is Black-Scholes. Required.
   double beta = detail::unset;
-  std::vector<Dividend> dividends{};
+  std::vector<Dividend> dividends{};  ///< The discrete dividends, in any order. The default is none.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A volatility that depends on the spot: a caller's surface plus the Equity's own curve, or without a surface, that
-/// curve times (S / anchor)^(beta - 1).
+/// A volatility that depends on the spot. If there is a `surface`, the volatility is that function plus the SpotModel's
+/// own curve `vol`, which is zero except when vega bumps it. Otherwise it is CEV's: that curve times
+/// (S / anchor)^(beta - 1).
 struct LocalLaw {
   StateFunction surface{};
   double anchor = 1, beta = 1;
-  Array<double> steps{};   ///< the times at which the surface jumps, in order
-  double first_width = 0;  ///< in ln S, of its features around the spot before the first of them; 0 if not known
+  Array<double> steps{};  ///< The times at which the surface jumps, in order.
+  /// The width in ln S of the surface's features around the spot, before the first of those times; 0 if not known.
+  double first_width = 0;
 
   [[nodiscard]] bool adds_no_randomness() const { return !surface; }
 
-  /// `level` is the value of the Equity's curve.
+  /// Writes the local volatility at each spot. `level` is the value of the SpotModel's curve `vol` at this time.
   FREEBOUND_NOINLINE void fill_vols(const StridedInput& spots, double time, double level, StridedOutput vols) const {
     if (surface) surface.fill(spots.size, spots, time, vols);
     for (std::size_t i = 0; i < spots.size; ++i) {
@@ -81,7 +99,7 @@ SpotModel<LocalLaw> canonical(Checked /*tag*/, const LocalVol<Function>& model) 
 }
 
 inline SpotModel<LocalLaw> canonical(Checked /*tag*/, const Cev& model) {
-  check_range("beta", model.beta, -5, 2);  // beyond these the variance overflows at the ends of a mesh
+  check_range("beta", model.beta, -5, 2);  // Outside this range the variance overflows at the ends of a mesh.
   return spot_model({model.spot, model.rate, model.yield, model.vol, model.dividends},
                     LocalLaw{.anchor = model.spot, .beta = model.beta});
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// The numbers that make up a model, each by its name.
+// Lists the numbers that make up a model, each under its name, so that one loop can report on any built-in model.
 
 #include <cstddef>
 #include <string_view>
@@ -10,12 +10,13 @@
 
 namespace freebound {
 
-/// One number of a model.
+/// One number of a model, as `parameters` lists it.
 struct Parameter {
-  /// The model's field, such as "rate" or "kappa". A dividend's cash is "dividend", and its share "dividend_share".
+  /// The name of the model's field, such as "rate" or "kappa". A dividend's cash amount is listed as "dividend", and
+  /// its proportion of the spot as "dividend_share".
   std::string_view name;
-  std::size_t index = 0;         ///< Which step of a curve, dividend, asset or knot it is; 0 for a single number.
-  double value = detail::unset;  ///< The number itself.
+  std::size_t index = 0;  ///< Which step of a curve, dividend, asset or knot this is, from 0; 0 for a single number.
+  double value = detail::unset;  ///< The number itself, in the units of the model's field.
 };
 
 inline namespace FREEBOUND_TARGET {

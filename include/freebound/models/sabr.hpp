@@ -1,20 +1,34 @@
 #pragma once
 
+// The SABR model of a forward price with a stochastic volatility: dF = a F^beta dW and da = nu a dZ.
+
 #include "freebound/models/black.hpp"
 
 namespace freebound {
 
-/// dF = a F^beta dW and da = nu a dZ, with correlation rho; a starts at `alpha`, and zero absorbs F.
-/// Vega is by alpha, and delta and gamma hold that still.
+/// The SABR model of a forward or futures price F, whose volatility a starts at `alpha`:
+///
+///     dF = a F^beta dW,   da = nu a dZ,   with dW dZ = rho dt.
+///
+/// The forward stays at zero once it gets there. Prices come from solving the PDE, so they differ from Hagan's
+/// expansion at long expiries and low strikes. Vega is the derivative with respect to `alpha`. Delta and gamma hold
+/// `alpha` fixed, and the Greek rho holds the forward fixed.
 struct Sabr {
-  double spot = detail::unset;
-  Curve rate = 0.0;
-  double alpha = detail::unset, beta = detail::unset, nu = detail::unset, rho = detail::unset;
+  double spot = detail::unset;  ///< Today's forward or futures price, F. Required.
+  Curve rate = 0.0;             ///< The discount rate, annual and continuously compounded. The default is 0.
+  /// Today's value of a, which is about the annual lognormal volatility times F^(1 - beta). Required.
+  double alpha = detail::unset;
+  double beta = detail::unset;  ///< The exponent of F, from 0 (normal) to 1 (lognormal). Required.
+  double nu = detail::unset;    ///< The annual volatility of a, 0 or more. Required.
+  /// The correlation of F and a, from -1 to 1. If `beta` is 1 and `nu` is positive it must be 0 or less, or the forward
+  /// is not a martingale. Required.
+  double rho = detail::unset;
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// SABR's own parameters, once they are checked. The SpotModel around them holds the forward and the rate.
 struct SabrLaw {
   double alpha, beta, nu, rho;
 

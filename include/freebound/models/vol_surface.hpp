@@ -1,5 +1,11 @@
 #pragma once
 
+// A volatility surface that is stored as a local volatility, with one spline for each interval between expiries. The
+// spot is written S = floor(t) + scale(t) X, where the floor is the value of the cash dividends still to come, and X is
+// a martingale that starts at 1 (see detail/models/pure_process.hpp). The surface gives the volatility in
+//
+//     dX = vol(ln X, t) X dW.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,21 +18,34 @@
 
 namespace freebound {
 
-/// The local volatility up to an expiry, as a function of x, the logarithm of the spot over its forward, both net of
-/// the cash dividends to come. Its logarithm is a cubic B-spline in asinh(x / width), and flat beyond the knots.
+/// The local volatility of a VolSurface over one interval of time, which starts where the previous slice ends, or
+/// today. It is a function of x = ln((spot - D) / (forward - D)), where D is the value of the cash dividends still to
+/// come. The logarithm of the volatility is a cubic B-spline whose knots are evenly spaced in asinh(x / width). It is
+/// constant from one spacing beyond the outermost knots.
 struct VolSlice {
-  double until = detail::unset;
+  double until = detail::unset;  ///< The end of the interval, in years from today, from 1e-6 up. Required.
+  /// The distance in x from zero within which the knots are nearly evenly spaced; further out they spread apart. It may
+  /// be from 1e-8 to 40. Required.
   double width = detail::unset;
-  double lowest = detail::unset, highest = detail::unset;  ///< x at the first and the last knot
-  std::vector<double> vols{};                              ///< two or more, at evenly spaced knots
+  double lowest = detail::unset;   ///< The value of x at the first knot, from -40 up. Required.
+  double highest = detail::unset;  ///< The value of x at the last knot, above `lowest` and at most 40. Required.
+  /// One annual volatility for each knot: 2 to 200 of them, each from 1e-4 to 100. Their logarithms are the spline's
+  /// coefficients, so the curve passes near these values rather than through them. Required.
+  std::vector<double> vols{};
 };
 
-/// A smile at every expiry, held as its local volatility, so that it has no arbitrage. `fit_surface` makes one.
-/// After the last slice, its shape goes on and widens like the root of time, and cash dividends become proportional.
-/// The Greeks hold the local volatility still, and vega is for a parallel bump of it.
+/// A model with a volatility smile at every expiry. It is stored as a local volatility, and so has no arbitrage.
+/// `fit_surface` makes one from market quotes. With D the value of the cash dividends still to come, the ratio
+/// X = (spot - D) / (forward - D) follows
+///
+///     dX = vol(ln X, t) X dW.
+///
+/// After the last slice ends, its shape continues and widens like the square root of time, and cash dividends are
+/// treated as proportional ones with the same forward. Delta and gamma hold the local volatility fixed as a function of
+/// the spot. Vega is the derivative for a parallel shift of that function.
 struct VolSurface {
-  Underlying underlying{};
-  std::vector<VolSlice> slices{};
+  Underlying underlying{};         ///< The spot, rate, yield and dividends.
+  std::vector<VolSlice> slices{};  ///< From 1 to 500 slices, in increasing order of `until`. Required.
 };
 
 inline namespace FREEBOUND_TARGET {
@@ -34,15 +53,16 @@ namespace detail {
 
 inline constexpr std::size_t max_slices = 500;
 inline constexpr std::size_t max_knots = 200;
-inline constexpr double least_slice_time = 1e-6;  // half a minute
+inline constexpr double least_slice_time = 1e-6;  // This is half a minute, in years.
 inline constexpr double least_slice_vol = 1e-4;
 inline constexpr double farthest_log_strike = 40;
 
-/// The four knots that count at one place.
+/// The four knots whose cubic B-splines can be non-zero at one point, and the values of those B-splines there.
 struct SplineBasis {
   std::array<std::size_t, 4> knots;
   std::array<double, 4> weights;
 
+  /// Returns the spline's value at the point, given its coefficient at every knot.
   [[nodiscard]] double of(Span<const double> values) const {
     double sum = 0;
     for (std::size_t k = 0; k < knots.size(); ++k) sum += weights[k] * values[knots[k]];
@@ -50,7 +70,7 @@ struct SplineBasis {
   }
 };
 
-/// Where a slice's knots are.
+/// The positions of a slice's knots, which are evenly spaced in asinh(x / width).
 class Knots {
  public:
   explicit Knots(const VolSlice& slice)
@@ -59,11 +79,12 @@ class Knots {
         last_index_(static_cast<double>(slice.vols.size() - 1)),
         spacing_((std::asinh(slice.highest / width_) - first_) / last_index_) {}
 
+  /// Returns x at a knot.
   [[nodiscard]] double place(std::size_t knot) const {
     return width_ * std::sinh(first_ + spacing_ * static_cast<double>(knot));
   }
 
-  /// Counted in knots.
+  /// Returns the position of x as a fractional index, which is k at knot k.
   template <Lanes Real>
   [[nodiscard]] FREEBOUND_INLINE Real position(const Real& x) const {
     const Real ratio = abs(x) * (1 / width_);
@@ -71,6 +92,7 @@ class Knots {
     return (select(x < 0.0, -angle, angle) - first_) * (1 / spacing_);
   }
 
+  /// Returns the B-splines at a fractional index. Beyond either end, the outermost knot is repeated.
   [[nodiscard]] SplineBasis basis(double position) const {
     const double inside = std::clamp(position, -1.0, last_index_ + 1);
     const double cell = std::floor(inside);
@@ -103,7 +125,7 @@ FREEBOUND_COLD inline const VolSurface& checked(const VolSurface& surface) {
   return surface;
 }
 
-/// A checked surface, with the slices that follow its last.
+/// A checked VolSurface, ready to evaluate. Wider copies of its last slice extend it to the longest expiry allowed.
 class LocalSurface {
  public:
   struct Slice {
@@ -125,7 +147,8 @@ class LocalSurface {
   [[nodiscard]] const PureProcess& process() const { return process_; }
   [[nodiscard]] const std::vector<Slice>& slices() const { return slices_; }
 
-  /// The volatility of S is that of X, times the share of S that is above the floor.
+  /// Writes the local volatility of the spot S at each of `size` spots. Since S = floor + scale X, that is the
+  /// volatility of X times (S - floor) / S.
   void fill_spot_vols(std::size_t size, const StridedInput& spots, double time, StridedOutput vols) const {
     const Slice& slice =
         *std::partition_point(slices_.begin(), slices_.end() - 1, [=](const Slice& s) { return s.until <= time; });
@@ -152,7 +175,7 @@ class LocalSurface {
   std::vector<Slice> slices_;
 };
 
-template <std::same_as<VolSurface> Surface>  // so that only a file that uses it compiles it
+template <std::same_as<VolSurface> Surface>  // As a template, this is compiled only where it is used.
 SpotModel<LocalLaw> canonical(Checked /*tag*/, const Surface& model) {
   const auto surface = std::make_shared<const LocalSurface>(model);
   LocalLaw law{

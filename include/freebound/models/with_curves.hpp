@@ -1,5 +1,7 @@
 #pragma once
 
+// Adds term structures and discrete dividends to a model whose own fields are constants, such as Heston or Merton.
+
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -11,26 +13,36 @@
 
 namespace freebound {
 
-/// What takes the place of a model's constant fields. One that is left out stays as the model has it.
+/// The curves and dividends that WithCurves gives to a model. Each curve replaces the model's constant of the same
+/// name. Where a curve is left out, the model keeps its constant.
 struct Curves {
-  std::optional<Curve> rate{}, yield{};
-  std::optional<Curve> vol{};  ///< for a model of one asset that has a `vol`
-  std::vector<Dividend> dividends{};
-  std::vector<Curve> yields{};  ///< under Assets, one for each, in place of `yield` and `dividends`
+  std::optional<Curve> rate{};  ///< The instantaneous interest rate, annual and continuously compounded.
+  /// The instantaneous dividend yield, in the same units. Assets takes `yields` instead.
+  std::optional<Curve> yield{};
+  /// The instantaneous annual volatility. Only a model of one asset that has a field `vol` takes this curve.
+  std::optional<Curve> vol{};
+  std::vector<Dividend> dividends{};  ///< The discrete dividends, in any order; none by default. Assets takes none.
+  std::vector<Curve> yields{};        ///< For Assets only: one curve of the dividend yield for each asset.
 };
 
-/// Gives curves and dividends to a model that has only constants: `WithCurves{heston, {.rate = curve}}`.
+/// Gives curves and dividends to a model that has only constants: `WithCurves{heston, {.rate = curve}}`. The model's
+/// equation and the meaning of its Greeks are otherwise unchanged, and a Greek shifts a whole curve in parallel.
+///
+/// @tparam Model BlackScholes, Merton, Kou, VarianceGamma, Cgmy, Heston, Bates, HestonHullWhite, Leland, UncertainVol
+/// or Assets.
 template <class Model>
 struct WithCurves {
-  Model model;
-  Curves curves{};
+  Model model;      ///< The model, with its constant parameters.
+  Curves curves{};  ///< The curves that replace its constants, and its dividends.
 };
+/// Deduces the template argument, so that you can write `WithCurves{heston, {.rate = curve}}`.
 template <class Model>
 WithCurves(Model, Curves) -> WithCurves<Model>;
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// Puts the curves and dividends into a checked model of one asset, and checks the result.
 template <class Law>
 SpotModel<Law> with_curves(SpotModel<Law> model, const Curves& curves) {
   if (!curves.yields.empty()) throw InvalidInput("yields is given, but a model of one asset takes yield");
@@ -41,6 +53,7 @@ SpotModel<Law> with_curves(SpotModel<Law> model, const Curves& curves) {
   return spot_model(std::move(static_cast<Equity&>(model)), std::move(model.law));
 }
 
+/// Puts the curves into a checked model of several assets, and checks them.
 template <std::size_t N>
 BasketModel<N> with_curves(BasketModel<N> model, const Curves& curves) {
   if (!curves.dividends.empty()) unsupported("dividends is given, but several assets take only yields");
@@ -54,7 +67,8 @@ BasketModel<N> with_curves(BasketModel<N> model, const Curves& curves) {
   return model;
 }
 
-/// A model that has curves of its own needs no more.
+/// A model that WithCurves can wrap: one whose rate is a plain number, or which is built on Heston. A model that has
+/// curves of its own needs no wrapper.
 template <class Model>
 concept HasOnlyConstants = HasCanonicalForm<Model> &&(
     requires(Model model) {
@@ -76,8 +90,8 @@ Canonical<Model> canonical(Checked tag, const WithCurves<Model>& given) {
 template <class Model>
 inline constexpr std::string_view model_name<WithCurves<Model>> = model_name<Model>;
 
-/// Each constant that a curve may replace is listed as that curve. One that was left out is filled in from the
-/// constant.
+/// Lists the model's fields, with a curve in place of each constant that a curve may replace. A curve that was left out
+/// is first filled in from the constant.
 template <HasOnlyConstants Model>
 ModelFields fields_of(Checked tag, WithCurves<Model>& m) {
   constexpr bool has_one_asset = !Has<Canonical<Model>, feature::several_assets>;
