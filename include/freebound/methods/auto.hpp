@@ -1,6 +1,7 @@
 #pragma once
 
-// The default method.
+// The default method, which chooses among the others. detail/calls/candidates.hpp holds the order in which it tries
+// them.
 
 #include <string_view>
 
@@ -8,7 +9,9 @@
 
 namespace freebound {
 
-/// Takes the fastest method that applies, and falls back on the next if that cannot meet the tolerance.
+/// The default method. It takes the fastest method that applies, and falls back on the next if that one cannot meet the
+/// tolerance. The order is a formula, quadrature for a European basket, the integral equation, the value along the
+/// spot's deterministic path if the volatility is tiny, and a grid. Price::method says which one gave the result.
 struct Auto {};
 
 inline namespace FREEBOUND_TARGET {

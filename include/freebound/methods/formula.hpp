@@ -1,10 +1,15 @@
 #pragma once
 
+// The method that prices by a closed form or a Fourier integral. The formulas themselves are in detail/analytic/.
+
 #include "freebound/detail/core/method.hpp"
 
 namespace freebound {
 
-/// The closed form or Fourier integral, for the contracts that have one.
+/// The method that prices by a closed form, or under jumps and Heston by a Fourier integral. It has no settings. It
+/// covers European options with built-in payoffs under most models, and some barriers, lookbacks, geometric Asians,
+/// American digitals and perpetual options under Black-Scholes; docs/methods.md has the table. For anything else the
+/// call fails to compile, or reports Status::unsupported.
 struct Formula {};
 
 inline namespace FREEBOUND_TARGET {

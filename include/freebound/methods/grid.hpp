@@ -1,5 +1,11 @@
 #pragma once
 
+// The settings of the finite-difference method for problems with one state x, whose value solves
+//
+//     V_t + variance V_xx / 2 + drift V_x - discount V = 0,
+//
+// with any early exercise and jumps. Its replaceable parts, called policies, are in the folder fd/.
+
 #include <optional>
 #include <string_view>
 #include <type_traits>
@@ -20,6 +26,7 @@ namespace freebound {
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
+/// The default discretisation in space: compact differences under TR-BDF2, and otherwise the textbook's differences.
 template <class Scheme>
 using UsualSpace = std::conditional_t<std::same_as<Scheme, TrBdf2>, CompactDifferences, FiniteDifferences>;
 }  // namespace detail
@@ -34,6 +41,22 @@ using UsualSpace = std::conditional_t<std::same_as<Scheme, TrBdf2>, CompactDiffe
 /// Time steps are shared out among the periods between dates, at least one to each.
 template <class Scheme = TrBdf2, class EarlyExercise = BrennanSchwartz, class Boundary = Dirichlet,
           class Coordinates = LogSpot, class Space = detail::UsualSpace<Scheme>>
+/// The finite-difference method in one dimension, composed from replaceable parts called policies. `Grid<>` has the
+/// combination that is tuned for speed. With any other time scheme, the default in space is the textbook's differences.
+///
+///     price(option, market, Grid<CrankNicolson, Psor>{.space_steps = 400, .time_steps = 200});  // one solve
+///     price(option, market, Grid<>{}, Tolerance{1e-4});                                         // refined
+///
+/// If either number of steps is given and there is no tolerance, the grid solves once and gives no error estimate.
+///
+/// @tparam Scheme The time scheme: TrBdf2, Bdf2, Rannacher, CrankNicolson, Theta, Implicit, Explicit or your own
+/// TimeScheme.
+/// @tparam EarlyExercise The solver for early exercise: BrennanSchwartz, Penalty, ReducedSpace, Psor, Projection or
+/// your own ExerciseSolver.
+/// @tparam Boundary The condition at the ends of the mesh: Dirichlet, Neumann, Linearity or your own BoundaryCondition.
+/// @tparam Coordinates The variable in which the nodes are laid out: LogSpot, Spot or HeatTransform.
+/// @tparam Space The discretisation in space: CompactDifferences (the default under TrBdf2), FiniteDifferences (the
+/// default otherwise) or LinearElements.
 struct Grid {
   static_assert(TimeScheme<Scheme>, "freebound: Grid's first policy must be a time scheme, such as CrankNicolson.");
   static_assert(ExerciseSolver<EarlyExercise>,
@@ -45,12 +68,16 @@ struct Grid {
   static_assert(detail::SpaceScheme<Space>,
                 "freebound: Grid's fifth policy must be FiniteDifferences, CompactDifferences or LinearElements.");
 
-  Steps space_steps{};               ///< 8 to 4,000,000
-  Steps time_steps{};                ///< 1 to 100,000,000, with space_steps x time_steps at most 1e11
-  std::optional<Spacing> spacing{};  ///< by default stretched, but uniform under HeatTransform
-  Scheme scheme{};
-  EarlyExercise exercise{};
-  Boundary boundary{};
+  Steps space_steps{};  ///< The number of cells in the mesh, from 8 to 4,000,000. By default the grid chooses.
+  /// The number of time steps, from 1 to 100,000,000, with `space_steps` times `time_steps` at most 1e11. By default
+  /// the grid chooses. The steps are shared out among the intervals between dates, such as dividends and fixings, with
+  /// at least one to each.
+  Steps time_steps{};
+  /// How the nodes are spaced. The default is stretched, but uniform under HeatTransform.
+  std::optional<Spacing> spacing{};
+  Scheme scheme{};           ///< The time scheme's own settings, such as the weight of Theta.
+  EarlyExercise exercise{};  ///< The early-exercise solver's own settings, such as the relaxation factor of Psor.
+  Boundary boundary{};       ///< The boundary condition's own settings, if it has any.
 };
 
 inline namespace FREEBOUND_TARGET {

@@ -1,5 +1,8 @@
 #pragma once
 
+// The settings of the finite-difference method for problems with two or three states. Its alternating-direction
+// implicit (ADI) schemes are in fd/schemes/splitting.hpp.
+
 #include <functional>
 #include <optional>
 #include <string_view>
@@ -11,22 +14,33 @@
 
 namespace freebound {
 
-/// The grid for Heston, Bates, TwoFactor and several assets.
+/// The finite-difference method in two and three dimensions, for Heston, Bates, Sabr, HullWhite, HestonHullWhite,
+/// TwoFactor and Assets. If either number of steps is given and there is no tolerance, it solves once and gives no
+/// error estimate.
 ///
-/// Its scheme is a splitting (Douglas, ModifiedCraigSneyd, HundsdorferVerwer), which starts with two damped half steps,
-/// or in two dimensions a one-dimensional scheme (Explicit, Implicit, CrankNicolson, Rannacher), applied unsplit
-/// through a sparse LU.
+/// @tparam Scheme The time scheme. It is usually an alternating-direction implicit (ADI) splitting: ModifiedCraigSneyd,
+/// HundsdorferVerwer or Douglas, each of which starts with two damped half steps. In two dimensions and without jumps
+/// it may instead be a one-dimensional scheme, such as Explicit, Implicit, CrankNicolson or Rannacher. That is applied
+/// unsplit, through a sparse LU factorisation, and is far slower.
 template <class Scheme = ModifiedCraigSneyd>
 struct GridNd {
   static_assert(detail::SplittingScheme<Scheme> || TimeScheme<Scheme>,
                 "freebound: GridNd's policy must be a scheme, such as ModifiedCraigSneyd.");
 
-  Steps space_steps{};  ///< along each state; Heston's variance has half as many
-  Steps time_steps{};
-  Scheme scheme{};
-  int threads = 0;          ///< for grids above 260,000 nodes; 0 is one for each core
-  double max_memory = 2e9;  ///< in bytes; a larger grid is refused before anything is allocated
-  /// Called after each time step with the share of that solve that is done. Returning false throws Cancelled.
+  /// The number of cells along the first state, from 8 up. By default the grid chooses. Each further asset has as many
+  /// cells, another second state (such as Heston's variance) has half as many, and the rate of HestonHullWhite an
+  /// eighth.
+  Steps space_steps{};
+  Steps time_steps{};  ///< The number of time steps, from 1 to 100,000,000. By default the grid chooses.
+  Scheme scheme{};     ///< The time scheme's own settings, such as its weight `theta`.
+  /// The most threads to use on a grid of more than about 260,000 nodes; a smaller grid uses one. The default of 0
+  /// means one for each core.
+  int threads = 0;
+  /// The most memory that a solve may use, in bytes; the default is 2 GB. Refinement stops short of a larger grid, and
+  /// a larger fixed size is refused before anything is allocated.
+  double max_memory = 2e9;
+  /// An optional callback, which is called after each time step with the proportion of the current solve that is done.
+  /// One call may take several solves. If the callback returns false, the call throws Cancelled.
   std::function<bool(double)> progress{};
 };
 
@@ -38,7 +52,8 @@ inline constexpr std::string_view method_name<GridNd<Scheme>> = SplittingScheme<
 template <class Scheme>
 inline constexpr bool is_malformed<GridNd<Scheme>> = !SplittingScheme<Scheme> && !TimeScheme<Scheme>;
 
-/// A GridNd as the engine sees it, whatever its scheme. It refers to that GridNd, which must outlive it.
+/// The settings of a GridNd that do not depend on the type of its scheme. This struct points to that GridNd's callback,
+/// so the GridNd must outlive it.
 struct AnyGridNd {
   Steps space_steps, time_steps;
   int threads;
@@ -54,11 +69,15 @@ struct AnyGridNd {
         progress(&method.progress) {}
 };
 
+/// A GridNd with an ADI scheme, whose type is hidden so that the solver is compiled only once.
 struct AnySplitting : AnyGridNd {
   double theta, least_theta;
   std::optional<Corrector> corrector;
-  std::string_view name;      ///< what results carry, for a splitting other than the tuned one
-  bool tracks_front = false;  ///< it must have markers, and keeps their history
+  /// The method's name in results. It is empty for the default scheme, which is reported as "grid".
+  std::string_view name;
+  /// Set for FrontTracking. The solver must then follow the exercise boundary between the nodes of each line along the
+  /// spot, and record its path.
+  bool tracks_front = false;
 
   template <SplittingScheme Scheme>
   explicit AnySplitting(const GridNd<Scheme>& method)
@@ -71,6 +90,7 @@ struct AnySplitting : AnyGridNd {
                  : (std::same_as<Scheme, HundsdorferVerwer> ? "grid/hundsdorfer_verwer" : "")) {}
 };
 
+/// A GridNd with a one-dimensional scheme that is applied without splitting. The scheme's type is hidden.
 struct AnyUnsplit : AnyGridNd {
   AnyScheme scheme;
 

@@ -1,5 +1,8 @@
 #pragma once
 
+// The settings of the binomial and trinomial trees. The lattices, which choose a tree's moves and probabilities, are in
+// methods/lattices.hpp.
+
 #include <optional>
 #include <string_view>
 
@@ -9,27 +12,35 @@
 
 namespace freebound {
 
-/// A binomial tree, for any payoff without barriers. Its error falls only like 1/steps, so it is a poor choice for
-/// tight tolerances. With constant coefficients and given steps, Bermudan dates move to the nearest step.
+/// A binomial tree, for any payoff on one asset without a barrier, under BlackScholes, Black or Equity. Its error falls
+/// only like 1/steps, so it is a poor choice for tight tolerances. If the coefficients are constant and `steps` is
+/// given, each Bermudan date moves to the nearest step.
+///
+/// @tparam Lattice The rule for the moves and their probabilities: CoxRossRubinstein, JarrowRudd, EqualProbabilities,
+/// EqualJumps, LeisenReimer or your own BinomialLattice.
 template <class Lattice = CoxRossRubinstein>
 struct Binomial {
   static_assert(BinomialLattice<Lattice>, "freebound: Binomial's policy must be a lattice, such as LeisenReimer.");
 
-  Steps steps{};  ///< 1 to 10,000,000
-  /// Takes the last step in closed form. By default off for a fixed size, and on under a tolerance, which extrapolates.
+  Steps steps{};  ///< The number of time steps, from 1 to 10,000,000. By default the tree is refined to the tolerance.
+  /// Whether to take the last step before expiry in closed form, which makes the error regular enough to extrapolate.
+  /// By default this is off if `steps` is given, and on otherwise.
   std::optional<bool> smooth{};
 };
 
-/// As Binomial, with three branches.
+/// A trinomial tree, whose three branches are vol sqrt(3 dt) apart in the logarithm of the spot. It prices the same
+/// contracts under the same models as Binomial, and is likewise a poor choice for tight tolerances.
 struct Trinomial {
-  Steps steps{};
+  Steps steps{};  ///< The number of time steps, from 1 to 10,000,000. By default the tree is refined to the tolerance.
+  /// Whether to take the last step before expiry in closed form, which makes the error regular enough to extrapolate.
+  /// By default this is off if `steps` is given, and on otherwise.
   std::optional<bool> smooth{};
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A Binomial as the engine sees it, whatever its lattice.
+/// A Binomial with the type of its lattice hidden behind a function pointer, so that the tree is compiled only once.
 struct AnyBinomial {
   Steps steps;
   std::optional<bool> smooth;
