@@ -1,5 +1,8 @@
 #pragma once
 
+// The results of pricing one option or one row of a batch: a price, its Greeks or an implied volatility, each with an
+// error estimate and a status.
+
 #include <array>
 #include <cstddef>
 #include <string>
@@ -23,15 +26,18 @@ constexpr std::array<double, N> all_unset() {
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
+/// Whether a result can be used, and if not, why not. A batch reports a status for each row. A call on one option
+/// throws InvalidInput or NotConverged instead of returning any status but `ok`.
 enum class Status {
-  ok,
-  invalid,        ///< a field is missing or out of range
-  unsupported,    ///< the method cannot price this contract under this model
-  not_converged,  ///< the tolerance is out of reach within the work limit; the value is the best one found
-  no_solution,    ///< no volatility gives the quote
-  not_unique,     ///< the quote does not determine the volatility
+  ok,             ///< The call succeeded, and any error estimate is within the tolerance.
+  invalid,        ///< A field is missing or out of range, or in a batch, one of your callables threw.
+  unsupported,    ///< The method cannot price this contract under this model.
+  not_converged,  ///< The tolerance could not be met, as when the work ran out. The value is the best one found.
+  no_solution,    ///< No volatility gives the quoted price.
+  not_unique,     ///< Several volatilities give the quoted price, or it does not fix one to within the tolerance.
 };
 
+/// Returns the name of a status as it is spelt in the code, such as "not_converged".
 constexpr std::string_view to_string(Status status) {
   switch (status) {
     case Status::ok:
@@ -50,52 +56,67 @@ constexpr std::string_view to_string(Status status) {
   return "";
 }
 
+/// The price of one contract, with its error estimate and the method that found it.
 struct Price {
-  double value = detail::unset;
-  double error = detail::unset;  ///< an estimate of |value - true value|; NaN after one solve of a fixed size
-  Status status = Status::ok;
-  std::string_view method{};  ///< the solver that gave the value; the text lives as long as the program
-  std::string reason{};       ///< one sentence, unless the status is ok
+  double value = detail::unset;  ///< Today's value, in the currency of the payoff. It is NaN if none was found.
+  /// An estimate of the absolute error in `value`, but not a bound on it. It is NaN after one solve of a fixed size.
+  double error = detail::unset;
+  Status status = Status::ok;  ///< Whether the value can be used, and if not, why not.
+  /// The name of the method that gave the value, such as "formula", "integral" or "grid". The text lives as long as the
+  /// program.
+  std::string_view method{};
+  std::string reason{};  ///< One sentence that explains a failure. It is empty if the status is ok.
 };
 
-/// A price and its sensitivities. Theta is per year of calendar time; vega and rho are per unit, not per percent.
+/// A price and its sensitivities. Each model says what its vega is the derivative with respect to. A Greek that does
+/// not exist, as at the strike at expiry, is NaN or infinite.
 struct Greeks : Price {
-  double delta = detail::unset;
-  double gamma = detail::unset;
-  double theta = detail::unset;
-  double vega = detail::unset;
+  double delta = detail::unset;  ///< The derivative of the value with respect to the spot.
+  double gamma = detail::unset;  ///< The second derivative of the value with respect to the spot.
+  double theta = detail::unset;  ///< The change in value per year of calendar time, so usually negative.
+  double vega = detail::unset;   ///< The change in value per unit of volatility, not per percentage point.
+  /// The change in value per unit of a parallel shift in the rate, not per percentage point.
   double rho = detail::unset;
-  double boundary = detail::unset;  ///< today's critical spot; NaN where there is none within the method's reach
+  /// Today's early-exercise boundary, as a spot; if there are two, the one nearer the spot. It is NaN if the method
+  /// finds none in the range that it covers, or if the boundary has not converged.
+  double boundary = detail::unset;
 };
 
+/// The volatility that one quoted price implies, as `implied_vol_all` reports it.
 struct ImpliedVol {
-  double vol = detail::unset;    ///< NaN unless the status is ok, or not_converged with a best guess
-  double error = detail::unset;  ///< an estimate of |vol - true volatility|
-  double vega = detail::unset;   ///< there, to about 1%
-  Status status = Status::ok;
-  std::string reason{};
-  /// Where several volatilities give the quote, so that the status is not_unique: the outermost that were found.
-  double lowest = detail::unset, highest = detail::unset;
+  /// The annual volatility, so 0.2 is 20%; under Bachelier it is `sigma`. It is NaN unless the status is `ok`, or is
+  /// `not_converged` and there is a best guess.
+  double vol = detail::unset;
+  double error = detail::unset;  ///< An estimate of the absolute error in `vol`.
+  double vega = detail::unset;   ///< The option's vega at that volatility, to about 1%.
+  Status status = Status::ok;    ///< Whether the volatility can be used, and if not, why not.
+  std::string reason{};          ///< One sentence that explains a failure. It is empty if the status is ok.
+  /// If several volatilities give the quote, so that the status is `not_unique`, the lowest that was found.
+  double lowest = detail::unset;
+  double highest = detail::unset;  ///< If several volatilities give the quote, the highest that was found.
 };
 
-/// A price on several assets, and its sensitivities. Vega moves all the volatilities together.
+/// The price of an option on several assets, and its sensitivities.
+///
+/// @tparam N The number of assets, 2 or 3.
 template <std::size_t N>
 struct AssetGreeks : Price {
-  std::array<double, N> delta = detail::all_unset<N>();
-  std::array<std::array<double, N>, N> gamma{};  ///< with the cross gammas off the diagonal
-  double theta = detail::unset;
-  double vega = detail::unset;
-  double rho = detail::unset;
+  std::array<double, N> delta = detail::all_unset<N>();  ///< The derivative of the value with respect to each spot.
+  /// `gamma[a][b]` is the second derivative with respect to spots a and b, so the cross gammas are off the diagonal.
+  std::array<std::array<double, N>, N> gamma{};
+  double theta = detail::unset;  ///< The change in value per year of calendar time.
+  double vega = detail::unset;   ///< The change in value per unit of a parallel shift in all the volatilities together.
+  double rho = detail::unset;    ///< The change in value per unit of a parallel shift in the rate.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// What the engine returns for any contract.
+/// The internal result for any contract, from which the public Price, Greeks or AssetGreeks is taken.
 struct Outcome : Greeks {
-  Sensitivities sensitivities{};  ///< All that the method found, vega and rho included.
+  Sensitivities sensitivities{};  ///< Every sensitivity that the method found, including vega and rho.
 
-  /// Takes the Greeks, and leaves the price as it is.
+  /// Copies the Greeks from a sample, which is the result on one mesh. The price is left as it is.
   void set_greeks(const Sample& sample) {
     delta = sample.delta;
     gamma = sample.gamma;
@@ -106,6 +127,7 @@ struct Outcome : Greeks {
   }
 };
 
+/// Converts an Outcome on several assets, whose deltas and gammas are among its further sensitivities.
 template <std::size_t N>
 AssetGreeks<N> asset_greeks(Outcome&& outcome) {
   AssetGreeks<N> greeks;
@@ -120,7 +142,8 @@ AssetGreeks<N> asset_greeks(Outcome&& outcome) {
   return greeks;
 }
 
-/// What the caller will read.
+/// Which results the caller needs, so that a method can skip the work for the others. `vega` means the value and vega,
+/// for an implied volatility, and `solution` means the values at all spots, for `solve`.
 enum class Wanted { value, vega, greeks, solution };
 
 }  // namespace detail

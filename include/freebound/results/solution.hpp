@@ -1,5 +1,8 @@
 #pragma once
 
+// What `solve` returns for a model of one state: the value and Greeks as functions of the spot, and the exercise
+// boundary as a function of time. The solutions for several states are in results/solution_nd.hpp.
+
 #include <cmath>
 #include <functional>
 #include <optional>
@@ -11,29 +14,33 @@
 
 namespace freebound {
 
-/// What `solve` keeps: today's values, in memory that grows with the nodes, or those of every time step.
-enum class Keep { today, surface };
+/// Which values `solve` stores in the solution that it returns.
+enum class Keep {
+  today,   ///< Only today's values, whose memory grows with the number of nodes. This is the default.
+  surface  ///< The values at every time step, for `Solution::value(spot, time)`. It needs a model of one state.
+};
 
-/// The lowest and highest spot at which holding and exercising meet. They are equal where there is one boundary, and
-/// NaN where there is none within the method's reach.
+/// The lowest and highest spots at which the regions of holding and of exercising meet, at one time. The two are equal
+/// if there is one boundary. Both are NaN if the method finds none in the range that it covers.
 struct ExerciseBoundaries {
-  double low = detail::unset, high = detail::unset;
+  double low = detail::unset;   ///< The lowest early-exercise boundary, as a spot.
+  double high = detail::unset;  ///< The highest early-exercise boundary, as a spot.
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A method's answers, whatever it stores to give them.
+/// The functions through which a Solution reads a method's results, whatever the method stores to compute them.
 struct SolutionParts {
   double spot = unset, expiry = unset;
-  double low = 0, high = max_amount;       ///< the spots for which the answers hold
-  std::optional<Interval> signed_range{};  ///< of a state that may be negative
+  double low = 0, high = max_amount;       ///< The stored results cover the spots between these two.
+  std::optional<Interval> signed_range{};  ///< The range of a state that may be negative; empty for a spot.
   std::function<Sample(double spot)> today{};
   std::function<ExerciseBoundaries(double time)> boundaries{};
   std::function<double(double spot, double time)> surface{};
 };
 
-/// Adds a critical spot above those found so far.
+/// Adds an exercise boundary at a spot above those found so far.
 inline void extend(ExerciseBoundaries& boundaries, double spot) {
   boundaries = {is_finite(boundaries.low) ? boundaries.low : spot, spot};
 }
@@ -45,22 +52,29 @@ inline double nearer(const ExerciseBoundaries& boundaries, double spot) {
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
-/// The whole solution for one asset, or for the state of a Diffusion. It owns its data, and any number of threads may
-/// read it.
+/// The result of `solve` for one asset, or for the state of a Diffusion: the value and Greeks at any spot, and the
+/// exercise boundary at any time. It owns its data, and any number of threads may read it. A spot or time that is out
+/// of range throws InvalidInput.
 ///
-/// A spot that it does not cover costs a new solve, from copies of the contract and the model. That calls their
-/// callables, so whatever those refer to must then still be alive, and safe to read from that
-/// thread.
+/// A spot that the solution does not cover (see `covers`) costs a new solve, from its own copies of the contract and
+/// the model. That solve calls their callables, so anything that those refer to must still be alive, and safe to read
+/// from the calling thread.
 class Solution {
  public:
+  /// For the library's own use. Call `solve` to get a solution.
   Solution(detail::SolutionParts parts, double error) : parts_(std::move(parts)), error_(error) {}
 
+  /// Returns today's value at this spot.
   [[nodiscard]] double value(double spot) const { return at(spot).value; }
+  /// Returns today's delta at this spot: the derivative of the value with respect to the spot.
   [[nodiscard]] double delta(double spot) const { return at(spot).delta; }
+  /// Returns today's gamma at this spot: the second derivative of the value with respect to the spot.
   [[nodiscard]] double gamma(double spot) const { return at(spot).gamma; }
+  /// Returns today's theta at this spot: the change in value per year of calendar time.
   [[nodiscard]] double theta(double spot) const { return at(spot).theta; }
 
-  /// The value `time` years from now. It needs Keep::surface.
+  /// Returns the value at this spot, `time` years from today, up to expiry. It throws InvalidInput unless `solve` was
+  /// given Keep::surface.
   [[nodiscard]] double value(double spot, double time) const {
     if (!parts_.surface)
       throw InvalidInput("keep is Keep::today, but must be Keep::surface for a value at a later time");
@@ -69,20 +83,22 @@ class Solution {
     return parts_.surface(spot, time);
   }
 
-  /// The critical spot `time` years from now; of two, the one nearer to today's spot. NaN where there is none.
+  /// Returns the early-exercise boundary, as a spot, `time` years from today. If there are two, it returns the one
+  /// nearer today's spot, and if there is none, NaN.
   [[nodiscard]] double exercise_boundary(double time) const {
     return detail::nearer(exercise_boundaries(time), parts_.spot);
   }
 
+  /// Returns the lowest and highest early-exercise boundaries, `time` years from today.
   [[nodiscard]] ExerciseBoundaries exercise_boundaries(double time) const {
     detail::check_range("time", time, 0, parts_.expiry);
     return parts_.boundaries(time);
   }
 
-  /// Whether the answers at this spot come from stored data alone.
+  /// Returns whether the results at this spot come from stored data alone, without a new solve.
   [[nodiscard]] bool covers(double spot) const { return spot > parts_.low && spot < parts_.high; }
 
-  /// The error estimate of the value at today's spot; NaN after one solve of a fixed size.
+  /// Returns the estimated absolute error of the value at today's spot. It is NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }
 
  private:

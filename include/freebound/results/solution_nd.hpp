@@ -1,6 +1,7 @@
 #pragma once
 
-// Today's solution in two and three dimensions. Each owns its data, and any number of threads may read it.
+// What `solve` returns for a model of two or three states: today's value and Greeks as functions of the states. Each
+// solution owns its data, and any number of threads may read it.
 
 #include <algorithm>
 #include <array>
@@ -15,7 +16,7 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A method's answers, whatever it stores to give them.
+/// The functions through which these solutions read a method's results, whatever the method stores to compute them.
 struct SolutionPartsNd {
   std::function<Sample(Span<const double> states)> today{};
   std::function<double(double second, double time)> boundary{};
@@ -24,23 +25,31 @@ struct SolutionPartsNd {
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
-/// Under a TwoFactor, Sabr (the forward and alpha) or HullWhite (the spot and the short rate), at any states that the
-/// grid covers; others are refused. Delta and gamma are by the first.
+/// The result of `solve` for a model of two states. They are x and y under TwoFactor, the forward and alpha under Sabr,
+/// and the spot and the short rate under HullWhite. It gives today's results at any states that the grid covers, and
+/// throws InvalidInput for others. It owns its data, and any number of threads may read it.
 class TwoFactorSolution {
  public:
+  /// For the library's own use. Call `solve` to get a solution.
   TwoFactorSolution(detail::SolutionPartsNd parts, double error) : parts_(std::move(parts)), error_(error) {}
 
+  /// Returns today's value at these states.
   [[nodiscard]] double value(double first, double second) const { return at(first, second).value; }
+  /// Returns today's delta at these states: the derivative of the value with respect to the first.
   [[nodiscard]] double delta(double first, double second) const { return at(first, second).delta; }
+  /// Returns today's gamma at these states: the second derivative of the value with respect to the first.
   [[nodiscard]] double gamma(double first, double second) const { return at(first, second).gamma; }
+  /// Returns today's theta at these states: the change in value per year of calendar time.
   [[nodiscard]] double theta(double first, double second) const { return at(first, second).theta; }
 
-  /// Today's critical first state, given the second; NaN where there is none.
+  /// Returns the first state at today's early-exercise boundary, for this value of the second. It is NaN if there is
+  /// none.
   [[nodiscard]] double exercise_boundary(double second) const { return parts_.boundary(second, 0); }
-  /// The same `time` years from now. It needs FrontTracking.
+  /// Returns the first state at the early-exercise boundary `time` years from today, for this value of the second. A
+  /// time after today throws InvalidInput unless the method was FrontTracking.
   [[nodiscard]] double exercise_boundary(double second, double time) const { return parts_.boundary(second, time); }
 
-  /// The error estimate of the value at today's states; NaN after one solve of a fixed size.
+  /// Returns the estimated absolute error of the value at today's states. It is NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }
 
  private:
@@ -50,27 +59,38 @@ class TwoFactorSolution {
   double error_;
 };
 
-/// Under Heston, Bates, or HestonHullWhite at today's rate: the first state is the spot, and the second the variance.
+/// The result of `solve` under Heston, Bates or HestonHullWhite. The first state is the spot, and the second is the
+/// variance (not the volatility). Under HestonHullWhite the results are those at today's short rate.
 class HestonSolution : public TwoFactorSolution {
  public:
+  /// For the library's own use. Call `solve` to get a solution.
   using TwoFactorSolution::TwoFactorSolution;
 };
 
-/// On several assets, at any spots within three and a half deviations of today's along each principal axis; others are
-/// refused.
+/// The result of `solve` under Assets. It gives today's results at any spots within three and a half standard
+/// deviations of today's, measured in the logarithms of the spots at expiry along each principal axis of their
+/// correlation. It throws InvalidInput for other spots. It owns its data, and any number of threads may read it.
+///
+/// @tparam N The number of assets, 2 or 3.
 template <std::size_t N>
 class AssetSolution {
  public:
+  /// One number for each asset, in the model's order.
   using Spots = std::array<double, N>;
 
+  /// For the library's own use. Call `solve` to get a solution.
   AssetSolution(detail::SolutionPartsNd parts, double error) : parts_(std::move(parts)), error_(error) {}
 
+  /// Returns today's value at these spots.
   [[nodiscard]] double value(const Spots& spots) const { return at(spots).value; }
+  /// Returns today's deltas at these spots: the derivative of the value with respect to each.
   [[nodiscard]] Spots delta(const Spots& spots) const { return at(spots).delta; }
+  /// Returns today's gammas at these spots. Entry `[a][b]` is the second derivative with respect to spots a and b.
   [[nodiscard]] std::array<Spots, N> gamma(const Spots& spots) const { return at(spots).gamma; }
+  /// Returns today's theta at these spots: the change in value per year of calendar time.
   [[nodiscard]] double theta(const Spots& spots) const { return at(spots).theta; }
 
-  /// The error estimate of the value at today's spots; NaN after one solve of a fixed size.
+  /// Returns the estimated absolute error of the value at today's spots. It is NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }
 
  private:
