@@ -1,5 +1,9 @@
 #pragma once
 
+// The call `price_all`, which prices many options at once on SIMD vectors and several threads. It takes either a book,
+// in which each row has its own model, or a chain, whose contracts share one. The types of the rows are in
+// calls/rows.hpp.
+
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -15,7 +19,8 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// A book's rows, as the engine reads them. This much is compiled once for all methods.
+/// Gives the solvers access to a book: one call operator makes a row's pricing problem, and the other stores its
+/// result. This struct does not depend on the method, so it is compiled once for all methods.
 template <class Result, class RowAt>
 struct BookOf {
   using Row = std::remove_cvref_t<std::invoke_result_t<const RowAt&, std::size_t>>;
@@ -41,6 +46,8 @@ struct BookOf {
   }
 };
 
+/// Copies rows into columns of numbers, and the results back. This is the fast path for European calls and puts under
+/// constant coefficients. A row whose `side` is 0 is left to the general path.
 template <class Result, class RowAt>
 class PriceColumns final : public ColumnAccess {
  public:
@@ -63,6 +70,7 @@ class PriceColumns final : public ColumnAccess {
   std::optional<double> tolerance_;
 };
 
+/// Does the work of every overload of `price_all`. `row_at(i)` returns row i.
 template <class Result, class RowAt, class Method>
 void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results, const Method& method,
                 const Batch& batch) {
@@ -89,29 +97,45 @@ void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results
   }
 }
 
-/// A vector, array or span of Price, or of Greeks.
+/// A contiguous range, such as a vector, array or span, of Price, Greeks or AssetGreeks.
 template <class Results>
 concept Writable =
     std::ranges::contiguous_range<Results> && std::derived_from<std::ranges::range_value_t<Results>, Price>;
 
 }  // namespace detail
 
-/// Prices a book of Vanilla or Trade rows, on vector lanes and threads. Results of type Greeks get their Greeks.
+/// Prices every row of a book by the given method, on SIMD vectors and several threads. The book is any sized
+/// random-access range of Vanilla or Trade. `results` is a vector, array or span, whose element i receives the result
+/// for row i. If its elements are of type Price, only prices are computed; if they are of type `GreeksFor<Model>`, so
+/// are the Greeks. Results do not depend on the number of threads.
 ///
-/// It throws for no row: a row that fails has a status and a reason, and spoils no other. Results do not depend on the
-/// number of threads.
+/// A row that fails does not throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
 template <detail::Book Rows, detail::Writable Results, detail::IsMethod Method>
 void price_all(const Rows& book, Results&& results, const Method& method, const Batch& batch = {}) {
   detail::price_rows<std::ranges::range_value_t<Results>>(detail::rows_of(book), std::ranges::size(book), results,
                                                           method, batch);
 }
 
+/// Prices every row of a book, each by the fastest method that applies (Auto). The book is any sized random-access
+/// range of Vanilla or Trade, and `results` is a vector, array or span of Price or `GreeksFor<Model>`.
+///
+/// A row that fails does not throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
 template <detail::Book Rows, detail::Writable Results>
 void price_all(const Rows& book, Results&& results, const Batch& batch = {}) {
   price_all(book, results, Auto{}, batch);
 }
 
-/// Prices a chain: many contracts on one underlying.
+/// Prices a chain by the given method. A chain is any sized random-access range of contracts that share one model.
+/// `results` is a vector, array or span of Price or `GreeksFor<Model>`, whose element i receives the result for
+/// contract i.
+///
+/// A row that fails does not throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
 template <detail::Chain Contracts, detail::HasCanonicalForm Model, detail::Writable Results, detail::IsMethod Method>
 void price_all(const Contracts& chain, const Model& model, Results&& results, const Method& method,
                const Batch& batch = {}) {
@@ -119,6 +143,12 @@ void price_all(const Contracts& chain, const Model& model, Results&& results, co
                                                           results, method, batch);
 }
 
+/// Prices a chain, which is any sized random-access range of contracts that share one model, each by the fastest method
+/// that applies (Auto). `results` is a vector, array or span of Price or `GreeksFor<Model>`.
+///
+/// A row that fails does not throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
 template <detail::Chain Contracts, detail::HasCanonicalForm Model, detail::Writable Results>
 void price_all(const Contracts& chain, const Model& model, Results&& results, const Batch& batch = {}) {
   price_all(chain, model, results, Auto{}, batch);

@@ -1,5 +1,8 @@
 #pragma once
 
+// The calls that find the constant volatility at which an option is worth its quoted price: `implied_vol` for one
+// option, and `implied_vol_all` for many.
+
 #include <cstddef>
 #include <span>
 
@@ -10,19 +13,21 @@
 
 namespace freebound {
 
-/// A market price to invert. The model is BlackScholes, Equity, Black, Escrowed or Bachelier, and its `vol` or `sigma`
-/// is not read.
+/// One row of a book for `implied_vol_all`: an option, its model and its market price. The two types must be
+/// Invertible.
 template <class Contract, class Model>
 struct Quoted {
-  Contract contract;
-  Model model;
-  double quote = detail::unset;
+  Contract contract;  ///< An option on one asset with a built-in payoff, with or without a barrier.
+  Model model;        ///< BlackScholes, Equity, Black, Escrowed or Bachelier. Its `vol` or `sigma` is not read.
+  double quote = detail::unset;  ///< The option's market price. Required.
 };
 
+/// Deduces the template arguments, so that you can write `Quoted{option, market, 6.5}`.
 template <class Contract, class Model>
 Quoted(Contract, Model, double) -> Quoted<Contract, Model>;
 
-/// Whether `implied_vol(contract, model, quote)` compiles.
+/// Whether `implied_vol(contract, model, quote)` compiles for these types. The contract must have a built-in payoff on
+/// one asset, and the model must be BlackScholes, Equity, Black, Escrowed or Bachelier.
 template <class Contract, class Model>
 concept Invertible = detail::OneOf<Model, BlackScholes, Equity, Black, Escrowed, Bachelier> &&
     std::same_as<detail::Canonical<Contract>, detail::OptionTerms> && detail::has_builtin_payoff<Contract>;
@@ -30,7 +35,7 @@ concept Invertible = detail::OneOf<Model, BlackScholes, Equity, Black, Escrowed,
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// The field that a quote implies.
+/// Returns the model's volatility field, which is the one that a quote implies.
 template <class Model>
 auto& implied_field(Model& model) {
   if constexpr (std::same_as<Model, Bachelier>)
@@ -41,6 +46,8 @@ auto& implied_field(Model& model) {
     return model.vol;
 }
 
+/// Copies quoted rows into columns of numbers, and the results back. This is the fast path for European calls and puts
+/// under constant coefficients. A row whose `side` is 0 is left to the general search.
 template <class RowAt>
 class QuoteColumns final : public ColumnAccess {
  public:
@@ -66,7 +73,7 @@ class QuoteColumns final : public ColumnAccess {
   double tolerance_;
 };
 
-/// A contract of a chain with its model and quote, as a Quoted would hold them.
+/// A row with the same members as a Quoted, but which refers to a shared model instead of copying it.
 template <class Contract, class Model>
 struct QuoteInChain {
   Contract contract;
@@ -74,6 +81,7 @@ struct QuoteInChain {
   double quote;
 };
 
+/// Does the work of every call in this file. `row_at(i)` returns the contract, model and quote of row i.
 template <class Contract, class Model, class RowAt, class Method>
 void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> results, const Method& method,
                  const Batch& batch) {
@@ -107,8 +115,13 @@ void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> re
 
 }  // namespace detail
 
-/// Inverts a book of Quoted rows, on vector lanes and threads. The batch's tolerance is in volatility, 1e-6 by default.
-/// It throws for no row.
+/// Finds the implied volatility of every row of a book, pricing by the given method, on SIMD vectors and several
+/// threads. The book is a contiguous range of Quoted, and `results[i]` receives the result for row i. The batch's
+/// tolerance is in units of volatility, and is 1e-6 by default.
+///
+/// A row that fails does not throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
 template <std::ranges::contiguous_range Rows, detail::IsMethod Method>
 void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Method& method, const Batch& batch = {}) {
   using Row = std::ranges::range_value_t<Rows>;
@@ -117,12 +130,25 @@ void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Meth
       [&](std::size_t i) -> const Row& { return rows[i]; }, rows.size(), results, method, batch);
 }
 
+/// Finds the implied volatility of every row of a book, pricing by the fastest method that applies (Auto). The book is
+/// a contiguous range of Quoted, and `results[i]` receives the result for row i. The batch's tolerance is in units of
+/// volatility, and is 1e-6 by default.
+///
+/// A row that fails does not throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
 template <std::ranges::contiguous_range Rows>
 void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Batch& batch = {}) {
   implied_vol_all(book, results, Auto{}, batch);
 }
 
-/// Inverts a chain: many options on one underlying, each with its quote.
+/// Finds the implied volatilities of a chain, which is a sized random-access range of options under one model.
+/// `quotes[i]` is the market price of option i, and `results[i]` receives its volatility. The model's own volatility is
+/// not read. The batch's tolerance is in units of volatility, and is 1e-6 by default.
+///
+/// A row that fails does not throw, but gets a status and a reason.
+///
+/// @throws InvalidInput if `quotes` or `results` is not as long as the chain, or the number of threads is out of range.
 template <detail::Chain Contracts, detail::HasCanonicalForm Model>
 void implied_vol_all(const Contracts& chain, const Model& model, std::span<const double> quotes,
                      std::span<ImpliedVol> results, const Batch& batch = {}) {
@@ -134,9 +160,13 @@ void implied_vol_all(const Contracts& chain, const Model& model, std::span<const
   detail::invert_rows<std::ranges::range_value_t<Contracts>, Model>(row_at, quotes.size(), results, Auto{}, batch);
 }
 
-/// The flat volatility at which an option is worth `quote`, to within the tolerance, which is in volatility.
-/// Throws InvalidInput, with the status no_solution or not_unique, for a quote that does not determine one, and
-/// NotConverged, whose best() holds the best volatility and its error, for a tolerance out of reach.
+/// Returns the constant annual volatility at which an option is worth the price `quote`; under Bachelier it returns
+/// `sigma`. The model's own volatility is not read. The tolerance is in units of volatility, and is 1e-6 by default.
+/// Invertible says which contracts and models are allowed.
+///
+/// @throws InvalidInput if the input cannot be priced, or, with the status `no_solution` or `not_unique`, if the quote
+/// does not determine one volatility.
+/// @throws NotConverged if the tolerance cannot be met. Its `best()` holds the best volatility found, and its error.
 template <class Contract, class Model>
 double implied_vol(const Contract& contract, const Model& model, double quote,
                    const Tolerance& tolerance = {detail::default_vol_tolerance}) {

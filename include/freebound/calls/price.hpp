@@ -1,5 +1,8 @@
 #pragma once
 
+// The calls that price one contract: `price`, and `greeks`, which also gives its sensitivities. Each has the form
+// price(contract, model[, method][, tolerance]). calls/batch.hpp prices many contracts at once.
+
 #include <cstddef>
 #include <utility>
 
@@ -10,6 +13,7 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// Gives the public type of a model's Greeks, and converts the internal result to it.
 template <class Model>
 struct GreeksOf {
   using Type = Greeks;
@@ -22,13 +26,14 @@ struct GreeksOf<Assets<N>> {
   static Type from(Outcome&& outcome) { return asset_greeks<N>(std::move(outcome)); }
 };
 
-/// So that a type derived from Assets has their Greeks too.
+/// Any other model of several assets, such as a type derived from Assets, has the same Greeks as Assets.
 template <class Model>
 requires(Has<Canonical<Model>, feature::several_assets> &&
          !std::same_as<Model, Assets<dimensions<Canonical<Model>>>>) struct GreeksOf<Model>
     : GreeksOf<Assets<dimensions<Canonical<Model>>>> {
 };
 
+/// Prices one contract, for `price` and `greeks`, and throws if the result's status is not ok.
 template <class Contract, class Model, class Method>
 Outcome single(const Contract& contract, const Model& model, const Method& method, const Demand& demand) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
@@ -44,32 +49,49 @@ Outcome single(const Contract& contract, const Model& model, const Method& metho
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
-/// Greeks, or under Assets<N>, AssetGreeks<N>.
+/// The type that `greeks` returns under a model: `AssetGreeks<N>` under `Assets<N>`, and otherwise Greeks.
 template <class Model>
 using GreeksFor = typename detail::GreeksOf<Model>::Type;
 
 inline namespace FREEBOUND_TARGET {
 
-/// The price, to within the tolerance.
-/// Throws InvalidInput for input that cannot be priced, and NotConverged for a tolerance out of reach.
+/// Returns the price of a contract under a model, by the given method, refined until its estimated error is within the
+/// tolerance. If the method has a number of steps, refinement starts from there.
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model, class Method>
 Price price(const Contract& contract, const Model& model, const Method& method, const Tolerance& tolerance) {
   return detail::single(contract, model, method, {detail::Wanted::value, tolerance.absolute, tolerance.max_work});
 }
 
+/// Returns the price of a contract under a model to within the tolerance, by the fastest method that applies (Auto).
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model>
 Price price(const Contract& contract, const Model& model, const Tolerance& tolerance) {
   return price(contract, model, Auto{}, tolerance);
 }
 
-/// The price at the default tolerance, or from one solve if the method has a size.
+/// Returns the price of a contract under a model at the default tolerance, which in one dimension is usually 1e-6 of
+/// the strike (see Tolerance). The default method is Auto. A method that is given a number of steps solves once
+/// instead, and the price's error is then NaN.
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model, class Method = Auto>
 Price price(const Contract& contract, const Model& model, const Method& method = {}) {
   return detail::single(contract, model, method, {});
 }
 
-/// As `price`, with the Greeks. Each is refined until it is good to 0.05% of itself, or until its error over a move of
-/// a tenth (in the spot as a share, in years, in volatility, in rate) is within the tolerance.
+/// Returns the price of a contract under a model and its Greeks, by the given method. The mesh is refined until the
+/// price is within the tolerance and every Greek has settled. A Greek has settled when its change from the previous
+/// mesh is within 0.05% of its value, plus an allowance for Greeks near zero. The allowance is the change that would
+/// alter the price by the tolerance over a move of a tenth: of the spot, of a year, or of a unit of volatility or rate.
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model, class Method>
 GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Method& method,
                         const Tolerance& tolerance) {
@@ -77,11 +99,21 @@ GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Meth
       detail::single(contract, model, method, {detail::Wanted::greeks, tolerance.absolute, tolerance.max_work}));
 }
 
+/// Returns the price of a contract under a model to within the tolerance, and its Greeks, by the fastest method that
+/// applies (Auto).
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model>
 GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Tolerance& tolerance) {
   return greeks(contract, model, Auto{}, tolerance);
 }
 
+/// Returns the price of a contract under a model and its Greeks, at the default tolerance (see Tolerance). The default
+/// method is Auto. A method that is given a number of steps uses only that size, and the price's error is then NaN.
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model, class Method = Auto>
 GreeksFor<Model> greeks(const Contract& contract, const Model& model, const Method& method = {}) {
   return detail::GreeksOf<Model>::from(detail::single(contract, model, method, {detail::Wanted::greeks}));

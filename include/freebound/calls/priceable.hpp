@@ -1,6 +1,7 @@
 #pragma once
 
-// Which calls compile, as detail/problem/method_table.hpp says, and the one-sentence errors for those that do not.
+// Decides at compile time whether a method can price a contract under a model, from the table in
+// detail/problem/method_table.hpp. A call that cannot work fails to compile with a one-sentence message.
 
 #include <concepts>
 
@@ -11,6 +12,7 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// False for an option or barrier option whose payoff is the user's own callable.
 template <class Contract>
 inline constexpr bool has_builtin_payoff = true;
 template <class P, class E>
@@ -18,7 +20,9 @@ inline constexpr bool has_builtin_payoff<Option<P, E>> = BuiltinPayoff<P> || is_
 template <class O>
 inline constexpr bool has_builtin_payoff<Barrier<O>> = has_builtin_payoff<O>;
 
-/// What a public contract's type shows of its features: those that it surely has, and those that it may have.
+/// The features, such as American exercise or a digital payoff, that can be told from a contract's type alone: those
+/// that it certainly has, and those that it may have. `possible` need only be right for the features that a
+/// compile-time rule requires.
 struct KnownFeatures {
   Features certain = 0, possible = ~Features{0};
 };
@@ -41,7 +45,7 @@ inline constexpr KnownFeatures known_features<Option<P, E>> = [] {
                    only_if(OneOf<P, DigitalCall, DigitalPut, AssetCall, AssetPut, AnyPayoff>, feature::digital)};
 }();
 
-/// False where the contract's own type rules the method out, so that the mistake fails to compile.
+/// False if the contract's type alone rules the method out, so that the mistake fails to compile.
 template <class Method, class Contract>
 inline constexpr bool may_suit = [] {
   const auto [certain, possible] = known_features<Contract>;
@@ -49,7 +53,7 @@ inline constexpr bool may_suit = [] {
          (std::same_as<Method, Integral> && !is_refused_at_compile_time(rules_of<DatedIntegral>, certain, possible));
 }();
 
-/// Whether a method gives a whole solution.
+/// Whether `solve` can use this method to give the value as a function of the model's states.
 template <class Method, class Terms, class Model>
 inline constexpr bool has_solution = method_name<Method> != method_name<Auto> && !std::same_as<Method, Formula> &&
                                      (dimensions<Model> == 1 ? IsOnOneState<Terms> : !std::same_as<Method, Integral>);
@@ -57,8 +61,8 @@ inline constexpr bool has_solution = method_name<Method> != method_name<Auto> &&
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
-/// Whether `price(contract, model, method)` compiles. Where it also depends on values, such as a run-time exercise
-/// style, the call reports Status::unsupported.
+/// Whether `price(contract, model, method)` compiles for these types. A call that compiles may still report
+/// Status::unsupported because of a value, such as an exercise style that is chosen at run time.
 template <class Contract, class Model, class Method = Auto>
 concept Priceable =
     detail::HasCanonicalForm<Contract> && detail::HasCanonicalForm<Model> && detail::may_suit<Method, Contract> &&
@@ -67,7 +71,8 @@ concept Priceable =
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
-/// Stops a call that makes no sense with one sentence. Returns whether the call may be compiled.
+/// Fails to compile, with a one-sentence message, if the arguments are of the wrong kinds or do not go together. It
+/// returns whether the rest of the call should be compiled, so that no further errors follow that message.
 template <class Contract, class Model, class Method>
 consteval bool makes_sense() {
   static_assert(HasCanonicalForm<Contract>,

@@ -1,6 +1,7 @@
 #pragma once
 
-// The rows of a book.
+// The inputs of `price_all`: the rows of a book (a list of options, each with its own model), and the settings of a
+// batch. A chain (a list of contracts that share one model) is presented to the solvers as such rows too.
 
 #include <optional>
 #include <ranges>
@@ -12,40 +13,49 @@
 
 namespace freebound {
 
-/// A call or put under Black-Scholes. Its style may be European, American or perpetual.
+/// One row of a book for `price_all`: a call or put under the Black-Scholes model, as plain numbers.
 struct Vanilla {
-  Right right = Right::call;
-  Style style = Style::european;
-  double spot = detail::unset;
-  double strike = detail::unset;
-  double expiry = detail::unset;
-  double rate = 0;
-  double yield = 0;
-  double vol = detail::unset;
-  std::optional<double> tolerance{};  ///< overrides the batch's
+  Right right = Right::call;      ///< Call or put. The default is a call.
+  Style style = Style::european;  ///< European, which is the default, American or perpetual. A Bermudan needs a Trade.
+  double spot = detail::unset;    ///< Today's price of the asset. Required.
+  double strike = detail::unset;  ///< The strike. Required.
+  double expiry = detail::unset;  ///< The time to expiry, in years. Required, unless the style is perpetual.
+  double rate = 0;                ///< The interest rate, annual and continuously compounded. The default is 0.
+  double yield = 0;               ///< The dividend yield, annual and continuously compounded. The default is 0.
+  double vol = detail::unset;     ///< The annual volatility, so 0.2 is 20%. Required.
+  /// The absolute error allowed in this row's price. If given, it overrides Batch::tolerance.
+  std::optional<double> tolerance{};
 };
 
-/// Any contract under any model.
+/// One row of a book for `price_all`: any contract under any model.
 template <class Contract, class Model>
 struct Trade {
-  Contract contract;
-  Model model;
-  std::optional<double> tolerance{};  ///< overrides the batch's
+  Contract contract;  ///< The contract to price.
+  Model model;        ///< The model to price it under.
+  /// The absolute error allowed in this row's price. If given, it overrides Batch::tolerance.
+  std::optional<double> tolerance{};
 };
 
+/// Deduces the template arguments, so that you can write `Trade{option, market}`.
 template <class Contract, class Model>
 Trade(Contract, Model) -> Trade<Contract, Model>;
 
-/// How to price a book.
+/// The settings of `price_all` and `implied_vol_all`.
 struct Batch {
-  std::optional<double> tolerance{};           ///< absolute; by default each row's own, from its scale
-  int threads = 0;                             ///< 0 is one for each core
-  double max_work = detail::default_max_work;  ///< for each row
+  /// The absolute error allowed in each row. For `price_all` it is in units of price, and by default each row takes a
+  /// proportion of its own scale (see Tolerance). For `implied_vol_all` it is in units of volatility, and the default
+  /// is 1e-6.
+  std::optional<double> tolerance{};
+  int threads = 0;  ///< The number of threads, up to 4096. The default of 0 means one for each core.
+  /// The most work that each row may take, counted in updates of one grid node or their equivalent. The default of 4e8
+  /// takes a few seconds. A row that runs out of work gets the status `not_converged`.
+  double max_work = detail::default_max_work;
 };
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// Returns a row in a form that has the members `contract`, `model` and `tolerance`. Each type of row has an overload.
 inline Trade<AnyOption, BlackScholes> as_trade(const Vanilla& row) {
   if (row.style == Style::bermudan)
     throw InvalidInput("style is bermudan, but a Vanilla has no exercise times; use a Trade");
@@ -67,15 +77,15 @@ concept Book = std::ranges::random_access_range<Rows> && std::ranges::sized_rang
   as_trade(*std::ranges::begin(rows));
 };
 
-/// The same of contracts.
+/// A sized random-access range of contracts.
 template <class Contracts>
 concept Chain = std::ranges::random_access_range<Contracts> && std::ranges::sized_range<Contracts> &&
     HasCanonicalForm<std::ranges::range_value_t<Contracts>>;
 
-/// A contract of a chain with its model, as a Trade would hold them.
+/// A row with the same members as a Trade, but which refers to the chain's model instead of copying it.
 template <class Contract, class Model>
 struct InChain {
-  Contract contract;  ///< a reference, unless the range makes it on the fly
+  Contract contract;  ///< This is a reference, unless the range makes its contracts on the fly.
   const Model& model;
   std::optional<double> tolerance{};
 };
@@ -85,10 +95,12 @@ const InChain<Contract, Model>& as_trade(const InChain<Contract, Model>& row) {
   return row;
 }
 
-/// A range's item: by value if it is made on the fly, since it then ends with the expression.
+/// The type in which to hold an element of a range. It is a reference if the range stores its elements, and a value if
+/// the range makes them on the fly, since a reference would then dangle.
 template <class Range, class Item = std::ranges::range_reference_t<const Range>>
 using ItemOf = std::conditional_t<std::is_lvalue_reference_v<Item>, Item, std::ranges::range_value_t<Range>>;
 
+/// Returns a function that gives row i of a book.
 template <Book Rows>
 auto rows_of(const Rows& book) {
   return [first = std::ranges::begin(book)](std::size_t i) -> ItemOf<Rows> {
@@ -96,6 +108,7 @@ auto rows_of(const Rows& book) {
   };
 }
 
+/// Returns a function that gives contract i of a chain, paired with the model.
 template <Chain Contracts, class Model>
 auto rows_of(const Contracts& chain, const Model& model) {
   return [first = std::ranges::begin(chain), &model](std::size_t i) {

@@ -1,5 +1,8 @@
 #pragma once
 
+// The call `solve`, which returns a contract's value as a function of the spot, where `price` gives it at today's spot
+// alone. The types that it returns are in results/solution.hpp and results/solution_nd.hpp.
+
 #include <concepts>
 #include <memory>
 #include <utility>
@@ -11,6 +14,7 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail {
 
+/// Wraps the internal result in the public type of solution that suits the model.
 template <class Model>
 auto solution_from(Solved&& solved) {
   if constexpr (dimensions<Model> == 1)
@@ -23,7 +27,8 @@ auto solution_from(Solved&& solved) {
     return TwoFactorSolution(std::move(solved.parts_nd), solved.error);
 }
 
-/// A copy of the caller's method, and the list that refers to it.
+/// A copy of the caller's method, and the list of solvers to try, which points into that copy. A Solution keeps both
+/// alive, because it may have to solve again for a spot that its mesh does not cover.
 template <class Contract, class Model, class Method>
 struct KeptMethod {
   Method method;
@@ -33,6 +38,7 @@ struct KeptMethod {
   explicit KeptMethod(const Method& given) : method(given) {}
 };
 
+/// Does the work of both overloads of `solve`.
 template <class Contract, class Model, class Method>
 auto whole(const Contract& contract, const Model& model, const Method& method, const Demand& demand, Keep keep) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
@@ -48,6 +54,8 @@ auto whole(const Contract& contract, const Model& model, const Method& method, c
   }
 }
 
+/// Gives the default method of `solve`. A type that is not a model gets `Grid<>`, so that the call reaches the
+/// one-sentence error in `makes_sense`.
 template <class Model>
 struct GridOf {
   using Type = Grid<>;
@@ -59,8 +67,17 @@ struct GridOf<Model> {
 
 }  // namespace detail
 
-/// The whole solution, refined until the value at today's spot is within the tolerance.
-/// For one state it is a Solution; Heston, TwoFactor and several assets have types of their own.
+/// Returns a contract's value and Greeks as functions of the spot, with any exercise boundary. The mesh is refined
+/// until the value at today's spot is within the tolerance.
+///
+/// The method must be a grid, a tree, Integral or a front method, and not Auto or Formula. The contract's value must
+/// depend on the model's states alone, which rules out Asians and lookbacks. Under a model of one state, passing
+/// Keep::surface also stores the values at later times.
+///
+/// @returns A Solution for a model of one state; a HestonSolution under Heston, Bates and HestonHullWhite; an
+/// AssetSolution under Assets; and otherwise a TwoFactorSolution.
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
 template <class Contract, class Model, class Method>
 auto solve(const Contract& contract, const Model& model, const Method& method, const Tolerance& tolerance,
            Keep keep = Keep::today) {
@@ -68,7 +85,10 @@ auto solve(const Contract& contract, const Model& model, const Method& method, c
                        keep);
 }
 
-/// The whole solution at the default tolerance, or from one solve if the method has a size.
+/// Returns a contract's value and Greeks as functions of the spot, at the default tolerance (see Tolerance). A method
+/// that is given a number of steps solves once instead. The default method is `Grid<>`, or `Grid<Implicit>` under
+/// Leland and UncertainVol, or `GridNd<>` under a model of several states. The result, `keep` and the exceptions are as
+/// for the overload that takes a Tolerance.
 template <class Contract, class Model, class Method = typename detail::GridOf<Model>::Type>
 auto solve(const Contract& contract, const Model& model, const Method& method = {}, Keep keep = Keep::today) {
   return detail::whole(contract, model, method, {detail::Wanted::solution}, keep);
