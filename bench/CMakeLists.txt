@@ -4,7 +4,7 @@ add_executable(benchmarks calibration.cpp listed.cpp one_asset.cpp models.cpp ke
 # One unit for the files that instantiate the same solvers.
 set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(calibration.cpp listed.cpp one_asset.cpp models.cpp kernels.cpp workload.cpp main.cpp PROPERTIES UNITY_GROUP ours)
-target_link_libraries(benchmarks PRIVATE book_reader freebound_quotes benchmark::benchmark)
+target_link_libraries(benchmarks PRIVATE file_handling freebound_quotes benchmark::benchmark)
 
 find_path(QUANTLIB_INCLUDE_DIR ql/pricingengines/vanilla/qdfpamericanengine.hpp)
 find_library(QUANTLIB_LIBRARY QuantLib)

@@ -19,6 +19,10 @@ foreach(part books quotes callables)
   target_link_libraries(freebound_${part} PRIVATE freebound_warnings)
 endforeach()
 
+# This file only sorts requests and hands them on, which does not repay more.
+set_source_files_properties(${PROJECT_SOURCE_DIR}/include/freebound/detail/compiled/requests.cpp PROPERTIES
+                            COMPILE_OPTIONS $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+
 # All link the compiled engine, but for the tests of the headers alone.
 add_library(freebound_own INTERFACE)
 target_link_libraries(freebound_own INTERFACE freebound::compiled freebound_warnings)

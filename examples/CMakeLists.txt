@@ -1,13 +1,3 @@
-# Each part is compiled as one unit, since most of a file's time goes on the standard headers.
-function(add_part name folder)
-  list(TRANSFORM ARGN REPLACE ".+" "${folder}/\\0.cpp" OUTPUT_VARIABLE sources)
-  add_library(${name} STATIC EXCLUDE_FROM_ALL ${sources})
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_include_directories(${name} PUBLIC ${folder})
-  # A book needs only this part of freebound::compiled.
-  target_link_libraries(${name} PUBLIC freebound_books freebound_warnings)
-endfunction()
-
 # Loading the shared C++ library takes longer than pricing a small book, but not every system has the static one.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   include(CheckLinkerFlag)
@@ -24,18 +14,21 @@ function(add_program name)
   target_link_options(${name} PRIVATE ${static_runtime})
 endfunction()
 
-# What both programs need to read and write people's files.
-add_part(file_handling files arguments console csv dates header_line line_reader numbers output paths surface_file
-         temporary_file text)
+# What the programs need to read and write people's files; the benchmarks read books too. It is compiled as one unit,
+# since most of a file's time goes on the standard headers.
+set(file_sources arguments console csv dates header_line line_reader numbers output paths surface_file temporary_file text)
+set(book_sources book_reader cells columns flags lookalikes result_writer row_notices)
+list(TRANSFORM file_sources REPLACE ".+" "files/\\0.cpp")
+list(TRANSFORM book_sources REPLACE ".+" "price_book/\\0.cpp")
+add_library(file_handling STATIC EXCLUDE_FROM_ALL ${file_sources} ${book_sources})
+set_target_properties(file_handling PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(file_handling PUBLIC files price_book)
 freebound_find_fast_float()
-target_link_libraries(file_handling PRIVATE FastFloat::fast_float)
+# A book needs only this part of freebound::compiled.
+target_link_libraries(file_handling PUBLIC freebound_books freebound_warnings PRIVATE FastFloat::fast_float)
 
-# The benchmarks read books too.
-add_part(book_reader price_book book_reader cells columns lookalikes)
-target_link_libraries(book_reader PUBLIC file_handling)
-
-add_program(price_book flags main result_writer row_notices)
-target_link_libraries(price_book PRIVATE book_reader)
+add_program(price_book main)
+target_link_libraries(price_book PRIVATE file_handling)
 
 add_program(fit_chain chain_columns chain_flags chain_reader doubts gnuplot main market_facts parity plot report title_lines)
 target_link_libraries(fit_chain PRIVATE file_handling freebound_quotes)

@@ -152,7 +152,7 @@ void implied_vol_all(const Rows& book, std::span<ImpliedVol> results, const Batc
 template <detail::Chain Contracts, detail::HasCanonicalForm Model>
 void implied_vol_all(const Contracts& chain, const Model& model, std::span<const double> quotes,
                      std::span<ImpliedVol> results, const Batch& batch = {}) {
-  detail::check(batch, std::ranges::size(chain), quotes.size());
+  detail::check_count("the number of quotes", quotes.size(), std::ranges::size(chain));
   const auto row_at = [&](std::size_t i) {
     return detail::QuoteInChain<detail::ItemOf<Contracts>, Model>{
         std::ranges::begin(chain)[static_cast<std::ptrdiff_t>(i)], model, quotes[i]};

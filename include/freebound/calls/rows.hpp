@@ -116,11 +116,13 @@ auto rows_of(const Contracts& chain, const Model& model) {
   };
 }
 
+inline void check_count(std::string_view what, std::size_t count, std::size_t rows) {
+  if (count != rows) refuse(what, static_cast<double>(count), "that of the rows, " + text(static_cast<double>(rows)));
+}
+
 FREEBOUND_NOINLINE inline void check(const Batch& batch, std::size_t rows, std::size_t results) {
   constexpr double max_threads = 4096;
-  if (results != rows)
-    refuse("the number of results", static_cast<double>(results),
-           "that of the rows, " + text(static_cast<double>(rows)));
+  check_count("the number of results", results, rows);
   check_range("threads", batch.threads, 0, max_threads);
 }
 

@@ -102,9 +102,8 @@ inline bool has_flat_curves(const Equity& market, double expiry) {
   return is_flat(market.rate, expiry) && is_flat(market.yield, expiry) && is_flat(market.vol, expiry);
 }
 
-/// Checks a market and joins it to a law. Dividends that are past or zero are dropped, and the rest are sorted by time.
-template <class Law>
-FREEBOUND_NOINLINE SpotModel<Law> spot_model(Equity market, Law law) {
+/// Checks a market. Dividends that are past or zero are dropped, and the rest are sorted by time.
+FREEBOUND_NOINLINE inline void check_and_sort(Equity& market) {
   check_amount("spot", market.spot);
   check("rate", market.rate, -max_rate, max_rate);
   check("yield", market.yield, -max_rate, max_rate);
@@ -120,6 +119,12 @@ FREEBOUND_NOINLINE SpotModel<Law> spot_model(Equity market, Law law) {
     std::erase_if(dividends, [](const Dividend& d) { return d.time <= 0 || (d.cash == 0 && d.share == 0); });
     sort_by(dividends, [](const Dividend& dividend) { return dividend.time; });
   }
+}
+
+/// Checks a market and joins it to a law.
+template <class Law>
+FREEBOUND_NOINLINE SpotModel<Law> spot_model(Equity market, Law law) {
+  check_and_sort(market);
   return {{std::move(market)}, std::move(law)};
 }
 

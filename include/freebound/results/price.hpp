@@ -17,11 +17,16 @@ namespace freebound {
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
+template <std::size_t N, class Value>
+constexpr std::array<Value, N> repeated(const Value& value) {
+  std::array<Value, N> values{};
+  values.fill(value);
+  return values;
+}
+
 template <std::size_t N>
 constexpr std::array<double, N> all_unset() {
-  std::array<double, N> values{};
-  values.fill(unset);
-  return values;
+  return repeated<N>(unset);
 }
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
@@ -103,7 +108,7 @@ template <std::size_t N>
 struct AssetGreeks : Price {
   std::array<double, N> delta = detail::all_unset<N>();  ///< The derivative of the value with respect to each spot.
   /// `gamma[a][b]` is the second derivative with respect to spots a and b, so the cross gammas are off the diagonal.
-  std::array<std::array<double, N>, N> gamma{};
+  std::array<std::array<double, N>, N> gamma = detail::repeated<N>(detail::all_unset<N>());
   double theta = detail::unset;  ///< The change in value per year of calendar time.
   double vega = detail::unset;   ///< The change in value per unit of a parallel shift in all the volatilities together.
   double rho = detail::unset;    ///< The change in value per unit of a parallel shift in the rate.

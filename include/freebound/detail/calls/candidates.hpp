@@ -73,10 +73,14 @@ struct Candidate {
 
   [[nodiscard]] bool has_fixed_size() const { return has_any(features, feature::fixed_size); }
 
+  /// Why the table of methods refuses it a problem with these features, or nothing.
+  [[nodiscard]] std::string_view refusal_of(Features problem, Wanted wanted) const {
+    return refusal(rules, features | problem | only_if(wanted != Wanted::value, feature::greeks));
+  }
+
   /// Why it cannot price this problem, or nothing if it can.
   [[nodiscard]] std::string_view why_not(const AnyProblem& problem, Wanted wanted) const {
-    const std::string_view reason =
-        refusal(rules, features | problem.features | only_if(wanted != Wanted::value, feature::greeks));
+    const std::string_view reason = refusal_of(problem.features, wanted);
     return reason.empty() ? why_out_of_range(problem, method) : reason;
   }
 };
@@ -109,17 +113,20 @@ class Candidates {
   /// Auto's list, with the fastest first. The last two arguments leave out methods which the types of the contract and
   /// the model rule out, so that they need not be compiled.
   template <class Terms, class Model, bool ForBook, bool TriesFormula = true, bool MayHaveDates = true>
-  static Candidates fastest_first() {
-    Candidates list;
-    list.is_auto_ = true;
-    if constexpr (TriesFormula) list.add_default<Terms, Model, Formula, ForBook>();
-    list.add_default<Terms, Model, BasketQuadrature, ForBook>();
-    list.add_default<Terms, Model, Integral, ForBook>();
-    if constexpr (MayHaveDates) list.add_default<Terms, Model, DatedIntegral, ForBook>();
-    list.add_default<Terms, Model, TinyVol, ForBook>();
-    list.add_default<Terms, Model, UsualGrid<Model>, ForBook>();
-    list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
-    return list;
+  static const Candidates& fastest_first() {
+    static const Candidates in_order = [] {
+      Candidates list;
+      list.is_auto_ = true;
+      if constexpr (TriesFormula) list.add_default<Terms, Model, Formula, ForBook>();
+      list.add_default<Terms, Model, BasketQuadrature, ForBook>();
+      list.add_default<Terms, Model, Integral, ForBook>();
+      if constexpr (MayHaveDates) list.add_default<Terms, Model, DatedIntegral, ForBook>();
+      list.add_default<Terms, Model, TinyVol, ForBook>();
+      list.add_default<Terms, Model, UsualGrid<Model>, ForBook>();
+      list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
+      return list;
+    }();
+    return in_order;
   }
 
   /// The list for a method that the caller named. Where the volatility is all but zero, the known path stands in for

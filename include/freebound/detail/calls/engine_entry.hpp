@@ -21,7 +21,7 @@ inline constexpr bool may_be_bermudan<Option<P, E>> = false;
 
 /// The methods to try for a public contract and model. The list refers to `method`, which is in the engine's form.
 template <class Contract, class Model, bool ForBook, class Form>
-Candidates candidates_for([[maybe_unused]] const Form& method) {
+decltype(auto) candidates_for([[maybe_unused]] const Form& method) {
   using Terms = TermsOf<Contract, Model>;
   if constexpr (std::same_as<Form, Auto>) {
     constexpr bool may_have_dates = may_be_bermudan<Contract> || !std::same_as<Model, BlackScholes>;

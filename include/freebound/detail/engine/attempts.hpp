@@ -89,7 +89,8 @@ class Attempts {
   /// Refines the plan and records its result. Returns whether it missed the tolerance, but might meet it with one more
   /// level.
   bool run_levels(Plan& plan, const Bounds& bounds, std::string_view name, bool is_once) {
-    const Convergence convergence = within(plan.convergence(), bounds);
+    Convergence convergence = plan.convergence();
+    convergence.bounds = convergence.bounds.within(bounds);
     is_once |= goal.is_scouting && convergence.has_close_first_level;
     Refinement refinement = is_once ? Refinement::single_solve(convergence, goal) : Refinement(convergence, goal);
     refinement.run(plan);

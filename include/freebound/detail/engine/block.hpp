@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "freebound/detail/engine/column_pricer.hpp"
@@ -23,7 +25,9 @@ struct Blocks {
 
   /// Even a small book is cut into a few blocks, for the threads.
   static Blocks of_quick_rows(std::size_t rows) {
-    return {rows, std::clamp(rows / 4, largest_block / 4, largest_block)};
+    constexpr std::size_t whole_packs = 16;  // No pack is wider, so none is left part empty at the first level.
+    const std::size_t quarter = (rows / 4 + whole_packs - 1) / whole_packs * whole_packs;
+    return {rows, std::clamp(quarter, largest_block / 4, largest_block)};
   }
 
   [[nodiscard]] std::size_t count() const { return (rows + size - 1) / size; }
@@ -111,9 +115,19 @@ class BlockPricer {
   /// Gives the k-th method the rows that are still open.
   void give_to(const Candidates& methods, std::size_t k) {
     const Candidate& method = methods.all()[k];
+    // Most rows of a block have the same features, so the table is read again only when they change.
+    Features last = 0;
+    std::string_view refused;
+    const auto is_offered_to = [&](const AnyProblem& problem, Attempts& attempts) {
+      if (!attempts.is_open()) return false;
+      if (std::exchange(last, problem.features) != problem.features)
+        refused = method.refusal_of(last, attempts.goal.wanted);
+      return attempts.admits(refused);
+    };
     if (method.make_lanes == nullptr) {
       return for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
-        if (attempts.is_open()) attempt(problem, methods, method, 1, attempts);
+        if (method.is_stand_in ? attempts.is_open() : is_offered_to(problem, attempts))
+          attempt(problem, methods, method, 1, attempts);
       });
     }
     if (joint_.size() <= k) joint_.resize(k + 1);
@@ -122,7 +136,8 @@ class BlockPricer {
     rows.clear(waiting_.size());
     for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
       const Wanted wanted = attempts.goal.wanted;
-      if (!attempts.is_open() || !attempts.admits(method.why_not(problem, wanted))) return;
+      if (!is_offered_to(problem, attempts) || !attempts.admits(method.why_out_of_range(problem, method.method)))
+        return;
       Owned<Plan> plan = method.plan(problem, method.method, wanted, 1);
       const Bounds bounds = bounds_for(problem, *plan);
       rows.add(std::move(plan), bounds, attempts);

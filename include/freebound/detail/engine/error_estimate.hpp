@@ -93,20 +93,19 @@ inline double makeshift_error(const Level& last, const Level& before, Convergenc
 
 /// Returns the level that follows `before`, with its extrapolation and error, given the result `sample` of its solve.
 inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence) {
-  const Outputs raw = sample.outputs();
   const bool algebraic = convergence.kind == Convergence::algebraic;
   Level level{.solved = before.solved + 1,
               .rank = before.solved < convergence.first_level ? 0 : before.rank + 1,
-              .raw = raw,
-              .best = raw,
+              .raw = sample.outputs(),
+              .best = sample.outputs(),
               .boundary = sample.boundary,
               .smooth_radius = std::min(before.rank > 0 ? before.smooth_radius : max_amount, sample.smooth_radius)};
   if (algebraic ? before.solved > 0 : before.rank > 0) {
     if (algebraic) {
       const double weight = 1 / (convergence.ratio - 1);
       level.best =
-          combined(raw, before.raw, [=](double fine, double coarse) { return fine + weight * (fine - coarse); });
-      level.raw_change = distance(raw, before.raw, convergence, level);
+          combined(level.raw, before.raw, [=](double fine, double coarse) { return fine + weight * (fine - coarse); });
+      level.raw_change = distance(level.raw, before.raw, convergence, level);
     }
     level.change = distance(level.best, before.best, convergence, level);
     // In the exercise region the Greeks are the payoff's, whatever a coarser level made of them.

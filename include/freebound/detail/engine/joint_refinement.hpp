@@ -1,5 +1,8 @@
 #pragma once
 
+// Many rows of a book, refined together by one method. At each level (one mesh, or one number of nodes) the rows are
+// solved side by side, one to a SIMD lane. Those that meet their tolerance drop out, and the rest are packed anew.
+
 #include <algorithm>
 #include <cstddef>
 #include <string_view>
@@ -10,24 +13,23 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Rows that one method refines together on lanes, level by level. Those that hold drop out, and the rest are packed
-/// anew.
 class JointRefinement {
  public:
   explicit JointRefinement(Owned<LaneSolver> lanes) : lanes_(std::move(lanes)) {}
 
-  /// Forgets the members, and keeps the memory. `most` is how many there may come to be.
+  /// Forgets the rows, and keeps the memory. `most` is how many rows may be added next.
   void clear(std::size_t most) {
     members_.clear();
-    most_ = most;
+    if (owned_.size() < most) owned_.resize(most);
   }
 
   void add(Owned<Plan> plan, const Bounds& bounds, Attempts& attempts) {
-    members_.reserve(most_);
-    members_.emplace_back(std::move(plan), bounds, attempts);
+    members_.reserve(owned_.size());
+    Owned<Plan>& place = owned_[members_.size()] = std::move(plan);
+    members_.emplace_back(*place, bounds, attempts);
   }
 
-  /// Each member's result, or the exception that its solve threw, goes to its attempts.
+  /// Each row's result, or the exception that its solve threw, goes to its attempts.
   void run(std::string_view name) {
     Array<Member*> active = in_lane_order();
     for (std::size_t level = 0;; ++level) {
@@ -52,11 +54,9 @@ class JointRefinement {
 
  private:
   struct Member {
-    Member(Owned<Plan> levels, const Bounds& bounds, Attempts& row)
-        : plan(std::move(levels)),
-          refinement(within(Refinement::made_affordable(*plan, row.goal).convergence(), bounds), row.goal),
-          attempts(&row) {}
-    Owned<Plan> plan;
+    Member(Plan& levels, const Bounds& bounds, Attempts& row)
+        : plan(&levels), refinement(Refinement::made_affordable(levels, row.goal), bounds, row.goal), attempts(&row) {}
+    Plan* plan;
     Refinement refinement;
     Attempts* attempts;
     bool has_failed = false;
@@ -71,13 +71,13 @@ class JointRefinement {
     return sorted;
   }
 
-  /// False where some row throws: solving one by one then finds which.
+  /// Returns false if some row throws. Solving the rows one by one then finds which.
   bool sample_together(const Array<Member*>& active, std::size_t level) {
     plans_.resize(active.size());
-    samples_.resize(active.size());
+    if (samples_.size() < active.size()) samples_.resize(active.size());
     double spare_work = unaffordable;
     for (std::size_t k = 0; k < active.size(); ++k) {
-      plans_[k] = active[k]->plan.get();
+      plans_[k] = active[k]->plan;
       spare_work = std::min(spare_work, active[k]->refinement.spare_work());
     }
     try {
@@ -91,7 +91,8 @@ class JointRefinement {
   }
 
   Owned<LaneSolver> lanes_;
-  std::size_t most_ = 0;
+  /// Each plan lasts until a new one takes its place, so that the allocator can reuse one block of memory at a time.
+  std::vector<Owned<Plan>> owned_;
   std::vector<Member> members_;
   Array<Plan*> plans_;
   std::vector<Sample> samples_;

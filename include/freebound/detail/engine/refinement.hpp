@@ -1,10 +1,11 @@
 #pragma once
 
-// Refinement to a tolerance, for every method.
+// Refinement to a tolerance, which every method shares. The problem is solved on a sequence of finer and finer meshes,
+// called levels, until the differences between them show that the error is within the tolerance.
 //
-// Agreement between levels is evidence and not proof, since all of them may have missed the same thing. So a level
-// counts only once it resolves the problem's finest feature, one that is not finite ends the refinement, and a value
-// outside the problem's bounds refutes its own estimate.
+// Agreement between levels is evidence and not proof, since all of them may have missed the same thing. So a mesh is
+// used in the error estimate only if its cells are smaller than the solution's narrowest feature. A result that is not
+// finite ends the refinement. A value outside the problem's bounds shows that its own estimate is too small.
 
 #include <algorithm>
 #include <cmath>
@@ -19,24 +20,30 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// What one call must achieve, and what it may spend.
 struct Goal {
   Tolerance tolerance;
   Wanted wanted = Wanted::value;
-  double typical_state = 0;       ///< by which the Greeks are scaled
-  bool is_signed = false;         ///< the state may be negative
-  double scale = 1;               ///< of the contract
-  bool has_own_tolerance = true;  ///< the caller gave it
-  bool is_scouting = false;       ///< a close first level will do, without an estimate
-  double spent = 0;               ///< the work that the call has done so far, by any method
+  double typical_state = 0;       ///< The size of the spot, which scales delta and gamma.
+  bool is_signed = false;         ///< The state may be negative.
+  double scale = 1;               ///< The size of the contract, such as its strike.
+  bool has_own_tolerance = true;  ///< The caller gave the tolerance.
+  bool is_scouting = false;       ///< An early guess in a search is wanted, with no error estimate.
+  double spent = 0;               ///< The work that the call has done so far, by any method.
 };
 
-/// Follows one price through the levels, and says when it holds.
+/// Follows one price through the levels, and says when it meets the goal.
 class Refinement {
  public:
   Refinement(const Convergence& convergence, const Goal& goal) : convergence_(convergence), goal_(goal) {}
 
-  /// Takes one level, and reports its value as it is, with no error. A coarse solve may well be a
-  /// little outside the bounds, so they are widened by a share of the contract's scale.
+  /// Follows a plan's own rules, within the problem's bounds as well as the plan's.
+  Refinement(const Plan& plan, const Bounds& bounds, const Goal& goal) : convergence_(plan.convergence()), goal_(goal) {
+    convergence_.bounds = convergence_.bounds.within(bounds);
+  }
+
+  /// Takes one level, and reports its value as it is, with no error estimate. A coarse solve may well be a little
+  /// outside the bounds, so they are widened by a share of the contract's scale.
   static Refinement single_solve(const Convergence& convergence, const Goal& goal) {
     const double slack = tuned::gross_error * goal.scale;
     return {{.kind = Convergence::unchecked,
@@ -47,19 +54,20 @@ class Refinement {
              .spent = goal.spent}};
   }
 
-  /// Starts a plan on coarser meshes until the work allows three levels, the fewest that can vouch for a price.
+  /// Starts a plan on coarser meshes until the work allows three levels, the fewest that give a sound estimate.
   static const Plan& made_affordable(Plan& plan, const Goal& goal) {
     while (plan.work(0) + plan.work(1) + plan.work(2) > affordable_work(goal) && plan.start_coarser()) {
     }
     return plan;
   }
 
+  /// Whether the price, and any Greeks that are wanted, meet the tolerance.
   [[nodiscard]] bool holds() const {
     const bool is_vouched_for = last_.error < unknown_error || last_.solved >= tuned::least_levels;
     return failure_.empty() && is_vouched_for && error() <= goal_.tolerance.absolute && unsettled_.empty();
   }
 
-  /// Whether it does not hold, but might well with one level more.
+  /// Whether the goal is not met, but might well be with one level more.
   [[nodiscard]] bool is_within_a_level() const {
     return !holds() && failure_.empty() && !is_at_error_floor() &&
            (error() < 2 * convergence_.ratio * goal_.tolerance.absolute || last_.error == unknown_error);
@@ -69,9 +77,9 @@ class Refinement {
   [[nodiscard]] double spent() const { return goal_.spent; }
   [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
 
-  /// Whether to take the plan's next level. If so, its work is booked.
+  /// Whether to take the plan's next level. If so, its work is counted as spent.
   bool begin_level(const Plan& plan) {
-    // The first levels of a spectral method cost so little that the boundary may have one of its own.
+    // The first levels of a spectral method cost so little that one more may be taken just to settle the boundary.
     const bool helps_boundary =
         is_boundary_moving_ && convergence_.kind == Convergence::spectral && levels() == levels_needed(convergence_);
     if ((holds() && !helps_boundary) || !failure_.empty() || is_at_error_floor()) return false;
@@ -94,7 +102,7 @@ class Refinement {
     const double excess = std::abs(level.best[value_slot] - convergence_.bounds.nearest(level.best[value_slot]));
     for (double* error : {&level.error, &level.makeshift_error}) {
       if (goal_.wanted == Wanted::solution)
-        *error += std::abs(level.best[value_slot] - level.raw[value_slot]);  // it is not extrapolated
+        *error += std::abs(level.best[value_slot] - level.raw[value_slot]);  // A solution is not extrapolated.
       if (excess > *error) *error = tuned::refuted_factor * excess;
     }
     if (!bumps_for(goal_.wanted).empty() && levels_needed(convergence_) > 1)
@@ -147,7 +155,7 @@ class Refinement {
   static constexpr std::string_view far_out_of_bounds =
       "the value is far outside its bounds; take more steps, or give a tolerance";
 
-  /// A whole solution is solved once more, to be kept.
+  /// A whole solution is solved once more to be kept, so its refinement may use only half of the work.
   static double affordable_work(const Goal& goal) {
     return (goal.tolerance.max_work - goal.spent) / (goal.wanted == Wanted::solution ? 2 : 1);
   }
@@ -157,12 +165,13 @@ class Refinement {
     return error_floor_ > goal_.tolerance.absolute && last_.error < 2 * error_floor_;
   }
 
-  /// A makeshift estimate serves only once no further level can be had.
+  /// The wider estimate from too few levels is used only once no further level can be had.
   [[nodiscard]] double error() const {
     return std::min(last_.error, is_out_of_levels_ || !failure_.empty() ? last_.makeshift_error : unknown_error);
   }
 
-  /// Where the levels give no estimate, the value is still no further off than its bounds are. NaN without those.
+  /// Where the levels give no estimate, the value is still no further off than its bounds are. Without bounds, it is
+  /// NaN.
   [[nodiscard]] double stated_error() const {
     if (error() < unknown_error) return error();
     const auto [low, high] = convergence_.bounds;
@@ -172,14 +181,14 @@ class Refinement {
 
   FREEBOUND_COLD void give_up(std::string_view reason) { failure_ = reason; }
 
-  /// The bounds alone may be as close as the tolerance, where no level within reach is.
+  /// Whether the bounds alone are within the tolerance of each other, which serves where no level within reach is.
   [[nodiscard]] bool is_pinned() const {
     const double width = convergence_.bounds.high - convergence_.bounds.low;
     return goal_.wanted == Wanted::value && levels() > 0 && width >= 0 && width <= goal_.tolerance.absolute;
   }
 
-  /// A Greek has settled when it is good to a share of itself, or when its error over a usual move is within the
-  /// tolerance.
+  /// Names the first Greek that has not settled. One has settled when its last change is within a share of itself, plus
+  /// the price's tolerance divided by a usual move in its input.
   [[nodiscard]] std::string_view first_unsettled(const Sample& sample, const Level& level, const Level& before) const {
     const Outputs& now = level.best;
     const double share = goal_.wanted == Wanted::vega ? tuned::vega_share : tuned::greek_share;
@@ -254,10 +263,5 @@ class Refinement {
   std::string failure_, ceiling_;
   bool is_out_of_levels_ = false, is_boundary_moving_ = false;
 };
-
-inline Convergence within(Convergence convergence, const Bounds& bounds) {
-  convergence.bounds = convergence.bounds.within(bounds);
-  return convergence;
-}
 
 }  // namespace freebound::FREEBOUND_DETAIL

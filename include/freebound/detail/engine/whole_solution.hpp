@@ -19,7 +19,7 @@ namespace freebound::FREEBOUND_DETAIL {
 /// Refines until the goal is met, and returns the level that meets it. The estimated error is written to `error`.
 inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& goal, std::string_view name,
                                  double& error) {
-  Refinement refinement(within(Refinement::made_affordable(plan, goal).convergence(), bounds), goal);
+  Refinement refinement(Refinement::made_affordable(plan, goal), bounds, goal);
   refinement.run(plan);
   Outcome result;
   refinement.report(result, name);

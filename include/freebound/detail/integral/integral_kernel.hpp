@@ -13,12 +13,31 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// Numbers that are replaced at each level. Up to a dozen, which is all that most prices need, take no allocation.
+class NodeValues {
+ public:
+  /// The values are then unspecified.
+  void make_room(std::size_t count) {
+    size_ = count;
+    if (count > few_.size()) many_.make_room(count);
+  }
+
+  [[nodiscard]] double* data() { return size_ > few_.size() ? many_.data() : few_.data(); }
+  [[nodiscard]] const double* data() const { return size_ > few_.size() ? many_.data() : few_.data(); }
+  [[nodiscard]] std::size_t size() const { return size_; }
+
+ private:
+  std::array<double, 12> few_{};
+  Array<double> many_;
+  std::size_t size_ = 0;
+};
+
 /// What is kept of one option from one level to the next.
 struct IntegralRow {
   Reduced option;
   /// The boundary at the nodes, as y = ln(B(0)/B). For the Greeks it is followed by the boundaries under a bumped
   /// volatility and a bumped rate.
-  Array<double> y{};
+  NodeValues y{};
   double uncertainty = 0;  ///< how far y may still be from the truth
   Sample sample{};
 
@@ -56,8 +75,7 @@ class IntegralKernel {
     const Real uncertainty = select(move <= settled, change, lost);
     for (std::size_t k = 0; k < rows.size(); ++k) {
       rows[k]->uncertainty = lane(uncertainty, k);
-      rows[k]->y.reserve(std::max(Collocation::sizes[2].nodes, size));
-      rows[k]->y.resize((1 + bumps_for(wanted).size()) * size);
+      rows[k]->y.make_room((1 + bumps_for(wanted).size()) * size);
     }
     save(rows, 0);
     // Repeating the last Newton step with a bumped parameter differentiates the equation with its own Jacobian.
@@ -150,12 +168,13 @@ class IntegralKernel {
 
   static void recall(Rows rows, std::size_t first, std::size_t size, Array<Real>& y) {
     y.resize(size);
-    for (std::size_t i = 0; i < size; ++i) y[i] = each(rows, [&](const IntegralRow& row) { return row.y[first + i]; });
+    for (std::size_t i = 0; i < size; ++i)
+      y[i] = each(rows, [&](const IntegralRow& row) { return row.y.data()[first + i]; });
   }
 
   void save(Rows rows, std::size_t first) const {
     for (std::size_t k = 0; k < rows.size(); ++k) {
-      for (std::size_t i = 0; i < y_.size(); ++i) rows[k]->y[first + i] = lane(y_[i], k);
+      for (std::size_t i = 0; i < y_.size(); ++i) rows[k]->y.data()[first + i] = lane(y_[i], k);
     }
   }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+// The integral equation for an American call or put under constant coefficients, as a plan that the engine can refine.
+// Each level has more collocation nodes on the exercise boundary than the one before.
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -12,7 +15,7 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Its levels must be taken in order, since each starts from the boundary of the one before.
+/// The levels must be taken in order, since each starts from the boundary of the one before.
 class IntegralPlan final : public Plan {
  public:
   IntegralPlan(const Reduced& option, Wanted wanted) : row_{option}, wanted_(wanted) {}
@@ -94,7 +97,7 @@ class IntegralLanes final : public LaneSolver {
   }
 
  private:
-  /// A few rows left over are faster one at a time than in a pack.
+  /// Gives `work` the rows a SIMD pack at a time. A few rows left over are faster one at a time.
   template <class Work>
   void in_packs(Span<IntegralRow* const> rows, Work&& work) {
     while (!rows.empty()) {

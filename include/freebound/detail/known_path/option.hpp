@@ -114,7 +114,7 @@ std::string_view why_out_of_range(const Terms& contract, const SpotModel<Law>& m
 
 template <std::same_as<OptionTerms> Terms, class Model>
 ExactPlan plan(const Terms& contract, const Model& model, const KnownPath& /*method*/, Wanted wanted) {
-  return certain_sample(contract, certain_market(model), start_of(model), wanted, std::same_as<Model, NormalModel>);
+  return certain_sample(contract, certain_market(model), start_of(model), wanted, has_signed_state<Model>);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

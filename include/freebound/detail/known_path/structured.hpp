@@ -102,9 +102,9 @@ ExactPlan plan(const Terms& contract, const Model& model, const KnownPath& /*met
     const Interval allowed = obstacles.at(start, 0);
     return value <= allowed.low || value >= allowed.high;
   };
-  Sample sample =
-      certain_sample([&](double spot, double rate_bump) { return path(spot, rate_bump); }, market, start,
-                     contract.expiry(), largest_payout(contract, contract.expiry(), start), is_stopped, wanted);
+  Sample sample = certain_sample([&](double spot, double rate_bump) { return path(spot, rate_bump); }, market, start,
+                                 contract.expiry(), largest_payout(contract, contract.expiry(), start), is_stopped,
+                                 wanted, has_signed_state<Model>);
   sample.unseen_error += path.race_error;
   return sample;
 }
@@ -124,7 +124,7 @@ ExactPlan plan(const TwoFactorStructured& contract, const Model& model, const Kn
   };
   return certain_sample(
       value, certain_market(model), model.first.start, 0, scale_of(contract, model),
-      [](double /*value*/) { return true; }, wanted);
+      [](double /*value*/) { return true; }, wanted, has_signed_state<Model>);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

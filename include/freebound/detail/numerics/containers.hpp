@@ -66,7 +66,10 @@ class Bytes {
   ~Bytes() { release(); }
 
   Bytes& operator=(const Bytes& other) {
-    if (this != &other) copy_from(other.first_, other.size_);
+    if (other.empty())
+      clear();
+    else if (this != &other)
+      copy_from(other.first_, other.size_);
     return *this;
   }
   Bytes& operator=(Bytes&& other) noexcept {

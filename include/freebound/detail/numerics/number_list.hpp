@@ -33,6 +33,7 @@ struct NumberList {
   friend NumberList combined(const NumberList& a, const NumberList& b, const Function& f) {
     NumberList result;
     for (std::size_t k = 0; k < Usual; ++k) result.usual[k] = f(a.usual[k], b.usual[k]);
+    if (a.further.empty() && b.further.empty()) return result;
     for (std::size_t k = std::max(a.size(), b.size()); k-- > Usual;) result.at(k) = f(a[k], b[k]);
     return result;
   }

@@ -30,6 +30,15 @@ inline std::optional<Column> column_of(const ModelField& field) {
   return std::nullopt;
 }
 
+/// The column of each of a model's fields. It is found once for each model, and not for each row.
+using Columns = std::vector<std::optional<Column>>;
+
+FREEBOUND_COLD inline Columns columns_of(const ModelFields& model) {
+  Columns columns(model.size());
+  std::transform(model.begin(), model.end(), columns.begin(), column_of);
+  return columns;
+}
+
 /// The number in a parameter's field, which is NaN if the model has no default for it.
 inline double number_in(const ModelField& field) {
   return field.curve != nullptr ? (*field.curve)(0) : field.numbers.front();
@@ -61,10 +70,12 @@ FREEBOUND_NOINLINE inline void read_parameters(Fields& fields, Span<const ModelF
 }
 
 /// Fills in a model's fields. `implied` is the one that a quote stands for, if there is a quote.
-FREEBOUND_NOINLINE inline void read_fields(Fields& fields, const ModelFields& model, const Curve* implied) {
+FREEBOUND_NOINLINE inline void read_fields(Fields& fields, const ModelFields& model, const Columns& columns,
+                                           const Curve* implied) {
   ModelFields parameters;
-  for (const ModelField& field : model) {
-    const std::optional<Column> column = column_of(field);
+  for (std::size_t k = 0; k < model.size(); ++k) {
+    const ModelField& field = model[k];
+    const std::optional<Column> column = columns[k];
     if (implied != nullptr && field.curve == implied) {
       if (const Column own = column.value_or(Column::parameters); fields.has(own))
         fields.refuse(own, "must be empty where there is a quote");
@@ -87,7 +98,9 @@ AnyModel read_listed(Fields& fields) {
   const Curve* implied = nullptr;
   if constexpr (Invertible<AnyOption, Model>)
     implied = fields.has(Column::quote) ? &(implied_field(model) = 0.0) : nullptr;
-  read_fields(fields, fields_of(Checked{}, model), implied);
+  const ModelFields listed = fields_of(Checked{}, model);
+  static const Columns columns = columns_of(listed);
+  read_fields(fields, listed, columns, implied);
   return model;
 }
 

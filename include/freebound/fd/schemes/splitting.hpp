@@ -33,6 +33,7 @@ struct Corrector {
 template <class S>
 concept SplittingScheme = requires(const S scheme) {
   { scheme.theta } -> std::convertible_to<double>;
+  { S::least_theta } -> std::convertible_to<double>;
   { scheme.corrector() } -> std::same_as<std::optional<Corrector>>;
 };
 }  // namespace detail

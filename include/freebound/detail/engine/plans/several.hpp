@@ -15,18 +15,6 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-namespace equations {
-
-template <Has<feature::asian | feature::lookback> Terms>
-std::string_view why_no_equation(const Terms& contract, const SpotModel<Lognormal>& model, const Purpose& /*purpose*/) {
-  constexpr double widest_drift = 100;  // Beyond this, in ln S, the mesh would overflow.
-  return with_drift(model, contract.horizon(), 0, 0, 0).drift > widest_drift
-             ? "the rate, yield or expiry takes the forward too far from the spot for a grid"
-             : "";
-}
-
-}  // namespace equations
-
 template <class Terms, class Model, std::derived_from<AnyGridNd> Method>
 std::string_view why_out_of_range(const Terms& contract, const Model& model, const Method& /*method*/) {
   return equation_refusal(contract, model);

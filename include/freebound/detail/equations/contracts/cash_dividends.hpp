@@ -9,6 +9,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <string_view>
 #include <utility>
 
 #include "freebound/detail/equations/contracts/asian.hpp"
@@ -134,6 +135,15 @@ FREEBOUND_COLD pde::EquationNd<Dims> equation_nd_of(const Terms& contract, const
   equation.scale = model.spot;
   equation.far_field_error = jump_far_field_probability;
   return equation;
+}
+
+/// This holds with or without cash dividends.
+template <OneOf<AsianTerms, LookbackTerms> Terms>
+std::string_view why_no_equation(const Terms& contract, const SpotModel<Lognormal>& model, const Purpose& /*purpose*/) {
+  constexpr double widest_drift = 100;  // Beyond this, in ln S, the mesh would overflow.
+  return with_drift(model, contract.horizon(), 0, 0, 0).drift > widest_drift
+             ? "the rate, yield or expiry takes the forward too far from the spot for a grid"
+             : "";
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations
