@@ -1,6 +1,7 @@
-"""Prints the compiler's CPU time for the last commit, beside the release's: build_times.py [put|scripts]
+"""Prints the compiler's CPU time: build_times.py [put|first] [COMMIT]
 
-Keep the machine otherwise idle. The two commits take turns, and a single file's time is the best of three.
+It builds the last commit unless another is named. Keep the machine otherwise idle. One compiler runs at a time, since
+two that share a core each take longer.
 """
 import pathlib
 import resource
@@ -8,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 
-RELEASE = "3b098eb"
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 ONE_PUT = """#include <freebound/freebound.hpp>
 namespace fb = freebound;
@@ -36,36 +36,38 @@ def clone(commit: str, parent: pathlib.Path) -> pathlib.Path:
     return folder
 
 
-def print_row(name: str, released: float, now: float) -> None:
-    print(f"| {name} | {released:.1f} s | {now:.1f} s | {now / released:.2f} |", flush=True)
+def print_row(name: str, seconds: float) -> None:
+    print(f"| {name} | {seconds:.1f} s |", flush=True)
 
 
-def time_one_put(work: pathlib.Path) -> None:
-    (work / "put.cpp").write_text(ONE_PUT, encoding="utf-8")
-    released, now = clone(RELEASE, work), clone("HEAD", work)
-    for flags in ["-O2", "-O2 -march=native"]:
-        command = f"c++ -std=c++20 {flags} -Iinclude -isystem /usr/include/eigen3 -c ../put.cpp".split()
-        trials = [(command, released), (command, now), ([*command, "-DFREEBOUND_COMPILED"], now)]
-        rounds = [[cpu_seconds(*trial) for trial in trials] for _ in range(3)]
-        before, header_only, compiled = (min(times) for times in zip(*rounds))
-        print_row(f"One American put, header-only, `{flags}`", before, header_only)
-        print_row("The same with `freebound::compiled`", before, compiled)
+def time_one_put(folder: pathlib.Path) -> None:
+    """Each time is the best of three."""
+    (folder / "put.cpp").write_text(ONE_PUT, encoding="utf-8")
+    command = "c++ -std=c++20 -O2 -march=native -Iinclude -isystem /usr/include/eigen3 -c put.cpp".split()
+    for name, more in [("One American put, from the headers alone", []),
+                       ("The same with `freebound::compiled`", ["-DFREEBOUND_COMPILED"])]:
+        print_row(name, min(cpu_seconds(command + more, folder) for _ in range(3)))
 
 
-def time_scripts(work: pathlib.Path) -> None:
-    for script in ["examples/run.sh", "tests/run.sh"]:
-        before, now = (cpu_seconds([script], clone(commit, work)) for commit in [RELEASE, "HEAD"])
-        print_row(f"`{script}` in a fresh clone", before, now)
+def time_first_command(folder: pathlib.Path) -> None:
+    """Builds what examples/run.sh does."""
+    cpu_seconds("cmake --preset native -DFREEBOUND_BUILD_TESTS=OFF -DFREEBOUND_BUILD_BENCHMARKS=OFF".split(), folder)
+    total = cpu_seconds("cmake --build build --target price_book --parallel 1".split(), folder)
+    steps = [line.split() for line in (folder / "build" / ".ninja_log").read_text(encoding="utf-8").splitlines()[1:]]
+    print_row("`price_book` with the engine, as `examples/run.sh` builds it", total)
+    print_row("Its longest step", max(int(end) - int(start) for start, end, *_ in steps) / 1000)
 
 
 def main() -> None:
-    parts = {"put": time_one_put, "scripts": time_scripts}
-    if not set(sys.argv[1:]) <= parts.keys():
+    parts = {"put": time_one_put, "first": time_first_command}
+    commits = [word for word in sys.argv[1:] if word not in parts]
+    if len(commits) > 1 or any(word.startswith("-") for word in commits):
         sys.exit(__doc__)
-    print("| Build | The first release | Now | Ratio |\n|---|---|---|---|")
+    print("| Build | CPU time |\n|---|---|")
     with tempfile.TemporaryDirectory() as work:
-        for name in sys.argv[1:] or parts:
-            parts[name](pathlib.Path(work))
+        folder = clone(commits[0] if commits else "HEAD", pathlib.Path(work))
+        for name in [word for word in sys.argv[1:] if word in parts] or parts:
+            parts[name](folder)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ set(first_half numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.
 set(second_half contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
                 grid/paths_test.cpp grid/terms_test.cpp splitting/splitting_test.cpp pricing/properties_test.cpp
                 own/diffusion_test.cpp own/structured_test.cpp own/two_factor_test.cpp models/conventions_test.cpp
-                fitting/quotes_test.cpp)
+                fitting/quotes_test.cpp pricing/sensitivities_test.cpp runtime/runtime_test.cpp)
 add_executable(library_tests ${first_half} ${second_half})
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${first_half} PROPERTIES UNITY_GROUP first)
@@ -33,7 +33,7 @@ else()
   target_link_libraries(library_tests PRIVATE Catch2::Catch2WithMain)
 endif()
 foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
-            implied properties diffusion structured two_factor conventions quotes manual)
+            implied properties diffusion structured two_factor conventions quotes sensitivities runtime manual)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()
@@ -68,6 +68,11 @@ if(NOT MSVC)
                                ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include -DFREEBOUND_COMPILED)
 endif()
 
+add_executable(methods_table docs/methods_table.cpp)
+target_link_libraries(methods_table PRIVATE freebound_own)
+target_compile_options(methods_table PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+add_test(NAME methods_table COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/methods_table.py
+                                    ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:methods_table>)
 add_test(NAME price_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/price_book/price_book_test.py
                                  ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:price_book>)
 add_test(NAME fit_chain COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/fit_chain_test.py

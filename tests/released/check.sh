@@ -1,29 +1,40 @@
 #!/usr/bin/env bash
-# The released manual's code and examples, unchanged: they must compile against today's headers alone, and run against
+# Each release's manual and examples, unchanged: they must compile against today's headers alone, and run against
 # freebound::compiled. It needs the git history, and the libraries that tests/run.sh has built.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
-released=3b098eb
 root=$PWD
+. .ci/unit.sh
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-git archive "$released" README.md docs examples tests/docs | tar -x -C "$work"
-cd "$work"
 
-printf '#include "%s"\n' examples/price_book/*.cpp >price_book.cpp
-python3 tests/docs/extract_code.py manual.cpp README.md docs/*.md
-echo 'int main() { for (const auto page : manual_pages) page(); }' >>manual.cpp
+compile=("${CXX:-c++}" -std=c++20 -I"$root/include" -I"$root/tests/released" -Iexamples/files -Iexamples/price_book)
 
-. "$root/.ci/unit.sh"
-unit examples/*.cpp >examples.cpp
-
-compile=("${CXX:-c++}" -std=c++20 -I"$root/include" -I"$root/tests/released" -Iexamples/price_book)
-check() {
-  "${compile[@]}" "$1.cpp" -DFREEBOUND_COMPILED -march=native -pthread "$root"/build/libfreebound_{rest,quotes,books}.a -o "$1"
+# run NAME [ARGUMENT...]: builds NAME.cpp against freebound::compiled, and runs it.
+run() {
+  "${compile[@]}" "$1.cpp" -DFREEBOUND_COMPILED -march=native -pthread "$root"/build/libfreebound_{callables,quotes,books}.a -o "$1"
   "./$1" "${@:2}" >/dev/null
 }
-"${compile[@]}" -isystem /usr/include/eigen3 -fsyntax-only price_book.cpp manual.cpp examples.cpp &
-check price_book examples/sample_book.csv
-check manual
-for example in examples/*.cpp; do check "${example%.cpp}"; done
+
+check() {
+  mkdir "$work/$1"
+  git archive "$1" README.md docs examples tests/docs | tar -x -C "$work/$1"
+  cd "$work/$1"
+  shopt -s nullglob
+  printf '#include "%s"\n' examples/files/*.cpp examples/price_book/*.cpp >price_book.cpp
+  python3 tests/docs/extract_code.py manual.cpp README.md docs/*.md
+  echo 'int main() { for (const auto page : manual_pages) page(); }' >>manual.cpp
+  unit examples/*.cpp >examples.cpp
+  "${compile[@]}" -isystem /usr/include/eigen3 -fsyntax-only price_book.cpp manual.cpp examples.cpp
+  run price_book examples/sample_book.csv
+  run manual
+  for example in examples/*.cpp; do run "${example%.cpp}"; done
+  if [ -d examples/fit_chain ]; then
+    printf '#include "%s"\n' examples/files/*.cpp examples/fit_chain/*.cpp >fit_chain.cpp
+    run fit_chain examples/sample_chain.csv
+  fi
+}
+
+(check 3b098eb) &
+(check 087773a)
 wait $!

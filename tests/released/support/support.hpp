@@ -2,7 +2,9 @@
 
 // Stands in for Catch2 under the released manual's code. An exception ends the program.
 
+#include <cmath>
 #include <freebound/freebound.hpp>
+#include <stdexcept>
 #include <vector>
 
 namespace fb = freebound;
@@ -14,3 +16,5 @@ inline std::vector<void (*)()> manual_pages;
   const bool is_listed = (manual_pages.push_back(&page), true); \
   void page()
 #define CHECK_NOTHROW(call) call
+#define CHECK_NEAR(actual, expected, allowed) \
+  (std::abs((actual) - (expected)) <= (allowed) ? void() : throw std::logic_error(#actual " is not " #expected))

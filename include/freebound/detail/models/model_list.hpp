@@ -33,13 +33,19 @@ TypeList<> listed_models(Rank<0>);
 template <class Model>
 inline constexpr std::string_view model_name{};
 
+/// Its name in C++, for the manual.
+template <class Model>
+inline constexpr std::string_view type_name{};
+
 /// The models whose headers have been included so far. Their order is that of the includes, and must not matter.
 #define FREEBOUND_MODELS_SO_FAR decltype(listed_models(HighestRank{}))
 
 /// Adds a public model to the list, under its name in a book.
-#define FREEBOUND_LIST_MODEL(Model, name)                     \
-  template <>                                                 \
-  inline constexpr std::string_view model_name<Model> = name; \
+#define FREEBOUND_LIST_MODEL(Model, name)                      \
+  template <>                                                  \
+  inline constexpr std::string_view model_name<Model> = name;  \
+  template <>                                                  \
+  inline constexpr std::string_view type_name<Model> = #Model; \
   FREEBOUND_MODELS_SO_FAR::And<Model> listed_models(Rank<FREEBOUND_MODELS_SO_FAR::size + 1>)
 
 }  // namespace freebound::FREEBOUND_DETAIL

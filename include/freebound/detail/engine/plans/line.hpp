@@ -38,8 +38,8 @@ std::string_view why_out_of_range(const Terms& contract, const Model& model, con
   return equation_refusal(contract, model);
 }
 
-inline std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Lognormal>& model,
-                                         const AnyGrid& method) {
+template <IsOnOneState Terms>
+std::string_view why_out_of_range(const Terms& contract, const SpotModel<Lognormal>& model, const AnyGrid& method) {
   if (contract.style() == Style::perpetual) {
     const bool settles =
         (contract.payoff.vanilla_side() > 0 ? model.yield : model.rate)(0) > 0 && model.vol(0) > 0 && model.spot > 0;
