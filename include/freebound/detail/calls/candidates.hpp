@@ -2,6 +2,10 @@
 
 // The methods that a call will try, in order, with their types hidden. A caller's file makes this short list from the
 // table of methods. So without freebound::compiled, it compiles only the methods that are on it.
+//
+// Terms and Model are the canonical forms of a contract and a model: the checked types that the engine reads. A Form is
+// a method with the types of its policies hidden, such as AnyGrid for any Grid<...>. `Wanted` says whether a price, the
+// Greeks or a whole solution is asked for. detail/problem/inner_methods.hpp has the methods that no caller can name.
 
 #include <array>
 #include <concepts>
@@ -15,7 +19,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// An AnyGrid stands for any Grid, so as a type it has the features of the best one for each model.
+/// The type AnyGrid must pass the table's rules wherever some Grid does, so it claims every feature that a rule can ask
+/// of a grid. The features of the Grid that it really stands for are in its member `features`.
 template <>
 inline constexpr MethodRules rules_of<AnyGrid> = feature::grid_rules;
 template <>
@@ -24,7 +29,7 @@ inline constexpr Features features_of<AnyGrid> = feature::log_mesh | feature::st
 /// A method with the types of its policies hidden. The result may refer to the given method, which must outlive it.
 template <bool ForBook, class Method>
 auto engine_form(const Method& method) {
-  if constexpr (requires { method.boundary; })
+  if constexpr (std::constructible_from<AnyGrid, Method, std::bool_constant<ForBook>>)
     return AnyGrid(method, std::bool_constant<ForBook>{});
   else if constexpr (std::constructible_from<AnySplitting, Method>)
     return AnySplitting(method);
@@ -129,8 +134,8 @@ class Candidates {
     return in_order;
   }
 
-  /// The list for a method that the caller named. Where the volatility is all but zero, the known path stands in for
-  /// it; but for a closed form, only if that falls short.
+  /// The list for a method that the caller named. No mesh can resolve a volatility that is all but zero, so TinyVol is
+  /// tried first. A formula has no such trouble, so there TinyVol comes second.
   template <class Terms, class Model, bool ForBook, class Form>
   static Candidates for_method(const Form& method) {
     Candidates list;
@@ -140,6 +145,7 @@ class Candidates {
     if constexpr (!is_formula) list.add<Terms, Model, ForBook>(method);
     if constexpr (std::same_as<Form, Integral>) list.add_default<Terms, Model, DatedIntegral, ForBook>();
     if constexpr (std::same_as<Form, AnyGrid>) {
+      // A grid with other policies has a longer name, and the grid in two dimensions could not honour them.
       const bool is_default_grid = method.name_with_solver == method_name<AnyGrid> && !detail::has_fixed_size(method);
       if (is_default_grid) list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
     }
@@ -150,8 +156,8 @@ class Candidates {
   template <class Terms, class Model, bool ForBook, class Form>
   void add(const Form& method) {
     using Own = Planner<Terms, Model, Form>;
-    Candidate& added = list_[size_++] = {method_name<Form>, rules_of<Form>,        features_in_method(method),
-                                         &method,           Own::why_out_of_range, Own::plan};
+    Candidate& added = list_.at(size_++) = {method_name<Form>, rules_of<Form>,        features_in_method(method),
+                                            &method,           Own::why_out_of_range, Own::plan};
     added.is_stand_in = std::same_as<Form, TinyVol> && !is_auto_;
     // Jumps and a nonlinear variance are solved by iterating, on one lane.
     if constexpr (ForBook && IsOnOneState<Terms> && !Has<Model, feature::jumps | feature::nonlinear>) {
@@ -165,7 +171,7 @@ class Candidates {
     if constexpr (has_plan<Method, Terms, Model>) add<Terms, Model, ForBook>(default_form<Method, ForBook>());
   }
 
-  std::array<Candidate, 5> list_{};
+  std::array<Candidate, 7> list_{};  // Auto knows of seven methods.
   std::size_t size_ = 0;
   bool is_auto_ = false;
 };

@@ -150,6 +150,7 @@ class BlockPricer {
   std::vector<Owned<JointRefinement>> joint_;  // There is one for each method that has used lanes.
 };
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION void price_book(const Rows& rows, const Candidates& methods, const Demand& demand) {
   struct Worker {
     BlockPricer pricer;

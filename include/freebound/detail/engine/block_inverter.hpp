@@ -128,6 +128,7 @@ class BlockInverter {
   std::vector<Open> open_;
 };
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION void invert_book(const QuotedRows& rows, const Candidates& methods, const Demand& demand) {
   const Blocks blocks{rows.results.size(), largest_block};
   std::vector<BlockInverter> inverters(blocks.workers(demand.threads));

@@ -8,7 +8,8 @@
 //
 // Where convergence is spectral, the last level is used as it is. Either way the estimate is built from the changes
 // between levels, plus the method's "unseen error": its own figure for what those changes cannot show.
-// detail/core/tuned_constants.hpp has the fitted constants.
+// Convergence, in detail/core/plan.hpp, describes each method's errors, and detail/core/tuned_constants.hpp gives the
+// reason for each constant in the namespace `tuned`.
 
 #include <algorithm>
 #include <cmath>
@@ -39,6 +40,7 @@ struct Level {
   Outputs step{};  ///< the signed change in `best` from the level before
 };
 
+/// How many levels an estimate takes. An exact method, such as a formula, and one solve of a fixed size have only one.
 constexpr std::size_t levels_needed(const Convergence& convergence) {
   return convergence.kind == Convergence::algebraic ? convergence.least_levels
                                                     : (convergence.kind == Convergence::spectral ? 2 : 1);
@@ -55,8 +57,8 @@ inline double distance(const Outputs& a, const Outputs& b, const Convergence& co
   return std::abs(a[value_slot] - b[value_slot]) + step * std::abs(a[delta_slot] - b[delta_slot]) + bend;
 }
 
-/// Whether the spot is in the exercise region, where every level gives exactly the payoff. The unseen error then allows
-/// for a boundary that is near.
+/// Whether the spot is in the exercise region, where every level gives exactly the payoff. The levels then show no
+/// error. If the boundary is so near that the spot may really be outside, the method says so in its unseen error.
 inline bool is_exercised(const Level& last, const Level& before) {
   return last.raw[value_slot] == before.raw[value_slot] && last.raw[value_slot] != 0;
 }
@@ -69,10 +71,16 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   const double ratio = convergence.ratio;
   const double change = std::max(last.change, last.rank > 3 ? before.change / (tuned::fastest_fall * ratio) : 0);
   const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
+  // Roughness is the share of the raw change that is erratic, and that extrapolation therefore does not remove.
   const double roughness = std::max(convergence.roughness, convergence.early_roughness);
+  // Three levels give two extrapolated values, and so one change; from the fourth on there are two changes to compare.
+  // If those fall fast and keep their sign, the changes still to come add up to only a fraction of the last.
   const bool is_brisk =
       last.rank > 3 && roughness < tuned::line_roughness && before.change > tuned::brisk_fall * last.change &&
       before.step[value_slot] * last.step[value_slot] > tuned::brisk_fall * square(last.step[value_slot]);
+  // The raw changes should fall by the method's ratio, which makes `fall` 1. If it is far from that, convergence has
+  // not yet set in, and the last change counts for more. The third level has only this one test, so it is stricter
+  // there.
   const double fall = before.raw_change / std::max(last.raw_change, std::numeric_limits<double>::min()) / ratio;
   const bool is_erratic =
       fall < tuned::least_fall || (last.rank == 3 && (fall < tuned::least_first_fall || fall > tuned::most_first_fall));

@@ -35,6 +35,7 @@ FREEBOUND_NOINLINE inline void attempt(const AnyProblem& problem, const Candidat
 
 /// Returns the bounds on an option's price that follow from the formula for the plain European option with the same
 /// payoff.
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Bounds bounds_by_formula(const AnyProblem& problem, const Candidates& formula) {
   constexpr double precision = 1e-9;  // This is a share of the contract's scale.
   constexpr double most_work = 1e5;   // A grid's first levels take about as much.
@@ -93,6 +94,7 @@ FREEBOUND_NOINLINE inline void try_methods(const AnyProblem& problem, const Cand
   conclude(problem, attempts);
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Outcome price_one(AnyProblem& problem, const Candidates& methods, const Demand& demand) {
   problem.resolve_knock_in();
   Attempts attempts(problem.goal(demand));

@@ -122,6 +122,7 @@ FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const Solv
   return {.parts = std::move(parts), .error = local.error};
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Solved solve_whole(Owned<AnyProblem> problem, const std::shared_ptr<const Candidates>& methods,
                                         const Demand& demand, Keep keep) {
   try {

@@ -36,8 +36,9 @@ struct SubCell {
     Real node = 0.0, size = 0.0;
   };
 
-  /// Adds the source to the eliminated rows, at the last boundary that the back substitution will meet. Beyond that
-  /// boundary no node is exercised, so the eliminated rows hold there.
+  /// Adds the source to the eliminated rows. Nodes are counted in the order of the back substitution, which starts in
+  /// the exercise region, and `along(k)` is the k-th. Only the last boundary in that order is corrected: no later node
+  /// is exercised, so the eliminated rows hold there.
   template <Sweep Direction>
   FREEBOUND_INLINE Source fit(Span<Eliminated<Real>> work) const {
     Source source;
@@ -64,6 +65,7 @@ struct SubCell {
   template <Sweep Direction>
   FREEBOUND_INLINE void fit_lane(Span<Eliminated<Real>> work, std::size_t which, std::size_t exercised,
                                  Source& source) const {
+    // A row's weight on its neighbour towards the exercise region, and away from it.
     constexpr auto inwards = Direction == Sweep::upward ? &Stencil<Real>::lower : &Stencil<Real>::upper;
     constexpr auto outwards = Direction == Sweep::upward ? &Stencil<Real>::upper : &Stencil<Real>::lower;
     const Along<Direction> along{work.size()};
@@ -73,20 +75,22 @@ struct SubCell {
       return -(at(row.*inwards) * at(floor[along(k - 1)]) + at(row.centre) * at(floor[along(k)]) +
                at(row.*outwards) * at(floor[along(k + 1)]));
     };
-    // At a concave kink of the floor the gain is far larger than beside it, so the gain is capped.
+    // At a concave kink of the floor the gain is far larger than beside it, so it is capped at twice its neighbour's.
     const double most_gain = 2 * min(gain_at(exercised), gain_at(exercised + 1));
     if (!(most_gain > 0) || at(floor[along(exercised)]) <= pde::no_obstacle) return;
     for (const std::size_t k : {exercised + 1, exercised}) {
       const std::size_t node = along(k);
       const Stencil<Real>& row = generator[node];
       const double gain = min(gain_at(k), most_gain);
-      // The weights of L give the variance over h^2, and the fraction of the hat function that lies in this cell.
+      // The inward weight of L is about variance / (2 h^2). `cell_share` corrects that for uneven cells and for drift,
+      // and is 1 without them. `full` is c h^2, the gap u - g if the boundary were a whole cell away.
       const double cell_share = (at(row.lower) + at(row.upper)) / (2 * at(row.*inwards));
       const double full = gain * cell_share / (2 * at(row.*inwards));
       const double excess = at(work[k].constant) + at(work[k].factor) * at(floor[along(k - 1)]) - at(floor[node]);
       if (!(excess < full)) continue;
       const double pivot = at(mass[node].centre) - at(step) * at(row.centre) +
                            (at(mass[node].*outwards) - at(step) * at(row.*outwards)) * at(work[k + 1].factor);
+      // `lift` is how much the source would raise u at this node if t were 0.
       const double lift = gain * at(step) * cell_share / (2 * pivot);
       if (!(excess + lift > 0 && cell_share < most_skew)) return;
       // full t^2 = excess + lift (1 - t)^2

@@ -53,12 +53,14 @@ inline const Pairing* pairing_of(const Request& request, Answer& answer) {
 
 }  // namespace detail::runtime
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION std::vector<std::string_view> method_names() {
   std::vector<std::string_view> names;
   for (const detail::runtime::NamedMethod& known : detail::runtime::named_methods()) names.push_back(known.name);
   return names;
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION std::vector<Answer> answer_all(std::span<const Request> requests, const AnswerSettings& settings) {
   using detail::runtime::Group;
   const detail::AnyMethod& method = detail::runtime::method_named(settings.method);

@@ -1,7 +1,8 @@
 #pragma once
 
-// How a model that was chosen at run time reaches the engine. The code here is compiled once for each canonical form of
-// a model, and asks the table of methods what goes with it.
+// How a model that was chosen at run time reaches the engine. Many public models share one canonical form, which is the
+// checked type that the engine reads. The code here is compiled once for each such form, and asks the table of methods
+// what goes with it.
 
 #include <concepts>
 #include <optional>
@@ -17,7 +18,7 @@ namespace freebound::FREEBOUND_DETAIL {
 /// Stands for UsualGrid<Model>, which depends on the model.
 struct GridThatSuits {};
 
-/// A method chosen at run time, in the engine's form.
+/// A method chosen at run time, with the types of its policies hidden.
 using AnyMethod = std::variant<Auto, GridThatSuits, Formula, Integral, FrontFixing, FrontTracking, AnyBinomial,
                                Trinomial, AnyGrid, AnyUnsplit>;
 
@@ -52,18 +53,19 @@ inline bool takes_quotes(const AnyContract& contract) {
   return std::holds_alternative<AnyOption>(contract) || std::holds_alternative<Barrier<AnyOption>>(contract);
 }
 
-/// Whether a public contract has Terms as its canonical form.
+/// Whether a public contract has Terms as its canonical form. An option on several assets takes one more step to it.
 template <class Contract, class Terms>
 concept HasTerms = std::same_as<Canonical<Contract>, Terms> ||
     (Has<Terms, feature::basket>&& std::constructible_from<Terms, Canonical<Contract>>);
 
+/// Checks a contract, and returns its canonical form. The tag says whether strikes and barriers may be negative.
 template <class Terms>
 FREEBOUND_NOINLINE Terms terms_of(Checked tag, const AnyContract& contract) {
   const auto checked = [=]<class Contract>([[maybe_unused]] const Contract& given) -> Terms {
     if constexpr (HasTerms<Contract, Terms>)
       return Terms(canonical(tag, given));
     else
-      unsupported("the contract is not of the kind that its group was made for");
+      unsupported("the contract is not of the kind that its Pairing was made for");
   };
   return std::visit(checked, contract);
 }
@@ -83,6 +85,11 @@ class HeldCanonical : public HeldModel {
   }
 
  private:
+  /// Requests are always priced as a book, on SIMD lanes where they can be.
+  static constexpr bool for_book = true;
+
+  /// The canonical form of a contract under this model. An option on several assets keeps a form that no method takes,
+  /// unless the model has that many assets. The two states of a TwoFactor do not count as assets here.
   template <class Contract>
   struct TermsUnderCanonical {
     using Given = Canonical<Contract>;
@@ -103,7 +110,7 @@ class HeldCanonical : public HeldModel {
   template <class Terms>
   static Owned<AnyProblem> problem(const AnyContract& contract, const HeldModel& model, bool is_quoted) {
     return hold<Terms, Model>([&] {
-      Problem<Terms, Model> made{terms_of<Terms>({has_signed_state<Model>}, contract),
+      Problem<Terms, Model> made{terms_of<Terms>(Checked{.has_signed_state = has_signed_state<Model>}, contract),
                                  static_cast<const HeldCanonical&>(model).checked(is_quoted)};
       if constexpr (OneOf<Model, Diffusion, TwoFactor>) check_states(made.model);
       return made;
@@ -114,12 +121,12 @@ class HeldCanonical : public HeldModel {
   FREEBOUND_COLD static std::optional<Candidates> candidates(const AnyMethod& method) {
     const auto list = []<class Form>([[maybe_unused]] const Form& form) -> std::optional<Candidates> {
       if constexpr (std::same_as<Form, Auto>) {
-        return Candidates::fastest_first<Terms, Model, true>();
+        return Candidates::fastest_first<Terms, Model, for_book>();
       } else if constexpr (std::same_as<Form, GridThatSuits>) {
-        return Candidates::for_method<Terms, Model, true>(default_form<UsualGrid<Model>, true>());
+        return Candidates::for_method<Terms, Model, for_book>(default_form<UsualGrid<Model>, for_book>());
       } else if constexpr (has_plan<Form, Terms, Model>) {
         if (is_offered(rules_of<Form>, features_in_method(form) | features_of<Terms> | features_of<Model>))
-          return Candidates::for_method<Terms, Model, true>(form);
+          return Candidates::for_method<Terms, Model, for_book>(form);
       }
       return std::nullopt;
     };

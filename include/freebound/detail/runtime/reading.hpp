@@ -10,6 +10,7 @@
 namespace freebound {
 inline namespace FREEBOUND_TARGET {
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION const std::vector<ModelKind>& model_kinds() {
   static const std::vector<ModelKind> kinds = [] {
     std::vector<ModelKind> all;
@@ -20,6 +21,7 @@ FREEBOUND_DEFINITION const std::vector<ModelKind>& model_kinds() {
   return kinds;
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Request read_request(Description& description) {
   detail::runtime::Fields fields(description);
   Request request{.contract = detail::runtime::read_contract(fields)};

@@ -89,6 +89,7 @@ class RecordReader final : public Description {
 
 }  // namespace detail::runtime
 
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Request read_request(const Record& record) {
   detail::runtime::RecordReader reader(record);
   return read_request(reader);

@@ -31,10 +31,14 @@ struct SpotLaw<Law> {
     const double reach = deviation * std::expm1(pde::far_field_deviations * spread) / spread;
     const double power = std::max(1 - law.beta, epsilon);
     const double down = power * reach < 1 ? -std::log1p(-power * reach) / power : widest;
-    return {std::min(deviation, 1.0), std::min(down + square(deviation) / 2, widest),
-            std::min(std::log1p(power * reach) / power, widest), 0};
+    return {.deviation = std::min(deviation, 1.0),
+            .down = std::min(down + square(deviation) / 2, widest),
+            .up = std::min(std::log1p(power * reach) / power, widest),
+            .drift = 0};
   }
 
+  /// A model of two states sets no operator here, since equation_nd_of does that. These two lines only widen the error
+  /// estimate: for the paths that leave the range, and for errors that fall less regularly than under Black-Scholes.
   static void complete(pde::Equation& equation, const OptionTerms& /*contract*/, const SpotModel<Law>& /*model*/,
                        const Outline& /*outline*/, Wanted /*wanted*/) {
     equation.far_field_error = 2 * std::exp(-widest);
@@ -48,6 +52,9 @@ struct SpotLaw<Law> {
   static constexpr double widest_spread = 10;
 };
 
+/// Both axes are logarithmic, so each coefficient is relative to its state: a variance v stands for v/2 x^2 V_xx, and a
+/// drift d for d x V_x. Along F, each line of constant a has {variance, drift, discount} and a covariance with a. Along
+/// a, each node has {variance, drift}. Neither state drifts here.
 template <class Law>
 class SabrOperator final : public pde::OperatorNd<2> {
  public:
@@ -92,6 +99,8 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
                                                  const Purpose& purpose) {
   const Law& law = model.law;
   const double bump = bump_size * law.alpha;
+  // The first axis is left empty, and comes from the equation along F. Vega is by alpha, which is where the second
+  // state starts, so it is read from the same solve at a start that is a little higher.
   pde::EquationNd<2> equation =
       with_other_states(equation_of(contract, model, purpose),
                         {.axes = {pde::Axis{}, sabr_vol_axis(law, contract.expiry(), purpose.wanted)},
@@ -100,6 +109,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
   equation.differential = make_owned<SabrOperator<Law>>(model);
   equation.vol_is_a_state = true;
   equation.bumps[vega_slot].size = bump;
+  // These two only tune the speed: the volatility's axis gets half as many cells, and correlation asks for more steps.
   equation.share_of_cells = {0.5};
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power);
   return equation;

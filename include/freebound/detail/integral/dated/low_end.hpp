@@ -1,7 +1,9 @@
 #pragma once
 
-// Tracks the put's value at low moneyness m, where it is linear in m (the "line"), and finds where the exercise
-// boundary reappears as Sweep goes back from a dividend (the boundary's "birth"). As elsewhere, x = ln m.
+// Part of the integral equation across dividends, which prices a put with a strike of one by going back from expiry
+// (the class Sweep does that). The moneyness m is the spot over the strike, and x = ln m. At low m the put's value is a
+// straight line, cash + shares m, as its payoff 1 - m is. This file tracks that line, and finds where the exercise
+// boundary reappears on the way back from a dividend (the boundary's "birth").
 //
 // Just before a dividend the value is above the payoff everywhere, so there is no boundary. Going back, the interest on
 // the strike makes up the difference, first at m = 0, from where the boundary rises too fast for diffusion to matter.
@@ -57,33 +59,37 @@ struct Birth {
 };
 
 /// Chooses the birth in a period that ends with no boundary. If there is no birth, the wait is the period's whole
-/// length. `deviation` is the standard deviation of x since the value last gained a bend, `floor` is the moneyness
-/// below which exercise is ignored, and `loss` is the error allowed for skipping the first rise.
+/// length. `deviation` is the standard deviation of x over the time since a payoff or an exercise last put a kink in
+/// the value, and `loss` is the error allowed for skipping the first rise. Exercise below `least_moneyness` is ignored.
+/// `resolution.deviations` says how many standard deviations out this level of accuracy follows the paths.
 FREEBOUND_NOINLINE inline Birth birth_of_boundary(const LowEnd& low, const Period& period, double deviation,
-                                                  double floor, double loss, const Resolution& resolution) {
+                                                  double least_moneyness, double loss, const Resolution& resolution) {
   const Market& market = period.market;
   const Line at_start = market.discounted(low.line, period.length) - put_payoff;
-  if (at_start(floor) >= 0) return {period.length};
+  if (at_start(least_moneyness) >= 0) return {period.length};
 
-  // The boundary must be born where the value is still linear, and where exercise still earns something.
+  // The boundary must be born where the value is still linear, and well below m = rate / yield, where exercise stops
+  // earning anything.
   const double highest = min(std::exp(low.lowest_bend), market.yield > 0 ? market.rate / market.yield / 2 : 1);
   const double latest = at_start(highest) < 0 ? low.time_to_meet(market, highest, 0, period.length) : period.length;
   const double bend = low.lowest_bend - max(market.drift(), 0.0) * latest;
   const double spread = std::sqrt(square(deviation) + square(market.vol) * latest);
-  // The value's excess over the line falls faster than the density of the paths, by a factor of the cube of the number
-  // of standard deviations.
+  // At z standard deviations below the kink, the value exceeds the line by about n(z) / z^3. That falls faster than the
+  // normal density n(z) itself, so the line can be trusted from 1.5 standard deviations short of the usual distance.
   const double clear = bend - (resolution.deviations - 1.5) * spread;
-  // A boundary that moves at the speed rate / (slope m) has a layer vol^2 / (2 speed) thick, and skipping that layer
-  // loses slope m layer^2.
+  // The new boundary moves through x at the speed rate / (slope m). Diffusion rounds off the value just ahead of it,
+  // over a layer that is vol^2 / (2 speed) thick. Exercising only once ignores that layer, which loses slope m layer^2,
+  // and `cheap` is the m at which this equals `loss`.
   const double slope = max((market.discounted(low.line, latest) - put_payoff).shares, min_amount);
   const double cheap = std::cbrt(4 * square(market.rate / square(market.vol)) * loss) / slope;
-  const double moneyness = max(min(min(std::exp(clear), cheap), highest), floor);
+  const double moneyness = max(min(min(std::exp(clear), cheap), highest), least_moneyness);
 
   const Line now = low.line - put_payoff;
   if (now(moneyness) <= 0) return {0, now.shares > 0 ? min(now.root(), max(highest, moneyness)) : moneyness};
   if (at_start(moneyness) >= 0) return {period.length};
   const double wait = low.time_to_meet(market, moneyness, latest, period.length);
-  // The boundary slows down where the value's excess over the line starts to matter at this resolution.
+  // The boundary slows down at the `knee`, where it meets the curved part of the value. The two numbers are tuned, and
+  // only say where to cut the boundary into pieces. gain()(m) = rate - yield m is what exercise earns per year.
   const double knee = std::exp(bend - 0.6 * (resolution.deviations - 3.2) * spread);
   return {wait, moneyness, max(slope * (knee - moneyness), 0.0) / max(market.gain()(knee), min_amount)};
 }
