@@ -81,14 +81,15 @@ struct Pivot {
 
 /// Gaussian elimination of a tridiagonal matrix, which every solver below shares. `row_at(i)` is called once for each
 /// row, and gives a Stencil or a Row; the first row's lower weight and the last row's upper one are ignored.
-/// `take(k, row, pivot)` receives the pivot of the unknown that the sweep finds k-th.
+/// `take(k, row, inverse, carry, factor)` receives the Pivot of the unknown that the sweep finds k-th. It comes in
+/// three parts because GCC copies a struct of packs through memory, which is several times as slow.
 ///
 /// Pivots are computed as ratios of successive leading minors. The minors' recurrence has no division, which keeps the
-/// slowest instruction off the chain of dependencies.
-template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows, class Take>
+/// slowest instruction off the chain of dependencies. The minors start again from 1 every RescalePeriod rows, so
+/// that they cannot overflow. With a period of 1 this is the textbook recurrence, which takes fewer multiplications.
+template <Sweep Direction, Lanes Real, std::size_t RescalePeriod, std::invocable<std::size_t> Rows, class Take>
 FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take& take) {
   constexpr bool upward = Direction == Sweep::upward;
-  constexpr std::size_t rescale_period = 8;  // pivots up to 1e30 cannot overflow a minor
   const Along<Direction> along{size};
   Real minor = 1.0;
   Real coupled_minor = 0.0;  // the minor before it, times the last row's coupling to this one
@@ -99,8 +100,8 @@ FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take
     const Real next_minor = mul_add(row.centre, minor, behind * coupled_minor);
     const Real inverse = minor / next_minor;
     const Real factor = -ahead * inverse;
-    take(k, row, Pivot<Real>{inverse, -behind * inverse, factor});
-    if (k % rescale_period == 0) {
+    take(k, row, inverse, -behind * inverse, factor);
+    if (k % RescalePeriod == 0) {
       coupled_minor = factor;
       minor = 1.0;
     } else {
@@ -114,11 +115,15 @@ FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take
 template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
 FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) {
   const auto row_at = [&](std::size_t i) {
-    const Stencil<Real> row = row_of_a(i);
-    return Stencil<Real>{row.lower, 1.0 + row.centre, row.upper};
+    Stencil<Real> row = row_of_a(i);
+    row.centre += 1.0;
+    return row;
   };
-  for_each_pivot<Direction, Real>(
-      pivots.size(), row_at, [=](std::size_t k, const Stencil<Real>&, const Pivot<Real>& pivot) { pivots[k] = pivot; });
+  const auto keep = [=](std::size_t k, const Stencil<Real>& /*row*/, const Real& inverse, const Real& carry,
+                        const Real& factor) {
+    pivots[k] = {inverse, carry, factor};
+  };
+  for_each_pivot<Direction, Real, 1>(pivots.size(), row_at, keep);
 }
 
 /// The elimination half of the Thomas algorithm, for work.size() equations. work[k] receives the eliminated row of the
@@ -126,11 +131,13 @@ FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) 
 template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
 FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Rows&& equation) {
   Real constant = 0.0;
-  for_each_pivot<Direction, Real>(work.size(), equation,
-                                  [&](std::size_t k, const Row<Real>& row, const Pivot<Real>& pivot) {
-                                    constant = pivot.constant(row.right, constant);
-                                    work[k] = {pivot.factor, constant};
-                                  });
+  constexpr std::size_t rescale_period = 8;  // Pivots up to 1e30 cannot then overflow a minor.
+  for_each_pivot<Direction, Real, rescale_period>(
+      work.size(), equation,
+      [&](std::size_t k, const Row<Real>& row, const Real& inverse, const Real& carry, const Real& factor) {
+        constant = mul_add(carry, constant, row.right * inverse);
+        work[k] = {factor, constant};
+      });
 }
 
 /// Eliminates with pivots that `factorise` has stored. `right(i)` gives the right side of row i.
