@@ -44,9 +44,9 @@ def time_one_put(folder: pathlib.Path) -> None:
     """Each time is the best of three."""
     (folder / "put.cpp").write_text(ONE_PUT, encoding="utf-8")
     command = "c++ -std=c++20 -O2 -march=native -Iinclude -isystem /usr/include/eigen3 -c put.cpp".split()
-    for name, more in [("One American put, from the headers alone", []),
-                       ("The same with `freebound::compiled`", ["-DFREEBOUND_COMPILED"])]:
-        print_row(name, min(cpu_seconds(command + more, folder) for _ in range(3)))
+    for name, flags in [("One American put, from the headers alone", "-UFREEBOUND_COMPILED"),
+                        ("The same with `freebound::compiled`", "-DFREEBOUND_COMPILED")]:
+        print_row(name, min(cpu_seconds([*command, flags], folder) for _ in range(3)))
 
 
 def time_first_command(folder: pathlib.Path) -> None:
