@@ -22,6 +22,9 @@ set_source_files_properties(${second_half} PROPERTIES UNITY_GROUP second)
 # The engine is optimised in freebound::compiled. What is left here runs too briefly to repay it.
 target_compile_options(library_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-Og>)
 target_include_directories(library_tests PRIVATE .)
+if(CMAKE_CXX_FLAGS MATCHES sanitize=address)
+  target_compile_definitions(library_tests PRIVATE UNDER_ADDRESS_SANITIZER)
+endif()
 target_link_libraries(library_tests PRIVATE freebound_own)
 # Catch2 v2 comes with a compiled main on some systems, which fits only their own compiler.
 if(Catch2_VERSION VERSION_LESS 3 AND (NOT TARGET Catch2::Catch2WithMain OR CMAKE_CROSSCOMPILING

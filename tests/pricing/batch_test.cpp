@@ -112,7 +112,9 @@ TEST_CASE("whatever a payoff throws fails its own row only, with a status that f
   CHECK((prices[2].status == fb::Status::not_converged && prices[2].reason.find("memory") != std::string::npos));
 }
 
-#if defined(__GLIBC__) && defined(__GLIBCXX__)
+// The address sanitizer does not see the unwinding of a cancelled thread, and takes the frames that it left for live
+// ones.
+#if defined(__GLIBC__) && defined(__GLIBCXX__) && !defined(UNDER_ADDRESS_SANITIZER)
 TEST_CASE("a thread that is cancelled inside a batch unwinds, and leaves no helper running", "[batch][threads]") {
   struct Run {
     int threads;
