@@ -25,13 +25,14 @@ check() {
   python3 tests/docs/extract_code.py manual.cpp README.md docs/*.md
   echo 'int main() { for (const auto page : manual_pages) page(); }' >>manual.cpp
   unit examples/*.cpp >examples.cpp
-  "${compile[@]}" -isystem /usr/include/eigen3 -fsyntax-only price_book.cpp manual.cpp examples.cpp
+  "${compile[@]}" -isystem /usr/include/eigen3 -fsyntax-only -Wno-return-type price_book.cpp manual.cpp examples.cpp
   run price_book examples/sample_book.csv
   run manual
   for example in examples/*.cpp; do run "${example%.cpp}"; done
   if [ -d examples/fit_chain ]; then
     printf '#include "%s"\n' examples/files/*.cpp examples/fit_chain/*.cpp >fit_chain.cpp
-    run fit_chain examples/sample_chain.csv
+    run fit_chain examples/sample_chain.csv --rate 4% --dividends "2025-05-12:0.5 2025-08-11:0.5" --surface stock.surface
+    printf 'payoff,strike,expiry,lower_barrier\ncall,100,2025-08-01,90\n' | ./price_book - --surface stock.surface >/dev/null
   fi
 }
 
