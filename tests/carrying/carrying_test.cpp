@@ -192,6 +192,34 @@ TEST_CASE("a small negative yield with cash dividends agrees with the grid", "[c
   }
 }
 
+TEST_CASE("exercise on a date between two spots agrees with the grid", "[carrying]") {
+  // Far in the money, a call earns more from the negative yield by waiting than the dividend pays. So it is exercised
+  // only on an island of spots. A Bermudan put has one where a dividend outweighs the interest but not the yield too.
+  const std::vector<fb::Trade<fb::AnyOption, fb::Equity>> trades{
+      {{fb::Call{80.0}, fb::American{1.0}}, {100, 0.05, -0.01, 0.25, {{0.4, 0.5}, {0.9, 0.7}}}},
+      {{fb::Call{50.0}, fb::American{2.0}}, {100, 0.01, -0.04, 0.5, {{0.3, 2}, {0.8, 2}, {1.3, 2}, {1.8, 2}}}},
+      {{fb::Put{130.0}, fb::Bermudan{1.0, {0.25, 0.5, 0.75}}}, {100, 0.02, -0.06, 0.3, {{0.6, 1}, {0.85, 1}}}}};
+  for (const auto& trade : trades) {
+    CAPTURE(trade.model.yield(0));
+    const fb::Price meshed = on_grid(trade.contract, trade.model);
+    CHECK_AGREE(fb::price(trade.contract, trade.model, fb::Integral{}, fb::Tolerance{1e-4}), meshed);
+    CHECK_AGREE(fb::price(trade.contract, trade.model, fb::Integral{}, fb::Tolerance{1e-7}), meshed);
+    const fb::Greeks greeks = fb::greeks(trade.contract, trade.model, fb::Integral{});
+    const fb::Greeks expected = fb::greeks(trade.contract, trade.model, fb::Grid<>{}, fb::Tolerance{1e-5});
+    for (const auto greek : {&fb::Greeks::delta, &fb::Greeks::gamma, &fb::Greeks::vega, &fb::Greeks::rho})
+      CHECK_NEAR(greeks.*greek, expected.*greek, 1e-3 * std::abs(expected.*greek));
+  }
+}
+
+TEST_CASE("an island that is ignored limits the accuracy, and no more", "[carrying]") {
+  const fb::AnyOption put{fb::Put{100.0}, fb::American{1.0}};
+  const fb::Equity market{100, 0.053, -0.0055, 0.18, {{0.25, 0.42}, {0.5, 0.35}, {0.77, 0.39}}};
+  const fb::Price meshed = on_grid(put, market);
+  CHECK_AGREE(fb::price(put, market, fb::Integral{}, fb::Tolerance{1e-5}), meshed);
+  CHECK_THROWS_AS(fb::price(put, market, fb::Integral{}, fb::Tolerance{1e-6}), fb::NotConverged);
+  CHECK(fb::price(put, market, fb::Tolerance{1e-6}).method == "grid");
+}
+
 TEST_CASE("what the integral equation declines goes to the grid", "[carrying]") {
   const fb::Option put{fb::Put{100.0}, fb::American{1.0}};
   const fb::Equity market{100, 0.02, -0.08, 0.25, {{0.5, 1}}};

@@ -207,6 +207,9 @@ inline constexpr double unsettled_share = 1;
 /// zero. This fraction of the time value at the moment that it opens is not made up for by its boundary, and counts as
 /// error.
 inline constexpr double island_residue = 0.01;
+/// The integral equation declines an option if ignoring one island may cost more than this fraction of the strike. It
+/// is the error that the second level allows itself elsewhere.
+inline constexpr double largest_island_loss = 2e-7;
 /// On each date the value is kept only over a range of spots. The paths that leave that range would have been worth
 /// about this fraction of today's value, times their probability.
 inline constexpr double cut_tail_share = 0.3;

@@ -106,10 +106,12 @@ class DateValues {
     for (i = 0; i < size; ++i) weights_[i] *= values_[i];
   }
 
-  /// Returns the integral of the values against a normal density, and its derivatives with respect to the mean.
+  [[nodiscard]] bool empty() const { return panels_.count == 0; }
+
+  /// Returns the integral of the values against a normal density, and its derivatives with respect to the mean. The
+  /// table must not be empty.
   template <Derivatives Wanted>
   FREEBOUND_INLINE Local expectation(const Points& mean, const Points& deviation, Digits digits) {
-    if (panels_.count == 0) return {};
     const Points steepness = 1.0 / deviation;
     const bool is_wide = least_lane(deviation) >= panels_.narrowest;
     const bool is_half = digits == Digits::half && is_wide;

@@ -91,6 +91,7 @@ class DatedIntegralPlan final : public Plan {
     sample.boundary = option.critical_spot(solved.boundary);
     if (is_finite(sample.boundary)) sample.smooth_radius = std::abs(option.spot - sample.boundary);
     sample.unseen_error = option.size() * solved.unseen_error;
+    sample.add_error_floor(option.size() * solved.island_loss);
     sample.add_error_floor(rounding_error(option.spot + option.strike) * static_cast<double>(2 + put.periods.size()));
     sample.unforeseen_work = solved.work;
     return sample;
@@ -110,7 +111,7 @@ inline bool is_flat_american(const OptionTerms& contract, const SpotMarket& mode
 /// Whether holding may beat exercise at low spots but lose to it at higher ones, which makes a second boundary. For a
 /// put that needs both a gain on the strike from waiting (a negative rate) and a loss on the share (a negative yield).
 /// For a call the rate and yield change places. A cash dividend acts as the rate does, but so briefly that the sweep
-/// need only watch for it.
+/// can carry the second boundary across a date, or bound its effect.
 inline bool may_have_two_boundaries(const OptionTerms& contract, const SpotMarket& model) {
   const auto is_ever_negative = [&](const Curve& curve) {
     return integral_of_positive_part(curve, contract.expiry(), -1) > 0;

@@ -9,6 +9,7 @@
 // The linear payments stand for the put's value at low m, where it is linear, and for the quadrature terms of Kim's
 // integral of what exercise earns. A deviation here is a standard deviation of x.
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <utility>
@@ -90,14 +91,19 @@ class HeldValue {
   void add(const Line& line, double moneyness) { add({line, line.shares * moneyness, std::log(moneyness), 0}); }
 
   /// Carries the value back across a date's dividends, by tabulating the values just before the drop at the panels'
-  /// nodes. The table replaces all earlier terms, and counts as zero outside the panels.
-  FREEBOUND_NOINLINE void carry(const Drop& drop, const Panels& panels, const Resolution& resolution) {
-    spare_.fill(panels, resolution, [&](const Points& x) {
-      const Points moneyness = exp(x);
-      const Points unit = max(drop.unit(moneyness), min_amount);
-      const Points after = max(drop.share(moneyness) / unit, min_amount);
-      return unit * at<Derivatives::none>({}, log(after), after).value;
-    });
+  /// nodes. The table replaces all earlier terms, and counts as zero outside the panels. On an `island` the put is
+  /// exercised for `reward` just after the drop. The gain from that has a table of its own, so that neither has a kink.
+  FREEBOUND_NOINLINE void carry(const Drop& drop, const Panels& panels, const Panels& island, const Line& reward,
+                                const Resolution& resolution) {
+    for (const bool is_gain : {false, true}) {
+      spare_[is_gain].fill(is_gain ? island : panels, resolution, [&](const Points& x) {
+        const Points moneyness = exp(x);
+        const Points unit = max(drop.unit(moneyness), min_amount);
+        const Points after = max(drop.share(moneyness) / unit, min_amount);
+        const Points held = at<Derivatives::none>({}, log(after), after).value;
+        return unit * (is_gain ? reward(after) - held : held);
+      });
+    }
     std::swap(spare_, carried_);
     terms_.clear();
     discount_ = 1;
@@ -125,8 +131,13 @@ class HeldValue {
   FREEBOUND_KERNEL FREEBOUND_NOINLINE Local at(const Earlier& earlier, const Points& x, const Points& moneyness) {
     const Points mean = x + earlier.drift;
     const Points forward = moneyness * earlier.share_discount / earlier.discount;
-    const Local carried = carried_.expectation<Wanted>(mean + drift_, sqrt(earlier.variance + variance_), digits_);
-    Local sum{discount_ * carried.value, discount_ * carried.slope, discount_ * carried.curvature};
+    Local sum;
+    for (DateValues& table : carried_) {
+      if (table.empty()) continue;
+      const Local carried = table.expectation<Wanted>(mean + drift_, sqrt(earlier.variance + variance_), digits_);
+      sum = {mul_add(discount_, carried.value, sum.value), mul_add(discount_, carried.slope, sum.slope),
+             mul_add(discount_, carried.curvature, sum.curvature)};
+    }
     for (const Term& term : terms_) {
       const Points distance = mean - term.edge;
       const Points variance = earlier.variance + term.variance;
@@ -190,7 +201,7 @@ class HeldValue {
   }
 
  private:
-  DateValues carried_, spare_;
+  std::array<DateValues, 2> carried_, spare_;       // the value, and the gain on an island
   double discount_ = 1, drift_ = 0, variance_ = 0;  // from the sweep's time to the date of the carried values
   Array<Term> terms_;
   double reach_ = 0;

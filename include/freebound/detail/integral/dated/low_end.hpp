@@ -94,18 +94,4 @@ FREEBOUND_NOINLINE inline Birth birth_of_boundary(const LowEnd& low, const Perio
   return {wait, moneyness, max(slope * (knee - moneyness), 0.0) / max(market.gain()(knee), min_amount)};
 }
 
-/// Under a negative yield the line meets the payoff at high spots first, so exercise may start on an island (an
-/// interval of spots with holding on both sides) that then spreads down to zero. This function bounds the loss from
-/// holding until the birth, using the fact that the value is never below the line. Exercise at the birth recovers all
-/// of the loss except that in the layers at the island's two boundaries.
-inline double island_loss(const LowEnd& low, const Period& period, const Birth& birth) {
-  const Market& market = period.market;
-  const Line excess = market.discounted(low.line, birth.wait) - put_payoff;
-  const double depth = -excess(1.0);
-  if (excess.shares >= 0 || depth <= 0) return 0;
-  if (birth.moneyness == 0) return depth;
-  const double layer = square(market.vol) * depth / (2 * market.rate);
-  return depth * min(square(layer), 1.0);
-}
-
 }  // namespace freebound::FREEBOUND_DETAIL::dated

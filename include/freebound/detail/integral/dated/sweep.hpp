@@ -8,26 +8,29 @@
 // mapped across the drop that the dividends make in the spot. An option that is not exercised between dates needs only
 // that carrying. At low m the value is linear in m, and is kept in closed form (see low_end.hpp).
 //
-// The method follows one boundary, with exercise below it. Under a negative yield exercise may also pay on an "island",
-// an interval of spots with holding on both sides. The loss from ignoring an island is added to the error, and the
-// sweep declines the option if that loss exceeds the tolerance.
+// The method follows one boundary, with exercise below it. If the stock has a negative yield, exercise may also pay on
+// an "island", an interval of spots with holding on both sides (see islands.hpp). An island on a later date is carried
+// like the rest of the value, unless choose_island finds a reason not to. The loss from any other island is added to
+// the error, and the sweep declines the option if that loss is large.
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 
 #include "freebound/detail/integral/dated/boundary_follower.hpp"
-#include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/integral/dated/islands.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
 class Sweep {
  public:
   struct Result {
-    Taylor held;      ///< the value of holding today, and its derivatives in x
-    double boundary;  ///< today's exercise boundary, as a moneyness; NaN if there is none within reach
-    /// The error that a comparison between levels would not show, and the work done.
-    double unseen_error, work;
+    Taylor held;          ///< the value of holding today, and its derivatives in x
+    double boundary;      ///< today's exercise boundary, as a moneyness; NaN if there is none within reach
+    double unseen_error;  ///< the error that a comparison between levels would not show, apart from the islands'
+    double island_loss;   ///< the loss from the islands that were ignored, which no finer level removes
+    double work;
   };
 
   /// Solves at one level of `resolutions`. Throws OutOfWork once the work exceeds `spare_work`, and NotConverged if the
@@ -37,6 +40,7 @@ class Sweep {
     first_carried_ = put.first_carried();
     resolution_ = resolutions.at(level);
     spare_work_ = spare_work;
+    is_for_solution_ = wanted == Wanted::solution;
     survey_.take(put, resolution_.deviations, wanted == Wanted::greeks || wanted == Wanted::solution);
     follower_.start(level, std::log(put.today.moneyness()), wanted);
     choices_.assign(put.periods.size(), {});
@@ -54,18 +58,18 @@ class Sweep {
   /// The discrete choices for one period and for the date at its end.
   struct Choices {
     bool carries = false, is_exercised = false;
-    bool has_clip = false;  ///< whether paths on which the dividend takes the whole spot must be handled
-    double edge = 0;        ///< the moneyness, before the drop, below which the value is linear
-    Panels panels{};
+    bool has_clip = false;      ///< whether paths on which the dividend takes the whole spot must be handled
+    double edge = 0;            ///< the moneyness, before the drop, below which the value is linear
+    Panels panels{}, island{};  ///< the nodes for the value, and for the gain from exercise on an island
     Birth birth{};
   };
 
   FREEBOUND_NOINLINE Result run(const Bump& bump, bool is_choosing) {
     const Array<Period>& periods = put_->periods;
-    work_ = passed_over_ = 0;
+    work_ = passed_over_ = island_loss_ = 0;
     low_ = {};
     value_at_zero_ = 1;
-    has_clipped_ = has_negative_yield_ = false;
+    has_clipped_ = has_negative_yield_ = has_island_ = false;
     held_.set_accuracy(resolution_, resolution_.digits);
     for (std::size_t k = periods.size(); k-- > 0;) {
       if (is_choosing) choose_date(k);
@@ -80,69 +84,52 @@ class Sweep {
     const double spot = put_->today.moneyness();
     held_.set_accuracy(resolution_, Digits::all);  // gamma magnifies the errors of half precision
     const Local held = held_.at<Derivatives::two>({}, std::log(spot), spot);
-    const double boundary =
-        is_choosing && put_->has_exercise_today ? exercise_edge(0, put_payoff, survey_.floor()) : unset;
-    if (is_choosing && put_->has_exercise_today && !put_->is_american) look_for_second_region(0, put_payoff, boundary);
+    const double boundary = is_choosing && put_->has_exercise_today ? boundary_today() : unset;
     const double cut_tails =
         first_carried_ + 1 < periods.size() ? tuned::cut_tail_share * normal_cdf(-resolution_.deviations) : 0;
     return {{lane(held.value, 0), lane(held.slope, 0), lane(held.curvature, 0)},
             is_finite(boundary) && survey_.trusts(boundary) ? boundary : unset,
             follower_.unseen_error() + passed_over_ + cut_tails * std::abs(lane(held.value, 0)),
+            island_loss_,
             work_ + follower_.work()};
   }
 
-  /// Returns the moneyness below which exercising for `reward` beats holding, or NaN if that is below `floor`.
-  FREEBOUND_NOINLINE double exercise_edge(std::size_t k, const Line& reward, double floor) {
-    if (is_finite(low_.boundary) && reward == put_payoff) return std::exp(low_.boundary);
+  /// Returns the moneyness below which the put is exercised today, or NaN if there is none.
+  double boundary_today() {
+    const auto [edge, island] = exercise_region(put_payoff, survey_.floor());
+    if (island) count_island(loss_on_a_date(*island, held_, put_payoff, survey_, 0));
+    if (!put_->is_american) look_for_second_region(0, put_payoff, edge);
+    return edge;
+  }
+
+  struct ExerciseRegion {
+    double edge = unset;               ///< the moneyness below which exercise pays; NaN if it does not at the floor
+    std::optional<Interval> island{};  ///< if it does not, a range of x that may hold an island
+  };
+
+  /// Finds where exercising for `reward` beats holding, above the moneyness `floor`.
+  FREEBOUND_NOINLINE ExerciseRegion exercise_region(const Line& reward, double floor) {
+    if (is_finite(low_.boundary) && reward == put_payoff) return {std::exp(low_.boundary)};
     const Line lead = reward - low_.line;
     if (is_finite(low_.boundary)) floor = min(floor, std::exp(low_.boundary));
-    if (!(floor < reward.root())) return unset;
-    if (!(lead(floor) > 0)) {
-      if (lead(reward.root()) > 0) pass_over_island(k, reward, {std::log(lead.root()), std::log(reward.root())});
-      return unset;
+    if (!(floor < reward.root())) return {};
+    // A later island can lift the value above its line right down to the floor.
+    const bool pays_at_floor =
+        lead(floor) > 0 && (!has_island_ || lane(held_.above(reward, {}, std::log(floor), floor).value, 0) < 0);
+    if (!pays_at_floor) {
+      if (!(lead.shares > 0 && lead(reward.root()) > 0)) return {};
+      return {.island = Interval{std::log(max(lead.root(), floor)), std::log(reward.root())}};
     }
     const Interval bracket{std::log(floor), std::log(reward.root())};
     const double deviation = held_.deviation();
     const double start = is_finite(low_.boundary) ? low_.boundary + deviation / 2 : low_.lowest_bend - deviation;
     // After a Newton step of this size the edge is off by the step's square, and the value by the square of that.
     const double precision = 0.01 * deviation;
-    return std::exp(lane(held_
-                             .break_even(reward, lead.cash, lead.shares, {}, bracket.low, bracket.nearest(start),
-                                         bracket.high, precision)
-                             .x,
-                         0));
-  }
-
-  /// Narrows a bracket around the minimum of the held value less a linear function. That difference is convex, so
-  /// bisection on its slope will do.
-  static void close_in_on_dip(Interval& bracket, FunctionRef<double(double)> slope_at) {
-    constexpr int bisections = 10;
-    for (int count = 0; count < bisections; ++count) {
-      const double x = (bracket.low + bracket.high) / 2;
-      (slope_at(x) < 0 ? bracket.low : bracket.high) = x;
-    }
-  }
-
-  /// Counts the loss from ignoring an island within `bracket`, a range of x. Under a negative yield, exercising for
-  /// `reward` may beat holding there and not at lower spots.
-  FREEBOUND_COLD void pass_over_island(std::size_t k, const Line& reward, Interval bracket) {
-    double peak = 0;
-    close_in_on_dip(bracket, [&](double x) {
-      const Local excess = held_.above(reward, {}, x, std::exp(x));
-      peak = max(peak, -lane(excess.value, 0));
-      return lane(excess.slope, 0);
-    });
-    double loss = peak * survey_.exposure(k, bracket.high + 2 * held_.deviation());
-    // The gain on a broad island may peak where no path goes, while many paths reach the island's upper end.
-    constexpr int probes = 24;
-    const double step = (std::log(reward.root()) - bracket.high) / probes;
-    double gain = peak;
-    for (int probe = 1; probe <= probes && gain > 0 && step > 0; ++probe) {
-      const double x = bracket.high + step * probe;
-      loss = max(loss, gain * survey_.exposure(k, x));
-      gain = -lane(held_.above(reward, {}, x, std::exp(x)).value, 0);
-    }
-    count_island(loss);
+    const Points edge = held_
+                            .break_even(reward, lead.cash, lead.shares, {}, bracket.low, bracket.nearest(start),
+                                        bracket.high, precision)
+                            .x;
+    return {std::exp(lane(edge, 0))};
   }
 
   /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over `reward`
@@ -166,14 +153,15 @@ class Sweep {
     }
     count_island(loss);
     if (is_finite(last_fall) && !(std::exp(last_fall) < edge))
-      pass_over_island(k, reward, {last_fall, last_fall + step});
+      count_island(loss_on_a_date({last_fall, last_fall + step}, held_, reward, survey_, k));
   }
 
+  /// Adds an ignored island's loss to the error. The loss is only roughly known, so a large one is not accepted.
   void count_island(double loss) {
-    if (loss > resolution_.tolerance)
+    if (loss > tuned::largest_island_loss)
       unsupported(
           "a negative yield with a cash dividend gives two exercise boundaries here, and the method follows one");
-    passed_over_ += loss;
+    island_loss_ += loss;
   }
 
   /// Decides whether to carry the value on the date that ends period k, and if so on which nodes.
@@ -188,8 +176,9 @@ class Sweep {
     if (!choices.carries) return;
     const double floor =
         max(period.drop.after(survey_.lowest_covered(k)), min(survey_.lowest_covered(k), survey_.floor()) / 3);
-    const double edge =
-        is_expiry ? 1 : (put_->is_american || period.has_exercise ? exercise_edge(k, period.reward, floor) : unset);
+    ExerciseRegion region{is_expiry ? 1 : unset};
+    if (!is_expiry && (put_->is_american || period.has_exercise)) region = exercise_region(period.reward, floor);
+    const double edge = region.edge;
     if (period.has_exercise && !is_expiry) look_for_second_region(k, period.reward, edge);
     choices.is_exercised = is_finite(edge);
     choices.edge = period.drop.before(
@@ -204,12 +193,28 @@ class Sweep {
     constexpr double most_squeeze = 4;
     const double squeeze =
         min(period.drop.elasticity(choices.is_exercised ? choices.edge : period.drop.before(1.0)), most_squeeze);
-    choices.panels = {
-        {std::log(choices.edge), std::log(survey_[k].highest)}, held_.deviation() / squeeze, deviation, resolution_};
+    const double feature = held_.deviation() / squeeze;
+    choices.panels = {{std::log(choices.edge), std::log(survey_[k].highest)}, feature, deviation, resolution_};
+    if (region.island) choices.island = {choose_island(k, *region.island), feature, deviation, resolution_};
     constexpr std::size_t most_nodes = 4096;
     constexpr double least_deviation = 1e-8;  // a narrower density is lost in the rounding of x
-    if (choices.panels.size() > most_nodes || deviation < least_deviation)
+    if (choices.panels.size() + choices.island.size() > most_nodes || deviation < least_deviation)
       give_up("the vol is too low, or two dates are too close, for the integral equation");
+  }
+
+  /// Returns the range of x, before the drop that ends period k, of the island within `bracket` that is to be carried.
+  /// It is empty if there is none. The island is ignored instead if exercise might go on from it between dates, if the
+  /// value is not convex, or for a whole solution, which reports one boundary on each date.
+  FREEBOUND_COLD Interval choose_island(std::size_t k, const Interval& bracket) {
+    const Period& period = put_->periods[k];
+    if (survey_.follows_boundary() || has_clipped_ || is_for_solution_) {
+      count_island(loss_on_a_date(bracket, held_, period.reward, survey_, k));
+      return {};
+    }
+    const std::optional<Interval> island = island_within(bracket, held_, period.reward);
+    if (!island) return {};
+    return {std::log(period.drop.before(island->low)),
+            std::log(min(period.drop.before(island->high), survey_[k].highest))};
   }
 
   /// The standard deviation of x from the previous dividend or exercise date, or from today, to the end of period k.
@@ -262,11 +267,15 @@ class Sweep {
     const bool stays_exercised = choices.is_exercised && put_->is_american && (put_->is_call() || !period.has_drop);
     if (period.has_drop || !is_finite(low_.boundary)) follower_.forget();
     if (choices.is_exercised && k == first_carried_) follower_.scale_error(survey_.chance_above(k, choices.edge));
-    held_.carry(period.drop, choices.panels, resolution_);
-    work_ += static_cast<double>(choices.panels.size() * PanelRule::largest) / 2;
+    held_.carry(period.drop, choices.panels, choices.island, period.reward, resolution_);
+    work_ += static_cast<double>((choices.panels.size() + choices.island.size()) * PanelRule::largest) / 2;
     low_ = {stays_exercised ? put_payoff : period.drop.before(after), std::log(choices.edge)};
     held_.add(low_.line, choices.edge);
     if (stays_exercised) low_.boundary = low_.lowest_bend;
+    if (choices.island.size() > 0) {
+      has_island_ = true;
+      low_.lowest_bend = min(low_.lowest_bend, choices.island.range.low);
+    }
     if (!choices.has_clip) return;
     has_clipped_ = true;
     const Line at_zero{value_at_zero_, 0};
@@ -286,7 +295,7 @@ class Sweep {
       constexpr double sliver = 1e-5;  // a bump must not take the birth out of the period
       if (!(birth.wait < period.length * (1 - sliver))) birth = {period.length};
       if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0) birth = birth_of_island(k, birth);
-      count_island(island_loss(low_, period, birth));
+      count_island(loss_before_birth(low_, period, birth));
     }
   }
 
@@ -336,14 +345,17 @@ class Sweep {
   const DatedPut* put_ = nullptr;
   std::size_t first_carried_ = 0;
   Resolution resolution_{};
+  bool is_for_solution_ = false;
   Survey survey_;
   Array<Choices> choices_;
   HeldValue held_;
   LowEnd low_;
-  double value_at_zero_ = 1;                               // the put's value once dividends have taken the whole spot
-  bool has_clipped_ = false, has_negative_yield_ = false;  // at any time that the sweep has passed
+  double value_at_zero_ = 1;  // the put's value once dividends have taken the whole spot
+  // Whether the sweep has so far met a dividend that can take the whole spot, a negative yield, or a carried island.
+  bool has_clipped_ = false, has_negative_yield_ = false, has_island_ = false;
   BoundaryFollower follower_;
-  double passed_over_ = 0;  // the error from exercise and paths that are left out
+  double passed_over_ = 0;  // the error from paths that are left out
+  double island_loss_ = 0;
   double work_ = 0, spare_work_ = 0;
 };
 

@@ -1,0 +1,103 @@
+#pragma once
+
+// Part of the integral equation across dividends, which prices a put with a strike of one by going back from expiry
+// (the class Sweep does that). The moneyness m is the spot over the strike, and x = ln m.
+//
+// If the stock has a negative yield, which for a call is this put's rate, exercise may pay on an "island": an interval
+// of spots with holding on both sides. A call on a stock that is dear to borrow has one before each dividend, for
+// example, since far in the money the call earns more by waiting than the dividend pays. This file finds the island on
+// a date, and bounds the loss from one that is ignored.
+
+#include <cmath>
+#include <cstddef>
+#include <optional>
+
+#include "freebound/detail/integral/dated/held_value.hpp"
+#include "freebound/detail/integral/dated/low_end.hpp"
+#include "freebound/detail/integral/dated/survey.hpp"
+#include "freebound/detail/numerics/function_ref.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::dated {
+
+/// Returns the range of m on which exercising for `reward` beats a held value that is convex in m, if there is one.
+/// `bracket` is a range of x that holds the island.
+///
+/// Newton's method, started outside the roots of a convex function, approaches the nearer root and never passes it. If
+/// it comes to a slope of the other sign instead, it has passed the minimum, and there is no root.
+FREEBOUND_COLD inline std::optional<Interval> island_within(const Interval& bracket, HeldValue& held,
+                                                            const Line& reward) {
+  // The value is stationary in the island's ends, so its error is of the second order in theirs.
+  const double precision = 1e-4 * held.deviation();
+  struct End {
+    double moneyness;
+    bool is_root;
+  };
+  const auto approach = [&](double from, double limit) {
+    constexpr int max_steps = 100;  // even at a double root each step halves the distance
+    double moneyness = from;
+    for (int step = 0; step < max_steps; ++step) {
+      const Local excess = held.above(reward, {}, std::log(moneyness), moneyness);
+      if (lane(excess.value, 0) <= 0) return End{moneyness, true};
+      const double move = -lane(excess.value, 0) / lane(excess.slope, 0);
+      const double share_of_the_way = move * moneyness / (limit - moneyness);
+      if (!(share_of_the_way > 0 && share_of_the_way < 1)) return End{moneyness, false};
+      moneyness *= 1 + move;
+      if (std::abs(move) < precision) return End{moneyness, true};
+    }
+    give_up("the search for the spots between which exercise pays did not settle");
+  };
+  const End high = approach(std::exp(bracket.high), std::exp(bracket.low));
+  if (!high.is_root) return std::nullopt;
+  const End low = approach(std::exp(bracket.low), high.moneyness);
+  if (!low.is_root) give_up("the lower end of the spots at which exercise pays is lost in the method's errors");
+  return Interval{low.moneyness, high.moneyness};
+}
+
+/// Narrows a bracket around the minimum of the held value less a linear function. That difference is convex, so
+/// bisection on its slope will do.
+inline void close_in_on_dip(Interval& bracket, FunctionRef<double(double)> slope_at) {
+  constexpr int bisections = 10;
+  for (int count = 0; count < bisections; ++count) {
+    const double x = (bracket.low + bracket.high) / 2;
+    (slope_at(x) < 0 ? bracket.low : bracket.high) = x;
+  }
+}
+
+/// Returns the loss from not exercising for `reward` on an island within `bracket`, a range of x, at the end of a
+/// period.
+FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, const Line& reward, const Survey& survey,
+                                            std::size_t period) {
+  double peak = 0;
+  close_in_on_dip(bracket, [&](double x) {
+    const Local excess = held.above(reward, {}, x, std::exp(x));
+    peak = max(peak, -lane(excess.value, 0));
+    return lane(excess.slope, 0);
+  });
+  double loss = peak * survey.exposure(period, bracket.high + 2 * held.deviation());
+  // The gain on a broad island may peak where no path goes, while many paths reach the island's upper end.
+  constexpr int probes = 24;
+  const double step = (std::log(reward.root()) - bracket.high) / probes;
+  double gain = peak;
+  for (int probe = 1; probe <= probes && gain > 0 && step > 0; ++probe) {
+    const double x = bracket.high + step * probe;
+    loss = max(loss, gain * survey.exposure(period, x));
+    gain = -lane(held.above(reward, {}, x, std::exp(x)).value, 0);
+  }
+  return loss;
+}
+
+/// Between dates, the put's linear value at low m meets the payoff at high spots first, so exercise may start on an
+/// island that then spreads down to zero. This function bounds the loss from holding until the birth of the boundary,
+/// using the fact that the value is never below the line. Exercise at the birth recovers all of the loss except that in
+/// the layers at the island's two boundaries.
+inline double loss_before_birth(const LowEnd& low, const Period& period, const Birth& birth) {
+  const Market& market = period.market;
+  const Line excess = market.discounted(low.line, birth.wait) - put_payoff;
+  const double depth = -excess(1.0);
+  if (excess.shares >= 0 || depth <= 0) return 0;
+  if (birth.moneyness == 0) return depth;
+  const double layer = square(market.vol) * depth / (2 * market.rate);
+  return depth * min(square(layer), 1.0);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::dated
