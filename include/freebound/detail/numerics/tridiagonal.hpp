@@ -27,6 +27,12 @@ struct Stencil {
   }
 };
 
+/// Returns the same stencil in every lane.
+template <Lanes Real>
+FREEBOUND_INLINE Stencil<Real> broadcast(const Stencil<double>& stencil) {
+  return {stencil.lower, stencil.centre, stencil.upper};
+}
+
 /// Returns the stencil of d/dx. `below` and `above` are the signed steps x_i - x_(i-1) and x_(i+1) - x_i.
 template <Lanes Real>
 FREEBOUND_INLINE Stencil<Real> first_derivative(const Real& below, const Real& above) {

@@ -8,8 +8,8 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <type_traits>
 
+#include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/grids/line/terms/stretched_jumps.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 
@@ -19,7 +19,7 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 /// a dense matrix. On any mesh that fits in memory, a SIMD matrix product is faster than an FFT for each line.
 template <std::size_t Dims>
 class JumpMatrix {
-  using FftReal = std::conditional_t<(Dims > 0), double, void>;  // compiled only if this is used
+  using FftReal = Deferred<double, JumpMatrix>;  // The FFT is compiled only if this class is used.
 
  public:
   JumpMatrix(const pde::JumpMeasure& measure, const Bump& bump, const pde::Axis& axis, const pde::MeshNd<Dims>& mesh)

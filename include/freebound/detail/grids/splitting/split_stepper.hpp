@@ -64,7 +64,8 @@ class SplitStepper {
     // Douglas's step hardly damps modes that oscillate rapidly along two axes at once, and in three dimensions a kink
     // then lowers the order of convergence. If the axes' operators commute, an implicit step along each in turn damps
     // those modes.
-    if (Dims > 2 && damped && !floored && !split_.is_coupled()) return split_.solve(values, dt, std::nullopt);
+    if (Dims > 2 && damped && !floored && !split_.stencils().is_coupled())
+      return split_.axes().solve(values, dt, std::nullopt);
     const Field* nonlocal = jumps(values, false);
     split_.apply(values, [=, this, &values, &layer](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
       const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(floored ? &multiplier_ : nullptr, at));
@@ -73,7 +74,7 @@ class SplitStepper {
       if (floored) floor_.set(at, layer.floor.pack(at) - values.pack(at));
       if (capped) cap_.set(at, layer.cap.pack(at) - values.pack(at));
     });
-    split_.solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_));
+    split_.axes().solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_));
 
     const Corrector c = corrector != nullptr ? *corrector : Corrector{0, 0, 0};
     if (corrector) {
@@ -87,7 +88,7 @@ class SplitStepper {
         }
         first_.set(at, first_.pack(at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
       });
-      split_.solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_));
+      split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_));
     }
 
     const Field& last = corrector ? first_ : change_;

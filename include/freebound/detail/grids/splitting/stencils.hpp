@@ -53,6 +53,9 @@ struct SplitStencils {
   std::array<Stencils, Dims> slopes{};
   Field covariance{};
 
+  /// Whether the coefficients along the first axis depend on the other states.
+  [[nodiscard]] bool is_coupled() const { return form != Form::separate; }
+
   /// Returns the stencil along the first axis, in the form by lines.
   template <Lanes Real>
   FREEBOUND_INLINE static Stencil<Real> combined(const Parts& part, const Real& variance, const Real& drift,

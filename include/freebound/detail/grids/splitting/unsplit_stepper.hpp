@@ -13,9 +13,9 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <type_traits>
 #include <vector>
 
+#include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/grids/line/clock.hpp"
 #include "freebound/detail/grids/splitting/sparse_system.hpp"
 #include "freebound/detail/grids/splitting/split_operator.hpp"
@@ -90,7 +90,7 @@ FREEBOUND_NOINLINE Array<std::size_t> dissection_order(const Shape<Dims>& shape)
 /// a source term. The error is second order in the mesh step, provided that the time step shrinks with its square.
 template <std::size_t Dims>
 class UnsplitStepper {
-  using Real = std::conditional_t<Dims == 2, double, void>;  // depends on Dims, so Eigen is compiled only if used
+  using Real = Deferred<double, UnsplitStepper>;  // Eigen is compiled only if this class is used.
   using System = freebound_detail::SparseSystem;
 
  public:
