@@ -106,18 +106,8 @@ fb::Request request_for(Row row, const fb::VolSurface* surface) {
 
 std::vector<fb::Answer> priced(std::span<const Row> rows, const fb::AnswerSettings& settings,
                                const fb::VolSurface* surface) {
-  std::vector<fb::Request> requests(rows.size());
-  std::vector<std::pair<std::size_t, fb::InvalidInput>> faults;
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    try {
-      requests[k] = request_for(rows[k], surface);
-    } catch (const fb::InvalidInput& error) {
-      faults.emplace_back(k, error);
-    }
-  }
-  std::vector<fb::Answer> answers = fb::answer_all(requests, settings);
-  for (const auto& [k, error] : faults) answers[k] = {{{.status = error.status(), .reason = error.what()}}};
-  return answers;
+  const auto read = [&](std::size_t k) { return request_for(rows[k], surface); };
+  return fb::read_and_answer(rows.size(), read, settings);
 }
 
 GreekValues greeks_of(const freebound::Answer& answer) {

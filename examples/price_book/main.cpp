@@ -60,21 +60,14 @@ bool check_paths(const Flags& flags) {
 /// An answer for each row of one part of the book. A row that cannot be read has its fault as its answer.
 std::vector<fb::Answer> answers_to(const BookReader& reader, const Table& table, const fb::AnswerSettings& settings,
                                    RowNotices& notices) {
-  std::vector<fb::Request> requests(table.rows.size());
-  std::vector<std::pair<std::size_t, fb::InvalidInput>> faults;
-  for (std::size_t k = 0; k < table.rows.size(); ++k) {
-    try {
-      Cells cells(reader, table, table.rows[k]);
-      requests[k] = fb::read_request(cells);
-      notices.take(cells, requests[k], table.rows[k].line);
-      if (requests[k].model.get_if<fb::VolSurface>() != nullptr) notices.take_symbols(reader, table, table.rows[k]);
-    } catch (const fb::InvalidInput& error) {
-      faults.emplace_back(k, error);
-    }
-  }
-  std::vector<fb::Answer> answers = fb::answer_all(requests, settings);
-  for (const auto& [k, error] : faults) answers[k] = {{{.status = error.status(), .reason = error.what()}}};
-  return answers;
+  const auto read = [&](std::size_t k) {
+    Cells cells(reader, table, table.rows[k]);
+    fb::Request request = fb::read_request(cells);
+    notices.take(cells, request, table.rows[k].line);
+    if (request.model.get_if<fb::VolSurface>() != nullptr) notices.take_symbols(reader, table, table.rows[k]);
+    return request;
+  };
+  return fb::read_and_answer(table.rows.size(), read, settings);
 }
 
 void run(Flags flags, Console& console) {

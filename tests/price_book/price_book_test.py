@@ -52,7 +52,8 @@ class Prices(unittest.TestCase):
         self.assertEqual(run(book, "--pass-through", "barrier_window")[2], "")
 
     def test_a_model_that_takes_no_quote_says_so(self):
-        self.assertRegex(one_row(model="sabr", vol="", quote=5)["status"], "^unsupported: quote .* only black_scholes")
+        self.assertRegex(one_row(model="sabr", vol="", quote=5)["status"],
+                         "^unsupported: quote .* take one: bachelier, black, black_scholes, escrowed")
 
     def test_quotes_under_each_convention(self):
         for cells in (dict(model="black"), dict(model="escrowed", dividends="0.5:2"), dict(lower_barrier=80, knock="in", exercise="european")):

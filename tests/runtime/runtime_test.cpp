@@ -99,9 +99,52 @@ TEST_CASE("a mix of requests is answered in order, and a bad one spoils no other
   CHECK(answers[4].reason.starts_with("vol is missing"));
   CHECK(answers[5].reason.starts_with("model is missing"));
   CHECK(answers[6].reason == "an Asian payoff under the model 'heston' has no method");
-  CHECK(answers[7].reason.starts_with("quote is given"));
+  CHECK(answers[7].reason ==
+        "quote is given, but a payoff on one spot under the model 'heston' has no implied volatility");
   CHECK(answers[8].status == fb::Status::unsupported);
+  CHECK(answers[8].reason.starts_with("a payoff on two assets"));
   CHECK_REFUSED("method is 'simulation'", fb::answer_all(requests, {.method = "simulation"}));
+}
+
+TEST_CASE("a row that cannot be read has its fault as its answer", "[runtime]") {
+  const std::vector<fb::Record> rows{with(american_put(), "sopt", 1.0), american_put(),
+                                     with(american_put(), "extreme", 90.0)};
+  const std::vector<fb::Answer> answers =
+      fb::read_and_answer(rows.size(), [&](std::size_t k) { return fb::read_request(rows[k]); });
+  REQUIRE(answers.size() == rows.size());
+  CHECK(answers[0].status == fb::Status::invalid);
+  CHECK(answers[0].reason.starts_with("the field 'sopt' is unknown"));
+  CHECK(answers[1].value == fb::answer(fb::read_request(american_put())).value);
+  CHECK(answers[2].status == fb::Status::unsupported);
+  CHECK(std::isnan(answers[2].value));
+}
+
+TEST_CASE("a quote that cannot be met as closely as asked keeps its volatility", "[runtime]") {
+  const fb::AnyOption put{fb::Put{100.0}, fb::American{1.0}};
+  const fb::BlackScholes market{100, 0.05, 0.02, 0.2};
+  const double quote = fb::price(put, market, fb::Grid<>{}, fb::Tolerance{1e-6}).value;
+  const fb::Answer answer = fb::answer({put, market, quote, 1e-14}, {.max_work = 1e7});
+  CHECK(answer.status == fb::Status::not_converged);
+  CHECK(answer.reason.starts_with("tolerance is 1e-14"));
+  CHECK_NEAR(answer.implied_vol, 0.2, 2e-6);
+}
+
+TEST_CASE("a quote is never passed over, since it stands in for the vol", "[runtime]") {
+  struct Lenient final : fb::Description {
+    [[nodiscard]] bool has(fb::Column column) const override {
+      using enum fb::Column;
+      return column == payoff || column == spot || column == strike || column == expiry || column == quote;
+    }
+    std::string_view word(fb::Column /*column*/) override { return "asian_call"; }
+    double number(fb::Column /*column*/) override { return 1; }
+    std::vector<double> list(fb::Column /*column*/) override { return {1}; }
+    fb::Curve curve(fb::Column /*column*/) override { return 1.0; }
+    std::vector<fb::Dividend> dividends() override { return {}; }
+    std::vector<std::pair<std::string, double>> parameters() override { return {}; }
+    [[nodiscard]] std::string shown(fb::Column /*column*/) const override { return "given"; }
+    bool passes_over(fb::Column /*column*/) override { return true; }
+  } row;
+  CHECK_REFUSED("unsupported: quote is given", fb::read_request(row));
 }
 
 TEST_CASE("a record's faults name their field", "[runtime]") {

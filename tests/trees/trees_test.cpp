@@ -88,6 +88,18 @@ TEST_CASE("a tree takes any payoff, and gives a boundary and Greeks", "[trees]")
   CHECK_NEAR(fb::greeks(american, market, fb::Binomial<>{}, fb::Tolerance{1e-3}).vega, exact.vega, 0.05);
 }
 
+TEST_CASE("a tree does not give the payoff's Greeks to a spot just outside the exercise region", "[trees]") {
+  // The boundary is 0.6% below the spot, and the first trees take the put as exercised.
+  const fb::Option put{fb::Put{100.0}, fb::American{1.1931}};
+  const fb::Equity stock{40.089, 0.09217, 0.0631, 0.43649, {{.time = 0.6902, .share = 0.1}}};
+  const fb::Greeks exact = fb::greeks(put, stock, fb::Integral{}, fb::Tolerance{1e-6});
+  REQUIRE(exact.vega > 0.2);
+  std::array<fb::Greeks, 1> tree;
+  fb::price_all(std::array{put}, stock, tree, fb::Trinomial{}, {.tolerance = 3e-3, .max_work = 2e7});
+  CHECK_NEAR(tree[0].value, exact.value, 3e-3);
+  CHECK((tree[0].status == fb::Status::not_converged || std::abs(tree[0].vega - exact.vega) < 0.06));
+}
+
 TEST_CASE("a probability outside [0, 1] is refused with the steps that would do", "[trees]") {
   CHECK_REFUSED("steps is 10, but must be about 160",
                 fb::price(american, fb::BlackScholes{100, 0.1, 0, 0.01}, fb::Binomial<>{.steps = 10}));

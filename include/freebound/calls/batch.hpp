@@ -46,30 +46,6 @@ struct BookOf {
   }
 };
 
-/// Copies rows into columns of numbers, and the results back. This is the fast path for European calls and puts under
-/// constant coefficients. A row whose `side` is 0 is left to the general path.
-template <class Result, class RowAt>
-class PriceColumns final : public ColumnAccess {
- public:
-  PriceColumns(const BookOf<Result, RowAt>& book, const Batch& batch) : book_(book), tolerance_(batch.tolerance) {}
-
-  void read(std::size_t first, std::size_t count, EuropeanColumns& rows) const override {
-    read_columns(book_.row_at, first, count, rows, [&](std::size_t k, const auto& row) {
-      rows.set_tolerance(k, row.tolerance ? row.tolerance : tolerance_);
-    });
-  }
-
-  void write(std::size_t first, std::size_t count, const EuropeanColumns& rows) const override {
-    for (std::size_t k = 0; k < count; ++k) {
-      if (rows.side[k] != 0) rows.write(k, book_.results[first + k]);
-    }
-  }
-
- private:
-  BookOf<Result, RowAt> book_;
-  std::optional<double> tolerance_;
-};
-
 /// Does the work of every overload of `price_all`. `row_at(i)` returns row i.
 template <class Result, class RowAt, class Method>
 void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results, const Method& method,
@@ -89,7 +65,13 @@ void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results
                   batch.threads});
     };
     if constexpr (MayFitColumns<typename BookOf<Result, RowAt>::Row> && OneOf<Method, Auto, Formula>) {
-      const PriceColumns<Result, RowAt> columns(book, batch);
+      const ColumnsBy columns(
+          [&](std::size_t row, EuropeanColumns& block, std::size_t k) {
+            const auto& given = row_at(row);
+            block.read(k, given);
+            block.set_tolerance(k, given.tolerance ? given.tolerance : batch.tolerance);
+          },
+          [&](std::size_t row, const EuropeanColumns& block, std::size_t k) { block.write(k, results[row]); });
       run(&columns);
     } else {
       run(nullptr);

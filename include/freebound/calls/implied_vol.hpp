@@ -46,33 +46,6 @@ auto& implied_field(Model& model) {
     return model.vol;
 }
 
-/// Copies quoted rows into columns of numbers, and the results back. This is the fast path for European calls and puts
-/// under constant coefficients. A row whose `side` is 0 is left to the general search.
-template <class RowAt>
-class QuoteColumns final : public ColumnAccess {
- public:
-  QuoteColumns(const RowAt& row_at, std::span<ImpliedVol> results, double tolerance)
-      : row_at_(row_at), results_(results), tolerance_(tolerance) {}
-
-  void read(std::size_t first, std::size_t count, EuropeanColumns& rows) const override {
-    read_columns(row_at_, first, count, rows, [&](std::size_t k, const auto& row) {
-      rows.value[k] = row.quote;
-      rows.tolerance[k] = tolerance_;
-    });
-  }
-
-  void write(std::size_t first, std::size_t count, const EuropeanColumns& rows) const override {
-    for (std::size_t k = 0; k < count; ++k) {
-      if (rows.side[k] != 0) rows.write(k, results_[first + k]);
-    }
-  }
-
- private:
-  const RowAt& row_at_;
-  std::span<ImpliedVol> results_;
-  double tolerance_;
-};
-
 /// A row with the same members as a Quoted, but which refers to a shared model instead of copying it.
 template <class Contract, class Model>
 struct QuoteInChain {
@@ -104,7 +77,13 @@ void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> re
                     {Wanted::vega, batch.tolerance, batch.max_work, batch.threads});
       };
       if constexpr (MayFitColumns<Quoted<Contract, Model>> && OneOf<Method, Auto, Formula>) {
-        const QuoteColumns<RowAt> columns(row_at, results, batch.tolerance.value_or(default_vol_tolerance));
+        const ColumnsBy columns(
+            [&](std::size_t row, EuropeanColumns& block, std::size_t k) {
+              const auto& given = row_at(row);
+              block.read(k, given);
+              block.set_quote(k, given.quote, batch.tolerance);
+            },
+            [&](std::size_t row, const EuropeanColumns& block, std::size_t k) { block.write(k, results[row]); });
         run(&columns);
       } else {
         run(nullptr);

@@ -73,7 +73,8 @@ struct Grid {
   /// the grid chooses. The steps are shared out among the intervals between dates, such as dividends and fixings, with
   /// at least one to each.
   Steps time_steps{};
-  /// How the nodes are spaced. The default is stretched, but uniform under HeatTransform.
+  /// How the nodes are spaced. The default is stretched, but uniform under HeatTransform. An Asian or lookback with
+  /// cash dividends needs a mesh in two dimensions, which is always stretched.
   std::optional<Spacing> spacing{};
   Scheme scheme{};           ///< The time scheme's own settings, such as the weight of Theta.
   EarlyExercise exercise{};  ///< The early-exercise solver's own settings, such as the relaxation factor of Psor.

@@ -2,6 +2,8 @@
 
 // A request described at run time, and its answer.
 
+#include <cstddef>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -51,8 +53,14 @@ inline namespace FREEBOUND_TARGET {
 std::vector<std::string_view> method_names();
 
 /// Answers any mix of requests, in their order. Those of one kind are solved together, on SIMD lanes and threads.
-/// A request that fails has a status and a reason, and spoils no other. Only bad settings throw InvalidInput.
+/// A request that fails has a status and a reason, and spoils no other. Only a bad `method` or `threads` throws
+/// InvalidInput.
 std::vector<Answer> answer_all(std::span<const Request> requests, const AnswerSettings& settings = {});
+
+/// Answers rows that have yet to be read. It calls `read(k)` for each row k in turn, on the calling thread. If that
+/// throws InvalidInput, as `read_request` does, the error becomes the row's answer and the other rows go on.
+std::vector<Answer> read_and_answer(std::size_t rows, const std::function<Request(std::size_t)>& read,
+                                    const AnswerSettings& settings = {});
 
 /// Answers one request. Like `answer_all`, it reports a failure in the status.
 inline Answer answer(const Request& request, const AnswerSettings& settings = {}) {

@@ -146,9 +146,8 @@ std::string_view why_out_of_range(const BasketTerms<N>& contract, const BasketMo
                                   const BasketQuadrature& /*method*/) {
   constexpr double widest_deviation = 10;  // a larger vol sqrt(T) overflows the exponentials
   const double deviation = *std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(contract.expiry());
-  return contract.is_on(Index::basket) && deviation < widest_deviation
-             ? ""
-             : "the quadrature gives only the price of a European basket";
+  if (!contract.is_on(Index::basket)) return "the quadrature takes only a weighted sum of the spots";
+  return deviation < widest_deviation ? "" : "the vol or expiry spreads the spots too widely for the quadrature";
 }
 
 template <std::size_t N>

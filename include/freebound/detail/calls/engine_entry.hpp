@@ -38,7 +38,7 @@ struct Rows {
   FunctionRef<Owned<AnyProblem>(std::size_t row, std::optional<double>& tolerance)> problem_at;
   FunctionRef<void(std::size_t row, Outcome&& outcome)> take;
   const ColumnAccess* columns = nullptr;  ///< It is set if some rows may be Europeans under constant coefficients.
-  Features features = 0;                  ///< Those that the types of the contract and the model settle.
+  Features features = 0;                  ///< Those that the model's type settles, at least.
 };
 
 /// Options whose volatilities are wanted.
@@ -56,9 +56,7 @@ struct Solved {
   double error = unset;
 };
 
-inline constexpr double default_vol_tolerance = 1e-6;
-
-/// Prices one problem. Only bad input throws.
+/// Prices one problem. A method's failure is in the outcome. Bad input throws, as may the caller's own functions.
 Outcome price_one(AnyProblem& problem, const Candidates& methods, const Demand& demand);
 
 /// Prices a book, and inverts one. No row throws.

@@ -18,6 +18,8 @@ namespace freebound::FREEBOUND_DETAIL {
 /// refinement, and few enough to stay in cache.
 inline constexpr std::size_t largest_block = 256;
 
+inline constexpr double default_vol_tolerance = 1e-6;
+
 /// The inputs and results of one block of rows, with an array for each field.
 struct EuropeanColumns {
   using Column = std::array<double, largest_block>;
@@ -71,6 +73,12 @@ struct EuropeanColumns {
     tolerance[k] = given ? (*given == 0 ? unset : *given) : 0;
   }
 
+  /// Sets row k's quote, and the tolerance of its volatility.
+  void set_quote(std::size_t k, double quote, const std::optional<double>& given) {
+    value[k] = quote;
+    tolerance[k] = given.value_or(default_vol_tolerance);
+  }
+
   // These functions copy out the result of row k. They are only for rows whose side is still nonzero after the solve.
 
   void write(std::size_t k, Price& result) const {
@@ -106,22 +114,6 @@ concept MayFitColumns = requires(EuropeanColumns rows, const Row& row) {
   rows.read(0, row);
 };
 
-/// Reads a block of rows into columns, and calls more(k, row) for each. A row that throws is left to the general
-/// engine, which reads it again and meets the same exception.
-template <std::invocable<std::size_t> RowAt, class More>
-void read_columns(const RowAt& row_at, std::size_t first, std::size_t count, EuropeanColumns& rows, const More& more) {
-  for (std::size_t k = 0; k < count; ++k) {
-    try {
-      const auto& row = row_at(first + k);
-      rows.read(k, row);
-      more(k, row);
-    } catch (...) {
-      if (is_thread_cancelled()) throw;
-      rows.side[k] = 0;
-    }
-  }
-}
-
 /// The interface by which the engine reads a block of a book into columns, and writes back the results of the European
 /// calls and puts that it solved there.
 class ColumnAccess {
@@ -131,6 +123,36 @@ class ColumnAccess {
 
  protected:
   ~ColumnAccess() = default;
+};
+
+/// Gives that access through two functions of (row, columns, k), where k is the row's place in the columns. A row whose
+/// reading throws is left to the general engine, which reads it again and meets the same exception.
+template <std::invocable<std::size_t, EuropeanColumns&, std::size_t> Read,
+          std::invocable<std::size_t, const EuropeanColumns&, std::size_t> Write>
+class ColumnsBy final : public ColumnAccess {
+ public:
+  ColumnsBy(Read read_row, Write write_row) : read_row_(read_row), write_row_(write_row) {}
+
+  void read(std::size_t first, std::size_t count, EuropeanColumns& rows) const override {
+    for (std::size_t k = 0; k < count; ++k) {
+      try {
+        read_row_(first + k, rows, k);
+      } catch (...) {
+        if (is_thread_cancelled()) throw;
+        rows.side[k] = 0;
+      }
+    }
+  }
+
+  void write(std::size_t first, std::size_t count, const EuropeanColumns& rows) const override {
+    for (std::size_t k = 0; k < count; ++k) {
+      if (rows.side[k] != 0) write_row_(first + k, rows, k);
+    }
+  }
+
+ private:
+  Read read_row_;
+  Write write_row_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -1,6 +1,7 @@
 #pragma once
 
-// How freebound::compiled comes to hold everything that the table of methods offers, with no list of its own.
+// How freebound::compiled comes to hold everything that the table of methods offers. It tries every contract, model and
+// method with every other, so nothing here says which go together.
 //
 // An explicit instantiation cannot loop over a list of types. So each source file has one function, never called, that
 // hands the address of each function template it wants to an unknown callback. The compiler must then emit them all,
@@ -24,15 +25,9 @@ using BookTerms = TypeList<OptionTerms, AsianTerms, LookbackTerms, BasketTerms<2
 /// The methods that solve an equation which a builder has made.
 using EquationMethods = TypeList<AnyGrid, AnySplitting, AnyUnsplit, SpotAsSecondState, FrontFixing, FrontTracking>;
 
-/// Whether a contract goes with a model at all. A basket must have as many assets as its model.
-template <class Terms, class Model>
-inline constexpr bool is_priced = has_plan<Auto, Terms, Model>;
-template <std::size_t N, class Model>
-inline constexpr bool is_priced<BasketTerms<N>, Model> = std::same_as<Model, BasketModel<N>>;
-
 template <class Terms, class Model, class Method>
 void emit_planner([[maybe_unused]] Emit emit) {
-  if constexpr (is_priced<Terms, Model> && has_plan<Method, Terms, Model>) {
+  if constexpr (has_plan<Auto, Terms, Model> && has_plan<Method, Terms, Model>) {
     emit_one(emit, &Planner<Terms, Model, Method>::plan);
     emit_one(emit, &Planner<Terms, Model, Method>::why_out_of_range);
   }
@@ -55,7 +50,7 @@ void emit_planners(Emit emit, TypeList<Methods...> /*methods*/) {
 template <class Contracts, class Models>
 void emit_problems(Emit emit) {
   for_each_pair(Contracts{}, Models{}, [=]<class Terms, class Model>() {
-    if constexpr (is_priced<Terms, Model>) emit_one(emit, &hold<Terms, Model>);
+    if constexpr (has_plan<Auto, Terms, Model>) emit_one(emit, &hold<Terms, Model>);
   });
 }
 

@@ -84,8 +84,8 @@ class Plan {
   /// Solves at a level. Iterations may take up to `spare_work` beyond the forecast.
   virtual Sample sample(std::size_t level, double spare_work) = 0;
 
-  /// Starts again with finer levels, which take up to `work_ratio` times the work. Returns false, and changes nothing,
-  /// if that would gain too little.
+  /// Starts again with finer levels, which take up to `work_ratio` times the work. Returns false if that would gain
+  /// too little, and the plan must then not be used again.
   virtual bool start_finer(double /*work_ratio*/) { return false; }
   /// Starts again with half the cells along each axis. Returns false if there are too few cells for that.
   virtual bool start_coarser() { return false; }

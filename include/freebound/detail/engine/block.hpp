@@ -118,16 +118,16 @@ class BlockPricer {
     // Most rows of a block have the same features, so the table is read again only when they change.
     Features last = 0;
     std::string_view refused;
-    const auto is_offered_to = [&](const AnyProblem& problem, Attempts& attempts) {
+    const auto admits = [&](const AnyProblem& problem, Attempts& attempts) {
       if (!attempts.is_open()) return false;
+      if (method.is_stand_in) return attempts.admits(methods.why_not(method, problem, attempts.goal.wanted));
       if (std::exchange(last, problem.features) != problem.features)
         refused = method.refusal_of(last, attempts.goal.wanted);
-      return attempts.admits(refused);
+      return attempts.admits(refused.empty() ? method.why_out_of_range(problem, method.method) : refused);
     };
     if (method.make_lanes == nullptr) {
       return for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
-        if (method.is_stand_in ? attempts.is_open() : is_offered_to(problem, attempts))
-          attempt(problem, methods, method, 1, attempts);
+        if (admits(problem, attempts)) attempt(problem, method, 1, attempts);
       });
     }
     if (joint_.size() <= k) joint_.resize(k + 1);
@@ -135,10 +135,8 @@ class BlockPricer {
     JointRefinement& rows = *joint_[k];
     rows.clear(waiting_.size());
     for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
-      const Wanted wanted = attempts.goal.wanted;
-      if (!is_offered_to(problem, attempts) || !attempts.admits(method.why_out_of_range(problem, method.method)))
-        return;
-      Owned<Plan> plan = method.plan(problem, method.method, wanted, 1);
+      if (!admits(problem, attempts)) return;
+      Owned<Plan> plan = method.plan(problem, method.method, attempts.goal.wanted, 1);
       const Bounds bounds = bounds_for(problem, *plan);
       rows.add(std::move(plan), bounds, attempts);
     });

@@ -94,7 +94,8 @@ class ColumnPricer {
     const Real vol = load<Real>(&rows_.vol[k]);
     const Real deviation = vol * root_of_time;
     const BlackFormula<Real>::TimeValue time_value = black.at(deviation);
-    const Real allowed = select(tolerance > 0.0, tolerance, usual_tolerance * max(strike, least_share_of_spot * spot));
+    const Real allowed =
+        select(tolerance > 0.0, tolerance, usual_tolerances[0] * max(strike, least_share_of_spot * spot));
     store(&rows_.side[k], select(rounding <= allowed, side, 0.0));
     store(&rows_.value[k], black.floor(side) + time_value.value());
     store(&rows_.error[k], rounding);

@@ -71,7 +71,6 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   const double ratio = convergence.ratio;
   const double change = std::max(last.change, last.rank > 3 ? before.change / (tuned::fastest_fall * ratio) : 0);
   const double raw_change = std::max(last.raw_change, before.raw_change / ratio);
-  // Roughness is the share of the raw change that is erratic, and that extrapolation therefore does not remove.
   const double roughness = std::max(convergence.roughness, convergence.early_roughness);
   // Three levels give two extrapolated values, and so one change; from the fourth on there are two changes to compare.
   // If those fall fast and keep their sign, the changes still to come add up to only a fraction of the last.

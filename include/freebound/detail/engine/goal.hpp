@@ -4,7 +4,9 @@
 // a typical size of its value. The default tolerance is a share of that scale.
 
 #include <algorithm>
+#include <array>
 #include <concepts>
+#include <cstddef>
 
 #include "freebound/detail/engine/refinement.hpp"
 #include "freebound/detail/problem/problem_features.hpp"
@@ -12,8 +14,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The default tolerance in one dimension, as a share of the scale. It is ten times larger for each further dimension.
-inline constexpr double usual_tolerance = 1e-6;
+/// The default tolerances in one, two and three dimensions, as shares of the scale.
+inline constexpr std::array usual_tolerances{1e-6, 1e-5, 1e-4};
 /// The least scale of a contract that pays shares, as a fraction of the spot. However small the strike, such a
 /// contract's value, and so its rounding error, can be as large as the spot's.
 inline constexpr double least_share_of_spot = 1e-2;
@@ -21,7 +23,7 @@ inline constexpr double least_share_of_spot = 1e-2;
 FREEBOUND_NOINLINE inline Goal goal_for(const Demand& demand, int dimension_count, double scale, double typical_state,
                                         bool is_signed) {
   if (!(scale > 0)) scale = 1;
-  const double usual = (dimension_count == 1 ? usual_tolerance : (dimension_count == 2 ? 1e-5 : 1e-4)) * scale;
+  const double usual = usual_tolerances.at(static_cast<std::size_t>(dimension_count - 1)) * scale;
   const Goal goal{.tolerance = {demand.tolerance.value_or(usual), demand.max_work},
                   .wanted = demand.wanted,
                   .typical_state = typical_state,

@@ -20,11 +20,10 @@ inline Bounds bounds_for(const AnyProblem& problem, const Plan& plan) {
   return plan.checks_own_bounds() ? Bounds{} : problem.bounds();
 }
 
-/// Tries one method, and records the result in `attempts`. A method that cannot price the problem is recorded too, but
+/// Runs a method that has admitted the problem, and records the result in `attempts`. A failure is recorded too, but
 /// bad input throws. `threads` is the number of threads for a large grid, and 0 lets the method choose.
-FREEBOUND_NOINLINE inline void attempt(const AnyProblem& problem, const Candidates& methods, const Candidate& method,
-                                       int threads, Attempts& attempts) {
-  if (!attempts.admits(methods.why_not(method, problem, attempts.goal.wanted))) return;
+FREEBOUND_NOINLINE inline void attempt(const AnyProblem& problem, const Candidate& method, int threads,
+                                       Attempts& attempts) {
   try {
     const Owned<Plan> plan = method.plan(problem, method.method, attempts.goal.wanted, threads);
     attempts.run(*plan, bounds_for(problem, *plan), method.name, method.has_fixed_size());
@@ -89,7 +88,8 @@ FREEBOUND_NOINLINE inline void try_methods(const AnyProblem& problem, const Cand
     return;
   }
   for (const Candidate& method : methods.all()) {
-    if (attempts.is_open()) attempt(problem, methods, method, threads, attempts);
+    if (attempts.is_open() && attempts.admits(methods.why_not(method, problem, attempts.goal.wanted)))
+      attempt(problem, method, threads, attempts);
   }
   conclude(problem, attempts);
 }

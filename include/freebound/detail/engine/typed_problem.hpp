@@ -1,6 +1,7 @@
 #pragma once
 
-// What the engine asks of a problem, answered for each kind of contract and model.
+// The engine sees a pricing problem only through the interface AnyProblem. This file implements that interface for each
+// kind of contract and model.
 
 #include <concepts>
 #include <optional>

@@ -197,11 +197,12 @@ class IntegralKernel {
     Real step;
   };
 
-  /// Returns the put after a small bump in the option's volatility (`which` is 0) or rate (1). A call's rate is the
+  /// Returns the put after a small bump in the option's volatility or rate, by its slot. A call's rate is the
   /// put's yield. The bump moves the rate and yield apart, since the boundary at expiry, min(1, r/q), has a kink where
   /// they meet. For an option on a future they move together.
   static Nudged nudged(UnitPut<Real> put, Rows rows, std::size_t which) {
-    if (which == 0) {
+    static_assert(usual_bumps.size() == 2);
+    if (which == vega_slot) {
       const Real step = bump_size * put.vol;
       put.vol += step;
       return {Front<Real>(put), step};

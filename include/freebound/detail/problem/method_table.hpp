@@ -1,15 +1,16 @@
 #pragma once
 
-// Which method prices which contract under which model. This is the only place that says so. From it follow which
-// calls compile, which rows are `unsupported` and why, what Auto tries, what freebound::compiled holds, and the table
-// in docs/methods.md.
+// Which method prices which contract under which model. From this table follow which calls compile, which rows are
+// `unsupported` and why, what Auto tries, what freebound::compiled holds, and the table in docs/methods.md.
 //
 // The rules speak of features (detail/core/features.hpp), and name no model, so a new model needs no new row. A method
 // applies if one of its `takes` rows does, and none of its `refuses` rows. It may still decline numbers that are too
-// extreme for it, through a `why_out_of_range` beside its own code.
+// extreme for it, or a payoff on several assets that it cannot reduce, through a `why_out_of_range` beside its own
+// code. Terms that no method takes, such as a perpetual barrier, are refused when the contract is checked.
 
 #include <array>
 #include <concepts>
+#include <cstddef>
 #include <string_view>
 #include <type_traits>
 
@@ -39,6 +40,11 @@ inline constexpr std::string_view greeks_need_grid = "the Greeks on several asse
 inline constexpr std::string_view knock_in_by_parity = "knock is in, which under this model needs European exercise";
 inline constexpr std::string_view cash_needs_default_grid =
     "with cash dividends, an Asian or lookback takes only the default grid, and no fixed size";
+
+inline constexpr MethodRule geometric_with_cash =
+    refuses(geometric_takes_no_cash).when(geometric_mean).when_any(cash_dividends | total_dividend);
+inline constexpr MethodRule geometric_on_a_grid =
+    refuses("a geometric mean is priced by its formula alone").when(geometric_mean);
 
 inline constexpr std::array formula_rules{
     takes(option).when(european_formula),
@@ -123,15 +129,15 @@ inline constexpr std::array grid_rules{
     refuses("a continuous barrier needs a mesh that stands still, which that of the heat equation does not")
         .when(barrier | moving_mesh)
         .unless(fixings),
-    refuses(geometric_takes_no_cash).when(geometric_mean).when_any(cash_dividends | total_dividend),
-    refuses("a geometric mean is priced by its formula alone").when(geometric_mean),
+    geometric_with_cash,
+    geometric_on_a_grid,
     refuses(cash_needs_default_grid).when(cash_dividends).when_any(asian | lookback),
 };
 
 inline constexpr std::array second_state_rules{
     takes(asian | lookback).when(black_scholes),
-    refuses(geometric_takes_no_cash).when(geometric_mean).when_any(cash_dividends | total_dividend),
-    refuses("a geometric mean is priced by its formula alone").when(geometric_mean),
+    geometric_with_cash,
+    geometric_on_a_grid,
     refuses("only cash dividends need the spot as a second state").unless(cash_dividends),
 };
 
@@ -188,10 +194,18 @@ template <class Model>
 using UsualGrid = std::conditional_t<(dimensions<Model> > 1), GridNd<>,
                                      std::conditional_t<Has<Model, feature::nonlinear>, Grid<Implicit>, Grid<>>>;
 
+/// A basket needs a model of just as many assets, under any method.
+template <class Terms, class Model>
+inline constexpr bool has_its_assets = true;
+template <std::size_t N, class Model>
+inline constexpr bool has_its_assets<BasketTerms<N>, Model> =
+    Has<Model, feature::several_assets>&& dimensions<Model> == N;
+
 /// Whether the table offers a method for these canonical forms of a contract and a model.
 template <class Method, class Terms, class Model>
-inline constexpr bool has_plan = is_offered(rules_of<Method>,
-                                            features_of<Method> | features_of<Terms> | features_of<Model>);
+inline constexpr bool has_plan = has_its_assets<Terms, Model>&& is_offered(rules_of<Method>, features_of<Method> |
+                                                                                                 features_of<Terms> |
+                                                                                                 features_of<Model>);
 template <class Terms, class Model>
 inline constexpr bool has_plan<Auto, Terms, Model> = has_plan<UsualGrid<Model>, Terms, Model>;
 

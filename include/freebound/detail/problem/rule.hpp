@@ -16,9 +16,15 @@ struct MethodRule {
   Features all = 0, any = 0, none = 0;
   bool stops_compiling = false;
 
-  [[nodiscard]] constexpr MethodRule when(Features more) const { return {reason, all | more, any, none}; }
-  [[nodiscard]] constexpr MethodRule when_any(Features some) const { return {reason, all, some, none}; }
-  [[nodiscard]] constexpr MethodRule unless(Features more) const { return {reason, all, any, none | more}; }
+  [[nodiscard]] constexpr MethodRule when(Features more) const {
+    return {reason, all | more, any, none, stops_compiling};
+  }
+  [[nodiscard]] constexpr MethodRule when_any(Features more) const {
+    return {reason, all, any | more, none, stops_compiling};
+  }
+  [[nodiscard]] constexpr MethodRule unless(Features more) const {
+    return {reason, all, any, none | more, stops_compiling};
+  }
   /// Makes the call fail to compile, where the contract's own type shows that this refusal applies. Marking a further
   /// row so would break programs that compile today.
   [[nodiscard]] constexpr MethodRule at_compile_time() const { return {reason, all, any, none, true}; }

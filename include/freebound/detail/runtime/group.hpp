@@ -35,48 +35,14 @@ class Group {
   }
 
  private:
-  /// Hands the engine those rows that are European calls and puts under constant coefficients, as columns of numbers.
-  class Columns final : public ColumnAccess {
-   public:
-    /// With `vols`, the rows are inverted into them. Otherwise they are priced.
-    Columns(Span<const Row> rows, const Demand& demand, Span<ImpliedVol> vols = {})
-        : rows_(rows), demand_(demand), vols_(vols) {}
-
-    void read(std::size_t first, std::size_t count, EuropeanColumns& columns) const override {
-      for (std::size_t k = 0; k < count; ++k) {
-        const Request& request = *rows_[first + k].request;
-        const auto* option = std::get_if<AnyOption>(&request.contract);
-        columns.side[k] = 0;
-        if (option == nullptr) continue;
-        if (const auto* stock = request.model.get_if<Equity>()) columns.read(k, *option, *stock);
-        if (const auto* market = request.model.get_if<BlackScholes>()) columns.read(k, *option, *market);
-        if (vols_.empty()) {
-          columns.set_tolerance(k, request.tolerance ? request.tolerance : demand_.tolerance);
-          if (request.quote) columns.vol[k] = rows_[first + k].answer->implied_vol;
-        } else {
-          columns.value[k] = request.quote.value_or(unset);
-          columns.tolerance[k] = demand_.tolerance.value_or(default_vol_tolerance);
-        }
-      }
-    }
-
-    void write(std::size_t first, std::size_t count, const EuropeanColumns& columns) const override {
-      for (std::size_t k = 0; k < count; ++k) {
-        if (columns.side[k] == 0) continue;
-        if (!vols_.empty())
-          columns.write(k, vols_[first + k]);
-        else if (Greeks& greeks = *rows_[first + k].answer; demand_.wanted == Wanted::greeks)
-          columns.write(k, greeks);
-        else
-          columns.write(k, static_cast<Price&>(greeks));
-      }
-    }
-
-   private:
-    Span<const Row> rows_;
-    Demand demand_;
-    Span<ImpliedVol> vols_;
-  };
+  /// Puts a request in place k of the columns, if it is a European call or put under constant coefficients.
+  static void read(const Request& request, EuropeanColumns& block, std::size_t k) {
+    block.side[k] = 0;
+    const auto* option = std::get_if<AnyOption>(&request.contract);
+    if (option == nullptr) return;
+    if (const auto* stock = request.model.get_if<Equity>()) block.read(k, *option, *stock);
+    if (const auto* market = request.model.get_if<BlackScholes>()) block.read(k, *option, *market);
+  }
 
   [[nodiscard]] bool may_use_columns(const Candidates& methods) const {
     return has_all(pairing->features, feature::option | feature::black_scholes) &&
@@ -99,10 +65,13 @@ class Group {
     };
     const auto take = [&](std::size_t k, Outcome&& outcome) {
       Answer& answer = *rows[k].answer;
-      if (const Array<double>& further = outcome.sensitivities.further; !further.empty()) {
-        const double* const gammas = further.begin() + (has_any(pairing->features, feature::two_states) ? 2 : 3);
-        answer.deltas.assign(further.begin(), gammas);
-        answer.gammas.assign(gammas, further.end());
+      if (has_any(pairing->features, feature::several_assets) && !outcome.sensitivities.further.empty()) {
+        const AssetSlots slots{has_any(pairing->features, feature::two_states) ? 2U : 3U};
+        for (std::size_t a = 0; a < slots.assets; ++a) {
+          answer.deltas.push_back(outcome.sensitivities[AssetSlots::delta(a)]);
+          for (std::size_t b = 0; b < slots.assets; ++b)
+            answer.gammas.push_back(outcome.sensitivities[slots.gamma(a, b)]);
+        }
         outcome.delta = outcome.gamma = unset;
       }
       if (settings.greeks)
@@ -110,7 +79,17 @@ class Group {
       else
         static_cast<Price&>(answer) = std::move(outcome);
     };
-    const Columns columns(rows, demand);
+    const ColumnsBy columns(
+        [&](std::size_t row, EuropeanColumns& block, std::size_t k) {
+          const Request& request = *rows[row].request;
+          read(request, block, k);
+          block.set_tolerance(k, request.tolerance ? request.tolerance : settings.tolerance);
+          if (is_quoted) block.vol[k] = rows[row].answer->implied_vol;
+        },
+        [&](std::size_t row, const EuropeanColumns& block, std::size_t k) {
+          Greeks& greeks = *rows[row].answer;
+          settings.greeks ? block.write(k, greeks) : block.write(k, static_cast<Price&>(greeks));
+        });
     price_book({rows.size(), problem_at, take, may_use_columns(methods) ? &columns : nullptr, pairing->features},
                methods, demand);
   }
@@ -124,7 +103,12 @@ class Group {
       quote = some[k].request->quote.value_or(unset);
       return problem_of(some[k]);
     };
-    const Columns columns(some, demand, vols);
+    const ColumnsBy columns(
+        [&](std::size_t row, EuropeanColumns& block, std::size_t k) {
+          read(*some[row].request, block, k);
+          block.set_quote(k, some[row].request->quote.value_or(unset), tolerance);
+        },
+        [&](std::size_t row, const EuropeanColumns& block, std::size_t k) { block.write(k, vols[row]); });
     invert_book({problem_at, vols, may_use_columns(methods) ? &columns : nullptr}, methods, demand);
     for (std::size_t k = 0; k < some.size(); ++k) {
       const bool is_found = vols[k].status == Status::ok;
@@ -152,7 +136,19 @@ class Group {
       if (found.status == Status::ok && allowed(row) > 0 && found.error > allowed(row))
         by_exponent[std::ilogb(margin * found.implied_vol_error * allowed(row) / found.error)].push_back(row);
     }
-    for (const auto& [exponent, some] : by_exponent) find_vols(some, std::ldexp(1.0, exponent), methods, settings);
+    for (const auto& [exponent, some] : by_exponent) {
+      std::vector<Answer> first;
+      for (const Row& row : some) first.push_back(*row.answer);
+      find_vols(some, std::ldexp(1.0, exponent), methods, settings);
+      for (std::size_t k = 0; k < some.size(); ++k) {
+        Answer& answer = *some[k].answer;
+        if (answer.status != Status::ok) answer = first[k];
+        if (answer.error <= allowed(some[k])) continue;
+        answer.status = Status::not_converged;
+        answer.reason = joined({"tolerance is ", text(allowed(some[k])),
+                                ", but the volatility gives the quote only to within ", text(answer.error, 2)});
+      }
+    }
     rows.erase_if([&](const Row& row) {
       return row.answer->status != Status::ok || (!settings.greeks && row.answer->error <= allowed(row));
     });

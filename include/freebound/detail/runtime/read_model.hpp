@@ -170,14 +170,25 @@ consteval auto readers_of(TypeList<Models...> /*models*/) {
 
 inline constexpr std::array model_readers = readers_of(BuiltInModels{});
 
+[[noreturn]] FREEBOUND_COLD inline void refuse_quote(const Fields& fields) {
+  std::string names;
+  for (const auto& [name, reader] : model_readers) {
+    if (reader.takes_quotes) names += joined({names.empty() ? "" : ", ", name});
+  }
+  fields.refuse(Column::quote, "only these models take one: " + names, Status::unsupported);
+}
+
 inline AnyModel read_model(Fields& fields, const AnyContract& contract) {
+  // The vol is not read where there is a quote, so a source that passed over the quote would get a vol of zero.
+  if (fields.has(Column::quote) && !takes_quotes(contract))
+    fields.refuse(Column::quote, "that does not go with payoff " + fields.source.shown(Column::payoff),
+                  Status::unsupported);
   const bool has_own_vol = fields.has(Column::vol) || fields.has(Column::quote);
   const ModelReader unnamed = fields.source.surface() != nullptr && !has_own_vol
                                   ? ModelReader{read_listed<VolSurface>, nullptr, false}
                                   : ModelReader{read_listed<Equity>, nullptr, true};
   const ModelReader& reader = fields.has(Column::model) ? fields.choice(Column::model, model_readers) : unnamed;
-  if (fields.has(Column::quote) && !reader.takes_quotes)
-    fields.refuse(Column::quote, "only black_scholes, black, bachelier and escrowed take one", Status::unsupported);
+  if (fields.has(Column::quote) && !reader.takes_quotes) refuse_quote(fields);
   const bool has_two = std::holds_alternative<Option<Rainbow<2>, AnyExercise>>(contract);
   if (!has_two && !std::holds_alternative<Option<Rainbow<3>, AnyExercise>>(contract)) return reader.read(fields);
   if (reader.read != read_listed<Equity>)

@@ -27,7 +27,7 @@ FREEBOUND_DEFINITION Request read_request(Description& description) {
   Request request{.contract = detail::runtime::read_contract(fields)};
   request.model = detail::runtime::read_model(fields, request.contract);
   request.tolerance = fields.optional_number(Column::tolerance);
-  if (detail::takes_quotes(request.contract)) request.quote = fields.optional_number(Column::quote);
+  request.quote = fields.optional_number(Column::quote);
   fields.check_all_read();
   return request;
 }

@@ -56,8 +56,10 @@ std::string_view why_out_of_range(const Terms& contract, const SpotModel<Lognorm
 template <class Terms, class Model>
 Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& method, Wanted wanted) {
   // A mesh whose size the caller chose is the same whatever is read from it.
-  const equations::Purpose purpose{has_fixed_size(method) ? Wanted::solution : wanted, method.moves,
-                                   has_fixed_size(method), wanted};
+  const equations::Purpose purpose{.covers = has_fixed_size(method) ? Wanted::solution : wanted,
+                                   .mesh_moves = method.moves,
+                                   .has_fixed_size = has_fixed_size(method),
+                                   .wanted = wanted};
   const auto direct = [&](const Terms& part) {
     ContractTerms terms;
     if constexpr (Has<Terms, feature::structured>) terms.has_cap = static_cast<bool>(part.cap);
@@ -90,7 +92,9 @@ Owned<Plan> plan(const OptionTerms& contract, const Model& model, const Method& 
   }
   const LinearPiece& piece = contract.payoff.pieces().front();
   return solve_with_front<term_of<Model>>(
-      equation_of(contract, model, equations::Purpose{Wanted::solution, false, has_fixed_size(method), wanted}),
+      equation_of(
+          contract, model,
+          equations::Purpose{.covers = Wanted::solution, .has_fixed_size = has_fixed_size(method), .wanted = wanted}),
       {std::same_as<Method, FrontFixing>, piece.side, piece.strike, method.space_steps, method.time_steps}, wanted);
 }
 

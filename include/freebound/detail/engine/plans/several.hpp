@@ -22,7 +22,7 @@ std::string_view why_out_of_range(const Terms& contract, const Model& model, con
 
 template <class Terms, class Model, std::derived_from<AnyGridNd> Method>
 Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method, Wanted wanted) {
-  const equations::Purpose purpose{wanted, false, has_fixed_size(method), wanted};
+  const equations::Purpose purpose{.covers = wanted, .has_fixed_size = has_fixed_size(method), .wanted = wanted};
   return plan_by_parity(contract, [&](const Terms& part) {
     return solve_in_several(equation_nd_of(part, model, purpose), method, wanted);
   });
@@ -46,7 +46,8 @@ Owned<Plan> plan(const Terms& contract, const SpotModel<Lognormal>& model, const
 template <Has<feature::two_states> Model>
 Owned<Plan> plan(const OptionTerms& contract, const Model& model, const FrontTracking& method, Wanted wanted) {
   pde::EquationNd<2> equation =
-      equation_nd_of(contract, model, equations::Purpose{wanted, false, has_fixed_size(method), wanted});
+      equation_nd_of(contract, model,
+                     equations::Purpose{.covers = wanted, .has_fixed_size = has_fixed_size(method), .wanted = wanted});
   if (equation.region == pde::Region::anywhere) unsupported(two_boundaries);
   equation.share_of_cells = {0.5};
   AnySplitting splitting = default_form<GridNd<>, false>();

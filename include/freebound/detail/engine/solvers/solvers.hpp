@@ -26,7 +26,7 @@ enum class ModelTerm { none, jumps, variance_by_gamma };
 
 /// This is double, but named through Term, so that a program without jumps does not compile the FFT.
 template <ModelTerm Term>
-using DoubleFor = std::conditional_t<Term == ModelTerm::jumps, double, void>;
+using DoubleFor = Deferred<double, std::integral_constant<ModelTerm, Term>>;
 
 template <ModelTerm Term>
 Owned<Plan> solve_on_line(pde::Equation&& equation, const AnyGrid& method, ContractTerms terms, Wanted wanted);

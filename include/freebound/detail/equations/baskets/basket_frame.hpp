@@ -25,8 +25,8 @@ class BasketFrame {
 
   BasketFrame(const BasketTerms<N>& contract, const BasketModel<N>& model)
       : axes_{{{model, contract.expiry(), {}},
-               {model, contract.expiry(), usual_bumps[0]},
-               {model, contract.expiry(), usual_bumps[1]}}} {
+               {model, contract.expiry(), usual_bumps[vega_slot]},
+               {model, contract.expiry(), usual_bumps[rho_slot]}}} {
     if constexpr (N == 2) {
       if (contract.stops_on_a_ridge() && ratio_vol(model) > 0 && model.spot[0] * model.spot[1] > 0) {
         for (std::size_t k = 0; k < axes_.size(); ++k)
