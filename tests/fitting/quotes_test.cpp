@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <freebound/detail/fitting/lewis_rule.hpp>
 #include <freebound/detail/fitting/smile.hpp>
@@ -145,6 +146,30 @@ TEST_CASE("Black's volatility is found where the time value is all but the whole
   for (const double deviation : {4.0, 8.0, 12.0}) {
     const double time_value = 100 * std::erf(deviation / std::sqrt(8.0));  // Black's formula at the money
     CHECK_NEAR(fb::detail::fitting::deviation_of(100, 100, time_value), deviation, 1e-5);
+  }
+}
+
+TEST_CASE("a surface's local volatility is the B-spline of its knots, and flat beyond them", "[quotes]") {
+  const fb::VolSlice slice{
+      .until = 1, .width = 0.1, .lowest = -0.6, .highest = 0.3, .vols = {0.5, 0.2, 0.3, 0.1, 0.25}};
+  const fb::detail::LocalSurface surface({{.spot = 100}, {slice}});
+  // The spots run from far below the first knot to far above the last, and do not fill whole registers.
+  std::vector<double> spots;
+  for (int k = -80; k <= 70; ++k) spots.push_back(100 * std::exp(0.03 * k));
+  std::vector<double> vols(spots.size());
+  surface.fill_spot_vols(spots.size(), {spots.data(), spots.size()}, 0.5, {vols.data()});
+  const auto cubic_b_spline = [](double t) {
+    return (std::pow(std::max(2 - std::abs(t), 0.0), 3) - 4 * std::pow(std::max(1 - std::abs(t), 0.0), 3)) / 6;
+  };
+  const auto angle = [&](double x) { return std::asinh(x / slice.width); };
+  for (std::size_t i = 0; i < spots.size(); ++i) {
+    const double position =
+        4 * (angle(std::log(spots[i] / 100)) - angle(slice.lowest)) / (angle(slice.highest) - angle(slice.lowest));
+    double log_vol = 0;
+    for (int knot = -10; knot <= 14; ++knot)
+      log_vol +=
+          cubic_b_spline(position - knot) * std::log(slice.vols[static_cast<std::size_t>(std::clamp(knot, 0, 4))]);
+    CHECK_NEAR(vols[i], std::exp(log_vol), 1e-13);
   }
 }
 

@@ -109,6 +109,38 @@ class Knots {
   double width_, first_, last_index_, spacing_;
 };
 
+/// The same spline as Knots::basis describes, for fixed coefficients. It keeps one cubic for each cell between knots,
+/// which is several times quicker to evaluate.
+class CellCubics {
+ public:
+  explicit CellCubics(Span<const double> values) : last_position_(static_cast<double>(values.size())) {
+    // The first cell starts one spacing below the first knot, and beyond either end the outermost value is repeated.
+    for (std::size_t cell = 0; cell <= values.size() + 1; ++cell) {
+      const auto value = [&](std::size_t k) {
+        return values[std::clamp<std::size_t>(cell + k, 2, values.size() + 1) - 2];
+      };
+      const double a = value(0);
+      const double b = value(1);
+      const double c = value(2);
+      const double d = value(3);
+      cubics_.push_back({(a + 4 * b + c) / 6, (c - a) / 2, (a + c) / 2 - b, (d - a) / 6 + (b - c) / 2});
+    }
+  }
+
+  /// Returns the value at a fractional index of the knots.
+  FREEBOUND_INLINE double operator()(double position) const {
+    const double from_start = min(max(position, -1.0), last_position_) + 1;
+    const int cell = static_cast<int>(from_start);
+    const double t = from_start - cell;
+    const auto& [constant, linear, quadratic, cubic] = cubics_[static_cast<std::size_t>(cell)];
+    return constant + t * (linear + t * (quadratic + t * cubic));
+  }
+
+ private:
+  double last_position_;
+  Array<std::array<double, 4>> cubics_;
+};
+
 FREEBOUND_COLD inline const VolSurface& checked(const VolSurface& surface) {
   check_range("the length of slices", static_cast<double>(surface.slices.size()), 1, max_slices);
   double last_time = 0;
@@ -131,7 +163,7 @@ class LocalSurface {
   struct Slice {
     double until, width;
     Knots knots;
-    Array<double> log_vols;
+    CellCubics log_vol;  ///< as a function of knots.position(x)
   };
 
   explicit LocalSurface(const VolSurface& surface)
@@ -149,26 +181,40 @@ class LocalSurface {
 
   /// Writes the local volatility of the spot S at each of `size` spots. Since S = floor + scale X, that is the
   /// volatility of X times (S - floor) / S.
-  void fill_spot_vols(std::size_t size, const StridedInput& spots, double time, StridedOutput vols) const {
+  FREEBOUND_KERNEL void fill_spot_vols(std::size_t size, const StridedInput& spots, double time,
+                                       StridedOutput vols) const {
     const Slice& slice =
         *std::partition_point(slices_.begin(), slices_.end() - 1, [=](const Slice& s) { return s.until <= time; });
     const SpotMap map = process_.at(time);
-    for (std::size_t first = 0; first < size; first += register_width) {
-      const auto spot =
-          max(gather<NarrowPack>([&](std::size_t k) { return spots[std::min(first + k, size - 1)]; }), min_amount);
-      const NarrowPack above = max(spot - map.floor, square(min_amount));
-      const NarrowPack position = slice.knots.position(log(above * (1 / map.scale)));
-      const auto log_vol =
-          gather<NarrowPack>([&](std::size_t k) { return slice.knots.basis(lane(position, k)).of(slice.log_vols); });
-      const NarrowPack vol = exp(log_vol) * above / spot;
-      for (std::size_t k = 0; k < register_width && first + k < size; ++k) vols[first + k] = lane(vol, k);
+    // Each stage waits on the one before, so a run of spots goes through one stage at a time, and their work overlaps.
+    constexpr std::size_t longest_run = 64;
+    std::array<double, longest_run> run;
+    std::array<double, longest_run> share_above_floor;
+    for (std::size_t first = 0; first < size; first += longest_run) {
+      const std::size_t count = std::min(longest_run, size - first);
+      const auto each_register = [&](const auto& stage) {
+        for (std::size_t k = 0; k < count; k += register_width) store(&run[k], stage(k));
+      };
+      const auto in_run = [&](std::size_t k) { return load<NarrowPack>(&run[k]); };
+      each_register([&](std::size_t k) {
+        const auto spot = max(
+            gather<NarrowPack>([&](std::size_t j) { return spots[std::min(first + k + j, size - 1)]; }), min_amount);
+        const NarrowPack above = max(spot - map.floor, square(min_amount));
+        store(&share_above_floor[k], above / spot);
+        return log(above * (1 / map.scale));
+      });
+      each_register([&](std::size_t k) { return slice.knots.position(in_run(k)); });
+      for (std::size_t k = 0; k < whole_registers(count); ++k) run[k] = slice.log_vol(run[k]);
+      each_register([&](std::size_t k) { return exp(in_run(k)) * load<NarrowPack>(&share_above_floor[k]); });
+      for (std::size_t k = 0; k < count; ++k) vols[first + k] = run[k];
     }
   }
 
  private:
   void add(const VolSlice& slice) {
-    slices_.push_back({slice.until, slice.width, Knots(slice), {}});
-    for (const double vol : slice.vols) slices_.back().log_vols.push_back(std::log(vol));
+    Array<double> log_vols;
+    for (const double vol : slice.vols) log_vols.push_back(std::log(vol));
+    slices_.push_back({slice.until, slice.width, Knots(slice), CellCubics(log_vols)});
   }
 
   PureProcess process_;
