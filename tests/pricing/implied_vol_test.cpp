@@ -61,6 +61,20 @@ TEST_CASE("a quote that only its last digits lift off the floor does not fix a v
   CHECK_REFUSED("not_unique", fb::implied_vol(put, market, floor + 1e-11, fb::Tolerance{1e-6, 1e7}));
 }
 
+TEST_CASE("a vega that is only rounding error does not fix a volatility, however loose the tolerance", "[implied]") {
+  // Each quote is within 4e-12 of the discounted forward payoff, which every volatility up to 0.25 gives.
+  const fb::Option call{fb::Call{100.0},
+                        fb::Bermudan{0.0322789638793222, {0.001393535145402906, 0.013385823049592132}}};
+  const fb::Black future{.spot = 146.53484248869384, .rate = -0.011234796191890436};
+  CHECK_REFUSED("not_unique", fb::implied_vol(call, future, 46.551721297078146, fb::Tolerance{5e-3}));
+  const fb::Option put{fb::Put{100.0}, fb::American{0.027354819026996442}};
+  const fb::Equity stock{.spot = 67.13758910647452,
+                         .rate = fb::Curve{{{0.007744596791185891, -0.0023401431771223}, {1.0, -0.00238521329461056}}},
+                         .yield = -0.002704601167993925,
+                         .dividends = {{0.008609808452246485, 0.938716598070728}}};
+  CHECK_REFUSED("not_unique", fb::implied_vol(put, stock, 33.802716765466954, fb::Tolerance{5e-3}));
+}
+
 TEST_CASE("a digital or a barrier may have two volatilities, one or none", "[implied]") {
   const auto inverted = [](const auto& contract, const fb::BlackScholes& market, double quote) {
     std::vector<fb::ImpliedVol> results(1);

@@ -207,9 +207,6 @@ inline constexpr double unsettled_share = 1;
 /// zero. This fraction of the time value at the moment that it opens is not made up for by its boundary, and counts as
 /// error.
 inline constexpr double island_residue = 0.01;
-/// The integral equation declines an option if ignoring one island may cost more than this fraction of the strike. It
-/// is the error that the second level allows itself elsewhere.
-inline constexpr double largest_island_loss = 2e-7;
 /// On each date the value is kept only over a range of spots. The paths that leave that range would have been worth
 /// about this fraction of today's value, times their probability.
 inline constexpr double cut_tail_share = 0.3;
@@ -241,6 +238,8 @@ inline constexpr double boundary_share = 1e-3, mesh_boundary_share = 2.5e-3;
 inline constexpr double rough_greek_memory = 0.25;
 /// A vega that only steers the search for an implied volatility needs only this relative accuracy.
 inline constexpr double vega_share = 5e-3;
+/// Two solves that differ by a tiny bump also differ by their rounding errors, which reach this fraction of the value.
+inline constexpr double solve_rounding = 1e-13;
 /// The search for an implied volatility may start from a method's first level alone, if that is known to be close. Its
 /// vega then has this relative error, and its price is usually within this fraction of the scale.
 inline constexpr double scouted_vega_share = 0.01, scouted_price_error = 3e-7;

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "freebound/detail/analytic/black.hpp"
+#include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/known_path/option.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -57,14 +58,14 @@ class VolSearch {
     const double in_vol = wants_vega() ? std::clamp(last_step_ / 30, final_share * tolerance_,
                                                     std::max(rough * vol_, final_share * tolerance_))
                                        : final_share * tolerance_;
-    return std::max(in_vol * vega_, last_step_ > rough * vol_
-                                        ? std::clamp((quote_ - exercise_floor_) / 10, finest * scale_, 1e-7 * scale_)
-                                        : finest * scale_);
+    const double needed = std::min(in_vol * (vega_ - vega_noise_), time_value_ / 20);
+    return std::max(needed, last_step_ > rough * vol_ ? std::clamp(time_value_ / 10, finest * scale_, 1e-7 * scale_)
+                                                      : finest * scale_);
   }
 
   /// Takes the price that was asked for, and its vega if that was asked for too.
   void take(const Price& price, std::optional<double> vega) {
-    if (is_scouting_ && price.status == Status::ok && !is_finite(price.error)) return scout(price.value, *vega);
+    if (is_scouting_ && price.status == Status::ok && !is_finite(price.error)) return scout(price, *vega);
     if (std::exchange(is_scouting_, false)) reopen_bracket();
     if (!is_finite(price.value + price.error)) {
       if (is_finite(result_.error) && price.status == Status::not_converged) return finish(price.status, shortfall());
@@ -73,13 +74,15 @@ class VolSearch {
     }
     const double miss = quote_ - price.value;
     if (std::abs(miss) > price.error) (miss > 0 ? low_ : high_) = vol_;
-    if (vega) learn_vega(price.value, *vega, false);
+    if (vega) learn_vega(price, *vega, false);
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
     const double bend = curvature_ * last_step_;
-    const double slope_uncertainty = std::min(vega_uncertainty() + bend, most_uncertainty);
+    // Vega dies away as the price falls to its value at zero volatility, so a price that is uncertain by a share of the
+    // time value leaves vega uncertain by that share too.
+    const double slope_uncertainty = vega_uncertainty() + bend + price.error / time_value_;
     // The error bound is centred on the end of the straight Newton step, so the distance from there to `next` is added.
-    const double error = vega_ > 0
+    const double error = vega_ > 0 && slope_uncertainty < most_uncertainty
                              ? (price.error + slope_uncertainty * std::abs(miss)) / (vega_ * (1 - slope_uncertainty)) +
                                    std::abs(vol_ + miss / vega_ - next)
                              : max_vol;
@@ -88,7 +91,7 @@ class VolSearch {
     vol_ = next;
     const double bracketed = std::min(error, std::max(next - low_, high_ - next));
     if (!is_finite(result_.error) || bracketed < result_.error) result_ = {next, bracketed, vega_};
-    if (error <= tolerance_ && bend < most_uncertainty && (vegas_ >= 2 || last_step_ <= tolerance_)) {
+    if (error <= tolerance_ && (vegas_ >= 2 || last_step_ <= tolerance_)) {
       result_ = {next, error, vega_};
       over_ = true;
     } else if (is_stuck && tolerance_ * vega_ < 100 * finest * scale_) {
@@ -118,16 +121,16 @@ class VolSearch {
   }
 
   /// Takes a price that has no error estimate. Scouting ends once the next step should come near the tolerance.
-  void scout(double value, double vega) {
+  void scout(const Price& price, double vega) {
     constexpr int most_scouts = 16;
-    const double miss = quote_ - value;
+    const double miss = quote_ - price.value;
     (miss > 0 ? low_ : high_) = vol_;
-    learn_vega(value, vega, true);
+    learn_vega(price, vega, true);
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
     vol_ = next;
-    const bool is_close = vega > 0 && (curvature_ * square(last_step_) < 8 * tolerance_ ||
-                                       std::abs(miss) < tuned::scouted_price_error * scale_);
+    const bool is_close = vega_ > 0 && (curvature_ * square(last_step_) < 8 * tolerance_ ||
+                                        std::abs(miss) < tuned::scouted_price_error * scale_);
     is_scouting_ = !is_close && vegas_ < most_scouts && low_ < 0.99 * ceiling_;
     if (!is_scouting_) reopen_bracket();
   }
@@ -165,6 +168,7 @@ class VolSearch {
     const double most =
         is_open ? CertainPath(is_call ? share : contract, without_cash, is_call ? model.spot : 0, 0).value() : least;
     if (contract.style() != Style::european) exercise_floor_ = least;
+    time_value_ = quote_ - least;
     const double rounding = least > 0 ? rounding_error(scale_) : 0;
     if (quote_ < least - rounding)
       throw InvalidInput(described() + "every volatility gives " + text(least) + " or more", Status::no_solution);
@@ -191,25 +195,29 @@ class VolSearch {
     return vol > low_ && vol < high_ ? std::optional(vol) : std::nullopt;
   }
 
-  void learn_vega(double value, double vega, bool is_scouted) {
+  void learn_vega(const Price& price, double vega, bool is_scouted) {
+    // Deep in the money, a vega from two solves may be no more than their rounding errors. It then counts as zero.
+    vega_noise_ = price.method == method_name<Formula> ? 0 : tuned::solve_rounding * std::abs(price.value) / bump_size;
+    if (vega * most_uncertainty <= vega_noise_) vega = vega_noise_ = 0;
     // curvature_ is vega's relative change per unit of volatility, from the last two vegas. The move is floored, since
     // a tiny move would show only their errors.
     const double move = std::max(std::abs(vol_ - vega_vol_), rough * vol_);
     curvature_ = vegas_ > 0 && vega > 0 ? 2 * std::abs(vega - vega_) / (vega * move) + 1 / vol_ : 10 / vol_;
     // If the value rises from its exercise floor like (vol - v)^p, then its excess over the floor, divided by vega, is
     // (vol - v) / p. Two such runs give 1 / p.
-    const double run = vega > 0 ? std::max(value - exercise_floor_, 0.0) / vega : 0;
+    const double run = vega > 0 ? std::max(price.value - exercise_floor_, 0.0) / vega : 0;
     if (run > 0) curvature_ = std::max(curvature_, 1 / run);  // vega may die away over that run
     const bool has_two = run > 0 && run_ > 0 && move > rough * vol_;
     inverse_power_ =
         has_two ? std::clamp((run - run_) / (vol_ - vega_vol_), 0.1, 1.2) : 1 / (2 - std::min(run / vol_, 1.0));
     run_ = run;
-    vega_ = std::max(vega, 0.0);
+    vega_ = vega;
     vega_vol_ = vol_;
     is_vega_scouted_ = is_scouted;
     vega_error_ = is_scouted ? tuned::scouted_vega_share +
                                    curvature_ * tuned::scouted_price_error * scale_ / std::max(vega, min_amount)
                              : tuned::vega_share;
+    if (vega > 0) vega_error_ += vega_noise_ / vega;
     ++vegas_;
   }
 
@@ -241,7 +249,8 @@ class VolSearch {
   double quote_, tolerance_, scale_;
   double low_ = 0, high_ = max_vol, ceiling_ = max_vol;
   double vol_ = 0, last_step_ = max_vol;
-  double vega_ = 0, vega_vol_ = 0, vega_error_ = 0, curvature_ = 0;
+  double vega_ = 0, vega_vol_ = 0, vega_error_ = 0, vega_noise_ = 0, curvature_ = 0;
+  double time_value_ = 0;  // the quote, less the price at zero volatility
   double exercise_floor_ = 0, run_ = 0, inverse_power_ = 1;
   int vegas_ = 0, rounds_ = 0;
   bool over_ = false, is_scouting_ = true, is_vega_scouted_ = false;

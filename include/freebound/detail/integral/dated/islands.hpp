@@ -6,7 +6,7 @@
 // If the stock has a negative yield, which for a call is this put's rate, exercise may pay on an "island": an interval
 // of spots with holding on both sides. A call on a stock that is dear to borrow has one before each dividend, for
 // example, since far in the money the call earns more by waiting than the dividend pays. This file finds the island on
-// a date, and bounds the loss from one that is ignored.
+// a date and the time at which one opens between dates, and bounds the loss from one that is ignored.
 
 #include <cmath>
 #include <cstddef>
@@ -84,6 +84,52 @@ FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, c
     gain = -lane(held.above(reward, {}, x, std::exp(x)).value, 0);
   }
   return loss;
+}
+
+/// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over `reward`
+/// may then rise from the lowest spots, fall, and rise again, so that `edge` is only one of three roots. This function
+/// returns the loss from exercising everywhere below `edge` and nowhere else. `edge` is a moneyness, or NaN if there is
+/// no exercise.
+FREEBOUND_COLD inline double loss_in_second_region(double edge, HeldValue& held, const LowEnd& low, const Line& reward,
+                                                   const Survey& survey, std::size_t period) {
+  if (!(survey.floor() < reward.root())) return 0;
+  constexpr int probes = 24;
+  // Below a boundary that has been followed, the held value is only roughly the payoff.
+  const double first = is_finite(low.boundary) ? low.boundary + held.deviation() / 4 : std::log(survey.floor());
+  const double step = (std::log(reward.root()) - first) / probes;
+  double loss = 0;
+  double last_fall = unset;
+  for (int probe = 0; probe < probes && step > 0; ++probe) {
+    const double x = first + step * probe;
+    const Local excess = held.above(reward, {}, x, std::exp(x));
+    if (lane(excess.slope, 0) < 0) last_fall = x;
+    if (std::exp(x) < edge && !is_finite(low.boundary))
+      loss = max(loss, lane(excess.value, 0) * survey.exposure(period, x + step));
+  }
+  if (is_finite(last_fall) && !(std::exp(last_fall) < edge))
+    loss += loss_on_a_date({last_fall, last_fall + step}, held, reward, survey, period);
+  return loss;
+}
+
+/// Moves a boundary's birth to that of an island, and returns the loss that remains. The island appears where the value
+/// first touches the payoff, which, going back, is before the linear part meets the payoff at a lower moneyness. Its
+/// upper boundary is followed from that time, starting at the moneyness where the linear part crosses the payoff.
+FREEBOUND_COLD inline double move_birth_to_island(Birth& birth, HeldValue& held, const LowEnd& low,
+                                                  const Market& market, const Survey& survey, std::size_t period) {
+  const Birth latest = birth;
+  const auto wait_for = [&](double moneyness) { return low.time_to_meet(market, moneyness, latest.wait, latest.wait); };
+  const double shares = (market.discounted(low.line, latest.wait) - put_payoff).shares;
+  Interval bracket{std::log(latest.moneyness), min(low.lowest_bend, 0.0)};
+  if (shares >= 0 || (low.line - put_payoff)(std::exp(bracket.high)) <= 0) return 0;
+  double crossing = latest.moneyness;
+  close_in_on_dip(bracket, [&](double x) {
+    const Local excess = held.above(put_payoff, {market, wait_for(std::exp(x))}, x, std::exp(x));
+    if (lane(excess.slope, 0) < 0) crossing = max(crossing, std::exp(x) + max(lane(excess.value, 0), 0.0) / shares);
+    return lane(excess.slope, 0);
+  });
+  birth = {wait_for(crossing), crossing};
+  const double time_value = shares * (crossing - std::exp(bracket.low));
+  return tuned::island_residue * time_value * survey.exposure(period, bracket.high);
 }
 
 /// Between dates, the put's linear value at low m meets the payoff at high spots first, so exercise may start on an

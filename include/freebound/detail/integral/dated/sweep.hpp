@@ -132,33 +132,16 @@ class Sweep {
     return {std::exp(lane(edge, 0))};
   }
 
-  /// Where a dividend can take the whole spot, the value is not convex. Under a negative yield its excess over `reward`
-  /// may then rise from the lowest spots, fall, and rise again, so that `edge` is only one of three roots. This
-  /// function counts the loss from exercising everywhere below `edge` and nowhere else. `edge` is a moneyness, or NaN
-  /// if there is no exercise.
+  /// Exercise may pay on a second range of spots once the sweep has met both a dividend that can take the whole spot
+  /// and a negative yield. `edge` is the moneyness below which the put is exercised, or NaN.
   void look_for_second_region(std::size_t k, const Line& reward, double edge) {
-    if (!has_clipped_ || !has_negative_yield_ || !(survey_.floor() < reward.root())) return;
-    constexpr int probes = 24;
-    // Below a boundary that has been followed, the held value is only roughly the payoff.
-    const double low = is_finite(low_.boundary) ? low_.boundary + held_.deviation() / 4 : std::log(survey_.floor());
-    const double step = (std::log(reward.root()) - low) / probes;
-    double loss = 0;
-    double last_fall = unset;
-    for (int probe = 0; probe < probes && step > 0; ++probe) {
-      const double x = low + step * probe;
-      const Local excess = held_.above(reward, {}, x, std::exp(x));
-      if (lane(excess.slope, 0) < 0) last_fall = x;
-      if (std::exp(x) < edge && !is_finite(low_.boundary))
-        loss = max(loss, lane(excess.value, 0) * survey_.exposure(k, x + step));
-    }
-    count_island(loss);
-    if (is_finite(last_fall) && !(std::exp(last_fall) < edge))
-      count_island(loss_on_a_date({last_fall, last_fall + step}, held_, reward, survey_, k));
+    if (has_clipped_ && has_negative_yield_) count_island(loss_in_second_region(edge, held_, low_, reward, survey_, k));
   }
 
-  /// Adds an ignored island's loss to the error. The loss is only roughly known, so a large one is not accepted.
+  /// Adds an ignored island's loss to the error. The loss is only roughly known, so one that exceeds what the second
+  /// level allows itself elsewhere is not accepted.
   void count_island(double loss) {
-    if (loss > tuned::largest_island_loss)
+    if (loss > resolutions[1].tolerance)
       unsupported(
           "a negative yield with a cash dividend gives two exercise boundaries here, and the method follows one");
     island_loss_ += loss;
@@ -294,31 +277,10 @@ class Sweep {
       birth = birth_of_boundary(low_, period, held_.deviation(), survey_.floor(), loss, resolution_);
       constexpr double sliver = 1e-5;  // a bump must not take the birth out of the period
       if (!(birth.wait < period.length * (1 - sliver))) birth = {period.length};
-      if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0) birth = birth_of_island(k, birth);
+      if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0)
+        count_island(move_birth_to_island(birth, held_, low_, period.market, survey_, k));
       count_island(loss_before_birth(low_, period, birth));
     }
-  }
-
-  /// Moves the birth for an island. The island appears where the value first touches the payoff, which, going back, is
-  /// before the linear part meets the payoff at a lower moneyness. Its upper boundary is followed from that time,
-  /// starting at the moneyness where the linear part crosses the payoff.
-  FREEBOUND_COLD Birth birth_of_island(std::size_t k, const Birth& latest) {
-    const Market& market = put_->periods[k].market;
-    const auto wait_for = [&](double moneyness) {
-      return low_.time_to_meet(market, moneyness, latest.wait, latest.wait);
-    };
-    const double shares = (market.discounted(low_.line, latest.wait) - put_payoff).shares;
-    Interval bracket{std::log(latest.moneyness), min(low_.lowest_bend, 0.0)};
-    if (shares >= 0 || (low_.line - put_payoff)(std::exp(bracket.high)) <= 0) return latest;
-    double crossing = latest.moneyness;
-    close_in_on_dip(bracket, [&](double x) {
-      const Local excess = held_.above(put_payoff, {market, wait_for(std::exp(x))}, x, std::exp(x));
-      if (lane(excess.slope, 0) < 0) crossing = max(crossing, std::exp(x) + max(lane(excess.value, 0), 0.0) / shares);
-      return lane(excess.slope, 0);
-    });
-    const double time_value = shares * (crossing - std::exp(bracket.low));
-    count_island(tuned::island_residue * time_value * survey_.exposure(k, bracket.high));
-    return {wait_for(crossing), crossing};
   }
 
   /// Goes back through period k, with no exercise until the boundary's birth and following the boundary from then on.
