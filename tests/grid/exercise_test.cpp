@@ -132,6 +132,18 @@ TEST_CASE("with the boundary between the nodes, the error falls regularly enough
   CHECK_NEAR(fb::solve(put, market, fb::Grid<>{400, 200}).exercise_boundary(0), exact.boundary, 0.02);
 }
 
+TEST_CASE("rho is smooth where a whole exercise region appears at once before a dividend", "[grid]") {
+  const fb::Option put{fb::Put{100.0}, fb::American{1.3927974967331935}};
+  fb::Equity stock{145.5930212611895,
+                   fb::Curve{{{0.12217096089819021, 0.012030310425684119}, {2.0, 0.02946579104268706}}}, 0.0,
+                   0.2715786083318031};
+  for (int month = 0; month < 17; ++month)
+    stock.dividends.push_back({0.03473843772358002 + month / 12.0, 0.07807709297369034});
+  const double exact = fb::greeks(put, stock, fb::Integral{}, fb::Tolerance{1e-6}).rho;
+  // The work allows three meshes, so none can be passed over for a later one.
+  CHECK_NEAR(fb::greeks(put, stock, fb::Grid<>{}, fb::Tolerance{1e-2, 5e5}).rho, exact, 0.02);
+}
+
 TEST_CASE("two boundaries under negative rates match Healy's values", "[grid]") {
   // From the tests of AQFED.jl.
   const fb::Option put{fb::Put{100.0}, fb::American{5.0}};

@@ -60,6 +60,7 @@ inline Array<pde::Period> periods_between(const Array<EventTime>& dates) {
     periods.push_back({.from = dates[k].time,
                        .to = dates[k - 1].time,
                        .ends_with_event = dates[k - 1].changes_value(),
+                       .ends_at_onset = dates[k - 1].is_onset,
                        .has_new_coefficients = dates[k].coefficients_step || k + 1 == dates.size()});
   }
   return periods;

@@ -16,7 +16,10 @@ namespace freebound::FREEBOUND_DETAIL::pde {
 struct Period {
   double from, to;
   bool has_obstacle = false;
-  bool ends_with_event = false;      ///< A step condition changes the values at the time `to`.
+  bool ends_with_event = false;  ///< A step condition changes the values at the time `to`.
+  /// At the time `to`, a whole range of states is on the point of being exercised. Rounding decides which of them rest
+  /// on the floor, so there is no boundary to place between the nodes.
+  bool ends_at_onset = false;
   bool has_new_coefficients = true;  ///< false if the coefficients are those of the period solved just before
   /// If graded, time step j ends at the fraction (j/steps)^2 of the period. This suits a free boundary, which moves
   /// like the square root of the time since `from`.

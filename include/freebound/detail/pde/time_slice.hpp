@@ -119,13 +119,12 @@ struct TimeSlice {
   /// therefore spreads about as far as the state diffuses during one crossing, and at most a `deviation`, the state's
   /// standard deviation at expiry.
   ///
-  /// Returns whether a node of the state's cell is exercised, but so near a boundary that was kept on the nodes that it
-  /// may really be held.
-  bool add_boundary_error(Sample& sample, double state, double vol, double deviation, Span<const Peak> peaks) const {
+  /// It also sets `may_be_held` if a node of the state's cell is exercised, but so near a boundary that was kept on the
+  /// nodes that it may really be held.
+  void add_boundary_error(Sample& sample, double state, double vol, double deviation, Span<const Peak> peaks) const {
     const std::size_t cell = find_cell(states, state);
     const double width = (states[cell + 1] - states[cell]) / metric.unit(state);
     const bool stopped = is_cell_stopped(cell);
-    bool may_be_held = false;
     for_each_boundary({states.front(), states.back()}, peaks, [&](const Crossing& crossing) {
       const double distance = std::abs(metric.distance(crossing.state, state));
       const double range =
@@ -135,9 +134,8 @@ struct TimeSlice {
       sample.smooth_radius = std::min(sample.smooth_radius, distance * metric.unit(state));
       sample.unseen_error += (stands_still ? tuned::still_boundary_factor : 1) * crossing.slack *
                              (stopped ? within : std::exp(-distance / (range + width)));
-      may_be_held |= (is_stopped(cell) || is_stopped(cell + 1)) && !has_sub_cell && within * crossing.slack > 0;
+      sample.may_be_held |= (is_stopped(cell) || is_stopped(cell + 1)) && !has_sub_cell && within * crossing.slack > 0;
     });
-    return may_be_held;
   }
 
   /// Returns the error in the value from those peaks of the obstacle that do not lie on a node.

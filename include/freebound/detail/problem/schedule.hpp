@@ -24,6 +24,7 @@ struct EventTime {
   bool outer = false;              ///< A compound option (the option on the option) expires.
   bool obstacles_step = false;     ///< The floor or cap has a kink or jump in time.
   bool coefficients_step = false;  ///< The equation's coefficients change.
+  bool is_onset = false;           ///< Deep in the money, holding and exercising are worth exactly the same.
 
   [[nodiscard]] bool changes_value() const {
     return !dividends.empty() || events > 0 || fixing || exercise || outer || obstacles_step;

@@ -91,7 +91,7 @@ class TreePlan final : public Plan {
       const double deviations = contract_->style() != Style::american ? 0 : (wanted_ == Wanted::greeks ? 6 : 1.5);
       const pde::TimeSlice root = roll_back(bump, level, margin(level, deviations), nullptr);
       Sample sample = root.at(market_.spot);
-      sample.may_be_held = root.add_boundary_error(sample, market_.spot, model_->vol(0), market_.deviation(), {});
+      root.add_boundary_error(sample, market_.spot, model_->vol(0), market_.deviation(), {});
       sample.boundary = nearer(root.boundaries({0, max_amount}, {}), market_.spot);
       // The tree's tails are cut off, and hold 3e-12 of the probability.
       sample.add_error_floor(scale_of(*contract_, market_.spot) *

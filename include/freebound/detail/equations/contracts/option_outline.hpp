@@ -27,7 +27,8 @@ inline void add_exercise_onsets(Array<EventTime>& dates, double strike, const Sp
     const double wait = rate > 0 ? std::log(cash / strike) / rate : length;
     cash = std::max(cash * std::exp(-rate * length), strike);
     constexpr double sliver = 1e-6;
-    if (wait > sliver * length && wait < (1 - sliver) * length) dates.push_back({.time = dates[k].time - wait});
+    if (wait > sliver * length && wait < (1 - sliver) * length)
+      dates.push_back({.time = dates[k].time - wait, .is_onset = true});
   }
   sort_by_time(dates);
 }

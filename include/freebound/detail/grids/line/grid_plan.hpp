@@ -87,7 +87,7 @@ class GridPlan final : public Plan {
     if (wanted_ == Wanted::greeks) sample.boundary = nearer(pde::boundaries_of(today, axis), start);
     if (!today.floor.empty()) {
       const double variance = equation.differential->at(start, {equation.periods.back(), 0}, bump).variance;
-      sample.may_be_held = today.add_boundary_error(sample, start, std::sqrt(variance), axis.deviation, axis.peaks);
+      today.add_boundary_error(sample, start, std::sqrt(variance), axis.deviation, axis.peaks);
     }
     sample.add_error_floor(equation.far_field_error * equation.scale * std::min(axis.deviation, 1.0) +
                            epsilon * work.stages() * (equation.scale + std::abs(sample.value)));

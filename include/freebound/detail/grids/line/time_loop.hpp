@@ -181,7 +181,6 @@ class TimeLoop {
     lane.task = task;
     lane.clock =
         task.discretisation->clock(*method_, task.discretisation->steps_factor(level) * task.extra_steps_factor);
-    set_lane(stepper_.has_sub_cell, k, task.discretisation->has_sub_cell() ? 1 : 0);
     lane.flipped = given.region == pde::Region::high;
     lane.coefficients_vary = given.differential->varies_in_time;
     lane.obstacles_vary = given.conditions->obstacles_move || is_moving_;
@@ -230,6 +229,10 @@ class TimeLoop {
     const bool is_idle = here.clock.done();
     here.tick = is_idle ? Tick{.period = here.tick.period} : here.clock.next();
     here.has_new_obstacles = here.has_obstacle && here.obstacles_vary && !is_idle;
+    if (here.tick.opens_period || here.tick.closes_period) {
+      const bool is_onset = here.tick.closes_period && period(k).ends_at_onset;
+      set_lane(stepper_.has_sub_cell, k, here.task.discretisation->has_sub_cell() && !is_onset ? 1 : 0);
+    }
     if (here.tick.opens_period)
       here.has_new_obstacles |= std::exchange(here.has_obstacle, period(k).has_obstacle) != here.has_obstacle;
     const bool is_stale =
