@@ -29,22 +29,11 @@ Quoted(Contract, Model, double) -> Quoted<Contract, Model>;
 /// Whether `implied_vol(contract, model, quote)` compiles for these types. The contract must have a built-in payoff on
 /// one asset, and the model must be BlackScholes, Equity, Black, Escrowed or Bachelier.
 template <class Contract, class Model>
-concept Invertible = detail::OneOf<Model, BlackScholes, Equity, Black, Escrowed, Bachelier> &&
-    std::same_as<detail::Canonical<Contract>, detail::OptionTerms> && detail::has_builtin_payoff<Contract>;
+concept Invertible = detail::HasImpliedField<Model> && std::same_as<detail::Canonical<Contract>, detail::OptionTerms> &&
+    detail::has_builtin_payoff<Contract>;
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
-
-/// Returns the model's volatility field, which is the one that a quote implies.
-template <class Model>
-auto& implied_field(Model& model) {
-  if constexpr (std::same_as<Model, Bachelier>)
-    return model.sigma;
-  else if constexpr (std::same_as<Model, Escrowed>)
-    return model.equity.vol;
-  else
-    return model.vol;
-}
 
 /// A row with the same members as a Quoted, but which refers to a shared model instead of copying it.
 template <class Contract, class Model>
@@ -67,7 +56,7 @@ void invert_rows(const RowAt& row_at, std::size_t rows, std::span<ImpliedVol> re
       const auto problem_at = [&](std::size_t row, double& quote) {
         const auto& quoted = row_at(row);
         Model model = quoted.model;
-        implied_field(model) = 0.0;
+        implied_field(Checked{}, model) = 0.0;
         quote = quoted.quote;
         return any_problem(quoted.contract, model);
       };

@@ -39,6 +39,8 @@ inline ModelFields fields_of(Checked /*tag*/, Bachelier& m) {
   return {{"spot", m.spot}, {"rate", m.rate}, {"sigma", m.sigma}};
 }
 
+inline auto& implied_field(Checked /*tag*/, Bachelier& m) { return m.sigma; }
+
 FREEBOUND_LIST_MODEL(Bachelier, "bachelier");
 
 }  // namespace detail

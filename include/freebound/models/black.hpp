@@ -35,6 +35,8 @@ inline SpotModel<Lognormal> canonical(Checked /*tag*/, const Black& m) {
 
 inline ModelFields fields_of(Checked /*tag*/, Black& m) { return {{"spot", m.spot}, {"rate", m.rate}, {"vol", m.vol}}; }
 
+inline auto& implied_field(Checked /*tag*/, Black& m) { return m.vol; }
+
 FREEBOUND_LIST_MODEL(Black, "black");
 
 }  // namespace detail

@@ -150,6 +150,9 @@ inline ModelFields fields_of(Checked /*tag*/, Equity& m) {
   return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, {"vol", m.vol}, ModelField(m.dividends)};
 }
 
+inline double& implied_field(Checked /*tag*/, BlackScholes& m) { return m.vol; }
+inline Curve& implied_field(Checked /*tag*/, Equity& m) { return m.vol; }
+
 FREEBOUND_LIST_MODEL(Equity, "black_scholes");
 
 }  // namespace detail

@@ -33,6 +33,8 @@ inline constexpr Features features_of<SpotModel<Escrow>> =
 
 inline ModelFields fields_of(Checked tag, Escrowed& m) { return fields_of(tag, m.equity); }
 
+inline Curve& implied_field(Checked /*tag*/, Escrowed& m) { return m.equity.vol; }
+
 FREEBOUND_LIST_MODEL(Escrowed, "escrowed");
 
 }  // namespace detail

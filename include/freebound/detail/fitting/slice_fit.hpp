@@ -88,7 +88,7 @@ inline VolSlice first_guess(double expiry, Span<const Target> targets) {
   VolSlice slice{expiry, width, std::min(places.front(), -width / 2), std::max(places.back(), width / 2)};
   const double span = std::asinh(slice.highest / width) - std::asinh(slice.lowest / width);
   slice.vols.resize(static_cast<std::size_t>(std::min(std::ceil(span / spacing) + 1, most_knots)));
-  const Knots knots(slice);
+  const Knots knots = knots_of(slice);
   for (std::size_t j = 0; j < slice.vols.size(); ++j) slice.vols[j] = vol_near(knots.place(j));
   return slice;
 }

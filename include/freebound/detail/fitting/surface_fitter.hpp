@@ -28,7 +28,7 @@ class SurfaceFitter {
         mesh_(mesh_for(slices_)),
         solver_(mesh_, coarse.steps) {
     for (OpenSlice& slice : slices_) {
-      const Knots knots(slice.shape);
+      const Knots knots = knots_of(slice.shape);
       for (const double x : mesh_.places()) slice.basis.push_back(knots.basis(knots.position(x)));
       for (const double vol : slice.shape.vols) slice.log_vols.push_back(std::log(vol));
     }

@@ -41,4 +41,11 @@ concept ListsFields = requires(Model model) {
   { fields_of(Checked{}, model) } -> std::same_as<ModelFields>;
 };
 
+/// A model has an implied volatility if its header says, by an overload of `implied_field`, which field a quote stands
+/// for. The search sets the `vol` of the model's canonical form, so that is where the field must end up.
+template <class Model>
+concept HasImpliedField = requires(Model model) {
+  implied_field(Checked{}, model) = 0.0;
+};
+
 }  // namespace freebound::FREEBOUND_DETAIL

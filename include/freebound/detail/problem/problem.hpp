@@ -81,18 +81,26 @@ using TermsOf = decltype(TermsUnder<Canonical<Contract>, Canonical<Model>>::of(s
 template <class Contract, class Model>
 using ProblemOf = Problem<TermsOf<Contract, Model>, Canonical<Model>>;
 
+/// Joins the canonical forms that two functions make. Each is told whether the model's state may be negative.
+template <class Terms, class Model>
+Problem<Terms, Model> problem_from(const std::invocable<Checked> auto& make_terms,
+                                   const std::invocable<Checked> auto& make_model) {
+  const Checked tag{has_signed_state<Model>};
+  Problem<Terms, Model> problem{make_terms(tag), make_model(tag)};
+  if constexpr (OneOf<Model, Diffusion, TwoFactor>) check_states(problem.model);
+  return problem;
+}
+
 template <HasCanonicalForm Contract, HasCanonicalForm Model>
 ProblemOf<Contract, Model> make_problem(const Contract& contract, const Model& model) {
-  const Checked tag{has_signed_state<Canonical<Model>>};
-  const auto terms = [&] {
+  const auto terms = [&](Checked tag) {
     if constexpr (std::same_as<TermsOf<Contract, Model>, Canonical<Contract>>)
       return canonical(tag, contract);
     else
       return TermsUnder<Canonical<Contract>, Canonical<Model>>::of(canonical(tag, contract));
   };
-  ProblemOf<Contract, Model> problem{terms(), canonical(tag, model)};
-  if constexpr (OneOf<Canonical<Model>, Diffusion, TwoFactor>) check_states(problem.model);
-  return problem;
+  return problem_from<TermsOf<Contract, Model>, Canonical<Model>>(terms,
+                                                                  [&](Checked tag) { return canonical(tag, model); });
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -22,6 +22,16 @@ namespace freebound::FREEBOUND_DETAIL::runtime {
 template <class Value, std::size_t Size>
 using Choices = std::array<std::pair<std::string_view, Value>, Size>;
 
+/// Lists, for a message, the words among such pairs whose values pass a test. One-letter abbreviations are left out.
+template <class Pairs, class Test>
+std::string words_of(const Pairs& choices, const Test& is_listed) {
+  std::string words;
+  for (const auto& [word, value] : choices) {
+    if (word.size() > 1 && is_listed(value)) words += joined({words.empty() ? "" : ", ", word});
+  }
+  return words;
+}
+
 class Fields {
  public:
   Description& source;
@@ -89,11 +99,7 @@ class Fields {
     for (const auto& [name, value] : choices) {
       if (name == word) return value;
     }
-    std::string names;
-    for (const auto& [name, value] : choices) {
-      if (name.size() > 1) names += joined({names.empty() ? "must be one of " : ", ", name});
-    }
-    refuse(column, names);
+    refuse(column, "must be one of " + words_of(choices, [](const auto& /*value*/) { return true; }));
   }
 
   /// Refuses a row with a column that nothing has read, unless its source passes over that.
@@ -104,6 +110,15 @@ class Fields {
     }
   }
 
+  /// Refuses a column that means nothing for this row.
+  [[noreturn]] FREEBOUND_COLD void refuse_unread(Column column) const {
+    std::string complaint = "that does not go with payoff " + source.shown(Column::payoff);
+    for (const Column other : {Column::exercise, Column::model, Column::quote}) {
+      if (has(other) && other != column) complaint += joined({", ", to_string(other), " ", source.shown(other)});
+    }
+    refuse(column, complaint, Status::unsupported);
+  }
+
  private:
   static constexpr std::uint64_t bit(Column column) { return std::uint64_t{1} << static_cast<std::size_t>(column); }
 
@@ -111,14 +126,6 @@ class Fields {
   bool take(Column column) {
     read_ |= filled_ & bit(column);
     return has(column);
-  }
-
-  [[noreturn]] FREEBOUND_COLD void refuse_unread(Column column) const {
-    std::string complaint = "that does not go with payoff " + source.shown(Column::payoff);
-    for (const Column other : {Column::exercise, Column::model, Column::quote}) {
-      if (has(other) && other != column) complaint += joined({", ", to_string(other), " ", source.shown(other)});
-    }
-    refuse(column, complaint, Status::unsupported);
   }
 
   std::uint64_t filled_ = 0, read_ = 0;

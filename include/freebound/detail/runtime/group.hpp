@@ -94,7 +94,8 @@ class Group {
                methods, demand);
   }
 
-  /// Finds the volatilities of some rows, each to the same tolerance in volatility.
+  /// Finds the volatilities of some rows, each to the same tolerance in volatility. If that fails for a row whose
+  /// volatility has been found before, the row keeps its answer.
   void find_vols(Span<const Row> some, const std::optional<double>& tolerance, const Candidates& methods,
                  const AnswerSettings& settings) const {
     const Demand demand{Wanted::vega, tolerance, settings.max_work, settings.threads};
@@ -113,6 +114,7 @@ class Group {
     for (std::size_t k = 0; k < some.size(); ++k) {
       const bool is_found = vols[k].status == Status::ok;
       Answer& answer = *some[k].answer;
+      if (!is_found && is_finite(answer.implied_vol)) continue;
       static_cast<Price&>(answer) = {.value = is_found ? some[k].request->quote.value_or(unset) : unset,
                                      .error = is_found ? vols[k].error * std::abs(vols[k].vega) : unset,
                                      .status = vols[k].status,
@@ -137,21 +139,18 @@ class Group {
         by_exponent[std::ilogb(margin * found.implied_vol_error * allowed(row) / found.error)].push_back(row);
     }
     for (const auto& [exponent, some] : by_exponent) {
-      std::vector<Answer> first;
-      for (const Row& row : some) first.push_back(*row.answer);
       find_vols(some, std::ldexp(1.0, exponent), methods, settings);
-      for (std::size_t k = 0; k < some.size(); ++k) {
-        Answer& answer = *some[k].answer;
-        if (answer.status != Status::ok) answer = first[k];
-        if (answer.error <= allowed(some[k])) continue;
+      for (const Row& row : some) {
+        Answer& answer = *row.answer;
+        if (answer.error <= allowed(row)) continue;
         answer.status = Status::not_converged;
-        answer.reason = joined({"tolerance is ", text(allowed(some[k])),
+        answer.reason = joined({"tolerance is ", text(allowed(row)),
                                 ", but the volatility gives the quote only to within ", text(answer.error, 2)});
       }
     }
-    rows.erase_if([&](const Row& row) {
-      return row.answer->status != Status::ok || (!settings.greeks && row.answer->error <= allowed(row));
-    });
+    // A tolerance that is not positive is left for the pricing to refuse.
+    rows.erase_if(
+        [&](const Row& row) { return row.answer->status != Status::ok || (!settings.greeks && allowed(row) > 0); });
   }
 };
 

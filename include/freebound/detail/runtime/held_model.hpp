@@ -110,10 +110,9 @@ class HeldCanonical : public HeldModel {
   template <class Terms>
   static Owned<AnyProblem> problem(const AnyContract& contract, const HeldModel& model, bool is_quoted) {
     return hold<Terms, Model>([&] {
-      Problem<Terms, Model> made{terms_of<Terms>(Checked{.has_signed_state = has_signed_state<Model>}, contract),
-                                 static_cast<const HeldCanonical&>(model).checked(is_quoted)};
-      if constexpr (OneOf<Model, Diffusion, TwoFactor>) check_states(made.model);
-      return made;
+      return problem_from<Terms, Model>(
+          [&](Checked tag) { return terms_of<Terms>(tag, contract); },
+          [&](Checked /*tag*/) { return static_cast<const HeldCanonical&>(model).checked(is_quoted); });
     });
   }
 
@@ -149,7 +148,7 @@ class HeldPublic final : public HeldCanonical<Canonical<Model>> {
     if constexpr (Invertible<AnyOption, Model>) {
       if (is_quoted) {
         Model without_vol = model;
-        implied_field(without_vol) = 0.0;
+        implied_field(Checked{}, without_vol) = 0.0;
         return canonical(Checked{}, without_vol);
       }
     }

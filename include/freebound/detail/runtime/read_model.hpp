@@ -97,7 +97,7 @@ AnyModel read_listed(Fields& fields) {
   WithMarket<Model> model{};
   const Curve* implied = nullptr;
   if constexpr (Invertible<AnyOption, Model>)
-    implied = fields.has(Column::quote) ? &(implied_field(model) = 0.0) : nullptr;
+    implied = fields.has(Column::quote) ? &(implied_field(Checked{}, model) = 0.0) : nullptr;
   const ModelFields listed = fields_of(Checked{}, model);
   static const Columns columns = columns_of(listed);
   read_fields(fields, listed, columns, implied);
@@ -171,18 +171,13 @@ consteval auto readers_of(TypeList<Models...> /*models*/) {
 inline constexpr std::array model_readers = readers_of(BuiltInModels{});
 
 [[noreturn]] FREEBOUND_COLD inline void refuse_quote(const Fields& fields) {
-  std::string names;
-  for (const auto& [name, reader] : model_readers) {
-    if (reader.takes_quotes) names += joined({names.empty() ? "" : ", ", name});
-  }
+  const std::string names = words_of(model_readers, [](const ModelReader& reader) { return reader.takes_quotes; });
   fields.refuse(Column::quote, "only these models take one: " + names, Status::unsupported);
 }
 
 inline AnyModel read_model(Fields& fields, const AnyContract& contract) {
   // The vol is not read where there is a quote, so a source that passed over the quote would get a vol of zero.
-  if (fields.has(Column::quote) && !takes_quotes(contract))
-    fields.refuse(Column::quote, "that does not go with payoff " + fields.source.shown(Column::payoff),
-                  Status::unsupported);
+  if (fields.has(Column::quote) && !takes_quotes(contract)) fields.refuse_unread(Column::quote);
   const bool has_own_vol = fields.has(Column::vol) || fields.has(Column::quote);
   const ModelReader unnamed = fields.source.surface() != nullptr && !has_own_vol
                                   ? ModelReader{read_listed<VolSurface>, nullptr, false}
