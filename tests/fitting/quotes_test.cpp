@@ -173,6 +173,24 @@ TEST_CASE("a surface's local volatility is the B-spline of its knots, and flat b
   }
 }
 
+TEST_CASE("a surface that follows a fast forward prices as its local volatility does, read at every step", "[quotes]") {
+  const fb::VolSurface surface{
+      {.spot = 100, .rate = 0.25, .dividends = {{0.4, 2.0}}},
+      {{.until = 1, .width = 0.1, .lowest = -0.6, .highest = 0.3, .vols = {0.5, 0.2, 0.3, 0.1, 0.25}}}};
+  const fb::detail::LocalSurface evaluated(surface);
+  const fb::LocalVol function{surface.underlying, [&](double spot, double time) {
+                                double vol = 0;
+                                evaluated.fill_spot_vols(1, {&spot}, time, {&vol});
+                                return vol;
+                              }};
+  const fb::Option put{fb::Put{110}, fb::European{1.0}};
+  const fb::Greeks found = fb::greeks(put, surface, fb::Tolerance{1e-5});
+  const fb::Greeks expected = fb::greeks(put, function, fb::Tolerance{1e-5});
+  CHECK_AGREE(found, expected);
+  for (const auto greek : {&fb::Greeks::gamma, &fb::Greeks::theta, &fb::Greeks::rho})
+    CHECK_NEAR(found.*greek, expected.*greek, 1e-3 * std::abs(expected.*greek));
+}
+
 TEST_CASE("on the grid a surface gives its own vanillas back, and prices a barrier", "[quotes]") {
   const fb::VolSurface& surface = american_fit().surface;
   for (const double expiry : {0.02, 0.3, 1.0, 1.6}) {

@@ -70,6 +70,7 @@ struct LocalLaw {
   Array<double> steps{};  ///< The times at which the surface jumps, in order.
   /// The width in ln S of the surface's features around the spot, before the first of those times; 0 if not known.
   double first_width = 0;
+  bool moves_with_forward = false;  ///< Between those times the surface keeps its shape, and only follows the forward.
 
   [[nodiscard]] bool adds_no_randomness() const { return !surface; }
 

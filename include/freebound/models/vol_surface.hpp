@@ -145,7 +145,8 @@ SpotModel<LocalLaw> canonical(Checked /*tag*/, const Surface& model) {
   LocalLaw law{
       .surface = {ByMesh{}, [surface](std::size_t size, const StridedInput& spots, double time,
                                       StridedOutput vols) { surface->fill_spot_vols(size, spots, time, vols); }},
-      .first_width = model.slices.front().width};
+      .first_width = model.slices.front().width,
+      .moves_with_forward = true};
   for (const LocalSurface::Slice& slice : surface->slices()) law.steps.push_back(slice.until);
   return {surface->process().market(), std::move(law)};
 }

@@ -34,6 +34,7 @@ class LocalVolOperator final : public EquityOperator {
   LocalVolOperator(const SpotModel<Law>& model, double expiry)
       : EquityOperator(model), model_(model), highest_vol_(widest_deviation / std::sqrt(expiry)) {
     varies_in_time = static_cast<bool>(model.law.surface);
+    varies_gently = model.law.moves_with_forward;
   }
 
   Nodal fill(const StridedInput& spots, const pde::Moment& when, const Bump& bump,

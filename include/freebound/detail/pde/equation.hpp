@@ -44,6 +44,8 @@ class Operator {
   enum class Nodal { none, variance, all };
 
   bool varies_in_time = false;  ///< The coefficients change within a period, and not only on dates.
+  /// Within a period only the variance changes, and so gently that a solver may take it as linear over several steps.
+  bool varies_gently = false;
 
   virtual ~Operator() = default;
 

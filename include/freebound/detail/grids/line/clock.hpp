@@ -38,6 +38,7 @@ class Clock {
         time_(periods.front().from) {}
 
   [[nodiscard]] bool done() const { return period_ == periods_.size(); }
+  [[nodiscard]] std::size_t steps_factor() const { return steps_factor_; }
 
   Tick next() {
     const pde::Period& period = periods_[period_];

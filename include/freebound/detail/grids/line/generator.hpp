@@ -7,8 +7,10 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <numbers>
 
 #include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/grids/line/clock.hpp"
 #include "freebound/detail/grids/line/mesh_end.hpp"
 #include "freebound/detail/grids/line/terms/term.hpp"
 
@@ -36,9 +38,9 @@ class Generator {
     places.make_room(nodes);
     states.make_room(nodes);
     parts.make_room(nodes);
-    variances_.assign(nodal == Nodal::none ? 0 : nodes, 0.0);
+    for (auto* array : {&variances_, &variance_changes_}) array->assign(nodal == Nodal::none ? 0 : nodes, 0.0);
     for (auto* array : {&drifts_, &discounts_}) array->assign(nodal == Nodal::all ? nodes : 0, 0.0);
-    variance_ = drift_ = discount_ = upwinds_ = 0.0;
+    variance_ = drift_ = discount_ = upwinds_ = progress_ = 0.0;
   }
 
   [[nodiscard]] StridedInput states_of(std::size_t k, double frame = 1) {
@@ -53,11 +55,36 @@ class Generator {
     set_lane(discount_, k, uniform.discount);
     set_lane(upwinds_, k, equation.upwinds ? 1 : 0);
     if (nodal_ == Nodal::none) return;
+    set_lane(progress_, k, 0);
     set_lane(trusted_[0], k, equation.axis.trusted.low);
     set_lane(trusted_[1], k, equation.axis.trusted.high);
     pde::NodalCoefficients results{lane_of(variances_, k), {}, {}};
     if (nodal_ == Nodal::all) results = {results.variance, lane_of(drifts_, k), lane_of(discounts_, k)};
     equation.differential->fill(states_of(k), when, bump, results);
+  }
+
+  /// Does as read() for a variance that varies gently, and may be dear to evaluate. The period is cut into `spans`
+  /// equal spans. On each, the variance is taken to be the line through its values at the two Gauss points. The error
+  /// is of second order in the span, and averages to zero over it.
+  void read_gently(std::size_t k, const pde::Equation& equation, const Tick& tick, double spans, const Bump& bump) {
+    constexpr double gauss_point = (1 - std::numbers::inv_sqrt3) / 2;
+    const pde::Period& period = equation.periods[tick.period];
+    const double length = (period.from - period.to) / spans;
+    const double place = (period.from - tick.sampled_time) / length;
+    const double span = std::clamp(std::floor(place), 0.0, spans - 1);
+    if (tick.opens_period || span != lane(span_, k)) {
+      set_lane(span_, k, span);
+      const auto read_at = [&](double share) {
+        read(k, equation, {period, period.from - (span + share) * length}, bump);
+      };
+      const StridedOutput variances = lane_of(variances_, k);
+      const StridedOutput changes = lane_of(variance_changes_, k);
+      read_at(1 - gauss_point);
+      for (std::size_t i = 0; i < states.size(); ++i) changes[i] = variances[i];
+      read_at(gauss_point);
+      for (std::size_t i = 0; i < states.size(); ++i) changes[i] -= variances[i];
+    }
+    set_lane(progress_, k, (place - span - gauss_point) / (1 - 2 * gauss_point));
   }
 
   [[nodiscard]] const Real& discount() const { return discount_; }
@@ -79,7 +106,7 @@ class Generator {
     }
     const std::size_t last = places.size() - 1;
     for (std::size_t i = 1; i < last; ++i) {
-      if (nodal_ != Nodal::none) variance = variances_[i];
+      if (nodal_ != Nodal::none) variance = mul_add(progress_, variance_changes_[i], variances_[i]);
       if (nodal_ == Nodal::all) {
         drift = drifts_[i];
         discount = discounts_[i];
@@ -134,6 +161,11 @@ class Generator {
   Real upwinds_ = 0.0;
   std::array<Real, 2> trusted_{0.0, 0.0};
   Array<Real> variances_, drifts_, discounts_;
+  // For read_gently(): the span last read, the change in variance between its Gauss points, and the share of that
+  // change that has come by now.
+  Real span_ = 0.0;
+  Array<Real> variance_changes_;
+  Real progress_ = 0.0;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

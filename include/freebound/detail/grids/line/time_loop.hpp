@@ -237,8 +237,18 @@ class TimeLoop {
       here.has_new_obstacles |= std::exchange(here.has_obstacle, period(k).has_obstacle) != here.has_obstacle;
     const bool is_stale =
         (here.coefficients_vary && !is_idle) || (here.tick.opens_period && period(k).has_new_coefficients);
-    if (is_stale) generator_.read(k, equation(k), {period(k), here.tick.sampled_time}, here.task.bump);
+    if (is_stale) read_coefficients(k);
     return is_stale;
+  }
+
+  void read_coefficients(std::size_t k) {
+    // A span covers up to eight steps. The count doubles from level to level, so that the error falls regularly.
+    const Lane& here = lanes_[k];
+    const std::size_t spans = (period(k).steps + 3) / 4 * here.clock.steps_factor() / 2;
+    if (equation(k).differential->varies_gently && spans > 0)
+      generator_.read_gently(k, equation(k), here.tick, static_cast<double>(spans), here.task.bump);
+    else
+      generator_.read(k, equation(k), {period(k), here.tick.sampled_time}, here.task.bump);
   }
 
   template <class Field>
