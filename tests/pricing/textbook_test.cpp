@@ -19,14 +19,18 @@ std::vector<Terms> europeans(int count) {
   return book;
 }
 
-TEST_CASE("Europeans on lanes have the prices and Greeks that each has alone", "[batch]") {
+TEST_CASE("Europeans on lanes have the prices and Greeks of the general engine", "[batch]") {
   const std::vector<Terms> book = europeans(support::cases(601));
   std::vector<fb::Greeks> results(book.size());
   fb::price_all(book, results);
   for (std::size_t k = 0; k < book.size(); ++k) {
-    const fb::Greeks alone = fb::greeks(book[k].contract, book[k].model);
+    // A dividend after expiry changes nothing, but keeps the option off the lanes.
+    const auto [spot, rate, yield, vol] = book[k].model;
+    const fb::Greeks alone = fb::greeks(book[k].contract, fb::Equity{spot, rate, yield, vol, {{50.0, 1.0}}});
     CAPTURE(k);
     CHECK(results[k].method == "formula");
+    CHECK(results[k].value == fb::price(book[k].contract, book[k].model).value);
+    CHECK_NEAR(results[k].value, alone.value, 1e-6 * alone.value);
     CHECK_AGREE(results[k], alone);
     for (const auto greek :
          {&fb::Greeks::delta, &fb::Greeks::gamma, &fb::Greeks::theta, &fb::Greeks::vega, &fb::Greeks::rho})

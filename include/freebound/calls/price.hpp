@@ -37,6 +37,18 @@ requires(Has<Canonical<Model>, feature::several_assets> &&
 template <class Contract, class Model, class Method>
 Outcome single(const Contract& contract, const Model& model, const Method& method, const Demand& demand) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
+    if constexpr (MayFitColumns<Trade<Contract, Model>> && OneOf<Method, Auto, Formula>) {
+      Outcome outcome;
+      const ColumnsBy columns(
+          [&](std::size_t /*row*/, EuropeanColumns& block, std::size_t k) {
+            block.read(k, contract, model);
+            block.set_tolerance(k, demand.tolerance);
+          },
+          [&](std::size_t /*row*/, const EuropeanColumns& block, std::size_t k) {
+            demand.wanted == Wanted::greeks ? block.write(k, outcome) : block.write(k, static_cast<Price&>(outcome));
+          });
+      if (price_in_columns(columns, demand)) return outcome;
+    }
     const auto form = engine_form<false>(method);
     Outcome outcome = price_one(*any_problem(contract, model), candidates_for<Contract, Model, false>(form), demand);
     throw_unless_ok(outcome);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The engine's four entries. Contracts, models and methods reach it with their types hidden. detail/engine/ defines the
+// The engine's entries. Contracts, models and methods reach it with their types hidden. detail/engine/ defines the
 // functions: in the caller's own file, or once in freebound::compiled.
 
 #include <concepts>
@@ -58,6 +58,9 @@ struct Solved {
 
 /// Prices one problem. A method's failure is in the outcome. Bad input throws, as may the caller's own functions.
 Outcome price_one(AnyProblem& problem, const Candidates& methods, const Demand& demand);
+
+/// Prices the first row of some columns by Black's formula. Returns false if that row needs `price_one` instead.
+bool price_in_columns(const ColumnAccess& columns, const Demand& demand);
 
 /// Prices a book, and inverts one. No row throws.
 void price_book(const Rows& rows, const Candidates& methods, const Demand& demand);

@@ -1,7 +1,7 @@
 #pragma once
 
-// The fast path for the rows of a book that are European calls and puts under constant coefficients. Such a row costs
-// less to price than to check and convert into a Problem. So a book hands these rows to the engine as columns of
+// The fast path for European calls and puts under constant coefficients, alone or as rows of a book. Such a row costs
+// less to price than to check and convert into a Problem. So a call hands these rows to the engine as columns of
 // numbers, unchecked, and any row that turns out to need more goes through the general engine.
 
 #include <array>

@@ -10,7 +10,7 @@
 #include <cstddef>
 
 #include "freebound/detail/analytic/black.hpp"
-#include "freebound/detail/calls/european_columns.hpp"
+#include "freebound/detail/calls/engine_entry.hpp"
 #include "freebound/detail/engine/goal.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -132,5 +132,10 @@ class ColumnPricer {
 
   EuropeanColumns rows_;
 };
+
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
+FREEBOUND_DEFINITION bool price_in_columns(const ColumnAccess& columns, const Demand& demand) {
+  return ColumnPricer::solve(&columns, 0, 1, demand).empty();
+}
 
 }  // namespace freebound::FREEBOUND_DETAIL
