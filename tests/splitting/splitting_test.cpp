@@ -171,6 +171,34 @@ TEST_CASE("deltas and cross gammas match differences of Stulz's formula", "[spli
   CHECK_NEAR(fb::solve(best, model(0, 0, 0), fb::GridNd<>{200, 50}).value({120, 80}), value(20, -15), 5e-3);
 }
 
+TEST_CASE("beside an exercise boundary a grid's gamma is right, or is said not to have settled", "[splitting]") {
+  constexpr double rate = 0.086;
+  constexpr double vol = 0.167;
+  const fb::AnyOption put{fb::Put{100}, fb::American{1.92}};
+  const double boundary = fb::greeks(put, fb::BlackScholes{100, rate, 0, vol}).boundary;
+  for (const double distance : {-0.006, 0.001, 0.003, 0.4}) {
+    const fb::BlackScholes market{boundary * (1 + distance), rate, 0, vol};
+    const double exact = fb::greeks(put, market, fb::Integral{}).gamma;
+    const auto check = [&](const char* method, const auto& gamma) {
+      CAPTURE(method, distance);
+      try {
+        const double found = gamma(fb::Tolerance{5e-2, 1e8});
+        CHECK_NEAR(found, exact, 1e-3);
+      } catch (const fb::NotConverged&) {
+        CHECK(distance < 0.1);
+      }
+    };
+    check("textbook", [&](fb::Tolerance aim) { return fb::greeks(put, market, fb::Grid<fb::Bdf2>{}, aim).gamma; });
+    // With so small a vol of variance, Heston's model is Black-Scholes.
+    const fb::Heston calm{market.spot, rate, 0, vol * vol, 1, vol * vol, 1e-4, 0};
+    check("unsplit", [&](fb::Tolerance aim) { return fb::greeks(put, calm, fb::GridNd<fb::Rannacher>{}, aim).gamma; });
+    // By Margrabe's change of numeraire, the option to exchange the second asset for the first is the same put.
+    const OnAssets<2> exchange{{Right::call, Index::basket, 0, std::array{1.0, -1.0}}, put.exercise};
+    const fb::Assets<2> pair{{100, market.spot}, 0.03, {rate, 0}, {0.6 * vol, 0.8 * vol}, {0}};
+    check("two assets", [&](fb::Tolerance aim) { return fb::greeks(exchange, pair, aim).gamma[1][1]; });
+  }
+}
+
 TEST_CASE("memory is limited, progress reported, and threads change nothing", "[splitting][threads]") {
   CHECK_REFUSED("max_memory", fb::price(european, correlated, fb::GridNd<>{.space_steps = 100'000, .time_steps = 1}));
   CHECK_REFUSED("max_memory", fb::price(european, correlated, fb::GridNd<>{.space_steps = 100, .max_memory = 1e4}));

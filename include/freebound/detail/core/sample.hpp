@@ -41,9 +41,9 @@ struct Sample {
   /// The method failed to place the exercise boundary. The unseen error allows for that, but one solve of a fixed size
   /// reports no error, and needs this other sign.
   bool has_lost_boundary = false;
-  /// A node at or beside the spot came out as exercised, but the boundary is too near to be sure. The price is then
-  /// within its error, while the Greeks, which jump at the boundary, are unknown.
-  bool may_be_held = false;
+  /// An exercise boundary is among the nodes from which the result was read, or too near them to be sure of. The price
+  /// is then within its error, while the Greeks, which jump at the boundary, are unknown.
+  bool is_beside_boundary = false;
 
   double& vega() { return sensitivities.at(vega_slot); }
   double& rho() { return sensitivities.at(rho_slot); }

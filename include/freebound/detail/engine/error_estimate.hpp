@@ -116,7 +116,10 @@ inline Level next_level(const Level& before, const Sample& sample, const Converg
     }
     level.change = distance(level.best, before.best, convergence, level);
     // In the exercise region the Greeks are the payoff's, whatever a coarser level made of them.
-    if (!algebraic || !is_exercised(level, before)) level.step = combined(level.best, before.best, std::minus{});
+    if (algebraic && is_exercised(level, before))
+      level.best = level.raw;
+    else
+      level.step = combined(level.best, before.best, std::minus{});
   }
   if (level.rank >= levels_needed(convergence)) {
     level.error = sample.unseen_error +

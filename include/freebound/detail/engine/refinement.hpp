@@ -200,7 +200,7 @@ class Refinement {
     const double doubt =
         16 * sample.unseen_error > premium && premium > 0 ? std::min(std::sqrt(sample.unseen_error / premium), 1.0) : 0;
     const bool wants_all = goal_.wanted == Wanted::greeks;
-    if (wants_all && sample.may_be_held) return kind_of_output(gamma_slot).name;
+    if (wants_all && sample.is_beside_boundary) return kind_of_output(gamma_slot).name;
     for (std::size_t k = wants_all ? delta_slot : first_sensitivity + vega_slot; k < now.size(); ++k) {
       const SensitivityKind kind = kind_of_output(k);
       const double memory = is_rough && kind.is_bumped ? std::max(tuned::rough_greek_memory * std::abs(before.step[k]),

@@ -119,8 +119,8 @@ struct TimeSlice {
   /// therefore spreads about as far as the state diffuses during one crossing, and at most a `deviation`, the state's
   /// standard deviation at expiry.
   ///
-  /// It also sets `may_be_held` if a node of the state's cell is exercised, but so near a boundary that was kept on the
-  /// nodes that it may really be held.
+  /// It also sets `is_beside_boundary` if a node of the state's cell is exercised, but so near a boundary that was kept
+  /// on the nodes that it may really be held.
   void add_boundary_error(Sample& sample, double state, double vol, double deviation, Span<const Peak> peaks) const {
     const std::size_t cell = find_cell(states, state);
     const double width = (states[cell + 1] - states[cell]) / metric.unit(state);
@@ -134,7 +134,8 @@ struct TimeSlice {
       sample.smooth_radius = std::min(sample.smooth_radius, distance * metric.unit(state));
       sample.unseen_error += (stands_still ? tuned::still_boundary_factor : 1) * crossing.slack *
                              (stopped ? within : std::exp(-distance / (range + width)));
-      sample.may_be_held |= (is_stopped(cell) || is_stopped(cell + 1)) && !has_sub_cell && within * crossing.slack > 0;
+      sample.is_beside_boundary |=
+          (is_stopped(cell) || is_stopped(cell + 1)) && !has_sub_cell && within * crossing.slack > 0;
     });
   }
 

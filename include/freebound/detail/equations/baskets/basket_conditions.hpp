@@ -71,7 +71,10 @@ class BasketConditions final : public pde::ConditionsNd<N> {
       std::tie(sample.delta, sample.gamma) = solved.along(direction);
       sample.sensitivities = {};
     }
-    if (is_american) add_boundary_error(sample, solved);
+    if (is_american) {
+      add_boundary_error(sample, solved);
+      sample.is_beside_boundary = solved.is_beside_boundary();
+    }
     return sample;
   }
 

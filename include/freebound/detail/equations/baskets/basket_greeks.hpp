@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <utility>
 
@@ -49,9 +50,7 @@ struct BasketValues {
       gamma(a, a) -= by_log[a];
       for (std::size_t b = 0; b < N; ++b) gamma(a, b) /= spots[a] * spots[b];
     }
-    if (!today.floor.empty() && today.values[patch.nearest] <= today.floor[patch.nearest] &&
-        today.floor[patch.nearest] != 0)
-      result.theta = 0;
+    if (is_exercised(patch.nearest)) result.theta = 0;
     return result;
   }
 
@@ -80,13 +79,31 @@ struct BasketValues {
     return result;
   }
 
+  /// Whether the nodes around z = 0 are partly exercised and partly held. The polynomial then spans a jump in gamma.
+  /// The ridge does not count, since the polynomial ends there.
+  [[nodiscard]] bool is_beside_boundary() const {
+    const Patch patch(*this, {});
+    std::array<bool, 2> has_seen{};
+    patch.for_each_node([&](std::size_t node, const std::array<std::size_t, N>& places) {
+      const bool is_on_ridge = ridge > 0 && patch.first_start + places[0] == ridge;
+      if (!is_on_ridge) has_seen[is_exercised(node) ? 1 : 0] = true;
+    });
+    return has_seen[0] && has_seen[1];
+  }
+
  private:
+  /// A value on a floor of zero has merely decayed to nothing.
+  [[nodiscard]] bool is_exercised(std::size_t node) const {
+    return !today.floor.empty() && today.values[node] <= today.floor[node] && today.floor[node] != 0;
+  }
+
   /// The nodes around a point, with their interpolation weights. They are kept to one side of the kink at `ridge`.
   struct Patch {
     static constexpr std::size_t count = 5;
     std::array<std::array<Taylor, count>, N> weights{};
     std::array<std::size_t, N> stride;
     std::size_t corner = 0, nearest = 0;
+    std::size_t first_start = 0;  ///< the corner's index along the first axis
 
     Patch(const BasketValues& nodes, const std::array<double, N>& point) : stride(nodes.mesh.shape.stride) {
       for (std::size_t k = 0; k < N; ++k) {
@@ -98,6 +115,7 @@ struct BasketValues {
         if (straddles)
           start = std::min(cell >= nodes.ridge ? nodes.ridge : std::max(nodes.ridge + 1, count) - count,
                            axis.size() - count);
+        if (k == 0) first_start = start;
         corner += start * stride[k];
         nearest += node * stride[k];
         for (std::size_t j = 0; j < count; ++j) {
@@ -108,22 +126,34 @@ struct BasketValues {
       }
     }
 
+    /// Calls visit(node, places), with the node's index in a Field and its place in the patch along each axis.
+    template <std::invocable<std::size_t, const std::array<std::size_t, N>&> Visit>
+    void for_each_node(const Visit& visit) const {
+      for (std::size_t code = 0; code < (N == 2 ? count * count : count * count * count); ++code) {
+        std::array<std::size_t, N> places{};
+        std::size_t node = corner;
+        for (std::size_t k = 0, rest = code; k < N; ++k, rest /= count) {
+          places[k] = rest % count;
+          node += places[k] * stride[k];
+        }
+        visit(node, places);
+      }
+    }
+
     /// Differentiates the interpolant along two axes. Passing N for an axis leaves that derivative out.
     [[nodiscard]] double derivative(const Field& field, std::size_t first_axis, std::size_t second_axis) const {
       std::array<std::size_t, N + 1> orders{};
       ++orders[first_axis];
       ++orders[second_axis];
       double total = 0;
-      for (std::size_t code = 0; code < (N == 2 ? count * count : count * count * count); ++code) {
+      for_each_node([&](std::size_t node, const std::array<std::size_t, N>& places) {
         double weight = 1;
-        std::size_t offset = corner;
-        for (std::size_t k = 0, rest = code; k < N; ++k, rest /= count) {
-          const Taylor& w = weights[k][rest % count];
+        for (std::size_t k = 0; k < N; ++k) {
+          const Taylor& w = weights[k][places[k]];
           weight *= orders[k] == 0 ? w.value : (orders[k] == 1 ? w.slope : w.curvature);
-          offset += rest % count * stride[k];
         }
-        total += weight * field[offset];
-      }
+        total += weight * field[node];
+      });
       return total;
     }
   };
