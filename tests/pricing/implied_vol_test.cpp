@@ -75,6 +75,35 @@ TEST_CASE("a vega that is only rounding error does not fix a volatility, however
   CHECK_REFUSED("not_unique", fb::implied_vol(put, stock, 33.802716765466954, fb::Tolerance{5e-3}));
 }
 
+TEST_CASE("deep in the money a grid's implied volatility is right, or is refused", "[implied]") {
+  support::Random random(23);
+  std::vector<fb::Quoted<fb::AnyOption, fb::Equity>> searched;
+  std::vector<fb::Quoted<fb::AnyOption, fb::Escrowed>> scanned;
+  for (int k = 0; k < support::cases(200); ++k) {
+    const double expiry = random.log_uniform(0.02, 2);
+    const double vol = random.uniform(0.1, 0.6);
+    const fb::Equity market{100 * std::exp(random.uniform(3, 6.5) * vol * std::sqrt(expiry)), 0.02, 0.02, vol};
+    const fb::AnyOption call{fb::Call{100.0}, fb::European{expiry}};
+    const double quote = fb::price(call, market, fb::Formula{}).value;
+    searched.push_back({call, market, quote});
+    scanned.push_back({call, {market}, quote});
+  }
+  const auto check = [&](const auto& book) {
+    constexpr double tolerance = 5e-3;
+    std::vector<fb::ImpliedVol> found(book.size());
+    fb::implied_vol_all(book, found, fb::Grid<>{}, {.tolerance = tolerance, .max_work = 2e6});
+    std::size_t fixed = 0;
+    for (std::size_t k = 0; k < book.size(); ++k) {
+      if (found[k].status != fb::Status::ok) continue;
+      CHECK_NEAR(found[k].vol, searched[k].model.vol(0), tolerance);
+      ++fixed;
+    }
+    CHECK(fixed > book.size() / 3);
+  };
+  check(searched);
+  check(scanned);
+}
+
 TEST_CASE("a digital or a barrier may have two volatilities, one or none", "[implied]") {
   const auto inverted = [](const auto& contract, const fb::BlackScholes& market, double quote) {
     std::vector<fb::ImpliedVol> results(1);

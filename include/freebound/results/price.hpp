@@ -120,6 +120,9 @@ namespace detail {
 /// The internal result for any contract, from which the public Price, Greeks or AssetGreeks is taken.
 struct Outcome : Greeks {
   Sensitivities sensitivities{};  ///< Every sensitivity that the method found, including vega and rho.
+  /// The error of vega that is not a small share of it, which comes mostly from rounding. Deep in the money the value
+  /// is large and hardly moves with the volatility, so vega may be nothing but this error.
+  double vega_noise = 0;
 
   /// Copies the Greeks from a sample, which is the result on one mesh. The price is left as it is.
   void set_greeks(const Sample& sample) {

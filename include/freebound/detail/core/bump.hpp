@@ -3,7 +3,9 @@
 // Sensitivities by bumping. The solve is repeated on the same mesh with one parameter moved a little, so the mesh's own
 // error cancels in the difference.
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <optional>
@@ -11,6 +13,7 @@
 
 #include "freebound/detail/core/checks.hpp"
 #include "freebound/detail/core/sample.hpp"
+#include "freebound/detail/core/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -60,6 +63,8 @@ inline double solve_count(Wanted wanted, Span<const Bump> all = usual_bumps) {
 /// Sets a sample's sensitivity in `slot` from a solve under `bump`.
 inline void set_sensitivity(Sample& sample, std::size_t slot, const Bump& bump, const Sample& bumped) {
   sample.sensitivities.at(slot) = (bumped.value - sample.value) / bump.size;
+  const double roundings = std::max(tuned::roundings_a_step * sample.time_steps, tuned::least_roundings);
+  sample.bump_noise = epsilon * roundings * std::abs(sample.value / bump.size);
   sample.unforeseen_work += bumped.unforeseen_work;
 }
 

@@ -116,8 +116,6 @@ class LaneSolver {
 /// The work of a level that does not exist.
 inline constexpr double unaffordable = 1e300;
 
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 /// Returns the rounding error of a formula whose terms are about as large as `size`.
 inline double rounding_error(double size) { return 8 * epsilon * size; }
 

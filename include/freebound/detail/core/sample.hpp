@@ -11,6 +11,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
 /// The derivatives of a value besides delta, gamma and theta. Vega and rho come first. A method may add any number
 /// more, such as each asset's delta, and they are all extrapolated and checked alike.
 using Sensitivities = NumberList<2>;
@@ -38,6 +40,8 @@ struct Sample {
   double error_floor = 0;   ///< The part of the unseen error that no finer mesh removes, from edges and rounding.
   double smooth_radius = std::numeric_limits<double>::max();  ///< How far the spot can move before gamma jumps.
   double unforeseen_work = 0;  ///< The work that iterations took beyond the plan's forecast.
+  double time_steps = 0;  ///< How many steps' rounding errors have added up in the value, if they may be very many.
+  double bump_noise = 0;  ///< The rounding error of a sensitivity that is the difference of two solves.
   /// The method failed to place the exercise boundary. The unseen error allows for that, but one solve of a fixed size
   /// reports no error, and needs this other sign.
   bool has_lost_boundary = false;

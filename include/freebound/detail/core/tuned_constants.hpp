@@ -27,6 +27,9 @@ inline constexpr double event_step_share = 1;
 inline constexpr double most_reversion_steps = 32;
 /// The first level takes at least this many time steps between two dates, if an exercise boundary starts anew there.
 inline constexpr std::size_t least_boundary_steps = 3;
+/// A fitted surface's variance is taken as linear in time over up to this many steps. That adds a few percent at most
+/// to the error, and leaves little of the cost of evaluating the surface.
+inline constexpr std::size_t gentle_span_steps = 8;
 /// The longest step of a basket's quadrature, as a multiple of the width to which the payoff's kink is smoothed.
 inline constexpr double basket_step_share = 2;
 
@@ -238,8 +241,9 @@ inline constexpr double boundary_share = 1e-3, mesh_boundary_share = 2.5e-3;
 inline constexpr double rough_greek_memory = 0.25;
 /// A vega that only steers the search for an implied volatility needs only this relative accuracy.
 inline constexpr double vega_share = 5e-3;
-/// Two solves that differ by a tiny bump also differ by their rounding errors, which reach this fraction of the value.
-inline constexpr double solve_rounding = 1e-13;
+/// Two solves that differ by a tiny bump also differ by their rounding errors. In units of the value's last place,
+/// these reach the first number for each time step, and the second in a solve with few steps.
+inline constexpr double roundings_a_step = 8, least_roundings = 500;
 /// The search for an implied volatility may start from a method's first level alone, if that is known to be close. Its
 /// vega then has this relative error, and its price is usually within this fraction of the scale.
 inline constexpr double scouted_vega_share = 0.01, scouted_price_error = 3e-7;

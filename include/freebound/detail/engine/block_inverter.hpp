@@ -100,7 +100,6 @@ class BlockInverter {
   /// Prices all the searches that are asking for this kind of result, and gives each its price. Returns whether there
   /// were any.
   bool advance(const Candidates& methods, Ask ask, double max_work) {
-    const bool with_vega = ask != Ask::value;
     Array<Open*> asking;
     Array<double> spent;
     for (Open& one : open_) {
@@ -110,8 +109,9 @@ class BlockInverter {
       spent.push_back(one.spent);
     }
     if (asking.empty()) return false;
-    const Demand demand{
-        .wanted = with_vega ? Wanted::vega : Wanted::value, .max_work = max_work, .is_scouting = ask == Ask::scout};
+    const Demand demand{.wanted = ask == Ask::value ? Wanted::value : Wanted::vega,
+                        .max_work = max_work,
+                        .is_scouting = ask == Ask::scout};
     const auto problem_at = [&](std::size_t k, std::optional<double>& tolerance) -> AnyProblem& {
       tolerance = asking[k]->search.price_tolerance();
       return *asking[k]->problem;
@@ -119,7 +119,7 @@ class BlockInverter {
     const Span<Attempts> prices = pricer_.price(asking.size(), problem_at, methods, demand, spent);
     for (std::size_t k = 0; k < asking.size(); ++k) {
       asking[k]->spent = prices[k].goal.spent;
-      asking[k]->search.take(prices[k].outcome, with_vega ? std::optional(prices[k].outcome.vega) : std::nullopt);
+      asking[k]->search.take(prices[k].outcome);
     }
     return true;
   }

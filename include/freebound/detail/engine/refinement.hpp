@@ -109,6 +109,7 @@ class Refinement {
       unsettled_ = first_unsettled(sample, level, last_);
     is_boundary_moving_ = goal_.wanted == Wanted::greeks && has_boundary_moved(level, last_);
     error_floor_ = sample.error_floor;
+    bump_noise_ = sample.bump_noise;
     last_ = std::move(level);
   }
 
@@ -146,6 +147,9 @@ class Refinement {
     Sample best;
     best.set_outputs(last_.best);
     result.set_greeks(best);
+    // A vega may also have settled only to within its allowance near zero, and not to within a share of itself.
+    const double change = std::abs(last_.step[first_sensitivity + vega_slot]);
+    result.vega_noise = std::max(bump_noise_, change - tuned::vega_share * std::abs(result.vega));
     result.boundary = is_boundary_moving_ ? unset : last_.boundary;
   }
 
@@ -260,7 +264,7 @@ class Refinement {
   Goal goal_;
   Level last_;
   std::string_view unsettled_;
-  double error_floor_ = 0;
+  double error_floor_ = 0, bump_noise_ = 0;
   std::string failure_, ceiling_;
   bool is_out_of_levels_ = false, is_boundary_moving_ = false;
 };

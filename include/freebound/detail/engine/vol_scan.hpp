@@ -165,6 +165,7 @@ class VolScan {
   /// Finds the root between two points on opposite sides of the quote, by Newton's method safeguarded by bisection.
   ImpliedVol root(Point low, Point high) {
     constexpr int most_rounds = 60;
+    constexpr double most_doubt = 0.5;  // relative, in vega; with more than this a step says little
     // Two successive vegas may agree by chance, so vega is also assumed to change by its own size over this fraction of
     // the bracket.
     constexpr double bend_share = 0.1;
@@ -172,15 +173,18 @@ class VolScan {
     double vega = (high.excess - low.excess) / width;
     double vol = low.vol - low.excess / vega;
     double step = width;
+    const double final_error = std::min(tolerance_ / 2, bend_share * width / 10);  // so that vega stays well known
     ImpliedVol best{vol, step, vega, Status::not_converged};
     for (int round = 0; round < most_rounds; ++round) {
-      const double tolerance = std::max(std::abs(vega) * std::max(tolerance_ / 2, step / 300), finest * scale_);
+      const double tolerance = std::max(std::abs(vega) * std::max(final_error, step / 300), finest * scale_);
       const Outcome outcome = priced(vol, std::min(tolerance, rough * scale_), Wanted::vega);
       const Point here{vol, outcome.value - quote_, outcome.error};
       if (here.sign() != 0) (here.sign() == low.sign() ? low : high) = here;
       const double vega_change = std::abs(std::exchange(vega, outcome.vega) / outcome.vega - 1);
       const double newton = vol - here.excess / vega;
-      const double doubt = 2 * tuned::vega_share + vega_change + std::abs(newton - vol) / (bend_share * width);
+      const double noise = outcome.vega_noise / std::abs(vega);
+      const double reach = (std::abs(here.excess) + here.error) / std::abs(vega);  // how far off the root may be
+      const double doubt = 2 * tuned::vega_share + noise + vega_change + reach / (bend_share * width);
       const bool is_inside = newton > low.vol && newton < high.vol;
       const double next = is_inside && (round < 2 || std::abs(newton - vol) < step / 2 || here.sign() == 0)
                               ? newton
@@ -188,12 +192,12 @@ class VolScan {
       step = std::abs(next - vol);
       const double bracketed = std::max(next - low.vol, high.vol - next);
       const double error =
-          next == newton && doubt < 0.5
+          next == newton && doubt < most_doubt
               ? std::min((here.error + doubt * std::abs(here.excess)) / (std::abs(vega) * (1 - doubt)), bracketed)
               : bracketed;
       if (error < best.error) best = {next, error, vega, error <= tolerance_ ? Status::ok : Status::not_converged};
       if (best.status == Status::ok) return best;
-      if (here.sign() == 0 && tolerance <= finest * scale_) return flat_around(vol);
+      if (here.sign() == 0 && (tolerance <= finest * scale_ || noise >= most_doubt)) return flat_around(vol);
       if (here.sign() == 0 && outcome.status != Status::ok && here.error > tolerance) break;
       vol = next;
     }

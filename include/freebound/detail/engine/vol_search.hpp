@@ -11,7 +11,6 @@
 #include <utility>
 
 #include "freebound/detail/analytic/black.hpp"
-#include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/known_path/option.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -58,14 +57,15 @@ class VolSearch {
     const double in_vol = wants_vega() ? std::clamp(last_step_ / 30, final_share * tolerance_,
                                                     std::max(rough * vol_, final_share * tolerance_))
                                        : final_share * tolerance_;
-    const double needed = std::min(in_vol * (vega_ - vega_noise_), time_value_ / 20);
+    const double needed = std::min(in_vol * (vega_ - vega_noise_), time_value_share * time_value_);
     return std::max(needed, last_step_ > rough * vol_ ? std::clamp(time_value_ / 10, finest * scale_, 1e-7 * scale_)
                                                       : finest * scale_);
   }
 
   /// Takes the price that was asked for, and its vega if that was asked for too.
-  void take(const Price& price, std::optional<double> vega) {
-    if (is_scouting_ && price.status == Status::ok && !is_finite(price.error)) return scout(price, *vega);
+  void take(const Outcome& price) {
+    const bool has_vega = ask() != Ask::value;
+    if (is_scouting_ && price.status == Status::ok && !is_finite(price.error)) return scout(price);
     if (std::exchange(is_scouting_, false)) reopen_bracket();
     if (!is_finite(price.value + price.error)) {
       if (is_finite(result_.error) && price.status == Status::not_converged) return finish(price.status, shortfall());
@@ -74,7 +74,7 @@ class VolSearch {
     }
     const double miss = quote_ - price.value;
     if (std::abs(miss) > price.error) (miss > 0 ? low_ : high_) = vol_;
-    if (vega) learn_vega(price, *vega, false);
+    if (has_vega) learn_vega(price, false);
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
     const double bend = curvature_ * last_step_;
@@ -109,7 +109,8 @@ class VolSearch {
   static constexpr double most_uncertainty = 0.5;  // relative, in vega; with more than this a step says little
   static constexpr double rough = 3e-3;            // the first prices' tolerance, as a fraction of the volatility
   static constexpr double final_share = 0.9;  // the last price's part of the tolerance; the last step gets the rest
-  static constexpr double finest = 2e-14;     // no price is more accurate than this fraction of its scale
+  static constexpr double time_value_share = 0.05;  // a price's most error, so that it leaves vega well known
+  static constexpr double finest = 2e-14;           // no price is more accurate than this fraction of its scale
 
   /// The relative uncertainty in vega at the next volatility.
   [[nodiscard]] double vega_uncertainty() const { return vega_error_ + curvature_ * std::abs(vol_ - vega_vol_); }
@@ -121,11 +122,11 @@ class VolSearch {
   }
 
   /// Takes a price that has no error estimate. Scouting ends once the next step should come near the tolerance.
-  void scout(const Price& price, double vega) {
+  void scout(const Outcome& price) {
     constexpr int most_scouts = 16;
     const double miss = quote_ - price.value;
     (miss > 0 ? low_ : high_) = vol_;
-    learn_vega(price, vega, true);
+    learn_vega(price, true);
     const double next = next_vol(miss);
     last_step_ = std::abs(next - vol_);
     vol_ = next;
@@ -195,10 +196,10 @@ class VolSearch {
     return vol > low_ && vol < high_ ? std::optional(vol) : std::nullopt;
   }
 
-  void learn_vega(const Price& price, double vega, bool is_scouted) {
-    // Deep in the money, a vega from two solves may be no more than their rounding errors. It then counts as zero.
-    vega_noise_ = price.method == method_name<Formula> ? 0 : tuned::solve_rounding * std::abs(price.value) / bump_size;
-    if (vega * most_uncertainty <= vega_noise_) vega = vega_noise_ = 0;
+  void learn_vega(const Outcome& price, bool is_scouted) {
+    // A vega that may be mostly rounding error counts as zero.
+    const double vega = price.vega * most_uncertainty > price.vega_noise ? price.vega : 0;
+    vega_noise_ = price.vega_noise;
     // curvature_ is vega's relative change per unit of volatility, from the last two vegas. The move is floored, since
     // a tiny move would show only their errors.
     const double move = std::max(std::abs(vol_ - vega_vol_), rough * vol_);

@@ -93,9 +93,9 @@ class TreePlan final : public Plan {
       Sample sample = root.at(market_.spot);
       root.add_boundary_error(sample, market_.spot, model_->vol(0), market_.deviation(), {});
       sample.boundary = nearer(root.boundaries({0, max_amount}, {}), market_.spot);
+      sample.time_steps = static_cast<double>(steps_at(level));
       // The tree's tails are cut off, and hold 3e-12 of the probability.
-      sample.add_error_floor(scale_of(*contract_, market_.spot) *
-                             (1e-11 + epsilon * static_cast<double>(steps_at(level))));
+      sample.add_error_floor(scale_of(*contract_, market_.spot) * (1e-11 + epsilon * sample.time_steps));
       sample.unseen_error += error_between_nodes(level);
       return sample;
     });

@@ -92,7 +92,9 @@ class GridPlan final : public Plan {
     sample.add_error_floor(equation.far_field_error * equation.scale * std::min(axis.deviation, 1.0) +
                            epsilon * work.stages() * (equation.scale + std::abs(sample.value)));
     sample.unseen_error += today.loss_at(axis.peaks);
-    return pde::reported(sample, start, today, *equation.conditions, bump);
+    sample = pde::reported(sample, start, today, *equation.conditions, bump);
+    sample.time_steps = work.stages();
+    return sample;
   }
 
   /// Solves once more at a level, and keeps what a Solution needs.

@@ -242,9 +242,10 @@ class TimeLoop {
   }
 
   void read_coefficients(std::size_t k) {
-    // A span covers up to eight steps. The count doubles from level to level, so that the error falls regularly.
+    // From the second level on, the count of spans doubles with that of steps, so that the error falls regularly.
+    constexpr std::size_t half_span = tuned::gentle_span_steps / 2;
     const Lane& here = lanes_[k];
-    const std::size_t spans = (period(k).steps + 3) / 4 * here.clock.steps_factor() / 2;
+    const std::size_t spans = (period(k).steps + half_span - 1) / half_span * here.clock.steps_factor() / 2;
     if (equation(k).differential->varies_gently && spans > 0)
       generator_.read_gently(k, equation(k), here.tick, static_cast<double>(spans), here.task.bump);
     else
