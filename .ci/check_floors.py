@@ -14,6 +14,7 @@ RESTS_ON: dict[str, list[str]] = {
     "pde": ["results"],
     "fd": ["results"],
     "methods": ["fd"],
+    "toolkit": ["fd", "models"],
     "grids": ["methods", "pde"],
     "problem": ["contracts", "methods", "pde"],
     "analytic": ["problem"],
@@ -27,7 +28,7 @@ RESTS_ON: dict[str, list[str]] = {
     "fitting": ["calls", "analytic"],
     "runtime": ["calls"],
     "compiled": ["engine"],
-    "": ["engine", "fitting", "runtime"],
+    "": ["engine", "fitting", "runtime", "toolkit"],
 }
 # Released examples include these paths, which only forward to others.
 OLD_PATHS = {"core/results.hpp", "interface/quotes.hpp", "models/forwards.hpp"}
@@ -36,7 +37,12 @@ ROOT = pathlib.Path(__file__).resolve().parent.parent / "include" / "freebound"
 
 
 def folder_of(header: str) -> str:
-    """The results and detail/core/, which checks inputs and makes the results, count as one folder."""
+    """The results and detail/core/, which checks inputs and makes the results, count as one folder.
+
+    The toolkit, directly in fd/, rests on the policies in the folders below it. A Grid shares only its Vector.
+    """
+    if re.fullmatch(r"fd/\w+\.hpp", header) and header != "fd/vector.hpp":
+        return "toolkit"
     folder = header.removeprefix("detail/").split("/")[0] if "/" in header else ""
     return "results" if folder == "core" else folder
 

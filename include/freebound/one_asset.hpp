@@ -12,6 +12,7 @@
 #include "freebound/calls/price.hpp"
 #include "freebound/calls/solve.hpp"
 #include "freebound/contracts/compound.hpp"
+#include "freebound/fd.hpp"
 #include "freebound/models/local_vol.hpp"
 #include "freebound/models/vol_surface.hpp"
 #include "freebound/models/with_curves.hpp"

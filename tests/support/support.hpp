@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <freebound/freebound.hpp>
 #include <string>
+#include <vector>
 
 #include "../../bench/audit/random.hpp"
 
@@ -60,6 +61,14 @@ inline bool is_at_least(const fb::Price& larger, const fb::Price& smaller) {
 
 inline fb::Price combined(double a, const fb::Price& first, double b, const fb::Price& second) {
   return {a * first.value + b * second.value, std::abs(a) * first.error + std::abs(b) * second.error};
+}
+
+/// The largest difference between two lists. It is huge if their lengths differ, or an entry is NaN.
+inline double largest_gap(const std::vector<double>& first, const std::vector<double>& second) {
+  double gap = first.size() == second.size() ? 0 : 1e300;
+  for (std::size_t i = 0; i < std::min(first.size(), second.size()); ++i)
+    gap = std::isnan(first[i] - second[i]) ? 1e300 : std::max(gap, std::abs(first[i] - second[i]));
+  return gap;
 }
 
 /// The order of convergence from the errors at two sizes, `ratio` apart.

@@ -114,4 +114,27 @@ TEST_CASE("a tree allows for two exercise dates within one step", "[trees]") {
   CHECK_AGREE(fb::price(put, calm, fb::Binomial<>{}, fb::Tolerance{3e-3}), support::known(22.1573505311, 1e-8));
 }
 
+TEST_CASE("a tree is summed or rolled back as asked, to the textbook's value", "[trees]") {
+  // Cox, Ross and Rubinstein's three steps, written out.
+  const double up = std::exp(0.2 / std::sqrt(3.0));
+  const double p = (std::exp(0.01) - 1 / up) / (up - 1 / up);
+  const double expected =
+      std::exp(-0.05) * (1 - p) * (1 - p) * ((1 - p) * (103 - 100 / (up * up * up)) + 3 * p * (103 - 100 / up));
+  const fb::Binomial<> summed{.steps = 3, .walk = fb::TreeWalk::summation};
+  const fb::Binomial<> rolled{.steps = 3, .walk = fb::TreeWalk::rollback};
+  for (const fb::Binomial<>& tree : {summed, rolled}) {
+    CHECK_NEAR(fb::price(european, market, tree).value, expected, 1e-12);
+    CHECK_NEAR(fb::solve(european, market, tree).value(100), expected, 1e-12);
+  }
+  // The two ways round differently, which shows that they are two.
+  const auto long_walk = [](fb::TreeWalk walk) {
+    return fb::price(european, market, fb::Binomial<>{.steps = 5000, .walk = walk}).value;
+  };
+  const double gap = std::abs(long_walk(fb::TreeWalk::summation) - long_walk(fb::TreeWalk::rollback));
+  CHECK((gap > 0 && gap < 1e-9));
+  CHECK_REFUSED("walk is summation", fb::price(american, market, summed));
+  CHECK_REFUSED("walk is summation", fb::price(european, fb::Equity{100, 0.05, 0, 0.2, {{0.5, 1}}}, summed));
+  CHECK_REFUSED("walk is summation", fb::solve(european, market, summed, fb::Keep::surface));
+}
+
 }  // namespace trees_test

@@ -38,9 +38,10 @@ struct KeptMethod {
   explicit KeptMethod(const Method& given) : method(given) {}
 };
 
-/// Does the work of both overloads of `solve`.
+/// Does the work of each overload of `solve`.
 template <class Contract, class Model, class Method>
-auto whole(const Contract& contract, const Model& model, const Method& method, const Demand& demand, Keep keep) {
+auto whole(const Contract& contract, const Model& model, const Method& method, const Demand& demand, Keep keep,
+           const StepObserver* observer = nullptr) {
   if constexpr (makes_sense<Contract, Model, Method>()) {
     constexpr bool is_solvable = has_solution<Method, TermsOf<Contract, Model>, Canonical<Model>>;
     static_assert(is_solvable,
@@ -49,7 +50,7 @@ auto whole(const Contract& contract, const Model& model, const Method& method, c
     if constexpr (is_solvable) {
       const auto kept = std::make_shared<const KeptMethod<Contract, Model, Method>>(method);
       return solution_from<Canonical<Model>>(
-          solve_whole(any_problem(contract, model), {kept, &kept->candidates}, demand, keep));
+          solve_whole(any_problem(contract, model), {kept, &kept->candidates}, demand, keep, observer));
     }
   }
 }
@@ -92,6 +93,17 @@ auto solve(const Contract& contract, const Model& model, const Method& method, c
 template <class Contract, class Model, class Method = typename detail::GridOf<Model>::Type>
 auto solve(const Contract& contract, const Model& model, const Method& method = {}, Keep keep = Keep::today) {
   return detail::whole(contract, model, method, {detail::Wanted::solution}, keep);
+}
+
+/// Solves on a Grid as the overload without a Tolerance does, and calls `observer(step)` with a GridStep at expiry and
+/// after each time step. If the mesh is refined, the observer sees only the solve that is kept. An exception from the
+/// observer ends the call. A case that needs no mesh, such as a volatility of zero, has no steps to show.
+template <class Contract, class Model, class... Policies, std::invocable<const GridStep&> Observer>
+auto solve(const Contract& contract, const Model& model, const Grid<Policies...>& grid, Observer&& observer,
+           Keep keep = Keep::today) {
+  const auto show = [&](const GridStep& step) { observer(step); };
+  const detail::StepObserver any_observer = show;
+  return detail::whole(contract, model, grid, {detail::Wanted::solution}, keep, &any_observer);
 }
 
 }  // namespace FREEBOUND_TARGET

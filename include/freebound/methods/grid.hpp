@@ -20,6 +20,7 @@
 #include "freebound/fd/schemes/bdf.hpp"
 #include "freebound/fd/schemes/theta.hpp"
 #include "freebound/fd/space/discretisations.hpp"
+#include "freebound/fd/vector.hpp"
 #include "freebound/methods/tolerance.hpp"
 
 namespace freebound {
@@ -32,15 +33,12 @@ using UsualSpace = std::conditional_t<std::same_as<Scheme, TrBdf2>, CompactDiffe
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
 
-/// The one-dimensional grid, composed from policies. `Grid<>` is the tuned choice; under any other scheme the
-/// differences are the textbook's by default.
-///
-///     price(option, market, Grid<CrankNicolson, Psor>{.space_steps = 400, .time_steps = 200});  // one solve
-///     price(option, market, Grid<>{}, Tolerance{1e-4});                                         // refined
-///
-/// Time steps are shared out among the periods between dates, at least one to each.
-template <class Scheme = TrBdf2, class EarlyExercise = BrennanSchwartz, class Boundary = Dirichlet,
-          class Coordinates = LogSpot, class Space = detail::UsualSpace<Scheme>>
+/// The range of spots that a Grid's mesh covers. It is in the spot under any coordinates.
+struct Domain {
+  double low = detail::unset;   ///< The spot at the first node. It may be 0 only if the coordinates are Spot. Required.
+  double high = detail::unset;  ///< The spot at the last node. Required.
+};
+
 /// The finite-difference method in one dimension, composed from replaceable parts called policies. `Grid<>` has the
 /// combination that is tuned for speed. With any other time scheme, the default in space is the textbook's differences.
 ///
@@ -57,6 +55,8 @@ template <class Scheme = TrBdf2, class EarlyExercise = BrennanSchwartz, class Bo
 /// @tparam Coordinates The variable in which the nodes are laid out: LogSpot, Spot or HeatTransform.
 /// @tparam Space The discretisation in space: CompactDifferences (the default under TrBdf2), FiniteDifferences (the
 /// default otherwise) or LinearElements.
+template <class Scheme = TrBdf2, class EarlyExercise = BrennanSchwartz, class Boundary = Dirichlet,
+          class Coordinates = LogSpot, class Space = detail::UsualSpace<Scheme>>
 struct Grid {
   static_assert(TimeScheme<Scheme>, "freebound: Grid's first policy must be a time scheme, such as CrankNicolson.");
   static_assert(ExerciseSolver<EarlyExercise>,
@@ -79,6 +79,18 @@ struct Grid {
   Scheme scheme{};           ///< The time scheme's own settings, such as the weight of Theta.
   EarlyExercise exercise{};  ///< The early-exercise solver's own settings, such as the relaxation factor of Psor.
   Boundary boundary{};       ///< The boundary condition's own settings, if it has any.
+  /// The two ends of the mesh, where the boundary condition applies. By default they are so far out that the condition
+  /// makes no difference. With a domain, the result and its error are those of the problem that is cut off there.
+  std::optional<Domain> domain{};
+  /// Whether to do just what a textbook does: even nodes and steps, central differences, the payoff as sampled, and no
+  /// correction or guard of any kind. The grid then solves once, needs `space_steps` or `nodes`, and takes no
+  /// tolerance. An unstable scheme is run as it is, and its values are returned.
+  bool textbook = false;
+  /// The spots at the nodes, five or more in ascending order, in place of `space_steps` and `domain`.
+  fd::Vector nodes{};
+  /// The times at which the steps end, in years from today and in ascending order, in place of `time_steps`. Today, the
+  /// expiry and the dates of dividends and fixings are added to them.
+  fd::Vector times{};
 };
 
 inline namespace FREEBOUND_TARGET {

@@ -3,6 +3,7 @@
 // The settings of the finite-difference method for problems with two or three states. Its alternating-direction
 // implicit (ADI) schemes are in fd/schemes/splitting.hpp.
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string_view>
@@ -19,12 +20,12 @@ namespace freebound {
 /// error estimate.
 ///
 /// @tparam Scheme The time scheme. It is usually an alternating-direction implicit (ADI) splitting: ModifiedCraigSneyd,
-/// HundsdorferVerwer or Douglas, each of which starts with two damped half steps. In two dimensions and without jumps
-/// it may instead be a one-dimensional scheme, such as Explicit, Implicit, CrankNicolson or Rannacher. That is applied
-/// unsplit, through a sparse LU factorisation, and is far slower.
+/// HundsdorferVerwer, Douglas or your own SplittingScheme, each of which starts with two damped half steps. In two
+/// dimensions and without jumps it may instead be a one-dimensional scheme, such as Explicit, Implicit, CrankNicolson
+/// or Rannacher. That is applied unsplit, through a sparse LU factorisation, and is far slower.
 template <class Scheme = ModifiedCraigSneyd>
 struct GridNd {
-  static_assert(detail::SplittingScheme<Scheme> || TimeScheme<Scheme>,
+  static_assert(SplittingScheme<Scheme> || TimeScheme<Scheme>,
                 "freebound: GridNd's policy must be a scheme, such as ModifiedCraigSneyd.");
 
   /// The number of cells along the first state, from 8 up. By default the grid chooses. Each further asset has as many
@@ -69,11 +70,20 @@ struct AnyGridNd {
         progress(&method.progress) {}
 };
 
+/// A grid's name in results. It is empty for the default scheme, which is reported as "grid".
+template <class Scheme>
+inline constexpr std::string_view splitting_name = "grid/custom";
+template <>
+inline constexpr std::string_view splitting_name<ModifiedCraigSneyd>{};
+template <>
+inline constexpr std::string_view splitting_name<Douglas> = "grid/douglas";
+template <>
+inline constexpr std::string_view splitting_name<HundsdorferVerwer> = "grid/hundsdorfer_verwer";
+
 /// A GridNd with an ADI scheme, whose type is hidden so that the solver is compiled only once.
 struct AnySplitting : AnyGridNd {
   double theta, least_theta;
   std::optional<Corrector> corrector;
-  /// The method's name in results. It is empty for the default scheme, which is reported as "grid".
   std::string_view name;
   /// Set for FrontTracking. The solver must then follow the exercise boundary between the nodes of each line along the
   /// spot, and record its path.
@@ -85,9 +95,15 @@ struct AnySplitting : AnyGridNd {
         theta(method.scheme.theta),
         least_theta(Scheme::least_theta),
         corrector(method.scheme.corrector()),
-        name(std::same_as<Scheme, Douglas>
-                 ? "grid/douglas"
-                 : (std::same_as<Scheme, HundsdorferVerwer> ? "grid/hundsdorfer_verwer" : "")) {}
+        name(splitting_name<Scheme>) {}
+
+  /// Whether the scheme is second order in time, by the condition in the comment on Corrector.
+  [[nodiscard]] bool is_second_order(bool has_mixed_term) const {
+    constexpr double rounding = 1e-12;
+    const Corrector weights = corrector.value_or(Corrector{});
+    return std::abs(theta * (1 - weights.kept) + weights.axes - 0.5) < rounding &&
+           (!has_mixed_term || std::abs(weights.mixed - 0.5) < rounding);
+  }
 };
 
 /// A GridNd with a one-dimensional scheme that is applied without splitting. The scheme's type is hidden.

@@ -12,6 +12,12 @@
 
 namespace freebound {
 
+/// How a binomial tree gets from the payoffs at expiry to the value today. The two ways agree to within rounding.
+enum class TreeWalk {
+  rollback,  ///< Each layer of nodes is found from the one after it.
+  summation  ///< One sum weighs the payoffs by their binomial probabilities. Nothing may happen before expiry.
+};
+
 /// A binomial tree, for any payoff on one asset without a barrier, under BlackScholes, Black or Equity. Its error falls
 /// only like 1/steps, so it is a poor choice for tight tolerances. If the coefficients are constant and `steps` is
 /// given, each Bermudan date moves to the nearest step.
@@ -26,6 +32,8 @@ struct Binomial {
   /// Whether to take the last step before expiry in closed form, which makes the error regular enough to extrapolate.
   /// By default this is off if `steps` is given, and on otherwise.
   std::optional<bool> smooth{};
+  /// Whether to roll the tree back or to sum it. By default a price is summed wherever that is possible.
+  std::optional<TreeWalk> walk{};
 };
 
 /// A trinomial tree, whose three branches are vol sqrt(3 dt) apart in the logarithm of the spot. It prices the same
@@ -44,6 +52,7 @@ namespace detail {
 struct AnyBinomial {
   Steps steps;
   std::optional<bool> smooth;
+  std::optional<TreeWalk> walk;
   Moves (*moves)(TreeStep);
   bool needs_odd_steps;
 
@@ -51,6 +60,7 @@ struct AnyBinomial {
   explicit AnyBinomial(const Binomial<Lattice>& tree)
       : steps(tree.steps),
         smooth(tree.smooth),
+        walk(tree.walk),
         moves([](TreeStep step) { return Lattice::moves(step); }),
         needs_odd_steps(requires { requires Lattice::needs_odd_steps; }) {}
 };

@@ -4,9 +4,12 @@
 // boundary as a function of time. The solutions for several states are in results/solution_nd.hpp.
 
 #include <cmath>
+#include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "freebound/detail/core/checks.hpp"
 #include "freebound/detail/core/sample.hpp"
@@ -27,8 +30,26 @@ struct ExerciseBoundaries {
   double high = detail::unset;  ///< The highest early-exercise boundary, as a spot.
 };
 
+/// What `solve` shows an observer: a Grid's values at expiry, and then after each time step. The two lists last only
+/// until the observer returns.
+struct GridStep {
+  double time = 0;                   ///< The time that the solve has gone back to, in years from today.
+  std::span<const double> nodes{};   ///< The spots at the nodes, in ascending order, with both ends.
+  std::span<const double> values{};  ///< The value at each node. On a date, it is that just before the date's events.
+  std::size_t iterations = 0;        ///< The early-exercise solver's iterations in this step, as in fd::LcpResult.
+  /// The residuals that they left, as in fd::LcpResult, summed over the step's stages. It is NaN where `Grid<>` places
+  /// the exercise boundary between nodes, since it then alters one equation.
+  double residual = 0;
+};
+
 inline namespace FREEBOUND_TARGET {
 namespace detail {
+
+/// What a Grid tells of the mesh on which it solved.
+struct MeshUsed {
+  std::vector<double> nodes{}, values{}, times{};
+  std::size_t iterations = 0;
+};
 
 /// The functions through which a Solution reads a method's results, whatever the method stores to compute them.
 struct SolutionParts {
@@ -38,6 +59,7 @@ struct SolutionParts {
   std::function<Sample(double spot)> today{};
   std::function<ExerciseBoundaries(double time)> boundaries{};
   std::function<double(double spot, double time)> surface{};
+  MeshUsed mesh{};
 };
 
 /// Adds an exercise boundary at a spot above those found so far.
@@ -100,6 +122,24 @@ class Solution {
 
   /// Returns the estimated absolute error of the value at today's spot. It is NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }
+
+  /// Returns the spots at a Grid's nodes today, in ascending order and with both ends. After a tolerance they are those
+  /// of the finest mesh. This list and the next two are empty if no Grid was needed or named.
+  [[nodiscard]] const std::vector<double>& nodes() const& { return parts_.mesh.nodes; }
+  /// Returns today's value at each node.
+  [[nodiscard]] const std::vector<double>& values() const& { return parts_.mesh.values; }
+  /// Returns the times at which the steps begin and end, in ascending order from today to the expiry.
+  [[nodiscard]] const std::vector<double>& times() const& { return parts_.mesh.times; }
+  /// Returns the iterations that the early-exercise solver took on that mesh, in all its steps. They are counted as in
+  /// fd::LcpResult, and there are none if exercise was never tried.
+  [[nodiscard]] std::size_t iterations() const { return parts_.mesh.iterations; }
+
+  /// Returns a copy of the nodes, from a solution that is about to be destroyed.
+  [[nodiscard]] std::vector<double> nodes() const&& { return nodes(); }
+  /// Returns a copy of the values, likewise.
+  [[nodiscard]] std::vector<double> values() const&& { return values(); }
+  /// Returns a copy of the times, likewise.
+  [[nodiscard]] std::vector<double> times() const&& { return times(); }
 
  private:
   void check(double spot) const {

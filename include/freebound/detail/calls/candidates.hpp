@@ -141,13 +141,15 @@ class Candidates {
     Candidates list;
     constexpr bool is_formula = std::same_as<Form, Formula>;
     if constexpr (is_formula) list.add<Terms, Model, ForBook>(method);
-    if (!detail::has_fixed_size(method)) list.add_default<Terms, Model, TinyVol, ForBook>();
+    // No other method may stand in for one whose size or domain the caller chose.
+    const bool is_free = !has_any(features_in_method(method), feature::fixed_size | feature::own_ends);
+    if (is_free) list.add_default<Terms, Model, TinyVol, ForBook>();
     if constexpr (!is_formula) list.add<Terms, Model, ForBook>(method);
     if constexpr (std::same_as<Form, Integral>) list.add_default<Terms, Model, DatedIntegral, ForBook>();
     if constexpr (std::same_as<Form, AnyGrid>) {
       // A grid with other policies has a longer name, and the grid in two dimensions could not honour them.
-      const bool is_default_grid = method.name_with_solver == method_name<AnyGrid> && !detail::has_fixed_size(method);
-      if (is_default_grid) list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
+      if (is_free && method.name_with_solver == method_name<AnyGrid>)
+        list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
     }
     return list;
   }

@@ -66,8 +66,8 @@ bool price_in_columns(const ColumnAccess& columns, const Demand& demand);
 void price_book(const Rows& rows, const Candidates& methods, const Demand& demand);
 void invert_book(const QuotedRows& rows, const Candidates& methods, const Demand& demand);
 
-/// The solution keeps `methods` alive, since it may have to solve again.
+/// The solution keeps `methods` alive, since it may have to solve again. `observer` may be null.
 Solved solve_whole(Owned<AnyProblem> problem, const std::shared_ptr<const Candidates>& methods, const Demand& demand,
-                   Keep keep);
+                   Keep keep, const StepObserver* observer);
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -74,6 +74,9 @@ inline constexpr Features unsplit = bit(41);
 inline constexpr Features fixed_front = bit(42);  ///< The method is front fixing, and not front tracking.
 inline constexpr Features fixed_size = bit(43);   ///< The caller gave the number of steps.
 inline constexpr Features greeks = bit(44);       ///< More than the price is wanted.
+inline constexpr Features own_ends = bit(45);     ///< The caller gave the ends of the mesh.
+inline constexpr Features own_nodes = bit(46);    ///< The caller placed the nodes, or asked for a textbook's.
+inline constexpr Features own_times = bit(47);    ///< The caller placed the time steps, or asked for a textbook's.
 
 }  // namespace feature
 

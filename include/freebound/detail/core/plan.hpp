@@ -15,6 +15,7 @@
 
 #include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/core/tuned_constants.hpp"
+#include "freebound/detail/numerics/function_ref.hpp"
 #include "freebound/results/price.hpp"
 #include "freebound/results/solution.hpp"
 #include "freebound/results/solution_nd.hpp"
@@ -73,6 +74,8 @@ struct Convergence {
 /// Thrown by a solve whose iterations have used up its spare work, the part of max_work that was left for them.
 struct OutOfWork {};
 
+using StepObserver = FunctionRef<void(const GridStep&)>;
+
 /// One method set up to solve one problem, at any level.
 class Plan {
  public:
@@ -91,10 +94,12 @@ class Plan {
   virtual bool start_coarser() { return false; }
   /// Says why a level's work is `unaffordable`, as words that follow "the least error" in a message.
   [[nodiscard]] virtual std::string ceiling() const { return "at this method's finest size"; }
-  /// Whether the engine should skip the problem's cheap bounds on the price, because the plan is so fast that they
-  /// would be a good part of its cost.
+  /// Whether the engine should skip the problem's cheap bounds on the price: because the plan is so fast that they
+  /// would be a good part of its cost, or because it solves a problem that its caller has altered.
   [[nodiscard]] virtual bool checks_own_bounds() const { return false; }
 
+  /// Has the next call of solution() show each of its steps to an observer, which must outlive that call.
+  virtual void show_steps_to(const StepObserver* /*observer*/) {}
   /// These return the whole solution at one level: the first for a model of one state, and the second for several.
   [[nodiscard]] virtual SolutionParts solution(std::size_t /*level*/, Keep /*keep*/) const { unsupported(no_solution); }
   [[nodiscard]] virtual SolutionPartsNd solution_nd(std::size_t /*level*/) const { unsupported(no_solution); }

@@ -25,6 +25,10 @@ inline constexpr double fixing_step_share = 1;
 inline constexpr double event_step_share = 1;
 /// Under a caller's model, the first level takes one time step for each mean-reversion time, up to this many.
 inline constexpr double most_reversion_steps = 32;
+/// The error from an inexact early-exercise solver, as a multiple of its summed residuals. Extrapolation can double it.
+inline constexpr double residual_factor = 2;
+/// The erratic share of the error on a caller's own nodes or times, which follow neither the kinks nor the boundary.
+inline constexpr double own_mesh_roughness = 0.25;
 /// The first level takes at least this many time steps between two dates, if an exercise boundary starts anew there.
 inline constexpr std::size_t least_boundary_steps = 3;
 /// A fitted surface's variance is taken as linear in time over up to this many steps. That adds a few percent at most

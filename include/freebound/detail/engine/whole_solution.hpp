@@ -30,7 +30,7 @@ inline std::size_t settled_level(Plan& plan, const Bounds& bounds, const Goal& g
 
 /// Returns the solution on one mesh around today's state, by the first of the methods that accepts the problem.
 FREEBOUND_COLD inline Solved solve_once(const AnyProblem& problem, const Candidates& methods, const Demand& demand,
-                                        Keep keep) {
+                                        Keep keep, const StepObserver* observer = nullptr) {
   std::string_view reason;
   for (const Candidate& method : methods.all()) {
     if (method.is_stand_in) continue;
@@ -42,6 +42,7 @@ FREEBOUND_COLD inline Solved solve_once(const AnyProblem& problem, const Candida
         method.has_fixed_size() && !demand.tolerance
             ? 0
             : settled_level(*plan, bounds_for(problem, *plan), problem.goal(demand), method.name, solved.error);
+    plan->show_steps_to(observer);
     if (has_any(problem.features, feature::one_state))
       solved.parts = plan->solution(level, keep);
     else
@@ -61,8 +62,8 @@ struct SolverFromAnywhere {
   [[nodiscard]] Sample on_known_path(double state) const {
     return moved(state)->known_path_plan(Wanted::greeks)->sample(0, unaffordable);
   }
-  [[nodiscard]] Solved around(double state, Keep keep) const {
-    return solve_once(*moved(state), *methods, demand, keep);
+  [[nodiscard]] Solved around(double state, Keep keep, const StepObserver* observer = nullptr) const {
+    return solve_once(*moved(state), *methods, demand, keep, observer);
   }
 
   [[nodiscard]] FREEBOUND_COLD Owned<AnyProblem> moved(double state) const {
@@ -89,7 +90,8 @@ inline double live_start(const OptionTerms& contract, double start, bool is_sign
 
 /// Solves a problem on one state. If the caller later asks for a state that the mesh does not cover, the problem is
 /// solved again on a mesh of the same kind around that state.
-FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const SolverFromAnywhere>& solver, Keep keep) {
+FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const SolverFromAnywhere>& solver, Keep keep,
+                                                const StepObserver* observer) {
   const OptionTerms& contract = *solver->problem->option;
   const double start = *solver->problem->start;
   const std::optional<Interval> signed_range = solver->problem->signed_range();
@@ -97,8 +99,9 @@ FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const Solv
                .error = 0};
   double live = live_start(contract, start, signed_range.has_value());
   if (signed_range) live = signed_range->nearest(live);
-  if (!solver->has_known_path_at(live)) local = solver->around(live, keep);
+  if (!solver->has_known_path_at(live)) local = solver->around(live, keep, observer);
 
+  MeshUsed used = std::exchange(local.parts.mesh, {});
   const auto mesh = std::make_shared<const SolutionParts>(std::move(local.parts));
   const auto covers = [mesh](double state) { return state > mesh->low && state < mesh->high; };
   SolutionParts parts{.spot = start,
@@ -106,7 +109,8 @@ FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const Solv
                       .low = mesh->low,
                       .high = mesh->high,
                       .signed_range = signed_range,
-                      .boundaries = [mesh](double time) { return mesh->boundaries(time); }};
+                      .boundaries = [mesh](double time) { return mesh->boundaries(time); },
+                      .mesh = std::move(used)};
   parts.today = [=](double state) {
     if (covers(state)) return mesh->today(state);
     return solver->has_known_path_at(state) ? solver->on_known_path(state)
@@ -124,11 +128,12 @@ FREEBOUND_COLD inline Solved solve_on_one_state(const std::shared_ptr<const Solv
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Solved solve_whole(Owned<AnyProblem> problem, const std::shared_ptr<const Candidates>& methods,
-                                        const Demand& demand, Keep keep) {
+                                        const Demand& demand, Keep keep, const StepObserver* observer) {
   try {
     if (has_any(problem->features, feature::one_state))
       return solve_on_one_state(
-          std::make_shared<const SolverFromAnywhere>(SolverFromAnywhere{std::move(problem), methods, demand}), keep);
+          std::make_shared<const SolverFromAnywhere>(SolverFromAnywhere{std::move(problem), methods, demand}), keep,
+          observer);
     if (keep == Keep::surface)
       unsupported("keep is Keep::surface, but in several dimensions only today's values are kept");
     problem->resolve_knock_in();

@@ -7,6 +7,7 @@
 #include <cstddef>
 
 #include "freebound/detail/pde/equation.hpp"
+#include "freebound/detail/pde/nodal_values.hpp"
 #include "freebound/detail/problem/schedule.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
@@ -30,6 +31,10 @@ struct Setting {
   /// Gives the range that paths would reach from another start.
   FunctionRef<Interval(double start)> range_from;
   bool has_random_rate = false;  ///< The rate may then take either sign, whatever today's curve is.
+  bool has_own_times = false;    ///< No date may be added just to lessen the error.
+  bool is_textbook = false;      ///< Values are sampled as they are, and exercise is tried at every step.
+
+  [[nodiscard]] pde::Sampling sampling() const { return is_textbook ? pde::Sampling::plain : pde::Sampling::corrected; }
 };
 
 /// A contract's part of an equation.
@@ -40,6 +45,7 @@ struct Outline {
   Array<double> kinks{};                      ///< the payoff's kinks and jumps
   Array<Peak> peaks{};                        ///< the obstacles' jumps and concave kinks, where smooth pasting fails
   bool is_simple = false;                     ///< Nothing happens before or at expiry but the payoff.
+  bool has_event_at_expiry = true;            ///< The last values may be other than the payoff.
   bool has_choices = false;                   ///< Somebody makes a decision before expiry.
   bool has_steps = false;                     ///< A barrier or an event makes the value jump.
 

@@ -2,6 +2,9 @@
 
 // The third argument of every function that builds an equation from a contract and a model.
 
+#include <optional>
+
+#include "freebound/detail/numerics/metric.hpp"
 #include "freebound/results/price.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
@@ -15,6 +18,11 @@ struct Purpose {
   bool mesh_moves = false;        ///< The mesh moves with the drift.
   bool has_fixed_size = false;    ///< The caller has fixed the size of the mesh.
   Wanted wanted = Wanted::value;  ///< the results that will actually be read
+  // A Grid's caller may set these.
+  std::optional<Interval> domain{};  ///< the ends of the mesh
+  bool ends_give_values = true;      ///< The condition at those ends is Dirichlet's.
+  bool has_own_times = false;        ///< The time steps are fixed, so no date may be added just to lessen the error.
+  bool is_textbook = false;          ///< The equation is wanted as it stands, with nothing done to lessen the error.
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

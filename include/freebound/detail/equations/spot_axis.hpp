@@ -8,7 +8,7 @@
 
 #include "freebound/detail/analytic/perpetual.hpp"
 #include "freebound/detail/equations/dispersion.hpp"
-#include "freebound/detail/equations/purpose.hpp"
+#include "freebound/detail/equations/own_domain.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
@@ -114,6 +114,10 @@ inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, 
   const bool has_one_boundary = outline.region == pde::Region::low || outline.region == pde::Region::high;
   if (is_lognormal && has_one_boundary && outline.periods.size() == 1 && dividends.empty())
     confine_to_perpetual(axis, contract.payoff.pieces().front(), flat(market, setting.horizon));
+  if (purpose.domain) {
+    check_domain(*purpose.domain, contract, setting.start, outline.kinks);
+    take_domain(axis, purpose);
+  }
   if (contract.has_barrier()) {
     // How far the spot can move between two fixings is known here only if all the intervals are alike.
     const int fixings = contract.barrier.fixings;

@@ -129,6 +129,8 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
       convergence_of(contract, setting, outline, equation, whole.drift < tuned::mild_drift * whole.deviation);
   equation.is_rough_only_at_boundary = outline.kinks.size() < 2 && outline.least_roughness == 0 &&
                                        equation.convergence.roughness == tuned::free_boundary_roughness;
+  if (purpose.domain) allow_for_domain(equation, contract, outline, purpose);
+  equation.upwinds = !purpose.is_textbook;
   return equation;
 }
 
@@ -171,7 +173,9 @@ pde::Equation equation_of(const Terms& contract, const SpotModel<Law>& model, co
                         .market = model,
                         .coefficient_steps = coefficient_steps(model.law, horizon),
                         .range_from = range_from,
-                        .has_random_rate = HasShortRate<Law>};
+                        .has_random_rate = HasShortRate<Law>,
+                        .has_own_times = purpose.has_own_times,
+                        .is_textbook = purpose.is_textbook};
   Outline outline = outline_of(contract, setting);
   pde::Equation equation = assemble(contract, setting, outline, whole, std::same_as<Law, Lognormal>, purpose);
   SpotLaw<Law>::complete(equation, contract, model, outline, purpose.covers);

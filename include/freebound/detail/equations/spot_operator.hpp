@@ -39,9 +39,12 @@ class LocalVolOperator final : public EquityOperator {
 
   Nodal fill(const StridedInput& spots, const pde::Moment& when, const Bump& bump,
              const pde::NodalCoefficients& results) const override {
-    model_.law.fill_vols(spots, when.time, model_.vol_at(when.middle, bump), results.variance);
-    for (std::size_t i = 0; i < spots.size; ++i)
-      results.variance[i] = square(std::min(results.variance[i], highest_vol_));
+    // The volatility need not exist at a spot of zero, which can be only an end of the mesh, where it is not used.
+    const std::size_t first = spots.size > 1 && spots[0] == 0 ? 1 : 0;
+    const std::size_t end = spots.size - (spots.size > 1 && spots[spots.size - 1] == 0 ? 1 : 0);
+    model_.law.fill_vols(spots.part(first, end), when.time, model_.vol_at(when.middle, bump),
+                         results.variance.from(first));
+    for (std::size_t i = first; i < end; ++i) results.variance[i] = square(std::min(results.variance[i], highest_vol_));
     return Nodal::variance;
   }
 

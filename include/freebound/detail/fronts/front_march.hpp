@@ -15,9 +15,9 @@
 #include <utility>
 
 #include "freebound/detail/fd/marker.hpp"
+#include "freebound/detail/fd/node_operator.hpp"
 #include "freebound/detail/grids/line/clock.hpp"
 #include "freebound/detail/grids/line/mesher.hpp"
-#include "freebound/detail/grids/line/node_operator.hpp"
 #include "freebound/detail/numerics/roots.hpp"
 #include "freebound/detail/pde/equation.hpp"
 #include "freebound/detail/pde/time_slice.hpp"
@@ -185,7 +185,8 @@ class FrontMarch {
         const double pull = drift * states[i] / (states[i == 0 ? 1 : i - 1] - states[i]);
         row = {pull, -pull, pull};
       } else {
-        const auto parts = grid::node_operator<LogSpot, FiniteDifferences>(&places_[i], &states[i], true);
+        const auto parts =
+            grid::node_operator<LogSpot, FiniteDifferences>(&places_[i], &states[i], grid::ChainRule::discrete);
         row = parts.row(std::max(variances_[i], parts.least_variance(drift)), drift);
         if (rule_.side > 0) std::swap(row.lower, row.upper);
       }

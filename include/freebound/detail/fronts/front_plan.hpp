@@ -54,8 +54,8 @@ class FrontPlan final : public Plan {
     // the mesh must resolve.
     const double sharpness = std::max(-option.put.drift(), 0.0) * std::sqrt(option.put.expiry) / option.put.vol;
     const auto usual = static_cast<std::size_t>(32 * std::clamp(std::ceil(sharpness), 1.0, 1e3));
-    cells_ = checked_steps("space_steps", method.space_steps, method.time_steps ? 8 * usual : usual, 16,
-                           grid::max_space_steps);
+    cells_ =
+        checked_steps("space_steps", method.space_steps, method.time_steps ? 8 * usual : usual, 16, max_space_steps);
     steps_ = checked_steps("time_steps", method.time_steps, cells_ / 2, 1, grid::max_time_steps);
     grid::check_node_steps(static_cast<double>(cells_), static_cast<double>(steps_));
   }

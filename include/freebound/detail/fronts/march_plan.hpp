@@ -27,7 +27,7 @@ class MarchPlan final : public Plan {
       : equation_(std::move(equation)), rule_(rule), wanted_(wanted) {
     constexpr std::size_t fewest_cells = 32;
     if (equation_.region == pde::Region::anywhere) unsupported(two_boundaries);
-    if (cells) check_range("space_steps", static_cast<double>(*cells), 16, grid::max_space_steps);
+    if (cells) check_range("space_steps", static_cast<double>(*cells), 16, max_space_steps);
     equation_.axis.needs_even_steps = false;
     mesher_ = {equation_.axis, {&grid::map_of<LogSpot>}, cells, steps ? 8 * fewest_cells : fewest_cells};
     const double usual =

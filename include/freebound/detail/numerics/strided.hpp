@@ -16,6 +16,10 @@ struct StridedInput {
   double factor = 1;
 
   double operator[](std::size_t i) const { return factor * first[i * stride]; }
+  /// Returns a view of the numbers from index `start` up to but excluding `end`.
+  [[nodiscard]] StridedInput part(std::size_t start, std::size_t end) const {
+    return {first + start * stride, end - start, stride, factor};
+  }
 };
 
 /// A writable view of numbers that lie `stride` apart.
@@ -24,6 +28,8 @@ struct StridedOutput {
   std::size_t stride = 1;
 
   double& operator[](std::size_t i) const { return first[i * stride]; }
+  /// Returns a view of the numbers from index `start` on.
+  [[nodiscard]] StridedOutput from(std::size_t start) const { return {first + start * stride, stride}; }
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL

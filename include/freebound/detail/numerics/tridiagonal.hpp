@@ -55,6 +55,13 @@ struct Row {
   Real lower, centre, upper, right;
 };
 
+/// Returns the left side of equation i less its right side.
+template <Lanes Real>
+FREEBOUND_INLINE Real excess_of(const Row<Real>& row, Span<const Real> u, std::size_t i) {
+  const Stencil<Real> left{row.lower, row.centre, row.upper};
+  return left(i > 0 ? u[i - 1] : 0.0, u[i], i + 1 < u.size() ? u[i + 1] : 0.0) - row.right;
+}
+
 /// An equation after elimination: u_i = constant + factor u_(neighbour solved before it).
 template <Lanes Real>
 struct Eliminated {
@@ -132,13 +139,15 @@ FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) 
   for_each_pivot<Direction, Real, 1>(pivots.size(), row_at, keep);
 }
 
+/// With pivots up to this size, and down to its inverse, the minors need start again only every eight rows.
+inline constexpr double largest_pivot = 1e30;
+
 /// The elimination half of the Thomas algorithm, for work.size() equations. work[k] receives the eliminated row of the
 /// unknown that is found k-th.
-template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
+template <Sweep Direction, Lanes Real, std::size_t RescalePeriod = 8, std::invocable<std::size_t> Rows>
 FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Rows&& equation) {
   Real constant = 0.0;
-  constexpr std::size_t rescale_period = 8;  // Pivots up to 1e30 cannot then overflow a minor.
-  for_each_pivot<Direction, Real, rescale_period>(
+  for_each_pivot<Direction, Real, RescalePeriod>(
       work.size(), equation,
       [&](std::size_t k, const Row<Real>& row, const Real& inverse, const Real& carry, const Real& factor) {
         constant = mul_add(carry, constant, row.right * inverse);

@@ -56,10 +56,12 @@ struct Axis {
   double first_step = std::numeric_limits<double>::max();
   /// Whether the diffusion vanishes at each end, so that the nodes must approach that end quadratically.
   std::array<bool, 2> crowded{};
-  bool is_firm = false;     ///< Even a far-field end must not be moved, since the coefficients may not exist beyond it.
-  bool is_squared = false;  ///< The range, foci and pins are given as square roots of the states.
-  bool needs_even_steps = false;  ///< The mesh must be uniform in the metric.
-  double frame_drift = 0;         ///< the drift that a moving mesh should follow
+  bool is_firm = false;  ///< Even a far-field end must not be moved, since the coefficients may not exist beyond it.
+  bool has_given_ends = false;         ///< The caller chose the range, so nothing but a barrier may change it.
+  std::array<bool, 2> is_cut_short{};  ///< whether paths may reach each end that the caller chose
+  bool is_squared = false;             ///< The range, foci and pins are given as square roots of the states.
+  bool needs_even_steps = false;       ///< The mesh must be uniform in the metric.
+  double frame_drift = 0;              ///< the drift that a moving mesh should follow
 
   [[nodiscard]] double end(std::size_t side) const { return side == 0 ? range.low : range.high; }
   [[nodiscard]] bool is_bounded() const { return ends[0] != End::far_field || ends[1] != End::far_field; }

@@ -70,10 +70,13 @@ inline void keep_above_floor(Span<const double> states, Span<double> values, std
   values[next] -= lever * mass / width(next);
 }
 
-/// Locates each change of label within a cell by bisection, and corrects for the break there.
+/// How the values at the nodes are taken from a function.
+enum class Sampling { corrected, plain };
+
+/// Locates each change of label within a cell by bisection, and corrects for the break there unless sampling is plain.
 inline void correct_cell(Span<const double> states, Span<double> values, std::size_t cell, const Metric& metric,
                          FunctionRef<Labelled(double)> f, std::size_t label, std::size_t last_label,
-                         ExerciseBoundaries& boundaries) {
+                         ExerciseBoundaries& boundaries, Sampling sampling) {
   constexpr int bisections = 36;            // These locate a break to 1e-11 of a cell.
   constexpr int most_breaks_in_a_cell = 8;  // Any more would be caused by rounding.
   double from = states[cell];
@@ -84,8 +87,10 @@ inline void correct_cell(Span<const double> states, Span<double> values, std::si
       (f(middle).label == label ? from : to) = middle;
     }
     const double step = slope_probe * std::min(states[cell + 1] - states[cell], metric.unit(from));
-    correct_for_break(states, {values.data()}, cell, from,
-                      measure_break([&](double x) { return f(x).value; }, from, to, step));
+    // A break at a node on a spot of zero leaves no room to measure it, and is outside the mesh anyway.
+    if (sampling == Sampling::corrected && step > 0)
+      correct_for_break(states, {values.data()}, cell, from,
+                        measure_break([&](double x) { return f(x).value; }, from, to, step));
     const std::size_t beyond = f(to).label;
     if (((beyond ^ label) & stopped_label) != 0) extend(boundaries, to);
     label = beyond;
@@ -97,7 +102,7 @@ inline void correct_cell(Span<const double> states, Span<double> values, std::si
 /// obstacle.
 template <std::invocable<double> Function>
 ExerciseBoundaries set_nodal_values(Span<const double> states, Span<double> values, const Metric& metric,
-                                    const Function& f) {
+                                    const Function& f, Sampling sampling = Sampling::corrected) {
   ExerciseBoundaries boundaries;
   // Correcting a cell may change one node past its end, so the corrections run one node behind the evaluations.
   std::array<Labelled, 3> nodes{};
@@ -106,7 +111,7 @@ ExerciseBoundaries set_nodal_values(Span<const double> states, Span<double> valu
     if (i < states.size()) values[i] = nodes[2].value;
     const auto& [below, above, unused] = nodes;
     if (i < 2 || below.label == above.label) continue;
-    correct_cell(states, values, i - 2, metric, f, below.label, above.label, boundaries);
+    correct_cell(states, values, i - 2, metric, f, below.label, above.label, boundaries, sampling);
     keep_above_floor(states, values, i - 2, i - 1, below.floor, above.floor);
     keep_above_floor(states, values, i - 1, i - 2, above.floor, below.floor);
   }

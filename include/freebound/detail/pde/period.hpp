@@ -7,6 +7,7 @@
 #include <cstddef>
 
 #include "freebound/detail/core/checks.hpp"
+#include "freebound/detail/numerics/containers.hpp"
 #include "freebound/detail/numerics/metric.hpp"
 #include "freebound/detail/platform/target.hpp"
 
@@ -25,16 +26,24 @@ struct Period {
   /// like the square root of the time since `from`.
   bool graded = false;
   std::size_t steps = 1;
+  /// The caller's own times between `to` and `from`, in ascending order. If there are any, they make the steps.
+  Span<const double> own_times{};
   std::size_t least_steps = 1;  ///< the fewest time steps on the coarsest mesh, in one dimension
   /// The period is solved alongside one of a coupled equation that has an obstacle, and must take exactly the same time
   /// steps and sub-steps.
   bool follows_obstacle = false;
+  bool marks_last_step = true;  ///< A scheme is told which step ends early exercise, so that it may damp that step.
   /// The states at which the equation holds. On and beyond the ends of this interval the value is given, as at a
   /// Dirichlet end. This represents a barrier that is monitored only within a window of time.
   Interval live{-max_amount, max_amount};
 
   [[nodiscard]] bool has_held_states() const { return live.low > -max_amount || live.high < max_amount; }
   [[nodiscard]] double middle() const { return (from + to) / 2; }
+
+  /// Returns the length of the k-th of the steps that `own_times` make, counted from the earliest.
+  [[nodiscard]] double own_step(std::size_t k) const {
+    return (k < own_times.size() ? own_times[k] : from) - (k > 0 ? own_times[k - 1] : to);
+  }
 
   /// Moves a time just inside the period, so that a function which jumps on the period's dates is read on the right
   /// side.

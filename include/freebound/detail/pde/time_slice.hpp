@@ -33,6 +33,14 @@ struct TimeSlice {
     return !floor.empty() && ((values[i] <= floor[i] && floor[i] != 0) || is_capped(i));
   }
 
+  /// Brings the two outermost values between the obstacles.
+  void bound_ends() {
+    for (const std::size_t i : {std::size_t{0}, values.size() - 1}) {
+      if (!floor.empty()) values[i] = at_least(floor[i], values[i]);
+      if (!cap.empty()) values[i] = std::min(values[i], cap[i]);
+    }
+  }
+
   /// Drops the nodes outside an interval, unless that would leave too few to interpolate.
   void keep_within(const Interval& live) {
     constexpr std::size_t fewest = 4;

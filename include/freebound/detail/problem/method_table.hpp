@@ -38,6 +38,8 @@ inline constexpr std::string_view geometric_takes_no_cash =
     "a geometric mean takes dividends only as a share of the spot, below 100%";
 inline constexpr std::string_view greeks_need_grid = "the Greeks on several assets come from the grid";
 inline constexpr std::string_view knock_in_by_parity = "knock is in, which under this model needs European exercise";
+inline constexpr std::string_view state_is_not_spot =
+    "an Asian or lookback is not solved in the spot, so its grid takes no domain, nodes or textbook";
 inline constexpr std::string_view cash_needs_default_grid =
     "with cash dividends, an Asian or lookback takes only the default grid, and no fixed size";
 
@@ -132,6 +134,15 @@ inline constexpr std::array grid_rules{
     geometric_with_cash,
     geometric_on_a_grid,
     refuses(cash_needs_default_grid).when(cash_dividends).when_any(asian | lookback),
+    refuses(state_is_not_spot).when(asian).when_any(own_ends | own_nodes),
+    refuses(state_is_not_spot).when(lookback).when_any(own_ends | own_nodes),
+    refuses("domain, nodes and textbook need a spot that is never negative; fd::Stepper takes any other state")
+        .when(signed_state)
+        .when_any(own_ends | own_nodes),
+    refuses("under jumps the grid must place its own nodes, so it takes neither nodes nor textbook")
+        .when(jumps | own_nodes),
+    refuses("perpetual exercise has no expiry, so the grid takes neither times nor textbook")
+        .when(perpetual | own_times),
 };
 
 inline constexpr std::array second_state_rules{

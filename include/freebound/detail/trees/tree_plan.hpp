@@ -103,6 +103,10 @@ class TreePlan final : public Plan {
 
   [[nodiscard]] SolutionParts solution(std::size_t level, Keep keep) const override {
     const auto steps = static_cast<double>(steps_at(level));
+    if constexpr (std::same_as<Tree, AnyBinomial>) {
+      if (keep == Keep::surface && tree_.walk == TreeWalk::summation)
+        unsupported("walk is summation, which finds no values at later times for Keep::surface");
+    }
     pde::check_surface(keep, steps * 15 * std::sqrt(steps));
     auto history = std::make_shared<pde::History>(keep, steps_at(level) + 1);
     const pde::TimeSlice root = roll_back({}, level, margin(level, 6), history.get());
@@ -220,7 +224,10 @@ class TreePlan final : public Plan {
     const std::size_t smoothed = smoothed_steps(after_dates * static_cast<double>(steps));
     tree.start(smoothed, kinks_, smoothed > 0 && exercisable[steps - 1]);
     if constexpr (requires { tree.sum_to_root(); }) {
-      if (contract_->style() == Style::european && history == nullptr && after_dates == 1) tree.sum_to_root();
+      const bool can_sum = contract_->style() == Style::european && after_dates == 1;
+      if (tree_.walk == TreeWalk::summation && !can_sum)
+        unsupported("walk is summation, which needs European exercise and no dividend before expiry");
+      if (tree_.walk ? tree_.walk == TreeWalk::summation : can_sum && history == nullptr) tree.sum_to_root();
     }
     pde::TimeSlice layer;
     for (;; dates.step_back(tree, steps, exercisable[tree.step() - 1])) {

@@ -71,4 +71,21 @@ struct Linearity {
   }
 };
 
+inline namespace FREEBOUND_TARGET {
+namespace detail {
+
+/// Returns the rule that the parabola through the three nodes has the slope `edge.slope` at the outermost one.
+template <class Real>
+EdgeRule<Real> parabola_rule(const Edge<Real>& edge) {
+  const Real to_inner = edge.inner - edge.spot;
+  const Real to_next = edge.next - edge.spot;
+  const Real inner = to_next * to_next / (to_next * to_next - to_inner * to_inner);
+  return {.constant = -edge.slope * to_inner * to_next / (to_inner + to_next), .inner = inner, .next = 1.0 - inner};
+}
+
+/// Whether a rule gives the outermost value outright, as Dirichlet's does.
+inline bool gives_value(const EdgeRule<double>& rule) { return rule.inner == 0 && rule.next == 0; }
+
+}  // namespace detail
+}  // namespace FREEBOUND_TARGET
 }  // namespace freebound

@@ -20,6 +20,7 @@ enum class Spacing {
 struct Spot {
   static constexpr bool moves = false;                    ///< The nodes stay at the same spots as time passes.
   static constexpr Spacing spacing = Spacing::stretched;  ///< The spacing used unless the Grid sets one.
+  static constexpr double bend = 0;                       ///< S^2 times the second derivative of x with respect to S.
   /// Returns the coordinate x of a spot, which is the spot itself.
   static double to_mesh(double spot) { return spot; }
   /// Returns the spot at the coordinate x. Real is `double` or a SIMD pack of doubles.
@@ -38,6 +39,7 @@ struct Spot {
 struct LogSpot {
   static constexpr bool moves = false;                    ///< The nodes stay at the same spots as time passes.
   static constexpr Spacing spacing = Spacing::stretched;  ///< The spacing used unless the Grid sets one.
+  static constexpr double bend = -1;                      ///< S^2 times the second derivative of x with respect to S.
   /// Returns the coordinate x = ln S of a spot.
   static double to_mesh(double spot) { return std::log(spot); }
   /// Returns the spot e^x at the coordinate x. Real is `double` or a SIMD pack of doubles.
@@ -58,9 +60,10 @@ struct LogSpot {
 ///
 ///     x = ln S + (r - q - sigma^2/2) tau,    u = e^(r tau) V,    u_tau = sigma^2 u_xx / 2.
 ///
-/// Moving the mesh with the drift avoids the textbook factor exp(-(k - 1) x / 2), which overflows at low volatility. A
-/// fixed level of S cannot stay on a node, so these coordinates support neither a continuously monitored barrier nor a
-/// local volatility.
+/// Moving the mesh with the drift avoids the textbook's factor exp(alpha x), which is steep at low volatility. But a
+/// fixed level of S cannot stay on a moving node. So a Grid that is given `domain`, `nodes` or `textbook` keeps its
+/// mesh still, and solves u_tau = u_xx in the textbook's variables, those of fd::HeatVariables. Only then can it have a
+/// barrier that is watched always. Neither form takes a local volatility.
 struct HeatTransform : LogSpot {
   static constexpr bool moves = true;                   ///< The nodes move with the drift of ln S.
   static constexpr Spacing spacing = Spacing::uniform;  ///< The spacing used unless the Grid sets one.
@@ -73,6 +76,7 @@ template <class C>
 concept Coordinates = requires(double x) {
   { C::moves } -> std::convertible_to<bool>;
   { C::spacing } -> std::convertible_to<Spacing>;
+  { C::bend } -> std::convertible_to<double>;
   { C::to_mesh(x) } -> std::same_as<double>;
   { C::to_spot(x) } -> std::same_as<double>;
   { C::speed(x) } -> std::same_as<double>;

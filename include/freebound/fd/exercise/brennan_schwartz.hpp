@@ -34,6 +34,7 @@ struct BrennanSchwartz {
         equation, [=](std::size_t i, const Real& u) { return values[i] = detail::at_least(obstacle[i], u); });
     if (problem.starts_at_first_node) return;
     problem.count_passes(2);
+    problem.count_iteration();
     problem.keep_rows(equation);
     problem.add_to_rows(source);
     finish(problem);

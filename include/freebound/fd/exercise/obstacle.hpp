@@ -25,6 +25,7 @@ namespace detail {
 /// Counts a solve's passes over its mesh, so that no iteration can outrun the work allowed.
 struct PassCount {
   double done = 0, most = unaffordable;
+  std::size_t iterations = 0;  ///< those of the early-exercise solver, which a caller may ask for
 
   void add(double passes) {
     if ((done += passes) > most) throw OutOfWork{};
@@ -111,6 +112,34 @@ class ObstacleProblem {
   /// throws an exception, which the solver must let through, when that allowance is used up.
   void count_passes(double passes) const { passes_->add(passes); }
 
+  /// Counts one iteration, for the total that a solution reports. `iterate` does this for each of its rounds.
+  void count_iteration() const { ++passes_->iterations; }
+
+  /// Has a solver fill `values`, with its own settings. Use this to build one solver on another.
+  template <class Solver, class Rows>
+  FREEBOUND_INLINE void solve_by(const Solver& solver, const Rows& equation) const {
+    const std::size_t before = passes_->iterations;
+    if constexpr (requires { Solver::solve(equation, *this, solver); })
+      Solver::solve(equation, *this, solver);
+    else
+      solver.solve(equation, *this);
+    if (passes_->iterations == before) count_iteration();
+  }
+
+  /// Returns the largest of |min(A u - b, u - g)| over the nodes, which is zero if `values` solves the problem.
+  template <class Rows>
+  [[nodiscard]] FREEBOUND_NOINLINE Real residual(const Rows& equation) const {
+    using namespace lanes;
+    Real worst = 0.0;
+    Real sum = 0.0;  // It passes on a NaN, which `max` may drop.
+    for (std::size_t i = 0; i < size(); ++i) {
+      const Real excess = detail::excess_of<Real>(equation(i), values, i);
+      worst = max(worst, abs(min(excess, values[i] - obstacle[i])));
+      sum += abs(excess);
+    }
+    return select(sum < detail::unaffordable, worst, sum);
+  }
+
   /// Solves A u = b by the Thomas algorithm, where `equation(i)` returns row i. The back substitution runs from the
   /// first unknown to the last, and calls `settle(i, u)` with each. That function should store the result, and must
   /// return the value to be used in finding the next unknown.
@@ -162,6 +191,7 @@ class ObstacleProblem {
     for (std::size_t round = 0; !settled(); ++round) {
       if (round > 2 * size()) detail::give_up("the set of exercised nodes did not settle");
       count_passes(3);  // a solve, and the test
+      count_iteration();
       improve();
     }
   }
@@ -201,6 +231,9 @@ class ObstacleProblem {
 ///   - `cost`: its usual work, in tridiagonal solves;
 ///   - `solve(equation, problem)`, which fills the `values` of an ObstacleProblem. The call `equation(i)` returns row i
 ///     of the linear system as a TridiagonalRow.
+///
+/// A solver that may stop short of the solution should also have a function `is_inexact()` that says so. A Grid then
+/// adds the residuals that it leaves to the estimate of the error.
 ///
 /// If `solve` is a template over the number type, a batch of options is solved several at a time with SIMD. If it takes
 /// only an `ObstacleProblem<double>`, they are solved one at a time.

@@ -10,24 +10,38 @@
 // P. A. Forsyth and K. R. Vetzal, "Quadratic convergence for valuing American options using a penalty method", SIAM
 // Journal on Scientific Computing 23(6), 2002, 2095-2122.
 
+#include <optional>
+
 #include "freebound/detail/core/no_obstacle.hpp"
 #include "freebound/fd/exercise/psor.hpp"
 
 namespace freebound {
 
 /// Forsyth and Vetzal's early-exercise solver for a Grid. It adds the penalty P max(g - u, 0) to each time step's
-/// equations, where u is the option's value, g the exercise value and P = 1e9, and solves them by Newton's iteration.
-/// That leaves an exercised value below g by its Lagrange multiplier divided by P, so the solver finally raises it to
-/// g.
+/// equations, where u is the option's value and g the exercise value, and solves them by Newton's iteration. That
+/// leaves an exercised value below g, by its Lagrange multiplier divided by P.
 struct Penalty {
   static constexpr int order = 2;    ///< The order of convergence in time that this solver allows.
   static constexpr double cost = 5;  ///< The usual work of one call, in tridiagonal solves.
+  /// The weight P, above 0 and at most 1e20. If it is left empty, P is 1e9 and the exercised values are finally raised
+  /// to g. If it is given, they are left as the penalty finds them.
+  std::optional<double> weight{};
 
-  /// Fills `problem.values` from the linear system whose row i is `equation(i)`. The grid calls this function.
+  /// Returns whether `weight` is given, so that the values may fall short of the solution.
+  [[nodiscard]] bool is_inexact() const { return weight.has_value(); }
+
+  /// Fills `problem.values` from the linear system whose row i is `equation(i)`, with the default weight.
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const ObstacleProblem<Real>& problem) {
+    solve(equation, problem, {});
+  }
+
+  /// Does the same with the given settings. The grid calls this function.
+  template <class Rows, detail::Lanes Real>
+  static void solve(const Rows& equation, const ObstacleProblem<Real>& problem, const Penalty& settings) {
     using detail::max, detail::select;
-    constexpr double weight = 1e9;
+    const double weight = settings.weight.value_or(1e9);
+    detail::check_positive("weight", weight, 1e20);
     // The unknown is u - g, since a shortfall of 1/P would be lost in the rounding of u itself.
     detail::start_from_guess(equation, problem);
     const auto base = [&](std::size_t i) {
@@ -60,8 +74,10 @@ struct Penalty {
                         return problem.values[i] = excess;
                       });
                     });
-    for (std::size_t i = 0; i < problem.size(); ++i)
-      problem.values[i] = detail::at_least(problem.obstacle[i], problem.values[i] + base(i));
+    for (std::size_t i = 0; i < problem.size(); ++i) {
+      problem.values[i] += base(i);
+      if (!settings.weight) problem.values[i] = detail::at_least(problem.obstacle[i], problem.values[i]);
+    }
   }
 };
 

@@ -101,6 +101,8 @@ class AnyScheme {
 
   [[nodiscard]] Stages stages(Step step) const { return stages_(scheme_, step); }
   [[nodiscard]] double stability_limit() const { return stability_limit_(scheme_); }
+  /// Throws if a setting is out of range, which a scheme checks when it is asked for its stability limit.
+  void check_settings() const { stability_limit_(scheme_); }
   /// Returns the number of stages in a step, once any special starting steps are over.
   [[nodiscard]] double usual_stages() const { return static_cast<double>(stages({2, 1}).size()); }
 

@@ -1,15 +1,7 @@
 #pragma once
 
-// Alternating-direction implicit (ADI) schemes for GridNd, the grid in two and three dimensions. The equation,
-// discretised in space, is U' = F U. Split F = F0 + F1 + ..., where F0 holds the mixed derivative and the jumps and
-// each other term acts along one axis, and let P = (1 - theta dt F1)(1 - theta dt F2).... Every scheme begins with
-// Douglas's step, which finds the change D in U from
-//
-//     P D = dt F U.
-//
-// The other schemes then correct that step. With the three weights of a Corrector, they add kept D + E to U, where
-//
-//     P E = dt F U + dt (axes (F - F0) + mixed F0) D - kept D.
+// Alternating-direction implicit (ADI) schemes for GridNd, the grid in two and three dimensions. Every scheme begins
+// with Douglas's step, and all but his own then correct it. The comment on Corrector gives the equations.
 //
 // K. J. in 't Hout and S. Foulon, "ADI finite difference schemes for option pricing in the Heston model with
 // correlation", International Journal of Numerical Analysis and Modeling 7(2), 2010, 303-320.
@@ -22,22 +14,31 @@
 
 namespace freebound {
 
-inline namespace FREEBOUND_TARGET {
-namespace detail {
-/// The weights in the equation for E at the top of this file.
+/// The weights with which an alternating-direction implicit (ADI) scheme corrects Douglas's step. Write the equation,
+/// discretised in space, as U' = F U, where F is the sum of F0, which holds the mixed derivative and the jumps, and of
+/// one term Fk along each axis. Let P = (1 - theta dt F1)(1 - theta dt F2).... The step adds kept D + E to U, where
+///
+///     P D = dt F U,      P E = dt F U + dt (axes (F - F0) + mixed F0) D - kept D.
+///
+/// It is second order in time if theta (1 - kept) + axes = 1/2, and mixed = 1/2 or there is no F0.
 struct Corrector {
-  double axes, mixed, kept;
+  double axes = 0;   ///< The weight of the terms along the axes, applied to Douglas's change D.
+  double mixed = 0;  ///< The weight of the mixed derivative and the jumps, applied to D.
+  double kept = 0;   ///< The share of D that is kept, and left out of the second solve.
 };
 
-/// What GridNd requires of an ADI scheme.
+/// What GridNd requires of an ADI scheme. The type must have
+///   - `theta`, the weight of the implicit solves;
+///   - `least_theta`, a static constant: the smallest `theta` for which the scheme is stable;
+///   - `corrector()`, which returns the weights of its second stage, or nothing if Douglas's step is all there is.
+///
+/// The grid works out the scheme's order in time from those weights.
 template <class S>
 concept SplittingScheme = requires(const S scheme) {
   { scheme.theta } -> std::convertible_to<double>;
   { S::least_theta } -> std::convertible_to<double>;
-  { scheme.corrector() } -> std::same_as<std::optional<Corrector>>;
+  { scheme.corrector() } -> std::convertible_to<std::optional<Corrector>>;
 };
-}  // namespace detail
-}  // namespace FREEBOUND_TARGET
 
 /// Douglas's alternating-direction implicit (ADI) scheme for a GridNd. It takes half the work of the other ADI schemes,
 /// but is second order in time only with theta = 1/2 and no mixed derivative, that is, no correlation.
@@ -45,7 +46,7 @@ struct Douglas {
   static constexpr double least_theta = 0.5;  ///< The smallest `theta` that is accepted.
   double theta = 0.5;                         ///< The weight of the implicit solves, from `least_theta` to 1.
   /// Returns nothing, since this scheme has no correction stage.
-  [[nodiscard]] static std::optional<detail::Corrector> corrector() { return std::nullopt; }
+  [[nodiscard]] static std::optional<Corrector> corrector() { return std::nullopt; }
 };
 
 /// The modified Craig-Sneyd alternating-direction implicit (ADI) scheme, which is GridNd's default. It is second order
@@ -53,8 +54,8 @@ struct Douglas {
 struct ModifiedCraigSneyd {
   static constexpr double least_theta = 1.0 / 3;  ///< The smallest `theta` that is accepted.
   double theta = 1.0 / 3;                         ///< The weight of the implicit solves, from `least_theta` to 1.
-  /// Returns the weights of the correction stage, for the grid's use.
-  [[nodiscard]] std::optional<detail::Corrector> corrector() const { return detail::Corrector{0.5 - theta, 0.5, 0}; }
+  /// Returns the weights of the correction stage.
+  [[nodiscard]] std::optional<Corrector> corrector() const { return Corrector{0.5 - theta, 0.5, 0}; }
 };
 
 /// The Hundsdorfer-Verwer alternating-direction implicit (ADI) scheme for a GridNd. It is second order in time for any
@@ -62,8 +63,8 @@ struct ModifiedCraigSneyd {
 struct HundsdorferVerwer {
   static constexpr double least_theta = 1 - std::numbers::sqrt2 / 2;  ///< The smallest `theta` that is accepted.
   double theta = 0.5 + std::numbers::sqrt3 / 6;  ///< The weight of the implicit solves, from `least_theta` to 1.
-  /// Returns the weights of the correction stage, for the grid's use.
-  [[nodiscard]] static std::optional<detail::Corrector> corrector() { return detail::Corrector{0.5, 0.5, 1}; }
+  /// Returns the weights of the correction stage.
+  [[nodiscard]] static std::optional<Corrector> corrector() { return Corrector{0.5, 0.5, 1}; }
 };
 
 }  // namespace freebound

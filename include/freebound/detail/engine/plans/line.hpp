@@ -55,11 +55,16 @@ std::string_view why_out_of_range(const Terms& contract, const SpotModel<Lognorm
 
 template <class Terms, class Model>
 Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& method, Wanted wanted) {
+  method.check_own_mesh();
   // A mesh whose size the caller chose is the same whatever is read from it.
   const equations::Purpose purpose{.covers = has_fixed_size(method) ? Wanted::solution : wanted,
                                    .mesh_moves = method.moves,
                                    .has_fixed_size = has_fixed_size(method),
-                                   .wanted = wanted};
+                                   .wanted = wanted,
+                                   .domain = method.own.ends(),
+                                   .ends_give_values = method.is_dirichlet,
+                                   .has_own_times = method.own.has_times(),
+                                   .is_textbook = method.own.is_textbook};
   const auto direct = [&](const Terms& part) {
     ContractTerms terms;
     if constexpr (Has<Terms, feature::structured>) terms.has_cap = static_cast<bool>(part.cap);

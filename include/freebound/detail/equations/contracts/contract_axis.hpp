@@ -41,8 +41,9 @@ FREEBOUND_COLD inline void place_barriers(pde::Axis& axis, const OptionTerms& co
                                 is_corridor ? axis.metric.distance(*terms.lower, *terms.upper) / 2 : max_amount);
   for (std::size_t side = 0; side < 2; ++side) {
     const std::optional<double>& given = side == 0 ? terms.lower : terms.upper;
-    const bool may_end_there =
-        given == axis.end(side) && axis.ends[side] == pde::End::reflecting && contract.is_watched_always();
+    const bool may_end_there = given == axis.end(side) &&
+                               (axis.ends[side] == pde::End::reflecting || axis.has_given_ends) &&
+                               contract.is_watched_always();
     if (!given || !((*given > axis.range.low && *given < axis.range.high) || may_end_there)) continue;
     const double level = *given;
     if (contract.is_watched_always()) {
@@ -54,6 +55,7 @@ FREEBOUND_COLD inline void place_barriers(pde::Axis& axis, const OptionTerms& co
     axis.pins.push_back(level);
     axis.foci.push_back({level, 2 * width});
     axis.features.push_back({level, tuned::fixing_step_share * width});
+    if (axis.has_given_ends) continue;
     if (side == 0)
       axis.range.low = std::max(axis.range.low, axis.metric.moved(std::min(level, axis.start), -between_fixings.up));
     else

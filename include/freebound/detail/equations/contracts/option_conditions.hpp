@@ -23,6 +23,7 @@ class OptionConditions final : public pde::Conditions {
   OptionConditions(const OptionTerms& contract, const Setting& setting, Array<EventTime> dates, Array<double> kinks)
       : contract_(contract),
         metric_(setting.metric),
+        sampling_(setting.sampling()),
         scale_(setting.scale),
         dates_(std::move(dates)),
         kinks_(std::move(kinks)) {}
@@ -30,7 +31,8 @@ class OptionConditions final : public pde::Conditions {
   ExerciseBoundaries terminal(Span<const double> states, Span<double> values) const override {
     const bool is_paid_alone = contract_.is_plain() && !dates_.back().changes_value();
     if (!is_paid_alone) return set_before(dates_.size() - 1, states, nullptr, values);
-    return pde::set_nodal_values(states, values, metric_, [&](double state) { return paid(state); });
+    return pde::set_nodal_values(
+        states, values, metric_, [&](double state) { return paid(state); }, sampling_);
   }
 
   ExerciseBoundaries step(std::size_t period, Span<const double> states, const pde::Later& later,
@@ -109,7 +111,7 @@ class OptionConditions final : public pde::Conditions {
                                 Span<double> values) const {
     const bool is_watched = contract_.is_watched_at((dates_[k - 1].time + dates_[k].time) / 2);
     const auto value = [&](double state) { return before(dates_[k], is_watched, state, later); };
-    const ExerciseBoundaries boundaries = pde::set_nodal_values(states, values, metric_, value);
+    const ExerciseBoundaries boundaries = pde::set_nodal_values(states, values, metric_, value, sampling_);
     for (std::size_t i = 0; is_watched && contract_.has_window() && i < states.size(); ++i) {
       if (contract_.is_beyond_barrier(states[i])) values[i] = value(states[i]).value;
     }
@@ -147,6 +149,7 @@ class OptionConditions final : public pde::Conditions {
 
   OptionTerms contract_;
   Metric metric_;
+  pde::Sampling sampling_;
   double scale_;
   Array<EventTime> dates_;
   Array<double> kinks_;

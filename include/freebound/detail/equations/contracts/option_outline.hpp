@@ -43,7 +43,7 @@ inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const
     const double earned = (side > 0 ? market.yield : market.rate)(period.middle());
     const double forgone = (side > 0 ? market.rate : market.yield)(period.middle());
     period.graded = period.has_obstacle =
-        side == 0 || setting.has_random_rate || put_boundary_count(earned, forgone) > 0;
+        side == 0 || setting.has_random_rate || setting.is_textbook || put_boundary_count(earned, forgone) > 0;
     ever |= period.has_obstacle;
     is_at_the_edge &= (setting.has_random_rate ? market.yield(period.middle()) : earned) >= 0;
   }
@@ -83,7 +83,8 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
   Array<EventTime> dates = dates_of(contract);
   for (const double time : setting.coefficient_steps) dates.push_back({.time = time, .coefficients_step = true});
   dates = schedule(std::move(dates), setting.horizon, setting.market);
-  if (is_american && side < 0 && !setting.has_random_rate && !dividends_until(setting.market, setting.horizon).empty())
+  if (is_american && side < 0 && !setting.has_random_rate && !setting.has_own_times &&
+      !dividends_until(setting.market, setting.horizon).empty())
     add_exercise_onsets(dates, contract.payoff.pieces().front().strike, setting.market);
 
   Outline outline{.periods = periods_between(dates),
@@ -91,6 +92,7 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
                   .is_simple = (dates.size() == 2 || contract.style() == Style::european) && contract.is_plain() &&
                                std::none_of(dates.begin() + 1, dates.end(),
                                             [](const EventTime& date) { return date.changes_value(); }),
+                  .has_event_at_expiry = dates.back().changes_value(),
                   .has_choices = contract.style() != Style::european,
                   .has_steps = contract.has_barrier(),
                   .covered = {setting.start, setting.start}};

@@ -35,6 +35,7 @@ class StructuredConditions final : public pde::Conditions {
       : contract_(contract),
         obstacles_(contract),
         metric_(setting.metric),
+        sampling_(setting.sampling()),
         scale_(setting.scale),
         wanted_(setting.wanted),
         domain_(setting.domain),
@@ -129,16 +130,20 @@ class StructuredConditions final : public pde::Conditions {
       return labelled(x - probe).label != labelled(x + probe).label;
     });
     const std::size_t first_found_label = first_break_label * (dates_[k].breaks.size() + 1);
-    pde::set_nodal_values(states, values, metric_, [&](double x) {
-      const Between point(found, x, metric_);
-      const pde::Labelled result = labelled(point.x);
-      return pde::Labelled{result.value, result.label + point.passed * first_found_label, result.floor};
-    });
+    pde::set_nodal_values(
+        states, values, metric_,
+        [&](double x) {
+          const Between point(found, x, metric_);
+          const pde::Labelled result = labelled(point.x);
+          return pde::Labelled{result.value, result.label + point.passed * first_found_label, result.floor};
+        },
+        sampling_);
   }
 
   const Terms& contract_;
   Obstacles<double> obstacles_;
   Metric metric_;
+  pde::Sampling sampling_;
   double scale_;
   Wanted wanted_;
   Interval domain_, likely_, answered_;

@@ -50,6 +50,8 @@ struct SpotLaw<Law> {
     equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, lacks_diffusion);
     equation.differential = make_owned<DiffusivePart>(model);
     pde::Axis& axis = equation.axis;
+    if (lacks_diffusion && axis.has_given_ends)
+      unsupported("without diffusion the mesh must move with the drift, so the grid takes no domain");
     axis.needs_even_steps = true;
     // Jumps smooth the value even without diffusion, and upwinding would cost an order of convergence. So upwinding is
     // used only with a barrier, which leaves a discontinuity that needs it.
@@ -62,7 +64,7 @@ struct SpotLaw<Law> {
       equation.convergence.roughness = tuned::narrow_piece_roughness;
     const bool is_simple = contract.payoff.is_never_negative() && contract.is_plain() &&
                            equation.region != pde::Region::anywhere && is_constant(model, equation.expiry());
-    if (wanted == Wanted::value && is_simple) narrow_to_kinks(equation, model, outline);
+    if (wanted == Wanted::value && is_simple && !axis.has_given_ends) narrow_to_kinks(equation, model, outline);
     if (lacks_diffusion && !is_bounded && axis.peaks.empty()) follow_drift(equation, model);
     allow_for_jumps(equation.convergence, contract, model, outline);
   }

@@ -12,24 +12,32 @@
 #include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/grids/line/grid_name.hpp"
 #include "freebound/detail/grids/line/kernels.hpp"
+#include "freebound/detail/grids/line/own_mesh.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
 /// A Grid with the types of its policies hidden. It refers to that Grid, which must outlive it.
 struct AnyGrid {
   Steps space_steps, time_steps;
-  Features features;
+  grid::OwnMesh own;
   Spacing spacing;
+  bool is_told_to_stretch;
   AnyScheme scheme;
 
   const void* solver;
   int solver_order;
   double solver_cost;
   bool solver_keeps_rows;
+  bool solver_is_inexact = false;  ///< The solver's settings let it stop short of the solution.
 
   const void* boundary;
-  bool moves, is_in_spot;  ///< whether the mesh moves with the drift, and whether its coordinate is S itself
+  bool is_dirichlet;
+  /// Under HeatTransform the operator has neither drift nor discounting. The drift is taken up by a mesh that `moves`,
+  /// unless the caller has placed the mesh; Generator::tilt says what is done then.
+  bool is_heat, moves;
+  bool is_in_spot;  ///< The mesh's coordinate is S itself.
   bool has_mass;
+  Features features;
   bool allows_sub_cell;  ///< The policies, like the defaults, can place an exercise boundary between nodes.
 
   const grid::CoordinateMap* map;
@@ -44,24 +52,41 @@ struct AnyGrid {
   FREEBOUND_NOINLINE AnyGrid(const Grid<S, E, B, C, D>& method, std::bool_constant<ForBook> /*for_book*/)
       : space_steps(method.space_steps),
         time_steps(method.time_steps),
-        features(features_of<Grid<S, E, B, C, D>>),
+        own{method.domain, method.nodes, method.times, method.textbook},
         spacing(method.spacing.value_or(C::spacing)),
+        is_told_to_stretch(method.spacing == Spacing::stretched),
         scheme(method.scheme),
         solver(&method.exercise),
         solver_order(E::order),
         solver_cost(method.exercise.cost),
-        solver_keeps_rows(!OneOf<E, BrennanSchwartz, Projection>),
+        solver_keeps_rows(!grid::DirectSolver<E>),
         boundary(&method.boundary),
-        moves(C::moves),
+        is_dirichlet(std::same_as<B, Dirichlet>),
+        is_heat(C::moves),
+        moves(is_heat && !own.alters_problem()),
         is_in_spot(std::same_as<C, Spot>),
-        has_mass(D::has_mass),
+        // Compact differences come with TrBdf2 unless others are named, and a textbook would not have them.
+        has_mass(D::has_mass && !(own.is_textbook && std::same_as<D, UsualSpace<S>>)),
+        features((features_of<Grid<S, E, B, C, D>> & ~only_if(!moves, feature::moving_mesh)) | own.features()),
         allows_sub_cell(std::same_as<S, TrBdf2> && std::same_as<E, BrennanSchwartz> &&
-                        std::same_as<D, CompactDifferences> && !C::moves),
+                        std::same_as<D, CompactDifferences> && !C::moves && !own.has_nodes() && own.times.empty()),
         map(&grid::KernelsOf<E, B, C, D>::map()),
         kernels(&grid::KernelsOf<E, B, C, D>::single()),
         name(grid_name(method, false)),
         name_with_solver(grid_name(method, true)) {
-    if constexpr (ForBook) lane_kernels = grid::KernelsOf<E, B, C, D>::on_lanes();
+    if constexpr (requires { method.exercise.is_inexact(); }) solver_is_inexact = method.exercise.is_inexact();
+    // An inexact solver would go on until its slowest lane had settled, and one row's price would depend on another's.
+    if constexpr (ForBook) {
+      if (!solver_is_inexact && !own.is_textbook) lane_kernels = grid::KernelsOf<E, B, C, D>::on_lanes();
+    }
+  }
+
+  [[nodiscard]] bool fixes_cells() const { return space_steps || !own.nodes.empty(); }
+  [[nodiscard]] bool fixes_steps() const { return time_steps || !own.times.empty(); }
+  /// Whether the caller's ends have a condition other than Dirichlet's, which the grid must take care to honour.
+  [[nodiscard]] bool has_free_ends() const { return !is_dirichlet && own.has_ends() && !own.is_textbook; }
+  void check_own_mesh() const {
+    if (own.is_any()) own.check(space_steps, time_steps, is_told_to_stretch, is_in_spot);
   }
 };
 

@@ -20,7 +20,7 @@ struct Tick {
   double span = 0;          ///< the length of time that the stage covers
   double sampled_time = 0;  ///< when to read time-dependent coefficients, so that the scheme keeps its order
   std::size_t period = 0;
-  bool opens_period = false, closes_period = false;
+  bool opens_period = false, closes_period = false, closes_step = false;
 };
 
 /// Produces a scheme's stages one by one, landing exactly on every date. The scheme and the periods must outlive it.
@@ -53,6 +53,7 @@ class Clock {
     tick.time = time_ - tick.span;
     if (++stage_ == stages_.size()) {
       stage_ = 0;
+      tick.closes_step = true;
       if (++step_ == steps) {
         tick.closes_period = true;
         tick.time = period.to;
@@ -67,14 +68,23 @@ class Clock {
 
  private:
   void begin_step(const pde::Period& period, std::size_t steps) {
+    const double before =
+        std::exchange(length_, period.own_times.empty() ? length_of_step(period, steps) : own_step(period));
+    const bool ends_exercise = (period.has_obstacle || period.follows_obstacle) && step_ + 1 == steps;
+    stages_ = scheme_->stages({step_, step_ > 0 ? length_ / before : 1, ends_exercise && period.marks_last_step});
+  }
+
+  double length_of_step(const pde::Period& period, std::size_t steps) {
     const auto count = static_cast<double>(steps);
     const double share = static_cast<double>(step_ + 1) / count;
     const double reached = !period.graded ? share : share * share * (is_steep_ ? std::sqrt(std::sqrt(share)) : 1);
-    const double before = std::exchange(
-        length_, (period.from - period.to) * (period.graded ? reached - (step_ > 0 ? reached_ : 0) : 1 / count));
-    reached_ = reached;
-    stages_ = scheme_->stages({step_, step_ > 0 ? length_ / before : 1,
-                               (period.has_obstacle || period.follows_obstacle) && step_ + 1 == steps});
+    const double before = std::exchange(reached_, reached);
+    return (period.from - period.to) * (period.graded ? reached - (step_ > 0 ? before : 0) : 1 / count);
+  }
+
+  /// Each of the caller's own steps is cut into `steps_factor` equal ones.
+  [[nodiscard]] double own_step(const pde::Period& period) const {
+    return period.own_step(period.own_times.size() - step_ / steps_factor_) / static_cast<double>(steps_factor_);
   }
 
   const AnyScheme* scheme_ = nullptr;

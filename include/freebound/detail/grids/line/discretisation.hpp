@@ -23,24 +23,23 @@ class Discretisation {
   Discretisation(pde::Equation&& equation, const AnyGrid& method, Wanted wanted, bool is_coupled = false)
       : equation_(std::move(equation)),
         has_sub_cell_(method.allows_sub_cell && !is_coupled && has_still_floor(equation_)),
-        mesher_(equation_.axis, {method.map, method.spacing, method.is_in_spot}, method.space_steps,
-                method.time_steps ? 8 * fewest_cells : fewest_cells) {
+        mesher_(equation_.axis, {method.map, method.spacing, method.is_in_spot, method.own}, method.space_steps,
+                method.fixes_steps() ? 8 * fewest_cells : fewest_cells) {
     if (has_sub_cell_) adapt_to_sub_cell(wanted == Wanted::solution || has_fixed_size(method));
     const double limit = method.scheme.stability_limit();
     const bool is_first_order = method.scheme.order < 2;
     const bool obstacle_is_first_order = equation_.region != pde::Region::nowhere && method.solver_order < 2;
-    extrapolates_in_time_ =
-        equation_.needs_monotone_steps && is_first_order && !has_fixed_size(method) && wanted != Wanted::solution;
+    const bool has_dear_steps = equation_.region != pde::Region::nowhere && method.solver_keeps_rows &&
+                                !obstacle_is_first_order && limit == always_stable && !is_coupled;
+    extrapolates_in_time_ = (equation_.needs_monotone_steps || has_dear_steps) && is_first_order &&
+                            !has_fixed_size(method) && wanted != Wanted::solution;
     if ((is_first_order && !extrapolates_in_time_) || obstacle_is_first_order || limit < always_stable)
       step_doublings_ = 2;
-    share_steps(equation_.periods,
-                checked_steps("time_steps", method.time_steps, first_steps(method), 1, max_time_steps),
-                limit < always_stable ? 1 : 0.5);
-    for (pde::Period& period : equation_.periods)
-      period.steps = std::max(period.steps, method.time_steps ? 1 : period.least_steps);
-    if (limit < always_stable) make_stable(method, limit);
+    if (method.own.is_any()) adapt_to_own_mesh(method);
+    choose_steps(method, limit);
     first_level_ = mesher_.first_level();
     while (first_level_ < last_level && steps(first_level_) < equation_.least_steps / 2) ++first_level_;
+    if (!method.own.times.empty() && !method.scheme.damps && limit == always_stable) outrun_oscillations(method);
     if (has_fixed_size(method)) check_node_steps(static_cast<double>(cells(0)), steps(0));
     if (equation_.coupled) couple(make_owned<Discretisation>(std::move(*equation_.coupled), method, wanted, true));
   }
@@ -60,15 +59,21 @@ class Discretisation {
   /// Whether the exercise boundary may lie between the nodes, by the correction in detail/fd/sub_cell.hpp.
   [[nodiscard]] bool has_sub_cell() const { return has_sub_cell_; }
 
+  [[nodiscard]] ChainRule chain_rule(const AnyGrid& method) const {
+    if (!equation_.axis.metric.is_proportional()) return ChainRule::none;
+    return method.own.is_textbook ? ChainRule::exact : ChainRule::discrete;
+  }
+
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
     static constexpr OneLegTrBdf2 one_leg;
     static const AnyScheme implicit_stages(one_leg);
     return {has_sub_cell_ ? implicit_stages : method.scheme, equation_.periods, steps_factor, has_sub_cell_};
   }
 
-  /// Whether each level is extrapolated in time. An equation that needs a monotone scheme is first order in time, so
-  /// each level is solved twice, with its own steps and with twice as many. The extrapolation of the two is second
-  /// order, and takes far fewer steps than one solve would need to match the error in space.
+  /// Whether each level is extrapolated in time. That is done for a scheme of first order whose steps are dear: because
+  /// the equation is nonlinear, or because the early-exercise solver iterates. Each level is then solved twice, with
+  /// its own steps and with twice as many. The extrapolation of the two is second order, and takes far fewer steps than
+  /// one solve would need to match the error in space.
   [[nodiscard]] bool extrapolates_in_time() const { return extrapolates_in_time_; }
 
   [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
@@ -110,6 +115,45 @@ class Discretisation {
     if (!is_read_anywhere) mesher_.narrow_focus(tuned::sub_cell_focus_share);
   }
 
+  FREEBOUND_COLD void adapt_to_own_mesh(const AnyGrid& method) {
+    Convergence& convergence = equation_.convergence;
+    if (method.own.alters_problem()) convergence.bounds = {};
+    // Kinks lie anywhere within the caller's cells, and the caller's steps may be too long where the value is rough.
+    if (method.own.has_nodes() || !method.own.times.empty()) {
+      convergence.roughness = std::max(convergence.roughness, tuned::own_mesh_roughness);
+      convergence.least_levels = tuned::least_levels_with_features;
+    }
+    for (pde::Period& period : equation_.periods) period.marks_last_step = !method.own.is_textbook;
+  }
+
+  /// A scheme that does not damp oscillates if the caller's steps are long beside the cells, and halving both would not
+  /// stop it. So each level quarters the steps, and counts in the error estimate once they are as short as ours would
+  /// be.
+  FREEBOUND_COLD void outrun_oscillations(const AnyGrid& method) {
+    step_doublings_ = 2;
+    const double shortfall =
+        static_cast<double>(first_steps(method)) * longest_own_step(equation_.periods) / equation_.expiry();
+    while (first_level_ < last_level && std::ldexp(1.0, static_cast<int>(first_level_)) < shortfall) ++first_level_;
+  }
+
+  /// Sets each period's number of time steps at level 0. `limit` is the scheme's limit of stability.
+  void choose_steps(const AnyGrid& method, double limit) {
+    const bool is_guarded = limit < always_stable && !(method.own.is_textbook && method.fixes_steps());
+    const std::size_t total = checked_steps("time_steps", method.time_steps, first_steps(method), 1, max_time_steps);
+    if (!method.own.times.empty()) {
+      share_own_times(equation_.periods, method.own.times);
+      if (is_guarded) check_stable_times(equation_.periods, stiffness(method) / limit);
+    } else if (is_guarded) {
+      share_stable_steps(equation_.periods, stiffness(method) / limit, method.time_steps);
+    } else if (method.own.is_textbook) {
+      share_even_steps(equation_.periods, total);
+    } else {
+      share_steps(equation_.periods, total, 0.5);
+      for (pde::Period& period : equation_.periods)
+        period.steps = std::max(period.steps, method.time_steps ? 1 : period.least_steps);
+    }
+  }
+
   /// Returns enough time steps at level 0 to balance the errors in time and space. A scheme that does not damp needs
   /// more, or the payoff's kink would cause oscillations.
   [[nodiscard]] std::size_t first_steps(const AnyGrid& method) const {
@@ -139,37 +183,38 @@ class Discretisation {
     coupled_ = std::move(other);
   }
 
-  /// Gives a conditionally stable scheme enough time steps, from Gershgorin's bound on the operator's eigenvalues.
-  FREEBOUND_COLD void make_stable(const AnyGrid& method, double limit) {
+  /// Returns Gershgorin's bound on the size of the operator's eigenvalues at level 0.
+  [[nodiscard]] FREEBOUND_COLD double stiffness(const AnyGrid& method) const {
     const pde::Axis& axis = equation_.axis;
     // Between nodes that are pinned to given states, a level's shortest cell can be less than half that of the level
     // before. So unless the caller has fixed the time steps, the bound is taken two levels ahead.
-    const std::size_t level = method.time_steps ? 0 : 2;
+    const std::size_t level = method.fixes_steps() || method.own.has_nodes() ? 0 : 2;
     Array<double> places;
     Array<double> states;
     mesher_.fill(level, places, states);
     const std::size_t last = places.size() - 1;
     Array<NodeOperator<double>> parts(last + 1);
     Array<Stencil<double>> masses(last + 1, {0, 1, 0});
-    method.kernels->discretise(places, states, axis.metric.is_proportional(), parts.data(), masses.data());
-    const auto stiffness = [&](std::size_t i, const pde::Moment& when) {
+    method.kernels->discretise(places, states, chain_rule(method), parts.data(),
+                               method.has_mass ? masses.data() : nullptr);
+    const auto at_node = [&](std::size_t i, const pde::Moment& when) {
       const bool is_end = i == 0 || i == last;
       if (is_end && axis.ends[i / last] != pde::End::reflecting) return 0.0;
       const pde::Coefficients c = equation_.differential->at(states[i], when, {});
-      const double drift = method.moves ? 0 : c.drift;
+      const double drift = method.is_heat ? 0 : c.drift;
       const double pull = is_end ? reflecting_weight(c.variance, drift, places[i == 0 ? 1 : i - 1] - places[i])
                                  : -parts[i].row(max(c.variance, parts[i].least_variance(drift)), drift).centre;
-      return 2 * pull / masses[i](-1, 1, -1) + (method.moves ? 0 : std::abs(c.discount));
+      return 2 * pull / masses[i](-1, 1, -1) + (method.is_heat ? 0 : std::abs(c.discount));
     };
     const int probes = equation_.differential->varies_in_time ? 16 : 1;
     double worst = 0;
     for (const pde::Period& period : equation_.periods) {
       for (int probe = 0; probe < probes; ++probe) {
         const pde::Moment when(period, period.from + (period.to - period.from) * (probe + 0.5) / probes);
-        for (std::size_t i = 0; i <= last; ++i) worst = max(worst, stiffness(i, when));
+        for (std::size_t i = 0; i <= last; ++i) worst = max(worst, at_node(i, when));
       }
     }
-    share_stable_steps(equation_.periods, std::ldexp(worst, -2 * static_cast<int>(level)) / limit, method.time_steps);
+    return std::ldexp(worst, -2 * static_cast<int>(level));
   }
 
   pde::Equation equation_;

@@ -35,6 +35,7 @@ class Generator {
 
   void resize(std::size_t nodes, Nodal nodal) {
     nodal_ = nodal;
+    plain_mass_.clear();
     places.make_room(nodes);
     states.make_room(nodes);
     parts.make_room(nodes);
@@ -87,16 +88,20 @@ class Generator {
     set_lane(progress_, k, (place - span - gauss_point) / (1 - 2 * gauss_point));
   }
 
-  [[nodiscard]] const Real& discount() const { return discount_; }
+  /// Returns the rate at which values decay besides solving the heat equation. On a mesh that stands still it is
+  /// -beta vol^2 / 2, with beta as in `tilt`.
+  [[nodiscard]] Real heat_decay(bool moves) const {
+    return moves ? discount_ : discount_ - 0.5 * alpha() * log_drift();
+  }
   /// The drift of the logarithm of the state.
   [[nodiscard]] Real log_drift() const { return drift_ - 0.5 * variance_; }
 
-  /// Forms L from the coefficients last read. If the mesh `moves` with the drift, L leaves out the drift and the
-  /// discounting, which the time loop then handles.
-  void assemble(Stepper<Real>& stepper, std::array<MeshEnd<Real>, 2>& ends, bool moves, Term* term) const {
+  /// Forms L from the coefficients last read. For the heat equation L leaves out the drift and the discounting, which
+  /// the time loop then handles.
+  void assemble(Stepper<Real>& stepper, std::array<MeshEnd<Real>, 2>& ends, bool is_heat, Term* term) const {
     Real variance = variance_;
-    Real drift = moves ? Real(0.0) : drift_;
-    Real discount = moves ? Real(0.0) : discount_;
+    Real drift = is_heat ? Real(0.0) : drift_;
+    Real discount = is_heat ? Real(0.0) : discount_;
     Real lumped = 0.0;
     if constexpr (std::same_as<Real, double>) {
       pde::Coefficients adjusted{variance, drift, discount};
@@ -116,18 +121,29 @@ class Generator {
       if (nodal_ == Nodal::all)
         upwinds = select(states[i] < trusted_[0] || states[i] > trusted_[1], Real(1.0), upwinds);
       const Real least_variance = parts[i].least_variance(drift) * upwinds;
-      Stencil<Real>& row = stepper.generator[i];
-      row = parts[i].row(max(least_variance, variance), drift);
-      if (stepper.mass.empty())
-        row.centre -= discount;
-      else
-        row = row + -discount * stepper.mass[i];
-      row.centre -= lumped;
+      stepper.set_generator(i, parts[i].row(max(least_variance, variance), drift), discount);
+      stepper.generator[i].centre -= lumped;
     }
     for (std::size_t side = 0; nodal_ == Nodal::all && side < 2; ++side) {
       MeshEnd<Real>& end = ends[side];
       end.pull = reflecting_weight(variances_[end.outer], drifts_[end.outer], places[end.inner] - places[end.outer]);
       end.decay = discounts_[end.outer];
+    }
+  }
+
+  /// Turns rows of the heat equation u_tau = u_xx, on a mesh that stands still, into the same rows for the values
+  /// V = exp(alpha x + beta tau) u. Row i is multiplied by node i's own factor. That changes no result of any scheme or
+  /// solver, but the factors between neighbours cannot overflow as u itself would.
+  FREEBOUND_COLD void tilt(Stepper<Real>& stepper) {
+    if (plain_mass_.empty()) plain_mass_ = stepper.mass;
+    for (std::size_t i = 1; i + 1 < places.size(); ++i) {
+      const Real from_below = exp(alpha() * (places[i] - places[i - 1]));
+      const Real from_above = exp(alpha() * (places[i] - places[i + 1]));
+      const auto tilted = [&](const Stencil<Real>& row) -> Stencil<Real> {
+        return {row.lower * from_below, row.centre, row.upper * from_above};
+      };
+      stepper.generator[i] = tilted(stepper.generator[i]);
+      if (!plain_mass_.empty()) stepper.mass[i] = tilted(plain_mass_[i]);
     }
   }
 
@@ -156,6 +172,9 @@ class Generator {
   }
 
  private:
+  /// The exponent that removes the drift. An idle lane, which has neither variance nor drift, gets zero.
+  [[nodiscard]] Real alpha() const { return -log_drift() / max(variance_, Real(min_amount)); }
+
   Nodal nodal_ = Nodal::none;
   Real variance_ = 0.0, drift_ = 0.0, discount_ = 0.0;  // the coefficients that are the same at every node
   Real upwinds_ = 0.0;
@@ -166,6 +185,7 @@ class Generator {
   Real span_ = 0.0;
   Array<Real> variance_changes_;
   Real progress_ = 0.0;
+  Array<Stencil<Real>> plain_mass_;  // the mass matrix before any tilt
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "freebound/detail/grids/line/solver.hpp"
+#include "freebound/detail/grids/line/step_log.hpp"
 #include "freebound/detail/grids/line/work.hpp"
 #include "freebound/detail/pde/history.hpp"
 #include "freebound/detail/pde/readout.hpp"
@@ -54,6 +55,9 @@ class GridPlan final : public Plan {
 
   bool start_coarser() override { return !has_fixed_size(method_) && discretisation_.halve_cells(); }
 
+  [[nodiscard]] bool checks_own_bounds() const override { return method_.own.alters_problem(); }
+  void show_steps_to(const StepObserver* observer) override { observer_ = observer; }
+
   Sample sample(std::size_t level, double spare_work) override {
     Solver solver;
     return sample_with(solver, level, spare_work);
@@ -61,6 +65,8 @@ class GridPlan final : public Plan {
 
   /// Solves at a level, reusing the memory of `solver`.
   [[nodiscard]] Sample sample_with(Solver& solver, std::size_t level, double spare_work) const {
+    if (level > 0 && method_.own.is_textbook)
+      unsupported("a textbook grid solves once, so it takes no tolerance and finds no implied volatility");
     const Work work = work_at(level);
     const auto extrapolated = [](double fine, double coarse) { return fine + (fine - coarse); };
     return sample_with_bumps(bumps(), [&](const Bump& bump) {
@@ -71,6 +77,8 @@ class GridPlan final : public Plan {
                                                  work.most_passes(spare_work) - passes, [](double /*time*/) {});
         const Sample coarse = std::exchange(sample, read(today, bump, work));
         passes += solver.loop.passes();
+        // Each step's matrix has an inverse of norm about 1, so a residual changes the values by no more than itself.
+        sample.unseen_error += tuned::residual_factor * solver.take_residual();
         if (factor > 1) sample.set_outputs(combined(sample.outputs(), coarse.outputs(), extrapolated));
       }
       sample.unforeseen_work = work.unforeseen(passes);
@@ -105,39 +113,47 @@ class GridPlan final : public Plan {
     pde::check_surface(keep, static_cast<double>(discretisation_.cells(level)) * stages);
     const auto history = std::make_shared<pde::History>(keep, static_cast<std::size_t>(2 * stages) + 1);
     Solver solver;
+    StepLog log(observer_);
     const auto record = [&](double time) {
       const pde::TimeSlice& now = solver.loop.slice(0);
+      if (log.is_empty() || solver.loop.tick(0).closes_step)
+        log.add(time, now, solver.iterations(), solver.take_residual());
       const bool is_at_date = now.floor.empty() && time < equation.expiry();
       if (time < equation.expiry() || keep == Keep::surface)
         history->record(time, is_at_date ? solver.loop.decided(0) : pde::boundaries_of(now, axis), now);
     };
     const pde::TimeSlice today = pde::reported(
-        solver.run(method_, terms_, {&discretisation_}, level, unaffordable, record), *equation.conditions);
-    // Returns how far the solution can be read on one side: to the trusted range at a far-field end, and otherwise to
-    // the end itself. The limits are exclusive, so a reflecting end, at which the equation holds, is moved out a
-    // little.
-    const auto covered = [&](std::size_t side, double far_field) {
-      const double outwards = (side == 0 ? -1 : 1) * kink_width * axis.metric.magnitude(axis.end(side));
-      return axis.ends[side] == pde::End::far_field
-                 ? far_field
-                 : axis.end(side) + (axis.ends[side] == pde::End::reflecting ? outwards : 0);
-    };
+        solver.run(method_, terms_, {.discretisation = &discretisation_, .is_observed = observer_ != nullptr}, level,
+                   unaffordable, record),
+        *equation.conditions);
     SolutionParts parts{.spot = axis.start,
                         .expiry = equation.expiry(),
-                        .low = covered(0, std::max(axis.trusted.low, today.states.front())),
-                        .high = covered(1, std::min(axis.trusted.high, today.states.back())),
+                        .low = readable_to(0, std::max(axis.trusted.low, today.states.front())),
+                        .high = readable_to(1, std::min(axis.trusted.high, today.states.back())),
                         .today = [today](double state) { return today.at(state); },
-                        .boundaries = [history](double time) { return history->boundaries(time); }};
+                        .boundaries = [history](double time) { return history->boundaries(time); },
+                        .mesh = log.mesh_used(today)};
     if (keep == Keep::surface)
       parts.surface = [history](double state, double time) { return history->value(state, time); };
     return parts;
   }
 
  private:
+  /// Returns how far the solution can be read on one side: as far as is `trusted` at a far-field end, and otherwise to
+  /// the end itself. The limits are exclusive, so an end at which the solution holds is moved out a little.
+  [[nodiscard]] double readable_to(std::size_t side, double trusted) const {
+    const pde::Axis& axis = discretisation_.equation().axis;
+    const double end = axis.end(side);
+    const double beyond = end + (side == 0 ? -1 : 1) * std::max(kink_width * axis.metric.magnitude(end), min_amount);
+    if (axis.ends[side] == pde::End::far_field) return axis.has_given_ends && trusted == end ? beyond : trusted;
+    return axis.ends[side] == pde::End::reflecting ? beyond : end;
+  }
+
   AnyGrid method_;
   ExtraTerms terms_;
   Wanted wanted_;
   Discretisation discretisation_;
+  const StepObserver* observer_ = nullptr;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

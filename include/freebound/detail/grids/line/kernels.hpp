@@ -7,17 +7,16 @@
 #include <concepts>
 #include <cstddef>
 
-#include "freebound/detail/grids/line/node_operator.hpp"
-#include "freebound/detail/grids/line/stepper.hpp"
+#include "freebound/detail/fd/node_operator.hpp"
+#include "freebound/detail/fd/stepper.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
 /// The functions that the time loop calls. Real is `double` or a SIMD pack.
 template <Lanes Real>
 struct Kernels {
-  /// Fills in the stencils at the interior nodes, and the rows of the mass matrix if the discretisation has one.
-  void (*discretise)(const Array<Real>& places, const Array<Real>& states, bool is_proportional,
-                     NodeOperator<Real>* parts, Stencil<Real>* masses);
+  void (*discretise)(Span<const Real> places, Span<const Real> states, ChainRule rule, NodeOperator<Real>* parts,
+                     Stencil<Real>* masses);
   EdgeRule<Real> (*edge_rule)(const void* boundary, const Edge<Real>& edge);
   void (*solve_above_floor)(const void* solver, Stepper<Real>& stepper);
 };
@@ -35,15 +34,6 @@ struct CoordinateMap {
   double (*speed)(const double& spot);
   void (*to_spots)(Array<double>& places);
 };
-
-template <Coordinates Frame, SpaceScheme Space, Lanes Real>
-void discretise(const Array<Real>& places, const Array<Real>& states, bool is_proportional, NodeOperator<Real>* parts,
-                Stencil<Real>* masses) {
-  for (std::size_t i = 1; i + 1 < places.size(); ++i) {
-    parts[i] = node_operator<Frame, Space>(&places[i], &states[i], is_proportional);
-    if constexpr (Space::has_mass) masses[i] = Space::mass(places[i] - places[i - 1], places[i + 1] - places[i]);
-  }
-}
 
 template <BoundaryCondition Boundary, Lanes Real>
 EdgeRule<Real> edge_rule(const void* boundary, const Edge<Real>& edge) {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "freebound/detail/grids/line/stepper.hpp"
+#include "freebound/detail/fd/stepper.hpp"
 #include "freebound/detail/pde/axis.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
@@ -45,7 +45,7 @@ class MeshEnd {
   void restart(std::size_t k, const Array<Real>& states, double frame, Array<Real>& values) {
     if (lane(is_neumann_, k) > 0) {
       const EdgeRule<double> rule =
-          level_rule<double>({lane(states[outer], k), lane(states[inner], k), lane(states[next], k), 0, 0});
+          parabola_rule<double>({lane(states[outer], k), lane(states[inner], k), lane(states[next], k), 0, 0});
       set_lane(values[outer], k, rule.inner * lane(values[inner], k) + rule.next * lane(values[next], k));
     }
     const double state = frame * lane(states[outer], k);
@@ -62,14 +62,15 @@ class MeshEnd {
   }
 
   /// Returns the Edge that the boundary condition needs. If the asymptote is below the floor or above the cap, that
-  /// obstacle replaces it, and remains the asymptote for any later stages that have no obstacle.
-  Edge<Real> edge(const Array<Real>& states, const Real& frame, const Stepper<Real>& stepper) {
+  /// obstacle replaces it. If the end `remembers`, the obstacle remains the asymptote for any later stages that have
+  /// none; a textbook's end does not.
+  Edge<Real> edge(const Array<Real>& states, const Real& frame, const Stepper<Real>& stepper, bool remembers) {
     const Real state = frame * states[outer];
     Edge<Real> result{state, frame * states[inner], frame * states[next], line_(state), line_.slope};
     const auto rest_on = [&](const auto& passes, const Array<Real>& obstacle) {
       result.value = select(passes, obstacle[outer], result.value);
       result.slope = select(passes, (obstacle[outer] - obstacle[inner]) / (state - result.inner), result.slope);
-      line_ = {select(passes, result.value - result.slope * state, line_.constant), result.slope};
+      if (remembers) line_ = {select(passes, result.value - result.slope * state, line_.constant), result.slope};
     };
     rest_on(stepper.floor[outer] > result.value, stepper.floor);
     if (!stepper.cap.empty()) rest_on(stepper.cap[outer] < result.value, stepper.cap);
@@ -85,19 +86,12 @@ class MeshEnd {
       return {select(flag > 0.0, yes.constant, no.constant), select(flag > 0.0, yes.inner, no.inner),
               select(flag > 0.0, yes.next, no.next)};
     };
+    const EdgeRule<Real> level = parabola_rule<Real>({edge.spot, edge.inner, edge.next, 0.0, 0.0});
     return pick(is_dirichlet_, {.constant = given_value_},
-                pick(is_neumann_, level_rule(edge), pick(is_reflecting_, reflecting_rule(stepper), far_field)));
+                pick(is_neumann_, level, pick(is_reflecting_, reflecting_rule(stepper), far_field)));
   }
 
  private:
-  /// Returns the rule for V_x = 0, from the parabola through three nodes.
-  template <Lanes Number>
-  static EdgeRule<Number> level_rule(const Edge<Number>& edge) {
-    const Number to_inner = square(edge.inner - edge.spot);
-    const Number to_next = square(edge.next - edge.spot);
-    return {.inner = to_next / (to_next - to_inner), .next = to_inner / (to_inner - to_next)};
-  }
-
   /// Returns the rule at a reflecting end, which is the time step's own equation at the outermost node.
   [[nodiscard]] EdgeRule<Real> reflecting_rule(const Stepper<Real>& s) const {
     const Weights<Real>& w = s.weights;

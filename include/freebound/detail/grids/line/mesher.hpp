@@ -7,13 +7,12 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "freebound/detail/grids/line/kernels.hpp"
+#include "freebound/detail/grids/line/given_nodes.hpp"
 #include "freebound/detail/grids/line/mesh.hpp"
 #include "freebound/methods/tolerance.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-inline constexpr double max_space_steps = 4e6;
 inline constexpr std::size_t last_level = 20;  // by this level, even the coarsest start has too many cells
 
 /// The nested meshes along one axis.
@@ -24,6 +23,7 @@ class Mesher {
     const CoordinateMap* map;  ///< between states and places; used only if the state is a price
     Spacing spacing = Spacing::stretched;
     bool is_in_spot = false;  ///< the place is S itself, so the low end is fixed lest it slide below zero
+    OwnMesh own{};
   };
 
   Mesher() = default;
@@ -32,6 +32,10 @@ class Mesher {
   /// in a book get meshes of the same size and can be solved together with SIMD.
   Mesher(const pde::Axis& axis, const Style& style, const Steps& cells, std::size_t fewest)
       : map_(style.map), length_(axis.metric.length), is_squared_(axis.is_squared), exact_(axis.pins) {
+    if (style.own.has_nodes()) {
+      take_nodes(axis, style.own.nodes, cells);
+      return;
+    }
     constexpr std::size_t most = 1 << 11;  // so that some level is always affordable, and gives a price
     const MeshRecipe& recipe = recipe_ = make_recipe(axis, style);
     if (recipe.exact_low) exact_.push_back(axis.range.low);
@@ -49,11 +53,7 @@ class Mesher {
   }
 
   /// Rebuilds the meshes with this many cells at level 0.
-  void resize(std::size_t cells) {
-    mesh_ = Mesh(recipe_, cells);
-    first_level_ = 0;
-    while (first_level_ < last_level && static_cast<double>(mesh_.cells(first_level_)) < needed_) ++first_level_;
-  }
+  void resize(std::size_t cells) { mesh_ = Mesh(recipe_, cells); }
 
   /// Multiplies the width of the first focus (a point around which nodes crowd) by `share`. The number of cells that
   /// the axis needs is left as it was, so first_level() does not fall.
@@ -64,13 +64,20 @@ class Mesher {
   }
 
   /// Returns the first level whose cells are as small as the axis requires.
-  [[nodiscard]] std::size_t first_level() const { return first_level_; }
+  [[nodiscard]] std::size_t first_level() const {
+    std::size_t level = 0;
+    while (level < last_level && static_cast<double>(cells(level)) < needed_) ++level;
+    return level;
+  }
 
-  [[nodiscard]] std::size_t cells(std::size_t level) const { return mesh_.cells(level); }
+  [[nodiscard]] std::size_t cells(std::size_t level) const {
+    return given_.empty() ? mesh_.cells(level) : given_.cells() << level;
+  }
 
   /// Fills in the nodes' places, and their states at expiry. Pins (states that should be nodes) and fixed ends are set
   /// without rounding error, so that a payoff is evaluated exactly at its strike.
   void fill(std::size_t level, Array<double>& places, Array<double>& states) const {
+    if (!given_.empty()) return given_.fill(level, places, states);
     mesh_.fill(level, places);
     states = places;
     if (length_ == 0) map_->to_spots(states);
@@ -83,14 +90,25 @@ class Mesher {
   }
 
  private:
+  /// Takes the caller's nodes, or without any, a textbook's even ones.
+  FREEBOUND_COLD void take_nodes(const pde::Axis& axis, Span<const double> nodes, const Steps& cells) {
+    given_ = nodes.empty()
+                 ? GivenNodes(axis, *map_, checked_steps("space_steps", cells, 0, fewest_own_cells, max_space_steps))
+                 : GivenNodes(axis, *map_, nodes);
+    needed_ = given_.cells_for_step(axis.foci.front().centre, axis.foci.front().width, axis.first_step);
+    for (const pde::Feature& feature : axis.features)
+      needed_ = std::max(needed_, given_.cells_for_step(feature.state, feature.step, feature.step));
+  }
+
   [[nodiscard]] double place_of(double state) const { return length_ > 0 ? state / length_ : map_->to_mesh(state); }
   [[nodiscard]] double speed(double state) const { return length_ > 0 ? 1 : map_->speed(state); }
 
   [[nodiscard]] MeshRecipe make_recipe(const pde::Axis& axis, const Style& style) const {
+    const bool is_firm = axis.is_firm || axis.has_given_ends;
     MeshRecipe recipe{.low = place_of(axis.range.low),
                       .high = place_of(axis.range.high),
-                      .exact_low = axis.ends[0] != pde::End::far_field || axis.is_firm || style.is_in_spot,
-                      .exact_high = axis.ends[1] != pde::End::far_field || axis.is_firm,
+                      .exact_low = axis.ends[0] != pde::End::far_field || is_firm || style.is_in_spot,
+                      .exact_high = axis.ends[1] != pde::End::far_field || is_firm,
                       .crowded = axis.crowded};
     const std::size_t most_pins =
         !axis.needs_even_steps ? axis.pins.size() : (recipe.exact_low || recipe.exact_high ? 0 : 1);
@@ -108,8 +126,8 @@ class Mesher {
   Array<double> exact_;
   MeshRecipe recipe_;
   Mesh mesh_;
+  GivenNodes given_;   // If it has nodes, it stands in for the recipe and its mesh.
   double needed_ = 0;  // the number of cells that resolves the axis's features
-  std::size_t first_level_ = 0;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -28,7 +28,7 @@ class Solver {
     const auto ignore = [](std::size_t /*lane*/) {};
     if (coupled != nullptr) {
       if (!ahead_) ahead_ = make_owned<TimeLoop<double>>();
-      start(*ahead_, {coupled, task.bump, task.extra_steps_factor});
+      start(*ahead_, {coupled, task.bump, task.extra_steps_factor, nullptr, task.is_observed});
       look_ahead();
       task.coupled = &coupled_values_;
     }
@@ -47,6 +47,10 @@ class Solver {
     }
     return loop.slice(0);
   }
+
+  /// These two add up what TimeLoop's functions of the same names say of both equations.
+  [[nodiscard]] std::size_t iterations() const { return loop.iterations() + (ahead_ ? ahead_->iterations() : 0); }
+  double take_residual() { return loop.take_residual() + (ahead_ ? ahead_->take_residual() : 0); }
 
   TimeLoop<double> loop;
 

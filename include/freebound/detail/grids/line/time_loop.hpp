@@ -21,6 +21,7 @@ struct Task {
   Bump bump{};
   std::size_t extra_steps_factor = 1;       ///< multiplies the number of time steps
   const PiecewiseCubic* coupled = nullptr;  ///< the coupled equation's values, which the caller keeps a stage ahead
+  bool is_observed = false;                 ///< The early-exercise solver's residuals are wanted.
 };
 
 /// Steps one equation in each lane, that is, each SIMD slot of Real. A `double` has one lane.
@@ -41,11 +42,13 @@ class TimeLoop {
     const Discretisation& first = *tasks.front().discretisation;
     allocate(first.cells(level) + 1, first.equation());
     stepper_.passes = {.most = most_passes};
+    stepper_.measures_residual = method.solver_is_inexact || tasks.front().is_observed;
+    stepper_.residual = 0;
     for (std::size_t k = 0; k < used_; ++k) load(k, tasks[k], level);
     if (has_obstacle_ && (method.solver_keeps_rows || !stepper_.starts_at_first_node)) stepper_.reserve_rows();
     for (std::size_t k = used_; k < lane_count<Real>; ++k) copy_mesh_to_idle_lane(k);
-    kernels.discretise(generator_.places, generator_.states, slice_.metric.is_proportional(), generator_.parts.data(),
-                       stepper_.mass.data());
+    kernels.discretise(generator_.places, generator_.states, first.chain_rule(method), generator_.parts.data(),
+                       method.has_mass ? stepper_.mass.data() : nullptr);
     if constexpr (std::same_as<Real, double>) {
       const double steps = first.steps(level) * static_cast<double>(tasks.front().extra_steps_factor);
       const Term::Setting setting{equation(0), tasks.front().bump,           generator_.states,    generator_.parts,
@@ -57,6 +60,10 @@ class TimeLoop {
 
   [[nodiscard]] bool done() const { return busy_ == 0; }
   [[nodiscard]] double passes() const { return stepper_.passes.done; }
+  /// Returns the early-exercise solver's iterations so far.
+  [[nodiscard]] std::size_t iterations() const { return stepper_.passes.iterations; }
+  /// Returns the sum of its residuals since the last call, which are measured only if they are needed.
+  double take_residual() { return std::exchange(stepper_.residual, 0); }
 
   /// Takes the next stage in every lane.
   void step() {
@@ -64,18 +71,20 @@ class TimeLoop {
     bool is_stale = false;
     for (std::size_t k = 0; k < used_; ++k) is_stale |= begin_stage(k);
     load_weights();
-    if (is_stale) generator_.assemble(stepper_, ends_, method_->moves, terms_[0].get());
-    if (method_->moves) discount_earlier_values();
+    if (is_stale) generator_.assemble(stepper_, ends_, method_->is_heat, terms_[0].get());
+    if (is_stale && method_->is_heat && !method_->moves) generator_.tilt(stepper_);
+    if (method_->is_heat) discount_earlier_values();
     if (is_moving_) frame_ *= exp(-frame_drift() * span_);
     for (std::size_t k = 0; k < used_; ++k) {
       if (lanes_[k].has_new_obstacles) read_obstacles(k);
     }
     generator_.advance(ends_, span_);
     for (std::size_t side = 0; side < 2; ++side) {
-      edges_[side] = ends_[side].edge(generator_.states, frame_, stepper_);
+      edges_[side] = ends_[side].edge(generator_.states, frame_, stepper_, !method_->own.is_textbook);
       stepper_.edges[side] =
           ends_[side].rule(kernels_->edge_rule(method_->boundary, edges_[side]), edges_[side], stepper_);
     }
+    if (method_->has_free_ends()) mend_ends();
     solve_within_term(0);
   }
 
@@ -116,6 +125,7 @@ class TimeLoop {
     read(k, stepper_.values, true, slice_.values);
     read(k, stepper_.floor, here.has_obstacle, slice_.floor);
     read(k, stepper_.cap, here.has_obstacle && !stepper_.cap.empty(), slice_.cap);
+    if (method_->has_free_ends()) slice_.bound_ends();
     slice_.thetas.clear();
     if (!here.clock.done()) return slice_;
     read_thetas(k);
@@ -181,11 +191,15 @@ class TimeLoop {
     lane.task = task;
     lane.clock =
         task.discretisation->clock(*method_, task.discretisation->steps_factor(level) * task.extra_steps_factor);
-    lane.flipped = given.region == pde::Region::high;
+    // A textbook's iterations sweep from low spots to high, even for a call.
+    lane.flipped = given.region == pde::Region::high && !(method_->own.is_textbook && method_->solver_keeps_rows);
     lane.coefficients_vary = given.differential->varies_in_time;
     lane.obstacles_vary = given.conditions->obstacles_move || is_moving_;
     has_obstacle_ |= given.region != pde::Region::nowhere;
-    stepper_.starts_at_first_node &= given.region != pde::Region::anywhere;
+    // A free end can lift the value off the floor, and exercise then starts further in.
+    stepper_.starts_at_first_node &=
+        given.region == pde::Region::nowhere ||
+        (!method_->has_free_ends() && given.region == (lane.flipped ? pde::Region::high : pde::Region::low));
     set_lane(stepper_.scale, k, given.scale);
     task.discretisation->mesher().fill(level, slice_.values, slice_.states);
     write(k, slice_.values, generator_.places);
@@ -205,7 +219,7 @@ class TimeLoop {
   /// Sets a lane's values to those in slice_.
   void take_values(std::size_t k) {
     constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
-    for (double& value : slice_.values) value += dust;
+    for (double& value : slice_.values) value += method_->own.is_textbook ? 0 : dust;
     write(k, slice_.values, stepper_.values);
     refresh_ends(k);
     for (MeshEnd<Real>& end : ends_) end.restart(k, generator_.states, lane(frame_, k), stepper_.values);
@@ -277,12 +291,21 @@ class TimeLoop {
       kernels_->solve_above_floor(method_->solver, stepper_);
     else
       stepper_.solve();
-    stepper_.set_ends();
+    stepper_.set_ends(!method_->has_free_ends());
+  }
+
+  /// Makes the values that a period starts from obey the ends' conditions, for the reason that Stepper::set_ends gives.
+  void mend_ends() {
+    const Real opens = each_lane([](const Lane& l) { return l.tick.opens_period ? 1.0 : 0.0; });
+    for (std::size_t side = 0; side < 2; ++side) {
+      Real& outermost = stepper_.current[ends_[side].outer];
+      outermost = select(opens > 0.0, stepper_.end_value(side, stepper_.current), outermost);
+    }
   }
 
   /// The heat equation has no discounting term, so under HeatTransform the earlier values are discounted instead.
   void discount_earlier_values() {
-    const Real decay = exp(-generator_.discount() * span_);
+    const Real decay = exp(-generator_.heat_decay(method_->moves) * span_);
     stepper_.weights.current *= decay;
     stepper_.weights.explicit_weight *= decay;
     stepper_.weights.previous *= decay * std::exchange(last_decay_, decay);

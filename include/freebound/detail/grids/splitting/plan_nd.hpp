@@ -137,7 +137,7 @@ class PlanNd final : public Plan {
         0.5);
     if constexpr (is_split) {
       check_range("theta", method_.theta, method_.least_theta, 1);
-      if (!method_.corrector && (equation_.differential->has_covariance || method_.theta != 0.5)) step_doublings_ = 2;
+      if (!method_.is_second_order(equation_.differential->has_covariance)) step_doublings_ = 2;
     } else {
       for (pde::Period& period : periods) period.graded = false;
       if (method_.scheme.order < 2 || equation_.region != pde::Region::nowhere) step_doublings_ = 2;

@@ -7,7 +7,7 @@
 #include <array>
 #include <cstddef>
 
-#include "freebound/detail/grids/line/node_operator.hpp"
+#include "freebound/detail/fd/node_operator.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
@@ -84,7 +84,8 @@ class AxisDifferences {
       : parts_(states.size()), ends_(axis.ends), is_proportional_(axis.metric.is_proportional()) {
     const std::size_t last = states.size() - 1;
     for (std::size_t i = 1; i < last; ++i)
-      parts_[i] = grid::node_operator<LogSpot, FiniteDifferences>(&places[i], &states[i], is_proportional_);
+      parts_[i] = grid::node_operator<LogSpot, FiniteDifferences>(
+          &places[i], &states[i], is_proportional_ ? grid::ChainRule::discrete : grid::ChainRule::none);
     for (const std::size_t end : {std::size_t{0}, last}) {
       if (ends_[end / last] == pde::End::dirichlet) continue;
       const Stencil<double> inwards = end == 0 ? Stencil<double>{0, -1, 1} : Stencil<double>{1, -1, 0};

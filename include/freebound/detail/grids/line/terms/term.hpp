@@ -6,9 +6,9 @@
 
 #include <array>
 
+#include "freebound/detail/fd/node_operator.hpp"
+#include "freebound/detail/fd/stepper.hpp"
 #include "freebound/detail/grids/line/clock.hpp"
-#include "freebound/detail/grids/line/node_operator.hpp"
-#include "freebound/detail/grids/line/stepper.hpp"
 #include "freebound/detail/pde/equation.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {

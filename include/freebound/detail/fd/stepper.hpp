@@ -1,7 +1,7 @@
 #pragma once
 
-// One stage of a time step on the one-dimensional grid. A stage is one tridiagonal solve, with or without early
-// exercise. Real is `double`, or a SIMD pack in which each slot (lane) holds a separate equation.
+// One stage of a time step in one dimension, for Grid and fd::Stepper alike. A stage is one tridiagonal solve, with or
+// without early exercise. Real is `double`, or a SIMD pack in which each slot (lane) holds a separate equation.
 
 #include <array>
 #include <concepts>
@@ -9,7 +9,8 @@
 #include <utility>
 
 #include "freebound/fd/boundaries/boundaries.hpp"
-#include "freebound/fd/exercise/obstacle.hpp"
+#include "freebound/fd/exercise/brennan_schwartz.hpp"
+#include "freebound/fd/exercise/projection.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
@@ -19,6 +20,10 @@ struct Weights {
   Real implicit_weight = 0.0, explicit_weight = 0.0, current = 1.0, previous = 0.0;
 };
 
+/// Holds for the solvers that store no rows, and that take the larger of the value and the floor if A is diagonal.
+template <class Solver>
+concept DirectSolver = std::same_as<Solver, BrennanSchwartz> || std::same_as<Solver, Projection>;
+
 /// Holds the arrays of a solve, and finds the new values u from the last two results, u0 and u1:
 ///
 ///     (M - implicit_weight L) u = M (current u0 + previous u1) + explicit_weight L u0 + source
@@ -26,6 +31,8 @@ struct Weights {
 /// The rows of this system are formed during the elimination, and are stored only if the early-exercise solver asks.
 template <Lanes Real>
 struct Stepper {
+  static constexpr double fewest_nodes = 4;  ///< Each end's condition needs an interior row of its own.
+
   Array<Stencil<Real>> generator;         ///< L, the discretised operator
   Array<Stencil<Real>> mass;              ///< M, the mass matrix; empty if it is the identity
   Array<Real> floor, cap;                 ///< bounds on the values; `cap` is empty if there is none
@@ -36,6 +43,8 @@ struct Stepper {
   Real has_sub_cell = 0.0;  ///< 1 in the lanes whose exercise boundary may lie between nodes
   PassCount passes;
   bool starts_at_first_node = true;
+  bool measures_residual = false;  ///< It applies only when Real is `double`.
+  double residual = 0;             ///< the sum of the residuals that the early-exercise solver has left
   // A Term, such as the jump integral, may set these two. They are read only when Real is `double`.
   Real* source = nullptr;
   const Row<Real>* given_rows = nullptr;  ///< if set, these replace the interior rows of the system
@@ -54,6 +63,15 @@ struct Stepper {
   /// Makes room for an early-exercise solver that stores the rows.
   void reserve_rows() { rows_.make_room(work_.size()); }
 
+  /// Sets row i of L from its derivative terms and its discount rate, which the mass matrix multiplies.
+  FREEBOUND_INLINE void set_generator(std::size_t i, const Stencil<Real>& derivatives, const Real& discount) {
+    generator[i] = derivatives;
+    if (mass.empty())
+      generator[i].centre -= discount;
+    else
+      generator[i] = derivatives + -discount * mass[i];
+  }
+
   /// Makes the last result the start of the next stage.
   void rotate() {
     std::swap(previous, current);
@@ -62,6 +80,7 @@ struct Stepper {
 
   /// Solves for the interior values, without early exercise.
   FREEBOUND_KERNEL void solve() {
+    if (is_explicit()) return update();
     solve_tridiagonal(Span<Eliminated<Real>>(work_), Rows(*this),
                       [u = values.data() + 1](std::size_t i, const Real& solved) { return u[i] = solved; });
   }
@@ -69,22 +88,40 @@ struct Stepper {
   /// Solves for the interior values, keeping them on or above the floor.
   template <ExerciseSolver Solver>
   FREEBOUND_KERNEL void solve(const Solver& solver) {
+    if (DirectSolver<Solver> && is_explicit()) {
+      ++passes.iterations;
+      return update();
+    }
     const std::size_t size = work_.size();
     const SubCell<Real> sub_cell{&generator[1], mass.empty() ? nullptr : &mass[1], &floor[1],
                                  has_sub_cell * weights.implicit_weight};
-    solver.solve(Rows(*this), ObstacleProblem<Real>({&floor[1], size}, {&current[1], size}, {&values[1], size}, scale,
-                                                    starts_at_first_node, {work_, rows_, &passes, &sub_cell}));
+    const ObstacleProblem<Real> problem({&floor[1], size}, {&current[1], size}, {&values[1], size}, scale,
+                                        starts_at_first_node, {work_, rows_, &passes, &sub_cell});
+    problem.solve_by(solver, Rows(*this));
+    if constexpr (std::same_as<Real, double>) {
+      // With the correction for a boundary between nodes, the direct solver meets other equations than these.
+      if (measures_residual) residual += has_sub_cell > 0 ? unset : problem.residual(Rows(*this));
+    }
   }
 
-  /// Sets the two outermost values from the interior ones, by the boundary conditions.
-  void set_ends() {
-    const std::size_t last = values.size() - 1;
-    const auto set = [&](const EdgeRule<Real>& rule, std::size_t outer, std::size_t inner, std::size_t next) {
-      values[outer] = at_least(floor[outer], rule.constant + rule.inner * values[inner] + rule.next * values[next]);
-      if (!cap.empty()) values[outer] = min(cap[outer], values[outer]);
-    };
-    set(edges[0], 0, 1, 2);
-    set(edges[1], last, last - 1, last - 2);
+  /// Returns the value that one end's condition gives its node, from the interior values of `u`.
+  [[nodiscard]] Real end_value(std::size_t side, const Array<Real>& u) const {
+    const std::size_t last = u.size() - 1;
+    const EdgeRule<Real>& rule = edges[side];
+    return rule.constant + rule.inner * u[side == 0 ? 1 : last - 1] + rule.next * u[side == 0 ? 2 : last - 2];
+  }
+
+  /// Sets the two outermost values by their conditions. If `is_bounded`, they are then kept between the floor and cap.
+  ///
+  /// An end value that breaks a condition on the slope or curvature costs the next stage's explicit part one or two
+  /// orders of accuracy. So where that condition matters, the ends are best not bounded until they are read.
+  void set_ends(bool is_bounded) {
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::size_t outer = side * (values.size() - 1);
+      values[outer] = end_value(side, values);
+      if (is_bounded) values[outer] = at_least(floor[outer], values[outer]);
+      if (is_bounded && !cap.empty()) values[outer] = min(cap[outer], values[outer]);
+    }
   }
 
   /// Forms the row of each interior node on demand. The boundary conditions are substituted into the first and last.
@@ -152,6 +189,30 @@ struct Stepper {
   };
 
  private:
+  /// Whether the stage's matrix is the identity, so that there is no system to solve.
+  [[nodiscard]] bool is_explicit() const {
+    return mass.empty() && given_rows == nullptr && !any(abs(weights.implicit_weight) > 0.0);
+  }
+
+  /// Takes an explicit stage. No node waits for its neighbour, as it must in an elimination.
+  FREEBOUND_NOINLINE void update() {
+    const Weights<Real> w = weights;
+    const Stencil<Real>* const rows = generator.data();
+    const Real *const u0 = current.data(), *const u1 = previous.data(), *const least = floor.data();
+    Real* const u = values.data();
+    const std::size_t last = values.size() - 1;
+    const auto fill = [&](const auto& known) {
+      for (std::size_t i = 1; i < last; ++i) {
+        const Real history = mul_add(w.current, u0[i], known(i, w.previous * u1[i]));
+        u[i] = at_least(least[i], mul_add(w.explicit_weight, rows[i](u0[i - 1], u0[i], u0[i + 1]), history));
+      }
+    };
+    if (source == nullptr)
+      fill([](std::size_t /*i*/, const Real& rest) { return rest; });
+    else
+      fill([&](std::size_t i, const Real& rest) { return rest + source[i]; });
+  }
+
   Array<Eliminated<Real>> work_;
   Array<Row<Real>> rows_;
 };

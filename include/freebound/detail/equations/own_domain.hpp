@@ -1,0 +1,67 @@
+#pragma once
+
+// Puts an equation on the range of spots that the caller chose, in place of the range that its paths need. The equation
+// then states a truncated problem, whose value depends on the condition at those two ends.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+
+#include "freebound/detail/contracts/fixings.hpp"
+#include "freebound/detail/equations/outline.hpp"
+#include "freebound/detail/equations/purpose.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// Refuses a domain that leaves out the spot or a barrier, since the price would be that of another contract. A barrier
+/// that is watched always may be an end. The condition at an end needs the payoff to be smooth there.
+inline void check_domain(const Interval& domain, const OptionTerms& contract, double spot, Span<const double> kinks) {
+  const std::string ends = joined({" the mesh, which runs from ", text(domain.low), " to ", text(domain.high)});
+  if (!domain.holds(spot)) refuse("spot", spot, "within" + ends);
+  const auto is_end = [&](double level) { return level == domain.low || level == domain.high; };
+  const BarrierTerms& barrier = contract.barrier;
+  for (const auto& [name, level] : {std::pair{"lower", barrier.lower}, {"upper", barrier.upper}}) {
+    if (level > 0 && (!domain.holds(*level) || (is_end(*level) && !contract.is_watched_always())))
+      refuse(name, *level, "inside" + ends);
+  }
+  for (const double kink : kinks) {
+    if (kink > 0 && is_end(kink) && kink != barrier.lower && kink != barrier.upper)
+      refuse("a strike", kink, "off the ends of" + ends);
+  }
+}
+
+/// Gives the axis the caller's ends. This comes before the barriers are placed.
+inline void take_domain(pde::Axis& axis, const Purpose& purpose) {
+  const Interval& domain = *purpose.domain;
+  // Paths never cross zero, but may end there, and only Dirichlet's condition is then exact.
+  axis.is_cut_short = {domain.low > axis.range.low || (domain.low == 0 && !purpose.ends_give_values),
+                       domain.high < axis.range.high};
+  axis.range = axis.trusted = domain;
+  axis.has_given_ends = true;
+}
+
+/// Tells the error estimate about the caller's ends, once the equation has its pins and its Convergence.
+inline void allow_for_domain(pde::Equation& equation, const OptionTerms& contract, const Outline& outline,
+                             const Purpose& purpose) {
+  constexpr double cells_to_a_kink = 3;  // The asymptote is read from the last cell, and a kink disturbs two nodes.
+  pde::Axis& axis = equation.axis;
+  bool is_cut_short = false;
+  for (std::size_t side = 0; side < 2; ++side) {
+    if (axis.ends[side] != pde::End::far_field || !axis.is_cut_short[side]) continue;
+    is_cut_short = true;
+    for (const double pin : axis.pins)
+      axis.features.push_back({pin, std::abs(axis.metric.distance(pin, axis.end(side))) / cells_to_a_kink});
+  }
+  Convergence& convergence = equation.convergence;
+  convergence.least_levels = tuned::least_levels_with_features;
+  // A slope or curvature taken from the last cells is only first order. Neumann and Linearity take one, and so does
+  // Dirichlet's asymptote, unless it is read just once, from a payoff that is straight there.
+  const bool has_exact_ends = purpose.ends_give_values && contract.payoff.is_builtin() && !contract.knocks_in() &&
+                              std::none_of(equation.periods.begin(), equation.periods.end(),
+                                           [](const pde::Period& period) { return period.ends_with_event; }) &&
+                              !outline.has_event_at_expiry;
+  if (is_cut_short && !has_exact_ends) convergence.ratio = 2;
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::equations

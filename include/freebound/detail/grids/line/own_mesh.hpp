@@ -1,0 +1,70 @@
+#pragma once
+
+// What a caller may choose about a Grid's mesh and time steps, and the checks on those choices.
+
+#include <optional>
+
+#include "freebound/detail/core/features.hpp"
+#include "freebound/detail/fd/list_checks.hpp"
+#include "freebound/detail/numerics/metric.hpp"
+#include "freebound/methods/grid.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+inline constexpr double max_time_steps = 1e8;
+
+/// The fewest cells in a mesh whose nodes the caller placed. Gamma is read from no fewer than five nodes.
+inline constexpr double fewest_own_cells = 4;
+
+/// The fields of a Grid that override the engine's own choices. It refers to that Grid's nodes and times.
+struct OwnMesh {
+  std::optional<Domain> domain{};
+  Span<const double> nodes{}, times{};
+  bool is_textbook = false;
+
+  [[nodiscard]] bool has_ends() const { return domain || !nodes.empty(); }
+  /// Whether the engine must take the nodes as they are, and not move them onto strikes or crowd them.
+  [[nodiscard]] bool has_nodes() const { return is_textbook || !nodes.empty(); }
+  [[nodiscard]] bool has_times() const { return is_textbook || !times.empty(); }
+  /// Whether the problem is no longer the true one, so that the true bounds on its value need not hold.
+  [[nodiscard]] bool alters_problem() const { return is_textbook || has_ends(); }
+  [[nodiscard]] bool is_any() const { return alters_problem() || !times.empty(); }
+
+  [[nodiscard]] Features features() const {
+    return only_if(has_ends(), feature::own_ends) | only_if(has_nodes(), feature::own_nodes) |
+           only_if(has_times(), feature::own_times);
+  }
+
+  [[nodiscard]] std::optional<Interval> ends() const {
+    if (!nodes.empty()) return Interval{nodes.front(), nodes.back()};
+    return domain ? std::optional(Interval{domain->low, domain->high}) : std::nullopt;
+  }
+
+  /// Checks the choices against each other, and against the Grid's own counts of steps.
+  FREEBOUND_COLD void check(const Steps& space_steps, const Steps& time_steps, bool is_stretched,
+                            bool is_in_spot) const {
+    const auto exclude = [](bool are_both_given, std::string_view field, std::string_view other) {
+      if (are_both_given) throw InvalidInput(joined({field, " is given, but must be left out with ", other}));
+    };
+    exclude(domain && !nodes.empty(), "domain", "nodes");
+    exclude(space_steps && !nodes.empty(), "space_steps", "nodes");
+    exclude(time_steps && !times.empty(), "time_steps", "times");
+    exclude(is_stretched && has_nodes(), "Spacing::stretched", nodes.empty() ? "textbook" : "nodes");
+    if (is_textbook && !space_steps && nodes.empty()) refuse("space_steps", unset, "given for a textbook grid");
+    if (domain) {
+      check_amount("domain.low", domain->low);
+      check_amount("domain.high", domain->high);
+      if (domain->high <= domain->low) refuse("domain.high", domain->high, "more than domain.low");
+    }
+    if (!nodes.empty()) {
+      check_length("nodes", nodes, fewest_own_cells + 1, max_space_steps + 1);
+      check_ascending("nodes", nodes, 0, max_amount);
+    }
+    if (has_ends() && ends()->low == 0 && !is_in_spot)
+      refuse(domain ? "domain.low" : "nodes[0]", 0, "more than 0, unless the coordinates are Spot");
+    check_length("times", times, 0, max_time_steps);
+    check_ascending("times", times, 0, max_years);
+  }
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid
