@@ -39,14 +39,23 @@ set format x "%g"
 set key outside right center
 
 set output "docs/figures/convergence.png"
-set title "A European call on the heat equation: first-order schemes take four times the steps for twice the cells"
-set xlabel "cells"
-set ylabel "error against the closed form"
-set xrange [40:1000]
-set xtics (50, 100, 200, 400, 800)
+set multiplot layout 1,2 title "A European call on the heat equation"
+set key inside bottom left
+set xtics 20, 2
 schemes = "explicit implicit crank_nicolson rannacher bdf2 tr_bdf2"
-plot for [scheme in schemes] "< grep '^".scheme." *call' ".data."/convergence.dat" using 3:5 with linespoints title scheme, \
-     300 / x**2 linecolor "black" dashtype 2 linewidth 1 title "second order"
+errors(scheme, kind) = "< grep '^".scheme." *".kind."' ".data."/convergence.dat"
+set title "In time: first order for Euler's two schemes"
+set xlabel "steps"
+set ylabel "error"
+plot [16:800] [1e-9:] for [scheme in schemes] errors(scheme, "time") using 3:4 with linespoints title scheme
+set title "In space: second order, whatever the scheme"
+set xlabel "cells"
+set xtics 25, 2
+unset ylabel
+plot [20:250] for [scheme in schemes] errors(scheme, "space") using 3:4 with linespoints notitle, \
+     10 / x**2 linecolor "black" dashtype 2 linewidth 1 title "second order"
+unset multiplot
+set key outside right center
 
 set output "docs/figures/boundaries.png"
 set title "The exercise boundary of a put, from each method at a tolerance of 1e-3"

@@ -36,10 +36,16 @@ target_link_libraries(fit_chain PRIVATE file_handling freebound_quotes)
 target_compile_options(fit_chain PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
 
 set(FREEBOUND_EXAMPLES quick_start convergence own_policies american_methods smile basket_surface heston heston_front
-                       bermudan_swaption autocall convertible)
+                       bermudan_swaption autocall convertible own_splitting)
+set(papers pantazopoulos_houstis kerman im_jackson hilber_winter zhang)
+list(APPEND FREEBOUND_EXAMPLES ${papers})
 set(FREEBOUND_EXAMPLES ${FREEBOUND_EXAMPLES} PARENT_SCOPE)
 foreach(example IN LISTS FREEBOUND_EXAMPLES)
-  add_executable(${example} ${example}.cpp)
+  if(example IN_LIST papers)
+    add_executable(${example} papers/${example}.cpp)
+  else()
+    add_executable(${example} ${example}.cpp)
+  endif()
   target_link_libraries(${example} PRIVATE freebound_own)
   # Half of an example's time would go on reading the headers again.
   if(example STREQUAL quick_start)

@@ -1,43 +1,42 @@
-// Tabulates the error of each time scheme on each payoff against the closed form, as the number of cells doubles. The
-// output is laid out for gnuplot.
+// Tabulates each time scheme's error in time, and apart from that its error in space, for a European call. The output
+// is laid out for gnuplot.
 
 #include <cmath>
 #include <cstdio>
 #include <freebound/one_asset.hpp>
-#include <utility>
 
 namespace fb = freebound;
 
 namespace {
 
-/// First-order schemes take four times the steps for twice the cells, so that every error falls by four.
-template <class Scheme>
-void tabulate(const char* scheme) {
+const fb::Option converging_call{fb::Call{100.0}, fb::European{1.0}};
+const fb::BlackScholes flat_market{.spot = 104, .rate = 0.05, .yield = 0.02, .vol = 0.25};
+
+template <fb::TimeScheme Scheme>
+double value_on(int cells, int steps) {
   using Grid = fb::Grid<Scheme, fb::BrennanSchwartz, fb::Dirichlet, fb::HeatTransform, fb::FiniteDifferences>;
-  const fb::BlackScholes market{.spot = 104, .rate = 0.05, .yield = 0.02, .vol = 0.25};
-  const std::pair<const char*, fb::AnyPayoff> payoffs[]{{"call", fb::Call{100}},
-                                                        {"put", fb::Put{100}},
-                                                        {"digital", fb::DigitalCall{100}},
-                                                        {"asset", fb::AssetPut{100}},
-                                                        {"butterfly", fb::Butterfly{80, 100, 120}}};
-  for (const auto& [name, payoff] : payoffs) {
-    const fb::AnyOption option{payoff, fb::European{1.0}};
-    double last_error = 0;
-    for (int cells = 50; cells <= 800; cells *= 2) {
-      const int steps = Scheme::order == 2 ? cells / 2 : cells * cells / 100;
-      const double error =
-          std::abs(fb::price(option, market, Grid{cells, steps}).value - fb::price(option, market).value);
-      std::printf("%-15s %-10s %5d %6d %10.2e", scheme, name, cells, steps, error);
-      std::printf(last_error > 0 ? " %6.2f\n" : "\n", std::log2(last_error / error));
-      last_error = error;
-    }
-  }
+  return fb::price(converging_call, flat_market, Grid{cells, steps}).value;
+}
+
+/// The error in time is measured on one mesh, against that mesh's value with very short steps. The error in space is
+/// measured with such steps, against the closed form.
+template <fb::TimeScheme Scheme>
+void tabulate(const char* scheme) {
+  constexpr int cells = 50, very_many_steps = 20000;
+  const double without_time_error = value_on<fb::TrBdf2>(cells, very_many_steps);
+  for (int steps = 20; steps <= 640; steps *= 2)
+    std::printf("%-15s time  %5d %10.2e\n", scheme, steps,
+                std::abs(value_on<Scheme>(cells, steps) - without_time_error));
+  const double exact = fb::price(converging_call, flat_market).value;
+  for (int more_cells = 25; more_cells <= 200; more_cells *= 2)
+    std::printf("%-15s space %5d %10.2e\n", scheme, more_cells,
+                std::abs(value_on<Scheme>(more_cells, very_many_steps) - exact));
 }
 
 }  // namespace
 
 int main() {
-  std::printf("%-15s %-10s %5s %6s %10s %6s\n", "# scheme", "payoff", "cells", "steps", "error", "order");
+  std::printf("%-15s %-5s %5s %10s\n", "# scheme", "in", "count", "error");
   tabulate<fb::Explicit>("explicit");
   tabulate<fb::Implicit>("implicit");
   tabulate<fb::CrankNicolson>("crank_nicolson");

@@ -1,13 +1,14 @@
 """Turns the C++ blocks of the manual into test cases: extract_code.py OUT.cpp PAGE.md...
 
 The blocks of a page run in order in one function, so later ones may use the names of earlier ones. A block that starts
-with `struct` is a definition, and goes before that function; one that starts with `namespace` goes before them all.
+with `struct` is a definition, and goes before that function; one that opens a namespace goes before them all.
 A line such as `std::cout << price.value;  // 6.6607` becomes a check of that number, to one unit in its last place.
 """
 import pathlib
 import re
 import sys
 
+OPENS_NAMESPACE = re.compile(r"namespace [\w:]+ \{")
 QUOTED_NUMBER = re.compile(r"std::cout << (.*); +// (-?\d+\.(\d+))")
 
 
@@ -22,8 +23,8 @@ def test_case(page: pathlib.Path) -> str:
         return ""
     name = "manual_" + re.sub(r"\W", "_", page.stem.lower())
     definitions = "".join(block for block in blocks if block.startswith("struct"))
-    namespaces = "".join(block for block in blocks if block.startswith("namespace"))
-    statements = "".join(block for block in blocks if not block.startswith(("struct", "namespace")))
+    namespaces = "".join(block for block in blocks if OPENS_NAMESPACE.match(block))
+    statements = "".join(block for block in blocks if not (block.startswith("struct") or OPENS_NAMESPACE.match(block)))
     statements = re.sub(r"^#include.*\n", "", statements, flags=re.MULTILINE)
     statements = QUOTED_NUMBER.sub(check_of, statements)
     if "std::cout" in statements:
