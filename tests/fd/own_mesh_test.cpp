@@ -60,7 +60,7 @@ TEST_CASE("Neumann's first-order ends still meet the tolerance", "[own_mesh]") {
                       fd::neumann([](double t) { return -std::exp(-0.02 * t); }), fd::neumann(0));
   fd::integrate(stepper, 1, 400);
   const fb::Grid<fb::TrBdf2, fb::BrennanSchwartz, fb::Neumann> grid{.domain = {{60, 160}}};
-  const fb::Price priced = fb::price(european_put, wide, grid, fb::Tolerance{1e-3});
+  const fb::Price priced = fb::price(european_put, wide, grid, fb::Tolerance{1e-4, 1e7});
   CHECK_AGREE(priced, support::known(stepper.values()[800], 3e-5));
   CHECK(std::abs(priced.value - fb::price(european_put, wide).value) > 0.1);
 }
@@ -88,6 +88,19 @@ TEST_CASE("the implicit scheme with projected SOR meets the default tolerance", 
   const fb::BlackScholes paying{100, 0.05, 0.02, 0.2};
   CHECK_AGREE(fb::price(american_put, paying, fb::Grid<fb::Implicit, fb::Psor>{}),
               fb::price(american_put, paying, fb::Tolerance{1e-7}));
+}
+
+TEST_CASE("a caller's end is no exercise boundary, and takes no American below its payoff", "[own_mesh]") {
+  std::size_t seen = 0;
+  const auto count = [&](const fb::GridStep& /*step*/) { ++seen; };
+  const fb::Solution cut =
+      fb::solve(american_put, market, fb::Grid<>{.domain = {{90, 200}}}, fb::Tolerance{1e-2}, count);
+  CHECK(std::isnan(cut.exercise_boundary(0)));
+  CHECK(seen == cut.times().size());
+  const fb::Grid<fb::TrBdf2, fb::Penalty, fb::Linearity> linear{
+      .space_steps = 100, .time_steps = 50, .domain = {{50, 130}}};
+  const fb::Option long_put{fb::Put{100.0}, fb::American{3.0}};
+  CHECK(fb::solve(long_put, fb::BlackScholes{.spot = 100, .vol = 0.3}, linear).values().back() >= 0);
 }
 
 TEST_CASE("a hundred even cells on [0, 400] price a long put", "[own_mesh]") {
@@ -135,10 +148,13 @@ TEST_CASE("a domain that holds every path changes no price", "[own_mesh]") {
 }
 
 TEST_CASE("a loose solver's residuals count in the error", "[own_mesh]") {
-  const fb::Grid<fb::Rannacher, fb::Psor> loose{.exercise = {.omega = 1, .tolerance = 1e-2}};
-  CHECK_THROWS_AS(fb::price(american_put, market, loose, fb::Tolerance{0.05, 2e7}), fb::NotConverged);
-  const fb::Grid<fb::Rannacher, fb::Psor> tight{.exercise = {.tolerance = 1e-9}};
-  CHECK_AGREE(fb::price(american_put, market, tight, fb::Tolerance{1e-3}), fb::price(american_put, market));
+  double residuals = 0;
+  const fb::Grid<fb::Rannacher, fb::Psor> loose{.exercise = {.tolerance = 1e-4}};
+  const fb::Solution solved = fb::solve(american_put, market, loose, fb::Tolerance{1},
+                                        [&](const fb::GridStep& step) { residuals += step.residual; });
+  CHECK(residuals > fb::solve(american_put, market, fb::Grid<fb::Rannacher, fb::Psor>{}, fb::Tolerance{1}).error());
+  CHECK(solved.error() > residuals);
+  CHECK_NEAR(solved.value(100), fb::price(american_put, market).value, solved.error());
 }
 
 TEST_CASE("a mesh that cannot be honoured is refused, by its field", "[own_mesh]") {
@@ -162,6 +178,9 @@ TEST_CASE("a mesh that cannot be honoured is refused, by its field", "[own_mesh]
                 fb::price(american_put, market, Grid{.space_steps = 50, .textbook = true}, fb::Tolerance{1}));
   CHECK_REFUSED("a step between times", fb::price(american_put, market, fb::Grid<fb::Explicit>{.times = {0.5}}));
   CHECK_REFUSED("upper is 300", fb::price(fb::Barrier{american_put, {.upper = 300}}, market, Grid{.nodes = nodes}));
+  CHECK_REFUSED(
+      "lower is 50, but must be inside",
+      fb::price(fb::Barrier{european_put, {.lower = 50, .knock = fb::Knock::in}}, market, Grid{.nodes = nodes}));
   CHECK_REFUSED("never negative", fb::price(american_put, fb::Bachelier{100, 0, 20}, Grid{.nodes = nodes}));
   CHECK_REFUSED("under jumps", fb::price(american_put, fb::Merton{100, 0, 0, 0.2, 1, 0, 0.1}, Grid{.nodes = nodes}));
 }

@@ -99,6 +99,7 @@ TEST_CASE("a system that is malformed, or needs pivoting, is refused", "[parts]"
   CHECK_REFUSED("pivot", fd::thomas({{1}, {0, 1}, {1}}, {1, 2}));
   CHECK_REFUSED("pivot", fd::thomas({{1}, {1e-17, 1}, {1}}, {1, 2}));
   CHECK_REFUSED("pivot", fd::thomas({{1}, {1, 1}, {1}}, {1, 2}));
+  CHECK_REFUSED("pivot", fd::thomas({{-0.1, -0.2}, {0.1, 0.1 + 0.2, 0.2}, {-0.1, -0.2}}, {1, 0, 0}));
   CHECK_REFUSED("the length of g", fd::solve_lcp(a, {1, 2}, {0}));
   CHECK_REFUSED("g[0]", fd::solve_lcp(a, {1, 2}, {std::nan(""), 0}));
   CHECK_REFUSED("guess", fd::solve_lcp(a, {1, 2}, {0, 0}, fb::Psor{}, {1}));
@@ -114,11 +115,16 @@ TEMPLATE_TEST_CASE("each solver recovers the solution from which an obstacle pro
                    fb::BrennanSchwartz, fb::Psor, fb::Penalty, fb::ReducedSpace) {
   support::Random random(2);
   for (int k = 0; k < support::cases(300); ++k) {
-    const MadeProblem made(random, 1 + static_cast<std::size_t>(k % 50));
+    MadeProblem made(random, 1 + static_cast<std::size_t>(k % 50));
+    const double scale = std::pow(10, random.uniform(-20, 20));
+    for (std::vector<double>* list :
+         std::array<std::vector<double>*, 4>{&made.a.lower, &made.a.diagonal, &made.a.upper, &made.b}) {
+      for (double& entry : *list) entry *= scale;
+    }
     const fd::LcpResult result = fd::solve_lcp(made.a, made.b, made.g, TestType{});
     CAPTURE(k);
     CHECK(support::largest_gap(result.values, made.u) < 1e-7);
-    CHECK(result.residual < 1e-7);
+    CHECK(result.residual < 1e-7 * std::max(scale, 1.0));
     CHECK(result.iterations >= 1);
   }
 }

@@ -55,6 +55,15 @@ auto whole(const Contract& contract, const Model& model, const Method& method, c
   }
 }
 
+/// Does the same, and shows each step to an observer, which may change its own state.
+template <class Contract, class Model, class Method, std::invocable<const GridStep&> Observer>
+auto observed(const Contract& contract, const Model& model, const Method& method, const Demand& demand,
+              Observer& observer) {
+  const auto show = [&](const GridStep& step) { observer(step); };
+  const StepObserver any_observer = show;
+  return whole(contract, model, method, demand, Keep::today, &any_observer);
+}
+
 /// Gives the default method of `solve`. A type that is not a model gets `Grid<>`, so that the call reaches the
 /// one-sentence error in `makes_sense`.
 template <class Model>
@@ -95,15 +104,20 @@ auto solve(const Contract& contract, const Model& model, const Method& method = 
   return detail::whole(contract, model, method, {detail::Wanted::solution}, keep);
 }
 
-/// Solves on a Grid as the overload without a Tolerance does, and calls `observer(step)` with a GridStep at expiry and
-/// after each time step. If the mesh is refined, the observer sees only the solve that is kept. An exception from the
-/// observer ends the call. A case that needs no mesh, such as a volatility of zero, has no steps to show.
+/// Solves on a Grid, and calls `observer(step)` with a GridStep at expiry and after each time step. If the mesh is
+/// refined, the observer sees only the solve that is kept. An exception from the observer ends the call. A case that
+/// needs no mesh, such as a volatility of zero, has no steps to show.
 template <class Contract, class Model, class... Policies, std::invocable<const GridStep&> Observer>
-auto solve(const Contract& contract, const Model& model, const Grid<Policies...>& grid, Observer&& observer,
-           Keep keep = Keep::today) {
-  const auto show = [&](const GridStep& step) { observer(step); };
-  const detail::StepObserver any_observer = show;
-  return detail::whole(contract, model, grid, {detail::Wanted::solution}, keep, &any_observer);
+auto solve(const Contract& contract, const Model& model, const Grid<Policies...>& grid, Observer&& observer) {
+  return detail::observed(contract, model, grid, {detail::Wanted::solution}, observer);
+}
+
+/// Does the same, to a tolerance.
+template <class Contract, class Model, class... Policies, std::invocable<const GridStep&> Observer>
+auto solve(const Contract& contract, const Model& model, const Grid<Policies...>& grid, const Tolerance& tolerance,
+           Observer&& observer) {
+  return detail::observed(contract, model, grid, {detail::Wanted::solution, tolerance.absolute, tolerance.max_work},
+                          observer);
 }
 
 }  // namespace FREEBOUND_TARGET

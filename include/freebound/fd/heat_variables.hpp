@@ -39,7 +39,10 @@ class HeatVariables {
     return std::log(spot / strike_);
   }
   /// Returns tau = vol^2 (T - t) / 2, which is zero at expiry and largest today.
-  [[nodiscard]] double tau(double time) const { return half_variance_ * (expiry_ - time); }
+  [[nodiscard]] double tau(double time) const {
+    detail::check_range("time", time, -detail::max_years, detail::max_years);
+    return half_variance_ * (expiry_ - time);
+  }
   /// Returns the u that stands for an option's value at a spot and a time.
   [[nodiscard]] double u(double value, double spot, double time) const { return value / factor(x(spot), tau(time)); }
 

@@ -6,8 +6,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
+#include <string_view>
 #include <vector>
 
+#include "freebound/detail/core/sample.hpp"
 #include "freebound/detail/fd/list_checks.hpp"
 #include "freebound/detail/numerics/tridiagonal.hpp"
 #include "freebound/fd/vector.hpp"
@@ -47,20 +50,26 @@ inline Array<Row<double>> rows_of(const fd::Tridiagonal& a, const fd::Vector& b)
   return rows;
 }
 
-/// Refuses a solution that does not satisfy its equations nearly to rounding, as after a pivot at or near zero.
+/// Refuses a solution that does not satisfy its equations nearly to rounding, as after a pivot at or near zero. It also
+/// refuses one so large that the right sides are lost in its rounding, which shows that the matrix is singular.
 inline void check_solved(Span<const Row<double>> rows, Span<const double> u) {
   constexpr double most_backward_error = 1e-10;  // A stable elimination leaves a few times 1e-16.
   double largest = 0;
   for (const double value : u) largest = std::max(largest, std::abs(value));
+  bool is_solved = true;
+  bool is_determined = largest == 0;
   for (std::size_t i = 0; i < u.size(); ++i) {
     const Row<double>& row = rows[i];
     const double size = (std::abs(row.lower) + std::abs(row.centre) + std::abs(row.upper)) * largest;
     const double excess = excess_of<double>(row, u, i);
-    if (!is_finite(excess) || std::abs(excess) > most_backward_error * size + std::numeric_limits<double>::min())
-      throw InvalidInput(
-          "a pivot is zero, or nearly: the Thomas algorithm exchanges no rows, so diagonal should "
-          "dominate lower and upper");
+    is_solved &=
+        is_finite(excess) && std::abs(excess) <= most_backward_error * size + std::numeric_limits<double>::min();
+    is_determined |= std::abs(row.right) > 4 * epsilon * size;
   }
+  if (!is_solved || !is_determined)
+    throw InvalidInput(
+        "a pivot is zero, or nearly: the Thomas algorithm exchanges no rows, so diagonal should dominate lower and "
+        "upper");
 }
 
 }  // namespace detail

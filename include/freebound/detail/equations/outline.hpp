@@ -30,11 +30,10 @@ struct Setting {
   Span<const double> coefficient_steps;  ///< further dates, on which the model's own coefficients jump
   /// Gives the range that paths would reach from another start.
   FunctionRef<Interval(double start)> range_from;
-  bool has_random_rate = false;  ///< The rate may then take either sign, whatever today's curve is.
-  bool has_own_times = false;    ///< No date may be added just to lessen the error.
-  bool is_textbook = false;      ///< Values are sampled as they are, and exercise is tried at every step.
-
-  [[nodiscard]] pde::Sampling sampling() const { return is_textbook ? pde::Sampling::plain : pde::Sampling::corrected; }
+  bool has_random_rate = false;        ///< The rate may then take either sign, whatever today's curve is.
+  bool has_own_times = false;          ///< No date may be added just to lessen the error.
+  bool always_tries_exercise = false;  ///< Exercise is tried even where it cannot pay in the true problem.
+  pde::Sampling sampling = pde::Sampling::corrected;
 };
 
 /// A contract's part of an equation.

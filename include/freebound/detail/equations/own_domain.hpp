@@ -15,14 +15,15 @@
 namespace freebound::FREEBOUND_DETAIL::equations {
 
 /// Refuses a domain that leaves out the spot or a barrier, since the price would be that of another contract. A barrier
-/// that is watched always may be an end. The condition at an end needs the payoff to be smooth there.
+/// may be an end only if nothing beyond it matters. The condition at an end needs the payoff to be smooth there.
 inline void check_domain(const Interval& domain, const OptionTerms& contract, double spot, Span<const double> kinks) {
   const std::string ends = joined({" the mesh, which runs from ", text(domain.low), " to ", text(domain.high)});
   if (!domain.holds(spot)) refuse("spot", spot, "within" + ends);
   const auto is_end = [&](double level) { return level == domain.low || level == domain.high; };
   const BarrierTerms& barrier = contract.barrier;
   for (const auto& [name, level] : {std::pair{"lower", barrier.lower}, {"upper", barrier.upper}}) {
-    if (level > 0 && (!domain.holds(*level) || (is_end(*level) && !contract.is_watched_always())))
+    if (level > 0 &&
+        (!domain.holds(*level) || (is_end(*level) && (!contract.is_watched_always() || contract.knocks_in()))))
       refuse(name, *level, "inside" + ends);
   }
   for (const double kink : kinks) {
@@ -48,8 +49,10 @@ inline void allow_for_domain(pde::Equation& equation, const OptionTerms& contrac
   pde::Axis& axis = equation.axis;
   bool is_cut_short = false;
   for (std::size_t side = 0; side < 2; ++side) {
-    if (axis.ends[side] != pde::End::far_field || !axis.is_cut_short[side]) continue;
-    is_cut_short = true;
+    // Beyond a knock-in's barrier, the caller's end still bounds the option that it becomes.
+    const bool is_in_use = axis.is_cut_short[side] && axis.ends[side] == pde::End::far_field;
+    is_cut_short |= is_in_use || (axis.is_cut_short[side] && contract.knocks_in());
+    if (!is_in_use) continue;
     for (const double pin : axis.pins)
       axis.features.push_back({pin, std::abs(axis.metric.distance(pin, axis.end(side))) / cells_to_a_kink});
   }

@@ -2,6 +2,7 @@
 
 // Converts today's values along one state into the result that the caller asked for, through Conditions::report.
 
+#include <algorithm>
 #include <cstddef>
 
 #include "freebound/detail/pde/equation.hpp"
@@ -10,7 +11,12 @@
 namespace freebound::FREEBOUND_DETAIL::pde {
 
 inline ExerciseBoundaries boundaries_of(const TimeSlice& slice, const Axis& axis) {
-  return slice.boundaries(axis.trusted, axis.peaks);
+  Interval range = axis.trusted;
+  // The condition at a caller's end may hold that one node on the floor, which is no sign of a boundary.
+  if (axis.has_given_ends && axis.ends[0] == End::far_field) range.low = std::max(range.low, slice.states[1]);
+  if (axis.has_given_ends && axis.ends[1] == End::far_field)
+    range.high = std::min(range.high, slice.states[slice.states.size() - 2]);
+  return slice.boundaries(range, axis.peaks);
 }
 
 /// Returns the state at which the solution is read, which a bump may move.

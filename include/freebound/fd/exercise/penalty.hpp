@@ -23,8 +23,8 @@ namespace freebound {
 struct Penalty {
   static constexpr int order = 2;    ///< The order of convergence in time that this solver allows.
   static constexpr double cost = 5;  ///< The usual work of one call, in tridiagonal solves.
-  /// The weight P, above 0 and at most 1e20. If it is left empty, P is 1e9 and the exercised values are finally raised
-  /// to g. If it is given, they are left as the penalty finds them.
+  /// The weight P, above 0 and at most 1e20. If it is left empty, P is 1e9 times each row's diagonal entry, and the
+  /// exercised values are finally raised to g. If it is given, they are left as the penalty finds them.
   std::optional<double> weight{};
 
   /// Returns whether `weight` is given, so that the values may fall short of the solution.
@@ -39,9 +39,11 @@ struct Penalty {
   /// Does the same with the given settings. The grid calls this function.
   template <class Rows, detail::Lanes Real>
   static void solve(const Rows& equation, const ObstacleProblem<Real>& problem, const Penalty& settings) {
-    using detail::max, detail::select;
-    const double weight = settings.weight.value_or(1e9);
-    detail::check_positive("weight", weight, 1e20);
+    using namespace lanes;
+    if (settings.weight) detail::check_positive("weight", *settings.weight, 1e20);
+    const auto weight = [&](std::size_t i) {
+      return settings.weight ? Real(*settings.weight) : 1e9 * abs(problem.rows[i].centre);
+    };
     // The unknown is u - g, since a shortfall of 1/P would be lost in the rounding of u itself.
     detail::start_from_guess(equation, problem);
     const auto base = [&](std::size_t i) {
@@ -56,7 +58,7 @@ struct Penalty {
     const auto is_below = [&](std::size_t i, const Real& excess) { return excess <= problem.obstacle[i] - base(i); };
     const auto penalised = [&](std::size_t i) {
       TridiagonalRow<Real> row = problem.rows[i];
-      row.centre += select(is_below(i, problem.values[i]), Real(weight), Real(0.0));
+      row.centre += select(is_below(i, problem.values[i]), weight(i), Real(0.0));
       return row;
     };
     constexpr double settled = 1e-14;
@@ -68,7 +70,7 @@ struct Penalty {
                         const auto was_below = is_below(i, problem.values[i]);
                         // The change at a node that leaves the obstacle is what the penalty held back. The change at a
                         // node that was free is how far it has sunk below the obstacle.
-                        const Real pull = select(was_below, weight * excess / problem.rows[i].centre, -excess);
+                        const Real pull = select(was_below, weight(i) * excess / problem.rows[i].centre, -excess);
                         change = max(change, select(problem.obstacle[i] > detail::pde::no_obstacle,
                                                     pull / (problem.scale + max(base(i), 0.0)), 0.0));
                         return problem.values[i] = excess;

@@ -97,7 +97,8 @@ struct Psor {
       problem.count_iteration();
       if (!detail::any(detail::projected_sweep(problem, factor, tolerance ? rounding : settled, allowed) > 1.0)) return;
     }
-    detail::give_up("projected SOR did not settle within max_iterations; take more time_steps or fewer space_steps");
+    detail::give_up(
+        "projected SOR did not settle within max_iterations; on a grid, take more time_steps or fewer space_steps");
   }
 };
 

@@ -23,7 +23,7 @@ class OptionConditions final : public pde::Conditions {
   OptionConditions(const OptionTerms& contract, const Setting& setting, Array<EventTime> dates, Array<double> kinks)
       : contract_(contract),
         metric_(setting.metric),
-        sampling_(setting.sampling()),
+        sampling_(setting.sampling),
         scale_(setting.scale),
         dates_(std::move(dates)),
         kinks_(std::move(kinks)) {}

@@ -42,8 +42,8 @@ inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const
   for (pde::Period& period : periods) {
     const double earned = (side > 0 ? market.yield : market.rate)(period.middle());
     const double forgone = (side > 0 ? market.rate : market.yield)(period.middle());
-    period.graded = period.has_obstacle =
-        side == 0 || setting.has_random_rate || setting.is_textbook || put_boundary_count(earned, forgone) > 0;
+    period.graded = period.has_obstacle = side == 0 || setting.has_random_rate || setting.always_tries_exercise ||
+                                          put_boundary_count(earned, forgone) > 0;
     ever |= period.has_obstacle;
     is_at_the_edge &= (setting.has_random_rate ? market.yield(period.middle()) : earned) >= 0;
   }

@@ -35,7 +35,7 @@ class StructuredConditions final : public pde::Conditions {
       : contract_(contract),
         obstacles_(contract),
         metric_(setting.metric),
-        sampling_(setting.sampling()),
+        sampling_(setting.sampling),
         scale_(setting.scale),
         wanted_(setting.wanted),
         domain_(setting.domain),

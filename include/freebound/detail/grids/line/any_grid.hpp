@@ -85,6 +85,10 @@ struct AnyGrid {
   [[nodiscard]] bool fixes_steps() const { return time_steps || !own.times.empty(); }
   /// Whether the caller's ends have a condition other than Dirichlet's, which the grid must take care to honour.
   [[nodiscard]] bool has_free_ends() const { return !is_dirichlet && own.has_ends() && !own.is_textbook; }
+  [[nodiscard]] grid::ChainRule chain_rule(const Metric& metric) const {
+    if (!metric.is_proportional()) return grid::ChainRule::none;
+    return own.is_textbook ? grid::ChainRule::exact : grid::ChainRule::discrete;
+  }
   void check_own_mesh() const {
     if (own.is_any()) own.check(space_steps, time_steps, is_told_to_stretch, is_in_spot);
   }

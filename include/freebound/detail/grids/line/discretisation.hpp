@@ -11,7 +11,7 @@
 
 #include "freebound/detail/grids/line/any_grid.hpp"
 #include "freebound/detail/grids/line/clock.hpp"
-#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/grids/line/stiffness.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
 #include "freebound/detail/pde/equation.hpp"
 
@@ -58,11 +58,6 @@ class Discretisation {
 
   /// Whether the exercise boundary may lie between the nodes, by the correction in detail/fd/sub_cell.hpp.
   [[nodiscard]] bool has_sub_cell() const { return has_sub_cell_; }
-
-  [[nodiscard]] ChainRule chain_rule(const AnyGrid& method) const {
-    if (!equation_.axis.metric.is_proportional()) return ChainRule::none;
-    return method.own.is_textbook ? ChainRule::exact : ChainRule::discrete;
-  }
 
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
     static constexpr OneLegTrBdf2 one_leg;
@@ -142,9 +137,9 @@ class Discretisation {
     const std::size_t total = checked_steps("time_steps", method.time_steps, first_steps(method), 1, max_time_steps);
     if (!method.own.times.empty()) {
       share_own_times(equation_.periods, method.own.times);
-      if (is_guarded) check_stable_times(equation_.periods, stiffness(method) / limit);
+      if (is_guarded) check_stable_times(equation_.periods, stiffness(equation_, mesher_, method) / limit);
     } else if (is_guarded) {
-      share_stable_steps(equation_.periods, stiffness(method) / limit, method.time_steps);
+      share_stable_steps(equation_.periods, stiffness(equation_, mesher_, method) / limit, method.time_steps);
     } else if (method.own.is_textbook) {
       share_even_steps(equation_.periods, total);
     } else {
@@ -181,40 +176,6 @@ class Discretisation {
     }
     first_level_ = std::max(first_level_, other->first_level_);
     coupled_ = std::move(other);
-  }
-
-  /// Returns Gershgorin's bound on the size of the operator's eigenvalues at level 0.
-  [[nodiscard]] FREEBOUND_COLD double stiffness(const AnyGrid& method) const {
-    const pde::Axis& axis = equation_.axis;
-    // Between nodes that are pinned to given states, a level's shortest cell can be less than half that of the level
-    // before. So unless the caller has fixed the time steps, the bound is taken two levels ahead.
-    const std::size_t level = method.fixes_steps() || method.own.has_nodes() ? 0 : 2;
-    Array<double> places;
-    Array<double> states;
-    mesher_.fill(level, places, states);
-    const std::size_t last = places.size() - 1;
-    Array<NodeOperator<double>> parts(last + 1);
-    Array<Stencil<double>> masses(last + 1, {0, 1, 0});
-    method.kernels->discretise(places, states, chain_rule(method), parts.data(),
-                               method.has_mass ? masses.data() : nullptr);
-    const auto at_node = [&](std::size_t i, const pde::Moment& when) {
-      const bool is_end = i == 0 || i == last;
-      if (is_end && axis.ends[i / last] != pde::End::reflecting) return 0.0;
-      const pde::Coefficients c = equation_.differential->at(states[i], when, {});
-      const double drift = method.is_heat ? 0 : c.drift;
-      const double pull = is_end ? reflecting_weight(c.variance, drift, places[i == 0 ? 1 : i - 1] - places[i])
-                                 : -parts[i].row(max(c.variance, parts[i].least_variance(drift)), drift).centre;
-      return 2 * pull / masses[i](-1, 1, -1) + (method.is_heat ? 0 : std::abs(c.discount));
-    };
-    const int probes = equation_.differential->varies_in_time ? 16 : 1;
-    double worst = 0;
-    for (const pde::Period& period : equation_.periods) {
-      for (int probe = 0; probe < probes; ++probe) {
-        const pde::Moment when(period, period.from + (period.to - period.from) * (probe + 0.5) / probes);
-        for (std::size_t i = 0; i <= last; ++i) worst = max(worst, at_node(i, when));
-      }
-    }
-    return std::ldexp(worst, -2 * static_cast<int>(level));
   }
 
   pde::Equation equation_;

@@ -47,7 +47,7 @@ class TimeLoop {
     for (std::size_t k = 0; k < used_; ++k) load(k, tasks[k], level);
     if (has_obstacle_ && (method.solver_keeps_rows || !stepper_.starts_at_first_node)) stepper_.reserve_rows();
     for (std::size_t k = used_; k < lane_count<Real>; ++k) copy_mesh_to_idle_lane(k);
-    kernels.discretise(generator_.places, generator_.states, first.chain_rule(method), generator_.parts.data(),
+    kernels.discretise(generator_.places, generator_.states, method.chain_rule(slice_.metric), generator_.parts.data(),
                        method.has_mass ? stepper_.mass.data() : nullptr);
     if constexpr (std::same_as<Real, double>) {
       const double steps = first.steps(level) * static_cast<double>(tasks.front().extra_steps_factor);
