@@ -111,7 +111,7 @@ TEST_CASE("ends that the initial values break do not cost Rannacher or Crank-Nic
     const double k = (n + 0.5) * pi;
     expected += 2 * (1 / k + std::sin(k) / (k * k)) * std::sin(k) * std::exp(-k * k * 0.2);
   }
-  const auto error = [&](int size) {
+  const auto error = [&](std::int64_t size) {
     fd::Stepper stepper({.initial = [](double x) { return 1 + x; }, .diffusion = 1}, fd::even_nodes(0, 1, size),
                         fb::CrankNicolson{}, fd::dirichlet(0), fd::neumann(0));
     fd::integrate(stepper, 0.2, 2 * size);
