@@ -130,7 +130,7 @@ class DupireSolver {
 
   template <Lanes Real>
   void solve(Array<Real>& values) const {
-    solve_in_place<Sweep::downward>(Span<const Pivot<double>>(pivots_), Span<Real>(values));
+    solve_in_place<Sweep::downward, Real, double>(pivots_, reinterpret_cast<double*>(values.data()), lane_count<Real>);
   }
 
   template <Lanes Real, std::invocable<std::size_t, Array<Real>&> Apply>

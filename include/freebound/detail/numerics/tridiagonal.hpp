@@ -184,14 +184,16 @@ FREEBOUND_INLINE void solve_tridiagonal(Span<Eliminated<Real>> work, Rows&& equa
   substitute<Direction>(work, settle);
 }
 
-/// Solves with stored pivots and no scratch memory. The solution replaces the right sides in `values`.
+/// Solves with stored pivots and no scratch memory. The right side of row i is the Real at `values + i * stride`, and
+/// the solution replaces it.
 template <Sweep Direction, Lanes Real, Lanes Shared>
-FREEBOUND_INLINE void solve_in_place(Span<const Pivot<Shared>> pivots, Span<Real> values) {
-  const Along<Direction> along{values.size()};
+FREEBOUND_INLINE void solve_in_place(Span<const Pivot<Shared>> pivots, double* values, std::size_t stride) {
+  const Along<Direction> along{pivots.size()};
+  const auto at = [=](std::size_t k) { return values + along(k) * stride; };
   Real last = 0.0;
-  for (std::size_t k = values.size(); k-- > 0;) values[along(k)] = last = pivots[k].constant(values[along(k)], last);
-  for (std::size_t k = 1; k < values.size(); ++k)
-    values[along(k)] = last = mul_add(Real(pivots[k].factor), last, values[along(k)]);
+  for (std::size_t k = pivots.size(); k-- > 0;) store(at(k), last = pivots[k].constant(load<Real>(at(k)), last));
+  for (std::size_t k = 1; k < pivots.size(); ++k)
+    store(at(k), last = mul_add(Real(pivots[k].factor), last, load<Real>(at(k))));
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

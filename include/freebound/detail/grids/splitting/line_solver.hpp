@@ -51,12 +51,7 @@ class LineSolver {
   /// Solves without a constraint. y replaces x in `values`, whose nodes lie `stride` apart.
   template <Sweep Direction = Sweep::upward, Lanes Shared>
   FREEBOUND_INLINE void solve(double* values, std::size_t stride, Span<const Pivot<Shared>> pivots) {
-    const Span<Eliminated<Real>> work =
-        eliminated<Direction>(pivots, [=](std::size_t i) { return load<Real>(values + i * stride); });
-    substitute<Direction>(work, [=](std::size_t i, const Real& y) {
-      store(values + i * stride, y);
-      return y;
-    });
+    solve_in_place<Direction, Real>(pivots, values, stride);
   }
 
   /// Solves with the constraint, by Brennan and Schwartz's method. pivots[0] is for the upward sweep and pivots[1] for

@@ -114,8 +114,10 @@ class SplitOperator {
     return packs;
   }
 
+  /// `take` is copied, so that the compiler knows that no store changes what it has captured.
   template <Form Kind, class Take>
-  void apply_to_row(const double* values, std::size_t start, Array<double>& scratch, Take& take) const {
+  void apply_to_row(const double* values, std::size_t start, Array<double>& scratch, const Take take) const {
+    const Stencil<Real>* const along_row = last_.data();
     std::array<Stencil<Real>, Dims - 1> across;
     for (std::size_t axis = 0; axis + 1 < Dims; ++axis)
       across[axis] = broadcast<Real>(c_.along[axis][shape_.index(start, axis)]);
@@ -141,7 +143,7 @@ class SplitOperator {
         take(start + j, along(0) + along(1), c_.covariance.pack(start + j) * mixed);
         continue;
       }
-      Real sum = on(last_[j / width], here, 1);
+      Real sum = on(along_row[j / width], here, 1);
       for (std::size_t axis = Kind == Form::by_lines ? 1 : 0; axis + 1 < Dims; ++axis)
         sum += on(across[axis], here, stride[axis]);
       if constexpr (Kind == Form::by_lines) {

@@ -66,11 +66,13 @@ class SplitStepper {
     // those modes.
     if (Dims > 2 && damped && !floored && !split_.stencils().is_coupled())
       return split_.axes().solve(values, dt, std::nullopt);
+    double* const first = first_.data();
+    double* const douglas = change_.data();
     const Field* nonlocal = jumps(values, false);
     split_.apply(values, [=, this, &values, &layer](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
       const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(floored ? &multiplier_ : nullptr, at));
-      first_.set(at, change);
-      change_.set(at, change);
+      store(first + at, change);
+      store(douglas + at, change);
       if (floored) floor_.set(at, layer.floor.pack(at) - values.pack(at));
       if (capped) cap_.set(at, layer.cap.pack(at) - values.pack(at));
     });
@@ -80,13 +82,14 @@ class SplitStepper {
     if (corrector) {
       nonlocal = jumps(change_, true);
       split_.apply(change_, [=, this](std::size_t at, NarrowPack axes, const NarrowPack& mixed) {
-        const NarrowPack kept = c.kept * change_.pack(at);
+        const NarrowPack kept = c.kept * load<NarrowPack>(douglas + at);
         if (floored) {
           axes += predicted_.pack(at) - multiplier_.pack(at);
           floor_.set(at, floor_.pack(at) - kept);
           if (capped) cap_.set(at, cap_.pack(at) - kept);
         }
-        first_.set(at, first_.pack(at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
+        store(first + at,
+              load<NarrowPack>(first + at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
       });
       split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_));
     }
