@@ -15,7 +15,8 @@ set(second_half contracts/input_test.cpp formulas/formulas_test.cpp formulas/lim
                 grid/paths_test.cpp grid/terms_test.cpp splitting/splitting_test.cpp pricing/properties_test.cpp
                 own/diffusion_test.cpp own/structured_test.cpp own/two_factor_test.cpp models/conventions_test.cpp
                 fitting/quotes_test.cpp pricing/sensitivities_test.cpp runtime/runtime_test.cpp)
-set(toolkit fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp)
+set(toolkit fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp fd/own_axes_test.cpp
+            front/tracking_test.cpp)
 add_executable(library_tests ${first_half} ${second_half} ${toolkit})
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${first_half} PROPERTIES UNITY_GROUP first)
@@ -39,7 +40,7 @@ else()
 endif()
 foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
             implied properties diffusion structured two_factor conventions quotes sensitivities runtime manual
-            parts stepper textbook_grid own_mesh)
+            parts stepper textbook_grid own_mesh own_axes)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()

@@ -209,6 +209,23 @@ inline Row heston(Random& random) {
   return row;
 }
 
+inline void draw_short_rate(Random& random, Row& row) {
+  row.parameters["reversion"] = random.chance(0.1) ? 0 : random.log_uniform(0.01, 2);
+  row.parameters["rate_vol"] = random.log_uniform(0.002, 0.03);
+}
+
+inline Row under_short_rate(Random& random) {
+  Row row = desk(random);
+  row.model = "hull_white";
+  row.expiry = random.log_uniform(0.25, 5);
+  row.vol = random.uniform(0.1, 0.45);
+  draw_spot(random, row, 1.2);
+  draw_short_rate(random, row);
+  row.parameters["rho"] = random.uniform(-0.9, 0.9);
+  if (random.chance()) draw_curves(random, row);
+  return row;
+}
+
 inline Row on_assets(Random& random, std::size_t count) {
   Row row{.expiry = random.log_uniform(0.05, 3), .rate = random.uniform(0, 0.08)};
   const std::string index = random.one_of({"basket_", "spread", "spread", "geometric_", "max_", "min_"});

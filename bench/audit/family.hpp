@@ -28,6 +28,7 @@ inline constexpr Judge paths{"quadrature", by_path_quadrature};
 inline constexpr Judge conditioning{"quadrature", by_conditioning};
 inline constexpr Judge inversion{"another inversion", by_inversion};
 inline constexpr Judge fine_grid{"a separate grid", by_fine_grid};
+inline constexpr Judge plain_plane{"a separate plane", by_plain_plane};
 inline constexpr Judge formula{.description = "`Formula`", .method = "formula", .share = 1e-3};
 inline constexpr Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
 inline constexpr Judge grid{.description = "`Grid<>`", .method = "grid", .share = 0.05};

@@ -50,6 +50,9 @@ Reference by_shifted_grid(const Row& row);
 /// last date must be a fixing at expiry.
 Reference by_nested_quadrature(const Row& row);
 
+/// Returns the volatility, under a Hull-White rate, of a bond that has this time left to run.
+double bond_vol(const Row& row, double time);
+
 /// Returns the variance that a Hull-White rate adds to the logarithm of the forward, including the rate's covariance
 /// with the stock.
 double variance_from_rate(const Row& row);
@@ -57,8 +60,9 @@ double variance_from_rate(const Row& row);
 /// Prices a European under a Hull-White rate, as under Black-Scholes with variance_from_rate added to the variance.
 Reference by_forward_measure(const Row& row);
 
-/// Prices an option with any exercise under a Hull-White rate, by explicit finite differences on uniform meshes.
-Reference by_explicit_plane(const Row& row);
+/// Prices a call or put with any exercise under a Hull-White rate or Heston, by plain finite differences. It may have
+/// either dividends, or one knock-out barrier that is watched always.
+Reference by_plain_plane(const Row& row);
 
 /// Prices a European call or put under SABR without correlation, by integrating the heat kernel of the hyperbolic
 /// plane.

@@ -11,23 +11,6 @@
 namespace audit {
 namespace {
 
-void draw_short_rate(Random& random, Row& row) {
-  row.parameters["reversion"] = random.chance(0.1) ? 0 : random.log_uniform(0.01, 2);
-  row.parameters["rate_vol"] = random.log_uniform(0.002, 0.03);
-}
-
-Row under_short_rate(Random& random) {
-  Row row = desk(random);
-  row.model = "hull_white";
-  row.expiry = random.log_uniform(0.25, 5);
-  row.vol = random.uniform(0.1, 0.45);
-  draw_spot(random, row, 1.2);
-  draw_short_rate(random, row);
-  row.parameters["rho"] = random.uniform(-0.9, 0.9);
-  if (random.chance()) draw_curves(random, row);
-  return row;
-}
-
 Row hull_white_european(Random& random) {
   Row row = under_short_rate(random);
   if (random.chance(0.2)) row.expiry = random.uniform(5, 30);
@@ -151,7 +134,7 @@ std::vector<Family> families_of_moving_rates() {
       {"Hull-White with exercise",
        40,
        hull_white_with_exercise,
-       {"explicit differences", by_explicit_plane},
+       judges::plain_plane,
        {{"auto"}},
        1e-3},
       {"Heston-Hull-White, rate_rho = 0", 20, heston_and_rate, judges::inversion, {{"auto", 1e-3}, {"grid"}}, 1e-2, 10},

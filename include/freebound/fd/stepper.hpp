@@ -18,6 +18,7 @@
 #include "freebound/detail/fd/list_checks.hpp"
 #include "freebound/detail/fd/node_operator.hpp"
 #include "freebound/detail/fd/stepper.hpp"
+#include "freebound/fd/boundaries/ends.hpp"
 #include "freebound/fd/exercise/brennan_schwartz.hpp"
 #include "freebound/fd/parabolic.hpp"
 #include "freebound/fd/schemes/scheme.hpp"

@@ -13,6 +13,7 @@
 #include "freebound/detail/core/method.hpp"
 #include "freebound/fd/boundaries/boundaries.hpp"
 #include "freebound/fd/coordinates/coordinates.hpp"
+#include "freebound/fd/domain.hpp"
 #include "freebound/fd/exercise/brennan_schwartz.hpp"
 #include "freebound/fd/exercise/penalty.hpp"
 #include "freebound/fd/exercise/projection.hpp"
@@ -32,12 +33,6 @@ template <class Scheme>
 using UsualSpace = std::conditional_t<std::same_as<Scheme, TrBdf2>, CompactDifferences, FiniteDifferences>;
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET
-
-/// The range of spots that a Grid's mesh covers. It is in the spot under any coordinates.
-struct Domain {
-  double low = detail::unset;   ///< The spot at the first node. It may be 0 only if the coordinates are Spot. Required.
-  double high = detail::unset;  ///< The spot at the last node. Required.
-};
 
 /// The finite-difference method in one dimension, composed from replaceable parts called policies. `Grid<>` has the
 /// combination that is tuned for speed. With any other time scheme, the default in space is the textbook's differences.
@@ -81,6 +76,7 @@ struct Grid {
   Boundary boundary{};       ///< The boundary condition's own settings, if it has any.
   /// The two ends of the mesh, where the boundary condition applies. By default they are so far out that the condition
   /// makes no difference. With a domain, the result and its error are those of the problem that is cut off there.
+  /// It is in the spot under any coordinates, and may start at 0 only if they are Spot.
   std::optional<Domain> domain{};
   /// Whether to do just what a textbook does: even nodes and steps, central differences, the payoff as sampled, and no
   /// correction or guard of any kind. The grid then solves once, needs `space_steps` or `nodes`, and takes no
@@ -105,10 +101,7 @@ inline constexpr bool is_malformed<Grid<S, E, B, C, D>> =
 template <TimeScheme S, ExerciseSolver E, BoundaryCondition B, Coordinates C, SpaceScheme D>
 inline constexpr Features features_of<Grid<S, E, B, C, D>> = only_if(std::same_as<C, LogSpot>, feature::log_mesh) |
                                                              only_if(C::moves, feature::moving_mesh) |
-                                                             only_if(Damping<S> || S::order == 2,
-                                                                     feature::stable_steps) |
-                                                             only_if(Monotone<S>, feature::monotone_steps) |
-                                                             only_if(D::has_mass, feature::mass_matrix);
+                                                             features_of_scheme<S> | only_if(D::has_mass, feature::mass_matrix);
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

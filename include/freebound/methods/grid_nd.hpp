@@ -3,17 +3,36 @@
 // The settings of the finite-difference method for problems with two or three states. Its alternating-direction
 // implicit (ADI) schemes are in fd/schemes/splitting.hpp.
 
-#include <cmath>
 #include <functional>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "freebound/detail/core/method.hpp"
+#include "freebound/detail/numerics/containers.hpp"
+#include "freebound/fd/boundaries/ends.hpp"
+#include "freebound/fd/domain.hpp"
 #include "freebound/fd/schemes/splitting.hpp"
 #include "freebound/fd/schemes/theta.hpp"
+#include "freebound/fd/vector.hpp"
 #include "freebound/methods/tolerance.hpp"
 
 namespace freebound {
+
+/// What a caller chooses about one axis of a GridNd. The grid chooses whatever is left out.
+struct GridAxis {
+  Steps steps{};  ///< The number of cells along the axis, from 4 to 4,000,000. It fixes the grid's size.
+  /// The states at the two edges. With a domain, the result and its error are those of the problem that is cut off
+  /// there.
+  std::optional<Domain> domain{};
+  /// The states at the nodes, five or more in ascending order, in place of `steps` and `domain`.
+  fd::Vector nodes{};
+  /// The condition on the low edge, such as `fd::dirichlet(0)`. It needs `domain` or `nodes`. By default the pricing
+  /// equation itself holds on the edge, without the second derivatives that cross it. Where a spot or a variance is
+  /// zero, that is exact.
+  fd::EdgeCondition low{};
+  fd::EdgeCondition high{};  ///< The condition on the high edge, in the same way.
+};
 
 /// The finite-difference method in two and three dimensions, for Heston, Bates, Sabr, HullWhite, HestonHullWhite,
 /// TwoFactor and Assets. If either number of steps is given and there is no tolerance, it solves once and gives no
@@ -43,6 +62,10 @@ struct GridNd {
   /// An optional callback, which is called after each time step with the proportion of the current solve that is done.
   /// One call may take several solves. If the callback returns false, the call throws Cancelled.
   std::function<bool(double)> progress{};
+  /// Choices for each axis, of which the later ones may be left out. The first is the spot or forward. The second is the
+  /// variance, Sabr's alpha or the rate of HullWhite, and the third is the rate of HestonHullWhite. Under Assets they
+  /// are the assets' spots if any has a domain or nodes, and otherwise the principal axes of their correlation.
+  std::vector<GridAxis> axes{};
 };
 
 inline namespace FREEBOUND_TARGET {
@@ -53,13 +76,14 @@ inline constexpr std::string_view method_name<GridNd<Scheme>> = SplittingScheme<
 template <class Scheme>
 inline constexpr bool is_malformed<GridNd<Scheme>> = !SplittingScheme<Scheme> && !TimeScheme<Scheme>;
 
-/// The settings of a GridNd that do not depend on the type of its scheme. This struct points to that GridNd's callback,
-/// so the GridNd must outlive it.
+/// The settings of a GridNd that do not depend on the type of its scheme. This struct points to that GridNd's callback
+/// and axes, so the GridNd must outlive it.
 struct AnyGridNd {
   Steps space_steps, time_steps;
   int threads;
   double max_memory;
   const std::function<bool(double)>* progress;
+  Span<const GridAxis> axes;
 
   template <class Scheme>
   explicit AnyGridNd(const GridNd<Scheme>& method)
@@ -67,7 +91,24 @@ struct AnyGridNd {
         time_steps(method.time_steps),
         threads(method.threads),
         max_memory(method.max_memory),
-        progress(&method.progress) {}
+        progress(&method.progress),
+        axes(method.axes) {}
+
+  [[nodiscard]] Features features() const {
+    Features result = 0;
+    for (const GridAxis& axis : axes) {
+      result |= only_if(axis.domain || !axis.nodes.empty(), feature::own_ends) |
+                only_if(axis.steps || !axis.nodes.empty(), feature::fixed_size) |
+                only_if(axis.low || axis.high, feature::own_edges);
+    }
+    const bool is_in_spot = !axes.empty() && (!axes[0].nodes.empty() || (axes[0].domain && axes[0].domain->low == 0));
+    return result | only_if(!is_in_spot, feature::log_mesh);
+  }
+  /// Whether the problem is cut off at the caller's edges, so that the true bounds on its value need not hold.
+  [[nodiscard]] bool alters_problem() const { return has_any(features(), feature::own_ends); }
+  [[nodiscard]] bool has_fixed_size() const {
+    return space_steps || time_steps || has_any(features(), feature::fixed_size);
+  }
 };
 
 /// A grid's name in results. It is empty for the default scheme, which is reported as "grid".
@@ -82,8 +123,7 @@ inline constexpr std::string_view splitting_name<HundsdorferVerwer> = "grid/hund
 
 /// A GridNd with an ADI scheme, whose type is hidden so that the solver is compiled only once.
 struct AnySplitting : AnyGridNd {
-  double theta, least_theta;
-  std::optional<Corrector> corrector;
+  AnySplittingScheme scheme;
   std::string_view name;
   /// Set for FrontTracking. The solver must then follow the exercise boundary between the nodes of each line along the
   /// spot, and record its path.
@@ -92,18 +132,8 @@ struct AnySplitting : AnyGridNd {
   template <SplittingScheme Scheme>
   explicit AnySplitting(const GridNd<Scheme>& method)
       : AnyGridNd(method),
-        theta(method.scheme.theta),
-        least_theta(Scheme::least_theta),
-        corrector(method.scheme.corrector()),
+        scheme(method.scheme),
         name(splitting_name<Scheme>) {}
-
-  /// Whether the scheme is second order in time, by the condition in the comment on Corrector.
-  [[nodiscard]] bool is_second_order(bool has_mixed_term) const {
-    constexpr double rounding = 1e-12;
-    const Corrector weights = corrector.value_or(Corrector{});
-    return std::abs(theta * (1 - weights.kept) + weights.axes - 0.5) < rounding &&
-           (!has_mixed_term || std::abs(weights.mixed - 0.5) < rounding);
-  }
 };
 
 /// A GridNd with a one-dimensional scheme that is applied without splitting. The scheme's type is hidden.

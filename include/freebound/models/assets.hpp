@@ -53,6 +53,10 @@ struct BasketModel {
   std::array<double, N*(N - 1) / 2> correlation;
 
   [[nodiscard]] double typical_spot() const { return *std::max_element(spot.begin(), spot.end()); }
+  /// Returns about how far the spots move by expiry.
+  [[nodiscard]] double typical_move(double expiry) const {
+    return typical_spot() * std::min(*std::max_element(vol.begin(), vol.end()) * std::sqrt(expiry), 1.0);
+  }
 
   [[nodiscard]] double discount(double time, double rate_bump = 0) const {
     return std::exp(-integral(rate, time) - rate_bump * time);

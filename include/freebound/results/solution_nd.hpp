@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <functional>
 #include <utility>
+#include <vector>
 
 #include "freebound/results/price.hpp"
 
@@ -20,6 +21,12 @@ namespace detail {
 struct SolutionPartsNd {
   std::function<Sample(Span<const double> states)> today{};
   std::function<double(double second, double time)> boundary{};
+  std::vector<std::vector<double>> nodes{};
+
+  [[nodiscard]] const std::vector<double>& nodes_along(std::size_t axis) const {
+    check_range("axis", static_cast<double>(axis), 0, static_cast<double>(nodes.size()) - 1);
+    return nodes[axis];
+  }
 };
 
 }  // namespace detail
@@ -49,6 +56,9 @@ class TwoFactorSolution {
   /// time after today throws InvalidInput unless the method was FrontTracking.
   [[nodiscard]] double exercise_boundary(double second, double time) const { return parts_.boundary(second, time); }
 
+  /// Returns the states at the nodes of the mesh along an axis, which is counted as in GridNd::axes.
+  [[nodiscard]] const std::vector<double>& nodes(std::size_t axis) const { return parts_.nodes_along(axis); }
+
   /// Returns the estimated absolute error of the value at today's states. It is NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }
 
@@ -69,7 +79,7 @@ class HestonSolution : public TwoFactorSolution {
 
 /// The result of `solve` under Assets. It gives today's results at any spots within three and a half standard
 /// deviations of today's, measured in the logarithms of the spots at expiry along each principal axis of their
-/// correlation. It throws InvalidInput for other spots. It owns its data, and any number of threads may read it.
+/// correlation, or within the grid's own domain. It throws InvalidInput for other spots. It owns its data, and any number of threads may read it.
 ///
 /// @tparam N The number of assets, 2 or 3.
 template <std::size_t N>
@@ -89,6 +99,10 @@ class AssetSolution {
   [[nodiscard]] std::array<Spots, N> gamma(const Spots& spots) const { return at(spots).gamma; }
   /// Returns today's theta at these spots: the change in value per year of calendar time.
   [[nodiscard]] double theta(const Spots& spots) const { return at(spots).theta; }
+
+  /// Returns the nodes of the mesh along an axis. They are spots if the grid had a domain or nodes, and otherwise
+  /// standard deviations along a principal axis.
+  [[nodiscard]] const std::vector<double>& nodes(std::size_t axis) const { return parts_.nodes_along(axis); }
 
   /// Returns the estimated absolute error of the value at today's spots. It is NaN after one solve of a fixed size.
   [[nodiscard]] double error() const { return error_; }

@@ -37,6 +37,8 @@ auto engine_form(const Method& method) {
     return AnyUnsplit(method);
   else if constexpr (std::constructible_from<AnyBinomial, Method>)
     return AnyBinomial(method);
+  else if constexpr (Tracking<Method>)
+    return AnyTracking(method);
   else
     return method;
 }
@@ -96,6 +98,8 @@ Features features_in_method(const Form& method) {
   const Features size = only_if(has_fixed_size(method), feature::fixed_size);
   if constexpr (std::same_as<Form, AnyGrid>)
     return size | method.features;
+  else if constexpr (std::derived_from<Form, AnyGridNd>)
+    return size | features_of<Form> | method.features();
   else
     return size | features_of<Form>;
 }

@@ -23,7 +23,7 @@ void emit_one(Emit emit, Function* function) {
 using BookTerms = TypeList<OptionTerms, AsianTerms, LookbackTerms, BasketTerms<2>, BasketTerms<3>>;
 
 /// The methods that solve an equation which a builder has made.
-using EquationMethods = TypeList<AnyGrid, AnySplitting, AnyUnsplit, SpotAsSecondState, FrontFixing, FrontTracking>;
+using EquationMethods = TypeList<AnyGrid, AnySplitting, AnyUnsplit, SpotAsSecondState, FrontFixing, AnyTracking>;
 
 template <class Terms, class Model, class Method>
 void emit_planner([[maybe_unused]] Emit emit) {

@@ -19,6 +19,6 @@ template Owned<LaneSolver> make_grid_lanes<AnyGrid>();
 template Owned<Plan> solve_with_front<ModelTerm::none>(pde::Equation&&, const FrontSettings&, Wanted);
 template Owned<Plan> solve_with_front<ModelTerm::jumps>(pde::Equation&&, const FrontSettings&, Wanted);
 template Owned<Plan> solve_premium_with_front(const OptionTerms&, const SpotMarket&, const FrontFixing&, Wanted);
-template Owned<Plan> solve_premium_with_front(const OptionTerms&, const SpotMarket&, const FrontTracking&, Wanted);
+template Owned<Plan> solve_premium_with_front(const OptionTerms&, const SpotMarket&, const AnyTracking&, Wanted);
 
 }  // namespace freebound::FREEBOUND_DETAIL

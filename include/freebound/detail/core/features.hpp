@@ -77,6 +77,9 @@ inline constexpr Features greeks = bit(44);       ///< More than the price is wa
 inline constexpr Features own_ends = bit(45);     ///< The caller gave the ends of the mesh.
 inline constexpr Features own_nodes = bit(46);    ///< The caller placed the nodes, or asked for a textbook's.
 inline constexpr Features own_times = bit(47);    ///< The caller placed the time steps, or asked for a textbook's.
+inline constexpr Features own_edges = bit(48);  ///< The caller gave the condition on an edge of a GridNd.
+inline constexpr Features damped_steps = bit(49);  ///< The time scheme damps the highest frequencies.
+inline constexpr Features split = bit(50);  ///< The caller chose an ADI scheme for front tracking.
 
 }  // namespace feature
 

@@ -26,8 +26,8 @@ template <class Method>
 bool has_fixed_size(const Method& method) {
   if constexpr (requires { method.steps; })
     return method.steps.has_value();
-  else if constexpr (requires { method.own; })
-    return method.fixes_cells() || method.fixes_steps() || method.own.is_textbook;
+  else if constexpr (requires { method.has_fixed_size(); })
+    return method.has_fixed_size();
   else if constexpr (requires { method.time_steps; })
     return method.space_steps || method.time_steps;
   else

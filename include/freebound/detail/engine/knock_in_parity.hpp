@@ -35,6 +35,7 @@ class KnockInParity final : public Plan {
     return forgone_->start_coarser() || has_coarser_plain;
   }
 
+  [[nodiscard]] bool checks_own_bounds() const override { return plain_->checks_own_bounds(); }
   [[nodiscard]] std::string ceiling() const override { return plain_->ceiling(); }
   [[nodiscard]] double work(std::size_t level) const override { return plain_->work(level) + forgone_->work(level); }
 

@@ -6,7 +6,7 @@
 #include "freebound/detail/engine/block_inverter.hpp"
 #include "freebound/detail/engine/planner.hpp"
 #include "freebound/detail/engine/plans/integral.hpp"
-#include "freebound/detail/engine/plans/line.hpp"
+#include "freebound/detail/engine/plans/fronts.hpp"
 #include "freebound/detail/engine/solvers/fronts.hpp"
 #include "freebound/detail/engine/solvers/line.hpp"
 #include "freebound/detail/engine/typed_problem.hpp"

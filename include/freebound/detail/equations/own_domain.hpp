@@ -1,12 +1,14 @@
 #pragma once
 
-// Puts an equation on the range of spots that the caller chose, in place of the range that its paths need. The equation
+// Puts an equation on the range of states that the caller chose, in place of the range that its paths need. The equation
 // then states a truncated problem, whose value depends on the condition at those two ends.
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <string>
+#include <string_view>
 
 #include "freebound/detail/contracts/fixings.hpp"
 #include "freebound/detail/equations/outline.hpp"
@@ -14,32 +16,45 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// Refuses a domain that leaves out the spot or a barrier, since the price would be that of another contract. A barrier
+FREEBOUND_COLD inline std::string mesh_between(const Interval& domain) {
+  return joined({" the mesh, which runs from ", text(domain.low), " to ", text(domain.high)});
+}
+
+/// Refuses a domain that leaves out a barrier, since the price would be that of another contract. A barrier
 /// may be an end only if nothing beyond it matters. The condition at an end needs the payoff to be smooth there.
-inline void check_domain(const Interval& domain, const OptionTerms& contract, double spot, Span<const double> kinks) {
-  const std::string ends = joined({" the mesh, which runs from ", text(domain.low), " to ", text(domain.high)});
-  if (!domain.holds(spot)) refuse("spot", spot, "within" + ends);
+inline void check_domain(const Interval& domain, const OptionTerms& contract, Span<const double> kinks) {
+  const std::string ends = mesh_between(domain);
   const auto is_end = [&](double level) { return level == domain.low || level == domain.high; };
   const BarrierTerms& barrier = contract.barrier;
   for (const auto& [name, level] : {std::pair{"lower", barrier.lower}, {"upper", barrier.upper}}) {
-    if (level > 0 &&
+    if (level && *level != 0 &&
         (!domain.holds(*level) || (is_end(*level) && (!contract.is_watched_always() || contract.knocks_in()))))
       refuse(name, *level, "inside" + ends);
   }
   for (const double kink : kinks) {
-    if (kink > 0 && is_end(kink) && kink != barrier.lower && kink != barrier.upper)
+    if (kink != 0 && is_end(kink) && kink != barrier.lower && kink != barrier.upper)
       refuse("a strike", kink, "off the ends of" + ends);
   }
 }
 
-/// Gives the axis the caller's ends. This comes before the barriers are placed.
-inline void take_domain(pde::Axis& axis, const Purpose& purpose) {
-  const Interval& domain = *purpose.domain;
+/// Returns the axis with the caller's ends, if the state of this number has any. This comes before the barriers are
+/// placed. `name` is that of today's state, and `allowed` holds the states that the model allows.
+inline pde::Axis on_own_domain(pde::Axis axis, const Purpose& purpose, std::size_t number, std::string_view name,
+                               const Interval& allowed = {0, max_amount}) {
+  if (!purpose.domains[number]) return axis;
+  const Interval& domain = *purpose.domains[number];
+  if (!domain.holds(axis.start)) refuse(name, axis.start, "within" + mesh_between(domain));
+  for (const double end : {domain.low, domain.high})
+    check_range(joined({"an end of the mesh along ", name}), end, allowed.low, allowed.high);
+  const Interval range = axis.is_squared ? Interval{std::sqrt(domain.low), std::sqrt(domain.high)} : domain;
   // Paths never cross zero, but may end there, and only Dirichlet's condition is then exact.
-  axis.is_cut_short = {domain.low > axis.range.low || (domain.low == 0 && !purpose.ends_give_values),
-                       domain.high < axis.range.high};
-  axis.range = axis.trusted = domain;
+  axis.is_cut_short = {range.low > axis.range.low || (range.low == 0 && !purpose.ends_give_values),
+                       range.high < axis.range.high};
+  if (axis.is_cut_short[0]) axis.ends[0] = pde::End::far_field;
+  axis.range = range;
+  axis.trusted = domain;
   axis.has_given_ends = true;
+  return axis;
 }
 
 /// Tells the error estimate about the caller's ends, once the equation has its pins and its Convergence.

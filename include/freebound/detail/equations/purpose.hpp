@@ -2,6 +2,7 @@
 
 // The third argument of every function that builds an equation from a contract and a model.
 
+#include <array>
 #include <optional>
 
 #include "freebound/detail/numerics/metric.hpp"
@@ -18,8 +19,9 @@ struct Purpose {
   bool mesh_moves = false;        ///< The mesh moves with the drift.
   bool has_fixed_size = false;    ///< The caller has fixed the size of the mesh.
   Wanted wanted = Wanted::value;  ///< the results that will actually be read
-  // A Grid's caller may set these.
-  std::optional<Interval> domain{};  ///< the ends of the mesh
+  // A grid's caller may set these.
+  std::array<std::optional<Interval>, 3> domains{};  ///< the ends of the mesh along each state, in the public order
+  bool has_own_edges = false;  ///< Some axis of a GridNd has a domain.
   bool ends_give_values = true;      ///< The condition at those ends is Dirichlet's.
   bool has_own_times = false;        ///< The time steps are fixed, so no date may be added just to lessen the error.
   bool is_textbook = false;          ///< The equation is wanted as it stands, with nothing done to lessen the error.

@@ -129,7 +129,7 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
       convergence_of(contract, setting, outline, equation, whole.drift < tuned::mild_drift * whole.deviation);
   equation.is_rough_only_at_boundary = outline.kinks.size() < 2 && outline.least_roughness == 0 &&
                                        equation.convergence.roughness == tuned::free_boundary_roughness;
-  if (purpose.domain) allow_for_domain(equation, contract, outline, purpose);
+  if (purpose.domains[0]) allow_for_domain(equation, contract, outline, purpose);
   equation.upwinds = !purpose.is_textbook;
   return equation;
 }
@@ -175,7 +175,7 @@ pde::Equation equation_of(const Terms& contract, const SpotModel<Law>& model, co
                         .range_from = range_from,
                         .has_random_rate = HasShortRate<Law>,
                         .has_own_times = purpose.has_own_times,
-                        .always_tries_exercise = purpose.is_textbook || (purpose.domain && !purpose.ends_give_values),
+                        .always_tries_exercise = purpose.is_textbook || purpose.has_own_edges || (purpose.domains[0] && !purpose.ends_give_values),
                         .sampling = purpose.is_textbook ? pde::Sampling::plain : pde::Sampling::corrected};
   Outline outline = outline_of(contract, setting);
   pde::Equation equation = assemble(contract, setting, outline, whole, std::same_as<Law, Lognormal>, purpose);

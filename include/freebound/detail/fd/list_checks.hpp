@@ -2,6 +2,7 @@
 
 // Checks on the lists of numbers that a caller gives to the toolkit, or to a Grid as its nodes and times.
 
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -32,12 +33,13 @@ inline void check_entries(std::string_view field, Span<const double> list, doubl
   }
 }
 
-/// Checks that the entries lie in a range, and that each is above the one before.
-inline void check_ascending(std::string_view field, Span<const double> list, double low, double high) {
+/// Checks that the entries lie in a range, and that each is above the one before by more than `gap` times its size.
+inline void check_ascending(std::string_view field, Span<const double> list, double low, double high, double gap = 0) {
   check_entries(field, list, low, high);
   for (std::size_t i = 1; i < list.size(); ++i) {
-    if (list[i] <= list[i - 1])
-      refuse(entry_name(field, i), list[i], joined({"more than the one before, ", text(list[i - 1])}));
+    if (list[i] - list[i - 1] > gap * std::abs(list[i])) continue;
+    refuse(entry_name(field, i), list[i],
+           joined({"more than the one before, ", text(list[i - 1]), list[i] > list[i - 1] ? ", by more than rounding" : ""}));
   }
 }
 

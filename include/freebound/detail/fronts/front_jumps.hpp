@@ -1,11 +1,11 @@
 #pragma once
 
 // The jump integral for front tracking under a jump model. It adapts the grid's FFT convolution to the interface that
-// FrontMarch calls.
+// FrontOperator calls.
 
 #include <cstddef>
 
-#include "freebound/detail/fronts/front_march.hpp"
+#include "freebound/detail/fronts/front_operator.hpp"
 #include "freebound/detail/grids/line/terms/stretched_jumps.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -14,13 +14,13 @@ namespace freebound::FREEBOUND_DETAIL {
 template <class FftReal>
 class NonlocalBy final : public Nonlocal {
  public:
-  NonlocalBy(const pde::JumpMeasure& measure, const Bump& bump, Span<const double> states)
-      : jumps_(measure, bump, states, {}) {
+  NonlocalBy(const pde::Equation& equation, const Bump& bump, Span<const double> states)
+      : jumps_(*equation.jumps, bump, states, equation.jumps->values_beyond(equation.axis)) {
     local = {jumps_.integral().variance, jumps_.integral().drift, jumps_.integral().discount};
   }
 
-  static Owned<Nonlocal> make(const pde::JumpMeasure& measure, const Bump& bump, Span<const double> states) {
-    return make_owned<NonlocalBy>(measure, bump, states);
+  static Owned<Nonlocal> make(const pde::Equation& equation, const Bump& bump, Span<const double> states) {
+    return make_owned<NonlocalBy>(equation, bump, states);
   }
 
   Array<double> operator()(Span<const double> values) override {

@@ -5,8 +5,8 @@
 // mesh so that it starts on the boundary. Front tracking keeps the mesh still, and places a marker for the boundary
 // between two nodes.
 //
-// The equation may have curves, dividends and a local volatility, and under front tracking also jumps. The boundary may
-// vanish and come back. MarchPlan drives this; front_solver.hpp has the case of constant coefficients.
+// The equation may have curves, dividends and a local volatility. Under front tracking it may also have barriers, jumps
+// or a variance that depends on gamma. The boundary may vanish and come back. MarchPlan drives this; front_solver.hpp has the case of constant coefficients.
 
 #include <algorithm>
 #include <cmath>
@@ -15,7 +15,7 @@
 #include <utility>
 
 #include "freebound/detail/fd/marker.hpp"
-#include "freebound/detail/fd/node_operator.hpp"
+#include "freebound/detail/fronts/front_operator.hpp"
 #include "freebound/detail/grids/line/clock.hpp"
 #include "freebound/detail/grids/line/mesher.hpp"
 #include "freebound/detail/numerics/roots.hpp"
@@ -23,18 +23,6 @@
 #include "freebound/detail/pde/time_slice.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// The jump term of an equation, on a fixed mesh.
-class Nonlocal {
- public:
-  pde::Coefficients local{};  ///< the part of the term that is added to the differential operator
-
-  virtual ~Nonlocal() = default;
-  /// Returns the rest of the term, the integral, at each node.
-  virtual Array<double> operator()(Span<const double> values) = 0;
-};
-
-using NonlocalMaker = Owned<Nonlocal> (*)(const pde::JumpMeasure&, const Bump&, Span<const double> states);
 
 /// Chooses between front fixing and front tracking, and describes the payoff.
 struct FrontRule {
@@ -44,7 +32,7 @@ struct FrontRule {
   NonlocalMaker make_nonlocal = nullptr;
 };
 
-/// Steps the value and the boundary back in time together, by backward differentiation formulas.
+/// Steps the value and the boundary back in time together. Under front fixing, no stage may have an explicit part.
 class FrontMarch {
  public:
   double solves = 0;
@@ -57,14 +45,16 @@ class FrontMarch {
   /// second order, and it keeps the mesh's own error out of vega and rho.
   FrontMarch(const pde::Equation& equation, const FrontRule& rule, const grid::Mesher& mesher, std::size_t level,
              const Bump& bump = {}, Span<const double> repeated_cuts = {})
-      : equation_(equation), rule_(rule), bump_(bump), repeated_cuts_(repeated_cuts) {
-    mesher.fill(level, base_places_, base_states_);
-    size_ = base_states_.size();
+      : equation_(equation),
+        rule_(rule),
+        repeated_cuts_(repeated_cuts),
+        size_(mesher.cells(level) + 1),
+        base_states_(states_of(mesher, level, base_places_)),
+        operator_(equation, bump, base_states_, rule.make_nonlocal) {
     Array<double> indices(size_);
     for (std::size_t k = 0; k < size_; ++k) indices[k] = static_cast<double>(k);
     place_at_.fit(indices, base_places_);
-    if (equation.jumps) nonlocal_ = rule.make_nonlocal(*equation.jumps, bump, base_states_);
-    for (auto* array : {&history_, &variances_, &source_}) array->resize(size_);
+    history_.resize(size_);
     work_.resize(size_);
     current_ = {base_states_, base_states_};
     equation.conditions->terminal(base_states_, current_.values);
@@ -77,9 +67,10 @@ class FrontMarch {
   void step(const grid::Tick& tick) {
     const pde::Period& period = equation_.periods[tick.period];
     if (!(rule_.fixes && period.has_obstacle && fix(tick))) track(tick, period.has_obstacle && !rule_.fixes);
-    thetas_ = next_.values;
+    const double implicit_weight = tick.stage.implicit_weight;
     for (std::size_t i = 0; i < size_; ++i) {
-      thetas_[i] = (history_[i] - thetas_[i]) / tick.stage.implicit_weight;
+      thetas_[i] = implicit_weight > 0 ? (history_[i] - next_.values[i]) / implicit_weight
+                                       : (current_.values[i] - next_.values[i]) / tick.span;
       if (period.has_obstacle) next_.values[i] = at_least(exercised(next_.states[i]), next_.values[i]);
     }
     std::swap(previous_, current_);
@@ -130,7 +121,15 @@ class FrontMarch {
     Array<double> states, values;
     double boundary = unset;
     PiecewiseCubic curve{};  // interpolates the values, under front fixing
+    std::size_t first_free = 0;  // the arguments of substitute_from that gave the values
+    double ghost = 0;
   };
+
+  static Array<double> states_of(const grid::Mesher& mesher, std::size_t level, Array<double>& places) {
+    Array<double> states;
+    mesher.fill(level, places, states);
+    return states;
+  }
 
   /// The payoff, continued past the strike.
   [[nodiscard]] double exercised(double state) const { return rule_.side * (state - rule_.strike); }
@@ -167,33 +166,44 @@ class FrontMarch {
     }
   }
 
-  /// Eliminates the step's tridiagonal system from the far end, which leaves each value in terms of its neighbour on
-  /// the side of the exercise region. At both ends V_SS = 0.
-  void eliminate_rows(const grid::Tick& tick) {
-    const pde::Moment when(equation_.periods[tick.period], tick.time);
-    const Array<double>& states = next_.states;
-    const pde::Coefficients own = equation_.differential->uniform(when, bump_);
-    const pde::Coefficients more = nonlocal_ ? nonlocal_->local : pde::Coefficients{};
-    variances_.assign(size_, own.variance + more.variance);
-    equation_.differential->fill({states.data(), size_}, when, bump_, {{variances_.data()}, {}, {}});
-    const double drift = own.drift + more.drift;
-    const double dt = tick.stage.implicit_weight;
+  /// Adds the explicit part of a stage to the history. The first free node sees its ghost, as it did when it was solved
+  /// for, and a node that was exercised cannot have been losing value.
+  void add_explicit_part(double weight) {
+    for (std::size_t k = 0; k < size_; ++k) {
+      double rate = operator_.apply(current_.values, node(k));
+      if (k < current_.first_free) rate = std::max(rate, 0.0);
+      if (k == current_.first_free) rate += outwards(k).lower * current_.ghost;
+      history_[node(k)] += weight * rate;
+    }
+  }
+
+  /// The stencil of the k-th node, with `lower` on the side of the exercise region.
+  [[nodiscard]] Stencil<double> outwards(std::size_t k) const {
+    const Stencil<double>& row = operator_.row(node(k));
+    return rule_.side < 0 ? row : Stencil<double>{row.upper, row.centre, row.lower};
+  }
+
+  void form_operator(const grid::Tick& tick) {
+    operator_.form(places_, next_.states, {equation_.periods[tick.period], tick.sampled_time});
+  }
+
+  /// Eliminates the stage's tridiagonal system from the far end, which leaves each value in terms of its neighbour on
+  /// the side of the exercise region.
+  void eliminate_rows(double dt) {
     eliminate<Sweep::upward>(Span<Eliminated<double>>(work_), [&](std::size_t k) -> Row<double> {
       const std::size_t i = node(k);
-      Stencil<double> row{};
-      if (i == 0 || i + 1 == size_) {
-        const double pull = drift * states[i] / (states[i == 0 ? 1 : i - 1] - states[i]);
-        row = {pull, -pull, pull};
-      } else {
-        const auto parts =
-            grid::node_operator<LogSpot, FiniteDifferences>(&places_[i], &states[i], grid::ChainRule::discrete);
-        row = parts.row(std::max(variances_[i], parts.least_variance(drift)), drift);
-        if (rule_.side > 0) std::swap(row.lower, row.upper);
-      }
-      return {-dt * row.lower, 1 + dt * (own.discount + more.discount - row.centre), -dt * row.upper,
-              history_[i] + dt * source_[i]};
+      if (const std::optional<double> given = barrier_value(i)) return {0, 1, 0, *given};
+      const Stencil<double> row = outwards(k);
+      return {-dt * row.lower, 1 - dt * row.centre, -dt * row.upper, history_[i] + dt * operator_.source(i)};
     });
     ++solves;
+  }
+
+  /// Returns the value at node i, if it lies on a barrier.
+  [[nodiscard]] std::optional<double> barrier_value(std::size_t i) const {
+    if ((i > 0 && i + 1 < size_) || equation_.axis.ends[i > 0 ? 1 : 0] != pde::End::dirichlet) return std::nullopt;
+    // A barrier on the side of the exercise region pays less than exercise does, so the holder exercises there.
+    return i == node(0) ? exercised(base_states_[i]) : equation_.conditions->boundary_value(base_states_[i], nullptr);
   }
 
   /// The eliminated row k, rewritten for the gap: the value less the payoff.
@@ -205,6 +215,8 @@ class FrontMarch {
   /// Finds the values by substitution. Nodes before `first_free` are exercised, and `ghost` is the gap that the first
   /// free node sees at its exercised neighbour (see fd/marker.hpp).
   void substitute_from(std::size_t first_free, double ghost) {
+    next_.first_free = first_free;
+    next_.ghost = ghost;
     double value = 0;
     for (std::size_t k = 0; k < size_; ++k) {
       if (k == first_free) value += ghost;
@@ -213,35 +225,39 @@ class FrontMarch {
     }
   }
 
-  /// Takes a step on the base mesh, and places a marker for the boundary if `has_marker`. Any jump term is found by
-  /// fixed-point iteration.
+  /// Takes a stage on the base mesh, and places a marker for the boundary if `has_marker`.
   void track(const grid::Tick& tick, bool has_marker) {
-    constexpr int most_rounds = 200;
-    constexpr double settled = 1e-12;
+    constexpr std::size_t most_rounds = 200;
     lay_out(0, tick.stage);
-    for (int round = 0; round < most_rounds; ++round) {
-      eliminate_rows(tick);
-      std::size_t stopped = 0;
-      while (has_marker && stopped + 2 < size_ && gap(stopped).constant <= 0) ++stopped;
-      const grid::Marker marker = stopped == 0 ? grid::Marker{unset, 0}
-                                               : grid::place_marker(
-                                                     stopped - 1, [&](std::size_t k) { return next_.states[node(k)]; },
-                                                     [&](std::size_t k) { return gap(k); });
+    form_operator(tick);
+    if (tick.opens_period && operator_.follow(next_.states, current_.values, tick.span)) form_operator(tick);
+    if (tick.stage.explicit_weight != 0) add_explicit_part(tick.stage.explicit_weight);
+    for (std::size_t round = 0; round < most_rounds; ++round) {
+      eliminate_rows(tick.stage.implicit_weight);
+      const grid::Marker marker = has_marker ? find_marker() : grid::Marker{unset, 0};
       substitute_from(marker.first_free, marker.ghost);
       next_.boundary = marker.state;
-      if (!nonlocal_) return;
-      const Array<double> assumed = std::exchange(source_, (*nonlocal_)(next_.values));
-      bool is_settled = true;
-      for (std::size_t i = 0; i < size_; ++i)
-        is_settled &= tick.span * std::abs(source_[i] - assumed[i]) <= settled * (rule_.strike + next_.states[i]);
-      if (is_settled) return;
+      if (!operator_.follow(next_.states, next_.values, tick.span)) return;
+      if (equation_.needs_monotone_steps) form_operator(tick);
     }
-    give_up("the iteration on the jumps did not settle; take more time_steps");
+    give_up("the iteration on the jumps or the variance did not settle; take more time_steps");
+  }
+
+  /// Returns the marker for the rows just eliminated. Its state is NaN if the holder exercises nowhere, or only on a
+  /// barrier, where the value does not paste smoothly.
+  [[nodiscard]] grid::Marker find_marker() const {
+    std::size_t stopped = 0;
+    while (stopped + 2 < size_ && gap(stopped).constant <= 0) ++stopped;
+    if (stopped == 0) return {unset, 0};
+    const auto state = [&](std::size_t k) { return next_.states[node(k)]; };
+    const grid::Marker marker = grid::place_marker(stopped - 1, state, [&](std::size_t k) { return gap(k); });
+    return marker.state == state(0) && barrier_value(node(0)) ? grid::Marker{unset, 0} : marker;
   }
 
   void eliminate_beyond(double cut, const grid::Tick& tick) {
     lay_out(cut, tick.stage);
-    eliminate_rows(tick);
+    form_operator(tick);
+    eliminate_rows(tick.stage.implicit_weight);
   }
 
   /// Returns the cut at which the gap starts with zero slope (smooth pasting), or 0 if there is none. The rows are left
@@ -275,15 +291,14 @@ class FrontMarch {
 
   const pde::Equation& equation_;
   FrontRule rule_;
-  Bump bump_;
   Span<const double> repeated_cuts_;
-  std::size_t size_ = 0;
+  std::size_t size_;
   Array<double> base_places_, base_states_;
   PiecewiseCubic place_at_;  // ln S as a function of the node index on the base mesh
-  Owned<Nonlocal> nonlocal_;
+  FrontOperator operator_;
   Layer current_, previous_, next_;
   double last_move_ = 0;
-  Array<double> places_, history_, variances_, source_, thetas_;
+  Array<double> places_, history_, thetas_;
   Array<Eliminated<double>> work_;
 };
 

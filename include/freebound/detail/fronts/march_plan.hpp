@@ -1,32 +1,32 @@
 #pragma once
 
-// Front fixing and front tracking for an American call or put whose coefficients are not constant, as under curves,
-// dividends, a local volatility or jumps. This file chooses the meshes and time steps, and reads the result; FrontMarch
-// takes the steps. front_plan.hpp has the case of constant coefficients.
+// Front fixing and front tracking for an American call or put that has a barrier or a scheme of the caller's, or
+// whose coefficients are not constant. This file chooses the meshes and time steps, and reads the result; FrontMarch
+// takes the steps. front_plan.hpp has the remaining case.
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "freebound/detail/fronts/front_march.hpp"
+#include "freebound/detail/grids/line/stiffness.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
-#include "freebound/detail/integral/unit_put.hpp"
 #include "freebound/detail/pde/history.hpp"
 #include "freebound/fd/schemes/bdf.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
 /// A sequence of ever finer meshes, or "levels", on which to solve one equation. Each level halves the cells and the
-/// time steps.
+/// time steps, or quarters the steps if the scheme is first order or only conditionally stable.
 class MarchPlan final : public Plan {
  public:
   FREEBOUND_COLD MarchPlan(pde::Equation&& equation, const FrontRule& rule, const Steps& cells, const Steps& steps,
-                           Wanted wanted)
-      : equation_(std::move(equation)), rule_(rule), wanted_(wanted) {
+                           const std::optional<AnyScheme>& scheme, Wanted wanted)
+      : equation_(std::move(equation)), rule_(rule), scheme_(scheme.value_or(AnyScheme(usual_scheme))), wanted_(wanted) {
     constexpr std::size_t fewest_cells = 32;
-    if (equation_.region == pde::Region::anywhere) unsupported(two_boundaries);
     if (cells) check_range("space_steps", static_cast<double>(*cells), 16, max_space_steps);
     equation_.axis.needs_even_steps = false;
     mesher_ = {equation_.axis, {&grid::map_of<LogSpot>}, cells, steps ? 8 * fewest_cells : fewest_cells};
@@ -35,6 +35,10 @@ class MarchPlan final : public Plan {
     grid::share_steps(equation_.periods,
                       checked_steps("time_steps", steps, static_cast<std::size_t>(usual), 1, grid::max_time_steps),
                       0.5);
+    const double limit = scheme_.stability_limit();
+    if (limit < always_stable)
+      grid::share_stable_steps(equation_.periods, grid::stiffness(equation_, mesher_, {}, steps.has_value()) / limit, steps);
+    step_doublings_ = scheme_.order < 2 || limit < always_stable ? 2 : 1;
     if (cells || steps)
       grid::check_node_steps(static_cast<double>(mesher_.cells(0)), grid::total_steps(equation_.periods));
   }
@@ -91,12 +95,12 @@ class MarchPlan final : public Plan {
 
  private:
   [[nodiscard]] double steps(std::size_t level) const {
-    return std::ldexp(grid::total_steps(equation_.periods), static_cast<int>(level));
+    return std::ldexp(grid::total_steps(equation_.periods), static_cast<int>(level * step_doublings_));
   }
   /// Returns the usual number of solves in a time step. `is_repeated` says that this is a bumped solve, which reuses
   /// the meshes of the unbumped one.
   [[nodiscard]] double usual_solves(bool is_repeated) const {
-    return (rule_.fixes && !is_repeated) || equation_.jumps ? 5 : 1;
+    return ((rule_.fixes && !is_repeated) || equation_.jumps ? 5 : 1) * scheme_.usual_stages();
   }
 
   /// Each solve forms its own stencils. It may also interpolate under front fixing, or convolve under jumps.
@@ -106,13 +110,11 @@ class MarchPlan final : public Plan {
 
   /// Steps from expiry back to today, and calls passed(time) at expiry, after each step and after each event.
   void run(FrontMarch& march, std::size_t level, FunctionRef<void(double)> passed) const {
-    static constexpr Bdf2 bdf2;
-    const AnyScheme scheme(bdf2);
     passed(equation_.expiry());
-    for (grid::Clock clock(scheme, equation_.periods, std::size_t{1} << level); !clock.done();) {
+    for (grid::Clock clock(scheme_, equation_.periods, std::size_t{1} << (level * step_doublings_)); !clock.done();) {
       const grid::Tick tick = clock.next();
       march.step(tick);
-      passed(tick.time);
+      if (tick.closes_step) passed(tick.time);
       if (!tick.closes_period || clock.done() || !equation_.periods[tick.period].ends_with_event) continue;
       march.pass_date(tick.period);
       passed(tick.time);
@@ -135,8 +137,12 @@ class MarchPlan final : public Plan {
     return sample;
   }
 
+  static constexpr Bdf2 usual_scheme{};
+
   pde::Equation equation_;
   FrontRule rule_;
+  AnyScheme scheme_;
+  std::size_t step_doublings_ = 1;
   Wanted wanted_;
   grid::Mesher mesher_;
 };

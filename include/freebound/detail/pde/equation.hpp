@@ -9,8 +9,10 @@
 // dividend or a fixing, a step condition replaces V; a period is the time between two dates. The unit u comes from the
 // axis's metric: it is x itself for a price, and a fixed length for a state of either sign.
 
+#include <array>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 
 #include "freebound/detail/core/no_obstacle.hpp"
 #include "freebound/detail/core/plan.hpp"
@@ -77,6 +79,12 @@ class JumpMeasure {
   double beyond_ends = 0;  ///< the value after a jump past a Dirichlet end
 
   virtual ~JumpMeasure() = default;
+
+  /// Returns that value for each end of an axis that is a Dirichlet end.
+  [[nodiscard]] std::array<std::optional<double>, 2> values_beyond(const Axis& axis) const {
+    const auto at = [&](End end) { return end == End::dirichlet ? std::optional(beyond_ends) : std::nullopt; };
+    return {at(axis.ends[0]), at(axis.ends[1])};
+  }
 
   /// Gives a quadrature rule that suits a mesh with this step in ln x, by calling add(y, y^2 nu(dy)) for each point.
   virtual void for_each_jump(const Bump& bump, double step, FunctionRef<void(double, double)> add) const = 0;

@@ -2,12 +2,12 @@
 
 // The pricing equation in two or three state variables x_k, which the ADI solver takes. In the time to expiry, tau,
 //
-//     V_tau = sum of (variance_k/2 u_k^2 V_kk + drift_k u_k V_k) + sum of covariance_k u_0 u_k V_0k
+//     V_tau = sum of (variance_k/2 u_k^2 V_kk + drift_k u_k V_k) + sum of covariance_jk u_j u_k V_jk
 //             - discount V + jumps(V),
 //
 // with floor <= V <= cap, and a step condition that replaces V on each of the equation's dates. The unit u_k comes from
-// the axis's metric: it is x_k itself for a price, and a fixed length otherwise. Only the first state jumps, and the
-// others are correlated only with the first. A "line" is a row of nodes along the first axis, with the other states
+// the axis's metric: it is x_k itself for a price, and a fixed length otherwise. Only the first state jumps. Any
+// covariance of the second state with the third is a constant. A "line" is a row of nodes along the first axis, with the other states
 // fixed. equation.hpp has the equation in one state.
 
 #include <array>
@@ -70,6 +70,7 @@ struct CoefficientsNd {
   /// must have a proportional metric, as a price does.
   LineCoefficients<Dims> lines{};
   Array<double> vol_shape{};  ///< if given, a factor on the first state's vol at each of its nodes
+  double covariance_of_others = 0;  ///< of the second state with the third, in the form by lines
 
   /// The nodal form, which replaces the other two: every coefficient depends on both states.
   struct Fields {
@@ -85,6 +86,9 @@ class OperatorNd {
  public:
   bool varies_in_time = false;  ///< The coefficients change within a period, and not only on dates.
   bool has_covariance = false;
+  /// If three states are all correlated, the most that the mixed derivatives can add to the pure ones, as a share of
+  /// them. Otherwise it is 0, since every ADI scheme is then stable at the weights that it accepts.
+  double mixed_share = 0;
 
   virtual ~OperatorNd() = default;
 
@@ -126,6 +130,7 @@ struct EquationNd : Evolution {
   static constexpr std::size_t dimensions = Dims;
 
   std::array<Axis, Dims> axes{};  ///< Evolution::region refers to the first axis.
+  std::array<std::size_t, 3> public_order{0, 1, 2};  ///< the place of each axis in GridNd::axes
   Owned<const OperatorNd<Dims>> differential{};
   Owned<const JumpMeasure> jumps{};
   Owned<const ConditionsNd<Dims>> conditions{};

@@ -76,20 +76,29 @@ struct Plane {
   }
 };
 
-/// Cuts a mesh of three states, and its values, at today's value of the middle state, which is always a node.
+/// Cuts a mesh of three states, and its values, at today's value of the middle state. Unless the caller
+/// placed the nodes, that is one of them.
 template <std::size_t Dims>
 Plane<Dims - 1> cross_section(const std::array<Axis, Dims>& axes, const MeshNd<Dims>& mesh, const Layer& layer) {
   Plane<Dims - 1> plane{{axes[0], axes[2]},
                         {{mesh.states[0], mesh.states[2]}, Shape<Dims - 1>({mesh.shape.size[0], mesh.shape.size[2]})},
                         {}};
   const Shape<Dims - 1>& shape = plane.mesh.shape;
-  const std::size_t first = find_cell(mesh.states[1], axes[1].start) * mesh.shape.stride[1];
+  constexpr std::size_t count = 4;
+  const Array<double>& middle = mesh.states[1];
+  const std::size_t cell = find_cell(middle, axes[1].start);
+  const std::size_t start = stencil_start(cell, count, 0, middle.size());
   for (const auto field : {&Layer::values, &Layer::floor, &Layer::cap, &Layer::rate_of_change}) {
     if ((layer.*field).empty()) continue;
     plane.today.*field = Field(shape);
-    for (std::size_t i = 0; i < shape.size[0]; ++i)
-      std::copy_n((layer.*field).data() + first + i * mesh.shape.stride[0], shape.size[1],
-                  &(plane.today.*field)[i * shape.stride[0]]);
+    shape.for_each_node([&](std::size_t at) {
+      const double* const line = (layer.*field).data() + shape.index(at, 0) * mesh.shape.stride[0] + shape.index(at, 1);
+      // Interpolating the differences keeps a value that rests on an obstacle exactly on it.
+      double& value = (plane.today.*field)[at] = line[cell * mesh.shape.stride[1]];
+      for (std::size_t k = 0; k < count; ++k)
+        value += lagrange_weight({&middle[start], count}, k, axes[1].start) *
+                 (line[(start + k) * mesh.shape.stride[1]] - line[cell * mesh.shape.stride[1]]);
+    });
   }
   return plane;
 }

@@ -102,12 +102,16 @@ inline constexpr std::array dated_integral_rules{
 };
 
 inline constexpr std::array front_rules{
-    takes(option).when(one_state).unless(signed_state | nonlinear | jumps),
-    takes(option).when(one_state | jumps).unless(fixed_front),
-    takes(option).when(two_states | stochastic_variance).unless(fixed_front),
+    takes(option).when(one_state).unless(signed_state | nonlinear | jumps | split),
+    takes(option).when(one_state | jumps | stable_steps),
+    // Where the variance switches with gamma, an undamped oscillation would choose the wrong one.
+    takes(option).when(one_state | nonlinear | damped_steps),
+    takes(option).when(two_states).unless(fixed_front | unsplit | several_assets | own_factors),
     refuses(follows_one_boundary).unless(american).at_compile_time(),
     refuses(follows_one_boundary).unless(vanilla).at_compile_time(),
-    refuses(follows_one_boundary).when(barrier),
+    refuses(follows_one_boundary).when(barrier | fixed_front),
+    refuses("knock is in, and a knock-in has no exercise boundary until it has become the plain option").when(knock_in),
+    refuses("front tracking takes a barrier that is watched always or on dates, but not in a window").when(window),
 };
 
 inline constexpr std::array tree_rules{
@@ -162,6 +166,11 @@ inline constexpr std::array grid_nd_rules{
     refuses("an unsplit scheme takes no jumps").when(jumps | unsplit),
     refuses("a barrier's window does not go with Bates's model").when(jumps | window),
     refuses(knock_in_by_parity).when(knock_in).unless(european),
+    refuses("knock is in, which is priced as the difference of two options, so no one condition fits an edge")
+        .when(knock_in | own_edges),
+    refuses("under jumps the mesh is in ln S, so axes[0] takes no nodes, and no domain that starts at 0")
+        .when(jumps | own_ends)
+        .unless(log_mesh),
 };
 
 inline constexpr std::array tiny_vol_rules{
@@ -183,7 +192,9 @@ template <>
 inline constexpr MethodRules rules_of<Integral> = feature::integral_rules;
 template <>
 inline constexpr MethodRules rules_of<DatedIntegral> = feature::dated_integral_rules;
-template <FrontMethod Method>
+template <>
+inline constexpr MethodRules rules_of<FrontFixing> = feature::front_rules;
+template <Tracking Method>
 inline constexpr MethodRules rules_of<Method> = feature::front_rules;
 template <BinomialLattice Lattice>
 inline constexpr MethodRules rules_of<Binomial<Lattice>> = feature::tree_rules;

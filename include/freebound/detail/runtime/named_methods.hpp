@@ -36,7 +36,7 @@ FREEBOUND_COLD inline Span<const NamedMethod> named_methods() {
       {"penalty", with_defaults<Grid<Rannacher, Penalty>>()},
       {"brennan_schwartz", with_defaults<Grid<Rannacher, BrennanSchwartz>>()},
       {"front_fixing", FrontFixing{}},
-      {"front_tracking", FrontTracking{}},
+      {"front_tracking", with_defaults<FrontTracking>()},
       {"integral", Integral{}},
       {"binomial", with_defaults<Binomial<>>()},
       {"trinomial", Trinomial{}},

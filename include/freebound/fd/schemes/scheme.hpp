@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <initializer_list>
 
-#include "freebound/detail/platform/target.hpp"
+#include "freebound/detail/core/features.hpp"
 
 namespace freebound {
 
@@ -78,6 +78,11 @@ concept Damping = Scheme::damps;
 
 template <class Scheme>
 concept Monotone = Scheme::monotone;
+
+template <class Scheme>
+inline constexpr Features features_of_scheme = only_if(Damping<Scheme> || Scheme::order == 2, feature::stable_steps) |
+                                               only_if(Damping<Scheme>, feature::damped_steps) |
+                                               only_if(Monotone<Scheme>, feature::monotone_steps);
 
 /// A time scheme with its type erased, so that the engine is compiled once for all schemes. It holds a pointer to the
 /// scheme, which must outlive it.

@@ -6,6 +6,7 @@
 // K. J. in 't Hout and S. Foulon, "ADI finite difference schemes for option pricing in the Heston model with
 // correlation", International Journal of Numerical Analysis and Modeling 7(2), 2010, 303-320.
 
+#include <cmath>
 #include <concepts>
 #include <numbers>
 #include <optional>
@@ -67,4 +68,44 @@ struct HundsdorferVerwer {
   [[nodiscard]] static std::optional<Corrector> corrector() { return Corrector{0.5, 0.5, 1}; }
 };
 
+inline namespace FREEBOUND_TARGET {
+namespace detail {
+
+/// An ADI scheme with its type erased, so that the solver is compiled once for all schemes.
+struct AnySplittingScheme {
+  double theta, least_theta;
+  std::optional<Corrector> corrector;
+
+  template <SplittingScheme Scheme>
+  explicit AnySplittingScheme(const Scheme& scheme)
+      : theta(scheme.theta), least_theta(Scheme::least_theta), corrector(scheme.corrector()) {}
+
+  /// Whether the scheme is second order in time, by the condition in the comment on Corrector.
+  [[nodiscard]] bool is_second_order(bool has_mixed_term) const {
+    constexpr double rounding = 1e-12;
+    const Corrector weights = corrector.value_or(Corrector{});
+    return std::abs(theta * (1 - weights.kept) + weights.axes - 0.5) < rounding &&
+           (!has_mixed_term || std::abs(weights.mixed - 0.5) < rounding);
+  }
+
+  /// Whether a step is stable when the mixed derivatives add `mixed_share` to three equal terms along the axes.
+  /// That is the worst case for a Fourier mode, whose factor follows from the equations on Corrector.
+  [[nodiscard]] bool is_stable(double mixed_share) const {
+    constexpr double rounding = 1e-9;
+    for (int probe = -40; probe <= 40; ++probe) {
+      const double along_one = -std::exp2(probe / 4.0);
+      const double axes = 3 * along_one;
+      const double mixed = mixed_share * axes;
+      const double solves = std::pow(1 - theta * along_one, 3);
+      double change = (axes + mixed) / solves;
+      if (const std::optional<Corrector>& c = corrector)
+        change = c->kept * change + (axes + mixed + (c->axes * axes + c->mixed * mixed - c->kept) * change) / solves;
+      if (std::abs(1 + change) > 1 + rounding) return false;
+    }
+    return true;
+  }
+};
+
+}  // namespace detail
+}  // namespace FREEBOUND_TARGET
 }  // namespace freebound

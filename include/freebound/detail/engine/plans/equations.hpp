@@ -2,6 +2,7 @@
 
 // Every built-in model's equation, and the plans that solve them.
 
+#include "freebound/detail/engine/plans/fronts.hpp"
 #include "freebound/detail/engine/plans/several.hpp"
 #include "freebound/detail/equations/models/two_factor.hpp"
 #include "freebound/models/built_in.hpp"

@@ -1,16 +1,14 @@
 #pragma once
 
-// Here a model's equation in one state meets the grid and the front methods. The model's own header in
+// Here a model's equation in one state meets the grid. The model's own header in
 // detail/equations/models/ builds that equation, and its features say which further term the solver needs.
 
-#include <concepts>
 #include <string_view>
 
 #include "freebound/detail/engine/knock_in_parity.hpp"
 #include "freebound/detail/engine/solvers/solvers.hpp"
 #include "freebound/detail/equations/contracts/structured_outline.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
-#include "freebound/detail/integral/unit_put.hpp"
 #include "freebound/detail/problem/problem_features.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -30,8 +28,6 @@ std::string_view equation_refusal([[maybe_unused]] const Terms& contract, [[mayb
   else
     return {};
 }
-
-// ---- The grid
 
 template <class Terms, class Model>
 std::string_view why_out_of_range(const Terms& contract, const Model& model, const AnyGrid& /*method*/) {
@@ -61,7 +57,7 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& metho
                                    .mesh_moves = method.moves,
                                    .has_fixed_size = has_fixed_size(method),
                                    .wanted = wanted,
-                                   .domain = method.own.ends(),
+                                   .domains = {method.own.ends()},
                                    .ends_give_values = method.is_dirichlet,
                                    .has_own_times = method.own.has_times(),
                                    .is_textbook = method.own.is_textbook};
@@ -75,32 +71,6 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& metho
     return plan_by_parity(contract, direct);
   else
     return direct(contract);
-}
-
-// ---- Front fixing and front tracking
-
-template <class Law, FrontMethod Method>
-std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Law>& model, const Method& /*method*/) {
-  if (Has<SpotModel<Law>, feature::black_scholes> && is_constant(model, contract.expiry()))
-    return why_not_one_boundary(contract, model);
-  if (Has<SpotModel<Law>, feature::jumps> && is_ever(model.vol, contract.expiry(), [](double vol) { return vol == 0; }))
-    return "smooth pasting needs a diffusion beside the jumps, so a vol above 0";
-  if (cash_until(model, contract.expiry()) > 0 && integral_of_positive_part(model.yield, contract.expiry(), -1) > 0)
-    return two_boundaries;
-  return equation_refusal(contract, model);
-}
-
-template <Has<feature::one_state> Model, FrontMethod Method>
-Owned<Plan> plan(const OptionTerms& contract, const Model& model, const Method& method, Wanted wanted) {
-  if constexpr (Has<Model, feature::black_scholes>) {
-    if (is_constant(model, contract.expiry())) return solve_premium_with_front(contract, model, method, wanted);
-  }
-  const LinearPiece& piece = contract.payoff.pieces().front();
-  return solve_with_front<term_of<Model>>(
-      equation_of(
-          contract, model,
-          equations::Purpose{.covers = Wanted::solution, .has_fixed_size = has_fixed_size(method), .wanted = wanted}),
-      {std::same_as<Method, FrontFixing>, piece.side, piece.strike, method.space_steps, method.time_steps}, wanted);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -12,6 +12,7 @@
 #include "freebound/detail/calls/candidates.hpp"
 #include "freebound/detail/engine/plans/line.hpp"
 #include "freebound/detail/equations/contracts/cash_dividends.hpp"
+#include "freebound/detail/grids/splitting/own_axes.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -22,7 +23,12 @@ std::string_view why_out_of_range(const Terms& contract, const Model& model, con
 
 template <class Terms, class Model, std::derived_from<AnyGridNd> Method>
 Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method, Wanted wanted) {
-  const equations::Purpose purpose{.covers = wanted, .has_fixed_size = has_fixed_size(method), .wanted = wanted};
+  splitting::check_own_axes(method, dimensions<Model>);
+  equations::Purpose purpose{.covers = wanted,
+                             .has_fixed_size = has_fixed_size(method),
+                             .wanted = wanted,
+                             .has_own_edges = method.alters_problem()};
+  for (std::size_t k = 0; k < method.axes.size(); ++k) purpose.domains[k] = splitting::own_mesh(method.axes[k]).ends();
   return plan_by_parity(contract, [&](const Terms& part) {
     return solve_in_several(equation_nd_of(part, model, purpose), method, wanted);
   });
@@ -40,22 +46,6 @@ Owned<Plan> plan(const Terms& contract, const SpotModel<Lognormal>& model, const
   AnySplitting splitting = default_form<GridNd<>, false>();
   splitting.threads = method.threads;
   return plan(contract, model, splitting, wanted);
-}
-
-/// Front tracking under Heston. The front is a curve, with a marker on each line along the spot.
-template <Has<feature::two_states> Model>
-Owned<Plan> plan(const OptionTerms& contract, const Model& model, const FrontTracking& method, Wanted wanted) {
-  pde::EquationNd<2> equation =
-      equation_nd_of(contract, model,
-                     equations::Purpose{.covers = wanted, .has_fixed_size = has_fixed_size(method), .wanted = wanted});
-  if (equation.region == pde::Region::anywhere) unsupported(two_boundaries);
-  equation.share_of_cells = {0.5};
-  AnySplitting splitting = default_form<GridNd<>, false>();
-  splitting.space_steps = method.space_steps;
-  splitting.time_steps = method.time_steps;
-  splitting.threads = 1;
-  splitting.tracks_front = true;
-  return solve_in_several(std::move(equation), splitting, wanted);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

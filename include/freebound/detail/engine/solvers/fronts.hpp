@@ -15,7 +15,7 @@ template <ModelTerm Term>
 Owned<Plan> solve_with_front(pde::Equation&& equation, const FrontSettings& front, Wanted wanted) {
   FrontRule rule{front.fixes, front.side, front.strike};
   if constexpr (Term == ModelTerm::jumps) rule.make_nonlocal = &NonlocalBy<DoubleFor<Term>>::make;
-  return make_owned<MarchPlan>(std::move(equation), rule, front.space_steps, front.time_steps, wanted);
+  return make_owned<MarchPlan>(std::move(equation), rule, front.space_steps, front.time_steps, front.scheme, wanted);
 }
 
 template <FrontMethod Method>

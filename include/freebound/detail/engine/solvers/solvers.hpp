@@ -5,6 +5,7 @@
 // each in a file of its own.
 
 #include <cstddef>
+#include <optional>
 #include <type_traits>
 
 #include "freebound/contracts/option.hpp"
@@ -41,6 +42,7 @@ struct FrontSettings {
   double side;  ///< It is 1 for a call, and -1 for a put.
   double strike;
   Steps space_steps, time_steps;
+  std::optional<AnyScheme> scheme{};  ///< It is set if the caller chose one.
 };
 
 template <ModelTerm Term>

@@ -1,7 +1,6 @@
 #pragma once
 
-// The terminal values, early exercise and results of an option on two or three assets. The mesh lies on the principal
-// axes of their correlation (see principal_axes.hpp), and holds values that are discounted to today.
+// The terminal values, early exercise and results of an option on two or three assets.
 
 #include <algorithm>
 #include <array>
@@ -17,13 +16,17 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The class keeps a reference to the contract, which must outlive it.
-template <std::size_t N>
+/// Frame says on which axes the mesh lies: it is BasketFrame or SpotAxes. The class keeps a reference to the contract,
+/// which must outlive it.
+template <std::size_t N, class Frame>
 class BasketConditions final : public pde::ConditionsNd<N> {
+  using Axes = typename Frame::Axes;
+  using Values = BasketValues<N, Axes>;
+
  public:
-  BasketConditions(const BasketTerms<N>& contract, const BasketModel<N>& model, Wanted wanted)
-      : contract_(contract), frame_(contract, model), typical_spot_(model.typical_spot()), wanted_(wanted) {
-    this->obstacles_move = true;
+  BasketConditions(const BasketTerms<N>& contract, const BasketModel<N>& model, Frame frame, Wanted wanted)
+      : contract_(contract), frame_(std::move(frame)), typical_spot_(model.typical_spot()), wanted_(wanted) {
+    this->obstacles_move = Axes::is_logarithmic;  // Principal axes move with the drift.
     const auto move = [&](std::size_t a) { return tuned::greek_move * model.spot[a]; };
     for (std::size_t a = 0; a < N; ++a) asset_greeks_.push_back({"delta", move(a), false});
     for (std::size_t ab = 0; ab < N * N; ++ab) asset_greeks_.push_back({"gamma", move(ab / N) * move(ab % N), false});
@@ -32,7 +35,7 @@ class BasketConditions final : public pde::ConditionsNd<N> {
   /// Describes each asset's delta and the gammas, in the order of AssetSlots.
   [[nodiscard]] Span<const SensitivityKind> asset_greeks() const { return asset_greeks_; }
 
-  [[nodiscard]] const BasketFrame<N>& frame() const { return frame_; }
+  [[nodiscard]] const Frame& frame() const { return frame_; }
   void set_dates(const Array<pde::Period>& periods) { periods_ = periods; }
 
   void terminal(const pde::MeshNd<N>& mesh, const Bump& bump, Field& values) const override {
@@ -53,9 +56,9 @@ class BasketConditions final : public pde::ConditionsNd<N> {
   Sample report(const pde::MeshNd<N>& mesh, pde::Layer&& today, const Bump& bump) const override {
     constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
     const bool is_american = !today.floor.empty();
-    const BasketValues<N> solved = decided(pde::MeshNd<N>(mesh), std::move(today), bump);
-    const PrincipalAxes<N>& axes = solved.axes;
-    Sample sample = solved.at({}, axes.spot);
+    const Values solved = decided(pde::MeshNd<N>(mesh), std::move(today), bump);
+    const Axes& axes = solved.axes;
+    Sample sample = solved.at(axes.start, axes.spot);
     if (wanted_ == Wanted::greeks) {
       const auto move = [&](std::size_t a) { return oblique[a] * axes.spot[a] / typical_spot_; };
       for (std::size_t a = 0; a < N; ++a) {
@@ -79,17 +82,17 @@ class BasketConditions final : public pde::ConditionsNd<N> {
   }
 
   [[nodiscard]] SolutionPartsNd solution(pde::MeshNd<N>&& mesh, pde::Layer&& today) const override {
-    const auto solved = std::make_shared<const BasketValues<N>>(decided(std::move(mesh), std::move(today), {}));
-    return {[solved](Span<const double> spots) { return solved->at(spots); }};
+    const auto solved = std::make_shared<const Values>(decided(std::move(mesh), std::move(today), {}));
+    return {[solved](Span<const double> spots) { return solved->at(solved->axes.point_of(spots), spots); }};
   }
 
  private:
-  [[nodiscard]] BasketPayoff<N> payoff(const pde::MeshNd<N>& mesh, const Bump& bump) const {
+  [[nodiscard]] BasketPayoff<N, Axes> payoff(const pde::MeshNd<N>& mesh, const Bump& bump) const {
     return {contract_, frame_.under(bump), mesh};
   }
 
   /// Returns today's values, after a Bermudan's exercise decision if today is one of its dates.
-  [[nodiscard]] BasketValues<N> decided(pde::MeshNd<N>&& mesh, pde::Layer&& today, const Bump& bump) const {
+  [[nodiscard]] Values decided(pde::MeshNd<N>&& mesh, pde::Layer&& today, const Bump& bump) const {
     const std::vector<double>& times = contract_.exercise.times;
     if (std::find(times.begin(), times.end(), 0.0) != times.end()) {
       today.floor = Field(mesh.shape);
@@ -104,8 +107,8 @@ class BasketConditions final : public pde::ConditionsNd<N> {
 
   /// Adds the error from an exercise boundary that falls between nodes. As in one dimension, a boundary within two
   /// cells of the spot can move the value by an eighth of the second difference of the premium (value minus payoff).
-  static void add_boundary_error(Sample& sample, const BasketValues<N>& solved) {
-    const std::size_t centre = solved.nearest({});
+  static void add_boundary_error(Sample& sample, const Values& solved) {
+    const std::size_t centre = solved.centre();
     const Shape<N>& shape = solved.mesh.shape;
     const auto premium = [&](std::size_t at) { return solved.today.values[at] - solved.today.floor[at]; };
     for (const std::size_t stride : shape.stride) {
@@ -122,7 +125,7 @@ class BasketConditions final : public pde::ConditionsNd<N> {
   }
 
   const BasketTerms<N>& contract_;
-  BasketFrame<N> frame_;
+  Frame frame_;
   double typical_spot_;
   Wanted wanted_;
   Array<pde::Period> periods_;

@@ -19,6 +19,8 @@ namespace freebound::FREEBOUND_DETAIL::equations {
 template <std::size_t N>
 class BasketFrame {
  public:
+  using Axes = PrincipalAxes<N>;
+
   /// The ridge's coordinate on the first axis. It is set only if that axis has been aligned with the ratio of the
   /// spots.
   std::optional<double> ridge;

@@ -1,6 +1,6 @@
 #pragma once
 
-// Reads the price and Greeks of an option on several assets from a mesh in the coordinates z of principal_axes.hpp. The
+// Reads the price and Greeks of an option on several assets from a mesh in the coordinates z of PrincipalAxes or SpotAxes. The
 // chain rule converts derivatives in z into each asset's delta and the matrix of gammas.
 
 #include <algorithm>
@@ -16,14 +16,15 @@
 namespace freebound::FREEBOUND_DETAIL::equations {
 
 /// Today's values on the mesh.
-template <std::size_t N>
+template <std::size_t N, class Axes>
 struct BasketValues {
-  PrincipalAxes<N> axes;
+  Axes axes;
   pde::MeshNd<N> mesh;
   pde::Layer today;
   std::size_t ridge = 0;  ///< the index of the node on the first axis at which the value has a kink, or 0 if none
 
-  [[nodiscard]] std::size_t nearest(const std::array<double, N>& point) const { return Patch(*this, point).nearest; }
+  /// Returns the node nearest to today's spots, among those that have two more to each side.
+  [[nodiscard]] std::size_t centre() const { return Patch(*this, axes.start).centre; }
 
   /// Returns the value and Greeks at a point z, whose spots are `spots`, from the polynomial through five nodes along
   /// each axis.
@@ -34,9 +35,9 @@ struct BasketValues {
       return result.sensitivities.at(AssetSlots{N}.gamma(a, b));
     };
     result.value = patch.derivative(today.values, N, N);
-    std::array<double, N> by_log{};
+    std::array<double, N> slope{};  // with respect to ln S if the axes are logarithmic, and otherwise to S
     for (std::size_t k = 0; k < N; ++k) {
-      for (std::size_t a = 0; a < N; ++a) by_log[a] += axes.inverse[k][a] * patch.derivative(today.values, k, N);
+      for (std::size_t a = 0; a < N; ++a) slope[a] += axes.inverse[k][a] * patch.derivative(today.values, k, N);
       for (std::size_t l = 0; l < N; ++l) {
         const double second = patch.derivative(today.values, k, l);
         for (std::size_t ab = 0; ab < N * N; ++ab)
@@ -45,31 +46,19 @@ struct BasketValues {
     }
     result.theta = axes.rate() * result.value - patch.derivative(today.rate_of_change, N, N);
     for (std::size_t a = 0; a < N; ++a) {
-      result.theta -= axes.drift(a) * by_log[a];
-      result.sensitivities.at(AssetSlots::delta(a)) = by_log[a] / spots[a];
-      gamma(a, a) -= by_log[a];
+      result.theta -= axes.drift(a) * slope[a];
+      result.sensitivities.at(AssetSlots::delta(a)) = slope[a] / (Axes::is_logarithmic ? spots[a] : 1);
+      if (!Axes::is_logarithmic) continue;
+      gamma(a, a) -= slope[a];
       for (std::size_t b = 0; b < N; ++b) gamma(a, b) /= spots[a] * spots[b];
     }
     if (is_exercised(patch.nearest)) result.theta = 0;
     return result;
   }
 
-  /// Returns the value and Greeks at any spots that the mesh covers.
-  [[nodiscard]] Sample at(Span<const double> spots) const {
-    constexpr double covered = 3.5;
-    std::array<double, N> point{};
-    for (std::size_t a = 0; a < N; ++a) {
-      check_positive("spot", spots[a]);
-      for (std::size_t k = 0; k < N; ++k) point[k] += axes.inverse[k][a] * std::log(spots[a] / axes.spot[a]);
-    }
-    for (const double z : point)
-      check_range("the distance of spot from today's, in deviations,", std::abs(z), 0, covered);
-    return at(point, spots);
-  }
-
-  /// Returns the first and second derivatives along a direction, at z = 0.
+  /// Returns the first and second derivatives along a direction, at today's spots.
   [[nodiscard]] std::pair<double, double> along(const std::array<double, N>& direction) const {
-    const Patch patch(*this, {});
+    const Patch patch(*this, axes.start);
     std::pair<double, double> result{};
     for (std::size_t k = 0; k < N; ++k) {
       result.first += direction[k] * patch.derivative(today.values, k, N);
@@ -79,10 +68,10 @@ struct BasketValues {
     return result;
   }
 
-  /// Whether the nodes around z = 0 are partly exercised and partly held. The polynomial then spans a jump in gamma.
+  /// Whether the nodes around today's spots are partly exercised and partly held. The polynomial then spans a jump in gamma.
   /// The ridge does not count, since the polynomial ends there.
   [[nodiscard]] bool is_beside_boundary() const {
-    const Patch patch(*this, {});
+    const Patch patch(*this, axes.start);
     std::array<bool, 2> has_seen{};
     patch.for_each_node([&](std::size_t node, const std::array<std::size_t, N>& places) {
       const bool is_on_ridge = ridge > 0 && patch.first_start + places[0] == ridge;
@@ -102,7 +91,7 @@ struct BasketValues {
     static constexpr std::size_t count = 5;
     std::array<std::array<Taylor, count>, N> weights{};
     std::array<std::size_t, N> stride;
-    std::size_t corner = 0, nearest = 0;
+    std::size_t corner = 0, nearest = 0, centre = 0;
     std::size_t first_start = 0;  ///< the corner's index along the first axis
 
     Patch(const BasketValues& nodes, const std::array<double, N>& point) : stride(nodes.mesh.shape.stride) {
@@ -111,6 +100,7 @@ struct BasketValues {
         const std::size_t cell = find_cell(axis, point[k]);
         const std::size_t node = point[k] - axis[cell] < axis[cell + 1] - point[k] ? cell : cell + 1;
         std::size_t start = std::clamp(node, count / 2, axis.size() - 1 - count / 2) - count / 2;
+        centre += (start + count / 2) * stride[k];
         const bool straddles = k == 0 && start < nodes.ridge && nodes.ridge + 1 < start + count;
         if (straddles)
           start = std::min(cell >= nodes.ridge ? nodes.ridge : std::max(nodes.ridge + 1, count) - count,

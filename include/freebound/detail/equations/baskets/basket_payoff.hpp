@@ -1,6 +1,6 @@
 #pragma once
 
-// Evaluates a payoff on several assets at the nodes of a mesh on their principal axes. It gives the terminal values,
+// Evaluates a payoff on several assets at the nodes of a mesh on their principal axes or their spots. It gives the terminal values,
 // the American floor and the Bermudan exercise step, with smoothing where a kink falls between nodes.
 
 #include <algorithm>
@@ -14,17 +14,17 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// All the values that this class writes are discounted to today.
-template <std::size_t N>
+/// Axes is PrincipalAxes or SpotAxes. All the values that this class writes are multiplied by their discount().
+template <std::size_t N, class Axes>
 class BasketPayoff {
  public:
-  BasketPayoff(const BasketTerms<N>& contract, const PrincipalAxes<N>& axes, const pde::MeshNd<N>& mesh)
+  BasketPayoff(const BasketTerms<N>& contract, const Axes& axes, const pde::MeshNd<N>& mesh)
       : contract_(contract), axes_(axes), z_(mesh.states), shape_(mesh.shape) {}
 
   void fill(Field& field, double time) const {
     const std::array<double, N> centre = axes_.centre(time);
     const double discount = axes_.discount(time);
-    // A spot is a product of one factor exp(loading z) from each axis. The factors for every asset and node are kept in
+    // A spot is a product of one factor from each axis. The factors for every asset and node are kept in
     // one array, padded to whole SIMD registers.
     std::array<std::size_t, N + 1> first{};
     for (std::size_t k = 0; k < N; ++k) first[k + 1] = first[k] + (k + 1 < N ? shape_.size[k] : shape_.row_length);
@@ -35,7 +35,7 @@ class BasketPayoff {
       const std::size_t a = ak / N;
       const std::size_t k = ak % N;
       for (std::size_t i = 0; i < z_[k].size(); ++i)
-        factors[a * first[N] + first[k] + i] = axes_.loading[a][k] * z_[k][i];
+        factors[a * first[N] + first[k] + i] = axes_.exponent(a, k, z_[k][i]);
     }
     transform_on_lanes(factors, [](const NarrowPack& x) { return exp(x); });
     for (std::size_t start = 0; start < shape_.total; start += shape_.row_length) {
@@ -129,15 +129,17 @@ class BasketPayoff {
     const std::array<double, N> centre = axes_.centre(contract_.expiry());
     NarrowPack sum = 0.0;
     constexpr std::size_t lines = N == 2 ? outer_points : outer_points * outer_points;
-    for (std::size_t line = 0; line < lines; ++line) {
-      for (std::size_t first = 0; first < points; first += register_width) {
-        const auto along = gather<NarrowPack>([&](std::size_t lane) { return place(N - 1, first + lane, points); });
+    for (std::size_t first = 0; first < points; first += register_width) {
+      std::array<NarrowPack, N> along;
+      for (std::size_t a = 0; a < N; ++a)
+        along[a] = gather<NarrowPack>([&](std::size_t lane) { return axes_.exponent(a, N - 1, place(N - 1, first + lane, points)); });
+      for (std::size_t line = 0; line < lines; ++line) {
         std::array<NarrowPack, N> spots;
         for (std::size_t a = 0; a < N; ++a) {
           double exponent = 0;
           for (std::size_t k = 0, rest = line; k + 1 < N; ++k, rest /= outer_points)
-            exponent += axes_.loading[a][k] * place(k, rest % outer_points, outer_points);
-          spots[a] = centre[a] * exp(exponent + axes_.loading[a].back() * along);
+            exponent += axes_.exponent(a, k, place(k, rest % outer_points, outer_points));
+          spots[a] = centre[a] * exp(exponent + along[a]);
         }
         sum += contract_(spots);
       }
@@ -146,7 +148,7 @@ class BasketPayoff {
   }
 
   const BasketTerms<N>& contract_;
-  const PrincipalAxes<N>& axes_;
+  const Axes& axes_;
   const std::array<Array<double>, N>& z_;
   const Shape<N>& shape_;
 };

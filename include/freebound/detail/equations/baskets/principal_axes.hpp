@@ -52,17 +52,18 @@ template <std::size_t N>
 struct PrincipalAxes {
   /// An axis keeps some length even without variance, so that it still gives the Greeks.
   static constexpr double least_eigenvalue = 1e-3;
+  static constexpr bool is_logarithmic = true;  ///< z is linear in ln S, and not in S.
 
   Square<N> loading{};  ///< [asset][axis]
   Square<N> inverse{};  ///< [axis][asset]
   std::array<double, N> spot{};
+  std::array<double, N> start{};  ///< z today
   std::array<double, N> diffusion{};  ///< the variance of z_k per year
   double length_scale = 0;            ///< about how far the spots move when z moves by one
 
   PrincipalAxes(const BasketModel<N>& model, double expiry, const Bump& bump)
       : spot(model.spot), model_(model), rate_bump_(bump.of(parameter::rate)) {
-    length_scale =
-        model.typical_spot() * std::min(*std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(expiry), 1.0);
+    length_scale = model.typical_move(expiry);
     constexpr double least_vol = 1e-8;
     using Matrix = Eigen::Matrix<double, static_cast<int>(N), static_cast<int>(N)>;
     const auto entry = [&](Eigen::Index a, Eigen::Index b) {
@@ -113,6 +114,22 @@ struct PrincipalAxes {
     std::swap(inverse[0], inverse[axis]);
     std::swap(diffusion[0], diffusion[axis]);
     for (std::array<double, N>& row : loading) std::swap(row[0], row[axis]);
+  }
+
+  /// Returns what the coordinate z along axis k adds to ln S_a.
+  [[nodiscard]] double exponent(std::size_t a, std::size_t k, double z) const { return loading[a][k] * z; }
+
+  /// Returns today's z at any spots that a mesh covers.
+  [[nodiscard]] std::array<double, N> point_of(Span<const double> spots) const {
+    constexpr double covered = 3.5;
+    std::array<double, N> point{};
+    for (std::size_t a = 0; a < N; ++a) {
+      check_positive("spot", spots[a]);
+      for (std::size_t k = 0; k < N; ++k) point[k] += inverse[k][a] * std::log(spots[a] / spot[a]);
+    }
+    for (const double z : point)
+      check_range("the distance of spot from today's, in deviations,", std::abs(z), 0, covered);
+    return point;
   }
 
   [[nodiscard]] double rate() const { return model_.rate(0) + rate_bump_; }

@@ -2,7 +2,7 @@
 
 // Builds the equation of an option on several lognormal assets. The states are the principal axes of the assets'
 // correlation, and the mesh moves with the drift. With the values discounted to today, that leaves the plain heat
-// equation. A "deviation" is the standard deviation of a state at expiry.
+// equation. On a caller's domain the states are the spots instead. A "deviation" is the standard deviation of a state at expiry.
 //
 // For principal axes in basket equations, see K. J. in 't Hout and J. Snoeijer, "Numerical valuation of Bermudan basket
 // options via partial differential equations", arXiv:1909.01164. Here no axis is dropped.
@@ -11,10 +11,13 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 
 #include "freebound/detail/equations/baskets/basket_conditions.hpp"
-#include "freebound/detail/equations/outline.hpp"
-#include "freebound/detail/equations/purpose.hpp"
+#include "freebound/detail/equations/baskets/spot_axes.hpp"
+#include "freebound/detail/equations/dispersion.hpp"
+#include "freebound/detail/equations/first_of_two.hpp"
+#include "freebound/detail/equations/own_domain.hpp"
 #include "freebound/detail/problem/scale.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
@@ -59,35 +62,18 @@ std::string_view why_no_equation(const BasketTerms<N>& contract, const BasketMod
              : "";
 }
 
-/// Builds the equation. The result refers to the contract, which must outlive it.
-template <std::size_t N>
-FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract, const BasketModel<N>& model,
-                                                 const Purpose& purpose) {
-  const bool has_dead_asset = *std::min_element(model.spot.begin(), model.spot.end()) == 0 ||
-                              *std::min_element(model.vol.begin(), model.vol.end()) == 0;
-  if (has_dead_asset && purpose.wanted != Wanted::value)
-    unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
-  auto conditions = make_owned<BasketConditions<N>>(contract, model, purpose.wanted);
-  const BasketFrame<N>& frame = conditions->frame();
-  const PrincipalAxes<N>& axes = frame.under({});
+/// Builds all of the equation but its axes and its operator. The steps of the curves become dates if they change the
+/// operator, as they do on the spots' own axes, or if they change an American's obstacle.
+template <std::size_t N, class Frame>
+FREEBOUND_COLD pde::EquationNd<N> basket_equation(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                                  Owned<BasketConditions<N, Frame>> conditions) {
   const bool is_american = contract.style() == Style::american;
   pde::EquationNd<N> equation;
-
-  // Paths reach 5.5 deviations with probability 4e-8. A payoff that grows with a spot draws its value from paths that
-  // go further, so the range is widened by the largest loading of an asset on the axis.
-  const double deviations = purpose.wanted == Wanted::solution ? 8 : 5.5;
-  const double crowded = purpose.wanted == Wanted::solution ? 3 : 1.5;
-  for (std::size_t k = 0; k < N; ++k) {
-    double range = deviations;
-    for (std::size_t a = 0; a < N; ++a) range = std::max(range, deviations + std::abs(axes.loading[a][k]));
-    equation.axes[k] = {.metric = {1}, .range = {-range, range}, .foci = {{0, crowded}}};
-    if (k == 0 && frame.ridge && std::abs(*frame.ridge) < range) equation.axes[k].pins = {*frame.ridge};
-  }
   equation.fewest_cells = N == 2 ? 24 : 12;
   equation.usual_cells = 64;
 
   Array<EventTime> dates = dates_of(contract.exercise);
-  if (is_american) {
+  if (is_american || !Frame::Axes::is_logarithmic) {
     add_steps(dates, model.rate, contract.expiry());
     for (const Curve& yield : model.yield) add_steps(dates, yield, contract.expiry());
   }
@@ -101,13 +87,13 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
 
   // An American call on the worst asset, or put on the best, is exercised on the "ridge" where two spots are equal. If
   // the ridge falls between the nodes, the error is first order and erratic.
-  const bool misses_ridge = contract.stops_on_a_ridge() && !frame.ridge;
+  const bool misses_ridge = contract.stops_on_a_ridge() && !conditions->frame().ridge;
   const double usual_roughness =
       contract.style() == Style::european ? tuned::smooth_roughness : tuned::free_boundary_roughness;
   const double held = contract.callable ? -max_amount : 0;
   equation.convergence = {.ratio = misses_ridge ? 2.0 : 4.0,
                           .roughness = misses_ridge ? tuned::ridge_roughness : usual_roughness,
-                          .length_scale = axes.length_scale,
+                          .length_scale = model.typical_move(contract.expiry()),
                           .bounds = {is_american ? std::max(held, contract(model.spot)) : held},
                           .further_sensitivities = conditions->asset_greeks()};
   // Where kinks meet, the wedge between them can be narrower than the cells of the first three meshes. A fourth mesh
@@ -118,9 +104,74 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
     else
       equation.convergence.early_roughness = tuned::three_level_roughness;
   }
-  equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), purpose.wanted);
   equation.conditions = std::move(conditions);
   return equation;
+}
+
+template <std::size_t N>
+FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                                             Wanted wanted) {
+  auto conditions = make_owned<BasketConditions<N, BasketFrame<N>>>(contract, model, BasketFrame<N>(contract, model), wanted);
+  const BasketFrame<N>& frame = conditions->frame();
+  const PrincipalAxes<N>& axes = frame.under({});
+  pde::EquationNd<N> equation = basket_equation(contract, model, std::move(conditions));
+
+  // Paths reach 5.5 deviations with probability 4e-8. A payoff that grows with a spot draws its value from paths that
+  // go further, so the range is widened by the largest loading of an asset on the axis.
+  const double deviations = wanted == Wanted::solution ? 8 : 5.5;
+  const double crowded = wanted == Wanted::solution ? 3 : 1.5;
+  for (std::size_t k = 0; k < N; ++k) {
+    double range = deviations;
+    for (std::size_t a = 0; a < N; ++a) range = std::max(range, deviations + std::abs(axes.loading[a][k]));
+    equation.axes[k] = {.metric = {1}, .range = {-range, range}, .foci = {{0, crowded}}};
+    if (k == 0 && frame.ridge && std::abs(*frame.ridge) < range) equation.axes[k].pins = {*frame.ridge};
+  }
+  equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), wanted);
+  return equation;
+}
+
+template <std::size_t N>
+FREEBOUND_COLD pde::EquationNd<N> equation_on_spots(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                                    const Purpose& purpose) {
+  const double expiry = contract.expiry();
+  std::array<pde::Axis, N> axes;
+  for (std::size_t a = 0; a < N; ++a) {
+    const double spot = model.spot[a];
+    const SpotMarket alone{{.spot = spot, .rate = model.rate, .yield = model.yield[a], .vol = model.vol[a]}};
+    const Dispersion whole = lognormal_dispersion(alone, expiry, model.vol[a] * std::sqrt(expiry));
+    const Interval range{spot * std::exp(-whole.down), spot * std::exp(whole.up)};
+    pde::Axis axis{.start = spot,
+                   .range = range,
+                   .trusted = {std::sqrt(spot * range.low), std::sqrt(spot * range.high)},
+                   .pins = {spot},
+                   .deviation = whole.deviation};
+    focus(axis, {}, 0, whole.drift);
+    axes[a] = coarsened(on_own_domain(std::move(axis), purpose, a, "spot"));
+  }
+  pde::EquationNd<N> equation = basket_equation(
+      contract, model,
+      make_owned<BasketConditions<N, SpotAxes<N>>>(contract, model, SpotAxes<N>(model, expiry, axes), purpose.wanted));
+  equation.axes = std::move(axes);
+  equation.differential = make_owned<SpotsOperator<N>>(model);
+  for (const double correlation : model.correlation)
+    equation.split_steps_a_cell =
+        std::max(equation.split_steps_a_cell, std::pow(correlation, tuned::correlation_steps_power));
+  // A jump in a caller's payoff may run along an axis, and averaging over a cell then places it only to first order.
+  if (contract.callable) equation.convergence.ratio = 2;
+  return equation;
+}
+
+/// Builds the equation. The result refers to the contract and the model, which must outlive it.
+template <std::size_t N>
+FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                                 const Purpose& purpose) {
+  const bool has_dead_asset = *std::min_element(model.spot.begin(), model.spot.end()) == 0 ||
+                              *std::min_element(model.vol.begin(), model.vol.end()) == 0;
+  if (has_dead_asset && purpose.has_own_edges) unsupported("a domain needs every asset's spot and vol to be above zero");
+  if (has_dead_asset && purpose.wanted != Wanted::value)
+    unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
+  return purpose.has_own_edges ? equation_on_spots(contract, model, purpose)
+                               : equation_on_principal_axes(contract, model, purpose.wanted);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

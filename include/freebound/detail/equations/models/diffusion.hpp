@@ -18,7 +18,7 @@
 #include "freebound/detail/equations/contracts/contract_axis.hpp"
 #include "freebound/detail/equations/contracts/option_outline.hpp"
 #include "freebound/detail/equations/contracts/structured_outline.hpp"
-#include "freebound/detail/equations/purpose.hpp"
+#include "freebound/detail/equations/own_domain.hpp"
 #include "freebound/detail/equations/roughness.hpp"
 #include "freebound/detail/equations/surveys/model_survey.hpp"
 #include "freebound/detail/problem/scale.hpp"
@@ -127,7 +127,10 @@ FREEBOUND_COLD pde::Equation equation_along_first(const Terms& contract, const M
                         .coefficient_steps = survey.in_time.breaks,
                         .range_from = range_from};
   Outline outline = outline_of(contract, setting);
-  axis.range = axis.range.joined(outline.covered);
+  if (axis.has_given_ends)
+    check_domain(axis.range, contract, outline.kinks);
+  else
+    axis.range = axis.range.joined(outline.covered);
   survey.close_ends(0, axis);
   place_barriers(axis, contract, {std::sqrt(shortest_watch(contract)), max_amount, max_amount, 0});
   for (const double kink : outline.kinks) {

@@ -127,14 +127,15 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   constexpr std::size_t states = dimensions<SpotModel<Law>>;
   const Law& law = model.law;
   std::array<pde::Axis, states> axes;
-  axes.back() = variance_axis(law, contract.expiry(), purpose);
+  axes.back() = on_own_domain(variance_axis(law, contract.expiry(), purpose), purpose, 1, "v0");
   if constexpr (HasShortRate<Law>)
-    axes[1] = rate_axis(model, contract.expiry(), std::sqrt(law.total_variance(contract.expiry())), Wanted::value);
+    axes[1] = rate_axis(model, contract.expiry(), std::sqrt(law.total_variance(contract.expiry())), purpose);
   pde::EquationNd<states> equation = with_other_states<states>(
       equation_of(contract, model, purpose),
       {.axes = axes, .names = {"spot", "variance"}, .bumped_second_start = square(std::sqrt(law.v0) + bump_size)});
   equation.differential = make_owned<HestonOperator<Law>>(model, contract.expiry());
   equation.vol_is_a_state = true;
+  if constexpr (HasShortRate<Law>) equation.public_order = {0, 2, 1};
   // The value is smoother in the variance than in the spot, except beside a barrier or under a strong correlation.
   const bool has_barrier = equation.axes[0].is_bounded() || contract.has_window();
   const double usual_share = std::abs(law.rho) < tuned::strong_correlation ? 0.25 : 0.375;

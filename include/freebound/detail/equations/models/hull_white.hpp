@@ -9,6 +9,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <utility>
 
 #include "freebound/detail/analytic/gaussian.hpp"
 #include "freebound/detail/equations/first_of_two.hpp"
@@ -36,21 +37,24 @@ inline double rate_unit(const GaussianRate& rate, double expiry) {
 /// integral, and a payoff that grows with the stock shifts them by up to the correlated part of the stock's. The range
 /// allows for both.
 template <HasShortRate Law>
-pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_deviation, Wanted wanted) {
+pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_deviation, const Purpose& purpose) {
   constexpr double deviations = 5.5;  // paths go so many standard deviations with probability 4e-8
   constexpr double untrusted = 2.5;
   const GaussianRate& rate = model.law.rate;
   const double unit = rate_unit(rate, expiry);
   const double start = model.rate(0);
+  // In three states a solution is read only at today's rate.
+  const bool covers_others = purpose.wanted == Wanted::solution && dimensions<SpotModel<Law>> == 2;
   const double reach = unit * (deviations + deviation_of_interest(model.law, expiry) +
-                               std::abs(rate.correlation) * stock_deviation + (wanted == Wanted::solution ? 1.5 : 0));
-  return {.metric = {unit, start},
+                               std::abs(rate.correlation) * stock_deviation + (covers_others ? 1.5 : 0));
+  pde::Axis axis{.metric = {unit, start},
           .start = start,
           .range = {start - reach, start + reach},
           .trusted = {start - reach + untrusted * unit, start + reach - untrusted * unit},
           .foci = {{start, tuned::rate_focus_width}},
           .pins = {start},
           .deviation = 1};
+  return on_own_domain(std::move(axis), purpose, dimensions<SpotModel<Law>> - 1, "rate", {-max_amount, max_amount});
 }
 
 /// The rate's contribution to the coefficients at one time. The state on the rate's axis is today's short rate plus x.
@@ -128,7 +132,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
   pde::EquationNd<2> equation = with_other_states(
       equation_of(contract, model, purpose),
       {.axes = {pde::Axis{},
-                rate_axis(model, expiry, std::sqrt(integral_of_square(model.vol, expiry)), purpose.wanted)},
+                rate_axis(model, expiry, std::sqrt(integral_of_square(model.vol, expiry)), purpose)},
        .names = {"spot", "rate"},
        .bumped_second_start = model.rate(0)});
   equation.differential = make_owned<HullWhiteOperator<Law>>(model, expiry);

@@ -65,7 +65,7 @@ class SabrOperator final : public pde::OperatorNd<2> {
     const Law& law = model_.law;
     const double rate = model_.rate_at(when.middle, bump);
     results.vol_shape = mesh.states[0];
-    for (double& shape : results.vol_shape) shape = std::pow(shape, law.beta - 1);
+    for (double& shape : results.vol_shape) shape = shape > 0 ? std::pow(shape, law.beta - 1) : 0;  // Zero absorbs F.
     results.along[1].assign(mesh.states[1].size(), {square(law.nu)});
     mesh.for_each_line([&](std::size_t line) {
       const double vol = mesh.states[1][line];
@@ -103,7 +103,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
   // state starts, so it is read from the same solve at a start that is a little higher.
   pde::EquationNd<2> equation =
       with_other_states(equation_of(contract, model, purpose),
-                        {.axes = {pde::Axis{}, sabr_vol_axis(law, contract.expiry(), purpose.wanted)},
+                        {.axes = {pde::Axis{}, on_own_domain(sabr_vol_axis(law, contract.expiry(), purpose.wanted), purpose, 1, "alpha")},
                          .names = {"spot", "alpha"},
                          .bumped_second_start = law.alpha + bump});
   equation.differential = make_owned<SabrOperator<Law>>(model);

@@ -59,6 +59,16 @@ class TwoFactorOperator final : public pde::OperatorNd<N> {
   std::array<double, N> lengths_;
 };
 
+/// Surveys the model, and gives its axes any ends that the caller chose. size(x) is as ModelSurvey takes it.
+template <std::size_t N>
+ModelSurvey<N> survey_for(const Process<N>& process, double expiry, const Purpose& purpose,
+                          FunctionRef<double(const std::array<double, 2>&)> size) {
+  ModelSurvey<N> survey(process, expiry, purpose.wanted, size);
+  for (std::size_t k = 0; k < N; ++k)
+    survey.axes[k] = on_own_domain(survey.axes[k], purpose, k, k == 0 ? "first.start" : "second.start", survey.domain[k]);
+  return survey;
+}
+
 /// Returns the axis of a state along which no kink of the contract is known. Today's state is made a node, so that the
 /// solution is read without interpolation.
 template <std::size_t N>
@@ -84,7 +94,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Mo
   constexpr std::size_t states = dimensions<Model>;
   const Process<states> process(model);
   const double scale = scale_of(contract, surroundings_of(model, contract.expiry()));
-  const ModelSurvey<states> survey(process, contract.expiry(), purpose.wanted, [&](const std::array<double, 2>& x) {
+  const ModelSurvey<states> survey = survey_for(process, contract.expiry(), purpose, [&](const std::array<double, 2>& x) {
     return std::max(size_at(contract, x[0]) / scale, 1.0);
   });
   pde::EquationNd<states> equation = with_other_states<states>(
@@ -129,7 +139,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
   const Process<states> process(model);
   pde::EquationNd<states> equation;
   const double scale = equation.scale = scale_of(contract, model);
-  const ModelSurvey<states> survey(process, contract.expiry, purpose.wanted, [&](const std::array<double, 2>& x) {
+  const ModelSurvey<states> survey = survey_for(process, contract.expiry, purpose, [&](const std::array<double, 2>& x) {
     return std::max(largest_payout(contract, contract.expiry, x[0], x[1]) / scale, 1.0);
   });
   const Breaks breaks =

@@ -83,6 +83,7 @@ struct AnyGrid {
 
   [[nodiscard]] bool fixes_cells() const { return space_steps || !own.nodes.empty(); }
   [[nodiscard]] bool fixes_steps() const { return time_steps || !own.times.empty(); }
+  [[nodiscard]] bool has_fixed_size() const { return fixes_cells() || fixes_steps() || own.is_textbook; }
   /// Whether the caller's ends have a condition other than Dirichlet's, which the grid must take care to honour.
   [[nodiscard]] bool has_free_ends() const { return !is_dirichlet && own.has_ends() && !own.is_textbook; }
   [[nodiscard]] grid::ChainRule chain_rule(const Metric& metric) const {

@@ -134,12 +134,17 @@ class Discretisation {
   /// Sets each period's number of time steps at level 0. `limit` is the scheme's limit of stability.
   void choose_steps(const AnyGrid& method, double limit) {
     const bool is_guarded = limit < always_stable && !(method.own.is_textbook && method.fixes_steps());
+    const auto stable_steps_a_year = [&] {
+      const Differences differences{method.kernels->discretise, method.chain_rule(equation_.axis.metric),
+                                    method.has_mass, method.is_heat};
+      return stiffness(equation_, mesher_, differences, method.fixes_steps() || method.own.has_nodes()) / limit;
+    };
     const std::size_t total = checked_steps("time_steps", method.time_steps, first_steps(method), 1, max_time_steps);
     if (!method.own.times.empty()) {
       share_own_times(equation_.periods, method.own.times);
-      if (is_guarded) check_stable_times(equation_.periods, stiffness(equation_, mesher_, method) / limit);
+      if (is_guarded) check_stable_times(equation_.periods, stable_steps_a_year());
     } else if (is_guarded) {
-      share_stable_steps(equation_.periods, stiffness(equation_, mesher_, method) / limit, method.time_steps);
+      share_stable_steps(equation_.periods, stable_steps_a_year(), method.time_steps);
     } else if (method.own.is_textbook) {
       share_even_steps(equation_.periods, total);
     } else {

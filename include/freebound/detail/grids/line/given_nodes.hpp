@@ -1,7 +1,8 @@
 #pragma once
 
 // A family of nested meshes whose coarsest has given nodes. Each level halves every cell of the one before, in the
-// coordinate in which differences are taken. A node's place is that coordinate, and its state is the spot.
+// coordinate in which differences are taken. A node's place is that coordinate, and its state is the model's
+// variable, such as the spot.
 
 #include <algorithm>
 #include <cmath>
@@ -18,13 +19,16 @@ class GivenNodes {
  public:
   GivenNodes() = default;
 
-  /// Takes the caller's spots. Where a barrier ends the axis, it replaces the nodes on and beyond it.
-  FREEBOUND_COLD GivenNodes(const pde::Axis& axis, const CoordinateMap& map, Span<const double> spots) : map_(&map) {
-    states_.push_back(axis.range.low);
-    for (const double spot : spots) {
-      if (spot > states_.back() * (1 + same_spot) && spot < axis.range.high * (1 - same_spot)) states_.push_back(spot);
+  /// Takes the caller's states. Where a barrier ends the axis, it replaces the nodes on and beyond it. A state of either
+  /// sign needs the map of Spot.
+  FREEBOUND_COLD GivenNodes(const pde::Axis& axis, const CoordinateMap& map, Span<const double> states)
+      : map_(&map), metric_(axis.metric) {
+    const auto [low, high] = axis.is_squared ? axis.trusted : axis.range;
+    states_.push_back(low);
+    for (const double state : states) {
+      if (std::min(state - low, high - state) > same_state / 2 * std::abs(state)) states_.push_back(state);
     }
-    states_.push_back(axis.range.high);
+    states_.push_back(high);
     if (static_cast<double>(cells()) < fewest_own_cells)
       refuse("the number of nodes within the barriers", static_cast<double>(states_.size()), "5 or more");
     for (const double state : states_) places_.push_back(map.to_mesh(state));
@@ -39,7 +43,7 @@ class GivenNodes {
     states_ = places_;
     map.to_spots(states_);
     for (double& state : states_) {
-      for (const double pin : axis.pins) state = std::abs(state - pin) <= same_spot * pin ? pin : state;
+      for (const double pin : axis.pins) state = std::abs(state - pin) <= same_state * pin ? pin : state;
     }
     states_.front() = axis.range.low;
     states_.back() = axis.range.high;
@@ -49,12 +53,12 @@ class GivenNodes {
   [[nodiscard]] std::size_t cells() const { return states_.size() - 1; }
 
   /// Returns how many cells the family needs before none within `reach` of a state is wider than `step`. Both are
-  /// distances in ln S.
+  /// distances in the axis's metric.
   [[nodiscard]] double cells_for_step(double state, double reach, double step) const {
     double widest = 0;
-    const std::size_t last = find_cell(states_, state * std::exp(reach));
-    for (std::size_t i = find_cell(states_, state * std::exp(-reach)); i <= last; ++i)
-      widest = std::max(widest, (places_[i + 1] - places_[i]) / map_->speed(std::max(state, states_[i])));
+    const std::size_t last = find_cell(states_, metric_.moved(state, reach));
+    for (std::size_t i = find_cell(states_, metric_.moved(state, -reach)); i <= last; ++i)
+      widest = std::max(widest, (places_[i + 1] - places_[i]) / map_->speed(metric_.unit(std::max(state, states_[i]))));
     return static_cast<double>(cells()) * widest / step;
   }
 
@@ -68,12 +72,12 @@ class GivenNodes {
     states = places;
     map_->to_spots(states);
     for (std::size_t i = 0; i < states_.size(); ++i) states[i * parts] = states_[i];
+    for (std::size_t i = 0; !metric_.is_proportional() && i < places.size(); ++i) places[i] /= metric_.length;
   }
 
  private:
-  static constexpr double same_spot = 1e-12;  // Spots closer than this share of themselves differ only by rounding.
-
   const CoordinateMap* map_ = nullptr;
+  Metric metric_;
   Array<double> places_, states_;
 };
 

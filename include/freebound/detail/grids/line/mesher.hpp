@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 
 #include "freebound/detail/grids/line/given_nodes.hpp"
 #include "freebound/detail/grids/line/mesh.hpp"
@@ -36,6 +37,7 @@ class Mesher {
       take_nodes(axis, style.own.nodes, cells);
       return;
     }
+    if (axis.is_squared && axis.has_given_ends) given_ends_ = axis.trusted;
     constexpr std::size_t most = 1 << 11;  // so that some level is always affordable, and gives a price
     const MeshRecipe& recipe = recipe_ = make_recipe(axis, style);
     if (recipe.exact_low) exact_.push_back(axis.range.low);
@@ -87,6 +89,9 @@ class Mesher {
       if (index < states.size()) states[index] = state;
     }
     for (std::size_t i = 0; is_squared_ && i < states.size(); ++i) places[i] = (states[i] *= states[i]) / length_;
+    if (!given_ends_) return;
+    states.front() = given_ends_->low;
+    states.back() = given_ends_->high;
   }
 
  private:
@@ -123,6 +128,7 @@ class Mesher {
   const CoordinateMap* map_ = nullptr;
   double length_ = 0;
   bool is_squared_ = false;
+  std::optional<Interval> given_ends_;  // those of a squared axis, which their roots would not give back exactly
   Array<double> exact_;
   MeshRecipe recipe_;
   Mesh mesh_;

@@ -1,29 +1,38 @@
 #pragma once
 
-// How stiff the one-dimensional grid's operator is, which limits the steps of a conditionally stable scheme.
+// How stiff a discretised operator in one dimension is, which limits the steps of a conditionally stable scheme.
 
 #include <cmath>
 #include <cstddef>
 
-#include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/grids/line/kernels.hpp"
 #include "freebound/detail/grids/line/mesher.hpp"
 #include "freebound/detail/pde/equation.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
-/// Returns Gershgorin's bound on the size of the operator's eigenvalues at level 0.
-FREEBOUND_COLD inline double stiffness(const pde::Equation& equation, const Mesher& mesher, const AnyGrid& method) {
+/// What the stiffness depends on, besides the equation and the mesh. The defaults are central differences in ln S.
+struct Differences {
+  decltype(Kernels<double>::discretise) discretise = &grid::discretise<LogSpot, FiniteDifferences, double>;
+  ChainRule chain_rule = ChainRule::discrete;
+  bool has_mass = false, is_heat = false;
+};
+
+/// Returns Gershgorin's bound on the size of the operator's eigenvalues at level 0. `is_fixed` says that the caller
+/// chose the time steps or the nodes.
+FREEBOUND_COLD inline double stiffness(const pde::Equation& equation, const Mesher& mesher, const Differences& method,
+                                       bool is_fixed) {
   const pde::Axis& axis = equation.axis;
   // Between nodes that are pinned to given states, a level's shortest cell can be less than half that of the level
-  // before. So unless the caller has fixed the time steps, the bound is taken two levels ahead.
-  const std::size_t level = method.fixes_steps() || method.own.has_nodes() ? 0 : 2;
+  // before. So unless the caller has fixed the steps, the bound is taken two levels ahead.
+  const std::size_t level = is_fixed ? 0 : 2;
   Array<double> places;
   Array<double> states;
   mesher.fill(level, places, states);
   const std::size_t last = places.size() - 1;
   Array<NodeOperator<double>> parts(last + 1);
   Array<Stencil<double>> masses(last + 1, {0, 1, 0});
-  method.kernels->discretise(places, states, method.chain_rule(axis.metric), parts.data(),
+  method.discretise(places, states, method.chain_rule, parts.data(),
                              method.has_mass ? masses.data() : nullptr);
   const auto at_node = [&](std::size_t i, const pde::Moment& when) {
     const bool is_end = i == 0 || i == last;

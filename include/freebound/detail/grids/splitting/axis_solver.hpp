@@ -13,6 +13,7 @@
 #include <optional>
 #include <vector>
 
+#include "freebound/detail/grids/splitting/edges.hpp"
 #include "freebound/detail/grids/splitting/line_solver.hpp"
 #include "freebound/detail/grids/splitting/stencils.hpp"
 #include "freebound/detail/grids/splitting/workers.hpp"
@@ -47,14 +48,25 @@ class AxisSolver {
   /// If the first axis's coefficients depend on the other states, the factors do not commute, and the first axis must
   /// be solved first. Otherwise its high frequencies would spread to lines whose variance is too small to damp them,
   /// and would grow.
-  void solve(Field& x, double weight, std::optional<Constraint> constraint) {
+  ///
+  /// The `given` nodes lie on edges, and keep their given values. The solves along an edge change them, so they are
+  /// written again after each axis.
+  void solve(Field& x, double weight, std::optional<Constraint> constraint, Span<const GivenNode> given) {
+    const auto restore = [&] {
+      for (const auto& [node, value] : given) x[node] = value;
+    };
     if (!(std::abs(weight - factorised_weight_) <= 1e-12 * weight)) factorise_axes(factorised_weight_ = weight);
+    restore();
     if (c_.is_coupled()) solve_own_lines(x.data(), std::nullopt);
-    solve_along_rows(x.data());
-    for (std::size_t axis = Dims - 2; axis > 0; --axis) solve_like_lines(x.data(), axis, std::nullopt);
+    for (std::size_t axis = Dims - 1; axis > 0; --axis) {
+      restore();
+      axis == Dims - 1 ? solve_along_rows(x.data()) : solve_like_lines(x.data(), axis, std::nullopt);
+    }
+    restore();
     if (constraint) constraint->is_solved = c_.is_coupled();
-    if (!c_.is_coupled()) return solve_like_lines(x.data(), 0, constraint);
-    if (constraint) solve_own_lines(x.data(), constraint);
+    if (!c_.is_coupled()) solve_like_lines(x.data(), 0, constraint);
+    if (c_.is_coupled() && constraint) solve_own_lines(x.data(), constraint);
+    restore();
   }
 
  private:

@@ -7,7 +7,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <optional>
 
 #include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/grids/line/terms/stretched_jumps.hpp"
@@ -25,10 +24,7 @@ class JumpMatrix {
   JumpMatrix(const pde::JumpMeasure& measure, const Bump& bump, const pde::Axis& axis, const pde::MeshNd<Dims>& mesh)
       : shape_(mesh.shape), matrix_(square(mesh.states[0].size())), result_(mesh.shape) {
     const Array<double>& states = mesh.states[0];
-    const auto beyond = [&](std::size_t side) {
-      return axis.ends[side] == pde::End::dirichlet ? std::optional(measure.beyond_ends) : std::nullopt;
-    };
-    grid::StretchedJumps<FftReal> jumps(measure, bump, states, {beyond(0), beyond(1)});
+    grid::StretchedJumps<FftReal> jumps(measure, bump, states, measure.values_beyond(axis));
     local_part_ = {jumps.integral().variance, jumps.integral().drift};
     Array<double> unit(states.size());
     from_beyond_ = jumps(unit, 1);

@@ -12,6 +12,7 @@
 #include <cstddef>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "freebound/detail/grids/line/mesher.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
@@ -29,21 +30,12 @@ class PlanNd final : public Plan {
  public:
   FREEBOUND_COLD PlanNd(pde::EquationNd<Dims>&& equation, const Method& method, Wanted wanted)
       : equation_(std::move(equation)), method_(method), wanted_(wanted) {
-    const bool is_timed = method.time_steps && !method.space_steps;
-    const grid::Mesher::Style style{&grid::map_of<LogSpot>};
-    meshers_[0] = {equation_.axes[0], style,
-                   is_timed ? static_cast<std::int64_t>(equation_.usual_cells) : method.space_steps,
-                   equation_.fewest_cells};
-    for (std::size_t k = 1; k < Dims; ++k) {
-      const auto others =
-          static_cast<std::size_t>(equation_.share_of_cells[k - 1] * static_cast<double>(meshers_[0].cells(0)));
-      meshers_[k] = {equation_.axes[k], style, std::nullopt, std::max(others, fewest_cells)};
-      if (has_fixed_size(method)) meshers_[k].resize(std::max(others, fewest_cells));
-    }
+    for (std::size_t k = 0; k < Dims; ++k) lay_out(k);
     check_range("threads", method.threads, 0, 4096);
     check_positive("max_memory", method.max_memory);
     if (has_fixed_size(method) && memory(0) > method.max_memory)
-      refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for these space_steps");
+      refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for this many cells");
+    if (method.alters_problem()) allow_for_own_edges();
     choose_steps();
     if (has_fixed_size(method)) grid::check_node_steps(nodes(0), steps(0));
   }
@@ -77,6 +69,8 @@ class PlanNd final : public Plan {
     return true;
   }
 
+  [[nodiscard]] bool checks_own_bounds() const override { return method_.alters_problem(); }
+
   [[nodiscard]] std::string ceiling() const override {
     return joined({"within the limits (max_memory is ", text(method_.max_memory, 3), ")"});
   }
@@ -100,8 +94,8 @@ class PlanNd final : public Plan {
     const auto solve = [&](const Bump& bump) {
       if (bump.name == parameter::vol && equation_.vol_is_a_state)
         return equation_.conditions->report(mesh, std::move(kept), bump);
-      Loop loop(equation_, meshers_, level, bump);
-      pde::Layer today = loop.run(method_, steps_factor(level), spare_work, has_room_for_pivots(level));
+      Loop loop(equation_, method_, meshers_, level, bump);
+      pde::Layer today = loop.run(steps_factor(level), spare_work, has_room_for_pivots(level));
 
       if (bump.is_none() && reads_vega()) kept = today;
       mesh = std::move(loop.mesh);
@@ -115,14 +109,53 @@ class PlanNd final : public Plan {
   }
 
   [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution_nd(std::size_t level) const override {
-    Loop loop(equation_, meshers_, level, {});
-    pde::Layer today = loop.run(method_, steps_factor(level), unaffordable, has_room_for_pivots(level));
-    return equation_.conditions->solution(std::move(loop.mesh), std::move(today));
+    Loop loop(equation_, method_, meshers_, level, {});
+    pde::Layer today = loop.run(steps_factor(level), unaffordable, has_room_for_pivots(level));
+    std::vector<std::vector<double>> nodes(Dims);
+    for (std::size_t k = 0; k < Dims; ++k)
+      nodes[equation_.public_order[k]].assign(loop.mesh.states[k].begin(), loop.mesh.states[k].end());
+    SolutionPartsNd parts = equation_.conditions->solution(std::move(loop.mesh), std::move(today));
+    parts.nodes = std::move(nodes);
+    return parts;
   }
 
  private:
   /// Whether vega is wanted and needs no solve of its own, since the volatility is a state of the equation.
   [[nodiscard]] bool reads_vega() const { return equation_.vol_is_a_state && !bumps_for(wanted_).empty(); }
+
+  /// Makes the meshes along axis k. Unless the caller sized it, an axis after the first has a share of the first's cells.
+  FREEBOUND_COLD void lay_out(std::size_t k) {
+    const pde::Axis& axis = equation_.axes[k];
+    const GridAxis& own = own_axis(method_, equation_.public_order[k]);
+    const bool is_in_spot = !own.nodes.empty() || (axis.metric.is_proportional() && axis.range.low == 0);
+    const grid::Mesher::Style style{.map = is_in_spot ? &grid::map_of<Spot> : &grid::map_of<LogSpot>, .own = own_mesh(own)};
+    const auto share = [&] { return equation_.share_of_cells[k - 1] * static_cast<double>(meshers_[0].cells(0)); };
+    const std::size_t usual = k == 0 ? equation_.usual_cells : std::max(static_cast<std::size_t>(share()), fewest_cells);
+    meshers_[k] = {axis, style, k == 0 ? method_.space_steps : Steps{}, k == 0 ? equation_.fewest_cells : usual};
+    if (has_fixed_size(method_) && own.nodes.empty() && !(k == 0 && method_.space_steps))
+      meshers_[k].resize(own.steps ? static_cast<std::size_t>(*own.steps) : usual);
+  }
+
+  /// Tells the solver and the error estimate that the problem is cut off at the caller's edges.
+  FREEBOUND_COLD void allow_for_own_edges() {
+    // An edge may lift the value off the floor, and exercise then starts further in.
+    if (equation_.region != pde::Region::nowhere) equation_.region = pde::Region::anywhere;
+    Convergence& convergence = equation_.convergence;
+    convergence.bounds = {};
+    convergence.least_levels = tuned::least_levels_with_features;
+    convergence.roughness = std::max(convergence.roughness, tuned::own_model_roughness);
+    // The equation on an edge takes a one-sided difference, which is first order unless the nodes crowd there.
+    const Loop coarsest(equation_, method_, meshers_, 0, {});
+    for (std::size_t k = 0; k < Dims; ++k) {
+      const pde::Axis& axis = equation_.axes[k];
+      const bool has_own_nodes = !own_axis(method_, equation_.public_order[k]).nodes.empty();
+      for (std::size_t side = 0; side < 2; ++side) {
+        const bool matters = axis.ends[side] == pde::End::far_field ? axis.is_cut_short[side]
+                                                                   : axis.ends[side] == pde::End::reflecting && has_own_nodes;
+        if (matters && !coarsest.edges().is_second_order(k, side)) convergence.ratio = 2;
+      }
+    }
+  }
 
   FREEBOUND_COLD void choose_steps() {
     Array<pde::Period>& periods = equation_.periods;
@@ -136,13 +169,17 @@ class PlanNd final : public Plan {
         checked_steps("time_steps", method_.time_steps, static_cast<std::size_t>(first_steps), 1, grid::max_time_steps),
         0.5);
     if constexpr (is_split) {
-      check_range("theta", method_.theta, method_.least_theta, 1);
-      if (!method_.is_second_order(equation_.differential->has_covariance)) step_doublings_ = 2;
+      const AnySplittingScheme& scheme = method_.scheme;
+      check_range("theta", scheme.theta, scheme.least_theta, 1);
+      const double mixed_share = equation_.differential->mixed_share;
+      if (mixed_share > 0 && !scheme.is_stable(mixed_share))
+        refuse("theta", scheme.theta, "larger, for the scheme to be stable under these three correlations");
+      if (!scheme.is_second_order(equation_.differential->has_covariance)) step_doublings_ = 2;
     } else {
       for (pde::Period& period : periods) period.graded = false;
       if (method_.scheme.order < 2 || equation_.region != pde::Region::nowhere) step_doublings_ = 2;
       if (const double limit = method_.scheme.stability_limit(); limit < always_stable)
-        grid::share_stable_steps(periods, Loop(equation_, meshers_, 0, {}).stiffness() / limit, method_.time_steps);
+        grid::share_stable_steps(periods, Loop(equation_, method_, meshers_, 0, {}).stiffness() / limit, method_.time_steps);
     }
   }
 
@@ -171,7 +208,7 @@ class PlanNd final : public Plan {
   [[nodiscard]] double memory(std::size_t level, double optional_fields = 0) const {
     constexpr double padding = 1.25;
     constexpr double nodal_fields = 13;  // coefficients, and the stencils made of them
-    const double fields = 4 + optional_fields + (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
+    const double fields = 4 + optional_fields + (method_.alters_problem() ? 1 : 0) + (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
                           (Dims == 2 && equation_.differential->varies_in_time ? nodal_fields : 0);
     return padding * (Loop::Stepper::bytes_a_node + fields * sizeof(double)) * nodes(level) +
            sizeof(double) * square(jump_matrix_rows(level));

@@ -19,14 +19,17 @@ using WideStencil = std::array<Real, 5>;
 /// Returns five-point first differences for the mixed derivative: each central difference minus an eighth of its own
 /// second difference. On a Fourier mode, the square of the result matches the usual second difference to fourth order,
 /// and never exceeds it. So the errors of the mixed and the pure second derivatives cancel just where the derivatives
-/// themselves do, which is across the sharp fronts that a strong correlation produces.
-template <Lanes Real>
-Array<WideStencil<Real>> sharpened(const Array<Stencil<Real>>& slopes) {
-  Array<WideStencil<Real>> result(slopes.size());
+/// themselves do, which is across the sharp fronts that a strong correlation produces. If three states are
+/// all correlated, sharpening only one of the mixed derivatives could let some modes grow, so none is sharpened.
+template <std::size_t Dims>
+Array<WideStencil<double>> sharpened(const SplitStencils<Dims>& stencils, std::size_t axis) {
+  const Stencils& slopes = stencils.slopes[axis];
+  const double usual_share = stencils.covariance_of_others == 0 ? 1.0 / 8 : 0;
+  Array<WideStencil<double>> result(slopes.size());
   for (std::size_t i = 1; i + 1 < slopes.size(); ++i) {
-    const double share = slopes[i - 1].upper * slopes[i].upper * slopes[i + 1].upper != 0 ? 1.0 / 8 : 0;
+    const double share = slopes[i - 1].upper * slopes[i].upper * slopes[i + 1].upper != 0 ? usual_share : 0;
     for (std::size_t k = 0; k < 3; ++k) {
-      const Stencil<Real> part = (k == 1 ? 1 + 2 * share : -share) * slopes[i + k - 1];
+      const Stencil<double> part = (k == 1 ? 1 + 2 * share : -share) * slopes[i + k - 1];
       result[i][k] += part.lower;
       result[i][k + 1] += part.centre;
       result[i][k + 2] += part.upper;
@@ -51,7 +54,8 @@ class SplitOperator {
         slopes_(workers_.count(), Array<double>(shape_.row_length + 2 * padding)) {
     follow_stencils();
     if (!c_.is_coupled()) return;
-    Array<WideStencil<double>> last = sharpened(c_.slopes.back());
+    Array<WideStencil<double>> last = sharpened(c_, Dims - 1);
+    last_slopes_ = on_lanes(c_.slopes.back());
     last.resize(shape_.row_length);
     mixed_last_.resize(shape_.row_length / width);
     for (std::size_t j = 0; j < last.size(); ++j) {
@@ -62,7 +66,7 @@ class SplitOperator {
   void follow_stencils() {
     axes_.follow_stencils();
     last_ = on_lanes(c_.along.back());
-    if (c_.is_coupled()) mixed_first_ = sharpened(c_.slopes.front());
+    if (c_.is_coupled()) mixed_first_ = sharpened(c_, 0);
   }
 
   [[nodiscard]] AxisSolver<Dims>& axes() { return axes_; }
@@ -151,10 +155,12 @@ class SplitOperator {
         mixed *= load<Real>(&c_.lines.covariance.back()[line + j]);
         if constexpr (Dims == 3) {
           const Stencil<Real> slope = broadcast<Real>(c_.slopes[0][first]);
-          const auto slope_at = [&](const double* at) { return on(slope, at, stride[0]); };
-          mixed += load<Real>(&c_.lines.covariance[0][line + j]) *
-                   broadcast<Real>(c_.slopes[1][line / stride[1]])(slope_at(here - stride[1]), slope_at(here),
-                                                                   slope_at(here + stride[1]));
+          const auto across_middle = [&](const Stencil<Real>& inner, std::size_t step) {
+            return broadcast<Real>(c_.slopes[1][line / stride[1]])(
+                on(inner, here - stride[1], step), on(inner, here, step), on(inner, here + stride[1], step));
+          };
+          mixed += load<Real>(&c_.lines.covariance[0][line + j]) * across_middle(slope, stride[0]);
+          if (c_.covariance_of_others != 0) mixed += c_.covariance_of_others * across_middle(last_slopes_[j / width], 1);
         }
       }
       take(start + j, sum, mixed);
@@ -166,7 +172,7 @@ class SplitOperator {
   Workers workers_;
   AxisSolver<Dims> axes_;
   std::vector<Array<double>> slopes_;  // for each worker, one row's derivatives along the first axis
-  Array<Stencil<Real>> last_;
+  Array<Stencil<Real>> last_, last_slopes_;
   Array<WideStencil<double>> mixed_first_;
   Array<WideStencil<Real>> mixed_last_;
 };

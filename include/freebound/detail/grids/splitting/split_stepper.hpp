@@ -35,10 +35,11 @@ class SplitStepper {
   static double cost(double /*nodes*/) { return Dims; }
   static double setup_cost(double /*nodes*/) { return 0; }
 
-  /// `like` shows whether there is a floor and a cap, and `states` holds the nodes of the first axis.
+  /// `like` shows whether there is a floor and a cap, and `states` holds the nodes of the first axis. Each step
+  /// takes the `given` nodes to the values that the caller has just put in that list.
   SplitStepper(const AnySplitting& method, SplitOperator<Dims>& split, const pde::Layer& like,
-               Span<const double> states)
-      : method_(method), split_(split), states_(states), first_(split.shape()), change_(split.shape()), cap_(like.cap) {
+               Span<const double> states, Span<const GivenNode> given)
+      : method_(method), split_(split), states_(states), given_(given), given_changes_(given.size()), first_(split.shape()), change_(split.shape()), cap_(like.cap) {
     floor_ = multiplier_ = predicted_ = like.floor;
   }
 
@@ -50,7 +51,7 @@ class SplitStepper {
     Field& values = layer.values;
     const double dt = tick.span;
     const bool damped = tick.stage.explicit_weight == 0;
-    const double weight = damped ? dt : method_.theta * dt;
+    const double weight = damped ? dt : method_.scheme.theta * dt;
     const bool floored = !layer.floor.empty();
     const bool capped = !layer.cap.empty();
     const auto constraint = [&](const Field& before, Field& after) {
@@ -59,13 +60,13 @@ class SplitStepper {
                                                 layer.markers.empty() ? nullptr : layer.markers.data(), states_.data()})
                      : std::nullopt;
     };
-    const Corrector* const corrector = damped || !method_.corrector ? nullptr : &*method_.corrector;
+    const Corrector* const corrector = damped || !method_.scheme.corrector ? nullptr : &*method_.scheme.corrector;
 
     // Douglas's step hardly damps modes that oscillate rapidly along two axes at once, and in three dimensions a kink
     // then lowers the order of convergence. If the axes' operators commute, an implicit step along each in turn damps
     // those modes.
     if (Dims > 2 && damped && !floored && !split_.stencils().is_coupled())
-      return split_.axes().solve(values, dt, std::nullopt);
+      return split_.axes().solve(values, dt, std::nullopt, given_);
     double* const first = first_.data();
     double* const douglas = change_.data();
     const Field* nonlocal = jumps(values, false);
@@ -76,7 +77,7 @@ class SplitStepper {
       if (floored) floor_.set(at, layer.floor.pack(at) - values.pack(at));
       if (capped) cap_.set(at, layer.cap.pack(at) - values.pack(at));
     });
-    split_.axes().solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_));
+    split_.axes().solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_), changes_on_edges(values, 1));
 
     const Corrector c = corrector != nullptr ? *corrector : Corrector{0, 0, 0};
     if (corrector) {
@@ -91,7 +92,7 @@ class SplitStepper {
         store(first + at,
               load<NarrowPack>(first + at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
       });
-      split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_));
+      split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_), changes_on_edges(values, 1 - c.kept));
     }
 
     const Field& last = corrector ? first_ : change_;
@@ -113,6 +114,13 @@ class SplitStepper {
   }
 
  private:
+  /// Returns this share of the change that the step must make at each given node.
+  Span<const GivenNode> changes_on_edges(const Field& values, double share) {
+    for (std::size_t k = 0; k < given_.size(); ++k)
+      given_changes_[k] = {given_[k].node, share * (given_[k].value - values[given_[k].node])};
+    return given_changes_;
+  }
+
   FREEBOUND_INLINE static NarrowPack read(const Field* field, std::size_t at) {
     return field != nullptr ? field->pack(at) : NarrowPack(0.0);
   }
@@ -120,6 +128,8 @@ class SplitStepper {
   const AnySplitting& method_;
   SplitOperator<Dims>& split_;
   Span<const double> states_;
+  Span<const GivenNode> given_;
+  Array<GivenNode> given_changes_;
   Field first_, change_;
   Field cap_, floor_;  // bounds on the change in the values
   Field multiplier_, predicted_;

@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 
 #include "freebound/detail/fd/node_operator.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
+#include "freebound/fd/boundaries/boundaries.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
@@ -52,6 +54,7 @@ struct SplitStencils {
   /// covariance. That comes from `lines` in the form by lines, and from the field below in the nodal form.
   std::array<Stencils, Dims> slopes{};
   Field covariance{};
+  double covariance_of_others = 0;  ///< of the second state with the third
 
   /// Whether the coefficients along the first axis depend on the other states.
   [[nodiscard]] bool is_coupled() const { return form != Form::separate; }
@@ -79,19 +82,30 @@ class AxisDifferences {
  public:
   AxisDifferences() = default;
 
-  /// At a far-field end V_xx = 0, and the first difference is one-sided. At a Dirichlet end the value stays fixed.
-  AxisDifferences(const pde::Axis& axis, const Array<double>& places, const Array<double>& states)
+  /// At a far-field end V_xx = 0, and the first difference is one-sided. At a Dirichlet end the value stays fixed. An end
+  /// that has one of the caller's `rules` holds that rule's constant in place of a value, as edges.hpp explains.
+  AxisDifferences(const pde::Axis& axis, const Array<double>& places, const Array<double>& states,
+                  const std::array<std::optional<EdgeRule<double>>, 2>& rules)
       : parts_(states.size()), ends_(axis.ends), is_proportional_(axis.metric.is_proportional()) {
     const std::size_t last = states.size() - 1;
+    const bool is_in_spot = places[last] == states[last];  // Otherwise a price's places are its logarithms.
+    const grid::ChainRule chain_rule = is_proportional_ ? grid::ChainRule::discrete : grid::ChainRule::none;
     for (std::size_t i = 1; i < last; ++i)
-      parts_[i] = grid::node_operator<LogSpot, FiniteDifferences>(
-          &places[i], &states[i], is_proportional_ ? grid::ChainRule::discrete : grid::ChainRule::none);
-    for (const std::size_t end : {std::size_t{0}, last}) {
-      if (ends_[end / last] == pde::End::dirichlet) continue;
-      const Stencil<double> inwards = end == 0 ? Stencil<double>{0, -1, 1} : Stencil<double>{1, -1, 0};
-      const double step = (states[end == 0 ? 1 : last - 1] - states[end]) / axis.metric.unit(states[end]);
-      parts_[end] = {(ends_[end / last] == pde::End::far_field ? 0 : 1 / (step * step)) * inwards,
-                     (ends_[end / last] == pde::End::neumann ? 0 : 1 / step) * inwards};
+      parts_[i] = is_in_spot ? grid::node_operator<Spot, FiniteDifferences>(&places[i], &states[i], chain_rule)
+                             : grid::node_operator<LogSpot, FiniteDifferences>(&places[i], &states[i], chain_rule);
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::size_t end = side * last;
+      const std::size_t inner = side == 0 ? 1 : last - 1;
+      if (rules[side]) {
+        ends_[side] = pde::End::dirichlet;
+        substitute(*rules[side], side, parts_[inner].diffusion);
+        substitute(*rules[side], side, parts_[inner].advection);
+      }
+      if (ends_[side] == pde::End::dirichlet) continue;
+      const Stencil<double> inwards = side == 0 ? Stencil<double>{0, -1, 1} : Stencil<double>{1, -1, 0};
+      const double over_step = axis.metric.unit(states[end]) / (states[inner] - states[end]);
+      parts_[end] = {(ends_[side] == pde::End::far_field ? 0 : square(over_step)) * inwards,
+                     (ends_[side] == pde::End::neumann ? 0 : over_step) * inwards};
     }
     hold_outside({-max_amount, max_amount}, states);
   }
@@ -126,6 +140,13 @@ class AxisDifferences {
   }
 
  private:
+  /// Replaces the value at an end by its rule, in the stencil of the node beside that end.
+  static void substitute(const EdgeRule<double>& rule, std::size_t side, Stencil<double>& stencil) {
+    const double outer = side == 0 ? stencil.lower : stencil.upper;
+    stencil.centre += outer * rule.inner;
+    (side == 0 ? stencil.upper : stencil.lower) += outer * rule.next;
+  }
+
   [[nodiscard]] bool is_free(std::size_t i) const { return i >= first_free_ && i < end_of_free_; }
 
   Array<grid::NodeOperator<double>> parts_;
@@ -150,6 +171,7 @@ void form_stencils(const std::array<AxisDifferences<Dims>, Dims>& axes, const pd
   }
   if (result.form == Form::by_lines) {
     result.lines = c.lines;
+    result.covariance_of_others = c.covariance_of_others;
     for (double& variance : result.lines.variance) variance += from_jumps.variance;
     for (double& drift : result.lines.drift) drift += from_jumps.drift;
     result.parts.resize(shape.size[0]);

@@ -41,20 +41,23 @@ class TimeLoopNd {
   pde::MeshNd<Dims> mesh;
   double unforeseen_work = 0;
 
-  TimeLoopNd(const pde::EquationNd<Dims>& equation, const std::array<grid::Mesher, Dims>& meshers, std::size_t level,
+  TimeLoopNd(const pde::EquationNd<Dims>& equation, const Method& method, const std::array<grid::Mesher, Dims>& meshers, std::size_t level,
              const Bump& bump)
-      : equation_(equation), bump_(bump) {
+      : equation_(equation), method_(method), bump_(bump) {
     std::array<std::size_t, Dims> size{};
-    Array<double> places;
+    std::array<Array<double>, Dims> places;
     for (std::size_t k = 0; k < Dims; ++k) {
-      meshers[k].fill(level, places, mesh.states[k]);
-      differences_[k] = {equation.axes[k], places, mesh.states[k]};
-      size[k] = places.size();
+      meshers[k].fill(level, places[k], mesh.states[k]);
+      size[k] = places[k].size();
     }
     stencils_.shape = mesh.shape = Shape<Dims>(size);
+    if (method.alters_problem()) edges_ = {equation, method, mesh};
+    for (std::size_t k = 0; k < Dims; ++k) differences_[k] = {equation.axes[k], places[k], mesh.states[k], edges_.rules(k)};
     if (equation.jumps) jumps_.emplace(*equation.jumps, bump, equation.axes[0], mesh);
     read_coefficients(equation.periods.front(), equation.expiry());
   }
+
+  [[nodiscard]] const Edges<Dims>& edges() const { return edges_; }
 
   /// Returns Gershgorin's bound on the operator's eigenvalues, the largest over a few times in each period.
   [[nodiscard]] double stiffness() {
@@ -70,21 +73,21 @@ class TimeLoopNd {
   }
 
   /// Solves from expiry to today, and returns today's values with their time derivative.
-  pde::Layer run(const Method& method, std::size_t steps_factor, double spare_work, bool keeps_pivots) {
+  pde::Layer run(std::size_t steps_factor, double spare_work, bool keeps_pivots) {
     const pde::ConditionsNd<Dims>& conditions = *equation_.conditions;
     const bool varies = equation_.differential->varies_in_time;
     const bool has_obstacle = equation_.region != pde::Region::nowhere;
     pde::Layer layer{.values = Field(mesh.shape)};
     if (has_obstacle) layer.floor = Field(mesh.shape);
     if (conditions.has_cap) layer.cap = Field(mesh.shape);
-    SplitOperator<Dims> split(stencils_, equation_.region, method.threads, keeps_pivots);
-    if (has_markers(equation_, method)) layer.markers.assign(mesh.shape.stride[0], unset);
-    Stepper stepper(method, split, layer, mesh.states[0]);
+    SplitOperator<Dims> split(stencils_, equation_.region, method_.threads, keeps_pivots);
+    if (has_markers(equation_, method_)) layer.markers.assign(mesh.shape.stride[0], unset);
+    Stepper stepper(method_, split, layer, mesh.states[0], edges_.given());
     const auto jumps = [&](const Field& field, bool is_change) {
       return jumps_ ? &(*jumps_)(field, is_change) : nullptr;
     };
     conditions.terminal(mesh, bump_, layer.values);
-    const AnyScheme timing = Stepper::timing(method);
+    const AnyScheme timing = Stepper::timing(method_);
     for (grid::Clock clock(timing, equation_.periods, steps_factor); !clock.done();) {
       const grid::Tick tick = clock.next();
       const pde::Period& period = equation_.periods[tick.period];
@@ -93,14 +96,21 @@ class TimeLoopNd {
         split.follow_stencils();
         if ((unforeseen_work += stepper.follow_coefficients()) > spare_work) throw OutOfWork{};
       }
-      if (has_obstacle && (tick.opens_period || conditions.obstacles_move)) read_obstacles(period, tick.time, layer);
+      if (has_obstacle && (tick.opens_period || conditions.obstacles_move)) {
+        read_obstacles(period, tick.time, layer);
+        edges_.take_obstacles(layer);
+      }
+      if (tick.opens_period) edges_.open(period, layer.values);
+      edges_.aim(period, tick.time, layer.values);
       stepper.step(layer, tick, jumps);
       if constexpr (is_split) {
-        if (method.tracks_front) layer.front.record(tick.time, layer.markers);
+        if (method_.tracks_front) layer.front.record(tick.time, layer.markers);
       }
-      if (tick.closes_period && !clock.done() && period.ends_with_event)
-        conditions.step(tick.period, mesh, bump_, layer.values);
-      if (*method.progress && !(*method.progress)(1 - tick.time / equation_.expiry())) throw Cancelled();
+      if (tick.closes_period && !clock.done()) {
+        edges_.close(layer);
+        if (period.ends_with_event) conditions.step(tick.period, mesh, bump_, layer.values);
+      }
+      if (*method_.progress && !(*method_.progress)(1 - tick.time / equation_.expiry())) throw Cancelled();
     }
     if (varies) {
       read_coefficients(equation_.periods.back(), 0);
@@ -115,6 +125,8 @@ class TimeLoopNd {
     if constexpr (is_split) {
       if (!layer.markers.empty()) stepper.add_ghosts(layer.rate_of_change);
     }
+    edges_.set_rate_of_change(equation_.periods.back(), layer);
+    edges_.close(layer);
     return layer;
   }
 
@@ -133,7 +145,9 @@ class TimeLoopNd {
   }
 
   const pde::EquationNd<Dims>& equation_;
+  const Method& method_;
   Bump bump_;
+  Edges<Dims> edges_;
   std::array<AxisDifferences<Dims>, Dims> differences_;
   pde::CoefficientsNd<Dims> coefficients_;
   SplitStencils<Dims> stencils_;

@@ -101,8 +101,9 @@ class UnsplitStepper {
   static double setup_cost(double nodes) { return 400 + 3 * std::sqrt(nodes); }
 
   UnsplitStepper(const AnyUnsplit& /*method*/, SplitOperator<Dims>& split, const pde::Layer& /*like*/,
-                 Span<const double> /*states*/)
-      : stencils_(split.stencils()), offsets_(dissection_order(split.shape())) {
+                 Span<const double> /*states*/, Span<const GivenNode> given)
+      : stencils_(split.stencils()), given_(given), offsets_(dissection_order(split.shape())), unknown_at_(split.shape().total) {
+    for (std::size_t k = 0; k < offsets_.size(); ++k) unknown_at_[offsets_[k]] = k;
     for (auto* array : {&current_, &previous_, &right_, &multiplier_}) array->resize(offsets_.size());
     build();
   }
@@ -127,6 +128,7 @@ class UnsplitStepper {
       right_[k] = dt * multiplier_[k] + stage.current * current_[k] + stage.previous * previous_[k];
     }
     system_->add_product(stage.explicit_weight, current_, right_);
+    for (const auto& [node, value] : given_) right_[unknown_at_[node]] = value;
     if (stage.implicit_weight != 0) {
       if (std::abs(stage.implicit_weight - factorised_weight_) > 1e-12 * stage.implicit_weight)
         system_->factorise(factorised_weight_ = stage.implicit_weight);
@@ -144,15 +146,17 @@ class UnsplitStepper {
  private:
   void build() {
     const Shape<Dims>& shape = stencils_.shape;
-    Array<int> unknown_at(shape.total);
-    for (std::size_t k = 0; k < offsets_.size(); ++k) unknown_at[offsets_[k]] = static_cast<int>(k);
+    const auto unknown = [&](std::size_t at) { return static_cast<int>(unknown_at_[at]); };
+    std::vector<bool> is_given(shape.total);
+    for (const GivenNode& given : given_) is_given[given.node] = true;
     std::vector<System::Entry> entries;
     for (const std::size_t at : offsets_) {
+      if (is_given[at]) continue;
       const auto points = nine_points(stencils_, shape.index(at, 0), shape.index(at, 1));
       for (std::size_t k = 0; k < 9; ++k) {
         if (const double weight = points[k / 3][k % 3]; weight != 0)
           entries.push_back(
-              {unknown_at[at], unknown_at[at + k / 3 * shape.stride[0] + k % 3 - shape.stride[0] - 1], weight});
+              {unknown(at), unknown(at + k / 3 * shape.stride[0] + k % 3 - shape.stride[0] - 1), weight});
       }
     }
     system_ = freebound_detail::make_sparse_system<Real>(entries, static_cast<int>(offsets_.size()));
@@ -162,9 +166,11 @@ class UnsplitStepper {
   }
 
   const SplitStencils<Dims>& stencils_;
+  Span<const GivenNode> given_;
   std::array<StencilField, Dims> built_from_;
   Field built_covariance_;
   Array<std::size_t> offsets_;  // the offset in a Field of each unknown's node
+  Array<std::size_t> unknown_at_;  // the inverse of that
   std::unique_ptr<System> system_;
   Array<double> current_, previous_, right_, multiplier_;
   double factorised_weight_ = 0;

@@ -20,6 +20,22 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
+/// Whether the values are convex at a node, and whether they are so nearly straight that it cannot matter.
+struct Curvature {
+  bool is_convex, is_negligible;
+
+  /// `u` points at the node's value, `scale` is a typical value, and `span` is the length of the time step.
+  Curvature(const NodeOperator<double>& parts, const double* u, const pde::VarianceByCurvature& controls, double scale,
+            double span) {
+    constexpr double rounding = 1e-12;
+    const double gamma = parts.diffusion(u[-1], u[0], u[1]);
+    is_convex = gamma > 0;
+    is_negligible = std::abs(gamma) <
+                    rounding * (scale + std::abs(u[0])) *
+                        std::max(1 / (span * std::max(controls.convex, controls.concave)), -parts.diffusion.centre / 100);
+  }
+};
+
 class ControlTerm final : public Term {
  public:
   static constexpr double cost = 4;
@@ -52,17 +68,13 @@ class ControlTerm final : public Term {
   /// Chooses the variance at each node from the values u, and updates the operator. Returns whether any choice changed;
   /// a node whose gamma is negligible keeps its choice.
   bool choose(const Array<double>& u, double span) {
-    constexpr double rounding = 1e-12;
     stepper_.passes.add(1);
     bool changed = false;
     for (std::size_t i = 1; i + 1 < u.size(); ++i) {
       const NodeOperator<double>& parts = parts_[i];
-      const double gamma = parts.diffusion(u[i - 1], u[i], u[i + 1]);
-      const double variance = gamma > 0 ? controls_.convex : controls_.concave;
-      const double negligible =
-          rounding * (stepper_.scale + std::abs(u[i])) *
-          std::max(1 / (span * std::max(controls_.convex, controls_.concave)), -parts.diffusion.centre / 100);
-      if (variance == chosen_[i] || (chosen_[i] != unchosen && std::abs(gamma) < negligible)) continue;
+      const Curvature curvature(parts, &u[i], controls_, stepper_.scale, span);
+      const double variance = curvature.is_convex ? controls_.convex : controls_.concave;
+      if (variance == chosen_[i] || (chosen_[i] != unchosen && curvature.is_negligible)) continue;
       changed = true;
       chosen_[i] = variance;
       stepper_.generator[i] = parts.row(max(variance, parts.least_variance(coefficients_.drift)), coefficients_.drift);
