@@ -6,6 +6,9 @@ set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROU
 set_source_files_properties(calibration.cpp listed.cpp one_asset.cpp models.cpp kernels.cpp workload.cpp main.cpp PROPERTIES UNITY_GROUP ours)
 target_link_libraries(benchmarks PRIVATE file_handling freebound_quotes benchmark::benchmark)
 
+add_executable(benchop benchop.cpp)
+target_link_libraries(benchop PRIVATE freebound_own benchmark::benchmark)
+
 find_path(QUANTLIB_INCLUDE_DIR ql/pricingengines/vanilla/qdfpamericanengine.hpp)
 find_library(QUANTLIB_LIBRARY QuantLib)
 if(QUANTLIB_INCLUDE_DIR AND QUANTLIB_LIBRARY)

@@ -17,6 +17,21 @@ int main() {
   return fb::price(put, fb::BlackScholes{100, 0.05, 0.02, 0.2}, fb::Tolerance{1e-6}).value > 0 ? 0 : 1;
 }
 """
+OWN_STEPPER = """#include <freebound/fd.hpp>
+namespace fb = freebound;
+namespace fd = freebound::fd;
+int main() {
+  const fd::HeatVariables heat(fb::BlackScholes{100, 0.05, 0.02, 0.2}, 100, 1);
+  const auto payoff = [&](double x, double tau) {
+    return heat.u(std::max(100 - heat.spot(x), 0.0), heat.spot(x), heat.time(tau));
+  };
+  fd::Stepper stepper({.initial = payoff, .diffusion = 1, .obstacle = payoff}, fd::even_nodes(-1, 1, 200),
+                      fb::CrankNicolson{}, fd::dirichlet([&](double tau) { return payoff(-1, tau); }), fd::dirichlet(0),
+                      fb::Psor{});
+  for (int step = 0; step < 100; ++step) stepper.step(heat.tau(0) / 100);
+  return stepper.values()[100] > 0 ? 0 : 1;
+}
+"""
 
 
 def cpu_seconds(command: list[str], folder: pathlib.Path) -> float:
@@ -43,10 +58,14 @@ def print_row(name: str, seconds: float) -> None:
 def time_one_put(folder: pathlib.Path) -> None:
     """Each time is the best of three."""
     (folder / "put.cpp").write_text(ONE_PUT, encoding="utf-8")
-    command = "c++ -std=c++20 -O2 -march=native -Iinclude -isystem /usr/include/eigen3 -c put.cpp".split()
-    for name, flags in [("One American put, from the headers alone", "-UFREEBOUND_COMPILED"),
-                        ("The same with `freebound::compiled`", "-DFREEBOUND_COMPILED")]:
-        print_row(name, min(cpu_seconds([*command, flags], folder) for _ in range(3)))
+    (folder / "stepper.cpp").write_text(OWN_STEPPER, encoding="utf-8")
+    command = "c++ -std=c++20 -O2 -march=native -Iinclude -isystem /usr/include/eigen3 -c".split()
+    builds = [("One American put, from the headers alone", ["put.cpp"]),
+              ("The same with `freebound::compiled`", ["put.cpp", "-DFREEBOUND_COMPILED"])]
+    if (folder / "include" / "freebound" / "fd.hpp").exists():
+        builds.append(("An American put by `fd::Stepper` and `Psor`, from `fd.hpp` alone", ["stepper.cpp"]))
+    for name, arguments in builds:
+        print_row(name, min(cpu_seconds([*command, *arguments], folder) for _ in range(3)))
 
 
 def time_first_command(folder: pathlib.Path) -> None:

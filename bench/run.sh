@@ -9,7 +9,7 @@ cd "$(dirname "$0")/.."
 need_packages $build_packages python3 libbenchmark-dev libquantlib0-dev gnuplot-nox fonts-dejavu-core
 
 for preset in native portable; do cmake --preset "$preset" -DFREEBOUND_BUILD_TESTS=OFF -DFREEBOUND_BUILD_BENCHMARKS=ON >/dev/null; done
-cmake --build build --parallel "$jobs" --target benchmarks price_book convergence american_methods basket_surface heston_front
+cmake --build build --parallel "$jobs" --target benchmarks benchop price_book convergence american_methods basket_surface heston_front
 cmake --build build-portable --parallel "$jobs" --target benchmarks
 
 data=build/bench/data
@@ -22,6 +22,7 @@ build/bench/benchmarks "$books" --benchmark_min_time=0.3 --benchmark_out="$data/
 build-portable/bench/benchmarks "$books" --benchmark_min_time=0.3 --benchmark_out="$data/portable.json" \
   --benchmark_filter='/(book|single|2001)' >&2
 python3 -B bench/report.py "$data" build/examples/price_book "$books" | tee "$data/tables.md"
+build/bench/benchop --benchmark_min_time=0.3
 
 for example in convergence american_methods basket_surface heston_front; do "build/examples/$example" >"$data/$example.dat"; done
 gnuplot -e "data = '$data'" bench/figures.gp

@@ -131,12 +131,7 @@ std::vector<Family> families_of_moving_rates() {
   const std::vector<Trial> both{{"auto"}, {"grid"}};
   return {
       {"Hull-White European", 150, hull_white_european, closed_form, {{"auto", 1e-3}, {"grid"}}, 1e-3, 10},
-      {"Hull-White with exercise",
-       40,
-       hull_white_with_exercise,
-       judges::plain_plane,
-       {{"auto"}},
-       1e-3},
+      {"Hull-White with exercise", 40, hull_white_with_exercise, judges::plain_plane, {{"auto"}}, 1e-3},
       {"Heston-Hull-White, rate_rho = 0", 20, heston_and_rate, judges::inversion, {{"auto", 1e-3}, {"grid"}}, 1e-2, 10},
       {"Heston-Hull-White, xi = 0", 20, still_variance_and_rate, closed_form, {{"auto"}}, 1e-2},
       {"Heston-Hull-White American", 6, all_correlated, judges::itself(), {{"auto"}}, 2e-2},

@@ -63,8 +63,8 @@ class PlainPlane {
   }
 
  private:
-  /// The weights in the pricing operator of the differences between a node's neighbours and itself. The mixed derivative is `mixed` times the four
-  /// corners, with their usual signs.
+  /// The weights in the pricing operator of the differences between a node's neighbours and itself. The mixed
+  /// derivative is `mixed` times the four corners, with their usual signs.
   struct Weights {
     double rate, lower_spot, higher_spot, lower_x, higher_x, mixed;
   };
@@ -141,8 +141,8 @@ class PlainPlane {
       const double on_barrier = std::max(row_.rebate, row_.is_american() ? row_.payout(spot(i)) : 0);
       for (int j = 0; j < nx(); ++j) {
         values_[index(i, j)] = is_barrier ? on_barrier
-                                          : std::lerp(values_[index(i + inwards, j)], values_[index(i + 2 * inwards, j)],
-                                                      -std::exp(-inwards * dy_));
+                                          : std::lerp(values_[index(i + inwards, j)],
+                                                      values_[index(i + 2 * inwards, j)], -std::exp(-inwards * dy_));
       }
     }
   }
@@ -164,7 +164,9 @@ class PlainPlane {
       double before = 0;
       for (std::size_t j = 0, at = row; j < width; ++j, ++at) {
         const Weights& w = all[j];
-        const double corners = w.mixed == 0 ? 0 : later[at + width + 1] - later[at + width - 1] - later[at - width + 1] + later[at - width - 1];
+        const double corners = w.mixed == 0 ? 0
+                                            : later[at + width + 1] - later[at + width - 1] - later[at - width + 1] +
+                                                  later[at - width - 1];
         before = values_[at] = (later[at] + dt * (w.mixed * corners + w.lower_x * before)) * over_x_pivots[j];
       }
       for (std::size_t j = width - 1; j-- > 0;) values_[row + j] += by_x[j + 1] * values_[row + j + 1];

@@ -147,6 +147,19 @@ TEST_CASE("a domain that holds every path changes no price", "[own_mesh]") {
   check(american_put, fb::Merton{100, 0.05, 0, 0.2, 0.5, -0.1, 0.1}, fb::Grid<>{.domain = {{10, 900}}});
 }
 
+TEST_CASE("after a date an end follows the asymptote, and not the values beside it", "[own_mesh]") {
+  const fb::Equity stock{100, 0.05, 0.01, 0.4, {{.time = 0.5, .share = 0.04}}};
+  const fb::Solution solved = fb::solve(fb::Option{fb::Call{100.0}, fb::European{1.0}}, stock,
+                                        fb::Grid<>{.space_steps = 40, .domain = {{80, 125}}});
+  CHECK_NEAR(solved.values().back(), 125 * 0.96 * std::exp(-0.01) - 100 * std::exp(-0.05), 1e-8);
+}
+
+TEST_CASE("a first-order scheme with an iterating solver prices a knock-in", "[own_mesh]") {
+  const fb::Grid<fb::Implicit, fb::Psor> textbook_pair;
+  const fb::Barrier knock_in{american_put, {.lower = 90, .knock = fb::Knock::in}};
+  CHECK_AGREE(fb::price(knock_in, market, textbook_pair, fb::Tolerance{1e-3, 2e7}), fb::price(knock_in, market));
+}
+
 TEST_CASE("a loose solver's residuals count in the error", "[own_mesh]") {
   double residuals = 0;
   const fb::Grid<fb::Rannacher, fb::Psor> loose{.exercise = {.tolerance = 1e-4}};

@@ -34,22 +34,28 @@ TEMPLATE_TEST_CASE("under each scheme the front and the price are the integral e
   for (const double time : {0.0, 0.8}) CHECK_NEAR(tracked.exercise_boundary(time), exact.exercise_boundary(time), 0.15);
 }
 
-TEST_CASE("a barrier inside the exercise region changes nothing, and one outside it takes the front's place", "[front]") {
+TEST_CASE("a barrier inside the exercise region changes nothing, and one outside it takes the front's place",
+          "[front]") {
   const fb::Solution plain = fb::solve(put, market, fb::Integral{}, fb::Tolerance{1e-7});
   const fb::Solution far = fb::solve(fb::Barrier{put, {.lower = 60}}, market, fb::FrontTracking{}, fb::Tolerance{1e-4});
   CHECK_NEAR(far.value(100), plain.value(100), far.error());
   CHECK_NEAR(far.exercise_boundary(0.5), plain.exercise_boundary(0.5), 0.05);
 
-  const fb::Solution near = fb::solve(fb::Barrier{put, {.lower = 85}}, market, fb::FrontTracking{}, fb::Tolerance{1e-4});
+  const fb::Solution near =
+      fb::solve(fb::Barrier{put, {.lower = 85}}, market, fb::FrontTracking{}, fb::Tolerance{1e-4});
   CHECK(std::isnan(near.exercise_boundary(0)));
   CHECK_NEAR(near.exercise_boundary(0.98), plain.exercise_boundary(0.98), 0.1);
 
   // Without a yield a call is exercised only at its upper barrier, so it is a European with that payoff as its rebate.
   const fb::BlackScholes no_yield{100, 0.06, 0, 0.25};
-  CHECK_AGREE(fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::American{1.0}}, {.lower = 80}}, no_yield, fb::FrontTracking{}),
-              fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::European{1.0}}, {.lower = 80}}, no_yield, fb::Formula{}));
-  CHECK_AGREE(fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::American{1.0}}, {.upper = 130}}, no_yield, fb::FrontTracking{}),
-              fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::European{1.0}}, {.upper = 130, .rebate = 30}}, no_yield, fb::Formula{}));
+  CHECK_AGREE(
+      fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::American{1.0}}, {.lower = 80}}, no_yield,
+                fb::FrontTracking{}),
+      fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::European{1.0}}, {.lower = 80}}, no_yield, fb::Formula{}));
+  CHECK_AGREE(fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::American{1.0}}, {.upper = 130}}, no_yield,
+                        fb::FrontTracking{}),
+              fb::price(fb::Barrier{fb::Option{fb::Call{100.0}, fb::European{1.0}}, {.upper = 130, .rebate = 30}},
+                        no_yield, fb::Formula{}));
 }
 
 TEST_CASE("knock-outs by front tracking agree with the grid, with dates, jumps and costs", "[front]") {
@@ -59,8 +65,9 @@ TEST_CASE("knock-outs by front tracking agree with the grid, with dates, jumps a
     const double expiry = random.uniform(0.1, 1.5);
     fb::Equity stock = random.stock(expiry);
     stock.spot = random.uniform(90, 110);
-    fb::Barrier option{fb::AnyOption{random.vanilla(), fb::American{expiry}},
-                       {.lower = random.uniform(60, 88), .upper = random.uniform(112, 150), .rebate = random.uniform(0, 5)}};
+    fb::Barrier option{
+        fb::AnyOption{random.vanilla(), fb::American{expiry}},
+        {.lower = random.uniform(60, 88), .upper = random.uniform(112, 150), .rebate = random.uniform(0, 5)}};
     option.terms.fixings = k % 2 * 4;
     CAPTURE(k);
     CHECK_AGREE(fb::price(option, stock, fb::FrontTracking{}, loose), fb::price(option, stock, loose));
@@ -69,7 +76,8 @@ TEST_CASE("knock-outs by front tracking agree with the grid, with dates, jumps a
   }
   const fb::Barrier corridor{put, {.lower = 70, .upper = 120, .rebate = 2}};
   const fb::Merton jumpy{100, 0.05, 0, 0.2, 0.5, -0.1, 0.2};
-  CHECK_AGREE(fb::price(corridor, jumpy, fb::FrontTrackingWith<fb::Rannacher>{}, loose), fb::price(corridor, jumpy, loose));
+  CHECK_AGREE(fb::price(corridor, jumpy, fb::FrontTrackingWith<fb::Rannacher>{}, loose),
+              fb::price(corridor, jumpy, loose));
 }
 
 TEST_CASE("under Leland a put's front is that of Black-Scholes at Leland's volatility", "[front]") {
@@ -87,7 +95,8 @@ TEST_CASE("in two states the front's prices are those of solvers that share no c
   const fb::Option short_put{fb::Put{10.0}, fb::American{0.25}};
   const fb::Heston heston{10, 0.1, 0, 0.0625, 5, 0.16, 0.9, 0.1};
   const fb::Price usual = fb::price(short_put, heston, fb::FrontTracking{}, fb::Tolerance{1e-4});
-  const fb::Price other = fb::price(short_put, heston, fb::FrontTrackingWith<fb::HundsdorferVerwer>{}, fb::Tolerance{1e-4});
+  const fb::Price other =
+      fb::price(short_put, heston, fb::FrontTrackingWith<fb::HundsdorferVerwer>{}, fb::Tolerance{1e-4});
   CHECK_AGREE(usual, support::known(0.52003, 2e-5));
   CHECK_AGREE(other, support::known(0.52003, 2e-5));
   CHECK(usual.value != other.value);
@@ -96,17 +105,22 @@ TEST_CASE("in two states the front's prices are those of solvers that share no c
   const fb::HullWhite rates{{100, 0.06, 0.01, 0.25}, 0.1, 0.02, -0.4};
   const fb::TwoFactorSolution solved = fb::solve(put, rates, fb::FrontTracking{}, fb::Tolerance{1e-3});
   CHECK_NEAR(solved.value(100, 0.06), 7.90436, solved.error() + 8e-4);
-  CHECK_AGREE(fb::price(fb::Barrier{put, {.upper = 115}}, rates, fb::FrontTracking{}, fb::Tolerance{1e-3}), support::known(6.53168, 6e-4));
+  CHECK_AGREE(fb::price(fb::Barrier{put, {.upper = 115}}, rates, fb::FrontTracking{}, fb::Tolerance{1e-3}),
+              support::known(6.53168, 6e-4));
   CHECK(solved.exercise_boundary(0.03, 0.5) < solved.exercise_boundary(0.09, 0.5));
 }
 
 TEST_CASE("front tracking refuses what may have two fronts, or none", "[front]") {
-  const auto with = [](const fb::BarrierTerms& terms) { return fb::price(fb::Barrier{put, terms}, market, fb::FrontTracking{}); };
+  const auto with = [](const fb::BarrierTerms& terms) {
+    return fb::price(fb::Barrier{put, terms}, market, fb::FrontTracking{});
+  };
   CHECK_REFUSED("the rebate is at least", with({.lower = 90, .rebate = 12}));
   CHECK_REFUSED("knock is in", with({.lower = 90, .knock = fb::Knock::in}));
   CHECK_REFUSED("not in a window", with({.lower = 90, .window = fb::Window{0.2, 0.5}}));
-  CHECK_REFUSED("is in the money", fb::price(fb::Barrier{put, {.upper = 95}}, fb::BlackScholes{90, 0.02, 0.08, 0.2}, fb::FrontTracking{}));
-  CHECK_REFUSED("two", fb::price(fb::Barrier{put, {.upper = 120}}, fb::Equity{100, {{0.5, -0.01}, {1, -0.02}}, -0.06, 0.1}, fb::FrontTracking{}));
+  CHECK_REFUSED("is in the money",
+                fb::price(fb::Barrier{put, {.upper = 95}}, fb::BlackScholes{90, 0.02, 0.08, 0.2}, fb::FrontTracking{}));
+  CHECK_REFUSED("two", fb::price(fb::Barrier{put, {.upper = 120}},
+                                 fb::Equity{100, {{0.5, -0.01}, {1, -0.02}}, -0.06, 0.1}, fb::FrontTracking{}));
   using Put = fb::Option<fb::Put, fb::American>;
   STATIC_REQUIRE_FALSE(fb::Priceable<Put, fb::Leland, fb::FrontTrackingWith<fb::CrankNicolson>>);
   STATIC_REQUIRE_FALSE(fb::Priceable<Put, fb::Merton, fb::FrontTrackingWith<fb::Explicit>>);

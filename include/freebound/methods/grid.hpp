@@ -99,9 +99,9 @@ inline constexpr bool is_malformed<Grid<S, E, B, C, D>> =
     !(TimeScheme<S> && ExerciseSolver<E> && BoundaryCondition<B> && Coordinates<C> && SpaceScheme<D>);
 
 template <TimeScheme S, ExerciseSolver E, BoundaryCondition B, Coordinates C, SpaceScheme D>
-inline constexpr Features features_of<Grid<S, E, B, C, D>> = only_if(std::same_as<C, LogSpot>, feature::log_mesh) |
-                                                             only_if(C::moves, feature::moving_mesh) |
-                                                             features_of_scheme<S> | only_if(D::has_mass, feature::mass_matrix);
+inline constexpr Features features_of<Grid<S, E, B, C, D>> =
+    only_if(std::same_as<C, LogSpot>, feature::log_mesh) |
+    only_if(C::moves, feature::moving_mesh) | features_of_scheme<S> | only_if(D::has_mass, feature::mass_matrix);
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

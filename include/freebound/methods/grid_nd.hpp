@@ -62,9 +62,9 @@ struct GridNd {
   /// An optional callback, which is called after each time step with the proportion of the current solve that is done.
   /// One call may take several solves. If the callback returns false, the call throws Cancelled.
   std::function<bool(double)> progress{};
-  /// Choices for each axis, of which the later ones may be left out. The first is the spot or forward. The second is the
-  /// variance, Sabr's alpha or the rate of HullWhite, and the third is the rate of HestonHullWhite. Under Assets they
-  /// are the assets' spots if any has a domain or nodes, and otherwise the principal axes of their correlation.
+  /// Choices for each axis, of which the later ones may be left out. The first is the spot or forward. The second is
+  /// the variance, Sabr's alpha or the rate of HullWhite, and the third is the rate of HestonHullWhite. Under Assets
+  /// they are the assets' spots if any has a domain or nodes, and otherwise the principal axes of their correlation.
   std::vector<GridAxis> axes{};
 };
 
@@ -131,9 +131,7 @@ struct AnySplitting : AnyGridNd {
 
   template <SplittingScheme Scheme>
   explicit AnySplitting(const GridNd<Scheme>& method)
-      : AnyGridNd(method),
-        scheme(method.scheme),
-        name(splitting_name<Scheme>) {}
+      : AnyGridNd(method), scheme(method.scheme), name(splitting_name<Scheme>) {}
 };
 
 /// A GridNd with a one-dimensional scheme that is applied without splitting. The scheme's type is hidden.

@@ -79,7 +79,8 @@ class HestonSolution : public TwoFactorSolution {
 
 /// The result of `solve` under Assets. It gives today's results at any spots within three and a half standard
 /// deviations of today's, measured in the logarithms of the spots at expiry along each principal axis of their
-/// correlation, or within the grid's own domain. It throws InvalidInput for other spots. It owns its data, and any number of threads may read it.
+/// correlation, or within the grid's own domain. It throws InvalidInput for other spots. It owns its data, and any
+/// number of threads may read it.
 ///
 /// @tparam N The number of assets, 2 or 3.
 template <std::size_t N>

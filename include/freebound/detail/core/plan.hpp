@@ -15,6 +15,7 @@
 
 #include "freebound/detail/core/bump.hpp"
 #include "freebound/detail/core/tuned_constants.hpp"
+#include "freebound/detail/core/work_limit.hpp"
 #include "freebound/detail/numerics/function_ref.hpp"
 #include "freebound/results/price.hpp"
 #include "freebound/results/solution.hpp"
@@ -71,9 +72,6 @@ struct Convergence {
   Span<const SensitivityKind> further_sensitivities{};
 };
 
-/// Thrown by a solve whose iterations have used up its spare work, the part of max_work that was left for them.
-struct OutOfWork {};
-
 using StepObserver = FunctionRef<void(const GridStep&)>;
 
 /// One method set up to solve one problem, at any level.
@@ -117,9 +115,6 @@ class LaneSolver {
   /// Solves all the plans at one level.
   virtual void sample_all(Span<Plan* const> plans, std::size_t level, double spare_work, Span<Sample> samples) = 0;
 };
-
-/// The work of a level that does not exist.
-inline constexpr double unaffordable = 1e300;
 
 /// Returns the rounding error of a formula whose terms are about as large as `size`.
 inline double rounding_error(double size) { return 8 * epsilon * size; }

@@ -29,6 +29,10 @@ inline constexpr double most_reversion_steps = 32;
 inline constexpr double residual_factor = 2;
 /// The erratic share of the error on a caller's own nodes or times, which follow neither the kinks nor the boundary.
 inline constexpr double own_mesh_roughness = 0.25;
+
+/// A one-sided difference on a caller's edge adds an error of first order. Extrapolating for the second order, which
+/// usually dominates, leaves as much of that error as the last change shows. This factor adds a margin to it.
+inline constexpr double own_edge_change_share = 1.5;
 /// The first level takes at least this many time steps between two dates, if an exercise boundary starts anew there.
 inline constexpr std::size_t least_boundary_steps = 3;
 /// A fitted surface's variance is taken as linear in time over up to this many steps. That adds a few percent at most

@@ -1,7 +1,7 @@
 #pragma once
 
-// Puts an equation on the range of states that the caller chose, in place of the range that its paths need. The equation
-// then states a truncated problem, whose value depends on the condition at those two ends.
+// Puts an equation on the range of states that the caller chose, in place of the range that its paths need. The
+// equation then states a truncated problem, whose value depends on the condition at those two ends.
 
 #include <algorithm>
 #include <cmath>
@@ -74,12 +74,12 @@ inline void allow_for_domain(pde::Equation& equation, const OptionTerms& contrac
   Convergence& convergence = equation.convergence;
   convergence.least_levels = tuned::least_levels_with_features;
   // A slope or curvature taken from the last cells is only first order. Neumann and Linearity take one, and so does
-  // Dirichlet's asymptote, unless it is read just once, from a payoff that is straight there.
+  // Dirichlet's asymptote, unless it is read just once, from a payoff that is straight there. A GridNd has no asymptote.
   const bool has_exact_ends = purpose.ends_give_values && contract.payoff.is_builtin() && !contract.knocks_in() &&
                               std::none_of(equation.periods.begin(), equation.periods.end(),
                                            [](const pde::Period& period) { return period.ends_with_event; }) &&
                               !outline.has_event_at_expiry;
-  if (is_cut_short && !has_exact_ends) convergence.ratio = 2;
+  if (is_cut_short && !has_exact_ends && !purpose.has_own_edges) convergence.ratio = 2;
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -58,7 +58,8 @@ class GivenOnEdge {
     const double value = unchecked(states, time);
     if (is_finite(value)) return value;
     std::string where = joined({field_, " at time ", text(time)});
-    for (std::size_t k = 0; k < states.size(); ++k) where += joined({k == 0 ? " and the states " : ", ", text(states[k])});
+    for (std::size_t k = 0; k < states.size(); ++k)
+      where += joined({k == 0 ? " and the states " : ", ", text(states[k])});
     refuse(where, value, "a finite number");
   }
 

@@ -39,7 +39,8 @@ inline void check_ascending(std::string_view field, Span<const double> list, dou
   for (std::size_t i = 1; i < list.size(); ++i) {
     if (list[i] - list[i - 1] > gap * std::abs(list[i])) continue;
     refuse(entry_name(field, i), list[i],
-           joined({"more than the one before, ", text(list[i - 1]), list[i] > list[i - 1] ? ", by more than rounding" : ""}));
+           joined({"more than the one before, ", text(list[i - 1]),
+                   list[i] > list[i - 1] ? ", by more than rounding" : ""}));
   }
 }
 

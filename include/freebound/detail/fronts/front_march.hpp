@@ -6,7 +6,8 @@
 // between two nodes.
 //
 // The equation may have curves, dividends and a local volatility. Under front tracking it may also have barriers, jumps
-// or a variance that depends on gamma. The boundary may vanish and come back. MarchPlan drives this; front_solver.hpp has the case of constant coefficients.
+// or a variance that depends on gamma. The boundary may vanish and come back. MarchPlan drives this; front_solver.hpp
+// has the case of constant coefficients.
 
 #include <algorithm>
 #include <cmath>
@@ -120,7 +121,7 @@ class FrontMarch {
   struct Layer {
     Array<double> states, values;
     double boundary = unset;
-    PiecewiseCubic curve{};  // interpolates the values, under front fixing
+    PiecewiseCubic curve{};      // interpolates the values, under front fixing
     std::size_t first_free = 0;  // the arguments of substitute_from that gave the values
     double ghost = 0;
   };

@@ -31,7 +31,12 @@ class FrontOperator {
  public:
   /// Keeps a reference to `equation`. Under jumps the mesh must stay on these `states`.
   FrontOperator(const pde::Equation& equation, const Bump& bump, Span<const double> states, NonlocalMaker make_nonlocal)
-      : equation_(equation), bump_(bump), parts_(states.size()), rows_(states.size()), source_(states.size()), is_concave_(states.size()) {
+      : equation_(equation),
+        bump_(bump),
+        parts_(states.size()),
+        rows_(states.size()),
+        source_(states.size()),
+        is_concave_(states.size()) {
     if (equation.jumps) nonlocal_ = make_nonlocal(equation, bump, states);
   }
 

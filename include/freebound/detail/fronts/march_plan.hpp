@@ -25,7 +25,10 @@ class MarchPlan final : public Plan {
  public:
   FREEBOUND_COLD MarchPlan(pde::Equation&& equation, const FrontRule& rule, const Steps& cells, const Steps& steps,
                            const std::optional<AnyScheme>& scheme, Wanted wanted)
-      : equation_(std::move(equation)), rule_(rule), scheme_(scheme.value_or(AnyScheme(usual_scheme))), wanted_(wanted) {
+      : equation_(std::move(equation)),
+        rule_(rule),
+        scheme_(scheme.value_or(AnyScheme(usual_scheme))),
+        wanted_(wanted) {
     constexpr std::size_t fewest_cells = 32;
     if (cells) check_range("space_steps", static_cast<double>(*cells), 16, max_space_steps);
     equation_.axis.needs_even_steps = false;
@@ -37,7 +40,8 @@ class MarchPlan final : public Plan {
                       0.5);
     const double limit = scheme_.stability_limit();
     if (limit < always_stable)
-      grid::share_stable_steps(equation_.periods, grid::stiffness(equation_, mesher_, {}, steps.has_value()) / limit, steps);
+      grid::share_stable_steps(equation_.periods, grid::stiffness(equation_, mesher_, {}, steps.has_value()) / limit,
+                               steps);
     step_doublings_ = scheme_.order < 2 || limit < always_stable ? 2 : 1;
     if (cells || steps)
       grid::check_node_steps(static_cast<double>(mesher_.cells(0)), grid::total_steps(equation_.periods));

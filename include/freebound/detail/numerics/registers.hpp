@@ -16,9 +16,9 @@
 // out, which halves the speed.
 #define FREEBOUND_KERNEL [[gnu::flatten]]
 #define FREEBOUND_UNROLL _Pragma("GCC unroll 16")
-// With GCC's own builtins, a file that links freebound::compiled need not include the intrinsics' header, which would
-// take a quarter of its compile time.
-#if defined(__clang__) || !defined(__AVX__) || !defined(FREEBOUND_COMPILED)
+// With GCC's own builtins, a file that leaves out Eigen need not include the intrinsics' header, which would take a
+// second to compile.
+#if defined(__clang__) || !defined(__AVX__)
 #include "freebound/detail/platform/intrinsics.hpp"
 #endif
 #else

@@ -7,8 +7,8 @@
 //
 // with floor <= V <= cap, and a step condition that replaces V on each of the equation's dates. The unit u_k comes from
 // the axis's metric: it is x_k itself for a price, and a fixed length otherwise. Only the first state jumps. Any
-// covariance of the second state with the third is a constant. A "line" is a row of nodes along the first axis, with the other states
-// fixed. equation.hpp has the equation in one state.
+// covariance of the second state with the third is a constant. A "line" is a row of nodes along the first axis, with
+// the other states fixed. equation.hpp has the equation in one state.
 
 #include <array>
 #include <concepts>
@@ -69,7 +69,7 @@ struct CoefficientsNd {
   /// The form by lines: each line along the first axis has its own coefficients, which replace along[0]. The first axis
   /// must have a proportional metric, as a price does.
   LineCoefficients<Dims> lines{};
-  Array<double> vol_shape{};  ///< if given, a factor on the first state's vol at each of its nodes
+  Array<double> vol_shape{};        ///< if given, a factor on the first state's vol at each of its nodes
   double covariance_of_others = 0;  ///< of the second state with the third, in the form by lines
 
   /// The nodal form, which replaces the other two: every coefficient depends on both states.
@@ -129,7 +129,7 @@ template <std::size_t Dims>
 struct EquationNd : Evolution {
   static constexpr std::size_t dimensions = Dims;
 
-  std::array<Axis, Dims> axes{};  ///< Evolution::region refers to the first axis.
+  std::array<Axis, Dims> axes{};                     ///< Evolution::region refers to the first axis.
   std::array<std::size_t, 3> public_order{0, 1, 2};  ///< the place of each axis in GridNd::axes
   Owned<const OperatorNd<Dims>> differential{};
   Owned<const JumpMeasure> jumps{};

@@ -32,7 +32,6 @@ struct Period {
   /// The period is solved alongside one of a coupled equation that has an obstacle, and must take exactly the same time
   /// steps and sub-steps.
   bool follows_obstacle = false;
-  bool marks_last_step = true;  ///< A scheme is told which step ends early exercise, so that it may damp that step.
   /// The states at which the equation holds. On and beyond the ends of this interval the value is given, as at a
   /// Dirichlet end. This represents a barrier that is monitored only within a window of time.
   Interval live{-max_amount, max_amount};

@@ -19,8 +19,8 @@ namespace freebound::FREEBOUND_DETAIL {
 struct GridThatSuits {};
 
 /// A method chosen at run time, with the types of its policies hidden.
-using AnyMethod = std::variant<Auto, GridThatSuits, Formula, Integral, FrontFixing, AnyTracking, AnyBinomial,
-                               Trinomial, AnyGrid, AnyUnsplit>;
+using AnyMethod = std::variant<Auto, GridThatSuits, Formula, Integral, FrontFixing, AnyTracking, AnyBinomial, Trinomial,
+                               AnyGrid, AnyUnsplit>;
 
 class HeldModel;
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// Boundary conditions whose values the caller gives: at an end of an fd::Stepper's mesh, or along an edge of a GridNd's.
+// Boundary conditions whose values the caller gives: at an end of an fd::Stepper's mesh, or along an edge of a
+// GridNd's.
 
 #include <concepts>
 #include <functional>
@@ -33,7 +34,9 @@ class EdgeCondition {
   template <std::convertible_to<End> F>
   EdgeCondition(F same_all_along) {
     if (End end = std::move(same_all_along))
-      rule_ = [end](const Edge<double>& edge, std::span<const double> /*states*/, double time) { return end(edge, time); };
+      rule_ = [end](const Edge<double>& edge, std::span<const double> /*states*/, double time) {
+        return end(edge, time);
+      };
   }
   /// Stores a condition that depends on the states.
   template <std::invocable<const Edge<double>&, std::span<const double>, double> F>
@@ -85,8 +88,8 @@ detail::ConditionFrom<F> dirichlet(F value) {
 }
 
 /// Returns the condition that u_x has the given value at an end. The slope takes the same forms as the value of
-/// `dirichlet`, and at both ends it is taken towards higher x. A one-sided difference on three nodes makes the condition
-/// second order.
+/// `dirichlet`, and at both ends it is taken towards higher x. A one-sided difference on three nodes makes the
+/// condition second order.
 template <detail::GivesEdgeValues F>
 detail::ConditionFrom<F> neumann(F slope) {
   return detail::condition_from("neumann's slope", std::move(slope), [](Edge<double> edge, double given) {

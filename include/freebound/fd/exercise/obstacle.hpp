@@ -10,7 +10,7 @@
 #include <concepts>
 #include <cstddef>
 
-#include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/core/work_limit.hpp"
 #include "freebound/detail/fd/sub_cell.hpp"
 #include "freebound/detail/numerics/tridiagonal.hpp"
 #include "freebound/results/errors.hpp"
@@ -21,16 +21,6 @@ struct BrennanSchwartz;
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
-
-/// Counts a solve's passes over its mesh, so that no iteration can outrun the work allowed.
-struct PassCount {
-  double done = 0, most = unaffordable;
-  std::size_t iterations = 0;  ///< those of the early-exercise solver, which a caller may ask for
-
-  void add(double passes) {
-    if ((done += passes) > most) throw OutOfWork{};
-  }
-};
 
 /// Returns the u_i that satisfies row i, given the values at its neighbours.
 template <Lanes Real>

@@ -53,7 +53,8 @@ void expect_one_front(pde::Evolution& equation, const OptionTerms& contract, con
 template <Has<feature::one_state> Model, FrontMethod Method>
 Owned<Plan> plan(const OptionTerms& contract, const Model& model, const Method& method, Wanted wanted) {
   const LinearPiece& piece = contract.payoff.pieces().front();
-  FrontSettings front{std::same_as<Method, FrontFixing>, piece.side, piece.strike, method.space_steps, method.time_steps};
+  FrontSettings front{std::same_as<Method, FrontFixing>, piece.side, piece.strike, method.space_steps,
+                      method.time_steps};
   if constexpr (std::same_as<Method, AnyTracking>) front.scheme = method.scheme;
   if constexpr (Has<Model, feature::black_scholes>) {
     if (is_constant(model, contract.expiry()) && !contract.has_barrier() && !front.scheme)
@@ -63,7 +64,8 @@ Owned<Plan> plan(const OptionTerms& contract, const Model& model, const Method& 
       contract, model,
       equations::Purpose{.covers = Wanted::solution, .has_fixed_size = has_fixed_size(method), .wanted = wanted});
   expect_one_front(equation, contract, model);
-  return solve_with_front<Has<Model, feature::jumps> ? ModelTerm::jumps : ModelTerm::none>(std::move(equation), front, wanted);
+  return solve_with_front < Has<Model, feature::jumps> ? ModelTerm::jumps
+                                                       : ModelTerm::none > (std::move(equation), front, wanted);
 }
 
 /// In two states the front is a curve, with a marker on each line along the spot.

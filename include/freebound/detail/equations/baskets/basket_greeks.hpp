@@ -1,7 +1,7 @@
 #pragma once
 
-// Reads the price and Greeks of an option on several assets from a mesh in the coordinates z of PrincipalAxes or SpotAxes. The
-// chain rule converts derivatives in z into each asset's delta and the matrix of gammas.
+// Reads the price and Greeks of an option on several assets from a mesh in the coordinates z of PrincipalAxes or
+// SpotAxes. The chain rule converts derivatives in z into each asset's delta and the matrix of gammas.
 
 #include <algorithm>
 #include <array>
@@ -68,8 +68,8 @@ struct BasketValues {
     return result;
   }
 
-  /// Whether the nodes around today's spots are partly exercised and partly held. The polynomial then spans a jump in gamma.
-  /// The ridge does not count, since the polynomial ends there.
+  /// Whether the nodes around today's spots are partly exercised and partly held. The polynomial then spans a jump in
+  /// gamma. The ridge does not count, since the polynomial ends there.
   [[nodiscard]] bool is_beside_boundary() const {
     const Patch patch(*this, axes.start);
     std::array<bool, 2> has_seen{};

@@ -1,7 +1,7 @@
 #pragma once
 
-// Evaluates a payoff on several assets at the nodes of a mesh on their principal axes or their spots. It gives the terminal values,
-// the American floor and the Bermudan exercise step, with smoothing where a kink falls between nodes.
+// Evaluates a payoff on several assets at the nodes of a mesh on their principal axes or their spots. It gives the
+// terminal values, the American floor and the Bermudan exercise step, with smoothing where a kink falls between nodes.
 
 #include <algorithm>
 #include <array>
@@ -132,7 +132,8 @@ class BasketPayoff {
     for (std::size_t first = 0; first < points; first += register_width) {
       std::array<NarrowPack, N> along;
       for (std::size_t a = 0; a < N; ++a)
-        along[a] = gather<NarrowPack>([&](std::size_t lane) { return axes_.exponent(a, N - 1, place(N - 1, first + lane, points)); });
+        along[a] = gather<NarrowPack>(
+            [&](std::size_t lane) { return axes_.exponent(a, N - 1, place(N - 1, first + lane, points)); });
       for (std::size_t line = 0; line < lines; ++line) {
         std::array<NarrowPack, N> spots;
         for (std::size_t a = 0; a < N; ++a) {

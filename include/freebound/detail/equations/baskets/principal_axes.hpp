@@ -57,7 +57,7 @@ struct PrincipalAxes {
   Square<N> loading{};  ///< [asset][axis]
   Square<N> inverse{};  ///< [axis][asset]
   std::array<double, N> spot{};
-  std::array<double, N> start{};  ///< z today
+  std::array<double, N> start{};      ///< z today
   std::array<double, N> diffusion{};  ///< the variance of z_k per year
   double length_scale = 0;            ///< about how far the spots move when z moves by one
 

@@ -85,8 +85,9 @@ class SpotsOperator final : public pde::OperatorNd<N> {
       with_first[a - 1] = covariance(0, a);
     }
     if constexpr (N == 3) results.covariance_of_others = covariance(1, 2);
-    mesh.for_each_line(
-        [&](std::size_t line) { results.lines.set(mesh.shape, line, {covariance(0, 0), drift(0), rate}, with_first); });
+    mesh.for_each_line([&](std::size_t line) {
+      results.lines.set(mesh.shape, line, {covariance(0, 0), drift(0), rate}, with_first);
+    });
   }
 
  private:

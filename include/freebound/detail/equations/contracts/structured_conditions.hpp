@@ -44,6 +44,7 @@ class StructuredConditions final : public pde::Conditions {
         dates_(std::move(dates)) {
     has_cap = obstacles_.has_cap();
     obstacles_move = obstacles_.any();
+    reads_far_states = true;
   }
 
   ExerciseBoundaries terminal(Span<const double> states, Span<double> values) const override {

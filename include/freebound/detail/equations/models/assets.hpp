@@ -2,7 +2,8 @@
 
 // Builds the equation of an option on several lognormal assets. The states are the principal axes of the assets'
 // correlation, and the mesh moves with the drift. With the values discounted to today, that leaves the plain heat
-// equation. On a caller's domain the states are the spots instead. A "deviation" is the standard deviation of a state at expiry.
+// equation. On a caller's domain the states are the spots instead. A "deviation" is the standard deviation of a state
+// at expiry.
 //
 // For principal axes in basket equations, see K. J. in 't Hout and J. Snoeijer, "Numerical valuation of Bermudan basket
 // options via partial differential equations", arXiv:1909.01164. Here no axis is dropped.
@@ -109,9 +110,10 @@ FREEBOUND_COLD pde::EquationNd<N> basket_equation(const BasketTerms<N>& contract
 }
 
 template <std::size_t N>
-FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N>& contract, const BasketModel<N>& model,
-                                                             Wanted wanted) {
-  auto conditions = make_owned<BasketConditions<N, BasketFrame<N>>>(contract, model, BasketFrame<N>(contract, model), wanted);
+FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N>& contract,
+                                                             const BasketModel<N>& model, Wanted wanted) {
+  auto conditions =
+      make_owned<BasketConditions<N, BasketFrame<N>>>(contract, model, BasketFrame<N>(contract, model), wanted);
   const BasketFrame<N>& frame = conditions->frame();
   const PrincipalAxes<N>& axes = frame.under({});
   pde::EquationNd<N> equation = basket_equation(contract, model, std::move(conditions));
@@ -167,7 +169,8 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
                                                  const Purpose& purpose) {
   const bool has_dead_asset = *std::min_element(model.spot.begin(), model.spot.end()) == 0 ||
                               *std::min_element(model.vol.begin(), model.vol.end()) == 0;
-  if (has_dead_asset && purpose.has_own_edges) unsupported("a domain needs every asset's spot and vol to be above zero");
+  if (has_dead_asset && purpose.has_own_edges)
+    unsupported("a domain needs every asset's spot and vol to be above zero");
   if (has_dead_asset && purpose.wanted != Wanted::value)
     unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
   return purpose.has_own_edges ? equation_on_spots(contract, model, purpose)

@@ -48,12 +48,12 @@ pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_dev
   const double reach = unit * (deviations + deviation_of_interest(model.law, expiry) +
                                std::abs(rate.correlation) * stock_deviation + (covers_others ? 1.5 : 0));
   pde::Axis axis{.metric = {unit, start},
-          .start = start,
-          .range = {start - reach, start + reach},
-          .trusted = {start - reach + untrusted * unit, start + reach - untrusted * unit},
-          .foci = {{start, tuned::rate_focus_width}},
-          .pins = {start},
-          .deviation = 1};
+                 .start = start,
+                 .range = {start - reach, start + reach},
+                 .trusted = {start - reach + untrusted * unit, start + reach - untrusted * unit},
+                 .foci = {{start, tuned::rate_focus_width}},
+                 .pins = {start},
+                 .deviation = 1};
   return on_own_domain(std::move(axis), purpose, dimensions<SpotModel<Law>> - 1, "rate", {-max_amount, max_amount});
 }
 
@@ -131,8 +131,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
   const double expiry = contract.expiry();
   pde::EquationNd<2> equation = with_other_states(
       equation_of(contract, model, purpose),
-      {.axes = {pde::Axis{},
-                rate_axis(model, expiry, std::sqrt(integral_of_square(model.vol, expiry)), purpose)},
+      {.axes = {pde::Axis{}, rate_axis(model, expiry, std::sqrt(integral_of_square(model.vol, expiry)), purpose)},
        .names = {"spot", "rate"},
        .bumped_second_start = model.rate(0)});
   equation.differential = make_owned<HullWhiteOperator<Law>>(model, expiry);

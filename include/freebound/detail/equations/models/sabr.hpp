@@ -101,11 +101,11 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
   const double bump = bump_size * law.alpha;
   // The first axis is left empty, and comes from the equation along F. Vega is by alpha, which is where the second
   // state starts, so it is read from the same solve at a start that is a little higher.
-  pde::EquationNd<2> equation =
-      with_other_states(equation_of(contract, model, purpose),
-                        {.axes = {pde::Axis{}, on_own_domain(sabr_vol_axis(law, contract.expiry(), purpose.wanted), purpose, 1, "alpha")},
-                         .names = {"spot", "alpha"},
-                         .bumped_second_start = law.alpha + bump});
+  pde::EquationNd<2> equation = with_other_states(
+      equation_of(contract, model, purpose),
+      {.axes = {pde::Axis{}, on_own_domain(sabr_vol_axis(law, contract.expiry(), purpose.wanted), purpose, 1, "alpha")},
+       .names = {"spot", "alpha"},
+       .bumped_second_start = law.alpha + bump});
   equation.differential = make_owned<SabrOperator<Law>>(model);
   equation.vol_is_a_state = true;
   equation.bumps[vega_slot].size = bump;

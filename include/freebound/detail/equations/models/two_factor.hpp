@@ -65,7 +65,8 @@ ModelSurvey<N> survey_for(const Process<N>& process, double expiry, const Purpos
                           FunctionRef<double(const std::array<double, 2>&)> size) {
   ModelSurvey<N> survey(process, expiry, purpose.wanted, size);
   for (std::size_t k = 0; k < N; ++k)
-    survey.axes[k] = on_own_domain(survey.axes[k], purpose, k, k == 0 ? "first.start" : "second.start", survey.domain[k]);
+    survey.axes[k] =
+        on_own_domain(survey.axes[k], purpose, k, k == 0 ? "first.start" : "second.start", survey.domain[k]);
   return survey;
 }
 
@@ -94,9 +95,9 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Mo
   constexpr std::size_t states = dimensions<Model>;
   const Process<states> process(model);
   const double scale = scale_of(contract, surroundings_of(model, contract.expiry()));
-  const ModelSurvey<states> survey = survey_for(process, contract.expiry(), purpose, [&](const std::array<double, 2>& x) {
-    return std::max(size_at(contract, x[0]) / scale, 1.0);
-  });
+  const ModelSurvey<states> survey =
+      survey_for(process, contract.expiry(), purpose,
+                 [&](const std::array<double, 2>& x) { return std::max(size_at(contract, x[0]) / scale, 1.0); });
   pde::EquationNd<states> equation = with_other_states<states>(
       equation_along_first(contract, survey, scale, purpose.wanted),
       {.axes = {pde::Axis{},

@@ -89,7 +89,9 @@ class ModelSurvey {
       const double end = side == 0 ? domain[k].low : domain[k].high;
       const double inwards = side == 0 ? 1 : -1;
       const double gap = inwards * (axis.end(side) - end);
-      if (gap > (axis.has_given_ends ? 0 : span / 4) || (gap > 0 && ends.is_natural(end, inwards * 1e-3 * axis.metric.length))) continue;
+      if (gap > (axis.has_given_ends ? 0 : span / 4) ||
+          (gap > 0 && ends.is_natural(end, inwards * 1e-3 * axis.metric.length)))
+        continue;
       axis.bound(side, end, pde::End::reflecting);
       axis.crowded[side] = ends.vol_at(end) < 0.1 * ends.vol_at(end + inwards * std::min(axis.metric.length, span));
     }

@@ -23,19 +23,20 @@ struct Tick {
   bool opens_period = false, closes_period = false, closes_step = false;
 };
 
+struct ClockStyle {
+  /// In a graded period, step j of n ends (j/n)^2 of the way through, or (j/n)^(9/4) if this is set. The higher power
+  /// removes an error term dt^2 ln dt, which becomes visible once the exercise boundary is no longer rounded to a node.
+  bool is_steep = false;
+  bool marks_last_step = true;  ///< The scheme is told which step ends early exercise, so that it may damp that step.
+};
+
 /// Produces a scheme's stages one by one, landing exactly on every date. The scheme and the periods must outlive it.
 class Clock {
  public:
   Clock() = default;
-  /// Each period takes `steps_factor` times its own number of steps. In a graded period, step j of n ends (j/n)^2 of
-  /// the way through, or (j/n)^(9/4) with `is_steep`. The higher power removes an error term dt^2 ln dt, which becomes
-  /// visible once the exercise boundary is no longer rounded to a node.
-  Clock(const AnyScheme& scheme, Span<const pde::Period> periods, std::size_t steps_factor, bool is_steep = false)
-      : scheme_(&scheme),
-        periods_(periods),
-        steps_factor_(steps_factor),
-        is_steep_(is_steep),
-        time_(periods.front().from) {}
+  /// Each period takes `steps_factor` times its own number of steps.
+  Clock(const AnyScheme& scheme, Span<const pde::Period> periods, std::size_t steps_factor, ClockStyle style = {})
+      : scheme_(&scheme), periods_(periods), steps_factor_(steps_factor), style_(style), time_(periods.front().from) {}
 
   [[nodiscard]] bool done() const { return period_ == periods_.size(); }
   [[nodiscard]] std::size_t steps_factor() const { return steps_factor_; }
@@ -71,13 +72,13 @@ class Clock {
     const double before =
         std::exchange(length_, period.own_times.empty() ? length_of_step(period, steps) : own_step(period));
     const bool ends_exercise = (period.has_obstacle || period.follows_obstacle) && step_ + 1 == steps;
-    stages_ = scheme_->stages({step_, step_ > 0 ? length_ / before : 1, ends_exercise && period.marks_last_step});
+    stages_ = scheme_->stages({step_, step_ > 0 ? length_ / before : 1, ends_exercise && style_.marks_last_step});
   }
 
   double length_of_step(const pde::Period& period, std::size_t steps) {
     const auto count = static_cast<double>(steps);
     const double share = static_cast<double>(step_ + 1) / count;
-    const double reached = !period.graded ? share : share * share * (is_steep_ ? std::sqrt(std::sqrt(share)) : 1);
+    const double reached = !period.graded ? share : share * share * (style_.is_steep ? std::sqrt(std::sqrt(share)) : 1);
     const double before = std::exchange(reached_, reached);
     return (period.from - period.to) * (period.graded ? reached - (step_ > 0 ? before : 0) : 1 / count);
   }
@@ -90,7 +91,7 @@ class Clock {
   const AnyScheme* scheme_ = nullptr;
   Span<const pde::Period> periods_;
   std::size_t steps_factor_ = 1;
-  bool is_steep_ = false;
+  ClockStyle style_{};
   std::size_t period_ = 0, step_ = 0, stage_ = 0;
   double time_ = 0, length_ = 0, reached_ = 0;
   Stages stages_{};

@@ -28,9 +28,11 @@ class Discretisation {
     if (has_sub_cell_) adapt_to_sub_cell(wanted == Wanted::solution || has_fixed_size(method));
     const double limit = method.scheme.stability_limit();
     const bool is_first_order = method.scheme.order < 2;
-    const bool obstacle_is_first_order = equation_.region != pde::Region::nowhere && method.solver_order < 2;
-    const bool has_dear_steps = equation_.region != pde::Region::nowhere && method.solver_keeps_rows &&
-                                !obstacle_is_first_order && limit == always_stable && !is_coupled;
+    // A knock-in has no obstacle of its own, but steps together with the option that it becomes.
+    const bool has_obstacle = (equation_.coupled ? *equation_.coupled : equation_).region != pde::Region::nowhere;
+    const bool obstacle_is_first_order = has_obstacle && method.solver_order < 2;
+    const bool has_dear_steps =
+        has_obstacle && method.solver_keeps_rows && !obstacle_is_first_order && limit == always_stable;
     extrapolates_in_time_ = (equation_.needs_monotone_steps || has_dear_steps) && is_first_order &&
                             !has_fixed_size(method) && wanted != Wanted::solution;
     if ((is_first_order && !extrapolates_in_time_) || obstacle_is_first_order || limit < always_stable)
@@ -62,7 +64,7 @@ class Discretisation {
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
     static constexpr OneLegTrBdf2 one_leg;
     static const AnyScheme implicit_stages(one_leg);
-    return {has_sub_cell_ ? implicit_stages : method.scheme, equation_.periods, steps_factor, has_sub_cell_};
+    return {has_sub_cell_ ? implicit_stages : method.scheme, equation_.periods, steps_factor, {.is_steep = has_sub_cell_, .marks_last_step = !method.own.is_textbook}};
   }
 
   /// Whether each level is extrapolated in time. That is done for a scheme of first order whose steps are dear: because
@@ -118,7 +120,6 @@ class Discretisation {
       convergence.roughness = std::max(convergence.roughness, tuned::own_mesh_roughness);
       convergence.least_levels = tuned::least_levels_with_features;
     }
-    for (pde::Period& period : equation_.periods) period.marks_last_step = !method.own.is_textbook;
   }
 
   /// A scheme that does not damp oscillates if the caller's steps are long beside the cells, and halving both would not

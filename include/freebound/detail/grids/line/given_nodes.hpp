@@ -19,8 +19,8 @@ class GivenNodes {
  public:
   GivenNodes() = default;
 
-  /// Takes the caller's states. Where a barrier ends the axis, it replaces the nodes on and beyond it. A state of either
-  /// sign needs the map of Spot.
+  /// Takes the caller's states. Where a barrier ends the axis, it replaces the nodes on and beyond it. A state of
+  /// either sign needs the map of Spot.
   FREEBOUND_COLD GivenNodes(const pde::Axis& axis, const CoordinateMap& map, Span<const double> states)
       : map_(&map), metric_(axis.metric) {
     const auto [low, high] = axis.is_squared ? axis.trusted : axis.range;

@@ -3,10 +3,13 @@
 // The boundary condition at each end of the one-dimensional grid. An end is far-field (a cut-off that paths hardly ever
 // reach), Dirichlet, Neumann or reflecting. Each lane (SIMD slot) of Real may have a different kind.
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 
 #include "freebound/detail/fd/stepper.hpp"
+#include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/numerics/piecewise_cubic.hpp"
 #include "freebound/detail/pde/axis.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
@@ -51,8 +54,35 @@ class MeshEnd {
     const double state = frame * lane(states[outer], k);
     const double value = lane(values[outer], k);
     const double slope = (value - lane(values[inner], k)) / (state - frame * lane(states[inner], k));
-    set_lane(line_.slope, k, slope);
-    set_lane(line_.constant, k, value - slope * state);
+    set_asymptote(k, {value - slope * state, slope});
+  }
+
+  /// Returns the asymptote that lane k will have once a date has been applied, by applying that date to the asymptote
+  /// itself. On a caller's domain the values beside the end need not lie on it, and reading their slope would make the
+  /// truncated problem depend on the mesh. apply(later, states, values) finds the values before the date.
+  [[nodiscard]] FREEBOUND_COLD Line<double> asymptote_across_date(
+      std::size_t k, const Array<Real>& states,
+      FunctionRef<void(const PiecewiseCubic&, Span<const double>, Span<double>)> apply) const {
+    constexpr std::size_t count = 5;
+    constexpr double sliver = 1e-4;  // of the last cell; it is long enough for a slope, and all but sure to miss a kink
+    const double end = lane(states[outer], k);
+    const double step = sliver * (lane(states[inner], k) - end);
+    std::array<double, count> near{};
+    std::array<double, count> values{};
+    for (std::size_t i = 0; i < count; ++i) {
+      near[i] = end + step * static_cast<double>(step > 0 ? i : count - 1 - i);
+      values[i] = lane(line_.constant, k) + lane(line_.slope, k) * near[i];
+    }
+    PiecewiseCubic later;
+    later.fit(near, values);
+    apply(later, near, values);
+    const double slope = (values.back() - values.front()) / (near.back() - near.front());
+    return {values.front() - slope * near.front(), slope};
+  }
+
+  void set_asymptote(std::size_t k, const Line<double>& line) {
+    set_lane(line_.constant, k, line.constant);
+    set_lane(line_.slope, k, line.slope);
   }
 
   /// Advances the asymptote over one stage of a time step, in which the drift takes x to growth x + shift.

@@ -32,8 +32,7 @@ FREEBOUND_COLD inline double stiffness(const pde::Equation& equation, const Mesh
   const std::size_t last = places.size() - 1;
   Array<NodeOperator<double>> parts(last + 1);
   Array<Stencil<double>> masses(last + 1, {0, 1, 0});
-  method.discretise(places, states, method.chain_rule, parts.data(),
-                             method.has_mass ? masses.data() : nullptr);
+  method.discretise(places, states, method.chain_rule, parts.data(), method.has_mass ? masses.data() : nullptr);
   const auto at_node = [&](std::size_t i, const pde::Moment& when) {
     const bool is_end = i == 0 || i == last;
     if (is_end && axis.ends[i / last] != pde::End::reflecting) return 0.0;

@@ -11,6 +11,7 @@
 
 #include "freebound/detail/grids/line/discretisation.hpp"
 #include "freebound/detail/grids/line/generator.hpp"
+#include "freebound/detail/grids/line/thetas.hpp"
 #include "freebound/detail/pde/time_slice.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
@@ -84,7 +85,7 @@ class TimeLoop {
       stepper_.edges[side] =
           ends_[side].rule(kernels_->edge_rule(method_->boundary, edges_[side]), edges_[side], stepper_);
     }
-    if (method_->has_free_ends()) mend_ends();
+    if (method_->own.has_ends() && !method_->own.is_textbook) mend_ends();
     solve_within_term(0);
   }
 
@@ -99,11 +100,7 @@ class TimeLoop {
         finished(k);
         --busy_;
       } else if (period(k).ends_with_event) {
-        slice(k);
-        later_.fit(slice_.states, slice_.values, equation(k).axis.peaks);
-        lane.decided =
-            equation(k).conditions->step(lane.tick.period, slice_.states, {later_, lane.task.coupled}, slice_.values);
-        take_values(k);
+        pass_date(k);
       }
     }
   }
@@ -216,6 +213,22 @@ class TimeLoop {
     }
   }
 
+  void pass_date(std::size_t k) {
+    Lane& here = lanes_[k];
+    const auto apply = [&](const PiecewiseCubic& later, Span<const double> states, Span<double> values) {
+      return equation(k).conditions->step(here.tick.period, states, {later, here.task.coupled}, values);
+    };
+    const std::size_t own_ends = method_->own.has_ends() && !equation(k).conditions->reads_far_states ? 2 : 0;
+    std::array<Line<double>, 2> asymptotes;
+    for (std::size_t side = 0; side < own_ends; ++side)
+      asymptotes[side] = ends_[side].asymptote_across_date(k, generator_.states, [&](auto&&... parts) { apply(parts...); });
+    slice(k);
+    later_.fit(slice_.states, slice_.values, equation(k).axis.peaks);
+    here.decided = apply(later_, slice_.states, slice_.values);
+    take_values(k);
+    for (std::size_t side = 0; side < own_ends; ++side) ends_[side].set_asymptote(k, asymptotes[side]);
+  }
+
   /// Sets a lane's values to those in slice_.
   void take_values(std::size_t k) {
     constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
@@ -317,28 +330,13 @@ class TimeLoop {
     return method_->moves ? generator_.log_drift() : Real(equation(0).axis.frame_drift);
   }
 
-  /// Computes theta = dV/dt from the last three results, and removes the part that is due to the mesh's motion.
   void read_thetas(std::size_t k) {
     const Lane& here = lanes_[k];
-    const double last = here.tick.span;
-    const double before = here.span_before;
-    const double bend = before > 0 ? last / (last + before) : 0;
-    // Under OneLegTrBdf2 the middle result is only first-order accurate, so a three-point difference would be too. The
-    // last stage's own backward difference is used instead, since it equals L V.
-    const Stage& stage = here.tick.stage;
-    const double later_weight = slice_.has_sub_cell ? 1 / stage.implicit_weight : (1 + bend) / last;
-    const double earlier_weight =
-        slice_.has_sub_cell ? -stage.previous * later_weight : (before > 0 ? bend / before : 0);
-    const double drift = lane(frame_drift(), k);
+    const ThetaRule rule(here.tick, here.span_before, slice_.has_sub_cell);
     slice_.thetas.resize(size_);
-    for (std::size_t i = 0; i < size_; ++i) {
-      const double current = lane(stepper_.current[node(k, i)], k);
-      const double previous = lane(stepper_.previous[node(k, i)], k);
-      slice_.thetas[i] = (current - slice_.values[i]) * later_weight - (previous - current) * earlier_weight;
-      if (drift != 0)
-        slice_.thetas[i] -=
-            drift * slice_.states[i] * interpolate_near(slice_.states, slice_.values, slice_.states[i], 3).slope;
-    }
+    for (std::size_t i = 0; i < size_; ++i)
+      slice_.thetas[i] = rule(slice_.values[i], lane(stepper_.current[node(k, i)], k), lane(stepper_.previous[node(k, i)], k));
+    remove_mesh_motion(slice_, lane(frame_drift(), k));
   }
 
   const AnyGrid* method_ = nullptr;

@@ -62,14 +62,6 @@ class Edges {
     return result;
   }
 
-  /// Whether an edge has a rule that is known to be second order, which a given value or slope is.
-  [[nodiscard]] bool is_second_order(std::size_t axis, std::size_t side) const {
-    return std::any_of(faces_.begin(), faces_.end(), [&](const Face& face) {
-      return face.axis == axis && face.side == side &&
-             (gives_value(face.rule) || have_same_weights(face.rule, parabola_rule(face.edge)));
-    });
-  }
-
   /// Takes new obstacles off the edges, where they would bound the folded values, and keeps them.
   void take_obstacles(pde::Layer& layer) {
     for (std::size_t k = 0; k < given_.size(); ++k)

@@ -30,7 +30,8 @@ FREEBOUND_COLD inline void check_own_axes(const AnyGridNd& method, int dimension
     grid::exclude(axis.steps && !axis.nodes.empty(), name + "steps", "nodes");
     grid::exclude(k == 0 && method.space_steps && (axis.steps || !axis.nodes.empty()), "space_steps",
                   name + (axis.steps ? "steps" : "nodes"));
-    if (axis.steps) check_range(name + "steps", static_cast<double>(*axis.steps), grid::fewest_own_cells, max_space_steps);
+    if (axis.steps)
+      check_range(name + "steps", static_cast<double>(*axis.steps), grid::fewest_own_cells, max_space_steps);
     if ((axis.low || axis.high) && !own_mesh(axis).has_ends())
       refuse(name + "domain", unset, "given for an axis that has a condition on an edge");
   }

@@ -123,14 +123,17 @@ class PlanNd final : public Plan {
   /// Whether vega is wanted and needs no solve of its own, since the volatility is a state of the equation.
   [[nodiscard]] bool reads_vega() const { return equation_.vol_is_a_state && !bumps_for(wanted_).empty(); }
 
-  /// Makes the meshes along axis k. Unless the caller sized it, an axis after the first has a share of the first's cells.
+  /// Makes the meshes along axis k. Unless the caller sized it, an axis after the first has a share of the first's
+  /// cells.
   FREEBOUND_COLD void lay_out(std::size_t k) {
     const pde::Axis& axis = equation_.axes[k];
     const GridAxis& own = own_axis(method_, equation_.public_order[k]);
     const bool is_in_spot = !own.nodes.empty() || (axis.metric.is_proportional() && axis.range.low == 0);
-    const grid::Mesher::Style style{.map = is_in_spot ? &grid::map_of<Spot> : &grid::map_of<LogSpot>, .own = own_mesh(own)};
+    const grid::Mesher::Style style{.map = is_in_spot ? &grid::map_of<Spot> : &grid::map_of<LogSpot>,
+                                    .own = own_mesh(own)};
     const auto share = [&] { return equation_.share_of_cells[k - 1] * static_cast<double>(meshers_[0].cells(0)); };
-    const std::size_t usual = k == 0 ? equation_.usual_cells : std::max(static_cast<std::size_t>(share()), fewest_cells);
+    const std::size_t usual =
+        k == 0 ? equation_.usual_cells : std::max(static_cast<std::size_t>(share()), fewest_cells);
     meshers_[k] = {axis, style, k == 0 ? method_.space_steps : Steps{}, k == 0 ? equation_.fewest_cells : usual};
     if (has_fixed_size(method_) && own.nodes.empty() && !(k == 0 && method_.space_steps))
       meshers_[k].resize(own.steps ? static_cast<std::size_t>(*own.steps) : usual);
@@ -144,17 +147,7 @@ class PlanNd final : public Plan {
     convergence.bounds = {};
     convergence.least_levels = tuned::least_levels_with_features;
     convergence.roughness = std::max(convergence.roughness, tuned::own_model_roughness);
-    // The equation on an edge takes a one-sided difference, which is first order unless the nodes crowd there.
-    const Loop coarsest(equation_, method_, meshers_, 0, {});
-    for (std::size_t k = 0; k < Dims; ++k) {
-      const pde::Axis& axis = equation_.axes[k];
-      const bool has_own_nodes = !own_axis(method_, equation_.public_order[k]).nodes.empty();
-      for (std::size_t side = 0; side < 2; ++side) {
-        const bool matters = axis.ends[side] == pde::End::far_field ? axis.is_cut_short[side]
-                                                                   : axis.ends[side] == pde::End::reflecting && has_own_nodes;
-        if (matters && !coarsest.edges().is_second_order(k, side)) convergence.ratio = 2;
-      }
-    }
+    convergence.change_share = std::max(convergence.change_share, tuned::own_edge_change_share);
   }
 
   FREEBOUND_COLD void choose_steps() {
@@ -179,7 +172,8 @@ class PlanNd final : public Plan {
       for (pde::Period& period : periods) period.graded = false;
       if (method_.scheme.order < 2 || equation_.region != pde::Region::nowhere) step_doublings_ = 2;
       if (const double limit = method_.scheme.stability_limit(); limit < always_stable)
-        grid::share_stable_steps(periods, Loop(equation_, method_, meshers_, 0, {}).stiffness() / limit, method_.time_steps);
+        grid::share_stable_steps(periods, Loop(equation_, method_, meshers_, 0, {}).stiffness() / limit,
+                                 method_.time_steps);
     }
   }
 
@@ -208,7 +202,8 @@ class PlanNd final : public Plan {
   [[nodiscard]] double memory(std::size_t level, double optional_fields = 0) const {
     constexpr double padding = 1.25;
     constexpr double nodal_fields = 13;  // coefficients, and the stencils made of them
-    const double fields = 4 + optional_fields + (method_.alters_problem() ? 1 : 0) + (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
+    const double fields = 4 + optional_fields + (method_.alters_problem() ? 1 : 0) +
+                          (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
                           (Dims == 2 && equation_.differential->varies_in_time ? nodal_fields : 0);
     return padding * (Loop::Stepper::bytes_a_node + fields * sizeof(double)) * nodes(level) +
            sizeof(double) * square(jump_matrix_rows(level));

@@ -160,7 +160,8 @@ class SplitOperator {
                 on(inner, here - stride[1], step), on(inner, here, step), on(inner, here + stride[1], step));
           };
           mixed += load<Real>(&c_.lines.covariance[0][line + j]) * across_middle(slope, stride[0]);
-          if (c_.covariance_of_others != 0) mixed += c_.covariance_of_others * across_middle(last_slopes_[j / width], 1);
+          if (c_.covariance_of_others != 0)
+            mixed += c_.covariance_of_others * across_middle(last_slopes_[j / width], 1);
         }
       }
       take(start + j, sum, mixed);

@@ -39,7 +39,14 @@ class SplitStepper {
   /// takes the `given` nodes to the values that the caller has just put in that list.
   SplitStepper(const AnySplitting& method, SplitOperator<Dims>& split, const pde::Layer& like,
                Span<const double> states, Span<const GivenNode> given)
-      : method_(method), split_(split), states_(states), given_(given), given_changes_(given.size()), first_(split.shape()), change_(split.shape()), cap_(like.cap) {
+      : method_(method),
+        split_(split),
+        states_(states),
+        given_(given),
+        given_changes_(given.size()),
+        first_(split.shape()),
+        change_(split.shape()),
+        cap_(like.cap) {
     floor_ = multiplier_ = predicted_ = like.floor;
   }
 
@@ -77,7 +84,8 @@ class SplitStepper {
       if (floored) floor_.set(at, layer.floor.pack(at) - values.pack(at));
       if (capped) cap_.set(at, layer.cap.pack(at) - values.pack(at));
     });
-    split_.axes().solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_), changes_on_edges(values, 1));
+    split_.axes().solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_),
+                        changes_on_edges(values, 1));
 
     const Corrector c = corrector != nullptr ? *corrector : Corrector{0, 0, 0};
     if (corrector) {
@@ -92,7 +100,8 @@ class SplitStepper {
         store(first + at,
               load<NarrowPack>(first + at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
       });
-      split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_), changes_on_edges(values, 1 - c.kept));
+      split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_),
+                          changes_on_edges(values, 1 - c.kept));
     }
 
     const Field& last = corrector ? first_ : change_;

@@ -82,8 +82,8 @@ class AxisDifferences {
  public:
   AxisDifferences() = default;
 
-  /// At a far-field end V_xx = 0, and the first difference is one-sided. At a Dirichlet end the value stays fixed. An end
-  /// that has one of the caller's `rules` holds that rule's constant in place of a value, as edges.hpp explains.
+  /// At a far-field end V_xx = 0, and the first difference is one-sided. At a Dirichlet end the value stays fixed. An
+  /// end that has one of the caller's `rules` holds that rule's constant in place of a value, as edges.hpp explains.
   AxisDifferences(const pde::Axis& axis, const Array<double>& places, const Array<double>& states,
                   const std::array<std::optional<EdgeRule<double>>, 2>& rules)
       : parts_(states.size()), ends_(axis.ends), is_proportional_(axis.metric.is_proportional()) {

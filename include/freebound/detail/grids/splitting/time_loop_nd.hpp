@@ -41,8 +41,8 @@ class TimeLoopNd {
   pde::MeshNd<Dims> mesh;
   double unforeseen_work = 0;
 
-  TimeLoopNd(const pde::EquationNd<Dims>& equation, const Method& method, const std::array<grid::Mesher, Dims>& meshers, std::size_t level,
-             const Bump& bump)
+  TimeLoopNd(const pde::EquationNd<Dims>& equation, const Method& method, const std::array<grid::Mesher, Dims>& meshers,
+             std::size_t level, const Bump& bump)
       : equation_(equation), method_(method), bump_(bump) {
     std::array<std::size_t, Dims> size{};
     std::array<Array<double>, Dims> places;
@@ -52,12 +52,11 @@ class TimeLoopNd {
     }
     stencils_.shape = mesh.shape = Shape<Dims>(size);
     if (method.alters_problem()) edges_ = {equation, method, mesh};
-    for (std::size_t k = 0; k < Dims; ++k) differences_[k] = {equation.axes[k], places[k], mesh.states[k], edges_.rules(k)};
+    for (std::size_t k = 0; k < Dims; ++k)
+      differences_[k] = {equation.axes[k], places[k], mesh.states[k], edges_.rules(k)};
     if (equation.jumps) jumps_.emplace(*equation.jumps, bump, equation.axes[0], mesh);
     read_coefficients(equation.periods.front(), equation.expiry());
   }
-
-  [[nodiscard]] const Edges<Dims>& edges() const { return edges_; }
 
   /// Returns Gershgorin's bound on the operator's eigenvalues, the largest over a few times in each period.
   [[nodiscard]] double stiffness() {

@@ -102,7 +102,10 @@ class UnsplitStepper {
 
   UnsplitStepper(const AnyUnsplit& /*method*/, SplitOperator<Dims>& split, const pde::Layer& /*like*/,
                  Span<const double> /*states*/, Span<const GivenNode> given)
-      : stencils_(split.stencils()), given_(given), offsets_(dissection_order(split.shape())), unknown_at_(split.shape().total) {
+      : stencils_(split.stencils()),
+        given_(given),
+        offsets_(dissection_order(split.shape())),
+        unknown_at_(split.shape().total) {
     for (std::size_t k = 0; k < offsets_.size(); ++k) unknown_at_[offsets_[k]] = k;
     for (auto* array : {&current_, &previous_, &right_, &multiplier_}) array->resize(offsets_.size());
     build();
@@ -155,8 +158,7 @@ class UnsplitStepper {
       const auto points = nine_points(stencils_, shape.index(at, 0), shape.index(at, 1));
       for (std::size_t k = 0; k < 9; ++k) {
         if (const double weight = points[k / 3][k % 3]; weight != 0)
-          entries.push_back(
-              {unknown(at), unknown(at + k / 3 * shape.stride[0] + k % 3 - shape.stride[0] - 1), weight});
+          entries.push_back({unknown(at), unknown(at + k / 3 * shape.stride[0] + k % 3 - shape.stride[0] - 1), weight});
       }
     }
     system_ = freebound_detail::make_sparse_system<Real>(entries, static_cast<int>(offsets_.size()));
@@ -169,7 +171,7 @@ class UnsplitStepper {
   Span<const GivenNode> given_;
   std::array<StencilField, Dims> built_from_;
   Field built_covariance_;
-  Array<std::size_t> offsets_;  // the offset in a Field of each unknown's node
+  Array<std::size_t> offsets_;     // the offset in a Field of each unknown's node
   Array<std::size_t> unknown_at_;  // the inverse of that
   std::unique_ptr<System> system_;
   Array<double> current_, previous_, right_, multiplier_;

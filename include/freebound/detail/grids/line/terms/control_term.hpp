@@ -30,9 +30,9 @@ struct Curvature {
     constexpr double rounding = 1e-12;
     const double gamma = parts.diffusion(u[-1], u[0], u[1]);
     is_convex = gamma > 0;
-    is_negligible = std::abs(gamma) <
-                    rounding * (scale + std::abs(u[0])) *
-                        std::max(1 / (span * std::max(controls.convex, controls.concave)), -parts.diffusion.centre / 100);
+    is_negligible = std::abs(gamma) < rounding * (scale + std::abs(u[0])) *
+                                          std::max(1 / (span * std::max(controls.convex, controls.concave)),
+                                                   -parts.diffusion.centre / 100);
   }
 };
 
