@@ -2,8 +2,8 @@
 //
 //     benchop [Google Benchmark's flags]
 //
-// The problems and their reference values are from L. von Sydow and others, "BENCHOP - The BENCHmarking project in option
-// pricing", 2015, and "BENCHOP - SLV", 2019.
+// The problems and their reference values are from L. von Sydow and others, "BENCHOP - The BENCHmarking project in
+// option pricing", 2015, and "BENCHOP - SLV", 2019.
 
 #include <benchmark/benchmark.h>
 
@@ -32,7 +32,8 @@ struct Point {
 
 /// Registers one method on one problem, if it takes it. `trade_at` gives the contract and the model at a point.
 template <std::invocable<double> TradeAt, class Method>
-void add_method(const std::string& name, const std::vector<Point>& points, const TradeAt& trade_at, const Method& method) {
+void add_method(const std::string& name, const std::vector<Point>& points, const TradeAt& trade_at,
+                const Method& method) {
   using Trade = decltype(trade_at(0.0));
   if constexpr (fb::Priceable<typename Trade::first_type, typename Trade::second_type, Method>) {
     const auto body = [=](benchmark::State& state) {
@@ -41,7 +42,8 @@ void add_method(const std::string& name, const std::vector<Point>& points, const
         for ([[maybe_unused]] auto iteration : state) {
           for (const auto& [at, reference] : points) {
             const auto [contract, model] = trade_at(at);
-            const double value = fb::price(contract, model, method, fb::Tolerance{relative_error * reference, max_work}).value;
+            const double value =
+                fb::price(contract, model, method, fb::Tolerance{relative_error * reference, max_work}).value;
             worst = std::max(worst, std::abs(value / reference - 1));
           }
         }
@@ -75,7 +77,8 @@ void add_black_scholes() {
   add("1a European", {{90, 2.7584439}, {100, 7.4850876}, {110, 14.7020197}}, standard(call), tree);
   add("1b American", {{90, 10.726487}, {100, 4.820608}, {110, 1.828208}},
       standard(fb::Option{fb::Put{100.0}, fb::American{1.0}}), front, tree);
-  add("1c up-and-out", {{90, 1.8225123}, {100, 3.2940865}, {110, 3.2215911}}, standard(fb::Barrier{call, {.upper = 125}}));
+  add("1c up-and-out", {{90, 1.8225123}, {100, 3.2940865}, {110, 3.2215911}},
+      standard(fb::Barrier{call, {.upper = 125}}));
 
   const auto challenging = [](const auto& contract) {
     return [=](double spot) { return std::pair{contract, fb::BlackScholes{.spot = spot, .rate = 0.1, .vol = 0.01}}; };
@@ -83,16 +86,19 @@ void add_black_scholes() {
   const fb::Option short_call{fb::Call{100.0}, fb::European{0.25}};
   const std::vector<Point> short_calls{{97, 0.033913177}, {98, 0.51297819}, {99, 1.46920334}};
   add("1a challenging", short_calls, challenging(short_call), tree);
-  add("1b challenging", {{97, 3}, {98, 2}, {99, 1}}, challenging(fb::Option{fb::Put{100.0}, fb::American{0.25}}), front, tree);
+  add("1b challenging", {{97, 3}, {98, 2}, {99, 1}}, challenging(fb::Option{fb::Put{100.0}, fb::American{0.25}}), front,
+      tree);
   add("1c challenging", short_calls, challenging(fb::Barrier{short_call, {.upper = 125}}));
 
   const auto paying = [](const fb::AnyExercise& exercise) {
     return [=](double spot) {
-      return std::pair{fb::Option{fb::Call{100.0}, exercise}, fb::Equity{spot, 0.03, 0, 0.15, {{.time = 0.4, .share = 0.03}}}};
+      return std::pair{fb::Option{fb::Call{100.0}, exercise},
+                       fb::Equity{spot, 0.03, 0, 0.15, {{.time = 0.4, .share = 0.03}}}};
     };
   };
   add("2 dividend, European", {{90, 0.62381109}, {100, 3.4227122}, {110, 9.6070091}}, paying(fb::European{0.5}), tree);
-  add("2 dividend, American", {{90, 0.837359}, {100, 4.484034}, {110, 11.877217}}, paying(fb::American{0.5}), front, tree);
+  add("2 dividend, American", {{90, 0.837359}, {100, 4.484034}, {110, 11.877217}}, paying(fb::American{0.5}), front,
+      tree);
 }
 
 void add_other_models() {
@@ -119,12 +125,11 @@ void add_other_models() {
 
 /// dS = 0.01 S^2 sqrt(v) dW, with Heston's variance.
 fb::TwoFactor quadratic_at(double spot) {
-  return {
-        .first = {.start = spot, .vol = [](double s, double v, double) { return 0.01 * s * s * std::sqrt(v); }},
-        .second = {.start = 0.114,
-                   .drift = [](double, double v, double) { return 2.58 * (0.043 - v); },
-                   .vol = [](double, double v, double) { return std::sqrt(v); }},
-        .correlation = -0.36};
+  return {.first = {.start = spot, .vol = [](double s, double v, double) { return 0.01 * s * s * std::sqrt(v); }},
+          .second = {.start = 0.114,
+                     .drift = [](double, double v, double) { return 2.58 * (0.043 - v); },
+                     .vol = [](double, double v, double) { return std::sqrt(v); }},
+          .correlation = -0.36};
 }
 
 void add_stochastic_local_vol() {
@@ -145,10 +150,15 @@ void add_stochastic_local_vol() {
   add("SLV Heston no-touch", {{75, 0.83454}, {100, 0.89983}, {125, 0.66840}}, heston(no_touch));
   // This spot is a strict local martingale, so the far edge decides the call, however far it is. The published values
   // are those of an edge at which gamma is zero.
-  add_method("SLV quadratic call/grid", {{75, 0.52747}, {100, 8.90235}, {125, 29.15983}},
-      [](double spot) { return std::pair{call, quadratic_at(spot)}; }, fb::GridNd<>{.threads = 1, .axes = {{.domain = {{1, 1e4}}}}});
-  add("SLV quadratic no-touch", {{75, 0.93380}, {100, 0.91480}, {125, 0.59298}},
-      [=](double spot) { return std::pair{no_touch, quadratic_at(spot)}; });
+  add_method(
+      "SLV quadratic call/grid", {{75, 0.52747}, {100, 8.90235}, {125, 29.15983}},
+      [](double spot) {
+        return std::pair{call, quadratic_at(spot)};
+      },
+      fb::GridNd<>{.threads = 1, .axes = {{.domain = {{1, 1e4}}}}});
+  add("SLV quadratic no-touch", {{75, 0.93380}, {100, 0.91480}, {125, 0.59298}}, [=](double spot) {
+    return std::pair{no_touch, quadratic_at(spot)};
+  });
 }
 
 }  // namespace benchop

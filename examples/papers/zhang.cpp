@@ -49,7 +49,8 @@ papers::Table american_call() {
 /// The thesis gives neither the weights nor the time steps. Where a spot is zero the equation becomes that of the other
 /// asset alone, which is his condition there and GridNd's default.
 papers::Table basket_put() {
-  const fb::Option put{fb::Rainbow<2>{.right = fb::Right::put, .strike = 150, .weights = {{0.5, 0.5}}}, fb::European{4.0}};
+  const fb::Option put{fb::Rainbow<2>{.right = fb::Right::put, .strike = 150, .weights = {{0.5, 0.5}}},
+                       fb::European{4.0}};
   const auto pair_at = [](double spot) {
     return fb::Assets<2>{.spot = {spot, spot}, .rate = 0.1, .vol = {0.4, 0.4}, .correlation = {0.5}};
   };
@@ -71,7 +72,8 @@ papers::Table basket_put() {
 
 /// Adds a row for each spot: the Fourier price at the model's own v0, and then the value on each grid.
 template <class Contract>
-void compare(papers::Table& table, const Contract& option, fb::Heston model, const std::vector<fb::HestonSolution>& grids) {
+void compare(papers::Table& table, const Contract& option, fb::Heston model,
+             const std::vector<fb::HestonSolution>& grids) {
   for (const double spot : {8, 40, 80, 120, 160, 200, 280, 400}) {
     model.spot = spot;
     table.rows.push_back({spot, fb::price(option, model, fb::Formula{}).value});
@@ -83,28 +85,35 @@ papers::Table heston_call() {
   const fb::Option european{fb::Call{100.0}, fb::European{0.5}};
   const fb::Heston model{.spot = 100, .v0 = 0.4, .kappa = 2, .theta = 0.4, .xi = 0.25, .rho = 0};
   const auto solved = [&](const fd::EdgeCondition& at_highest_variance) {
-    return fb::solve(european, model,
-                     fb::GridNd<fb::Implicit>{
-                         .time_steps = 500,
-                         .axes = {{.nodes = fd::even_nodes(0, 400, 30), .low = fd::dirichlet(0), .high = fd::neumann(1)},
-                                  {.nodes = fd::even_nodes(0, 1, 80), .high = at_highest_variance}}});
+    return fb::solve(
+        european, model,
+        fb::GridNd<fb::Implicit>{
+            .time_steps = 500,
+            .axes = {{.nodes = fd::even_nodes(0, 400, 30), .low = fd::dirichlet(0), .high = fd::neumann(1)},
+                     {.nodes = fd::even_nodes(0, 1, 80), .high = at_highest_variance}}});
   };
-  papers::Table table{"7.3.1: a call under Heston, at a variance of 0.4", {"spot", "Fourier", "U = S at v = 1", "U_v = 0 at v = 1"}, papers::Figure::linear};
+  papers::Table table{"7.3.1: a call under Heston, at a variance of 0.4",
+                      {"spot", "Fourier", "U = S at v = 1", "U_v = 0 at v = 1"},
+                      papers::Figure::linear};
   compare(table, european, model,
-          {solved(fd::dirichlet([](double spot, double /*variance*/, double /*time*/) { return spot; })), solved(fd::neumann(0))});
+          {solved(fd::dirichlet([](double spot, double /*variance*/, double /*time*/) { return spot; })),
+           solved(fd::neumann(0))});
   return table;
 }
 
 papers::Table heston_put(double variance, const char* title) {
   const fb::Option european{fb::Put{100.0}, fb::European{4.0}};
-  const fb::Heston model{.spot = 100, .rate = 0.1, .v0 = variance, .kappa = 2, .theta = 0.04, .xi = 0.25, .rho = -0.1, .lambda = 0.1};
+  const fb::Heston model{
+      .spot = 100, .rate = 0.1, .v0 = variance, .kappa = 2, .theta = 0.04, .xi = 0.25, .rho = -0.1, .lambda = 0.1};
   fb::GridNd<fb::Implicit> grid{.time_steps = 400,
                                 .axes = {{.nodes = fd::even_nodes(0, 400, 100), .high = fd::neumann(0)},
                                          {.nodes = fd::even_nodes(0, 3, 100), .high = fd::neumann(0)}}};
   const fb::HestonSolution by_equation = fb::solve(european, model, grid);
   grid.axes[0].low = fd::dirichlet(100);
-  grid.axes[1].low = fd::dirichlet([](double spot, double /*variance*/, double /*time*/) { return std::max(100 - spot, 0.0); });
-  papers::Table table{title, {"spot", "Fourier", "his edges", "the equation at 0", "Black-Scholes at 40%"}, papers::Figure::linear};
+  grid.axes[1].low =
+      fd::dirichlet([](double spot, double /*variance*/, double /*time*/) { return std::max(100 - spot, 0.0); });
+  papers::Table table{
+      title, {"spot", "Fourier", "his edges", "the equation at 0", "Black-Scholes at 40%"}, papers::Figure::linear};
   compare(table, european, model, {fb::solve(european, model, grid), by_equation});
   for (std::vector<double>& row : table.rows)
     row.push_back(fb::price(european, fb::BlackScholes{.spot = row[0], .rate = 0.1, .vol = 0.4}).value);
@@ -113,4 +122,9 @@ papers::Table heston_put(double variance, const char* title) {
 
 }  // namespace zhang
 
-int main(int argc, char** argv) { return papers::show("zhang", argc, argv, {zhang::american_call(), zhang::basket_put(), zhang::heston_call(), zhang::heston_put(1.5, "7.3.2: a put under Heston, at a variance of 1.5"), zhang::heston_put(0.4, "7.3.3: the same at a variance of 0.4")}); }
+int main(int argc, char** argv) {
+  return papers::show("zhang", argc, argv,
+                      {zhang::american_call(), zhang::basket_put(), zhang::heston_call(),
+                       zhang::heston_put(1.5, "7.3.2: a put under Heston, at a variance of 1.5"),
+                       zhang::heston_put(0.4, "7.3.3: the same at a variance of 0.4")});
+}

@@ -114,7 +114,6 @@ std::string lines_for(Features model) {
       {"other American", plain | american | (plain == basket ? callable : digital), true},
       {"Bermudan", plain | bermudan | vanilla, true},
       {"perpetual call or put", option | perpetual | vanilla, false},
-      {"American knock-out call or put", option | american | vanilla | barrier, false},
       {"knock-out", option | european | vanilla | barrier, true},
       {"knock-in", option | european | vanilla | barrier | knock_in, true},
       {"compound", option | european | vanilla | compound, false},
@@ -126,6 +125,10 @@ std::string lines_for(Features model) {
   Groups groups;
   for (const Contract& contract : contracts)
     add_to(groups, contract.name, cell_for(contract.features | model, contract.is_any_payoff));
+  // This narrower kind of knock-out needs a line only where it has a method that the others lack.
+  if (const std::string cell = cell_for(option | american | vanilla | barrier | model, false);
+      cell.find("Front") != std::string::npos)
+    add_to(groups, "American knock-out call or put", cell);
   std::string lines;
   for (const auto& [names, methods] : groups)
     lines.append(lines.empty() ? "" : "| ").append("| " + names).append(" | " + methods + " |\n");

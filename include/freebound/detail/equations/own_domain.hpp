@@ -74,7 +74,8 @@ inline void allow_for_domain(pde::Equation& equation, const OptionTerms& contrac
   Convergence& convergence = equation.convergence;
   convergence.least_levels = tuned::least_levels_with_features;
   // A slope or curvature taken from the last cells is only first order. Neumann and Linearity take one, and so does
-  // Dirichlet's asymptote, unless it is read just once, from a payoff that is straight there. A GridNd has no asymptote.
+  // Dirichlet's asymptote, unless it is read just once, from a payoff that is straight there. A GridNd has no
+  // asymptote.
   const bool has_exact_ends = purpose.ends_give_values && contract.payoff.is_builtin() && !contract.knocks_in() &&
                               std::none_of(equation.periods.begin(), equation.periods.end(),
                                            [](const pde::Period& period) { return period.ends_with_event; }) &&

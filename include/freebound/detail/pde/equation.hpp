@@ -101,7 +101,7 @@ struct Later {
 class Conditions {
  public:
   bool has_cap = false;
-  bool obstacles_move = false;  ///< The floor or cap changes within a period.
+  bool obstacles_move = false;    ///< The floor or cap changes within a period.
   bool reads_far_states = false;  ///< A date's event may read the later value at any state, as a reset does.
 
   virtual ~Conditions() = default;

@@ -64,7 +64,10 @@ class Discretisation {
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
     static constexpr OneLegTrBdf2 one_leg;
     static const AnyScheme implicit_stages(one_leg);
-    return {has_sub_cell_ ? implicit_stages : method.scheme, equation_.periods, steps_factor, {.is_steep = has_sub_cell_, .marks_last_step = !method.own.is_textbook}};
+    return {has_sub_cell_ ? implicit_stages : method.scheme,
+            equation_.periods,
+            steps_factor,
+            {.is_steep = has_sub_cell_, .marks_last_step = !method.own.is_textbook}};
   }
 
   /// Whether each level is extrapolated in time. That is done for a scheme of first order whose steps are dear: because

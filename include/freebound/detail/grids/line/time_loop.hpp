@@ -221,7 +221,8 @@ class TimeLoop {
     const std::size_t own_ends = method_->own.has_ends() && !equation(k).conditions->reads_far_states ? 2 : 0;
     std::array<Line<double>, 2> asymptotes;
     for (std::size_t side = 0; side < own_ends; ++side)
-      asymptotes[side] = ends_[side].asymptote_across_date(k, generator_.states, [&](auto&&... parts) { apply(parts...); });
+      asymptotes[side] =
+          ends_[side].asymptote_across_date(k, generator_.states, [&](auto&&... parts) { apply(parts...); });
     slice(k);
     later_.fit(slice_.states, slice_.values, equation(k).axis.peaks);
     here.decided = apply(later_, slice_.states, slice_.values);
@@ -335,7 +336,8 @@ class TimeLoop {
     const ThetaRule rule(here.tick, here.span_before, slice_.has_sub_cell);
     slice_.thetas.resize(size_);
     for (std::size_t i = 0; i < size_; ++i)
-      slice_.thetas[i] = rule(slice_.values[i], lane(stepper_.current[node(k, i)], k), lane(stepper_.previous[node(k, i)], k));
+      slice_.thetas[i] =
+          rule(slice_.values[i], lane(stepper_.current[node(k, i)], k), lane(stepper_.previous[node(k, i)], k));
     remove_mesh_motion(slice_, lane(frame_drift(), k));
   }
 
