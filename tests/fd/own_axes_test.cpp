@@ -119,8 +119,9 @@ TEST_CASE("edges held at zero make a double knock-out of an asset's option", "[o
 }
 
 TEST_CASE("on their own spots, assets have the prices and Greeks that they have on principal axes", "[own_axes]") {
-  const fb::WithCurves pair{fb::Assets<2>{.spot = {100, 90}, .vol = {0.25, 0.3}, .correlation = {-0.4}},
-                            {.rate = fb::Curve{{0.2, 0.02}, {1, 0.09}}}};
+  const fb::WithCurves pair{
+      fb::Assets<2>{.spot = {100, 90}, .yield = {0, 0.05}, .vol = {0.25, 0.3}, .correlation = {-0.4}},
+      {.rate = fb::Curve{{0.2, 0.02}, {1, 0.09}}}};
   const fb::GridNd<> grid{.axes = {{.steps = 160, .domain = {{0, 400}}}, {.steps = 128, .domain = {{0, 400}}}}};
   for (const fb::AnyExercise& exercise : {fb::AnyExercise(fb::European{0.5}), fb::AnyExercise(fb::American{0.5})}) {
     const fb::Option put{fb::Rainbow<2>{fb::Right::put, fb::Index::basket, 95, {{0.4, 0.6}}}, exercise};
@@ -204,7 +205,19 @@ TEST_CASE("a wrong choice of axes is refused by name", "[own_axes]") {
   const fb::GridNd<> bounded{.axes = {{.domain = spots, .high = fd::neumann(0)}}};
   CHECK_REFUSED("ends on a barrier", fb::price(fb::Barrier{call, {.upper = 130}}, heston, bounded));
   CHECK_REFUSED("knock is in", fb::price(fb::Barrier{call, {.lower = 80, .knock = fb::Knock::in}}, heston, bounded));
-  CHECK_REFUSED("under jumps", fb::price(call, fb::Bates{heston, 0.1, -0.1, 0.2}, bounded));
+  const fb::Bates bates{heston, 0.1, -0.1, 0.2};
+  const fb::GridNd<> boxed{.axes = {{.domain = {{50, 200}}, .low = fd::dirichlet(0)}}};
+  CHECK_REFUSED("starts at 0", fb::price(call, bates, fb::GridNd<>{.axes = {{.domain = spots}}}));
+  CHECK_REFUSED("jumps pass over", fb::price(call, bates, boxed));
+  CHECK_REFUSED("a dividend can pass over", fb::price(call, fb::WithCurves{heston, {.dividends = {{0.5, 3}}}}, boxed));
+  CHECK_REFUSED("needs no mesh", fb::price(fb::Option{fb::Call{0.0}, fb::European{1.0}}, heston, boxed));
+}
+
+TEST_CASE("today's variance may lie on an edge", "[own_axes]") {
+  fb::Heston calm = heston;
+  calm.v0 = 0.04;  // The square of its root is a little larger.
+  const fb::GridNd<> grid{.space_steps = 32, .axes = {{}, {.domain = {{0, 0.04}}, .high = fd::dirichlet(7)}}};
+  CHECK_NEAR(fb::price(call, calm, grid).value, 7, 1e-9);
 }
 
 }  // namespace own_axes_test

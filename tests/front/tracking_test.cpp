@@ -110,6 +110,13 @@ TEST_CASE("in two states the front's prices are those of solvers that share no c
   CHECK(solved.exercise_boundary(0.03, 0.5) < solved.exercise_boundary(0.09, 0.5));
 }
 
+TEST_CASE("in two states a put has no front just before an ex-date", "[front]") {
+  const fb::WithCurves paying{fb::Heston{100, 0.05, 0, 0.04, 2, 0.04, 0.3, -0.5}, {.dividends = {{0.5, 3}}}};
+  const fb::HestonSolution solved = fb::solve(put, paying, fb::FrontTracking{48, 16});
+  CHECK(std::isnan(solved.exercise_boundary(0.04, 0.499)));
+  CHECK(solved.exercise_boundary(0.04, 0.501) > 75);
+}
+
 TEST_CASE("front tracking refuses what may have two fronts, or none", "[front]") {
   const auto with = [](const fb::BarrierTerms& terms) {
     return fb::price(fb::Barrier{put, terms}, market, fb::FrontTracking{});

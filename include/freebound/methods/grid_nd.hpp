@@ -101,8 +101,10 @@ struct AnyGridNd {
                 only_if(axis.steps || !axis.nodes.empty(), feature::fixed_size) |
                 only_if(axis.low || axis.high, feature::own_edges);
     }
-    const bool is_in_spot = !axes.empty() && (!axes[0].nodes.empty() || (axes[0].domain && axes[0].domain->low == 0));
-    return result | only_if(!is_in_spot, feature::log_mesh);
+    if (axes.empty()) return result;
+    const bool is_in_spot = !axes[0].nodes.empty() || (axes[0].domain && axes[0].domain->low == 0);
+    return result | only_if(!is_in_spot, feature::log_mesh) |
+           only_if(axes[0].low || axes[0].high, feature::own_spot_edges);
   }
   /// Whether the problem is cut off at the caller's edges, so that the true bounds on its value need not hold.
   [[nodiscard]] bool alters_problem() const { return has_any(features(), feature::own_ends); }

@@ -71,15 +71,16 @@ inline constexpr Features stable_steps = bit(38);    ///< The time scheme is sta
 inline constexpr Features monotone_steps = bit(39);  ///< The time scheme never makes a new peak.
 inline constexpr Features mass_matrix = bit(40);
 inline constexpr Features unsplit = bit(41);
-inline constexpr Features fixed_front = bit(42);   ///< The method is front fixing, and not front tracking.
-inline constexpr Features fixed_size = bit(43);    ///< The caller gave the number of steps.
-inline constexpr Features greeks = bit(44);        ///< More than the price is wanted.
-inline constexpr Features own_ends = bit(45);      ///< The caller gave the ends of the mesh.
-inline constexpr Features own_nodes = bit(46);     ///< The caller placed the nodes, or asked for a textbook's.
-inline constexpr Features own_times = bit(47);     ///< The caller placed the time steps, or asked for a textbook's.
-inline constexpr Features own_edges = bit(48);     ///< The caller gave the condition on an edge of a GridNd.
-inline constexpr Features damped_steps = bit(49);  ///< The time scheme damps the highest frequencies.
-inline constexpr Features split = bit(50);         ///< The caller chose an ADI scheme for front tracking.
+inline constexpr Features fixed_front = bit(42);     ///< The method is front fixing, and not front tracking.
+inline constexpr Features fixed_size = bit(43);      ///< The caller gave the number of steps.
+inline constexpr Features greeks = bit(44);          ///< More than the price is wanted.
+inline constexpr Features own_ends = bit(45);        ///< The caller gave the ends of the mesh.
+inline constexpr Features own_nodes = bit(46);       ///< The caller placed the nodes, or asked for a textbook's.
+inline constexpr Features own_times = bit(47);       ///< The caller placed the time steps, or asked for a textbook's.
+inline constexpr Features own_edges = bit(48);       ///< The caller gave the condition on an edge of a GridNd.
+inline constexpr Features damped_steps = bit(49);    ///< The time scheme damps the highest frequencies.
+inline constexpr Features split = bit(50);           ///< The caller chose an ADI scheme for front tracking.
+inline constexpr Features own_spot_edges = bit(51);  ///< The caller gave the condition on an edge of the first axis.
 
 }  // namespace feature
 

@@ -80,6 +80,10 @@ inline void conclude(const AnyProblem& problem, Attempts& attempts) {
 FREEBOUND_NOINLINE inline void try_methods(const AnyProblem& problem, const Candidates& methods, int threads,
                                            Attempts& attempts) {
   if (problem.has_known_path()) {
+    if (methods.named() != nullptr && has_any(methods.named()->features, feature::own_edges)) {
+      attempts.admits("with this spot, strike, expiry or vol the price needs no mesh, so no edge can take a condition");
+      return attempts.close();
+    }
     try {
       attempts.run(*problem.known_path_plan(attempts.goal.wanted), {}, method_name<KnownPath>, false);
     } catch (...) {

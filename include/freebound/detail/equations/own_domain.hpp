@@ -43,6 +43,9 @@ inline pde::Axis on_own_domain(pde::Axis axis, const Purpose& purpose, std::size
                                const Interval& allowed = {0, max_amount}) {
   if (!purpose.domains[number]) return axis;
   const Interval& domain = *purpose.domains[number];
+  // A squared axis starts from the square of a root, which may have been rounded past an end.
+  if (axis.is_squared && std::abs(domain.nearest(axis.start) - axis.start) <= rounding_error(axis.start))
+    axis.start = domain.nearest(axis.start);
   if (!domain.holds(axis.start)) refuse(name, axis.start, "within" + mesh_between(domain));
   for (const double end : {domain.low, domain.high})
     check_range(joined({"an end of the mesh along ", name}), end, allowed.low, allowed.high);

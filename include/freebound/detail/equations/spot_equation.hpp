@@ -130,6 +130,7 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
   equation.is_rough_only_at_boundary = outline.kinks.size() < 2 && outline.least_roughness == 0 &&
                                        equation.convergence.roughness == tuned::free_boundary_roughness;
   if (purpose.domains[0]) allow_for_domain(equation, contract, outline, purpose);
+  equation.has_dividends = total_drop(setting) > 0;
   equation.upwinds = !purpose.is_textbook;
   return equation;
 }

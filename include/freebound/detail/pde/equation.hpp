@@ -139,6 +139,7 @@ struct Evolution {
   /// The only erratic part of the error (its roughness) comes from an exercise boundary that has to lie on a node, so a
   /// method that places the boundary between nodes removes it.
   bool is_rough_only_at_boundary = false;
+  bool has_dividends = false;  ///< On some date the first state drops, and may leave the mesh at its low end.
 
   [[nodiscard]] double expiry() const { return periods.front().from; }
 };

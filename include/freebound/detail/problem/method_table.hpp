@@ -171,6 +171,8 @@ inline constexpr std::array grid_nd_rules{
     refuses("under jumps the mesh is in ln S, so axes[0] takes no nodes, and no domain that starts at 0")
         .when(jumps | own_ends)
         .unless(log_mesh),
+    refuses("jumps pass over the edges of axes[0], so a condition on those edges does not settle the value")
+        .when(jumps | own_spot_edges),
 };
 
 inline constexpr std::array tiny_vol_rules{

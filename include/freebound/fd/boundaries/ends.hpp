@@ -21,7 +21,8 @@ namespace freebound::fd {
 using End = std::function<EdgeRule<double>(const Edge<double>& edge, double time)>;
 
 /// The condition along one edge of a GridNd's mesh. It is any End, or a callable that also takes all the states of a
-/// node on the edge, as a span between the Edge and the time. The time is in years from today. Only the rule's
+/// node on the edge, as a span between the Edge and the time. The time is in years from today, and the Edge has no
+/// `value` or `slope`. Only the rule's
 /// `constant` may differ from node to node, or from time to time.
 class EdgeCondition {
  public:

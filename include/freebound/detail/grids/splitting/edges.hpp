@@ -155,6 +155,8 @@ class Edges {
     const pde::Period& period = equation_->periods.front();
     face.rule = rule_at(face, face.nodes.front(), period.inside(period.from));
     if (!is_finite(face.rule.inner + face.rule.next)) refuse_rule(face);
+    if (axis == 0 && side == 0 && face.edge.spot > 0 && gives_value(face.rule) && equation_->has_dividends)
+      unsupported(name_of(face) + " gives the value on an edge that a dividend can pass over; start the domain at 0");
     faces_.push_back(std::move(face));
   }
 

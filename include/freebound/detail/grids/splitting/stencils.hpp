@@ -118,7 +118,9 @@ class AxisDifferences {
     while (first_free_ < end_of_free_ && states[end_of_free_ - 1] >= live.high) --end_of_free_;
     for (const double level : {live.low, live.high}) {
       if (level > states.front() && level < states.back() && states[find_cell(states, level)] != level)
-        give_up("a barrier is too close to another barrier or a strike for this mesh");
+        give_up(
+            "a barrier in a window needs a node, but is missing from nodes, or too close to another barrier or a "
+            "strike");
     }
   }
 

@@ -102,12 +102,13 @@ class TimeLoopNd {
       if (tick.opens_period) edges_.open(period, layer.values);
       edges_.aim(period, tick.time, layer.values);
       stepper.step(layer, tick, jumps);
-      if constexpr (is_split) {
-        if (method_.tracks_front) layer.front.record(tick.time, layer.markers);
-      }
+      if (tracks_front()) layer.front.record(tick.time, layer.markers);
       if (tick.closes_period && !clock.done()) {
         edges_.close(layer);
         if (period.ends_with_event) conditions.step(tick.period, mesh, bump_, layer.values);
+        // The front starts afresh at an event, so the step before it must not be joined to the front after it.
+        if (period.ends_with_event && tracks_front())
+          layer.front.record(tick.time, Array<double>(layer.markers.size(), unset));
       }
       if (*method_.progress && !(*method_.progress)(1 - tick.time / equation_.expiry())) throw Cancelled();
     }
@@ -130,6 +131,13 @@ class TimeLoopNd {
   }
 
  private:
+  [[nodiscard]] bool tracks_front() const {
+    if constexpr (is_split)
+      return method_.tracks_front;
+    else
+      return false;
+  }
+
   void read_coefficients(const pde::Period& period, double time) {
     differences_[0].hold_outside(period.live, mesh.states[0]);
     equation_.differential->fill(mesh, {period, time}, bump_, coefficients_);
