@@ -109,6 +109,20 @@ TEST_CASE("an American put with given values and slopes has its published prices
   CHECK((solved.nodes(0).back() == 20 && solved.nodes(1).back() == 1));
 }
 
+TEST_CASE("a domain that holds every path changes no price in two states", "[own_axes]") {
+  support::Random random(91);
+  for (int k = 0; k < support::cases(6); ++k) {
+    const double expiry = random.uniform(0.1, 0.6);
+    const fb::WithCurves model{random.heston(), {.dividends = {{expiry / 2, random.uniform(0, 2)}}}};
+    const fb::Barrier option{fb::AnyOption{random.vanilla(), random.exercise(expiry)},
+                             {.lower = random.uniform(50, 80), .fixings = random.chance() ? 0 : 3}};
+    const fb::GridNd<> grid{.axes = {{.domain = {{random.chance() ? 0 : 5, 900}}, .high = fd::linearity()},
+                                     {.domain = {{0, 4}}, .high = fd::neumann(0)}}};
+    CAPTURE(k);
+    CHECK_AGREE(fb::price(option, model, grid, fb::Tolerance{2e-2}), fb::price(option, model, fb::Tolerance{2e-2}));
+  }
+}
+
 TEST_CASE("edges held at zero make a double knock-out of an asset's option", "[own_axes]") {
   const fb::Assets<2> pair{{100, 90}, 0.04, {0.01, 0.02}, {0.25, 0.3}, {0.5}};
   const fb::Option on_second{fb::Rainbow<2>{fb::Right::put, fb::Index::basket, 95, {{0, 1}}}, fb::European{0.5}};

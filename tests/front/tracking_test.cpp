@@ -34,6 +34,13 @@ TEMPLATE_TEST_CASE("under each scheme the front and the price are the integral e
   for (const double time : {0.0, 0.8}) CHECK_NEAR(tracked.exercise_boundary(time), exact.exercise_boundary(time), 0.15);
 }
 
+TEST_CASE("front tracking's vega and rho are second order", "[front]") {
+  const fb::Greeks exact = fb::greeks(put, market, fb::Integral{}, fb::Tolerance{1e-8});
+  const fb::Greeks tracked = fb::greeks(put, market, fb::FrontTracking{512});
+  CHECK_NEAR(tracked.vega / exact.vega, 1, 3e-5);
+  CHECK_NEAR(tracked.rho / exact.rho, 1, 3e-5);
+}
+
 TEST_CASE("a barrier inside the exercise region changes nothing, and one outside it takes the front's place",
           "[front]") {
   const fb::Solution plain = fb::solve(put, market, fb::Integral{}, fb::Tolerance{1e-7});

@@ -64,7 +64,9 @@ class FixedFront {
  public:
   static constexpr double roughness = tuned::front_fixing_roughness;
 
-  FixedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
+  /// The mesh is made for `put`, which may differ by a bump from the put that is solved on it.
+  FixedFront(const UnitPut<double>& put, const UnitPut<double>& /*solved*/, std::size_t cells, std::size_t level)
+      : put_(put) {
     constexpr double crowded_share = 0.15;
     grid::Mesh({.low = 0, .high = 1, .exact_low = true, .exact_high = true, .foci = {{0, crowded_share}}}, cells)
         .fill(level, shares_);
@@ -103,7 +105,9 @@ class TrackedFront {
  public:
   static constexpr double roughness = tuned::front_tracking_roughness;
 
-  TrackedFront(const UnitPut<double>& put, std::size_t cells, std::size_t level) : put_(put) {
+  /// The mesh is made for `put`, which may differ by a bump from the put that is `solved` on it.
+  TrackedFront(const UnitPut<double>& put, const UnitPut<double>& solved, std::size_t cells, std::size_t level)
+      : solved_(solved) {
     const double start = std::log(put.start());
     const double deviation = put.vol * std::sqrt(put.expiry);
     const double width = std::min(deviation, 2 / put.power());
@@ -137,7 +141,7 @@ class TrackedFront {
 
  private:
   [[nodiscard]] double exercised(const FrontLayer& layer, double x) const {
-    return layer.tau > 0 ? premium_if_exercised(put_, x, layer.tau).value : 0;
+    return layer.tau > 0 ? premium_if_exercised(solved_, x, layer.tau).value : 0;
   }
 
   void place(double boundary, Array<double>& nodes) const {
@@ -148,7 +152,7 @@ class TrackedFront {
     nodes.front() = boundary;
   }
 
-  UnitPut<double> put_;
+  UnitPut<double> solved_;
   Array<double> mesh_;
 };
 

@@ -141,7 +141,7 @@ class FrontPlan final : public Plan {
   /// Steps from expiry back to today, and calls passed(layer, time) at expiry and after each step.
   template <class Passed>
   FrontSolver<FrontMesh> march(const UnitPut<double>& put, std::size_t level, Passed&& passed) const {
-    FrontSolver<FrontMesh> solver(put, FrontMesh(option_.put, cells_, level));
+    FrontSolver<FrontMesh> solver(put, FrontMesh(option_.put, put, cells_, level));
     passed(solver.layer(), put.expiry);
     const std::array periods{pde::Period{.from = put.expiry, .to = 0, .graded = true, .steps = steps_}};
     static constexpr Bdf2 bdf2;
