@@ -116,7 +116,7 @@ TEST_CASE("a domain that holds every path changes no price in two states", "[own
     const fb::WithCurves model{random.heston(), {.dividends = {{expiry / 2, random.uniform(0, 2)}}}};
     const fb::Barrier option{fb::AnyOption{random.vanilla(), random.exercise(expiry)},
                              {.lower = random.uniform(50, 80), .fixings = random.chance() ? 0 : 3}};
-    const fb::GridNd<> grid{.axes = {{.domain = {{random.chance() ? 0 : 5, 900}}, .high = fd::linearity()},
+    const fb::GridNd<> grid{.axes = {{.domain = {{random.chance() ? 0.0 : 5.0, 900}}, .high = fd::linearity()},
                                      {.domain = {{0, 4}}, .high = fd::neumann(0)}}};
     CAPTURE(k);
     CHECK_AGREE(fb::price(option, model, grid, fb::Tolerance{2e-2}), fb::price(option, model, fb::Tolerance{2e-2}));
