@@ -194,6 +194,10 @@ TEST_CASE("a caller's own two factors take a domain and edges", "[own_axes]") {
       .axes = {{.domain = {{-1, 1}}, .low = fd::neumann(value), .high = fd::dirichlet(value)},
                {.nodes = fd::even_nodes(-1, 0.5, 8), .low = fd::dirichlet(value), .high = fd::neumann(value)}}};
   CHECK_AGREE(fb::price(note, model, grid, fb::Tolerance{1e-3}), support::known(value(0, -0.1, 0), 0));
+  fb::TwoFactor higher = model;
+  higher.first.start = 1;
+  CHECK_REFUSED("lower is 0", fb::price(fb::Barrier{fb::Option{fb::Call{1.0}, fb::European{1.0}}, {.lower = 0}}, higher,
+                                        fb::GridNd<>{.axes = {{.domain = {{0.5, 2}}}}}));
 }
 
 TEST_CASE("a wrong choice of axes is refused by name", "[own_axes]") {

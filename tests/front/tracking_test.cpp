@@ -65,6 +65,13 @@ TEST_CASE("a barrier inside the exercise region changes nothing, and one outside
                         no_yield, fb::Formula{}));
 }
 
+TEST_CASE("theta falls to zero at a barrier under a scheme with an explicit part", "[front]") {
+  const fb::BlackScholes beside{119.9, 0.06, 0.01, 0.25};
+  const fb::Barrier knock_out{put, {.upper = 120}};
+  CHECK_NEAR(fb::greeks(knock_out, beside, fb::FrontTrackingWith<fb::CrankNicolson>{100, 400}).theta,
+             fb::greeks(knock_out, beside).theta, 1e-3);
+}
+
 TEST_CASE("knock-outs by front tracking agree with the grid, with dates, jumps and costs", "[front]") {
   support::Random random(57);
   const fb::Tolerance loose{3e-3};
@@ -115,6 +122,15 @@ TEST_CASE("in two states the front's prices are those of solvers that share no c
   CHECK_AGREE(fb::price(fb::Barrier{put, {.upper = 115}}, rates, fb::FrontTracking{}, fb::Tolerance{1e-3}),
               support::known(6.53168, 6e-4));
   CHECK(solved.exercise_boundary(0.03, 0.5) < solved.exercise_boundary(0.09, 0.5));
+}
+
+TEST_CASE("front tracking takes SABR and Bates, which without their second state's noise have one state", "[front]") {
+  const fb::Tolerance loose{3e-3};
+  CHECK_AGREE(fb::price(put, fb::Sabr{100, 0.06, 0.25, 1, 0, 0}, fb::FrontTracking{}, loose),
+              fb::price(put, fb::BlackScholes{100, 0.06, 0.06, 0.25}, fb::Integral{}));
+  CHECK_AGREE(
+      fb::price(put, fb::Bates{{100, 0.06, 0, 0.04, 2, 0.04, 0, 0}, 0.5, -0.1, 0.2}, fb::FrontTracking{}, loose),
+      fb::price(put, fb::Merton{100, 0.06, 0, 0.2, 0.5, -0.1, 0.2}, loose));
 }
 
 TEST_CASE("in two states a put has no front just before an ex-date", "[front]") {

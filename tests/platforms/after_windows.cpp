@@ -9,6 +9,10 @@
 #define min(a, b) (((a) < (b)) ? (a) : (b))
 #define max(a, b) (((a) > (b)) ? (a) : (b))
 #endif
+#ifndef _WIN32
+#define near  // NOLINT(readability-identifier-naming): the name is Windows's
+#define far   // NOLINT(readability-identifier-naming)
+#endif
 
 #include <freebound/quotes.hpp>
 
@@ -17,6 +21,8 @@
 #endif
 #undef min
 #undef max
+#undef near
+#undef far
 
 double use_each_part(const freebound::OptionChain& chain) {
   namespace fb = freebound;

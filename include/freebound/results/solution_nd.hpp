@@ -53,7 +53,8 @@ class TwoFactorSolution {
   /// none.
   [[nodiscard]] double exercise_boundary(double second) const { return parts_.boundary(second, 0); }
   /// Returns the first state at the early-exercise boundary `time` years from today, for this value of the second. A
-  /// time after today throws InvalidInput unless the method was FrontTracking.
+  /// time after today throws InvalidInput unless the method was FrontTracking. The boundary starts afresh at a
+  /// dividend or fixing, so it is NaN within the last time step before one.
   [[nodiscard]] double exercise_boundary(double second, double time) const { return parts_.boundary(second, time); }
 
   /// Returns the states at the nodes of the mesh along an axis, which is counted as in GridNd::axes.

@@ -21,18 +21,21 @@ FREEBOUND_COLD inline std::string mesh_between(const Interval& domain) {
 }
 
 /// Refuses a domain that leaves out a barrier, since the price would be that of another contract. A barrier
-/// may be an end only if nothing beyond it matters. The condition at an end needs the payoff to be smooth there.
-inline void check_domain(const Interval& domain, const OptionTerms& contract, Span<const double> kinks) {
+/// may be an end only if nothing beyond it matters. The condition at an end needs the payoff to be smooth there. A
+/// price never goes below zero, so there neither matters.
+inline void check_domain(const Interval& domain, const Metric& metric, const OptionTerms& contract,
+                         Span<const double> kinks) {
+  const auto matters = [&](double level) { return level > 0 || !metric.is_proportional(); };
   const std::string ends = mesh_between(domain);
   const auto is_end = [&](double level) { return level == domain.low || level == domain.high; };
   const BarrierTerms& barrier = contract.barrier;
   for (const auto& [name, level] : {std::pair{"lower", barrier.lower}, {"upper", barrier.upper}}) {
-    if (level && *level != 0 &&
+    if (level && matters(*level) &&
         (!domain.holds(*level) || (is_end(*level) && (!contract.is_watched_always() || contract.knocks_in()))))
       refuse(name, *level, "inside" + ends);
   }
   for (const double kink : kinks) {
-    if (kink != 0 && is_end(kink) && kink != barrier.lower && kink != barrier.upper)
+    if (matters(kink) && is_end(kink) && kink != barrier.lower && kink != barrier.upper)
       refuse("a strike", kink, "off the ends of" + ends);
   }
 }
@@ -76,14 +79,14 @@ inline void allow_for_domain(pde::Equation& equation, const OptionTerms& contrac
   }
   Convergence& convergence = equation.convergence;
   convergence.least_levels = tuned::least_levels_with_features;
-  // A slope or curvature taken from the last cells is only first order. Neumann and Linearity take one, and so does
-  // Dirichlet's asymptote, unless it is read just once, from a payoff that is straight there. A GridNd has no
-  // asymptote.
+  // A slope or curvature taken from the last cells is only first order, and Neumann and Linearity take one. Dirichlet's
+  // asymptote is exact only if the payoff is straight there, and a date may read values past the end from such a slope.
+  // A GridNd allows for its edges in its own way.
   const bool has_exact_ends = purpose.ends_give_values && contract.payoff.is_builtin() && !contract.knocks_in() &&
                               std::none_of(equation.periods.begin(), equation.periods.end(),
                                            [](const pde::Period& period) { return period.ends_with_event; }) &&
                               !outline.has_event_at_expiry;
-  if (is_cut_short && !has_exact_ends && !purpose.has_own_edges) convergence.ratio = 2;
+  if (is_cut_short && !has_exact_ends && !purpose.has_own_box) convergence.ratio = 2;
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

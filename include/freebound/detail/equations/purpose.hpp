@@ -21,7 +21,7 @@ struct Purpose {
   Wanted wanted = Wanted::value;  ///< the results that will actually be read
   // A grid's caller may set these.
   std::array<std::optional<Interval>, 3> domains{};  ///< the ends of the mesh along each state, in the public order
-  bool has_own_edges = false;                        ///< Some axis of a GridNd has a domain.
+  bool has_own_box = false;                          ///< The grid is a GridNd, and some axis has a domain.
   bool ends_give_values = true;                      ///< The condition at those ends is Dirichlet's.
   bool has_own_times = false;  ///< The time steps are fixed, so no date may be added just to lessen the error.
   bool is_textbook = false;    ///< The equation is wanted as it stands, with nothing done to lessen the error.

@@ -176,7 +176,7 @@ pde::Equation equation_of(const Terms& contract, const SpotModel<Law>& model, co
                         .range_from = range_from,
                         .has_random_rate = HasShortRate<Law>,
                         .has_own_times = purpose.has_own_times,
-                        .always_tries_exercise = purpose.is_textbook || purpose.has_own_edges ||
+                        .always_tries_exercise = purpose.is_textbook || purpose.has_own_box ||
                                                  (purpose.domains[0] && !purpose.ends_give_values),
                         .sampling = purpose.is_textbook ? pde::Sampling::plain : pde::Sampling::corrected};
   Outline outline = outline_of(contract, setting);

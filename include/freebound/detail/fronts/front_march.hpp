@@ -171,6 +171,7 @@ class FrontMarch {
   /// for, and a node that was exercised cannot have been losing value.
   void add_explicit_part(double weight) {
     for (std::size_t k = 0; k < size_; ++k) {
+      if (barrier_value(node(k))) continue;
       double rate = operator_.apply(current_.values, node(k));
       if (k < current_.first_free) rate = std::max(rate, 0.0);
       if (k == current_.first_free) rate += outwards(k).lower * current_.ghost;

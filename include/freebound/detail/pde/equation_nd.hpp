@@ -86,8 +86,8 @@ class OperatorNd {
  public:
   bool varies_in_time = false;  ///< The coefficients change within a period, and not only on dates.
   bool has_covariance = false;
-  /// If three states are all correlated, the most that the mixed derivatives can add to the pure ones, as a share of
-  /// them. Otherwise it is 0, since every ADI scheme is then stable at the weights that it accepts.
+  /// For three assets, the most that the mixed derivatives can add to the pure ones, as a share of them. The ADI scheme
+  /// is checked for stability against it. It is 0 where no check is needed.
   double mixed_share = 0;
 
   virtual ~OperatorNd() = default;

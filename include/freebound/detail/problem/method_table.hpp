@@ -31,7 +31,7 @@ namespace feature {
 inline constexpr std::string_view perpetual_needs_black_scholes =
     "perpetual exercise needs a call or put under Black-Scholes, without dividends or curves";
 inline constexpr std::string_view follows_one_boundary =
-    "this method follows the exercise boundary of a plain American call or put";
+    "this method follows the exercise boundary of an American call or put";
 inline constexpr std::string_view takes_only_calls_and_puts =
     "the integral equation takes only a plain call or put with an expiry";
 inline constexpr std::string_view geometric_takes_no_cash =
@@ -90,7 +90,7 @@ inline constexpr std::array integral_rules{
     refuses(greeks_need_grid).when(basket | greeks),
     refuses(follows_one_boundary).unless(american).at_compile_time(),
     refuses(follows_one_boundary).unless(vanilla).at_compile_time(),
-    refuses(follows_one_boundary).when(barrier),
+    refuses("the integral equation takes no barrier").when(barrier),
     refuses("this method takes no dividends and no curves").when(curves_or_dividends),
 };
 
@@ -109,7 +109,7 @@ inline constexpr std::array front_rules{
     takes(option).when(two_states).unless(fixed_front | unsplit | several_assets | own_factors),
     refuses(follows_one_boundary).unless(american).at_compile_time(),
     refuses(follows_one_boundary).unless(vanilla).at_compile_time(),
-    refuses(follows_one_boundary).when(barrier | fixed_front),
+    refuses("front fixing takes no barrier, though front tracking does").when(barrier | fixed_front),
     refuses("knock is in, and a knock-in has no exercise boundary until it has become the plain option").when(knock_in),
     refuses("front tracking takes a barrier that is watched always or on dates, but not in a window").when(window),
 };

@@ -20,10 +20,9 @@ namespace freebound::fd {
 /// the usual conditions, and any such callable of your own will do too.
 using End = std::function<EdgeRule<double>(const Edge<double>& edge, double time)>;
 
-/// The condition along one edge of a GridNd's mesh. It is any End, or a callable that also takes all the states of a
-/// node on the edge, as a span between the Edge and the time. The time is in years from today, and the Edge has no
-/// `value` or `slope`. Only the rule's
-/// `constant` may differ from node to node, or from time to time.
+/// The condition along one edge of a GridNd's mesh. It is any End, or a callable of (edge, states, time), where
+/// `states` holds the model's states at one node of the edge. The time is in years from today, and the Edge has no
+/// `value` or `slope`. Only the rule's `constant` may differ from node to node, or from time to time.
 class EdgeCondition {
  public:
   /// The general form of the condition.

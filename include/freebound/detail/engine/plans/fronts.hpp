@@ -64,8 +64,9 @@ Owned<Plan> plan(const OptionTerms& contract, const Model& model, const Method& 
       contract, model,
       equations::Purpose{.covers = Wanted::solution, .has_fixed_size = has_fixed_size(method), .wanted = wanted});
   expect_one_front(equation, contract, model);
-  return solve_with_front < Has<Model, feature::jumps> ? ModelTerm::jumps
-                                                       : ModelTerm::none > (std::move(equation), front, wanted);
+  // Only the jumps' FFT is dear to compile, so a nonlinear variance needs no solver of its own.
+  constexpr ModelTerm term = term_of<Model> == ModelTerm::jumps ? ModelTerm::jumps : ModelTerm::none;
+  return solve_with_front<term>(std::move(equation), front, wanted);
 }
 
 /// In two states the front is a curve, with a marker on each line along the spot.

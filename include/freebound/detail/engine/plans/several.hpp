@@ -27,7 +27,7 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method
   equations::Purpose purpose{.covers = wanted,
                              .has_fixed_size = has_fixed_size(method),
                              .wanted = wanted,
-                             .has_own_edges = method.alters_problem()};
+                             .has_own_box = method.alters_problem()};
   for (std::size_t k = 0; k < method.axes.size(); ++k) purpose.domains[k] = splitting::own_mesh(method.axes[k]).ends();
   return plan_by_parity(contract, [&](const Terms& part) {
     return solve_in_several(equation_nd_of(part, model, purpose), method, wanted);

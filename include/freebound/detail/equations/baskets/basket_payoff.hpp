@@ -14,7 +14,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// Axes is PrincipalAxes or SpotAxes. All the values that this class writes are multiplied by their discount().
+/// Axes is PrincipalAxes or SpotAxes. All the values that this class writes are multiplied by `Axes::discount`.
 template <std::size_t N, class Axes>
 class BasketPayoff {
  public:

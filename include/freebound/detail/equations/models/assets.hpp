@@ -169,12 +169,11 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
                                                  const Purpose& purpose) {
   const bool has_dead_asset = *std::min_element(model.spot.begin(), model.spot.end()) == 0 ||
                               *std::min_element(model.vol.begin(), model.vol.end()) == 0;
-  if (has_dead_asset && purpose.has_own_edges)
-    unsupported("a domain needs every asset's spot and vol to be above zero");
+  if (has_dead_asset && purpose.has_own_box) unsupported("a domain needs every asset's spot and vol to be above zero");
   if (has_dead_asset && purpose.wanted != Wanted::value)
     unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
-  return purpose.has_own_edges ? equation_on_spots(contract, model, purpose)
-                               : equation_on_principal_axes(contract, model, purpose.wanted);
+  return purpose.has_own_box ? equation_on_spots(contract, model, purpose)
+                             : equation_on_principal_axes(contract, model, purpose.wanted);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

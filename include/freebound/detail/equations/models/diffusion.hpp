@@ -128,7 +128,7 @@ FREEBOUND_COLD pde::Equation equation_along_first(const Terms& contract, const M
                         .range_from = range_from};
   Outline outline = outline_of(contract, setting);
   if (axis.has_given_ends)
-    check_domain(axis.range, contract, outline.kinks);
+    check_domain(axis.range, axis.metric, contract, outline.kinks);
   else
     axis.range = axis.range.joined(outline.covered);
   survey.close_ends(0, axis);

@@ -67,17 +67,17 @@ class MeshEnd {
     constexpr double sliver = 1e-4;  // of the last cell; it is long enough for a slope, and all but sure to miss a kink
     const double end = lane(states[outer], k);
     const double step = sliver * (lane(states[inner], k) - end);
-    std::array<double, count> near{};
+    std::array<double, count> points{};
     std::array<double, count> values{};
     for (std::size_t i = 0; i < count; ++i) {
-      near[i] = end + step * static_cast<double>(step > 0 ? i : count - 1 - i);
-      values[i] = lane(line_.constant, k) + lane(line_.slope, k) * near[i];
+      points[i] = end + step * static_cast<double>(step > 0 ? i : count - 1 - i);
+      values[i] = lane(line_.constant, k) + lane(line_.slope, k) * points[i];
     }
     PiecewiseCubic later;
-    later.fit(near, values);
-    apply(later, near, values);
-    const double slope = (values.back() - values.front()) / (near.back() - near.front());
-    return {values.front() - slope * near.front(), slope};
+    later.fit(points, values);
+    apply(later, points, values);
+    const double slope = (values.back() - values.front()) / (points.back() - points.front());
+    return {values.front() - slope * points.front(), slope};
   }
 
   void set_asymptote(std::size_t k, const Line<double>& line) {

@@ -35,7 +35,7 @@ class PlanNd final : public Plan {
     check_positive("max_memory", method.max_memory);
     if (has_fixed_size(method) && memory(0) > method.max_memory)
       refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for this many cells");
-    if (method.alters_problem()) allow_for_own_edges();
+    if (method.alters_problem()) allow_for_own_box();
     choose_steps();
     if (has_fixed_size(method)) grid::check_node_steps(nodes(0), steps(0));
   }
@@ -140,7 +140,7 @@ class PlanNd final : public Plan {
   }
 
   /// Tells the solver and the error estimate that the problem is cut off at the caller's edges.
-  FREEBOUND_COLD void allow_for_own_edges() {
+  FREEBOUND_COLD void allow_for_own_box() {
     // An edge may lift the value off the floor, and exercise then starts further in.
     if (equation_.region != pde::Region::nowhere) equation_.region = pde::Region::anywhere;
     Convergence& convergence = equation_.convergence;

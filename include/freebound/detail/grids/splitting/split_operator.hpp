@@ -19,8 +19,8 @@ using WideStencil = std::array<Real, 5>;
 /// Returns five-point first differences for the mixed derivative: each central difference minus an eighth of its own
 /// second difference. On a Fourier mode, the square of the result matches the usual second difference to fourth order,
 /// and never exceeds it. So the errors of the mixed and the pure second derivatives cancel just where the derivatives
-/// themselves do, which is across the sharp fronts that a strong correlation produces. If three states are
-/// all correlated, sharpening only one of the mixed derivatives could let some modes grow, so none is sharpened.
+/// themselves do, which is across the sharp fronts that a strong correlation produces. If the second and
+/// third states are correlated too, sharpening only one of the mixed derivatives could let some modes grow, so none is.
 template <std::size_t Dims>
 Array<WideStencil<double>> sharpened(const SplitStencils<Dims>& stencils, std::size_t axis) {
   const Stencils& slopes = stencils.slopes[axis];
