@@ -94,6 +94,19 @@ TEST_CASE("knock-outs by front tracking agree with the grid, with dates, jumps a
               fb::price(corridor, jumpy, loose));
 }
 
+TEST_CASE("under jumps, an American that is exercised on its barrier converges at second order", "[front]") {
+  const fb::Barrier knock_out{fb::Option{fb::Put{100.0}, fb::American{0.2}}, {.lower = 85}};
+  const fb::Merton jumpy{95, 0.02, 0.01, 0.35, 0.9, -0.1, 0.2};
+  const fb::Bates bates{{95, 0.02, 0.01, 0.1225, 2, 0.1225, 0, 0}, 0.9, -0.1, 0.2};
+  const auto on_line = [&](int cells) { return fb::price(knock_out, jumpy, fb::Grid<>{cells}).value; };
+  const auto on_plane = [&](int cells) {
+    return fb::price(knock_out, bates, fb::GridNd<>{.axes = {{.steps = cells}, {.steps = 4}}}).value;
+  };
+  CHECK(support::order_from(on_line, 256) > 1.8);
+  CHECK(support::order_from(on_plane, 64) > 1.8);
+  CHECK_NEAR(fb::price(knock_out, jumpy, fb::FrontTracking{512}).value, on_line(1024), 4e-5);
+}
+
 TEST_CASE("under Leland a put's front is that of Black-Scholes at Leland's volatility", "[front]") {
   const fb::Leland costly{100, 0.06, 0.01, 0.25, 0.02, 1.0 / 52};
   fb::BlackScholes raised = market;

@@ -38,7 +38,7 @@ class JumpIntegral {
     cells_ = static_cast<std::ptrdiff_t>(cells);
     kernel_.assign(2 * cells + 1, 0.0);
     far_ = {};
-    variance = 0;
+    variance = sharpening_ = 0;
     jumps.for_each_jump(bump, std::abs(step),
                         [&](double jump, double second_moment) { add_jump(jump, second_moment, step); });
     if (leaves_drift) sharpen_drift();
@@ -57,7 +57,12 @@ class JumpIntegral {
   Span<double> input() { return convolution_->input(); }
 
   /// Computes the convolution at the interior nodes. Past each end, the value follows the straight line in `beyond`.
-  void apply(Span<const double> states, const std::array<Line<double>, 2>& beyond, Span<double> result) {
+  ///
+  /// `gaps` holds how far each line lies above the value at its end, as where an American is exercised on a barrier.
+  /// The input there must be midway between the two. Only a jump crosses such a gap, so what the drift's third
+  /// difference makes of it is taken out again, or the error would be first order.
+  void apply(Span<const double> states, const std::array<Line<double>, 2>& beyond, const std::array<double, 2>& gaps,
+             Span<double> result) {
     const Span<const double> inside = convolution_->apply();
     const std::size_t last = states.size() - 1;
     for (std::size_t i = 1; i < last; ++i) {
@@ -66,6 +71,8 @@ class JumpIntegral {
       result[i] = inside[i] + before.constant * beyond[0].constant + after.constant * beyond[1].constant +
                   states[i] * (before.slope * beyond[0].slope + after.slope * beyond[1].slope);
     }
+    result[2] += sharpening_ * gaps[0] / 2;
+    result[last - 2] -= sharpening_ * gaps[1] / 2;
   }
 
  private:
@@ -99,9 +106,10 @@ class JumpIntegral {
   void sharpen_drift() {
     double mean = 0;
     for (std::ptrdiff_t k = 1; k <= cells_; ++k) mean += static_cast<double>(k) * (weight(k) - weight(-k));
+    sharpening_ = mean / 12;
     for (const std::ptrdiff_t side : {-1, 1}) {
-      weight(2 * side) += static_cast<double>(side) * mean / 12;
-      weight(side) -= static_cast<double>(side) * mean / 6;
+      weight(2 * side) += static_cast<double>(side) * sharpening_;
+      weight(side) -= static_cast<double>(side) * 2 * sharpening_;
     }
   }
 
@@ -140,6 +148,7 @@ class JumpIntegral {
 
   std::ptrdiff_t cells_ = 0;
   double size_ = 0;
+  double sharpening_ = 0;  // the third difference's weight at two cells up
   Array<double> kernel_;
   std::array<Line<double>, 2> far_;
   std::array<Array<Line<double>>, 2> tails_;

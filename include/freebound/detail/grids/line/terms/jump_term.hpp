@@ -89,16 +89,20 @@ class JumpTerm final : public Term {
     const Span<double> input = integral_.input();
     std::copy(values.begin(), values.end(), input.begin());
     std::array<Line<double>, 2> beyond;
+    std::array<double, 2> gaps{};
     for (std::size_t side = 0; side < 2; ++side) {
       const std::size_t node = side == 0 ? 0 : values.size() - 1;
       // A jump over a Dirichlet end (a barrier) also skips the chance to exercise there, so the value may be
       // discontinuous at that end. The end node takes the mean of the two sides.
-      if (is_bounded_[side]) input[node] = (values[node] + beyond_ends_) / 2;
+      if (is_bounded_[side]) {
+        gaps[side] = beyond_ends_ - values[node];
+        input[node] = values[node] + gaps[side] / 2;
+      }
       const double sloping = edges[side].slope * edges[side].spot;
       beyond[side] = is_bounded_[side] ? Line<double>{beyond_ends_, 0}
                                        : Line<double>{values[node] - sloping, sloping / states_[node]};
     }
-    integral_.apply(states_, beyond, now_);
+    integral_.apply(states_, beyond, gaps, now_);
     rounding_ = 16 * epsilon * integral_.size() *
                 (std::abs(values.front()) + std::abs(values.back()) + std::abs(values[values.size() / 2]));
   }

@@ -68,6 +68,7 @@ class StretchedJumps {
     const Span<double> input = integral_.input();
     for (std::size_t i = 0; i < even_.size(); ++i) input[i] = to_even_(i, values);
     std::array<Line<double>, 2> beyond;
+    std::array<double, 2> gaps{};
     for (std::size_t side = 0; side < 2; ++side) {
       const std::size_t outer = side == 0 ? 0 : last;
       const std::size_t inner = side == 0 ? 1 : last - 1;
@@ -76,9 +77,10 @@ class StretchedJumps {
       if (!beyond_ends_[side]) continue;
       beyond[side] = {share * *beyond_ends_[side], 0};
       double& at_end = input[side * (even_.size() - 1)];
-      at_end = (at_end + beyond[side].constant) / 2;
+      gaps[side] = beyond[side].constant - at_end;
+      at_end += gaps[side] / 2;
     }
-    integral_.apply(even_, beyond, convolved_);
+    integral_.apply(even_, beyond, gaps, convolved_);
     Array<double> term(states_.size());
     for (std::size_t i = beyond_ends_[0] ? 1 : 0; i <= (beyond_ends_[1] ? last - 1 : last); ++i)
       term[i] = from_even_(i, Span<const double>(convolved_).subspan(1)) - integral_.discount * values[i];
