@@ -13,7 +13,7 @@
 #include "freebound/detail/core/method.hpp"
 #include "freebound/fd/boundaries/boundaries.hpp"
 #include "freebound/fd/coordinates/coordinates.hpp"
-#include "freebound/fd/domain.hpp"
+#include "freebound/fd/coordinates/domain.hpp"
 #include "freebound/fd/exercise/brennan_schwartz.hpp"
 #include "freebound/fd/exercise/penalty.hpp"
 #include "freebound/fd/exercise/projection.hpp"

@@ -11,7 +11,7 @@
 #include "freebound/detail/core/method.hpp"
 #include "freebound/detail/numerics/containers.hpp"
 #include "freebound/fd/boundaries/ends.hpp"
-#include "freebound/fd/domain.hpp"
+#include "freebound/fd/coordinates/domain.hpp"
 #include "freebound/fd/schemes/splitting.hpp"
 #include "freebound/fd/schemes/theta.hpp"
 #include "freebound/fd/vector.hpp"
