@@ -30,6 +30,10 @@ inline Dispersion lognormal_dispersion(const SpotMarket& market, double expiry, 
                     pde::far_field_deviations * deviation);
 }
 
+inline Interval range_around(double spot, const Dispersion& whole) {
+  return {spot * std::exp(-whole.down), spot * std::exp(whole.up)};
+}
+
 /// Returns the deviation that ln S would have if the local volatility were everywhere what it is at `spot`.
 template <std::same_as<LocalLaw> Law>
 double local_deviation(const SpotModel<Law>& model, double expiry, double spot) {

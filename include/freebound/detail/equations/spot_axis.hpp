@@ -115,8 +115,10 @@ inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, 
   const bool has_one_boundary = outline.region == pde::Region::low || outline.region == pde::Region::high;
   if (is_lognormal && has_one_boundary && outline.periods.size() == 1 && dividends.empty())
     confine_to_perpetual(axis, contract.payoff.pieces().front(), flat(market, setting.horizon));
-  if (purpose.domains[0]) check_domain(*purpose.domains[0], axis.metric, contract, outline.kinks);
-  axis = on_own_domain(std::move(axis), purpose, 0, "spot");
+  if (purpose.domains[0]) {
+    check_domain(*purpose.domains[0], axis.metric, contract, outline.kinks);
+    axis = on_own_domain(std::move(axis), purpose, 0, "spot");
+  }
   if (contract.has_barrier()) {
     // How far the spot can move between two fixings is known here only if all the intervals are alike.
     const int fixings = contract.barrier.fixings;

@@ -96,10 +96,6 @@ inline Dispersion for_payoff(Dispersion whole, const OptionTerms& contract) {
   return whole;
 }
 
-inline Interval range_around(double spot, const Dispersion& whole) {
-  return {spot * std::exp(-whole.down), spot * std::exp(whole.up)};
-}
-
 /// Returns the range in which to look for the payoff's kinks, which is as far as the mesh can extend for the Greeks.
 FREEBOUND_NOINLINE inline Interval scanned_range(const SpotMarket& market, double horizon, const Dispersion& whole) {
   constexpr double widest_cover = 3;

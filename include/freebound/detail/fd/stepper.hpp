@@ -141,8 +141,7 @@ struct Stepper {
         Row<Real>& row = ends_[side] = at_node(1 + side * last_index_);
         Real& outward = side == 0 ? row.lower : row.upper;
         row.right -= outward * s.edges[side].constant;
-        row.centre += outward * s.edges[side].inner;
-        (side == 0 ? row.upper : row.lower) += outward * s.edges[side].next;
+        substitute_rule(s.edges[side], side, row);
         outward = 0.0;
       }
     }

@@ -4,6 +4,7 @@
 // condition is Grid's third template argument.
 
 #include <concepts>
+#include <cstddef>
 
 #include "freebound/detail/platform/target.hpp"
 
@@ -81,6 +82,15 @@ EdgeRule<Real> parabola_rule(const Edge<Real>& edge) {
   const Real to_next = edge.next - edge.spot;
   const Real inner = to_next * to_next / (to_next * to_next - to_inner * to_inner);
   return {.constant = -edge.slope * to_inner * to_next / (to_inner + to_next), .inner = inner, .next = 1.0 - inner};
+}
+
+/// Substitutes a rule for the outermost value, in the weights `lower`, `centre` and `upper` of the node beside that
+/// end. `side` is 0 for the low end. The outermost weight is left as it was, and now multiplies the rule's constant.
+template <class Real, class Weights>
+void substitute_rule(const EdgeRule<Real>& rule, std::size_t side, Weights& weights) {
+  const Real outward = side == 0 ? weights.lower : weights.upper;
+  weights.centre += outward * rule.inner;
+  (side == 0 ? weights.upper : weights.lower) += outward * rule.next;
 }
 
 /// Whether a rule gives the outermost value outright, as Dirichlet's does.

@@ -141,7 +141,7 @@ FREEBOUND_COLD pde::EquationNd<N> equation_on_spots(const BasketTerms<N>& contra
     const double spot = model.spot[a];
     const SpotMarket alone{{.spot = spot, .rate = model.rate, .yield = model.yield[a], .vol = model.vol[a]}};
     const Dispersion whole = lognormal_dispersion(alone, expiry, model.vol[a] * std::sqrt(expiry));
-    const Interval range{spot * std::exp(-whole.down), spot * std::exp(whole.up)};
+    const Interval range = range_around(spot, whole);
     pde::Axis axis{.start = spot,
                    .range = range,
                    .trusted = {std::sqrt(spot * range.low), std::sqrt(spot * range.high)},

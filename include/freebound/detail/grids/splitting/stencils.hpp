@@ -98,8 +98,8 @@ class AxisDifferences {
       const std::size_t inner = side == 0 ? 1 : last - 1;
       if (rules[side]) {
         ends_[side] = pde::End::dirichlet;
-        substitute(*rules[side], side, parts_[inner].diffusion);
-        substitute(*rules[side], side, parts_[inner].advection);
+        substitute_rule(*rules[side], side, parts_[inner].diffusion);
+        substitute_rule(*rules[side], side, parts_[inner].advection);
       }
       if (ends_[side] == pde::End::dirichlet) continue;
       const Stencil<double> inwards = side == 0 ? Stencil<double>{0, -1, 1} : Stencil<double>{1, -1, 0};
@@ -142,13 +142,6 @@ class AxisDifferences {
   }
 
  private:
-  /// Replaces the value at an end by its rule, in the stencil of the node beside that end.
-  static void substitute(const EdgeRule<double>& rule, std::size_t side, Stencil<double>& stencil) {
-    const double outer = side == 0 ? stencil.lower : stencil.upper;
-    stencil.centre += outer * rule.inner;
-    (side == 0 ? stencil.upper : stencil.lower) += outer * rule.next;
-  }
-
   [[nodiscard]] bool is_free(std::size_t i) const { return i >= first_free_ && i < end_of_free_; }
 
   Array<grid::NodeOperator<double>> parts_;
