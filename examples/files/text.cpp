@@ -86,9 +86,11 @@ std::vector<std::string> split_words(std::string_view text) {
     const bool joins = !words.empty() &&
                        (c == ':' || c == '=' || c == '%' || words.back().back() == ':' || words.back().back() == '=');
     if (after_blank && !joins) words.emplace_back();
-    words.back() += c;
+    std::size_t run = 1;
+    while (run < text.size() && is_ascii(text[run]) && !is_ascii_blank(text[run])) ++run;
+    words.back().append(text.substr(0, run));
     after_blank = false;
-    text.remove_prefix(1);
+    text.remove_prefix(run);
   }
   return words;
 }

@@ -46,6 +46,11 @@ struct BookOf {
   }
 };
 
+template <class Row>
+inline constexpr bool is_in_chain = false;
+template <class Contract, class Model>
+inline constexpr bool is_in_chain<InChain<Contract, Model>> = true;
+
 /// Does the work of every overload of `price_all`. `row_at(i)` returns row i.
 template <class Result, class RowAt, class Method>
 void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results, const Method& method,
@@ -59,10 +64,11 @@ void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results
     const BookOf<Result, RowAt> book{row_at, results};
     const auto form = engine_form<true>(method);
     const auto run = [&](const ColumnAccess* columns) {
-      price_book({rows, book, book, columns, features_of<Canonical<Model>>},
-                 candidates_for<Contract, Model, true>(form),
-                 {std::same_as<Result, Price> ? Wanted::value : Wanted::greeks, batch.tolerance, batch.max_work,
-                  batch.threads});
+      price_book(
+          {rows, book, book, columns, features_of<Canonical<Model>>, is_in_chain<typename BookOf<Result, RowAt>::Row>},
+          candidates_for<Contract, Model, true>(form),
+          {std::same_as<Result, Price> ? Wanted::value : Wanted::greeks, batch.tolerance, batch.max_work,
+           batch.threads});
     };
     if constexpr (MayFitColumns<typename BookOf<Result, RowAt>::Row> && OneOf<Method, Auto, Formula>) {
       const ColumnsBy columns(
@@ -89,7 +95,8 @@ concept Writable =
 /// Prices every row of a book by the given method, on SIMD vectors and several threads. The book is any sized
 /// random-access range of Vanilla or Trade. `results` is a vector, array or span, whose element i receives the result
 /// for row i. If its elements are of type Price, only prices are computed; if they are of type `GreeksFor<Model>`, so
-/// are the Greeks. Results do not depend on the number of threads.
+/// are the Greeks. Calls and puts that have one model share their work on a grid, so a row's result may depend on the
+/// other rows, within its tolerance. Results never depend on the number of threads.
 ///
 /// A row that fails does not throw or affect the others, but gets a status and a reason.
 ///

@@ -51,6 +51,7 @@ struct Rainbow {
   FREEBOUND_INLINE Real level(const std::array<Real, N>& spots) const {
     using detail::exp, detail::log, detail::max, detail::min, detail::sqrt;
     Real result = index == Index::basket ? (*weights)[0] * spots[0] : spots[0];
+    FREEBOUND_UNROLL
     for (std::size_t a = 1; a < N; ++a) {
       switch (index) {
         case Index::basket:

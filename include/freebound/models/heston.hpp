@@ -63,6 +63,10 @@ struct StochasticVariance {
   [[nodiscard]] bool adds_no_randomness() const { return v0 == 0 && kappa_theta == 0 && jumps.adds_no_randomness(); }
 
   [[nodiscard]] Features features() const { return only_if(!jumps.adds_no_randomness(), feature::jumps); }
+  bool list_numbers(Array<double>& numbers) const {
+    numbers.append({v0, kappa_theta, reversion, xi, rho});
+    return jumps.list_numbers(numbers);
+  }
   [[nodiscard]] double reversion_time(double time) const { return memory_of(reversion, time); }
 
   /// Returns the expected variance at `time`.
@@ -99,6 +103,9 @@ inline SpotModel<StochasticVariance> canonical(Checked tag, const Bates& m) {
 template <>
 inline constexpr Features features_of<SpotModel<StochasticVariance>> =
     feature::two_states | feature::stochastic_variance | feature::european_formula;
+
+template <>
+inline constexpr Sharing sharing_under<StochasticVariance> = Sharing::one_solve;
 
 inline ModelFields fields_of(Checked /*tag*/, Heston& m) {
   return {{"spot", m.spot},   {"rate", m.rate}, {"yield", m.yield}, {"v0", m.v0},        {"kappa", m.kappa},

@@ -54,6 +54,10 @@ namespace detail {
 struct GaussianRate {
   double reversion, vol, correlation;
 
+  bool list_numbers(Array<double>& numbers) const {
+    numbers.append({reversion, vol, correlation});
+    return true;
+  }
   /// Returns B(t), the fall in the logarithm of a bond's price for each unit of x, when the bond has t years to run.
   [[nodiscard]] double duration(double time) const { return memory_of(reversion, time); }
   /// Returns the adjustment to the short rate that makes bond prices match the curve.
@@ -79,7 +83,10 @@ struct RandomRate {
   GaussianRate rate;
 
   [[nodiscard]] bool adds_no_randomness() const { return rate.vol == 0; }
+  bool list_numbers(Array<double>& numbers) const { return rate.list_numbers(numbers); }
 };
+template <>
+inline constexpr Sharing sharing_under<RandomRate> = Sharing::one_solve;
 
 /// What HestonHullWhite adds to the spot: Heston's variance and the short rate.
 struct RandomRateAndVariance : StochasticVariance {
@@ -89,7 +96,12 @@ struct RandomRateAndVariance : StochasticVariance {
   [[nodiscard]] Features features() const {
     return only_if(rate.correlation * rate.vol != 0, feature::correlated_rate);
   }
+  bool list_numbers(Array<double>& numbers) const {
+    return StochasticVariance::list_numbers(numbers) && rate.list_numbers(numbers);
+  }
 };
+template <>
+inline constexpr Sharing sharing_under<RandomRateAndVariance> = Sharing::one_solve;
 
 /// Checks the short rate's parameters. `correlation_name` is the field that an error message names.
 inline GaussianRate short_rate(double reversion, double vol, std::string_view correlation_name, double correlation) {

@@ -90,7 +90,13 @@ struct NormalJumps {
   double intensity = 0, mean = 0, deviation = 0;
 
   [[nodiscard]] bool adds_no_randomness() const { return intensity == 0 || (mean == 0 && deviation == 0); }
+  bool list_numbers(Array<double>& numbers) const {
+    numbers.append({intensity, mean, deviation});
+    return true;
+  }
 };
+template <>
+inline constexpr Sharing sharing_under<NormalJumps> = Sharing::one_solve;
 
 /// Jumps y in ln S with the Levy density weight e^(-rate |y|) / |y|^(1 + power), where each side of zero has its own
 /// weight and rate. A power of -1 gives Kou's jumps, 0 gives variance gamma, and CGMY takes any power below 2.
@@ -123,7 +129,15 @@ inline void check_finite_forward(std::string_view field, double up_rate) {
 struct TemperedLaw : TemperedJumps {
   enum Source { diffusion, clock, none } vol_source = diffusion;
   VarianceGamma parameters{};
+
+  bool list_numbers(Array<double>& numbers) const {
+    numbers.append({down.weight, down.rate, up.weight, up.rate, power, static_cast<double>(vol_source)});
+    if (vol_source == clock) numbers.append({parameters.sigma, parameters.nu, parameters.theta});
+    return true;
+  }
 };
+template <>
+inline constexpr Sharing sharing_under<TemperedLaw> = Sharing::one_solve;
 
 template <class Law>
 concept JumpLaw = OneOf<Law, NormalJumps, TemperedJumps, TemperedLaw>;

@@ -71,8 +71,15 @@ struct LocalLaw {
   /// The width in ln S of the surface's features around the spot, before the first of those times; 0 if not known.
   double first_width = 0;
   bool moves_with_forward = false;  ///< Between those times the surface keeps its shape, and only follows the forward.
+  Array<double> surface_numbers{};  ///< All that defines the surface. It is empty for a caller's own function.
 
   [[nodiscard]] bool adds_no_randomness() const { return !surface; }
+
+  bool list_numbers(Array<double>& numbers) const {
+    numbers.append({anchor, beta});
+    numbers.append(surface_numbers);
+    return !surface || !surface_numbers.empty();
+  }
 
   /// Writes the local volatility at each spot. `level` is the value of the SpotModel's curve `vol` at this time.
   FREEBOUND_NOINLINE void fill_vols(const StridedInput& spots, double time, double level, StridedOutput vols) const {
@@ -107,6 +114,9 @@ inline SpotModel<LocalLaw> canonical(Checked /*tag*/, const Cev& model) {
 
 template <>
 inline constexpr Features features_of<SpotModel<LocalLaw>> = feature::one_state | feature::tiny_vol_limit;
+
+template <>
+inline constexpr Sharing sharing_under<LocalLaw> = Sharing::one_operator;
 
 inline ModelFields fields_of(Checked /*tag*/, Underlying& m) {
   return {{"spot", m.spot}, {"rate", m.rate}, {"yield", m.yield}, ModelField(m.dividends)};

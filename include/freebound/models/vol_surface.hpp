@@ -11,6 +11,7 @@
 #include <cmath>
 #include <cstddef>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "freebound/detail/models/pure_process.hpp"
@@ -59,7 +60,7 @@ inline constexpr double farthest_log_strike = 40;
 
 inline Knots knots_of(const VolSlice& slice) { return {slice.width, {slice.lowest, slice.highest}, slice.vols.size()}; }
 
-FREEBOUND_COLD inline const VolSurface& checked(const VolSurface& surface) {
+FREEBOUND_NOINLINE inline const VolSurface& checked(const VolSurface& surface) {
   check_range("the length of slices", static_cast<double>(surface.slices.size()), 1, max_slices);
   double last_time = 0;
   for (const VolSlice& slice : surface.slices) {
@@ -75,6 +76,9 @@ FREEBOUND_COLD inline const VolSurface& checked(const VolSurface& surface) {
   return surface;
 }
 
+/// After a surface's last slice, each copy of it lasts until this many times as long from today.
+inline constexpr double slice_growth = 1.5;
+
 /// A checked VolSurface, ready to evaluate. Wider copies of its last slice extend it to the longest expiry allowed.
 class LocalSurface {
  public:
@@ -85,24 +89,23 @@ class LocalSurface {
   };
 
   explicit LocalSurface(const VolSurface& surface)
-      : process_(surface.underlying, checked(surface).slices.back().until) {
-    for (const VolSlice& slice : surface.slices) add(slice);
-    constexpr double growth = 1.5;
-    for (VolSlice next = surface.slices.back(); next.until < max_years; add(next)) {
-      next.until *= growth;
-      for (double* length : {&next.width, &next.lowest, &next.highest}) *length *= std::sqrt(growth);
-    }
-  }
+      : process_(surface.underlying, checked(surface).slices.back().until), given_(surface.slices) {}
 
   [[nodiscard]] const PureProcess& process() const { return process_; }
-  [[nodiscard]] const std::vector<Slice>& slices() const { return slices_; }
+
+  /// The splines are made on first use. Of the rows of a book that share their work, only one ever needs them.
+  [[nodiscard]] const std::vector<Slice>& slices() const {
+    std::call_once(is_made_, [this] { make_slices(); });
+    return slices_;
+  }
 
   /// Writes the local volatility of the spot S at each of `size` spots. Since S = floor + scale X, that is the
   /// volatility of X times (S - floor) / S.
   FREEBOUND_KERNEL void fill_spot_vols(std::size_t size, const StridedInput& spots, double time,
                                        StridedOutput vols) const {
+    const std::vector<Slice>& all = slices();
     const Slice& slice =
-        *std::partition_point(slices_.begin(), slices_.end() - 1, [=](const Slice& s) { return s.until <= time; });
+        *std::partition_point(all.begin(), all.end() - 1, [=](const Slice& s) { return s.until <= time; });
     const SpotMap map = process_.at(time);
     // Each stage waits on the one before, so a run of spots goes through one stage at a time, and their work overlaps.
     constexpr std::size_t longest_run = 64;
@@ -129,14 +132,24 @@ class LocalSurface {
   }
 
  private:
-  void add(const VolSlice& slice) {
-    Array<double> log_vols;
-    for (const double vol : slice.vols) log_vols.push_back(std::log(vol));
-    slices_.push_back({slice.until, slice.width, knots_of(slice), CellCubics(log_vols)});
+  void make_slices() const {
+    const auto add = [this](const VolSlice& slice) {
+      Array<double> log_vols;
+      for (const double vol : slice.vols) log_vols.push_back(std::log(vol));
+      slices_.push_back({slice.until, slice.width, knots_of(slice), CellCubics(log_vols)});
+    };
+    slices_.clear();
+    for (const VolSlice& slice : given_) add(slice);
+    for (VolSlice next = given_.back(); next.until < max_years; add(next)) {
+      next.until *= slice_growth;
+      for (double* length : {&next.width, &next.lowest, &next.highest}) *length *= std::sqrt(slice_growth);
+    }
   }
 
   PureProcess process_;
-  std::vector<Slice> slices_;
+  std::vector<VolSlice> given_;
+  mutable std::once_flag is_made_;
+  mutable std::vector<Slice> slices_;
 };
 
 template <std::same_as<VolSurface> Surface>  // As a template, this is compiled only where it is used.
@@ -147,7 +160,13 @@ SpotModel<LocalLaw> canonical(Checked /*tag*/, const Surface& model) {
                                       StridedOutput vols) { surface->fill_spot_vols(size, spots, time, vols); }},
       .first_width = model.slices.front().width,
       .moves_with_forward = true};
-  for (const LocalSurface::Slice& slice : surface->slices()) law.steps.push_back(slice.until);
+  for (const VolSlice& slice : model.slices) {
+    law.surface_numbers.append(
+        {slice.until, slice.width, slice.lowest, slice.highest, static_cast<double>(slice.vols.size())});
+    law.surface_numbers.append(slice.vols);
+    law.steps.push_back(slice.until);
+  }
+  while (law.steps.back() < max_years) law.steps.push_back(law.steps.back() * slice_growth);
   return {surface->process().market(), std::move(law)};
 }
 

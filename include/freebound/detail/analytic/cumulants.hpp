@@ -60,6 +60,16 @@ struct HestonRiccati {
         by_level(limit * (time - memory * log1p_ratio(bend))) {}
 };
 
+/// Whether E S^power is still finite at `time` under Heston's model. It is until the denominator of the Riccati
+/// equation's solution, cosh(root t/2) + pull sinh(root t/2) / root, first vanishes.
+inline bool has_moment(const StochasticVariance& law, double power, double time) {
+  const double pull = law.reversion - law.rho * law.xi * power;
+  const double root_squared = square(pull) - square(law.xi) * power * (power - 1);
+  const double root = std::sqrt(std::abs(root_squared));
+  if (root_squared < 0) return root * time / 2 < std::atan2(root, -pull);
+  return pull >= 0 || -pull * std::tanh(root * time / 2) < root;
+}
+
 inline Complex heston_cumulant(const StochasticVariance& law, const Bump& bump, const Complex& z, double time) {
   const double start = square(std::sqrt(law.v0) + bump.of(parameter::vol));
   const Complex jumps = cumulant(0, law.jumps, z, time);

@@ -36,6 +36,10 @@ class AnyProblem {
   /// The range of a state that may be negative. A spot has none.
   [[nodiscard]] virtual std::optional<Interval> signed_range() const = 0;
 
+  /// Writes a list that is the same for two problems if they can share their work, and empty if this one cannot.
+  /// `is_common` says that both are known to have one model.
+  virtual void list_likeness(bool is_common, Array<double>& numbers) const = 0;
+
   /// A knock-in whose barrier is already crossed is the plain option.
   void resolve_knock_in() {
     if (!has_any(features, feature::knock_in) || !option->is_hit_today(*start)) return;

@@ -14,7 +14,9 @@
 #include <type_traits>
 
 #include "freebound/detail/calls/any_problem.hpp"
+#include "freebound/detail/core/shared_plan.hpp"
 #include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/problem/likeness.hpp"
 #include "freebound/detail/problem/method_table.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -58,7 +60,13 @@ struct Planner {
   static std::string_view why_out_of_range(const AnyProblem& problem, const void* method);
   /// `threads` is for a large grid; 0 leaves it to the method.
   static Owned<Plan> plan(const AnyProblem& problem, const void* method, Wanted wanted, int threads);
+  /// Returns one plan for problems that are alike (see detail/problem/likeness.hpp), or null if they are better apart.
+  static Owned<SharedPlan> shared_plan(Span<const AnyProblem* const> problems, const void* method, Wanted wanted);
 };
+
+/// Whether a method can share work among the rows of a book.
+template <class Terms, class Model, class Form>
+inline constexpr bool can_share = sharing_of<Terms, Model> != Sharing::none&& OneOf<Form, AnyGrid, AnySplitting>;
 
 /// These make the solvers that take many of a method's plans at once. They are templates only so that a program which
 /// prices no book need not compile them.
@@ -76,6 +84,8 @@ struct Candidate {
   std::string_view (*why_out_of_range)(const AnyProblem& problem, const void* method);
   Owned<Plan> (*plan)(const AnyProblem& problem, const void* method, Wanted wanted, int threads);
   Owned<LaneSolver> (*make_lanes)() = nullptr;  ///< It is set if the rows of a book can share SIMD lanes.
+  Sharing sharing = Sharing::none;              ///< How rows under one model can share their work, by `shared_plan`.
+  Owned<SharedPlan> (*shared_plan)(Span<const AnyProblem* const> problems, const void* method, Wanted wanted) = nullptr;
   bool is_stand_in = false;  ///< It is tried only where the method that the caller named would accept the problem.
 
   [[nodiscard]] bool has_fixed_size() const { return has_any(features, feature::fixed_size); }
@@ -130,6 +140,8 @@ class Candidates {
       list.add_default<Terms, Model, BasketQuadrature, ForBook>();
       list.add_default<Terms, Model, Integral, ForBook>();
       if constexpr (MayHaveDates) list.add_default<Terms, Model, DatedIntegral, ForBook>();
+      if constexpr (MayHaveDates) list.add_default<Terms, Model, FixingQuadrature, ForBook>();
+      list.add_default<Terms, Model, HeldToExpiry, ForBook>();
       list.add_default<Terms, Model, TinyVol, ForBook>();
       list.add_default<Terms, Model, UsualGrid<Model>, ForBook>();
       list.add_default<Terms, Model, SpotAsSecondState, ForBook>();
@@ -165,6 +177,15 @@ class Candidates {
     Candidate& added = list_.at(size_++) = {method_name<Form>, rules_of<Form>,        features_in_method(method),
                                             &method,           Own::why_out_of_range, Own::plan};
     added.is_stand_in = std::same_as<Form, TinyVol> && !is_auto_;
+    if constexpr (ForBook && can_share<Terms, Model, Form>) {
+      // A caller's own mesh or size is meant for each contract, and the shared operator has only the default policies.
+      bool is_free =
+          !has_any(added.features, feature::fixed_size | feature::own_ends | feature::own_nodes | feature::own_times);
+      if constexpr (sharing_of<Terms, Model> == Sharing::one_operator)
+        is_free &= method.name_with_solver == method_name<AnyGrid>;
+      if (is_free) added.sharing = sharing_of<Terms, Model>;
+      added.shared_plan = Own::shared_plan;
+    }
     // Jumps and a nonlinear variance are solved by iterating, on one lane.
     if constexpr (ForBook && IsOnOneState<Terms> && !Has<Model, feature::jumps | feature::nonlinear>) {
       if constexpr (std::same_as<Form, AnyGrid>) added.make_lanes = make_grid_lanes<Form>;
@@ -177,7 +198,7 @@ class Candidates {
     if constexpr (has_plan<Method, Terms, Model>) add<Terms, Model, ForBook>(default_form<Method, ForBook>());
   }
 
-  std::array<Candidate, 7> list_{};  // Auto knows of seven methods.
+  std::array<Candidate, 7> list_{};  // No problem is offered more methods than this.
   std::size_t size_ = 0;
   bool is_auto_ = false;
 };

@@ -39,6 +39,7 @@ struct Rows {
   FunctionRef<void(std::size_t row, Outcome&& outcome)> take;
   const ColumnAccess* columns = nullptr;  ///< It is set if some rows may be Europeans under constant coefficients.
   Features features = 0;                  ///< Those that the model's type settles, at least.
+  bool has_one_model = false;             ///< All the rows are known to have the same model.
 };
 
 /// Options whose volatilities are wanted.

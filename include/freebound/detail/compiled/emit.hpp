@@ -30,6 +30,7 @@ void emit_planner([[maybe_unused]] Emit emit) {
   if constexpr (has_plan<Auto, Terms, Model> && has_plan<Method, Terms, Model>) {
     emit_one(emit, &Planner<Terms, Model, Method>::plan);
     emit_one(emit, &Planner<Terms, Model, Method>::why_out_of_range);
+    if constexpr (can_share<Terms, Model, Method>) emit_one(emit, &Planner<Terms, Model, Method>::shared_plan);
   }
 }
 

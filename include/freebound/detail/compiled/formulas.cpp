@@ -15,8 +15,8 @@ namespace freebound::FREEBOUND_DETAIL {
 template Owned<LaneSolver> make_integral_lanes<Integral>();
 
 void emit_formulas(Emit emit) {
-  emit_planners<BookTerms, BuiltInModels>(
-      emit, TypeList<Formula, BasketQuadrature, AnyBinomial, Trinomial, Integral, DatedIntegral, TinyVol>{});
+  emit_planners<BookTerms, BuiltInModels>(emit, TypeList<Formula, BasketQuadrature, AnyBinomial, Trinomial, Integral,
+                                                         DatedIntegral, FixingQuadrature, HeldToExpiry, TinyVol>{});
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -96,6 +96,20 @@ inline constexpr Features features_of = 0;
 template <class T, Features Wanted>
 concept Has = has_any(features_of<T>, Wanted);
 
+/// How rows under one model can share their work.
+enum class Sharing {
+  none,
+  /// The value scales with the spot and the strike together, so one solve gives every strike of an expiry.
+  one_solve,
+  /// Each option has values of its own, but all have one mesh, one table of coefficients and one factorisation.
+  one_operator,
+};
+
+/// A model's law takes part by setting this, and by having a member `list_numbers(numbers)`. That appends all its
+/// parameters to the list, or returns false if they cannot be listed.
+template <class Law>
+inline constexpr Sharing sharing_under = Sharing::none;
+
 /// How many states a model's equation has.
 template <class Model>
 inline constexpr int dimensions = Has<Model, feature::three_states> ? 3 : (Has<Model, feature::two_states> ? 2 : 1);

@@ -63,6 +63,10 @@ struct Convergence {
   std::size_t first_level = 0;
   /// How many levels, from first_level on, are needed to estimate the error under algebraic convergence.
   std::size_t least_levels = tuned::least_levels;
+  /// The odd levels are "half levels": a second sequence, each of which lies midway between two of the first. This is
+  /// for a method whose whole level costs so much that it would often end far inside the tolerance. `ratio`,
+  /// `first_level` and `least_levels` then apply within each sequence.
+  bool has_half_levels = false;
   /// The first level alone is accurate enough to steer the search for an implied volatility.
   bool has_close_first_level = false;
   /// The name of the method that really runs, if it differs from the method's own name.
@@ -85,9 +89,12 @@ class Plan {
   /// Solves at a level. Iterations may take up to `spare_work` beyond the forecast.
   virtual Sample sample(std::size_t level, double spare_work) = 0;
 
-  /// Starts again with finer levels, which take up to `work_ratio` times the work. Returns false if that would gain
-  /// too little, and the plan must then not be used again.
-  virtual bool start_finer(double /*work_ratio*/) { return false; }
+  /// Does as sample(), but reads the one solve at several spots, which the mesh must cover.
+  virtual void sample_at(std::size_t /*level*/, double /*spare_work*/, Span<const double> /*spots*/,
+                         Span<Sample> /*samples*/) {
+    unsupported("this method gives a price at one spot only");
+  }
+
   /// Starts again with half the cells along each axis. Returns false if there are too few cells for that.
   virtual bool start_coarser() { return false; }
   /// Says why a level's work is `unaffordable`, as words that follow "the least error" in a message.

@@ -41,16 +41,48 @@ inline constexpr std::size_t gentle_span_steps = 8;
 /// The longest step of a basket's quadrature, as a multiple of the width to which the payoff's kink is smoothed.
 inline constexpr double basket_step_share = 2;
 
+/// On the first mesh that a chain shares, an option with no date before its expiry takes this many time steps.
+inline constexpr double chain_steps = 4;
+/// Its cells are this share of their distance from the spot.
+inline constexpr double chain_step_share = 0.4;
+/// Beyond this deviation a local volatility may differ so much from strike to strike that each needs its own mesh.
+inline constexpr double widest_chain_deviation = 1;
+/// An ADI scheme leaves ripples beside an exercise boundary, which show in gamma and theta. So for the Greeks the
+/// period that starts today takes at least this many time steps for each cell of the first axis.
+inline constexpr double todays_steps_a_cell = 0.6;
+/// If that boundary is within the first number of deviations from the spot, nodes crowd within the second.
+inline constexpr double close_boundary = 0.5, boundary_focus_width = 0.05;
+/// If the dates alone force twice the usual number of time steps, the first axis takes this many times its usual cells.
+inline constexpr double cells_for_many_dates = 1.5;
+/// A decision on a date makes the value jump by a few parts in 1e10 as a bump carries it past a node. In several
+/// dimensions rho's bump is therefore this large on the first mesh. It shrinks as the grid's own error does, so that
+/// extrapolation removes its bias too.
+inline constexpr double first_rate_bump = 1e-3;
 /// In two dimensions the first level's mesh steps may be this many times as long as in one.
 inline constexpr double two_dimensional_step_factor = 2;
 /// Under Heston, nodes crowd within the first number of deviations from a barrier, and the second multiplies the number
 /// of time steps.
 inline constexpr double heston_barrier_width = 0.25, heston_barrier_steps_factor = 1.5;
+/// Under Heston, nodes crowd within the first number of deviations from a strike that is within the second number of
+/// them from the spot.
+inline constexpr double heston_focus_width = 0.18, farthest_heston_focus = 2;
+/// With early exercise they crowd this share of the way from there to a spot that is in the money.
+inline constexpr double heston_focus_shift = 0.6;
+/// If the variance's standard deviation is above this share of its mean, the exercise boundary crosses many cells from
+/// one likely variance to another.
+inline constexpr double slanting_variance_spread = 0.8;
+/// Under Heston, three levels from a mesh of fewer cells too often agree by chance. A plain option's error in time is
+/// small beside that in space, so the second number of time steps for each cell is enough.
+inline constexpr std::size_t fewest_heston_cells = 20;
+inline constexpr double heston_steps_a_cell = 0.2;
 /// From this size of Heston's correlation on, the value also varies sharply with the variance, whose axis then needs
 /// more cells.
 inline constexpr double strong_correlation = 0.4;
 /// The value is nearly linear in a short rate, so the rate's axis needs only this fraction of the spot's cells.
 inline constexpr double rate_share_of_cells = 0.125;
+/// Where the rate is low, an exercise boundary runs along the spot's axis. A bump of the rate moves it across the
+/// rate's nodes, so for rho that axis needs this larger fraction.
+inline constexpr double rate_share_for_rho = 0.75;
 /// The nodes of the rate's axis crowd within this many of the rate's own deviations.
 inline constexpr double rate_focus_width = 1.5;
 /// An Asian's or lookback's value divided by the spot depends on the spot only through cash dividends, so the spot's
@@ -194,6 +226,17 @@ inline constexpr double still_boundary_factor = 8.0 / 3;
 /// An ADI scheme imposes exercise along the first axis, so a boundary that crosses the second axis lags. At a point
 /// that the grid treats as exercised, the error is up to this many times the slack.
 inline constexpr double lagging_boundary_factor = 5;
+
+/// With half levels, the error is at least this multiple of the change from the half level before. Where an exercise
+/// boundary slows the convergence most, the changes still to come add up to 1.6 times that change.
+inline constexpr double half_level_factor = 2;
+/// That leaves the change over a whole level only to expose an agreement by chance, for which this share of it will do.
+inline constexpr double whole_level_share = 1.0 / 3;
+/// On the first meshes an exercise boundary's error may stand still for three half levels. So the first estimate counts
+/// the whole level's change in full, and at least this fraction of the raw change.
+inline constexpr double first_half_level_roughness = 0.08;
+/// An axis is given fewer cells if its error is below this share of the first axis's.
+inline constexpr double minor_axis_error = 0.5;
 
 // ---- Comparing the levels of the integral equation or the Fourier integral
 

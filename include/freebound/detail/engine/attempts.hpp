@@ -40,13 +40,13 @@ class Attempts {
 
   /// Refines to the goal, or solves once if the caller chose a size and no tolerance.
   FREEBOUND_NOINLINE void run(Plan& plan, const Bounds& bounds, std::string_view name, bool has_fixed_size) {
-    const double spent_before = goal.spent;
-    Refinement::made_affordable(plan, goal);
-    const bool fell_just_short = run_levels(plan, bounds, name, has_fixed_size && !goal.has_own_tolerance);
-    // If each level costs eight times the one before or more, most of the budget may be left although the next level is
-    // unaffordable. Starting again from a finer first mesh puts that work to use.
-    const double work_ratio = (goal.tolerance.max_work - goal.spent) / (goal.spent - spent_before);
-    if (fell_just_short && !has_fixed_size && plan.start_finer(work_ratio)) run_levels(plan, bounds, name, false);
+    Convergence convergence = Refinement::made_affordable(plan, goal).convergence();
+    convergence.bounds = convergence.bounds.within(bounds);
+    const bool is_once =
+        (has_fixed_size && !goal.has_own_tolerance) || (goal.is_scouting && convergence.has_close_first_level);
+    Refinement refinement = is_once ? Refinement::single_solve(convergence, goal) : Refinement(convergence, goal);
+    refinement.run(plan);
+    take(refinement, name);
   }
 
   /// Records the result of a finished refinement, if it is the best so far.
@@ -86,18 +86,6 @@ class Attempts {
   }
 
  private:
-  /// Refines the plan and records its result. Returns whether it missed the tolerance, but might meet it with one more
-  /// level.
-  bool run_levels(Plan& plan, const Bounds& bounds, std::string_view name, bool is_once) {
-    Convergence convergence = plan.convergence();
-    convergence.bounds = convergence.bounds.within(bounds);
-    is_once |= goal.is_scouting && convergence.has_close_first_level;
-    Refinement refinement = is_once ? Refinement::single_solve(convergence, goal) : Refinement(convergence, goal);
-    refinement.run(plan);
-    take(refinement, name);
-    return refinement.is_within_a_level();
-  }
-
   /// Keeps the better of the outcome and a new attempt. Success and bad input are final. Otherwise the smaller error
   /// wins, and a price that missed its tolerance beats no price at all.
   FREEBOUND_COLD void keep_better(Outcome&& attempt) {

@@ -11,41 +11,23 @@
 #include <utility>
 #include <vector>
 
+#include "freebound/detail/engine/blocks.hpp"
 #include "freebound/detail/engine/column_pricer.hpp"
 #include "freebound/detail/engine/joint_refinement.hpp"
+#include "freebound/detail/engine/shared_refinement.hpp"
 #include "freebound/detail/engine/single.hpp"
-#include "freebound/detail/numerics/parallel.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// Runs of rows, each priced by one thread. Their size depends on the book alone, so that the number of threads cannot
-/// change a result.
-struct Blocks {
-  std::size_t rows, size;
-
-  /// Even a small book is cut into a few blocks, for the threads.
-  static Blocks of_quick_rows(std::size_t rows) {
-    constexpr std::size_t whole_packs = 16;  // No pack is wider, so none is left part empty at the first level.
-    const std::size_t quarter = (rows / 4 + whole_packs - 1) / whole_packs * whole_packs;
-    return {rows, std::clamp(quarter, largest_block / 4, largest_block)};
-  }
-
-  [[nodiscard]] std::size_t count() const { return (rows + size - 1) / size; }
-  [[nodiscard]] std::size_t workers(int threads) const {
-    return count() > 1 ? std::min(count(), thread_count(threads)) : 1;
-  }
-
-  /// Calls run(first row, rows, worker) for each.
-  FREEBOUND_NOINLINE void share_out(int threads, FunctionRef<void(std::size_t, std::size_t, std::size_t)> run) const {
-    parallel_for(count(), workers(threads), [&](std::size_t block, std::size_t worker) {
-      run(block * size, std::min(size, rows - block * size), worker);
-    });
-  }
-};
 
 inline bool shares_lanes(const Candidates& methods) {
   return std::any_of(methods.all().begin(), methods.all().end(),
                      [](const Candidate& one) { return one.make_lanes != nullptr; });
+}
+
+inline Sharing sharing_in(const Candidates& methods) {
+  Sharing found = Sharing::none;
+  for (const Candidate& method : methods.all()) found = std::max(found, method.sharing);
+  return found;
 }
 
 /// Prices blocks of rows on one thread, and keeps its memory from one block to the next. It must be given the same
@@ -55,10 +37,14 @@ class BlockPricer {
   /// Gives a row's problem, which must last until `price` returns, and sets the tolerance if the row has its own.
   using ProblemAt = FunctionRef<AnyProblem&(std::size_t row, std::optional<double>& tolerance)>;
 
+  /// What is known of the models of a block's rows.
+  enum class Models { apart, alike, one };
+
   /// The attempts last until the next call. If the rows are steps of longer calls, `spent` holds the work of each so
   /// far.
   Span<Attempts> price(std::size_t rows, ProblemAt problem_at, const Candidates& methods, const Demand& demand,
-                       Span<const double> spent = {}) {
+                       Span<const double> spent = {}, Models models = Models::apart) {
+    models_ = models;
     admit(rows, problem_at, methods, demand, spent);
     for (std::size_t k = 0; k < methods.all().size() && is_any_open(); ++k) give_to(methods, k);
     for_each_waiting([](const AnyProblem& problem, Attempts& attempts) { conclude(problem, attempts); });
@@ -77,7 +63,7 @@ class BlockPricer {
     waiting_.clear();
     attempts_.clear();
     attempts_.resize(rows);
-    const bool may_wait = shares_lanes(methods);
+    const bool may_wait = shares_lanes(methods) || models_ != Models::apart;
     for (std::size_t row = 0; row < rows; ++row) {
       Attempts& attempts = attempts_[row];
       try {
@@ -125,6 +111,7 @@ class BlockPricer {
         refused = method.refusal_of(last, attempts.goal.wanted);
       return attempts.admits(refused.empty() ? method.why_out_of_range(problem, method.method) : refused);
     };
+    if (models_ != Models::apart && method.sharing != Sharing::none) share_work(method, admits);
     if (method.make_lanes == nullptr) {
       return for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
         if (admits(problem, attempts)) attempt(problem, method, 1, attempts);
@@ -143,6 +130,31 @@ class BlockPricer {
     rows.run(method.name);
   }
 
+  /// Solves together the rows that the method admits and that are like the first of them. If that fails in any way,
+  /// each row meets the failure again when it is tried alone.
+  void share_work(const Candidate& method, FunctionRef<bool(const AnyProblem&, Attempts&)> admits) {
+    Array<const AnyProblem*> problems;
+    Array<Attempts*> rows;
+    Array<double> first;
+    Array<double> own;
+    for_each_waiting([&](const AnyProblem& problem, Attempts& attempts) {
+      if (!admits(problem, attempts)) return;
+      problem.list_likeness(models_ == Models::one, own);
+      if (problems.empty()) first = own;
+      if (own.empty() || !std::equal(own.begin(), own.end(), first.begin(), first.end())) return;
+      problems.push_back(&problem);
+      rows.push_back(&attempts);
+    });
+    if (problems.size() < 2) return;
+    try {
+      const Owned<SharedPlan> plan = method.shared_plan(problems, method.method, rows.front()->goal.wanted);
+      if (plan) refine_together(*plan, rows, method.name);
+    } catch (...) {
+      if (is_thread_cancelled()) throw;
+    }
+  }
+
+  Models models_ = Models::apart;
   Array<Waiting> waiting_;
   std::vector<Attempts> attempts_;
   std::vector<Owned<JointRefinement>> joint_;  // There is one for each method that has used lanes.
@@ -160,16 +172,26 @@ FREEBOUND_DEFINITION void price_book(const Rows& rows, const Candidates& methods
       shares_lanes(methods) || is_closed_form ? Blocks::of_quick_rows(rows.count) : Blocks{rows.count, 1};
   Demand of_a_row = demand;
   if (rows.count > 1) of_a_row.threads = 1;  // A large grid may use the threads itself only if it is alone.
+  using Models = BlockPricer::Models;
+  const auto price_block = [&](Worker& worker, std::size_t first, Span<const std::size_t> offsets, Models models) {
+    if (worker.problems.size() < offsets.size()) worker.problems.resize(offsets.size());
+    const auto problem_at = [&](std::size_t k, std::optional<double>& tolerance) -> AnyProblem& {
+      return *(worker.problems[k] = rows.problem_at(first + offsets[k], tolerance));
+    };
+    const Span<Attempts> block = worker.pricer.price(offsets.size(), problem_at, methods, of_a_row, {}, models);
+    for (std::size_t k = 0; k < offsets.size(); ++k) rows.take(first + offsets[k], std::move(block[k].outcome));
+  };
+  if (const Sharing sharing = sharing_in(methods); sharing != Sharing::none && rows.count > 1) {
+    const SharingBlocks sorted(rows, sharing, blocks.size, demand.threads);
+    const Models shared = rows.has_one_model ? Models::one : Models::alike;
+    std::vector<Worker> workers(Blocks{sorted.count(), 1}.workers(demand.threads));
+    return parallel_for(sorted.count(), workers.size(), [&](std::size_t block, std::size_t place) {
+      price_block(workers[place], 0, sorted.rows_of(block), sorted.is_shared(block) ? shared : Models::apart);
+    });
+  }
   std::vector<Worker> workers(blocks.workers(demand.threads));
   blocks.share_out(demand.threads, [&](std::size_t first, std::size_t count, std::size_t place) {
-    Worker& worker = workers[place];
-    const Array<std::size_t> left = ColumnPricer::solve(rows.columns, first, count, demand);
-    if (worker.problems.size() < left.size()) worker.problems.resize(left.size());
-    const auto problem_at = [&](std::size_t k, std::optional<double>& tolerance) -> AnyProblem& {
-      return *(worker.problems[k] = rows.problem_at(first + left[k], tolerance));
-    };
-    const Span<Attempts> block = worker.pricer.price(left.size(), problem_at, methods, of_a_row);
-    for (std::size_t k = 0; k < left.size(); ++k) rows.take(first + left[k], std::move(block[k].outcome));
+    price_block(workers[place], first, ColumnPricer::solve(rows.columns, first, count, demand), Models::apart);
   });
 }
 

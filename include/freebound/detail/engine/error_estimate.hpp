@@ -38,6 +38,16 @@ struct Level {
   /// The distance from the level before, without and with extrapolation.
   double raw_change = 0, change = 0;
   Outputs step{};  ///< the signed change in `best` from the level before
+  /// Like `change` and `step`, from the half level between the two. The first is negative if there is none to go by.
+  double half_change = -1;
+  Outputs half_step{};
+  bool is_exercised = false;       ///< This level gives exactly the payoff, as the one before did.
+  bool is_first_estimate = false;  ///< The half level before had too few levels behind it for an estimate.
+
+  /// Returns how much an output is still changing.
+  [[nodiscard]] double unrest(std::size_t k) const {
+    return half_change < 0 ? std::abs(step[k]) : std::max(std::abs(step[k]) / 2, std::abs(half_step[k]));
+  }
 };
 
 /// How many levels an estimate takes. An exact method, such as a formula, and one solve of a fixed size have only one.
@@ -66,7 +76,7 @@ inline bool is_exercised(const Level& last, const Level& before) {
 /// Estimates the error of an extrapolated value from the changes between levels. The roughness is the fraction of the
 /// raw change that is taken to be erratic, so that extrapolation does not remove it.
 inline double algebraic_error(const Level& last, const Level& before, const Convergence& convergence) {
-  if (is_exercised(last, before)) return 0;
+  if (last.is_exercised) return 0;
   // Each change is taken to be at least what the previous change predicts, since a smaller one is luck.
   const double ratio = convergence.ratio;
   const double change = std::max(last.change, last.rank > 3 ? before.change / (tuned::fastest_fall * ratio) : 0);
@@ -83,9 +93,17 @@ inline double algebraic_error(const Level& last, const Level& before, const Conv
   const double fall = before.raw_change / std::max(last.raw_change, std::numeric_limits<double>::min()) / ratio;
   const bool is_erratic =
       fall < tuned::least_fall || (last.rank == 3 && (fall < tuned::least_first_fall || fall > tuned::most_first_fall));
-  const double share = is_brisk && !is_erratic ? tuned::brisk_share
-                                               : (is_erratic ? tuned::erratic_factor : 1) * convergence.change_share;
-  return share * change + roughness * raw_change;
+  const double share = (is_erratic ? tuned::erratic_factor : 1) * convergence.change_share;
+  if (last.half_change >= 0) {
+    // At first order a half level removes less of the error, and its change counts for more.
+    const double half_share = convergence.change_share * tuned::half_level_factor / (std::sqrt(ratio) - 1);
+    const double whole_share = last.is_first_estimate ? share : tuned::whole_level_share * share;
+    const double least_roughness =
+        last.is_first_estimate && roughness > tuned::smooth_roughness ? tuned::first_half_level_roughness : 0;
+    return std::max(half_share * last.half_change, whole_share * change) +
+           std::max(roughness, least_roughness) * raw_change;
+  }
+  return (is_brisk && !is_erratic ? tuned::brisk_share : share) * change + roughness * raw_change;
 }
 
 /// Estimates the error from fewer levels than usual. The last level must resolve the solution's narrowest feature, so
@@ -99,7 +117,9 @@ inline double makeshift_error(const Level& last, const Level& before, Convergenc
 }
 
 /// Returns the level that follows `before`, with its extrapolation and error, given the result `sample` of its solve.
-inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence) {
+/// `between` is the half level that lies between the two, if the method has such levels.
+inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence,
+                        const Level* between = nullptr) {
   const bool algebraic = convergence.kind == Convergence::algebraic;
   Level level{.solved = before.solved + 1,
               .rank = before.solved < convergence.first_level ? 0 : before.rank + 1,
@@ -116,12 +136,21 @@ inline Level next_level(const Level& before, const Sample& sample, const Converg
     }
     level.change = distance(level.best, before.best, convergence, level);
     // In the exercise region the Greeks are the payoff's, whatever a coarser level made of them.
-    if (algebraic && is_exercised(level, before))
+    level.is_exercised =
+        algebraic && (is_exercised(level, before) || (between != nullptr && is_exercised(level, *between)));
+    if (level.is_exercised)
       level.best = level.raw;
     else
       level.step = combined(level.best, before.best, std::minus{});
   }
-  if (level.rank >= levels_needed(convergence)) {
+  if (between != nullptr && between->rank > 1 && !level.is_exercised) {
+    level.half_change = distance(level.best, between->best, convergence, level);
+    level.is_first_estimate = between->rank < tuned::least_levels;
+    level.half_step = combined(level.best, between->best, std::minus{});
+  }
+  // Where the first mesh is too coarse to be relied on, the half levels give an estimate that rests on finer ones.
+  const bool has_two_estimates = between != nullptr && std::min(level.rank, between->rank) >= tuned::least_levels;
+  if (level.rank >= levels_needed(convergence) || has_two_estimates) {
     level.error = sample.unseen_error +
                   (algebraic ? algebraic_error(level, before, convergence)
                              : tuned::spectral_factor * level.change + tuned::spectral_memory * before.change);

@@ -26,10 +26,6 @@ class KnockInParity final : public Plan {
     return result;
   }
 
-  bool start_finer(double work_ratio) override {
-    return plain_->start_finer(work_ratio) && forgone_->start_finer(work_ratio);
-  }
-
   bool start_coarser() override {
     const bool has_coarser_plain = plain_->start_coarser();
     return forgone_->start_coarser() || has_coarser_plain;

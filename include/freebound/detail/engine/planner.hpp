@@ -29,4 +29,15 @@ Owned<Plan> Planner<Terms, Model, Form>::plan(const AnyProblem& problem, const v
   }
 }
 
+template <class Terms, class Model, class Form>
+Owned<SharedPlan> Planner<Terms, Model, Form>::shared_plan(Span<const AnyProblem* const> problems, const void* method,
+                                                           Wanted wanted) {
+  Array<const Terms*> contracts;
+  for (const AnyProblem* problem : problems) contracts.push_back(problem->option);
+  const Model& model = static_cast<const ProblemWithTypes<Terms, Model>&>(*problems.front()).typed.model;
+  Form own = *static_cast<const Form*>(method);
+  if constexpr (requires { own.threads; }) own.threads = 1;  // The book's other blocks have the other threads.
+  return plan_for_chain(Span<const Terms* const>(contracts), model, own, wanted);
+}
+
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -56,7 +56,11 @@ class Refinement {
 
   /// Starts a plan on coarser meshes until the work allows three levels, the fewest that give a sound estimate.
   static const Plan& made_affordable(Plan& plan, const Goal& goal) {
-    while (plan.work(0) + plan.work(1) + plan.work(2) > affordable_work(goal) && plan.start_coarser()) {
+    const auto least_work = [&] {
+      const double whole = plan.work(0) + plan.work(1) + plan.work(2);
+      return plan.convergence().has_half_levels ? whole + plan.work(3) + plan.work(4) : whole;
+    };
+    while (least_work() > affordable_work(goal) && plan.start_coarser()) {
     }
     return plan;
   }
@@ -67,13 +71,7 @@ class Refinement {
     return failure_.empty() && is_vouched_for && error() <= goal_.tolerance.absolute && unsettled_.empty();
   }
 
-  /// Whether the goal is not met, but might well be with one level more.
-  [[nodiscard]] bool is_within_a_level() const {
-    return !holds() && failure_.empty() && !is_at_error_floor() &&
-           (error() < 2 * convergence_.ratio * goal_.tolerance.absolute || last_.error == unknown_error);
-  }
-
-  [[nodiscard]] std::size_t levels() const { return last_.solved; }
+  [[nodiscard]] std::size_t levels() const { return levels_; }
   [[nodiscard]] double spent() const { return goal_.spent; }
   [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
 
@@ -93,7 +91,8 @@ class Refinement {
 
   void add(const Sample& sample) {
     goal_.spent += sample.unforeseen_work;
-    Level level = next_level(last_, sample, convergence_);
+    const Level& before = convergence_.has_half_levels ? last_but_one_ : last_;
+    Level level = next_level(before, sample, convergence_, convergence_.has_half_levels ? &last_ : nullptr);
     if (!is_finite(level.best[value_slot] + level.error)) return give_up(overflow);
     if (convergence_.kind == Convergence::unchecked) {
       if (sample.has_lost_boundary) give_up(lost_boundary);
@@ -106,11 +105,13 @@ class Refinement {
       if (excess > *error) *error = tuned::refuted_factor * excess;
     }
     if (!bumps_for(goal_.wanted).empty() && levels_needed(convergence_) > 1)
-      unsettled_ = first_unsettled(sample, level, last_);
+      unsettled_ = first_unsettled(sample, level, before);
     is_boundary_moving_ = goal_.wanted == Wanted::greeks && has_boundary_moved(level, last_);
     error_floor_ = sample.error_floor;
     bump_noise_ = sample.bump_noise;
+    if (convergence_.has_half_levels) last_but_one_ = std::move(last_);
     last_ = std::move(level);
+    ++levels_;
   }
 
   /// Takes the next level from the plan. If its solver gives up, the levels before it still stand.
@@ -201,17 +202,18 @@ class Refinement {
                           convergence_.roughness >= tuned::free_boundary_roughness;
     // Vega and rho grow with the distance from a boundary, which within a cell or two is itself in doubt.
     const double premium = std::abs(now[gamma_slot]) * square(std::min(sample.smooth_radius, max_amount)) / 2;
+    const double slack = sample.unseen_error - sample.error_floor;
     const double doubt =
-        16 * sample.unseen_error > premium && premium > 0 ? std::min(std::sqrt(sample.unseen_error / premium), 1.0) : 0;
+        16 * slack > premium && premium > 0 && slack > 0 ? std::min(std::sqrt(slack / premium), 1.0) : 0;
     const bool wants_all = goal_.wanted == Wanted::greeks;
     if (wants_all && sample.is_beside_boundary) return kind_of_output(gamma_slot).name;
     for (std::size_t k = wants_all ? delta_slot : first_sensitivity + vega_slot; k < now.size(); ++k) {
       const SensitivityKind kind = kind_of_output(k);
-      const double memory = is_rough && kind.is_bumped ? std::max(tuned::rough_greek_memory * std::abs(before.step[k]),
-                                                                  doubt * std::abs(now[k]))
-                                                       : 0;
+      const double memory = is_rough && kind.is_bumped
+                                ? std::max(tuned::rough_greek_memory * before.unrest(k), doubt * std::abs(now[k]))
+                                : 0;
       const double allowed = share * std::abs(now[k]) + goal_.tolerance.absolute / kind.move;
-      if (!(std::max(std::abs(level.step[k]), memory) <= allowed)) return kind.name;
+      if (!(std::max(level.unrest(k), memory) <= allowed)) return kind.name;
       if (!wants_all) break;
     }
     return {};
@@ -262,7 +264,8 @@ class Refinement {
 
   Convergence convergence_;
   Goal goal_;
-  Level last_;
+  Level last_, last_but_one_;
+  std::size_t levels_ = 0;
   std::string_view unsettled_;
   double error_floor_ = 0, bump_noise_ = 0;
   std::string failure_, ceiling_;

@@ -56,6 +56,10 @@ class TypedProblem final : public ProblemWithTypes<Terms, Model> {
     return owned_plan(typed, KnownPath{}, wanted);
   }
 
+  void list_likeness(bool is_common, Array<double>& numbers) const override {
+    detail::list_likeness(typed, is_common, numbers);
+  }
+
   [[nodiscard]] std::optional<Interval> signed_range() const override {
     if constexpr (std::same_as<Model, Diffusion>)
       return Interval{typed.model.lowest.value_or(-max_amount), typed.model.highest.value_or(max_amount)};

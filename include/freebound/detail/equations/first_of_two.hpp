@@ -3,6 +3,7 @@
 // Extends an equation in one state to two or three, for a contract that depends only on the first state, such as an
 // option on the spot under Heston.
 
+#include <concepts>
 #include <cstddef>
 #include <utility>
 
@@ -30,9 +31,9 @@ pde::EquationNd<Dims> with_other_states(pde::Equation&& along, typename pde::Pla
   reading.expiry = along.expiry();
   reading.live = along.periods.back().live;
   equation.axes = reading.axes;
-  equation.jumps = std::move(along.jumps);
   equation.conditions = make_owned<Conditions>(std::move(along.conditions), std::move(reading), more...);
   static_cast<pde::Evolution&>(equation) = std::move(along);
+  equation.takes_any_rate_bump = std::same_as<Conditions, pde::LineConditions<Dims>>;
   if (equation.region != pde::Region::nowhere) {
     // The free boundary sweeps past the start as the second state moves, so meshes are compared over a shorter
     // distance. The obstacle also costs one more solve along the first axis.

@@ -15,10 +15,11 @@ namespace freebound::FREEBOUND_DETAIL::equations {
 ///     pde::Equation equation_of(contract, model, purpose),   or
 ///     pde::EquationNd<N> equation_nd_of(contract, model, purpose).
 struct Purpose {
-  Wanted covers = Wanted::value;  ///< the results for which the mesh must be wide and fine enough
-  bool mesh_moves = false;        ///< The mesh moves with the drift.
-  bool has_fixed_size = false;    ///< The caller has fixed the size of the mesh.
-  Wanted wanted = Wanted::value;  ///< the results that will actually be read
+  Wanted covers = Wanted::value;     ///< the results for which the mesh must be wide and fine enough
+  bool mesh_moves = false;           ///< The mesh moves with the drift.
+  bool has_fixed_size = false;       ///< The caller has fixed the size of the mesh.
+  Wanted wanted = Wanted::value;     ///< the results that will actually be read
+  std::optional<Interval> starts{};  ///< the spots at which a solve for several strikes is read
   // A grid's caller may set these.
   std::array<std::optional<Interval>, 3> domains{};  ///< the ends of the mesh along each state, in the public order
   bool has_own_box = false;                          ///< The grid is a GridNd, and some axis has a domain.

@@ -103,7 +103,8 @@ inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, 
                            const Dispersion& whole, bool is_lognormal, const Purpose& purpose) {
   const SpotMarket& market = setting.market;
   const Span<const Dividend> dividends = dividends_until(market, setting.horizon);
-  pde::Axis axis{.start = setting.start, .range = setting.range, .deviation = whole.deviation};
+  pde::Axis axis{
+      .start = setting.start, .starts = purpose.starts, .range = setting.range, .deviation = whole.deviation};
   if (purpose.covers == Wanted::greeks || purpose.covers == Wanted::solution)
     cover_everything(axis, setting, outline, whole);
   const double margin = std::exp((contract.payoff.is_builtin() ? 1 : pde::far_field_deviations / 2) * whole.deviation);

@@ -137,7 +137,8 @@ template <std::derived_from<OptionTerms> Terms, class Law>
 pde::Equation equation_of(const Terms& contract, const SpotModel<Law>& model, const Purpose& purpose) {
   const double horizon = horizon_of(contract, model);
   const Dispersion whole = for_payoff(SpotLaw<Law>::dispersion(model, horizon), contract);
-  Interval range = range_around(model.spot, whole);
+  const Interval starts = purpose.starts.value_or(Interval{model.spot, model.spot});
+  Interval range{range_around(starts.low, whole).low, range_around(starts.high, whole).high};
   if constexpr (std::same_as<Terms, OptionTerms>) {
     const NearZero low = near_zero_of(contract, model, horizon, whole, [&]([[maybe_unused]] double spot) {
       if constexpr (requires { SpotLaw<Law>::deviation_at(model, horizon, spot); })

@@ -1,6 +1,6 @@
 #pragma once
 
-// Bounds how far ln S can move under a model with jumps, which decides the range of the mesh.
+// Bounds how far ln S can move under a model with jumps or a random variance, which decides the range of the mesh.
 
 #include <algorithm>
 #include <array>
@@ -21,20 +21,27 @@ inline constexpr double jump_far_field_probability = 1e-8;
 /// tabulates the cumulant at a range of powers, and takes the best bound among them.
 class TailBounds {
  public:
-  template <JumpLaw Law>
-  TailBounds(double vol, const Law& law, double growth, double expiry, double deviation) {
+  /// `cumulant_at(z)` must exist from z = -limits[0] to limits[1].
+  TailBounds(FunctionRef<double(double)> cumulant_at, const std::array<double, 2>& limits) {
     for (std::size_t side = 0; side < 2; ++side) {
-      const double limit = std::min(side == 0 ? tail_rates(law).down : tail_rates(law).up, 40 / deviation);
       for (std::size_t k = 0; k < powers; ++k) {
         // The powers crowd at both ends of their range.
         const double power =
-            limit * square(std::sin(std::numbers::pi / 2 * (static_cast<double>(k) + 1) / (powers + 1)));
-        const double z = side == 0 ? -power : power;
-        const double value = cumulant(vol * vol * expiry, law, z, expiry).real() + z * growth * expiry;
+            limits[side] * square(std::sin(std::numbers::pi / 2 * (static_cast<double>(k) + 1) / (powers + 1)));
+        const double value = cumulant_at(side == 0 ? -power : power);
         table_[side][k] = {power, is_finite(value) ? std::max(value, 0.0) : unaffordable};
       }
     }
   }
+
+  template <JumpLaw Law>
+  TailBounds(double vol, const Law& law, double growth, double expiry, double deviation)
+      : TailBounds([&](double z) { return cumulant(vol * vol * expiry, law, z, expiry).real() + z * growth * expiry; },
+                   {std::min(tail_rates(law).down, highest_power(deviation)),
+                    std::min(tail_rates(law).up, highest_power(deviation))}) {}
+
+  /// No higher power gives a better bound, for a move of this standard deviation.
+  static double highest_power(double deviation) { return 40 / deviation; }
 
   /// Returns the distance down (side 0) or up (side 1) that paths exceed with at most jump_far_field_probability.
   [[nodiscard]] double one_way(std::size_t side) const {

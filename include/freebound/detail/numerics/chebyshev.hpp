@@ -85,8 +85,13 @@ FREEBOUND_INLINE Point chebyshev_sum(Span<const Real> coefficients, const Point&
   const Point twice = mul_add(4.0, x, -2.0);
   Point last = 0.0;
   Point before = 0.0;
-  for (std::size_t degree = coefficients.size() - 1; degree > 0; --degree)
-    before = std::exchange(last, mul_add(twice, last, coefficients[degree] - before));
+  // Taking two terms at a time spares copying one result over the other.
+  std::size_t degree = coefficients.size() - 1;
+  if (degree % 2 == 1) last = coefficients[degree--];
+  for (; degree > 0; degree -= 2) {
+    before = mul_add(twice, last, coefficients[degree] - before);
+    last = mul_add(twice, before, coefficients[degree - 1] - last);
+  }
   return mul_add(0.5 * twice, last, coefficients[0] - before);
 }
 

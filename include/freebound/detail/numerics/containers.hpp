@@ -173,6 +173,14 @@ class Array : public Bytes<(alignof(T) > alignof(double) ? alignof(T) : alignof(
     return back() = item;
   }
 
+  /// Adds items, which must not lie within this array.
+  FREEBOUND_NOINLINE void append(Span<const T> items) {
+    const std::size_t before = size();
+    this->set_size(bytes_of(before + items.size()));
+    for (std::size_t i = 0; i < items.size(); ++i) data()[before + i] = items[i];
+  }
+  void append(std::initializer_list<T> items) { append(Span<const T>(items.begin(), items.size())); }
+
   template <class Predicate>
   void erase_if(const Predicate& is_erased) {
     std::size_t kept = 0;

@@ -109,6 +109,18 @@ FREEBOUND_INLINE double min(double a, double b) { return a < b ? a : b; }
 FREEBOUND_INLINE double select(bool mask, double yes, double no) { return mask ? yes : no; }
 FREEBOUND_INLINE bool any(bool mask) { return mask; }
 
+/// Returns a product as it is, but keeps the compiler from fusing it into the addition that follows. Where a sum has
+/// two products, GCC may otherwise fuse the wrong one, and put a multiplication on a recurrence's chain of
+/// dependencies.
+template <class Real>
+FREEBOUND_INLINE Real kept_apart(Real product) {
+  if constexpr (register_width > 1 && !std::same_as<Real, double>) {
+    FREEBOUND_UNROLL
+    for (Register& part : product.part) part = instruction::opaque(part);
+  }
+  return product;
+}
+
 /// Returns the larger of the floor and the value. A NaN value stays NaN, since max then returns its second argument.
 template <class Real>
 FREEBOUND_INLINE Real at_least(const Real& floor, const Real& value) {
@@ -130,6 +142,13 @@ FREEBOUND_INLINE double lane(const Real& x, std::size_t index) {
 template <Lanes Real>
 FREEBOUND_INLINE void set_lane(Real& x, std::size_t index, double value) {
   std::memcpy(reinterpret_cast<char*>(&x) + index * sizeof(double), &value, sizeof(double));
+}
+
+template <std::size_t Count>
+FREEBOUND_INLINE NarrowPack register_of(const Pack<Count>& x, std::size_t index) {
+  NarrowPack result;
+  result.part[0] = x.part[index];
+  return result;
 }
 
 /// Loads the lanes from consecutive doubles, which need no alignment.
@@ -190,7 +209,10 @@ FREEBOUND_INLINE double least_lane(const Real& x) {
 
 template <std::size_t Count>
 FREEBOUND_INLINE bool any(const Mask<Count>& mask) {
-  return sum_lanes(select(mask, Pack<Count>(1.0), Pack<Count>(0.0))) > 0;
+  RegisterMask merged = mask.part[0];
+  FREEBOUND_UNROLL
+  for (std::size_t k = 1; k < Count; ++k) merged |= mask.part[k];
+  return instruction::any(merged);
 }
 
 /// Transposes a square matrix whose rows are `register_width` packs, by exchanging ever larger blocks.

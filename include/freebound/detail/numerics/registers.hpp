@@ -80,6 +80,22 @@ FREEBOUND_INLINE Register min(Register a, Register b) { return a < b ? a : b; }
 FREEBOUND_INLINE Register sqrt(Register a) { return std::sqrt(a); }
 #endif
 
+/// Whether a comparison is true in some lane.
+FREEBOUND_INLINE bool any(RegisterMask mask) {
+#if FREEBOUND_REGISTER_WIDTH + 0 == 8 && !defined(__clang__)
+  using Bits = long long __attribute__((vector_size(64)));
+  return __builtin_ia32_ptestmq512(Bits(mask), Bits(mask), 0xff) != 0;
+#elif FREEBOUND_REGISTER_WIDTH + 0 == 8
+  return _mm512_test_epi64_mask(__m512i(mask), __m512i(mask)) != 0;
+#elif FREEBOUND_REGISTER_WIDTH + 0 == 4
+  return __builtin_ia32_movmskpd256(Register(mask)) != 0;
+#elif FREEBOUND_REGISTER_WIDTH + 0 == 2
+  return (mask[0] | mask[1]) != 0;
+#else
+  return mask;
+#endif
+}
+
 /// Divides a and b into blocks of `Block` lanes, and returns their even blocks (Half = 0) or their odd blocks (Half =
 /// 1), taken from a and b in turn.
 template <std::size_t Block, std::size_t Half, std::size_t... Lane>

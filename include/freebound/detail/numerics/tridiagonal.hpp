@@ -88,7 +88,7 @@ struct Pivot {
   /// Returns the constant c. The right side may be a pack whose lanes all share this pivot.
   template <Lanes Right>
   [[nodiscard]] FREEBOUND_INLINE Right constant(const Right& right, const Right& constant_behind) const {
-    return mul_add(Right(carry), constant_behind, inverse * right);
+    return mul_add(Right(carry), constant_behind, kept_apart(inverse * right));
   }
 };
 
@@ -125,7 +125,7 @@ FREEBOUND_INLINE void for_each_pivot(std::size_t size, Rows&& row_at, const Take
 }
 
 /// Stores the pivots of the matrix 1 + A, to solve for many right sides. `row_of_a(i)` gives a row of A.
-template <Sweep Direction, Lanes Real, std::invocable<std::size_t> Rows>
+template <Sweep Direction, Lanes Real, std::size_t RescalePeriod = 1, std::invocable<std::size_t> Rows>
 FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) {
   const auto row_at = [&](std::size_t i) {
     Stencil<Real> row = row_of_a(i);
@@ -136,7 +136,7 @@ FREEBOUND_INLINE void factorise(Span<Pivot<Real>> pivots, const Rows& row_of_a) 
                         const Real& factor) {
     pivots[k] = {inverse, carry, factor};
   };
-  for_each_pivot<Direction, Real, 1>(pivots.size(), row_at, keep);
+  for_each_pivot<Direction, Real, RescalePeriod>(pivots.size(), row_at, keep);
 }
 
 /// With pivots up to this size, and down to its inverse, the minors need start again only every eight rows.
@@ -153,17 +153,6 @@ FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Rows&& equation) {
         constant = mul_add(carry, constant, row.right * inverse);
         work[k] = {factor, constant};
       });
-}
-
-/// Eliminates with pivots that `factorise` has stored. `right(i)` gives the right side of row i.
-template <Sweep Direction, Lanes Real, Lanes Shared, std::invocable<std::size_t> Right>
-FREEBOUND_INLINE void eliminate(Span<Eliminated<Real>> work, Span<const Pivot<Shared>> pivots, const Right& right) {
-  const Along<Direction> along{work.size()};
-  Real constant = 0.0;
-  for (std::size_t k = work.size(); k-- > 0;) {
-    constant = pivots[k].constant(right(along(k)), constant);
-    work[k] = {pivots[k].factor, constant};
-  }
 }
 
 /// The back substitution of the Thomas algorithm. `settle(i, u)` receives each unknown and returns the value from which

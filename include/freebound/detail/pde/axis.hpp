@@ -6,6 +6,7 @@
 
 #include <array>
 #include <limits>
+#include <optional>
 
 #include "freebound/detail/numerics/peaks.hpp"
 
@@ -41,7 +42,8 @@ struct Feature {
 /// price, and scaled differences for a state of either sign.
 struct Axis {
   Metric metric{};
-  double start = 0;  ///< today's state, at which the solution is read
+  double start = 0;                  ///< today's state, at which the solution is read
+  std::optional<Interval> starts{};  ///< further such states, if one solve serves several strikes
   Interval range{};
   std::array<End, 2> ends{};  ///< the conditions at the low end and at the high end
   /// The states at which results can be trusted. Outside them, the artificial boundary conditions may affect the
@@ -64,6 +66,7 @@ struct Axis {
   double frame_drift = 0;              ///< the drift that a moving mesh should follow
 
   [[nodiscard]] double end(std::size_t side) const { return side == 0 ? range.low : range.high; }
+  [[nodiscard]] Interval all_starts() const { return starts.value_or(Interval{start, start}); }
   [[nodiscard]] bool is_bounded() const { return ends[0] != End::far_field || ends[1] != End::far_field; }
   [[nodiscard]] bool is_crowded() const { return crowded[0] || crowded[1]; }
 

@@ -14,6 +14,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <utility>
 
 #include "freebound/detail/numerics/field.hpp"
 #include "freebound/detail/pde/equation.hpp"
@@ -122,7 +123,18 @@ class ConditionsNd {
 
   /// Converts today's values into the price and Greeks that the caller asked for.
   virtual Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump) const = 0;
+  /// Does the same at each of several first states, or if there are none, at the axis's own start.
+  virtual void report_all(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Span<const double> /*starts*/,
+                          Span<Sample> samples) const {
+    samples.front() = report(mesh, std::move(today), bump);
+  }
   [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const = 0;
+};
+
+/// Normal jumps in the logarithm of the first state, which arrive `intensity` times a year.
+struct NormalJumpsNd {
+  double intensity, mean, deviation;
+  double beyond_ends;  ///< the value after a jump past a Dirichlet end
 };
 
 template <std::size_t Dims>
@@ -132,10 +144,14 @@ struct EquationNd : Evolution {
   std::array<Axis, Dims> axes{};                     ///< Evolution::region refers to the first axis.
   std::array<std::size_t, 3> public_order{0, 1, 2};  ///< the place of each axis in GridNd::axes
   Owned<const OperatorNd<Dims>> differential{};
-  Owned<const JumpMeasure> jumps{};
+  std::optional<NormalJumpsNd> jumps{};
   Owned<const ConditionsNd<Dims>> conditions{};
 
-  bool vol_is_a_state = false;  ///< A bump of the vol then moves only the point at which the solution is read.
+  /// The exercise boundary crosses many cells as the other states move. Rounding it to a node then leaves an error that
+  /// averages out across the lines, and is more regular than what placing it between the nodes of each line leaves.
+  bool boundary_slants = false;
+  bool takes_any_rate_bump = false;  ///< The rate's bump need not be the one in `bumps`.
+  bool vol_is_a_state = false;       ///< A bump of the vol then moves only the point at which the solution is read.
 
   // The size of the coarsest mesh, and the cost of a solve.
   std::size_t fewest_cells = 16;               ///< along the first axis

@@ -48,6 +48,8 @@ class LineConditions : public PlaneConditions<Dims> {
   }
 
  protected:
+  [[nodiscard]] double start(const Bump& bump) const override { return start_of(*along_, this->axis(0), bump); }
+
   template <std::size_t N>
   static void read(const Field& field, const MeshNd<N>& mesh, std::size_t j, Array<double>& line) {
     line.resize(mesh.states[0].size());
@@ -65,10 +67,9 @@ class LineConditions : public PlaneConditions<Dims> {
       std::fill_n(&field[row], mesh.shape.size.back(), double{field[row - row % mesh.shape.stride[0]]});
   }
 
-  [[nodiscard]] double start(const Bump& bump) const override { return start_of(*along_, this->axis(0), bump); }
-
-  [[nodiscard]] Sample report_on(const TimeSlice& slice, const Sample& sample, const Bump& bump) const override {
-    return reported(sample, start(bump), slice, *along_, bump);
+  [[nodiscard]] Sample report_on(const TimeSlice& slice, const Sample& sample, double start,
+                                 const Bump& bump) const override {
+    return reported(sample, start, slice, *along_, bump);
   }
 
   void report_on(typename PlaneConditions<Dims>::Section& plane) const override {

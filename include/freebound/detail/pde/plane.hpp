@@ -32,6 +32,8 @@ struct Plane {
     const std::size_t stride = mesh.shape.stride[1 - along];
     const std::size_t cell = find_cell(others, other);
     const std::size_t start = stencil_start(cell, count, 0, others.size());
+    std::array<double, count> weights{};
+    for (std::size_t k = 0; k < count; ++k) weights[k] = lagrange_weight({&others[start], count}, k, other);
     TimeSlice result{.states = mesh.states[along],
                      .metric = axes[along].metric,
                      .obstacles_move = obstacles_move,
@@ -41,11 +43,14 @@ struct Plane {
       const std::size_t line = i * mesh.shape.stride[along];
       const std::size_t below = line + cell * stride;
       const auto interpolated = [&](const Field& field) {
-        std::array<double, count> values{};
-        for (std::size_t k = 0; k < count; ++k) values[k] = field[line + (start + k) * stride];
-        const bool is_absent =
-            std::any_of(values.begin(), values.end(), [](double value) { return std::abs(value) > max_amount; });
-        return is_absent ? field[below] : interpolate({&others[start], count}, values, other).value;
+        // Interpolating the differences keeps a value that rests on an obstacle exactly on it.
+        double sum = field[below];
+        for (std::size_t k = 0; k < count; ++k) {
+          const double value = field[line + (start + k) * stride];
+          if (std::abs(value) > max_amount) return field[below];  // An obstacle is absent there.
+          sum += weights[k] * (value - field[below]);
+        }
+        return sum;
       };
       double value = interpolated(today.values);
       double theta = -interpolated(today.rate_of_change);
@@ -127,20 +132,14 @@ class PlaneConditions : public ConditionsNd<Dims> {
 
   Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump) const override {
     const Section plane = finished(MeshNd<Dims>(mesh), std::move(today), bump);
-    const double second = plane.axes[1].start;
-    Sample sample = report_at(plane, second, bump);
-    if (bump.name != parameter::vol || reading_.bumped_second_start == second ||
-        (sample.gamma == 0 && sample.theta == 0))
-      return sample;
-    // The bump moves the second state's start. Between the lines of nodes an interpolated boundary jumps from node to
-    // node, so the slope in the second state is taken from the three nearest lines themselves.
-    const Array<double>& states = plane.mesh.states[1];
-    const Span<const double> nearest(
-        &states[std::clamp<std::size_t>(find_cell(states, second), 1, states.size() - 2) - 1], 3);
-    std::array<double, 3> values{};
-    for (std::size_t j = 0; j < values.size(); ++j) values[j] = report_at(plane, nearest[j], bump).value;
-    sample.value += (reading_.bumped_second_start - second) * interpolate(nearest, values, second).slope;
-    return sample;
+    return report_from(plane, start(bump), bump);
+  }
+
+  void report_all(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Span<const double> starts,
+                  Span<Sample> samples) const final {
+    if (starts.empty()) return ConditionsNd<Dims>::report_all(mesh, std::move(today), bump, starts, samples);
+    const Section plane = finished(MeshNd<Dims>(mesh), std::move(today), bump);
+    for (std::size_t k = 0; k < starts.size(); ++k) samples[k] = report_from(plane, starts[k], bump);
   }
 
   [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const final {
@@ -170,9 +169,8 @@ class PlaneConditions : public ConditionsNd<Dims> {
 
   /// Returns the result read from the slice on which the second state is `other`, with its error from any free
   /// boundary.
-  [[nodiscard]] Sample report_at(const Section& plane, double other, const Bump& bump) const {
+  [[nodiscard]] Sample report_at(const Section& plane, double start, double other, const Bump& bump) const {
     const auto& [first, second] = plane.axes;
-    const double start = this->start(bump);
     const TimeSlice slice = plane.slice(0, other);
     Sample sample = slice.at(start);
     sample.boundary = plane.boundary(other);
@@ -187,7 +185,7 @@ class PlaneConditions : public ConditionsNd<Dims> {
       const bool is_stopped = line.is_stopped(cell) || line.is_stopped(cell + 1);
       sample.unseen_error += (is_stopped ? tuned::lagging_boundary_factor : 1) * across.unseen_error;
     }
-    return report_on(slice, sample, bump);
+    return report_on(slice, sample, start, bump);
   }
 
   /// Prepares today's values for reading. Where the value rests on a moving obstacle, its theta is the obstacle's. Any
@@ -216,13 +214,32 @@ class PlaneConditions : public ConditionsNd<Dims> {
   }
 
  private:
+  /// Returns the result at a first state, and at today's second.
+  [[nodiscard]] Sample report_from(const Section& plane, double first, const Bump& bump) const {
+    const double second = plane.axes[1].start;
+    Sample sample = report_at(plane, first, second, bump);
+    if (bump.name != parameter::vol || reading_.bumped_second_start == second ||
+        (sample.gamma == 0 && sample.theta == 0))
+      return sample;
+    // The bump moves the second state's start. Between the lines of nodes an interpolated boundary jumps from node to
+    // node, so the slope in the second state is taken from the three nearest lines themselves.
+    const Array<double>& states = plane.mesh.states[1];
+    const Span<const double> nearest(
+        &states[std::clamp<std::size_t>(find_cell(states, second), 1, states.size() - 2) - 1], 3);
+    std::array<double, 3> values{};
+    for (std::size_t j = 0; j < values.size(); ++j) values[j] = report_at(plane, first, nearest[j], bump).value;
+    sample.value += (reading_.bumped_second_start - second) * interpolate(nearest, values, second).slope;
+    return sample;
+  }
+
   /// Returns the first state at which the solution is read.
   [[nodiscard]] virtual double start(const Bump& /*bump*/) const { return axis(0).start; }
 
   /// A derived class applies any event today through these: to the nodes before they are read, to the result at the
   /// start, or to a whole solution.
   virtual void step_today(const MeshNd<Dims>& /*mesh*/, Layer& /*today*/) const {}
-  [[nodiscard]] virtual Sample report_on(const TimeSlice& /*slice*/, const Sample& sample, const Bump& /*bump*/) const {
+  [[nodiscard]] virtual Sample report_on(const TimeSlice& /*slice*/, const Sample& sample, double /*start*/,
+                                         const Bump& /*bump*/) const {
     return sample;
   }
   virtual void report_on(Section& /*plane*/) const {}

@@ -14,6 +14,12 @@ struct BasketQuadrature {};
 /// The integral equation from date to date: all that Integral takes besides an American under constant coefficients.
 struct DatedIntegral {};
 
+/// Quadrature from one fixing to the next, for a European barrier that is watched on dates.
+struct FixingQuadrature {};
+
+/// The Fourier integral for the European option, where a bound shows that early exercise is worth next to nothing.
+struct HeldToExpiry {};
+
 /// A grid with the spot as a second state, which an Asian or lookback needs when there are cash dividends.
 struct SpotAsSecondState {
   int threads = 0;
@@ -29,6 +35,10 @@ template <>
 inline constexpr std::string_view method_name<BasketQuadrature> = "quadrature";
 template <>
 inline constexpr std::string_view method_name<DatedIntegral> = "integral";
+template <>
+inline constexpr std::string_view method_name<FixingQuadrature> = "quadrature";
+template <>
+inline constexpr std::string_view method_name<HeldToExpiry> = "formula";
 template <>
 inline constexpr std::string_view method_name<SpotAsSecondState> = "grid";
 template <>

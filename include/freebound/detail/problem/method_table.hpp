@@ -101,6 +101,27 @@ inline constexpr std::array dated_integral_rules{
     refuses(takes_only_calls_and_puts).when_any(barrier | compound),
 };
 
+inline constexpr std::string_view only_fixings =
+    "quadrature between dates takes only a European barrier with fixings, on a built-in payoff";
+
+inline constexpr std::array fixing_rules{
+    takes(option).when(black_scholes),
+    refuses(only_fixings).unless(european),
+    refuses(only_fixings).unless(fixings),
+    refuses(only_fixings).when_any(callable | compound | window | total_dividend),
+};
+
+inline constexpr std::string_view only_bounded =
+    "early exercise is bounded only for the price of a plain American call or put, without dividends or curves";
+
+inline constexpr std::array held_rules{
+    takes(option).when(european_formula | jumps),
+    takes(option).when(european_formula | stochastic_variance | two_states),
+    refuses(only_bounded).unless(american),
+    refuses(only_bounded).unless(vanilla),
+    refuses(only_bounded).when_any(barrier | compound | curves_or_dividends | greeks),
+};
+
 inline constexpr std::array front_rules{
     takes(option).when(one_state).unless(signed_state | nonlinear | jumps | split),
     takes(option).when(one_state | jumps | stable_steps),
@@ -194,6 +215,10 @@ template <>
 inline constexpr MethodRules rules_of<Integral> = feature::integral_rules;
 template <>
 inline constexpr MethodRules rules_of<DatedIntegral> = feature::dated_integral_rules;
+template <>
+inline constexpr MethodRules rules_of<FixingQuadrature> = feature::fixing_rules;
+template <>
+inline constexpr MethodRules rules_of<HeldToExpiry> = feature::held_rules;
 template <>
 inline constexpr MethodRules rules_of<FrontFixing> = feature::front_rules;
 template <Tracking Method>

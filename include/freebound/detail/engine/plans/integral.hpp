@@ -8,7 +8,9 @@
 
 #include "freebound/detail/analytic/multi_asset.hpp"
 #include "freebound/detail/calls/candidates.hpp"
+#include "freebound/detail/engine/knock_in_parity.hpp"
 #include "freebound/detail/integral/dated/dated_plan.hpp"
+#include "freebound/detail/integral/dated/fixing_quadrature.hpp"
 #include "freebound/detail/integral/integral_plan.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -16,6 +18,13 @@ namespace freebound::FREEBOUND_DETAIL {
 template <class Form>
 Owned<LaneSolver> make_integral_lanes() {
   return make_owned<IntegralLanes<Deferred<IntegralPlan, Form>>>();
+}
+
+inline Owned<Plan> plan(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                        const FixingQuadrature& /*method*/, Wanted wanted) {
+  return plan_by_parity(contract, [&](const OptionTerms& part) -> Owned<Plan> {
+    return make_owned<dated::FixingPlan>(part, model, wanted);
+  });
 }
 
 /// An American option on several assets that reduces to one has that one's boundary.

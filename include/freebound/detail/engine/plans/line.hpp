@@ -3,13 +3,17 @@
 // Here a model's equation in one state meets the grid. The model's own header in
 // detail/equations/models/ builds that equation, and its features say which further term the solver needs.
 
+#include <optional>
 #include <string_view>
+#include <utility>
 
 #include "freebound/detail/engine/knock_in_parity.hpp"
+#include "freebound/detail/engine/scaled_chain.hpp"
 #include "freebound/detail/engine/solvers/solvers.hpp"
+#include "freebound/detail/equations/chain_equation.hpp"
 #include "freebound/detail/equations/contracts/structured_outline.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
-#include "freebound/detail/problem/problem_features.hpp"
+#include "freebound/detail/problem/likeness.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
@@ -50,13 +54,15 @@ std::string_view why_out_of_range(const Terms& contract, const SpotModel<Lognorm
 }
 
 template <class Terms, class Model>
-Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& method, Wanted wanted) {
+Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& method, Wanted wanted,
+                 std::optional<Interval> starts = {}) {
   method.check_own_mesh();
   // A mesh whose size the caller chose is the same whatever is read from it.
   const equations::Purpose purpose{.covers = has_fixed_size(method) ? Wanted::solution : wanted,
                                    .mesh_moves = method.moves,
                                    .has_fixed_size = has_fixed_size(method),
                                    .wanted = wanted,
+                                   .starts = starts,
                                    .domains = {method.own.ends()},
                                    .ends_give_values = method.is_dirichlet,
                                    .has_own_times = method.own.has_times(),
@@ -71,6 +77,21 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& metho
     return plan_by_parity(contract, direct);
   else
     return direct(contract);
+}
+
+/// Returns one plan for calls and puts that are alike (see detail/problem/likeness.hpp), or null if they are better
+/// apart.
+template <class Model, class Method>
+Owned<SharedPlan> plan_for_chain(Span<const OptionTerms* const> contracts, const Model& model, const Method& method,
+                                 Wanted wanted) {
+  if constexpr (sharing_of<OptionTerms, Model> == Sharing::one_solve) {
+    return make_owned<ScaledChain>(contracts, model.spot, [&](const OptionTerms& contract, const Interval& spots) {
+      return plan(contract, model, method, wanted, spots);
+    });
+  } else {
+    std::optional<pde::ChainEquation> chain = equations::chain_equation_of(contracts, model, wanted);
+    return chain ? solve_chain<Method>(std::move(*chain), wanted) : Owned<SharedPlan>();
+  }
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -22,11 +23,13 @@ std::string_view why_out_of_range(const Terms& contract, const Model& model, con
 }
 
 template <class Terms, class Model, std::derived_from<AnyGridNd> Method>
-Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method, Wanted wanted) {
+Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method, Wanted wanted,
+                 std::optional<Interval> starts = {}) {
   splitting::check_own_axes(method, dimensions<Model>);
   equations::Purpose purpose{.covers = wanted,
                              .has_fixed_size = has_fixed_size(method),
                              .wanted = wanted,
+                             .starts = starts,
                              .has_own_box = method.alters_problem()};
   for (std::size_t k = 0; k < method.axes.size(); ++k) purpose.domains[k] = splitting::own_mesh(method.axes[k]).ends();
   return plan_by_parity(contract, [&](const Terms& part) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "freebound/detail/engine/solvers/solvers.hpp"
+#include "freebound/detail/grids/line/chain_plan.hpp"
 #include "freebound/detail/grids/line/grid_lanes.hpp"
 #include "freebound/detail/grids/line/terms/cap_term.hpp"
 #include "freebound/detail/grids/line/terms/control_term.hpp"
@@ -21,6 +22,11 @@ Owned<Plan> solve_on_line(pde::Equation&& equation, const AnyGrid& method, Contr
   if (terms.has_cap) extra.add<grid::CapTerm>();
   if (terms.has_window) extra.add<grid::WindowTerm>();
   return make_owned<grid::GridPlan>(std::move(equation), method, extra, wanted);
+}
+
+template <class Method>
+Owned<SharedPlan> solve_chain(pde::ChainEquation&& chain, Wanted wanted) {
+  return make_owned<grid::ChainPlan<Deferred<WidePack, Method>>>(std::move(chain), wanted);
 }
 
 template <class Form>

@@ -9,7 +9,9 @@
 #include <type_traits>
 
 #include "freebound/contracts/option.hpp"
+#include "freebound/detail/core/shared_plan.hpp"
 #include "freebound/detail/grids/line/any_grid.hpp"
+#include "freebound/detail/pde/chain_equation.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 #include "freebound/methods/free_boundary.hpp"
 #include "freebound/methods/grid_nd.hpp"
@@ -31,6 +33,10 @@ using DoubleFor = Deferred<double, std::integral_constant<ModelTerm, Term>>;
 
 template <ModelTerm Term>
 Owned<Plan> solve_on_line(pde::Equation&& equation, const AnyGrid& method, ContractTerms terms, Wanted wanted);
+
+/// Method is AnyGrid. This is a template only so that a program which prices no such chain need not compile it.
+template <class Method>
+Owned<SharedPlan> solve_chain(pde::ChainEquation&& chain, Wanted wanted);
 
 /// Method is AnySplitting or AnyUnsplit.
 template <std::size_t Dims, class Method>

@@ -72,7 +72,8 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
     const double spot = contract_.market.spot;
     const Span<const double> nearest(&spots[find_cell(spots, spot) - 1], 3);
     std::array<Sample, 3> lines;
-    for (std::size_t j = 0; j < lines.size(); ++j) lines[j] = this->report_at(plane, nearest[j], bump);
+    for (std::size_t j = 0; j < lines.size(); ++j)
+      lines[j] = this->report_at(plane, this->start(bump), nearest[j], bump);
     const Taylor value = interpolate(nearest, std::array{lines[0].value, lines[1].value, lines[2].value}, spot);
     const Taylor delta = interpolate(nearest, std::array{lines[0].delta, lines[1].delta, lines[2].delta}, spot);
     Sample sample = lines[1];

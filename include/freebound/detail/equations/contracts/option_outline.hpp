@@ -34,18 +34,18 @@ inline void add_exercise_onsets(Array<EventTime>& dates, double strike, const Sp
 }
 
 /// Marks the periods in which early exercise can be optimal, and returns where the exercise region lies. `side` is 1
-/// for a plain call on a price, -1 for a plain put, and otherwise 0.
-inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const Setting& setting) {
-  const SpotMarket& market = setting.market;
+/// for a plain call on a price, -1 for a plain put, and otherwise 0. The last two arguments are as in Setting.
+inline pde::Region mark_exercise(Array<pde::Period>& periods, double side, const SpotMarket& market,
+                                 bool has_random_rate = false, bool always_tries_exercise = false) {
   bool is_at_the_edge = side != 0;
   bool ever = false;
   for (pde::Period& period : periods) {
     const double earned = (side > 0 ? market.yield : market.rate)(period.middle());
     const double forgone = (side > 0 ? market.rate : market.yield)(period.middle());
-    period.graded = period.has_obstacle = side == 0 || setting.has_random_rate || setting.always_tries_exercise ||
-                                          put_boundary_count(earned, forgone) > 0;
+    period.graded = period.has_obstacle =
+        side == 0 || has_random_rate || always_tries_exercise || put_boundary_count(earned, forgone) > 0;
     ever |= period.has_obstacle;
-    is_at_the_edge &= (setting.has_random_rate ? market.yield(period.middle()) : earned) >= 0;
+    is_at_the_edge &= (has_random_rate ? market.yield(period.middle()) : earned) >= 0;
   }
   if (!ever) return pde::Region::nowhere;
   if (!is_at_the_edge) return pde::Region::anywhere;
@@ -103,7 +103,8 @@ FREEBOUND_NOINLINE inline Outline outline_of(const OptionTerms& contract, const 
   if (is_american && contract.knocks_in()) {
     for (pde::Period& period : outline.periods) period.graded = true;
   } else if (is_american) {
-    outline.region = mark_exercise(outline.periods, contract.is_plain() ? side : 0, setting);
+    outline.region = mark_exercise(outline.periods, contract.is_plain() ? side : 0, setting.market,
+                                   setting.has_random_rate, setting.always_tries_exercise);
     resolve_boundary_in_time(outline.periods, dates, side < 0 ? contract.payoff.pieces().front().strike : 0,
                              setting.market);
     // Two exercise boundaries may meet, at a time between the steps and in a region narrower than a cell.

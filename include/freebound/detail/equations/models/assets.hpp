@@ -70,7 +70,7 @@ FREEBOUND_COLD pde::EquationNd<N> basket_equation(const BasketTerms<N>& contract
                                                   Owned<BasketConditions<N, Frame>> conditions) {
   const bool is_american = contract.style() == Style::american;
   pde::EquationNd<N> equation;
-  equation.fewest_cells = N == 2 ? 24 : 12;
+  equation.fewest_cells = N == 2 ? 12 : 10;
   equation.usual_cells = 64;
 
   Array<EventTime> dates = dates_of(contract.exercise);
@@ -109,9 +109,25 @@ FREEBOUND_COLD pde::EquationNd<N> basket_equation(const BasketTerms<N>& contract
   return equation;
 }
 
+/// Returns where an American is exercised along the first axis. Unless a yield is negative, a basket's value changes
+/// with each spot no faster than its payoff does. So if the axis moves every spot the way that raises the basket, or
+/// every one the other way, there is a single boundary along it.
+template <std::size_t N>
+pde::Region exercise_region(const BasketTerms<N>& contract, const BasketModel<N>& model, const PrincipalAxes<N>& axes) {
+  if (!contract.is_on(Index::basket)) return pde::Region::anywhere;
+  Interval rises{0, 0};
+  for (std::size_t a = 0; a < N; ++a) {
+    if (integral_of_positive_part(model.yield[a], contract.expiry(), -1) > 0) return pde::Region::anywhere;
+    const double rise = side_of(contract.payoff.right) * (*contract.payoff.weights)[a] * axes.loading[a][0];
+    rises = rises.joined({rise, rise});
+  }
+  return rises.low == 0 ? pde::Region::high : (rises.high == 0 ? pde::Region::low : pde::Region::anywhere);
+}
+
 template <std::size_t N>
 FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N>& contract,
-                                                             const BasketModel<N>& model, Wanted wanted) {
+                                                             const BasketModel<N>& model, const Purpose& purpose) {
+  const Wanted wanted = purpose.wanted;
   auto conditions =
       make_owned<BasketConditions<N, BasketFrame<N>>>(contract, model, BasketFrame<N>(contract, model), wanted);
   const BasketFrame<N>& frame = conditions->frame();
@@ -121,13 +137,15 @@ FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N
   // Paths reach 5.5 deviations with probability 4e-8. A payoff that grows with a spot draws its value from paths that
   // go further, so the range is widened by the largest loading of an asset on the axis.
   const double deviations = wanted == Wanted::solution ? 8 : 5.5;
-  const double crowded = wanted == Wanted::solution ? 3 : 1.5;
+  // Three assets are refined from a coarser mesh than two, which needs its nodes nearer the centre.
+  const double crowded = wanted == Wanted::solution ? 3 : (N == 2 || purpose.has_fixed_size ? 1.5 : 1.2);
   for (std::size_t k = 0; k < N; ++k) {
     double range = deviations;
     for (std::size_t a = 0; a < N; ++a) range = std::max(range, deviations + std::abs(axes.loading[a][k]));
     equation.axes[k] = {.metric = {1}, .range = {-range, range}, .foci = {{0, crowded}}};
     if (k == 0 && frame.ridge && std::abs(*frame.ridge) < range) equation.axes[k].pins = {*frame.ridge};
   }
+  if (equation.region != pde::Region::nowhere) equation.region = exercise_region(contract, model, axes);
   equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), wanted);
   return equation;
 }
@@ -173,7 +191,7 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
   if (has_dead_asset && purpose.wanted != Wanted::value)
     unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
   return purpose.has_own_box ? equation_on_spots(contract, model, purpose)
-                             : equation_on_principal_axes(contract, model, purpose.wanted);
+                             : equation_on_principal_axes(contract, model, purpose);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

@@ -19,7 +19,6 @@
 
 #include "freebound/detail/equations/first_of_two.hpp"
 #include "freebound/detail/equations/models/hull_white.hpp"
-#include "freebound/detail/equations/models/jumps.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
@@ -55,10 +54,6 @@ struct SpotLaw<Law> {
     }
     equation.far_field_error = jump_far_field_probability;
     equation.least_steps = 2 * model.law.jumps.intensity * equation.expiry();
-    if (model.law.jumps.adds_no_randomness()) return;
-    const auto law_under = [&model](const Bump& /*bump*/) { return model.law.jumps; };
-    constexpr bool lacks_diffusion = false;
-    equation.jumps = make_owned<LevyMeasure<decltype(law_under)>>(law_under, contract, lacks_diffusion);
   }
 };
 
@@ -100,6 +95,44 @@ class HestonOperator final : public pde::OperatorNd<Dims> {
   double expiry_;
 };
 
+/// Under a negative correlation the spot's upper tail is far thinner than the mesh's usual range allows for. This
+/// lowers the top of the mesh to Chernoff's bound on that tail.
+template <std::derived_from<StochasticVariance> Law>
+void lower_top(pde::Axis& axis, const SpotModel<Law>& model, double expiry) {
+  if (axis.ends[1] != pde::End::far_field) return;
+  double power = TailBounds::highest_power(total_deviation(model, expiry));
+  while (power > 1 && !has_moment(model.law, power, expiry)) power /= 1.2;
+  const TailBounds bounds([&](double z) { return heston_cumulant(model.law, {}, z, expiry).real(); }, {0, power});
+  const double interest = pde::far_field_deviations * deviation_of_interest(model.law, expiry);
+  double highest = axis.all_starts().high;
+  for (const double pin : axis.pins) highest = std::max(highest, pin);
+  const double top = highest * std::exp(with_drift(model, expiry, 0, 0, bounds.one_way(1) + interest).up);
+  if (!(top < axis.range.high)) return;
+  axis.range.high = top;
+  axis.trusted.high = std::min(axis.trusted.high, std::sqrt(top * highest));
+}
+
+/// Where the variance is low, the payoff's kink stays sharp, and any exercise boundary sweeps from the strike towards
+/// the money. So unless the strike is far from the spot, the nodes crowd there. `deviation` is that of ln S at expiry.
+inline void focus_on_strike(pde::Equation& equation, const LinearPiece& piece, double deviation) {
+  pde::Axis& axis = equation.axis;
+  if (!(std::abs(std::log(axis.start / piece.strike)) < tuned::farthest_heston_focus * deviation)) return;
+  // How far the spots that will be read are in the money, and out of it.
+  const Interval starts = axis.all_starts();
+  const auto beyond = [&](double side) {
+    const double distance = side * std::log((side > 0 ? starts.high : starts.low) / piece.strike);
+    return std::clamp(distance, 0.0, tuned::farthest_heston_focus * deviation);
+  };
+  const double inside = beyond(piece.side);
+  const double shift = equation.region == pde::Region::nowhere
+                           ? 0
+                           : std::clamp(tuned::heston_focus_shift * inside, deviation / 10, deviation / 2);
+  const double farthest = std::max(beyond(-piece.side) + shift, inside - shift);
+  axis.foci.front() = {piece.strike * std::exp(piece.side * shift),
+                       tuned::heston_focus_width * (deviation + farthest / 4)};
+  axis.features.push_back({axis.start, tuned::first_step_share * deviation});
+}
+
 /// Returns the variance's axis. The mesh is laid out in sqrt(v), whose volatility is constant, and this crowds the
 /// nodes at v = 0.
 template <std::derived_from<StochasticVariance> Law>
@@ -111,15 +144,19 @@ pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
   const double highest =
       std::max(typical, std::sqrt(law.mean_at(expiry))) * (purpose.wanted == Wanted::solution ? 2.5 : 1.5) +
       5 * law.xi * std::sqrt(law.reversion_time(expiry)) / 2;
-  return {
-      .metric = {1},
-      .start = square(start),
-      .range = {0, highest},
-      .ends = {pde::End::reflecting, pde::End::far_field},
-      .trusted = {0, trusted_share * square(highest)},
-      .foci = {{0.75 * start, (purpose.wanted == Wanted::solution || purpose.has_fixed_size ? 0.75 : 0.375) * typical}},
-      .pins = {start},
-      .is_squared = true};
+  // For one price, the nodes crowd where the variance starts, and as far as where it spends its time.
+  const pde::Focus focus =
+      purpose.wanted == Wanted::solution || purpose.has_fixed_size
+          ? pde::Focus{0.75 * start, 0.75 * typical}
+          : pde::Focus{start, 0.4 * typical + std::abs(std::sqrt(law.mean_at(expiry)) - start) / 2};
+  return {.metric = {1},
+          .start = square(start),
+          .range = {0, highest},
+          .ends = {pde::End::reflecting, pde::End::far_field},
+          .trusted = {0, trusted_share * square(highest)},
+          .foci = {focus},
+          .pins = {start},
+          .is_squared = true};
 }
 
 template <std::derived_from<OptionTerms> Terms, std::derived_from<StochasticVariance> Law>
@@ -130,21 +167,40 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   axes.back() = on_own_domain(variance_axis(law, contract.expiry(), purpose), purpose, 1, "v0");
   if constexpr (HasShortRate<Law>)
     axes[1] = rate_axis(model, contract.expiry(), std::sqrt(law.total_variance(contract.expiry())), purpose);
+  pde::Equation along = equation_of(contract, model, purpose);
+  const bool is_simple = !purpose.has_fixed_size && along.convergence.least_levels == tuned::least_levels;
+  if (!purpose.has_fixed_size && purpose.wanted != Wanted::solution && !purpose.domains[0] &&
+      contract.payoff.is_builtin()) {
+    // The Greeks come with the exercise boundary, which for a call may lie where no path goes.
+    if (purpose.wanted == Wanted::value || along.region != pde::Region::high)
+      lower_top(along.axis, model, contract.expiry());
+    if (is_simple && contract.payoff.is_vanilla())
+      focus_on_strike(along, contract.payoff.pieces().front(), total_deviation(model, contract.expiry()));
+  }
   pde::EquationNd<states> equation = with_other_states<states>(
-      equation_of(contract, model, purpose),
+      std::move(along),
       {.axes = axes, .names = {"spot", "variance"}, .bumped_second_start = square(std::sqrt(law.v0) + bump_size)});
   equation.differential = make_owned<HestonOperator<Law>>(model, contract.expiry());
   equation.vol_is_a_state = true;
+  // A jump over a barrier leaves no time to exercise.
+  if (!law.jumps.adds_no_randomness())
+    equation.jumps = {law.jumps.intensity, law.jumps.mean, law.jumps.deviation, contract.barrier.rebate};
   if constexpr (HasShortRate<Law>) equation.public_order = {0, 2, 1};
   // The value is smoother in the variance than in the spot, except beside a barrier or under a strong correlation.
   const bool has_barrier = equation.axes[0].is_bounded() || contract.has_window();
-  const double usual_share = std::abs(law.rho) < tuned::strong_correlation ? 0.25 : 0.375;
+  const double usual_share = std::abs(law.rho) < tuned::strong_correlation ? 0.25 : 0.5;
   equation.share_of_cells[0] = tuned::rate_share_of_cells;
   equation.share_of_cells[states - 2] = purpose.has_fixed_size || has_barrier ? 0.5 : usual_share;
   // With three states each mesh costs sixteen times the one before. So if the error estimate needs four meshes, the
   // first is made coarser still.
   if (states == 3 && equation.convergence.least_levels > tuned::least_levels)
     equation.axes[0] = coarsened(equation.axes[0]);
+  if (states == 2 && !purpose.has_fixed_size) equation.fewest_cells = tuned::fewest_heston_cells;
+  if (is_simple) equation.steps_a_cell = tuned::heston_steps_a_cell;
+  // The variance's deviation, as a share of its mean.
+  const double expiry = contract.expiry();
+  const double spread = law.xi * std::sqrt(memory_of(2 * law.reversion, expiry) * expiry / law.total_variance(expiry));
+  equation.boundary_slants = purpose.wanted == Wanted::value && spread > tuned::slanting_variance_spread;
   if (has_barrier) equation.steps_a_cell *= tuned::heston_barrier_steps_factor;
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power) * std::min(law.xi, 1.0);
   return equation;

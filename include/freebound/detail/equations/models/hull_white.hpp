@@ -135,7 +135,9 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
        .names = {"spot", "rate"},
        .bumped_second_start = model.rate(0)});
   equation.differential = make_owned<HullWhiteOperator<Law>>(model, expiry);
-  equation.share_of_cells = {purpose.has_fixed_size ? 0.5 : tuned::rate_share_of_cells};
+  const bool has_rough_rho = purpose.wanted == Wanted::greeks && equation.region != pde::Region::nowhere;
+  equation.share_of_cells = {
+      purpose.has_fixed_size ? 0.5 : (has_rough_rho ? tuned::rate_share_for_rho : tuned::rate_share_of_cells)};
   equation.split_steps_a_cell = std::pow(model.law.rate.correlation, tuned::correlation_steps_power);
   return equation;
 }

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "freebound/detail/equations/spot_equation.hpp"
 #include "freebound/detail/equations/tail_bounds.hpp"
@@ -36,11 +37,8 @@ template <JumpLaw Law>
 struct SpotLaw<Law> {
   static Dispersion dispersion(const SpotModel<Law>& model, double expiry) {
     const TailBounds bounds = tail_bounds(model, expiry);
-    // Under rate and yield curves, the forward may go further before expiry than where it ends.
-    const double drift = with_drift(model, expiry, 0, 0, 0).drift;
-    const double detour = std::max(drift - std::abs(model.growth_until(expiry)), 0.0);
-    return {feature_width(model, expiry, total_deviation(model, expiry) / 4), bounds.one_way(0) + detour,
-            bounds.one_way(1) + detour, drift};
+    return {feature_width(model, expiry, total_deviation(model, expiry) / 4), bounds.one_way(0) + detour(model, expiry),
+            bounds.one_way(1) + detour(model, expiry), with_drift(model, expiry, 0, 0, 0).drift};
   }
 
   static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
@@ -62,9 +60,8 @@ struct SpotLaw<Law> {
     axis.first_step *= 2;
     if (has_narrow_piece(axis, contract.barrier, outline.kinks))
       equation.convergence.roughness = tuned::narrow_piece_roughness;
-    const bool is_simple = contract.payoff.is_never_negative() && contract.is_plain() &&
-                           equation.region != pde::Region::anywhere && is_constant(model, equation.expiry());
-    if (wanted == Wanted::value && is_simple && !axis.has_given_ends) narrow_to_kinks(equation, model, outline);
+    if (wanted != Wanted::solution && contract.payoff.is_never_negative() && !contract.outer && !axis.has_given_ends)
+      narrow_to_kinks(equation, contract, model, outline, wanted);
     if (lacks_diffusion && !is_bounded && axis.peaks.empty()) follow_drift(equation, model);
     allow_for_jumps(equation.convergence, contract, model, outline);
   }
@@ -90,17 +87,37 @@ struct SpotLaw<Law> {
   }
 
   /// Narrows the range of the mesh. The value is linear in the spot wherever no path comes back to a kink of the
-  /// payoff, or to the point K r/q at which an exercise boundary starts.
-  static void narrow_to_kinks(pde::Equation& equation, const SpotModel<Law>& model, const Outline& outline) {
-    Interval points{model.spot, model.spot};
-    for (const double kink : outline.kinks) points = points.joined({kink, kink});
+  /// payoff, to a barrier, or to an exercise boundary. Under constant coefficients a boundary starts at the strike or
+  /// at K r/q. Otherwise, or if the boundary is wanted, only a side on which the option pays nothing is known to have
+  /// none.
+  static void narrow_to_kinks(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
+                              const Outline& outline, Wanted wanted) {
+    pde::Axis& axis = equation.axis;
+    const double expiry = equation.expiry();
+    Interval points = axis.all_starts();
+    for (const Array<double>* states : {&outline.kinks, &std::as_const(axis.pins)}) {
+      for (const double state : *states) points = points.joined({state, state});
+    }
+    const bool has_known_start = wanted == Wanted::value && contract.is_plain() && is_constant(model, expiry) &&
+                                 equation.region != pde::Region::anywhere;
     const double ratio = model.rate(0) / model.yield(0);
-    if (equation.region != pde::Region::nowhere && !outline.kinks.empty() &&
+    if (has_known_start && equation.region != pde::Region::nowhere && !outline.kinks.empty() &&
         (equation.region == pde::Region::low ? ratio > 0 && ratio < 1 : ratio > 1))
       points = points.joined({outline.kinks.back() * ratio, outline.kinks.back() * ratio});
-    const double margin = std::exp(tail_bounds(model, equation.expiry()).round_trip());
-    Interval& range = equation.axis.range;
-    range = {std::max(range.low, points.low / margin), std::min(range.high, points.high * margin)};
+    const auto is_linear_at = [&](std::size_t side) {
+      return axis.ends[side] == pde::End::far_field &&
+             (has_known_start || contract.style() == Style::european || contract.payoff(axis.end(side)) == 0);
+    };
+    const double margin = std::exp(tail_bounds(model, expiry).round_trip() + detour(model, expiry));
+    const Span<const Dividend> dividends = dividends_until(model, expiry);
+    if (is_linear_at(0) && dividends.empty()) axis.range.low = std::max(axis.range.low, points.low / margin);
+    for (const Dividend& dividend : dividends) points.high = (points.high + dividend.cash) / (1 - dividend.share);
+    if (is_linear_at(1) && is_finite(points.high)) axis.range.high = std::min(axis.range.high, points.high * margin);
+  }
+
+  /// Under rate and yield curves, the forward may go this much further before expiry than where it ends.
+  static double detour(const SpotModel<Law>& model, double expiry) {
+    return std::max(with_drift(model, expiry, 0, 0, 0).drift - std::abs(model.growth_until(expiry)), 0.0);
   }
 
   /// Without diffusion a kink stays sharp for a long time, and differences would leave ripples as it drifts. So the

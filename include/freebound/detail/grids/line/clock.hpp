@@ -27,6 +27,9 @@ struct ClockStyle {
   /// In a graded period, step j of n ends (j/n)^2 of the way through, or (j/n)^(9/4) if this is set. The higher power
   /// removes an error term dt^2 ln dt, which becomes visible once the exercise boundary is no longer rounded to a node.
   bool is_steep = false;
+  /// The share is (j/n)^(3/2) (5 - 3 j/n) / 2 instead, so that the last steps are short too. An ADI scheme's long steps
+  /// leave ripples beside the boundary, which only short ones damp.
+  bool levels_off = false;
   bool marks_last_step = true;  ///< The scheme is told which step ends early exercise, so that it may damp that step.
 };
 
@@ -78,9 +81,14 @@ class Clock {
   double length_of_step(const pde::Period& period, std::size_t steps) {
     const auto count = static_cast<double>(steps);
     const double share = static_cast<double>(step_ + 1) / count;
-    const double reached = !period.graded ? share : share * share * (style_.is_steep ? std::sqrt(std::sqrt(share)) : 1);
+    const double reached = period.graded ? graded(share) : share;
     const double before = std::exchange(reached_, reached);
     return (period.from - period.to) * (period.graded ? reached - (step_ > 0 ? before : 0) : 1 / count);
+  }
+
+  [[nodiscard]] double graded(double share) const {
+    if (style_.levels_off) return share * std::sqrt(share) * (5 - 3 * share) / 2;
+    return share * share * (style_.is_steep ? std::sqrt(std::sqrt(share)) : 1);
   }
 
   /// Each of the caller's own steps is cut into `steps_factor` equal ones.

@@ -64,6 +64,19 @@ class Generator {
     equation.differential->fill(states_of(k), when, bump, results);
   }
 
+  /// Reads one lane's coefficients for a stage, on a level that takes `steps_factor` times the periods' own steps.
+  void read_for(std::size_t k, const pde::Equation& equation, const Tick& tick, std::size_t steps_factor,
+                const Bump& bump) {
+    // From the second level on, the count of spans doubles with that of steps, so that the error falls regularly.
+    constexpr std::size_t half_span = tuned::gentle_span_steps / 2;
+    const pde::Period& period = equation.periods[tick.period];
+    const std::size_t spans = (period.steps + half_span - 1) / half_span * steps_factor / 2;
+    if (equation.differential->varies_gently && spans > 0)
+      read_gently(k, equation, tick, static_cast<double>(spans), bump);
+    else
+      read(k, equation, {period, tick.sampled_time}, bump);
+  }
+
   /// Does as read() for a variance that varies gently, and may be dear to evaluate. The period is cut into `spans`
   /// equal spans. On each, the variance is taken to be the line through its values at the two Gauss points. The error
   /// is of second order in the span, and averages to zero over it.
@@ -96,6 +109,34 @@ class Generator {
   /// The drift of the logarithm of the state.
   [[nodiscard]] Real log_drift() const { return drift_ - 0.5 * variance_; }
 
+  /// The coefficients that are the same at every node.
+  struct Uniform {
+    Real variance, drift, discount;
+  };
+  [[nodiscard]] Uniform uniform() const { return {variance_, drift_, discount_}; }
+
+  /// Calls take(i, row, discount) for each interior node, where `row` is L there without its discounting. Coefficients
+  /// that depend on the state replace those `given`.
+  template <class Take>
+  FREEBOUND_INLINE void for_each_row(const Uniform& given, const Take& take) const {
+    Real variance = given.variance;
+    Real drift = given.drift;
+    Real discount = given.discount;
+    for (std::size_t i = 1, last = places.size() - 1; i < last; ++i) {
+      if (nodal_ != Nodal::none) variance = mul_add(progress_, variance_changes_[i], variances_[i]);
+      if (nodal_ == Nodal::all) {
+        drift = drifts_[i];
+        discount = discounts_[i];
+      }
+      Real upwinds = upwinds_;
+      // In the far field, upwinding keeps an end's error from rippling inwards.
+      if (nodal_ == Nodal::all)
+        upwinds = select(states[i] < trusted_[0] || states[i] > trusted_[1], Real(1.0), upwinds);
+      const Real least_variance = parts[i].least_variance(drift) * upwinds;
+      take(i, parts[i].row(max(least_variance, variance), drift), discount);
+    }
+  }
+
   /// Forms L from the coefficients last read. For the heat equation L leaves out the drift and the discounting, which
   /// the time loop then handles.
   void assemble(Stepper<Real>& stepper, std::array<MeshEnd<Real>, 2>& ends, bool is_heat, Term* term) const {
@@ -109,21 +150,10 @@ class Generator {
       variance = adjusted.variance;
       drift = adjusted.drift;
     }
-    const std::size_t last = places.size() - 1;
-    for (std::size_t i = 1; i < last; ++i) {
-      if (nodal_ != Nodal::none) variance = mul_add(progress_, variance_changes_[i], variances_[i]);
-      if (nodal_ == Nodal::all) {
-        drift = drifts_[i];
-        discount = discounts_[i];
-      }
-      Real upwinds = upwinds_;
-      // In the far field, upwinding keeps an end's error from rippling inwards.
-      if (nodal_ == Nodal::all)
-        upwinds = select(states[i] < trusted_[0] || states[i] > trusted_[1], Real(1.0), upwinds);
-      const Real least_variance = parts[i].least_variance(drift) * upwinds;
-      stepper.set_generator(i, parts[i].row(max(least_variance, variance), drift), discount);
+    for_each_row({variance, drift, discount}, [&](std::size_t i, const Stencil<Real>& row, const Real& decay) {
+      stepper.set_generator(i, row, decay);
       stepper.generator[i].centre -= lumped;
-    }
+    });
     for (std::size_t side = 0; nodal_ == Nodal::all && side < 2; ++side) {
       MeshEnd<Real>& end = ends[side];
       end.pull = reflecting_weight(variances_[end.outer], drifts_[end.outer], places[end.inner] - places[end.outer]);

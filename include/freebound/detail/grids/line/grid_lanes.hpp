@@ -78,7 +78,8 @@ class GridLanes final : public LaneSolver {
       loop.step();
       loop.settle([&](std::size_t k) {
         const grid::Work work = plans[k / solves]->work_at(level);
-        results[k] = plans[k / solves]->read(loop.slice(k), tasks[k].bump, work);
+        results[k] =
+            plans[k / solves]->read(loop.slice(k), plans[k / solves]->start(tasks[k].bump), tasks[k].bump, work);
         results[k].unforeseen_work = work.unforeseen(loop.passes());
       });
     }

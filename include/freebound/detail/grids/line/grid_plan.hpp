@@ -10,6 +10,7 @@
 #include <memory>
 #include <utility>
 
+#include "freebound/detail/core/shared_plan.hpp"
 #include "freebound/detail/grids/line/solver.hpp"
 #include "freebound/detail/grids/line/step_log.hpp"
 #include "freebound/detail/grids/line/work.hpp"
@@ -63,34 +64,34 @@ class GridPlan final : public Plan {
     return sample_with(solver, level, spare_work);
   }
 
+  void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
+    Solver solver;
+    sample_with_bumps(bumps(), samples, [&](const Bump& bump, Span<Sample> results) {
+      solve(solver, level, spare_work, bump, spots, results);
+    });
+  }
+
   /// Solves at a level, reusing the memory of `solver`.
   [[nodiscard]] Sample sample_with(Solver& solver, std::size_t level, double spare_work) const {
     if (level > 0 && method_.own.is_textbook)
       unsupported("a textbook grid solves once, so it takes no tolerance and finds no implied volatility");
-    const Work work = work_at(level);
-    const auto extrapolated = [](double fine, double coarse) { return fine + (fine - coarse); };
     return sample_with_bumps(bumps(), [&](const Bump& bump) {
-      double passes = 0;
+      const double spot = start(bump);
       Sample sample;
-      for (std::size_t factor = 1; factor <= (discretisation_.extrapolates_in_time() ? 2 : 1); ++factor) {
-        const pde::TimeSlice& today = solver.run(method_, terms_, {&discretisation_, bump, factor}, level,
-                                                 work.most_passes(spare_work) - passes, [](double /*time*/) {});
-        const Sample coarse = std::exchange(sample, read(today, bump, work));
-        passes += solver.loop.passes();
-        // Each step's matrix has an inverse of norm about 1, so a residual changes the values by no more than itself.
-        sample.unseen_error += tuned::residual_factor * solver.take_residual();
-        if (factor > 1) sample.set_outputs(combined(sample.outputs(), coarse.outputs(), extrapolated));
-      }
-      sample.unforeseen_work = work.unforeseen(passes);
+      solve(solver, level, spare_work, bump, {&spot, 1}, {&sample, 1});
       return sample;
     });
   }
 
+  /// Returns the state at which the solution is read.
+  [[nodiscard]] double start(const Bump& bump) const {
+    return pde::start_of(*discretisation_.equation().conditions, discretisation_.equation().axis, bump);
+  }
+
   /// Reads the result from today's values, and adds the errors that a comparison between meshes would not show.
-  [[nodiscard]] Sample read(const pde::TimeSlice& today, const Bump& bump, const Work& work) const {
+  [[nodiscard]] Sample read(const pde::TimeSlice& today, double start, const Bump& bump, const Work& work) const {
     const pde::Equation& equation = discretisation_.equation();
     const pde::Axis& axis = equation.axis;
-    const double start = pde::start_of(*equation.conditions, axis, bump);
     Sample sample = today.at(start);
     if (wanted_ == Wanted::greeks) sample.boundary = nearer(pde::boundaries_of(today, axis), start);
     if (!today.floor.empty()) {
@@ -139,6 +140,28 @@ class GridPlan final : public Plan {
   }
 
  private:
+  /// Solves under one bump, and reads the result at each of `spots`.
+  void solve(Solver& solver, std::size_t level, double spare_work, const Bump& bump, Span<const double> spots,
+             Span<Sample> samples) const {
+    const Work work = work_at(level);
+    const auto extrapolated = [](double fine, double coarse) { return fine + (fine - coarse); };
+    double passes = 0;
+    for (std::size_t factor = 1; factor <= (discretisation_.extrapolates_in_time() ? 2 : 1); ++factor) {
+      const pde::TimeSlice& today = solver.run(method_, terms_, {&discretisation_, bump, factor}, level,
+                                               work.most_passes(spare_work) - passes, [](double /*time*/) {});
+      passes += solver.loop.passes();
+      // Each step's matrix has an inverse of norm about 1, so a residual changes the values by no more than itself.
+      const double residual = solver.take_residual();
+      for (std::size_t k = 0; k < spots.size(); ++k) {
+        Sample& sample = samples[k];
+        const Sample coarse = std::exchange(sample, read(today, spots[k], bump, work));
+        sample.unseen_error += tuned::residual_factor * residual;
+        if (factor > 1) sample.set_outputs(combined(sample.outputs(), coarse.outputs(), extrapolated));
+        sample.unforeseen_work = work.unforeseen(passes);
+      }
+    }
+  }
+
   /// Returns how far the solution can be read on one side: as far as is `trusted` at a far-field end, and otherwise to
   /// the end itself. The limits are exclusive, so an end at which the solution holds is moved out a little.
   [[nodiscard]] double readable_to(std::size_t side, double trusted) const {

@@ -65,6 +65,15 @@ class Mesher {
     resize(cells(0));
   }
 
+  /// Adds a focus at a state, and keeps the number of cells.
+  void add_focus(const pde::Focus& focus) {
+    recipe_.foci.push_back({place_of(focus.centre), focus.width * speed(focus.centre)});
+    resize(cells(0));
+  }
+
+  /// Returns the number of cells that resolves the axis's features.
+  [[nodiscard]] double needed_cells() const { return needed_; }
+
   /// Returns the first level whose cells are as small as the axis requires.
   [[nodiscard]] std::size_t first_level() const {
     std::size_t level = 0;
@@ -132,8 +141,8 @@ class Mesher {
   Array<double> exact_;
   MeshRecipe recipe_;
   Mesh mesh_;
-  GivenNodes given_;   // If it has nodes, it stands in for the recipe and its mesh.
-  double needed_ = 0;  // the number of cells that resolves the axis's features
+  GivenNodes given_;  // If it has nodes, it stands in for the recipe and its mesh.
+  double needed_ = 0;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -265,19 +265,8 @@ class TimeLoop {
       here.has_new_obstacles |= std::exchange(here.has_obstacle, period(k).has_obstacle) != here.has_obstacle;
     const bool is_stale =
         (here.coefficients_vary && !is_idle) || (here.tick.opens_period && period(k).has_new_coefficients);
-    if (is_stale) read_coefficients(k);
+    if (is_stale) generator_.read_for(k, equation(k), here.tick, here.clock.steps_factor(), here.task.bump);
     return is_stale;
-  }
-
-  void read_coefficients(std::size_t k) {
-    // From the second level on, the count of spans doubles with that of steps, so that the error falls regularly.
-    constexpr std::size_t half_span = tuned::gentle_span_steps / 2;
-    const Lane& here = lanes_[k];
-    const std::size_t spans = (period(k).steps + half_span - 1) / half_span * here.clock.steps_factor() / 2;
-    if (equation(k).differential->varies_gently && spans > 0)
-      generator_.read_gently(k, equation(k), here.tick, static_cast<double>(spans), here.task.bump);
-    else
-      generator_.read(k, equation(k), {period(k), here.tick.sampled_time}, here.task.bump);
   }
 
   template <class Field>

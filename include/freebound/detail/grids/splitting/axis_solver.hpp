@@ -40,7 +40,7 @@ class AxisSolver {
                                       Array<Pivot<Bundle>>(is_nodal() ? longest : 0)});
   }
 
-  void follow_stencils() { factorised_weight_ = 0; }
+  void follow_stencils() { factorised_weight_ = no_weight; }
 
   /// Replaces x by the solution y of (1 - weight A_1) ... (1 - weight A_Dims) y = x. The early-exercise constraint, if
   /// any, is imposed in a last solve along the first axis.
@@ -238,7 +238,8 @@ class AxisSolver {
   bool keeps_pivots_;
   Workers workers_;
   std::vector<Scratch> scratch_;
-  double factorised_weight_ = 0;
+  static constexpr double no_weight = -1;
+  double factorised_weight_ = no_weight;
   std::array<std::array<Array<Pivot<double>>, 2>, Dims> like_pivots_;  // by axis, and by sweep
   std::array<Array<Pivot<Real>>, 2> own_pivots_;
 };

@@ -1,9 +1,8 @@
 #pragma once
 
 // Connects the engine to the finite-difference solvers in two and three states. The engine refines a price by solving
-// on a sequence of ever finer meshes, called levels. Each level halves the cells along every axis, and halves the time
-// steps, or quarters them if the scheme is first order in time. PlanNd chooses the meshes and steps, forecasts each
-// level's work and memory, and runs the time loop.
+// on a sequence of ever finer meshes, called levels, which meshes_nd.hpp chooses. PlanNd forecasts each level's work
+// and memory, and runs the time loop.
 
 #include <algorithm>
 #include <array>
@@ -14,8 +13,9 @@
 #include <utility>
 #include <vector>
 
-#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/core/shared_plan.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
+#include "freebound/detail/grids/splitting/meshes_nd.hpp"
 #include "freebound/detail/grids/splitting/time_loop_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
@@ -24,47 +24,34 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 template <std::size_t Dims, class Method>
 class PlanNd final : public Plan {
   static constexpr bool is_split = std::same_as<Method, AnySplitting>;
-  static constexpr std::size_t fewest_cells = 4;
   using Loop = TimeLoopNd<Dims, Method>;
 
  public:
   FREEBOUND_COLD PlanNd(pde::EquationNd<Dims>&& equation, const Method& method, Wanted wanted)
-      : equation_(std::move(equation)), method_(method), wanted_(wanted) {
-    for (std::size_t k = 0; k < Dims; ++k) lay_out(k);
+      : equation_(std::move(equation)), method_(method), wanted_(wanted), meshes_(equation_, method) {
     check_range("threads", method.threads, 0, 4096);
     check_positive("max_memory", method.max_memory);
     if (has_fixed_size(method) && memory(0) > method.max_memory)
       refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for this many cells");
     if (method.alters_problem()) allow_for_own_box();
     choose_steps();
+    if (meshes_.has_half_levels() && steps(0) > 2 * usual_steps())
+      meshes_.resize(0, tuned::cells_for_many_dates * static_cast<double>(meshes_.cells(0, 0)));
     if (has_fixed_size(method)) grid::check_node_steps(nodes(0), steps(0));
   }
 
   [[nodiscard]] Convergence convergence() const override {
     Convergence result = equation_.convergence;
-    for (const grid::Mesher& mesher : meshers_) result.first_level = std::max(result.first_level, mesher.first_level());
-    if (has_markers(equation_, method_) && equation_.is_rough_only_at_boundary)
+    result.first_level = std::max(result.first_level, meshes_.first_level());
+    result.has_half_levels = meshes_.has_half_levels();
+    if ((has_markers(equation_, method_) || equation_.boundary_slants) && equation_.is_rough_only_at_boundary)
       result.roughness = tuned::marker_roughness;
     if constexpr (is_split) result.method = method_.name;
     return result;
   }
 
-  FREEBOUND_COLD bool start_finer(double work_ratio) override {
-    constexpr double margin = 0.92;  // the numbers of cells and steps are rounded
-    constexpr double least_gain = 1.15;
-    const double gain = std::min(margin * std::pow(work_ratio, 1.0 / static_cast<double>(Dims + step_doublings_)), 2.0);
-    if (!(gain >= least_gain)) return false;
-    for (grid::Mesher& mesher : meshers_)
-      mesher.resize(static_cast<std::size_t>(gain * static_cast<double>(mesher.cells(0))));
-    choose_steps();
-
-    return true;
-  }
-
   FREEBOUND_COLD bool start_coarser() override {
-    constexpr std::size_t fewest_along_first = 12;  // with fewer, the value cannot be read between the nodes
-    if (has_fixed_size(method_) || meshers_[0].cells(0) < 2 * fewest_along_first) return false;
-    for (grid::Mesher& mesher : meshers_) mesher.resize(std::max(mesher.cells(0) / 2, fewest_cells));
+    if (!meshes_.halve()) return false;
     choose_steps();
     return true;
   }
@@ -77,40 +64,47 @@ class PlanNd final : public Plan {
 
   [[nodiscard]] double work(std::size_t level) const override {
     if (memory(level) > method_.max_memory) return unaffordable;
-    constexpr double cost_of_a_date = 5;        // a date calls a function at every node
-    constexpr double cost_of_an_entry = 0.025;  // an entry of the jumps' matrix takes two SIMD multiply-adds
+    constexpr double cost_of_a_date = 5;  // a date calls a function at every node
     const double size = nodes(level);
-    const double stepping =
-        Loop::Stepper::cost(size) + equation_.extra_cost + cost_of_an_entry * jump_matrix_rows(level);
-    const double solves = solve_count(wanted_, equation_.bumps) - (reads_vega() ? 1 : 0);
-    return solves * size *
+    const double stepping = Loop::Stepper::cost(size) + equation_.extra_cost + (equation_.jumps ? 1 : 0);
+    return solves() * size *
            (stepping * steps(level) + Loop::Stepper::setup_cost(size) +
             cost_of_a_date * static_cast<double>(equation_.periods.size()));
   }
 
   Sample sample(std::size_t level, double spare_work) override {
+    Sample result;
+    sample_at(level, spare_work, {}, {&result, 1});
+    return result;
+  }
+
+  void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
+    // The Greeks are read across the axes, so an axis may matter to them although it does not to the price.
+    double probing = 0;
+    if (level == 0 && meshes_.has_half_levels()) probing = wanted_ == Wanted::value ? size_axes() : focus_on_boundary();
     pde::MeshNd<Dims> mesh;
     pde::Layer kept;
-    const auto solve = [&](const Bump& bump) {
+    const auto solve = [&](const Bump& bump, Span<Sample> results) {
       if (bump.name == parameter::vol && equation_.vol_is_a_state)
-        return equation_.conditions->report(mesh, std::move(kept), bump);
-      Loop loop(equation_, method_, meshers_, level, bump);
-      pde::Layer today = loop.run(steps_factor(level), spare_work, has_room_for_pivots(level));
-
+        return equation_.conditions->report_all(mesh, std::move(kept), bump, spots, results);
+      Loop loop = loop_at(level, bump);
+      pde::Layer today = loop.run(periods_at(level), spare_work, has_room_for_pivots(level));
       if (bump.is_none() && reads_vega()) kept = today;
       mesh = std::move(loop.mesh);
-      Sample sample = equation_.conditions->report(mesh, std::move(today), bump);
-
-      sample.add_error_floor(equation_.far_field_error * equation_.scale);
-      spare_work -= sample.unforeseen_work = loop.unforeseen_work;
-      return sample;
+      equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
+      for (Sample& result : results) {
+        result.add_error_floor(equation_.far_field_error * equation_.scale);
+        result.unforeseen_work = loop.unforeseen_work + (bump.is_none() ? probing : 0);
+      }
+      spare_work -= loop.unforeseen_work;
     };
-    return sample_with_bumps(bumps_for(wanted_, equation_.bumps), solve);
+    const Array<Bump> bumps = bumps_at(level);
+    sample_with_bumps(bumps_for(wanted_, bumps), samples, solve);
   }
 
   [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution_nd(std::size_t level) const override {
-    Loop loop(equation_, method_, meshers_, level, {});
-    pde::Layer today = loop.run(steps_factor(level), unaffordable, has_room_for_pivots(level));
+    Loop loop = loop_at(level, {});
+    pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
     std::vector<std::vector<double>> nodes(Dims);
     for (std::size_t k = 0; k < Dims; ++k)
       nodes[equation_.public_order[k]].assign(loop.mesh.states[k].begin(), loop.mesh.states[k].end());
@@ -123,20 +117,58 @@ class PlanNd final : public Plan {
   /// Whether vega is wanted and needs no solve of its own, since the volatility is a state of the equation.
   [[nodiscard]] bool reads_vega() const { return equation_.vol_is_a_state && !bumps_for(wanted_).empty(); }
 
-  /// Makes the meshes along axis k. Unless the caller sized it, an axis after the first has a share of the first's
-  /// cells.
-  FREEBOUND_COLD void lay_out(std::size_t k) {
-    const pde::Axis& axis = equation_.axes[k];
-    const GridAxis& own = own_axis(method_, equation_.public_order[k]);
-    const bool is_in_spot = !own.nodes.empty() || (axis.metric.is_proportional() && axis.range.low == 0);
-    const grid::Mesher::Style style{.map = is_in_spot ? &grid::map_of<Spot> : &grid::map_of<LogSpot>,
-                                    .own = own_mesh(own)};
-    const auto share = [&] { return equation_.share_of_cells[k - 1] * static_cast<double>(meshers_[0].cells(0)); };
-    const std::size_t usual =
-        k == 0 ? equation_.usual_cells : std::max(static_cast<std::size_t>(share()), fewest_cells);
-    meshers_[k] = {axis, style, k == 0 ? method_.space_steps : Steps{}, k == 0 ? equation_.fewest_cells : usual};
-    if (has_fixed_size(method_) && own.nodes.empty() && !(k == 0 && method_.space_steps))
-      meshers_[k].resize(own.steps ? static_cast<std::size_t>(*own.steps) : usual);
+  [[nodiscard]] double solves() const { return solve_count(wanted_, equation_.bumps) - (reads_vega() ? 1 : 0); }
+
+  [[nodiscard]] Array<Bump> bumps_at(std::size_t level) const {
+    Array<Bump> bumps = equation_.bumps;
+    const bool is_rough = equation_.convergence.roughness > tuned::smooth_roughness && equation_.convergence.ratio == 4;
+    for (Bump& bump : bumps) {
+      if (bump.name == parameter::rate && equation_.takes_any_rate_bump && meshes_.has_half_levels() && is_rough)
+        bump.size = tuned::first_rate_bump / square(meshes_.fineness(level));
+    }
+    return bumps;
+  }
+
+  [[nodiscard]] Loop loop_at(std::size_t level, const Bump& bump) const {
+    return {equation_, method_, meshes_.meshers(level), meshes_.halvings(level), bump};
+  }
+
+  /// Returns the price at a level, on meshes that may differ from that level's own.
+  [[nodiscard]] FREEBOUND_COLD Sample probe(const std::array<grid::Mesher, Dims>& meshers, std::size_t level) const {
+    Loop loop(equation_, method_, meshers, meshes_.halvings(level), {});
+    pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
+    return equation_.conditions->report(loop.mesh, std::move(today), {});
+  }
+
+  /// Gamma, theta and rho change fast beside an exercise boundary. If a coarse solve finds one near the spot, this
+  /// crowds the nodes there. It returns the work that it took.
+  FREEBOUND_COLD double focus_on_boundary() {
+    constexpr std::size_t level = 2;
+    const pde::Axis& axis = equation_.axes[0];
+    if (wanted_ != Wanted::greeks || !equation_.periods.back().has_obstacle || !axis.metric.is_proportional()) return 0;
+    const double probing = work(level) / solves();
+    if (!(probing < unaffordable / solves())) return 0;
+    const double deviation = std::max(axis.deviation, axis.foci.front().width);
+    if (probe(meshes_.meshers(level), level).smooth_radius < tuned::close_boundary * deviation * axis.start)
+      meshes_.add_focus({axis.start, tuned::boundary_focus_width * deviation});
+    return probing;
+  }
+
+  /// Sizes each axis by its own error, which shows when that axis alone is refined on the first mesh. It returns the
+  /// work that it took.
+  FREEBOUND_COLD double size_axes() {
+    const double probing = (1 + 2 * Dims) * work(0);
+    const Sample coarse = probe(meshes_.meshers(0), 0);
+    std::array<double, Dims> errors{};
+    for (std::size_t k = 0; k < Dims; ++k) {
+      std::array meshers = meshes_.meshers(0);
+      meshers[k].resize(2 * meshers[k].cells(0));
+      const Sample fine = probe(meshers, 0);
+      errors[k] = std::abs(fine.value - coarse.value) +
+                  tuned::algebraic_probe * equation_.convergence.length_scale * std::abs(fine.delta - coarse.delta);
+    }
+    meshes_.balance(errors);
+    return probing;
   }
 
   /// Tells the solver and the error estimate that the problem is cut off at the caller's edges.
@@ -150,17 +182,27 @@ class PlanNd final : public Plan {
     convergence.change_share = std::max(convergence.change_share, tuned::own_edge_change_share);
   }
 
+  /// Returns the number of time steps that balances the first mesh.
+  [[nodiscard]] double usual_steps() const {
+    const double a_cell = equation_.steps_a_cell + (is_split ? equation_.split_steps_a_cell : 0);
+    return a_cell * static_cast<double>(meshes_.cells(0, 0)) * std::sqrt(static_cast<double>(equation_.periods.size()));
+  }
+
   FREEBOUND_COLD void choose_steps() {
     Array<pde::Period>& periods = equation_.periods;
-    const double a_cell = equation_.steps_a_cell + (is_split ? equation_.split_steps_a_cell : 0);
-    const double usual =
-        a_cell * static_cast<double>(meshers_[0].cells(0)) * std::sqrt(static_cast<double>(periods.size()));
     const double first_steps =
-        std::min(std::max(std::round(usual), std::ceil(equation_.least_steps)), grid::max_time_steps);
+        std::min(std::max(std::round(usual_steps()), std::ceil(equation_.least_steps)), grid::max_time_steps);
     grid::share_steps(
         periods,
         checked_steps("time_steps", method_.time_steps, static_cast<std::size_t>(first_steps), 1, grid::max_time_steps),
         0.5);
+    if (wanted_ == Wanted::greeks && meshes_.has_half_levels() && periods.back().has_obstacle) {
+      const double least = tuned::todays_steps_a_cell * static_cast<double>(meshes_.cells(0, 0));
+      periods.back().steps = std::max(periods.back().steps, static_cast<std::size_t>(least));
+    }
+    // The first half level takes half as many steps again, and only from an even number is that exact.
+    for (pde::Period& period : periods)
+      period.steps += meshes_.has_half_levels() && period.steps > 1 ? period.steps % 2 : 0;
     if constexpr (is_split) {
       const AnySplittingScheme& scheme = method_.scheme;
       check_range("theta", scheme.theta, scheme.least_theta, 1);
@@ -172,25 +214,20 @@ class PlanNd final : public Plan {
       for (pde::Period& period : periods) period.graded = false;
       if (method_.scheme.order < 2 || equation_.region != pde::Region::nowhere) step_doublings_ = 2;
       if (const double limit = method_.scheme.stability_limit(); limit < always_stable)
-        grid::share_stable_steps(periods, Loop(equation_, method_, meshers_, 0, {}).stiffness() / limit,
-                                 method_.time_steps);
+        grid::share_stable_steps(periods, loop_at(0, {}).stiffness() / limit, method_.time_steps);
     }
   }
 
-  [[nodiscard]] double nodes(std::size_t level) const {
-    double product = 1;
-    for (const grid::Mesher& mesher : meshers_) product *= static_cast<double>(mesher.cells(level) + 1);
-    return product;
+  /// Returns the equation's periods, with a level's numbers of steps.
+  [[nodiscard]] Array<pde::Period> periods_at(std::size_t level) const {
+    const double factor = std::pow(meshes_.fineness(level), step_doublings_);
+    Array<pde::Period> periods = equation_.periods;
+    for (pde::Period& period : periods)
+      period.steps = static_cast<std::size_t>(std::ceil(factor * static_cast<double>(period.steps)));
+    return periods;
   }
-  [[nodiscard]] std::size_t steps_factor(std::size_t level) const {
-    return std::size_t{1} << (level * step_doublings_);
-  }
-  [[nodiscard]] double steps(std::size_t level) const {
-    return grid::total_steps(equation_.periods) * static_cast<double>(steps_factor(level));
-  }
-  [[nodiscard]] double jump_matrix_rows(std::size_t level) const {
-    return equation_.jumps ? static_cast<double>(meshers_[0].cells(level) + 1) : 0;
-  }
+  [[nodiscard]] double steps(std::size_t level) const { return grid::total_steps(periods_at(level)); }
+  [[nodiscard]] double nodes(std::size_t level) const { return meshes_.nodes(level); }
 
   /// Whether max_memory has room to keep the lines' pivots from one solve to the next. They take three numbers a node
   /// for each direction of sweep.
@@ -205,15 +242,16 @@ class PlanNd final : public Plan {
     const double fields = 4 + optional_fields + (method_.alters_problem() ? 1 : 0) +
                           (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
                           (Dims == 2 && equation_.differential->varies_in_time ? nodal_fields : 0);
+    const double jump_weights = equation_.jumps ? square(static_cast<double>(meshes_.cells(0, level))) : 0;  // at most
     return padding * (Loop::Stepper::bytes_a_node + fields * sizeof(double)) * nodes(level) +
-           sizeof(double) * square(jump_matrix_rows(level));
+           sizeof(double) * jump_weights;
   }
 
   pde::EquationNd<Dims> equation_;
   Method method_;
   Wanted wanted_;
-  std::array<grid::Mesher, Dims> meshers_;
-  std::size_t step_doublings_ = 1;
+  MeshesNd<Dims> meshes_;
+  int step_doublings_ = 1;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::splitting

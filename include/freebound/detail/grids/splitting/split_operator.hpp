@@ -51,7 +51,7 @@ class SplitOperator {
         shape_(stencils.shape),
         workers_(shape_.total, threads),
         axes_(stencils, region, workers_, keeps_pivots),
-        slopes_(workers_.count(), Array<double>(shape_.row_length + 2 * padding)) {
+        slopes_(workers_.count(), Array<Real>((rows_at_once * padded_length() + padding) / width, 0.0)) {
     follow_stencils();
     if (!c_.is_coupled()) return;
     Array<WideStencil<double>> last = sharpened(c_, Dims - 1);
@@ -75,26 +75,58 @@ class SplitOperator {
 
   /// Calls visit(offset) for each group of consecutive nodes that fills one SIMD register.
   template <class Visit>
-  void for_each_pack(Visit&& visit) const {
-    workers_.share_out(shape_.total / width, [&](std::size_t pack, std::size_t /*worker*/) { visit(pack * width); });
+  void for_each_pack(const Visit& visit) const {
+    workers_.share_out(shape_.size[0], [&](std::size_t slab, std::size_t /*worker*/) {
+      const Visit own = visit;  // As in apply_to_row.
+      for (std::size_t at = slab * shape_.stride[0], end = at + shape_.stride[0]; at < end; at += width) own(at);
+    });
   }
 
   /// Applies F to a field. For each register of nodes it calls take(offset, axes, mixed), where `axes` is the sum of
   /// the terms along the axes and `mixed` is the mixed derivative.
   template <class Take>
   void apply(const Field& field, Take&& take) {
-    workers_.share_out(shape_.rows(), [&](std::size_t row, std::size_t worker) {
-      const std::size_t start = row * shape_.row_length;
-      if (c_.form == Form::by_lines) return apply_to_row<Form::by_lines>(field.data(), start, slopes_[worker], take);
+    workers_.share_out((shape_.rows() + rows_at_once - 1) / rows_at_once, [&](std::size_t group, std::size_t worker) {
+      const std::size_t row = group * rows_at_once;
+      if (c_.form == Form::by_lines) return apply_to_rows<Form::by_lines>(field.data(), row, slopes_[worker], take);
       if constexpr (Dims == 2) {
-        if (c_.form == Form::nodal) return apply_to_row<Form::nodal>(field.data(), start, slopes_[worker], take);
+        if (c_.form == Form::nodal) return apply_to_rows<Form::nodal>(field.data(), row, slopes_[worker], take);
       }
-      apply_to_row<Form::separate>(field.data(), start, slopes_[worker], take);
+      apply_to_rows<Form::separate>(field.data(), row, slopes_[worker], take);
     });
   }
 
  private:
-  static constexpr std::size_t padding = width + 2;  // zeros beyond a row's ends, for the five-point differences
+  static constexpr std::size_t padding = 2 * width;  // zeros beyond a row's ends, for the five-point differences
+  /// The slopes of this many rows are found before any is used. A load that straddles two recent stores would stall.
+  static constexpr std::size_t rows_at_once = 4;
+
+  [[nodiscard]] std::size_t padded_length() const { return shape_.row_length + padding; }
+
+  template <Form Kind, class Take>
+  void apply_to_rows(const double* values, std::size_t first_row, Array<Real>& scratch, const Take& take) const {
+    const std::size_t count = std::min(rows_at_once, shape_.rows() - first_row);
+    const std::size_t length = shape_.row_length;
+    const std::size_t step = shape_.stride[0];
+    const auto slopes_of = [&](std::size_t k) {
+      return reinterpret_cast<double*>(scratch.data()) + padding + k * padded_length();
+    };
+    for (std::size_t k = 0; Kind != Form::separate && k < count; ++k) {
+      const WideStencil<double> weights = mixed_first_[place_of(first_row + k)[0]];
+      double* const slopes = slopes_of(k);
+      const double* const row = values + (first_row + k) * length;
+      for (std::size_t j = 0; j < length; j += width) store(slopes + j, weighted_sum(weights, row + j, step));
+    }
+    for (std::size_t k = 0; k < count; ++k) apply_to_row<Kind>(values, first_row + k, slopes_of(k), take);
+  }
+
+  /// Returns a row's index along each axis but the last.
+  [[nodiscard]] std::array<std::size_t, Dims - 1> place_of(std::size_t row) const {
+    if constexpr (Dims == 2)
+      return {row};
+    else
+      return {row / shape_.size[1], row % shape_.size[1]};
+  }
 
   template <Lanes Weight>
   FREEBOUND_INLINE static Real weighted_sum(const WideStencil<Weight>& weights, const double* centre,
@@ -120,19 +152,16 @@ class SplitOperator {
 
   /// `take` is copied, so that the compiler knows that no store changes what it has captured.
   template <Form Kind, class Take>
-  void apply_to_row(const double* values, std::size_t start, Array<double>& scratch, const Take take) const {
+  void apply_to_row(const double* values, std::size_t row, const double* slopes, const Take take) const {
+    const std::size_t start = row * shape_.row_length;
+    const std::array place = place_of(row);
     const Stencil<Real>* const along_row = last_.data();
     std::array<Stencil<Real>, Dims - 1> across;
-    for (std::size_t axis = 0; axis + 1 < Dims; ++axis)
-      across[axis] = broadcast<Real>(c_.along[axis][shape_.index(start, axis)]);
-    const std::size_t first = shape_.index(start, 0);
+    for (std::size_t axis = 0; axis + 1 < Dims; ++axis) across[axis] = broadcast<Real>(c_.along[axis][place[axis]]);
+    const std::size_t first = place[0];
     const std::size_t line = start - first * shape_.stride[0];
     const std::array stride = shape_.stride;
-    double* const slopes = scratch.data() + padding;
-    const WideStencil<double> first_slope = Kind == Form::separate ? WideStencil<double>{} : mixed_first_[first];
     const auto parts = Kind == Form::by_lines ? c_.parts[first] : typename SplitStencils<Dims>::Parts{};
-    for (std::size_t j = 0; Kind != Form::separate && j < shape_.row_length; j += width)
-      store(slopes + j, weighted_sum(first_slope, values + start + j, stride[0]));
     for (std::size_t j = 0, length = shape_.row_length; j < length; j += width) {
       const double* const here = values + start + j;
       const auto on = [&](const Stencil<Real>& stencil, const double* at, std::size_t step) {
@@ -156,8 +185,8 @@ class SplitOperator {
         if constexpr (Dims == 3) {
           const Stencil<Real> slope = broadcast<Real>(c_.slopes[0][first]);
           const auto across_middle = [&](const Stencil<Real>& inner, std::size_t step) {
-            return broadcast<Real>(c_.slopes[1][line / stride[1]])(
-                on(inner, here - stride[1], step), on(inner, here, step), on(inner, here + stride[1], step));
+            return broadcast<Real>(c_.slopes[1][place[1]])(on(inner, here - stride[1], step), on(inner, here, step),
+                                                           on(inner, here + stride[1], step));
           };
           mixed += load<Real>(&c_.lines.covariance[0][line + j]) * across_middle(slope, stride[0]);
           if (c_.covariance_of_others != 0)
@@ -172,7 +201,7 @@ class SplitOperator {
   Shape<Dims> shape_;
   Workers workers_;
   AxisSolver<Dims> axes_;
-  std::vector<Array<double>> slopes_;  // for each worker, one row's derivatives along the first axis
+  std::vector<Array<Real>> slopes_;  // for each worker, a few rows' derivatives along the first axis
   Array<Stencil<Real>> last_, last_slopes_;
   Array<WideStencil<double>> mixed_first_;
   Array<WideStencil<Real>> mixed_last_;

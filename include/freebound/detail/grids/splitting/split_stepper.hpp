@@ -74,43 +74,53 @@ class SplitStepper {
     // those modes.
     if (Dims > 2 && damped && !floored && !split_.stencils().is_coupled())
       return split_.axes().solve(values, dt, std::nullopt, given_);
+    // The loops take plain pointers by value, so that the compiler knows that no store changes them.
+    double* const now = values.data();
     double* const first = first_.data();
     double* const douglas = change_.data();
-    const Field* nonlocal = jumps(values, false);
-    split_.apply(values, [=, this, &values, &layer](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
-      const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(floored ? &multiplier_ : nullptr, at));
+    const double* const floor = data_of(&layer.floor);
+    const double* const cap = data_of(&layer.cap);
+    const double* const multiplier = data_of(&multiplier_);
+    double* const least = floored ? floor_.data() : nullptr;
+    double* const most = capped ? cap_.data() : nullptr;
+    const double* nonlocal = data_of(jumps(values, false));
+    split_.apply(values, [=](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
+      const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(multiplier, at));
       store(first + at, change);
       store(douglas + at, change);
-      if (floored) floor_.set(at, layer.floor.pack(at) - values.pack(at));
-      if (capped) cap_.set(at, layer.cap.pack(at) - values.pack(at));
+      if (floored) store(least + at, read(floor, at) - read(now, at));
+      if (capped) store(most + at, read(cap, at) - read(now, at));
     });
     split_.axes().solve(change_, weight, constraint(multiplier_, corrector ? predicted_ : multiplier_),
                         changes_on_edges(values, 1));
 
     const Corrector c = corrector != nullptr ? *corrector : Corrector{0, 0, 0};
     if (corrector) {
-      nonlocal = jumps(change_, true);
-      split_.apply(change_, [=, this](std::size_t at, NarrowPack axes, const NarrowPack& mixed) {
-        const NarrowPack kept = c.kept * load<NarrowPack>(douglas + at);
-        if (floored) {
-          axes += predicted_.pack(at) - multiplier_.pack(at);
-          floor_.set(at, floor_.pack(at) - kept);
-          if (capped) cap_.set(at, cap_.pack(at) - kept);
+      nonlocal = data_of(jumps(change_, true));
+      const double* const predicted = data_of(&predicted_);
+      split_.apply(change_, [=](std::size_t at, NarrowPack axes, const NarrowPack& mixed) {
+        if (floored) axes += read(predicted, at) - read(multiplier, at);
+        NarrowPack change = read(first, at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at));
+        if (c.kept != 0) {
+          const NarrowPack kept = c.kept * read(douglas, at);
+          change -= kept;
+          if (floored) store(least + at, read(least, at) - kept);
+          if (capped) store(most + at, read(most, at) - kept);
         }
-        store(first + at,
-              load<NarrowPack>(first + at) + dt * c.axes * axes + dt * c.mixed * (mixed + read(nonlocal, at)) - kept);
+        store(first + at, change);
       });
       split_.axes().solve(first_, weight, constraint(c.kept != 0 ? predicted_ : multiplier_, multiplier_),
                           changes_on_edges(values, 1 - c.kept));
     }
 
-    const Field& last = corrector ? first_ : change_;
-    split_.for_each_pack([=, this, &values, &last, &layer](std::size_t at) {
-      NarrowPack value = values.pack(at) + last.pack(at) + c.kept * change_.pack(at);
+    const double* const last = corrector ? first : douglas;
+    split_.for_each_pack([=](std::size_t at) {
+      NarrowPack value = read(now, at) + read(last, at);
+      if (c.kept != 0) value += c.kept * read(douglas, at);
       // A node on the floor or the cap is given exactly that value, so that it can be recognised as exercised.
-      if (floored) value = select(last.pack(at) <= floor_.pack(at), layer.floor.pack(at), value);
-      if (capped) value = select(last.pack(at) >= cap_.pack(at), layer.cap.pack(at), value);
-      values.set(at, value);
+      if (floored) value = select(read(last, at) <= read(least, at), read(floor, at), value);
+      if (capped) value = select(read(last, at) >= read(most, at), read(cap, at), value);
+      store(now + at, value);
     });
   }
 
@@ -130,8 +140,13 @@ class SplitStepper {
     return given_changes_;
   }
 
-  FREEBOUND_INLINE static NarrowPack read(const Field* field, std::size_t at) {
-    return field != nullptr ? field->pack(at) : NarrowPack(0.0);
+  static const double* data_of(const Field* field) {
+    return field != nullptr && !field->empty() ? field->data() : nullptr;
+  }
+
+  /// A field that is absent counts as zero.
+  FREEBOUND_INLINE static NarrowPack read(const double* field, std::size_t at) {
+    return field != nullptr ? load<NarrowPack>(field + at) : NarrowPack(0.0);
   }
 
   const AnySplitting& method_;

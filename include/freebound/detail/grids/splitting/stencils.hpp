@@ -150,11 +150,11 @@ class AxisDifferences {
   bool is_proportional_ = false;
 };
 
-/// Fills in `result`, whose shape must already be set. In the form by lines, the variance and drift in `from_jumps` are
-/// added along the first axis.
+/// Fills in `result`, whose shape must already be set. In the form by lines, `jump_drift` is added along the first
+/// axis.
 template <std::size_t Dims>
 void form_stencils(const std::array<AxisDifferences<Dims>, Dims>& axes, const pde::CoefficientsNd<Dims>& c,
-                   const pde::Coefficients& from_jumps, SplitStencils<Dims>& result) {
+                   double jump_drift, SplitStencils<Dims>& result) {
   const Shape<Dims>& shape = result.shape;
   result.form = c.nodal ? Form::nodal : (c.lines.variance.empty() ? Form::separate : Form::by_lines);
   for (std::size_t k = 0; k < Dims; ++k) {
@@ -167,8 +167,7 @@ void form_stencils(const std::array<AxisDifferences<Dims>, Dims>& axes, const pd
   if (result.form == Form::by_lines) {
     result.lines = c.lines;
     result.covariance_of_others = c.covariance_of_others;
-    for (double& variance : result.lines.variance) variance += from_jumps.variance;
-    for (double& drift : result.lines.drift) drift += from_jumps.drift;
+    for (double& drift : result.lines.drift) drift += jump_drift;
     result.parts.resize(shape.size[0]);
     for (std::size_t i = 0; i < shape.size[0]; ++i) {
       const double vol = c.vol_shape.empty() ? 1 : c.vol_shape[i];

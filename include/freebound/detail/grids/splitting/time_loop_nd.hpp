@@ -11,7 +11,7 @@
 #include <type_traits>
 
 #include "freebound/detail/grids/line/mesher.hpp"
-#include "freebound/detail/grids/splitting/jump_matrix.hpp"
+#include "freebound/detail/grids/splitting/line_jumps.hpp"
 #include "freebound/detail/grids/splitting/split_stepper.hpp"
 #include "freebound/detail/grids/splitting/unsplit_stepper.hpp"
 
@@ -24,7 +24,8 @@ template <std::size_t Dims, class Method>
 bool has_markers([[maybe_unused]] const pde::EquationNd<Dims>& equation, [[maybe_unused]] const Method& method) {
   if constexpr (std::same_as<Method, AnySplitting>) {
     const bool has_one_boundary = equation.region == pde::Region::low || equation.region == pde::Region::high;
-    return method.tracks_front || (has_one_boundary && equation.is_rough_only_at_boundary && !has_fixed_size(method));
+    const bool is_worth_it = equation.is_rough_only_at_boundary && !equation.boundary_slants;
+    return method.tracks_front || (has_one_boundary && is_worth_it && !has_fixed_size(method));
   } else {
     return false;
   }
@@ -54,7 +55,7 @@ class TimeLoopNd {
     if (method.alters_problem()) edges_ = {equation, method, mesh};
     for (std::size_t k = 0; k < Dims; ++k)
       differences_[k] = {equation.axes[k], places[k], mesh.states[k], edges_.rules(k)};
-    if (equation.jumps) jumps_.emplace(*equation.jumps, bump, equation.axes[0], mesh);
+    if (equation.jumps) jumps_.emplace(*equation.jumps, equation.axes[0], mesh);
     read_coefficients(equation.periods.front(), equation.expiry());
   }
 
@@ -71,8 +72,9 @@ class TimeLoopNd {
     return worst;
   }
 
-  /// Solves from expiry to today, and returns today's values with their time derivative.
-  pde::Layer run(std::size_t steps_factor, double spare_work, bool keeps_pivots) {
+  /// Solves from expiry to today, and returns today's values with their time derivative. `periods` are the equation's,
+  /// with this level's numbers of steps.
+  pde::Layer run(Span<const pde::Period> periods, double spare_work, bool keeps_pivots) {
     const pde::ConditionsNd<Dims>& conditions = *equation_.conditions;
     const bool varies = equation_.differential->varies_in_time;
     const bool has_obstacle = equation_.region != pde::Region::nowhere;
@@ -87,7 +89,8 @@ class TimeLoopNd {
     };
     conditions.terminal(mesh, bump_, layer.values);
     const AnyScheme timing = Stepper::timing(method_);
-    for (grid::Clock clock(timing, equation_.periods, steps_factor); !clock.done();) {
+    const grid::ClockStyle style{.levels_off = !has_fixed_size(method_)};
+    for (grid::Clock clock(timing, periods, 1, style); !clock.done();) {
       const grid::Tick tick = clock.next();
       const pde::Period& period = equation_.periods[tick.period];
       if (varies || (tick.opens_period && tick.period > 0 && period.has_new_coefficients)) {
@@ -141,7 +144,7 @@ class TimeLoopNd {
   void read_coefficients(const pde::Period& period, double time) {
     differences_[0].hold_outside(period.live, mesh.states[0]);
     equation_.differential->fill(mesh, {period, time}, bump_, coefficients_);
-    form_stencils(differences_, coefficients_, jumps_ ? jumps_->local_part() : pde::Coefficients{}, stencils_);
+    form_stencils(differences_, coefficients_, jumps_ ? jumps_->drift() : 0, stencils_);
   }
 
   void read_obstacles(const pde::Period& period, double time, pde::Layer& layer) const {
@@ -158,7 +161,7 @@ class TimeLoopNd {
   std::array<AxisDifferences<Dims>, Dims> differences_;
   pde::CoefficientsNd<Dims> coefficients_;
   SplitStencils<Dims> stencils_;
-  std::optional<JumpMatrix<Dims>> jumps_;
+  std::optional<LineJumps<Dims>> jumps_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::splitting

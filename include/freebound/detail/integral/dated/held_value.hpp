@@ -93,10 +93,9 @@ class HeldValue {
   /// Carries the value back across a date's dividends, by tabulating the values just before the drop at the panels'
   /// nodes. The table replaces all earlier terms, and counts as zero outside the panels. On an `island` the put is
   /// exercised for `reward` just after the drop. The gain from that has a table of its own, so that neither has a kink.
-  FREEBOUND_NOINLINE void carry(const Drop& drop, const Panels& panels, const Panels& island, const Line& reward,
-                                const Resolution& resolution) {
+  FREEBOUND_NOINLINE void carry(const Drop& drop, const Panels& panels, const Panels& island, const Line& reward) {
     for (const bool is_gain : {false, true}) {
-      spare_[is_gain].fill(is_gain ? island : panels, resolution, [&](const Points& x) {
+      spare_[is_gain].fill(is_gain ? island : panels, [&](const Points& x) {
         const Points moneyness = exp(x);
         const Points unit = max(drop.unit(moneyness), min_amount);
         const Points after = max(drop.share(moneyness) / unit, min_amount);

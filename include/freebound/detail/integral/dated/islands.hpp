@@ -11,11 +11,11 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <utility>
 
 #include "freebound/detail/integral/dated/held_value.hpp"
 #include "freebound/detail/integral/dated/low_end.hpp"
 #include "freebound/detail/integral/dated/survey.hpp"
-#include "freebound/detail/numerics/function_ref.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
@@ -53,26 +53,19 @@ FREEBOUND_COLD inline std::optional<Interval> island_within(const Interval& brac
   return Interval{low.moneyness, high.moneyness};
 }
 
-/// Narrows a bracket around the minimum of the held value less a linear function. That difference is convex, so
-/// bisection on its slope will do.
-inline void close_in_on_dip(Interval& bracket, FunctionRef<double(double)> slope_at) {
+/// Returns the loss from not exercising for `reward` on an island within `bracket`, a range of x, at the end of a
+/// period, or a step `earlier` than that.
+FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, const Line& reward, const Survey& survey,
+                                            std::size_t period, const Earlier& earlier = {}) {
+  double peak = 0;
+  // The held value less a linear function is convex, so bisection on its slope finds the minimum.
   constexpr int bisections = 10;
   for (int count = 0; count < bisections; ++count) {
     const double x = (bracket.low + bracket.high) / 2;
-    (slope_at(x) < 0 ? bracket.low : bracket.high) = x;
-  }
-}
-
-/// Returns the loss from not exercising for `reward` on an island within `bracket`, a range of x, at the end of a
-/// period.
-FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, const Line& reward, const Survey& survey,
-                                            std::size_t period) {
-  double peak = 0;
-  close_in_on_dip(bracket, [&](double x) {
-    const Local excess = held.above(reward, {}, x, std::exp(x));
+    const Local excess = held.above(reward, earlier, x, std::exp(x));
     peak = max(peak, -lane(excess.value, 0));
-    return lane(excess.slope, 0);
-  });
+    (lane(excess.slope, 0) < 0 ? bracket.low : bracket.high) = x;
+  }
   double loss = peak * survey.exposure(period, bracket.high + 2 * held.deviation());
   // The gain on a broad island may peak where no path goes, while many paths reach the island's upper end.
   constexpr int probes = 24;
@@ -81,7 +74,7 @@ FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, c
   for (int probe = 1; probe <= probes && gain > 0 && step > 0; ++probe) {
     const double x = bracket.high + step * probe;
     loss = max(loss, gain * survey.exposure(period, x));
-    gain = -lane(held.above(reward, {}, x, std::exp(x)).value, 0);
+    gain = -lane(held.above(reward, earlier, x, std::exp(x)).value, 0);
   }
   return loss;
 }
@@ -122,14 +115,27 @@ FREEBOUND_COLD inline double move_birth_to_island(Birth& birth, HeldValue& held,
   Interval bracket{std::log(latest.moneyness), min(low.lowest_bend, 0.0)};
   if (shares >= 0 || (low.line - put_payoff)(std::exp(bracket.high)) <= 0) return 0;
   double crossing = latest.moneyness;
-  close_in_on_dip(bracket, [&](double x) {
-    const Local excess = held.above(put_payoff, {market, wait_for(std::exp(x))}, x, std::exp(x));
-    if (lane(excess.slope, 0) < 0) crossing = max(crossing, std::exp(x) + max(lane(excess.value, 0), 0.0) / shares);
-    return lane(excess.slope, 0);
-  });
+  // The slope is the line's, plus a rest that falls like the tail of a Gaussian. So Newton's method is applied to the
+  // logarithm of their ratio. The crossing is stationary at the dip, which therefore need be found only roughly.
+  constexpr int max_steps = 12;
+  const double precision = held.deviation() / 16;
+  double x = bracket.nearest(bracket.high - 2 * held.deviation());
+  for (int step = 0; step < max_steps; ++step) {
+    const double moneyness = std::exp(x);
+    const Local excess = held.above(put_payoff, {market, wait_for(moneyness)}, x, moneyness);
+    const double slope = lane(excess.slope, 0);
+    crossing = max(crossing, moneyness + max(lane(excess.value, 0), 0.0) / shares);
+    (slope < 0 ? bracket.low : bracket.high) = x;
+    const double fall = -shares * moneyness;
+    const double rest = max(slope + fall, min_amount);
+    const double newton = x - std::log(rest / fall) / max((lane(excess.curvature, 0) + fall) / rest - 1, min_amount);
+    const bool is_trusted = bracket.holds(newton) && rest > 0.01 * fall;
+    const double next = is_trusted ? newton : (bracket.low + bracket.high) / 2;
+    if (std::abs(next - std::exchange(x, next)) < precision) break;
+  }
   birth = {wait_for(crossing), crossing};
-  const double time_value = shares * (crossing - std::exp(bracket.low));
-  return tuned::island_residue * time_value * survey.exposure(period, bracket.high);
+  const double time_value = max(shares * (crossing - std::exp(x)), 0.0);
+  return tuned::island_residue * time_value * survey.exposure(period, x);
 }
 
 /// Between dates, the put's linear value at low m meets the payoff at high spots first, so exercise may start on an
@@ -141,9 +147,18 @@ inline double loss_before_birth(const LowEnd& low, const Period& period, const B
   const Line excess = market.discounted(low.line, birth.wait) - put_payoff;
   const double depth = -excess(1.0);
   if (excess.shares >= 0 || depth <= 0) return 0;
-  if (birth.moneyness == 0) return depth;
   const double layer = square(market.vol) * depth / (2 * market.rate);
   return depth * min(square(layer), 1.0);
+}
+
+/// Bounds the loss from holding throughout a period in which no boundary is born. An island may still have opened by
+/// its start, where the straight line is below the payoff, and it is then at its deepest.
+inline double loss_without_birth(HeldValue& held, const LowEnd& low, const Period& period, const Survey& survey,
+                                 std::size_t k) {
+  const Line excess = period.market.discounted(low.line, period.length) - put_payoff;
+  if (excess.shares >= 0 || excess(1.0) >= 0) return 0;
+  return loss_on_a_date({std::log(max(excess.root(), survey.floor())), 0}, held, put_payoff, survey, k,
+                        {period.market, period.length});
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::dated

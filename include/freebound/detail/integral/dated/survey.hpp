@@ -24,8 +24,9 @@ struct Reach {
 
 class Survey {
  public:
-  FREEBOUND_NOINLINE void take(const DatedPut& put, double deviations, bool wants_boundary) {
-    wants_boundary_ = wants_boundary;
+  bool wants_boundary = false;  ///< Today's exercise boundary is to be reported, wherever it is.
+
+  FREEBOUND_NOINLINE void take(const DatedPut& put, double deviations) {
     has_choice_ = put.has_choice();
     reach_.make_room(put.periods.size());
     look_forward(put, deviations);
@@ -42,7 +43,7 @@ class Survey {
 
   /// The lowest moneyness at which the values must be fully accurate.
   [[nodiscard]] double lowest_that_counts(std::size_t period) const {
-    return wants_boundary_ ? lowest_covered(period) : max(reach_[period].lowest, lowest_covered(period));
+    return wants_boundary ? lowest_covered(period) : max(reach_[period].lowest, lowest_covered(period));
   }
 
   [[nodiscard]] double variance_before(std::size_t period) const {
@@ -79,7 +80,7 @@ class Survey {
   [[nodiscard]] double exposure(std::size_t period, double x) const {
     // Even a distant boundary must be roughly right, and today's must be right to a thousandth if it is reported.
     constexpr double lowest_of_interest = -4;
-    const double least = wants_boundary_ && period <= 1 && x > lowest_of_interest ? 0.05 : 1e-6;
+    const double least = wants_boundary && period <= 1 && x > lowest_of_interest ? 0.05 : 1e-6;
     const double distance = max(std::log(min(reach_[period].centre, start_)) - x, 0.0);
     return max(std::exp(-square(distance) / (2 * reach_[period].variance)), least);
   }
@@ -132,7 +133,7 @@ class Survey {
 
   Array<Reach> reach_;
   double start_ = 1, floor_ = 0;
-  bool has_choice_ = false, follows_boundary_ = false, wants_boundary_ = false;
+  bool has_choice_ = false, follows_boundary_ = false;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::dated

@@ -41,7 +41,9 @@ class Sweep {
     resolution_ = resolutions.at(level);
     spare_work_ = spare_work;
     is_for_solution_ = wanted == Wanted::solution;
-    survey_.take(put, resolution_.deviations, wanted == Wanted::greeks || wanted == Wanted::solution);
+    survey_.take(put, resolution_.deviations);
+    is_held_at_first_ = is_held_until_first_date();
+    survey_.wants_boundary = wanted == Wanted::solution || (wanted == Wanted::greeks && !is_held_at_first_);
     follower_.start(level, std::log(put.today.moneyness()), wanted);
     choices_.assign(put.periods.size(), {});
     return run({}, true);
@@ -177,12 +179,42 @@ class Sweep {
     const double squeeze =
         min(period.drop.elasticity(choices.is_exercised ? choices.edge : period.drop.before(1.0)), most_squeeze);
     const double feature = held_.deviation() / squeeze;
-    choices.panels = {{std::log(choices.edge), std::log(survey_[k].highest)}, feature, deviation, resolution_};
+    Interval range{std::log(choices.edge), std::log(survey_[k].highest)};
+    // Gamma gives more weight to the first date's tails than the value does.
+    if (k == first_carried_)
+      range.high = min(range.high + 2 * deviation_before(k), std::log(period.drop.before(max_amount)));
+    if (k == first_carried_ && is_held_at_first_ && !region.island && !has_clipped_) {
+      choices.panels = {around_spot(range), feature, deviation_before(k), resolution_, Panels::one_density};
+    } else {
+      choices.panels = {range, feature, deviation, resolution_};
+    }
     if (region.island) choices.island = {choose_island(k, *region.island), feature, deviation, resolution_};
     constexpr std::size_t most_nodes = 4096;
     constexpr double least_deviation = 1e-8;  // a narrower density is lost in the rounding of x
     if (choices.panels.size() + choices.island.size() > most_nodes || deviation < least_deviation)
       give_up("the vol is too low, or two dates are too close, for the integral equation");
+  }
+
+  /// Whether waiting for the first date, and exercising then, beats exercising sooner at every spot. Its values then
+  /// serve only to find the value at today's spot.
+  [[nodiscard]] bool is_held_until_first_date() const {
+    if (!put_->has_exercise_today) return true;
+    const Period& last = put_->periods[first_carried_];
+    if (!(put_->is_american || last.has_exercise) || last.drop.share.root() > survey_.floor() / 3) return false;
+    Line line = last.drop.before(last.reward);
+    for (std::size_t k = first_carried_ + 1; k-- > 0;) {
+      const Line lead = (line = put_->periods[k].market.discounted(line, put_->periods[k].length)) - put_payoff;
+      if (!(min(lead(survey_.floor()), lead(1.0)) > 0)) return false;
+    }
+    return true;
+  }
+
+  /// Returns the part of a range of x that today's spot can reach by the first date.
+  [[nodiscard]] Interval around_spot(const Interval& range) const {
+    double mean = std::log(put_->today.moneyness());
+    for (std::size_t k = 0; k <= first_carried_; ++k) mean += put_->periods[k].market.drift() * put_->periods[k].length;
+    const double reach = todays_reach(resolution_) * deviation_before(first_carried_);
+    return {max(range.low, mean - reach), min(range.high, mean + reach)};
   }
 
   /// Returns the range of x, before the drop that ends period k, of the island within `bracket` that is to be carried.
@@ -250,7 +282,7 @@ class Sweep {
     const bool stays_exercised = choices.is_exercised && put_->is_american && (put_->is_call() || !period.has_drop);
     if (period.has_drop || !is_finite(low_.boundary)) follower_.forget();
     if (choices.is_exercised && k == first_carried_) follower_.scale_error(survey_.chance_above(k, choices.edge));
-    held_.carry(period.drop, choices.panels, choices.island, period.reward, resolution_);
+    held_.carry(period.drop, choices.panels, choices.island, period.reward);
     work_ += static_cast<double>((choices.panels.size() + choices.island.size()) * PanelRule::largest) / 2;
     low_ = {stays_exercised ? put_payoff : period.drop.before(after), std::log(choices.edge)};
     held_.add(low_.line, choices.edge);
@@ -279,7 +311,10 @@ class Sweep {
       if (!(birth.wait < period.length * (1 - sliver))) birth = {period.length};
       if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0)
         count_island(move_birth_to_island(birth, held_, low_, period.market, survey_, k));
-      count_island(loss_before_birth(low_, period, birth));
+      if (birth.moneyness > 0)
+        count_island(loss_before_birth(low_, period, birth));
+      else
+        island_loss_ += loss_without_birth(held_, low_, period, survey_, k);
     }
   }
 
@@ -307,7 +342,7 @@ class Sweep {
   const DatedPut* put_ = nullptr;
   std::size_t first_carried_ = 0;
   Resolution resolution_{};
-  bool is_for_solution_ = false;
+  bool is_for_solution_ = false, is_held_at_first_ = false;
   Survey survey_;
   Array<Choices> choices_;
   HeldValue held_;

@@ -1,6 +1,6 @@
 #pragma once
 
-// The jump term on a non-uniform mesh, for the ADI grid's JumpMatrix and for the front methods.
+// The jump term on a non-uniform mesh, for the front methods.
 
 #include <array>
 #include <cmath>
@@ -8,36 +8,9 @@
 #include <optional>
 
 #include "freebound/detail/grids/line/terms/jump_integral.hpp"
+#include "freebound/detail/numerics/resampler.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
-
-/// Cubic interpolation from one set of nodes to another, with the weights computed once.
-class Resampler {
- public:
-  Resampler() = default;
-  Resampler(Span<const double> from, Span<const double> to) {
-    for (const double x : to) {
-      Entry entry{stencil_start(find_cell(from, x), 4, 0, from.size()), {}};
-      for (std::size_t j = 0; j < 4; ++j) entry.weights[j] = lagrange_weight(from.subspan(entry.start, 4), j, x);
-      entries_.push_back(entry);
-    }
-  }
-
-  /// Returns the value at target node i, from the values at the source nodes.
-  double operator()(std::size_t i, Span<const double> values) const {
-    const Entry& entry = entries_[i];
-    double sum = 0;
-    for (std::size_t j = 0; j < entry.weights.size(); ++j) sum += entry.weights[j] * values[entry.start + j];
-    return sum;
-  }
-
- private:
-  struct Entry {
-    std::size_t start;
-    std::array<double, 4> weights;
-  };
-  Array<Entry> entries_;
-};
 
 /// Interpolates the values onto a mesh that is uniform in ln x, convolves them there by the FFT, and interpolates back.
 template <class FftReal>
@@ -66,7 +39,7 @@ class StretchedJumps {
   [[nodiscard]] Array<double> operator()(Span<const double> values, double share) {
     const std::size_t last = states_.size() - 1;
     const Span<double> input = integral_.input();
-    for (std::size_t i = 0; i < even_.size(); ++i) input[i] = to_even_(i, values);
+    for (std::size_t i = 0; i < even_.size(); ++i) input[i] = to_even_.at(i, values);
     std::array<Line<double>, 2> beyond;
     std::array<double, 2> gaps{};
     for (std::size_t side = 0; side < 2; ++side) {
@@ -83,7 +56,7 @@ class StretchedJumps {
     integral_.apply(even_, beyond, gaps, convolved_);
     Array<double> term(states_.size());
     for (std::size_t i = beyond_ends_[0] ? 1 : 0; i <= (beyond_ends_[1] ? last - 1 : last); ++i)
-      term[i] = from_even_(i, Span<const double>(convolved_).subspan(1)) - integral_.discount * values[i];
+      term[i] = from_even_.at(i, Span<const double>(convolved_).subspan(1)) - integral_.discount * values[i];
     return term;
   }
 

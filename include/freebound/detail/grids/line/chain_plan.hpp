@@ -1,0 +1,199 @@
+#pragma once
+
+// Solves the calls and puts of a chain in one march from the last expiry back to today. They share the mesh, the time
+// steps, the coefficients and the factorisation of each stage, which leaves each option only its own substitution. The
+// scheme is TR-BDF2, on central differences in ln S.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "freebound/detail/core/shared_plan.hpp"
+#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/grids/line/strike_bundle.hpp"
+#include "freebound/detail/grids/line/time_steps.hpp"
+#include "freebound/detail/pde/readout.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::grid {
+
+/// One solve of some of a chain's options, on one mesh. Real is a pack of lanes.
+template <Lanes Real>
+class ChainMarch {
+ public:
+  ChainMarch(const pde::ChainEquation& chain, const Mesher& mesher, std::size_t level, Span<const std::size_t> rows,
+             Wanted wanted)
+      : chain_(chain), steps_factor_(std::size_t{1} << level), sweep_(mesher.cells(level) + 1), places_(rows.size()) {
+    generator_.resize(mesher.cells(level) + 1, chain.common.differential->nodal());
+    mesher.fill(level, generator_.places, generator_.states);
+    discretise<LogSpot, FiniteDifferences, double>(generator_.places, generator_.states, ChainRule::discrete,
+                                                   generator_.parts.data(), nullptr);
+    slice_.states = generator_.states;
+    rows_.resize(slice_.states.size());
+    // Options of like expiries share a bundle, so that few lanes wait for their start.
+    std::vector<std::size_t> order(rows.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto key = [&](std::size_t k) {
+      const pde::ChainOption& option = chain.options[rows[k]];
+      return std::tuple(option.side, option.is_american, option.first_period, k);
+    };
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return key(a) < key(b); });
+    for (const std::size_t k : order) {
+      const pde::ChainOption& option = chain.options[rows[k]];
+      // A boundary that is rounded to a node does little harm to the price, but makes vega and rho erratic.
+      if (bundles_.empty() || !bundles_.back().has_room_for(option))
+        bundles_.emplace_back(option, generator_.states, wanted != Wanted::value);
+      places_[k] = {bundles_.size() - 1, bundles_.back().add(option)};
+    }
+  }
+
+  void run(const Bump& bump) {
+    static constexpr OneLegTrBdf2 one_leg;
+    static const AnyScheme scheme(one_leg);
+    for (Clock clock(scheme, chain_.common.periods, steps_factor_); !clock.done();) {
+      last_ = clock.next();
+      const pde::ChainPeriod& period = chain_.periods[last_.period];
+      if (last_.opens_period) open(period);
+      if (std::none_of(bundles_.begin(), bundles_.end(), [](const auto& bundle) { return bundle.is_started(); }))
+        continue;
+      assemble(bump);
+      for (StrikeBundle<Real>& bundle : bundles_) {
+        if (!bundle.is_started()) continue;
+        if (clock.done()) bundle.remember();
+        bundle.step(last_, pivots_for(bundle.region(period)), bundle.region(period), sweep_);
+      }
+    }
+  }
+
+  /// Returns today's solution of the k-th row. The next call overwrites it.
+  const pde::TimeSlice& slice(std::size_t k) {
+    const StrikeBundle<Real>& bundle = bundles_[places_[k].bundle];
+    bundle.read(places_[k].lane, last_, bundle.region(chain_.periods.back()), slice_);
+    return slice_;
+  }
+
+ private:
+  struct Place {
+    std::size_t bundle, lane;
+  };
+
+  void open(const pde::ChainPeriod& period) {
+    Array<double> after = generator_.states;
+    for (double& spot : after) spot = period.dropped(spot);
+    const Resampler dropped = period.has_drop() ? Resampler(generator_.states, after, true) : Resampler();
+    for (StrikeBundle<Real>& bundle : bundles_) bundle.open(last_.period, period, dropped);
+  }
+
+  /// Forms the stage's matrix, less the identity. At each end the value is taken to be linear in the spot.
+  FREEBOUND_KERNEL void assemble(const Bump& bump) {
+    const pde::Equation& equation = chain_.common;
+    generator_.read_for(0, equation, last_, steps_factor_, bump);
+    const double weight = -last_.stage.implicit_weight;
+    generator_.for_each_row(generator_.uniform(), [&](std::size_t i, const Stencil<double>& row, double discount) {
+      rows_[i] = weight * Stencil<double>{row.lower, row.centre - discount, row.upper};
+    });
+    const auto [variance, drift, discount] = generator_.uniform();
+    const Span<const double> spots = generator_.states;
+    const double low = drift * spots[0] / (spots[1] - spots[0]);
+    const double high = drift * spots.back() / (spots.back() - spots[spots.size() - 2]);
+    rows_.front() = weight * Stencil<double>{0, -low - discount, low};
+    rows_.back() = weight * Stencil<double>{-high, high - discount, 0};
+    for (Array<Pivot<double>>& pivots : pivots_) pivots.clear();
+  }
+
+  /// Factorises the stage's matrix for a sweep when some bundle first needs that.
+  FREEBOUND_KERNEL typename StrikeBundle<Real>::Pivots pivots_for(pde::Region region) {
+    const auto for_sweep = [&]<Sweep Direction>(Array<Pivot<double>>& pivots) {
+      if (!pivots.empty()) return Span<const Pivot<double>>(pivots);
+      pivots.make_room(rows_.size());
+      factorise<Direction, double, 8>(Span<Pivot<double>>(pivots),
+                                      [rows = rows_.data()](std::size_t i) { return rows[i]; });
+      return Span<const Pivot<double>>(pivots);
+    };
+    typename StrikeBundle<Real>::Pivots result;
+    if (region != pde::Region::high) result[0] = for_sweep.template operator()<Sweep::upward>(pivots_[0]);
+    if (region == pde::Region::high || region == pde::Region::anywhere)
+      result[1] = for_sweep.template operator()<Sweep::downward>(pivots_[1]);
+    return result;
+  }
+
+  const pde::ChainEquation& chain_;
+  std::size_t steps_factor_;
+  Generator<double> generator_;
+  ProjectedSweep<Real> sweep_;
+  std::vector<StrikeBundle<Real>> bundles_;
+  Array<Place> places_;
+  Tick last_;
+  Array<Stencil<double>> rows_;
+  std::array<Array<Pivot<double>>, 2> pivots_;
+  pde::TimeSlice slice_;
+};
+
+/// Connects ChainMarch to the engine. Each level halves the cells and the time steps.
+template <Lanes Real>
+class ChainPlan final : public SharedPlan {
+ public:
+  ChainPlan(pde::ChainEquation&& chain, Wanted wanted)
+      : chain_(std::move(chain)), wanted_(wanted), mesher_(chain_.common.axis, {&map_of<LogSpot>}, {}, fewest_cells) {
+    if (mesher_.first_level() == 0)
+      mesher_.resize(std::max(fewest_cells, static_cast<std::size_t>(std::ceil(mesher_.needed_cells()))));
+  }
+
+  [[nodiscard]] Convergence convergence_of(std::size_t row) const override {
+    Convergence result = chain_.options[row].convergence;
+    result.first_level = mesher_.first_level();
+    return result;
+  }
+
+  [[nodiscard]] double work(std::size_t level) const override {
+    constexpr double lane_cost = 0.1;  // An option's own substitution is this share of a node's whole update.
+    const double a_node = 2 + lane_cost * static_cast<double>(chain_.options.size());
+    const auto cells = static_cast<double>(mesher_.cells(level));
+    return cells > max_space_steps / lane_count<Real> ? unaffordable
+                                                      : solve_count(wanted_) * a_node * cells * stages(level);
+  }
+
+  void sample_rows(std::size_t level, double /*spare_work*/, Span<const std::size_t> rows,
+                   Span<Sample> samples) override {
+    sample_with_bumps(bumps_for(wanted_), samples, [&](const Bump& bump, Span<Sample> results) {
+      ChainMarch<Real> march(chain_, mesher_, level, rows, wanted_);
+      march.run(bump);
+      const pde::Equation& common = chain_.common;
+      const double vol =
+          std::sqrt(common.differential->at(common.axis.start, {common.periods.back(), 0}, bump).variance);
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        results[k] = read(chain_.options[rows[k]], march.slice(k), vol, stages(level));
+    });
+  }
+
+ private:
+  static constexpr std::size_t fewest_cells = 32;
+
+  [[nodiscard]] double stages(std::size_t level) const {
+    return std::ldexp(2 * total_steps(chain_.common.periods), static_cast<int>(level));
+  }
+
+  /// Reads an option's result, and adds the errors that a comparison between meshes would not show. `vol` is the one at
+  /// today's spot.
+  [[nodiscard]] Sample read(const pde::ChainOption& option, const pde::TimeSlice& today, double vol,
+                            double stages) const {
+    const pde::Axis& axis = chain_.common.axis;
+    Sample sample = today.at(axis.start);
+    if (wanted_ == Wanted::greeks) sample.boundary = nearer(pde::boundaries_of(today, axis), axis.start);
+    today.add_boundary_error(sample, axis.start, vol, option.deviation, {});
+    const double scale = std::max(option.strike, axis.start);
+    sample.add_error_floor(scale * (chain_.common.far_field_error + epsilon * stages));
+    sample.time_steps = stages;
+    return sample;
+  }
+
+  pde::ChainEquation chain_;
+  Wanted wanted_;
+  Mesher mesher_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::grid

@@ -1,0 +1,218 @@
+#pragma once
+
+// The jump term of a model in several states, such as Bates's, in which only the first state jumps:
+//
+//     intensity (E V(S e^y) - V(S)),    for a normal y.
+//
+// The ADI schemes treat it explicitly. It is the same on every line along the first axis, and at every step. The
+// expectation is as smooth as the jumps' density, so where the cells are much narrower than that, it is taken at only
+// some of the nodes and interpolated between them.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include "freebound/detail/numerics/interpolation.hpp"
+#include "freebound/detail/numerics/normal.hpp"
+#include "freebound/detail/numerics/quadrature.hpp"
+#include "freebound/detail/pde/equation_nd.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::splitting {
+
+/// Weights on a run of consecutive nodes.
+struct NodeWeights {
+  std::size_t first = 0;
+  Array<double> weights{};
+
+  /// Returns the weighted sum on the lines that start at `values`, whose nodes lie `stride` apart.
+  template <Lanes Real>
+  FREEBOUND_INLINE Real sum(const double* values, std::size_t stride) const {
+    std::array<Real, 2> sums{0.0, 0.0};  // Two sums hide a multiply-add's latency.
+    const double* node = values + first * stride;
+    std::size_t k = 0;
+    for (; k + 1 < weights.size(); k += 2, node += 2 * stride) {
+      sums[0] = mul_add(Real(weights[k]), load<Real>(node), sums[0]);
+      sums[1] = mul_add(Real(weights[k + 1]), load<Real>(node + stride), sums[1]);
+    }
+    if (k < weights.size()) sums[0] = mul_add(Real(weights[k]), load<Real>(node), sums[0]);
+    return sums[0] + sums[1];
+  }
+};
+
+/// Finds the weights that give E V(S e^y). Between the nodes V is a cubic in S. Past an end it is a straight line, or a
+/// given value if the end is a barrier.
+class JumpLanding {
+ public:
+  struct Expectation {
+    NodeWeights of_nodes;
+    double past_barriers = 0;  ///< the chance of landing past a barrier
+  };
+
+  JumpLanding(const pde::NormalJumpsNd& jumps, const pde::Axis& axis, Span<const double> states)
+      : mean_(jumps.mean), deviation_(std::max(jumps.deviation, least_deviation)), ends_(axis.ends), states_(states) {
+    for (const double state : states) logs_.push_back(std::log(state));
+    for (std::size_t cell = 0; cell + 1 < states.size(); ++cell)
+      whole_cells_.push_back(panel(cell, logs_[cell], logs_[cell + 1]));
+  }
+
+  [[nodiscard]] Expectation from(std::size_t node) const {
+    const double centre = logs_[node] + mean_;
+    const Interval seen{centre - pde::far_field_deviations * deviation_,
+                        centre + pde::far_field_deviations * deviation_};
+    const std::size_t first_cell = find_cell(logs_, seen.low);
+    const std::size_t last_cell = find_cell(logs_, seen.high);
+    Expectation result{{start_of(first_cell), Array<double>(start_of(last_cell) + cubic - start_of(first_cell))}};
+    for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
+      double* const weights = &result.of_nodes.weights[start_of(cell) - result.of_nodes.first];
+      const auto add = [&](const Panel& points) {
+        for (const Point& point : points) {
+          const double density = normal_pdf((point.place - centre) / deviation_) / deviation_;
+          for (std::size_t j = 0; j < cubic; ++j) weights[j] += density * point.weights[j];
+        }
+      };
+      if (logs_[cell + 1] - logs_[cell] <= deviation_) {
+        add(whole_cells_[cell]);
+        continue;
+      }
+      const double low = std::max(logs_[cell], seen.low);
+      const double width = std::min(logs_[cell + 1], seen.high) - low;
+      const double panels = std::ceil(width / deviation_);
+      for (double k = 0; k < panels; ++k) add(panel(cell, low + width * k / panels, low + width * (k + 1) / panels));
+    }
+    if (seen.low < logs_.front()) add_tail(0, centre, result);
+    if (seen.high > logs_.back()) add_tail(1, centre, result);
+    return result;
+  }
+
+ private:
+  static constexpr std::size_t cubic = 4;
+  /// Jumps of one size are given this spread, which is wide beside the rounding of ln S and narrow beside any cell.
+  static constexpr double least_deviation = 1e-6;
+
+  /// A quadrature point in ln S, and its weight shared among the four nodes around it.
+  struct Point {
+    double place;
+    std::array<double, cubic> weights;
+  };
+  /// Over one deviation, five Gauss points integrate the density to ten digits.
+  using Panel = std::array<Point, 5>;
+
+  [[nodiscard]] std::size_t start_of(std::size_t cell) const { return stencil_start(cell, cubic, 0, states_.size()); }
+
+  [[nodiscard]] Panel panel(std::size_t cell, double low, double high) const {
+    static const Array<QuadraturePoint> rule = gauss_legendre(std::tuple_size_v<Panel>);
+    Panel points{};
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      const double state = std::exp(points[k].place = low + (high - low) * rule[k].position);
+      for (std::size_t j = 0; j < cubic; ++j)
+        points[k].weights[j] =
+            (high - low) * rule[k].weight * lagrange_weight(states_.subspan(start_of(cell), cubic), j, state);
+    }
+    return points;
+  }
+
+  /// Adds the landings past the low end (side 0) or the high end (side 1).
+  void add_tail(std::size_t side, double centre, Expectation& result) const {
+    const std::size_t outer = side * (states_.size() - 1);
+    const std::size_t inner = side == 0 ? 1 : outer - 1;
+    const double sign = side == 0 ? -1 : 1;
+    const double chance = normal_cdf(sign * (centre - logs_[outer]) / deviation_);
+    if (ends_[side] == pde::End::dirichlet) {
+      result.past_barriers += chance;
+      return;
+    }
+    const double state = std::exp(centre + square(deviation_) / 2) *
+                         normal_cdf(sign * ((centre - logs_[outer]) / deviation_ + deviation_));
+    const double of_inner = (state - chance * states_[outer]) / (states_[inner] - states_[outer]);
+    result.of_nodes.weights[inner - result.of_nodes.first] += of_inner;
+    result.of_nodes.weights[outer - result.of_nodes.first] += chance - of_inner;
+  }
+
+  double mean_, deviation_;
+  std::array<pde::End, 2> ends_;
+  Span<const double> states_;
+  Array<double> logs_;
+  Array<Panel> whole_cells_;
+};
+
+template <std::size_t Dims>
+class LineJumps {
+ public:
+  LineJumps(const pde::NormalJumpsNd& jumps, const pde::Axis& axis, const pde::MeshNd<Dims>& mesh)
+      : jumps_(jumps), stride_(mesh.shape.stride[0]), result_(mesh.shape) {
+    const Span<const double> states = mesh.states[0];
+    const JumpLanding landing(jumps, axis, states);
+    Array<double> chosen;
+    for (std::size_t i = 0; i < states.size(); i = next_chosen(states, i)) {
+      chosen.push_back(states[i]);
+      expectations_.push_back(landing.from(i));
+    }
+    expected_.resize(chosen.size() * lane_count<WidePack>);
+    // The term is zero on a barrier, where the value is given.
+    first_free_ = axis.ends[0] == pde::End::dirichlet ? 1 : 0;
+    const std::size_t end = states.size() - (axis.ends[1] == pde::End::dirichlet ? 1 : 0);
+    const std::size_t count = std::min(max_interpolation_nodes, chosen.size());
+    for (std::size_t i = first_free_; i < end; ++i) {
+      const std::size_t cell = find_cell(chosen, states[i]);
+      NodeWeights& between = interpolations_.emplace_back(NodeWeights{cell, {1.0}});
+      if (chosen[cell] == states[i]) continue;
+      between = {stencil_start(cell, count, 0, chosen.size()), Array<double>(count)};
+      for (std::size_t j = 0; j < count; ++j)
+        between.weights[j] = lagrange_weight({&chosen[between.first], count}, j, states[i]);
+    }
+  }
+
+  /// Returns the drift that makes up for the jumps' mean, which the differences along the first axis must add.
+  [[nodiscard]] double drift() const {
+    return -jumps_.intensity * std::expm1(jumps_.mean + square(jumps_.deviation) / 2);
+  }
+
+  /// Returns the jump term of a field. If the field `is_change`, that is, a difference of two solutions, the given
+  /// values beyond the barriers cancel and are left out.
+  FREEBOUND_KERNEL const Field& operator()(const Field& field, bool is_change) {
+    const double beyond = is_change ? 0 : jumps_.beyond_ends;
+    std::size_t line = 0;
+    for (; line + lane_count<WidePack> <= stride_; line += lane_count<WidePack>)
+      on_lines<WidePack>(field, line, beyond);
+    if (line < stride_) on_lines<NarrowPack>(field, line, beyond);
+    return result_;
+  }
+
+ private:
+  /// The chosen nodes lie the geometric mean of a cell and the jumps' deviation apart. The error of interpolating
+  /// through six of them then falls with the cube of the cell, and so faster than the grid's own.
+  [[nodiscard]] std::size_t next_chosen(Span<const double> states, std::size_t i) const {
+    constexpr std::size_t longest_stride = 16;  // Even a short mesh must keep enough nodes to interpolate through.
+    if (i + 1 == states.size()) return i + 1;
+    const double farthest = states[i] * std::exp(std::sqrt(jumps_.deviation * std::log(states[i + 1] / states[i])));
+    const std::size_t last = std::min(states.size() - 1, i + std::max<std::size_t>(states.size() / longest_stride, 1));
+    std::size_t next = i + 1;
+    while (next < last && states[next + 1] <= farthest) ++next;
+    return next;
+  }
+
+  template <Lanes Real>
+  void on_lines(const Field& field, std::size_t line, double beyond) {
+    constexpr std::size_t lanes = lane_count<Real>;
+    const double* const values = field.data() + line;
+    for (std::size_t k = 0; k < expectations_.size(); ++k) {
+      const auto& [of_nodes, past_barriers] = expectations_[k];
+      store(&expected_[k * lanes], of_nodes.template sum<Real>(values, stride_) + past_barriers * beyond);
+    }
+    for (std::size_t k = 0, at = first_free_ * stride_; k < interpolations_.size(); ++k, at += stride_) {
+      const Real expected = interpolations_[k].template sum<Real>(expected_.data(), lanes);
+      store(result_.data() + line + at, jumps_.intensity * (expected - load<Real>(values + at)));
+    }
+  }
+
+  pde::NormalJumpsNd jumps_;
+  std::size_t stride_, first_free_ = 0;
+  std::vector<JumpLanding::Expectation> expectations_;  // at the chosen nodes
+  std::vector<NodeWeights> interpolations_;             // from those to each node that is not on a barrier
+  Array<double> expected_;
+  Field result_;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -1,0 +1,40 @@
+#pragma once
+
+// The equations of several calls and puts on one spot. They have one operator, one mesh and one list of dates, and
+// differ only in their payoffs and in the date from which each is solved back.
+
+#include <array>
+#include <cstddef>
+
+#include "freebound/detail/pde/equation.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::pde {
+
+struct ChainOption {
+  double side;  ///< It is 1 for a call, and -1 for a put.
+  double strike;
+  bool is_american;
+  std::size_t first_period;  ///< the period that ends at its expiry
+  double deviation;          ///< the standard deviation of ln S at its expiry
+  Convergence convergence;
+
+  [[nodiscard]] double payoff(double spot) const { return max(side * (spot - strike), 0.0); }
+};
+
+/// What a chain's options must know of a period.
+struct ChainPeriod {
+  /// The dividends on its later date take the spot S to kept S - cash, or to zero.
+  double kept = 1, cash = 0;
+  std::array<Region, 2> regions{};  ///< where an American put, and an American call, may be exercised
+
+  [[nodiscard]] bool has_drop() const { return kept < 1 || cash > 0; }
+  [[nodiscard]] double dropped(double spot) const { return max(kept * spot - cash, 0.0); }
+};
+
+struct ChainEquation {
+  Equation common;             ///< It gives the axis, the operator and the periods. Its conditions are not used.
+  Array<ChainPeriod> periods;  ///< one for each of those periods
+  Array<ChainOption> options;
+};
+
+}  // namespace freebound::FREEBOUND_DETAIL::pde
