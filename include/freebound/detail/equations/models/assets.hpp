@@ -146,6 +146,7 @@ FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N
     if (k == 0 && frame.ridge && std::abs(*frame.ridge) < range) equation.axes[k].pins = {*frame.ridge};
   }
   if (equation.region != pde::Region::nowhere) equation.region = exercise_region(contract, model, axes);
+  equation.has_spare_last_node = wanted != Wanted::solution;
   equation.differential = make_owned<HeatOperator<N>>(frame, contract.expiry(), wanted);
   return equation;
 }

@@ -182,6 +182,7 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
       {.axes = axes, .names = {"spot", "variance"}, .bumped_second_start = square(std::sqrt(law.v0) + bump_size)});
   equation.differential = make_owned<HestonOperator<Law>>(model, contract.expiry());
   equation.vol_is_a_state = true;
+  equation.has_spare_last_node = purpose.wanted != Wanted::solution;
   // A jump over a barrier leaves no time to exercise.
   if (!law.jumps.adds_no_randomness())
     equation.jumps = {law.jumps.intensity, law.jumps.mean, law.jumps.deviation, contract.barrier.rebate};

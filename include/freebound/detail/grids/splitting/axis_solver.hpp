@@ -181,11 +181,11 @@ class AxisSolver {
   }
 
   /// Transposes a bundle of rows so that each row lies in one lane, or back again if IsBack, one square block at a
-  /// time. If the bundle runs past the grid's last row, that row is repeated.
+  /// time. If a block runs past the grid's last row, that row is repeated, and later blocks are left as they are.
   template <bool IsBack, class Value>
   FREEBOUND_INLINE void turn(Value* field, std::size_t first_row, double* lanes) const {
     const std::size_t length = shape_.row_length;
-    for (std::size_t part = 0; part < lane_count<Bundle>; part += width) {
+    for (std::size_t part = 0; part < lane_count<Bundle> && (first_row + part) * length < shape_.total; part += width) {
       std::array<Value*, width> rows;
       for (std::size_t k = 0; k < width; ++k)
         rows[k] = field + std::min((first_row + part + k) * length, shape_.total - length);

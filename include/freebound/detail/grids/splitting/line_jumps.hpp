@@ -12,34 +12,16 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
+#include "freebound/detail/numerics/banded_rows.hpp"
 #include "freebound/detail/numerics/interpolation.hpp"
 #include "freebound/detail/numerics/normal.hpp"
 #include "freebound/detail/numerics/quadrature.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
-
-/// Weights on a run of consecutive nodes.
-struct NodeWeights {
-  std::size_t first = 0;
-  Array<double> weights{};
-
-  /// Returns the weighted sum on the lines that start at `values`, whose nodes lie `stride` apart.
-  template <Lanes Real>
-  FREEBOUND_INLINE Real sum(const double* values, std::size_t stride) const {
-    std::array<Real, 2> sums{0.0, 0.0};  // Two sums hide a multiply-add's latency.
-    const double* node = values + first * stride;
-    std::size_t k = 0;
-    for (; k + 1 < weights.size(); k += 2, node += 2 * stride) {
-      sums[0] = mul_add(Real(weights[k]), load<Real>(node), sums[0]);
-      sums[1] = mul_add(Real(weights[k + 1]), load<Real>(node + stride), sums[1]);
-    }
-    if (k < weights.size()) sums[0] = mul_add(Real(weights[k]), load<Real>(node), sums[0]);
-    return sums[0] + sums[1];
-  }
-};
 
 /// Finds the weights that give E V(S e^y). Between the nodes V is a cubic in S. Past an end it is a straight line, or a
 /// given value if the end is a barrier.
@@ -67,9 +49,10 @@ class JumpLanding {
     for (std::size_t cell = first_cell; cell <= last_cell; ++cell) {
       double* const weights = &result.of_nodes.weights[start_of(cell) - result.of_nodes.first];
       const auto add = [&](const Panel& points) {
-        for (const Point& point : points) {
-          const double density = normal_pdf((point.place - centre) / deviation_) / deviation_;
-          for (std::size_t j = 0; j < cubic; ++j) weights[j] += density * point.weights[j];
+        for (std::size_t k = 0; k < points.places.size(); k += register_width) {
+          const NarrowPack density = normal_pdf((load<NarrowPack>(&points.places[k]) - centre) * (1 / deviation_));
+          for (std::size_t j = 0; j < cubic; ++j)
+            weights[j] += sum_lanes(density * load<NarrowPack>(&points.weights[j][k]));
         }
       };
       if (logs_[cell + 1] - logs_[cell] <= deviation_) {
@@ -91,24 +74,26 @@ class JumpLanding {
   /// Jumps of one size are given this spread, which is wide beside the rounding of ln S and narrow beside any cell.
   static constexpr double least_deviation = 1e-6;
 
-  /// A quadrature point in ln S, and its weight shared among the four nodes around it.
-  struct Point {
-    double place;
-    std::array<double, cubic> weights;
-  };
   /// Over one deviation, five Gauss points integrate the density to ten digits.
-  using Panel = std::array<Point, 5>;
+  static constexpr std::size_t gauss_points = 5;
+
+  /// Quadrature points in ln S, padded to whole registers. Each one's weight is shared among the four nodes around it.
+  struct Panel {
+    using AtPoints = std::array<double, whole_registers(gauss_points)>;
+    AtPoints places;
+    std::array<AtPoints, cubic> weights;
+  };
 
   [[nodiscard]] std::size_t start_of(std::size_t cell) const { return stencil_start(cell, cubic, 0, states_.size()); }
 
   [[nodiscard]] Panel panel(std::size_t cell, double low, double high) const {
-    static const Array<QuadraturePoint> rule = gauss_legendre(std::tuple_size_v<Panel>);
+    static const Array<QuadraturePoint> rule = gauss_legendre(gauss_points);
+    const Span<const double> nodes = states_.subspan(start_of(cell), cubic);
     Panel points{};
-    for (std::size_t k = 0; k < points.size(); ++k) {
-      const double state = std::exp(points[k].place = low + (high - low) * rule[k].position);
+    for (std::size_t k = 0; k < gauss_points; ++k) {
+      const double state = std::exp(points.places[k] = low + (high - low) * rule[k].position);
       for (std::size_t j = 0; j < cubic; ++j)
-        points[k].weights[j] =
-            (high - low) * rule[k].weight * lagrange_weight(states_.subspan(start_of(cell), cubic), j, state);
+        points.weights[j][k] = (high - low) / deviation_ * rule[k].weight * lagrange_weight(nodes, j, state);
     }
     return points;
   }
@@ -145,10 +130,14 @@ class LineJumps {
     const Span<const double> states = mesh.states[0];
     const JumpLanding landing(jumps, axis, states);
     Array<double> chosen;
+    std::vector<NodeWeights> rows;
     for (std::size_t i = 0; i < states.size(); i = next_chosen(states, i)) {
       chosen.push_back(states[i]);
-      expectations_.push_back(landing.from(i));
+      JumpLanding::Expectation expectation = landing.from(i);
+      rows.push_back(std::move(expectation.of_nodes));
+      past_barriers_.push_back(expectation.past_barriers);
     }
+    expectations_ = BandedRows(std::exchange(rows, {}));
     expected_.resize(chosen.size() * lane_count<WidePack>);
     // The term is zero on a barrier, where the value is given.
     first_free_ = axis.ends[0] == pde::End::dirichlet ? 1 : 0;
@@ -156,12 +145,13 @@ class LineJumps {
     const std::size_t count = std::min(max_interpolation_nodes, chosen.size());
     for (std::size_t i = first_free_; i < end; ++i) {
       const std::size_t cell = find_cell(chosen, states[i]);
-      NodeWeights& between = interpolations_.emplace_back(NodeWeights{cell, {1.0}});
+      NodeWeights& between = rows.emplace_back(NodeWeights{cell, {1.0}});
       if (chosen[cell] == states[i]) continue;
       between = {stencil_start(cell, count, 0, chosen.size()), Array<double>(count)};
       for (std::size_t j = 0; j < count; ++j)
         between.weights[j] = lagrange_weight({&chosen[between.first], count}, j, states[i]);
     }
+    interpolations_ = BandedRows(rows);
   }
 
   /// Returns the drift that makes up for the jumps' mean, which the differences along the first axis must add.
@@ -197,21 +187,23 @@ class LineJumps {
   void on_lines(const Field& field, std::size_t line, double beyond) {
     constexpr std::size_t lanes = lane_count<Real>;
     const double* const values = field.data() + line;
-    for (std::size_t k = 0; k < expectations_.size(); ++k) {
-      const auto& [of_nodes, past_barriers] = expectations_[k];
-      store(&expected_[k * lanes], of_nodes.template sum<Real>(values, stride_) + past_barriers * beyond);
-    }
-    for (std::size_t k = 0, at = first_free_ * stride_; k < interpolations_.size(); ++k, at += stride_) {
-      const Real expected = interpolations_[k].template sum<Real>(expected_.data(), lanes);
-      store(result_.data() + line + at, jumps_.intensity * (expected - load<Real>(values + at)));
-    }
+    double* const expected = expected_.data();
+    expectations_.multiply<Real>(values, stride_, [=, past = past_barriers_.data()](std::size_t k, const Real& sum) {
+      store(expected + k * lanes, sum + past[k] * beyond);
+    });
+    interpolations_.multiply<Real>(expected, lanes,
+                                   [values, result = result_.data() + line, first = first_free_, stride = stride_,
+                                    intensity = jumps_.intensity](std::size_t k, const Real& sum) {
+                                     const std::size_t at = (first + k) * stride;
+                                     store(result + at, intensity * (sum - load<Real>(values + at)));
+                                   });
   }
 
   pde::NormalJumpsNd jumps_;
   std::size_t stride_, first_free_ = 0;
-  std::vector<JumpLanding::Expectation> expectations_;  // at the chosen nodes
-  std::vector<NodeWeights> interpolations_;             // from those to each node that is not on a barrier
-  Array<double> expected_;
+  BandedRows expectations_;    // at the chosen nodes
+  BandedRows interpolations_;  // from those to each node that is not on a barrier
+  Array<double> past_barriers_, expected_;
   Field result_;
 };
 

@@ -49,6 +49,10 @@ class TimeLoopNd {
     std::array<Array<double>, Dims> places;
     for (std::size_t k = 0; k < Dims; ++k) {
       meshers[k].fill(level, places[k], mesh.states[k]);
+      if (k + 1 == Dims && can_spare_last_node(places[k].size())) {
+        places[k].resize(places[k].size() - 1);
+        mesh.states[k].resize(places[k].size());
+      }
       size[k] = places[k].size();
     }
     stencils_.shape = mesh.shape = Shape<Dims>(size);
@@ -134,6 +138,15 @@ class TimeLoopNd {
   }
 
  private:
+  /// Halving the cells leaves one node more than a multiple of eight, and along the last axis that node would take a
+  /// whole SIMD register on every row. It lies where hardly any path goes, and the strip that is lost with it shrinks
+  /// with the cells, so the comparison of levels sees any effect.
+  [[nodiscard]] bool can_spare_last_node(std::size_t nodes) const {
+    constexpr std::size_t widest_register = 8;
+    return nodes > 2 * widest_register && nodes % widest_register == 1 && equation_.has_spare_last_node &&
+           !has_fixed_size(method_) && !method_.alters_problem();
+  }
+
   [[nodiscard]] bool tracks_front() const {
     if constexpr (is_split)
       return method_.tracks_front;
