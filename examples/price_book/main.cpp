@@ -5,6 +5,9 @@
 #include <iostream>
 #include <utility>
 #include <vector>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "console.hpp"
 #include "errors.hpp"
@@ -104,11 +107,21 @@ void run(Flags flags, Console& console) {
   if (const std::optional notice = reader.lines().encoding_notice()) console.say(*notice);
 }
 
+/// By default glibc hands each grid's memory back to the system, and the next row then pays to fetch its pages again.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int most_kept = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, most_kept);      // NOLINT(concurrency-mt-unsafe): no other thread has started
+  mallopt(M_TRIM_THRESHOLD, 2 * most_kept);  // NOLINT(concurrency-mt-unsafe)
+#endif
+}
+
 }  // namespace
 }  // namespace book
 
 int main(int count, char** arguments) {
   std::ios::sync_with_stdio(false);
+  book::keep_freed_memory();
   book::Console console("price_book");
   try {
     book::Flags flags = book::read_flags(std::vector<std::string_view>(arguments + 1, arguments + count));

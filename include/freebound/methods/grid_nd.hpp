@@ -130,6 +130,7 @@ struct AnySplitting : AnyGridNd {
   /// Set for FrontTracking. The solver must then follow the exercise boundary between the nodes of each line along the
   /// spot, and record its path.
   bool tracks_front = false;
+  bool may_choose_theta = false;  ///< Set where the caller named no scheme, as under Auto.
 
   template <SplittingScheme Scheme>
   explicit AnySplitting(const GridNd<Scheme>& method)

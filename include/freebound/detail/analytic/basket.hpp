@@ -76,7 +76,11 @@ class BasketPlan final : public Plan {
   }
 
   Sample sample(std::size_t level, double /*spare_work*/) override {
-    return {.value = mean_over<N - 1>(shares_, step(level)), .unseen_error = tails * size_};
+    const double value = mean_over<N - 1>(shares_, step(level));
+    const double doubt = can_turn() ? tuned::turning_basket_memory * last_change_ : 0;
+    last_change_ = level > 0 ? std::abs(value - last_value_) : 0;
+    last_value_ = value;
+    return {.value = value, .unseen_error = tails * size_ + doubt};
   }
 
  private:
@@ -88,6 +92,15 @@ class BasketPlan final : public Plan {
   static constexpr double tails = 1e-12;
 
   static double step(std::size_t level) { return std::ldexp(1.6, -static_cast<int>(level)); }
+
+  /// Whether the first variable moves some assets against the basket. Two roots may then meet, and there the mean is
+  /// not smooth in the other variables.
+  [[nodiscard]] bool can_turn() const {
+    for (std::size_t a = 0; a < N; ++a) {
+      if (shares_[a] * loadings_[0][a] < 0) return true;
+    }
+    return false;
+  }
 
   /// Finds each asset's loading, in ln S, on a weighted mix of the assets, and removes that factor from their
   /// covariance. Returns false if the mix has no variance.
@@ -139,6 +152,7 @@ class BasketPlan final : public Plan {
   Vector shares_{};
   Matrix loadings_{};  // [variable][asset]
   double cash_ = 0, size_ = 0, range_ = 0;
+  double last_value_ = 0, last_change_ = 0;
 };
 
 template <std::size_t N>

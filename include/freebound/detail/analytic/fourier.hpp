@@ -14,6 +14,7 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <optional>
 #include <string_view>
 
 #include "freebound/detail/analytic/cumulants.hpp"
@@ -61,7 +62,9 @@ double usual_jump([[maybe_unused]] const Law& law) {
 template <HasCumulant Law>
 class FourierPlan final : public Plan {
  public:
-  FourierPlan(const OptionTerms& contract, const SpotModel<Law>& model, Wanted wanted)
+  /// `starts` holds the spots other than today's at which the price will be read.
+  FourierPlan(const OptionTerms& contract, const SpotModel<Law>& model, Wanted wanted,
+              std::optional<Interval> starts = {})
       : payoff_(contract.payoff.pieces()),
         model_(&model),
         market_(forward_market<double>(model, contract.expiry())),
@@ -73,8 +76,11 @@ class FourierPlan final : public Plan {
     const double diffusion = market_.deviation() > 0 ? std::max(market_.deviation(), deviation / 64) : deviation;
     first_range_ = 12 / std::min(feature_width(model, market_.expiry, deviation / 8), 2 * diffusion);
     double frequency = 0;
-    for (const LinearPiece& piece : payoff_)
-      frequency = std::max(frequency, piece.strike > 0 ? std::abs(moneyness(piece, market_.expiry)) : 0);
+    const auto [lowest, highest] = starts.value_or(Interval{model.spot, model.spot});
+    for (const LinearPiece& piece : payoff_) {
+      if (piece.strike > 0)
+        frequency = std::max({frequency, std::abs(moneyness(piece, lowest)), std::abs(moneyness(piece, highest))});
+    }
     first_panel_ = 8 / (frequency + usual_jump(model.law) + 2 * deviation);
   }
 
@@ -90,8 +96,21 @@ class FourierPlan final : public Plan {
            (10 + std::ldexp(first_range_ / first_panel_, 2 * static_cast<int>(level)));
   }
 
-  Sample sample(std::size_t level, double /*spare_work*/) override {
-    Sample sum = sample_of(european(certain_part(), moving_market_));
+  Sample sample(std::size_t level, double spare_work) override {
+    Sample result;
+    sample_at(level, spare_work, {&model_->spot, 1}, {&result, 1});
+    return result;
+  }
+
+  /// All the spots share each evaluation of the cumulant, which is most of the work.
+  void sample_at(std::size_t level, double /*spare_work*/, Span<const double> spots, Span<Sample> sums) override {
+    Array<double> logs;  // ln(F/K), by spot and then by piece
+    for (std::size_t k = 0; k < spots.size(); ++k) {
+      sums[k] = sample_of(european(certain_part(spots[k]), moving_market_));
+      sums[k].delta /= growth_to(spots[k]);
+      for (const LinearPiece& piece : payoff_) logs.push_back(piece.strike > 0 ? moneyness(piece, spots[k]) : 0);
+    }
+    const std::size_t pieces = logs.size() / spots.size();
     const double range = std::ldexp(first_range_, static_cast<int>(level));
     const double widest = std::ldexp(first_panel_, -static_cast<int>(level));
     // The poles at u = +-i/2 call for short panels near zero.
@@ -99,52 +118,75 @@ class FourierPlan final : public Plan {
       width = std::min(std::max(from, 0.5), widest);
       for_each_gauss_point(from, from + width, 1, [&](double u, double weight) {
         const double cut_off = std::exp(-36 * square(square(square(square(u / range)))));
-        add_point(sum, {0.5, u}, market_.discount() * cut_off * weight / (std::numbers::pi * (u * u + 0.25)));
+        const Point point =
+            point_at({0.5, u}, market_.discount() * cut_off * weight / (std::numbers::pi * (u * u + 0.25)));
+        for (std::size_t k = 0; k < spots.size(); ++k) add(point, spots[k], logs.data() + k * pieces, sums[k]);
       });
     }
-    sum.rho() = market_.expiry * (model_->spot * sum.delta - sum.value);
-    sum.unseen_error = 8 * rounding_error(size_of_terms(certain_part(), market_) + sum.unseen_error);
-    return sum;
+    for (std::size_t k = 0; k < spots.size(); ++k) {
+      Sample& sum = sums[k];
+      sum.rho() = market_.expiry * (spots[k] * sum.delta - sum.value);
+      sum.unseen_error = 8 * rounding_error(size_of_terms(certain_part(spots[k]), market_) + sum.unseen_error);
+    }
   }
 
  private:
-  [[nodiscard]] double moneyness(const LinearPiece& piece, double expiry) const {
-    return std::log(market_.spot / piece.strike) + (market_.rate - market_.yield) * expiry;
+  /// A quadrature point, with the cumulant there and the factors that turn its term into vega's and theta's.
+  struct Point {
+    Complex z;
+    double weight;
+    Complex exponent, for_vega{}, for_theta{};
+  };
+
+  [[nodiscard]] double growth_to(double spot) const { return spot == model_->spot ? 1 : spot / model_->spot; }
+
+  [[nodiscard]] double moneyness(const LinearPiece& piece, double spot) const {
+    return std::log(market_.spot * growth_to(spot) / piece.strike) + (market_.rate - market_.yield) * market_.expiry;
   }
 
   /// Returns the linear payoff that must be added to the integral: the shares of each piece that pays above its strike,
-  /// and the cash of each piece that pays below.
-  [[nodiscard]] PiecewiseLinear certain_part() const {
+  /// and the cash of each piece that pays below. The shares are counted in units of today's spot.
+  [[nodiscard]] PiecewiseLinear certain_part(double spot) const {
     LinearPiece total;
     for (const LinearPiece& piece : payoff_) {
       const bool always = piece.side == 0 || (piece.side > 0 && piece.strike == 0);
-      if (always || piece.side > 0) total.shares += piece.shares;
+      if (always || piece.side > 0) total.shares += piece.shares * growth_to(spot);
       if (always || (piece.side < 0 && piece.strike > 0)) total.cash += piece.cash;
     }
     return {total};
   }
 
-  /// Adds one quadrature point to the value and the Greeks. It also sums the sizes of the terms in `sum.unseen_error`,
-  /// which sample() then turns into a rounding error.
-  void add_point(Sample& sum, const Complex& z, double weight) const {
+  [[nodiscard]] Point point_at(const Complex& z, double weight) const {
     const double expiry = market_.expiry;
-    const Complex exponent = cumulant(*model_, {}, z, expiry);
+    Point point{z, weight, cumulant(*model_, {}, z, expiry)};
+    if (wanted_ == Wanted::value) return point;
+    point.for_vega = (cumulant(*model_, usual_bumps[vega_slot], z, expiry) - point.exponent) / bump_size;
+    const Complex ageing =
+        (cumulant(*model_, {}, z, expiry, bump_size * expiry) - point.exponent) / (bump_size * expiry);
+    const auto accrual = [&](const Jet& rate) { return -(rate * moving_market_.expiry).slope[along_time]; };
+    const double rate = accrual(moving_market_.rate);
+    point.for_theta = ageing - z * (rate - accrual(moving_market_.yield)) + rate;
+    return point;
+  }
+
+  /// Adds one quadrature point to the value and the Greeks at a spot, given each piece's moneyness there. It also sums
+  /// the sizes of the terms in `sum.unseen_error`, which sample_at() then turns into a rounding error.
+  void add(const Point& point, double spot, const double* logs, Sample& sum) const {
+    const Complex& z = point.z;
     Complex term = 0;
     for (const LinearPiece& piece : payoff_) {
+      const double log_moneyness = *logs++;
       if (piece.side == 0 || piece.strike == 0) continue;
-      term += weight * piece.side * (piece.cash - (piece.cash + piece.shares * piece.strike) * z) *
-              std::exp(z * moneyness(piece, expiry) + exponent);
+      term += point.weight * piece.side * (piece.cash - (piece.cash + piece.shares * piece.strike) * z) *
+              std::exp(z * log_moneyness + point.exponent);
     }
     sum.value += term.real();
     sum.unseen_error += std::abs(term.real()) + std::abs(term.imag());
-    sum.delta += (term * z).real() / model_->spot;
+    sum.delta += (term * z).real() / spot;
     if (wanted_ == Wanted::value) return;
-    sum.gamma += (term * z * (z - 1.0)).real() / square(model_->spot);
-    sum.vega() += (term * (cumulant(*model_, usual_bumps[vega_slot], z, expiry) - exponent)).real() / bump_size;
-    const Complex ageing = (cumulant(*model_, {}, z, expiry, bump_size * expiry) - exponent) / (bump_size * expiry);
-    const auto accrual = [&](const Jet& rate) { return -(rate * moving_market_.expiry).slope[along_time]; };
-    const double rate = accrual(moving_market_.rate);
-    sum.theta += (term * (ageing - z * (rate - accrual(moving_market_.yield)) + rate)).real();
+    sum.gamma += (term * z * (z - 1.0)).real() / square(spot);
+    sum.vega() += (term * point.for_vega).real();
+    sum.theta += (term * point.for_theta).real();
   }
 
   PiecewiseLinear payoff_;
@@ -157,8 +199,8 @@ class FourierPlan final : public Plan {
 
 template <HasCumulant Law>
 FourierPlan<Law> plan(const OptionTerms& contract, const SpotModel<Law>& model, const Formula& /*method*/,
-                      Wanted wanted) {
-  return {contract, model, wanted};
+                      Wanted wanted, std::optional<Interval> starts = {}) {
+  return {contract, model, wanted, starts};
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -9,11 +9,14 @@
 // The second step holds for r >= q > 0, since the forward then rises and e^(q t) Call(t) rises with t. A put is bounded
 // in the same way for q >= r > 0, by q T e^(q T) Put(T, K r/q). That bound counts as error.
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "freebound/detail/analytic/fourier.hpp"
 #include "freebound/detail/problem/inner_methods.hpp"
@@ -23,14 +26,22 @@ namespace freebound::FREEBOUND_DETAIL {
 template <HasCumulant Law>
 class HeldPlan final : public Plan {
  public:
-  HeldPlan(const OptionTerms& contract, const SpotModel<Law>& model, Wanted wanted)
-      : european_({contract.payoff, European{contract.expiry()}}, model, wanted),
+  HeldPlan(const OptionTerms& contract, const SpotModel<Law>& model, Wanted wanted, std::optional<Interval> starts)
+      : european_({contract.payoff, European{contract.expiry()}}, model, wanted, starts),
+        spot_(model.spot),
         floor_(contract.lower_bound(model.spot)) {
     const double side = contract.payoff.vanilla_side();
     const double earned = (side > 0 ? model.yield : model.rate)(0);
     if (earned <= 0) return;  // Then exercise never pays.
-    const double strike = contract.payoff.pieces().front().strike * model.rate(0) / model.yield(0);
-    bounding_.emplace(OptionTerms{vanilla_piece(side, strike), European{contract.expiry()}}, model, Wanted::value);
+    // A nearer strike gives a bound too. Beyond the reach of nearly all paths, a farther one only costs more.
+    constexpr double reach_in_deviations = 12;
+    const auto [lowest, highest] = starts.value_or(Interval{spot_, spot_});
+    const double reach = std::exp(reach_in_deviations * total_deviation(model, contract.expiry()) +
+                                  std::abs(model.rate(0) - model.yield(0)) * contract.expiry());
+    const double farthest = contract.payoff.pieces().front().strike * model.rate(0) / model.yield(0);
+    const double strike = side > 0 ? std::min(farthest, highest * reach) : std::max(farthest, lowest / reach);
+    bounding_.emplace(OptionTerms{vanilla_piece(side, strike), European{contract.expiry()}}, model, Wanted::value,
+                      starts);
     weight_ = model.yield(0) * contract.expiry() * std::exp(model.yield(0) * contract.expiry());
   }
 
@@ -45,18 +56,29 @@ class HeldPlan final : public Plan {
   }
 
   Sample sample(std::size_t level, double spare_work) override {
-    Sample sample = european_.sample(level, spare_work);
-    if (!bounding_) return sample;
-    const double bound = weight_ * bounding_->sample(level, spare_work).value;
-    sample.add_error_floor(std::abs(bound));
-    sample.unseen_error += tuned::spectral_factor * std::abs(bound - std::exchange(last_bound_, bound));
-    return sample;
+    Sample result;
+    sample_at(level, spare_work, {&spot_, 1}, {&result, 1});
+    return result;
+  }
+
+  void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
+    european_.sample_at(level, spare_work, spots, samples);
+    if (!bounding_) return;
+    std::vector<Sample> far_out(spots.size());
+    bounding_->sample_at(level, spare_work, spots, far_out);
+    for (std::size_t k = 0; k < spots.size(); ++k) {
+      const double bound = weight_ * far_out[k].value;
+      samples[k].add_error_floor(std::abs(bound));
+      samples[k].unseen_error += tuned::spectral_factor * std::abs(bound - last_bounds_[spots[k]]);
+    }
+    for (std::size_t k = 0; k < spots.size(); ++k) last_bounds_[spots[k]] = weight_ * far_out[k].value;
   }
 
  private:
   FourierPlan<Law> european_;
   std::optional<FourierPlan<Law>> bounding_;
-  double floor_, weight_ = 0, last_bound_ = 0;
+  double spot_, floor_, weight_ = 0;
+  std::map<double, double> last_bounds_;  // by spot
 };
 
 template <HasCumulant Law>
@@ -72,8 +94,8 @@ std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<L
 
 template <HasCumulant Law>
 HeldPlan<Law> plan(const OptionTerms& contract, const SpotModel<Law>& model, const HeldToExpiry& /*method*/,
-                   Wanted wanted) {
-  return {contract, model, wanted};
+                   Wanted wanted, std::optional<Interval> starts = {}) {
+  return {contract, model, wanted, starts};
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

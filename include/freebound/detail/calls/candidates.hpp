@@ -49,7 +49,11 @@ auto engine_form(const Method& method) {
 template <class Method, bool ForBook>
 const auto& default_form() {
   static const Method method{};
-  static const auto form = engine_form<ForBook>(method);
+  static const auto form = [] {
+    auto result = engine_form<ForBook>(method);
+    if constexpr (std::same_as<decltype(result), AnySplitting>) result.may_choose_theta = true;
+    return result;
+  }();
   return form;
 }
 
@@ -66,7 +70,10 @@ struct Planner {
 
 /// Whether a method can share work among the rows of a book.
 template <class Terms, class Model, class Form>
-inline constexpr bool can_share = sharing_of<Terms, Model> != Sharing::none&& OneOf<Form, AnyGrid, AnySplitting>;
+inline constexpr bool can_share = sharing_of<Terms, Model> != Sharing::none &&
+                                  (OneOf<Form, AnyGrid, AnySplitting> ||
+                                   (OneOf<Form, Formula, HeldToExpiry> &&
+                                    has_any(features_of<Model>, feature::jumps | feature::stochastic_variance)));
 
 /// These make the solvers that take many of a method's plans at once. They are templates only so that a program which
 /// prices no book need not compile them.

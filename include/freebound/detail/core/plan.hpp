@@ -113,6 +113,15 @@ class Plan {
   static constexpr std::string_view no_solution = "this method gives a price, but no whole solution";
 };
 
+/// Calls `make`, which may return its plan by value or already on the heap.
+template <std::invocable Make>
+Owned<Plan> on_heap(const Make& make) {
+  if constexpr (std::derived_from<decltype(make()), Plan>)
+    return Owned<Plan>(new auto(make()));
+  else
+    return make();
+}
+
 /// Solves many plans of one kind at once, each in its own SIMD lane.
 class LaneSolver {
  public:

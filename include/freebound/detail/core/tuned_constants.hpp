@@ -40,6 +40,9 @@ inline constexpr std::size_t least_boundary_steps = 3;
 inline constexpr std::size_t gentle_span_steps = 8;
 /// The longest step of a basket's quadrature, as a multiple of the width to which the payoff's kink is smoothed.
 inline constexpr double basket_step_share = 2;
+/// Where two roots of a basket meet, the quadrature's error falls only sixfold a level, and its sign is erratic, so two
+/// levels may agree by chance. This share of the change before theirs is then added to the error.
+inline constexpr double turning_basket_memory = 1.0 / 8;
 
 /// On the first mesh that a chain shares, an option with no date before its expiry takes this many time steps.
 inline constexpr double chain_steps = 4;
@@ -75,6 +78,11 @@ inline constexpr double slanting_variance_spread = 0.8;
 /// small beside that in space, so the second number of time steps for each cell is enough.
 inline constexpr std::size_t fewest_heston_cells = 20;
 inline constexpr double heston_steps_a_cell = 0.2;
+/// A chain of Americans is refined until its worst strike is met, which lies beside the boundary. There the error in
+/// space outweighs that in time still more, so the chain takes only this share of those steps.
+inline constexpr double chain_steps_factor = 0.75;
+/// The variance's nodes crowd within this share of the typical volatility from today's.
+inline constexpr double variance_focus_width = 0.25;
 /// From this size of Heston's correlation on, the value also varies sharply with the variance, whose axis then needs
 /// more cells.
 inline constexpr double strong_correlation = 0.4;
@@ -150,6 +158,11 @@ inline constexpr double pure_jump_length_share = 0.2;
 inline constexpr double pure_jump_barrier_roughness = 0.3;
 /// A ridge is a concave kink of the exercise value. One that does not follow the nodes may fall anywhere between them.
 inline constexpr double ridge_roughness = 0.5;
+/// Even on the nodes, the tip of the exercise region along a ridge leaves an error of order 3/2. Extrapolation at
+/// second order misses a fifth of each change in that.
+inline constexpr double pinned_ridge_roughness = 0.25;
+/// The kinks of a payoff on the best or worst asset meet at a point, which lies anywhere within its cell.
+inline constexpr double wedge_roughness = 0.035;
 /// A peak (a concave kink or a jump) of the exercise value may move with time. If it travels at least this many
 /// deviations, the mesh can be made so fine that it crosses one cell of the first level and eight or more of the last.
 /// Its error then partly averages out, and leaves the roughness given here.

@@ -29,17 +29,13 @@ std::string_view range_refusal([[maybe_unused]] const Problem<Terms, Model>& pro
     return {};
 }
 
-/// Calls the overload of `plan` for a problem and a method, which may return its plan by value or already on the heap.
+/// Calls the overload of `plan` for a problem and a method.
 template <class Terms, class Model, class Method>
 Owned<Plan> owned_plan(const Problem<Terms, Model>& problem, const Method& method, Wanted wanted) {
   static_assert(
       requires { plan(problem.contract, problem.model, method, wanted); },
       "freebound: this contract or model needs <freebound/freebound.hpp>, not <freebound/one_asset.hpp>.");
-  using Made = decltype(plan(problem.contract, problem.model, method, wanted));
-  if constexpr (std::derived_from<Made, Plan>)
-    return Owned<Plan>(new Made(plan(problem.contract, problem.model, method, wanted)));
-  else
-    return plan(problem.contract, problem.model, method, wanted);
+  return on_heap([&] { return plan(problem.contract, problem.model, method, wanted); });
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

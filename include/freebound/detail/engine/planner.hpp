@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "freebound/detail/engine/plan_lookup.hpp"
+#include "freebound/detail/engine/scaled_chain.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 

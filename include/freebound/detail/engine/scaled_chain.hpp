@@ -13,13 +13,14 @@
 
 #include "freebound/contracts/option.hpp"
 #include "freebound/detail/core/shared_plan.hpp"
+#include "freebound/detail/problem/likeness.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
 class ScaledChain final : public SharedPlan {
  public:
   /// The contracts must be calls or puts that differ only in their strikes. make(contract, spots) returns the plan of
-  /// one contract, whose mesh covers those spots.
+  /// one contract, which can be read at those spots.
   ScaledChain(Span<const OptionTerms* const> contracts, double spot,
               FunctionRef<Owned<Plan>(const OptionTerms&, const Interval&)> make)
       : spot_(spot), at_the_money_(*contracts.front()) {
@@ -69,5 +70,15 @@ class ScaledChain final : public SharedPlan {
   Array<Row> rows_;
   Owned<Plan> plan_;
 };
+
+/// Returns one plan for calls or puts that differ only in their strikes.
+template <class Model, class Method>
+requires(sharing_of<OptionTerms, Model> ==
+         Sharing::one_solve) Owned<SharedPlan> plan_for_chain(Span<const OptionTerms* const> contracts,
+                                                              const Model& model, const Method& method, Wanted wanted) {
+  return make_owned<ScaledChain>(contracts, model.spot, [&](const OptionTerms& contract, const Interval& spots) {
+    return on_heap([&] { return plan(contract, model, method, wanted, spots); });
+  });
+}
 
 }  // namespace freebound::FREEBOUND_DETAIL

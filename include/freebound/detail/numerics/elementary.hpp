@@ -76,6 +76,14 @@ FREEBOUND_INLINE double exp(double x) {
   return std::exp(x);
 }
 
+/// Returns e^x, quickly if x is as small as a rate times a few months. Taylor's series is then exact to rounding.
+FREEBOUND_INLINE double exp_near_zero(double x) {
+  if (!(std::abs(x) < 1.0 / 32)) return std::exp(x);
+  const double x2 = x * x;
+  return 1 + (x + x2 * ((1.0 / 2 + x * (1.0 / 6)) +
+                        x2 * ((1.0 / 24 + x * (1.0 / 120)) + x2 * (1.0 / 720 + x * (1.0 / 5040)))));
+}
+
 /// ln x = n ln 2 + 2 atanh((m - 1)/(m + 1)), where x = 2^n m and m is within a factor sqrt(2) of one.
 template <std::size_t Count>
 FREEBOUND_INLINE Pack<Count> log(const Pack<Count>& x) {

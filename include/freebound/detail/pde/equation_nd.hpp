@@ -150,6 +150,7 @@ struct EquationNd : Evolution {
   /// The exercise boundary crosses many cells as the other states move. Rounding it to a node then leaves an error that
   /// averages out across the lines, and is more regular than what placing it between the nodes of each line leaves.
   bool boundary_slants = false;
+  bool needs_no_corrector = false;   ///< There is no mixed derivative, and Douglas's scheme damps enough for a price.
   bool has_spare_last_node = false;  ///< The last axis reaches so far that it would do without its last cell.
   bool takes_any_rate_bump = false;  ///< The rate's bump need not be the one in `bumps`.
   bool vol_is_a_state = false;       ///< A bump of the vol then moves only the point at which the solution is read.

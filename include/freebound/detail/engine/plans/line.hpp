@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "freebound/detail/engine/knock_in_parity.hpp"
-#include "freebound/detail/engine/scaled_chain.hpp"
 #include "freebound/detail/engine/solvers/solvers.hpp"
 #include "freebound/detail/equations/chain_equation.hpp"
 #include "freebound/detail/equations/contracts/structured_outline.hpp"
@@ -79,19 +78,13 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& metho
     return direct(contract);
 }
 
-/// Returns one plan for calls and puts that are alike (see detail/problem/likeness.hpp), or null if they are better
-/// apart.
+/// Returns one plan for calls and puts that share an operator (see detail/problem/likeness.hpp), or null if they are
+/// better apart.
 template <class Model, class Method>
-Owned<SharedPlan> plan_for_chain(Span<const OptionTerms* const> contracts, const Model& model, const Method& method,
-                                 Wanted wanted) {
-  if constexpr (sharing_of<OptionTerms, Model> == Sharing::one_solve) {
-    return make_owned<ScaledChain>(contracts, model.spot, [&](const OptionTerms& contract, const Interval& spots) {
-      return plan(contract, model, method, wanted, spots);
-    });
-  } else {
-    std::optional<pde::ChainEquation> chain = equations::chain_equation_of(contracts, model, wanted);
-    return chain ? solve_chain<Method>(std::move(*chain), wanted) : Owned<SharedPlan>();
-  }
+requires(sharing_of<OptionTerms, Model> == Sharing::one_operator) Owned<SharedPlan> plan_for_chain(
+    Span<const OptionTerms* const> contracts, const Model& model, const Method& /*method*/, Wanted wanted) {
+  std::optional<pde::ChainEquation> chain = equations::chain_equation_of(contracts, model, wanted);
+  return chain ? solve_chain<Method>(std::move(*chain), wanted) : Owned<SharedPlan>();
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

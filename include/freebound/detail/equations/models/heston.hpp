@@ -145,10 +145,10 @@ pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
       std::max(typical, std::sqrt(law.mean_at(expiry))) * (purpose.wanted == Wanted::solution ? 2.5 : 1.5) +
       5 * law.xi * std::sqrt(law.reversion_time(expiry)) / 2;
   // For one price, the nodes crowd where the variance starts, and as far as where it spends its time.
-  const pde::Focus focus =
-      purpose.wanted == Wanted::solution || purpose.has_fixed_size
-          ? pde::Focus{0.75 * start, 0.75 * typical}
-          : pde::Focus{start, 0.4 * typical + std::abs(std::sqrt(law.mean_at(expiry)) - start) / 2};
+  const pde::Focus focus = purpose.wanted == Wanted::solution || purpose.has_fixed_size
+                               ? pde::Focus{0.75 * start, 0.75 * typical}
+                               : pde::Focus{start, tuned::variance_focus_width * typical +
+                                                       std::abs(std::sqrt(law.mean_at(expiry)) - start) / 2};
   return {.metric = {1},
           .start = square(start),
           .range = {0, highest},
@@ -204,6 +204,9 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   equation.boundary_slants = purpose.wanted == Wanted::value && spread > tuned::slanting_variance_spread;
   if (has_barrier) equation.steps_a_cell *= tuned::heston_barrier_steps_factor;
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power) * std::min(law.xi, 1.0);
+  if (is_simple && purpose.starts && equation.region != pde::Region::nowhere) {
+    for (double* steps : {&equation.steps_a_cell, &equation.split_steps_a_cell}) *steps *= tuned::chain_steps_factor;
+  }
   return equation;
 }
 

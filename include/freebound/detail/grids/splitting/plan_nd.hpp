@@ -34,6 +34,7 @@ class PlanNd final : public Plan {
     if (has_fixed_size(method) && memory(0) > method.max_memory)
       refuse("max_memory", method.max_memory, text(memory(0), 3) + " or more for this many cells");
     if (method.alters_problem()) allow_for_own_box();
+    if constexpr (is_split) choose_theta();
     choose_steps();
     if (meshes_.has_half_levels() && steps(0) > 2 * usual_steps())
       meshes_.resize(0, tuned::cells_for_many_dates * static_cast<double>(meshes_.cells(0, 0)));
@@ -169,6 +170,13 @@ class PlanNd final : public Plan {
     }
     meshes_.balance(errors);
     return probing;
+  }
+
+  /// With theta = 1/2 and no mixed derivative, the modified Craig-Sneyd scheme's correction is zero, so a step takes
+  /// half the work. It damps less, which would show in the Greeks.
+  void choose_theta() {
+    if (!method_.may_choose_theta || wanted_ != Wanted::value || !equation_.needs_no_corrector) return;
+    method_.scheme = AnySplittingScheme(Douglas{});
   }
 
   /// Tells the solver and the error estimate that the problem is cut off at the caller's edges.

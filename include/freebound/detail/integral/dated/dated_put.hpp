@@ -37,7 +37,7 @@ struct Market {
   /// What having exercised earns a year: the interest on the strike less the yield on the share, r - q m.
   [[nodiscard]] Line gain() const { return {rate, -yield}; }
   [[nodiscard]] Line discounted(const Line& line, double time) const {
-    return {line.cash * std::exp(-rate * time), line.shares * std::exp(-yield * time)};
+    return {line.cash * exp_near_zero(-rate * time), line.shares * exp_near_zero(-yield * time)};
   }
 };
 
