@@ -91,8 +91,8 @@ inline constexpr double rate_share_of_cells = 0.125;
 /// Where the rate is low, an exercise boundary runs along the spot's axis. A bump of the rate moves it across the
 /// rate's nodes, so for rho that axis needs this larger fraction.
 inline constexpr double rate_share_for_rho = 0.75;
-/// The nodes of the rate's axis crowd within this many of the rate's own deviations.
-inline constexpr double rate_focus_width = 1.5;
+/// The nodes of the rate's axis crowd within this many of the rate's own deviations, and closer for a price alone.
+inline constexpr double rate_focus_width = 1.5, price_rate_focus_width = 1;
 /// An Asian's or lookback's value divided by the spot depends on the spot only through cash dividends, so the spot's
 /// axis needs only this fraction of the first axis's cells. It is laid out for a deviation of at least the second
 /// number.
@@ -250,6 +250,15 @@ inline constexpr double whole_level_share = 1.0 / 3;
 inline constexpr double first_half_level_roughness = 0.08;
 /// An axis is given fewer cells if its error is below this share of the first axis's.
 inline constexpr double minor_axis_error = 0.5;
+/// An axis that cannot spare cells may instead sit out one or two halvings, if its error is below these shares of the
+/// first axis's. An estimate after two halvings is about a twentieth of that axis's first error.
+inline constexpr double once_delayed_error = 0.5, twice_delayed_error = 0.025;
+/// That error is this multiple of the change that a first halving makes, plus a guess in case that is small by chance.
+inline constexpr double delayed_error_factor = 2;
+/// The guess for a short rate's axis, as a multiple of the variance of the rate's integral.
+inline constexpr double coarsest_rate_error = 0.2;
+/// An ADI step fills the SIMD registers, so each of its updates counts for only this share of a unit of work.
+inline constexpr double split_work_share = 0.7;
 
 // ---- Comparing the levels of the integral equation or the Fourier integral
 

@@ -63,7 +63,9 @@ struct Axis {
   std::array<bool, 2> is_cut_short{};  ///< whether paths may reach each end that the caller chose
   bool is_squared = false;             ///< The range, foci and pins are given as square roots of the states.
   bool needs_even_steps = false;       ///< The mesh must be uniform in the metric.
-  double frame_drift = 0;              ///< the drift that a moving mesh should follow
+  /// Where the value is nearly linear in this state, the likely error of the coarsest mesh, as a share of the scale.
+  std::optional<double> coarsest_error{};
+  double frame_drift = 0;  ///< the drift that a moving mesh should follow
 
   [[nodiscard]] double end(std::size_t side) const { return side == 0 ? range.low : range.high; }
   [[nodiscard]] Interval all_starts() const { return starts.value_or(Interval{start, start}); }

@@ -47,13 +47,17 @@ pde::Axis rate_axis(const SpotModel<Law>& model, double expiry, double stock_dev
   const bool covers_others = purpose.wanted == Wanted::solution && dimensions<SpotModel<Law>> == 2;
   const double reach = unit * (deviations + deviation_of_interest(model.law, expiry) +
                                std::abs(rate.correlation) * stock_deviation + (covers_others ? 1.5 : 0));
+  const bool is_for_one_price = purpose.wanted == Wanted::value && !purpose.has_fixed_size;
   pde::Axis axis{.metric = {unit, start},
                  .start = start,
                  .range = {start - reach, start + reach},
                  .trusted = {start - reach + untrusted * unit, start + reach - untrusted * unit},
-                 .foci = {{start, tuned::rate_focus_width}},
+                 .foci = {{start, is_for_one_price ? tuned::price_rate_focus_width : tuned::rate_focus_width}},
                  .pins = {start},
                  .deviation = 1};
+  // In two states a few nodes cost no less than a whole register of them.
+  if (dimensions<SpotModel<Law>> == 3)
+    axis.coarsest_error = tuned::coarsest_rate_error * rate.variance_of_interest(expiry);
   return on_own_domain(std::move(axis), purpose, dimensions<SpotModel<Law>> - 1, "rate", {-max_amount, max_amount});
 }
 

@@ -15,6 +15,12 @@
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 
+/// The mesh along one axis is that of a mesher after so many halvings.
+struct AxisMesh {
+  grid::Mesher mesher;
+  std::size_t halvings = 0;
+};
+
 template <std::size_t Dims>
 class MeshesNd {
  public:
@@ -25,11 +31,11 @@ class MeshesNd {
 
   [[nodiscard]] bool has_half_levels() const { return has_half_levels_; }
 
-  /// A level's mesh is that of these meshers after so many halvings.
-  [[nodiscard]] const std::array<grid::Mesher, Dims>& meshers(std::size_t level) const {
-    return is_half(level) ? half_ : whole_;
+  [[nodiscard]] std::array<AxisMesh, Dims> at(std::size_t level) const {
+    std::array<AxisMesh, Dims> meshes;
+    for (std::size_t k = 0; k < Dims; ++k) meshes[k] = {mesher(k, level), halvings(level_of(k, level))};
+    return meshes;
   }
-  [[nodiscard]] std::size_t halvings(std::size_t level) const { return has_half_levels_ ? level / 2 : level; }
 
   /// Returns how many times as fine as the first a level's mesh is.
   [[nodiscard]] double fineness(std::size_t level) const {
@@ -37,7 +43,7 @@ class MeshesNd {
   }
 
   [[nodiscard]] std::size_t cells(std::size_t axis, std::size_t level) const {
-    return meshers(level)[axis].cells(halvings(level));
+    return mesher(axis, level).cells(halvings(level_of(axis, level)));
   }
 
   [[nodiscard]] double nodes(std::size_t level) const {
@@ -73,6 +79,23 @@ class MeshesNd {
     }
   }
 
+  /// Keeps an axis on its first mesh while the others are refined, for as long as its error stays small beside theirs.
+  FREEBOUND_COLD void delay(std::size_t axis, double error, double first_axis_error) {
+    if (cells(axis, 0) > fewest_cells) return;
+    for (const double share : {tuned::once_delayed_error, tuned::twice_delayed_error})
+      delays_[axis] += error < share * first_axis_error ? 2U : 0U;
+    delayed_errors_[axis] = error;
+  }
+
+  /// Returns the error of the axes that have not yet had a whole halving, so that the levels cannot show it.
+  [[nodiscard]] double hidden_error(std::size_t level) const {
+    double sum = 0;
+    for (std::size_t k = 0; k < Dims; ++k) {
+      if (delays_[k] > 0 && level < delays_[k] + 2) sum += delayed_errors_[k];
+    }
+    return sum;
+  }
+
   /// Gives the first mesh at least this many cells along an axis. The number is even, for the sake of the half levels.
   void resize(std::size_t axis, double cells) {
     const std::size_t pairs = std::max(static_cast<std::size_t>(std::ceil(cells / 2)), fewest_cells / 2);
@@ -90,6 +113,14 @@ class MeshesNd {
   static constexpr std::size_t fewest_cells = 4;
 
   [[nodiscard]] bool is_half(std::size_t level) const { return has_half_levels_ && level % 2 == 1; }
+
+  [[nodiscard]] std::size_t halvings(std::size_t level) const { return has_half_levels_ ? level / 2 : level; }
+  [[nodiscard]] std::size_t level_of(std::size_t axis, std::size_t level) const {
+    return level - std::min(level, delays_[axis]);
+  }
+  [[nodiscard]] const grid::Mesher& mesher(std::size_t axis, std::size_t level) const {
+    return (is_half(level_of(axis, level)) ? half_ : whole_)[axis];
+  }
 
   /// Makes the meshes along axis k. Unless the caller sized it, an axis after the first has a share of the first's
   /// cells.
@@ -113,6 +144,8 @@ class MeshesNd {
 
   bool has_half_levels_;
   std::array<grid::Mesher, Dims> whole_, half_;
+  std::array<std::size_t, Dims> delays_{};  // how many levels each axis lags behind
+  std::array<double, Dims> delayed_errors_{};
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -67,7 +67,8 @@ class PlanNd final : public Plan {
     if (memory(level) > method_.max_memory) return unaffordable;
     constexpr double cost_of_a_date = 5;  // a date calls a function at every node
     const double size = nodes(level);
-    const double stepping = Loop::Stepper::cost(size) + equation_.extra_cost + (equation_.jumps ? 1 : 0);
+    const double stepping = (Loop::Stepper::cost(size) + equation_.extra_cost + (equation_.jumps ? 1 : 0)) *
+                            (is_split ? tuned::split_work_share : 1);
     return solves() * size *
            (stepping * steps(level) + Loop::Stepper::setup_cost(size) +
             cost_of_a_date * static_cast<double>(equation_.periods.size()));
@@ -95,6 +96,7 @@ class PlanNd final : public Plan {
       equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
       for (Sample& result : results) {
         result.add_error_floor(equation_.far_field_error * equation_.scale);
+        result.unseen_error += meshes_.hidden_error(level);
         result.unforeseen_work = loop.unforeseen_work + (bump.is_none() ? probing : 0);
       }
       spare_work -= loop.unforeseen_work;
@@ -131,12 +133,12 @@ class PlanNd final : public Plan {
   }
 
   [[nodiscard]] Loop loop_at(std::size_t level, const Bump& bump) const {
-    return {equation_, method_, meshes_.meshers(level), meshes_.halvings(level), bump};
+    return {equation_, method_, meshes_.at(level), bump};
   }
 
   /// Returns the price at a level, on meshes that may differ from that level's own.
-  [[nodiscard]] FREEBOUND_COLD Sample probe(const std::array<grid::Mesher, Dims>& meshers, std::size_t level) const {
-    Loop loop(equation_, method_, meshers, meshes_.halvings(level), {});
+  [[nodiscard]] FREEBOUND_COLD Sample probe(const std::array<AxisMesh, Dims>& meshes, std::size_t level) const {
+    Loop loop(equation_, method_, meshes, {});
     pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
     return equation_.conditions->report(loop.mesh, std::move(today), {});
   }
@@ -150,7 +152,7 @@ class PlanNd final : public Plan {
     const double probing = work(level) / solves();
     if (!(probing < unaffordable / solves())) return 0;
     const double deviation = std::max(axis.deviation, axis.foci.front().width);
-    if (probe(meshes_.meshers(level), level).smooth_radius < tuned::close_boundary * deviation * axis.start)
+    if (probe(meshes_.at(level), level).smooth_radius < tuned::close_boundary * deviation * axis.start)
       meshes_.add_focus({axis.start, tuned::boundary_focus_width * deviation});
     return probing;
   }
@@ -158,15 +160,21 @@ class PlanNd final : public Plan {
   /// Sizes each axis by its own error, which shows when that axis alone is refined on the first mesh. It returns the
   /// work that it took.
   FREEBOUND_COLD double size_axes() {
+    const bool serves_chain = equation_.axes[0].starts.has_value();  // The probes see only one of its strikes.
     const double probing = (1 + 2 * Dims) * work(0);
-    const Sample coarse = probe(meshes_.meshers(0), 0);
+    const Sample coarse = probe(meshes_.at(0), 0);
     std::array<double, Dims> errors{};
     for (std::size_t k = 0; k < Dims; ++k) {
-      std::array meshers = meshes_.meshers(0);
-      meshers[k].resize(2 * meshers[k].cells(0));
-      const Sample fine = probe(meshers, 0);
+      std::array meshes = meshes_.at(0);
+      meshes[k].mesher.resize(2 * meshes_.cells(k, 0));
+      const Sample fine = probe(meshes, 0);
       errors[k] = std::abs(fine.value - coarse.value) +
                   tuned::algebraic_probe * equation_.convergence.length_scale * std::abs(fine.delta - coarse.delta);
+    }
+    for (std::size_t k = 1; k < Dims; ++k) {
+      const std::optional<double> foreseen = equation_.axes[k].coarsest_error;
+      if (!foreseen || serves_chain) continue;
+      meshes_.delay(k, tuned::delayed_error_factor * errors[k] + *foreseen * equation_.scale, errors[0]);
     }
     meshes_.balance(errors);
     return probing;

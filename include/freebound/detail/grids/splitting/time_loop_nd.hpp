@@ -10,8 +10,8 @@
 #include <optional>
 #include <type_traits>
 
-#include "freebound/detail/grids/line/mesher.hpp"
 #include "freebound/detail/grids/splitting/line_jumps.hpp"
+#include "freebound/detail/grids/splitting/meshes_nd.hpp"
 #include "freebound/detail/grids/splitting/split_stepper.hpp"
 #include "freebound/detail/grids/splitting/unsplit_stepper.hpp"
 
@@ -42,13 +42,13 @@ class TimeLoopNd {
   pde::MeshNd<Dims> mesh;
   double unforeseen_work = 0;
 
-  TimeLoopNd(const pde::EquationNd<Dims>& equation, const Method& method, const std::array<grid::Mesher, Dims>& meshers,
-             std::size_t level, const Bump& bump)
+  TimeLoopNd(const pde::EquationNd<Dims>& equation, const Method& method, const std::array<AxisMesh, Dims>& meshes,
+             const Bump& bump)
       : equation_(equation), method_(method), bump_(bump) {
     std::array<std::size_t, Dims> size{};
     std::array<Array<double>, Dims> places;
     for (std::size_t k = 0; k < Dims; ++k) {
-      meshers[k].fill(level, places[k], mesh.states[k]);
+      meshes[k].mesher.fill(meshes[k].halvings, places[k], mesh.states[k]);
       if (k + 1 == Dims && can_spare_last_node(places[k].size())) {
         places[k].resize(places[k].size() - 1);
         mesh.states[k].resize(places[k].size());

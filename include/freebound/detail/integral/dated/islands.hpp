@@ -54,9 +54,9 @@ FREEBOUND_COLD inline std::optional<Interval> island_within(const Interval& brac
 }
 
 /// Returns the loss from not exercising for `reward` on an island within `bracket`, a range of x, at the end of a
-/// period, or a step `earlier` than that.
+/// period, or a step `earlier` than that. The island has closed before the period's last `left_out` of variance.
 FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, const Line& reward, const Survey& survey,
-                                            std::size_t period, const Earlier& earlier = {}) {
+                                            std::size_t period, const Earlier& earlier = {}, double left_out = 0) {
   double peak = 0;
   // The held value less a linear function is convex, so bisection on its slope finds the minimum.
   constexpr int bisections = 10;
@@ -66,14 +66,14 @@ FREEBOUND_COLD inline double loss_on_a_date(Interval bracket, HeldValue& held, c
     peak = max(peak, -lane(excess.value, 0));
     (lane(excess.slope, 0) < 0 ? bracket.low : bracket.high) = x;
   }
-  double loss = peak * survey.exposure(period, bracket.high + 2 * held.deviation());
+  double loss = peak * survey.exposure(period, bracket.high + 2 * held.deviation(), left_out);
   // The gain on a broad island may peak where no path goes, while many paths reach the island's upper end.
   constexpr int probes = 24;
   const double step = (std::log(reward.root()) - bracket.high) / probes;
   double gain = peak;
   for (int probe = 1; probe <= probes && gain > 0 && step > 0; ++probe) {
     const double x = bracket.high + step * probe;
-    loss = max(loss, gain * survey.exposure(period, x));
+    loss = max(loss, gain * survey.exposure(period, x, left_out));
     gain = -lane(held.above(reward, earlier, x, std::exp(x)).value, 0);
   }
   return loss;
@@ -157,8 +157,10 @@ inline double loss_without_birth(HeldValue& held, const LowEnd& low, const Perio
                                  std::size_t k) {
   const Line excess = period.market.discounted(low.line, period.length) - put_payoff;
   if (excess.shares >= 0 || excess(1.0) >= 0) return 0;
+  // The line is below the payoff for longest at the strike.
+  const double closed = (low.line - put_payoff)(1.0) > 0 ? low.time_to_meet(period.market, 1, 0, period.length) : 0;
   return loss_on_a_date({std::log(max(excess.root(), survey.floor())), 0}, held, put_payoff, survey, k,
-                        {period.market, period.length});
+                        {period.market, period.length}, square(period.market.vol) * closed);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::dated

@@ -77,12 +77,13 @@ class Survey {
   }
 
   /// Roughly the chance that a path gets as low as x by the end of a period. Errors made at x are weighted by it.
-  [[nodiscard]] double exposure(std::size_t period, double x) const {
+  /// `left_out` is the variance of the last part of the period, if that does not count.
+  [[nodiscard]] double exposure(std::size_t period, double x, double left_out = 0) const {
     // Even a distant boundary must be roughly right, and today's must be right to a thousandth if it is reported.
     constexpr double lowest_of_interest = -4;
     const double least = wants_boundary && period <= 1 && x > lowest_of_interest ? 0.05 : 1e-6;
     const double distance = max(std::log(min(reach_[period].centre, start_)) - x, 0.0);
-    return max(std::exp(-square(distance) / (2 * reach_[period].variance)), least);
+    return max(std::exp(-square(distance) / (2 * max(reach_[period].variance - left_out, min_amount))), least);
   }
 
  private:

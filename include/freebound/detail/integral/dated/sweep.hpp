@@ -99,7 +99,12 @@ class Sweep {
   /// Returns the moneyness below which the put is exercised today, or NaN if there is none.
   double boundary_today() {
     const auto [edge, island] = exercise_region(put_payoff, survey_.floor());
-    if (island) count_island(loss_on_a_date(*island, held_, put_payoff, survey_, 0));
+    // An island today changes the price only if the spot is on it.
+    const double spot = put_->today.moneyness();
+    if (island) {
+      count_island(is_for_solution_ ? loss_on_a_date(*island, held_, put_payoff, survey_, 0)
+                                    : max(-lane(held_.above(put_payoff, {}, std::log(spot), spot).value, 0), 0.0));
+    }
     if (!put_->is_american) look_for_second_region(0, put_payoff, edge);
     return edge;
   }
