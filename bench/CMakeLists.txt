@@ -1,19 +1,26 @@
 freebound_find_benchmark()
 
-add_executable(benchmarks calibration.cpp listed.cpp one_asset.cpp models.cpp kernels.cpp workload.cpp main.cpp peak_bytes.cpp)
+add_executable(benchmarks calibration.cpp listed.cpp one_asset.cpp models.cpp market_rows.cpp kernels.cpp workload.cpp main.cpp peak_bytes.cpp)
 # One unit for the files that instantiate the same solvers.
 set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(calibration.cpp listed.cpp one_asset.cpp models.cpp kernels.cpp workload.cpp main.cpp PROPERTIES UNITY_GROUP ours)
+set_source_files_properties(calibration.cpp listed.cpp one_asset.cpp models.cpp market_rows.cpp kernels.cpp workload.cpp main.cpp PROPERTIES UNITY_GROUP ours)
 target_link_libraries(benchmarks PRIVATE file_handling freebound_quotes benchmark::benchmark)
 
 add_executable(benchop benchop.cpp)
 target_link_libraries(benchop PRIVATE freebound_own benchmark::benchmark)
 
-find_path(QUANTLIB_INCLUDE_DIR ql/pricingengines/vanilla/qdfpamericanengine.hpp)
-find_library(QUANTLIB_LIBRARY QuantLib)
+# The peer is looked for afresh each time, so that a change of its folder takes effect.
+set(FREEBOUND_QUANTLIB_PREFIX "" CACHE PATH "Where QuantLib is installed, if not with the system")
+unset(QUANTLIB_INCLUDE_DIR CACHE)
+unset(QUANTLIB_LIBRARY CACHE)
+find_path(QUANTLIB_INCLUDE_DIR ql/pricingengines/vanilla/qdfpamericanengine.hpp HINTS ${FREEBOUND_QUANTLIB_PREFIX}/include)
+find_library(QUANTLIB_LIBRARY QuantLib HINTS ${FREEBOUND_QUANTLIB_PREFIX}/lib)
 if(QUANTLIB_INCLUDE_DIR AND QUANTLIB_LIBRARY)
   target_sources(benchmarks PRIVATE quantlib.cpp)
   target_include_directories(benchmarks SYSTEM PRIVATE ${QUANTLIB_INCLUDE_DIR})
   target_link_libraries(benchmarks PRIVATE ${QUANTLIB_LIBRARY})
+  if(FREEBOUND_QUANTLIB_PREFIX)  # It may bring a newer C++ runtime, which must then be the one that is linked.
+    target_link_directories(benchmarks PRIVATE ${FREEBOUND_QUANTLIB_PREFIX}/lib)
+  endif()
   target_compile_definitions(benchmarks PRIVATE FREEBOUND_HAS_QUANTLIB)
 endif()

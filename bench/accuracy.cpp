@@ -12,6 +12,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "audit/draws.hpp"
 #include "audit/family.hpp"
 #include "audit/greeks.hpp"
 #include "audit/own_equations.hpp"
@@ -34,6 +35,7 @@ struct Case {
   Row row;
   Reference value{};
   std::optional<ReferenceGreeks> greeks{};
+  std::vector<Row> neighbours{};
 };
 
 struct Tally {
@@ -76,13 +78,15 @@ std::vector<Case> draw_cases(const Family& family, const Options& options) {
     row.tolerance =
         family.tolerance / (row.is("digital") ? 100 : 1) * (random.chance() ? 1 : random.log_uniform(1, 10));
     if (family.greeks_every > 0 && k % static_cast<std::size_t>(family.greeks_every) == 1) cases[k].greeks.emplace();
+    if (family.has_neighbours) cases[k].neighbours = neighbours_of(row, random);
   }
   return cases;
 }
 
-/// Prices the cases at a multiple of their tolerances, and calls take(case, row as priced, answer).
+/// Prices the cases at a multiple of their tolerances, and calls take(case, row as priced, answer). Their neighbours
+/// stand in the same book, unless the cases are to be `alone`.
 template <class Take>
-void price_cases(const std::vector<Case*>& cases, freebound::AnswerSettings settings, double multiple,
+void price_cases(const std::vector<Case*>& cases, freebound::AnswerSettings settings, double multiple, bool alone,
                  const Take& take) {
   for (const bool greeks : {false, true}) {
     std::vector<Case*> chosen;
@@ -92,9 +96,12 @@ void price_cases(const std::vector<Case*>& cases, freebound::AnswerSettings sett
       chosen.push_back(one);
       rows.emplace_back(one->row).tolerance *= multiple;
     }
+    for (const Case* one : alone ? std::vector<Case*>{} : chosen) {
+      for (const Row& neighbour : one->neighbours) rows.emplace_back(neighbour).tolerance *= multiple;
+    }
     settings.greeks = greeks;
     const std::vector<freebound::Answer> answers = priced(rows, settings);
-    for (std::size_t k = 0; k < rows.size(); ++k) take(*chosen[k], rows[k], answers[k]);
+    for (std::size_t k = 0; k < chosen.size(); ++k) take(*chosen[k], rows[k], answers[k]);
   }
 }
 
@@ -112,11 +119,12 @@ void find_references(const std::vector<Case*>& cases, const Judge& judge, const 
   const freebound::AnswerSettings settings{
       .method = std::string(judge.method),
       .max_work = extra_work * options.max_work.value_or(freebound::Batch{}.max_work)};
-  price_cases(cases, settings, judge.share, [](Case& one, const Row& /*row*/, const freebound::Answer& answer) {
-    one.value = {answer.value, answer.error};
-    for (std::size_t g = 0; one.greeks && answer.status == Status::ok && g < one.greeks->size(); ++g)
-      one.greeks->at(g) = {greeks_of(answer).at(g), 0};
-  });
+  price_cases(cases, settings, judge.share, /*alone=*/true,
+              [](Case& one, const Row& /*row*/, const freebound::Answer& answer) {
+                one.value = {answer.value, answer.error};
+                for (std::size_t g = 0; one.greeks && answer.status == Status::ok && g < one.greeks->size(); ++g)
+                  one.greeks->at(g) = {greeks_of(answer).at(g), 0};
+              });
 }
 
 std::string greek_at_fault(const ReferenceGreeks& references, const GreekValues& greeks, double state, double tolerance,
@@ -190,7 +198,7 @@ Tally audit_family(const Family& family, const Options& options) {
     };
     price_cases(cases_of(trial),
                 {.method = std::string(method), .max_work = options.max_work.value_or(freebound::Batch{}.max_work)},
-                looseness, take);
+                looseness, /*alone=*/false, take);
   }
   return tally;
 }
@@ -281,6 +289,7 @@ bool run(const Options& options) {
   audit_group("**Moving rates**", families_of_moving_rates());
   audit_group("**Dated paths**", families_of_dated_paths());
   audit_group("**Fronts**", families_of_fronts());
+  audit_group("**Chains and shortcuts**", families_of_chains());
   if (!options.prints_book) audit_group("**Surfaces**", families_of_surfaces());
   if (total.rows == 0) throw std::invalid_argument("no family's name holds '" + options.family + "'");
   return total.keeps_the_promise();

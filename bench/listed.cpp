@@ -11,7 +11,7 @@ namespace {
 
 /// Calls and puts at twelve expiries, with strikes to 1.5 deviations each side and a skewed vol.
 /// The references are the grid's, which shares no method with the integral equation.
-Options chain_under(fb::Equity market) {
+Options chain_under(fb::Equity market, double tolerance = 2e-7) {
   std::vector<fb::Trade<fb::AnyOption, fb::Equity>> trades;
   for (const double days : {4, 11, 18, 32, 60, 95, 123, 186, 277, 368, 550, 730}) {
     const double expiry = days / 365;
@@ -24,7 +24,7 @@ Options chain_under(fb::Equity market) {
     }
   }
   std::vector<fb::Price> prices(trades.size());
-  fb::price_all(trades, prices, fb::Grid<>{}, {.tolerance = 2e-7});
+  fb::price_all(trades, prices, fb::Grid<>{}, {.tolerance = tolerance});
   Options chain;
   for (std::size_t k = 0; k < trades.size(); ++k)
     chain.rows.push_back({trades[k].contract, trades[k].model, prices[k].value});
@@ -116,6 +116,9 @@ ListedChains listed_chains() {
   chains.with_curve = chain_under(market);
   for (int quarter = 0; quarter < 8; ++quarter) market.dividends.push_back({0.12 + quarter / 4.0, 0.6});
   chains.with_dividends = chain_under(market);
+  // A borrow cost that is fitted to quotes is small, and as often negative as not.
+  market.yield = {{0.08, -0.004}, {0.25, -0.0015}, {1, 0.001}, {2, -0.002}};
+  chains.with_borrow = chain_under(market, 1e-6);
   return chains;
 }
 
@@ -128,6 +131,9 @@ void register_listed(const Workloads& workloads) {
   const Options quotes = as_quotes(chains.with_dividends);
   measure_vols("listed/implied_1e-4", quotes, 1e-4);
   measure_vols("listed/implied_1e-6", quotes, 1e-6);
+  measure_prices("listed/borrow", chains.with_borrow);
+  measure_prices<fb::Greeks>("listed/borrow_greeks", chains.with_borrow);
+  measure_vols("listed/borrow_implied", as_quotes(chains.with_borrow), 1e-4);
   measure_trades("listed/grid_1e-4/book", chains.with_dividends, fb::Grid<>{}, 1e-4);
   measure_trades("listed/grid_1e-6/book", chains.with_dividends, fb::Grid<>{}, 1e-6);
   register_europeans(workloads.american);

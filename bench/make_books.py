@@ -1,7 +1,7 @@
 """Writes the benchmarks' books, with reference values: make_books.py PRICE_BOOK FOLDER
 
 The rows are seeded random draws. Every reference is price_book's own value, at a far tighter tolerance than any that
-is timed. The Heston rows are Ikonen and Toivanen's problem, but not their values.
+is timed.
 """
 import csv
 import io
@@ -49,6 +49,14 @@ def pair(k: int) -> Row:
             "correlation": round(draw.uniform(-0.7, 0.75), 2)}
 
 
+def index_put(days: int) -> Row:
+    """Heston's parameters are drawn as equity indices calibrate: a strong skew, and mostly with Feller's condition broken."""
+    ranges = {"v0": (0.02, 0.07), "kappa": (1, 3), "theta": (0.035, 0.07), "xi": (0.5, 0.9), "rho": (-0.8, -0.6)}
+    strike = round(100 * math.exp(draw.uniform(-1, 0.4) * 0.22 * math.sqrt(days / 365)), 2)
+    return {"payoff": "put", "exercise": "american", "spot": 100, "strike": strike, "expiry": days / 365, "rate": 0.043, "yield": 0.013,
+            "model": "heston", "parameters": " ".join(f"{name}={draw.uniform(*ends):.3f}" for name, ends in ranges.items())}
+
+
 def as_text(rows: list[Row]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n")
@@ -73,15 +81,12 @@ def as_quotes(rows: list[Row]) -> list[Row]:
 
 def main() -> None:
     program, folder = sys.argv[1], pathlib.Path(sys.argv[2])
-    heston: Row = {"payoff": "put", "exercise": "american", "strike": 10, "expiry": 0.25, "rate": 0.1, "model": "heston"}
-    ikonen_toivanen = [heston | {"spot": spot, "parameters": f"v0={v0} kappa=5 theta=0.16 xi=0.9 rho=0.1", "source": "Ikonen and Toivanen"}
-                       for spot, v0 in [(8, 0.0625), (10, 0.0625), (12, 0.0625), (9, 0.25), (11, 0.25)]]
     books = {
         "american": with_references(program, [vanilla("american") for _ in range(2000)], 1e-8),
         "events": with_references(program, [with_dividends("european" if k % 5 == 0 else "american") for k in range(40)], 2e-6),
         "implied": as_quotes(with_references(program, [vanilla("american", deviations=1.5) for _ in range(320)], 1e-8, "--greeks")),
-        "heston": with_references(program, ikonen_toivanen, 1e-5),
         "baskets": with_references(program, [pair(k) for k in range(10)], 2e-5),
+        "heston": with_references(program, [index_put(days) for days in (60, 95, 123, 186, 240, 277, 368, 430, 490, 550, 640, 730)], 1e-4),
     }
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in books.items():

@@ -37,26 +37,6 @@ Workload<fb::AnyOption, fb::HullWhite> hull_white_rows() {
 
 }  // namespace
 
-UnderHeston bates_rows() {
-  UnderHeston bates;
-  for (const double spot : {90.0, 100.0, 115.0}) {
-    const fb::AnyOption put{fb::Put{100}, fb::European{0.5}};
-    const fb::Bates model{{spot, 0.03, 0.01, 0.04, 2, 0.05, 0.35, -0.6}, 0.6, -0.13, 0.2};
-    bates.rows.push_back({put, model, fb::price(put, model, fb::Formula{}, fb::Tolerance{1e-8}).value});
-  }
-  return bates;
-}
-
-UnderBoth heston_hull_white_rows() {
-  UnderBoth both;
-  for (const double spot : {90.0, 100.0, 120.0}) {
-    const fb::AnyOption put{fb::Put{100}, fb::American{3}};
-    const fb::HestonHullWhite model{{spot, 0.04, 0.01, 0.06, 1.5, 0.06, 0.5, -0.6}, 0.1, 0.01, 0.3};
-    both.rows.push_back({put, model, fb::price(put, model, fb::Tolerance{1e-3, 1e10}).value});
-  }
-  return both;
-}
-
 Asians asian_rows() {
   Asians asians;
   for (const fb::BlackScholes& market :
@@ -72,26 +52,22 @@ Asians asian_rows() {
 void register_models(const Workloads& workloads) {
   measure_trades("dividends/book", workloads.events, fb::Auto{}, 1e-4);
   measure_inversion("implied/book", workloads.implied, 1e-6);
-  measure_trades("heston/book", workloads.heston, fb::Auto{}, 1e-4);
-  measure_trades<fb::Greeks>("heston/greeks", workloads.heston, fb::Auto{}, 1e-4);
-  measure_trades("heston/front_tracking", workloads.heston, fb::FrontTracking{}, 1e-4);
+  measure_trades("surface_chain/book", workloads.surface_chain, fb::Auto{}, 1e-2);
+  measure_trades("heston_chain/book", workloads.heston_chain, fb::Auto{}, 1e-3);
+  measure_trades("heston/book", workloads.heston, fb::Auto{}, 1e-3);
+  measure_trades<fb::Greeks>("heston/greeks", workloads.heston, fb::Auto{}, 1e-3);
+  measure_trades("heston/front_tracking", workloads.heston, fb::FrontTracking{}, 1e-3);
   measure_trades("heston_hull_white/book", workloads.heston_hull_white, fb::Auto{}, 1e-2);
   measure_trades("hull_white/american", hull_white_rows(), fb::Auto{}, 1e-3);
   measure_trades("baskets/book", workloads.baskets, fb::GridNd<>{}, 1e-3);
   measure_trades("asian/book", workloads.asians, fb::Auto{}, 1e-4);
-  measure_trades("bates/book", workloads.bates, fb::GridNd<>{}, 1e-2);
+  measure_trades("bates/book", workloads.bates, fb::Auto{}, 1e-3);
+  measure_trades("three_assets/book", workloads.triples, fb::Auto{}, 1e-2);
 
   // d'Halluin, Forsyth and Vetzal (2005).
   const Workload<fb::AnyOption, fb::Merton> merton{
       {{{fb::Put{100}, fb::American{0.25}}, {100, 0.05, 0, 0.15, 0.1, -0.9, 0.45}, 3.241251}}};
   measure_trades("merton/american", merton, fb::Auto{}, 1e-3);
-
-  // A geometric mean reduces to one asset, which gives the reference.
-  const RainbowOption<3> put{{fb::Right::put, fb::Index::geometric, 100}, fb::American{1.4}};
-  const fb::Assets<3> three{{106, 97, 94}, 0.036, {0.015, 0.04, 0.075}, {0.45, 0.24, 0.36}, {0.32, 0.22, -0.19}};
-  const Workload<RainbowOption<3>, fb::Assets<3>> triple{
-      {{put, three, fb::price(put, three, fb::Integral{}, fb::Tolerance{1e-7}).value}}};
-  measure_trades("three_assets/american", triple, fb::GridNd<>{}, 1e-2);
   register_scaling(workloads.heston.rows.at(1));
 }
 

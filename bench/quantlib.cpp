@@ -1,36 +1,22 @@
 // The peer. It has several ways for each task, named TASK/quantlib/WAY, and peer_ways.py picks the one that counts.
 // Each time includes setting up the option, as ours does.
 
-#include <ql/instruments/asianoption.hpp>
-#include <ql/instruments/basketoption.hpp>
 #include <ql/math/optimization/levenbergmarquardt.hpp>
-#include <ql/models/equity/batesmodel.hpp>
 #include <ql/models/equity/hestonmodelhelper.hpp>
-#include <ql/pricingengines/asian/fdblackscholesasianengine.hpp>
-#include <ql/pricingengines/basket/fd2dblackscholesvanillaengine.hpp>
 #include <ql/pricingengines/blackformula.hpp>
 #include <ql/pricingengines/vanilla/analytichestonengine.hpp>
 #include <ql/pricingengines/vanilla/binomialengine.hpp>
-#include <ql/pricingengines/vanilla/fdbatesvanillaengine.hpp>
-#include <ql/pricingengines/vanilla/fdblackscholesvanillaengine.hpp>
-#include <ql/pricingengines/vanilla/fdhestonhullwhitevanillaengine.hpp>
-#include <ql/pricingengines/vanilla/fdhestonvanillaengine.hpp>
 #include <ql/pricingengines/vanilla/qdfpamericanengine.hpp>
 #include <ql/time/daycounters/actual365fixed.hpp>
-#include <ql/version.hpp>
 
-// From version 1.30 on, dividends go to the engine.
-#if QL_HEX_VERSION < 0x01300000
-#include <ql/instruments/dividendvanillaoption.hpp>
+#include "quantlib_grids.hpp"
+
+#if QUANTLIB_IS_RECENT
+#include <ql/pricingengines/asian/choiasianengine.hpp>
 #endif
-
-#include "quantlib_market.hpp"
 
 namespace bench::peer {
 namespace {
-
-/// A grid's time steps, and its nodes along each axis.
-using Size = std::vector<unsigned>;
 
 /// One step of Richardson's extrapolation: a second solve is finer by these factors, and its error smaller by `ratio`.
 struct Richardson {
@@ -43,108 +29,42 @@ struct Richardson {
 constexpr Richardson none{"", 1, 1, 0}, in_time{", extrapolated in time", 2, 1, 2},
     of_american{", extrapolated", 4, 2, 4}, of_european{", extrapolated", 2, 2, 4};
 
-template <class Rows, std::invocable<const typename Rows::Row&, const Size&> Solve>
-void measure_grid(const std::string& task, const Rows& rows, const Solve& solve,
-                  const std::vector<std::pair<Size, Richardson>>& ways) {
-  for (const auto& way : ways) {
-    const Size& size = way.first;
-    const Richardson& step = way.second;
-    std::string name = task + "/quantlib/";
-    Size finer;
-    for (const unsigned count : size) {
-      name += (finer.empty() ? "" : " by ") + std::to_string(count);
-      finer.push_back(count * (finer.empty() ? step.steps : step.nodes));
+struct Way {
+  std::vector<unsigned> size;
+  Richardson step;
+  bool by_douglas = false;
+};
+constexpr bool by_douglas = true;
+
+/// Times each way of a task. `solve` takes a grid, and either one row or all of them.
+template <class Rows, class Solve>
+void measure_grid(const std::string& task, const Rows& rows, const Solve& solve, const std::vector<Way>& ways,
+                  const std::string& engine = "") {
+  const auto solve_all = [=](const Grid& grid) {
+    if constexpr (std::invocable<Solve, Rows, Grid>) {
+      return solve(rows, grid);
+    } else {
+      std::vector<double> values;
+      for (const auto& row : rows.rows) values.push_back(solve(row, grid));
+      return values;
     }
-    measure_each(name.append(step.name), rows, [=](const typename Rows::Row& row) {
-      const double coarse = solve(row, size);
-      return step.ratio == 0 ? coarse : (step.ratio * solve(row, finer) - coarse) / (step.ratio - 1);
+  };
+  for (const Way& way : ways) {
+    std::string name = task;
+    name.append("/quantlib/").append(engine);
+    Grid finer{{}, way.by_douglas};
+    for (const unsigned count : way.size) {
+      name += (finer.size.empty() ? "" : " by ") + std::to_string(count);
+      finer.size.push_back(count * (finer.size.empty() ? way.step.steps : way.step.nodes));
+    }
+    name.append(way.by_douglas ? ", Douglas" : "").append(way.step.name);
+    measure(name, rows.references(), [=, ratio = way.step.ratio](std::span<double> answers) {
+      std::ranges::copy(solve_all({way.size, way.by_douglas}), answers.begin());
+      if (ratio == 0) return;
+      std::ranges::transform(answers, solve_all(finer), answers.begin(),
+                             [=](double coarse, double fine) { return (ratio * fine - coarse) / (ratio - 1); });
     });
   }
-}
-
-/// An option without dividends, by the engine that is made from its process.
-template <class Model, class MakeEngine>
-double vanilla_value(const fb::AnyOption& option, const Model& model, const MakeEngine& engine) {
-  const Setting setting({option.exercise.expiry});
-  return value_of(ql::VanillaOption(payoff_of(option), setting.exercise(option.exercise)),
-                  engine(setting.process(model)));
-}
-
-double equity_on_grid(const Options::Row& row, const Size& size) {
-  std::vector<double> times;
-  std::vector<double> amounts;
-  std::vector<ql::Date> dates;
-  for (const fb::Dividend& dividend : row.model.dividends) {
-    if (dividend.time >= row.contract.exercise.expiry) continue;
-    times.push_back(dividend.time);
-    amounts.push_back(dividend.cash);
-    dates.push_back(today + static_cast<int>(times.size()));
-  }
-  times.push_back(row.contract.exercise.expiry);
-  const Setting setting(times);
-  const auto exercise = setting.exercise(row.contract.exercise);
-  using Engine = ql::FdBlackScholesVanillaEngine;
-#if QL_HEX_VERSION < 0x01300000
-  return value_of(ql::DividendVanillaOption(payoff_of(row.contract), exercise, dates, amounts),
-                  make_shared<Engine>(setting.process(row.model), size[0], size[1]));
-#else
-  return value_of(
-      ql::VanillaOption(payoff_of(row.contract), exercise),
-      ql::ext::make_shared<Engine>(setting.process(row.model), ql::DividendVector(dates, amounts), size[0], size[1]));
-#endif
-}
-
-double heston_on_grid(const UnderHeston::Row& row, const Size& size) {
-  return vanilla_value(row.contract, row.model, [&](const auto& process) {
-    return make_shared<ql::FdHestonVanillaEngine>(make_shared<ql::HestonModel>(process), size[0], size[1], size[2]);
-  });
-}
-
-double bates_on_grid(const UnderHeston::Row& row, const Size& size) {
-  return vanilla_value(row.contract, row.model, [&](const auto& process) {
-    return make_shared<ql::FdBatesVanillaEngine>(make_shared<ql::BatesModel>(process), size[0], size[1], size[2]);
-  });
-}
-
-double heston_hull_white_on_grid(const UnderBoth::Row& row, const Size& size) {
-  const fb::HestonHullWhite& m = row.model;
-  return vanilla_value(row.contract, fb::Bates{m.heston, 0, 0, 0}, [&](const auto& process) {
-    return make_shared<ql::FdHestonHullWhiteVanillaEngine>(
-        make_shared<ql::HestonModel>(process),
-        make_shared<ql::HullWhiteProcess>(process->riskFreeRate(), m.reversion, m.rate_vol), m.rate_rho, size[0],
-        size[1], size[2], size[3], 0, false);
-  });
-}
-
-double basket_on_grid(const Pairs::Row& row, const Size& size) {
-  const Setting setting({row.contract.exercise.expiry});
-  const fb::Rainbow<2>& terms = row.contract.payoff;
-  const fb::Assets<2>& m = row.model;
-  const auto plain = payoff_of(terms.right, terms.strike);
-  shared_ptr<ql::BasketPayoff> payoff = make_shared<ql::MinBasketPayoff>(plain);
-  if (terms.index == fb::Index::best) payoff = make_shared<ql::MaxBasketPayoff>(plain);
-  if (terms.weights)
-    payoff = make_shared<ql::AverageBasketPayoff>(plain, ql::Array(terms.weights->begin(), terms.weights->end()));
-  const auto asset = [&](std::size_t a) {
-    return setting.process(fb::BlackScholes{m.spot.at(a), m.rate, m.yield.at(a), m.vol.at(a)});
-  };
-  return value_of(
-      ql::BasketOption(payoff, setting.exercise(row.contract.exercise)),
-      make_shared<ql::Fd2dBlackScholesVanillaEngine>(asset(0), asset(1), m.correlation[0], size[1], size[2], size[0]));
-}
-
-double asian_on_grid(const Asians::Row& row, const Size& size) {
-  std::vector<double> times;
-  std::vector<ql::Date> dates;
-  for (int k = 1; k <= row.contract.fixings; ++k) {
-    times.push_back(row.contract.expiry * k / row.contract.fixings);
-    dates.push_back(today + k);
-  }
-  const Setting setting(times);
-  return value_of(ql::DiscreteAveragingAsianOption(ql::Average::Arithmetic, 0, 0, dates,
-                                                   payoff_of(row.contract.right, row.contract.strike),
-                                                   setting.exercise(fb::European{})),
-                  make_shared<ql::FdBlackScholesAsianEngine>(setting.process(row.model), size[0], size[1], size[2]));
 }
 
 using FixedPoint = shared_ptr<ql::QdFpIterationScheme>;
@@ -258,11 +178,11 @@ void register_americans(const Workloads& workloads) {
 void register_dividends(const Workloads& workloads) {
   measure_fixed_point("listed/flat/quantlib/", workloads.listed.flat);
   constexpr int rows_apart = 7;  // odd, so that calls and puts take turns
-  const Options some = workloads.listed.with_dividends.where(
+  const Options some = workloads.listed.with_borrow.where(
       [k = 0](const Options::Row& /*row*/) mutable { return k++ % rows_apart == 0; });
-  const std::vector<std::pair<Size, Richardson>> ways{
+  const std::vector<Way> ways{
       {{200, 400}, of_american}, {{200, 1600}, in_time}, {{400, 1600}, in_time}, {{400, 800}, of_american}};
-  measure_grid("listed/dividends", some, equity_on_grid, ways);
+  measure_grid("listed/borrow", some, equity_on_grid, ways);
   measure_grid("dividends", workloads.events, equity_on_grid, ways);
 }
 
@@ -279,7 +199,7 @@ void register_more_dimensions(const Workloads& workloads) {
                 {{20, 100, 30, 4}, in_time},
                 {{20, 100, 30, 5}, in_time},
                 {{40, 200, 50, 5}, in_time}});
-  measure_grid("baskets", workloads.baskets, basket_on_grid,
+  measure_grid("baskets", workloads.baskets, pair_on_grid,
                {{{10, 50, 50}, of_european}, {{30, 200, 200}, none}, {{30, 250, 250}, none}, {{50, 300, 300}, none}});
   measure_grid("asian", workloads.asians, asian_on_grid,
                {{{52, 100, 100}, of_european}, {{52, 100, 160}, of_european}, {{52, 140, 200}, of_european}});
@@ -294,6 +214,7 @@ void register_more_dimensions(const Workloads& workloads) {
 
 void bench::register_quantlib(const Workloads& workloads) {
   QuantLib::Settings::instance().evaluationDate() = peer::today;
+  benchmark::AddCustomContext("quantlib", QL_VERSION);
   peer::register_americans(workloads);
   peer::register_dividends(workloads);
   peer::register_more_dimensions(workloads);

@@ -3,6 +3,7 @@
 // Our contracts and models as QuantLib's objects.
 
 #include <ql/exercise.hpp>
+#include <ql/instruments/asianoption.hpp>
 #include <ql/instruments/vanillaoption.hpp>
 #include <ql/processes/batesprocess.hpp>
 #include <ql/processes/blackscholesprocess.hpp>
@@ -10,8 +11,12 @@
 #include <ql/termstructures/volatility/equityfx/blackconstantvol.hpp>
 #include <ql/termstructures/yield/flatforward.hpp>
 #include <ql/time/calendars/nullcalendar.hpp>
+#include <ql/version.hpp>
 
 #include "workload.hpp"
+
+// Version 1.41 has a grid for any number of assets and a quadrature for Asians, which Debian's 1.29 lacks.
+#define QUANTLIB_IS_RECENT (QL_HEX_VERSION >= 0x01410000)
 
 namespace bench::peer {
 
@@ -56,6 +61,24 @@ class SteppedCurve : public ql::YieldTermStructure {
   fb::Curve rate_;
 };
 
+/// The local volatility of one of our surfaces, so that QuantLib pays nothing to derive it from implied ones.
+class LocalVolOfSurface : public ql::LocalVolTermStructure {
+ public:
+  LocalVolOfSurface(const fb::VolSurface& surface, const ql::DayCounter& clock)
+      : LocalVolTermStructure(today, ql::NullCalendar(), ql::Following, clock), surface_(surface) {}
+  [[nodiscard]] ql::Date maxDate() const override { return ql::Date::maxDate(); }
+  [[nodiscard]] ql::Real minStrike() const override { return 0; }
+  [[nodiscard]] ql::Real maxStrike() const override { return QL_MAX_REAL; }
+
+ private:
+  [[nodiscard]] ql::Volatility localVolImpl(ql::Time time, ql::Real spot) const override {
+    double vol = 0;
+    surface_.fill_spot_vols(1, {&spot, 1}, time, {&vol, 1});
+    return vol;
+  }
+  fb::detail::LocalSurface surface_;
+};
+
 /// The market objects for one option, whose dates are the days after today.
 struct Setting {
   ExactTimes clock;
@@ -81,6 +104,18 @@ struct Setting {
     return process(fb::Equity{m.spot, m.rate, m.yield, m.vol});
   }
 
+  [[nodiscard]] shared_ptr<ql::GeneralizedBlackScholesProcess> process(const fb::VolSurface& m) const {
+    constexpr double vol_for_the_mesh = 0.22;
+    const auto flat = process(fb::Equity{m.underlying.spot, m.underlying.rate, m.underlying.yield, vol_for_the_mesh});
+    return make_shared<ql::GeneralizedBlackScholesProcess>(
+        flat->stateVariable(), flat->dividendYield(), flat->riskFreeRate(), flat->blackVolatility(),
+        ql::Handle<ql::LocalVolTermStructure>(ql::ext::make_shared<LocalVolOfSurface>(m, clock)));
+  }
+
+  [[nodiscard]] shared_ptr<ql::HestonProcess> process(const fb::Heston& m) const {
+    return make_shared<ql::HestonProcess>(curve(m.rate), curve(m.yield), quote(m.spot), m.v0, m.kappa, m.theta, m.xi,
+                                          m.rho);
+  }
   [[nodiscard]] shared_ptr<ql::BatesProcess> process(const fb::Bates& bates) const {
     const fb::Heston& m = bates.heston;
     return make_shared<ql::BatesProcess>(curve(m.rate), curve(m.yield), quote(m.spot), m.v0, m.kappa, m.theta, m.xi,
@@ -104,6 +139,29 @@ inline shared_ptr<ql::PlainVanillaPayoff> payoff_of(const fb::AnyOption& option)
 inline double value_of(ql::Instrument&& instrument, const shared_ptr<ql::PricingEngine>& engine) {
   instrument.setPricingEngine(engine);
   return instrument.NPV();
+}
+
+/// An option without dividends, by the engine that is made from its process.
+template <class Model, class MakeEngine>
+double vanilla_value(const fb::AnyOption& option, const Model& model, const MakeEngine& engine) {
+  const Setting setting({option.exercise.expiry});
+  return value_of(ql::VanillaOption(payoff_of(option), setting.exercise(option.exercise)),
+                  engine(setting.process(model)));
+}
+
+template <class MakeEngine>
+double asian_value(const Asians::Row& row, const MakeEngine& engine) {
+  std::vector<double> times;
+  std::vector<ql::Date> dates;
+  for (int k = 1; k <= row.contract.fixings; ++k) {
+    times.push_back(row.contract.expiry * k / row.contract.fixings);
+    dates.push_back(today + k);
+  }
+  const Setting setting(times);
+  return value_of(ql::DiscreteAveragingAsianOption(ql::Average::Arithmetic, 0, 0, dates,
+                                                   payoff_of(row.contract.right, row.contract.strike),
+                                                   setting.exercise(fb::European{})),
+                  engine(setting.process(row.model)));
 }
 
 }  // namespace bench::peer

@@ -12,23 +12,16 @@ namespace bench {
 namespace {
 
 /// The model of a row, if it is of this kind. A book gives a rate and a yield as curves, even to a model that has
-/// constants. Heston's model counts as Bates's without jumps.
+/// constants.
 template <class Model>
 std::optional<Model> model_in(const fb::AnyModel& read) {
   if constexpr (std::same_as<Model, fb::Equity>) {
     if (const auto* stock = read.get_if<Model>()) return *stock;
   } else if (const auto* given = read.get_if<fb::WithCurves<Model>>()) {
     Model model = given->model;
-    const double rate = given->curves.rate.value_or(0.0)(0);
-    if constexpr (std::same_as<Model, fb::Bates>) {
-      model.heston.rate = rate;
-      model.heston.yield = given->curves.yield.value_or(0.0)(0);
-    } else {
-      model.rate = rate;
-    }
+    model.rate = given->curves.rate.value_or(0.0)(0);
+    if constexpr (std::same_as<Model, fb::Heston>) model.yield = given->curves.yield.value_or(0.0)(0);
     return model;
-  } else if (const auto* heston = read.get_if<fb::WithCurves<fb::Heston>>(); heston && std::same_as<Model, fb::Bates>) {
-    return model_in<Model>(fb::WithCurves{fb::Bates{heston->model, 0, 0, 0}, heston->curves});
   }
   return std::nullopt;
 }
@@ -68,10 +61,11 @@ Workloads read_workloads(const std::string& folder) {
       read_book<fb::AnyOption, fb::Equity>(folder + "/implied.csv", "ref_implied_vol").where([&](const auto& row) {
         return is_american(row) && row.model.dividends.empty();
       });
-  result.heston = read_book<fb::AnyOption, fb::Bates>(folder + "/heston.csv").where([&](const auto& row) {
-    return is_american(row) && row.model.heston.spot < 20;
-  });
+  result.heston = read_book<fb::AnyOption, fb::Heston>(folder + "/heston.csv").where(is_american).first(12);
   result.baskets = read_book<RainbowOption<2>, fb::Assets<2>>(folder + "/baskets.csv").first(10);
+  result.triples = triple_rows();
+  result.surface_chain = surface_chain();
+  result.heston_chain = heston_chain();
   result.bates = bates_rows();
   result.heston_hull_white = heston_hull_white_rows();
   result.asians = asian_rows();

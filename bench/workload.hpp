@@ -49,14 +49,17 @@ struct Workload {
 };
 
 using Options = Workload<fb::AnyOption, fb::Equity>;
-using UnderHeston = Workload<fb::AnyOption, fb::Bates>;
+using UnderSurface = Workload<fb::AnyOption, fb::VolSurface>;
+using UnderHeston = Workload<fb::AnyOption, fb::Heston>;
+using UnderBates = Workload<fb::AnyOption, fb::Bates>;
 using UnderBoth = Workload<fb::AnyOption, fb::HestonHullWhite>;
 using Pairs = Workload<RainbowOption<2>, fb::Assets<2>>;
+using Triples = Workload<RainbowOption<3>, fb::Assets<3>>;
 using Asians = Workload<fb::Asian, fb::BlackScholes>;
 
 /// One chain of Americans, under markets that are ever more like a real one.
 struct ListedChains {
-  Options flat, with_curve, with_dividends;
+  Options flat, with_curve, with_dividends, with_borrow;
 };
 
 /// Volatilities that a Heston model made, on 8 expiries of whole days and 13 strikes.
@@ -71,17 +74,23 @@ struct MadeUpSmiles {
 /// The rows that are timed. Those from books are read from a folder that make_books.py, or anyone, has filled.
 struct Workloads {
   Options american, events, implied;
-  UnderHeston heston, bates;
+  UnderSurface surface_chain;
+  UnderHeston heston, heston_chain;
+  UnderBates bates;
   UnderBoth heston_hull_white;
   Pairs baskets;
+  Triples triples;
   Asians asians;
   ListedChains listed;
   std::vector<MadeUpSmiles> smiles;
 };
 
 Workloads read_workloads(const std::string& folder);
-UnderHeston bates_rows();
+UnderSurface surface_chain();
+UnderHeston heston_chain();
+UnderBates bates_rows();
 UnderBoth heston_hull_white_rows();
+Triples triple_rows();
 Asians asian_rows();
 ListedChains listed_chains();
 std::vector<MadeUpSmiles> made_up_smiles();

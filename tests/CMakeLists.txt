@@ -7,21 +7,21 @@ add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py
                    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract_code.py manual_test.cpp ${manual})
 
 # Three groups, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
-set(first_half numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
+set(first_third numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
                carrying/carrying_test.cpp grid/schemes_test.cpp grid/exercise_test.cpp pricing/solve_test.cpp pricing/refinement_test.cpp
                pricing/shortfall_test.cpp pricing/batch_test.cpp pricing/textbook_test.cpp pricing/implied_vol_test.cpp
                ${CMAKE_CURRENT_BINARY_DIR}/manual_test.cpp)
-set(second_half contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
+set(second_third contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
                 grid/paths_test.cpp grid/terms_test.cpp splitting/splitting_test.cpp pricing/properties_test.cpp
                 own/diffusion_test.cpp own/structured_test.cpp own/two_factor_test.cpp models/conventions_test.cpp
                 fitting/quotes_test.cpp pricing/sensitivities_test.cpp runtime/runtime_test.cpp)
-set(toolkit fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp fd/own_axes_test.cpp
-            front/tracking_test.cpp)
-add_executable(library_tests ${first_half} ${second_half} ${toolkit})
+set(last_third fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp fd/own_axes_test.cpp
+            front/tracking_test.cpp pricing/sharing_test.cpp pricing/hard_trades_test.cpp)
+add_executable(library_tests ${first_third} ${second_third} ${last_third})
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${first_half} PROPERTIES UNITY_GROUP first)
-set_source_files_properties(${second_half} PROPERTIES UNITY_GROUP second)
-set_source_files_properties(${toolkit} PROPERTIES UNITY_GROUP toolkit)
+set_source_files_properties(${first_third} PROPERTIES UNITY_GROUP first)
+set_source_files_properties(${second_third} PROPERTIES UNITY_GROUP second)
+set_source_files_properties(${last_third} PROPERTIES UNITY_GROUP last)
 # The engine is optimised in freebound::compiled. What is left here runs too briefly to repay it.
 target_compile_options(library_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-Og>)
 target_include_directories(library_tests PRIVATE .)
@@ -40,7 +40,7 @@ else()
 endif()
 foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
             implied properties diffusion structured two_factor conventions quotes sensitivities runtime manual
-            parts stepper textbook_grid own_mesh own_axes)
+            parts stepper textbook_grid own_mesh own_axes sharing hard_trades)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()

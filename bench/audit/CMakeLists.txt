@@ -5,7 +5,7 @@ add_library(audit_rows STATIC EXCLUDE_FROM_ALL pricing.cpp row.cpp)
 set_target_properties(audit_rows PROPERTIES UNITY_BUILD ON)
 target_link_libraries(audit_rows PUBLIC freebound_own)
 
-set(judge_sources carry conditioning conventions dated_paths plain_plane fine_grid fronts greeks more_dimensions moving_rates nested
+set(judge_sources carry chains conditioning conventions dated_paths plain_plane fine_grid fronts greeks more_dimensions moving_rates nested
                   one_dimension path_quadrature quadrature random_rates sabr transforms whole_range)
 list(TRANSFORM judge_sources APPEND .cpp)
 set(calling_sources ../accuracy.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp surfaces.cpp)

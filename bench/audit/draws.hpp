@@ -7,6 +7,7 @@
 #include <cmath>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "random.hpp"
 #include "row.hpp"
@@ -162,6 +163,16 @@ inline Row listed(Random& random) {
   return row;
 }
 
+/// Puts the row under CEV. For a very negative beta the spot moves nearer to the strike, so that the volatility at the
+/// strike stays reasonable.
+inline Row under_cev(Random& random, Row row, double highest_beta) {
+  const double beta = random.chance() ? random.uniform(-5, 0) : random.uniform(0, highest_beta);
+  row.spot = 100 * std::pow(row.spot / 100, 1 / std::max(1.0, -beta));
+  row.model = "cev";
+  row.parameters = {{"beta", beta}};
+  return row;
+}
+
 inline Row under_jumps(Random& random) {
   Row row = desk(random);
   row.expiry = random.log_uniform(7 * day, 3);
@@ -259,6 +270,22 @@ Row geometric_american(Random& random) {
   while (!row.is("geometric")) row = Draw(random);
   row.exercise = "american";
   return row;
+}
+
+/// Draws the rest of a chain: up to twenty rows under the same model, with strikes up to three deviations away. Some
+/// have another expiry, side or exercise, and their tolerances differ.
+inline std::vector<Row> neighbours_of(const Row& row, Random& random) {
+  std::vector<Row> rows(static_cast<std::size_t>(random.log_uniform(1, 21)), row);
+  const double width = random.uniform(0.1, 0.75);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    Row& other = rows[k];
+    if (k > 0 && random.chance(0.3)) other.expiry *= random.log_uniform(0.05, 2);
+    if (k > 0 && random.chance(0.2)) other.payoff = call_or_put(random);
+    if (k > 0 && random.chance(0.1)) other.exercise = random.one_of({"european", "american"});
+    other.strike *= std::exp(random.uniform(-width, width) * std::min(std::sqrt(other.expiry), 1.5));
+    other.tolerance *= random.log_uniform(1, 30);
+  }
+  return rows;
 }
 
 }  // namespace audit

@@ -73,8 +73,9 @@ struct Family {
   Row (*draw)(Random&);
   Judge judge;
   std::vector<Trial> trials;
-  double tolerance = 1e-4;  ///< for half the rows, on a strike or payout of 100; the rest get up to ten times this
-  int greeks_every = 0;     ///< one row in so many is priced with its Greeks; 0 for none
+  double tolerance = 1e-4;      ///< for half the rows, on a strike or payout of 100; the rest get up to ten times this
+  int greeks_every = 0;         ///< one row in so many is priced with its Greeks; 0 for none
+  bool has_neighbours = false;  ///< each row is priced among other strikes and expiries of its model
 };
 
 std::vector<Family> families_in_one_dimension();
@@ -84,5 +85,6 @@ std::vector<Family> families_of_conventions();
 std::vector<Family> families_of_moving_rates();
 std::vector<Family> families_of_dated_paths();
 std::vector<Family> families_of_fronts();
+std::vector<Family> families_of_chains();
 
 }  // namespace audit

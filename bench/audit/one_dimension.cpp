@@ -173,16 +173,6 @@ Row american_lookback(Random& random) {
   return row;
 }
 
-/// Puts the row under CEV. For a very negative beta the spot moves nearer to the strike, so that the volatility at the
-/// strike stays reasonable.
-Row under_cev(Random& random, Row row, double highest_beta) {
-  const double beta = random.chance() ? random.uniform(-5, 0) : random.uniform(0, highest_beta);
-  row.spot = 100 * std::pow(row.spot / 100, 1 / std::max(1.0, -beta));
-  row.model = "cev";
-  row.parameters = {{"beta", beta}};
-  return row;
-}
-
 Row cev_european(Random& random) {
   Row row = desk(random);
   if (random.chance(0.3)) draw_any_payoff(random, row);

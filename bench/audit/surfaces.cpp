@@ -59,11 +59,40 @@ OwnRow exotic_on_surface(Random& random) {
       described({{"barrier", level}}));
 }
 
+/// The option stands first in a chain of calls and puts with other strikes and expiries.
+OwnRow chain_on_surface(Random& random) {
+  const SurfaceCase one(random);
+  const bool is_american = random.chance(0.7);
+  const auto option = [=](fb::Right right, double strike, double expiry) {
+    return fb::AnyOption{fb::AnyPayoff(right, strike),
+                         is_american ? fb::AnyExercise(fb::American{expiry}) : fb::European{expiry}};
+  };
+  std::vector chain{option(one.right, one.strike, one.smile.expiry)};
+  for (int count = random.whole(1, 20); count > 0; --count) {
+    chain.push_back(option(random.chance() ? fb::Right::call : fb::Right::put,
+                           one.smile.forward * std::exp(random.uniform(-2.5, 2.5) * std::min(one.deviation, 0.5)),
+                           one.smile.expiry * (random.chance() ? 1 : random.log_uniform(0.1, 3))));
+  }
+  const auto price = [chain, surface = one.surface](const fb::Tolerance& tolerance, bool with_greeks) {
+    const auto first_of = [&](auto results) {
+      fb::price_all(chain, surface, results, {tolerance.absolute, 1, tolerance.max_work});
+      return fb::Greeks{results.front()};
+    };
+    return with_greeks ? first_of(std::vector<fb::Greeks>(chain.size()))
+                       : first_of(std::vector<fb::Price>(chain.size()));
+  };
+  const double tolerance = 5e-3 * one.deviation;
+  return {one.description() + (is_american ? "american" : ""), tolerance,
+          as_priced(chain.front(), one.surface, tolerance / 20), price,
+          greeks_as_priced(chain.front(), one.surface, tolerance / 10)};
+}
+
 }  // namespace
 
 std::vector<OwnFamily> families_of_surfaces() {
   return {{"Europeans on a surface", {"Dupire's forward equation"}, 600, european_on_surface},
-          {"Americans and barriers on a surface", {"the grid, 20 times tighter"}, 300, exotic_on_surface}};
+          {"Americans and barriers on a surface", {"the grid, 20 times tighter"}, 300, exotic_on_surface},
+          {"Chains on a surface", {"the grid for the row alone, 20 times tighter"}, 300, chain_on_surface}};
 }
 
 }  // namespace audit

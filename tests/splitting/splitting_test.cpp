@@ -230,7 +230,7 @@ TEST_CASE("a splitting stays stable under long steps, strong correlation and a h
         exact, 0.05);
 }
 
-TEST_CASE("max_memory counts the matrix of Bates's jumps", "[splitting]") {
+TEST_CASE("max_memory counts the weights of Bates's jumps", "[splitting]") {
   const fb::AnyOption put{fb::Put{100}, fb::European{0.5}};
   const fb::Heston heston{100, 0.03, 0, 0.04, 2, 0.05, 0.4, -0.6};
   // 201 by 101 nodes take 1.83 MB, and the matrix and its product 0.49 MB more.

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <utility>
 
+#include "../draws.hpp"
 #include "../family.hpp"
 #include "../pricing.hpp"
 #include "../rough_surface.hpp"
@@ -43,6 +44,14 @@ class Desk {
     Asked& asked = all_.emplace_back(Asked{std::move(row), method, with_greeks});
     waiting_[{method, with_greeks}].push_back(&asked);
     return &asked;
+  }
+
+  /// Asks Auto for a row in a book of its own, with these neighbours.
+  const Asked* ask_in_a_chain(const Row& row, const std::vector<Row>& neighbours, bool with_greeks) {
+    std::vector<Row> rows{row};
+    rows.insert(rows.end(), neighbours.begin(), neighbours.end());
+    const freebound::AnswerSettings settings{.max_work = max_work_, .threads = 1, .greeks = with_greeks};
+    return &all_.emplace_back(Asked{row, "auto in a chain", with_greeks, priced(rows, settings, &surface_).front()});
   }
 
   void price(std::optional<double> vol_tolerance = {}) {
@@ -79,6 +88,13 @@ struct Balance {
   Claim::Kind kind = Claim::exactly;
   double cash = 0;
 };
+
+/// Whether a row is a plain call or put, under a model that may let a chain of them share its work.
+bool may_share_work(const Row& row) {
+  const bool is_lognormal = row.model == "black_scholes" || row.model == "black" || row.model == "escrowed";
+  return (row.payoff == "call" || row.payoff == "put") && !row.has_barrier() && row.exercise != "bermudan" &&
+         !is_lognormal;
+}
 
 class Examiner {
  public:
@@ -169,6 +185,10 @@ class Examiner {
       return witness;
     }
     if (!is_on_grid) compare_with(trials.front());
+    if (may_share_work(row) && random_.chance(dear_share)) {
+      compare("In a chain, and apart from it",
+              desk_.ask_in_a_chain(row, neighbours_of(row, random_), first.with_greeks), witness);
+    }
     if (random_.chance(dear_share))
       compare_with(trials.at(static_cast<std::size_t>(random_.whole(1, static_cast<int>(trials.size()) - 1))));
     if ((is_on_grid && witness == &first) || random_.chance(dear_share)) ask_for_a_relation(row, witness);
