@@ -30,11 +30,9 @@ constexpr Richardson none{"", 1, 1, 0}, in_time{", extrapolated in time", 2, 1, 
     of_american{", extrapolated", 4, 2, 4}, of_european{", extrapolated", 2, 2, 4};
 
 struct Way {
-  std::vector<unsigned> size;
+  Grid size;
   Richardson step;
-  bool by_douglas = false;
 };
-constexpr bool by_douglas = true;
 
 /// Times each way of a task. `solve` takes a grid, and either one row or all of them.
 template <class Rows, class Solve>
@@ -52,14 +50,14 @@ void measure_grid(const std::string& task, const Rows& rows, const Solve& solve,
   for (const Way& way : ways) {
     std::string name = task;
     name.append("/quantlib/").append(engine);
-    Grid finer{{}, way.by_douglas};
+    Grid finer;
     for (const unsigned count : way.size) {
-      name += (finer.size.empty() ? "" : " by ") + std::to_string(count);
-      finer.size.push_back(count * (finer.size.empty() ? way.step.steps : way.step.nodes));
+      name += (finer.empty() ? "" : " by ") + std::to_string(count);
+      finer.push_back(count * (finer.empty() ? way.step.steps : way.step.nodes));
     }
-    name.append(way.by_douglas ? ", Douglas" : "").append(way.step.name);
+    name.append(way.step.name);
     measure(name, rows.references(), [=, ratio = way.step.ratio](std::span<double> answers) {
-      std::ranges::copy(solve_all({way.size, way.by_douglas}), answers.begin());
+      std::ranges::copy(solve_all(way.size), answers.begin());
       if (ratio == 0) return;
       std::ranges::transform(answers, solve_all(finer), answers.begin(),
                              [=](double coarse, double fine) { return (ratio * fine - coarse) / (ratio - 1); });
@@ -186,23 +184,41 @@ void register_dividends(const Workloads& workloads) {
   measure_grid("dividends", workloads.events, equity_on_grid, ways);
 }
 
-void register_more_dimensions(const Workloads& workloads) {
+void register_baskets_and_asians(const Workloads& workloads) {
+  measure_grid("baskets", workloads.baskets, pair_on_grid, {{{10, 50, 50}, of_european}, {{30, 250, 250}, none}});
+  const std::vector<Way> asian_ways{{{52, 100, 160}, of_european}, {{52, 140, 200}, of_european}};
+  measure_grid("asian", workloads.asians, asian_on_grid, asian_ways);
+#if QUANTLIB_IS_RECENT
+  measure_grid("baskets", workloads.baskets, basket_on_principal_axes<2>,
+               {{{12, 25, 30}, of_european}, {{17, 35, 35}, of_european}, {{35, 100, 100}, of_european}},
+               "principal axes, ");
+  measure_grid("three_assets", workloads.triples, basket_on_principal_axes<3>,
+               {{{4, 10, 8, 5}, of_american}, {{8, 10, 8, 6}, of_european}, {{12, 28, 15, 11}, of_american}},
+               "principal axes, ");
+  // With weekly fixings the quadrature is still 6e-2 off with 30,000 points.
+  const auto by_the_better = [](const Asians::Row& row, const Grid& grid) {
+    constexpr int most_fixings = 12;
+    constexpr double fineness = 16;
+    if (row.contract.fixings > most_fixings) return asian_on_grid(row, grid);
+    return asian_value(row, [=](const auto& process) { return make_shared<ql::ChoiAsianEngine>(process, fineness); });
+  };
+  measure_grid("asian", workloads.asians, by_the_better, asian_ways, "Choi up to 12 fixings, else ");
+#endif
+}
+
+void register_index_models(const Workloads& workloads) {
+  measure_grid("surface_chain", workloads.surface_chain, surface_on_grid,
+               {{{22, 70}, of_european}, {{32, 280}, none}, {{10, 100}, of_american}, {{150, 280}, of_american}});
+  measure_grid("heston_chain", workloads.heston_chain, heston_chain_on_grid, {{{150, 64, 52}, of_american}},
+               "all strikes at once, ");
   measure_grid("heston", workloads.heston, heston_on_grid,
-               {{{18, 50, 20}, of_american},
-                {{25, 50, 20}, of_american},
-                {{25, 50, 25}, of_american},
-                {{50, 100, 50}, of_american}});
-  measure_grid("bates", workloads.bates, bates_on_grid,
-               {{{10, 50, 15}, none}, {{10, 70, 10}, none}, {{10, 40, 10}, of_european}, {{15, 50, 15}, of_european}});
+               {{{22, 30, 75}, of_american}, {{15, 45, 75}, of_american}, {{32, 64, 110}, of_american}});
+  measure_grid("bates", workloads.bates, bates_on_grid, {{{22, 90, 52}, of_american}});
   measure_grid("heston_hull_white", workloads.heston_hull_white, heston_hull_white_on_grid,
-               {{{20, 100, 20, 5}, in_time},
-                {{20, 100, 30, 4}, in_time},
-                {{20, 100, 30, 5}, in_time},
-                {{40, 200, 50, 5}, in_time}});
-  measure_grid("baskets", workloads.baskets, pair_on_grid,
-               {{{10, 50, 50}, of_european}, {{30, 200, 200}, none}, {{30, 250, 250}, none}, {{50, 300, 300}, none}});
-  measure_grid("asian", workloads.asians, asian_on_grid,
-               {{{52, 100, 100}, of_european}, {{52, 100, 160}, of_european}, {{52, 140, 200}, of_european}});
+               {{{6, 16, 25, 3}, of_american},
+                {{10, 16, 17, 3}, of_american},
+                {{6, 25, 25, 4}, of_american},
+                {{15, 35, 36, 5}, of_american}});
   for (const unsigned nodes : {20U, 24U, 48U, 64U}) {
     measure_calibration("calibration/quantlib/" + std::to_string(nodes) + " nodes", workloads.smiles,
                         [=](const MadeUpSmiles& smiles) { return calibrated(smiles, nodes); });
@@ -217,5 +233,6 @@ void bench::register_quantlib(const Workloads& workloads) {
   benchmark::AddCustomContext("quantlib", QL_VERSION);
   peer::register_americans(workloads);
   peer::register_dividends(workloads);
-  peer::register_more_dimensions(workloads);
+  peer::register_baskets_and_asians(workloads);
+  peer::register_index_models(workloads);
 }

@@ -24,16 +24,8 @@
 
 namespace bench::peer {
 
-struct Grid {
-  std::vector<unsigned> size;  ///< The time steps, and then the nodes along each axis.
-  /// Douglas's scheme takes the place of the engine's own. It costs half as much as Hundsdorfer's, and its first order
-  /// matters little to an American, whose exercise makes every scheme so.
-  bool by_douglas = false;
-
-  [[nodiscard]] ql::FdmSchemeDesc scheme() const {
-    return by_douglas ? ql::FdmSchemeDesc::Douglas() : ql::FdmSchemeDesc::Hundsdorfer();
-  }
-};
+/// A grid's time steps, and then its nodes along each axis.
+using Grid = std::vector<unsigned>;
 
 template <class Model>
 double stock_on_grid(const fb::AnyOption& option, const Model& model, const std::vector<fb::Dividend>& dividends,
@@ -51,8 +43,8 @@ double stock_on_grid(const fb::AnyOption& option, const Model& model, const std:
   const Setting setting(times);
   const auto exercise = setting.exercise(option.exercise);
   const auto engine = [&](const auto&... paid) {
-    return ql::ext::make_shared<ql::FdBlackScholesVanillaEngine>(setting.process(model), paid..., grid.size[0],
-                                                                 grid.size[1], 0, ql::FdmSchemeDesc::Douglas(),
+    return ql::ext::make_shared<ql::FdBlackScholesVanillaEngine>(setting.process(model), paid..., grid[0], grid[1], 0,
+                                                                 ql::FdmSchemeDesc::Douglas(),
                                                                  std::same_as<Model, fb::VolSurface>);
   };
 #if QL_HEX_VERSION < 0x01300000
@@ -72,8 +64,7 @@ inline double surface_on_grid(const UnderSurface::Row& row, const Grid& grid) {
 
 inline shared_ptr<ql::FdHestonVanillaEngine> heston_engine(const shared_ptr<ql::HestonProcess>& process,
                                                            const Grid& grid) {
-  return make_shared<ql::FdHestonVanillaEngine>(make_shared<ql::HestonModel>(process), grid.size[0], grid.size[1],
-                                                grid.size[2], 0, grid.scheme());
+  return make_shared<ql::FdHestonVanillaEngine>(make_shared<ql::HestonModel>(process), grid[0], grid[1], grid[2]);
 }
 
 inline double heston_on_grid(const UnderHeston::Row& row, const Grid& grid) {
@@ -106,8 +97,7 @@ inline std::vector<double> heston_chain_on_grid(const UnderHeston& chain, const 
 
 inline double bates_on_grid(const UnderBates::Row& row, const Grid& grid) {
   return vanilla_value(row.contract, row.model, [&](const auto& process) {
-    return make_shared<ql::FdBatesVanillaEngine>(make_shared<ql::BatesModel>(process), grid.size[0], grid.size[1],
-                                                 grid.size[2], 0, grid.scheme());
+    return make_shared<ql::FdBatesVanillaEngine>(make_shared<ql::BatesModel>(process), grid[0], grid[1], grid[2]);
   });
 }
 
@@ -116,8 +106,8 @@ inline double heston_hull_white_on_grid(const UnderBoth::Row& row, const Grid& g
   return vanilla_value(row.contract, m.heston, [&](const auto& process) {
     return make_shared<ql::FdHestonHullWhiteVanillaEngine>(
         make_shared<ql::HestonModel>(process),
-        make_shared<ql::HullWhiteProcess>(process->riskFreeRate(), m.reversion, m.rate_vol), m.rate_rho, grid.size[0],
-        grid.size[1], grid.size[2], grid.size[3], 0, false, grid.scheme());
+        make_shared<ql::HullWhiteProcess>(process->riskFreeRate(), m.reversion, m.rate_vol), m.rate_rho, grid[0],
+        grid[1], grid[2], grid[3], 0, false);
   });
 }
 
@@ -140,13 +130,13 @@ double basket_value(const RainbowOption<N>& option, const fb::Assets<N>& m, cons
 
 inline double pair_on_grid(const Pairs::Row& row, const Grid& grid) {
   return basket_value(row.contract, row.model, [&](const auto& assets) {
-    return make_shared<ql::Fd2dBlackScholesVanillaEngine>(assets[0], assets[1], row.model.correlation[0], grid.size[1],
-                                                          grid.size[2], grid.size[0]);
+    return make_shared<ql::Fd2dBlackScholesVanillaEngine>(assets[0], assets[1], row.model.correlation[0], grid[1],
+                                                          grid[2], grid[0]);
   });
 }
 
 #if QUANTLIB_IS_RECENT
-/// The axes are the principal ones. Given the nodes of only the first, the engine sizes the others by their variance.
+/// The grid's axes are the principal ones, in falling order of variance.
 template <std::size_t N>
 double basket_on_principal_axes(const typename Workload<RainbowOption<N>, fb::Assets<N>>::Row& row, const Grid& grid) {
   ql::Matrix correlation(N, N, 1.0);
@@ -154,15 +144,15 @@ double basket_on_principal_axes(const typename Workload<RainbowOption<N>, fb::As
     for (std::size_t b = a + 1; b < N; ++b) correlation[a][b] = correlation[b][a] = row.model.correlation.at(pair++);
   }
   return basket_value(row.contract, row.model, [&](const auto& assets) {
-    const std::vector<ql::Size> nodes(grid.size.begin() + 1, grid.size.end());
-    return ql::ext::make_shared<ql::FdndimBlackScholesVanillaEngine>(assets, correlation, nodes, grid.size[0]);
+    const std::vector<ql::Size> nodes(grid.begin() + 1, grid.end());
+    return ql::ext::make_shared<ql::FdndimBlackScholesVanillaEngine>(assets, correlation, nodes, grid[0]);
   });
 }
 #endif
 
 inline double asian_on_grid(const Asians::Row& row, const Grid& grid) {
   return asian_value(row, [&](const auto& process) {
-    return make_shared<ql::FdBlackScholesAsianEngine>(process, grid.size[0], grid.size[1], grid.size[2]);
+    return make_shared<ql::FdBlackScholesAsianEngine>(process, grid[0], grid[1], grid[2]);
   });
 }
 

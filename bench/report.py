@@ -13,7 +13,7 @@ from peer_ways import Results, fastest_near, fastest_within, ways_of
 
 # What is compared: a title, our benchmark, and the error asked for. QuantLib's ways are those of the same task.
 COMPARISONS = [
-    ("The listed chain with dividends, to 1e-4", "listed/dividends/book", 1e-4),
+    ("The listed chain with dividends and borrow, to 1e-4", "listed/borrow/book", 1e-4),
     ("The flat listed chain, to 1e-4", "listed/flat/book", 1e-4),
     ("Americans in a book, to 1e-4", "auto/book", 1e-4),
     ("Americans one at a time, to 1e-4", "auto/single", 1e-4),
@@ -22,11 +22,14 @@ COMPARISONS = [
     ("Leisen-Reimer, 2001 steps", "leisen_reimer/2001", 1e-2),
     ("Cash dividends, to 1e-4", "dividends/book", 1e-4),
     ("Implied volatility, to 1e-6", "implied/book", 1e-6),
-    ("Heston Americans, to 1e-4", "heston/book", 1e-4),
+    ("A chain under a surface, to 1e-2", "surface_chain/book", 1e-2),
+    ("A chain under Heston, to 1e-3", "heston_chain/book", 1e-3),
+    ("Heston Americans, to 1e-3", "heston/book", 1e-3),
+    ("Bates Americans, to 1e-3", "bates/book", 1e-3),
     ("Heston-Hull-White Americans, to 1e-2", "heston_hull_white/book", 1e-2),
     ("Two assets on the grid, to 1e-3", "baskets/book", 1e-3),
+    ("American baskets of three assets, to 1e-2", "three_assets/book", 1e-2),
     ("Asians, to 1e-4", "asian/book", 1e-4),
-    ("Bates on the grid, to 1e-2", "bates/book", 1e-2),
     ("Heston's parameters, to 1e-4 of each", "calibration/single", 1e-4),
 ]
 
@@ -38,6 +41,9 @@ LISTED = [
     ("The same with all Greeks", "greeks"),
     ("Its implied volatility, to 1e-4", "implied_1e-4"),
     ("Its implied volatility, to 1e-6", "implied_1e-6"),
+    ("With the curve, dividends and a negative borrow", "borrow"),
+    ("The same with all Greeks", "borrow_greeks"),
+    ("Its implied volatility, to 1e-4", "borrow_implied"),
 ]
 
 
@@ -99,11 +105,10 @@ def compare_listed(native: Results, portable: Results) -> None:
 def through_price_book(native: Results, program: str, books: pathlib.Path, scratch: pathlib.Path) -> None:
     heading("Through price_book", "Rows", "Time a row", "Ratio")
     tasks = [("events", "dividends", 40, ["--tolerance", "1e-4"]), ("implied", "implied", None, ["--vol-tolerance", "1e-6"]),
-             ("heston", "heston", None, ["--tolerance", "1e-4"]), ("baskets", "baskets", 10, ["--tolerance", "1e-3", "--method", "grid"])]
+             ("heston", "heston", 12, ["--tolerance", "1e-3"]), ("baskets", "baskets", 10, ["--tolerance", "1e-3", "--method", "grid"])]
     for book, peer, count, flags in tasks:
         with open(books / f"{book}.csv", encoding="utf-8") as file:
-            rows = list(csv.DictReader(file))[:count]
-        rows = [r for r in rows if (book != "heston" or "Ikonen" in r["source"]) and (book != "implied" or r["exercise"] == "american")]
+            rows = [r for r in csv.DictReader(file) if book not in ("heston", "implied") or r["exercise"] == "american"][:count]
         with open(scratch, "w", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list(rows[0]))
             writer.writeheader()

@@ -69,6 +69,21 @@ TEST_CASE("a put needs no grid where an island of exercise is open today, far be
               fb::price(put, stock, fb::Grid<>{}, fb::Tolerance{1e-5}));
 }
 
+TEST_CASE("a mesh reaches as far as the local volatility after a large dividend takes the spot", "[hard_trades]") {
+  // The spot is a Brownian motion that stops at zero, and the dividend only shifts it. The
+  // put is then Bachelier's, less its image, since the spot cannot reach the dividend's size before that is paid.
+  const fb::LocalVol model{{1000, 0, 0, {{0.001, 900}}}, [](double spot, double /*time*/) { return 160 / spot; }};
+  const double deviation = 160 * std::sqrt(0.0625);
+  const auto bachelier_put = [&](double spot) {
+    const double d = (100 - spot) / deviation;
+    return deviation *
+           (d * std::erfc(-d / std::numbers::sqrt2) / 2 + std::exp(-d * d / 2) / std::sqrt(2 * std::numbers::pi));
+  };
+  const double image = bachelier_put(-100) - 200;
+  CHECK_AGREE(fb::price(fb::AnyOption{fb::Put{100}, fb::European{0.0625}}, model, fb::Tolerance{1e-4}),
+              support::known(bachelier_put(100) - image, 1e-8));
+}
+
 TEST_CASE("a rate's axis that is refined late still has its error counted", "[hard_trades]") {
   // With a still variance the model is Hull-White's, whose grid refines both its axes together.
   for (const double expiry : {0.4, 1.0, 1.8}) {

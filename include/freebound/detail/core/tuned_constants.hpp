@@ -79,8 +79,9 @@ inline constexpr double slanting_variance_spread = 0.8;
 inline constexpr std::size_t fewest_heston_cells = 20;
 inline constexpr double heston_steps_a_cell = 0.2;
 /// A chain of Americans is refined until its worst strike is met, which lies beside the boundary. There the error in
-/// space outweighs that in time still more, so the chain takes only this share of those steps.
-inline constexpr double chain_steps_factor = 0.75;
+/// space outweighs that in time still more, so the chain takes only this share of those steps. So does an
+/// American in three states, whose first mesh is coarser in space.
+inline constexpr double fewer_steps_factor = 0.75;
 /// The variance's nodes crowd within this share of the typical volatility from today's.
 inline constexpr double variance_focus_width = 0.25;
 /// From this size of Heston's correlation on, the value also varies sharply with the variance, whose axis then needs
@@ -250,13 +251,14 @@ inline constexpr double whole_level_share = 1.0 / 3;
 inline constexpr double first_half_level_roughness = 0.08;
 /// An axis is given fewer cells if its error is below this share of the first axis's.
 inline constexpr double minor_axis_error = 0.5;
-/// An axis that cannot spare cells may instead sit out one or two halvings, if its error is below these shares of the
-/// first axis's. An estimate after two halvings is about a twentieth of that axis's first error.
-inline constexpr double once_delayed_error = 0.5, twice_delayed_error = 0.025;
-/// That error is this multiple of the change that a first halving makes, plus a guess in case that is small by chance.
-inline constexpr double delayed_error_factor = 2;
+/// An axis that cannot spare cells sits out one halving, or `long_delay` levels, if the doubt about its error is below
+/// these shares of the first axis's error. An estimate after two halvings is about a twentieth of the latter.
+inline constexpr double once_delayed_error = 0.5, long_delayed_error = 0.03;
+inline constexpr std::size_t long_delay = 5;
+/// That doubt is this share of the error that was measured, plus a guess in case that is small by chance.
+inline constexpr double delayed_error_doubt = 0.5;
 /// The guess for a short rate's axis, as a multiple of the variance of the rate's integral.
-inline constexpr double coarsest_rate_error = 0.2;
+inline constexpr double coarsest_rate_error = 0.1;
 /// An ADI step fills the SIMD registers, so each of its updates counts for only this share of a unit of work.
 inline constexpr double split_work_share = 0.7;
 

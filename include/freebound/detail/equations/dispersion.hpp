@@ -52,16 +52,24 @@ Dispersion local_dispersion(const SpotModel<Law>& model, double expiry) {
   constexpr int strides = 26;
   const auto deviation_at = [&](double x) { return local_deviation(model, expiry, model.spot * std::exp(x)); };
   const double forward = model.growth_until(expiry);
-  const auto walk = [&](double side) {
-    const double start = side * std::max(side * forward, 0.0);
+  const auto walk = [&](double side, double origin) {
+    const double start = origin + side * std::max(side * forward, 0.0);
     double distance = 0;
     for (int stride = 0; stride < strides && distance < pde::max_log_range; ++stride) {
       distance += pde::far_field_deviations / strides *
-                  std::max(deviation_at(side * distance), deviation_at(start + side * distance));
+                  std::max(deviation_at(origin + side * distance), deviation_at(start + side * distance));
     }
     return distance;
   };
-  return with_drift(model, expiry, deviation_at(0), walk(-1), walk(1));
+  Dispersion result = with_drift(model, expiry, deviation_at(0), walk(-1, 0), walk(1, 0));
+  // Dividends may take the spot to where the volatility is far higher. A fitted surface already allows for them.
+  const Span<const Dividend> dividends = dividends_until(model, expiry);
+  if (dividends.empty() || model.law.moves_with_forward) return result;
+  constexpr double least_share = 0.01;
+  const double dropped = after_dividends(model.spot * std::exp(-2 * result.deviation), dividends) / model.spot;
+  result.after_drop = std::min(walk(-1, std::log(std::max(dropped, least_share))), pde::max_log_range);
+  result.down = std::max(result.down, result.after_drop);
+  return result;
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

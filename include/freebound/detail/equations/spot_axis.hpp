@@ -39,7 +39,7 @@ inline double lowest_break(const OptionTerms& contract, const Setting& setting, 
 
 /// Lowers the bottom of the mesh by the dividends. If they can take the spot to zero, the mesh goes down only to where
 /// the value is linear: below the contract's `lowest_break`, and so low that even the smallest cash dividend is sure to
-/// take the whole spot. `up` is the most that ln S can rise.
+/// take the whole spot. `up` is the most that ln S can rise from there.
 inline double allow_for_dividends(double low, Span<const Dividend> dividends, double lowest_break, double up) {
   double smallest = lowest_break;
   for (const Dividend& dividend : dividends) {
@@ -111,7 +111,8 @@ inline pde::Axis spot_axis(const OptionTerms& contract, const Setting& setting, 
   axis.trusted = {std::min(axis.range.low * margin, axis.start), std::max(axis.range.high / margin, axis.start)};
   axis.range = axis.range.joined(outline.covered);
   if (!dividends.empty())
-    axis.range.low = allow_for_dividends(axis.range.low, dividends, lowest_break(contract, setting, outline), whole.up);
+    axis.range.low = allow_for_dividends(axis.range.low, dividends, lowest_break(contract, setting, outline),
+                                         std::max(whole.up, whole.after_drop));
   const Interval widest = axis.range;
   const bool has_one_boundary = outline.region == pde::Region::low || outline.region == pde::Region::high;
   if (is_lognormal && has_one_boundary && outline.periods.size() == 1 && dividends.empty())

@@ -17,9 +17,10 @@ namespace freebound::FREEBOUND_DETAIL::equations {
 /// How far the state can move in a given time, ignoring dividends. All the fields are distances in the state's metric,
 /// which for a spot are differences of ln S.
 struct Dispersion {
-  double deviation;  ///< the standard deviation at the end of that time, for the volatility near the start
-  double down, up;   ///< Paths go further than these with no more than the far-field probability.
-  double drift;      ///< the length of the mean path
+  double deviation;       ///< the standard deviation at the end of that time, for the volatility near the start
+  double down, up;        ///< Paths go further than these with no more than the far-field probability.
+  double drift;           ///< the length of the mean path
+  double after_drop = 0;  ///< how far ln S can move from where the dividends leave it, if its volatility differs there
 };
 
 /// Returns the shortest time for which the discontinuity at a barrier diffuses before the values are next used, as a

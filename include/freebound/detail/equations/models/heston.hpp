@@ -204,8 +204,8 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   equation.boundary_slants = purpose.wanted == Wanted::value && spread > tuned::slanting_variance_spread;
   if (has_barrier) equation.steps_a_cell *= tuned::heston_barrier_steps_factor;
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power) * std::min(law.xi, 1.0);
-  if (is_simple && purpose.starts && equation.region != pde::Region::nowhere) {
-    for (double* steps : {&equation.steps_a_cell, &equation.split_steps_a_cell}) *steps *= tuned::chain_steps_factor;
+  if (is_simple && (purpose.starts || states == 3) && equation.region != pde::Region::nowhere) {
+    for (double* steps : {&equation.steps_a_cell, &equation.split_steps_a_cell}) *steps *= tuned::fewer_steps_factor;
   }
   return equation;
 }

@@ -79,21 +79,14 @@ class MeshesNd {
     }
   }
 
-  /// Keeps an axis on its first mesh while the others are refined, for as long as its error stays small beside theirs.
-  FREEBOUND_COLD void delay(std::size_t axis, double error, double first_axis_error) {
-    if (cells(axis, 0) > fewest_cells) return;
-    for (const double share : {tuned::once_delayed_error, tuned::twice_delayed_error})
-      delays_[axis] += error < share * first_axis_error ? 2U : 0U;
-    delayed_errors_[axis] = error;
-  }
+  [[nodiscard]] bool is_coarsest(std::size_t axis) const { return cells(axis, 0) == fewest_cells; }
 
-  /// Returns the error of the axes that have not yet had a whole halving, so that the levels cannot show it.
-  [[nodiscard]] double hidden_error(std::size_t level) const {
-    double sum = 0;
-    for (std::size_t k = 0; k < Dims; ++k) {
-      if (delays_[k] > 0 && level < delays_[k] + 2) sum += delayed_errors_[k];
-    }
-    return sum;
+  /// Keeps an axis on its first mesh for this many levels, while the others are refined.
+  void delay(std::size_t axis, std::size_t levels) { delays_[axis] = levels; }
+
+  /// Returns the level whose mesh an axis has.
+  [[nodiscard]] std::size_t level_of(std::size_t axis, std::size_t level) const {
+    return level - std::min(level, delays_[axis]);
   }
 
   /// Gives the first mesh at least this many cells along an axis. The number is even, for the sake of the half levels.
@@ -115,9 +108,6 @@ class MeshesNd {
   [[nodiscard]] bool is_half(std::size_t level) const { return has_half_levels_ && level % 2 == 1; }
 
   [[nodiscard]] std::size_t halvings(std::size_t level) const { return has_half_levels_ ? level / 2 : level; }
-  [[nodiscard]] std::size_t level_of(std::size_t axis, std::size_t level) const {
-    return level - std::min(level, delays_[axis]);
-  }
   [[nodiscard]] const grid::Mesher& mesher(std::size_t axis, std::size_t level) const {
     return (is_half(level_of(axis, level)) ? half_ : whole_)[axis];
   }
@@ -145,7 +135,6 @@ class MeshesNd {
   bool has_half_levels_;
   std::array<grid::Mesher, Dims> whole_, half_;
   std::array<std::size_t, Dims> delays_{};  // how many levels each axis lags behind
-  std::array<double, Dims> delayed_errors_{};
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::splitting

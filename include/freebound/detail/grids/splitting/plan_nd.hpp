@@ -96,7 +96,7 @@ class PlanNd final : public Plan {
       equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
       for (Sample& result : results) {
         result.add_error_floor(equation_.far_field_error * equation_.scale);
-        result.unseen_error += meshes_.hidden_error(level);
+        allow_for_delay(level, result);
         result.unforeseen_work = loop.unforeseen_work + (bump.is_none() ? probing : 0);
       }
       spare_work -= loop.unforeseen_work;
@@ -160,7 +160,6 @@ class PlanNd final : public Plan {
   /// Sizes each axis by its own error, which shows when that axis alone is refined on the first mesh. It returns the
   /// work that it took.
   FREEBOUND_COLD double size_axes() {
-    const bool serves_chain = equation_.axes[0].starts.has_value();  // The probes see only one of its strikes.
     const double probing = (1 + 2 * Dims) * work(0);
     const Sample coarse = probe(meshes_.at(0), 0);
     std::array<double, Dims> errors{};
@@ -171,13 +170,36 @@ class PlanNd final : public Plan {
       errors[k] = std::abs(fine.value - coarse.value) +
                   tuned::algebraic_probe * equation_.convergence.length_scale * std::abs(fine.delta - coarse.delta);
     }
-    for (std::size_t k = 1; k < Dims; ++k) {
-      const std::optional<double> foreseen = equation_.axes[k].coarsest_error;
-      if (!foreseen || serves_chain) continue;
-      meshes_.delay(k, tuned::delayed_error_factor * errors[k] + *foreseen * equation_.scale, errors[0]);
-    }
     meshes_.balance(errors);
+    return probing + delay_second_axis(errors[0]);
+  }
+
+  /// If the value is nearly linear in the second state, that axis needs hardly any nodes. So its error is measured on a
+  /// coarse mesh of the other axes and taken off each level, and it is refined only later. A chain is left alone, since
+  /// the measurement sees only one of its strikes. This returns the work that it took.
+  FREEBOUND_COLD double delay_second_axis(double first_axis_error) {
+    constexpr std::size_t level = 2;
+    const std::optional<double> foreseen = equation_.axes[1].coarsest_error;
+    const double probing = 2 * work(level);
+    if (!foreseen || equation_.axes[0].starts || !meshes_.is_coarsest(1) || !(probing < unaffordable)) return 0;
+    std::array meshes = meshes_.at(level);
+    const double fine = probe(meshes, level).value;
+    meshes[1] = meshes_.at(0)[1];
+    const double shortfall = 4.0 / 3 * (fine - probe(meshes, level).value);
+    if (shortfall == 0) return probing;  // The spot is in the exercise region, where the levels soon agree.
+    const double doubt = tuned::delayed_error_doubt * std::abs(shortfall) + *foreseen * equation_.scale;
+    if (doubt < tuned::once_delayed_error * first_axis_error) {
+      meshes_.delay(1, doubt < tuned::long_delayed_error * first_axis_error ? tuned::long_delay : 2);
+      delayed_ = {shortfall, doubt};
+    }
     return probing;
+  }
+
+  /// Takes the measured error of a delayed axis off a result. What is left of it shows only after a whole halving.
+  void allow_for_delay(std::size_t level, Sample& result) const {
+    const std::size_t own_level = meshes_.level_of(1, level);
+    result.value += delayed_.shortfall / square(meshes_.fineness(own_level));
+    if (own_level < 2) result.unseen_error += delayed_.doubt;
   }
 
   /// With theta = 1/2 and no mixed derivative, the modified Craig-Sneyd scheme's correction is zero, so a step takes
@@ -267,6 +289,9 @@ class PlanNd final : public Plan {
   Method method_;
   Wanted wanted_;
   MeshesNd<Dims> meshes_;
+  struct {
+    double shortfall = 0, doubt = 0;
+  } delayed_;  // what the first mesh of a delayed axis takes from the value, and how uncertain that is
   int step_doublings_ = 1;
 };
 

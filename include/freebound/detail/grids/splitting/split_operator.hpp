@@ -97,6 +97,8 @@ class SplitOperator {
   }
 
  private:
+  using Place = std::array<std::size_t, Dims - 1>;  // a row's index along each axis but the last
+
   static constexpr std::size_t padding = 2 * width;  // zeros beyond a row's ends, for the five-point differences
   /// The slopes of this many rows are found before any is used. A load that straddles two recent stores would stall.
   static constexpr std::size_t rows_at_once = 4;
@@ -111,21 +113,28 @@ class SplitOperator {
     const auto slopes_of = [&](std::size_t k) {
       return reinterpret_cast<double*>(scratch.data()) + padding + k * padded_length();
     };
+    std::array<Place, rows_at_once> places{place_of(first_row)};
+    for (std::size_t k = 1; k < count; ++k) places[k] = after(places[k - 1]);
     for (std::size_t k = 0; Kind != Form::separate && k < count; ++k) {
-      const WideStencil<double> weights = mixed_first_[place_of(first_row + k)[0]];
+      const WideStencil<double> weights = mixed_first_[places[k][0]];
       double* const slopes = slopes_of(k);
       const double* const row = values + (first_row + k) * length;
       for (std::size_t j = 0; j < length; j += width) store(slopes + j, weighted_sum(weights, row + j, step));
     }
-    for (std::size_t k = 0; k < count; ++k) apply_to_row<Kind>(values, first_row + k, slopes_of(k), take);
+    for (std::size_t k = 0; k < count; ++k) apply_to_row<Kind>(values, first_row + k, places[k], slopes_of(k), take);
   }
 
-  /// Returns a row's index along each axis but the last.
-  [[nodiscard]] std::array<std::size_t, Dims - 1> place_of(std::size_t row) const {
+  [[nodiscard]] Place place_of(std::size_t row) const {
     if constexpr (Dims == 2)
       return {row};
     else
       return {row / shape_.size[1], row % shape_.size[1]};
+  }
+
+  /// Returns the next row's place, without the cost of a division.
+  [[nodiscard]] Place after(Place place) const {
+    if (++place.back() == shape_.size[1] && Dims == 3) place = {place[0] + 1};
+    return place;
   }
 
   template <Lanes Weight>
@@ -152,9 +161,9 @@ class SplitOperator {
 
   /// `take` is copied, so that the compiler knows that no store changes what it has captured.
   template <Form Kind, class Take>
-  void apply_to_row(const double* values, std::size_t row, const double* slopes, const Take take) const {
+  void apply_to_row(const double* values, std::size_t row, const Place place, const double* slopes,
+                    const Take take) const {
     const std::size_t start = row * shape_.row_length;
-    const std::array place = place_of(row);
     const Stencil<Real>* const along_row = last_.data();
     std::array<Stencil<Real>, Dims - 1> across;
     for (std::size_t axis = 0; axis + 1 < Dims; ++axis) across[axis] = broadcast<Real>(c_.along[axis][place[axis]]);
