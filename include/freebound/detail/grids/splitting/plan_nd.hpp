@@ -9,13 +9,14 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "freebound/detail/core/shared_plan.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
-#include "freebound/detail/grids/splitting/meshes_nd.hpp"
+#include "freebound/detail/grids/splitting/mesh_trials.hpp"
 #include "freebound/detail/grids/splitting/time_loop_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
@@ -81,9 +82,7 @@ class PlanNd final : public Plan {
   }
 
   void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
-    // The Greeks are read across the axes, so an axis may matter to them although it does not to the price.
-    double probing = 0;
-    if (level == 0 && meshes_.has_half_levels()) probing = wanted_ == Wanted::value ? size_axes() : focus_on_boundary();
+    const double trial_work = level == 0 && meshes_.has_half_levels() ? try_meshes() : 0;
     pde::MeshNd<Dims> mesh;
     pde::Layer kept;
     const auto solve = [&](const Bump& bump, Span<Sample> results) {
@@ -96,8 +95,8 @@ class PlanNd final : public Plan {
       equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
       for (Sample& result : results) {
         result.add_error_floor(equation_.far_field_error * equation_.scale);
-        allow_for_delay(level, result);
-        result.unforeseen_work = loop.unforeseen_work + (bump.is_none() ? probing : 0);
+        delayed_.correct(result, meshes_, level);
+        result.unforeseen_work = loop.unforeseen_work + (bump.is_none() ? trial_work : 0);
       }
       spare_work -= loop.unforeseen_work;
     };
@@ -136,70 +135,26 @@ class PlanNd final : public Plan {
     return {equation_, method_, meshes_.at(level), bump};
   }
 
-  /// Returns the price at a level, on meshes that may differ from that level's own.
-  [[nodiscard]] FREEBOUND_COLD Sample probe(const std::array<AxisMesh, Dims>& meshes, std::size_t level) const {
-    Loop loop(equation_, method_, meshes, {});
-    pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
-    return equation_.conditions->report(loop.mesh, std::move(today), {});
-  }
-
-  /// Gamma, theta and rho change fast beside an exercise boundary. If a coarse solve finds one near the spot, this
-  /// crowds the nodes there. It returns the work that it took.
-  FREEBOUND_COLD double focus_on_boundary() {
-    constexpr std::size_t level = 2;
-    const pde::Axis& axis = equation_.axes[0];
-    if (wanted_ != Wanted::greeks || !equation_.periods.back().has_obstacle || !axis.metric.is_proportional()) return 0;
-    const double probing = work(level) / solves();
-    if (!(probing < unaffordable / solves())) return 0;
-    const double deviation = std::max(axis.deviation, axis.foci.front().width);
-    if (probe(meshes_.at(level), level).smooth_radius < tuned::close_boundary * deviation * axis.start)
-      meshes_.add_focus({axis.start, tuned::boundary_focus_width * deviation});
-    return probing;
-  }
-
-  /// Sizes each axis by its own error, which shows when that axis alone is refined on the first mesh. It returns the
-  /// work that it took.
-  FREEBOUND_COLD double size_axes() {
-    const double probing = (1 + 2 * Dims) * work(0);
-    const Sample coarse = probe(meshes_.at(0), 0);
-    std::array<double, Dims> errors{};
-    for (std::size_t k = 0; k < Dims; ++k) {
-      std::array meshes = meshes_.at(0);
-      meshes[k].mesher.resize(2 * meshes_.cells(k, 0));
-      const Sample fine = probe(meshes, 0);
-      errors[k] = std::abs(fine.value - coarse.value) +
-                  tuned::algebraic_probe * equation_.convergence.length_scale * std::abs(fine.delta - coarse.delta);
+  /// Adapts the meshes to the problem by a few coarse solves, and returns the work that those took. The Greeks are read
+  /// across the axes, so for them no axis gives up cells, even if it matters little to the price.
+  FREEBOUND_COLD double try_meshes() {
+    double spent = 0;
+    const auto solve = [&](const std::array<AxisMesh, Dims>& meshes, std::size_t level) -> std::optional<Sample> {
+      if (!(work(level) < unaffordable)) return std::nullopt;
+      double share_of_level = 1 / (solves() * nodes(level));
+      for (const auto& [mesher, halvings] : meshes) share_of_level *= static_cast<double>(mesher.cells(halvings) + 1);
+      spent += share_of_level * work(level);
+      Loop loop(equation_, method_, meshes, {});
+      pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
+      return equation_.conditions->report(loop.mesh, std::move(today), {});
+    };
+    if (wanted_ == Wanted::greeks) focus_on_boundary<Dims>(equation_, solve, meshes_);
+    if (wanted_ == Wanted::value) {
+      const std::array errors = errors_by_axis<Dims>(equation_, solve, meshes_);
+      meshes_.balance(errors);
+      delayed_ = delay_second_axis<Dims>(equation_, solve, errors[0], meshes_);
     }
-    meshes_.balance(errors);
-    return probing + delay_second_axis(errors[0]);
-  }
-
-  /// If the value is nearly linear in the second state, that axis needs hardly any nodes. So its error is measured on a
-  /// coarse mesh of the other axes and taken off each level, and it is refined only later. A chain is left alone, since
-  /// the measurement sees only one of its strikes. This returns the work that it took.
-  FREEBOUND_COLD double delay_second_axis(double first_axis_error) {
-    constexpr std::size_t level = 2;
-    const std::optional<double> foreseen = equation_.axes[1].coarsest_error;
-    const double probing = 2 * work(level);
-    if (!foreseen || equation_.axes[0].starts || !meshes_.is_coarsest(1) || !(probing < unaffordable)) return 0;
-    std::array meshes = meshes_.at(level);
-    const double fine = probe(meshes, level).value;
-    meshes[1] = meshes_.at(0)[1];
-    const double shortfall = 4.0 / 3 * (fine - probe(meshes, level).value);
-    if (shortfall == 0) return probing;  // The spot is in the exercise region, where the levels soon agree.
-    const double doubt = tuned::delayed_error_doubt * std::abs(shortfall) + *foreseen * equation_.scale;
-    if (doubt < tuned::once_delayed_error * first_axis_error) {
-      meshes_.delay(1, doubt < tuned::long_delayed_error * first_axis_error ? tuned::long_delay : 2);
-      delayed_ = {shortfall, doubt};
-    }
-    return probing;
-  }
-
-  /// Takes the measured error of a delayed axis off a result. What is left of it shows only after a whole halving.
-  void allow_for_delay(std::size_t level, Sample& result) const {
-    const std::size_t own_level = meshes_.level_of(1, level);
-    result.value += delayed_.shortfall / square(meshes_.fineness(own_level));
-    if (own_level < 2) result.unseen_error += delayed_.doubt;
+    return spent;
   }
 
   /// With theta = 1/2 and no mixed derivative, the modified Craig-Sneyd scheme's correction is zero, so a step takes
@@ -289,9 +244,7 @@ class PlanNd final : public Plan {
   Method method_;
   Wanted wanted_;
   MeshesNd<Dims> meshes_;
-  struct {
-    double shortfall = 0, doubt = 0;
-  } delayed_;  // what the first mesh of a delayed axis takes from the value, and how uncertain that is
+  DelayedError delayed_;
   int step_doublings_ = 1;
 };
 
