@@ -102,6 +102,13 @@ TEST_CASE("the quadrature of a basket is not misled where two of its roots meet"
   CHECK_AGREE(fb::price(call, model, fb::Tolerance{1e-4}), fb::price(call, model, fb::GridNd<>{}, fb::Tolerance{1e-4}));
 }
 
+TEST_CASE("an explicit scheme in two states stays stable as it is refined", "[hard_trades]") {
+  const fb::AnyOption put{fb::Put{100}, fb::European{0.25}};
+  const fb::Heston mild{100, 0.04, 0, 0.04, 2, 0.04, 0.2, -0.3};
+  CHECK_AGREE(fb::price(put, mild, fb::GridNd<fb::Explicit>{}, fb::Tolerance{2e-2}),
+              fb::price(put, mild, fb::Formula{}));
+}
+
 TEST_CASE("half levels are extrapolated over a whole halving, and their estimate covers the error", "[hard_trades]") {
   // The errors are those of a method of second order, with a term of third order that extrapolation leaves.
   fb::detail::Refinement refinement({.has_half_levels = true}, {.tolerance = {1e-9}});

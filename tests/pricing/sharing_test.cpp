@@ -155,4 +155,26 @@ TEST_CASE("a row that is bad or out of reach spoils none of those that it would 
   }
 }
 
+TEST_CASE("a shared solve can be cancelled", "[sharing]") {
+  const std::vector<fb::AnyOption> chain = chain_of(fb::Style::american, {0.5});
+  std::vector<fb::Price> prices(chain.size());
+  int calls = 0;
+  const fb::GridNd<> grid{.progress = [&](double /*share*/) { return ++calls != 3; }};
+  CHECK_THROWS_AS(fb::price_all(chain, index, prices, grid, {.threads = 1}), fb::Cancelled);
+}
+
+TEST_CASE("rows share no mesh that the caller did not ask for, or that a strong drift would defeat", "[sharing]") {
+  const fb::Cev model{100, 0.05, 0, 0.2, 0.5};
+  const std::vector<fb::AnyOption> chain = chain_of(fb::Style::european, {0.5});
+  const fb::Grid<> uniform{.spacing = fb::Spacing::uniform};
+  CHECK_NEAR(priced(chain, model, 1e-2, uniform)[4].value,
+             fb::price(chain[4], model, uniform, fb::Tolerance{1e-2}).value, 1e-10);
+
+  // With beta = 1 the model is Black-Scholes. The puts' whole value lies in a layer that is 1e-4 of the spot thick.
+  const std::vector<fb::AnyOption> puts{{fb::Put{99.995}, fb::American{5}}, {fb::Put{100}, fb::American{5}}};
+  const std::vector<fb::Price> prices = priced(puts, fb::Cev{100, 0.1, 0, 0.003, 1}, 3e-4);
+  for (std::size_t k = 0; k < puts.size(); ++k)
+    CHECK_AGREE(prices[k], fb::price(puts[k], fb::BlackScholes{100, 0.1, 0, 0.003}, fb::Tolerance{1e-6}));
+}
+
 }  // namespace sharing_test

@@ -95,8 +95,8 @@ concept Writable =
 /// Prices every row of a book by the given method, on SIMD vectors and several threads. The book is any sized
 /// random-access range of Vanilla or Trade. `results` is a vector, array or span, whose element i receives the result
 /// for row i. If its elements are of type Price, only prices are computed; if they are of type `GreeksFor<Model>`, so
-/// are the Greeks. Calls and puts that have one model share their work on a grid, so a row's result may depend on the
-/// other rows, within its tolerance. Results never depend on the number of threads.
+/// are the Greeks. Calls and puts that have one model may share their work, so a row's result may depend on the
+/// other rows, though it still meets its tolerance. Results never depend on the number of threads.
 ///
 /// A row that fails does not throw or affect the others, but gets a status and a reason.
 ///

@@ -124,6 +124,8 @@ struct BasketTerms {
   [[nodiscard]] double expiry() const { return exercise.expiry; }
   [[nodiscard]] Style style() const { return exercise.style; }
   [[nodiscard]] bool is_on(Index index) const { return !callable && payoff.index == index; }
+  /// Whether the payoff has kinks that meet, as a caller's own may.
+  [[nodiscard]] bool has_several_kinks() const { return callable || is_on(Index::best) || is_on(Index::worst); }
 
   /// Whether the holder exercises on a ridge of the payoff. A call on the worst asset or a put on the best peaks along
   /// the line where two spots are equal, and an American holder exercises exactly on that line.

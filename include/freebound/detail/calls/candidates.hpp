@@ -189,7 +189,7 @@ class Candidates {
       bool is_free =
           !has_any(added.features, feature::fixed_size | feature::own_ends | feature::own_nodes | feature::own_times);
       if constexpr (sharing_of<Terms, Model> == Sharing::one_operator)
-        is_free &= method.name_with_solver == method_name<AnyGrid>;
+        is_free &= method.name_with_solver == method_name<AnyGrid> && method.spacing == Spacing::stretched;
       if (is_free) added.sharing = sharing_of<Terms, Model>;
       added.shared_plan = Own::shared_plan;
     }

@@ -48,14 +48,18 @@ inline constexpr double turning_basket_memory = 1.0 / 8;
 inline constexpr double chain_steps = 4;
 /// Its cells are this share of their distance from the spot.
 inline constexpr double chain_step_share = 0.4;
+/// A chain's mesh does not crowd at any one exercise boundary. In a cell wider than this share of the spot there, two
+/// levels may agree on a boundary that is far off, so none is reported.
+inline constexpr double widest_boundary_cell = 0.015;
 /// Beyond this deviation a local volatility may differ so much from strike to strike that each needs its own mesh.
 inline constexpr double widest_chain_deviation = 1;
 /// An ADI scheme leaves ripples beside an exercise boundary, which show in gamma and theta. So for the Greeks the
-/// period that starts today takes at least this many time steps for each cell of the first axis.
+/// period that starts today takes at least this many time steps for each of the first axis's usual cells.
 inline constexpr double todays_steps_a_cell = 0.6;
 /// If that boundary is within the first number of deviations from the spot, nodes crowd within the second.
 inline constexpr double close_boundary = 0.5, boundary_focus_width = 0.05;
-/// If the dates alone force twice the usual number of time steps, the first axis takes this many times its usual cells.
+/// If the dates, the jumps or the Greeks force twice the usual number of time steps, the first axis takes this many
+/// times its usual cells.
 inline constexpr double cells_for_many_dates = 1.5;
 /// A decision on a date makes the value jump by a few parts in 1e10 as a bump carries it past a node. In several
 /// dimensions rho's bump is therefore this large on the first mesh. It shrinks as the grid's own error does, so that
@@ -78,6 +82,14 @@ inline constexpr double slanting_variance_spread = 0.8;
 /// small beside that in space, so the second number of time steps for each cell is enough.
 inline constexpr std::size_t fewest_heston_cells = 20;
 inline constexpr double heston_steps_a_cell = 0.2;
+/// Early exercise adds an error in time that falls more slowly than the rest, and grows with the expiry. So an American
+/// takes at least this many steps for each cell, and more by the root of any longer expiry than this.
+inline constexpr double exercise_steps_a_cell = 0.3, usual_heston_expiry = 2;
+/// Those steps can follow a reversion whose rate, times the expiry and the volatility's relative move, is the first
+/// number. Beyond that they are multiplied, by at most the second.
+inline constexpr double reversion_in_usual_steps = 3, most_heston_steps_factor = 5;
+/// That move counts as at least this, since early exercise makes steps that are far longer than the reversion unstable.
+inline constexpr double least_vol_move = 0.3;
 /// A chain of Americans is refined until its worst strike is met, which lies beside the boundary. There the error in
 /// space outweighs that in time still more, so the chain takes only this share of those steps. So does an
 /// American in three states, whose first mesh is coarser in space.
@@ -162,8 +174,6 @@ inline constexpr double ridge_roughness = 0.5;
 /// Even on the nodes, the tip of the exercise region along a ridge leaves an error of order 3/2. Extrapolation at
 /// second order misses a fifth of each change in that.
 inline constexpr double pinned_ridge_roughness = 0.25;
-/// The kinks of a payoff on the best or worst asset meet at a point, which lies anywhere within its cell.
-inline constexpr double wedge_roughness = 0.035;
 /// A peak (a concave kink or a jump) of the exercise value may move with time. If it travels at least this many
 /// deviations, the mesh can be made so fine that it crosses one cell of the first level and eight or more of the last.
 /// Its error then partly averages out, and leaves the roughness given here.

@@ -148,7 +148,9 @@ class BlockPricer {
     if (problems.size() < 2) return;
     try {
       const Owned<SharedPlan> plan = method.shared_plan(problems, method.method, rows.front()->goal.wanted);
-      if (plan) refine_together(*plan, rows, method.name);
+      if (plan) refine_together(*plan, problems, rows, method.name);
+    } catch (const Cancelled&) {
+      throw;
     } catch (...) {
       if (is_thread_cancelled()) throw;
     }

@@ -41,6 +41,7 @@ class ScaledChain final : public SharedPlan {
   }
 
   [[nodiscard]] double work(std::size_t level) const override { return plan_->work(level); }
+  [[nodiscard]] bool checks_own_bounds() const override { return plan_->checks_own_bounds(); }
   bool start_coarser() override { return plan_->start_coarser(); }
 
   void sample_rows(std::size_t level, double spare_work, Span<const std::size_t> rows, Span<Sample> samples) override {

@@ -9,18 +9,21 @@
 #include <vector>
 
 #include "freebound/detail/core/shared_plan.hpp"
-#include "freebound/detail/engine/attempts.hpp"
+#include "freebound/detail/engine/single.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// Records the result of each row that meets its goal. Any other row is left to be tried alone, and is charged only
-/// its share of the work, so that it can do as well in a book as by itself.
-inline void refine_together(SharedPlan& plan, Span<Attempts* const> rows, std::string_view name) {
+/// Records the result of each row that meets its goal. Any other row is left to be tried alone, and is charged nothing,
+/// so that it does as well in a book as by itself.
+inline void refine_together(SharedPlan& plan, Span<const AnyProblem* const> problems, Span<Attempts* const> rows,
+                            std::string_view name) {
   Refinement::made_affordable(plan, rows.front()->goal);
   std::vector<Refinement> refinements;
   Array<std::size_t> active;
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    refinements.emplace_back(plan.convergence_of(row), rows[row]->goal);
+    Convergence convergence = plan.convergence_of(row);
+    convergence.bounds = convergence.bounds.within(bounds_for(*problems[row], plan));
+    refinements.emplace_back(convergence, rows[row]->goal);
     active.push_back(row);
   }
   std::vector<Sample> samples(rows.size());
@@ -28,11 +31,7 @@ inline void refine_together(SharedPlan& plan, Span<Attempts* const> rows, std::s
     active.erase_if([&](std::size_t row) {
       Refinement& refinement = refinements[row];
       if (refinement.begin_level(plan)) return false;
-      double& spent = rows[row]->goal.spent;
-      if (refinement.holds())
-        rows[row]->take(refinement, name);
-      else
-        spent += (refinement.spent() - spent) / static_cast<double>(rows.size());
+      if (refinement.holds()) rows[row]->take(refinement, name);
       return true;
     });
     if (active.empty()) return;

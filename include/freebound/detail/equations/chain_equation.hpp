@@ -1,8 +1,8 @@
 #pragma once
 
 // Builds the equations of several calls and puts under one local volatility. Their one mesh crowds around the spot, and
-// its cells grow in proportion to the distance from there. A strike matters only if it is within a few deviations of
-// the spot, so every expiry then has about as many cells to each deviation.
+// its cells grow in proportion to the distance from there. Under a mild drift a strike matters only if it is within a
+// few deviations of the spot, so every expiry then has about as many cells to each deviation.
 
 #include <algorithm>
 #include <cmath>
@@ -32,10 +32,7 @@ inline Array<pde::ChainPeriod> chain_periods(const Array<pde::Period>& periods, 
                                              const SpotMarket& market) {
   Array<pde::ChainPeriod> result(periods.size());
   for (std::size_t k = 0; k < periods.size(); ++k) {
-    for (const Dividend& dividend : dates[periods.size() - k].dividends) {
-      result[k].kept *= 1 - dividend.share;
-      result[k].cash = result[k].cash * (1 - dividend.share) + dividend.cash;
-    }
+    result[k].drop = drop_of(dates[periods.size() - k].dividends);
   }
   for (const std::size_t is_call : {0U, 1U}) {
     Array<pde::Period> marked = periods;
@@ -46,8 +43,9 @@ inline Array<pde::ChainPeriod> chain_periods(const Array<pde::Period>& periods, 
   return result;
 }
 
-/// Returns nothing if the dividends may well take the whole spot, or if the volatility changes so much with the spot
-/// that no one mesh would suit all the strikes. The result refers to the model, which must outlive it.
+/// Returns nothing if the dividends may well take the whole spot, or if the drift is so strong or the volatility
+/// changes so much with the spot that no one mesh would suit all the strikes. The result refers to the model, which
+/// must outlive it.
 template <std::same_as<LocalLaw> Law>
 std::optional<pde::ChainEquation> chain_equation_of(Span<const OptionTerms* const> contracts,
                                                     const SpotModel<Law>& model, Wanted wanted) {
@@ -63,6 +61,7 @@ std::optional<pde::ChainEquation> chain_equation_of(Span<const OptionTerms* cons
   pde::Equation& common = chain.common;
   pde::Axis& axis = common.axis;
   if (axis.deviation > tuned::widest_chain_deviation ||
+      with_drift(model, horizon, 0, 0, 0).drift > tuned::mild_drift * axis.deviation ||
       after_dividends(model.spot * std::exp(-tuned::likely_wipe_out * axis.deviation),
                       dividends_until(model, horizon)) < cash_until(model, horizon) + min_amount)
     return std::nullopt;
@@ -92,18 +91,22 @@ std::optional<pde::ChainEquation> chain_equation_of(Span<const OptionTerms* cons
     const double side = contract->payoff.vanilla_side();
     const bool is_american = contract->style() == Style::american;
     narrowest = std::min(narrowest, deviation);
-    Convergence convergence{.roughness = is_american ? tuned::free_boundary_roughness : tuned::line_roughness,
+    const bool is_brief = paid > 0 && expiry - model.dividends[paid - 1].time < tuned::brief_period_share * expiry;
+    const double usual_roughness = is_american ? tuned::free_boundary_roughness : tuned::line_roughness;
+    Convergence convergence{.roughness = is_brief ? tuned::brief_period_roughness : usual_roughness,
                             .change_share = tuned::line_change_share,
                             .length_scale = std::min(common.convergence.length_scale, model.spot * deviation),
                             .bounds = {contract->lower_bound(model.spot)},
                             .least_levels = tuned::least_levels_with_features};
+    if (is_american && side < 0 && paid > 0) convergence.early_roughness = tuned::rising_boundary_roughness;
+    convergence.first_probe_factor = tuned::line_probe_factor;
     chain.options.push_back(
         {side, contract->payoff.pieces().front().strike, is_american, first, deviation, convergence});
   }
   axis.pins = {};
   axis.features = {};
   axis.foci = {{model.spot, narrowest}};
-  axis.first_step = tuned::chain_step_share * narrowest;
+  axis.first_step = std::min(axis.first_step, tuned::chain_step_share * narrowest);
   return chain;
 }
 

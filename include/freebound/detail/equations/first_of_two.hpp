@@ -11,8 +11,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// Relaxes the cell widths that an axis asks of the coarsest mesh. In two dimensions each refinement costs eight times
-/// the one before, so it pays to start coarser than in one.
+/// Relaxes the cell widths that an axis asks of the coarsest mesh. In two dimensions halving the cells costs eight
+/// times the work, so it pays to start coarser than in one.
 inline pde::Axis coarsened(pde::Axis axis) {
   axis.first_step *= tuned::two_dimensional_step_factor;
   for (pde::Feature& feature : axis.features) feature.step *= tuned::two_dimensional_step_factor;

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 
+#include "freebound/detail/core/spot_drop.hpp"
 #include "freebound/detail/pde/equation.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::pde {
@@ -23,12 +24,8 @@ struct ChainOption {
 
 /// What a chain's options must know of a period.
 struct ChainPeriod {
-  /// The dividends on its later date take the spot S to kept S - cash, or to zero.
-  double kept = 1, cash = 0;
+  SpotDrop drop{};                  ///< from the dividends on its later date
   std::array<Region, 2> regions{};  ///< where an American put, and an American call, may be exercised
-
-  [[nodiscard]] bool has_drop() const { return kept < 1 || cash > 0; }
-  [[nodiscard]] double dropped(double spot) const { return max(kept * spot - cash, 0.0); }
 };
 
 struct ChainEquation {

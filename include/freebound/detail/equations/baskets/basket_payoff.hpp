@@ -143,9 +143,13 @@ class BasketPayoff {
       bends.set(at, max(abs(bend) - rounding, 0.0));
     });
     constexpr double kink_factor = 1.5;
+    // Near the point where kinks meet, one would hide another, so there a node is compared with its smoother side.
+    const bool has_close_kinks = contract_.has_several_kinks();
     for_each_pack([&](std::size_t at, const auto& entry) {
       const double* const here = bends.data() + at;
-      const NarrowPack around = load<NarrowPack>(here - 2 * stride) * load<NarrowPack>(here + 2 * stride);
+      const NarrowPack below = load<NarrowPack>(here - 2 * stride);
+      const NarrowPack above = load<NarrowPack>(here + 2 * stride);
+      const NarrowPack around = has_close_kinks ? square(min(below, above)) : below * above;
       roughness.set(at, max(roughness.pack(at), entry(3) * square(bends.pack(at)) - square(kink_factor) * around));
     });
   }

@@ -89,11 +89,9 @@ FREEBOUND_COLD pde::EquationNd<N> basket_equation(const BasketTerms<N>& contract
   // An American call on the worst asset, or put on the best, is exercised on the "ridge" where two spots are equal. If
   // the ridge falls between the nodes, the error is first order and erratic.
   const bool misses_ridge = contract.stops_on_a_ridge() && !conditions->frame().ridge;
-  const bool has_wedge = contract.callable || contract.is_on(Index::best) || contract.is_on(Index::worst);
-  const double european_roughness = has_wedge ? tuned::wedge_roughness : tuned::smooth_roughness;
   const double exercise_roughness =
       contract.stops_on_a_ridge() ? tuned::pinned_ridge_roughness : tuned::free_boundary_roughness;
-  const double usual_roughness = contract.style() == Style::european ? european_roughness : exercise_roughness;
+  const double usual_roughness = contract.style() == Style::european ? tuned::smooth_roughness : exercise_roughness;
   const double held = contract.callable ? -max_amount : 0;
   equation.convergence = {.ratio = misses_ridge ? 2.0 : 4.0,
                           .roughness = misses_ridge ? tuned::ridge_roughness : usual_roughness,
@@ -102,7 +100,7 @@ FREEBOUND_COLD pde::EquationNd<N> basket_equation(const BasketTerms<N>& contract
                           .further_sensitivities = conditions->asset_greeks()};
   // Where kinks meet, the wedge between them can be narrower than the cells of the first three meshes. A fourth mesh
   // costs too much on three assets, so there the error estimate is widened instead.
-  if (has_wedge) {
+  if (contract.has_several_kinks()) {
     if constexpr (N == 2)
       equation.convergence.least_levels = tuned::least_levels_with_features;
     else

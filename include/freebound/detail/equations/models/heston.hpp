@@ -133,6 +133,16 @@ inline void focus_on_strike(pde::Equation& equation, const LinearPiece& piece, d
   axis.features.push_back({axis.start, tuned::first_step_share * deviation});
 }
 
+/// A variance that reverts in a small share of the option's life takes more time steps to follow, above all if it
+/// starts far from its mean. This returns how many times more.
+inline double steps_factor_for_reversion(const StochasticVariance& law, double expiry) {
+  const double start = std::sqrt(law.v0);
+  const double end = std::sqrt(law.mean_at(expiry));
+  const double move = std::max(std::abs(end - start) / std::max({start, end, min_amount}), tuned::least_vol_move);
+  return std::clamp(move * law.reversion * expiry / tuned::reversion_in_usual_steps, 1.0,
+                    tuned::most_heston_steps_factor);
+}
+
 /// Returns the variance's axis. The mesh is laid out in sqrt(v), whose volatility is constant, and this crowds the
 /// nodes at v = 0.
 template <std::derived_from<StochasticVariance> Law>
@@ -144,17 +154,25 @@ pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
   const double highest =
       std::max(typical, std::sqrt(law.mean_at(expiry))) * (purpose.wanted == Wanted::solution ? 2.5 : 1.5) +
       5 * law.xi * std::sqrt(law.reversion_time(expiry)) / 2;
-  // For one price, the nodes crowd where the variance starts, and as far as where it spends its time.
-  const pde::Focus focus = purpose.wanted == Wanted::solution || purpose.has_fixed_size
+  // For one price, the nodes crowd where the variance starts, and as far as where it spends its time. If it
+  // soon settles, they crowd there too.
+  const bool is_for_one_price = purpose.wanted != Wanted::solution && !purpose.has_fixed_size;
+  const pde::Focus focus = !is_for_one_price
                                ? pde::Focus{0.75 * start, 0.75 * typical}
                                : pde::Focus{start, tuned::variance_focus_width * typical +
                                                        std::abs(std::sqrt(law.mean_at(expiry)) - start) / 2};
+  Array<pde::Focus> foci{focus};
+  if (is_for_one_price && steps_factor_for_reversion(law, expiry) > 1) {
+    const double settled = std::max(std::sqrt(law.mean_at(expiry)), least_vol);
+    foci.push_back(
+        {settled, tuned::variance_focus_width * settled + law.xi * std::sqrt(law.reversion_time(expiry)) / 4});
+  }
   return {.metric = {1},
           .start = square(start),
           .range = {0, highest},
           .ends = {pde::End::reflecting, pde::End::far_field},
           .trusted = {0, trusted_share * square(highest)},
-          .foci = {focus},
+          .foci = std::move(foci),
           .pins = {start},
           .is_squared = true};
 }
@@ -183,7 +201,7 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   equation.differential = make_owned<HestonOperator<Law>>(model, contract.expiry());
   equation.vol_is_a_state = true;
   equation.has_spare_last_node = purpose.wanted != Wanted::solution;
-  // A jump over a barrier leaves no time to exercise.
+  // A jump over a barrier leaves no time to exercise, so it pays only the rebate.
   if (!law.jumps.adds_no_randomness())
     equation.jumps = {law.jumps.intensity, law.jumps.mean, law.jumps.deviation, contract.barrier.rebate};
   if constexpr (HasShortRate<Law>) equation.public_order = {0, 2, 1};
@@ -192,18 +210,22 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   const double usual_share = std::abs(law.rho) < tuned::strong_correlation ? 0.25 : 0.5;
   equation.share_of_cells[0] = tuned::rate_share_of_cells;
   equation.share_of_cells[states - 2] = purpose.has_fixed_size || has_barrier ? 0.5 : usual_share;
-  // With three states each mesh costs sixteen times the one before. So if the error estimate needs four meshes, the
+  // With three states halving the cells costs sixteen times the work. So if the error estimate needs four meshes, the
   // first is made coarser still.
   if (states == 3 && equation.convergence.least_levels > tuned::least_levels)
     equation.axes[0] = coarsened(equation.axes[0]);
   if (states == 2 && !purpose.has_fixed_size) equation.fewest_cells = tuned::fewest_heston_cells;
-  if (is_simple) equation.steps_a_cell = tuned::heston_steps_a_cell;
-  // The variance's deviation, as a share of its mean.
   const double expiry = contract.expiry();
+  if (is_simple) equation.steps_a_cell = tuned::heston_steps_a_cell * steps_factor_for_reversion(law, expiry);
+  // The variance's deviation, as a share of its mean.
   const double spread = law.xi * std::sqrt(memory_of(2 * law.reversion, expiry) * expiry / law.total_variance(expiry));
   equation.boundary_slants = purpose.wanted == Wanted::value && spread > tuned::slanting_variance_spread;
   if (has_barrier) equation.steps_a_cell *= tuned::heston_barrier_steps_factor;
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power) * std::min(law.xi, 1.0);
+  if (is_simple && equation.region != pde::Region::nowhere) {
+    const double least = tuned::exercise_steps_a_cell * std::sqrt(std::max(expiry / tuned::usual_heston_expiry, 1.0));
+    equation.steps_a_cell = std::max(equation.steps_a_cell, least - equation.split_steps_a_cell);
+  }
   if (is_simple && (purpose.starts || states == 3) && equation.region != pde::Region::nowhere) {
     for (double* steps : {&equation.steps_a_cell, &equation.split_steps_a_cell}) *steps *= tuned::fewer_steps_factor;
   }

@@ -83,8 +83,8 @@ class ChainMarch {
 
   void open(const pde::ChainPeriod& period) {
     Array<double> after = generator_.states;
-    for (double& spot : after) spot = period.dropped(spot);
-    const Resampler dropped = period.has_drop() ? Resampler(generator_.states, after, true) : Resampler();
+    for (double& spot : after) spot = period.drop.after(spot);
+    const Resampler dropped = period.drop.is_any() ? Resampler(generator_.states, after, true) : Resampler();
     for (StrikeBundle<Real>& bundle : bundles_) bundle.open(last_.period, period, dropped);
   }
 
@@ -183,7 +183,12 @@ class ChainPlan final : public SharedPlan {
                             double stages) const {
     const pde::Axis& axis = chain_.common.axis;
     Sample sample = today.at(axis.start);
-    if (wanted_ == Wanted::greeks) sample.boundary = nearer(pde::boundaries_of(today, axis), axis.start);
+    const double boundary = wanted_ == Wanted::greeks ? nearer(pde::boundaries_of(today, axis), axis.start) : unset;
+    if (is_finite(boundary)) {
+      const std::size_t cell = find_cell(today.states, boundary);
+      if (today.states[cell + 1] - today.states[cell] < tuned::widest_boundary_cell * boundary)
+        sample.boundary = boundary;
+    }
     today.add_boundary_error(sample, axis.start, vol, option.deviation, {});
     const double scale = std::max(option.strike, axis.start);
     sample.add_error_floor(scale * (chain_.common.far_field_error + epsilon * stages));

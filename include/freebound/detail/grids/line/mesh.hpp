@@ -63,6 +63,19 @@ class Mesh {
 
   [[nodiscard]] std::size_t cells(std::size_t level) const { return cells_ << level; }
 
+  /// Multiplies the cells by halves / 2, and keeps the same X(xi), as halving does. That fails, and changes nothing, if
+  /// a pin would fall between the nodes.
+  bool multiply_cells(std::size_t halves) {
+    const auto falls_between = [=](const Knot& knot) { return knot.index * halves % 2 != 0; };
+    if (std::any_of(knots_.begin(), knots_.end(), falls_between)) return false;
+    cells_ = cells_ * halves / 2;
+    for (Knot& knot : knots_) {
+      knot.index = knot.index * halves / 2;
+      knot.slope *= 2 / static_cast<double>(halves);
+    }
+    return true;
+  }
+
   /// Returns the index, at a level, of the pin or exact end at x, or one past the last node if there is none.
   [[nodiscard]] std::size_t index_of(double x, std::size_t level) const {
     for (const Knot& knot : knots_) {

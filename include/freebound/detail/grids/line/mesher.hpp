@@ -57,6 +57,11 @@ class Mesher {
   /// Rebuilds the meshes with this many cells at level 0.
   void resize(std::size_t cells) { mesh_ = Mesh(recipe_, cells); }
 
+  /// Multiplies the cells at level 0 by halves / 2. Where the pins allow, the nodes keep their distribution exactly.
+  void multiply_cells(std::size_t halves) {
+    if (!mesh_.multiply_cells(halves)) resize(cells(0) * halves / 2);
+  }
+
   /// Multiplies the width of the first focus (a point around which nodes crowd) by `share`. The number of cells that
   /// the axis needs is left as it was, so first_level() does not fall.
   void narrow_focus(double share) {

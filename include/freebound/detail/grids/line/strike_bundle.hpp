@@ -43,7 +43,7 @@ class StrikeBundle {
 
   /// Goes back across the later date of period k. `dropped` reads values at the states that its dividends leave.
   void open(std::size_t k, const pde::ChainPeriod& period, const Resampler& dropped) {
-    if (is_started() && period.has_drop()) pass_dividends(dropped);
+    if (is_started() && period.drop.is_any()) pass_dividends(dropped);
     for (std::size_t lane = 0; lane < options_.size(); ++lane) {
       if (options_[lane]->first_period == k) start(lane, period);
     }
@@ -108,7 +108,7 @@ class StrikeBundle {
     const pde::ChainOption& option = *options_[lane];
     Array<double> paid(states_.size());
     pde::set_nodal_values(states_, paid, {}, [&](double spot) {
-      const double value = option.payoff(is_american_ && side_ > 0 ? spot : period.dropped(spot));
+      const double value = option.payoff(is_american_ && side_ > 0 ? spot : period.drop.after(spot));
       return pde::Labelled{value, value > 0 ? pde::first_free_label : 0,
                            is_american_ ? side_ * (spot - option.strike) : pde::no_obstacle};
     });

@@ -17,7 +17,8 @@ namespace freebound::FREEBOUND_DETAIL::splitting {
 /// The level of the trials for which the first mesh is too coarse.
 inline constexpr std::size_t trial_level = 2;
 
-/// Returns the price on these meshes with a level's time steps, or nothing if there is no memory for that level.
+/// Returns the price on these meshes with a level's time steps, or nothing if that level is beyond the limits on work
+/// and memory.
 template <std::size_t Dims>
 using TrialSolve = FunctionRef<std::optional<Sample>(const std::array<AxisMesh, Dims>&, std::size_t level)>;
 

@@ -33,7 +33,7 @@ class MeshesNd {
 
   [[nodiscard]] std::array<AxisMesh, Dims> at(std::size_t level) const {
     std::array<AxisMesh, Dims> meshes;
-    for (std::size_t k = 0; k < Dims; ++k) meshes[k] = {mesher(k, level), halvings(level_of(k, level))};
+    for (std::size_t k = 0; k < Dims; ++k) meshes[k] = along(k, level_of(k, level));
     return meshes;
   }
 
@@ -43,7 +43,7 @@ class MeshesNd {
   }
 
   [[nodiscard]] std::size_t cells(std::size_t axis, std::size_t level) const {
-    return mesher(axis, level).cells(halvings(level_of(axis, level)));
+    return static_cast<std::size_t>(static_cast<double>(first_[axis].cells(0)) * fineness(level_of(axis, level)));
   }
 
   [[nodiscard]] double nodes(std::size_t level) const {
@@ -55,7 +55,7 @@ class MeshesNd {
   /// Returns how many halvings it takes to resolve the solution's narrowest feature.
   [[nodiscard]] std::size_t first_level() const {
     std::size_t level = 0;
-    for (const grid::Mesher& mesher : whole_) level = std::max(level, mesher.first_level());
+    for (const grid::Mesher& mesher : first_) level = std::max(level, mesher.first_level());
     return level;
   }
 
@@ -75,7 +75,7 @@ class MeshesNd {
       const double share = std::sqrt(errors[k] / (tuned::minor_axis_error * errors[0]));
       const auto now = static_cast<double>(cells(k, 0));
       if (is_finite(share) && share < 1)
-        resize(k, std::max(now * std::max(share, least_share), std::min(now, whole_[k].needed_cells())));
+        resize(k, std::max(now * std::max(share, least_share), std::min(now, first_[k].needed_cells())));
     }
   }
 
@@ -92,15 +92,11 @@ class MeshesNd {
   /// Gives the first mesh at least this many cells along an axis. The number is even, for the sake of the half levels.
   void resize(std::size_t axis, double cells) {
     const std::size_t pairs = std::max(static_cast<std::size_t>(std::ceil(cells / 2)), fewest_cells / 2);
-    whole_[axis].resize(2 * pairs);
-    half_[axis] = whole_[axis];
-    half_[axis].resize(3 * pairs);
+    first_[axis].resize(2 * pairs);
   }
 
   /// Crowds the nodes of the first axis around one more state.
-  void add_focus(const pde::Focus& focus) {
-    for (grid::Mesher* mesher : {whole_.data(), half_.data()}) mesher->add_focus(focus);
-  }
+  void add_focus(const pde::Focus& focus) { first_[0].add_focus(focus); }
 
  private:
   static constexpr std::size_t fewest_cells = 4;
@@ -108,8 +104,15 @@ class MeshesNd {
   [[nodiscard]] bool is_half(std::size_t level) const { return has_half_levels_ && level % 2 == 1; }
 
   [[nodiscard]] std::size_t halvings(std::size_t level) const { return has_half_levels_ ? level / 2 : level; }
-  [[nodiscard]] const grid::Mesher& mesher(std::size_t axis, std::size_t level) const {
-    return (is_half(level_of(axis, level)) ? half_ : whole_)[axis];
+
+  /// The half levels must spread their nodes just as the whole ones do. Otherwise a stretch between two pins may have
+  /// as many cells at one level as at the next, and the two would agree for no good reason.
+  [[nodiscard]] AxisMesh along(std::size_t axis, std::size_t level) const {
+    AxisMesh mesh{first_[axis], halvings(level)};
+    if (!is_half(level)) return mesh;
+    mesh.mesher.multiply_cells(mesh.halvings > 0 ? 6 : 3);
+    if (mesh.halvings > 0) --mesh.halvings;
+    return mesh;
   }
 
   /// Makes the meshes along axis k. Unless the caller sized it, an axis after the first has a share of the first's
@@ -123,7 +126,7 @@ class MeshesNd {
     const auto share = [&] { return equation.share_of_cells[k - 1] * static_cast<double>(cells(0, 0)); };
     const std::size_t usual = k == 0 ? equation.usual_cells : std::max(static_cast<std::size_t>(share()), fewest_cells);
     const std::size_t fewest = k == 0 ? equation.fewest_cells : usual;
-    grid::Mesher& mesher = whole_[k] = {axis, style, k == 0 ? method.space_steps : Steps{}, fewest};
+    grid::Mesher& mesher = first_[k] = {axis, style, k == 0 ? method.space_steps : Steps{}, fewest};
     if (has_half_levels_) {
       // The mesher's own choice is a power of two, which only a book's lanes need.
       resize(k, std::clamp(mesher.needed_cells(), static_cast<double>(fewest), static_cast<double>(mesher.cells(0))));
@@ -133,7 +136,7 @@ class MeshesNd {
   }
 
   bool has_half_levels_;
-  std::array<grid::Mesher, Dims> whole_, half_;
+  std::array<grid::Mesher, Dims> first_;
   std::array<std::size_t, Dims> delays_{};  // how many levels each axis lags behind
 };
 

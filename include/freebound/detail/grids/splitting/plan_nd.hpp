@@ -37,7 +37,7 @@ class PlanNd final : public Plan {
     if (method.alters_problem()) allow_for_own_box();
     if constexpr (is_split) choose_theta();
     choose_steps();
-    if (meshes_.has_half_levels() && steps(0) > 2 * usual_steps())
+    if (may_adapt_meshes() && steps(0) > 2 * usual_steps())
       meshes_.resize(0, tuned::cells_for_many_dates * static_cast<double>(meshes_.cells(0, 0)));
     if (has_fixed_size(method)) grid::check_node_steps(nodes(0), steps(0));
   }
@@ -82,7 +82,7 @@ class PlanNd final : public Plan {
   }
 
   void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
-    const double trial_work = level == 0 && meshes_.has_half_levels() ? try_meshes() : 0;
+    const double trial_work = level == 0 && may_adapt_meshes() ? try_meshes(spare_work) : 0;
     pde::MeshNd<Dims> mesh;
     pde::Layer kept;
     const auto solve = [&](const Bump& bump, Span<Sample> results) {
@@ -135,12 +135,20 @@ class PlanNd final : public Plan {
     return {equation_, method_, meshes_.at(level), bump};
   }
 
+  /// An explicit scheme's time steps are chosen to be stable on the meshes as first laid out, so those must stay.
+  [[nodiscard]] bool may_adapt_meshes() const {
+    if constexpr (!is_split) {
+      if (method_.scheme.stability_limit() < always_stable) return false;
+    }
+    return meshes_.has_half_levels();
+  }
+
   /// Adapts the meshes to the problem by a few coarse solves, and returns the work that those took. The Greeks are read
   /// across the axes, so for them no axis gives up cells, even if it matters little to the price.
-  FREEBOUND_COLD double try_meshes() {
+  FREEBOUND_COLD double try_meshes(double spare_work) {
     double spent = 0;
     const auto solve = [&](const std::array<AxisMesh, Dims>& meshes, std::size_t level) -> std::optional<Sample> {
-      if (!(work(level) < unaffordable)) return std::nullopt;
+      if (!(2 * work(level) < std::min(spare_work - spent, unaffordable))) return std::nullopt;
       double share_of_level = 1 / (solves() * nodes(level));
       for (const auto& [mesher, halvings] : meshes) share_of_level *= static_cast<double>(mesher.cells(halvings) + 1);
       spent += share_of_level * work(level);

@@ -69,10 +69,11 @@ class SplitStepper {
     };
     const Corrector* const corrector = damped || !method_.scheme.corrector ? nullptr : &*method_.scheme.corrector;
 
-    // Douglas's step hardly damps modes that oscillate rapidly along two axes at once. In three dimensions, or with no
-    // corrector to damp them later, a kink then lowers the order of convergence. If the axes' operators commute, an
-    // implicit step along each in turn damps those modes.
-    if ((Dims > 2 || !method_.scheme.corrector) && damped && !floored && !split_.stencils().is_coupled())
+    // Douglas's step hardly damps modes that oscillate rapidly along two axes at once. In three dimensions, or where
+    // the corrector that would damp them later was dropped, a kink then lowers the order of convergence. If the axes'
+    // operators commute, an implicit step along each in turn damps those modes.
+    const bool has_dropped_corrector = method_.may_choose_theta && !method_.scheme.corrector;
+    if ((Dims > 2 || has_dropped_corrector) && damped && !floored && !split_.stencils().is_coupled())
       return split_.axes().solve(values, dt, std::nullopt, given_);
     // The loops take plain pointers by value, so that the compiler knows that no store changes them.
     double* const now = values.data();

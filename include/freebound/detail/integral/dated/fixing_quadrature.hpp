@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "freebound/detail/analytic/formula_plan.hpp"
+#include "freebound/detail/core/spot_drop.hpp"
 #include "freebound/detail/integral/dated/date_values.hpp"
 #include "freebound/detail/problem/inner_methods.hpp"
 #include "freebound/detail/problem/schedule.hpp"
@@ -22,11 +23,11 @@ namespace freebound::FREEBOUND_DETAIL::dated {
 /// The time from one fixing or dividend to the next.
 struct FixingStep {
   double discount = 1, drift = 0, variance = 0;  ///< of ln S
-  double kept = 1, cash = 0;                     ///< The dividends at its end take the spot S to kept S - cash.
+  SpotDrop drop{};                               ///< from the dividends at its end
   bool has_fixing = false;                       ///< A fixing follows them.
 
   /// Returns ln S just before the dividends, given S after them.
-  [[nodiscard]] double before(double spot) const { return std::log((spot + cash) / kept); }
+  [[nodiscard]] double before(double spot) const { return std::log(drop.before(spot)); }
 };
 
 inline Array<FixingStep> fixing_steps(Span<const EventTime> dates, const SpotMarket& market, const Bump& bump) {
@@ -39,10 +40,7 @@ inline Array<FixingStep> fixing_steps(Span<const EventTime> dates, const SpotMar
     step.discount *= std::exp(-market.rate_at(middle, bump) * length);
     step.drift += market.growth_at(middle, bump) * length - variance / 2;
     step.variance += variance;
-    for (const Dividend& dividend : dates[k].dividends) {
-      step.kept *= 1 - dividend.share;
-      step.cash = step.cash * (1 - dividend.share) + dividend.cash;
-    }
+    step.drop = drop_of(dates[k].dividends);
     step.has_fixing = dates[k].fixing;
     if (dates[k].changes_value() && k + 1 < dates.size()) steps.push_back({});
   }
@@ -159,16 +157,16 @@ class FixingPlan final : public Plan {
       const Interval alive = alive_before(step);
       ranges.push_back({alive.nearest(paths.low), alive.nearest(paths.high)});
       // Far below a dividend's size, the value is almost that at a spot of zero.
-      const double least = step.cash * std::exp(-2 * resolution.deviations);
+      const double least = step.drop.cash * std::exp(-2 * resolution.deviations);
       for (double* end : {&paths.low, &paths.high})
-        *end = std::log(std::max({step.kept * std::exp(*end) - step.cash, least, min_amount}));
+        *end = std::log(std::max({step.drop.after(std::exp(*end)), least, min_amount}));
     }
     return ranges;
   }
 
   /// Returns the range of ln S, before a step's dividends, in which its fixing does not knock the option out.
   [[nodiscard]] Interval alive_before(const FixingStep& step) const {
-    const bool has_lower = step.has_fixing && alive_.low >= 0 && alive_.low + step.cash > 0;
+    const bool has_lower = step.has_fixing && alive_.low >= 0 && alive_.low + step.drop.cash > 0;
     return {has_lower ? step.before(alive_.low) : -max_amount,
             step.has_fixing && alive_.high < max_amount ? step.before(alive_.high) : max_amount};
   }
@@ -181,15 +179,15 @@ class FixingPlan final : public Plan {
       const FixingStep& step = steps[k];
       const bool is_expiry = k + 1 == steps.size();
       const auto value_at = [&](const Points& x) {
-        const bool drops = step.cash > 0 || step.kept < 1;
-        const Points spot = drops || is_expiry ? max(step.kept * exp(x) - step.cash, min_amount) : x;
+        const bool drops = step.drop.is_any();
+        const Points spot = drops || is_expiry ? max(step.drop.kept * exp(x) - step.drop.cash, min_amount) : x;
         if (is_expiry) return payoff_(spot);
         return values[(k + 1) % 2].at<Derivatives::none>(drops ? log(spot) : x, steps[k + 1]).value;
       };
       const Interval& range = ranges[k];
       edges = {range.low, range.high};
       const auto add_kink = [&](double spot) {
-        if (spot + step.cash > 0 && range.holds(step.before(spot))) edges.push_back(step.before(spot));
+        if (spot + step.drop.cash > 0 && range.holds(step.before(spot))) edges.push_back(step.before(spot));
       };
       add_kink(0);
       for (const LinearPiece& piece : payoff_) add_kink(is_expiry ? piece.strike : 0);
@@ -234,7 +232,7 @@ inline std::string_view why_out_of_range(const OptionTerms& contract, const Spot
   for (const dated::FixingStep& step :
        dated::fixing_steps(schedule(dates_of(contract), contract.expiry(), model), model, {})) {
     variance += step.variance;
-    drift += std::abs(step.drift) - std::log(step.kept);
+    drift += std::abs(step.drift) - std::log(step.drop.kept);
     is_extreme |= step.variance < least_variance;
   }
   return is_extreme || variance > most_variance || !(drift < most_drift)
