@@ -154,7 +154,9 @@ fb::Curve Cells::curve(Column column) {
 std::vector<fb::Dividend> Cells::dividends() {
   std::vector<fb::Dividend> result;
 
-  for (const std::string& word : words(Column::dividends)) {
+  const std::vector<std::string> entries = words(Column::dividends);
+  result.reserve(entries.size());
+  for (const std::string& word : entries) {
     const auto [when, amount] = timed(Column::dividends, word, result.empty() ? 0 : result.back().time);
     const ParsedNumber number = parse(Column::dividends, amount);
     result.push_back(number.is_percent ? fb::Dividend{.time = when, .share = number.value}

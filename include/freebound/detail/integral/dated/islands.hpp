@@ -107,10 +107,13 @@ FREEBOUND_COLD inline double loss_in_second_region(double edge, HeldValue& held,
 /// Moves a boundary's birth to that of an island, and returns the loss that remains. The island appears where the value
 /// first touches the payoff, which, going back, is before the linear part meets the payoff at a lower moneyness. Its
 /// upper boundary is followed from that time, starting at the moneyness where the linear part crosses the payoff.
-FREEBOUND_COLD inline double move_birth_to_island(Birth& birth, HeldValue& held, const LowEnd& low,
-                                                  const Market& market, const Survey& survey, std::size_t period) {
+/// `dip` says how many deviations below the value's bend it touches: a guess is given, and the answer comes back.
+FREEBOUND_NOINLINE inline double move_birth_to_island(Birth& birth, double& dip, HeldValue& held, const LowEnd& low,
+                                                      const Market& market, const Survey& survey, std::size_t period) {
   const Birth latest = birth;
-  const auto wait_for = [&](double moneyness) { return low.time_to_meet(market, moneyness, latest.wait, latest.wait); };
+  auto wait_for = [&, wait = latest.wait](double moneyness) mutable {
+    return wait = low.time_to_meet(market, moneyness, wait, latest.wait);
+  };
   const double shares = (market.discounted(low.line, latest.wait) - put_payoff).shares;
   Interval bracket{std::log(latest.moneyness), min(low.lowest_bend, 0.0)};
   if (shares >= 0 || (low.line - put_payoff)(std::exp(bracket.high)) <= 0) return 0;
@@ -118,8 +121,10 @@ FREEBOUND_COLD inline double move_birth_to_island(Birth& birth, HeldValue& held,
   // The slope is the line's, plus a rest that falls like the tail of a Gaussian. So Newton's method is applied to the
   // logarithm of their ratio. The crossing is stationary at the dip, which therefore need be found only roughly.
   constexpr int max_steps = 12;
-  const double precision = held.deviation() / 16;
-  double x = bracket.nearest(bracket.high - 2 * held.deviation());
+  const double deviation = std::sqrt(square(held.deviation()) + square(market.vol) * latest.wait);
+  const double precision = deviation / 40;
+  const double bend = bracket.high;
+  double x = bracket.nearest(bend - dip * deviation);
   for (int step = 0; step < max_steps; ++step) {
     const double moneyness = std::exp(x);
     const Local excess = held.above(put_payoff, {market, wait_for(moneyness)}, x, moneyness);
@@ -133,6 +138,7 @@ FREEBOUND_COLD inline double move_birth_to_island(Birth& birth, HeldValue& held,
     const double next = is_trusted ? newton : (bracket.low + bracket.high) / 2;
     if (std::abs(next - std::exchange(x, next)) < precision) break;
   }
+  dip = (bend - x) / deviation;
   birth = {wait_for(crossing), crossing};
   const double time_value = max(shares * (crossing - std::exp(x)), 0.0);
   return tuned::island_residue * time_value * survey.exposure(period, x);

@@ -314,8 +314,12 @@ class Sweep {
       birth = birth_of_boundary(low_, period, held_.deviation(), survey_.floor(), loss, resolution_);
       constexpr double sliver = 1e-5;  // a bump must not take the birth out of the period
       if (!(birth.wait < period.length * (1 - sliver))) birth = {period.length};
-      if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0)
-        count_island(move_birth_to_island(birth, held_, low_, period.market, survey_, k));
+      if (period.market.yield < 0 && birth.moneyness > 0 && birth.wait > 0) {
+        dips_.resize(put_->periods.size());
+        if (dips_[k] > 0) last_dip_ = dips_[k];
+        count_island(move_birth_to_island(birth, last_dip_, held_, low_, period.market, survey_, k));
+        dips_[k] = last_dip_;
+      }
       if (birth.moneyness > 0)
         count_island(loss_before_birth(low_, period, birth));
       else
@@ -356,6 +360,9 @@ class Sweep {
   // Whether the sweep has so far met a dividend that can take the whole spot, a negative yield, or a carried island.
   bool has_clipped_ = false, has_negative_yield_ = false, has_island_ = false;
   BoundaryFollower follower_;
+  // Where each period's island opened at the level before, and where the last one did, are the guesses for the next.
+  Array<double> dips_;
+  double last_dip_ = 2;
   double passed_over_ = 0;  // the error from paths that are left out
   double island_loss_ = 0;
   double work_ = 0, spare_work_ = 0;
