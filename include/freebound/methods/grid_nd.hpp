@@ -84,6 +84,7 @@ struct AnyGridNd {
   double max_memory;
   const std::function<bool(double)>* progress;
   Span<const GridAxis> axes;
+  bool has_step_limit = false;  ///< The scheme is stable only if its time steps are short enough.
 
   template <class Scheme>
   explicit AnyGridNd(const GridNd<Scheme>& method)
@@ -142,7 +143,9 @@ struct AnyUnsplit : AnyGridNd {
   AnyScheme scheme;
 
   template <TimeScheme Scheme>
-  explicit AnyUnsplit(const GridNd<Scheme>& method) : AnyGridNd(method), scheme(method.scheme) {}
+  explicit AnyUnsplit(const GridNd<Scheme>& method) : AnyGridNd(method), scheme(method.scheme) {
+    has_step_limit = scheme.stability_limit() < always_stable;
+  }
 };
 
 template <>

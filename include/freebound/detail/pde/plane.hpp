@@ -93,6 +93,8 @@ Plane<Dims - 1> cross_section(const std::array<Axis, Dims>& axes, const MeshNd<D
   const Array<double>& middle = mesh.states[1];
   const std::size_t cell = find_cell(middle, axes[1].start);
   const std::size_t start = stencil_start(cell, count, 0, middle.size());
+  std::array<double, count> weights{};
+  for (std::size_t k = 0; k < count; ++k) weights[k] = lagrange_weight({&middle[start], count}, k, axes[1].start);
   for (const auto field : {&Layer::values, &Layer::floor, &Layer::cap, &Layer::rate_of_change}) {
     if ((layer.*field).empty()) continue;
     plane.today.*field = Field(shape);
@@ -101,8 +103,7 @@ Plane<Dims - 1> cross_section(const std::array<Axis, Dims>& axes, const MeshNd<D
       // Interpolating the differences keeps a value that rests on an obstacle exactly on it.
       double& value = (plane.today.*field)[at] = line[cell * mesh.shape.stride[1]];
       for (std::size_t k = 0; k < count; ++k)
-        value += lagrange_weight({&middle[start], count}, k, axes[1].start) *
-                 (line[(start + k) * mesh.shape.stride[1]] - line[cell * mesh.shape.stride[1]]);
+        value += weights[k] * (line[(start + k) * mesh.shape.stride[1]] - line[cell * mesh.shape.stride[1]]);
     });
   }
   return plane;

@@ -156,7 +156,8 @@ pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
       5 * law.xi * std::sqrt(law.reversion_time(expiry)) / 2;
   // For one price, the nodes crowd where the variance starts, and as far as where it spends its time. If it
   // soon settles, they crowd there too.
-  const bool is_for_one_price = purpose.wanted != Wanted::solution && !purpose.has_fixed_size;
+  const bool is_for_one_price =
+      purpose.wanted != Wanted::solution && !purpose.has_fixed_size && !purpose.has_step_limit;
   const pde::Focus focus = !is_for_one_price
                                ? pde::Focus{0.75 * start, 0.75 * typical}
                                : pde::Focus{start, tuned::variance_focus_width * typical +
@@ -192,7 +193,7 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
     // The Greeks come with the exercise boundary, which for a call may lie where no path goes.
     if (purpose.wanted == Wanted::value || along.region != pde::Region::high)
       lower_top(along.axis, model, contract.expiry());
-    if (is_simple && contract.payoff.is_vanilla())
+    if (is_simple && contract.payoff.is_vanilla() && !purpose.has_step_limit)
       focus_on_strike(along, contract.payoff.pieces().front(), total_deviation(model, contract.expiry()));
   }
   pde::EquationNd<states> equation = with_other_states<states>(
@@ -214,7 +215,8 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   // first is made coarser still.
   if (states == 3 && equation.convergence.least_levels > tuned::least_levels)
     equation.axes[0] = coarsened(equation.axes[0]);
-  if (states == 2 && !purpose.has_fixed_size) equation.fewest_cells = tuned::fewest_heston_cells;
+  if (states == 2 && !purpose.has_fixed_size && !purpose.has_step_limit)
+    equation.fewest_cells = tuned::fewest_heston_cells;
   const double expiry = contract.expiry();
   if (is_simple) equation.steps_a_cell = tuned::heston_steps_a_cell * steps_factor_for_reversion(law, expiry);
   // The variance's deviation, as a share of its mean.

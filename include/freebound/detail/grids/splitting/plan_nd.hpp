@@ -136,12 +136,7 @@ class PlanNd final : public Plan {
   }
 
   /// An explicit scheme's time steps are chosen to be stable on the meshes as first laid out, so those must stay.
-  [[nodiscard]] bool may_adapt_meshes() const {
-    if constexpr (!is_split) {
-      if (method_.scheme.stability_limit() < always_stable) return false;
-    }
-    return meshes_.has_half_levels();
-  }
+  [[nodiscard]] bool may_adapt_meshes() const { return meshes_.has_half_levels() && !method_.has_step_limit; }
 
   /// Adapts the meshes to the problem by a few coarse solves, and returns the work that those took. The Greeks are read
   /// across the axes, so for them no axis gives up cells, even if it matters little to the price.
