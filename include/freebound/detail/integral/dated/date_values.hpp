@@ -110,6 +110,7 @@ class DateValues {
     panels_ = panels;
     series_.clear();
     const std::size_t size = panels.size();
+    if (size == 0) return;
     for (auto* array : {&nodes_, &weights_, &values_}) array->make_room(whole_registers(size) + register_width);
     std::size_t i = 0;
     for (std::size_t panel = 0; panel < panels.count; ++panel) {
