@@ -107,7 +107,8 @@ class ObstacleProblem {
 
   /// Has a solver fill `values`, with its own settings. Use this to build one solver on another.
   template <class Solver, class Rows>
-  FREEBOUND_INLINE void solve_by(const Solver& solver, const Rows& equation) const {
+  void solve_by(const Solver& solver, const Rows& equation) const {
+    // This must not be forced inline, or GCC would not go on to inline the solver into a flattened caller.
     const std::size_t before = passes_->iterations;
     if constexpr (requires { Solver::solve(equation, *this, solver); })
       Solver::solve(equation, *this, solver);

@@ -81,7 +81,8 @@ class Survey {
   [[nodiscard]] double exposure(std::size_t period, double x, double left_out = 0) const {
     // Even a distant boundary must be roughly right, and today's must be right to a thousandth if it is reported.
     constexpr double lowest_of_interest = -4;
-    const double least = wants_boundary && period <= 1 && x > lowest_of_interest ? 0.05 : 1e-6;
+    const bool has_island_today = period == 0 && left_out > 0;  // Then no boundary is reported.
+    const double least = wants_boundary && period <= 1 && !has_island_today && x > lowest_of_interest ? 0.05 : 1e-6;
     const double distance = max(std::log(min(reach_[period].centre, start_)) - x, 0.0);
     return max(std::exp(-square(distance) / (2 * max(reach_[period].variance - left_out, min_amount))), least);
   }
