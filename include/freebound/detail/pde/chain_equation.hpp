@@ -3,6 +3,7 @@
 // The equations of several calls and puts on one spot. They have one operator, one mesh and one list of dates, and
 // differ only in their payoffs and in the date from which each is solved back.
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -19,7 +20,7 @@ struct ChainOption {
   double deviation;          ///< the standard deviation of ln S at its expiry
   Convergence convergence;
 
-  [[nodiscard]] double payoff(double spot) const { return max(side * (spot - strike), 0.0); }
+  [[nodiscard]] double payoff(double spot) const { return std::max(side * (spot - strike), 0.0); }
 };
 
 /// What a chain's options must know of a period.
