@@ -97,9 +97,7 @@ class FourierPlan final : public Plan {
   }
 
   Sample sample(std::size_t level, double spare_work) override {
-    Sample result;
-    sample_at(level, spare_work, {&model_->spot, 1}, {&result, 1});
-    return result;
+    return one_sample_at(level, spare_work, {&model_->spot, 1});
   }
 
   /// All the spots share each evaluation of the cumulant, which is most of the work.

@@ -55,11 +55,7 @@ class HeldPlan final : public Plan {
     return european_.work(level) + (bounding_ ? bounding_->work(level) : 0);
   }
 
-  Sample sample(std::size_t level, double spare_work) override {
-    Sample result;
-    sample_at(level, spare_work, {&spot_, 1}, {&result, 1});
-    return result;
-  }
+  Sample sample(std::size_t level, double spare_work) override { return one_sample_at(level, spare_work, {&spot_, 1}); }
 
   void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
     european_.sample_at(level, spare_work, spots, samples);

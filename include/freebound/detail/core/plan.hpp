@@ -111,6 +111,14 @@ class Plan {
 
  private:
   static constexpr std::string_view no_solution = "this method gives a price, but no whole solution";
+
+ protected:
+  /// Gives sample() to a plan that implements sample_at(). `spot` is as there, but holds at most one.
+  Sample one_sample_at(std::size_t level, double spare_work, Span<const double> spot) {
+    Sample result;
+    sample_at(level, spare_work, spot, {&result, 1});
+    return result;
+  }
 };
 
 /// Calls `make`, which may return its plan by value or already on the heap.

@@ -31,9 +31,7 @@ inline void share_chain_steps(Span<pde::Period> periods, Span<const EventTime> d
 inline Array<pde::ChainPeriod> chain_periods(const Array<pde::Period>& periods, Span<const EventTime> dates,
                                              const SpotMarket& market) {
   Array<pde::ChainPeriod> result(periods.size());
-  for (std::size_t k = 0; k < periods.size(); ++k) {
-    result[k].drop = drop_of(dates[periods.size() - k].dividends);
-  }
+  for (std::size_t k = 0; k < periods.size(); ++k) result[k].drop = drop_of(dates[periods.size() - k].dividends);
   for (const std::size_t is_call : {0U, 1U}) {
     Array<pde::Period> marked = periods;
     const pde::Region region = mark_exercise(marked, is_call == 1 ? 1 : -1, market);

@@ -158,13 +158,12 @@ pde::Axis variance_axis(const Law& law, double expiry, const Purpose& purpose) {
   // soon settles, they crowd there too.
   const bool is_for_one_price =
       purpose.wanted != Wanted::solution && !purpose.has_fixed_size && !purpose.has_step_limit;
-  const pde::Focus focus = !is_for_one_price
-                               ? pde::Focus{0.75 * start, 0.75 * typical}
-                               : pde::Focus{start, tuned::variance_focus_width * typical +
-                                                       std::abs(std::sqrt(law.mean_at(expiry)) - start) / 2};
-  Array<pde::Focus> foci{focus};
+  const double mean_vol = std::sqrt(law.mean_at(expiry));
+  Array<pde::Focus> foci{is_for_one_price
+                             ? pde::Focus{start, tuned::variance_focus_width * typical + std::abs(mean_vol - start) / 2}
+                             : pde::Focus{0.75 * start, 0.75 * typical}};
   if (is_for_one_price && steps_factor_for_reversion(law, expiry) > 1) {
-    const double settled = std::max(std::sqrt(law.mean_at(expiry)), least_vol);
+    const double settled = std::max(mean_vol, least_vol);
     foci.push_back(
         {settled, tuned::variance_focus_width * settled + law.xi * std::sqrt(law.reversion_time(expiry)) / 4});
   }
@@ -227,9 +226,9 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
   if (is_simple && equation.region != pde::Region::nowhere) {
     const double least = tuned::exercise_steps_a_cell * std::sqrt(std::max(expiry / tuned::usual_heston_expiry, 1.0));
     equation.steps_a_cell = std::max(equation.steps_a_cell, least - equation.split_steps_a_cell);
-  }
-  if (is_simple && (purpose.starts || states == 3) && equation.region != pde::Region::nowhere) {
-    for (double* steps : {&equation.steps_a_cell, &equation.split_steps_a_cell}) *steps *= tuned::fewer_steps_factor;
+    const double share = purpose.starts || states == 3 ? tuned::fewer_steps_factor : 1;
+    equation.steps_a_cell *= share;
+    equation.split_steps_a_cell *= share;
   }
   return equation;
 }

@@ -75,11 +75,7 @@ class PlanNd final : public Plan {
             cost_of_a_date * static_cast<double>(equation_.periods.size()));
   }
 
-  Sample sample(std::size_t level, double spare_work) override {
-    Sample result;
-    sample_at(level, spare_work, {}, {&result, 1});
-    return result;
-  }
+  Sample sample(std::size_t level, double spare_work) override { return one_sample_at(level, spare_work, {}); }
 
   void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
     const double trial_work = level == 0 && may_adapt_meshes() ? try_meshes(spare_work) : 0;
