@@ -14,9 +14,10 @@ set(first_third numerics/numerics_test.cpp trees/trees_test.cpp front/front_test
 set(second_third contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
                 grid/paths_test.cpp grid/terms_test.cpp splitting/splitting_test.cpp pricing/properties_test.cpp
                 own/diffusion_test.cpp own/structured_test.cpp own/two_factor_test.cpp models/conventions_test.cpp
-                fitting/quotes_test.cpp pricing/sensitivities_test.cpp runtime/runtime_test.cpp)
+                pricing/sensitivities_test.cpp runtime/runtime_test.cpp)
 set(last_third fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp fd/own_axes_test.cpp
-            front/tracking_test.cpp pricing/sharing_test.cpp pricing/hard_trades_test.cpp)
+            front/tracking_test.cpp pricing/sharing_test.cpp pricing/hard_trades_test.cpp
+            fitting/quotes_test.cpp fitting/surface_test.cpp fitting/calibration_test.cpp)
 add_executable(library_tests ${first_third} ${second_third} ${last_third})
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${first_third} PROPERTIES UNITY_GROUP first)
@@ -40,7 +41,7 @@ else()
 endif()
 foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
             implied properties diffusion structured two_factor conventions quotes sensitivities runtime manual
-            parts stepper textbook_grid own_mesh own_axes sharing hard_trades)
+            parts stepper textbook_grid own_mesh own_axes sharing hard_trades surfaces calibration)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()
@@ -84,12 +85,15 @@ add_test(NAME price_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR
                                  ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:price_book>)
 add_test(NAME fit_chain COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/fit_chain_test.py
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
+add_test(NAME vendors COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/vendors_test.py
+                              $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
 if(NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
   add_test(NAME outputs COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/outputs/outputs_test.py
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book>)
 endif()
 add_test(NAME cross_check COMMAND cross_check --rows 4000 --wide-rows 8 --seed 5)
 add_test(NAME audit COMMAND accuracy --share 0.02 --seed 5)
+add_test(NAME round_trip COMMAND round_trip 20)
 add_test(NAME sample_book COMMAND price_book ${PROJECT_SOURCE_DIR}/examples/sample_book.csv)
 foreach(example IN LISTS FREEBOUND_EXAMPLES)
   add_test(NAME example_${example} COMMAND ${example})

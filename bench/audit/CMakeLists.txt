@@ -1,4 +1,4 @@
-# The audit of the error estimates, and the cross-check. The benchmarks run all of them, and the tests a slice.
+# The audit of the error estimates, the cross-check, and the round trip from quotes to prices. The benchmarks run all of them, and the tests a slice.
 
 # Both price their rows as requests described at run time.
 add_library(audit_rows STATIC EXCLUDE_FROM_ALL pricing.cpp row.cpp)
@@ -19,7 +19,10 @@ set_target_properties(cross_check PROPERTIES UNITY_BUILD ON)
 # Its time goes on the engine.
 target_compile_options(cross_check PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
 
-foreach(program accuracy cross_check)
+add_executable(round_trip ../round_trip.cpp)
+target_compile_options(round_trip PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+
+foreach(program accuracy cross_check round_trip)
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
   target_link_libraries(${program} PRIVATE audit_rows)
 endforeach()

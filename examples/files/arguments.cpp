@@ -48,6 +48,13 @@ std::string Flag::date_text() const {
   return std::string(value);
 }
 
+TimeOfDay Flag::time_of_day() const {
+  const std::string_view value = text();
+  const std::optional<TimeOfDay> time = parse_time(value);
+  if (!time) refuse(value, "must be a time such as 16:00 or 17:30 CET");
+  return *time;
+}
+
 DateOrder Flag::date_order() const {
   const std::string_view value = text();
   if (value != "day" && value != "month") refuse(value, "must be day or month");
@@ -79,10 +86,13 @@ std::string read_arguments(std::span<const std::string_view> arguments, const st
   return input;
 }
 
-Day day_of_flag(std::string_view flag, std::string_view text, const DateOrder& order) {
+Moment moment_of_flag(std::string_view flag, std::string_view text, const DateOrder& order) {
   const ParsedDate date = parse_date(text);
-  if (const std::optional<Day> day = DateOrder{}.settle(date)) return *day;
-  if (const std::optional<Day> day = order.settle(date)) return *day;
+  if (date.has_odd_time)
+    throw Unusable(std::string(flag) + " has " + shown(text) +
+                   ", but its time must be one such as 16:00 or 4:00 PM ET");
+  if (const std::optional<Moment> moment = DateOrder{}.moment(date)) return *moment;
+  if (const std::optional<Moment> moment = order.moment(date)) return *moment;
   throw Unusable(std::string(flag) + " has " + shown(text) +
                  (date ? ", in which the day or the month may come first" : ", which is no date") +
                  "; write it as 2025-03-14");

@@ -27,6 +27,7 @@ class Flag {
   /// expected form.
   [[nodiscard]] std::pair<std::string, std::string> sides(std::string_view form, bool splits_at_last) const;
   [[nodiscard]] std::string date_text() const;
+  [[nodiscard]] TimeOfDay time_of_day() const;
   [[nodiscard]] DateOrder date_order() const;
 
   [[noreturn]] void refuse(std::string_view value, const std::string& complaint) const;
@@ -43,6 +44,6 @@ std::string read_arguments(std::span<const std::string_view> arguments, const st
 
 /// Parses a date given by a flag. If it is ambiguous, as 03/04/2025 is, the input file's `order` decides. Throws
 /// Unusable if that does not settle it.
-Day day_of_flag(std::string_view flag, std::string_view text, const DateOrder& order);
+Moment moment_of_flag(std::string_view flag, std::string_view text, const DateOrder& order);
 
 }  // namespace book

@@ -4,10 +4,13 @@
 #include <array>
 #include <charconv>
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <cstdio>
 #include <span>
+#include <utility>
 
+#include "numbers.hpp"
 #include "text.hpp"
 
 namespace book {
@@ -27,13 +30,6 @@ int place_among(std::span<const std::string_view> names, const std::string& word
   return word.size() < 3 || found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
 }
 
-std::string_view take_while(std::string_view& text, bool (*fits)(char)) {
-  const std::string_view run =
-      text.substr(0, static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), fits) - text.begin()));
-  text.remove_prefix(run.size());
-  return run;
-}
-
 bool is_date_gap(char c) { return std::string_view(" -/.,'").find(c) != std::string_view::npos; }
 
 /// One part of a date: a number, or a month's name, for which `digits` is 0.
@@ -45,7 +41,7 @@ struct DateField {
 std::optional<DateField> take_field(std::string_view& text) {
   if (const std::string_view digits = take_while(text, is_digit); !digits.empty()) {
     DateField field{0, digits.size()};
-    constexpr std::size_t longest = 10;
+    constexpr std::size_t longest = 8;
     if (digits.size() > longest) return std::nullopt;
     std::from_chars(digits.data(), digits.data() + digits.size(), field.value);
     for (const std::string_view ordinal : {"st", "nd", "rd", "th"})
@@ -83,10 +79,8 @@ ParsedDate take_date(std::string_view& text) {
     if (!field) return {};
     fields.at(k) = *field;
     const long long number = field->value;
-    constexpr long long seconds_a_day = 86400;
     if (k == 0 && field->digits == 8)
       return one_reading(civil_day({number / 10000, 4}, {number / 100 % 100, 2}, {number % 100, 2}));
-    if (k == 0 && field->digits == 10) return one_reading(static_cast<Day>(number / seconds_a_day));
   }
   const auto& [first, second, third] = fields;
   if (first.digits == 0) return one_reading(civil_day(third, first, second));
@@ -97,7 +91,49 @@ ParsedDate take_date(std::string_view& text) {
   return {civil_day(third, second, first), civil_day(third, first, second)};
 }
 
+/// Takes a time that follows a date, with whatever joins the two, as in T16:00, ", 16:00" or " at 4:00 PM".
+std::optional<TimeOfDay> take_joined_time(std::string_view& text) {
+  const auto is_gap = [](char c) { return std::string_view(" ,@_-").find(c) != std::string_view::npos; };
+  std::string_view rest = text;
+  take_while(rest, is_gap);
+  for (const std::string_view word : {"T", "at "}) rest.remove_prefix(rest.starts_with(word) ? word.size() : 0);
+  take_while(rest, is_gap);
+  const std::optional<TimeOfDay> time = rest.size() < text.size() ? take_time(rest) : std::nullopt;
+  if (time) text = rest;
+  return time;
+}
+
+/// Returns the date and time so many days after the start of 1970.
+ParsedDate days_since_1970(double days, const std::optional<Zone>& zone) {
+  const double whole = std::floor(days + 0.5 / minutes_a_day / 60);
+  const Moment moment = moment_at(static_cast<Day>(whole),
+                                  TimeOfDay{static_cast<int>(std::lround((days - whole) * minutes_a_day)), zone});
+  return {moment.day, moment.day, moment.time};
+}
+
+/// Parses a date that is one number, other than yyyymmdd. Its count of digits says which kind it is.
+ParsedDate numbered_date(std::string_view text) {
+  constexpr std::size_t digits_of_seconds = 10, digits_of_nanoseconds = 19;
+  const std::string_view digits = take_while(text, is_digit);
+  const auto value = [&](std::size_t first, std::size_t count) {
+    long long number = 0;
+    std::from_chars(digits.data() + first, digits.data() + first + count, number);
+    return number;
+  };
+  if (digits.size() == 6 && text.empty())
+    return one_reading(civil_day({value(0, 2), 2}, {value(2, 2), 2}, {value(4, 2), 2}));
+  const bool is_fraction = text.empty() || (text.front() == '.' && std::all_of(text.begin() + 1, text.end(), is_digit));
+  if (!is_fraction || digits.size() < digits_of_seconds || digits.size() > digits_of_nanoseconds ||
+      digits.size() % 3 != 1)
+    return {};
+  return days_since_1970(static_cast<double>(value(0, digits_of_seconds)) / (60 * minutes_a_day), utc);
+}
+
 }  // namespace
+
+Moment moment_at(Day day, const std::optional<TimeOfDay>& time) {
+  return {day, time && time->minute % minutes_a_day != 0 ? time : std::nullopt};
+}
 
 std::string day_text(Day day) {
   const std::chrono::year_month_day date{std::chrono::sys_days(std::chrono::days(day))};
@@ -109,26 +145,57 @@ std::string day_text(Day day) {
 
 ParsedDate parse_date(std::string_view text) {
   text = trim(text);
-  const ParsedDate date = take_date(text);
-  const bool has_time = text.find(':') != std::string_view::npos && text.find_first_of("T ,") == 0;
-  return text.empty() || has_time ? date : ParsedDate{};
+  if (const ParsedDate numbered = numbered_date(text)) return numbered;
+  ParsedDate date = take_date(text);
+  if (!date || text.empty()) return date;
+  const bool is_like_time = text.find(':') != std::string_view::npos && text.find_first_of("T ,") == 0;
+  date.time = moment_at(0, take_joined_time(text)).time;
+  if (text.empty()) return date;
+  return is_like_time ? ParsedDate{date.day_first, date.month_first, std::nullopt, true} : ParsedDate{};
+}
+
+ParsedDate parse_date_or_serial(std::string_view text) {
+  constexpr double serial_of_1970 = 25569;
+  if (const ParsedDate date = parse_date(text)) return date;
+  const ParsedNumber number = parse_number(trim(text), {.comma = text.find(',') != std::string_view::npos});
+  const bool is_serial = number.fault == ParsedNumber::none && is_serial_date(number.value);
+  return is_serial ? days_since_1970(number.value - serial_of_1970, std::nullopt) : ParsedDate{};
 }
 
 std::string_view find_date(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     if (i > 0 && (is_digit(text[i - 1]) || is_letter(text[i - 1]))) continue;
-    constexpr std::size_t longest = 40, timestamp = 10;
+    constexpr std::size_t longest = 80;
     const std::string_view window = text.substr(i, longest);
     std::string_view rest = window;
     if (!take_date(rest)) continue;
-    const std::string_view date = window.substr(0, window.size() - rest.size());
-    if (date.size() != timestamp || !std::all_of(date.begin(), date.end(), is_digit)) return date;
+    take_joined_time(rest);
+    return window.substr(0, window.size() - rest.size());
   }
   return {};
 }
 
-void DateOrder::learn_from(std::string_view cell) {
-  const ParsedDate date = parse_date(cell);
+std::vector<std::string> timed_words(std::string_view text) {
+  std::vector<std::string> parts = split_words(text);
+  std::vector<std::string> words;
+  words.reserve(parts.size());
+  for (std::string& word : parts) {
+    // What follows the word's last colon may be the value that goes with the time, as in 2025-03-14 09:30:1.5.
+    const auto continues = [&](std::string_view part) {
+      const ParsedDate date = parse_date(words.back() + " " + std::string(part));
+      return date && !date.has_odd_time;
+    };
+    const bool may_continue =
+        !words.empty() && (word.find(':') <= 2 || is_letter(word.front())) && parse_date(words.back());
+    if (may_continue && (continues(word) || continues(std::string_view(word).substr(0, word.rfind(':')))))
+      words.back() += " " + word;
+    else
+      words.push_back(std::move(word));
+  }
+  return words;
+}
+
+void DateOrder::learn_from(const ParsedDate& date) {
   day_first |= date.day_first && !date.month_first;
   month_first |= date.month_first && !date.day_first;
 }
@@ -137,6 +204,11 @@ std::optional<Day> DateOrder::settle(const ParsedDate& date) const {
   if (day_first != month_first) return day_first ? date.day_first : date.month_first;
   if (date.day_first && date.month_first && date.day_first != date.month_first) return std::nullopt;
   return date.day_first ? date.day_first : date.month_first;
+}
+
+std::optional<Moment> DateOrder::moment(const ParsedDate& date) const {
+  const std::optional<Day> day = settle(date);
+  return day ? std::optional(Moment{*day, date.time}) : std::nullopt;
 }
 
 }  // namespace book

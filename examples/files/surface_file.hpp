@@ -1,28 +1,26 @@
 #pragma once
 
-// Writes and reads the text file in which fit_chain saves a volatility surface for price_book. docs/chains.md gives the
-// format.
+// Connects the programs to the library's file of a volatility surface, which fit_chain writes and price_book reads.
 
 #include <istream>
 #include <optional>
 #include <string>
 
-#include "dates.hpp"
-#include "freebound/models/vol_surface.hpp"
+#include "clock.hpp"
+#include "freebound/calls/surface_file.hpp"
 
 namespace book {
 
-/// A surface, and the date from which its times are measured.
-struct SavedSurface {
+/// A surface, and the moment from which its times are measured.
+struct DatedSurface {
   freebound::VolSurface surface{};
-  std::optional<Day> date{};
+  std::optional<Clock> clock{};
 };
 
-/// Returns the file's text. Numbers have enough digits to be read back exactly.
-std::string surface_text(const SavedSurface& saved);
+std::string surface_text(const DatedSurface& dated);
 
-/// Reads a surface, and throws Unusable if the file is malformed. The ranges of the numbers are left for the library to
-/// check.
-SavedSurface read_surface(std::istream& in);
+/// Reads a surface in any encoding that a book may have, with numbers and a date as a book may spell them. Throws
+/// Unusable if the file is malformed.
+DatedSurface read_dated_surface(std::istream& in);
 
 }  // namespace book

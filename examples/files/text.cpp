@@ -27,6 +27,13 @@ std::size_t blank_at(std::string_view text, bool front) {
 
 }  // namespace
 
+std::string_view take_while(std::string_view& text, bool (*fits)(char)) {
+  const std::string_view run =
+      text.substr(0, static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), fits) - text.begin()));
+  text.remove_prefix(run.size());
+  return run;
+}
+
 std::string_view trim(std::string_view text) {
   while (!text.empty() && blank_at(text, true) > 0) text.remove_prefix(blank_at(text, true));
   while (!text.empty() && blank_at(text, false) > 0) text.remove_suffix(blank_at(text, false));

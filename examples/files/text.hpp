@@ -11,6 +11,9 @@ namespace book {
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
+/// Removes the characters that fit from the start of the text, and returns them.
+std::string_view take_while(std::string_view& text, bool (*fits)(char));
+
 /// Removes the white space at both ends, including no-break spaces.
 std::string_view trim(std::string_view text);
 

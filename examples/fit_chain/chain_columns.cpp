@@ -1,6 +1,7 @@
 #include "chain_columns.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "errors.hpp"
@@ -8,66 +9,6 @@
 
 namespace book::chain {
 namespace {
-
-bool is_amount(std::string_view cell) { return parse_amount(cell, {}).fault != ParsedNumber::not_a_number; }
-bool is_date(std::string_view cell) { return static_cast<bool>(parse_date(cell)); }
-
-/// Our name for a role, the names that vendors use for it, and a test of whether a cell could belong to it.
-struct Naming {
-  std::string_view ours, theirs;  ///< `theirs` lists names as bare_name gives them, the likeliest first
-  bool (*fits)(std::string_view cell);
-};
-
-constexpr std::array<Naming, role_count> namings{{
-    {"payoff",
-     "payoff optiontype type right callput putcall cpflag cp pc optiontyp opttype contracttype optionright kind side",
-     [](std::string_view cell) { return right_named(cell).has_value(); }},
-    {"strike", "strike strikeprice strikes exerciseprice strikepr k", is_amount},
-    {"expiry",
-     "expiry expiration expirationdate expirydate expiredate expirydt expdate expirdate exdate exp maturity "
-     "maturitydate lasttradedateorcontractmonth "
-     "timetoexpiry timetomaturity years tau ttm t",
-     [](std::string_view cell) { return is_date(cell) || is_amount(cell); }},
-    {"days", "days dte daystoexpiry daystoexpiration daystomaturity", is_amount},
-    {"bid", "bid bidprice bestbid bestbidprice bidpx bideod closebid bid1545", is_amount},
-    {"ask", "ask askprice bestask bestaskprice offer offerprice bestoffer askpx askeod closeask ask1545", is_amount},
-    {"price", "mid midprice mark markprice settle settlement settleprice price premium close last lastprice ltp",
-     is_amount},
-    {"call_bid", "callbid callsbid cbid cebid bidcall bidc callbidprice", is_amount},
-    {"call_ask", "callask callsask cask ceask askcall askc callaskprice calloffer", is_amount},
-    {"put_bid", "putbid putsbid pbid pebid bidput bidp putbidprice", is_amount},
-    {"put_ask", "putask putsask pask peask askput askp putaskprice putoffer", is_amount},
-    {"date",
-     "date quotedate datadate tradedate pricedate valuationdate asofdate asof today quotedatetime quotetime timestamp",
-     is_date},
-    {"spot",
-     "spot spotprice underlyingprice underlyinglast underlyingclose underlyingvalue activeunderlyingprice stockprice "
-     "undprice underlying s s0",
-     is_amount},
-    {"rate", "rate riskfreerate interestrate riskfree r", is_amount},
-    {"exercise", "exercise exercisestyle exercisetype style",
-     [](std::string_view cell) { return style_named(cell).has_value(); }},
-    {"symbol", "underlyingsymbol underlying ticker symbol actsymbol",
-     [](std::string_view cell) { return !is_amount(cell) && !parse_contract(cell); }},
-    {"contract", "contractsymbol contractid contractname optionsymbol contract option symbol ticker",
-     [](std::string_view cell) { return parse_contract(cell).has_value(); }},
-}};
-
-const Naming& naming_of(Role role) { return namings.at(static_cast<std::size_t>(role)); }
-
-/// Returns the title's bare_name, without the ".1" that pandas appends to a repeated title.
-std::string vendor_name(std::string_view title) {
-  title = trim(title);
-  return bare_name(title.ends_with(".1") ? title.substr(0, title.size() - 2) : title);
-}
-
-Role role_named(const std::string& name) {
-  const auto found =
-      std::find_if(namings.begin(), namings.end(), [&](const Naming& n) { return n.ours == normal_name(name); });
-  if (found == namings.end())
-    throw Unusable("--column is " + shown(name) + ", but no column has that name; see --help");
-  return static_cast<Role>(found - namings.begin());
-}
 
 std::string_view filled(std::string_view cell) {
   cell = trim(cell);
@@ -81,10 +22,9 @@ std::string_view filled(std::string_view cell) {
 HeaderLine chain_header(LineReader& lines, const Flags& flags) {
   const auto score = [&](const Titles& titles) {
     return static_cast<std::size_t>(std::count_if(titles.begin(), titles.end(), [&](const std::string& title) {
-      const std::string name = vendor_name(title);
-      return std::any_of(namings.begin(), namings.end(), [&](const Naming& n) { return is_listed(name, n.theirs); }) ||
-             std::any_of(flags.renamed.begin(), flags.renamed.end(),
-                         [&](const auto& pair) { return normal_name(pair.first) == normal_name(title); });
+      return is_known_title(title) || std::any_of(flags.renamed.begin(), flags.renamed.end(), [&](const auto& pair) {
+               return normal_name(pair.first) == normal_name(title);
+             });
     }));
   };
   // A line above the header may pair the same names with values, so a line that holds numbers is not the header.
@@ -92,41 +32,25 @@ HeaderLine chain_header(LineReader& lines, const Flags& flags) {
     return std::any_of(titles.begin(), titles.end(),
                        [](const std::string& cell) { return is_amount(trim(cell)) && trim(cell).size() > 1; });
   };
+  const std::size_t enough = flags.defaults.empty() ? 3 : 2;
   HeaderLine header = find_header(
-      lines, [&](const Titles& titles) { return has_values(titles) ? 0 : score(titles); }, 3);
+      lines, [&](const Titles& titles) { return has_values(titles) ? 0 : score(titles); }, enough);
   if (header.is_found) return header;
   throw Unusable("no header in the first " + std::to_string(max_title_lines) + " lines" +
                  (header.line > 0 ? "; " + described(header) + " comes nearest" : "") +
                  "; it needs columns such as payoff, strike, expiry, bid and ask, or --column THEIRS=OURS for each");
 }
 
-}  // namespace
-
-std::string_view name_of(Role role) { return naming_of(role).ours; }
-
-std::optional<fb::Right> right_named(std::string_view word) {
-  if (is_listed(bare_name(word), "call c calls ce ca")) return fb::Right::call;
-  return is_listed(bare_name(word), "put p puts pe pa") ? std::optional(fb::Right::put) : std::nullopt;
-}
-
-std::optional<ContractSymbol> parse_contract(std::string_view text) {
-  constexpr std::size_t date_digits = 6, strike_digits = 8, tail = date_digits + 1 + strike_digits;
-  if (text.size() <= tail) return std::nullopt;
-  const std::string_view root = trim(text.substr(0, text.size() - tail));
-  text.remove_prefix(text.size() - tail);
-  const std::optional<Day> expiry = parse_date("20" + std::string(text.substr(0, date_digits))).day_first;
-  const std::optional<fb::Right> right = right_named(text.substr(date_digits, 1));
-  if (!expiry || !right || !std::all_of(text.end() - strike_digits, text.end(), is_digit)) return std::nullopt;
-  return ContractSymbol{*right, *expiry, parse_number(text.substr(date_digits + 1), {}).value / 1000,
-                        root.substr(root.find(':') + 1)};
-}
-
-ParsedNumber parse_amount(std::string_view text, const DecimalMarks& marks) {
-  for (const std::string_view sign : {"$", "\xE2\x82\xAC", "\xC2\xA3", "\xC2\xA5", "\xE2\x82\xB9"}) {
-    if (text.starts_with(sign)) text = trim(text.substr(sign.size()));
+/// Joins the cells that are not empty.
+std::string line_of(const Titles& cells) {
+  std::string line;
+  for (const std::string& cell : cells) {
+    if (!trim(cell).empty()) (line += line.empty() ? "" : ", ") += trim(cell);
   }
-  return parse_number(text, marks);
+  return line;
 }
+
+}  // namespace
 
 Sheet::Sheet(std::istream& in, const Flags& flags) {
   constexpr std::size_t max_bytes = 256 << 20;
@@ -144,29 +68,163 @@ Sheet::Sheet(std::istream& in, const Flags& flags) {
     for (const Table::Row& row : part.rows) records_.push_back({&part, &row});
   }
   if (records_.empty()) throw Unusable(header_.where() + "no rows follow the header");
-  encoding_notice_ = lines.encoding_notice();
   place_columns(flags);
+  apply_defaults_and_scales(flags);
   drop_spare_columns();
+  describe_columns();
+  if (const std::optional<std::string> notice = lines.encoding_notice()) notices_.push_back(*notice);
+  for (Record& record : records_) record.contract = parse_contract(cell(record, Role::contract));
+  read_sections();
   learn_spellings(flags);
 }
 
-std::string_view Sheet::cell(const Record& record, Role role) const {
+std::string_view Sheet::own_cell(const Record& record, Role role) const {
   const std::optional<std::size_t>& column = place(role);
   return column ? filled(record.table->cell(*record.row, *column)) : std::string_view();
 }
 
-std::string Sheet::title(Role role) const {
-  const std::size_t column = place(role).value_or(0);
-  const bool is_repeated = std::count(header_.titles.begin(), header_.titles.end(), header_.titles[column]) > 1;
-  return shown(trim(header_.titles[column])) + (is_repeated ? " (column " + std::to_string(column + 1) + ")" : "");
+std::string_view Sheet::cell(const Record& record, Role role) const {
+  const std::string_view own = own_cell(record, role);
+  return own.empty() ? default_of(role) : own;
 }
 
-std::string Sheet::description() const {
+ParsedNumber Sheet::number(const Record& record, Role role) const {
+  const std::string_view text = role == Role::strike ? split_strike(cell(record, role)).strike : cell(record, role);
+  const DecimalMarks marks = own_cell(record, role).empty() ? DecimalMarks{.point = true} : marks_;
+  ParsedNumber number = parse_amount(text, marks);
+  // If the file's decimal marks are all points, a comma can only separate thousands, and vice versa.
+  const char thousands = marks.point ? ',' : '.';
+  if (number.fault == ParsedNumber::ambiguous && marks.point != marks.comma && text.size() > 4 &&
+      text[text.size() - 4] == thousands && !text.starts_with('0')) {
+    std::string digits(text);
+    std::erase(digits, thousands);
+    number = parse_amount(digits, marks);
+  }
+  // Dividing by 1000 gives the strike that 40000 stands for exactly, where multiplying by 0.001 may not.
+  const double inverse = 1 / scale(role);
+  number.value = inverse == std::floor(inverse) ? number.value / inverse : number.value * scale(role);
+  return number;
+}
+
+std::optional<fb::Right> Sheet::right(const Record& record) const {
+  const std::string_view own = own_cell(record, Role::payoff);
+  if (const std::optional<fb::Right> named = right_named(own)) return named;
+  if (const std::optional<fb::Right> letter = split_strike(own_cell(record, Role::strike)).right) return letter;
+  if (record.contract) return record.contract->right;
+  if (!own.empty()) return std::nullopt;
+  return record.heading.right ? record.heading.right : right_named(default_of(Role::payoff));
+}
+
+std::string Sheet::title(Role role) const {
+  const std::optional<std::size_t>& column = place(role);
+  if (!column) return "--set";
+  const std::string& title = header_.titles[*column];
+  const bool is_repeated = std::count(header_.titles.begin(), header_.titles.end(), title) > 1;
+  return shown(trim(title)) + (is_repeated ? " (column " + std::to_string(*column + 1) + ")" : "");
+}
+
+std::vector<std::size_t> Sheet::unread_columns() const {
+  std::vector<std::size_t> columns;
+  for (std::size_t column = 0; column < header_.titles.size(); ++column) {
+    if (std::find(places_.begin(), places_.end(), column) == places_.end()) columns.push_back(column);
+  }
+  return columns;
+}
+
+void Sheet::describe_columns() {
   std::vector<std::string> parts;
   for (std::size_t k = 0; k < role_count; ++k) {
-    if (places_.at(k)) parts.push_back(title(static_cast<Role>(k)) + " as " + std::string(namings.at(k).ours));
+    const auto role = static_cast<Role>(k);
+    if (place(role)) parts.push_back(title(role) + " as " + std::string(name_of(role)));
   }
-  return "read " + listed(parts);
+  notices_.push_back("read " + listed(parts));
+}
+
+/// Returns the role that a flag means by our name for it, or by the title of its column.
+Role Sheet::role_in_flag(std::string_view flag, const std::string& name) const {
+  if (const std::optional<Role> role = role_named(name)) return *role;
+  for (std::size_t k = 0; k < role_count; ++k) {
+    const std::optional<std::size_t>& column = places_.at(k);
+    if (column && normal_name(header_.titles[*column]) == normal_name(name)) return static_cast<Role>(k);
+  }
+  throw Unusable(std::string(flag) + " is " + shown(name) + ", but no column has that name; see --help");
+}
+
+void Sheet::apply_defaults_and_scales(const Flags& flags) {
+  for (const auto& [name, value] : flags.defaults) {
+    const Role role = role_in_flag("--set", name);
+    if (!naming_of(role).fits(value))
+      throw Unusable("--set gives " + shown(value) + " for " + std::string(name_of(role)) + ", which cannot hold that");
+    defaults_.at(static_cast<std::size_t>(role)) = value;
+  }
+  scales_.fill(1);
+  for (const auto& [name, factor] : flags.scales) {
+    const Role role = role_in_flag("--scale", name);
+    if (!is_price(role) && role != Role::strike && role != Role::spot && role != Role::forward && role != Role::rate &&
+        role != Role::expiry && role != Role::days)
+      throw Unusable("--scale is " + shown(name) + ", but that column holds no numbers");
+    for (std::size_t k = 0; k < role_count; ++k) {
+      const auto other = static_cast<Role>(k);
+      const bool is_its_side = (role == Role::bid && (other == Role::call_bid || other == Role::put_bid)) ||
+                               (role == Role::ask && (other == Role::call_ask || other == Role::put_ask));
+      if (other == role || is_its_side || (role == Role::price && is_price(other))) scales_.at(k) = factor;
+    }
+  }
+}
+
+/// Returns whether the row has no number for a strike or a price, as in a repeated header, a total or a footnote.
+bool Sheet::is_small_print(const Record& record) const {
+  const std::initializer_list<Role> roles{Role::strike, Role::bid,      Role::ask,
+                                          Role::price,  Role::call_bid, Role::put_bid};
+  return record.row->fault.empty() && !record.contract && std::none_of(roles.begin(), roles.end(), [&](Role role) {
+           return is_amount(split_strike(own_cell(record, role)).strike);
+         });
+}
+
+/// Gives each row what the headings above it say, and removes the rows that hold no quotes.
+void Sheet::read_sections() {
+  title_cells_ = header_.above;
+  const bool wants_expiry = !has(Role::expiry) && !has(Role::days) && !has(Role::contract);
+  // The first section's heading is the last line of text above the header.
+  const auto is_text = [](const std::string& cell) { return !trim(cell).empty(); };
+  const auto last_line =
+      std::find(std::find_if(title_cells_.rbegin(), title_cells_.rend(), is_text), title_cells_.rend(), "\n").base();
+  Heading heading;
+  heading.read(line_of({last_line, title_cells_.end()}));
+  has_expiry_headings_ = wants_expiry && heading.days;
+  bool has_read_expiry = false;
+  std::vector<std::size_t> passed;
+  std::vector<Record> kept;
+  for (Record& record : records_) {
+    // A comma in a heading's date leaves the year in a cell of its own, where it looks like a price.
+    constexpr std::size_t most_cells = 3;
+    Titles cells;
+    for (std::size_t k = 0; k < record.row->cell_count && cells.size() <= most_cells; ++k) {
+      if (const std::string_view text = trim(record.table->cell(*record.row, k)); !text.empty())
+        cells.emplace_back(text);
+    }
+    const bool is_short = cells.size() <= most_cells;
+    const bool is_dated = wants_expiry && is_short && !find_date(line_of(cells)).empty() &&
+                          cells.size() < header_.titles.size() && !is_amount(cells[0]);
+    if (!is_dated && !is_small_print(record)) {
+      has_expiry_headings_ |= wants_expiry && has_read_expiry;
+      record.heading = heading;
+      kept.push_back(record);
+    } else if (Heading alone; is_short && alone.read(line_of(cells))) {
+      heading.read(line_of(cells));
+      has_read_expiry |= alone.has_expiry();
+    } else {
+      passed.push_back(record.row->line);
+    }
+  }
+  records_ = std::move(kept);
+  if (has_expiry_headings_) title_cells_.erase(last_line, title_cells_.end());
+  for (Record& record : records_) {
+    if (!has_expiry_headings_) record.heading = {.right = record.heading.right};
+  }
+  if (!passed.empty())
+    notices_.push_back("passed over " + std::to_string(passed.size()) +
+                       " lines without a strike or a price, from line " + std::to_string(passed.front()));
 }
 
 /// Returns the columns that have one of the role's names and whose first cells mostly fit the role. The column with the
@@ -183,7 +241,7 @@ std::vector<std::size_t> Sheet::candidates(Role role) const {
       fitting += !text.empty() && naming.fits(text) ? 1 : 0;
     }
     // A column of bids or asks is accepted even if it is empty throughout.
-    return tried == 0 ? role >= Role::bid && role <= Role::put_ask && role != Role::price : 2 * fitting >= tried;
+    return tried == 0 ? is_price(role) && role != Role::price : 2 * fitting >= tried;
   };
   std::vector<std::size_t> found;
   for (std::size_t column = 0; column < header_.titles.size(); ++column) {
@@ -206,7 +264,7 @@ void Sheet::place_columns(const Flags& flags) {
     if (found == header_.titles.end())
       throw Unusable(header_.where() + "there is no column " + shown(theirs) + ", which --column names");
     named_.push_back(static_cast<std::size_t>(found - header_.titles.begin()));
-    place(role_named(ours)) = named_.back();
+    place(role_in_flag("--column", ours)) = named_.back();
   }
   const bool is_price_named = has(Role::price);
   for (std::size_t k = 0; k < role_count; ++k) {
@@ -250,7 +308,7 @@ void Sheet::drop_spare_columns() {
     for (const Role role : roles) place(role).reset();
   };
   if (has(Role::call_bid) && has(Role::call_ask) && has(Role::put_bid) && has(Role::put_ask))
-    drop({Role::payoff, Role::bid, Role::ask, Role::price, Role::contract});
+    drop({Role::payoff, Role::bid, Role::ask, Role::price});
   else
     drop({Role::call_bid, Role::call_ask, Role::put_bid, Role::put_ask});
   if (has(Role::bid) || has(Role::ask)) drop({Role::price});
@@ -258,18 +316,20 @@ void Sheet::drop_spare_columns() {
       has(Role::days) && std::find(named_.begin(), named_.end(), place(Role::days)) != named_.end();
   if (are_days_named) drop({Role::expiry});
   if (has(Role::expiry)) drop({Role::days});
-  if (has(Role::payoff) && has(Role::strike) && has(Role::symbol) && (has(Role::expiry) || has(Role::days)))
-    drop({Role::contract});
+  if (place(Role::forward) == place(Role::spot)) drop({Role::forward});
+  if (place(Role::time) == place(Role::date)) drop({Role::time});
 }
 
 void Sheet::learn_spellings(const Flags& flags) {
   for (const Record& record : records_) {
     for (const Role role : {Role::strike, Role::bid, Role::ask, Role::price, Role::call_bid, Role::call_ask,
                             Role::put_bid, Role::put_ask, Role::spot})
-      marks_.learn_from(cell(record, role));
-    for (const Role role : {Role::expiry, Role::date}) date_order_.learn_from(cell(record, role));
+      marks_.learn_from(own_cell(record, role));
+    for (const Role role : {Role::expiry, Role::date}) date_order_.learn_from(parse_date(cell(record, role)));
+    date_order_.learn_from(record.heading.expiry);
+    if (record.contract) date_order_.learn_from(record.contract->expiry);
   }
-  for (const std::string& text : header_.above) date_order_.learn_from(find_date(text));
+  for (const std::string& text : header_.above) date_order_.learn_from(parse_date(find_date(text)));
   date_order_ = flags.date_order.value_or(date_order_);
 }
 

@@ -11,39 +11,18 @@
 #include <vector>
 
 #include "chain_flags.hpp"
+#include "column_names.hpp"
 #include "header_line.hpp"
-#include "numbers.hpp"
+#include "headings.hpp"
 
 namespace book::chain {
 
-/// What a column holds.
-enum class Role : std::size_t {
-  payoff,
-  strike,
-  expiry,
-  days,
-  bid,
-  ask,
-  price,
-  call_bid,
-  call_ask,
-  put_bid,
-  put_ask,
-  date,
-  spot,
-  rate,
-  exercise,
-  symbol,
-  contract,
-};
-inline constexpr std::size_t role_count = 17;
-
-std::string_view name_of(Role role);
-
-/// A row of the file.
+/// A row of the file that holds quotes.
 struct Record {
   const Table* table;
   const Table::Row* row;
+  std::optional<ContractName> contract{};
+  Heading heading{};  ///< only what the file has no column for
 };
 
 /// A whole file of quotes, with the column for each Role, the decimal mark and the order of day and month.
@@ -58,50 +37,56 @@ class Sheet {
   [[nodiscard]] const std::vector<Record>& records() const { return records_; }
   [[nodiscard]] const DecimalMarks& marks() const { return marks_; }
   [[nodiscard]] const DateOrder& date_order() const { return date_order_; }
-  [[nodiscard]] const std::optional<std::string>& encoding_notice() const { return encoding_notice_; }
+  /// The cells of the lines above the header, as in HeaderLine, but for the heading of the first section.
+  [[nodiscard]] const Titles& title_cells() const { return title_cells_; }
+  [[nodiscard]] bool has_expiry_headings() const { return has_expiry_headings_; }
+  /// Notices that say which role each column was given, and which lines were passed over.
+  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
 
-  [[nodiscard]] bool has(Role role) const { return place(role).has_value(); }
-  /// Returns the record's cell for a role. It is empty if there is no such column, or if the cell holds a placeholder
-  /// such as - or N/A.
+  /// Returns whether a column or --set gives this role.
+  [[nodiscard]] bool has(Role role) const { return place(role) || !default_of(role).empty(); }
+  /// Returns the record's cell for a role. If there is no such column, or the cell is empty or holds a placeholder such
+  /// as - or N/A, it returns what --set gives, which may be empty too.
   [[nodiscard]] std::string_view cell(const Record& record, Role role) const;
+  /// Returns the cell's number, times what --scale gives.
+  [[nodiscard]] ParsedNumber number(const Record& record, Role role) const;
+  [[nodiscard]] double scale(Role role) const { return scales_.at(static_cast<std::size_t>(role)); }
+  /// Returns call or put, from the row's payoff, its strike's letter, its name or its heading, or else from --set.
+  [[nodiscard]] std::optional<fb::Right> right(const Record& record) const;
   /// Returns the column's title for a message. A repeated title gets its position too, as in "'Bid' (column 5)".
   [[nodiscard]] std::string title(Role role) const;
-  /// Returns a notice that says which role each column was given.
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] std::vector<std::size_t> unread_columns() const;
 
  private:
   [[nodiscard]] const std::optional<std::size_t>& place(Role role) const {
     return places_.at(static_cast<std::size_t>(role));
   }
   std::optional<std::size_t>& place(Role role) { return places_.at(static_cast<std::size_t>(role)); }
+  [[nodiscard]] const std::string& default_of(Role role) const { return defaults_.at(static_cast<std::size_t>(role)); }
+  [[nodiscard]] std::string_view own_cell(const Record& record, Role role) const;
+  [[nodiscard]] Role role_in_flag(std::string_view flag, const std::string& name) const;
+  [[nodiscard]] bool is_small_print(const Record& record) const;
   [[nodiscard]] std::vector<std::size_t> candidates(Role role) const;
   void place_columns(const Flags& flags);
   void place_two_sides();
   void drop_spare_columns();
+  void apply_defaults_and_scales(const Flags& flags);
+  void describe_columns();
+  void read_sections();
   void learn_spellings(const Flags& flags);
 
   HeaderLine header_;
   std::vector<Table> parts_;
   std::vector<Record> records_;
   std::array<std::optional<std::size_t>, role_count> places_{};
+  std::array<std::string, role_count> defaults_{};
+  std::array<double, role_count> scales_{};
   std::vector<std::size_t> named_;  // the columns that --column has assigned
   DecimalMarks marks_;
   DateOrder date_order_;
-  std::optional<std::string> encoding_notice_;
+  Titles title_cells_;
+  bool has_expiry_headings_ = false;
+  std::vector<std::string> notices_;
 };
-
-std::optional<fb::Right> right_named(std::string_view word);
-
-/// The terms encoded in a contract symbol such as SPY230915C00450000, whose `root` is SPY.
-struct ContractSymbol {
-  fb::Right right;
-  Day expiry;
-  double strike;
-  std::string_view root;
-};
-std::optional<ContractSymbol> parse_contract(std::string_view text);
-
-/// Parses a number that may have a currency sign before it.
-ParsedNumber parse_amount(std::string_view text, const DecimalMarks& marks);
 
 }  // namespace book::chain

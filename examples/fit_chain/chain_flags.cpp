@@ -10,13 +10,18 @@
 namespace book::chain {
 namespace {
 
-double rate_of(const Flag& flag) {
-  const std::string_view text = flag.text();
-  const ParsedNumber number = parse_number(text, {.point = true});
-  if (number.fault != ParsedNumber::none || !std::isfinite(number.value))
-    flag.refuse(text, "must be a number such as 0.05 or 5%");
-  if (!number.is_percent && std::abs(number.value) >= 1) flag.refuse(text, percent_doubt(text, number.value));
-  return number.value;
+std::pair<std::string, double> scale_of(const Flag& flag) {
+  const auto [name, text] = flag.sides("NAME=X", true);
+  const ParsedNumber factor = parse_number(text, {.point = true});
+  if (factor.fault != ParsedNumber::none || !std::isfinite(factor.value) || factor.value <= 0)
+    flag.refuse(text, "must be a factor above 0, as in strike=0.001");
+  return {name, factor.value};
+}
+
+int open_of(const Flag& flag) {
+  const TimeOfDay open = flag.time_of_day();
+  if (open.zone) flag.refuse(zone_text(*open.zone), "the market's zone goes with --close");
+  return open.minute;
 }
 
 fb::Style style_of(const Flag& flag) {
@@ -45,9 +50,9 @@ void apply(Flags& flags, const Flag& flag) {
   else if (flag == "--spot")
     flags.spot = flag.positive_number();
   else if (flag == "--rate")
-    flags.rate = rate_of(flag);
+    flags.rate = flag.text();
   else if (flag == "--borrow")
-    flags.borrow = rate_of(flag);
+    flags.borrow = flag.text();
   else if (flag == "--dividends")
     (flags.dividends += ' ') += flag.text();
   else if (flag == "--exercise")
@@ -56,6 +61,18 @@ void apply(Flags& flags, const Flag& flag) {
     flags.symbol = flag.text();
   else if (flag == "--column")
     flags.renamed.push_back(flag.sides("THEIRS=OURS", true));
+  else if (flag == "--set")
+    flags.defaults.push_back(flag.sides("NAME=VALUE", false));
+  else if (flag == "--scale")
+    flags.scales.push_back(scale_of(flag));
+  else if (flag == "--open")
+    flags.open = open_of(flag);
+  else if (flag == "--close")
+    flags.close = flag.time_of_day();
+  else if (flag == "--always-open")
+    flags.is_always_open = true;
+  else if (flag == "--exact-spot")
+    flags.is_spot_exact = true;
   else if (flag == "--threads")
     flags.threads = flag.thread_count();
   else if (flag == "--surface")
@@ -89,17 +106,28 @@ usage: fit_chain CHAIN.csv [flags]        (- reads standard input)
 
 A flag overrides what the file says.
 
-  --date DATE            the day of the quotes; in a file of several days it picks one
+  --date DATE            the day of the quotes; in a file of several days it picks one. With a
+                         time, as in "2025-03-14 10:00", expiries count to the minute
+  --open TIME            when the market opens, and morning series settle; 09:30 by default
+  --close TIME           when it closes, and other series settle; 16:00 by default. It may
+                         have the market's zone, as in "17:30 CET"
+  --always-open          quotes at night or at a weekend are live, not those of the last close
   --spot X               European quotes can do without it
-  --rate X               continuous, as 0.05 or 5%; European quotes can do without it
-  --borrow X             the borrow cost or yield, where no call and put imply one; 0 by default
+  --exact-spot           keeps the spot, even if the first expiries imply one within 1% of it
+  --rate X               continuous, as 0.05 or 5%; European quotes can do without it. In a curve
+                         such as "0.5:5% 2026-06-19:4.5%", each value holds until its time
+  --borrow X             the borrow cost or yield, where no call and put imply one; 0 by default.
+                         It may be a curve too
   --dividends "DATE:AMOUNT ..."   by ex-date; an amount such as 1% is a share of the spot
   --exercise STYLE       american (default) or european
-  --expiry DATE          for a file of one expiry that does not say which
-  --symbol NAME          in a file of several underlyings it picks one
+  --expiry DATE          for a file that does not say; in a file of several it picks one
+  --symbol NAME          in a file of several underlyings or roots it picks one
   --date-order ORDER     day or month, whichever comes first in 03/04/2025, if the file leaves doubt
   --column THEIRS=OURS   reads a column as payoff, strike, expiry, days, bid, ask, price, call_bid,
-                         call_ask, put_bid, put_ask, date, spot, rate, exercise, symbol or contract
+                         call_ask, put_bid, put_ask, date, time, spot, forward, rate,
+                         exercise, settlement, symbol, root or contract
+  --set NAME=VALUE       one value for every row that has none, as in payoff=call
+  --scale NAME=X         multiplies a column, as in strike=0.001; price scales bids and asks too
   --surface FILE         saves the surface, for price_book --surface
   --plot FILE.png        draws the smiles with their bids and asks, through gnuplot; or FILE.svg
   --threads N            0, the default, is one for each core
@@ -111,7 +139,7 @@ The file has a row for each option, or calls and puts side by side:
   put,95,2025-06-20,2.10,2.15
 
 The output has a row for each option, with its forward, implied_vol, fitted_vol and fitted_value,
-and in set_aside the reason why it was not fitted. A summary goes to standard error.
+its surface_value, and in set_aside the reason why it was not fitted. A summary goes to standard error.
 A file may hold 256 MiB, and its day 200,000 options and 500 expiries.
 Exit status: 0 if every row is ok, 1 if some row is not or the fit is poor,
 2 if the file or the flags are unusable.

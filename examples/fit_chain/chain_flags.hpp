@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "dates.hpp"
+#include "clock.hpp"
 #include "freebound/calls/fitting.hpp"
 
 namespace book::chain {
@@ -18,14 +18,17 @@ namespace fb = freebound;
 
 struct Flags {
   std::string input{}, output{}, surface{}, plot{};
-  std::string date{}, expiry{}, dividends{}, symbol{};
+  std::string date{}, expiry{}, dividends{}, rate{}, borrow{}, symbol{};
   std::optional<DateOrder> date_order{};
-  std::optional<double> spot{}, rate{};
-  double borrow = 0;
+  std::optional<double> spot{};
+  int open = usual_open;
+  std::optional<TimeOfDay> close{};
   std::optional<fb::Style> style{};
-  std::vector<std::pair<std::string, std::string>> renamed{};  ///< from --column: the file's title, and our name
+  std::vector<std::pair<std::string, std::string>> renamed{};   ///< from --column: the file's title, and our name
+  std::vector<std::pair<std::string, std::string>> defaults{};  ///< from --set
+  std::vector<std::pair<std::string, double>> scales{};         ///< from --scale
   int threads = 0;
-  bool help = false;
+  bool is_always_open = false, is_spot_exact = false, help = false;
 };
 
 /// Parses the command line. Throws Unusable if a flag is unknown or invalid, or if no input is named.

@@ -6,9 +6,9 @@
 #include <tuple>
 #include <utility>
 
+#include "consistency.hpp"
 #include "errors.hpp"
-#include "market_facts.hpp"
-#include "parity.hpp"
+#include "implied_market.hpp"
 #include "text.hpp"
 
 namespace book::chain {
@@ -17,8 +17,8 @@ namespace {
 /// Reads one option from a row of the file. It records the first fault, and carries on with the other cells.
 class OptionReader {
  public:
-  OptionReader(const Sheet& sheet, const MarketFacts& facts, const Record& record)
-      : sheet_(sheet), facts_(facts), record_(record), source_{record.row->line, true, record.row->fault} {}
+  OptionReader(const Sheet& sheet, const Expiries& expiries, const Record& record)
+      : sheet_(sheet), expiries_(expiries), record_(record), source_{record.row->line, true, record.row->fault} {}
 
   void add_to(Chain& chain, std::optional<fb::Right> side, Role bid, Role ask) && {
     fb::OptionQuote quote{side ? *side : right(), strike(), expiry(), side_of(bid), side_of(ask)};
@@ -38,37 +38,29 @@ class OptionReader {
   }
 
   fb::Right right() {
-    const std::optional<ContractSymbol> contract = parse_contract(sheet_.cell(record_, Role::contract));
-    const std::optional<fb::Right> named = right_named(sheet_.cell(record_, Role::payoff));
-    if (named || contract) return named ? *named : contract->right;
+    if (const std::optional<fb::Right> right = sheet_.right(record_)) return *right;
     source_.has_right = false;
-    refuse(sheet_.has(Role::payoff) ? Role::payoff : Role::contract, "must say call or put");
+    refuse(sheet_.has(Role::contract) && !sheet_.has(Role::payoff) ? Role::contract : Role::payoff,
+           "must say call or put");
     return fb::Right::call;
   }
 
   double strike() {
-    const std::optional<ContractSymbol> contract = parse_contract(sheet_.cell(record_, Role::contract));
-    return contract && !sheet_.has(Role::strike) ? contract->strike : number(Role::strike);
+    if (sheet_.has(Role::strike)) return number(Role::strike);
+    return record_.contract ? record_.contract->strike * sheet_.scale(Role::strike)
+                            : refuse(Role::contract, "must name an option, with its strike");
   }
 
   /// Reads a bid or an ask. Some brokers write -1 for no quote, so that becomes NaN.
   double side_of(Role role) {
     const double price = number(role);
-    return price == -1 ? std::nan("") : price;
+    return price == -sheet_.scale(role) ? std::nan("") : price;
   }
 
   /// Reads a number, and returns NaN for an empty cell.
   double number(Role role) {
-    const std::string_view cell = sheet_.cell(record_, role);
-    if (cell.empty()) return std::nan("");
-    // If the file's decimal marks are all points, a comma can only separate thousands, and vice versa.
-    const DecimalMarks& marks = sheet_.marks();
-    ParsedNumber parsed = parse_amount(cell, marks);
-    if (parsed.fault == ParsedNumber::ambiguous && marks.point != marks.comma && has_thousands(cell, marks)) {
-      std::string digits(cell);
-      std::erase(digits, marks.point ? ',' : '.');
-      parsed = parse_amount(digits, marks);
-    }
+    if (sheet_.cell(record_, role).empty()) return std::nan("");
+    const ParsedNumber parsed = sheet_.number(record_, role);
     if (parsed.fault == ParsedNumber::ambiguous)
       return refuse(role, "it is ambiguous whether its mark is a decimal one");
     if (parsed.fault != ParsedNumber::none || parsed.is_percent || !std::isfinite(parsed.value))
@@ -76,58 +68,35 @@ class OptionReader {
     return parsed.value;
   }
 
-  static bool has_thousands(std::string_view cell, const DecimalMarks& marks) {
-    return cell.size() > 4 && cell[cell.size() - 4] == (marks.point ? ',' : '.') && !cell.starts_with('0');
-  }
-
   double expiry() {
-    const Role role = sheet_.has(Role::days) ? Role::days : (sheet_.has(Role::expiry) ? Role::expiry : Role::contract);
-    const std::string_view cell = sheet_.cell(record_, role);
-    std::optional<Day> day = facts_.expiry ? facts_.expiry : sheet_.date_order().settle(parse_date(cell));
-    if (const std::optional<ContractSymbol> contract = parse_contract(cell); contract && !day) day = contract->expiry;
-    constexpr double serial_of_1970 = 25569, last_serial = 2958465;
-    if (const double serial = facts_.expiries_are_serial ? number(role) : 0; serial > 0 && serial <= last_serial)
-      day = static_cast<Day>(serial - serial_of_1970);
-    if (day && facts_.date)
-      return *day >= *facts_.date ? years_between(*facts_.date, *day)
-                                  : refuse(role, "that is before the day of the quotes, " + day_text(*facts_.date));
-    if (parse_date(cell) || parse_number(cell, sheet_.marks()).fault == ParsedNumber::not_a_number)
-      return refuse(role, "must be a date in the file's own order, or a number");
-    return number(role) / (facts_.expiries_are_days ? 365 : 1);
+    const TimeToExpiry time = expiries_.of(record_);
+    return time.complaint.empty() ? time.years : refuse(expiries_.role(), time.complaint);
   }
 
   const Sheet& sheet_;
-  const MarketFacts& facts_;
+  const Expiries& expiries_;
   const Record& record_;
   Source source_;
 };
 
-/// Returns whether the row has no number for a strike or a price, as in a repeated header, a total or a footnote.
-bool is_small_print(const Sheet& sheet, const Record& record) {
-  const std::initializer_list<Role> roles{Role::strike, Role::bid,      Role::ask,
-                                          Role::price,  Role::call_bid, Role::put_bid};
-  return record.row->fault.empty() && std::all_of(roles.begin(), roles.end(), [&](Role role) {
-           return parse_amount(sheet.cell(record, role), sheet.marks()).fault == ParsedNumber::not_a_number;
-         });
+/// Returns the row of each option that it adds to the chain.
+std::vector<const Record*> read_options(const Sheet& sheet, const MarketFacts& facts, Chain& chain) {
+  const bool has_price = sheet.has(Role::price);
+  std::vector<const Record*> rows;
+  for (const Record& record : facts.records) {
+    const auto reader = [&] { return OptionReader(sheet, facts.expiries, record); };
+    if (sheet.has(Role::call_bid)) {
+      reader().add_to(chain, fb::Right::call, Role::call_bid, Role::call_ask);
+      reader().add_to(chain, fb::Right::put, Role::put_bid, Role::put_ask);
+    } else {
+      reader().add_to(chain, std::nullopt, has_price ? Role::price : Role::bid, has_price ? Role::price : Role::ask);
+    }
+    rows.resize(chain.sources.size(), &record);
+  }
+  return rows;
 }
 
-void read_options(const Sheet& sheet, const MarketFacts& facts, Chain& chain) {
-  std::vector<std::size_t> passed;
-  const bool has_price = sheet.has(Role::price);
-  for (const Record& record : facts.records) {
-    if (is_small_print(sheet, record)) {
-      passed.push_back(record.row->line);
-    } else if (sheet.has(Role::call_bid)) {
-      OptionReader(sheet, facts, record).add_to(chain, fb::Right::call, Role::call_bid, Role::call_ask);
-      OptionReader(sheet, facts, record).add_to(chain, fb::Right::put, Role::put_bid, Role::put_ask);
-    } else {
-      OptionReader(sheet, facts, record)
-          .add_to(chain, std::nullopt, has_price ? Role::price : Role::bid, has_price ? Role::price : Role::ask);
-    }
-  }
-  if (!passed.empty())
-    chain.notices.push_back("passed over " + std::to_string(passed.size()) +
-                            " lines without a strike or a price, from line " + std::to_string(passed.front()));
+void notice_repeats(Chain& chain) {
   std::set<std::tuple<fb::Right, double, double>> seen;
   std::size_t repeats = 0;
   for (const fb::OptionQuote& quote : chain.options.quotes) {
@@ -144,18 +113,23 @@ void read_options(const Sheet& sheet, const MarketFacts& facts, Chain& chain) {
 Chain read_chain(std::istream& in, const Flags& flags) {
   const Sheet sheet(in, flags);
   const MarketFacts facts = gather_facts(sheet, flags);
-  Chain chain{.options = {{facts.spot.value_or(0), facts.rate.value_or(0), flags.borrow, facts.dividends}, facts.style},
-              .date = facts.date,
-              .notices = {sheet.description()}};
-  chain.notices.insert(chain.notices.end(), facts.notices.begin(), facts.notices.end());
-  if (const std::optional<std::string>& notice = sheet.encoding_notice()) chain.notices.push_back(*notice);
-  read_options(sheet, facts, chain);
+  Chain chain{
+      .options = {.underlying = {facts.spot.value_or(0), facts.rate.value_or(0.0), facts.borrow, facts.dividends},
+                  .style = facts.style,
+                  .is_spot_exact = flags.is_spot_exact},
+      .clock = facts.clock,
+      .notices = sheet.notices()};
+  chain.notices.insert(chain.notices.end(), facts.findings.notices.begin(), facts.findings.notices.end());
+  const std::vector<const Record*> rows = read_options(sheet, facts, chain);
   const auto is_readable = [](const Source& source) { return source.fault.empty(); };
   if (std::none_of(chain.sources.begin(), chain.sources.end(), is_readable)) {
     throw Unusable(chain.sources.empty() ? "no row has a strike"
                                          : "no row can be read; on line " + std::to_string(chain.sources[0].line) +
                                                ", " + chain.sources[0].fault);
   }
+  check_one_underlying(sheet, rows, chain);
+  notice_repeats(chain);
+  convert_from_coin(facts, chain);
   check_units(facts, chain);
   if (!facts.spot || !facts.rate) imply_market(facts, chain);
   return chain;

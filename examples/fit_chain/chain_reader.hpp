@@ -23,8 +23,9 @@ struct Source {
 struct Chain {
   fb::OptionChain options{};
   std::vector<Source> sources{};  ///< one for each quote
-  std::optional<Day> date{};
+  std::optional<Clock> clock{};   ///< the moment of the quotes, if that is known
   std::vector<std::string> notices{};
+  bool is_spot_implied = false;
 };
 
 /// Reads a chain, and throws Unusable if the file as a whole cannot be used. A row that cannot be read does not affect

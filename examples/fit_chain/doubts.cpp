@@ -4,9 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <freebound/quotes.hpp>
-#include <tuple>
 
-#include "market_facts.hpp"
+#include "findings.hpp"
 #include "report.hpp"
 
 namespace book::chain {
@@ -25,7 +24,7 @@ std::optional<std::string> forward_doubt(const Chain& chain, const fb::SurfaceFi
 /// Warns if the spot looks inconsistent with the quotes. The borrow is the yield, beyond the dividends, that gives an
 /// expiry's forward. The straight line through borrow * expiry at the first two expiries should pass through zero
 /// today, and its intercept estimates the error in ln(spot). A wrong spot also distorts the early-exercise premiums, so
-/// the suggested spot is nearer the truth but not exact.
+/// the suggested spot is nearer the truth but not exact. The fit itself moves the spot only in clearer cases.
 std::optional<std::string> spot_doubt(const fb::SurfaceFit& fit) {
   std::vector<fb::ImpliedForward> implied = fit.forwards;
   std::erase_if(implied, [](const fb::ImpliedForward& forward) { return forward.pairs == 0; });
@@ -42,38 +41,39 @@ std::optional<std::string> spot_doubt(const fb::SurfaceFit& fit) {
          rounded(fit.surface.underlying.spot * std::exp(-excess), 5) + " (--spot)";
 }
 
-/// Warns if a long-dated American put's value under the surface's local volatility differs from its value under its
-/// flat fitted volatility by more than the half-spread.
-std::optional<std::string> exercise_doubt(const Chain& chain, const fb::SurfaceFit& fit) {
-  if (chain.options.style != fb::Style::american) return std::nullopt;
-  const std::vector<fb::OptionQuote>& quotes = chain.options.quotes;
-  // The test uses the fitted put whose expiry is nearest to a year, and then whose strike is nearest to the spot.
-  const auto distance = [&](std::size_t k) {
-    const bool counts = quotes[k].right == fb::Right::put && fit.quotes[k].use == fb::QuoteUse::fitted;
-    return counts ? std::tuple(false, std::abs(quotes[k].expiry - 1),
-                               std::abs(quotes[k].strike - chain.options.underlying.spot))
-                  : std::tuple(true, 0.0, 0.0);
-  };
-  std::size_t nearest = 0;
-  for (std::size_t k = 1; k < quotes.size(); ++k) nearest = distance(k) < distance(nearest) ? k : nearest;
-  if (std::get<0>(distance(nearest))) return std::nullopt;
-  const fb::OptionQuote& put = quotes[nearest];
-  const double flat = fit.quotes[nearest].fitted.value;
-  const double half_spread = std::max((put.ask - put.bid) / 2, 1e-3 * put.ask);
-  const std::vector options{fb::Option{fb::Put{put.strike}, fb::American{put.expiry}}};
-  std::vector<fb::Price> local(1);
-  fb::price_all(options, fit.surface, local, {.tolerance = half_spread / 10, .threads = 1});
-  if (local[0].status != fb::Status::ok || std::abs(local[0].value - flat) < half_spread) return std::nullopt;
-  return "early exercise depends on the model: the put of " + expiry_label(chain, put.expiry) + " struck at " +
-         rounded(put.strike) + " is fitted at " + rounded(flat, 4) + " with a flat volatility, but is worth " +
-         rounded(local[0].value, 4) + " under the surface's local one";
+/// Says so if the surface starts from another spot than the chain's, and otherwise returns any doubt about that spot.
+std::optional<std::string> spot_notice(const Chain& chain, const fb::SurfaceFit& fit) {
+  const double given = chain.options.underlying.spot;
+  const double fitted = fit.surface.underlying.spot;
+  if (chain.is_spot_implied) return std::nullopt;
+  if (fitted == given) return spot_doubt(fit);
+  return "the first forwards point to roughly " + rounded(fitted, 7) +
+         " for the spot, so the surface starts from that " + "and not from " + rounded(given, 10) +
+         "; either the spot is from another moment than the quotes, or a " +
+         "dividend is missing (--dividends). --exact-spot keeps it";
+}
+
+/// Warns if something happens so soon that whole days cannot time it.
+std::optional<std::string> clock_doubt(const Chain& chain, const fb::SurfaceFit& fit) {
+  if (!chain.clock || chain.clock->minute()) return std::nullopt;
+  if (std::any_of(fit.quotes.begin(), fit.quotes.end(),
+                  [](const fb::FittedQuote& quote) { return quote.use == fb::QuoteUse::expired; }))
+    return "the quotes have no time of day, so today's options count as expired; to fit them, give --date a time";
+  constexpr double soon = 3.5 / 365;
+  const std::vector<fb::Dividend>& dividends = chain.options.underlying.dividends;
+  if (chain.options.style == fb::Style::american &&
+      std::any_of(dividends.begin(), dividends.end(),
+                  [](const fb::Dividend& d) { return d.time > 0 && d.time < soon; }))
+    return "an ex-date is near, and whole days let a call wait a day too long for it; give --date a time, such as "
+           "16:00";
+  return std::nullopt;
 }
 
 }  // namespace
 
 std::vector<std::string> doubts_about(const Chain& chain, const fb::SurfaceFit& fit) {
   std::vector<std::string> doubts;
-  for (const auto& doubt : {forward_doubt(chain, fit), spot_doubt(fit), exercise_doubt(chain, fit)}) {
+  for (const auto& doubt : {forward_doubt(chain, fit), spot_notice(chain, fit), clock_doubt(chain, fit)}) {
     if (doubt) doubts.push_back(*doubt);
   }
   return doubts;
@@ -85,7 +85,10 @@ std::optional<std::string> poor_fit(const fb::SurfaceFit& fit) {
   for (const fb::FittedQuote& quote : fit.quotes) {
     const bool is_at_odds = quote.use == fb::QuoteUse::stale || quote.use == fb::QuoteUse::no_vol;
     at_odds += is_at_odds ? 1 : 0;
-    two_sided += is_at_odds || quote.use == fb::QuoteUse::fitted || quote.use == fb::QuoteUse::in_the_money ? 1 : 0;
+    two_sided += is_at_odds || quote.use == fb::QuoteUse::fitted || quote.use == fb::QuoteUse::in_the_money ||
+                         quote.use == fb::QuoteUse::exercised_early
+                     ? 1
+                     : 0;
   }
   constexpr std::size_t one_in = 5;  // in real chains about one quote in a hundred is at odds with the fit
   if (one_in * at_odds <= two_sided) return std::nullopt;

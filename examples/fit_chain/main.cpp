@@ -43,7 +43,7 @@ bool run(const Flags& flags, Console& console) {
   output.write(result_table(chain, fit, console));
   output.commit();
   if (surface_file) {
-    surface_file->write(surface_text({fit.surface, chain.date}));
+    surface_file->write(surface_text({fit.surface, chain.clock}));
     surface_file->commit();
   }
 

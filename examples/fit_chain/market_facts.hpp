@@ -7,26 +7,27 @@
 #include <string>
 #include <vector>
 
-#include "chain_columns.hpp"
+#include "expiries.hpp"
 
 namespace book::chain {
 
 struct MarketFacts {
-  std::vector<Record> records{};  ///< the rows of the chosen date and underlying
-  std::optional<Day> date{};
-  std::optional<Day> expiry{};  ///< set if one expiry is given for the whole file
-  /// Whether numeric expiries count days rather than years, and whether they are a spreadsheet's serial dates.
-  bool expiries_are_days = false, expiries_are_serial = false;
-  std::optional<double> spot{}, rate{};  ///< European quotes may leave them to be implied
+  std::vector<Record> records;  ///< the rows of the chosen moment and underlying
+  Findings findings;
+  Expiries expiries;
+  std::optional<Clock> clock{};
   fb::Style style = fb::Style::american;
+  std::optional<double> spot{};  ///< European quotes may leave it to be implied
+  std::optional<fb::Curve> rate{};
+  fb::Curve borrow = 0.0;
   std::vector<fb::Dividend> dividends{};
-  std::vector<std::string> notices{};  ///< messages that say where each fact came from
+  std::string lack_of_rate{};  ///< the message for American quotes without a rate, should they turn out to need one
 };
+
+/// Returns the curve's integral from today to this time.
+double accrued(const fb::Curve& curve, double time);
 
 /// Gathers the facts. If any are missing, throws Unusable with one message that lists them all.
 MarketFacts gather_facts(const Sheet& sheet, const Flags& flags);
-
-/// Formats a number for a message, to `digits` significant digits.
-std::string rounded(double number, int digits = 6);
 
 }  // namespace book::chain

@@ -19,7 +19,8 @@ std::string summary(const Chain& chain, const fb::SurfaceFit& fit);
 /// reads.
 std::string calibrations(const fb::VolSurface& surface);
 
-/// Returns the expiry as a date, or as a number of days if the chain has no date.
+/// Returns the expiry as a date, with its time unless that is the close, or as a number of days if the chain has no
+/// date.
 std::string expiry_label(const Chain& chain, double expiry);
 
 }  // namespace book::chain

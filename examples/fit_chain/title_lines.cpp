@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "chain_columns.hpp"
+#include "contract_names.hpp"
 #include "text.hpp"
 
 namespace book::chain {
@@ -22,18 +22,52 @@ std::vector<std::string> title_words(const Titles& cells) {
   return words;
 }
 
-std::optional<double> labelled_spot(const Titles& cells, const DecimalMarks& marks) {
+std::optional<double> spot_in(std::string_view word, const DecimalMarks& marks) {
+  if (word.ends_with(',') || word.ends_with(';')) word.remove_suffix(1);
+  const ParsedNumber number = parse_amount(trim(word), marks);
+  const bool is_spot = number.fault == ParsedNumber::none && !number.is_percent && number.value > 0;
+  return is_spot ? std::optional(number.value) : std::nullopt;
+}
+
+std::vector<Titles> lines_of(const Titles& cells) {
+  std::vector<Titles> lines(1);
+  for (const std::string& cell : cells) {
+    if (cell == "\n")
+      lines.emplace_back();
+    else
+      lines.back().push_back(cell);
+  }
+  return lines;
+}
+
+/// The spot may follow its label, or stand under it. In CBOE's older files it follows the name, as in "SPY (SPDR),450".
+std::optional<double> find_title_spot(const Titles& cells, const DecimalMarks& marks) {
   const std::vector<std::string> words = title_words(cells);
+  const std::vector<Titles> lines = lines_of(cells);
+  std::optional<double> spot;
   for (const std::string& label :
        split_words("spot spotprice underlyingprice underlying last lastprice price close value")) {
-    for (std::size_t k = 1; k < words.size(); ++k) {
-      std::string_view word = words[k];
-      if (word.ends_with(',') || word.ends_with(';')) word.remove_suffix(1);
-      const ParsedNumber number = parse_amount(word, marks);
-      if (bare_name(words[k - 1]) == label && number.fault == ParsedNumber::none && !number.is_percent &&
-          number.value > 0)
-        return number.value;
+    for (std::size_t k = 1; !spot && k < words.size(); ++k) {
+      if (bare_name(words[k - 1]) == label) spot = spot_in(words[k], marks);
     }
+    for (std::size_t k = 1; k < lines.size(); ++k) {
+      for (std::size_t column = 0; !spot && column < std::min(lines[k - 1].size(), lines[k].size()); ++column) {
+        if (bare_name(lines[k - 1][column]) == label) spot = spot_in(lines[k][column], marks);
+      }
+    }
+  }
+  for (const Titles& line : lines) {
+    if (!spot && line.size() > 1 && trim(line[0]).ends_with(')')) spot = spot_in(line[1], marks);
+  }
+  return spot;
+}
+
+/// Returns the first time in a text that has a colon in it, or AM or PM after it.
+std::optional<TimeOfDay> find_time(std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    std::string_view rest = text.substr(i);
+    if (i > 0 && text[i - 1] != ' ') continue;
+    if (const std::optional<TimeOfDay> time = take_time(rest)) return time;
   }
   return std::nullopt;
 }
@@ -41,7 +75,7 @@ std::optional<double> labelled_spot(const Titles& cells, const DecimalMarks& mar
 }  // namespace
 
 TitleFacts read_title_lines(const Titles& cells, const DecimalMarks& marks) {
-  TitleFacts facts{labelled_spot(cells, marks)};
+  TitleFacts facts{find_title_spot(cells, marks)};
   // A date with a comma in it may have been split between cells, so each line is joined up again.
   std::string line;
   for (const std::string& cell : cells) {
@@ -58,6 +92,7 @@ TitleFacts read_title_lines(const Titles& cells, const DecimalMarks& marks) {
       if (fact.empty()) fact = date;
       rest.remove_prefix(start + date.size());
     }
+    if (!facts.time && bare_name(line).find("exp") == std::string::npos) facts.time = find_time(line);
     line.clear();
   }
   return facts;

@@ -24,21 +24,22 @@ class BookReader {
   // These three are set when the first batch of rows is read, and hold for the whole book.
   [[nodiscard]] const DecimalMarks& marks() const { return marks_; }
   [[nodiscard]] const DateOrder& date_order() const { return date_order_; }
-  [[nodiscard]] const std::optional<Day>& today() const { return today_; }
+  [[nodiscard]] const std::optional<Clock>& clock() const { return clock_; }
 
   /// Replaces the table's rows by the next batch. Returns false at the end of the book.
   bool read(Table& table);
 
  private:
-  /// Infers the decimal mark and the order of day and month from these rows, and sets today's date.
+  /// Infers the decimal mark and the order of day and month from these rows, and sets the clock.
   void learn_spellings(const Table& table);
+  void set_clock();
 
   ReadOptions options_;
   LineReader lines_;
   Header header_;
   DecimalMarks marks_;
   DateOrder date_order_;
-  std::optional<Day> today_;
+  std::optional<Clock> clock_;
   bool is_first_part_ = true;
 };
 

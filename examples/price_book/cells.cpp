@@ -55,7 +55,7 @@ std::string_view Cells::word(Column column) {
 }
 
 const fb::VolSurface* Cells::surface() const {
-  const std::optional<SavedSurface>& saved = reader_.options().surface;
+  const std::optional<DatedSurface>& saved = reader_.options().surface;
   return saved ? &saved->surface : nullptr;
 }
 
@@ -65,7 +65,7 @@ bool Cells::passes_over(Column column) {
 }
 
 std::vector<std::string> Cells::words(Column column) const {
-  std::vector<std::string> result = split_words(peek(column));
+  std::vector<std::string> result = timed_words(peek(column));
   if (result.size() > max_list_length)
     refuse(column, "a list may hold at most " + std::to_string(max_list_length) + " entries");
   return result;
@@ -87,9 +87,9 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
 
 double Cells::time(Column column, std::string_view word, double since) {
   constexpr std::size_t shortest_date = 6;
-  const std::optional<Day>& today = reader_.today();
+  const std::optional<Clock>& clock = reader_.clock();
   const bool may_be_date =
-      word.size() >= shortest_date && (today || parse_number(word, reader_.marks()).fault != ParsedNumber::none);
+      word.size() >= shortest_date && (clock || parse_number(word, reader_.marks()).fault != ParsedNumber::none);
   const ParsedDate date = may_be_date ? parse_date(word) : ParsedDate{};
   if (!date) {
     const ParsedNumber number = parse(column, word);
@@ -98,12 +98,21 @@ double Cells::time(Column column, std::string_view word, double since) {
     if (looks_like_days(column, number.value, since)) times_like_days_.emplace_back(column, word);
     return number.value;
   }
-  if (!today) refuse(column, "a date needs --date, which says what day it is today");
-  const std::optional<Day> day = reader_.date_order().settle(date);
-  if (!day)
+  if (!clock) refuse(column, "a date needs --date, which says what day it is today");
+  const std::optional<Moment> moment = reader_.date_order().moment(date);
+  if (!moment)
     refuse(column, "the book does not settle whether its day or its month comes first; add --date-order day or month");
-  if (column == Column::expiry && *day < *today) refuse(column, "that is before today, " + day_text(*today));
-  return years_between(*today, *day);
+  if (clock->minute() && date.has_odd_time) refuse(column, "its time must be one such as 16:00 or 4:00 PM ET");
+  const bool lacks_zone = date.time && date.time->zone && !clock->close().zone;
+  if (!loose_time_ && (clock->minute() ? lacks_zone : date.time || date.has_odd_time)) loose_time_ = column;
+  const bool is_today = clock->local(*moment).day == clock->today();
+  // A stock opens without the dividend on its ex-date, so one of today's is in the spot already.
+  if (column == Column::dividends && is_today && !moment->time) return 0;
+  const double years = clock->years_until(*moment);
+  if (column != Column::expiry || years >= 0) return years;
+  if (!is_today) refuse(column, "that is before today, " + day_text(clock->today()));
+  has_expired_ = true;
+  return 0;
 }
 
 double Cells::value(Column column, std::string_view word) {
@@ -136,7 +145,7 @@ std::vector<double> Cells::list(Column column) {
 }
 
 std::pair<double, std::string_view> Cells::timed(Column column, std::string_view word, double since) {
-  const std::size_t colon = word.find(':');
+  const std::size_t colon = word.rfind(':');
   if (colon == std::string_view::npos) refuse(column, "each entry must be time:value");
   return {time(column, word.substr(0, colon), since), word.substr(colon + 1)};
 }

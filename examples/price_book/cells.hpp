@@ -40,6 +40,12 @@ class Cells final : public fb::Description {
   /// The times read so far that are so large that they may count days, each with its column.
   [[nodiscard]] const std::vector<std::pair<Column, std::string>>& times_like_days() const { return times_like_days_; }
 
+  /// The first column with a time of day that could not count in full, since --date has no time or no zone.
+  [[nodiscard]] const std::optional<Column>& loose_time() const { return loose_time_; }
+  /// Whether the expiry was earlier today.
+  [[nodiscard]] bool has_expired() const { return has_expired_; }
+  [[nodiscard]] bool counts_minutes() const { return reader_.clock() && reader_.clock()->minute(); }
+
  private:
   static constexpr std::uint32_t bit(Column column) { return std::uint32_t{1} << static_cast<std::size_t>(column); }
   [[nodiscard]] std::string_view peek(Column column) const { return texts_.at(static_cast<std::size_t>(column)); }
@@ -54,7 +60,8 @@ class Cells final : public fb::Description {
   std::size_t line_;
   std::uint32_t from_flags_ = 0;  // A bit is set for each column whose text comes from --set.
   std::string word_;
-  std::optional<Column> passed_over_;
+  std::optional<Column> passed_over_, loose_time_;
+  bool has_expired_ = false;
   std::vector<std::pair<Column, std::string>> times_like_days_;
 };
 

@@ -35,8 +35,9 @@ struct ReadOptions {
   std::vector<std::pair<std::string, Column>> renamed{};
   std::array<std::string, column_names.size()> defaults{};  ///< from --set, for empty or missing cells
   std::string date{};
+  std::optional<TimeOfDay> close{};
   std::optional<DateOrder> date_order{};
-  std::optional<SavedSurface> surface{};
+  std::optional<DatedSurface> surface{};
 
   /// Returns whether --column or --pass-through names the column with this title.
   [[nodiscard]] bool mentions(std::string_view title) const;

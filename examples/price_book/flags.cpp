@@ -59,6 +59,8 @@ void apply(Flags& flags, const Flag& flag) {
     flags.settings.threads = flag.thread_count();
   else if (flag == "--date")
     flags.reading.date = flag.date_text();
+  else if (flag == "--close")
+    flags.reading.close = flag.time_of_day();
   else if (flag == "--date-order")
     flags.reading.date_order = flag.date_order();
   else if (flag == "--column")
@@ -124,7 +126,9 @@ usage: price_book BOOK.csv [flags]        (- reads standard input)
   --details            adds the method used, and the error of an implied volatility
   --threads N          0, the default, is one for each core
   --max-work X         the most node updates for one row; 4e8, the default, takes seconds
-  --date DATE          today; any time may then be a date, counted as days / 365
+  --date DATE          today; any time may then be a date, counted as days / 365. With a
+                       time, as in "2025-03-14 10:00", dates count to the minute
+  --close TIME         the time of a date that has none, when minutes count; 16:00 by default
   --date-order ORDER   day or month, whichever comes first in 03/04/2025, if the book leaves doubt
   --column THEIRS=OURS reads a column under one of the names below; repeatable
   --set NAME=VALUE     one value for every row that has none; repeatable

@@ -23,11 +23,11 @@
 namespace book {
 namespace {
 
-SavedSurface load_surface(const std::string& path) {
+DatedSurface load_surface(const std::string& path) {
   std::ifstream file;
   std::istream& in = open_input(path, file);
   try {
-    return read_surface(in);
+    return read_dated_surface(in);
   } catch (const Unusable& error) {
     throw Unusable("--surface " + path + ": " + error.what());
   }

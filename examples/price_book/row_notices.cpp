@@ -36,6 +36,17 @@ void RowNotices::take(Cells& cells, const fb::Request& request, std::size_t line
             ", which looks like days or a spreadsheet's number for a date, but was taken as years; write days / 365, " +
             "or a date with --date");
   }
+  if (const std::optional column = cells.loose_time(); column && is_new(Doubt::loose_time, *column)) {
+    add(Doubt::loose_time, *column, line,
+        std::string(to_string(*column)) +
+            (cells.counts_minutes()
+                 ? " has a time zone but --date has none, so they were taken to be the same; if they are not, give "
+                   "--date its zone"
+                 : " has a time of day but --date has none, so only whole days were counted; to count minutes, give "
+                   "--date a time"));
+  }
+  if (cells.has_expired())
+    add(Doubt::expired, Column::expiry, line, "expiry was earlier today, so such rows are worth their payoffs");
   const fb::VolSurface* const surface = cells.surface();
   if (surface == nullptr) return;
   constexpr double well_beyond = 1.25;

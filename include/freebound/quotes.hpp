@@ -6,6 +6,7 @@
 #include "freebound/detail/platform/prologue.inc"
 
 #include "freebound/calls/fitting.hpp"
+#include "freebound/calls/surface_file.hpp"
 #include "freebound/freebound.hpp"
 
 #ifndef FREEBOUND_COMPILED

@@ -1,18 +1,16 @@
 """Runs fit_chain as its users do: fit_chain_test.py FIT_CHAIN PRICE_BOOK [EMULATOR...]"""
-import csv
 import datetime
-import io
 import math
 import pathlib
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 import unittest
 from statistics import NormalDist
 
-FIT_CHAIN, PRICE_BOOK, *EMULATOR = sys.argv[1:]
+from programs import PRICE_BOOK, run
+
 SAMPLE = pathlib.Path(__file__).parents[2] / "examples" / "sample_chain.csv"
 TODAY = datetime.date(2025, 3, 3)
 MARKET = ("--date", "2025-03-03", "--spot", "100", "--rate", "4%", "--exercise", "european")
@@ -43,12 +41,6 @@ def by_rows(header="payoff,strike,expiry,bid,ask", spelling="%Y-%m-%d", names=("
     lines = [f'{name},{strike},"{day.strftime(spelling)}",' + ",".join(sides(side, strike, day))
              for day, strike in STRIKES for side, name in zip((1, -1), names)]
     return "\n".join([header, *lines]) + "\n"
-
-
-def run(data, *flags, program=FIT_CHAIN):
-    done = subprocess.run([*EMULATOR, program, "-", *flags], capture_output=True,
-                          input=data.encode() if isinstance(data, str) else data)
-    return done.returncode, list(csv.DictReader(io.StringIO(done.stdout.decode(), newline=""))), done.stderr.decode()
 
 
 class Reading(unittest.TestCase):
@@ -167,7 +159,7 @@ class Products(unittest.TestCase):
         self.assertIn("line 2: expiry is well beyond", notices)
         self.assertIn("line 3: a row with a vol", notices)
         for spoilt, words in ((surface[:len(surface) // 2], "not a whole surface"), (by_rows(), "no surface"),
-                              (surface.replace("surface 1", "surface 2"), "only version 1")):
+                              (surface.replace("surface 1", "surface 3"), "only version 1 or 2")):
             code, _, message = self.price(book, spoilt)
             self.assertEqual(code, 2)
             self.assertIn(words, message)
@@ -183,17 +175,27 @@ class Products(unittest.TestCase):
         self.assertEqual((code, inside), (0, total))
         self.assertRegex(message, "heston: v0=")
 
-    def test_a_premium_that_the_model_moves_past_the_spread_gets_a_notice(self):
-        flags = ("--rate", "4%", "--dividends", "2025-05-12:0.5 2025-08-11:0.5")
-        self.assertNotIn("early exercise", run(SAMPLE.read_bytes(), *flags)[2])
-        without_spreads = re.sub(r"(?m),([\d.]+),[\d.]+$", r",\1,\1", SAMPLE.read_text())
-        self.assertIn("early exercise depends on the model", run(without_spreads, *flags)[2])
+    def test_the_summary_counts_prices_under_the_surface(self):
+        flags = ("--rate", "4%", "--dividends", "2025-05-12:0.5 2025-08-11:0.5", "--surface", self.folder / "surface")
+        _, rows, message = run(SAMPLE.read_bytes(), *flags)
+        book = "".join(f"{row['payoff']},american,{row['strike']},{row['expiry']}\n" for row in rows)
+        priced = self.price("payoff,exercise,strike,expiry\n" + book, (self.folder / "surface").read_text())[1]
+        inside = 0
+        for row, price in zip(rows, priced, strict=True):
+            self.assertAlmostEqual(float(row["surface_value"]), float(price["value"]), delta=2e-3)
+            depth = (1 if row["payoff"] == "call" else -1) * (1 - float(row["strike"]) / float(row["forward"]))
+            inside += depth <= 0.05 and 0 < float(row["bid"] or 0) <= float(price["value"]) <= float(row["ask"])
+        self.assertEqual(re.search(r"(\d+) of \d+ two-sided", message)[1], str(inside))
 
-    def test_a_stale_spot_gets_a_notice(self):
+    def test_a_stale_spot_is_moved_with_a_notice(self):
         flags = ("--rate", "4%", "--dividends", "2025-05-12:0.5 2025-08-11:0.5", "--spot")
         hint = re.search("point to roughly (.*?) ", run(SAMPLE.read_bytes(), *flags, "100.6")[2])
         self.assertLess(abs(float(hint[1]) - 100), 0.6 / 2)
         self.assertNotIn("point to", run(SAMPLE.read_bytes(), *flags, "100")[2])
+        for more, spot in (((), 100), (("--exact-spot",), 100.6)):
+            run(SAMPLE.read_bytes(), *flags, "100.6", *more, "--surface", self.folder / "surface")
+            saved = re.search("spot (.*)", (self.folder / "surface").read_text())
+            self.assertAlmostEqual(float(saved[1]), spot, delta=0.05)
 
     @unittest.skipUnless(shutil.which("gnuplot"), "needs gnuplot")
     def test_the_picture_has_a_panel_for_each_expiry(self):

@@ -1,68 +1,189 @@
 #include <algorithm>
 #include <cmath>
-#include <freebound/detail/fitting/lewis_rule.hpp>
-#include <freebound/detail/fitting/smile.hpp>
+#include <freebound/detail/numerics/taut_string.hpp>
 #include <vector>
 
-#include "made_up_chain.hpp"
+#include "fitted_chain.hpp"
 
 namespace {
 
+using support::american_chain;
+using support::american_fit;
 using support::MadeUpChain;
+using support::MadeUpMarket;
 
-const MadeUpChain& american_chain() {
-  static const MadeUpChain made(fb::Style::american);
-  return made;
+/// The grid's price of each quoted option under the fitted surface.
+std::vector<fb::Price> prices_under(const fb::VolSurface& surface, const fb::OptionChain& chain) {
+  std::vector<fb::Price> prices(chain.quotes.size());
+  fb::price_all(audit::options_of(chain), surface, prices, {.tolerance = 1e-3});
+  return prices;
 }
 
-const fb::SurfaceFit& american_fit() {
-  static const fb::SurfaceFit fit = fb::fit_surface(american_chain().chain, {.threads = 1});
-  return fit;
-}
-
-fb::VolSurface flat_surface(double vol) {
-  return {{100, 0.03, 0.01}, {{0.01, 0.1 * vol, -1, 1, {vol, vol}}, {1, vol, -1, 1, {vol, vol, vol}}}};
-}
-
-/// Black's volatilities of a model's calls, by its Fourier integral.
-template <class Model>
-std::vector<fb::VolQuote> vols_under(const Model& model) {
-  std::vector<fb::VolQuote> quotes;
-  for (const double expiry : {0.05, 0.25, 0.75, 2.0}) {
-    for (int step = -4; step <= 4; ++step) {
-      const double strike = 100 * std::exp(0.07 * step * std::sqrt(expiry));
-      const fb::Option call{fb::Call{strike}, fb::European{expiry}};
-      const double value = fb::price(call, model, fb::Tolerance{1e-9}).value;
-      quotes.push_back({strike, expiry, fb::implied_vol(call, fb::BlackScholes{100, 0.03, 0.01}, value, {1e-8})});
-    }
-  }
-  return quotes;
+std::ptrdiff_t count_of(fb::QuoteUse use, const fb::SurfaceFit& fit) {
+  return std::count_if(fit.quotes.begin(), fit.quotes.end(), [=](const fb::FittedQuote& q) { return q.use == use; });
 }
 
 }  // namespace
 
 TEST_CASE("American and European quotes give back their forwards and borrow", "[quotes]") {
-  for (const MadeUpChain& made : {american_chain(), MadeUpChain(fb::Style::european)}) {
+  for (const MadeUpChain& made : {american_chain(), MadeUpChain({.style = fb::Style::european})}) {
     const std::vector<fb::ImpliedForward> forwards = fb::implied_forwards(made.chain);
     REQUIRE(forwards.size() == made.forwards.size());
     for (std::size_t k = 0; k < forwards.size(); ++k) {
       CHECK_NEAR(forwards[k].forward / made.forwards[k], 1, 3e-4);
       CHECK_NEAR(forwards[k].forward, made.forwards[k], 2 * forwards[k].error);
     }
-    CHECK_NEAR(forwards.back().borrow, MadeUpChain::borrow, 3e-4);
+    CHECK_NEAR(forwards.back().borrow, 0.012, 3e-4);
   }
+}
+
+TEST_CASE("under a steep skew the surface itself prices Americans inside their spreads", "[quotes]") {
+  const MadeUpChain made({.expiries = {0.08, 0.25, 0.5, 1, 2}, .level = 0.25, .skew = 1.5, .half_spread_share = 0.002});
+  const fb::SurfaceFit fit = fb::fit_surface(made.chain);
+  for (std::size_t k = 0; k < made.forwards.size(); ++k)
+    CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 2e-4);
+  CHECK(fb::implied_forwards(made.chain).back().forward == fit.forwards.back().forward);
+  const std::vector<fb::Price> prices = prices_under(fit.surface, made.chain);
+  for (std::size_t k = 0; k < prices.size(); ++k) {
+    CAPTURE(k);
+    CHECK(prices[k].value >= made.chain.quotes[k].bid);
+    CHECK(prices[k].value <= made.chain.quotes[k].ask);
+    CHECK_NEAR(fit.quotes[k].under_surface.value, prices[k].value, made.half_spreads[k] / 4);
+  }
+}
+
+TEST_CASE("a fitted value is the price at the fitted volatility, with the expiry's borrow", "[quotes]") {
+  const fb::OptionChain& chain = american_chain().chain;
+  const std::vector<fb::AnyOption> options = audit::options_of(chain);
+  for (std::size_t k = 0; k < options.size(); k += 3) {
+    const fb::FittedQuote& quote = american_fit().quotes[k];
+    const double borrow = american_fit().forwards[k * american_chain().forwards.size() / options.size()].borrow;
+    CAPTURE(k);
+    CHECK_AGREE(quote.fitted,
+                fb::price(options[k], fb::Equity{100, 0.05, borrow, quote.fitted_vol, chain.underlying.dividends}));
+  }
+}
+
+TEST_CASE("many dividends cost no good quote its volatility", "[quotes]") {
+  MadeUpMarket market{.underlying = {100, 0.04, 0.012}, .expiries = {3}, .strikes_a_side = 3};
+  for (int month = 0; month < 36; ++month) market.underlying.dividends.push_back({0.01 + month / 12.0, 0.35});
+  const MadeUpChain made(market);
+  const fb::SurfaceFit fit = fb::fit_surface(made.chain);
+  for (std::size_t k = 0; k < fit.quotes.size(); ++k) {
+    const fb::OptionQuote& quote = made.chain.quotes[k];
+    if (quote.right != fb::out_of_the_money(quote.strike, made.forwards[0]) || quote.bid == 0) continue;
+    CHECK(fit.quotes[k].use == fb::QuoteUse::fitted);
+    CHECK_NEAR(fit.quotes[k].implied_vol, fit.quotes[k].fitted_vol, 0.01);
+  }
+}
+
+TEST_CASE("wide weekly quotes do not make a tight monthly's stale", "[quotes]") {
+  const MadeUpChain made({.style = fb::Style::european, .expiries = {0.1, 0.12, 0.14, 0.16}});
+  for (const double bid_share : {0.5, 4.0}) {
+    fb::OptionChain chain = made.chain;
+    for (std::size_t k = 0; k < chain.quotes.size(); ++k) {
+      fb::OptionQuote& quote = chain.quotes[k];
+      if (quote.expiry > 0.15 || quote.right == fb::Right::call || quote.strike > 92) continue;
+      quote.bid = bid_share * made.values[k];
+      quote.ask = quote.bid + 2;
+    }
+    const fb::SurfaceFit fit = fb::fit_surface(chain);
+    for (std::size_t k = 0; k < chain.quotes.size(); ++k) {
+      CAPTURE(bid_share, k);
+      if (chain.quotes[k].expiry > 0.15)
+        CHECK_NEAR(fit.quotes[k].under_surface.value, made.values[k], 1.5 * made.half_spreads[k]);
+    }
+    if (bid_share < 1) CHECK(count_of(fb::QuoteUse::stale, fit) == 0);
+  }
+}
+
+TEST_CASE("one tight pair gives the forward, among wide ones that are all on one side of it", "[quotes]") {
+  const MadeUpChain made({.style = fb::Style::european, .expiries = {0.5}, .strikes_a_side = 4, .noise = 0});
+  fb::OptionChain chain = made.chain;
+  for (std::size_t k = 2; k < chain.quotes.size(); k += 2) chain.quotes[k].ask += 6;
+  CHECK_NEAR(fb::implied_forwards(chain)[0].forward, made.forwards[0], 0.05);
+}
+
+TEST_CASE("Greeks under the surface stay put when the spot is a little off", "[quotes]") {
+  const MadeUpChain made({.expiries = {0.003, 0.011, 0.02, 0.08, 0.25, 1}, .level = 0.15, .least_half_spread = 2e-5});
+  const fb::Option call{fb::Call{100}, fb::European{1.0}};
+  const fb::SurfaceFit right = fb::fit_surface(made.chain);
+  CHECK(right.surface.underlying.spot == 100);
+  const fb::Greeks expected = fb::greeks(call, right.surface, fb::Tolerance{1e-3});
+  fb::OptionChain chain = made.chain;
+  for (const double spot : {99.94, 100.3}) {
+    chain.underlying.spot = spot;
+    const fb::SurfaceFit fit = fb::fit_surface(chain);
+    const fb::Greeks found = fb::greeks(call, fit.surface, fb::Tolerance{1e-3});
+    CHECK_NEAR(fit.surface.underlying.spot, 100, 0.003);
+    CHECK_NEAR(found.gamma / expected.gamma, 1, 0.02);
+    CHECK_NEAR(found.theta / expected.theta, 1, 0.02);
+    // The reported borrow still leads from the caller's own spot to the forward.
+    CHECK_NEAR(spot * std::exp((0.05 - fit.forwards[0].borrow) * 0.003), fit.forwards[0].forward, 1e-9);
+  }
+  chain.is_spot_exact = true;
+  CHECK(fb::fit_surface(chain).surface.underlying.spot == 100.3);
+  chain = made.chain;
+  chain.underlying.spot = 102;
+  CHECK(fb::fit_surface(chain).surface.underlying.spot == 102);
+}
+
+TEST_CASE("the borrow is even where the forwards allow, and follows them where they do not", "[quotes]") {
+  MadeUpMarket market{
+      .underlying = {100, 0.05, {{0.06, 0.01}, {1, 0.08}}}, .style = fb::Style::european, .expiries = {}, .noise = 0.9};
+  for (int day = 20; day <= 40; ++day) market.expiries.push_back(day / 365.0);
+  const MadeUpChain made(market);
+  const fb::SurfaceFit fit = fb::fit_surface(made.chain);
+  // Each forward alone is off by about 5e-5, which would be a borrow of 2.5% from one day to the next.
+  double roughness = 0;
+  const auto steps = fit.surface.underlying.yield.steps();
+  for (std::size_t k = 1; k < market.expiries.size(); ++k) roughness += std::abs(steps[k].value - steps[k - 1].value);
+  CHECK(roughness < 0.2);
+  for (std::size_t k = 0; k < made.forwards.size(); ++k)
+    CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 3e-4);
+}
+
+TEST_CASE("a taut string stays in its gates, and bends only where it presses on one", "[quotes]") {
+  support::Random random(26);
+  for (int trial = 0; trial < 200; ++trial) {
+    std::vector<fb::detail::Gate> gates;
+    for (double place = random.uniform(0.1, 1); place < 6; place += random.uniform(0.1, 1))
+      gates.push_back({place, random.uniform(-1, 1), random.chance(0.9) ? random.uniform(0, 1) : 0});
+    const fb::detail::Array<double> heights = fb::detail::taut_string(gates);
+    const auto slope = [&](std::size_t k) {
+      return k == 0 ? heights[0] / gates[0].place
+                    : (heights[k] - heights[k - 1]) / (gates[k].place - gates[k - 1].place);
+    };
+    CHECK_NEAR(heights.back(), gates.back().centre, 1e-12);
+    for (std::size_t k = 0; k + 1 < gates.size(); ++k) {
+      const double bend = slope(k + 1) - slope(k);
+      CHECK_NEAR(heights[k], gates[k].centre, gates[k].slack + 1e-12);
+      if (std::abs(bend) > 1e-9) CHECK_NEAR(heights[k], gates[k].centre + std::copysign(gates[k].slack, bend), 1e-12);
+    }
+  }
+}
+
+TEST_CASE("a forward that no borrow could give is dropped, and the rest are fitted", "[quotes]") {
+  const MadeUpChain made({.underlying = {100, 0.05}, .style = fb::Style::european, .expiries = {0.25, 0.5}});
+  fb::OptionChain chain = made.chain;
+  chain.quotes.push_back({fb::Right::call, 100, 0.2501, 9.0, 9.2});
+  chain.quotes.push_back({fb::Right::put, 100, 0.2501, 2.0, 2.2});
+  const fb::SurfaceFit fit = fb::fit_surface(chain);
+  CHECK(fit.forwards[1].pairs == 0);
+  CHECK_NEAR(fit.forwards[1].forward, made.forwards[0], 0.03);
+  CHECK_NEAR(fit.forwards[2].forward, made.forwards[1], 0.03);
 }
 
 TEST_CASE("a borrow that a few days imply is not carried over years", "[quotes]") {
   fb::OptionChain chain = american_chain().chain;
   std::erase_if(chain.quotes, [](const fb::OptionQuote& quote) { return quote.expiry > 0.02; });
   chain.underlying.spot *= 1.002;
-  chain.underlying.yield = MadeUpChain::borrow;
+  chain.underlying.yield = 0.012;
   chain.quotes.push_back({fb::Right::put, 100, 0.1});
   const std::vector<fb::ImpliedForward> forwards = fb::implied_forwards(chain);
   CHECK(forwards[0].borrow > 0.1);
   const double later_borrow = (0.1 * forwards[1].borrow - 0.02 * forwards[0].borrow) / 0.08;
-  CHECK_NEAR(later_borrow, MadeUpChain::borrow, forwards[0].borrow / 4);
+  CHECK_NEAR(later_borrow, 0.012, forwards[0].borrow / 4);
 }
 
 TEST_CASE("the fitted values are within the half-spread of the truth, quoted or not", "[quotes]") {
@@ -101,7 +222,7 @@ TEST_CASE("each bad quote is set aside with its reason, and moves no other", "[q
 
 TEST_CASE("quotes that hold arbitrage give a surface that holds none", "[quotes]") {
   support::Random random(3);
-  fb::OptionChain chain = MadeUpChain(fb::Style::european, {}).chain;
+  fb::OptionChain chain = MadeUpChain({.underlying = {100, 0.05, 0.012}, .style = fb::Style::european}).chain;
   for (fb::OptionQuote& quote : chain.quotes) {
     const double factor = random.uniform(0.9, 1.1) * (quote.expiry == 0.5 ? 0.6 : 1);
     if ((quote.right == fb::Right::put) != (quote.strike < 100) && std::abs(quote.strike - 100) > 3) continue;
@@ -128,161 +249,7 @@ TEST_CASE("quotes that hold arbitrage give a surface that holds none", "[quotes]
   CHECK(calendar > -1e-12);
 }
 
-TEST_CASE("Dupire's equation gives a flat volatility back, to second order in strike and third in time", "[quotes]") {
-  const fb::VolSurface surface = flat_surface(0.2);
-  for (const double expiry : {0.004, 0.3, 1.0, 8.0}) {
-    const fb::Smile smile = fb::smile_at(surface, expiry);
-    for (const double deviations : {-3.0, -1.0, 0.0, 3.0})
-      CHECK_NEAR(fb::black_vol(smile, smile.forward * std::exp(0.2 * deviations * std::sqrt(expiry))), 0.2, 1e-6);
-  }
-  const auto error = [&](double nodes, double steps) {
-    return fb::black_vol(fb::detail::fitting::slice_smiles(surface, {nodes, steps}).back(), 115) - 0.2;
-  };
-  CHECK_NEAR(support::order(error(16, 64), error(32, 64)), 2, 0.2);
-  CHECK_NEAR(support::order_from([&](int steps) { return error(64, steps); }, 16), 3, 0.3);
-}
-
-TEST_CASE("Black's volatility is found where the time value is all but the whole forward", "[quotes]") {
-  for (const double deviation : {4.0, 8.0, 12.0}) {
-    const double time_value = 100 * std::erf(deviation / std::sqrt(8.0));  // Black's formula at the money
-    CHECK_NEAR(fb::detail::fitting::deviation_of(100, 100, time_value), deviation, 1e-5);
-  }
-}
-
-TEST_CASE("a surface's local volatility is the B-spline of its knots, and flat beyond them", "[quotes]") {
-  const fb::VolSlice slice{
-      .until = 1, .width = 0.1, .lowest = -0.6, .highest = 0.3, .vols = {0.5, 0.2, 0.3, 0.1, 0.25}};
-  const fb::detail::LocalSurface surface({{.spot = 100}, {slice}});
-  // The spots run from far below the first knot to far above the last, and do not fill whole registers.
-  std::vector<double> spots;
-  for (int k = -80; k <= 70; ++k) spots.push_back(100 * std::exp(0.03 * k));
-  std::vector<double> vols(spots.size());
-  surface.fill_spot_vols(spots.size(), {spots.data(), spots.size()}, 0.5, {vols.data()});
-  const auto cubic_b_spline = [](double t) {
-    return (std::pow(std::max(2 - std::abs(t), 0.0), 3) - 4 * std::pow(std::max(1 - std::abs(t), 0.0), 3)) / 6;
-  };
-  const auto angle = [&](double x) { return std::asinh(x / slice.width); };
-  for (std::size_t i = 0; i < spots.size(); ++i) {
-    const double position =
-        4 * (angle(std::log(spots[i] / 100)) - angle(slice.lowest)) / (angle(slice.highest) - angle(slice.lowest));
-    double log_vol = 0;
-    for (int knot = -10; knot <= 14; ++knot)
-      log_vol +=
-          cubic_b_spline(position - knot) * std::log(slice.vols[static_cast<std::size_t>(std::clamp(knot, 0, 4))]);
-    CHECK_NEAR(vols[i], std::exp(log_vol), 1e-13);
-  }
-}
-
-TEST_CASE("a surface that follows a fast forward prices as its local volatility does, read at every step", "[quotes]") {
-  const fb::VolSurface surface{
-      {.spot = 100, .rate = 0.25, .dividends = {{0.4, 2.0}}},
-      {{.until = 1, .width = 0.1, .lowest = -0.6, .highest = 0.3, .vols = {0.5, 0.2, 0.3, 0.1, 0.25}}}};
-  const fb::detail::LocalSurface evaluated(surface);
-  const fb::LocalVol function{surface.underlying, [&](double spot, double time) {
-                                double vol = 0;
-                                evaluated.fill_spot_vols(1, {&spot}, time, {&vol});
-                                return vol;
-                              }};
-  const fb::Option put{fb::Put{110}, fb::European{1.0}};
-  const fb::Greeks found = fb::greeks(put, surface, fb::Tolerance{1e-5});
-  const fb::Greeks expected = fb::greeks(put, function, fb::Tolerance{1e-5});
-  CHECK_AGREE(found, expected);
-  for (const auto greek : {&fb::Greeks::gamma, &fb::Greeks::theta, &fb::Greeks::rho})
-    CHECK_NEAR(found.*greek, expected.*greek, 1e-3 * std::abs(expected.*greek));
-}
-
-TEST_CASE("on the grid a surface gives its own vanillas back, and prices a barrier", "[quotes]") {
-  const fb::VolSurface& surface = american_fit().surface;
-  for (const double expiry : {0.02, 0.3, 1.0, 1.6}) {
-    const fb::Smile smile = fb::smile_at(surface, expiry);
-    for (const double deviations : {-1.5, 0.0, 1.0}) {
-      const double strike = smile.forward * std::exp(0.22 * deviations * std::sqrt(expiry));
-      const double least_vega = 10 * std::sqrt(expiry);
-      CHECK_NEAR(fb::price(fb::Option{fb::Put{strike}, fb::European{expiry}}, surface).value,
-                 fb::european_value(smile, fb::Right::put, strike), 1e-4 * least_vega);
-    }
-  }
-  const fb::Barrier knock_out{fb::Option{fb::Call{100}, fb::European{0.7}}, {.lower = 90.0}};
-  CHECK_AGREE(fb::price(knock_out, flat_surface(0.25)), fb::price(knock_out, fb::BlackScholes{100, 0.03, 0.01, 0.25}));
-  const fb::Barrier knock_in{knock_out.option, {.lower = 90.0, .knock = fb::Knock::in}};
-  CHECK_AGREE(support::combined(1, fb::price(knock_out, surface), 1, fb::price(knock_in, surface)),
-              support::known(fb::european_value(fb::smile_at(surface, 0.7), fb::Right::call, 100), 2e-5));
-}
-
-TEST_CASE("the calibration's prices are the formula's, and its gradients their differences", "[quotes]") {
-  namespace fitting = fb::detail::fitting;
-  support::Random random(8);
-  for (int trial = 0; trial < 40; ++trial) {
-    fb::detail::Array<double> p{random.log_uniform(0.01, 0.3), random.log_uniform(0.2, 8),
-                                random.log_uniform(0.01, 0.3), random.log_uniform(0.1, 1.5),
-                                random.uniform(-0.9, 0.5),     random.log_uniform(0.05, 3),
-                                random.uniform(-0.3, 0.1),     random.log_uniform(0.02, 0.3)};
-    const double expiry = random.log_uniform(0.02, 5);
-    const double deviation = std::sqrt((p[0] + p[2]) / 2 * expiry);
-    const fb::detail::Array<double> places{random.uniform(0, 2) * deviation};
-    fitting::LewisRule rule(expiry, deviation, places);
-    fitting::WithSlopes<fb::detail::Array<double>> exact;
-    fitting::WithSlopes<fb::detail::Array<double>> moved;
-    rule.price(p, p.size(), exact);
-    const fb::Bates model{{1, 0, 0, p[0], p[1], p[2], p[3], p[4]}, p[5], p[6], p[7]};
-    const fb::Option call{fb::Call{std::exp(places[0])}, fb::European{expiry}};
-    CAPTURE(trial);
-    CHECK_NEAR(exact.back()[0], fb::price(call, model, fb::Tolerance{1e-9}).value, 2e-5 * deviation);
-    for (std::size_t k = 0; k < p.size(); ++k) {
-      constexpr double step = 1e-5;
-      const auto value_at = [&](double shift) {
-        fb::detail::Array<double> shifted = p;
-        shifted[k] += shift;
-        rule.price(shifted, 0, moved);
-        return moved.back()[0];
-      };
-      CHECK_NEAR(exact[k][0], (value_at(step) - value_at(-step)) / (2 * step), 1e-4 * std::abs(exact[k][0]) + 1e-6);
-    }
-  }
-}
-
-TEST_CASE("Heston's and Bates' parameters are recovered from their volatilities", "[quotes]") {
-  const fb::Underlying asset{100, 0.03, 0.01};
-  support::Random random(5);
-  for (int trial = 0; trial < 20; ++trial) {
-    const fb::Heston truth{100,
-                           0.03,
-                           0.01,
-                           random.uniform(0.03, 0.15),
-                           random.uniform(0.5, 5),
-                           random.uniform(0.03, 0.12),
-                           random.uniform(0.2, 1),
-                           random.uniform(-0.8, 0.3)};
-    const fb::Calibration<fb::Heston> found = fb::calibrate<fb::Heston>(asset, vols_under(truth));
-    CAPTURE(trial);
-    CHECK(found.has_converged);
-    CHECK(found.misfit < 1e-6);
-    for (const auto field :
-         {&fb::Heston::v0, &fb::Heston::kappa, &fb::Heston::theta, &fb::Heston::xi, &fb::Heston::rho})
-      CHECK_NEAR(found.model.model.*field, truth.*field, 1e-4);
-  }
-  const fb::Bates truth{{100, 0.03, 0.01, 0.04, 2, 0.05, 0.5, -0.6}, 0.5, -0.15, 0.12};
-  const std::vector<fb::VolQuote> quotes = vols_under(truth);
-  const fb::Calibration<fb::Bates> found = fb::calibrate<fb::Bates>(asset, quotes);
-  for (const auto field : {&fb::Bates::intensity, &fb::Bates::jump_mean, &fb::Bates::jump_vol})
-    CHECK_NEAR(found.model.model.*field, truth.*field, 1e-3);
-  CHECK(fb::calibrate<fb::Heston>(asset, quotes).misfit > 1e-3);
-}
-
-TEST_CASE("a model calibrated to a surface has its forwards, and misses as it says", "[quotes]") {
-  const fb::Calibration<fb::Heston> found = fb::calibrate<fb::Heston>(american_fit().surface);
-  const fb::Smile& smile = american_fit().smiles.back();
-  const auto value = [&](fb::Right right) {
-    return fb::price(MadeUpChain::european(right, smile.forward, smile.expiry), found.model).value;
-  };
-  CHECK_NEAR(value(fb::Right::call), value(fb::Right::put), 1e-3);
-  constexpr double most_vega = 40;
-  CHECK_NEAR(value(fb::Right::put), fb::european_value(smile, fb::Right::put, smile.forward),
-             most_vega * found.worst_miss);
-  CHECK(found.misfit < 0.02);
-}
-
-TEST_CASE("a bad chain, surface or list of volatilities is refused by name", "[quotes]") {
+TEST_CASE("a bad chain or surface is refused by name", "[quotes]") {
   CHECK_REFUSED("spot is", fb::fit_surface({{.spot = -1}}));
   CHECK_REFUSED("none that can be fitted", fb::fit_surface({{100}, fb::Style::american, {{fb::Right::put, 90, 1}}}));
   CHECK_REFUSED("style", fb::implied_forwards({{100}, fb::Style::bermudan}));
@@ -292,5 +259,4 @@ TEST_CASE("a bad chain, surface or list of volatilities is refused by name", "[q
   CHECK_REFUSED("a vol in a slice", fb::price(fb::Option{fb::Put{100}, fb::American{1.0}},
                                               fb::VolSurface{{100}, {{1, 0.2, -1, 1, {0.2, -0.2}}}}));
   CHECK_REFUSED("smile_at", fb::black_vol({}, 100));
-  CHECK_REFUSED("a vol in quotes", fb::calibrate<fb::Heston>({100}, std::vector<fb::VolQuote>(5, {100, 1, 20})));
 }

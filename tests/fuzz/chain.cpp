@@ -19,7 +19,7 @@ void try_chain(const std::string& bytes) {
   if (bytes.size() % 2 == 0) {
     flags.date = "2025-03-03";
     flags.spot = 100;
-    flags.rate = 0.04;
+    flags.rate = "0.04";
   }
   std::istringstream in(bytes);
   const book::chain::Chain chain = book::chain::read_chain(in, flags);
@@ -31,24 +31,31 @@ void try_chain(const std::string& bytes) {
 
 void try_surface(const std::string& bytes) {
   std::istringstream in(bytes);
-  const std::string written = book::surface_text(book::read_surface(in));
+  const std::string written = book::surface_text(book::read_dated_surface(in));
   std::istringstream again(written);
   try {
-    if (book::surface_text(book::read_surface(again)) != written) std::abort();
+    if (book::surface_text(book::read_dated_surface(again)) != written) std::abort();
   } catch (const book::Unusable&) {
     std::abort();
   }
+}
+
+void try_plain_surface(const std::string& bytes) {
+  std::istringstream in(bytes);
+  (void)freebound::read_surface(in);
 }
 
 }  // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer fixes the name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  for (const auto attempt : {try_chain, try_surface}) {
+  for (const auto attempt : {try_chain, try_surface, try_plain_surface}) {
     try {
       attempt({data, data + size});
     } catch (const book::Unusable& error) {
       if (!book::is_utf8(error.what())) std::abort();
+    } catch (const freebound::InvalidInput& error) {
+      if (attempt == try_chain || !book::is_utf8(error.what())) std::abort();
     }
   }
   return 0;

@@ -28,10 +28,17 @@ mkdir -p build-fuzz/chain/corpus
 printf 'freebound_surface 1\ndate 2025-03-03\nspot 100\nrate 0\nyield 1 0 2 0\ndividend 1 1 0\nslice 1 1 -1 1 1 1\nend\n' \
   >build-fuzz/chain/corpus/surface
 printf 'contract,type,strike,dte,bid,ask,date,spot\nA250620C00100000,C,100,9,1,2,3 Mar 25,99\n' >build-fuzz/chain/corpus/rows
+printf 'freebound_surface 2\ndate 2025-03-03\ntime 10:00\nzone ET\nspot 1\nrate 0\nyield 0\nslice 1 1 -1 1 1 1\nend\n' \
+  >build-fuzz/chain/corpus/timed_surface
+printf 'A (B),9\nMar 4 2031 @ 3:00 PM ET\nAPR 31 (45)\nBid,Ask,Strike\n1,2,9C\nPuts\nExpiry: Jun 6, 2031\n1,2,9\n' \
+  >build-fuzz/chain/corpus/sections
+printf 'name,root,bid,ask,timestamp,expiry\nQ-18APR31-9-C,Q1,.1,.2,1930385000000,47956.5\nQ (Q3118P9),QW,1,2,310304,2031-04-18T16:00Z\n' \
+  >build-fuzz/chain/corpus/names
 fuzz book examples/sample_book.csv \
   $(printf 'examples/price_book/%s.cpp ' book_reader cells columns lookalikes result_writer) \
   include/freebound/detail/compiled/requests.cpp &
 books=$!
 fuzz chain examples/sample_chain.csv \
-  $(printf 'examples/fit_chain/%s.cpp ' chain_columns chain_flags chain_reader market_facts parity title_lines)
+  $(printf 'examples/fit_chain/%s.cpp ' chain_columns chain_flags chain_reader column_names consistency contract_names \
+    expiries findings headings implied_market market_facts market_flags parity_lines quote_time title_lines underlyings)
 wait $books

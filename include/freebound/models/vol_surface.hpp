@@ -79,6 +79,12 @@ FREEBOUND_NOINLINE inline const VolSurface& checked(const VolSurface& surface) {
 /// After a surface's last slice, each copy of it lasts until this many times as long from today.
 inline constexpr double slice_growth = 1.5;
 
+/// Turns a slice into the copy of it that follows, which widens like the square root of time.
+inline void extend(VolSlice& slice) {
+  slice.until *= slice_growth;
+  for (double* length : {&slice.width, &slice.lowest, &slice.highest}) *length *= std::sqrt(slice_growth);
+}
+
 /// A checked VolSurface, ready to evaluate. Wider copies of its last slice extend it to the longest expiry allowed.
 class LocalSurface {
  public:
@@ -86,6 +92,16 @@ class LocalSurface {
     double until, width;
     Knots knots;
     CellCubics log_vol;  ///< as a function of knots.position(x)
+    double highest_vol;  ///< an upper bound
+
+    explicit Slice(const VolSlice& given)
+        : until(given.until),
+          width(given.width),
+          knots(knots_of(given)),
+          log_vol(logs_of(given.vols)),
+          highest_vol(*std::max_element(given.vols.begin(), given.vols.end())) {}
+
+    [[nodiscard]] double log_vol_at(double x) const { return log_vol(knots.position(x)); }
   };
 
   explicit LocalSurface(const VolSurface& surface)
@@ -99,14 +115,20 @@ class LocalSurface {
     return slices_;
   }
 
+  /// Returns the slice that holds just after this time.
+  [[nodiscard]] const Slice& slice_after(double time) const {
+    const std::vector<Slice>& all = slices();
+    return *std::partition_point(all.begin(), all.end() - 1, [=](const Slice& s) { return s.until <= time; });
+  }
+
   /// Writes the local volatility of the spot S at each of `size` spots. Since S = floor + scale X, that is the
   /// volatility of X times (S - floor) / S.
-  FREEBOUND_KERNEL void fill_spot_vols(std::size_t size, const StridedInput& spots, double time,
-                                       StridedOutput vols) const {
-    const std::vector<Slice>& all = slices();
-    const Slice& slice =
-        *std::partition_point(all.begin(), all.end() - 1, [=](const Slice& s) { return s.until <= time; });
-    const SpotMap map = process_.at(time);
+  void fill_spot_vols(std::size_t size, const StridedInput& spots, double time, StridedOutput vols) const {
+    fill_spot_vols(slice_after(time), process_.at(time), size, spots, vols);
+  }
+
+  FREEBOUND_KERNEL static void fill_spot_vols(const Slice& slice, const SpotMap map, std::size_t size,
+                                              const StridedInput& spots, StridedOutput vols) {
     // Each stage waits on the one before, so a run of spots goes through one stage at a time, and their work overlaps.
     constexpr std::size_t longest_run = 64;
     std::array<double, longest_run> run;
@@ -132,18 +154,16 @@ class LocalSurface {
   }
 
  private:
+  static Array<double> logs_of(const std::vector<double>& vols) {
+    Array<double> logs;
+    for (const double vol : vols) logs.push_back(std::log(vol));
+    return logs;
+  }
+
   void make_slices() const {
-    const auto add = [this](const VolSlice& slice) {
-      Array<double> log_vols;
-      for (const double vol : slice.vols) log_vols.push_back(std::log(vol));
-      slices_.push_back({slice.until, slice.width, knots_of(slice), CellCubics(log_vols)});
-    };
     slices_.clear();
-    for (const VolSlice& slice : given_) add(slice);
-    for (VolSlice next = given_.back(); next.until < max_years; add(next)) {
-      next.until *= slice_growth;
-      for (double* length : {&next.width, &next.lowest, &next.highest}) *length *= std::sqrt(slice_growth);
-    }
+    for (const VolSlice& slice : given_) slices_.emplace_back(slice);
+    for (VolSlice next = given_.back(); next.until < max_years; slices_.emplace_back(next)) extend(next);
   }
 
   PureProcess process_;

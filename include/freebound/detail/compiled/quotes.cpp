@@ -12,10 +12,14 @@ namespace freebound {
 
 inline namespace FREEBOUND_TARGET {
 
-template Calibration<Heston> calibrate(const Underlying&, std::span<const VolQuote>, const std::optional<Heston>&);
-template Calibration<Bates> calibrate(const Underlying&, std::span<const VolQuote>, const std::optional<Bates>&);
-template Calibration<Heston> calibrate(const VolSurface&, const std::optional<Heston>&);
-template Calibration<Bates> calibrate(const VolSurface&, const std::optional<Bates>&);
+template Calibration<Heston> calibrate(const Underlying&, std::span<const VolQuote>, const std::optional<Heston>&,
+                                       const std::vector<ParameterRule>&);
+template Calibration<Bates> calibrate(const Underlying&, std::span<const VolQuote>, const std::optional<Bates>&,
+                                      const std::vector<ParameterRule>&);
+template Calibration<Heston> calibrate(const VolSurface&, const std::optional<Heston>&,
+                                       const std::vector<ParameterRule>&);
+template Calibration<Bates> calibrate(const VolSurface&, const std::optional<Bates>&,
+                                      const std::vector<ParameterRule>&);
 
 }  // namespace FREEBOUND_TARGET
 

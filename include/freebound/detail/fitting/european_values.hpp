@@ -1,7 +1,7 @@
 #pragma once
 
 // Defines the public functions that make and read a Smile, the table of a volatility surface's European prices at one
-// expiry. smile.hpp does the work.
+// expiry, for which smile.hpp does the work. It also defines local_vol.
 
 #include <algorithm>
 #include <cmath>
@@ -34,6 +34,19 @@ FREEBOUND_DEFINITION double european_value(const Smile& smile, Right right, doub
   if (nearest != strike)
     time_value = black.at(detail::fitting::deviation_of(smile.forward, nearest, time_value)).value();
   return smile.discount * (black.floor(right == Right::call ? 1 : -1) + time_value);
+}
+
+FREEBOUND_DEFINITION double local_vol(const VolSurface& surface, double spot, double time) {
+  const detail::PureProcess process(surface.underlying, detail::checked(surface).slices.back().until);
+  detail::check_positive("spot", spot);
+  detail::check_time("time", time);
+  // Only the one slice is made ready, since a caller may ask for many points.
+  VolSlice slice = *std::partition_point(surface.slices.begin(), surface.slices.end() - 1,
+                                         [=](const VolSlice& s) { return s.until <= time; });
+  while (slice.until <= time) detail::extend(slice);
+  double vol = 0;
+  detail::LocalSurface::fill_spot_vols(detail::LocalSurface::Slice(slice), process.at(time), 1, {&spot}, {&vol});
+  return vol;
 }
 
 // NOLINTEND(misc-definitions-in-headers)

@@ -14,43 +14,17 @@
 
 #include "freebound/detail/fitting/least_squares.hpp"
 #include "freebound/detail/fitting/lewis_rule.hpp"
-#include "freebound/detail/fitting/listed_expiry.hpp"
+#include "freebound/detail/fitting/search_space.hpp"
 #include "freebound/detail/fitting/smile.hpp"
+#include "freebound/detail/numerics/sorting.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// Maps an unconstrained unknown to a parameter between two bounds, along a logistic curve. If the lower bound is
-/// positive, the curve gives the parameter's logarithm.
-struct Bounded {
-  double low, high;
-
-  [[nodiscard]] Taylor at(double unknown) const {
-    const double share = 1 / (1 + std::exp(-std::clamp(unknown, -farthest, farthest)));
-    const double length = scaled(high) - scaled(low);
-    const double value = low > 0 ? low * std::exp(share * length) : low + share * length;
-    return {value, (low > 0 ? value : 1) * length * share * (1 - share)};
-  }
-
-  /// Returns the unknown for a starting value. It is kept away from the bounds, where the curve is too flat for the
-  /// search to move.
-  [[nodiscard]] double unknown_for(double value) const {
-    constexpr double margin = 0.01;
-    const double share = std::clamp((scaled(std::clamp(value, low, high)) - scaled(low)) / (scaled(high) - scaled(low)),
-                                    margin, 1 - margin);
-    return std::log(share / (1 - share));
-  }
-
- private:
-  static constexpr double farthest = 30;
-  [[nodiscard]] double scaled(double value) const { return low > 0 ? std::log(value) : value; }
-};
-
-inline constexpr std::array<Bounded, bates_parameters> parameter_bounds{
-    {{1e-5, 25}, {1e-3, 100}, {1e-5, 25}, {1e-3, 20}, {-0.999, 0.999}, {1e-4, 50}, {-1.5, 1.5}, {1e-3, 2}}};
-
 class HestonFit final : public freebound_detail::LeastSquares {
  public:
-  HestonFit(const PureProcess& process, std::span<const VolQuote> quotes) {
+  HestonFit(const PureProcess& process, std::span<const VolQuote> quotes, const Array<Searched>& space)
+      : space_(space) {
+    for (const VolQuote& quote : quotes) sum_of_weights_ += square(quote.weight);
     Array<VolQuote> sorted;
     sorted.assign(quotes.data(), quotes.data() + quotes.size());
     sort_by(sorted, [](const VolQuote& quote) { return quote.expiry; });
@@ -80,13 +54,18 @@ class HestonFit final : public freebound_detail::LeastSquares {
     return {square(rules_.front().vol), 2, square(vol), 3 * vol, side / 2, 0.3, side * vol / 2, vol / 2};
   }
 
+  /// Moves the parameters from where they start to the best fit.
   Outcome run(Span<double> parameters) {
     Array<double> unknowns;
-    for (std::size_t p = 0; p < parameters.size(); ++p)
-      unknowns.push_back(parameter_bounds[p].unknown_for(parameters[p]));
-    const Outcome outcome = minimise({unknowns.data(), unknowns.size()},
-                                     {.first_step = 0.5, .reduction = 1e-4, .step = 1e-6, .evaluations = 300});
-    for (std::size_t p = 0; p < parameters.size(); ++p) parameters[p] = parameter_bounds[p].at(unknowns[p]).value;
+    for (std::size_t p = 0; p < parameters.size(); ++p) {
+      if (!space_[p].is_fixed()) unknowns.push_back(space_[p].bounds.unknown_for(parameters[p]));
+    }
+    const std::span<double> free(unknowns.data(), unknowns.size());
+    const Outcome outcome =
+        free.empty() ? Outcome{0, true}
+                     : minimise(free, {.first_step = 0.5, .reduction = 1e-4, .step = 1e-6, .evaluations = 300});
+    const Array<Taylor> found = parameters_at(free);
+    for (std::size_t p = 0; p < parameters.size(); ++p) parameters[p] = found[p].value;
     return outcome;
   }
 
@@ -103,23 +82,30 @@ class HestonFit final : public freebound_detail::LeastSquares {
     return {std::sqrt(sum / static_cast<double>(points_.size())), worst};
   }
 
-  [[nodiscard]] std::size_t residual_count() const override { return points_.size(); }
+  [[nodiscard]] std::size_t residual_count() const override { return points_.size() + space_.size(); }
 
   void evaluate(std::span<const double> unknowns, std::span<double> residuals, std::span<double> jacobian) override {
+    const Array<Taylor> mapped = parameters_at(unknowns);
     Array<double> parameters;
-    Array<double> speeds;
-    for (std::size_t p = 0; p < unknowns.size(); ++p) {
-      const Taylor parameter = parameter_bounds[p].at(unknowns[p]);
-      parameters.push_back(parameter.value);
-      speeds.push_back(parameter.slope);
-    }
-    const std::size_t slopes = jacobian.empty() ? 0 : unknowns.size();
+    for (const Taylor& parameter : mapped) parameters.push_back(parameter.value);
     std::size_t row = 0;
-    for_each_point(parameters, slopes, [&](const Point& point, std::size_t k) {
-      for (std::size_t p = 0; p < slopes; ++p)
-        jacobian[p * residuals.size() + row] = point.weight * speeds[p] * results_[p][k];
-      residuals[row++] = point.weight * (results_.back()[k] - point.value);
+    const auto add_row = [&](double residual, const auto& slope_by) {
+      for (std::size_t p = 0, column = 0; !jacobian.empty() && p < space_.size(); ++p) {
+        if (!space_[p].is_fixed()) jacobian[column++ * residuals.size() + row] = slope_by(p) * mapped[p].slope;
+      }
+      residuals[row++] = residual;
+    };
+    for_each_point(parameters, jacobian.empty() ? 0 : space_.size(), [&](const Point& point, std::size_t k) {
+      add_row(point.weight * (results_.back()[k] - point.value),
+              [&](std::size_t p) { return point.weight * results_[p][k]; });
     });
+    // A move of one leeway costs as much as missing every quote by a point of volatility.
+    constexpr double vol_point = 0.01;
+    for (std::size_t drawn = 0; drawn < space_.size(); ++drawn) {
+      const double weight = vol_point * std::sqrt(sum_of_weights_) * space_[drawn].stiffness;
+      add_row(weight * (parameters[drawn] - space_[drawn].prior),
+              [&](std::size_t p) { return p == drawn ? weight : 0; });
+    }
   }
 
  private:
@@ -152,6 +138,17 @@ class HestonFit final : public freebound_detail::LeastSquares {
     }
   }
 
+  /// Returns every parameter, and its derivative by its own unknown.
+  [[nodiscard]] Array<Taylor> parameters_at(std::span<const double> unknowns) const {
+    Array<Taylor> parameters;
+    const double* unknown = unknowns.data();
+    for (const Searched& parameter : space_)
+      parameters.push_back(parameter.is_fixed() ? Taylor{parameter.bounds.low, 0} : parameter.bounds.at(*unknown++));
+    return parameters;
+  }
+
+  Array<Searched> space_;
+  double sum_of_weights_ = 0;  // of their squares
   Array<Point> points_;
   std::vector<Expiry> rules_;
   WithSlopes<Array<double>> results_;
@@ -181,7 +178,7 @@ inline void check(std::span<const VolQuote> quotes, std::size_t fewest) {
 }
 
 /// Samples each expiry of a surface at evenly spaced log strikes, within two standard deviations of the forward and
-/// within the strikes that the expiry was fitted to.
+/// within its slice's knots.
 inline std::vector<VolQuote> sampled_vols(const VolSurface& surface) {
   constexpr int steps = 12;
   constexpr double deviations = 2;
@@ -208,14 +205,20 @@ inline namespace FREEBOUND_TARGET {
 
 template <detail::OneOf<Heston, Bates> Model>
 Calibration<Model> calibrate(const Underlying& underlying, std::span<const VolQuote> quotes,
-                             const std::optional<Model>& start) {
+                             const std::optional<Model>& start, const std::vector<ParameterRule>& rules) {
   using namespace detail;
   constexpr std::size_t count = std::same_as<Model, Bates> ? fitting::bates_parameters : fitting::heston_parameters;
-  fitting::check(quotes, count);
+  const Array<double> given = start ? fitting::parameters_of(*start) : Array<double>();
+  const Array<fitting::Searched> space = fitting::search_space(count, rules, given);
+  const auto rests_on_quotes = [](const fitting::Searched& p) { return !p.is_fixed() && p.stiffness == 0; };
+  fitting::check(quotes, static_cast<std::size_t>(
+                             std::max<std::ptrdiff_t>(std::count_if(space.begin(), space.end(), rests_on_quotes), 1)));
   const PureProcess process(underlying, 0);
-  fitting::HestonFit fit(process, quotes);
+  fitting::HestonFit fit(process, quotes, space);
   std::array p = fit.guess();
-  if (start) std::copy_n(fitting::parameters_of(*start).data(), count, p.begin());
+  for (std::size_t k = 0; k < count; ++k) {
+    if (start || space[k].stiffness > 0) p[k] = start ? given[k] : space[k].prior;
+  }
   const auto [iterations, has_converged] = fit.run({p.data(), count});
   const auto [misfit, worst] = fit.misses({p.data(), count});
 
@@ -234,11 +237,12 @@ Calibration<Model> calibrate(const Underlying& underlying, std::span<const VolQu
 }
 
 template <detail::OneOf<Heston, Bates> Model>
-Calibration<Model> calibrate(const VolSurface& surface, const std::optional<Model>& start) {
+Calibration<Model> calibrate(const VolSurface& surface, const std::optional<Model>& start,
+                             const std::vector<ParameterRule>& rules) {
   const std::vector<VolQuote> quotes = detail::fitting::sampled_vols(surface);
   const detail::LocalSurface local(surface);
   const Equity& market = local.process().market();
-  return calibrate<Model>({market.spot, market.rate, market.yield, market.dividends}, quotes, start);
+  return calibrate<Model>({market.spot, market.rate, market.yield, market.dividends}, quotes, start, rules);
 }
 
 }  // namespace FREEBOUND_TARGET

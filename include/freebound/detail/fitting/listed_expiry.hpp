@@ -1,7 +1,6 @@
 #pragma once
 
-// The first stage of fitting a chain: it checks the quotes and groups them by expiry. Each group can price its options
-// and imply their volatilities under a flat borrow, which is the yield on the stock up to that expiry.
+// The first stage of fitting a chain: it checks the quotes and groups them by expiry.
 
 #include <algorithm>
 #include <cmath>
@@ -11,27 +10,26 @@
 #include <vector>
 
 #include "freebound/calls/fitting.hpp"
-#include "freebound/calls/implied_vol.hpp"
 #include "freebound/detail/numerics/parallel.hpp"
+#include "freebound/detail/numerics/sorting.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
 inline constexpr std::size_t max_quotes = 200'000;
+/// The most strikes whose calls and puts give an expiry's forward.
+inline constexpr std::size_t most_pairs = 10;
 
 /// A quote whose fields have been checked.
 struct Listed : OptionQuote {
   std::size_t row;  ///< the quote's index in the chain
   QuoteUse use;     ///< starts as `fitted` for any quote with a bid and an ask
   double half_spread = 0;
+  bool is_near_money = false;  ///< its strike is among the few whose call and put may give the forward
+  double premium = 0;          ///< what early exercise adds to the European price, under the latest surface
 
   [[nodiscard]] bool has_two_sides() const { return bid > 0 && ask >= bid; }
   [[nodiscard]] double mid() const { return (bid + ask) / 2; }
-};
-
-/// A call or put, and a number that goes with it: a volatility or a price.
-struct Struck {
-  Right right;
-  double strike, number;
+  [[nodiscard]] double european_mid() const { return mid() - premium; }
 };
 
 inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends) {
@@ -40,49 +38,13 @@ inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends
 
 struct ListedExpiry {
   double time;
-  Equity market;            ///< its yield is the borrow
+  Equity market;            ///< its yield becomes the flat borrow that gives this expiry's forward
   Array<Listed> options{};  ///< sorted by strike
 
   [[nodiscard]] double forward() const {
     return PureProcess({market.spot, market.rate, market.yield, market.dividends}, time).at(time).forward();
   }
   [[nodiscard]] double discount() const { return std::exp(-integral(market.rate, time)); }
-
-  [[nodiscard]] std::vector<Price> prices(Style style, Span<const Struck> vols) const {
-    std::vector<Trade<AnyOption, Equity>> trades;
-    for (const Struck& struck : vols) {
-      trades.push_back({option(style, struck), market});
-      trades.back().model.vol = struck.number;
-    }
-    std::vector<Price> results(trades.size());
-    price_all(trades, results, {.threads = 1});
-    return results;
-  }
-
-  /// Returns the implied volatilities, with NaN for a price that does not determine one. A rough volatility is accepted
-  /// where vega is almost zero: it reproduces the price just as well, and its last digits would take longer than all
-  /// the other quotes.
-  [[nodiscard]] Array<double> vols(Style style, Span<const Struck> prices) const {
-    constexpr double tolerance = 1e-5, rough_tolerance = 1e-3, most_work = 2e5;
-    std::vector<AnyOption> contracts;
-    std::vector<double> quotes;
-    for (const Struck& struck : prices) {
-      contracts.push_back(option(style, struck));
-      quotes.push_back(struck.number);
-    }
-    std::vector<ImpliedVol> results(contracts.size());
-    implied_vol_all(contracts, market, quotes, results, {tolerance, 1, most_work});
-    Array<double> found;
-    for (const ImpliedVol& result : results) found.push_back(result.error <= rough_tolerance ? result.vol : unset);
-    return found;
-  }
-
- private:
-  [[nodiscard]] AnyOption option(Style style, const Struck& struck) const {
-    AnyOption option{AnyPayoff(struck.right, struck.strike), European{time}};
-    option.exercise.style = style;
-    return option;
-  }
 };
 
 /// Checks a quote, and throws InvalidInput for a bad field. A missing bid or ask becomes zero.
@@ -117,6 +79,31 @@ inline void set_half_spreads(ListedExpiry& expiry) {
   }
 }
 
+/// Calls `visit` with each call and put of one strike that both have a bid and an ask.
+template <class Options, class Visit>
+void for_each_pair(Options& options, const Visit& visit) {
+  decltype(options.data()) last = nullptr;
+  for (auto& option : options) {
+    if (!option.has_two_sides()) continue;
+    if (last != nullptr && last->strike == option.strike && last->right != option.right)
+      option.right == Right::call ? visit(option, *last) : visit(*last, option);
+    last = &option;
+  }
+}
+
+/// Marks the strikes nearest the money, where a call and a put cost about the same. There early exercise matters least
+/// and the spreads are narrow.
+inline void mark_near_money(ListedExpiry& expiry) {
+  struct Twins {
+    Listed *call, *put;
+  };
+  Array<Twins> pairs;
+  for_each_pair(expiry.options, [&](Listed& call, Listed& put) { pairs.push_back({&call, &put}); });
+  sort_by(pairs, [](const Twins& pair) { return std::abs(pair.call->mid() - pair.put->mid()); });
+  for (std::size_t k = 0; k < std::min(pairs.size(), most_pairs); ++k)
+    pairs[k].call->is_near_money = pairs[k].put->is_near_money = true;
+}
+
 /// Groups the quotes by expiry, in order of time. Expired and invalid quotes are left out, and get their final results
 /// here.
 inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector<FittedQuote>& results) {
@@ -131,11 +118,12 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
       const Listed option = screened(chain.quotes[row], row);
       const double payoff = AnyPayoff(option.right, option.strike)(market.spot);
       if (option.expiry < least_slice_time)
-        results[row] = {.use = QuoteUse::expired, .forward = market.spot, .fitted = {payoff, 0}};
+        results[row] = {
+            .use = QuoteUse::expired, .forward = market.spot, .fitted = {payoff, 0}, .under_surface = {payoff, 0}};
       else
         all.push_back(option);
     } catch (const InvalidInput&) {
-      results[row].fitted = current_failure();
+      results[row].under_surface = results[row].fitted = current_failure();
     }
   }
   sort_by(all, [](const Listed& option) { return std::pair(option.expiry, option.strike); });
@@ -148,7 +136,10 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
     }
     expiries.back().options.push_back(option);
   }
-  for (ListedExpiry& expiry : expiries) set_half_spreads(expiry);
+  for (ListedExpiry& expiry : expiries) {
+    set_half_spreads(expiry);
+    mark_near_money(expiry);
+  }
   return expiries;
 }
 
@@ -156,7 +147,6 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
 /// first.
 inline void for_each_expiry(std::size_t count, const FitSettings& settings, std::string_view stage,
                             FunctionRef<void(std::size_t)> task) {
-  check_range("threads", settings.threads, 0, 4096);
   std::mutex telling;
   std::size_t done = 0;
   parallel_for(count, thread_count(settings.threads), [&](std::size_t k, std::size_t /*worker*/) {

@@ -12,22 +12,10 @@
 #include <vector>
 
 #include "freebound/detail/fitting/least_squares.hpp"
-#include "freebound/detail/fitting/listed_expiry.hpp"
 #include "freebound/detail/fitting/smile.hpp"
+#include "freebound/detail/fitting/targets.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
-
-/// A quote restated as a band for u. A quote with no bid gives only an upper bound, or cap.
-struct Target {
-  std::size_t row;  ///< the quote's index in the chain
-  double place;     ///< the log strike x
-  double mid, half_spread;
-  bool is_cap = false;  ///< if so, mid + half_spread is the upper bound
-  double defect = 0;    ///< ln u on the fine mesh, less that on the coarse one
-
-  /// The model's value less the mid, in half-spreads, given ln u.
-  [[nodiscard]] double miss(double log_value) const { return (std::exp(log_value) - mid) / half_spread; }
-};
 
 /// The residual of one quote. It pulls the model lightly towards the mid, and pushes it hard, with the weight `push`,
 /// once it nears an edge of the band. Large residuals are flattened, so that a stale quote cannot drag the smile.
@@ -36,14 +24,16 @@ struct Loss {
 
   /// Returns the residual and its derivative with respect to ln u, the variable in which the fit is nearly linear.
   [[nodiscard]] Taylor operator()(const Target& target, double log_value) const {
-    constexpr double edge = 0.85;     // in half-spreads; a soft penalty must start inside the band
+    constexpr double edge = 0.85;     // A soft penalty must start inside the band, this share of the way from the aim.
     constexpr double flattening = 5;  // beyond this the residual grows like a logarithm
+    if (!target.counts()) return {0, 0};
     const double spread = target.half_spread / target.mid;
     const double pull = target.is_cap ? 0 : 1 / spread;
-    const double log_miss = log_value - std::log(target.mid);
-    const double highest = std::log1p(edge * spread);
-    const double lowest = target.is_cap || edge * spread >= 1 ? -max_amount : std::log1p(-edge * spread);
-    const double outside = log_miss - std::clamp(log_miss, lowest, highest);
+    const double log_miss = log_value - std::log(target.aim);
+    const double above = edge * ((target.mid + target.half_spread) / target.aim - 1);
+    const double below = edge * ((target.mid - target.half_spread) / target.aim - 1);
+    const double lowest = target.is_cap || below <= -1 ? -max_amount : std::log1p(below);
+    const double outside = log_miss - std::clamp(log_miss, lowest, std::log1p(above));
     const double cost = (pull * log_miss + push / spread * outside) / flattening;
     return {flattening * std::asinh(cost), (pull + (outside == 0 ? 0 : push / spread)) / std::sqrt(1 + square(cost))};
   }
@@ -51,6 +41,7 @@ struct Loss {
 
 /// A slice that is still being fitted.
 struct OpenSlice {
+  std::size_t expiry;  ///< its index among the chain's expiries
   double from;
   VolSlice shape;  ///< its vols are the first guess
   Array<Target> targets;
@@ -66,7 +57,7 @@ struct OpenSlice {
 };
 
 /// Returns a slice whose knots span the two-sided quotes, with their implied volatilities as the first guess.
-inline VolSlice first_guess(double expiry, Span<const Target> targets) {
+inline VolSlice first_guess(double expiry, Style style, Span<const Target> targets) {
   constexpr double spacing = 0.2;  // in asinh(x / width); a wider spacing cannot follow penny spreads
   constexpr double most_knots = 50;
   Array<double> places;
@@ -74,7 +65,7 @@ inline VolSlice first_guess(double expiry, Span<const Target> targets) {
   for (const Target& target : targets) {
     if (target.is_cap) continue;
     places.push_back(target.place);
-    deviations.push_back(deviation_of(1, std::exp(target.place), target.mid));
+    deviations.push_back(deviation_of(1, std::exp(target.place), target.aim));
   }
   // Taking the median of three neighbours ignores a single stale quote.
   const auto vol_near = [&](double x) {
@@ -85,12 +76,25 @@ inline VolSlice first_guess(double expiry, Span<const Target> targets) {
     return std::clamp(median_of(nearest) / std::sqrt(expiry), 10 * least_slice_vol, max_vol / 10);
   };
   const double width = std::min(vol_near(0) * std::sqrt(expiry), 1.0);
-  VolSlice slice{expiry, width, std::min(places.front(), -width / 2), std::max(places.back(), width / 2)};
+  // An American put's premium depends on the volatility down at its exercise boundary, about two deviations below the
+  // forward. From a year on that can move the forward, so the skew must be able to go that far where the quotes do not.
+  const double reach = style == Style::american && expiry >= 1 ? 2 : 0.5;
+  VolSlice slice{expiry, width, std::min(places.front(), -reach * width), std::max(places.back(), width / 2)};
   const double span = std::asinh(slice.highest / width) - std::asinh(slice.lowest / width);
   slice.vols.resize(static_cast<std::size_t>(std::min(std::ceil(span / spacing) + 1, most_knots)));
   const Knots knots = knots_of(slice);
   for (std::size_t j = 0; j < slice.vols.size(); ++j) slice.vols[j] = vol_near(knots.place(j));
   return slice;
+}
+
+/// Returns the weight of a knot's second difference, in half-spreads per unit of ln vol. Less lets noise into the local
+/// volatility, and more misses quotes. Every gamma depends on how the first days' slices bend around the spot, where
+/// their few quotes would let them chase the rounding of prices, so those are held firmer there.
+inline double stiffness_at(const VolSlice& slice, double x) {
+  constexpr double usual = 2.5;
+  constexpr double doubled_at = 30.0 / 365;  // A slice that ends then is twice as stiff at the money.
+  constexpr double deviations = 2;           // Further out, a short smile really does bend sharply.
+  return usual * (1 + std::sqrt(doubled_at / slice.until) * std::exp(-square(x / (deviations * slice.width))));
 }
 
 inline double log_of_node(const Array<double>& values, std::size_t node) {
@@ -186,12 +190,11 @@ class WindowFit final : public freebound_detail::LeastSquares {
 
   static void add_smoothness(const OpenSlice& slice, std::span<const double> unknowns, std::size_t first,
                              Sheet& sheet) {
-    // The stiffness is in half-spreads per unit of ln vol. Less lets noise into the local volatility, and more misses
-    // quotes.
-    constexpr double stiffness = 2.5;
+    const Knots knots = knots_of(slice.shape);
     constexpr double anchoring = 0.3;  // just enough to fix the knots on which no quote depends
     const std::size_t last = first + slice.log_vols.size() - 1;
     for (std::size_t j = first; j <= last; ++j) {
+      const double stiffness = stiffness_at(slice.shape, knots.place(j - first));
       // Beyond the ends the spline is flat.
       const std::size_t below = j > first ? j - 1 : j;
       const std::size_t above = j < last ? j + 1 : j;

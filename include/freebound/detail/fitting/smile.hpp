@@ -55,13 +55,12 @@ inline std::vector<Smile> solve_smiles(const VolSurface& surface, std::span<cons
   if (order.empty()) return {};
 
   auto slice = local.slices().begin();
-  const double first_vol = std::exp(slice->log_vol(slice->knots.position(0.0)));
+  const double first_vol = std::exp(slice->log_vol_at(0));
   const double width = std::min(first_vol * std::sqrt(std::min(expiries[order.front()], slice->until)), slice->width);
   const StrikeMesh mesh(width, farthest_log_strike, fineness.nodes);
   DupireSolver solver(mesh, fineness.steps);
   const auto advance = [&](Array<double>& values, double from, double to) {
-    solver.advance(values, from, to,
-                   [&](std::size_t i) { return slice->log_vol(slice->knots.position(mesh.places()[i])); });
+    solver.advance(values, from, to, [&](std::size_t i) { return slice->log_vol_at(mesh.places()[i]); });
   };
   Array<double> values = solver.today();
   double now = 0;

@@ -1,13 +1,14 @@
 #pragma once
 
 // Fits a local volatility surface one slice at a time, in order of expiry. A slice is the local volatility from one
-// expiry to the next. A first pass fits the mids, and a second pushes the prices inside the bids and asks. Both solve
-// Dupire's equation on a coarse mesh. Between the passes that mesh's errors (the "defects") are measured against a fine
-// mesh, so that the second pass can correct for them, and stale quotes are dropped.
+// expiry to the next. A first sweep fits the mids, and later ones push the prices inside the bids and asks. They solve
+// Dupire's equation on a coarse mesh. Between sweeps a review measures that mesh's errors (the "defects") against a
+// fine mesh, so that the next sweep can correct for them, and decides afresh which quotes are stale.
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -19,8 +20,49 @@ namespace freebound::FREEBOUND_DETAIL::fitting {
 /// median miss of its expiry.
 inline constexpr double stale_miss = 4;
 
+/// Lets the next few expiries overrule each wide quote. Those beyond them are too dear to set a useful ceiling.
+inline void rank_quotes(std::vector<OpenSlice>& slices) {
+  constexpr std::size_t expiries_ahead = 12;
+  for (std::size_t k = 0; k < slices.size(); ++k) {
+    for (Target& target : slices[k].targets) {
+      for (std::size_t later = k + 1; later < slices.size() && later <= k + expiries_ahead; ++later)
+        defer_to(slices[later].targets, target);
+    }
+  }
+}
+
+/// Returns a slice, with its first guess, for each expiry that has something to fit.
+inline std::vector<OpenSlice> open_slices(const Underlying& underlying, Style style,
+                                          Span<const ListedExpiry> expiries) {
+  const auto process = [&] { return PureProcess(underlying, expiries.back().time); };
+  while (!expiries.empty() && !has_mid(targets_of(expiries.back(), process())))
+    expiries = expiries.first(expiries.size() - 1);
+  std::vector<OpenSlice> slices;
+  for (std::size_t k = 0; k < expiries.size(); ++k) {
+    Array<Target> targets = targets_of(expiries[k], process());
+    if (has_mid(targets))
+      slices.push_back({k, slices.empty() ? 0 : slices.back().shape.until, {expiries[k].time}, std::move(targets)});
+  }
+  rank_quotes(slices);
+  for (OpenSlice& slice : slices) {
+    slice.shape = first_guess(slice.shape.until, style, slice.targets);
+    for (const double vol : slice.shape.vols) slice.log_vols.push_back(std::log(vol));
+  }
+  return slices;
+}
+
+inline VolSurface surface_of(const Underlying& underlying, const std::vector<OpenSlice>& slices) {
+  VolSurface surface{underlying};
+  for (const OpenSlice& slice : slices) {
+    std::vector<double>& vols = surface.slices.emplace_back(slice.shape).vols;
+    for (std::size_t j = 0; j < vols.size(); ++j) vols[j] = std::exp(slice.log_vols[j]);
+  }
+  return surface;
+}
+
 class SurfaceFitter {
  public:
+  /// There must be at least one slice.
   SurfaceFitter(Underlying underlying, std::vector<OpenSlice> slices, const FitSettings& settings)
       : underlying_(std::move(underlying)),
         slices_(std::move(slices)),
@@ -30,20 +72,62 @@ class SurfaceFitter {
     for (OpenSlice& slice : slices_) {
       const Knots knots = knots_of(slice.shape);
       for (const double x : mesh_.places()) slice.basis.push_back(knots.basis(knots.position(x)));
-      for (const double vol : slice.shape.vols) slice.log_vols.push_back(std::log(vol));
     }
   }
 
-  /// Returns the fitted surface, and calls set_aside(row) for each stale quote.
-  VolSurface fit(FunctionRef<void(std::size_t)> set_aside) {
-    // Fitting an expiry together with the next leaves room for the next one where their spreads overlap.
-    constexpr std::size_t window = 2;
+  [[nodiscard]] VolSurface surface() const { return surface_of(underlying_, slices_); }
+  [[nodiscard]] const std::vector<OpenSlice>& slices() const { return slices_; }
+
+  void fit_mids() { sweep("smiles", 1, {.push = 0}); }
+
+  /// Fitting an expiry together with the next leaves room for the next one where their spreads overlap.
+  void fit_bands() {
     constexpr Loss firm{.push = 20};  // a stiffer penalty stalls the search
-    sweep("smiles", 1, {.push = 0});
-    measure_defects();
-    drop_stale(set_aside);
-    sweep("bids and asks", window, firm);
-    return surface();
+    sweep("bids and asks", 2, firm);
+  }
+
+  /// Measures the defects, and marks the stale quotes.
+  void review() {
+    const std::vector<Smile> smiles = slice_smiles(surface(), fine);
+    Array<double> values = solver_.today();
+    for (std::size_t k = 0; k < slices_.size(); ++k) {
+      slices_[k].advance(solver_, values, slices_[k].log_vols);
+      const Smile& smile = smiles[k];
+      Array<double> misses;
+      for (Target& target : slices_[k].targets) {
+        const double rough = Reading(mesh_.places(), mesh_.middle(), target.place).of([&](std::size_t i) {
+          return log_of_node(values, i);
+        });
+        const double exact = log_value_at(smile, target.place);
+        const bool is_in_table = target.place > smile.log_strikes.front() && target.place < smile.log_strikes.back();
+        target.defect = is_in_table ? std::clamp(exact - rough, -1.0, 1.0) : 0;
+        if (!target.is_cap) misses.push_back(std::abs(target.miss(exact)));
+      }
+      const double limit = stale_miss * std::max(median_of(misses), 1.0);
+      const double* miss = misses.data();
+      for (Target& target : slices_[k].targets) target.is_stale = !target.is_cap && *miss++ > limit;
+    }
+  }
+
+  /// Restates the quotes under other forwards and premiums. The slices, and what the last review found, are kept.
+  void retarget(Underlying underlying, Span<const ListedExpiry> expiries) {
+    underlying_ = std::move(underlying);
+    const PureProcess process(underlying_, slices_.back().shape.until);
+    for (OpenSlice& slice : slices_) {
+      Array<Target> targets = targets_of(expiries[slice.expiry], process);
+      if (!has_mid(targets)) continue;
+      Array<Target>& earlier = slice.targets;
+      sort_by(earlier, [](const Target& target) { return target.row; });
+      for (Target& target : targets) {
+        const Target* const same =
+            std::partition_point(earlier.begin(), earlier.end(), [&](const Target& t) { return t.row < target.row; });
+        if (same == earlier.end() || same->row != target.row) continue;
+        target.is_stale = same->is_stale;
+        target.defect = same->defect;
+      }
+      slice.targets = std::move(targets);
+    }
+    rank_quotes(slices_);
   }
 
  private:
@@ -59,15 +143,6 @@ class SurfaceFitter {
     return {width, std::min(4 * reach, farthest_log_strike), coarse.nodes};
   }
 
-  [[nodiscard]] VolSurface surface() const {
-    VolSurface result{underlying_};
-    for (const OpenSlice& slice : slices_) {
-      std::vector<double>& vols = result.slices.emplace_back(slice.shape).vols;
-      for (std::size_t j = 0; j < vols.size(); ++j) vols[j] = std::exp(slice.log_vols[j]);
-    }
-    return result;
-  }
-
   void sweep(std::string_view stage, std::size_t window, const Loss& loss) {
     Array<double> values = solver_.today();
     for (std::size_t k = 0; k < slices_.size(); ++k) {
@@ -78,44 +153,11 @@ class SurfaceFitter {
     }
   }
 
-  void measure_defects() {
-    smiles_ = slice_smiles(surface(), fine);
-    Array<double> values = solver_.today();
-    for (std::size_t k = 0; k < slices_.size(); ++k) {
-      slices_[k].advance(solver_, values, slices_[k].log_vols);
-      const Smile& smile = smiles_[k];
-      for (Target& target : slices_[k].targets) {
-        const double rough = Reading(mesh_.places(), mesh_.middle(), target.place).of([&](std::size_t i) {
-          return log_of_node(values, i);
-        });
-        const bool is_in_table = target.place > smile.log_strikes.front() && target.place < smile.log_strikes.back();
-        target.defect = is_in_table ? std::clamp(log_value_at(smile, target.place) - rough, -1.0, 1.0) : 0;
-      }
-    }
-  }
-
-  void drop_stale(FunctionRef<void(std::size_t)> set_aside) {
-    for (std::size_t k = 0; k < slices_.size(); ++k) {
-      const auto miss = [&](const Target& target) { return target.miss(log_value_at(smiles_[k], target.place)); };
-      Array<double> misses;
-      for (const Target& target : slices_[k].targets) {
-        if (!target.is_cap) misses.push_back(std::abs(miss(target)));
-      }
-      const double limit = stale_miss * std::max(median_of(misses), 1.0);
-      slices_[k].targets.erase_if([&](const Target& target) {
-        const bool is_stale = !target.is_cap && std::abs(miss(target)) > limit;
-        if (is_stale) set_aside(target.row);
-        return is_stale;
-      });
-    }
-  }
-
   Underlying underlying_;
   std::vector<OpenSlice> slices_;
   const FitSettings& settings_;
   StrikeMesh mesh_;
   DupireSolver solver_;
-  std::vector<Smile> smiles_;  // each slice's smile when the defects were measured
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::fitting

@@ -10,9 +10,11 @@
 //
 // H. Buehler, "Volatility and dividends", 2010, SSRN 1141877.
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 #include "freebound/models/local_vol.hpp"
 
@@ -53,8 +55,9 @@ class PureProcess {
 
   /// Returns the map at a time, just after any dividends paid then.
   [[nodiscard]] SpotMap at(double time) const {
-    std::size_t paid = 0;
-    while (paid < after_.size() && market_.dividends[paid].time <= time * (1 + same_date)) ++paid;
+    const std::vector<Dividend>& all = market_.dividends;
+    const auto is_paid = [=](const Dividend& dividend) { return dividend.time <= time * (1 + same_date); };
+    const auto paid = static_cast<std::size_t>(std::partition_point(all.begin(), all.end(), is_paid) - all.begin());
     const Account now = paid > 0 ? after_[paid - 1] : Account{1, market_.spot};
     const double pure = after_.empty() ? market_.spot : after_.back().left;
     const double growth = now.kept * std::exp(market_.growth_until(time));

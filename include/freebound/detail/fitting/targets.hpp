@@ -1,0 +1,104 @@
+#pragma once
+
+// Restates quotes as the bands that the surface is fitted to. A band is for u, the undiscounted time value of a
+// European option on the pure process: the spot over its forward, both net of the cash dividends to come. An American
+// quote loses its early-exercise premium on the way.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "freebound/detail/fitting/listed_expiry.hpp"
+
+namespace freebound::FREEBOUND_DETAIL::fitting {
+
+/// A quote restated as a band for u. A quote with no bid gives only an upper bound, or cap.
+struct Target {
+  std::size_t row;  ///< the quote's index in the chain
+  double place;     ///< the log strike x
+  double mid, half_spread;
+  bool is_cap = false;        ///< if so, mid + half_spread is the upper bound
+  double aim = mid;           ///< the value to which the fit is drawn: the mid, unless tighter quotes rule that out
+  bool is_outranked = false;  ///< tighter quotes rule out the whole band
+  bool is_stale = false;      ///< the last fit missed the quote by far
+  double defect = 0;          ///< ln u on the fine mesh, less that on the coarse one
+
+  [[nodiscard]] bool counts() const { return !is_stale && !is_outranked; }
+  /// The model's value less the mid, in half-spreads, given ln u.
+  [[nodiscard]] double miss(double log_value) const { return (std::exp(log_value) - mid) / half_spread; }
+};
+
+inline bool has_mid(Span<const Target> targets) {
+  return std::any_of(targets.begin(), targets.end(), [](const Target& target) { return !target.is_cap; });
+}
+
+/// Returns a quote's band, or nothing if the quote says nothing of the volatility or no volatility gives it.
+inline std::optional<Target> target_of(const Listed& option, double spot, const SpotMap& map, double discount) {
+  constexpr double farthest = farthest_log_strike / 4;
+  const double strike = map.pure(option.strike);
+  if (!(strike > std::exp(-farthest) && strike < std::exp(farthest))) return std::nullopt;
+  const double unit = discount * map.scale;
+  const double intrinsic = std::max(side_of(option.right) * (1 - strike), 0.0);
+  Target target{option.row, std::log(strike), option.european_mid() / unit - intrinsic, option.half_spread / unit};
+  if (option.use == QuoteUse::zero_bid && intrinsic == 0) {
+    target.is_cap = true;
+    target.aim = target.mid = target.half_spread = (option.ask - option.premium) / (2 * unit);
+  } else if (!option.has_two_sides()) {
+    return std::nullopt;
+  }
+  // In the money, the spread may hide the whole time value, or all that waiting adds to exercising now.
+  const double exercised = side_of(option.right) * (spot - option.strike);
+  const bool is_hidden = (intrinsic > 0 && target.mid <= target.half_spread) ||
+                         (option.premium > 0 && exercised > 0 && option.mid() - exercised <= option.half_spread);
+  return target.mid > 0 && target.mid < std::min(strike, 1.0) && !is_hidden ? std::optional(target) : std::nullopt;
+}
+
+/// Returns the bands of the most informative quotes at each strike: those out of the money. Those in the money count
+/// too near the forward, where their spreads are as narrow, and at a strike that has no other.
+inline Array<Target> targets_of(const ListedExpiry& expiry, const PureProcess& process) {
+  const SpotMap map = process.at(expiry.time);
+  const double discount = expiry.discount();
+  Array<Target> targets;
+  for (const Listed* first = expiry.options.begin(); first != expiry.options.end();) {
+    const Listed* const end =
+        std::find_if(first, expiry.options.end(), [&](const Listed& o) { return o.strike != first->strike; });
+    const std::size_t before = targets.size();
+    for (const bool is_out : {true, false}) {
+      for (const Listed* option = first; option != end; ++option) {
+        if (!is_out && targets.size() > before && !option->is_near_money) continue;
+        if ((option->right == out_of_the_money(option->strike, map.forward())) != is_out) continue;
+        if (const std::optional target = target_of(*option, process.market().spot, map, discount))
+          targets.push_back(*target);
+      }
+    }
+    first = end;
+  }
+  return targets;
+}
+
+/// Lets the tight quotes of a later expiry overrule a wide one. Time value cannot fall with the expiry, and a call's
+/// price is convex in the strike, so the line between two later asks is a ceiling. A fit that went to a wide quote's
+/// mid above that ceiling could not come down again to the tight ones.
+inline void defer_to(Span<const Target> later, Target& target) {
+  constexpr double tighter = 0.5;  // A quote outranks another if its spread is below this share of the other's.
+  const Target* const above =
+      std::partition_point(later.begin(), later.end(), [&](const Target& t) { return t.place < target.place; });
+  if (target.is_cap || above == later.end() || (above == later.begin() && above->place > target.place)) return;
+  const Target* const below = above->place > target.place ? above - 1 : above;
+  if (std::max(below->half_spread, above->half_spread) > tighter * target.half_spread || below->is_stale ||
+      above->is_stale)
+    return;
+  const auto intrinsic = [](const Target& t) { return std::max(-std::expm1(t.place), 0.0); };
+  const auto ask = [&](const Target& t) { return t.mid + t.half_spread + intrinsic(t); };
+  const double share =
+      below == above ? 0 : std::expm1(target.place - below->place) / std::expm1(above->place - below->place);
+  const double ceiling = std::lerp(ask(*below), ask(*above), share) - intrinsic(target);
+  const double bid = std::max(target.mid - target.half_spread, 0.0);
+  target.is_outranked |= ceiling < bid;
+  // An outranked quote is not fitted, but its aim still shapes the first guess.
+  target.aim = std::min(target.aim, (ceiling < bid ? ceiling : bid + ceiling) / 2);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL::fitting
