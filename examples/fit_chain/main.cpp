@@ -1,5 +1,5 @@
 // The program fit_chain. It reads a file of option quotes, implies the forwards, fits a volatility surface, and
-// calibrates Heston's and Bates' models to that surface. See --help and docs/chains.md.
+// calibrates Heston's and Bates' models to that surface. See --help and docs/chain-files.md.
 
 #include <fstream>
 #include <iostream>

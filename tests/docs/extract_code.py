@@ -39,7 +39,7 @@ def main() -> None:
     cases = "".join(test_case(pathlib.Path(page)) for page in sys.argv[2:])
     head = (
         '#include <freebound/quotes.hpp>\n#include <freebound/runtime.hpp>\n'
-        '#include <vector>\n\n#include "support/support.hpp"\n\n'
+        '#include <sstream>\n#include <vector>\n\n#include "support/support.hpp"\n\n'
         '#pragma GCC diagnostic ignored "-Wunused-variable"\n// NOLINTBEGIN\n'
     )
     pathlib.Path(sys.argv[1]).write_text(head + cases + "// NOLINTEND\n", encoding="utf-8")

@@ -96,6 +96,7 @@ inline void defer_to(Span<const Target> later, Target& target) {
       below == above ? 0 : std::expm1(target.place - below->place) / std::expm1(above->place - below->place);
   const double ceiling = std::lerp(ask(*below), ask(*above), share) - intrinsic(target);
   const double bid = std::max(target.mid - target.half_spread, 0.0);
+  if (ceiling >= target.mid) return;
   target.is_outranked |= ceiling < bid;
   // An outranked quote is not fitted, but its aim still shapes the first guess.
   target.aim = std::min(target.aim, (ceiling < bid ? ceiling : bid + ceiling) / 2);
