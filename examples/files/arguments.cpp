@@ -51,7 +51,7 @@ std::string Flag::date_text() const {
 TimeOfDay Flag::time_of_day() const {
   const std::string_view value = text();
   const std::optional<TimeOfDay> time = parse_time(value);
-  if (!time) refuse(value, "must be a time such as 16:00 or 17:30 CET");
+  if (!time) refuse(value, "must be a time such as 16:00, 17:30 CET or 16:00 +11:00");
   return *time;
 }
 

@@ -147,6 +147,8 @@ ParsedDate parse_date(std::string_view text) {
   text = trim(text);
   if (const ParsedDate numbered = numbered_date(text)) return numbered;
   ParsedDate date = take_date(text);
+  // A remark in brackets may follow, as in "03/07/25 (w)".
+  if (text.ends_with(')') && text.find(" (") != std::string_view::npos) text = text.substr(0, text.rfind(" ("));
   if (!date || text.empty()) return date;
   const bool is_like_time = text.find(':') != std::string_view::npos && text.find_first_of("T ,") == 0;
   date.time = moment_at(0, take_joined_time(text)).time;

@@ -21,6 +21,9 @@ struct Zone {
 inline constexpr Zone utc{};
 inline constexpr Zone new_york{-300, Zone::Summer::american};
 
+/// Returns whether these are the clocks of some part of the United States, at some time of the year.
+constexpr bool is_american(const Zone& zone) { return zone.offset >= -480 && zone.offset <= -240; }
+
 struct TimeOfDay {
   int minute = 0;  ///< counted from midnight, and rounded to the nearest
   std::optional<Zone> zone{};

@@ -32,9 +32,22 @@ HeaderLine chain_header(LineReader& lines, const Flags& flags) {
     return std::any_of(titles.begin(), titles.end(),
                        [](const std::string& cell) { return is_amount(trim(cell)) && trim(cell).size() > 1; });
   };
+  // Nor is the header of the underlying's own bid, ask and last price, which says nothing of options.
+  const auto has_only_prices = [&](const Titles& titles) {
+    return flags.renamed.empty() && std::none_of(titles.begin(), titles.end(), [](const std::string& title) {
+             const std::initializer_list<Role> terms{Role::payoff, Role::strike,   Role::expiry,
+                                                     Role::days,   Role::contract, Role::call_bid};
+             return std::any_of(terms.begin(), terms.end(),
+                                [&](Role role) { return is_listed(vendor_name(title), naming_of(role).theirs); });
+           });
+  };
   const std::size_t enough = flags.defaults.empty() ? 3 : 2;
   HeaderLine header = find_header(
-      lines, [&](const Titles& titles) { return has_values(titles) ? 0 : score(titles); }, enough);
+      lines,
+      [&](const Titles& titles) {
+        return has_values(titles) ? 0 : std::min(score(titles), has_only_prices(titles) ? enough - 1 : titles.size());
+      },
+      enough);
   if (header.is_found) return header;
   throw Unusable("no header in the first " + std::to_string(max_title_lines) + " lines" +
                  (header.line > 0 ? "; " + described(header) + " comes nearest" : "") +
@@ -73,7 +86,6 @@ Sheet::Sheet(std::istream& in, const Flags& flags) {
   drop_spare_columns();
   describe_columns();
   if (const std::optional<std::string> notice = lines.encoding_notice()) notices_.push_back(*notice);
-  for (Record& record : records_) record.contract = parse_contract(cell(record, Role::contract));
   read_sections();
   learn_spellings(flags);
 }
@@ -121,6 +133,24 @@ std::string Sheet::title(Role role) const {
   const std::string& title = header_.titles[*column];
   const bool is_repeated = std::count(header_.titles.begin(), header_.titles.end(), title) > 1;
   return shown(trim(title)) + (is_repeated ? " (column " + std::to_string(*column + 1) + ")" : "");
+}
+
+std::string Sheet::misfit(Role role) const {
+  for (std::size_t column = 0; column < header_.titles.size(); ++column) {
+    if (place(role) != column && !is_listed(vendor_name(header_.titles[column]), naming_of(role).theirs)) continue;
+    for (const Record& record : records_) {
+      const std::string_view text = filled(record.table->cell(*record.row, column));
+      if (!text.empty() && !naming_of(role).fits(text))
+        return shown(trim(header_.titles[column])) + " holds " + shown(text) + ", which cannot be read as that; ";
+    }
+  }
+  return "";
+}
+
+bool Sheet::has_coin_names() const {
+  const auto named =
+      std::find_if(records_.begin(), records_.end(), [](const Record& r) { return r.contract.has_value(); });
+  return named != records_.end() && named->contract && named->contract->is_dashed;
 }
 
 std::vector<std::size_t> Sheet::unread_columns() const {
@@ -181,16 +211,35 @@ bool Sheet::is_small_print(const Record& record) const {
          });
 }
 
+/// Throws Unusable if the row is a section's header, and has some column that is read in another place.
+void Sheet::check_repeated_header(const Record& record) const {
+  const auto name_at = [&](std::size_t column) { return vendor_name(record.table->cell(*record.row, column)); };
+  for (const std::optional<std::size_t>& column : places_) {
+    const std::string name = column ? vendor_name(header_.titles[*column]) : "";
+    if (name.empty() || !is_known_title(name_at(*column)) || name_at(*column) == name) continue;
+    for (std::size_t other = 0; other < record.row->cell_count; ++other) {
+      if (name_at(other) == name)
+        throw Unusable("line " + std::to_string(record.row->line) + ": this header has " +
+                       shown(header_.titles[*column]) +
+                       " in another column than the first header has; give every section the same columns");
+    }
+  }
+}
+
 /// Gives each row what the headings above it say, and removes the rows that hold no quotes.
 void Sheet::read_sections() {
   title_cells_ = header_.above;
   const bool wants_expiry = !has(Role::expiry) && !has(Role::days) && !has(Role::contract);
-  // The first section's heading is the last line of text above the header.
-  const auto is_text = [](const std::string& cell) { return !trim(cell).empty(); };
+  // The first section's heading is the last line above the header that has a digit in it, and any lines after that.
+  const auto has_digit = [](const std::string& cell) { return std::any_of(cell.begin(), cell.end(), is_digit); };
   const auto last_line =
-      std::find(std::find_if(title_cells_.rbegin(), title_cells_.rend(), is_text), title_cells_.rend(), "\n").base();
+      std::find(std::find_if(title_cells_.rbegin(), title_cells_.rend(), has_digit), title_cells_.rend(), "\n").base();
   Heading heading;
-  heading.read(line_of({last_line, title_cells_.end()}));
+  for (auto start = last_line; start != title_cells_.end();) {
+    const auto end = std::find(start, title_cells_.end(), "\n");
+    heading.read(line_of({start, end}));
+    start = end == title_cells_.end() ? end : end + 1;
+  }
   has_expiry_headings_ = wants_expiry && heading.days;
   bool has_read_expiry = false;
   std::vector<std::size_t> passed;
@@ -214,6 +263,7 @@ void Sheet::read_sections() {
       heading.read(line_of(cells));
       has_read_expiry |= alone.has_expiry();
     } else {
+      check_repeated_header(record);
       passed.push_back(record.row->line);
     }
   }
@@ -271,6 +321,7 @@ void Sheet::place_columns(const Flags& flags) {
     const std::vector<std::size_t> found = candidates(static_cast<Role>(k));
     if (!places_.at(k) && !found.empty()) places_.at(k) = found.front();
   }
+  for (Record& record : records_) record.contract = parse_contract(own_cell(record, Role::contract));
   if (!has(Role::payoff) && !has(Role::call_bid)) place_two_sides();
   if (is_price_named) {
     for (const Role role : {Role::bid, Role::ask, Role::call_bid, Role::call_ask, Role::put_bid, Role::put_ask})
@@ -289,7 +340,11 @@ void Sheet::place_two_sides() {
   place(Role::call_ask) = asks[0];
   place(Role::put_ask) = asks[1];
   const auto rise = [&](std::size_t k, Role role) {
-    return parse_amount(cell(records_[k], role), {}).value - parse_amount(cell(records_[k - 1], role), {}).value;
+    const auto amount = [&](const Record& record) {
+      return role == Role::strike && record.contract ? record.contract->strike
+                                                     : parse_amount(cell(record, role), {}).value;
+    };
+    return amount(records_[k]) - amount(records_[k - 1]);
   };
   long votes = 0;
   for (std::size_t k = 1; k < records_.size(); ++k) {
@@ -316,7 +371,8 @@ void Sheet::drop_spare_columns() {
       has(Role::days) && std::find(named_.begin(), named_.end(), place(Role::days)) != named_.end();
   if (are_days_named) drop({Role::expiry});
   if (has(Role::expiry)) drop({Role::days});
-  if (place(Role::forward) == place(Role::spot)) drop({Role::forward});
+  // On an exchange of coins, the underlying of an option is the future of its expiry.
+  if (place(Role::forward) == place(Role::spot) && !has_coin_names()) drop({Role::forward});
   if (place(Role::time) == place(Role::date)) drop({Role::time});
 }
 
@@ -327,7 +383,14 @@ void Sheet::learn_spellings(const Flags& flags) {
       marks_.learn_from(own_cell(record, role));
     for (const Role role : {Role::expiry, Role::date}) date_order_.learn_from(parse_date(cell(record, role)));
     date_order_.learn_from(record.heading.expiry);
-    if (record.contract) date_order_.learn_from(record.contract->expiry);
+    if (!record.contract) continue;
+    date_order_.learn_from(record.contract->expiry);
+    // An option's name says which reading of its expiry is meant.
+    const std::optional<Day> named = DateOrder{}.settle(record.contract->expiry);
+    ParsedDate expiry = parse_date(cell(record, Role::expiry));
+    if (expiry.day_first != named) expiry.day_first.reset();
+    if (expiry.month_first != named) expiry.month_first.reset();
+    date_order_.learn_from(expiry);
   }
   for (const std::string& text : header_.above) date_order_.learn_from(parse_date(find_date(text)));
   date_order_ = flags.date_order.value_or(date_order_);

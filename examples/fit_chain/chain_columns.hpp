@@ -55,6 +55,11 @@ class Sheet {
   [[nodiscard]] std::optional<fb::Right> right(const Record& record) const;
   /// Returns the column's title for a message. A repeated title gets its position too, as in "'Bid' (column 5)".
   [[nodiscard]] std::string title(Role role) const;
+  /// If a column has the title for this role but cells that cannot be read as it, returns the start of a message that
+  /// says so. Otherwise it returns an empty string.
+  [[nodiscard]] std::string misfit(Role role) const;
+  /// Returns whether the options have names like BTC-26MAR21-8000-P.
+  [[nodiscard]] bool has_coin_names() const;
   [[nodiscard]] std::vector<std::size_t> unread_columns() const;
 
  private:
@@ -72,6 +77,7 @@ class Sheet {
   void drop_spare_columns();
   void apply_defaults_and_scales(const Flags& flags);
   void describe_columns();
+  void check_repeated_header(const Record& record) const;
   void read_sections();
   void learn_spellings(const Flags& flags);
 

@@ -94,7 +94,15 @@ std::optional<fb::Style> style_named(std::string_view word) {
 
 Flags read_flags(std::span<const std::string_view> arguments) {
   Flags flags;
-  flags.input = read_arguments(arguments, [&](const Flag& flag) { apply(flags, flag); });
+  bool is_open_given = false;
+  flags.input = read_arguments(arguments, [&](const Flag& flag) {
+    is_open_given |= flag == "--open";
+    apply(flags, flag);
+  });
+  // America's markets all open when New York does.
+  if (const std::optional<Zone> zone = flags.close ? flags.close->zone : std::nullopt;
+      !is_open_given && zone && zone->summer == Zone::Summer::american)
+    flags.open += zone->offset - new_york.offset;
   if (flags.input.empty() && !flags.help) throw Unusable("no chain is named; see --help");
   return flags;
 }

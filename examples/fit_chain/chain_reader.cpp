@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
-#include <tuple>
 #include <utility>
 
 #include "consistency.hpp"
@@ -96,18 +94,6 @@ std::vector<const Record*> read_options(const Sheet& sheet, const MarketFacts& f
   return rows;
 }
 
-void notice_repeats(Chain& chain) {
-  std::set<std::tuple<fb::Right, double, double>> seen;
-  std::size_t repeats = 0;
-  for (const fb::OptionQuote& quote : chain.options.quotes) {
-    if (quote.strike > 0 && quote.expiry >= 0 && !seen.insert({quote.right, quote.strike, quote.expiry}).second)
-      ++repeats;
-  }
-  if (repeats > 0)
-    chain.notices.push_back(std::to_string(repeats) +
-                            " options appear again, and all their quotes count; a file should hold one moment");
-}
-
 }  // namespace
 
 Chain read_chain(std::istream& in, const Flags& flags) {
@@ -127,9 +113,13 @@ Chain read_chain(std::istream& in, const Flags& flags) {
                                          : "no row can be read; on line " + std::to_string(chain.sources[0].line) +
                                                ", " + chain.sources[0].fault);
   }
+  const auto has_two_sides = [](const fb::OptionQuote& quote) { return quote.bid > 0 && quote.ask > 0; };
+  if (!sheet.has(Role::price) && std::none_of(chain.options.quotes.begin(), chain.options.quotes.end(), has_two_sides))
+    throw Unusable(
+        "no option has both a bid and an ask, so none can be fitted; to fit last prices, add --column THEIRS=price");
   check_one_underlying(sheet, rows, chain);
-  notice_repeats(chain);
-  convert_from_coin(facts, chain);
+  check_repeats(chain);
+  convert_from_coin(sheet, facts, chain);
   check_units(facts, chain);
   if (!facts.spot || !facts.rate) imply_market(facts, chain);
   return chain;

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 #include <string>
+#include <tuple>
 
 #include "errors.hpp"
 #include "parity_lines.hpp"
@@ -37,8 +38,13 @@ std::optional<std::string> conflicting_names(const std::vector<const Record*>& r
     names.insert(shown(name));
     for (const ParityLine& line : parity_lines(quotes)) {
       if (line.pairs < fewest_pairs || !(line.forward() > 0)) continue;
-      has_conflict |=
-          !is_within(same_forward, forwards.emplace(line.expiry, line.forward()).first->second, line.forward());
+      // The morning and the evening of one date count as one expiry.
+      constexpr double same_day = 0.5 / 365;
+      const auto other = forwards.lower_bound(line.expiry - same_day);
+      if (other == forwards.end() || other->first > line.expiry + same_day)
+        forwards.emplace(line.expiry, line.forward());
+      else
+        has_conflict |= !is_within(same_forward, other->second, line.forward());
     }
   }
   return has_conflict ? std::optional(first_few(names)) : std::nullopt;
@@ -56,13 +62,12 @@ std::vector<ParityLine> clear_lines(const Chain& chain) {
 
 /// In units of the underlying, a call less its put is 1 - strike / forward. Quotes that are too wide to show that are
 /// known by their names, and by no bid being above 1 where a call's would be.
-bool is_in_coin(const MarketFacts& facts, const Chain& chain, const std::vector<ParityLine>& lines, double level) {
-  constexpr double near_one = 1.25;
+bool is_in_coin(const Sheet& sheet, const Chain& chain, const std::vector<ParityLine>& lines, double level) {
+  constexpr double near_one = 1.05;
   if (level < far_off) return false;  // The two units are then too alike to tell apart.
   const std::vector<fb::OptionQuote>& quotes = chain.options.quotes;
-  const std::optional<ContractName>& name = facts.records.front().contract;
   const auto is_in_cash = [&](const fb::OptionQuote& quote) { return quote.bid > 1 && quote.strike < 2 * level; };
-  if (name && name->is_dashed && std::none_of(quotes.begin(), quotes.end(), is_in_cash)) return true;
+  if (sheet.has_coin_names() && std::none_of(quotes.begin(), quotes.end(), is_in_cash)) return true;
   std::vector<double> intercepts;
   intercepts.reserve(lines.size());
   for (const ParityLine& line : lines) intercepts.push_back(line.gap - line.slope * line.strike);
@@ -70,8 +75,11 @@ bool is_in_coin(const MarketFacts& facts, const Chain& chain, const std::vector<
          is_within(far_off, lines.front().forward(), level);
 }
 
+/// The factor is a power of ten, unless it is clearly not.
 std::string scale_flag(std::string_view name, double factor) {
-  return "--scale " + std::string(name) + "=" + rounded(std::pow(10, std::round(std::log10(factor))));
+  constexpr double noise = 1.5;
+  const double power = std::pow(10, std::round(std::log10(factor)));
+  return "--scale " + std::string(name) + "=" + (is_within(noise, power, factor) ? rounded(power) : rounded(factor, 1));
 }
 
 }  // namespace
@@ -89,17 +97,46 @@ void check_one_underlying(const Sheet& sheet, const std::vector<const Record*>& 
   }
 }
 
-void convert_from_coin(const MarketFacts& facts, Chain& chain) {
+void check_repeats(Chain& chain) {
+  constexpr double far_apart = 1.1;  // A bid this many times an ask is more than a few minutes' move.
+  const std::vector<fb::OptionQuote>& quotes = chain.options.quotes;
+  std::map<std::tuple<fb::Right, double, double>, std::size_t> firsts;
+  std::size_t repeats = 0;
+  std::size_t clashes = 0;
+  std::string example;
+  for (std::size_t k = 0; k < quotes.size(); ++k) {
+    const fb::OptionQuote& quote = quotes[k];
+    if (!(quote.strike > 0 && quote.expiry >= 0)) continue;
+    const std::size_t first = firsts.try_emplace({quote.right, quote.strike, quote.expiry}, k).first->second;
+    if (first == k) continue;
+    ++repeats;
+    const auto exceeds = [&](std::size_t a, std::size_t b) {
+      return quotes[b].ask > 0 && quotes[a].bid > far_apart * quotes[b].ask;
+    };
+    if ((exceeds(k, first) || exceeds(first, k)) && clashes++ == 0)
+      example = std::to_string(chain.sources[first].line) + " and " + std::to_string(chain.sources[k].line);
+  }
+  constexpr std::size_t one_in = 8;
+  if (clashes > 2 && one_in * clashes > quotes.size())
+    throw Unusable(std::to_string(clashes) + " options appear again at quite another price, as on lines " + example +
+                   "; the file must mix expiries, moments or underlyings, so name the column that tells them apart " +
+                   "(--column THEIRS=expiry, date or symbol), or split the file");
+  if (repeats > 0)
+    chain.notices.push_back(std::to_string(repeats) +
+                            " options appear again, and all their quotes count; a file should hold one moment");
+}
+
+void convert_from_coin(const Sheet& sheet, const MarketFacts& facts, Chain& chain) {
   const std::vector<ParityLine> lines = clear_lines(chain);
   const double level = facts.spot.value_or(lines.empty() ? 0 : lines.front().forward());
-  if (!is_in_coin(facts, chain, lines, level)) return;
+  if (!is_in_coin(sheet, chain, lines, level)) return;
   for (fb::OptionQuote& quote : chain.options.quotes) {
     const double worth = level * (quote.expiry > 0 ? std::exp(-accrued(facts.borrow, quote.expiry)) : 1);
     quote.bid *= worth;
     quote.ask *= worth;
   }
-  chain.notices.push_back("the prices are in units of the underlying, so each is multiplied by " + rounded(level, 10) +
-                          ", less any borrow until its expiry");
+  chain.notices.push_back(
+      "the prices are in units of the underlying, so each is multiplied by the discounted forward of its expiry");
 }
 
 void check_units(const MarketFacts& facts, const Chain& chain) {

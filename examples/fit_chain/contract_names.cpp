@@ -38,7 +38,10 @@ std::optional<ContractName> clearing_symbol(std::string_view text) {
   constexpr std::size_t strike_digits = 8;
   const std::optional<Packed> packed = unpack(text, 6);
   if (!packed) return std::nullopt;
-  const ParsedDate expiry = parse_date("20" + std::string(packed->date));
+  // TD Ameritrade's names have an underscore after the root, and then mmddyy.
+  const std::string digits(packed->date);
+  const ParsedDate expiry =
+      parse_date("20" + (packed->root.ends_with('_') ? digits.substr(4) + digits.substr(0, 4) : digits));
   const std::optional<fb::Right> right = right_named(packed->letter);
   const ParsedNumber strike = parse_number(packed->strike, {.point = true});
   if (!expiry || !right || strike.fault != ParsedNumber::none) return std::nullopt;

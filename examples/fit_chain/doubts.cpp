@@ -76,6 +76,10 @@ std::vector<std::string> doubts_about(const Chain& chain, const fb::SurfaceFit& 
   for (const auto& doubt : {forward_doubt(chain, fit), spot_notice(chain, fit), clock_doubt(chain, fit)}) {
     if (doubt) doubts.push_back(*doubt);
   }
+  if (!fit.has_settled)
+    doubts.emplace_back(
+        "the early-exercise premiums did not settle, so the forwards are less sure than stated; check --dividends and "
+        "--rate");
   return doubts;
 }
 

@@ -11,6 +11,21 @@
 #include "text.hpp"
 
 namespace book::chain {
+namespace {
+
+/// Monthly options expire on this day.
+bool is_third_friday(Day day) {
+  return std::chrono::year_month_weekday(std::chrono::sys_days(std::chrono::days(day))).weekday_indexed() ==
+         std::chrono::Friday[3];
+}
+
+/// Until February 2015, America's monthly options were dated on the Saturday after they stopped trading.
+bool is_old_saturday(const Moment& moment) {
+  constexpr Day february_2015 = 16467;
+  return !moment.time && moment.day < february_2015 && is_third_friday(moment.day - 1);
+}
+
+}  // namespace
 
 Expiries::Expiries(const Sheet& sheet, const Flags& flags, const TitleFacts& titles, const std::optional<Day>& name_day,
                    const std::vector<Record>& records, Findings& findings)
@@ -30,7 +45,7 @@ Expiries::Expiries(const Sheet& sheet, const Flags& flags, const TitleFacts& tit
     findings.notices.push_back("the expiry is taken to be " + day_text(*name_day) +
                                ", from the file's name; if that is not it, add --expiry");
   } else {
-    findings.missing.emplace_back("the expiry (--expiry, or --column THEIRS=expiry)");
+    findings.missing.push_back("the expiry (" + sheet.misfit(Role::expiry) + "--expiry, or --column THEIRS=expiry)");
   }
   needs_date_ |= whole_file_.has_value();
 }
@@ -95,19 +110,22 @@ std::optional<Moment> Expiries::written(const Record& record) const {
   return std::nullopt;
 }
 
-std::optional<Moment> Expiries::moment_of(const Record& record) const {
+std::optional<Moment> Expiries::given(const Record& record) const {
   return whole_file_ ? std::optional(now_.clock.local(*whole_file_)) : written(record);
+}
+
+std::optional<Moment> Expiries::moment_of(const Record& record) const {
+  std::optional<Moment> moment = given(record);
+  if (moment && needs_date_ && is_old_saturday(*moment)) --moment->day;
+  return moment;
 }
 
 bool Expiries::settles_at_open(const Record& record, Day day) const {
   if (const std::optional<bool> said = is_morning(sheet_.cell(record, Role::settlement))) return *said;
+  if (record.heading.is_morning) return true;
   if (mornings_.always.empty() && mornings_.monthly.empty()) return false;
   const std::string root = bare_name(written_root(sheet_, record));
-  // A monthly option expires on the third Friday.
-  const std::chrono::sys_days date{std::chrono::days(day)};
-  const std::chrono::year_month_day parts(date);
-  const std::chrono::sys_days friday = parts.year() / parts.month() / std::chrono::Friday[3];
-  return mornings_.always.contains(root) || (mornings_.monthly.contains(root) && date == friday);
+  return mornings_.always.contains(root) || (mornings_.monthly.contains(root) && is_third_friday(day));
 }
 
 void Expiries::pick(std::vector<Record>& records) {
@@ -128,23 +146,31 @@ void Expiries::start(const std::optional<QuoteTime>& now, MorningRoots mornings,
   now_ = now.value_or(now_);
   mornings_ = std::move(mornings);
   if (whole_file_) pick(records);
+  if (whole_file_ && now && whole_file_->day < now->clock.today())
+    findings.missing.push_back("an expiry after the day of the quotes, since " + day_text(whole_file_->day) +
+                               " is before it (--expiry)");
   const int close = now_.clock.close().minute;
   std::set<std::string> early_roots;
   bool has_times = false;
+  bool has_saturdays = false;
   for (const Record& record : records) {
     const std::optional<Moment> moment = moment_of(record);
     if (!moment) continue;
     int& last = last_minutes_[moment->day];
     last = std::max(last, moment->time ? moment->time->minute : close);
+    has_saturdays |= given(record).value_or(Moment{}).day != moment->day;
     has_times |= moment->time.has_value();
     if (!moment->time && settles_at_open(record, moment->day))
-      early_roots.insert(sheet_.has(Role::settlement) ? sheet_.title(Role::settlement)
-                                                      : shown(written_root(sheet_, record)));
+      early_roots.insert(record.heading.is_morning      ? "a heading"
+                         : sheet_.has(Role::settlement) ? sheet_.title(Role::settlement)
+                                                        : shown(written_root(sheet_, record)));
   }
   if (!early_roots.empty())
     findings.notices.push_back("going by " + first_few(early_roots) +
                                ", some options settle at the open, which is taken to be " + minute_text(flags_.open) +
                                "; --open changes that");
+  if (has_saturdays)
+    findings.notices.emplace_back("a monthly expiry on a Saturday is taken as the Friday before, when trading stopped");
   if (has_times && !now_.clock.minute())
     findings.notices.emplace_back(
         "the expiries have times of day but the quotes have none, so each day's last expiry is a whole number of days "

@@ -44,6 +44,9 @@ class Expiries {
   [[nodiscard]] double number_in(const Record& record) const;
   /// Returns the row's own expiry, on the market's clocks, unless that is a number of years or of days with a fraction.
   [[nodiscard]] std::optional<Moment> written(const Record& record) const;
+  /// Returns that, or the expiry of the whole file.
+  [[nodiscard]] std::optional<Moment> given(const Record& record) const;
+  /// Returns when the option really expires, but for settling at the open.
   [[nodiscard]] std::optional<Moment> moment_of(const Record& record) const;
   [[nodiscard]] bool settles_at_open(const Record& record, Day day) const;
 

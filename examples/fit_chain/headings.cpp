@@ -28,7 +28,7 @@ std::optional<int> bracketed_days(std::string_view line) {
 
 bool Heading::read(std::string_view line) {
   const Heading said{parse_date(find_date(line)), bracketed_days(line)};
-  if (said.has_expiry()) *this = {said.expiry, said.days, right};
+  if (said.has_expiry()) *this = {said.expiry, said.days, right, line.find("(AM)") != std::string_view::npos};
   bool has_calls = false;
   bool has_puts = false;
   for (const std::string& word : split_words(line)) {

@@ -14,6 +14,7 @@ struct Heading {
   ParsedDate expiry{};
   std::optional<int> days{};  ///< the days to expiry, which a heading gives in brackets
   std::optional<fb::Right> right{};
+  bool is_morning = false;  ///< the heading says (AM)
 
   [[nodiscard]] bool has_expiry() const { return expiry || days; }
 

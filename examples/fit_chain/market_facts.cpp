@@ -19,7 +19,8 @@ void check_columns(const Sheet& sheet, Findings& findings) {
   const auto need = [&](Role role, bool has_other, const std::string& other_way = "") {
     const std::string name(name_of(role));
     if (!has_other && !sheet.has(role))
-      findings.missing.push_back("a column for " + name + " (--column THEIRS=" + name + other_way + ")");
+      findings.missing.push_back("a column for " + name + " (" + sheet.misfit(role) + "--column THEIRS=" + name +
+                                 other_way + ")");
   };
   const bool has_sides = sheet.has(Role::call_bid);
   const auto says_right = [&](const Record& record) { return sheet.right(record).has_value(); };
@@ -57,12 +58,17 @@ bool check_date_order(const Sheet& sheet, const Flags& flags, const TitleFacts& 
   return true;
 }
 
-/// Sets the style of exercise, and returns whether a flag or the file gave it.
-bool find_style(const Sheet& sheet, const Flags& flags, MarketFacts& facts) {
+std::set<fb::Style> styles_in(const Sheet& sheet, const std::vector<Record>& records) {
   std::set<fb::Style> styles;
-  for (const Record& record : facts.records) {
+  for (const Record& record : records) {
     if (const std::optional<fb::Style> style = style_named(sheet.cell(record, Role::exercise))) styles.insert(*style);
   }
+  return styles;
+}
+
+/// Sets the style of exercise, and returns whether a flag or the file gave it.
+bool find_style(const Sheet& sheet, const Flags& flags, MarketFacts& facts) {
+  const std::set<fb::Style> styles = styles_in(sheet, facts.records);
   facts.style = flags.style.value_or(styles.empty() ? fb::Style::american : *styles.begin());
   if (!flags.style && styles.size() > 1)
     facts.findings.missing.emplace_back("one style of exercise for all its options (--exercise)");
@@ -97,7 +103,14 @@ std::optional<Median> median_in(const Sheet& sheet, const std::vector<Record>& r
 
 void find_spot(const Sheet& sheet, const Flags& flags, const TitleFacts& titles, MarketFacts& facts) {
   if ((facts.spot = flags.spot)) return;
-  if (const std::optional<Median> median = median_in(sheet, facts.records, Role::spot)) {
+  // If the one column is each expiry's forward, the first expiry's is the nearest thing to a spot.
+  std::vector<Record> rows = facts.records;
+  if (sheet.has(Role::forward) && sheet.title(Role::forward) == sheet.title(Role::spot)) {
+    double first = HUGE_VAL;
+    for (const Record& record : rows) first = std::min(first, facts.expiries.of(record).years);
+    std::erase_if(rows, [&](const Record& record) { return facts.expiries.of(record).years != first; });
+  }
+  if (const std::optional<Median> median = median_in(sheet, rows, Role::spot)) {
     facts.spot = median->number.value;
     facts.findings.notices.push_back(median->notice);
   } else if (titles.spot) {
@@ -199,7 +212,9 @@ MarketFacts gather_facts(const Sheet& sheet, const Flags& flags) {
   Findings found;
   check_columns(sheet, found);
   const bool are_dates_clear = check_date_order(sheet, flags, titles, records, found);
-  MorningRoots mornings = pick_underlying(sheet, flags, records, found);
+  const bool has_europeans = styles_in(sheet, records).contains(fb::Style::european);
+  const fb::Style likely_style = flags.style.value_or(has_europeans ? fb::Style::european : fb::Style::american);
+  MorningRoots mornings = pick_underlying(sheet, flags, likely_style, records, found);
 
   // A date in the file's name is the expiry if nothing else gives that, and otherwise the day of the quotes.
   const std::string name = std::filesystem::path(flags.input).stem().string();
@@ -210,7 +225,7 @@ MarketFacts gather_facts(const Sheet& sheet, const Flags& flags) {
   const std::optional<QuoteTime> now =
       are_dates_clear ? find_quote_time(sheet, flags, titles, name_day, records, found) : std::nullopt;
   if (!now && are_dates_clear && expiries.needs_date() && found.missing.size() == missing_before)
-    found.missing.emplace_back("the day of the quotes (--date)");
+    found.missing.push_back("the day of the quotes (" + sheet.misfit(Role::date) + "--date)");
 
   MarketFacts facts{std::move(records), std::move(found), expiries};
   Findings& findings = facts.findings;
@@ -219,6 +234,10 @@ MarketFacts gather_facts(const Sheet& sheet, const Flags& flags) {
   const bool is_style_given = find_style(sheet, flags, facts);
   find_spot(sheet, flags, titles, facts);
   if (flags.rate.empty()) find_rate_in_column(sheet, facts);
+  if (flags.rate.empty() && !facts.rate && sheet.has_coin_names() && sheet.has(Role::forward)) {
+    facts.rate = 0.0;
+    findings.notices.emplace_back("the rate is taken as 0, as exchanges of coins take it; --rate overrides it");
+  }
   std::vector<std::string> missing = findings.missing;
   if (flags.rate.empty() && !facts.rate && facts.style == fb::Style::american) {
     missing.emplace_back("the rate (--rate)");

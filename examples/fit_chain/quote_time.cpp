@@ -1,6 +1,7 @@
 #include "quote_time.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <set>
 #include <string>
@@ -15,14 +16,22 @@ namespace {
 /// Deribit and the exchanges that follow it never close, and their options expire at this time.
 constexpr TimeOfDay coin_expiry{8 * 60, utc};
 
+/// Reads a time as parse_time does, or as hhmm, hhmmss or a spreadsheet's fraction of a day.
+std::optional<TimeOfDay> time_in_column(std::string_view cell) {
+  if (cell.size() >= 3 && cell.size() <= 6 && std::all_of(cell.begin(), cell.end(), is_digit)) {
+    std::string text(cell);
+    if (text.size() > 4) text.insert(text.size() - 2, ":");
+    return parse_time(text.insert(2 - cell.size() % 2, ":"));
+  }
+  const ParsedNumber fraction = parse_number(cell, {});
+  if (fraction.fault != ParsedNumber::none || !(fraction.value > 0 && fraction.value < 1)) return parse_time(cell);
+  return TimeOfDay{static_cast<int>(std::lround(fraction.value * minutes_a_day))};
+}
+
 class TimeFinder {
  public:
   TimeFinder(const Sheet& sheet, const Flags& flags, std::vector<Record>& records, Findings& findings)
-      : sheet_(sheet),
-        flags_(flags),
-        records_(records),
-        findings_(findings),
-        is_coin_(!records.empty() && records.front().contract && records.front().contract->is_dashed) {}
+      : sheet_(sheet), flags_(flags), records_(records), findings_(findings), is_coin_(sheet.has_coin_names()) {}
 
   std::optional<QuoteTime> find(const TitleFacts& titles, const std::optional<Day>& name_day) {
     const std::optional<Moment> title = title_moment(titles);
@@ -89,7 +98,7 @@ class TimeFinder {
     };
     const Moment expiry = records_.empty() ? Moment{} : stamp_of(records_.front(), Role::expiry).value_or(Moment{});
     for (const std::optional<Zone>& zone : {zone_of(stamp), zone_of(expiry)}) {
-      if (zone && zone != utc) return zone->summer == Zone::Summer::american ? new_york : zone;
+      if (zone && zone != utc) return is_american(*zone) ? new_york : zone;
     }
     if (zone_of(expiry)) {
       constexpr int late_close = usual_close + 15;  // Options on some funds trade until then.
@@ -97,14 +106,15 @@ class TimeFinder {
       return minute == usual_open || minute == usual_close || minute == late_close ? new_york : utc;
     }
     if (!stamp.time || !stamp.time->zone) return std::nullopt;
-    const auto is_open = [&](int minute) { return minute >= flags_.open && minute <= close_.minute; };
-    return is_open(stamp.time->minute) && !is_open(minute_in_new_york(stamp)) ? utc : new_york;
+    constexpr int dawn_in_new_york = 12 * 60;  // Before this, a morning in UTC is likelier to be some other market's.
+    return stamp.time->minute >= flags_.open && stamp.time->minute < dawn_in_new_york ? utc : new_york;
   }
 
   /// Returns the minute of a row's quote on the market's clocks, if the row gives one on this day.
   [[nodiscard]] std::optional<int> minute_of(const Record& record, Day day) const {
     for (const Role role : {Role::date, Role::time}) {
-      const std::optional<TimeOfDay> time = parse_time(sheet_.cell(record, role));
+      const std::optional<TimeOfDay> time =
+          role == Role::time ? time_in_column(sheet_.cell(record, role)) : std::nullopt;
       const std::optional<Moment> stamp = time ? moment_at(day, time) : stamp_of(record, role);
       const Moment local = in_zone(stamp.value_or(Moment{}), close_.zone);
       if (local.time && local.day == day) return local.time->minute;
@@ -118,15 +128,23 @@ class TimeFinder {
     for (const Record& record : records_) {
       if (const std::optional<int> minute = minute_of(record, now.day)) minutes.insert(*minute);
     }
-    if (minutes.empty()) return;
+    if (minutes.empty()) {
+      if (!now.time && (sheet_.has(Role::time) ||
+                        (!records_.empty() && parse_date(sheet_.cell(records_.front(), Role::date)).has_odd_time)))
+        findings_.notices.push_back("no time of that day can be read in " +
+                                    sheet_.title(sheet_.has(Role::time) ? Role::time : Role::date) +
+                                    "; --date can give one");
+      return;
+    }
     // A few times that each stamp many rows are snapshots. Otherwise each row has the time of its last change.
     constexpr int slow_download = 15;
     constexpr std::size_t least_snapshot = 8;
     const bool is_spread = *minutes.rbegin() - *minutes.begin() > slow_download;
-    const bool are_snapshots = is_spread && minutes.size() * least_snapshot <= records_.size() && has_repeats();
+    const bool are_snapshots =
+        minutes.size() > 1 && minutes.size() * least_snapshot <= records_.size() && has_repeats();
     if (are_snapshots && now.time && minutes.contains(now.time->minute)) {
       std::erase_if(records_, [&](const Record& record) { return minute_of(record, now.day) != now.time->minute; });
-    } else if (are_snapshots) {
+    } else if (are_snapshots && is_spread) {
       std::set<std::string> times;
       for (const int minute : minutes) times.insert(minute_text(minute));
       findings_.missing.push_back("a choice among the times " + first_few(times) + " (--date with a time)");

@@ -62,6 +62,19 @@ std::optional<double> find_title_spot(const Titles& cells, const DecimalMarks& m
   return spot;
 }
 
+bool mentions(const std::string& label, std::string_view words) {
+  const std::vector<std::string> all = split_words(words);
+  return std::any_of(all.begin(), all.end(),
+                     [&](const std::string& word) { return label.find(word) != std::string::npos; });
+}
+
+/// Returns how likely a date with this label is to be that of the quotes. It is 0 for the date of something else.
+int rank_of_date(const std::string& label) {
+  const std::string end = label.substr(label.size() - std::min<std::size_t>(label.size(), 16));
+  if (mentions(end, "exdiv exdate dividenddate earning week")) return 0;
+  return mentions(end, "generated created download printed export") ? 1 : 2;
+}
+
 /// Returns the first time in a text that has a colon in it, or AM or PM after it.
 std::optional<TimeOfDay> find_time(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) {
@@ -76,24 +89,25 @@ std::optional<TimeOfDay> find_time(std::string_view text) {
 
 TitleFacts read_title_lines(const Titles& cells, const DecimalMarks& marks) {
   TitleFacts facts{find_title_spot(cells, marks)};
-  // A date with a comma in it may have been split between cells, so each line is joined up again.
-  std::string line;
-  for (const std::string& cell : cells) {
-    if (cell != "\n") {
-      (line += cell) += ", ";
-      continue;
-    }
+  int best_rank = 0;
+  for (const Titles& cells_of_line : lines_of(cells)) {
+    // A date with a comma in it may have been split between cells, so the line is joined up again.
+    std::string line;
+    for (const std::string& cell : cells_of_line) (line += cell) += ", ";
+    if (!facts.time && find_date(line).empty() && !mentions(bare_name(line), "exp")) facts.time = find_time(line);
     for (std::string_view rest = line, date = find_date(rest); !date.empty(); date = find_date(rest)) {
       const auto start = static_cast<std::size_t>(date.data() - rest.data());
       constexpr std::size_t label_length = 24;
       const std::string label = bare_name(rest.substr(0, start).substr(start - std::min(start, label_length)));
-      std::string& fact =
-          label.find("expir") != std::string::npos || label.ends_with("exp") ? facts.expiry : facts.date;
-      if (fact.empty()) fact = date;
+      if (mentions(label, "expir") || label.ends_with("exp")) {
+        if (facts.expiry.empty()) facts.expiry = date;
+      } else if (const int rank = rank_of_date(label); rank > best_rank) {
+        best_rank = rank;
+        facts.date = date;
+        if (!parse_date(date).time && find_time(line)) facts.time = find_time(line);
+      }
       rest.remove_prefix(start + date.size());
     }
-    if (!facts.time && bare_name(line).find("exp") == std::string::npos) facts.time = find_time(line);
-    line.clear();
   }
   return facts;
 }

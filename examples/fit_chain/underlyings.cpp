@@ -10,6 +10,8 @@
 namespace book::chain {
 namespace {
 
+constexpr std::string_view morning_indices = "spx ndx rut djx";
+
 /// Each name in the form that bare_name gives, and as the file writes it.
 using Names = std::map<std::string, std::string_view>;
 
@@ -30,7 +32,7 @@ std::string listing(const Names& names) {
   return first_few(written);
 }
 
-/// If this is the root of an index's evening series, and the file has the main root too, returns that.
+/// If this could be the root of an index's evening series, and the file has the main root too, returns that.
 std::optional<std::string> main_root(const std::string& root, const Names& roots) {
   for (const std::string_view suffix : {"w", "p", "pm", "q"}) {
     if (!root.ends_with(suffix)) continue;
@@ -42,19 +44,22 @@ std::optional<std::string> main_root(const std::string& root, const Names& roots
   return std::nullopt;
 }
 
-/// Returns the names that are not another one's evening series.
-Names main_names(const Names& names) {
+/// Returns the names that are not another one's evening series. Only an index has such a series, and its options are
+/// European; among shares, SNA and SNAP are two companies.
+Names main_names(const Names& names, fb::Style style) {
   Names mains = names;
+  if (style == fb::Style::american) return mains;
   std::erase_if(mains, [&](const auto& entry) { return main_root(entry.first, names).has_value(); });
   return mains;
 }
 
-MorningRoots morning_roots(const Names& roots, bool are_series_named) {
+MorningRoots morning_roots(const Names& roots, fb::Style style, bool are_series_named) {
   MorningRoots mornings;
   for (const auto& [root, written] : roots) {
-    if (const std::optional<std::string> main = main_root(root, roots)) mornings.always.insert(*main);
+    const std::optional<std::string> main = main_root(root, roots);
+    if (main && (style == fb::Style::european || is_listed(*main, morning_indices))) mornings.always.insert(*main);
     if (is_listed(root, "vix vixw")) mornings.always.insert(root);
-    if (are_series_named && is_listed(root, "spx ndx rut djx")) mornings.monthly.insert(root);
+    if (are_series_named && is_listed(root, morning_indices)) mornings.monthly.insert(root);
   }
   return mornings;
 }
@@ -70,15 +75,36 @@ void apply_symbol_flag(const Sheet& sheet, const std::string& wanted, std::vecto
                    (names.empty() ? "no symbols" : listing(names)));
 }
 
-/// An adjusted series has the root of a plain one with a digit added, as AMD1 or 2AMD.
+/// Returns the expiries of a root's rows, as the file writes them.
+std::set<std::string> expiries_of(const Sheet& sheet, const std::vector<Record>& records, const std::string& root) {
+  std::set<std::string> expiries;
+  for (const Record& record : records) {
+    if (bare_name(written_root(sheet, record)) != root) continue;
+    expiries.insert(record.contract
+                        ? day_text(record.contract->expiry.day_first.value_or(0))
+                        : std::string(sheet.cell(record, Role::expiry)).append(sheet.cell(record, Role::days)));
+  }
+  return expiries;
+}
+
+/// An adjusted series has the root of a plain one with a digit added, as AMD1 or 2AMD. The weekly options on a future
+/// look the same, as LO1 beside LO, but their roots are short and their expiries are their own.
+bool is_adjusted_root(const Sheet& sheet, const std::vector<Record>& records, const Names& roots,
+                      const std::string& root) {
+  constexpr std::size_t longest_future = 2;
+  if (root.empty() || !(is_digit(root.back()) || is_digit(root.front()))) return false;
+  const std::string stem = is_digit(root.back()) ? root.substr(0, root.size() - 1) : root.substr(1);
+  if (!roots.contains(stem)) return false;
+  if (stem.size() > longest_future) return true;
+  const std::set<std::string> plain = expiries_of(sheet, records, stem);
+  const std::set<std::string> own = expiries_of(sheet, records, root);
+  return std::any_of(own.begin(), own.end(), [&](const std::string& expiry) { return plain.contains(expiry); });
+}
+
 void drop_adjusted(const Sheet& sheet, std::vector<Record>& records, Findings& findings) {
   const Names roots = names_in(sheet, records, written_root);
   Names adjusted = roots;
-  std::erase_if(adjusted, [&](const auto& entry) {
-    const std::string& root = entry.first;
-    return root.empty() || !((is_digit(root.back()) && roots.contains(root.substr(0, root.size() - 1))) ||
-                             (is_digit(root.front()) && roots.contains(root.substr(1))));
-  });
+  std::erase_if(adjusted, [&](const auto& entry) { return !is_adjusted_root(sheet, records, roots, entry.first); });
   const auto is_adjusted = [&](const Record& record) {
     return adjusted.contains(bare_name(written_root(sheet, record)));
   };
@@ -97,7 +123,8 @@ std::string_view written_root(const Sheet& sheet, const Record& record) {
   return record.contract ? record.contract->root : sheet.cell(record, Role::symbol);
 }
 
-MorningRoots pick_underlying(const Sheet& sheet, const Flags& flags, std::vector<Record>& records, Findings& findings) {
+MorningRoots pick_underlying(const Sheet& sheet, const Flags& flags, fb::Style style, std::vector<Record>& records,
+                             Findings& findings) {
   const bool are_series_named = sheet.has(Role::root) || sheet.has(Role::contract);
   // A column with nearly a name for each row names the options, and not their underlyings.
   const auto are_few = [&](const Names& names) { return 2 * names.size() <= records.size(); };
@@ -106,14 +133,14 @@ MorningRoots pick_underlying(const Sheet& sheet, const Flags& flags, std::vector
   if (!flags.symbol.empty()) apply_symbol_flag(sheet, flags.symbol, records);
   if (!has_roots) return {};
   drop_adjusted(sheet, records, findings);
-  const Names symbols = main_names(names_in(sheet, records, written_symbol));
-  const Names roots = main_names(names_in(sheet, records, written_root));
+  const Names symbols = main_names(names_in(sheet, records, written_symbol), style);
+  const Names roots = main_names(names_in(sheet, records, written_root), style);
   if (symbols.size() > 1 && are_few(symbols))
     findings.missing.push_back("a choice among the underlyings " + listing(symbols) + " (--symbol)");
   else if (roots.size() > 1)
     findings.notices.push_back("the contracts of " + listing(roots) +
                                " are fitted as one underlying; if they are not, add --symbol");
-  return morning_roots(all_roots, are_series_named);
+  return morning_roots(all_roots, style, are_series_named);
 }
 
 }  // namespace book::chain

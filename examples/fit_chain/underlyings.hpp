@@ -25,6 +25,7 @@ struct MorningRoots {
 };
 
 /// Removes the rows of other underlyings and of adjusted series.
-MorningRoots pick_underlying(const Sheet& sheet, const Flags& flags, std::vector<Record>& records, Findings& findings);
+MorningRoots pick_underlying(const Sheet& sheet, const Flags& flags, fb::Style style, std::vector<Record>& records,
+                             Findings& findings);
 
 }  // namespace book::chain

@@ -86,11 +86,11 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
 }
 
 double Cells::time(Column column, std::string_view word, double since) {
-  constexpr std::size_t shortest_date = 6;
+  constexpr std::size_t shortest_date = 5;
   const std::optional<Clock>& clock = reader_.clock();
   const bool may_be_date =
       word.size() >= shortest_date && (clock || parse_number(word, reader_.marks()).fault != ParsedNumber::none);
-  const ParsedDate date = may_be_date ? parse_date(word) : ParsedDate{};
+  const ParsedDate date = may_be_date ? parse_date_or_serial(word) : ParsedDate{};
   if (!date) {
     const ParsedNumber number = parse(column, word);
     if (number.is_percent)
@@ -108,7 +108,15 @@ double Cells::time(Column column, std::string_view word, double since) {
   const bool is_today = clock->local(*moment).day == clock->today();
   // A stock opens without the dividend on its ex-date, so one of today's is in the spot already.
   if (column == Column::dividends && is_today && !moment->time) return 0;
+  if (clock->minute() && !moment->time && clock->close().zone == utc && !reader_.options().close &&
+      surface() == nullptr)
+    is_close_in_utc_ = true;
   const double years = clock->years_until(*moment);
+  // For the same reason, an option that expires in the morning of an ex-date does so after the dividend.
+  if (column == Column::dividends && clock->minute() && !moment->time && has(Column::expiry)) {
+    const double expiry = number(Column::expiry);
+    if (expiry > clock->years_until({moment->day, TimeOfDay{0}})) return std::min(years, expiry);
+  }
   if (column != Column::expiry || years >= 0) return years;
   if (!is_today) refuse(column, "that is before today, " + day_text(clock->today()));
   has_expired_ = true;

@@ -44,6 +44,8 @@ class Cells final : public fb::Description {
   [[nodiscard]] const std::optional<Column>& loose_time() const { return loose_time_; }
   /// Whether the expiry was earlier today.
   [[nodiscard]] bool has_expired() const { return has_expired_; }
+  /// Whether a date was put at a close in UTC, which only the zone of --date suggested.
+  [[nodiscard]] bool is_close_in_utc() const { return is_close_in_utc_; }
   [[nodiscard]] bool counts_minutes() const { return reader_.clock() && reader_.clock()->minute(); }
 
  private:
@@ -61,7 +63,7 @@ class Cells final : public fb::Description {
   std::uint32_t from_flags_ = 0;  // A bit is set for each column whose text comes from --set.
   std::string word_;
   std::optional<Column> passed_over_, loose_time_;
-  bool has_expired_ = false;
+  bool has_expired_ = false, is_close_in_utc_ = false;
   std::vector<std::pair<Column, std::string>> times_like_days_;
 };
 

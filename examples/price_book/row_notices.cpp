@@ -45,6 +45,10 @@ void RowNotices::take(Cells& cells, const fb::Request& request, std::size_t line
                  : " has a time of day but --date has none, so only whole days were counted; to count minutes, give "
                    "--date a time"));
   }
+  if (cells.is_close_in_utc() && is_new(Doubt::utc_close, Column::expiry))
+    add(Doubt::utc_close, Column::expiry, line,
+        "--date is in UTC, so a date with no time was taken to be at 16:00 UTC; for New York's close, add --close "
+        "\"16:00 ET\"");
   if (cells.has_expired())
     add(Doubt::expired, Column::expiry, line, "expiry was earlier today, so such rows are worth their payoffs");
   const fb::VolSurface* const surface = cells.surface();

@@ -22,7 +22,7 @@ class RowNotices {
   [[nodiscard]] std::vector<std::string> all() const;
 
  private:
-  enum class Doubt { unread, days, loose_time, expired, no_rate, beyond_surface, underlyings };
+  enum class Doubt { unread, days, loose_time, utc_close, expired, no_rate, beyond_surface, underlyings };
 
   struct Symbols {
     std::size_t place;    ///< of a column that names the underlying

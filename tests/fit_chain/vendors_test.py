@@ -134,6 +134,7 @@ class Times(Case):
 
         now = ("--date", "2031-03-04 10:00")
         for expiry, days, flags in (("2031-03-04 16:00", 0.25, now), ("2031-03-05T13:00:00", 1.125, now),
+                                    ("47912.75", 1 + 1 / 3, now), ("310305", 1.25, now),
                                     ("2031-03-04", 0.25, now), ("2031-03-04", 0.125, (*now, "--close", "1 PM")),
                                     ("2031-06-04T16:00-04:00", 92 + 5 / 24, ("--date", "2031-03-04T15:00Z"))):
             self.assertAlmostEqual(price(expiry, *flags)[0], black("C", 50, days), delta=1e-9)
@@ -207,6 +208,16 @@ class Layouts(Case):
                 self.fits(chain, [45, 108], "--rate", "0")
                 self.fits(chain, [108], "--rate", "0", "--expiry", "2031-06-20")
                 self.refuses(chain, "holds 2031-04-18 and 2031-06-20", "--rate", "0", "--expiry", "2031-06-21")
+
+    def test_sections_whose_headings_say_too_little_are_not_merged(self):
+        chain = "".join(f"{month}\npayoff,strike,bid,ask\n" + lines("{r},{k},{q}", days)
+                        for month, days in (("April", 45), ("June", 108)))
+        self.refuses(chain, "appear again at quite another price", *DATE, *MARKET, "--expiry", "2031-04-18")
+
+    def test_names_settle_the_order_of_dates(self):
+        for spelling in ("%d/%m/%Y", "%m/%d/%Y"):
+            chain = PLAIN.strip() + ",contract\n" + lines("{r},{k},{d:%s},{q},QZX{d:%%y%%m%%d}{r}{k8}" % spelling, 38)
+            self.fits(chain, [38], *DATE, *MARKET)
 
     def test_sections_of_calls_and_puts(self):
         form = "{k},{d},{q}"

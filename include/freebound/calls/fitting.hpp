@@ -72,7 +72,7 @@ struct ImpliedForward {
 /// Whether `fit_surface` fitted the surface to a quote, and if not, why not.
 enum class QuoteUse {
   fitted,        ///< The surface was fitted to this quote.
-  in_the_money,  ///< The option is in the money, and a quote out of the money has the same strike.
+  in_the_money,  ///< The option is in the money, and other quotes say more, or its spread hides its time value.
   unquoted,      ///< There is neither a bid nor an ask.
   zero_bid,      ///< There is an ask but no bid. Out of the money, the ask still caps the fitted price.
   no_ask,        ///< There is a bid but no ask.
@@ -154,6 +154,9 @@ struct SurfaceFit {
   std::vector<ImpliedForward> forwards{};  ///< The forward of each expiry after today, in order of expiry.
   std::vector<Smile> smiles{};             ///< The surface's smile at each expiry, in the same order as `forwards`.
   std::vector<FittedQuote> quotes{};       ///< The result for each quote, in the order of the chain's quotes.
+  /// Whether the early-exercise premiums, the forwards and the surface came to agree. If not, the surface is still free
+  /// of arbitrage and `under_surface` is still its price, but more quotes may be missed.
+  bool has_settled = true;
 };
 
 /// The implied volatility of one European option, as an input to `calibrate`.
@@ -176,7 +179,8 @@ struct ParameterRule {
   std::optional<double> fixed{};    ///< The value that the parameter must have.
   std::optional<double> lowest{};   ///< The least value that it may have.
   std::optional<double> highest{};  ///< The greatest value that it may have.
-  /// The value towards which it is drawn, such as yesterday's. By default that is its value in the starting model.
+  /// The value towards which it is drawn, such as yesterday's. By default that is its value in the starting model. A
+  /// prior beyond a bound counts as that bound.
   std::optional<double> prior{};
   /// How firmly it is drawn: a move this far from the prior costs as much as missing every quote by one point of
   /// volatility. If this is left out, the parameter is not drawn.
@@ -202,7 +206,7 @@ struct Calibration {
 inline namespace FREEBOUND_TARGET {
 
 /// Returns the forward of each expiry after today, in order of expiry, as implied by the calls and puts near the money.
-/// A bad quote is skipped. They are the forwards of `fit_surface`, and for Americans they take most of its time.
+/// A bad quote is skipped. They are the forwards of `fit_surface`, so for Americans a surface is fitted too.
 ///
 /// @throws InvalidInput if the underlying is invalid, the style is neither American nor European, or the chain is too
 ///         large.

@@ -188,7 +188,6 @@ inline void write_surface(std::ostream& out, const SavedSurface& saved) {
 /// @throws InvalidInput, with the line's number, if the text is malformed, cut short or too long, or cannot be read.
 inline SavedSurface read_surface(std::istream& in) {
   constexpr std::size_t max_lines = 25000, max_bytes = 8 << 20;
-  if (!in) throw InvalidInput("the surface's stream cannot be read; does its file exist?");
   const std::string whole = detail::leading_text(in, max_bytes + 1);
   std::string_view rest = whole;
   if (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);

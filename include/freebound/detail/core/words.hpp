@@ -23,11 +23,11 @@ namespace freebound::FREEBOUND_DETAIL {
 inline std::string leading_text(std::istream& in, std::size_t enough) {
   std::string whole;
   std::array<char, 4096> block{};
-  while (whole.size() < enough) {
-    const std::streamsize count = in.rdbuf()->sgetn(block.data(), block.size());
-    if (count <= 0) break;
-    whole.append(block.data(), static_cast<std::size_t>(count));
-  }
+  // A stream of our own on the same buffer throws nothing, whatever exceptions the caller has asked of theirs.
+  std::istream quiet(in.rdbuf());
+  while (quiet && whole.size() < enough)
+    whole.append(block.data(), static_cast<std::size_t>(quiet.read(block.data(), block.size()).gcount()));
+  if (!in || quiet.bad()) throw InvalidInput("the stream cannot be read; does its file exist?");
   return whole;
 }
 

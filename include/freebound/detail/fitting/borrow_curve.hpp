@@ -30,6 +30,14 @@ inline Array<Gate> falls_of(const Underlying& asset, Span<const ParityForward> f
   return falls;
 }
 
+/// Returns the spot that multiplies the forward at this time by `factor`. A forward is linear in the spot.
+inline double spot_for(Underlying asset, double time, double factor) {
+  const double spot = asset.spot;
+  const double forward = PureProcess(asset, max_years).at(time).forward();
+  asset.spot *= 2;
+  return spot + spot * (factor - 1) * forward / (PureProcess(asset, max_years).at(time).forward() - forward);
+}
+
 /// Reconciles the spot with the first forward. Over a few days the quotes cannot tell a borrow from an error in the
 /// spot, so the borrow is taken to be that of the weeks which follow. If the first forward then agrees with the spot
 /// within its error, the forward gives way. Otherwise the spot does, unless the gap is too large to be its fault.
@@ -52,7 +60,7 @@ inline void reconcile_spot(Underlying& asset, Span<ParityForward> forwards) {
   if (std::abs(excess) < standard_errors * first.slack)
     forwards.front().forward *= std::exp(excess);
   else if (std::abs(excess) > standard_errors * error && std::abs(excess) < largest_move)
-    asset.spot *= std::exp(-excess);
+    asset.spot = spot_for(asset, first.place, std::exp(-excess));
   else
     return;
   forwards.front().is_pinned = true;
@@ -151,11 +159,20 @@ struct ImpliedMarket {
 inline ImpliedMarket implied_market(const OptionChain& chain, const std::vector<ListedExpiry>& expiries) {
   ImpliedMarket market{chain.underlying};
   for (const ListedExpiry& expiry : expiries) {
-    if (const ParityForward implied = parity_forward(expiry); implied.pairs > 0) market.forwards.push_back(implied);
+    if (const ParityForward implied = parity_forward(expiry, chain.style); implied.pairs > 0)
+      market.forwards.push_back(implied);
   }
   if (!chain.is_spot_exact) reconcile_spot(market.underlying, market.forwards);
   smooth(market.underlying, market.forwards);
   market.underlying = with_forwards(std::move(market.underlying), market.forwards);
+  try {
+    const PureProcess checked(market.underlying, max_years);
+  } catch (const InvalidInput&) {
+    // Under a high borrow, distant cash dividends would take the whole spot. Beyond the last forward they then become
+    // the shares of it that they are under the caller's own yield.
+    market.underlying.dividends =
+        PureProcess(chain.underlying, market.forwards.empty() ? 0 : market.forwards.back().expiry).market().dividends;
+  }
   return market;
 }
 
@@ -168,10 +185,15 @@ inline std::vector<ImpliedForward> set_borrows(const ImpliedMarket& market, std:
   const ParityForward* implied = market.forwards.begin();
   for (ListedExpiry& expiry : expiries) {
     ImpliedForward& result = forwards.emplace_back(ImpliedForward{expiry.time, process.at(expiry.time).forward()});
-    result.borrow = borrow_for(result.forward, [&](double borrow) {
-      expiry.market.yield = borrow;
-      return expiry.forward();
-    });
+    // Over a few minutes, no borrow may bridge the gap from the caller's spot. The surface's is then used.
+    for (const double spot : {expiry.market.spot, market.underlying.spot}) {
+      if (!is_nan(result.borrow)) break;
+      expiry.market.spot = spot;
+      result.borrow = borrow_for(result.forward, [&](double borrow) {
+        expiry.market.yield = borrow;
+        return expiry.forward();
+      });
+    }
     if (implied == market.forwards.end() || implied->expiry != expiry.time) continue;
     result.error = std::hypot(implied->noise, model_doubt * implied->premium);
     result.pairs = implied++->pairs;

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -17,22 +18,6 @@
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
-/// Returns which of an expiry's quotes the forward or the surface may rest on. That leaves out those without an ask,
-/// and those deep in the money whose strikes have a quote out of the money too.
-inline Array<bool> bearing_on_fit(const ListedExpiry& expiry, double forward) {
-  const Array<Listed>& options = expiry.options;
-  Array<bool> bears(options.size());
-  for (std::size_t k = 0; k < options.size(); ++k) {
-    const auto is_twin = [&](std::size_t j) {
-      return j < options.size() && options[j].strike == options[k].strike && options[j].right != options[k].right &&
-             options[j].has_two_sides();
-    };
-    const bool is_out = options[k].right == out_of_the_money(options[k].strike, forward);
-    bears[k] = options[k].ask > 0 && (is_out || options[k].is_near_money || !(is_twin(k - 1) || is_twin(k + 1)));
-  }
-  return bears;
-}
-
 class ChainFit {
  public:
   /// Fits the forwards and, if any quote can be fitted, the surface. European forwards need no surface, so that is
@@ -40,6 +25,7 @@ class ChainFit {
   ChainFit(const OptionChain& chain, const FitSettings& settings, bool wants_surface)
       : chain_(chain), settings_(settings), expiries_(by_expiry(chain, fit_.quotes)) {
     check_range("threads", settings.threads, 0, 4096);
+    for (ListedExpiry& expiry : expiries_) mark_pairs(expiry, chain.style);
     market_ = implied_market(chain_, expiries_);
     if (wants_surface || chain.style == Style::american) fit();
     fit_.forwards = set_borrows(market_, expiries_);
@@ -50,7 +36,8 @@ class ChainFit {
   [[nodiscard]] SurfaceFit result() && {
     if (!fitter_)
       throw InvalidInput(
-          "quotes has none that can be fitted: with an expiry after today, a bid, an ask and a volatility");
+          "quotes has none that can be fitted: with an expiry after today, a bid, an ask, and a time value that its "
+          "spread does not hide");
     fit_.surface = fitter_->surface();
     std::vector<double> times;
     times.reserve(expiries_.size());
@@ -67,9 +54,15 @@ class ChainFit {
   }
 
  private:
-  static constexpr int most_rounds = 8;
+  static constexpr int most_rounds = 12;
+
+  void mark_telling_quotes() {
+    const PureProcess process(market_.underlying, max_years);
+    for (ListedExpiry& expiry : expiries_) mark_telling(expiry, process.at(expiry.time).forward());
+  }
 
   void fit() {
+    mark_telling_quotes();
     std::vector<OpenSlice> slices = open_slices(market_.underlying, chain_.style, expiries_);
     // The first guess at the surface costs nothing, and already gives most of each premium.
     if (!slices.empty() && !premiums_settle(surface_of(market_.underlying, slices))) {
@@ -79,8 +72,9 @@ class ChainFit {
     if (slices.empty()) return;
     SurfaceFitter& fitter = fitter_.emplace(market_.underlying, std::move(slices), settings_);
     fitter.fit_mids();
-    for (int round = 0; round < most_rounds; ++round) {
-      if (premiums_settle(fitter.surface()) && round > 0) break;
+    for (int round = 0;; ++round) {
+      fit_.has_settled = premiums_settle(fitter.surface());
+      if ((fit_.has_settled && round > 0) || round == most_rounds) break;
       fitter.review();
       market_ = implied_market(chain_, expiries_);
       fitter.retarget(market_.underlying, expiries_);
@@ -88,28 +82,28 @@ class ChainFit {
     }
   }
 
-  /// Gives each quote its early-exercise premium under this surface. Returns whether they have all but stopped moving.
+  /// Gives each telling quote its early-exercise premium under this surface. Returns whether they have all but stopped
+  /// moving.
   bool premiums_settle(const VolSurface& fitted) {
     // A move counts in half-spreads, up to one. The fit keeps a margin of 0.15 of a half-spread at the edges, so a mean
     // move that is this small takes hardly any quote outside.
-    constexpr double small_move = 0.01;
+    constexpr double small_move = 0.02;
     if (chain_.style == Style::european) return true;
+    mark_telling_quotes();
     const LocalSurface surface(fitted);
-    Array<double> moved(expiries_.size(), 0.0);
+    Array<double> excesses(expiries_.size(), 0.0);
     for_each_expiry(expiries_.size(), settings_, "early exercise", [&](std::size_t k) {
-      const double forward = surface.process().at(expiries_[k].time).forward();
-      const Array<MeshValues> values =
-          values_of(expiries_[k], PremiumSolver(surface, expiries_[k].time, 0), bearing_on_fit(expiries_[k], forward));
+      const Array<MeshValues> values = values_of(expiries_[k], PremiumSolver(surface, expiries_[k].time, 0),
+                                                 [](const Listed& option) { return option.is_telling; });
       const MeshValues* value = values.data();
       for (Listed& option : expiries_[k].options) {
         const double premium = value++->premium();
-        moved[k] += std::min(std::abs(premium - option.premium) / option.half_spread, 1.0);
+        if (!option.is_telling) continue;
+        excesses[k] += std::min(std::abs(premium - option.premium) / option.half_spread, 1.0) - small_move;
         option.premium = premium;
       }
     });
-    double count = 0;
-    for (const double some : moved) count += some;
-    return count <= small_move * static_cast<double>(chain_.quotes.size());
+    return std::accumulate(excesses.begin(), excesses.end(), 0.0) <= 0;
   }
 
   const OptionChain& chain_;

@@ -198,13 +198,13 @@ class PremiumSolver {
 
 /// Returns the values of each of an expiry's options. They are 0 for those that are not wanted.
 inline Array<MeshValues> values_of(const ListedExpiry& expiry, const PremiumSolver& solver,
-                                   const Array<bool>& is_wanted) {
+                                   FunctionRef<bool(const Listed&)> is_wanted) {
   Array<MeshValues> values(expiry.options.size());
   for (const Right right : {Right::call, Right::put}) {
     Array<std::size_t> places;
     Array<double> strikes;
     for (std::size_t k = 0; k < expiry.options.size(); ++k) {
-      if (expiry.options[k].right != right || !is_wanted[k]) continue;
+      if (expiry.options[k].right != right || !is_wanted(expiry.options[k])) continue;
       places.push_back(k);
       strikes.push_back(expiry.options[k].strike);
     }

@@ -52,7 +52,7 @@ class ExpiryReport {
   /// European, which is known, as far as the American is held to expiry. The error that is left is judged from a mesh
   /// with half as many cells and steps.
   void add_premiums() {
-    const Array<bool> all(expiry_.options.size(), true);
+    const auto all = [](const Listed& /*option*/) { return true; };
     const PremiumSolver solver(surface_, expiry_.time, 1);
     const Array<MeshValues> fine = values_of(expiry_, solver, all);
     const Array<MeshValues> coarse = values_of(expiry_, PremiumSolver(surface_, expiry_.time, 0), all);

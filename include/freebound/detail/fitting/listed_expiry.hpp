@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <mutex>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "freebound/calls/fitting.hpp"
@@ -16,16 +17,15 @@
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
 inline constexpr std::size_t max_quotes = 200'000;
-/// The most strikes whose calls and puts give an expiry's forward.
-inline constexpr std::size_t most_pairs = 10;
 
 /// A quote whose fields have been checked.
 struct Listed : OptionQuote {
   std::size_t row;  ///< the quote's index in the chain
   QuoteUse use;     ///< starts as `fitted` for any quote with a bid and an ask
   double half_spread = 0;
-  bool is_near_money = false;  ///< its strike is among the few whose call and put may give the forward
-  double premium = 0;          ///< what early exercise adds to the European price, under the latest surface
+  bool is_paired = false;   ///< it is one of the calls and puts that give the forward
+  bool is_telling = false;  ///< the smile may rest on it
+  double premium = 0;       ///< what early exercise adds to the European price, under the latest surface
 
   [[nodiscard]] bool has_two_sides() const { return bid > 0 && ask >= bid; }
   [[nodiscard]] double mid() const { return (bid + ask) / 2; }
@@ -39,7 +39,7 @@ inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends
 struct ListedExpiry {
   double time;
   Equity market;            ///< its yield becomes the flat borrow that gives this expiry's forward
-  Array<Listed> options{};  ///< sorted by strike
+  Array<Listed> options{};  ///< by strike; then calls before puts, and tighter quotes first
 
   [[nodiscard]] double forward() const {
     return PureProcess({market.spot, market.rate, market.yield, market.dividends}, time).at(time).forward();
@@ -79,31 +79,6 @@ inline void set_half_spreads(ListedExpiry& expiry) {
   }
 }
 
-/// Calls `visit` with each call and put of one strike that both have a bid and an ask.
-template <class Options, class Visit>
-void for_each_pair(Options& options, const Visit& visit) {
-  decltype(options.data()) last = nullptr;
-  for (auto& option : options) {
-    if (!option.has_two_sides()) continue;
-    if (last != nullptr && last->strike == option.strike && last->right != option.right)
-      option.right == Right::call ? visit(option, *last) : visit(*last, option);
-    last = &option;
-  }
-}
-
-/// Marks the strikes nearest the money, where a call and a put cost about the same. There early exercise matters least
-/// and the spreads are narrow.
-inline void mark_near_money(ListedExpiry& expiry) {
-  struct Twins {
-    Listed *call, *put;
-  };
-  Array<Twins> pairs;
-  for_each_pair(expiry.options, [&](Listed& call, Listed& put) { pairs.push_back({&call, &put}); });
-  sort_by(pairs, [](const Twins& pair) { return std::abs(pair.call->mid() - pair.put->mid()); });
-  for (std::size_t k = 0; k < std::min(pairs.size(), most_pairs); ++k)
-    pairs[k].call->is_near_money = pairs[k].put->is_near_money = true;
-}
-
 /// Groups the quotes by expiry, in order of time. Expired and invalid quotes are left out, and get their final results
 /// here.
 inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector<FittedQuote>& results) {
@@ -126,7 +101,9 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
       results[row].under_surface = results[row].fitted = current_failure();
     }
   }
-  sort_by(all, [](const Listed& option) { return std::pair(option.expiry, option.strike); });
+  sort_by(all, [](const Listed& option) {
+    return std::tuple(option.expiry, option.strike, option.right == Right::put, option.ask - option.bid, option.bid);
+  });
   std::vector<ListedExpiry> expiries;
   for (const Listed& option : all) {
     if (expiries.empty() || option.expiry > expiries.back().time) {
@@ -136,10 +113,7 @@ inline std::vector<ListedExpiry> by_expiry(const OptionChain& chain, std::vector
     }
     expiries.back().options.push_back(option);
   }
-  for (ListedExpiry& expiry : expiries) {
-    set_half_spreads(expiry);
-    mark_near_money(expiry);
-  }
+  for (ListedExpiry& expiry : expiries) set_half_spreads(expiry);
   return expiries;
 }
 

@@ -10,7 +10,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "freebound/detail/fitting/listed_expiry.hpp"
+#include "freebound/detail/fitting/telling_quotes.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
@@ -23,21 +23,32 @@ struct Pair {
   double response;
 };
 
+/// `growth` is one over the discount factor.
+inline Pair pair_of(const Listed& call, const Listed& put, double growth) {
+  const double call_value = std::max(call.european_mid(), min_amount);
+  const double put_value = std::max(put.european_mid(), min_amount);
+  const double time_value = std::min(call_value, put_value);
+  // An option's share of the two European prices stands in for its delta.
+  const auto response = [&](const Listed& option, double value) {
+    return value / (call_value + put_value) * time_value / (time_value + option.premium);
+  };
+  return {call.strike + growth * (call.european_mid() - put.european_mid()),
+          growth * std::hypot(call.half_spread, put.half_spread), growth * (call.premium + put.premium),
+          response(call, call_value) + response(put, put_value)};
+}
+
 /// Returns the pairs near the money, without those that say far less of the forward than the best one does. All the
 /// amounts are undiscounted.
 inline Array<Pair> nearest_pairs(const ListedExpiry& expiry) {
   const double growth = 1 / expiry.discount();
   Array<Pair> pairs;
   double best = 0;
-  for_each_pair(expiry.options, [&](const Listed& call, const Listed& put) {
-    if (!call.is_near_money || !put.is_near_money || pairs.size() == most_pairs) return;
-    const double premium = call.premium + put.premium;
-    const double time_value = std::max(std::min(call.european_mid(), put.european_mid()), min_amount);
-    pairs.push_back({call.strike + growth * (call.european_mid() - put.european_mid()),
-                     growth * std::hypot(call.half_spread, put.half_spread), growth * premium,
-                     time_value / (time_value + premium)});
-    best = std::max(best, pairs.back().response);
-  });
+  const Listed* call = nullptr;
+  for (const Listed& option : expiry.options) {
+    if (!option.is_paired) continue;
+    if (option.right == Right::put) best = std::max(best, pairs.push_back(pair_of(*call, option, growth)).response);
+    call = &option;
+  }
   pairs.erase_if([&](const Pair& pair) { return pair.response < best / 2; });
   return pairs;
 }
@@ -73,7 +84,7 @@ inline double consensus_of(Span<const Pair> pairs) {
 }
 
 /// Returns the weighted mean of the pairs' forwards, without those that are far from their consensus.
-inline ParityForward parity_forward(const ListedExpiry& expiry) {
+inline ParityForward parity_forward(const ListedExpiry& expiry, Style style) {
   constexpr double outlier = 4;  // in widths, or in median misses if those are larger
   const Array<Pair> pairs = nearest_pairs(expiry);
   if (pairs.empty()) return {expiry.time};
@@ -98,9 +109,10 @@ inline ParityForward parity_forward(const ListedExpiry& expiry) {
     weights += weight;
   }
   if (!(sums.forward > 0)) return {expiry.time};
-  // If most pairs contradict each other beyond their spreads, they are stale. Their errors then have a common sign and
-  // do not average out, and the truth may lie at the edge of their range.
-  const double contradiction = std::clamp(scatter - 1, 0.0, 1.0);
+  // If most European pairs contradict each other beyond their spreads, they are stale. Their errors then have a common
+  // sign and do not average out, and the truth may lie at the edge of their range. American pairs also disagree while
+  // their premiums are still wrong, and letting the forward drift then would keep those wrong.
+  const double contradiction = style == Style::european ? std::clamp(scatter - 1, 0.0, 1.0) : 0;
   const double spread_out = std::lerp(1.0, 2 * std::sqrt(static_cast<double>(pairs.size())), contradiction);
   return {expiry.time, sums.forward / weights, spread_out * std::sqrt(sums.noise) / weights, sums.premium / weights,
           pairs.size()};

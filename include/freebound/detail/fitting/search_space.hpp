@@ -43,14 +43,14 @@ struct Bounded {
   [[nodiscard]] double scaled(double value) const { return is_positive ? std::log(value) : value; }
 };
 
-/// One parameter of the search. It is fixed if its bounds are equal.
+/// One parameter of the search. It is fixed if its bounds are equal, to within rounding.
 struct Searched {
   std::string_view name;
   Bounded bounds;
   double prior = 0;
   double stiffness = 0;  ///< one over the rule's leeway, or 0 if nothing draws the parameter
 
-  [[nodiscard]] bool is_fixed() const { return bounds.low == bounds.high; }
+  [[nodiscard]] bool is_fixed() const { return bounds.high - bounds.low <= 1e-12 * std::abs(bounds.high); }
 };
 
 /// Heston's parameters and then Bates' jumps, with the ranges in which their prices can be relied on.
@@ -78,8 +78,9 @@ inline void apply(const ParameterRule& rule, double start, Searched& parameter) 
   if (!rule.leeway && !rule.prior) return;
   check_range(field("leeway"), rule.leeway.value_or(unset), 1e-9, max_amount);
   if (rule.fixed) throw InvalidInput(joined({field("leeway"), " would have no effect, since it is fixed"}));
-  parameter.prior = rule.prior.value_or(start);
-  check_range(field("prior"), parameter.prior, -1e3, 1e3);
+  check_range(field("prior"), rule.prior.value_or(start), -max_amount, max_amount);
+  // A prior out of reach would leave a large cost that no step reduces, and the search would take that for a minimum.
+  parameter.prior = std::clamp(rule.prior.value_or(start), bounds.low, bounds.high);
   parameter.stiffness = 1 / *rule.leeway;
 }
 

@@ -48,6 +48,13 @@ inline std::optional<Target> target_of(const Listed& option, double spot, const 
   } else if (!option.has_two_sides()) {
     return std::nullopt;
   }
+  // A price that is mostly premium depends more on the volatility before an exercise than on this expiry's. Its band is
+  // widened by a share of the premium, or the fit would blame this expiry for every error in that.
+  constexpr double premium_doubt = 0.2;
+  const double premium = option.premium / unit;
+  if (!target.is_cap && target.mid > 0)
+    target.half_spread =
+        std::hypot(target.half_spread, premium_doubt * premium * square(premium / (premium + target.mid)));
   // In the money, the spread may hide the whole time value, or all that waiting adds to exercising now.
   const double exercised = side_of(option.right) * (spot - option.strike);
   const bool is_hidden = (intrinsic > 0 && target.mid <= target.half_spread) ||
@@ -55,25 +62,15 @@ inline std::optional<Target> target_of(const Listed& option, double spot, const 
   return target.mid > 0 && target.mid < std::min(strike, 1.0) && !is_hidden ? std::optional(target) : std::nullopt;
 }
 
-/// Returns the bands of the most informative quotes at each strike: those out of the money. Those in the money count
-/// too near the forward, where their spreads are as narrow, and at a strike that has no other.
+/// Returns the bands of an expiry's telling quotes, in order of strike.
 inline Array<Target> targets_of(const ListedExpiry& expiry, const PureProcess& process) {
   const SpotMap map = process.at(expiry.time);
   const double discount = expiry.discount();
   Array<Target> targets;
-  for (const Listed* first = expiry.options.begin(); first != expiry.options.end();) {
-    const Listed* const end =
-        std::find_if(first, expiry.options.end(), [&](const Listed& o) { return o.strike != first->strike; });
-    const std::size_t before = targets.size();
-    for (const bool is_out : {true, false}) {
-      for (const Listed* option = first; option != end; ++option) {
-        if (!is_out && targets.size() > before && !option->is_near_money) continue;
-        if ((option->right == out_of_the_money(option->strike, map.forward())) != is_out) continue;
-        if (const std::optional target = target_of(*option, process.market().spot, map, discount))
-          targets.push_back(*target);
-      }
-    }
-    first = end;
+  for (const Listed& option : expiry.options) {
+    if (!option.is_telling) continue;
+    if (const std::optional target = target_of(option, process.market().spot, map, discount))
+      targets.push_back(*target);
   }
   return targets;
 }
@@ -87,9 +84,11 @@ inline void defer_to(Span<const Target> later, Target& target) {
       std::partition_point(later.begin(), later.end(), [&](const Target& t) { return t.place < target.place; });
   if (target.is_cap || above == later.end() || (above == later.begin() && above->place > target.place)) return;
   const Target* const below = above->place > target.place ? above - 1 : above;
-  if (std::max(below->half_spread, above->half_spread) > tighter * target.half_spread || below->is_stale ||
-      above->is_stale)
-    return;
+  // A zero bid may be a mere placeholder, which nothing would ever show to be stale.
+  const auto outranks = [&](const Target& t) {
+    return t.half_spread <= tighter * target.half_spread && !t.is_stale && !t.is_cap;
+  };
+  if (!outranks(*below) || !outranks(*above)) return;
   const auto intrinsic = [](const Target& t) { return std::max(-std::expm1(t.place), 0.0); };
   const auto ask = [&](const Target& t) { return t.mid + t.half_spread + intrinsic(t); };
   const double share =
