@@ -1,7 +1,8 @@
 // Fits random made-up chains, and prices their options under each fitted surface on the grid, which shares no solver
 // with the fit. It counts the prices inside bid and ask, and checks the fit's forwards and its own prices.
 //
-// usage: round_trip [CHAINS [FIRST_SEED]]      The exit status is 1 if a figure is short of what docs/chains.md says.
+// usage: round_trip [CHAINS [FIRST_SEED]]      The exit status is 1 if a figure is well short of that in
+// docs/chains.md.
 
 #include <algorithm>
 #include <cmath>
@@ -22,14 +23,15 @@ fb::Curve drawn_curve(audit::Random& random, double level, double range) {
   return {{random.uniform(0.05, 0.3), value()}, {random.uniform(0.4, 1), value()}, {3, value()}};
 }
 
-/// Crosses the style, the scale, curves, negative rates, both kinds of dividend, the skew, the spreads, and expiries
-/// from hours to years.
+/// Crosses the style, the scale, curves, negative rates, hard borrows, both kinds of dividend and special ones, the
+/// skew, the spreads, and expiries from hours to years.
 audit::MadeUpMarket drawn_market(audit::Random& random) {
   audit::MadeUpMarket market{.underlying = {random.log_uniform(0.5, 5e4)}, .expiries = {}};
   fb::Underlying& asset = market.underlying;
   if (random.chance(0.15)) market.style = fb::Style::european;
   asset.rate = drawn_curve(random, random.uniform(-0.01, 0.08), 0.01);
   asset.yield = drawn_curve(random, random.chance() ? random.uniform(-0.005, 0.01) : random.uniform(0, 0.08), 0.01);
+  if (random.chance(0.1)) asset.yield = random.uniform(0.1, 0.4);
   const double last = random.log_uniform(0.2, 3);
   const double ratio = random.uniform(1.3, 3);
   for (double expiry = random.log_uniform(3e-4, 0.1); expiry < last; expiry *= ratio) market.expiries.push_back(expiry);
@@ -41,6 +43,8 @@ audit::MadeUpMarket drawn_market(audit::Random& random) {
     for (double time = first; time < last; time += gap)
       asset.dividends.push_back({time, is_cash ? share * asset.spot : 0, is_cash ? 0 : share});
   }
+  if (!asset.dividends.empty() && random.chance(0.1))
+    asset.dividends.front().cash += random.uniform(0.02, 0.08) * asset.spot;
   market.level = random.log_uniform(0.1, 0.6);
   market.skew = random.uniform(-0.3, 1.5) * std::min(0.3 / market.level, 1.0);
   market.early_rise = random.uniform(-0.3, 0.6);
@@ -121,10 +125,10 @@ int main(int count, char** arguments) {
       std::printf("seed %lu: %zu of %zu inside\n", seed, one.inside.count, one.inside.total);
   }
   bool is_good = report("quotes near or out of the money are inside bid and ask", all.inside, 0.995);
-  is_good &= report("chains have 97% of those inside", good_chains, 0.95);
+  is_good &= report("chains have 97% of those inside", good_chains, 0.99);
   is_good &= report("quotes out of the money are not taken for bad ones", all.kept, 0.995);
-  is_good &= report("forwards are within 2e-4", all.forwards, 0.85);
-  is_good &= report("prices under the surface agree with the grid's, within their errors", all.covered, 0.98);
+  is_good &= report("forwards are within 2e-4", all.forwards, 0.9);
+  is_good &= report("prices under the surface agree with the grid's, within their errors", all.covered, 0.99);
   is_good &= report("fitted values are within a quarter of a half-spread of those", all.flat, 0.99);
   return is_good ? 0 : 1;
 }

@@ -12,10 +12,12 @@
 namespace book::chain {
 namespace {
 
-/// Returns the Black volatility of a bid or an ask, or NaN if it has none. The early-exercise premium is taken to be
-/// the same fraction of this price as it is of the fitted price.
+/// Returns the Black volatility of a bid or an ask, or NaN if it has none. As in the fit, the early-exercise premium
+/// is a share of a price out of the money, and a fixed amount of one in the money.
 double black_vol_of(double price, const fb::OptionQuote& quote, const fb::FittedQuote& fitted, const fb::Smile& smile) {
-  const double european = price * fb::european_value(smile, quote.right, quote.strike) / fitted.fitted.value;
+  const double premium = fitted.under_surface.value - fb::european_value(smile, quote.right, quote.strike);
+  const bool is_out = quote.right == fb::out_of_the_money(quote.strike, smile.forward);
+  const double european = price - premium * (is_out ? price / fitted.under_surface.value : 1);
   const fb::AnyPayoff payoff(quote.right, quote.strike);
   try {
     return fb::implied_vol(fb::AnyOption{payoff, fb::European{smile.expiry}}, fb::BlackScholes{.spot = smile.forward},

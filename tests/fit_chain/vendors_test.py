@@ -72,11 +72,17 @@ class Times(Case):
     def test_options_that_expire_today_are_fitted(self):
         body = lines(ROW, 0.25, TODAY) + lines(ROW, 7.25)
         for title in ("Date: March 4, 2031 at 10:00 AM EST", "Mar 04 2031 @ 10:00 ET", "As of 2031-03-04T15:00:00Z",
-                      "2031-03-04 09:00 CT", "Date: 2031-03-04\nTime: 10:00"):
+                      "2031-03-04 09:00 CT", "2031-03-04T07:00:00-08:00",
+                      "Ex-div date: 2031-02-14\nCreated 2031-03-05\nTrade date: 2031-03-04 10:00",
+                      "Date: 2031-03-04\nTime: 10:00"):
             with self.subTest(title):
                 self.fits(title + "\n" + PLAIN + body, [0.25, 7.25], *MARKET)
         self.fits("2031-03-04 10:00\n" + PLAIN + body, [0.25, 7.25], *MARKET, *DATE)
         self.fits(PLAIN + body, [0.25, 7.25], *MARKET, "--date", "2031-03-04 11:30", "--close", "17:30")
+        self.fits(PLAIN + body, [0.25, 7.25], *MARKET, "--date", "2031-03-04 09:00", "--close", "15:00 CT")
+        for time in ("10:00 AM", "1000", "100000", "0.41666667"):
+            timed = PLAIN.strip() + ",when\n" + body.replace("\n", f",{time}\n")
+            self.fits(timed, [0.25, 7.25], *MARKET, *DATE, "--column", "when=time")
         self.assertIn("give --date a time", run(PLAIN + body, *MARKET, *DATE)[2])
         self.refuses(PLAIN + body, "its time must be", *MARKET, "--date", "2031-03-04 25:00")
 
@@ -86,7 +92,8 @@ class Times(Case):
 
     def test_quotes_saved_while_the_market_is_shut_are_of_its_last_close(self):
         chain = PLAIN + lines(ROW, 3, "2031-03-10")
-        for saved in ("2031-03-07 19:00", "2031-03-08", "2031-03-09 11:00", "2031-03-10 07:00", "2031-03-08T02:00Z"):
+        for saved in ("2031-03-07 19:00", "2031-03-08", "2031-03-09 11:00", "2031-03-10 07:00", "2031-03-08T02:00Z",
+                      "2031-03-10T13:00Z"):
             with self.subTest(saved):
                 self.assertIn("last close", self.fits(saved + "\n" + chain, [3], *MARKET))
         live = PLAIN + lines(ROW, 1.25, "2031-03-10")
@@ -143,6 +150,14 @@ class Times(Case):
         self.assertIn("only whole days", message)
         self.assertIn("earlier today", price("2031-03-04 09:30", *now)[1])
 
+    def test_an_option_that_expires_in_the_morning_of_an_ex_date_does_so_after_the_dividend(self):
+        book = "payoff,spot,strike,expiry,vol,dividends\ncall,55.5555555556,50,2031-03-14 10:00,0.4,2031-03-14:10%\n"
+        row = run(book, "--date", "2031-03-04 10:00", program=PRICE_BOOK)[1][0]
+        self.assertAlmostEqual(float(row["value"]), black("C", 50, 10), delta=1e-6)
+
+    def test_old_monthlies_expire_on_the_friday_before_their_date(self):
+        self.fits(PLAIN + lines(ROW, 2, "2013-03-16"), [2], *MARKET, "--date", "2013-03-13")
+
     def test_a_books_lists_take_times(self):
         book = "payoff,exercise,spot,strike,expiry,rate,vol,dividends,exercise_times\n" + "".join(
             f"put,bermudan,50,55,1,{rate},0.4,{dividends},{times}\n" for rate, dividends, times in (
@@ -187,9 +202,21 @@ class Layouts(Case):
             self.refuses(chain, "'QIX' and 'QZX'", *DATE, *MARKET)
             self.fits(chain, [45], *DATE, *MARKET, *flags, "--symbol", "qzx")
 
+    def test_a_longer_ticker_is_no_evening_series(self):
+        chain = PLAIN.strip() + ",symbol\n" + lines(ROW + ",QZX") + lines(ROW + ",QZXP", forward=53)
+        for flags in ((), EUROPEAN):
+            self.refuses(chain, "'QZX' and 'QZXP'", *DATE, *MARKET, *flags)
+        self.fits(chain, [45], *DATE, *MARKET, "--symbol", "QZX")
+
+    def test_a_futures_weekly_root_is_no_adjusted_series(self):
+        chain = PLAIN.strip() + ",root\n" + lines(ROW + ",QZ1", 3) + lines(ROW + ",QZ")
+        self.fits(chain, [3, 45], *DATE, *MARKET)
+        self.fits(chain + lines(ROW + ",QZ1", forward=80), [45], *DATE, *MARKET)
+
     def test_names_that_hold_the_terms(self):
         for name in (".QZX{d:%y%m%d}{r}{k}", "QZX {d:%m/%d/%Y} {k}.00 {r}", "QZX {d:%b %d %Y} ${k} {r}",
-                     "QZX US {d:%m/%d/%y} {r}{k} Equity", "QZX-{d:%d%b%y}-{k}-{r}", "QZX-USD-{d:%y%m%d}-{k}-{r}"):
+                     "QZX US {d:%m/%d/%y} {r}{k} Equity", "QZX-{d:%d%b%y}-{k}-{r}", "QZX-USD-{d:%y%m%d}-{k}-{r}",
+                     "QZX_{d:%m%d%y}{r}{k}"):
             with self.subTest(name):
                 self.fits("description,bid,ask\n" + lines(name + ",{q}"), [45], *DATE, *MARKET)
         old = lines("31 Apr {k} (QZX3118D{k}),{q},31 Apr {k} (QZX3118P{k}-E),{put}", rights="C")
@@ -200,9 +227,10 @@ class Layouts(Case):
 
     def test_sections_by_expiry(self):
         header = "Bid,Ask,Strike,Bid,Ask\n"
-        for first, second in (("APR 31  (45)  100", "JUN 31  (108)  100"), ("Expiry: April 18, 2031", "June 20, 2031")):
+        for first, second in (("APR 31  (45)  100", "JUN 31  (108)  100"), ("Expiry: April 18, 2031", "June 20, 2031"),
+                              ("2031-04-18\nCalls,,,Puts", "2031-06-20\nCalls,,,Puts")):
             with self.subTest(first):
-                chain = "Quotes on 2031-03-04\nLast,Volume\n50,1000\n\n" + "".join(
+                chain = "Quotes on 2031-03-04\nLast,Bid,Ask\n50,49.9,50.1\n\n" + "".join(
                     f"{heading}\n{header}" + lines("{q},{k},{put}", days, rights="C")
                     for heading, days in ((first, 45), (second, 108)))
                 self.fits(chain, [45, 108], "--rate", "0")
@@ -223,6 +251,10 @@ class Layouts(Case):
         form = "{k},{d},{q}"
         chain = "Calls\nstrike,expiry,bid,ask\n" + lines(form, rights="C") + "Puts\n" + lines(form, rights="P")
         self.fits(chain, [45], *DATE, *MARKET)
+        self.refuses(chain.replace("Puts\n", "Puts\nstrike,expiry,ask,bid\n"), "another column", *DATE, *MARKET)
+
+    def test_a_column_that_cannot_be_read_is_quoted(self):
+        self.refuses(PLAIN + lines(ROW, day="Apr W3"), "'expiry' holds 'Apr W3'", *DATE, *MARKET)
 
     def test_prices_in_coin_on_a_market_that_never_closes(self):
         days = 40 + 13 / 24  # from 19:00 UTC on a Saturday to 08:00 UTC
@@ -230,6 +262,10 @@ class Layouts(Case):
         chain = "instrument_name,timestamp,index_price,underlying_price,interest_rate,bid,ask\n"
         for rights in ("CP", "C"):
             self.fits(chain + lines(form, days, forward=55, unit=55, rights=rights), [days], *EUROPEAN, forward=55)
+        futures = "instrument_name,underlying_price,bid,ask\n" + "".join(
+            lines(f"QCN-{{d:%d%b%y}}-{{k}}-{{r}},{future},{{q}}", days, forward=future, unit=future)
+            for days, future in ((45, 50), (108, 52), (300, 56)))
+        self.fits(futures, [45, 108, 300], *DATE, *EUROPEAN, forward=None)
         self.fits(PLAIN + lines(ROW, unit=50), [45], *DATE, *EUROPEAN)
 
     def test_the_message_names_the_scale_that_mends_the_units(self):

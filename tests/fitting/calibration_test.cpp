@@ -118,6 +118,8 @@ TEST_CASE("a fixed parameter keeps its value, and a bound holds only where it bi
   const auto none_free = under({{"v0", 0.04}, {"kappa", 2}, {"theta", 0.06}, {"xi", 0.6}, {"rho", -0.7}});
   CHECK(none_free.iterations == 0);
   CHECK(none_free.misfit < 1e-6);
+  CHECK_NEAR(under({{.name = "v0", .lowest = 0.04, .highest = 0.2 * 0.2}}).model.model.v0, 0.04, 1e-12);
+  CHECK_NEAR(under({{.name = "xi", .highest = 0.4, .prior = 2, .leeway = 1e-4}}).misfit, fixed.misfit, 1e-4);
   const fb::Bates jumpy{truth, 0.5, -0.15, 0.12};
   const auto bates = fb::calibrate<fb::Bates>(asset, vols_under(jumpy), {}, {{.name = "jump_mean", .fixed = -0.15}});
   CHECK_NEAR(bates.model.model.intensity, 0.5, 1e-3);

@@ -52,6 +52,74 @@ TEST_CASE("under a steep skew the surface itself prices Americans inside their s
   }
 }
 
+TEST_CASE("the rounds settle on the truth where the premium is much of the price", "[quotes]") {
+  const MadeUpMarket hard_to_borrow{.underlying = {100, 0.05, 0.3}, .level = 0.3, .strikes_a_side = 8};
+  const MadeUpMarket special_dividend{.underlying = {100, 0.05, 0.0, {{0.07, 5.0}}}, .strikes_a_side = 8};
+  const MadeUpMarket imminent_dividend{
+      .underlying = {100, 0.02, 0.0, {{0.001, 6.0}}}, .level = 0.14, .strikes_a_side = 8};
+  const MadeUpMarket quiet{.underlying = {100, 0.05}, .level = 0.03, .skew = 0, .strikes_a_side = 8};
+  for (MadeUpMarket market : {hard_to_borrow, special_dividend, imminent_dividend, quiet}) {
+    market.noise = 0;
+    const MadeUpChain made(market);
+    const fb::SurfaceFit fit = fb::fit_surface(made.chain);
+    CAPTURE(market.level);
+    CHECK(fit.has_settled);
+    CHECK(count_of(fb::QuoteUse::stale, fit) == 0);
+    for (std::size_t k = 0; k < made.forwards.size(); ++k)
+      CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 5e-4);
+  }
+}
+
+TEST_CASE("copies, their order and rows without a quote change no forward", "[quotes]") {
+  const fb::OptionChain& chain = american_chain().chain;
+  fb::OptionChain padded = chain;
+  padded.quotes.resize(chain.quotes.size() + 5000, {fb::Right::put, 100, 0});
+  CHECK(fb::implied_forwards(padded).back().forward == american_fit().forwards.back().forward);
+  fb::OptionChain doubled = chain;
+  for (fb::OptionQuote quote : chain.quotes) {
+    quote.ask += 0.02;
+    doubled.quotes.push_back(quote);
+  }
+  const double forward = fb::implied_forwards(doubled).back().forward;
+  CHECK_NEAR(forward, american_fit().forwards.back().forward, 2e-3);
+  std::reverse(doubled.quotes.begin(), doubled.quotes.end());
+  CHECK(fb::implied_forwards(doubled).back().forward == forward);
+}
+
+TEST_CASE("a placeholder with no bid overrules no earlier quote", "[quotes]") {
+  fb::OptionChain chain =
+      MadeUpChain({.style = fb::Style::european, .expiries = {0.25, 0.3}, .half_spread_share = 0.02}).chain;
+  std::erase_if(chain.quotes,
+                [](const fb::OptionQuote& q) { return q.expiry > 0.25 && q.strike > 85 && q.strike < 98; });
+  for (const double strike : {86.0, 97.0}) chain.quotes.push_back({fb::Right::put, strike, 0.3, 0, 0.01});
+  const fb::SurfaceFit fit = fb::fit_surface(chain);
+  for (std::size_t k = 0; chain.quotes[k].expiry == 0.25; ++k) CHECK(fit.quotes[k].use != fb::QuoteUse::stale);
+}
+
+TEST_CASE("a high borrow does not let distant dividends take the whole spot", "[quotes]") {
+  MadeUpChain made({.underlying = {100, 0.03, 0.25}, .style = fb::Style::european, .expiries = {0.5, 1}});
+  for (int quarter = 5; quarter < 48; ++quarter) made.chain.underlying.dividends.push_back({quarter / 4.0, 1.0});
+  CHECK_NEAR(fb::fit_surface(made.chain).forwards.back().forward, made.forwards.back(), 0.03);
+}
+
+TEST_CASE("a moved spot allows for a dividend, and for an expiry that is minutes away", "[quotes]") {
+  // The true spot is 100, and all the quotes are on the 70 that the dividend leaves.
+  fb::OptionChain chain{{100.3, 0.0, 0.0, {{1e-5, 30.0}}}, fb::Style::european};
+  for (const double expiry : {2e-5, 0.02, 0.08}) {
+    for (const double deviations : {-1.0, 0.0, 1.0}) {
+      for (const fb::Right right : {fb::Right::call, fb::Right::put}) {
+        const double strike = 70 * std::exp(0.2 * deviations * std::sqrt(expiry));
+        const fb::AnyOption option{fb::AnyPayoff(right, strike), fb::European{expiry}};
+        const double value = fb::price(option, fb::BlackScholes{.spot = 70, .vol = 0.2}).value;
+        chain.quotes.push_back({right, strike, expiry, value - 0.001, value + 0.001});
+      }
+    }
+  }
+  const fb::SurfaceFit fit = fb::fit_surface(chain);
+  CHECK_NEAR(fit.surface.underlying.spot, 100, 0.002);
+  CHECK_NEAR(fit.forwards[0].borrow, 0, 0.02);
+}
+
 TEST_CASE("a fitted value is the price at the fitted volatility, with the expiry's borrow", "[quotes]") {
   const fb::OptionChain& chain = american_chain().chain;
   const std::vector<fb::AnyOption> options = audit::options_of(chain);

@@ -25,7 +25,10 @@ class ChainFit {
   ChainFit(const OptionChain& chain, const FitSettings& settings, bool wants_surface)
       : chain_(chain), settings_(settings), expiries_(by_expiry(chain, fit_.quotes)) {
     check_range("threads", settings.threads, 0, 4096);
-    for (ListedExpiry& expiry : expiries_) mark_pairs(expiry, chain.style);
+    for (ListedExpiry& expiry : expiries_) {
+      mark_pairs(expiry, chain.style);
+      if (chain.style == Style::american) guess_premiums(expiry);
+    }
     market_ = implied_market(chain_, expiries_);
     if (wants_surface || chain.style == Style::american) fit();
     fit_.forwards = set_borrows(market_, expiries_);
@@ -87,7 +90,7 @@ class ChainFit {
   bool premiums_settle(const VolSurface& fitted) {
     // A move counts in half-spreads, up to one. The fit keeps a margin of 0.15 of a half-spread at the edges, so a mean
     // move that is this small takes hardly any quote outside.
-    constexpr double small_move = 0.02;
+    constexpr double small_move = 0.01;
     if (chain_.style == Style::european) return true;
     mark_telling_quotes();
     const LocalSurface surface(fitted);
@@ -95,10 +98,11 @@ class ChainFit {
     for_each_expiry(expiries_.size(), settings_, "early exercise", [&](std::size_t k) {
       const Array<MeshValues> values = values_of(expiries_[k], PremiumSolver(surface, expiries_[k].time, 0),
                                                  [](const Listed& option) { return option.is_telling; });
-      const MeshValues* value = values.data();
-      for (Listed& option : expiries_[k].options) {
-        const double premium = value++->premium();
+      for (std::size_t j = 0; j < values.size(); ++j) {
+        Listed& option = expiries_[k].options[j];
         if (!option.is_telling) continue;
+        const double premium = values[j].premium();
+        option.premium_share = premium / std::max(values[j].american, min_amount);
         excesses[k] += std::min(std::abs(premium - option.premium) / option.half_spread, 1.0) - small_move;
         option.premium = premium;
       }

@@ -23,9 +23,10 @@ struct Listed : OptionQuote {
   std::size_t row;  ///< the quote's index in the chain
   QuoteUse use;     ///< starts as `fitted` for any quote with a bid and an ask
   double half_spread = 0;
-  bool is_paired = false;   ///< it is one of the calls and puts that give the forward
-  bool is_telling = false;  ///< the smile may rest on it
-  double premium = 0;       ///< what early exercise adds to the European price, under the latest surface
+  bool is_paired = false;    ///< it is one of the calls and puts that give the forward
+  bool is_telling = false;   ///< the smile may rest on it
+  double premium = 0;        ///< what early exercise adds to the European price, under the latest surface
+  double premium_share = 0;  ///< that premium over the American price under the same surface
 
   [[nodiscard]] bool has_two_sides() const { return bid > 0 && ask >= bid; }
   [[nodiscard]] double mid() const { return (bid + ask) / 2; }

@@ -32,9 +32,10 @@ inline Pair pair_of(const Listed& call, const Listed& put, double growth) {
   const auto response = [&](const Listed& option, double value) {
     return value / (call_value + put_value) * time_value / (time_value + option.premium);
   };
+  constexpr double least_response = 1e-3;
   return {call.strike + growth * (call.european_mid() - put.european_mid()),
           growth * std::hypot(call.half_spread, put.half_spread), growth * (call.premium + put.premium),
-          response(call, call_value) + response(put, put_value)};
+          std::max(response(call, call_value) + response(put, put_value), least_response)};
 }
 
 /// Returns the pairs near the money, without those that say far less of the forward than the best one does. All the

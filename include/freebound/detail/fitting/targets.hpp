@@ -41,25 +41,26 @@ inline std::optional<Target> target_of(const Listed& option, double spot, const 
   if (!(strike > std::exp(-farthest) && strike < std::exp(farthest))) return std::nullopt;
   const double unit = discount * map.scale;
   const double intrinsic = std::max(side_of(option.right) * (1 - strike), 0.0);
-  Target target{option.row, std::log(strike), option.european_mid() / unit - intrinsic, option.half_spread / unit};
-  if (option.use == QuoteUse::zero_bid && intrinsic == 0) {
-    target.is_cap = true;
-    target.aim = target.mid = target.half_spread = (option.ask - option.premium) / (2 * unit);
-  } else if (!option.has_two_sides()) {
-    return std::nullopt;
-  }
-  // A price that is mostly premium depends more on the volatility before an exercise than on this expiry's. Its band is
-  // widened by a share of the premium, or the fit would blame this expiry for every error in that.
+  // Out of the money the premium grows with the volatility, as the price does, so it comes off as a share of the price.
+  // Taking off a fixed amount would overshoot where the premium is large. In the money it is mostly interest or a
+  // dividend, and is a fixed amount.
+  const double kept = intrinsic > 0 ? 1 : 1 - option.premium_share;
+  const double european = intrinsic > 0 ? option.european_mid() : kept * option.mid();
+  Target target{option.row, std::log(strike), european / unit - intrinsic, kept * option.half_spread / unit};
+  target.is_cap = !option.has_two_sides();
+  if (!(target.mid > 0) || (target.is_cap && intrinsic > 0)) return std::nullopt;
+  // A price that is mostly premium may depend more on the volatility before an exercise than on this expiry's. Its band
+  // is widened, or the fit would blame this expiry for every error in that.
   constexpr double premium_doubt = 0.2;
-  const double premium = option.premium / unit;
-  if (!target.is_cap && target.mid > 0)
-    target.half_spread =
-        std::hypot(target.half_spread, premium_doubt * premium * square(premium / (premium + target.mid)));
+  const double premium = option.mid() / unit - intrinsic - target.mid;
+  const double doubt =
+      premium_doubt * square(premium / (premium + target.mid)) * (intrinsic > 0 ? premium : target.mid);
+  target.half_spread = std::hypot(target.half_spread, doubt);
   // In the money, the spread may hide the whole time value, or all that waiting adds to exercising now.
   const double exercised = side_of(option.right) * (spot - option.strike);
   const bool is_hidden = (intrinsic > 0 && target.mid <= target.half_spread) ||
                          (option.premium > 0 && exercised > 0 && option.mid() - exercised <= option.half_spread);
-  return target.mid > 0 && target.mid < std::min(strike, 1.0) && !is_hidden ? std::optional(target) : std::nullopt;
+  return target.mid < std::min(strike, 1.0) && !is_hidden ? std::optional(target) : std::nullopt;
 }
 
 /// Returns the bands of an expiry's telling quotes, in order of strike.

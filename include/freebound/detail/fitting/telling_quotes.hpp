@@ -21,31 +21,51 @@ inline void for_each_strike(ListedExpiry& expiry, FunctionRef<void(Span<Listed>)
   }
 }
 
-/// Marks the call and the put that give the forward, at each of the ten strikes where they cost most nearly the same.
-/// There the spreads are narrow. An American that is worth only its exercise says nothing of the forward, so such
-/// strikes serve only if there is no other.
-inline void mark_pairs(ListedExpiry& expiry, Style style) {
-  constexpr std::size_t most_pairs = 10;
-  struct Twins {
-    Listed *call, *put;
-    bool is_exercised;
-  };
-  const auto is_exercised = [&](const Listed& option) {
-    const double payoff = side_of(option.right) * (expiry.market.spot - option.strike);
-    return style == Style::american && payoff > 0 && std::abs(option.mid() - payoff) <= option.half_spread;
-  };
-  Array<Twins> pairs;
+/// The tightest call and the tightest put of one strike, both with a bid and an ask.
+struct Twins {
+  Listed *call, *put;
+};
+
+inline Array<Twins> twins_of(ListedExpiry& expiry) {
+  Array<Twins> twins;
   for_each_strike(expiry, [&](Span<Listed> quotes) {
     const auto tightest = [&](Right right) {
       return std::find_if(quotes.begin(), quotes.end(),
                           [&](const Listed& o) { return o.right == right && o.has_two_sides(); });
     };
-    Listed* const call = tightest(Right::call);
-    Listed* const put = tightest(Right::put);
-    if (call != quotes.end() && put != quotes.end())
-      pairs.push_back({call, put, is_exercised(*call) || is_exercised(*put)});
+    const Twins pair{tightest(Right::call), tightest(Right::put)};
+    if (pair.call != quotes.end() && pair.put != quotes.end()) twins.push_back(pair);
   });
-  const auto is_spent = [](const Twins& pair) { return pair.is_exercised; };
+  return twins;
+}
+
+/// Gives American calls a first guess at their premiums. Before a large dividend, parity would otherwise take most of
+/// a call's price for a higher forward, and the rounds might never find their way back. So as far as the dividends
+/// could explain it, whatever a call costs beyond parity at the caller's own forward is taken to be premium.
+inline void guess_premiums(ListedExpiry& expiry) {
+  double dividends = 0;
+  for (const Dividend& dividend : expiry.market.dividends)
+    dividends += dividend.cash + dividend.share * expiry.market.spot;
+  const double forward = expiry.forward();
+  const double discount = expiry.discount();
+  for (const auto& [call, put] : twins_of(expiry)) {
+    const double excess = call->mid() - put->mid() - discount * (forward - call->strike);
+    call->premium = std::clamp(excess, 0.0, std::min(dividends, call->bid));
+    call->premium_share = call->premium / call->mid();
+  }
+}
+
+/// Marks the call and the put that give the forward, at each of the ten strikes where they cost most nearly the same.
+/// There the spreads are narrow. An American that is worth only its exercise says nothing of the forward, so such
+/// strikes serve only if there is no other.
+inline void mark_pairs(ListedExpiry& expiry, Style style) {
+  constexpr std::size_t most_pairs = 10;
+  const auto is_exercised = [&](const Listed& option) {
+    const double payoff = side_of(option.right) * (expiry.market.spot - option.strike);
+    return style == Style::american && payoff > 0 && std::abs(option.mid() - payoff) <= option.half_spread;
+  };
+  const auto is_spent = [&](const Twins& pair) { return is_exercised(*pair.call) || is_exercised(*pair.put); };
+  Array<Twins> pairs = twins_of(expiry);
   if (!std::all_of(pairs.begin(), pairs.end(), is_spent)) pairs.erase_if(is_spent);
   sort_by(pairs, [](const Twins& pair) { return std::abs(pair.call->mid() - pair.put->mid()); });
   for (std::size_t k = 0; k < std::min(pairs.size(), most_pairs); ++k)
