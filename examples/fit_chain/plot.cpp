@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <freebound/quotes.hpp>
+#include <set>
 #include <sstream>
 
 #include "gnuplot.hpp"
@@ -31,13 +32,20 @@ void append_panel(std::ostream& script, const Chain& chain, const fb::SurfaceFit
   const double deviation = fb::black_vol(smile, smile.forward) * std::sqrt(smile.expiry);
   double lowest = smile.forward * std::exp(-2 * deviation);
   double highest = smile.forward * std::exp(2 * deviation);
+  // A quote in the money is drawn only where it stands alone, since its wider spread would hide the other's.
+  std::set<double> strikes_out;
+  for (const fb::OptionQuote& quote : chain.options.quotes) {
+    if (quote.expiry == smile.expiry && quote.bid > 0 && quote.strike > 0 &&
+        quote.right == fb::out_of_the_money(quote.strike, smile.forward))
+      strikes_out.insert(quote.strike);
+  }
   script << "$quotes << END\n0 NaN NaN 0\n";
   for (std::size_t k = 0; k < fit.quotes.size(); ++k) {
     const fb::OptionQuote& quote = chain.options.quotes[k];
     const fb::FittedQuote& fitted = fit.quotes[k];
     const bool is_out = quote.right == fb::out_of_the_money(quote.strike, smile.forward);
     if (quote.expiry != smile.expiry || fitted.use == fb::QuoteUse::invalid ||
-        !(is_out || fitted.use == fb::QuoteUse::fitted))
+        !(is_out || (fitted.use == fb::QuoteUse::fitted && !strikes_out.contains(quote.strike))))
       continue;
     script << quote.strike << ' ' << 100 * black_vol_of(quote.bid, quote, fitted, smile) << ' '
            << 100 * black_vol_of(quote.ask, quote, fitted, smile) << ' ' << (fitted.use == fb::QuoteUse::fitted)

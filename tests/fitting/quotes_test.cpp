@@ -65,8 +65,10 @@ TEST_CASE("the rounds settle on the truth where the premium is much of the price
     CAPTURE(market.level);
     CHECK(fit.has_settled);
     CHECK(count_of(fb::QuoteUse::stale, fit) == 0);
+    // The premiums are up to 3% of the forward here. The truth's local volatility stands still in the spot whereas a
+    // slice moves with the forward, which changes them by a few percent of that.
     for (std::size_t k = 0; k < made.forwards.size(); ++k)
-      CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 5e-4);
+      CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 1e-3);
   }
 }
 
