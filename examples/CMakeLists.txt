@@ -31,9 +31,9 @@ target_link_libraries(file_handling PUBLIC freebound_books freebound_warnings PR
 add_program(price_book main)
 target_link_libraries(price_book PRIVATE file_handling)
 
-add_program(fit_chain chain_columns chain_flags chain_reader column_names consistency contract_names doubts expiries findings
-            gnuplot headings implied_market main market_facts market_flags parity_lines plot quote_time report title_lines
-            underlyings)
+add_program(fit_chain chain_flags chain_reader column_names consistency contract_names doubts expiries findings gnuplot
+            headings implied_market main market_facts market_flags parity_lines plot quote_time report sheet sheet_columns
+            sheet_sections title_lines underlyings)
 target_link_libraries(fit_chain PRIVATE file_handling freebound_quotes)
 # The fit is in freebound::compiled, and the rest runs too briefly to repay more.
 target_compile_options(fit_chain PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)

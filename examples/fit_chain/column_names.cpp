@@ -77,6 +77,15 @@ bool is_known_title(std::string_view title) {
   return std::any_of(namings.begin(), namings.end(), [&](const Naming& n) { return is_listed(name, n.theirs); });
 }
 
+std::string_view filled(std::string_view cell) {
+  cell = trim(cell);
+  if (cell.starts_with('\'')) cell = trim(cell.substr(1));
+  constexpr std::size_t longest_mark = 4;
+  const bool is_mark =
+      cell.size() <= longest_mark && (bare_name(cell).empty() || is_listed(bare_name(cell), "na nan null none nil"));
+  return is_mark ? std::string_view() : cell;
+}
+
 bool is_amount(std::string_view cell) { return parse_amount(cell, {}).fault != ParsedNumber::not_a_number; }
 
 std::optional<bool> is_morning(std::string_view cell) {

@@ -55,6 +55,9 @@ std::string vendor_name(std::string_view title);
 /// Returns whether any vendor uses this title.
 bool is_known_title(std::string_view title);
 
+/// Returns the cell's text without spaces at its ends, or nothing if it is a placeholder such as - or N/A.
+std::string_view filled(std::string_view cell);
+
 bool is_amount(std::string_view cell);
 
 /// Returns whether a cell of the settlement column says AM, or nothing if it says neither that nor PM.

@@ -53,20 +53,12 @@ std::optional<std::string> spot_notice(const Chain& chain, const fb::SurfaceFit&
          "dividend is missing (--dividends). --exact-spot keeps it";
 }
 
-/// Warns if something happens so soon that whole days cannot time it.
+/// Warns if today's options were lost for want of a time of day.
 std::optional<std::string> clock_doubt(const Chain& chain, const fb::SurfaceFit& fit) {
-  if (!chain.clock || chain.clock->minute()) return std::nullopt;
-  if (std::any_of(fit.quotes.begin(), fit.quotes.end(),
-                  [](const fb::FittedQuote& quote) { return quote.use == fb::QuoteUse::expired; }))
-    return "the quotes have no time of day, so today's options count as expired; to fit them, give --date a time";
-  constexpr double soon = 3.5 / 365;
-  const std::vector<fb::Dividend>& dividends = chain.options.underlying.dividends;
-  if (chain.options.style == fb::Style::american &&
-      std::any_of(dividends.begin(), dividends.end(),
-                  [](const fb::Dividend& d) { return d.time > 0 && d.time < soon; }))
-    return "an ex-date is near, and whole days let a call wait a day too long for it; give --date a time, such as "
-           "16:00";
-  return std::nullopt;
+  const auto has_expired = [](const fb::FittedQuote& quote) { return quote.use == fb::QuoteUse::expired; };
+  if (!chain.clock || chain.clock->minute() || std::none_of(fit.quotes.begin(), fit.quotes.end(), has_expired))
+    return std::nullopt;
+  return "the quotes have no time of day, so today's options count as expired; to fit them, give --date a time";
 }
 
 }  // namespace

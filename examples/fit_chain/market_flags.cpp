@@ -45,11 +45,18 @@ double rate_in(std::string_view flag, const std::string& text) {
 }
 
 /// The holder of a call must exercise on the evening before the ex-date to get the dividend, and cannot wait to see how
-/// the stock opens. So for an option the dividend falls then.
-Moment last_exercise_before(Day ex_date, const QuoteTime& now) {
+/// the stock opens. So for an option the dividend falls then. Where only whole days count, the difference matters only
+/// if that evening is today's, and otherwise this returns nothing.
+std::optional<double> years_to_last_exercise(Day ex_date, const QuoteTime& now) {
   constexpr int cut_off = 90;  // Notice of exercise is accepted until 17:30 in New York.
-  if (now.is_always_open) return {ex_date, TimeOfDay{0}};
-  return {weekday_before(ex_date), TimeOfDay{now.clock.close().minute + cut_off}};
+  const Clock& clock = now.clock;
+  if (!clock.minute()) {
+    const bool is_tonight = !now.is_always_open && weekday_before(ex_date) == clock.today();
+    return is_tonight ? std::optional(cut_off / (365.0 * minutes_a_day)) : std::nullopt;
+  }
+  return clock.years_until(now.is_always_open
+                               ? Moment{ex_date, TimeOfDay{0}}
+                               : Moment{weekday_before(ex_date), TimeOfDay{clock.close().minute + cut_off}});
 }
 
 constexpr double week = 7;  // A first time in years that is this large may well be meant as days.
@@ -77,10 +84,10 @@ std::vector<fb::Dividend> dividends_of_flag(const std::string& text, const std::
   bool is_any_moved = false;
   for (const std::string& word : timed_words(text)) {
     Entry entry = entry_of("--dividends", word, now, order);
-    if (now && now->clock.minute() && entry.date && !entry.date->time) {
-      entry.years = now->clock.years_until(last_exercise_before(entry.date->day, *now));
-      is_any_moved = true;
-    }
+    const std::optional<double> evening =
+        now && entry.date && !entry.date->time ? years_to_last_exercise(entry.date->day, *now) : std::nullopt;
+    entry.years = evening.value_or(entry.years);
+    is_any_moved |= evening.has_value();
     if (!entry.date && entry.years >= week)
       findings.notices.push_back("the dividend " + shown(word) +
                                  " is taken to be that many years off; for days, give its date");
@@ -90,9 +97,9 @@ std::vector<fb::Dividend> dividends_of_flag(const std::string& text, const std::
     dividends.push_back({entry.years, amount.is_percent ? 0 : amount.value, amount.is_percent ? amount.value : 0});
   }
   if (is_any_moved)
-    findings.notices.emplace_back(
-        "each dividend falls on the evening before its ex-date, the last chance to exercise for it; to change that, "
-        "give its date a time");
+    findings.notices.push_back(std::string(now && now->clock.minute() ? "each dividend" : "the next dividend") +
+                               " falls on the evening before its ex-date, the last chance to exercise for it; to "
+                               "change that, give its date a time");
   return dividends;
 }
 

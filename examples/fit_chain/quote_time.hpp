@@ -6,9 +6,9 @@
 #include <optional>
 #include <vector>
 
-#include "chain_columns.hpp"
 #include "clock.hpp"
 #include "findings.hpp"
+#include "sheet.hpp"
 #include "title_lines.hpp"
 
 namespace book::chain {

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "chain_columns.hpp"
 #include "findings.hpp"
+#include "sheet.hpp"
 
 namespace book::chain {
 

@@ -132,6 +132,9 @@ class Times(Case):
             "--dividends", "2031-03-04:0.1 2031-03-10:0.1 2031-03-12 09:30:0.1")
         days = [365 * float(time) for time in re.findall(r"dividend (\S+)", surface.read_text())]
         self.assertEqual([round(24 * day, 6) for day in days if day > 0], [3 * 24 + 7.5, 8 * 24 - 0.5])
+        run(PLAIN + lines(ROW), *MARKET, *DATE, "--surface", surface, "--dividends", "2031-03-05:0.1 2031-03-06:0.1")
+        days = [365 * float(time) for time in re.findall(r"dividend (\S+)", surface.read_text())]
+        self.assertEqual([round(24 * day, 6) for day in days], [1.5, 48])
 
     def test_a_book_counts_to_the_minute(self):
         def price(expiry, *flags):
@@ -241,6 +244,9 @@ class Layouts(Case):
         chain = "".join(f"{month}\npayoff,strike,bid,ask\n" + lines("{r},{k},{q}", days)
                         for month, days in (("April", 45), ("June", 108)))
         self.refuses(chain, "appear again at quite another price", *DATE, *MARKET, "--expiry", "2031-04-18")
+
+    def test_a_number_in_a_titles_brackets_is_no_expiry(self):
+        self.refuses("Top (50)\npayoff,strike,bid,ask\n" + lines("{r},{k},{q}"), "the expiry (", *DATE, *MARKET)
 
     def test_names_settle_the_order_of_dates(self):
         for spelling in ("%d/%m/%Y", "%m/%d/%Y"):

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <freebound/detail/numerics/taut_string.hpp>
 #include <vector>
 
@@ -53,7 +54,7 @@ TEST_CASE("under a steep skew the surface itself prices Americans inside their s
 }
 
 TEST_CASE("the rounds settle on the truth where the premium is much of the price", "[quotes]") {
-  const MadeUpMarket hard_to_borrow{.underlying = {100, 0.05, 0.3}, .level = 0.3, .strikes_a_side = 8};
+  const MadeUpMarket hard_to_borrow{.underlying = {100, 0.05, 0.3}, .level = 0.3, .skew = 0, .strikes_a_side = 8};
   const MadeUpMarket special_dividend{.underlying = {100, 0.05, 0.0, {{0.07, 5.0}}}, .strikes_a_side = 8};
   const MadeUpMarket imminent_dividend{
       .underlying = {100, 0.02, 0.0, {{0.001, 6.0}}}, .level = 0.14, .strikes_a_side = 8};
@@ -65,10 +66,8 @@ TEST_CASE("the rounds settle on the truth where the premium is much of the price
     CAPTURE(market.level);
     CHECK(fit.has_settled);
     CHECK(count_of(fb::QuoteUse::stale, fit) == 0);
-    // The premiums are up to 3% of the forward here. The truth's local volatility stands still in the spot whereas a
-    // slice moves with the forward, which changes them by a few percent of that.
     for (std::size_t k = 0; k < made.forwards.size(); ++k)
-      CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 1e-3);
+      CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 2e-4);
   }
 }
 
@@ -213,6 +212,36 @@ TEST_CASE("the borrow is even where the forwards allow, and follows them where t
     CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 3e-4);
 }
 
+TEST_CASE("a last expiry whose pairs are mostly stale follows the borrow before it", "[quotes]") {
+  const MadeUpChain made({.style = fb::Style::european, .expiries = {0.25, 0.5, 1, 2}, .noise = 0});
+  fb::OptionChain chain = made.chain;
+  support::Random random(2);
+  for (fb::OptionQuote& quote : chain.quotes) {
+    const double age = quote.expiry == 2 && quote.right == fb::Right::call ? random.uniform(0, 8) : 0;
+    quote.bid += age;
+    quote.ask += age;
+  }
+  CHECK_NEAR(fb::implied_forwards(chain).back().forward, made.forwards.back(), 1);
+}
+
+TEST_CASE("noise in the first days' quotes hardly bends the local volatility at the spot", "[quotes]") {
+  const MadeUpMarket market{.underlying = {100},
+                            .style = fb::Style::european,
+                            .expiries = {0.003},
+                            .skew = 0,
+                            .least_half_spread = 2e-5,
+                            .noise = 0.8};
+  constexpr int trials = 20;
+  double bend = 0;
+  for (int seed = 0; seed < trials; ++seed) {
+    const fb::VolSurface surface =
+        fb::fit_surface(MadeUpChain(market, support::Random(static_cast<std::uint64_t>(seed))).chain).surface;
+    const auto vol = [&](double spot) { return fb::local_vol(surface, spot, 0) / market.level; };
+    bend += std::abs(vol(99.7) - 2 * vol(100) + vol(100.3)) / trials;
+  }
+  CHECK(bend < 0.01);  // The truth has none, and a slice of the usual stiffness has 0.03.
+}
+
 TEST_CASE("a taut string stays in its gates, and bends only where it presses on one", "[quotes]") {
   support::Random random(26);
   for (int trial = 0; trial < 200; ++trial) {
@@ -236,8 +265,8 @@ TEST_CASE("a taut string stays in its gates, and bends only where it presses on 
 TEST_CASE("a forward that no borrow could give is dropped, and the rest are fitted", "[quotes]") {
   const MadeUpChain made({.underlying = {100, 0.05}, .style = fb::Style::european, .expiries = {0.25, 0.5}});
   fb::OptionChain chain = made.chain;
-  chain.quotes.push_back({fb::Right::call, 100, 0.2501, 9.0, 9.2});
-  chain.quotes.push_back({fb::Right::put, 100, 0.2501, 2.0, 2.2});
+  chain.quotes.push_back({fb::Right::call, 100, 0.2501, 5.5, 5.52});
+  chain.quotes.push_back({fb::Right::put, 100, 0.2501, 3.7, 3.72});
   const fb::SurfaceFit fit = fb::fit_surface(chain);
   CHECK(fit.forwards[1].pairs == 0);
   CHECK_NEAR(fit.forwards[1].forward, made.forwards[0], 0.03);

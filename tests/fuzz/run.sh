@@ -39,6 +39,7 @@ fuzz book examples/sample_book.csv \
   include/freebound/detail/compiled/requests.cpp &
 books=$!
 fuzz chain examples/sample_chain.csv \
-  $(printf 'examples/fit_chain/%s.cpp ' chain_columns chain_flags chain_reader column_names consistency contract_names \
-    expiries findings headings implied_market market_facts market_flags parity_lines quote_time title_lines underlyings)
+  $(printf 'examples/fit_chain/%s.cpp ' chain_flags chain_reader column_names consistency contract_names expiries findings \
+    headings implied_market market_facts market_flags parity_lines quote_time sheet sheet_columns sheet_sections title_lines \
+    underlyings)
 wait $books

@@ -159,8 +159,7 @@ struct ImpliedMarket {
 inline ImpliedMarket implied_market(const OptionChain& chain, const std::vector<ListedExpiry>& expiries) {
   ImpliedMarket market{chain.underlying};
   for (const ListedExpiry& expiry : expiries) {
-    if (const ParityForward implied = parity_forward(expiry, chain.style); implied.pairs > 0)
-      market.forwards.push_back(implied);
+    if (const ParityForward implied = parity_forward(expiry); implied.pairs > 0) market.forwards.push_back(implied);
   }
   if (!chain.is_spot_exact) reconcile_spot(market.underlying, market.forwards);
   smooth(market.underlying, market.forwards);

@@ -85,7 +85,7 @@ inline double consensus_of(Span<const Pair> pairs) {
 }
 
 /// Returns the weighted mean of the pairs' forwards, without those that are far from their consensus.
-inline ParityForward parity_forward(const ListedExpiry& expiry, Style style) {
+inline ParityForward parity_forward(const ListedExpiry& expiry) {
   constexpr double outlier = 4;  // in widths, or in median misses if those are larger
   const Array<Pair> pairs = nearest_pairs(expiry);
   if (pairs.empty()) return {expiry.time};
@@ -110,10 +110,9 @@ inline ParityForward parity_forward(const ListedExpiry& expiry, Style style) {
     weights += weight;
   }
   if (!(sums.forward > 0)) return {expiry.time};
-  // If most European pairs contradict each other beyond their spreads, they are stale. Their errors then have a common
-  // sign and do not average out, and the truth may lie at the edge of their range. American pairs also disagree while
-  // their premiums are still wrong, and letting the forward drift then would keep those wrong.
-  const double contradiction = style == Style::european ? std::clamp(scatter - 1, 0.0, 1.0) : 0;
+  // If most pairs contradict each other beyond their spreads, they are stale. Their errors then have a common sign and
+  // do not average out, and the truth may lie at the edge of their range.
+  const double contradiction = std::clamp(scatter - 1, 0.0, 1.0);
   const double spread_out = std::lerp(1.0, 2 * std::sqrt(static_cast<double>(pairs.size())), contradiction);
   return {expiry.time, sums.forward / weights, spread_out * std::sqrt(sums.noise) / weights, sums.premium / weights,
           pairs.size()};

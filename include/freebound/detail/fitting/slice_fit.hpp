@@ -6,6 +6,7 @@
 // come. SurfaceFitter moves this fit along the expiries.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <span>
@@ -89,14 +90,19 @@ inline VolSlice first_guess(double expiry, Style style, Span<const Target> targe
   return slice;
 }
 
+/// Returns 1 at the money, and falls away beyond so many deviations. Further out, a short smile really does bend
+/// sharply.
+inline double near_the_money(const VolSlice& slice, double x, double deviations) {
+  return std::exp(-square(x / (deviations * slice.width)));
+}
+
 /// Returns the weight of a knot's second difference, in half-spreads per unit of ln vol. Less lets noise into the local
-/// volatility, and more misses quotes. Every gamma depends on how the first days' slices bend around the spot, where
-/// their few quotes would let them chase the rounding of prices, so those are held firmer there.
+/// volatility, and more misses quotes. The first days' slices have few quotes near the money, and would chase the
+/// rounding of their prices, so they are held firmer there.
 inline double stiffness_at(const VolSlice& slice, double x) {
   constexpr double usual = 2.5;
   constexpr double doubled_at = 30.0 / 365;  // A slice that ends then is twice as stiff at the money.
-  constexpr double deviations = 2;           // Further out, a short smile really does bend sharply.
-  return usual * (1 + std::sqrt(doubled_at / slice.until) * std::exp(-square(x / (deviations * slice.width))));
+  return usual * (1 + std::sqrt(doubled_at / slice.until) * near_the_money(slice, x, 2));
 }
 
 inline double log_of_node(const Array<double>& values, std::size_t node) {
@@ -105,7 +111,7 @@ inline double log_of_node(const Array<double>& values, std::size_t node) {
 
 /// The least-squares problem for a window of consecutive slices. The unknowns are the slices' log_vols, one slice after
 /// another. The residuals are those of each slice's targets, and then two for each knot: its second difference, and its
-/// distance from the first guess.
+/// distance from the first guess. The surface's first slice has its third differences too.
 class WindowFit final : public freebound_detail::LeastSquares {
  public:
   WindowFit(const StrikeMesh& mesh, DupireSolver& solver, const Array<double>& start, Span<OpenSlice> slices,
@@ -127,7 +133,9 @@ class WindowFit final : public freebound_detail::LeastSquares {
     }
   }
 
-  [[nodiscard]] std::size_t residual_count() const override { return readings_.size() + 2 * unknowns_.size(); }
+  [[nodiscard]] std::size_t residual_count() const override {
+    return readings_.size() + 2 * unknowns_.size() + ripple_count();
+  }
 
   void evaluate(std::span<const double> unknowns, std::span<double> residuals, std::span<double> jacobian) override {
     Sheet sheet{residuals, jacobian};
@@ -146,6 +154,7 @@ class WindowFit final : public freebound_detail::LeastSquares {
       add_smoothness(slice, unknowns, first, sheet);
       first += slice.log_vols.size();
     }
+    add_ripples(unknowns, sheet);
   }
 
  private:
@@ -205,6 +214,31 @@ class WindowFit final : public freebound_detail::LeastSquares {
       sheet.residuals[sheet.row++] = stiffness * (unknowns[below] - 2 * unknowns[j] + unknowns[above]);
       sheet.set_slope(j, anchoring);
       sheet.residuals[sheet.row++] = anchoring * (unknowns[j] - std::log(slice.shape.vols[j - first]));
+    }
+  }
+
+  [[nodiscard]] std::size_t ripple_count() const {
+    return slices_.front().from == 0 ? std::max<std::size_t>(slices_.front().log_vols.size(), 3) - 3 : 0;
+  }
+
+  /// Every gamma under the surface goes like one over the first slice's variance at the spot, so a ripple of 5% there
+  /// would move them all by 10%. That slice's third differences are therefore held small near the money, which leaves
+  /// it free to slope and to curve.
+  void add_ripples(std::span<const double> unknowns, Sheet& sheet) const {
+    constexpr double firmest = 600;          // This outweighs the push of a quote at the edge of its band.
+    constexpr double halved_at = 5.0 / 365;  // Longer options cost many ticks, so their rounding makes few ripples.
+    constexpr std::array<double, 4> third_difference{-1, 3, -3, 1};
+    const VolSlice& shape = slices_.front().shape;
+    const Knots knots = knots_of(shape);
+    const double firmness = firmest / (1 + square(shape.until / halved_at));
+    for (std::size_t j = 0; j < ripple_count(); ++j) {
+      const double weight = firmness * near_the_money(shape, (knots.place(j + 1) + knots.place(j + 2)) / 2, 1);
+      double ripple = 0;
+      for (std::size_t k = 0; k < third_difference.size(); ++k) {
+        sheet.set_slope(j + k, weight * third_difference[k]);
+        ripple += weight * third_difference[k] * unknowns[j + k];
+      }
+      sheet.residuals[sheet.row++] = ripple;
     }
   }
 
