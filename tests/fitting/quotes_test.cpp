@@ -87,6 +87,20 @@ TEST_CASE("copies, their order and rows without a quote change no forward", "[qu
   CHECK(fb::implied_forwards(doubled).back().forward == forward);
 }
 
+TEST_CASE("a deep American is not stale for a premium that another model might give it", "[quotes]") {
+  const MadeUpChain made({.underlying = {100, 0.08}, .expiries = {2}, .half_spread_share = 0});
+  const fb::Smile smile = fb::fit_surface(made.chain).smiles.back();
+  const std::size_t row = made.values.size() - 13;  // a put about a deviation and a half in the money
+  const double premium = made.values[row] - fb::european_value(smile, fb::Right::put, made.chain.quotes[row].strike);
+  for (const auto& [share, use] : {std::pair(0.05, fb::QuoteUse::in_the_money), std::pair(0.2, fb::QuoteUse::stale)}) {
+    fb::OptionChain chain = made.chain;
+    chain.quotes[row].bid += share * premium;
+    chain.quotes[row].ask += share * premium;
+    CHECK(share * premium > 10 * made.half_spreads[row]);
+    CHECK(fb::fit_surface(chain).quotes[row].use == use);
+  }
+}
+
 TEST_CASE("a placeholder with no bid overrules no earlier quote", "[quotes]") {
   fb::OptionChain chain =
       MadeUpChain({.style = fb::Style::european, .expiries = {0.25, 0.3}, .half_spread_share = 0.02}).chain;

@@ -177,8 +177,6 @@ inline ImpliedMarket implied_market(const OptionChain& chain, const std::vector<
 
 /// Returns the forward of every expiry, and sets the flat borrow that gives it from the caller's spot.
 inline std::vector<ImpliedForward> set_borrows(const ImpliedMarket& market, std::vector<ListedExpiry>& expiries) {
-  // Another model with the same smiles has other early-exercise premiums, by about this share of them.
-  constexpr double model_doubt = 0.1;
   const PureProcess process(market.underlying, max_years);
   std::vector<ImpliedForward> forwards;
   const ParityForward* implied = market.forwards.begin();

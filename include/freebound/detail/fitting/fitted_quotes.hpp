@@ -137,9 +137,11 @@ class ExpiryReport {
       if (!option.has_two_sides()) continue;
       FittedQuote& result = results_[option.row];
       const bool is_out = option.right == out_of_the_money(option.strike, forward);
-      if (is_out && 2 * option.premium < option.mid())
+      const double premium = result.under_surface.value - european_value(smile_, option.right, option.strike);
+      if (is_out && 2 * premium < option.mid())
         result.use = QuoteUse::no_vol;
-      else if (std::abs(result.under_surface.value - option.mid()) > stale_miss * option.half_spread)
+      else if (std::abs(result.under_surface.value - option.mid()) >
+               stale_miss * option.half_spread + model_doubt * premium)
         result.use = QuoteUse::stale;
       else
         result.use = is_out ? QuoteUse::exercised_early : QuoteUse::in_the_money;

@@ -17,6 +17,8 @@
 namespace freebound::FREEBOUND_DETAIL::fitting {
 
 inline constexpr std::size_t max_quotes = 200'000;
+/// Another model with the same smiles has other early-exercise premiums, by about this share of them.
+inline constexpr double model_doubt = 0.1;
 
 /// A quote whose fields have been checked.
 struct Listed : OptionQuote {
