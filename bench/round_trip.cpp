@@ -126,7 +126,7 @@ int main(int count, char** arguments) {
   }
   bool is_good = report("quotes near or out of the money are inside bid and ask", all.inside, 0.995);
   is_good &= report("chains have 97% of those inside", good_chains, 0.99);
-  is_good &= report("quotes out of the money are not taken for bad ones", all.kept, 0.995);
+  is_good &= report("quotes out of the money are not taken for bad ones", all.kept, 0.999);
   is_good &= report("forwards are within 2e-4", all.forwards, 0.9);
   is_good &= report("prices under the surface agree with the grid's, within their errors", all.covered, 0.99);
   is_good &= report("fitted values are within a quarter of a half-spread of those", all.flat, 0.99);

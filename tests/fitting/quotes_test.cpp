@@ -65,7 +65,7 @@ TEST_CASE("the rounds settle on the truth where the premium is much of the price
     const fb::SurfaceFit fit = fb::fit_surface(made.chain);
     CAPTURE(market.level);
     CHECK(fit.has_settled);
-    CHECK(count_of(fb::QuoteUse::stale, fit) == 0);
+    CHECK(count_of(fb::QuoteUse::stale, fit) + count_of(fb::QuoteUse::no_vol, fit) == 0);
     for (std::size_t k = 0; k < made.forwards.size(); ++k)
       CHECK_NEAR(fit.forwards[k].forward / made.forwards[k], 1, 2e-4);
   }
