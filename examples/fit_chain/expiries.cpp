@@ -129,13 +129,14 @@ bool Expiries::settles_at_open(const Record& record, Day day) const {
 }
 
 void Expiries::pick(std::vector<Record>& records) {
-  std::set<std::string> days;
+  if (!whole_file_) return;
+  std::set<Day> days;
   for (const Record& record : records) {
-    if (const std::optional<Moment> moment = written(record)) days.insert(day_text(moment->day));
+    if (const std::optional<Moment> moment = written(record)) days.insert(moment->day);
   }
-  if (!whole_file_ || days.size() < 2) return;
+  if (days.size() < 2) return;
   const Day day = whole_file_->day;
-  if (!days.contains(day_text(day)))
+  if (!days.contains(day))
     throw Unusable("--expiry is " + shown(flags_.expiry) + ", but the file holds " + first_few(days));
   std::erase_if(records, [&](const Record& record) { return written(record).value_or(Moment{}).day != day; });
   if (!whole_file_->time) whole_file_.reset();
@@ -145,7 +146,7 @@ void Expiries::start(const std::optional<QuoteTime>& now, MorningRoots mornings,
                      Findings& findings) {
   now_ = now.value_or(now_);
   mornings_ = std::move(mornings);
-  if (whole_file_) pick(records);
+  pick(records);
   if (whole_file_ && now && whole_file_->day < now->clock.today())
     findings.missing.push_back("an expiry after the day of the quotes, since " + day_text(whole_file_->day) +
                                " is before it (--expiry)");

@@ -17,6 +17,12 @@ std::string first_few(const std::set<std::string>& items) {
   return listed(few);
 }
 
+std::string first_few(const std::set<Day>& days) {
+  std::set<std::string> texts;
+  for (const Day day : days) texts.insert(day_text(day));
+  return first_few(texts);
+}
+
 std::string rounded(double number, int digits) {
   std::ostringstream text;
   text.precision(digits);

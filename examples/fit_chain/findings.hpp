@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "dates.hpp"
+
 namespace book::chain {
 
 struct Findings {
@@ -15,6 +17,7 @@ struct Findings {
 
 /// Lists the first few items, and says how many more there are.
 std::string first_few(const std::set<std::string>& items);
+std::string first_few(const std::set<Day>& days);
 
 /// Formats a number for a message, to `digits` significant digits.
 std::string rounded(double number, int digits = 6);

@@ -101,16 +101,21 @@ std::optional<Median> median_in(const Sheet& sheet, const std::vector<Record>& r
   return Median{median, notice};
 }
 
+std::vector<Record> rows_of_first_expiry(const MarketFacts& facts) {
+  double first = HUGE_VAL;
+  for (const Record& record : facts.records) first = std::min(first, facts.expiries.of(record).years);
+  std::vector<Record> rows = facts.records;
+  std::erase_if(rows, [&](const Record& record) { return facts.expiries.of(record).years != first; });
+  return rows;
+}
+
 void find_spot(const Sheet& sheet, const Flags& flags, const TitleFacts& titles, MarketFacts& facts) {
   if ((facts.spot = flags.spot)) return;
   // If the one column is each expiry's forward, the first expiry's is the nearest thing to a spot.
-  std::vector<Record> rows = facts.records;
-  if (sheet.has(Role::forward) && sheet.title(Role::forward) == sheet.title(Role::spot)) {
-    double first = HUGE_VAL;
-    for (const Record& record : rows) first = std::min(first, facts.expiries.of(record).years);
-    std::erase_if(rows, [&](const Record& record) { return facts.expiries.of(record).years != first; });
-  }
-  if (const std::optional<Median> median = median_in(sheet, rows, Role::spot)) {
+  const std::optional<Median> median = sheet.is_one_column(Role::spot, Role::forward)
+                                           ? median_in(sheet, rows_of_first_expiry(facts), Role::spot)
+                                           : median_in(sheet, facts.records, Role::spot);
+  if (median) {
     facts.spot = median->number.value;
     facts.findings.notices.push_back(median->notice);
   } else if (titles.spot) {

@@ -44,13 +44,13 @@ class TimeFinder {
     }
     if (!close_.zone) close_.zone = market_zone({});
 
-    std::set<std::string> days;
+    std::set<Day> days;
     for (const Record& record : records_) {
-      if (const std::optional<Day> day = day_of(record)) days.insert(day_text(*day));
+      if (const std::optional<Day> day = day_of(record)) days.insert(*day);
     }
     if (flagged) {
       const Day day = in_zone(*flagged, close_.zone).day;
-      if (days.size() > 1 && !days.contains(day_text(day)))
+      if (days.size() > 1 && !days.contains(day))
         throw Unusable("--date is " + shown(flags_.date) + ", but the file holds " + first_few(days));
       if (days.size() > 1) std::erase_if(records_, [&](const Record& record) { return day_of(record) != day; });
       return at(*flagged, "--date", title);
@@ -59,8 +59,7 @@ class TimeFinder {
       findings_.missing.push_back("a choice among the days " + first_few(days) + " (--date)");
       return std::nullopt;
     }
-    if (const std::optional<Day> day = days.empty() ? std::nullopt : parse_date(*days.begin()).day_first)
-      return at({*day}, sheet_.title(Role::date), title);
+    if (!days.empty()) return at({*days.begin()}, sheet_.title(Role::date), title);
     if (title) return at(*title, "the title", title);
     return name_day ? std::optional(at({*name_day}, "the file's name", title)) : std::nullopt;
   }

@@ -45,6 +45,7 @@ class Sheet {
 
   /// Returns whether a column or --set gives this role.
   [[nodiscard]] bool has(Role role) const { return place(role) || !default_of(role).empty(); }
+  [[nodiscard]] bool is_one_column(Role a, Role b) const { return place(a) && place(a) == place(b); }
   /// Returns the record's cell for a role. If there is no such column, or the cell is empty or holds a placeholder such
   /// as - or N/A, it returns what --set gives, which may be empty too.
   [[nodiscard]] std::string_view cell(const Record& record, Role role) const;

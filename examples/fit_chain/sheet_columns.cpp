@@ -104,8 +104,8 @@ void Sheet::drop_spare_columns() {
   if (are_days_named) drop({Role::expiry});
   if (has(Role::expiry)) drop({Role::days});
   // On an exchange of coins, the underlying of an option is the future of its expiry.
-  if (place(Role::forward) == place(Role::spot) && !has_coin_names()) drop({Role::forward});
-  if (place(Role::time) == place(Role::date)) drop({Role::time});
+  if (is_one_column(Role::forward, Role::spot) && !has_coin_names()) drop({Role::forward});
+  if (is_one_column(Role::time, Role::date)) drop({Role::time});
 }
 
 void Sheet::describe_columns() {

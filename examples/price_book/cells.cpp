@@ -87,17 +87,19 @@ ParsedNumber Cells::parse(Column column, std::string_view word) const {
 
 double Cells::time(Column column, std::string_view word, double since) {
   constexpr std::size_t shortest_date = 5;
-  const std::optional<Clock>& clock = reader_.clock();
-  const bool may_be_date =
-      word.size() >= shortest_date && (clock || parse_number(word, reader_.marks()).fault != ParsedNumber::none);
+  const bool may_be_date = word.size() >= shortest_date &&
+                           (reader_.clock() || parse_number(word, reader_.marks()).fault != ParsedNumber::none);
   const ParsedDate date = may_be_date ? parse_date_or_serial(word) : ParsedDate{};
-  if (!date) {
-    const ParsedNumber number = parse(column, word);
-    if (number.is_percent)
-      refuse(column, holds_times(column) ? "must not be a percentage" : "a time must not be a percentage");
-    if (looks_like_days(column, number.value, since)) times_like_days_.emplace_back(column, word);
-    return number.value;
-  }
+  if (date) return time_of_date(column, date);
+  const ParsedNumber number = parse(column, word);
+  if (number.is_percent)
+    refuse(column, holds_times(column) ? "must not be a percentage" : "a time must not be a percentage");
+  if (looks_like_days(column, number.value, since)) times_like_days_.emplace_back(column, word);
+  return number.value;
+}
+
+double Cells::time_of_date(Column column, const ParsedDate& date) {
+  const std::optional<Clock>& clock = reader_.clock();
   if (!clock) refuse(column, "a date needs --date, which says what day it is today");
   const std::optional<Moment> moment = reader_.date_order().moment(date);
   if (!moment)

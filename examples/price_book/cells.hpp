@@ -53,6 +53,7 @@ class Cells final : public fb::Description {
   [[nodiscard]] std::string_view peek(Column column) const { return texts_.at(static_cast<std::size_t>(column)); }
   [[nodiscard]] std::vector<std::string> words(Column column) const;
   double time(Column column, std::string_view word, double since = 0);
+  double time_of_date(Column column, const ParsedDate& date);
   [[nodiscard]] ParsedNumber parse(Column column, std::string_view word) const;
   double value(Column column, std::string_view word);
   std::pair<double, std::string_view> timed(Column column, std::string_view word, double since);

@@ -137,9 +137,8 @@ class ExpiryReport {
       if (!option.has_two_sides()) continue;
       FittedQuote& result = results_[option.row];
       // An American between the spot and the forward is in the money for all that, and may be worth just its exercise.
-      const bool is_out =
-          option.right == out_of_the_money(option.strike, forward) &&
-          !(style_ == Style::american && side_of(option.right) * (expiry_.market.spot - option.strike) > 0);
+      const bool is_out = option.right == out_of_the_money(option.strike, forward) &&
+                          !(style_ == Style::american && option.exercised_at(expiry_.market.spot) > 0);
       const double premium = result.under_surface.value - european_value(smile_, option.right, option.strike);
       if (is_out && 2 * premium < option.mid())
         result.use = QuoteUse::no_vol;

@@ -33,6 +33,8 @@ struct Listed : OptionQuote {
   [[nodiscard]] bool has_two_sides() const { return bid > 0 && ask >= bid; }
   [[nodiscard]] double mid() const { return (bid + ask) / 2; }
   [[nodiscard]] double european_mid() const { return mid() - premium; }
+  /// What exercise would pay at this spot. It is negative out of the money.
+  [[nodiscard]] double exercised_at(double spot) const { return side_of(right) * (spot - strike); }
 };
 
 inline void drop_dividends_after(double expiry, std::vector<Dividend>& dividends) {

@@ -33,10 +33,10 @@ struct Loss {
     const double log_miss = log_value - std::log(target.aim);
     const double above = edge * ((target.mid + target.half_spread) / target.aim - 1);
     const double below = edge * ((target.mid - target.half_spread) / target.aim - 1);
-    const double lowest = target.is_cap || below <= -1 ? -max_amount : std::log1p(below);
     // A quote that has had to defer to tighter ones is never pushed up to its bid, which might be at their expense.
+    const bool has_floor = !(target.is_cap || below <= -1 || target.aim < target.mid);
     const double outside =
-        log_miss - std::clamp(log_miss, target.aim < target.mid ? -max_amount : lowest, std::log1p(above));
+        log_miss - std::clamp(log_miss, has_floor ? std::log1p(below) : -max_amount, std::log1p(above));
     const double cost = (pull * log_miss + push / spread * outside) / flattening;
     return {flattening * std::asinh(cost), (pull + (outside == 0 ? 0 : push / spread)) / std::sqrt(1 + square(cost))};
   }

@@ -34,12 +34,14 @@ inline void rank_quotes(std::vector<OpenSlice>& slices) {
 /// Returns a slice, with its first guess, for each expiry that has something to fit.
 inline std::vector<OpenSlice> open_slices(const Underlying& underlying, Style style,
                                           Span<const ListedExpiry> expiries) {
-  const auto process = [&] { return PureProcess(underlying, expiries.back().time); };
-  while (!expiries.empty() && !has_mid(targets_of(expiries.back(), process())))
+  // The pure process depends on the last expiry, since cash dividends after that become proportional.
+  while (!expiries.empty() && !has_mid(targets_of(expiries.back(), PureProcess(underlying, expiries.back().time))))
     expiries = expiries.first(expiries.size() - 1);
+  if (expiries.empty()) return {};
+  const PureProcess process(underlying, expiries.back().time);
   std::vector<OpenSlice> slices;
   for (std::size_t k = 0; k < expiries.size(); ++k) {
-    Array<Target> targets = targets_of(expiries[k], process());
+    Array<Target> targets = targets_of(expiries[k], process);
     if (has_mid(targets))
       slices.push_back({k, slices.empty() ? 0 : slices.back().shape.until, {expiries[k].time}, std::move(targets)});
   }

@@ -57,7 +57,7 @@ inline std::optional<Target> target_of(const Listed& option, double spot, const 
       premium_doubt * square(premium / (premium + target.mid)) * (intrinsic > 0 ? premium : target.mid);
   target.half_spread = std::hypot(target.half_spread, doubt);
   // In the money, the spread may hide the whole time value, or all that waiting adds to exercising now.
-  const double exercised = side_of(option.right) * (spot - option.strike);
+  const double exercised = option.exercised_at(spot);
   const bool is_hidden = (intrinsic > 0 && target.mid <= target.half_spread) ||
                          (option.premium > 0 && exercised > 0 && option.mid() - exercised <= option.half_spread);
   return target.mid < std::min(strike, 1.0) && !is_hidden ? std::optional(target) : std::nullopt;

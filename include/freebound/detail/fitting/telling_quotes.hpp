@@ -61,7 +61,7 @@ inline void guess_premiums(ListedExpiry& expiry) {
 inline void mark_pairs(ListedExpiry& expiry, Style style) {
   constexpr std::size_t most_pairs = 10;
   const auto is_exercised = [&](const Listed& option) {
-    const double payoff = side_of(option.right) * (expiry.market.spot - option.strike);
+    const double payoff = option.exercised_at(expiry.market.spot);
     return style == Style::american && payoff > 0 && std::abs(option.mid() - payoff) <= option.half_spread;
   };
   const auto is_spent = [&](const Twins& pair) { return is_exercised(*pair.call) || is_exercised(*pair.put); };
