@@ -27,8 +27,9 @@ RESTS_ON: dict[str, list[str]] = {
     "engine": ["calls", "equations", "fronts", "trees"],
     "fitting": ["calls", "analytic"],
     "runtime": ["calls"],
+    "risk": ["engine", "fitting"],
     "compiled": ["engine"],
-    "": ["engine", "fitting", "runtime", "toolkit"],
+    "": ["risk", "runtime", "toolkit"],
 }
 # Released examples include these paths, which only forward to others.
 OLD_PATHS = {"core/results.hpp", "interface/quotes.hpp", "models/forwards.hpp"}
@@ -92,8 +93,8 @@ def has_eigen_before_intrinsics(header: str) -> bool:
 
 def faults() -> list[str]:
     headers = {path.relative_to(ROOT).as_posix() for path in ROOT.rglob("*.hpp")} - OLD_PATHS
-    reached = reached_from("quotes.hpp", reached_from("runtime.hpp", {"detail/compiled/emit.hpp"}))
-    found = [f"{header} is not reached from quotes.hpp or runtime.hpp" for header in headers - reached]
+    reached = reached_from("risk.hpp", reached_from("runtime.hpp", {"detail/compiled/emit.hpp"}))
+    found = [f"{header} is not reached from risk.hpp or runtime.hpp" for header in headers - reached]
     for header in headers:
         if "detail/platform/target.hpp" not in reached_from(header, set()):
             found.append(f"{header} must reach detail/platform/target.hpp, which names the target")

@@ -5,12 +5,13 @@ function(freebound_add_compiled include_dir)
   if(TARGET freebound::compiled)
     return()
   endif()
-  # Three libraries, so that a program which only prices books need not wait for the rest. Their files build side by
+  # Four libraries, so that a program which only prices books need not wait for the rest. Their files build side by
   # side. Further arguments go to target_include_directories.
   set(books formulas equations splitting line engine eigen requests)
   set(quotes quotes)
   set(callables callables)
-  foreach(part books quotes callables)
+  set(risk risk smile_risk)
+  foreach(part books quotes risk callables)
     set(target freebound_${part})
     list(TRANSFORM ${part} REPLACE ".+" "${include_dir}/freebound/detail/compiled/\\0.cpp" OUTPUT_VARIABLE sources)
     add_library(${target} STATIC EXCLUDE_FROM_ALL ${sources})
@@ -26,7 +27,8 @@ function(freebound_add_compiled include_dir)
     endif()
   endforeach()
   target_link_libraries(freebound_quotes PUBLIC freebound_books)
-  target_link_libraries(freebound_callables PUBLIC freebound_quotes)
+  target_link_libraries(freebound_risk PUBLIC freebound_quotes)
+  target_link_libraries(freebound_callables PUBLIC freebound_risk)
   # It is imported, and no alias, so that a library which links it can be exported. The export then holds only this
   # name, which that library's users get from their own find_package(freebound).
   add_library(freebound::compiled INTERFACE IMPORTED GLOBAL)

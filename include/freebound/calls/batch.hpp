@@ -57,9 +57,12 @@ void price_rows(const RowAt& row_at, std::size_t rows, std::span<Result> results
                 const Batch& batch) {
   using Contract = typename BookOf<Result, RowAt>::Contract;
   using Model = typename BookOf<Result, RowAt>::Model;
-  if constexpr (makes_sense<Contract, Model, Method>()) {
+  if constexpr (requires { fill_rows(row_at, results, method, batch); }) {
+    check(batch, rows, results.size());
+    fill_rows(row_at, results, method, batch);  // calls/risk.hpp has this, for results of type Risk.
+  } else if constexpr (makes_sense<Contract, Model, Method>()) {
     static_assert(OneOf<Result, Price, GreeksFor<Model>>,
-                  "freebound: the results must be of type Price, or GreeksFor<Model>.");
+                  "freebound: the results must be of type Price, GreeksFor<Model> or Risk.");
     check(batch, rows, results.size());
     const BookOf<Result, RowAt> book{row_at, results};
     const auto form = engine_form<true>(method);
@@ -95,8 +98,9 @@ concept Writable =
 /// Prices every row of a book by the given method, on SIMD vectors and several threads. The book is any sized
 /// random-access range of Vanilla or Trade. `results` is a vector, array or span, whose element i receives the result
 /// for row i. If its elements are of type Price, only prices are computed; if they are of type `GreeksFor<Model>`, so
-/// are the Greeks. Calls and puts that have one model may share their work, so a row's result may depend on the
-/// other rows, though it still meets its tolerance. Results never depend on the number of threads.
+/// are the Greeks, and if they are of type Risk, from <freebound/risk.hpp>, so is every sensitivity. Calls and puts
+/// that have one model may share their work, so a row's result may depend on the other rows, though it still meets its
+/// tolerance. Results never depend on the number of threads.
 ///
 /// A row that fails does not throw or affect the others, but gets a status and a reason.
 ///

@@ -5,11 +5,13 @@
 // models of one asset are converted, so that each method is written once.
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/models/model_fields.hpp"
 #include "freebound/detail/models/model_list.hpp"
+#include "freebound/detail/numerics/metric.hpp"
 #include "freebound/detail/numerics/sorting.hpp"
 #include "freebound/models/curve.hpp"
 
@@ -49,6 +51,10 @@ namespace detail {
 struct SpotMarket : Equity {
   /// Whether the spot is a futures price. If so, the yield equals the rate, and a bump of the rate moves both.
   bool is_future = false;
+  /// Whether a curve's step is a date even where the value does not change, as the sensitivity to each step needs.
+  bool has_every_step = false;
+  /// The spots at which one solve will be read, if there are others than today's.
+  std::optional<Interval> spots{};
 
   /// These four return the rate, volatility, yield and growth (rate less yield) just after `time`. A bump is the small
   /// shift of one parameter from which a Greek is found.

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "freebound/detail/models/model_fields.hpp"
+#include "freebound/detail/models/model_numbers.hpp"
 
 namespace freebound {
 
@@ -26,20 +26,8 @@ inline namespace FREEBOUND_TARGET {
 template <detail::ListsFields Model>
 std::vector<Parameter> parameters(Model model) {
   std::vector<Parameter> list;
-  for (const detail::ModelField& field : fields_of(detail::Checked{}, model)) {
-    const auto add = [&](std::string_view name, double value) {
-      list.push_back({name, !list.empty() && list.back().name == name ? list.back().index + 1 : 0, value});
-    };
-    for (const double number : field.numbers) add(field.name, number);
-    if (field.curve != nullptr) {
-      if (field.curve->steps().empty()) add(field.name, (*field.curve)(0));
-      for (const Curve::Step& step : field.curve->steps()) add(field.name, step.value);
-    }
-    if (field.dividends != nullptr) {
-      for (const Dividend& dividend : *field.dividends) add("dividend", dividend.cash);
-      for (const Dividend& dividend : *field.dividends) add("dividend_share", dividend.share);
-    }
-  }
+  for (const detail::ModelNumber& number : detail::numbers_of(fields_of(detail::Checked{}, model)))
+    list.push_back({number.name, number.index, number.value});
   return list;
 }
 

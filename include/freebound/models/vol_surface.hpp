@@ -172,7 +172,7 @@ class LocalSurface {
   mutable std::vector<Slice> slices_;
 };
 
-template <std::same_as<VolSurface> Surface>  // As a template, this is compiled only where it is used.
+template <std::derived_from<VolSurface> Surface>  // As a template, this is compiled only where it is used.
 SpotModel<LocalLaw> canonical(Checked /*tag*/, const Surface& model) {
   const auto surface = std::make_shared<const LocalSurface>(model);
   LocalLaw law{

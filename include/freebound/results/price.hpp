@@ -123,6 +123,7 @@ struct Outcome : Greeks {
   /// The error of vega that is not a small share of it, which comes mostly from rounding. Deep in the money the value
   /// is large and hardly moves with the volatility, so vega may be nothing but this error.
   double vega_noise = 0;
+  Array<double> errors{};  ///< If the plan asks for them, an estimate for each of a Sample's outputs.
 
   /// Copies the Greeks from a sample, which is the result on one mesh. The price is left as it is.
   void set_greeks(const Sample& sample) {

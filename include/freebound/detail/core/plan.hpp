@@ -74,9 +74,16 @@ struct Convergence {
   /// Describes the samples' sensitivities after vega and rho. The list must last as long as the plan. Any sensitivity
   /// that it leaves out is taken to come from a bumped solve, as those two do.
   Span<const SensitivityKind> further_sensitivities{};
+  /// Where Greeks are wanted, the outputs before this one need not settle. They then only help to judge the value.
+  std::size_t first_to_settle = delta_slot;
+  double vega_and_rho_share = tuned::greek_share;  ///< They have settled once they change by this share of themselves.
+  bool reports_errors = false;                     ///< The result is to have an error estimate for each output.
 };
 
 using StepObserver = FunctionRef<void(const GridStep&)>;
+
+/// The plans whose solves can be run backwards, to give every sensitivity at once (see detail/risk/).
+enum class PlanFamily { other, sweep, line, plane, parity };
 
 /// One method set up to solve one problem, at any level.
 class Plan {
@@ -94,6 +101,14 @@ class Plan {
                          Span<Sample> /*samples*/) {
     unsupported("this method gives a price at one spot only");
   }
+
+  /// Solves on one level's mesh under each of the bumps, and writes the value, delta, gamma and theta of each solve.
+  /// Returns false if the method cannot do that. A bump of the volatility may be of any size.
+  virtual bool solve_under(std::size_t /*level*/, double /*spare_work*/, Span<const Bump> /*bumps*/,
+                           Span<Sample> /*results*/) {
+    return false;
+  }
+  [[nodiscard]] virtual PlanFamily family() const { return PlanFamily::other; }
 
   /// Starts again with half the cells along each axis. Returns false if there are too few cells for that.
   virtual bool start_coarser() { return false; }

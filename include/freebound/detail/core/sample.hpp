@@ -6,6 +6,7 @@
 #include <limits>
 #include <string_view>
 
+#include "freebound/detail/core/tuned_constants.hpp"
 #include "freebound/detail/numerics/non_finite.hpp"
 #include "freebound/detail/numerics/number_list.hpp"
 
@@ -24,6 +25,10 @@ struct SensitivityKind {
   /// A usual move in the input. The sensitivity's error times this move is compared with the price's tolerance.
   double move;
   bool is_bumped;  ///< It is the difference of two solves, and so is erratic beside an exercise boundary.
+  /// It is accurate enough once it changes by this share of itself, or of the size `beside` if that is larger.
+  double share = tuned::greek_share;
+  /// A plan may renew these two with each sample. The second is the error that no comparison of levels would show.
+  double beside = 0, unseen_error = 0;
 };
 
 /// All the numbers of a Sample that converge as the mesh is refined: these four, and then its sensitivities.

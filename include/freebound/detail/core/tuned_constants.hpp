@@ -324,6 +324,9 @@ inline constexpr double boundary_share = 1e-3, mesh_boundary_share = 2.5e-3;
 /// Bumping a parameter moves an exercise boundary across the nodes, so vega and rho converge erratically and only at
 /// first order there. Their change is taken to be at least this fraction of the change before.
 inline constexpr double rough_greek_memory = 0.25;
+/// The error that is reported for a sensitivity includes this share of its change before the last, which covers a last
+/// change that is small by chance.
+inline constexpr double output_memory = 0.125;
 /// A vega that only steers the search for an implied volatility needs only this relative accuracy.
 inline constexpr double vega_share = 5e-3;
 /// Two solves that differ by a tiny bump also differ by their rounding errors. In units of the value's last place,

@@ -116,6 +116,16 @@ inline double makeshift_error(const Level& last, const Level& before, Convergenc
   return algebraic_error(last, before, convergence);
 }
 
+/// Estimates the error of one output of a level, such as a sensitivity. It may be small by chance where the value's is
+/// not, so some of the change before counts too.
+inline double output_error(const Level& last, const Level& before, const Convergence& convergence, std::size_t k) {
+  if (convergence.kind != Convergence::algebraic)
+    return tuned::spectral_factor * last.unrest(k) + tuned::spectral_memory * before.unrest(k);
+  if (last.is_exercised) return 0;
+  const double roughness = std::max(convergence.roughness, convergence.early_roughness);
+  return last.unrest(k) + tuned::output_memory * before.unrest(k) + roughness * std::abs(last.raw[k] - before.raw[k]);
+}
+
 /// Returns the level that follows `before`, with its extrapolation and error, given the result `sample` of its solve.
 /// `between` is the half level that lies between the two, if the method has such levels.
 inline Level next_level(const Level& before, const Sample& sample, const Convergence& convergence,

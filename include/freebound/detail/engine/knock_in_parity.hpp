@@ -8,6 +8,7 @@
 #include <functional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "freebound/contracts/option.hpp"
 #include "freebound/detail/core/plan.hpp"
@@ -37,12 +38,28 @@ class KnockInParity final : public Plan {
 
   Sample sample(std::size_t level, double spare_work) override {
     Sample sample = plain_->sample(level, spare_work);
-    const Sample less = forgone_->sample(level, spare_work - sample.unforeseen_work);
+    subtract(sample, forgone_->sample(level, spare_work - sample.unforeseen_work));
+    return sample;
+  }
+
+  bool solve_under(std::size_t level, double spare_work, Span<const Bump> bumps, Span<Sample> results) override {
+    std::vector<Sample> less(results.size());
+    if (!plain_->solve_under(level, spare_work, bumps, results) ||
+        !forgone_->solve_under(level, spare_work, bumps, less))
+      return false;
+    for (std::size_t k = 0; k < results.size(); ++k) subtract(results[k], less[k]);
+    return true;
+  }
+
+  [[nodiscard]] PlanFamily family() const override { return PlanFamily::parity; }
+  [[nodiscard]] Plan& plain() const { return *plain_; }
+  [[nodiscard]] Plan& forgone() const { return *forgone_; }
+
+  static void subtract(Sample& sample, const Sample& less) {
     sample.set_outputs(combined(sample.outputs(), less.outputs(), std::minus{}));
     sample.unseen_error += less.unseen_error;
     sample.error_floor += less.error_floor;
     sample.unforeseen_work += less.unforeseen_work;
-    return sample;
   }
 
   [[nodiscard]] SolutionParts solution(std::size_t /*level*/, Keep /*keep*/) const override {

@@ -72,6 +72,9 @@ class Refinement {
   }
 
   [[nodiscard]] std::size_t levels() const { return levels_; }
+  /// The outputs so far, extrapolated if the method allows that, and the error of the value.
+  [[nodiscard]] const Outputs& best() const { return last_.best; }
+  [[nodiscard]] double best_error() const { return failure_.empty() ? last_.error : unknown_error; }
   [[nodiscard]] double spent() const { return goal_.spent; }
   [[nodiscard]] double spare_work() const { return goal_.tolerance.max_work - goal_.spent; }
 
@@ -109,6 +112,7 @@ class Refinement {
     is_boundary_moving_ = goal_.wanted == Wanted::greeks && has_boundary_moved(level, last_);
     error_floor_ = sample.error_floor;
     bump_noise_ = sample.bump_noise;
+    if (convergence_.reports_errors) estimate_errors(sample, level, before);
     if (convergence_.has_half_levels) last_but_one_ = std::move(last_);
     last_ = std::move(level);
     ++levels_;
@@ -152,6 +156,7 @@ class Refinement {
     const double change = std::abs(last_.step[first_sensitivity + vega_slot]);
     result.vega_noise = std::max(bump_noise_, change - tuned::vega_share * std::abs(result.vega));
     result.boundary = is_boundary_moving_ ? unset : last_.boundary;
+    result.errors = errors_;
   }
 
  private:
@@ -196,8 +201,6 @@ class Refinement {
   /// the price's tolerance divided by a usual move in its input.
   [[nodiscard]] std::string_view first_unsettled(const Sample& sample, const Level& level, const Level& before) const {
     const Outputs& now = level.best;
-    const double share = goal_.wanted == Wanted::vega ? tuned::vega_share : tuned::greek_share;
-
     const bool is_rough = goal_.wanted == Wanted::greeks && convergence_.kind == Convergence::algebraic &&
                           convergence_.roughness >= tuned::free_boundary_roughness;
     // Vega and rho grow with the distance from a boundary, which within a cell or two is itself in doubt.
@@ -207,16 +210,30 @@ class Refinement {
         16 * slack > premium && premium > 0 && slack > 0 ? std::min(std::sqrt(slack / premium), 1.0) : 0;
     const bool wants_all = goal_.wanted == Wanted::greeks;
     if (wants_all && sample.is_beside_boundary) return kind_of_output(gamma_slot).name;
-    for (std::size_t k = wants_all ? delta_slot : first_sensitivity + vega_slot; k < now.size(); ++k) {
+    for (std::size_t k = wants_all ? convergence_.first_to_settle : first_sensitivity + vega_slot; k < now.size();
+         ++k) {
       const SensitivityKind kind = kind_of_output(k);
       const double memory = is_rough && kind.is_bumped
                                 ? std::max(tuned::rough_greek_memory * before.unrest(k), doubt * std::abs(now[k]))
                                 : 0;
-      const double allowed = share * std::abs(now[k]) + goal_.tolerance.absolute / kind.move;
+      const double share = wants_all ? kind.share : tuned::vega_share;
+      const double allowed = share * std::max(std::abs(now[k]), kind.beside) + goal_.tolerance.absolute / kind.move;
       if (!(std::max(level.unrest(k), memory) <= allowed)) return kind.name;
       if (!wants_all) break;
     }
     return {};
+  }
+
+  /// Estimates each output's error from its own changes. What those cannot show of the value's error, such as rounding,
+  /// is taken to come and go over a usual move in the input.
+  FREEBOUND_NOINLINE void estimate_errors(const Sample& sample, const Level& level, const Level& before) {
+    errors_.assign(level.best.size(), unset);
+    if (convergence_.kind == Convergence::unchecked || std::min(level.error, level.makeshift_error) == unknown_error)
+      return;
+    for (std::size_t k = 0; k < errors_.size(); ++k) {
+      const SensitivityKind kind = kind_of_output(k);
+      errors_[k] = output_error(level, before, convergence_, k) + kind.unseen_error + sample.unseen_error / kind.move;
+    }
   }
 
   [[nodiscard]] SensitivityKind kind_of_output(std::size_t k) const {
@@ -226,8 +243,8 @@ class Refinement {
                                                 {"delta", spot_move, false},
                                                 {"gamma", square(spot_move), false},
                                                 {"theta", move, false},
-                                                {"vega", move, true},
-                                                {"rho", move, true}}};
+                                                {"vega", move, true, convergence_.vega_and_rho_share},
+                                                {"rho", move, true, convergence_.vega_and_rho_share}}};
     if (k < usual.size()) return usual.at(k);
     const Span<const SensitivityKind> further = convergence_.further_sensitivities;
     return k - usual.size() < further.size() ? further[k - usual.size()] : SensitivityKind{"a sensitivity", move, true};
@@ -268,6 +285,7 @@ class Refinement {
   std::size_t levels_ = 0;
   std::string_view unsettled_;
   double error_floor_ = 0, bump_noise_ = 0;
+  Array<double> errors_;
   std::string failure_, ceiling_;
   bool is_out_of_levels_ = false, is_boundary_moving_ = false;
 };

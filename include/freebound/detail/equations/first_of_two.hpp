@@ -34,6 +34,7 @@ pde::EquationNd<Dims> with_other_states(pde::Equation&& along, typename pde::Pla
   equation.conditions = make_owned<Conditions>(std::move(along.conditions), std::move(reading), more...);
   static_cast<pde::Evolution&>(equation) = std::move(along);
   equation.takes_any_rate_bump = std::same_as<Conditions, pde::LineConditions<Dims>>;
+  equation.takes_any_vol_bump = equation.takes_any_rate_bump;
   if (equation.region != pde::Region::nowhere) {
     // The free boundary sweeps past the start as the second state moves, so meshes are compared over a shorter
     // distance. The obstacle also costs one more solve along the first axis.

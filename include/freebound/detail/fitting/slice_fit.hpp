@@ -22,13 +22,14 @@ namespace freebound::FREEBOUND_DETAIL::fitting {
 /// once it nears an edge of the band. Large residuals are flattened, so that a stale quote cannot drag the smile.
 struct Loss {
   double push;
+  double looseness = 1;  ///< Every band is taken to be this many times as wide.
 
   /// Returns the residual and its derivative with respect to ln u, the variable in which the fit is nearly linear.
   [[nodiscard]] Taylor operator()(const Target& target, double log_value) const {
     constexpr double edge = 0.85;     // A soft penalty must start inside the band, this share of the way from the aim.
     constexpr double flattening = 5;  // beyond this the residual grows like a logarithm
     if (!target.counts()) return {0, 0};
-    const double spread = target.half_spread / target.mid;
+    const double spread = looseness * target.half_spread / target.mid;
     const double pull = target.is_cap ? 0 : 1 / spread;
     const double log_miss = log_value - std::log(target.aim);
     const double above = edge * ((target.mid + target.half_spread) / target.aim - 1);
@@ -49,7 +50,14 @@ struct OpenSlice {
   VolSlice shape;  ///< its vols are the first guess
   Array<Target> targets;
   Array<double> log_vols{};
+  /// Whether the first guess is a fitted slice already. Smoothness is then asked only of the change from it.
+  bool is_refit = false;
   Array<SplineBasis> basis{};  ///< the spline's basis at each node of the coarse mesh
+
+  /// Returns the part of a knot's ln vol that should be smooth.
+  [[nodiscard]] double smooth_part(std::size_t knot, double log_vol) const {
+    return is_refit ? log_vol - std::log(shape.vols[knot]) : log_vol;
+  }
 
   void advance(DupireSolver& solver, Array<double>& values, Span<const double> trial,
                Span<Tangent> tangents = {}) const {
@@ -211,7 +219,8 @@ class WindowFit final : public freebound_detail::LeastSquares {
       const std::size_t above = j < last ? j + 1 : j;
       for (const std::size_t neighbour : {below, above}) sheet.set_slope(neighbour, stiffness);
       sheet.set_slope(j, -2 * stiffness);
-      sheet.residuals[sheet.row++] = stiffness * (unknowns[below] - 2 * unknowns[j] + unknowns[above]);
+      const auto part = [&](std::size_t k) { return slice.smooth_part(k - first, unknowns[k]); };
+      sheet.residuals[sheet.row++] = stiffness * (part(below) - 2 * part(j) + part(above));
       sheet.set_slope(j, anchoring);
       sheet.residuals[sheet.row++] = anchoring * (unknowns[j] - std::log(slice.shape.vols[j - first]));
     }
@@ -236,7 +245,7 @@ class WindowFit final : public freebound_detail::LeastSquares {
       double ripple = 0;
       for (std::size_t k = 0; k < third_difference.size(); ++k) {
         sheet.set_slope(j + k, weight * third_difference[k]);
-        ripple += weight * third_difference[k] * unknowns[j + k];
+        ripple += weight * third_difference[k] * slices_.front().smooth_part(j + k, unknowns[j + k]);
       }
       sheet.residuals[sheet.row++] = ripple;
     }

@@ -80,7 +80,7 @@ class SurfaceFitter {
   [[nodiscard]] VolSurface surface() const { return surface_of(underlying_, slices_); }
   [[nodiscard]] const std::vector<OpenSlice>& slices() const { return slices_; }
 
-  void fit_mids() { sweep("smiles", 1, {.push = 0}); }
+  void fit_mids(double looseness = 1) { sweep("smiles", 1, {.push = 0, .looseness = looseness}); }
 
   /// Fitting an expiry together with the next leaves room for the next one where their spreads overlap.
   void fit_bands() {
@@ -88,22 +88,31 @@ class SurfaceFitter {
     sweep("bids and asks", 2, firm);
   }
 
-  /// Measures the defects, and marks the stale quotes.
-  void review() {
-    const std::vector<Smile> smiles = slice_smiles(surface(), fine);
+  /// Measures the defects against a finer mesh, and returns that mesh's smiles.
+  std::vector<Smile> measure_defects(const Fineness& finer) {
+    std::vector<Smile> smiles = slice_smiles(surface(), finer);
     Array<double> values = solver_.today();
     for (std::size_t k = 0; k < slices_.size(); ++k) {
       slices_[k].advance(solver_, values, slices_[k].log_vols);
       const Smile& smile = smiles[k];
-      Array<double> misses;
       for (Target& target : slices_[k].targets) {
         const double rough = Reading(mesh_.places(), mesh_.middle(), target.place).of([&](std::size_t i) {
           return log_of_node(values, i);
         });
-        const double exact = log_value_at(smile, target.place);
         const bool is_in_table = target.place > smile.log_strikes.front() && target.place < smile.log_strikes.back();
-        target.defect = is_in_table ? std::clamp(exact - rough, -1.0, 1.0) : 0;
-        if (!target.is_cap) misses.push_back(std::abs(target.miss(exact)));
+        target.defect = is_in_table ? std::clamp(log_value_at(smile, target.place) - rough, -1.0, 1.0) : 0;
+      }
+    }
+    return smiles;
+  }
+
+  /// Measures the defects, and marks the stale quotes.
+  void review() {
+    const std::vector<Smile> smiles = measure_defects(fine);
+    for (std::size_t k = 0; k < slices_.size(); ++k) {
+      Array<double> misses;
+      for (const Target& target : slices_[k].targets) {
+        if (!target.is_cap) misses.push_back(std::abs(target.miss(log_value_at(smiles[k], target.place))));
       }
       const double limit = stale_miss * std::max(median_of(misses), 1.0);
       const double* miss = misses.data();
@@ -140,6 +149,8 @@ class SurfaceFitter {
     double reach = 0;
     for (const OpenSlice& slice : slices) {
       width = std::min(width, slice.shape.width);
+      // A refit's knots may be those of a much later expiry. Its targets span some eight deviations.
+      if (slice.is_refit) width = std::min(width, (slice.targets.back().place - slice.targets.front().place) / 8);
       reach = std::max({reach, -slice.targets.front().place, slice.targets.back().place, 2 * slice.shape.width});
     }
     return {width, std::min(4 * reach, farthest_log_strike), coarse.nodes};

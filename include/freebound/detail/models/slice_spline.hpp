@@ -49,6 +49,9 @@ class Knots {
     return (select(x < 0.0, -angle, angle) - first_) * (1 / spacing_);
   }
 
+  /// Returns the derivative of position(x).
+  [[nodiscard]] double speed(double x) const { return 1 / (spacing_ * std::sqrt(x * x + width_ * width_)); }
+
   /// Returns the B-splines at a fractional index. Beyond either end, the outermost knot is repeated.
   [[nodiscard]] SplineBasis basis(double position) const {
     const double inside = std::clamp(position, -1.0, last_index_ + 1);

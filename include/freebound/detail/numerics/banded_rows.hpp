@@ -58,6 +58,23 @@ class BandedRows {
     }
   }
 
+  /// Adds the transpose's product with weight_of(row) to the vectors at `sums`, which are laid out as for multiply().
+  template <Lanes Real, std::invocable<std::size_t> Weight>
+  FREEBOUND_INLINE void add_transposed(const Weight weight_of, double* sums, std::size_t stride) const {
+    const Column* column = columns_.data();
+    for (std::size_t top = 0; top < size_; top += rows_at_once) {
+      const Band band = bands_[top / rows_at_once];
+      std::array<Real, rows_at_once> weights;
+      for (std::size_t k = 0; k < rows_at_once; ++k) weights[k] = top + k < size_ ? weight_of(top + k) : Real(0.0);
+      for (std::size_t i = band.first; i < band.end; ++i, ++column) {
+        Real sum = load<Real>(sums + i * stride);
+        FREEBOUND_UNROLL
+        for (std::size_t k = 0; k < rows_at_once; ++k) sum = mul_add(Real((*column)[k]), weights[k], sum);
+        store(sums + i * stride, sum);
+      }
+    }
+  }
+
  private:
   /// So many rows share each load of a value, which leaves the multiplications as the limit.
   static constexpr std::size_t rows_at_once = 4;

@@ -38,6 +38,22 @@ class PiecewiseCubic {
   double operator()(double x) const {
     if (x <= nodes_.front()) return values_.front() + first_.front() * (x - nodes_.front());
     if (x >= nodes_.back()) return values_.back() + first_.back() * (x - nodes_.back());
+    const std::size_t i = first_node_for(x);
+    return values_[i] +
+           (x - nodes_[i]) * (first_[i] + (x - nodes_[i + 1]) * (second_[i] + (x - nodes_[i + 2]) * third_[i]));
+  }
+
+  /// The transpose of evaluating at x: shares `weight` among the nodes whose values make the result there.
+  void spread(double x, double weight, Span<double> weights) const {
+    const bool is_inside = x > nodes_.front() && x < nodes_.back();
+    const std::size_t count = is_inside ? 4 : 2;
+    const std::size_t i = is_inside ? first_node_for(x) : (x <= nodes_.front() ? 0 : nodes_.size() - 2);
+    for (std::size_t j = 0; j < count; ++j) weights[i + j] += weight * lagrange_weight({&nodes_[i], count}, j, x);
+  }
+
+ private:
+  /// Returns the first of the four nodes through which the cubic at x passes.
+  std::size_t first_node_for(double x) const {
     while (nodes_[cell_ + 1] < x) ++cell_;
     while (nodes_[cell_] > x) --cell_;
     std::size_t first = 0;
@@ -46,12 +62,9 @@ class PiecewiseCubic {
       if (corner <= cell_ && corner > first && corner + 4 <= end) first = corner;
       if (corner > cell_ && corner < end && corner >= first + 3) end = corner + 1;
     }
-    const std::size_t i = stencil_start(cell_, 4, first, end);
-    return values_[i] +
-           (x - nodes_[i]) * (first_[i] + (x - nodes_[i + 1]) * (second_[i] + (x - nodes_[i + 2]) * third_[i]));
+    return stencil_start(cell_, 4, first, end);
   }
 
- private:
   /// Computes the divided differences of one order from those of the order below.
   void divide(const Array<double>& from, std::size_t order, Array<double>& to) const {
     to.resize(from.size() - 1);

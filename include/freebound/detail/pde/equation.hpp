@@ -16,9 +16,11 @@
 
 #include "freebound/detail/core/no_obstacle.hpp"
 #include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/core/spot_drop.hpp"
 #include "freebound/detail/numerics/piecewise_cubic.hpp"
 #include "freebound/detail/numerics/strided.hpp"
 #include "freebound/detail/pde/axis.hpp"
+#include "freebound/detail/pde/nodal_values.hpp"
 #include "freebound/detail/pde/period.hpp"
 #include "freebound/results/solution.hpp"
 
@@ -92,8 +94,9 @@ class JumpMeasure {
 
 /// The values just after a date in calendar time, which the backward solve has already found.
 struct Later {
-  const PiecewiseCubic& values;
-  const PiecewiseCubic* coupled = nullptr;  ///< the values of Equation::coupled, if there is one
+  FunctionOfOne values;
+  FunctionOfOne coupled = values;  ///< the values of Equation::coupled, if there is one
+  SpotDrop nudge{};                ///< a further drop after the date's dividends, which gives their sensitivities
 };
 
 /// The terminal, step and boundary conditions, each evaluated for a whole mesh at once. The states are in ascending
@@ -114,6 +117,13 @@ class Conditions {
                                   Span<double> /*values*/) const {
     return {};
   }
+  /// Calls use(f), where f gives the value at any state just before a date. The dates count back from 0 at expiry, and
+  /// there `later` gives only its nudge. Only the conditions of a contract on the state itself need offer this.
+  virtual void show_date(std::size_t /*date*/, Span<const double> /*states*/, const Later& /*later*/,
+                         FunctionRef<void(LabelledFunction)> /*use*/) const {
+    unsupported("this contract's dates cannot be differentiated");
+  }
+
   /// Writes the floor, and the cap if `has_cap` is set. It is called only in periods that have an obstacle.
   virtual void obstacles(const StridedInput& /*states*/, double /*time*/, StridedOutput /*floor*/,
                          StridedOutput /*cap*/) const {}

@@ -128,6 +128,9 @@ class ConditionsNd {
                           Span<Sample> samples) const {
     samples.front() = report(mesh, std::move(today), bump);
   }
+  /// Returns the conditions on each line, if they depend on the first state alone.
+  [[nodiscard]] virtual const Conditions* along_first() const { return nullptr; }
+
   [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const = 0;
 };
 
@@ -153,6 +156,7 @@ struct EquationNd : Evolution {
   bool needs_no_corrector = false;   ///< There is no mixed derivative, and Douglas's scheme damps enough for a price.
   bool has_spare_last_node = false;  ///< The last axis reaches so far that it would do without its last cell.
   bool takes_any_rate_bump = false;  ///< The rate's bump need not be the one in `bumps`.
+  bool takes_any_vol_bump = false;   ///< Nor need the volatility's.
   bool vol_is_a_state = false;       ///< A bump of the vol then moves only the point at which the solution is read.
 
   // The size of the coarsest mesh, and the cost of a solve.

@@ -47,6 +47,8 @@ class LineConditions : public PlaneConditions<Dims> {
     if (this->has_cap) repeat_first_line(mesh, cap);
   }
 
+  [[nodiscard]] const Conditions* along_first() const override { return along_.get(); }
+
  protected:
   [[nodiscard]] double start(const Bump& bump) const override { return start_of(*along_, this->axis(0), bump); }
 

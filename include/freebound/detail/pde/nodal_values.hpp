@@ -34,6 +34,8 @@ struct Labelled {
   double floor = no_obstacle;  ///< The next time step will lift any lower value to this obstacle.
 };
 
+using LabelledFunction = FunctionRef<Labelled(double)>;
+
 /// The lowest bit of a label says that the value rests on an obstacle. The higher bits are free for other uses.
 inline constexpr std::size_t stopped_label = 1;
 inline constexpr std::size_t first_free_label = 2;
@@ -73,10 +75,18 @@ inline void keep_above_floor(Span<const double> states, Span<double> values, std
 /// How the values at the nodes are taken from a function.
 enum class Sampling { corrected, plain };
 
-/// Locates each change of label within a cell by bisection, and corrects for the break there unless sampling is plain.
-inline void correct_cell(Span<const double> states, Span<double> values, std::size_t cell, const Metric& metric,
-                         FunctionRef<Labelled(double)> f, std::size_t label, std::size_t last_label,
-                         ExerciseBoundaries& boundaries, Sampling sampling) {
+/// A break that has been located within a cell.
+struct Cut {
+  double from, to;  ///< the states just below it and just above it
+  /// The distance over which slopes are measured beside it. It is 0 at a node on a spot of zero, where a break leaves
+  /// no room for that, and is outside the mesh anyway.
+  double step;
+  std::size_t changed_label;  ///< the bits of the label that change there
+};
+
+/// Locates each change of label within a cell by bisection, given the labels at its two nodes.
+inline void for_each_cut(Span<const double> states, std::size_t cell, const Metric& metric, LabelledFunction f,
+                         std::size_t label, std::size_t last_label, FunctionRef<void(const Cut&)> visit) {
   constexpr int bisections = 36;            // These locate a break to 1e-11 of a cell.
   constexpr int most_breaks_in_a_cell = 8;  // Any more would be caused by rounding.
   double from = states[cell];
@@ -86,16 +96,23 @@ inline void correct_cell(Span<const double> states, Span<double> values, std::si
       const double middle = (from + to) / 2;
       (f(middle).label == label ? from : to) = middle;
     }
-    const double step = slope_probe * std::min(states[cell + 1] - states[cell], metric.unit(from));
-    // A break at a node on a spot of zero leaves no room to measure it, and is outside the mesh anyway.
-    if (sampling == Sampling::corrected && step > 0)
-      correct_for_break(states, {values.data()}, cell, from,
-                        measure_break([&](double x) { return f(x).value; }, from, to, step));
     const std::size_t beyond = f(to).label;
-    if (((beyond ^ label) & stopped_label) != 0) extend(boundaries, to);
+    visit({from, to, slope_probe * std::min(states[cell + 1] - states[cell], metric.unit(from)), beyond ^ label});
     label = beyond;
     from = to;
   }
+}
+
+/// Corrects for each break within a cell, unless sampling is plain.
+inline void correct_cell(Span<const double> states, Span<double> values, std::size_t cell, const Metric& metric,
+                         LabelledFunction f, std::size_t label, std::size_t last_label, ExerciseBoundaries& boundaries,
+                         Sampling sampling) {
+  for_each_cut(states, cell, metric, f, label, last_label, [&](const Cut& cut) {
+    if (sampling == Sampling::corrected && cut.step > 0)
+      correct_for_break(states, {values.data()}, cell, cut.from,
+                        measure_break([&](double x) { return f(x).value; }, cut.from, cut.to, cut.step));
+    if ((cut.changed_label & stopped_label) != 0) extend(boundaries, cut.to);
+  });
 }
 
 /// Sets the corrected values at the nodes, and returns the states at which the value starts or stops resting on an

@@ -122,7 +122,8 @@ class PlaneConditions : public ConditionsNd<Dims> {
     std::array<std::string_view, 2> names;  ///< the names of the two states that are read, for error messages
     double first_period = 0;                ///< the length of the period that starts today
     double expiry = 0;
-    double bumped_second_start = 0;  ///< today's second state when the vol is bumped
+    /// If the second state is the volatility that vega is by, this is 1, and if it is the square of that, 2.
+    double vol_power = 0;
     /// The second state's vol, in its metric, if a free boundary may run parallel to the first axis, and otherwise 0.
     /// Such a boundary shows only on lines along the second axis, and its error spreads as far as in one dimension.
     double vol_across = 0;
@@ -219,17 +220,21 @@ class PlaneConditions : public ConditionsNd<Dims> {
   [[nodiscard]] Sample report_from(const Section& plane, double first, const Bump& bump) const {
     const double second = plane.axes[1].start;
     Sample sample = report_at(plane, first, second, bump);
-    if (bump.name != parameter::vol || reading_.bumped_second_start == second ||
-        (sample.gamma == 0 && sample.theta == 0))
+    if (bump.name != parameter::vol || reading_.vol_power == 0 || (sample.gamma == 0 && sample.theta == 0))
       return sample;
     // The bump moves the second state's start. Between the lines of nodes an interpolated boundary jumps from node to
-    // node, so the slope in the second state is taken from the three nearest lines themselves.
+    // node, so the change with the second state is taken from the three nearest lines themselves.
     const Array<double>& states = plane.mesh.states[1];
     const Span<const double> nearest(
         &states[std::clamp<std::size_t>(find_cell(states, second), 1, states.size() - 2) - 1], 3);
-    std::array<double, 3> values{};
-    for (std::size_t j = 0; j < values.size(); ++j) values[j] = report_at(plane, first, nearest[j], bump).value;
-    sample.value += (reading_.bumped_second_start - second) * interpolate(nearest, values, second).slope;
+    std::array<Sample, 3> lines;
+    for (std::size_t j = 0; j < lines.size(); ++j) lines[j] = report_at(plane, first, nearest[j], bump);
+    const double move = reading_.vol_power == 1 ? bump.size : bump.size * (2 * std::sqrt(second) + bump.size);
+    for (const auto output : {&Sample::value, &Sample::delta}) {
+      const Taylor across =
+          interpolate(nearest, std::array{lines[0].*output, lines[1].*output, lines[2].*output}, second);
+      sample.*output += move * (across.slope + move / 2 * across.curvature);
+    }
     return sample;
   }
 

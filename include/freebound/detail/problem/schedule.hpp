@@ -9,6 +9,7 @@
 
 #include "freebound/contracts/option.hpp"
 #include "freebound/detail/contracts/fixings.hpp"
+#include "freebound/detail/core/spot_drop.hpp"
 #include "freebound/models/equity.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -109,9 +110,10 @@ inline Array<EventTime> dates_of(const OptionTerms& contract) {
   return dates;
 }
 
-inline void add_steps(Array<EventTime>& dates, const Curve& curve, double expiry) {
+inline void add_steps(Array<EventTime>& dates, const Curve& curve, double expiry, bool even_if_level = false) {
   for (const Curve::Step& step : curve.steps()) {
-    if (step.until < expiry && step.value != curve(step.until))
+    const bool is_last = &step == &curve.steps().back();
+    if (step.until < expiry && (even_if_level ? !is_last : step.value != curve(step.until)))
       dates.push_back({.time = step.until, .coefficients_step = true});
   }
 }
@@ -124,7 +126,8 @@ inline Array<EventTime> schedule(Array<EventTime> dates, double expiry, const Sp
   for (const Dividend& dividend : dividends_until(market, expiry)) {
     dates.push_back({.time = dividend.time, .dividends = {&dividend, 1}});
   }
-  for (const Curve* curve : {&market.rate, &market.yield, &market.vol}) add_steps(dates, *curve, expiry);
+  for (const Curve* curve : {&market.rate, &market.yield, &market.vol})
+    add_steps(dates, *curve, expiry, market.has_every_step);
   if (dates.size() > 2 || expiry == 0) merge_dates(dates, expiry);
   return dates;
 }
@@ -132,6 +135,11 @@ inline Array<EventTime> schedule(Array<EventTime> dates, double expiry, const Sp
 inline double after_dividends(double spot, Span<const Dividend> dividends) {
   for (const Dividend& dividend : dividends) spot = after_dividend(spot, dividend);
   return spot;
+}
+
+/// The same, with a further drop if there is any dividend.
+inline double after_dividends(double spot, Span<const Dividend> dividends, const SpotDrop& further) {
+  return dividends.empty() ? spot : further.after(after_dividends(spot, dividends));
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

@@ -52,6 +52,15 @@ std::string_view why_out_of_range(const Terms& contract, const SpotModel<Lognorm
              : "";
 }
 
+/// The spots other than today's at which a model's solution will be read.
+template <class Model>
+std::optional<Interval> spots_to_read([[maybe_unused]] const Model& model) {
+  if constexpr (std::derived_from<Model, SpotMarket>)
+    return model.spots;
+  else
+    return std::nullopt;
+}
+
 template <class Terms, class Model>
 Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& method, Wanted wanted,
                  std::optional<Interval> starts = {}) {
@@ -61,7 +70,7 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& metho
                                    .mesh_moves = method.moves,
                                    .has_fixed_size = has_fixed_size(method),
                                    .wanted = wanted,
-                                   .starts = starts,
+                                   .starts = starts ? starts : spots_to_read(model),
                                    .domains = {method.own.ends()},
                                    .ends_give_values = method.is_dirichlet,
                                    .has_own_times = method.own.has_times(),

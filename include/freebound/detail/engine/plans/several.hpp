@@ -29,7 +29,7 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method
   equations::Purpose purpose{.covers = wanted,
                              .has_fixed_size = has_fixed_size(method),
                              .wanted = wanted,
-                             .starts = starts,
+                             .starts = starts ? starts : spots_to_read(model),
                              .has_step_limit = method.has_step_limit,
                              .has_own_box = method.alters_problem()};
   for (std::size_t k = 0; k < method.axes.size(); ++k) purpose.domains[k] = splitting::own_mesh(method.axes[k]).ends();

@@ -50,7 +50,7 @@ class AsianConditions final : public PerShareContract {
 
   /// Only cash dividends move s, since the forwards already allow for the proportional ones.
   [[nodiscard]] pde::Labelled before(std::size_t k, double s, double ratio, const Bump& bump,
-                                     const PiecewiseCubic* later) const override {
+                                     const FunctionOfOne* later) const override {
     if (ratio != 1) {
       const double still = pivot({pde::Period{dates[k].time, dates[k - 1].time}, dates[k].time}, bump);
       s = still + (s - still) / ratio;

@@ -93,6 +93,7 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
     const Array<double>& spots = mesh.states[1];
     Array<double> line(mesh.states[0].size());
     PiecewiseCubic held;
+    const FunctionOfOne held_at(held);
     for (std::size_t j = 0; j < spots.size(); ++j) {
       const double ex = after_dividends(spots[j], dividends);
       if (later != nullptr) {
@@ -100,7 +101,7 @@ class SpotAndShareConditions final : public pde::LineConditions<Dims> {
         held.fit(mesh.states[0], line);
       }
       const double ratio = kept > 0 ? std::max(ex / (spots[j] * kept), negligible_spot) : 1;
-      contract_.set_before(k, mesh.states[0], ratio, bump, later != nullptr ? &held : nullptr, line);
+      contract_.set_before(k, mesh.states[0], ratio, bump, later != nullptr ? &held_at : nullptr, line);
       Base::write(line, mesh, j, values);
     }
   }

@@ -32,7 +32,7 @@ class LookbackConditions final : public PerShareContract {
   }
 
   [[nodiscard]] pde::Labelled before(std::size_t k, double s, double ratio, const Bump& /*bump*/,
-                                     const PiecewiseCubic* later) const override {
+                                     const FunctionOfOne* later) const override {
     for (const Dividend& dividend : dates[k].dividends) ratio *= 1 - dividend.share;
     ratio = std::max(ratio, negligible_spot);
     const double ex = s / ratio;

@@ -40,6 +40,13 @@ class OptionConditions final : public pde::Conditions {
     return set_before(dates_.size() - 2 - period, states, &later, values);
   }
 
+  void show_date(std::size_t date, Span<const double> /*states*/, const pde::Later& later,
+                 FunctionRef<void(pde::LabelledFunction)> use) const override {
+    const std::size_t k = dates_.size() - 1 - date;
+    const bool is_watched = is_watched_before(k);
+    use([&](double state) { return before(dates_[k], is_watched, state, date > 0 ? &later : nullptr, later.nudge); });
+  }
+
   void obstacles(const StridedInput& states, double /*time*/, StridedOutput floor,
                  StridedOutput /*cap*/) const override {
     contract_.payoff.fill(states, floor);
@@ -80,6 +87,10 @@ class OptionConditions final : public pde::Conditions {
 
   [[nodiscard]] bool is_american() const { return is_exercisable_any_time(contract_.exercise); }
 
+  [[nodiscard]] bool is_watched_before(std::size_t k) const {
+    return contract_.is_watched_at((dates_[k - 1].time + dates_[k].time) / 2);
+  }
+
   [[nodiscard]] Labelled paid(double state) const {
     const Between point(kinks_, state, metric_);
     return {contract_.payoff(point.x), point.passed * first_kink_label};
@@ -102,14 +113,14 @@ class OptionConditions final : public pde::Conditions {
     if (is_hit && !is_alive) return {contract_.barrier.rebate};
     // An American option's value keeps the kink at a peak of its payoff, and a dividend moves that kink off its node.
     const bool has_peaks = is_alive && is_american() && !contract_.payoff.is_vanilla();
-    return {(is_hit ? *later->coupled : later->values)(state), has_peaks ? paid(state).label : 0};
+    return {(is_hit ? later->coupled : later->values)(state), has_peaks ? paid(state).label : 0};
   }
 
   /// Writes the values just before date k. If a barrier's window is open then, the nodes beyond the barrier keep their
   /// given values, and take no correction for the discontinuity at the barrier.
   ExerciseBoundaries set_before(std::size_t k, Span<const double> states, const pde::Later* later,
                                 Span<double> values) const {
-    const bool is_watched = contract_.is_watched_at((dates_[k - 1].time + dates_[k].time) / 2);
+    const bool is_watched = is_watched_before(k);
     const auto value = [&](double state) { return before(dates_[k], is_watched, state, later); };
     const ExerciseBoundaries boundaries = pde::set_nodal_values(states, values, metric_, value, sampling_);
     for (std::size_t i = 0; is_watched && contract_.has_window() && i < states.size(); ++i) {
@@ -120,8 +131,9 @@ class OptionConditions final : public pde::Conditions {
 
   /// Returns the value just before a date. `is_watched` says that the barrier is monitored continuously up to that
   /// date.
-  [[nodiscard]] Labelled before(const EventTime& date, bool is_watched, double state, const pde::Later* later) const {
-    const double ex = after_dividends(state, date.dividends);
+  [[nodiscard]] Labelled before(const EventTime& date, bool is_watched, double state, const pde::Later* later,
+                                const SpotDrop& nudge = {}) const {
+    const double ex = after_dividends(state, date.dividends, nudge);
     const bool was_hit = is_watched && contract_.is_beyond_barrier(state);
     const bool is_hit = was_hit || ((date.fixing || is_watched) && contract_.is_beyond_barrier(ex));
     const bool knocks_in = contract_.knocks_in();

@@ -43,7 +43,7 @@ class PerShareContract : public pde::Conditions {
   /// Returns u just before date k, on which cash dividends leave the fraction `ratio` of the spot. `later` is u just
   /// after the date, and is null at expiry.
   [[nodiscard]] virtual pde::Labelled before(std::size_t k, double s, double ratio, const Bump& bump,
-                                             const PiecewiseCubic* later) const = 0;
+                                             const FunctionOfOne* later) const = 0;
 
   [[nodiscard]] virtual double theta(const Sample& sample) const { return sample.theta; }
 
@@ -51,7 +51,7 @@ class PerShareContract : public pde::Conditions {
   /// nothing because no path crosses the pivot.
   static double vol_shape(double s, double pivot) { return std::max(1 - pivot / s, -1.0); }
 
-  void set_before(std::size_t k, Span<const double> states, double ratio, const Bump& bump, const PiecewiseCubic* later,
+  void set_before(std::size_t k, Span<const double> states, double ratio, const Bump& bump, const FunctionOfOne* later,
                   Span<double> values) const {
     pde::set_nodal_values(states, values, {}, [&](double s) { return before(k, s, ratio, bump, later); });
   }

@@ -58,6 +58,11 @@ class StructuredConditions final : public pde::Conditions {
     return {};
   }
 
+  void show_date(std::size_t date, Span<const double> states, const pde::Later& later,
+                 FunctionRef<void(pde::LabelledFunction)> use) const override {
+    show(dates_.size() - 1 - date, states, date > 0 ? later.values : FunctionOfOne(contract_.payoff), later.nudge, use);
+  }
+
   void obstacles(const StridedInput& states, double time, StridedOutput floor, StridedOutput cap) const override {
     obstacles_.fill(states.size, states, time, floor, cap);
   }
@@ -92,9 +97,10 @@ class StructuredConditions final : public pde::Conditions {
   static constexpr std::size_t wiped_out_label = pde::first_free_label, first_break_label = 4;
 
   /// Returns the value just before date k, given the value `later` just after it.
-  [[nodiscard]] pde::Labelled before(std::size_t k, double state, FunctionOfOne later) const {
+  [[nodiscard]] pde::Labelled before(std::size_t k, double state, FunctionOfOne later,
+                                     const SpotDrop& nudge = {}) const {
     const EventDate& date = dates_[k];
-    const double ex = after_dividends(state, date.dividends);
+    const double ex = after_dividends(state, date.dividends, nudge);
     // Today's events are not smoothed, so a state exactly on a trigger must not be nudged to one side of it.
     const Between point(k > 0 ? date.breaks : Span<const double>{}, ex, metric_);
     const auto held = [&](double x) {
@@ -121,7 +127,14 @@ class StructuredConditions final : public pde::Conditions {
   }
 
   void set_values(std::size_t k, Span<const double> states, FunctionOfOne later, Span<double> values) const {
-    const auto labelled = [&](double x) { return before(k, x, later); };
+    show(k, states, later, {},
+         [&](pde::LabelledFunction f) { pde::set_nodal_values(states, values, metric_, f, sampling_); });
+  }
+
+  /// Calls use(f), where f is the value before date k, with labels that also tell the breaks found on this mesh.
+  void show(std::size_t k, Span<const double> states, FunctionOfOne later, const SpotDrop& nudge,
+            FunctionRef<void(pde::LabelledFunction)> use) const {
+    const auto labelled = [&](double x) { return before(k, x, later, nudge); };
     Array<double> found;
     if (!dates_[k].happening.empty() || obstacles_.any())
       found = pde::breaks_on_mesh([&](double x) { return labelled(x).value; }, states, scale_);
@@ -131,14 +144,11 @@ class StructuredConditions final : public pde::Conditions {
       return labelled(x - probe).label != labelled(x + probe).label;
     });
     const std::size_t first_found_label = first_break_label * (dates_[k].breaks.size() + 1);
-    pde::set_nodal_values(
-        states, values, metric_,
-        [&](double x) {
-          const Between point(found, x, metric_);
-          const pde::Labelled result = labelled(point.x);
-          return pde::Labelled{result.value, result.label + point.passed * first_found_label, result.floor};
-        },
-        sampling_);
+    use([&](double x) {
+      const Between point(found, x, metric_);
+      const pde::Labelled result = labelled(point.x);
+      return pde::Labelled{result.value, result.label + point.passed * first_found_label, result.floor};
+    });
   }
 
   const Terms& contract_;

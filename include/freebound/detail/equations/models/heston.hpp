@@ -195,9 +195,8 @@ FREEBOUND_COLD auto equation_nd_of(const Terms& contract, const SpotModel<Law>& 
     if (is_simple && contract.payoff.is_vanilla() && !purpose.has_step_limit)
       focus_on_strike(along, contract.payoff.pieces().front(), total_deviation(model, contract.expiry()));
   }
-  pde::EquationNd<states> equation = with_other_states<states>(
-      std::move(along),
-      {.axes = axes, .names = {"spot", "variance"}, .bumped_second_start = square(std::sqrt(law.v0) + bump_size)});
+  pde::EquationNd<states> equation =
+      with_other_states<states>(std::move(along), {.axes = axes, .names = {"spot", "variance"}, .vol_power = 2});
   equation.differential = make_owned<HestonOperator<Law>>(model, contract.expiry());
   equation.vol_is_a_state = true;
   equation.has_spare_last_node = purpose.wanted != Wanted::solution;

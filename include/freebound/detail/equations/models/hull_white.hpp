@@ -136,8 +136,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Sp
   pde::EquationNd<2> equation = with_other_states(
       equation_of(contract, model, purpose),
       {.axes = {pde::Axis{}, rate_axis(model, expiry, std::sqrt(integral_of_square(model.vol, expiry)), purpose)},
-       .names = {"spot", "rate"},
-       .bumped_second_start = model.rate(0)});
+       .names = {"spot", "rate"}});
   equation.differential = make_owned<HullWhiteOperator<Law>>(model, expiry);
   const bool has_rough_rho = purpose.wanted == Wanted::greeks && equation.region != pde::Region::nowhere;
   equation.share_of_cells = {

@@ -98,17 +98,16 @@ template <std::derived_from<OptionTerms> Terms, std::same_as<SabrLaw> Law>
 FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const SpotModel<Law>& model,
                                                  const Purpose& purpose) {
   const Law& law = model.law;
-  const double bump = bump_size * law.alpha;
   // The first axis is left empty, and comes from the equation along F. Vega is by alpha, which is where the second
   // state starts, so it is read from the same solve at a start that is a little higher.
   pde::EquationNd<2> equation = with_other_states(
       equation_of(contract, model, purpose),
       {.axes = {pde::Axis{}, on_own_domain(sabr_vol_axis(law, contract.expiry(), purpose.wanted), purpose, 1, "alpha")},
        .names = {"spot", "alpha"},
-       .bumped_second_start = law.alpha + bump});
+       .vol_power = 1});
   equation.differential = make_owned<SabrOperator<Law>>(model);
   equation.vol_is_a_state = true;
-  equation.bumps[vega_slot].size = bump;
+  equation.bumps[vega_slot].size = bump_size * law.alpha;
   // These two only tune the speed: the volatility's axis gets half as many cells, and correlation asks for more steps.
   equation.share_of_cells = {0.5};
   equation.split_steps_a_cell = std::pow(law.rho, tuned::correlation_steps_power);

@@ -103,7 +103,6 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Mo
       {.axes = {pde::Axis{},
                 plain_axis(survey, 1, contract.style() == Style::european ? Breaks::none : Breaks::on_dates)},
        .names = {"the first state", "the second state"},
-       .bumped_second_start = model.second.start,
        .vol_across = 1 / std::sqrt(contract.expiry())});
   equation.share_of_cells = {0.5};
   add_operator(equation, process);
@@ -181,7 +180,6 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
                                                      .names = {"the first state", "the second state"},
                                                      .first_period = equation.periods.back().from,
                                                      .expiry = contract.expiry,
-                                                     .bumped_second_start = model.second.start,
                                                      .vol_across = 1 / std::sqrt(contract.expiry)});
   add_operator(equation, process);
   return equation;

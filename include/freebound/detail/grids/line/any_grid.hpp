@@ -40,6 +40,7 @@ struct AnyGrid {
   Features features;
   bool allows_sub_cell;  ///< The policies, like the defaults, can place an exercise boundary between nodes.
 
+  bool is_one_leg = false;  ///< TrBdf2 is to take no explicit stage, even where no boundary lies between nodes.
   const grid::CoordinateMap* map;
   const grid::Kernels<double>* kernels;
   /// The kernels that solve several options at once in SIMD. They are set only for a book of options, so that a single

@@ -61,10 +61,13 @@ class Discretisation {
   /// Whether the exercise boundary may lie between the nodes, by the correction in detail/fd/sub_cell.hpp.
   [[nodiscard]] bool has_sub_cell() const { return has_sub_cell_; }
 
+  /// Whether the steps are those of OneLegTrBdf2.
+  [[nodiscard]] bool is_one_leg(const AnyGrid& method) const { return has_sub_cell_ || method.is_one_leg; }
+
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
     static constexpr OneLegTrBdf2 one_leg;
     static const AnyScheme implicit_stages(one_leg);
-    return {has_sub_cell_ ? implicit_stages : method.scheme,
+    return {is_one_leg(method) ? implicit_stages : method.scheme,
             equation_.periods,
             steps_factor,
             {.is_steep = has_sub_cell_, .marks_last_step = !method.own.is_textbook}};

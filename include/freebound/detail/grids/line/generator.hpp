@@ -48,15 +48,20 @@ class Generator {
     return {lane_of(states, k).first, states.size(), lane_count<Real>, frame};
   }
 
-  /// Reads one lane's coefficients.
-  void read(std::size_t k, const pde::Equation& equation, const pde::Moment& when, const Bump& bump) {
+  /// Reads those of one lane's coefficients that are the same at every node.
+  void read_uniform(std::size_t k, const pde::Equation& equation, const pde::Moment& when, const Bump& bump) {
     const pde::Coefficients uniform = equation.differential->uniform(when, bump);
     set_lane(variance_, k, uniform.variance);
     set_lane(drift_, k, uniform.drift);
     set_lane(discount_, k, uniform.discount);
     set_lane(upwinds_, k, equation.upwinds ? 1 : 0);
-    if (nodal_ == Nodal::none) return;
     set_lane(progress_, k, 0);
+  }
+
+  /// Reads all of one lane's coefficients.
+  void read(std::size_t k, const pde::Equation& equation, const pde::Moment& when, const Bump& bump) {
+    read_uniform(k, equation, when, bump);
+    if (nodal_ == Nodal::none) return;
     set_lane(trusted_[0], k, equation.axis.trusted.low);
     set_lane(trusted_[1], k, equation.axis.trusted.high);
     pde::NodalCoefficients results{lane_of(variances_, k), {}, {}};
@@ -115,6 +120,12 @@ class Generator {
   };
   [[nodiscard]] Uniform uniform() const { return {variance_, drift_, discount_}; }
 
+  /// The variances that depend on the state, as last read. There are none unless the operator has such.
+  [[nodiscard]] Span<Real> variances() { return variances_; }
+  [[nodiscard]] FREEBOUND_INLINE Real variance_at(std::size_t i) const {
+    return mul_add(progress_, variance_changes_[i], variances_[i]);
+  }
+
   /// Calls take(i, row, discount) for each interior node, where `row` is L there without its discounting. Coefficients
   /// that depend on the state replace those `given`.
   template <class Take>
@@ -123,7 +134,7 @@ class Generator {
     Real drift = given.drift;
     Real discount = given.discount;
     for (std::size_t i = 1, last = places.size() - 1; i < last; ++i) {
-      if (nodal_ != Nodal::none) variance = mul_add(progress_, variance_changes_[i], variances_[i]);
+      if (nodal_ != Nodal::none) variance = variance_at(i);
       if (nodal_ == Nodal::all) {
         drift = drifts_[i];
         discount = discounts_[i];

@@ -71,6 +71,17 @@ class GridPlan final : public Plan {
     });
   }
 
+  bool solve_under(std::size_t level, double spare_work, Span<const Bump> bumps, Span<Sample> results) override {
+    Solver solver;
+    for (std::size_t k = 0; k < bumps.size(); ++k) {
+      const double spot = start(bumps[k]);
+      solve(solver, level, spare_work, bumps[k], {&spot, 1}, results.subspan(k, 1));
+    }
+    return true;
+  }
+
+  [[nodiscard]] PlanFamily family() const override { return PlanFamily::line; }
+
   /// Solves at a level, reusing the memory of `solver`.
   [[nodiscard]] Sample sample_with(Solver& solver, std::size_t level, double spare_work) const {
     if (level > 0 && method_.own.is_textbook)

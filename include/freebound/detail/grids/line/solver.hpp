@@ -28,7 +28,7 @@ class Solver {
     const auto ignore = [](std::size_t /*lane*/) {};
     if (coupled != nullptr) {
       if (!ahead_) ahead_ = make_owned<TimeLoop<double>>();
-      start(*ahead_, {coupled, task.bump, task.extra_steps_factor, nullptr, task.is_observed});
+      start(*ahead_, {coupled, task.bump, task.extra_steps_factor, nullptr, task.is_observed, task.coupled_observer});
       look_ahead();
       task.coupled = &coupled_values_;
     }

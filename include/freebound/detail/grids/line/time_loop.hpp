@@ -16,6 +16,24 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
+/// One stage of a solve, once it is done. A lane that is exercised at high states has its nodes in descending order.
+struct SolvedStage {
+  const Tick& tick;
+  const Stepper<double>& stepper;
+  const Generator<double>& generator;
+  const std::array<Edge<double>, 2>& edges;
+  Term* outermost_term;
+};
+
+/// Is shown each stage of a solve on one lane, as the adjoint must be.
+class StageObserver {
+ public:
+  virtual ~StageObserver() = default;
+  virtual void show(const SolvedStage& stage) = 0;
+  /// May replace the variances that depend on the state, for the next stage. Returns whether it did.
+  virtual bool replaces(Span<double> /*variances*/) { return false; }
+};
+
 /// One solve, from expiry back to today.
 struct Task {
   const Discretisation* discretisation = nullptr;
@@ -23,6 +41,7 @@ struct Task {
   std::size_t extra_steps_factor = 1;       ///< multiplies the number of time steps
   const PiecewiseCubic* coupled = nullptr;  ///< the coupled equation's values, which the caller keeps a stage ahead
   bool is_observed = false;                 ///< The early-exercise solver's residuals are wanted.
+  StageObserver *observer = nullptr, *coupled_observer = nullptr;
 };
 
 /// Steps one equation in each lane, that is, each SIMD slot of Real. A `double` has one lane.
@@ -87,6 +106,10 @@ class TimeLoop {
     }
     if (method_->own.has_ends() && !method_->own.is_textbook) mend_ends();
     solve_within_term(0);
+    if constexpr (std::same_as<Real, double>) {
+      if (StageObserver* const observer = lanes_[0].task.observer)
+        observer->show({lanes_[0].tick, stepper_, generator_, edges_, terms_[0].get()});
+    }
   }
 
   /// Applies the events on any dates that the last stage reached, and calls finished(k) for each lane k that has just
@@ -216,7 +239,8 @@ class TimeLoop {
   void pass_date(std::size_t k) {
     Lane& here = lanes_[k];
     const auto apply = [&](const PiecewiseCubic& later, Span<const double> states, Span<double> values) {
-      return equation(k).conditions->step(here.tick.period, states, {later, here.task.coupled}, values);
+      const PiecewiseCubic& coupled = here.task.coupled != nullptr ? *here.task.coupled : later;
+      return equation(k).conditions->step(here.tick.period, states, {later, coupled}, values);
     };
     const std::size_t own_ends = method_->own.has_ends() && !equation(k).conditions->reads_far_states ? 2 : 0;
     std::array<Line<double>, 2> asymptotes;
@@ -263,6 +287,12 @@ class TimeLoop {
     }
     if (here.tick.opens_period)
       here.has_new_obstacles |= std::exchange(here.has_obstacle, period(k).has_obstacle) != here.has_obstacle;
+    if constexpr (std::same_as<Real, double>) {
+      if (here.task.observer != nullptr && here.task.observer->replaces(generator_.variances())) {
+        generator_.read_uniform(k, equation(k), {period(k), here.tick.sampled_time}, here.task.bump);
+        return true;
+      }
+    }
     const bool is_stale =
         (here.coefficients_vary && !is_idle) || (here.tick.opens_period && period(k).has_new_coefficients);
     if (is_stale) generator_.read_for(k, equation(k), here.tick, here.clock.steps_factor(), here.task.bump);
@@ -322,7 +352,7 @@ class TimeLoop {
 
   void read_thetas(std::size_t k) {
     const Lane& here = lanes_[k];
-    const ThetaRule rule(here.tick, here.span_before, slice_.has_sub_cell);
+    const ThetaRule rule(here.tick, here.span_before, here.task.discretisation->is_one_leg(*method_));
     slice_.thetas.resize(size_);
     for (std::size_t i = 0; i < size_; ++i)
       slice_.thetas[i] =

@@ -170,6 +170,23 @@ class LineJumps {
     return result_;
   }
 
+  /// Adds `factor` times the transpose of the jump term, applied to `weights`, to `result`.
+  void add_transposed(const Field& weights, double factor, Field& result) {
+    const double intensity = factor * jumps_.intensity;
+    for (std::size_t line = 0; line < stride_; line += register_width) {
+      std::fill(expected_.begin(), expected_.end(), 0.0);
+      const auto leaving = [&](std::size_t k) {
+        const std::size_t at = (first_free_ + k) * stride_ + line;
+        result.set(at, result.pack(at) - intensity * weights.pack(at));
+        return intensity * weights.pack(at);
+      };
+      interpolations_.add_transposed<NarrowPack>(leaving, expected_.data(), register_width);
+      expectations_.add_transposed<NarrowPack>(
+          [&](std::size_t k) { return load<NarrowPack>(&expected_[k * register_width]); }, result.data() + line,
+          stride_);
+    }
+  }
+
  private:
   /// The chosen nodes lie the geometric mean of a cell and the jumps' deviation apart. The error of interpolating
   /// through six of them then falls with the cube of the cell, and so faster than the grid's own.

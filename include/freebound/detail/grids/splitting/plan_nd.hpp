@@ -78,31 +78,54 @@ class PlanNd final : public Plan {
   Sample sample(std::size_t level, double spare_work) override { return one_sample_at(level, spare_work, {}); }
 
   void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
-    const double trial_work = level == 0 && may_adapt_meshes() ? try_meshes(spare_work) : 0;
-    pde::MeshNd<Dims> mesh;
-    pde::Layer kept;
-    const auto solve = [&](const Bump& bump, Span<Sample> results) {
-      if (bump.name == parameter::vol && equation_.vol_is_a_state)
-        return equation_.conditions->report_all(mesh, std::move(kept), bump, spots, results);
-      Loop loop = loop_at(level, bump);
-      pde::Layer today = loop.run(periods_at(level), spare_work, has_room_for_pivots(level));
-      if (bump.is_none() && reads_vega()) kept = today;
-      mesh = std::move(loop.mesh);
-      equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
-      for (Sample& result : results) {
-        result.add_error_floor(equation_.far_field_error * equation_.scale);
-        delayed_.correct(result, meshes_, level);
-        result.unforeseen_work = loop.unforeseen_work + (bump.is_none() ? trial_work : 0);
-      }
-      spare_work -= loop.unforeseen_work;
-    };
+    Kept kept{spare_work, reads_vega()};
     const Array<Bump> bumps = bumps_at(level);
-    sample_with_bumps(bumps_for(wanted_, bumps), samples, solve);
+    sample_with_bumps(bumps_for(wanted_, bumps), samples,
+                      [&](const Bump& bump, Span<Sample> results) { solve(level, bump, spots, kept, results); });
   }
+
+  bool solve_under(std::size_t level, double spare_work, Span<const Bump> bumps, Span<Sample> results) override {
+    if (!equation_.takes_any_vol_bump) return false;
+    Kept kept{spare_work, equation_.vol_is_a_state};
+    for (std::size_t k = 0; k < bumps.size(); ++k) solve(level, bumps[k], {}, kept, results.subspan(k, 1));
+    return true;
+  }
+
+  [[nodiscard]] PlanFamily family() const override {
+    return Dims == 2 && is_split ? PlanFamily::plane : PlanFamily::other;
+  }
+  [[nodiscard]] const pde::EquationNd<Dims>& equation() const { return equation_; }
+  [[nodiscard]] const Method& method() const { return method_; }
+
+  /// Returns the time loop of one level. The first call, for level 0, may adapt the meshes to the problem.
+  [[nodiscard]] Loop prepared_loop(std::size_t level, const Bump& bump, double spare_work) {
+    const bool is_first = level == 0 && !std::exchange(has_tried_meshes_, true);
+    const double trial_work = is_first && may_adapt_meshes() ? try_meshes(spare_work) : 0;
+    Loop loop = loop_at(level, bump);
+    loop.unforeseen_work = trial_work;
+    return loop;
+  }
+
+  [[nodiscard]] pde::Layer run(Loop& loop, std::size_t level, double spare_work) const {
+    return loop.run(periods_at(level), spare_work, has_room_for_pivots(level));
+  }
+
+  /// Reads the results at some spots, or at today's alone if there are none.
+  void read(const pde::MeshNd<Dims>& mesh, pde::Layer&& today, std::size_t level, const Bump& bump,
+            Span<const double> spots, Span<Sample> results) const {
+    equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
+    for (Sample& result : results) {
+      result.add_error_floor(equation_.far_field_error * equation_.scale);
+      delayed_.correct(result, meshes_, level);
+    }
+  }
+
+  [[nodiscard]] double node_steps(std::size_t level) const { return nodes(level) * steps(level); }
+  [[nodiscard]] double solves() const { return solve_count(wanted_, equation_.bumps) - (reads_vega() ? 1 : 0); }
 
   [[nodiscard]] FREEBOUND_COLD SolutionPartsNd solution_nd(std::size_t level) const override {
     Loop loop = loop_at(level, {});
-    pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
+    pde::Layer today = run(loop, level, unaffordable);
     std::vector<std::vector<double>> nodes(Dims);
     for (std::size_t k = 0; k < Dims; ++k)
       nodes[equation_.public_order[k]].assign(loop.mesh.states[k].begin(), loop.mesh.states[k].end());
@@ -112,10 +135,31 @@ class PlanNd final : public Plan {
   }
 
  private:
+  /// What one solve of a level leaves for the next.
+  struct Kept {
+    double spare_work;
+    bool keeps_today;  ///< The volatility is a state, so that a bump of it only moves the point that is read.
+    pde::MeshNd<Dims> mesh{};
+    pde::Layer today{};
+  };
+
+  void solve(std::size_t level, const Bump& bump, Span<const double> spots, Kept& kept, Span<Sample> results) {
+    const bool is_only_read = kept.keeps_today && (bump.is_none() || bump.name == parameter::vol);
+    if (is_only_read && !kept.today.values.empty())
+      return read(kept.mesh, pde::Layer(kept.today), level, bump, spots, results);
+    Loop loop = prepared_loop(level, bump, kept.spare_work);
+    pde::Layer today = run(loop, level, kept.spare_work);
+    if (is_only_read) {
+      kept.mesh = loop.mesh;
+      kept.today = today;
+    }
+    read(loop.mesh, std::move(today), level, bump, spots, results);
+    for (Sample& result : results) result.unforeseen_work = loop.unforeseen_work;
+    kept.spare_work -= loop.unforeseen_work;
+  }
+
   /// Whether vega is wanted and needs no solve of its own, since the volatility is a state of the equation.
   [[nodiscard]] bool reads_vega() const { return equation_.vol_is_a_state && !bumps_for(wanted_).empty(); }
-
-  [[nodiscard]] double solves() const { return solve_count(wanted_, equation_.bumps) - (reads_vega() ? 1 : 0); }
 
   [[nodiscard]] Array<Bump> bumps_at(std::size_t level) const {
     Array<Bump> bumps = equation_.bumps;
@@ -144,7 +188,7 @@ class PlanNd final : public Plan {
       for (const auto& [mesher, halvings] : meshes) share_of_level *= static_cast<double>(mesher.cells(halvings) + 1);
       spent += share_of_level * work(level);
       Loop loop(equation_, method_, meshes, {});
-      pde::Layer today = loop.run(periods_at(level), unaffordable, has_room_for_pivots(level));
+      pde::Layer today = run(loop, level, unaffordable);
       return equation_.conditions->report(loop.mesh, std::move(today), {});
     };
     if (wanted_ == Wanted::greeks) focus_on_boundary<Dims>(equation_, solve, meshes_);
@@ -245,6 +289,7 @@ class PlanNd final : public Plan {
   MeshesNd<Dims> meshes_;
   DelayedError delayed_;
   int step_doublings_ = 1;
+  bool has_tried_meshes_ = false;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::splitting

@@ -125,6 +125,9 @@ class SplitStepper {
     });
   }
 
+  /// The Lagrange multiplier at the end of the last step.
+  [[nodiscard]] const Field& multiplier() const { return multiplier_; }
+
   /// Corrects V_tau when the exercise boundary is located between the nodes (detail/fd/marker.hpp). The multiplier then
   /// holds what each line's ghost value adds to V_tau at the first unexercised node.
   void add_ghosts(Field& rate_of_change) const {

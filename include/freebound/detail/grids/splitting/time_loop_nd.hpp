@@ -31,6 +31,15 @@ bool has_markers([[maybe_unused]] const pde::EquationNd<Dims>& equation, [[maybe
   }
 }
 
+/// One time step of a solve, once it is done.
+template <std::size_t Dims>
+struct SolvedStep {
+  const grid::Tick& tick;
+  const Field& before;  ///< the values from which it started, if it opens a period
+  const pde::Layer& layer;
+  const Field& multiplier;  ///< the Lagrange multiplier of early exercise
+};
+
 /// One solve, on the mesh of one refinement level. Method is AnySplitting or AnyUnsplit.
 template <std::size_t Dims, class Method>
 class TimeLoopNd {
@@ -41,6 +50,8 @@ class TimeLoopNd {
 
   pde::MeshNd<Dims> mesh;
   double unforeseen_work = 0;
+  /// If set, it is shown each step of an ADI scheme, as the adjoint must be.
+  const FunctionRef<void(const SolvedStep<Dims>&)>* observer = nullptr;
 
   TimeLoopNd(const pde::EquationNd<Dims>& equation, const Method& method, const std::array<AxisMesh, Dims>& meshes,
              const Bump& bump)
@@ -108,7 +119,11 @@ class TimeLoopNd {
       }
       if (tick.opens_period) edges_.open(period, layer.values);
       edges_.aim(period, tick.time, layer.values);
+      const Field before = observer != nullptr && tick.opens_period ? layer.values : Field();
       stepper.step(layer, tick, jumps);
+      if constexpr (is_split) {
+        if (observer != nullptr) (*observer)({tick, before, layer, stepper.multiplier()});
+      }
       if (tracks_front()) layer.front.record(tick.time, layer.markers);
       if (tick.closes_period && !clock.done()) {
         edges_.close(layer);
@@ -137,6 +152,18 @@ class TimeLoopNd {
     return layer;
   }
 
+  /// The jump term on this mesh, or null if there is none.
+  [[nodiscard]] LineJumps<Dims>* jumps() { return jumps_ ? &*jumps_ : nullptr; }
+
+  /// Forms the stencils of any operator on this mesh. `coefficients` must be kept for that operator's next call.
+  void form(const pde::OperatorNd<Dims>& differential, const pde::Period& period, double time, const Bump& bump,
+            pde::CoefficientsNd<Dims>& coefficients, SplitStencils<Dims>& stencils) {
+    differences_[0].hold_outside(period.live, mesh.states[0]);
+    differential.fill(mesh, {period, time}, bump, coefficients);
+    stencils.shape = mesh.shape;
+    form_stencils(differences_, coefficients, jumps_ ? jumps_->drift() : 0, stencils);
+  }
+
  private:
   /// Halving the cells leaves one node more than a multiple of eight, and along the last axis that node would take a
   /// whole SIMD register on every row. It lies where hardly any path goes, and the strip that is lost with it shrinks
@@ -155,9 +182,7 @@ class TimeLoopNd {
   }
 
   void read_coefficients(const pde::Period& period, double time) {
-    differences_[0].hold_outside(period.live, mesh.states[0]);
-    equation_.differential->fill(mesh, {period, time}, bump_, coefficients_);
-    form_stencils(differences_, coefficients_, jumps_ ? jumps_->drift() : 0, stencils_);
+    form(*equation_.differential, period, time, bump_, coefficients_, stencils_);
   }
 
   void read_obstacles(const pde::Period& period, double time, pde::Layer& layer) const {

@@ -13,6 +13,7 @@
 #include "freebound/detail/integral/dated/boundary_piece.hpp"
 #include "freebound/detail/integral/dated/low_end.hpp"
 #include "freebound/detail/integral/dated/survey.hpp"
+#include "freebound/detail/integral/dated/sweep_record.hpp"
 #include "freebound/detail/integral/premium.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
@@ -29,8 +30,10 @@ class BoundaryFollower {
   };
 
   /// Starts a sweep that chooses its pieces anew. If the last sweep was at the level before, its pieces may give the
-  /// first guesses. `spot` is today's ln(moneyness).
-  void start(std::size_t level, double spot, Wanted wanted) {
+  /// first guesses. `starts` is the range of today's ln(moneyness). The `record` may be null.
+  void start(std::size_t level, const Interval& starts, Wanted wanted, SweepRecord* record) {
+    record_ = record;
+    piece_.keeps_jacobian = record != nullptr;
     wants_greeks_ = wanted == Wanted::greeks;
     resolution_ = resolutions.at(level);
     std::swap(coarser_, pieces_);
@@ -38,7 +41,7 @@ class BoundaryFollower {
     // A finer level has nodes so near a piece's start that a coarser boundary misleads Newton's method there.
     constexpr std::size_t finest_to_recall = 2;
     if (level == 0 || level > finest_to_recall || coarser_rule_ != &PieceRule::at(level - 1)) coarser_.clear();
-    spot_ = spot;
+    starts_ = starts;
     pieces_.clear();
     rewind();
   }
@@ -72,7 +75,12 @@ class BoundaryFollower {
         if (pieces_[next_].takes_step) step(held);
       }
       const Piece& piece = pieces_[next_++];
-      piece_.finish(held, *piece.gauss, piece.crowding);
+      const SolvedPiece solved = piece_.solved(*piece.gauss, piece.crowding);
+      solved.add_to(held);
+      if (record_ != nullptr) {
+        record_->pieces.push_back({stretch.period, solved, piece.before, record_->jacobians.size(), piece.takes_step});
+        record_->jacobians.append(piece_.jacobian());
+      }
       age_ += piece.share * stretch.length;
       stretch.length *= 1 - piece.share;
       low = {put_payoff, stretch.is_newborn ? piece_.last() : min(low.lowest_bend, piece_.last()), piece_.last()};
@@ -111,8 +119,11 @@ class BoundaryFollower {
     // A spot near the boundary gives the integrand a thin layer.
     const double variance = square(stretch.market.vol) * stretch.length;
     const double since_today = survey.variance_before(stretch.period) + variance * (1 - piece.share);
-    const double layer = std::sqrt((since_today + square(spot_ - piece_.last())) / (variance * piece.share));
-    piece.crowding = crowding_for(1 / max(layer, thinnest_layer));
+    const double gap = starts_.nearest(piece_.last()) - piece_.last();
+    const double layer = std::sqrt((since_today + square(gap)) / (variance * piece.share));
+    // Over a range of spots only the value is read, to which a thinner layer than this adds next to nothing.
+    constexpr double thinnest_for_values = 0.03;
+    piece.crowding = crowding_for(1 / max(layer, starts_.low < starts_.high ? thinnest_for_values : thinnest_layer));
     // The piece that reaches today is summed only once, so points cost little there.
     const double more_for_layer = since_today > 0 ? 1.0 / 3 : 1.2;
     piece.gauss =
@@ -190,7 +201,8 @@ class BoundaryFollower {
 
   Resolution resolution_{};
   const PieceRule *rule_ = nullptr, *coarser_rule_ = nullptr;
-  double spot_ = 0;  // today's ln(moneyness)
+  Interval starts_{};  // today's ln(moneyness)
+  SweepRecord* record_ = nullptr;
   bool wants_greeks_ = false;
   BoundaryPiece piece_;
   Array<Piece> pieces_, coarser_;

@@ -17,8 +17,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "freebound/detail/integral/dated/held_value.hpp"
-#include "freebound/detail/integral/dated/piece_rule.hpp"
+#include "freebound/detail/integral/dated/solved_piece.hpp"
 #include "freebound/detail/numerics/dense.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
@@ -26,6 +25,7 @@ namespace freebound::FREEBOUND_DETAIL::dated {
 class BoundaryPiece {
  public:
   Nodal boundary{};
+  bool keeps_jacobian = false;
 
   /// The residual |W| on the boundary. It measures the piece's error, since only a combination of W and W_x was made to
   /// vanish.
@@ -37,18 +37,17 @@ class BoundaryPiece {
   /// Sets up a piece of this `length` in time. `age` is how long the boundary has already been followed.
   FREEBOUND_KERNEL FREEBOUND_NOINLINE void start(const PieceRule& rule, const Market& market, double length,
                                                  double age) {
-    constexpr double slope_share = 0.15;  // in deviations; a larger weight lets in the slope's larger errors
     rule_ = &rule;
     market_ = market;
     length_ = length;
-    is_fresh_ = age == 0;
+    age_ = age;
     ceiling_ = market.yield > market.rate ? std::log(market.rate / market.yield) : 0;
     groups_.make_room(rule.stride / register_width);
     earnings_.make_room(groups_.size() * rule.inner.size);
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       const Points root = load<Points>(&rule.root[g * register_width]);
       const Points time = length * square(root);
-      groups_[g] = {{market, time}, deviation() * root, slope_share * market.vol * sqrt(time + age)};
+      groups_[g] = {{market, time}, deviation() * root, slope_length_at(market, time + age)};
       for (std::size_t k = 0; k < rule.inner.size; ++k) {
         earnings_[g * rule.inner.size + k] = {market, time * square(rule.inner.root[k]),
                                               time * (2 * rule.inner.root[k] * rule.inner.weight[k])};
@@ -61,7 +60,7 @@ class BoundaryPiece {
   /// piece's end.
   FREEBOUND_NOINLINE void guess(HeldValue& held, const Line& far_line, double before, double first) {
     // The fall is measured in deviations. From a kink the boundary falls like sqrt(t ln(1/t)).
-    const double steepest_fall = is_fresh_ ? 6 : 2;
+    const double steepest_fall = age_ == 0 ? 6 : 2;
     constexpr double precision = 0.3;
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       const auto& [earlier, spread, slope_length] = groups_[g];
@@ -90,6 +89,7 @@ class BoundaryPiece {
     for (std::size_t g = 0; g < groups_.size(); ++g) linearise(held, g);
     const double full_spread = deviation();
     for (std::size_t i = 0; i < rule.size; ++i) jacobian_[i * rule.size + i] += noise / (full_spread * rule.root[i]);
+    if (keeps_jacobian) kept_jacobian_ = jacobian_;
     moves_ = residuals_;
     solve_dense<double>(jacobian_, {moves_.data(), rule.size});
     const double earned = stake();
@@ -132,34 +132,11 @@ class BoundaryPiece {
   /// Roughly what exercise earns over the piece.
   [[nodiscard]] double stake() const { return market_.gain()(std::exp(last() - deviation())) * length_; }
 
-  /// Moves the held value back to the piece's start, and adds the terms for what exercise earns on the way. The
-  /// quadrature points are placed as in PremiumPoints: `crowding` moves them towards the start, for a spot that is
-  /// close to the boundary there.
-  FREEBOUND_KERNEL FREEBOUND_NOINLINE void finish(HeldValue& held, const PanelRule& gauss, double crowding) const {
-    held.go_back(market_, length_);
-    const Nodal series = rule_->series_of(boundary);
-    const double over_sinh = 0.5 / std::sinh(crowding);
-    const std::size_t count = gauss.points.size();
-    for (std::size_t first = 0; first < count; first += register_width) {
-      const auto point = [&](std::size_t k) { return gauss.points[std::min(first + k, count - 1)]; };
-      const Points rest = 1.0 - gather<Points>([&](std::size_t k) { return point(k).position; });
-      const Points growth = exp(crowding * (1.0 - square(rest)));
-      const Points shrink = 1.0 / growth;
-      const Points root = over_sinh * (growth - shrink);
-      const Points later = length_ * square(root);
-      const Earnings paid(market_, later,
-                          (4 * length_ * over_sinh * crowding) * root * (growth + shrink) * rest *
-                              gather<Points>([&](std::size_t k) { return point(k).weight; }));
-      const Points z = sqrt(sqrt(max(1.0 - square(root), 0.0)));
-      const Points edge = min(chebyshev_sum<double>({series.data(), rule_->size}, z), ceiling_);
-      const Points shares_at_edge = paid.shares_at_one * exp(edge);
-      for (std::size_t k = 0; k < register_width && first + k < count; ++k) {
-        held.add({{lane(paid.cash, k), lane(paid.shares, k)},
-                  lane(shares_at_edge, k),
-                  lane(edge, k) - market_.drift() * lane(later, k),
-                  square(market_.vol) * lane(later, k)});
-      }
-    }
+  /// The Jacobian of the last Newton step, by rows, if `keeps_jacobian` was set.
+  [[nodiscard]] Span<const double> jacobian() const { return kept_jacobian_; }
+
+  [[nodiscard]] SolvedPiece solved(const PanelRule& gauss, double crowding) const {
+    return {rule_, market_, length_, ceiling_, age_, rule_->series_of(boundary), &gauss, crowding};
   }
 
  private:
@@ -168,18 +145,6 @@ class BoundaryPiece {
     Earlier earlier;
     Points spread;        ///< the deviation until the piece's end
     Points slope_length;  ///< the weight of W_x in the equation
-  };
-
-  /// What exercise earns over a `span` of time that comes `later`, as HalfLine takes it.
-  struct Earnings {
-    Points cash, shares, shares_at_one;
-
-    FREEBOUND_INLINE Earnings(const Market& market, const Points& later, const Points& span) {
-      const Points discounted = span * exp(-market.rate * later);
-      cash = market.rate * discounted;
-      shares = -market.yield * span * exp(-market.yield * later);
-      shares_at_one = -market.yield * discounted;
-    }
   };
 
   [[nodiscard]] double deviation() const { return market_.vol * std::sqrt(length_); }
@@ -200,8 +165,7 @@ class BoundaryPiece {
       const auto basis = [&](std::size_t j) {
         return load<Points>(&rule.basis[(k * rule.size + j) * rule.stride + first]);
       };
-      Points edge = 0.0;
-      for (std::size_t j = 0; j < rule.size; ++j) edge = mul_add(basis(j), boundary[j], edge);
+      const Points edge = rule.at_inner_point(boundary, k, first);
       const Earnings& paid = earnings_[g * rule.inner.size + k];
       const double root = rule.inner.root[k];
       const HalfLine<> earned(mul_add(earlier.drift, root * root, x - edge), spread * root,
@@ -234,10 +198,10 @@ class BoundaryPiece {
   Market market_;
   double length_ = 0;
   double ceiling_ = 0;  // the highest possible boundary: above it exercise earns nothing, or pays nothing
-  bool is_fresh_ = true;
+  double age_ = 0;
   Array<Group> groups_;
   Array<Earnings> earnings_;  // [group][point]
-  Array<double> jacobian_;
+  Array<double> jacobian_, kept_jacobian_;
   Nodal residuals_{}, moves_{}, excess_{};
   std::array<Nodal, most_piece_nodes> excess_by_node_;  // [node j][node i]: dW_i / db_j
 };

@@ -127,6 +127,16 @@ class DateValues {
   }
 
   [[nodiscard]] bool empty() const { return panels_.count == 0; }
+  [[nodiscard]] const Panels& panels() const { return panels_; }
+  [[nodiscard]] Span<const double> nodes() const { return {nodes_.data(), panels_.size()}; }
+  [[nodiscard]] Span<const double> values() const { return {values_.data(), panels_.size()}; }
+
+  /// Returns the Chebyshev coefficients of the polynomial through one panel's values.
+  Span<const double> series(std::size_t panel) {
+    if (series_.empty()) fit();
+    const std::size_t size = panels_.rule->points.size();
+    return {&series_[panel * whole_registers(size)], size};
+  }
 
   /// Returns the integral of the values against a normal density, and its derivatives with respect to the mean. The
   /// table must not be empty.
@@ -177,8 +187,6 @@ class DateValues {
   FREEBOUND_INLINE void for_each_window_point(const Interval& seen, const Points& low, const Points& high, bool is_one,
                                               const Add& add) {
     constexpr std::size_t together = PanelRule::step;
-    if (series_.empty()) fit();
-    const std::size_t size = panels_.rule->points.size();
     const PanelRule& rule = *panels_.window_rule;
     const std::size_t stride = is_one ? register_width : 1;
     const auto point = [=](const Array<double>& column, std::size_t k) {
@@ -190,13 +198,13 @@ class DateValues {
       if (start > seen.high || start + width < seen.low) continue;
       const Points from = min(max(low, start), start + width);
       const Points span = max(min(high, start + width) - from, 0.0);
-      const Span<const double> series(&series_[panel * whole_registers(size)], size);
+      const Span<const double> polynomial = series(panel);
       for (std::size_t first = 0; first < rule.points.size(); first += together * stride) {
         Pack<together> nodes;
         FREEBOUND_UNROLL
         for (std::size_t k = 0; k < together; ++k)
           nodes.part[k] = mul_add(span, point(rule.positions, first + k * stride), from).part[0];
-        const Pack<together> values = chebyshev_sum(series, (nodes - start) * (1 / width));
+        const Pack<together> values = chebyshev_sum(polynomial, (nodes - start) * (1 / width));
         FREEBOUND_UNROLL
         for (std::size_t k = 0; k < together; ++k)
           add(register_of(nodes, k), span * point(rule.weights, first + k * stride) * register_of(values, k));

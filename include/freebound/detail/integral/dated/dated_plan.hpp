@@ -43,13 +43,51 @@ class DatedIntegralPlan final : public Plan {
 
   FREEBOUND_NOINLINE Sample sample(std::size_t level, double spare_work) override {
     const dated::Sweep::Result solved = sweep_.solve(put_, level, wanted_, spare_work / solve_count(wanted_));
-    Sample sample = sample_of(put_, solved);
+    Sample sample = sample_of(put_.today, put_.periods.size(), solved);
     const Span<const Bump> bumps = bumps_for(wanted_);
-    for (std::size_t k = 0; k < bumps.size() && !is_exercised(put_, solved); ++k) {
+    for (std::size_t k = 0; k < bumps.size() && !is_exercised(put_.today, solved); ++k) {
       const dated::Sweep::Result bumped = sweep_.repeat(bumps[k]);
       set_sensitivity(sample, k, bumps[k],
                       {.value = put_.today.size() * bumped.held.value, .unforeseen_work = bumped.work});
     }
+    return sample;
+  }
+
+  /// Reads the value, delta and gamma at each of the spots, which must be among those that the market listed.
+  void sample_at(std::size_t level, double spare_work, Span<const double> spots, Span<Sample> samples) override {
+    dated::Sweep::Result solved = sweep_.solve(put_, level, wanted_, spare_work);
+    for (std::size_t first = 0; first < spots.size(); first += register_width) {
+      const auto option = [&](std::size_t k) { return put_.today.at(spots[std::min(first + k, spots.size() - 1)], 0); };
+      const dated::Local held =
+          sweep_.held_at(gather<dated::Points>([&](std::size_t k) { return option(k).moneyness(); }));
+      for (std::size_t k = 0; k < register_width && first + k < spots.size(); ++k) {
+        solved.held = {lane(held.value, k), lane(held.slope, k), lane(held.curvature, k)};
+        samples[first + k] = sample_of(option(k), put_.periods.size(), solved);
+      }
+    }
+  }
+
+  [[nodiscard]] PlanFamily family() const override { return PlanFamily::sweep; }
+  [[nodiscard]] const dated::DatedPut& put() const { return put_; }
+
+  static bool is_exercised(const Reduced& option, const dated::Sweep::Result& solved) {
+    return is_finite(solved.boundary) && option.moneyness() <= solved.boundary;
+  }
+
+  FREEBOUND_NOINLINE static Sample sample_of(const Reduced& option, std::size_t periods,
+                                             const dated::Sweep::Result& solved) {
+    const auto [value, slope, curvature] = solved.held;
+    Sample sample;
+    if (is_exercised(option, solved))
+      sample = option.exercised_sample();
+    else
+      option.add_premium(sample, {value, slope, curvature - slope});
+    sample.boundary = option.critical_spot(solved.boundary);
+    if (is_finite(sample.boundary)) sample.smooth_radius = std::abs(option.spot - sample.boundary);
+    sample.unseen_error = option.size() * solved.unseen_error;
+    sample.add_error_floor(option.size() * solved.island_loss);
+    sample.add_error_floor(rounding_error(option.spot + option.strike) * static_cast<double>(2 + periods));
+    sample.unforeseen_work = solved.work;
     return sample;
   }
 
@@ -58,7 +96,8 @@ class DatedIntegralPlan final : public Plan {
     const auto at = [level, put = put_](double spot, double time) {
       const dated::DatedPut moved = put.at(spot, time);
       if (moved.periods.empty()) return Sample{.value = moved.today.intrinsic()};
-      return sample_of(moved, dated::Sweep().solve(moved, level, Wanted::solution, unaffordable));
+      return sample_of(moved.today, moved.periods.size(),
+                       dated::Sweep().solve(moved, level, Wanted::solution, unaffordable));
     };
     const Reduced& option = put_.today;
     const double last_moment = option.put.expiry * (1 - 10 * same_date);
@@ -76,27 +115,6 @@ class DatedIntegralPlan final : public Plan {
   }
 
  private:
-  static bool is_exercised(const dated::DatedPut& put, const dated::Sweep::Result& solved) {
-    return is_finite(solved.boundary) && put.today.moneyness() <= solved.boundary;
-  }
-
-  FREEBOUND_NOINLINE static Sample sample_of(const dated::DatedPut& put, const dated::Sweep::Result& solved) {
-    const Reduced& option = put.today;
-    const auto [value, slope, curvature] = solved.held;
-    Sample sample;
-    if (is_exercised(put, solved))
-      sample = option.exercised_sample();
-    else
-      option.add_premium(sample, {value, slope, curvature - slope});
-    sample.boundary = option.critical_spot(solved.boundary);
-    if (is_finite(sample.boundary)) sample.smooth_radius = std::abs(option.spot - sample.boundary);
-    sample.unseen_error = option.size() * solved.unseen_error;
-    sample.add_error_floor(option.size() * solved.island_loss);
-    sample.add_error_floor(rounding_error(option.spot + option.strike) * static_cast<double>(2 + put.periods.size()));
-    sample.unforeseen_work = solved.work;
-    return sample;
-  }
-
   dated::DatedPut put_;
   Wanted wanted_;
   dated::Sweep sweep_;
@@ -119,10 +137,8 @@ inline bool may_have_two_boundaries(const OptionTerms& contract, const SpotMarke
   return contract.style() != Style::european && is_ever_negative(model.yield) && is_ever_negative(model.rate);
 }
 
-FREEBOUND_NOINLINE inline std::string_view why_out_of_range(const OptionTerms& contract,
-                                                            const SpotModel<Lognormal>& model,
-                                                            const DatedIntegral& /*method*/) {
-  if (is_flat_american(contract, model)) return two_boundaries;
+/// Says why a Sweep cannot take a call or put, or returns nothing if it can.
+FREEBOUND_NOINLINE inline std::string_view why_no_sweep(const OptionTerms& contract, const SpotMarket& model) {
   if (may_have_two_boundaries(contract, model))
     return "a negative yield with a negative rate can give two exercise boundaries, and the method follows one";
   const double expiry = contract.expiry();
@@ -145,6 +161,11 @@ FREEBOUND_NOINLINE inline std::string_view why_out_of_range(const OptionTerms& c
   const bool is_extreme = model.spot > widest_moneyness * strike || strike > widest_moneyness * model.spot ||
                           variance > most_variance || growth > most_growth || is_sharp;
   return is_extreme ? "the spot, rate, vol or expiry is too extreme for the integral equation with dates" : "";
+}
+
+inline std::string_view why_out_of_range(const OptionTerms& contract, const SpotModel<Lognormal>& model,
+                                         const DatedIntegral& /*method*/) {
+  return is_flat_american(contract, model) ? two_boundaries : why_no_sweep(contract, model);
 }
 
 inline DatedIntegralPlan plan(const OptionTerms& contract, const SpotModel<Lognormal>& model,

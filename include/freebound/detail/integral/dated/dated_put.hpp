@@ -84,7 +84,8 @@ struct DatedPut {
   Reduced today;  ///< the option as a unit put, with the first period's coefficients
   bool is_american;
   bool has_exercise_today;
-  Array<Period> periods{};  ///< from today to expiry
+  Array<Period> periods{};                                ///< from today to expiry
+  Interval starts{today.moneyness(), today.moneyness()};  ///< the range of m over which today's value will be read
 
   FREEBOUND_NOINLINE DatedPut(const OptionTerms& contract, const SpotMarket& model)
       : today(contract, model),
@@ -92,6 +93,10 @@ struct DatedPut {
         has_exercise_today(is_finite(contract.paid_today(model.spot))) {
     const Array<EventTime> dates = schedule(dates_of(contract), contract.expiry(), model);
     periods.reserve(dates.size());
+    if (const std::optional<Interval>& spots = model.spots) {
+      for (const double spot : {spots->low, spots->high})
+        starts = starts.joined({today.at(spot, 0).moneyness(), today.at(spot, 0).moneyness()});
+    }
     for (std::size_t k = 1; k < dates.size(); ++k) {
       const double start = dates[k - 1].time;
       const double middle = (start + dates[k].time) / 2;
@@ -112,6 +117,7 @@ struct DatedPut {
   [[nodiscard]] FREEBOUND_COLD DatedPut at(double spot, double time) const {
     DatedPut moved = *this;
     moved.today = today.at(spot, time);
+    moved.starts = {moved.today.moneyness(), moved.today.moneyness()};
     moved.periods.clear();
     const double slop = same_date * today.put.expiry;
     if (time > slop) moved.has_exercise_today = is_american;
@@ -126,6 +132,7 @@ struct DatedPut {
     return moved;
   }
 
+  [[nodiscard]] bool has_one_start() const { return starts.low == starts.high; }
   [[nodiscard]] bool is_call() const { return today.side > 0; }
 
   /// The index of the first period that ends with a dividend, an exercise date or expiry.

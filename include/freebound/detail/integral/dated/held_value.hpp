@@ -76,6 +76,9 @@ class HeldValue {
   };
 
   [[nodiscard]] std::size_t terms() const { return terms_.size(); }
+  /// The carried values, and the gain on an island.
+  [[nodiscard]] const std::array<DateValues, 2>& tables() const { return carried_; }
+
   /// The deviation from the sweep's time to the date of the carried values.
   [[nodiscard]] double deviation() const { return std::sqrt(variance_); }
 

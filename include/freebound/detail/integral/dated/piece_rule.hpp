@@ -38,6 +38,14 @@ struct PieceRule {
     return series;
   }
 
+  /// Returns the boundary at the k-th inner point of each node in the register that starts with the node `first`.
+  [[nodiscard]] FREEBOUND_INLINE Points at_inner_point(const Nodal& boundary, std::size_t k, std::size_t first) const {
+    Points sum = 0.0;
+    for (std::size_t j = 0; j < size; ++j)
+      sum = mul_add(load<Points>(&basis[(k * size + j) * stride + first]), boundary[j], sum);
+    return sum;
+  }
+
   FREEBOUND_COLD explicit PieceRule(std::size_t level)
       : size(resolutions.at(level).nodes),
         stride(whole_registers(size)),

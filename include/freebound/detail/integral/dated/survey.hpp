@@ -63,7 +63,7 @@ class Survey {
   /// The chance of being above a moneyness at the end of a period, if no dividend comes before.
   [[nodiscard]] double chance_above(std::size_t period, double moneyness) const {
     const Reach& reach = reach_[period];
-    return start_ < 1 ? normal_cdf(std::log(reach.centre / moneyness) / std::sqrt(reach.variance)) : 1;
+    return is_below_strike_ ? normal_cdf(std::log(reach.centre / moneyness) / std::sqrt(reach.variance)) : 1;
   }
 
   /// Bounds the value of a kink that is ignored because it lies below the period's range, which extends `deviations`
@@ -89,13 +89,14 @@ class Survey {
 
  private:
   void look_forward(const DatedPut& put, double deviations) {
-    const double spot = put.today.moneyness();
+    const auto [spot, highest] = put.starts;
+    is_below_strike_ = highest < 1 && put.has_one_start();
     // A cash dividend can take the whole spot. Far below the dividend's size, the value is almost that at a zero spot.
     const double least = std::exp(-deviations) * min(put.least_cash_drop(), spot);
     // An exercise boundary lies below the strike, so the paths from there count too.
     floor_ = start_ = min(spot, 1.0);
     double below_both = start_;
-    Reach now{spot, put.has_choice() ? max(spot, 1.0) : spot, start_, 0};
+    Reach now{spot, put.has_choice() ? max(highest, 1.0) : highest, start_, 0};
     for (std::size_t k = 0; k < reach_.size(); ++k) {
       const Period& period = put.periods[k];
       const double growth = std::exp(period.market.drift() * period.length);
@@ -135,6 +136,7 @@ class Survey {
 
   Array<Reach> reach_;
   double start_ = 1, floor_ = 0;
+  bool is_below_strike_ = false;  // There is one start, and it is in the money.
   bool has_choice_ = false, follows_boundary_ = false;
 };
 

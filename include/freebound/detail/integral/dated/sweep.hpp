@@ -34,8 +34,11 @@ class Sweep {
   };
 
   /// Solves at one level of `resolutions`. Throws OutOfWork once the work exceeds `spare_work`, and NotConverged if the
-  /// method fails. The sweep keeps a pointer to `put`, for repeat().
-  Result solve(const DatedPut& put, std::size_t level, Wanted wanted, double spare_work) {
+  /// method fails. The sweep keeps a pointer to `put`, for repeat(). If there is a `record`, the solve fills it.
+  Result solve(const DatedPut& put, std::size_t level, Wanted wanted, double spare_work,
+               SweepRecord* record = nullptr) {
+    record_ = record;
+    if (record != nullptr) record->start(put.periods.size());
     put_ = &put;
     first_carried_ = put.first_carried();
     resolution_ = resolutions.at(level);
@@ -44,7 +47,7 @@ class Sweep {
     survey_.take(put, resolution_.deviations);
     is_held_at_first_ = is_held_until_first_date();
     survey_.wants_boundary = wanted == Wanted::solution || (wanted == Wanted::greeks && !is_held_at_first_);
-    follower_.start(level, std::log(put.today.moneyness()), wanted);
+    follower_.start(level, {std::log(put.starts.low), std::log(put.starts.high)}, wanted, record);
     choices_.assign(put.periods.size(), {});
     return run({}, true);
   }
@@ -55,6 +58,9 @@ class Sweep {
     follower_.rewind();
     return run(bump, false);
   }
+
+  /// Returns the value of holding today, after the last solve, at any moneyness among the put's starts.
+  Local held_at(const Points& moneyness) { return held_.at<Derivatives::two>({}, log(moneyness), moneyness); }
 
  private:
   /// The discrete choices for one period and for the date at its end.
@@ -102,8 +108,9 @@ class Sweep {
     // An island today changes the price only if the spot is on it.
     const double spot = put_->today.moneyness();
     if (island) {
-      count_island(is_for_solution_ ? loss_on_a_date(*island, held_, put_payoff, survey_, 0)
-                                    : max(-lane(held_.above(put_payoff, {}, std::log(spot), spot).value, 0), 0.0));
+      count_island(is_for_solution_ || !put_->has_one_start()
+                       ? loss_on_a_date(*island, held_, put_payoff, survey_, 0)
+                       : max(-lane(held_.above(put_payoff, {}, std::log(spot), spot).value, 0), 0.0));
     }
     if (!put_->is_american) look_for_second_region(0, put_payoff, edge);
     return edge;
@@ -216,10 +223,12 @@ class Sweep {
 
   /// Returns the part of a range of x that today's spot can reach by the first date.
   [[nodiscard]] Interval around_spot(const Interval& range) const {
-    double mean = std::log(put_->today.moneyness());
-    for (std::size_t k = 0; k <= first_carried_; ++k) mean += put_->periods[k].market.drift() * put_->periods[k].length;
+    double drift = 0;
+    for (std::size_t k = 0; k <= first_carried_; ++k)
+      drift += put_->periods[k].market.drift() * put_->periods[k].length;
     const double reach = todays_reach(resolution_) * deviation_before(first_carried_);
-    return {max(range.low, mean - reach), min(range.high, mean + reach)};
+    return {max(range.low, std::log(put_->starts.low) + drift - reach),
+            min(range.high, std::log(put_->starts.high) + drift + reach)};
   }
 
   /// Returns the range of x, before the drop that ends period k, of the island within `bracket` that is to be carried.
@@ -291,6 +300,11 @@ class Sweep {
     work_ += static_cast<double>((choices.panels.size() + choices.island.size()) * PanelRule::largest) / 2;
     low_ = {stays_exercised ? put_payoff : period.drop.before(after), std::log(choices.edge)};
     held_.add(low_.line, choices.edge);
+    if (record_ != nullptr) {
+      record_->periods[k].date = {
+          true, choices.is_exercised, stays_exercised, choices.has_clip, choices.edge, after, low_.line};
+      record_->tables[k] = held_.tables();
+    }
     if (stays_exercised) low_.boundary = low_.lowest_bend;
     if (choices.island.size() > 0) {
       has_island_ = true;
@@ -330,12 +344,14 @@ class Sweep {
   /// Goes back through period k, with no exercise until the boundary's birth and following the boundary from then on.
   void cross(std::size_t k, const Market& market) {
     const double length = put_->periods[k].length;
-    value_at_zero_ = max(value_at_zero_ * std::exp(-market.rate * length), put_->is_american ? 1.0 : 0.0);
     const Birth& birth = choices_[k].birth;
     const bool is_newborn = birth.moneyness > 0;
     const double wait = is_newborn && birth.wait > 0
                             ? low_.time_to_meet(market, birth.moneyness, birth.wait, length * (1 - 1e-9))
                             : birth.wait;
+    if (record_ != nullptr)
+      record_->periods[k] = {record_->periods[k].date, low_.line, value_at_zero_, wait, birth.moneyness};
+    value_at_zero_ = max(value_at_zero_ * std::exp(-market.rate * length), put_->is_american ? 1.0 : 0.0);
     if (wait > 0) {
       held_.go_back(market, wait);
       low_.hold(market, wait);
@@ -349,6 +365,7 @@ class Sweep {
   }
 
   const DatedPut* put_ = nullptr;
+  SweepRecord* record_ = nullptr;
   std::size_t first_carried_ = 0;
   Resolution resolution_{};
   bool is_for_solution_ = false, is_held_at_first_ = false;

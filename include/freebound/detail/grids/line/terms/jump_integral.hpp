@@ -75,6 +75,24 @@ class JumpIntegral {
     result[last - 2] -= sharpening_ * gaps[1] / 2;
   }
 
+  /// The transpose of apply(): given `weights` on its results, writes the weights on the input, and returns those on
+  /// the lines beyond the ends. The transpose of a convolution is the same convolution on the mesh turned round.
+  std::array<Line<double>, 2> apply_transposed(Span<const double> states, Span<const double> weights,
+                                               Span<double> result) {
+    std::reverse_copy(weights.begin(), weights.end(), input().begin());
+    const Span<const double> turned = convolution_->apply();
+    std::reverse_copy(turned.begin(), turned.begin() + states.size(), result.begin());
+    std::array<Line<double>, 2> beyond;
+    for (std::size_t i = 1, last = states.size() - 1; i < last; ++i) {
+      for (std::size_t side = 0; side < 2; ++side) {
+        const Line<double>& tail = tails_[side][side == 0 ? i : last - i];
+        beyond[side].constant += weights[i] * tail.constant;
+        beyond[side].slope += weights[i] * states[i] * tail.slope;
+      }
+    }
+    return beyond;
+  }
+
  private:
   double& weight(std::ptrdiff_t offset) { return kernel_[static_cast<std::size_t>(cells_ + offset)]; }
 

@@ -81,6 +81,16 @@ class JumpTerm final : public Term {
     }
   }
 
+  bool apply_transposed(Span<const double> weights, Span<double> result, std::array<double, 2>& on_slopes) override {
+    const std::array<Line<double>, 2> beyond = integral_.apply_transposed(states_, weights, result);
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::size_t node = side == 0 ? 0 : result.size() - 1;
+      result[node] = is_bounded_[side] ? 0 : result[node] + beyond[side].constant;
+      on_slopes[side] = is_bounded_[side] ? 0 : beyond[side].slope - beyond[side].constant * states_[node];
+    }
+    return true;
+  }
+
  private:
   static constexpr double passes_a_convolution = 8;
 

@@ -33,6 +33,13 @@ class Term {
   virtual double adjust(pde::Coefficients& /*coefficients*/) { return 0; }
   /// Solves one stage of a time step, calling solve_once() for each solve without this term.
   virtual void solve(const Tick& tick, const std::array<Edge<double>, 2>& edges, FunctionRef<void()> solve_once) = 0;
+
+  /// For a term that adds J u to the operator, writes the transpose of J applied to `weights`, and returns true. Beyond
+  /// each end u is a straight line through the end's node, and `on_slopes` receives the weight on that line's slope.
+  virtual bool apply_transposed(Span<const double> /*weights*/, Span<double> /*result*/,
+                                std::array<double, 2>& /*on_slopes*/) {
+    return false;
+  }
 };
 
 /// The extra terms of an equation, with the outermost iteration first. The code that pairs an equation with the grid

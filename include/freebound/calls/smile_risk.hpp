@@ -1,0 +1,91 @@
+#pragma once
+
+// The calls that give risk by Black volatility under a surface: `vega_buckets`, `smile_risk` and `smile_risk_all`.
+// Users include <freebound/risk.hpp>.
+
+#include <optional>
+#include <ranges>
+#include <span>
+
+#include "freebound/calls/risk.hpp"
+#include "freebound/calls/shocked.hpp"
+#include "freebound/results/smile_risk.hpp"
+
+namespace freebound {
+inline namespace FREEBOUND_TARGET {
+namespace detail {
+
+struct SmileRequest {
+  const VolSurface& surface;
+  const Buckets& buckets;
+  std::optional<Sticky> sticky;  ///< It is empty if the Greeks are not wanted.
+};
+
+/// Finds the risk of one problem on the grid. A method's failure is in the result, and bad input throws.
+/// detail/risk/smile/smile_plan.hpp defines this.
+SmileRisk find_smile_risk(AnyProblem& problem, const SmileRequest& request, const Candidates& grid,
+                          const Demand& demand);
+
+template <class Contract>
+SmileRisk smile_risk_of(const Contract& contract, const SmileRequest& request, const Demand& demand) {
+  static constexpr Grid<> grid{};
+  if constexpr (makes_sense<Contract, VolSurface, Grid<>>()) {
+    AnyGrid form = engine_form<false>(grid);
+    form.is_one_leg = true;
+    return find_smile_risk(*any_problem(contract, request.surface), request,
+                           candidates_for<Contract, VolSurface, false>(form), demand);
+  } else {
+    return {};
+  }
+}
+
+inline Demand greeks_within(const std::optional<Tolerance>& tolerance) {
+  return tolerance ? Demand{Wanted::greeks, tolerance->absolute, tolerance->max_work} : Demand{Wanted::greeks};
+}
+
+}  // namespace detail
+
+/// Returns the price of any contract under a surface, and its vega by expiry and strike. The vegas are those of the
+/// European options that hedge the contract, and need no refit, so the cost does not grow with the number of buckets.
+/// The mesh is refined until the price is within the tolerance, and each bucket has settled to 0.3% of the sum of the
+/// buckets' sizes.
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
+template <class Contract>
+VegaBuckets vega_buckets(const Contract& contract, const VolSurface& surface, const Buckets& buckets,
+                         const std::optional<Tolerance>& tolerance = {}) {
+  return detail::unless_failed<VegaBuckets>(
+      detail::smile_risk_of(contract, {surface, buckets, std::nullopt}, detail::greeks_within(tolerance)));
+}
+
+/// Returns what `vega_buckets` does, and the delta, gamma and theta for a smile that follows the spot by a rule. With
+/// sticky strikes a European's are those of Black-Scholes at its own volatility. (`greeks` and `risk` hold the local
+/// volatility still instead.)
+///
+/// @throws InvalidInput if the input cannot be priced.
+/// @throws NotConverged if the tolerance cannot be met.
+template <class Contract>
+SmileRisk smile_risk(const Contract& contract, const VolSurface& surface, Sticky sticky = Sticky::strike,
+                     const Buckets& buckets = {}, const std::optional<Tolerance>& tolerance = {}) {
+  return detail::unless_failed(
+      detail::smile_risk_of(contract, {surface, buckets, sticky}, detail::greeks_within(tolerance)));
+}
+
+/// Finds the `smile_risk` of each contract of a chain under one surface, on several threads. A row that fails does not
+/// throw or affect the others, but gets a status and a reason.
+///
+/// @throws InvalidInput if there is not one result for each row, or the number of threads is out of range.
+template <detail::Chain Contracts>
+void smile_risk_all(const Contracts& chain, const VolSurface& surface, Sticky sticky, const Buckets& buckets,
+                    std::span<SmileRisk> results, const Batch& batch = {}) {
+  detail::check(batch, std::ranges::size(chain), results.size());
+  detail::fill_each(results, batch.threads, [&](std::size_t row) {
+    return detail::smile_risk_of(std::ranges::begin(chain)[static_cast<std::ptrdiff_t>(row)],
+                                 {surface, buckets, sticky},
+                                 {detail::Wanted::greeks, batch.tolerance, batch.max_work, 1});
+  });
+}
+
+}  // namespace FREEBOUND_TARGET
+}  // namespace freebound

@@ -1,0 +1,7 @@
+// A part of freebound::compiled: risk by implied volatility, and scenarios.
+
+#include "freebound/detail/compiled/own_eigen.inc"
+#include "freebound/detail/platform/prologue.inc"
+
+#include "freebound/detail/risk/scenarios/scenario_group.hpp"
+#include "freebound/detail/risk/smile/smile_plan.hpp"

@@ -1,0 +1,249 @@
+#pragma once
+
+// The engine behind `vega_buckets` and `smile_risk`; find_smile_risk, at the end, is the entry point.
+//
+// The contract is its static hedge and a remainder. The hedge's Greeks under either rule are known from its vanillas.
+// To first order the remainder does not depend on the local volatility, so its delta and gamma need only a first-order
+// estimate of how that follows the spot. They come from two more solves on the same mesh.
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "freebound/calls/smile_risk.hpp"
+#include "freebound/detail/engine/conclusion.hpp"
+#include "freebound/detail/risk/smile/vanilla_strip.hpp"
+#include "freebound/detail/risk/tuned_constants.hpp"
+
+namespace freebound::FREEBOUND_DETAIL {
+namespace adjoint {
+
+/// Gives a second solve the variances that follow a move in the spot.
+class MovedVariances final : public grid::StageObserver {
+ public:
+  MovedVariances(StaticHedge& hedge, double move)
+      : hedge_(hedge), move_(move), next_(hedge.payments().size()), moved_(nodal_zeros(hedge.mesh().size())) {}
+
+  void show(const grid::SolvedStage& /*stage*/) override { --next_; }
+
+  bool replaces(Span<double> variances) override {
+    while (hedge_.payments()[next_ - 1].stage == nullptr) --next_;
+    hedge_.respond(hedge_.payments()[next_ - 1], move_, moved_);
+    std::copy_n(moved_.data() + hedge_.mesh().first_own(), variances.size(), variances.begin());
+    if (hedge_.mesh().tape().is_flipped()) std::reverse(variances.begin(), variances.end());
+    return true;
+  }
+
+ private:
+  StaticHedge& hedge_;
+  double move_;
+  std::size_t next_;  // one past the payment of the next stage
+  Field moved_;
+};
+
+/// A grid's plan, whose samples also hold the sticky Greeks and the buckets.
+class SmilePlan final : public Plan, LineAdjoint::Visitor {
+ public:
+  static constexpr std::size_t first_greek = rho_slot + 1, first_bucket = first_greek + 3;
+
+  /// All the arguments must outlive this object.
+  SmilePlan(const grid::GridPlan& plan, const SmileRequest& request, BucketTable& table)
+      : plan_(plan),
+        sticky_(request.sticky),
+        surface_(request.surface),
+        nudged_(nudged(request.surface)),
+        table_(table),
+        adjoint_(plan) {
+    constexpr double move = tuned::greek_move;
+    kinds_ = {{"delta", move * spot(), false, tuned::smile_share},
+              {"gamma", square(move * spot()), false, tuned::smile_share},
+              {"theta", move, false, tuned::smile_share}};
+    kinds_.resize(kinds_.size() + table.vegas().size(), {"a bucket's vega", move, false, tuned::smile_share});
+  }
+
+  [[nodiscard]] Convergence convergence() const override {
+    Convergence result = plan_.convergence();
+    result.further_sensitivities = {kinds_.data(), kinds_.size()};
+    result.first_to_settle = first_sensitivity + first_greek;
+    result.reports_errors = true;
+    return result;
+  }
+
+  [[nodiscard]] double work(std::size_t level) const override {
+    constexpr double for_buckets = 4, for_greeks = 8;  // solves, or their equivalent
+    return adjoint_.can_afford(level + 1) ? plan_.work(level) * (sticky_ ? for_greeks : for_buckets) : unaffordable;
+  }
+  [[nodiscard]] std::string ceiling() const override { return "within the memory that the adjoint may use"; }
+
+  Sample sample(std::size_t level, double spare_work) override {
+    Sample sample = adjoint_.solve(level, spare_work);
+    table_.clear();
+    hedged_ = {};
+    adjoint_.go_forward(*this);
+    for (std::size_t k = 0; k < adjoint_.track_count(); ++k) {
+      take_payments(k, hedges_[k]->payments().size());
+      strips_[k]->flush();
+    }
+    sample.sensitivities.further.resize(kinds_.size());
+    double gross = 0;
+    double* slot = &sample.sensitivities.at(first_bucket);
+    for (const double vega : table_.vegas()) {
+      sample.vega() += * slot++ = vega;
+      gross += std::abs(vega);
+    }
+    for (std::size_t k = first_bucket - first_greek; k < kinds_.size(); ++k) kinds_[k].beside = gross;
+    if (sticky_)
+      add_greeks(level, spare_work, sample);
+    else
+      sample.is_beside_boundary = false;
+    return sample;
+  }
+
+ private:
+  static constexpr double nudge = 1e-6;  // as a share of the spot
+
+  static PureProcess nudged(const VolSurface& surface) {
+    Underlying moved = surface.underlying;
+    moved.spot *= 1 + nudge;
+    return {moved, surface.slices.back().until};
+  }
+
+  [[nodiscard]] double spot() const { return surface_.process().market().spot; }
+
+  void on_today(std::size_t k) override {
+    strips_[k].emplace(hedges_[k].emplace(adjoint_.track(k).tape, plan_.method(), surface_).mesh().states(), SpotDrop{},
+                       table_, sticky_.has_value());
+    taken_[k] = 0;
+  }
+
+  void on_stage(std::size_t k, const TapedStage& stage) override {
+    hedges_[k]->add_stage(stage, adjoint_.track(k).density->multipliers);
+    take_payments(k, std::max<std::size_t>(hedges_[k]->payments().size(), 2) - 2);
+  }
+
+  void on_date(std::size_t k, const TapedStage& stage, const DateOnLine& date) override {
+    hedges_[k]->add_date(stage, date);
+  }
+
+  void take_payments(std::size_t k, std::size_t end) {
+    for (; taken_[k] < end; ++taken_[k]) {
+      Payment& payment = hedges_[k]->payments()[taken_[k]];
+      const FreeMesh& mesh = hedges_[k]->mesh();
+      std::optional<VanillaStrip> dropped;
+      VanillaStrip& strip = payment.drop.is_any()
+                                ? dropped.emplace(mesh.states(), payment.drop, table_, sticky_.has_value())
+                                : *strips_[k];
+      strip.add_vegas(payment);
+      if (dropped) dropped->flush();
+      if (sticky_) {
+        const double time = payment.stage != nullptr ? mesh.time_of(*payment.stage) : payment.time;
+        const SpotMap map = surface_.process().at(time);
+        strip.add_greeks(payment, *sticky_, map.floor, (nudged_.at(time).scale / map.scale - 1) / (nudge * spot()),
+                         hedged_);
+      } else {
+        payment.amounts = payment.variances = {};
+      }
+      payment.chances = {};
+    }
+  }
+
+  void add_greeks(std::size_t level, double spare_work, Sample& sample) {
+    Taylor found{sample.value, sample.delta, sample.gamma};
+    double theta = sample.theta;
+    // A contract that ends today has no hedge, and its Greeks are those of what it pays.
+    if (std::any_of(table_.vegas().begin(), table_.vegas().end(), [](double vega) { return vega != 0; })) {
+      // The move shrinks from level to level, so that their comparison shows its effect too.
+      const double move = tuned::first_smile_move * std::pow(tuned::vol_shift_fall, static_cast<double>(level)) *
+                          spot() * std::min(plan_.discretisation().equation().axis.deviation, 1.0);
+      const double up = remainder_after(move, level, spare_work);
+      const double down = remainder_after(-move, level, spare_work);
+      found.slope = hedged_.delta + (up - down) / (2 * move);
+      found.curvature = hedged_.gamma + (up - 2 * (sample.value - hedged_.value) + down) / square(move);
+      const SpotMarket& market = surface_.process().market();
+      theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope + hedged_.decay;
+    }
+    double* slot = &sample.sensitivities.at(first_greek);
+    for (const double greek : {found.slope, found.curvature, theta}) *slot++ = greek;
+  }
+
+  /// Returns the contract's value less the hedge's after a move in the spot. Both are read by Taylor's formula, so that
+  /// the move cannot cross a barrier or an exercise boundary.
+  double remainder_after(double move, std::size_t level, double spare_work) {
+    std::array<std::optional<MovedVariances>, 2> moved;
+    double hedge = 0;
+    for (std::size_t k = 0; k < adjoint_.track_count(); ++k) {
+      moved[k].emplace(*hedges_[k], move);
+      hedge += hedges_[k]->value_after(move);
+    }
+    const grid::Work work = plan_.work_at(level);
+    const pde::TimeSlice& today = solver_.run(plan_.method(), plan_.terms(),
+                                              {.discretisation = &plan_.discretisation(),
+                                               .observer = &*moved[0],
+                                               .coupled_observer = moved[1] ? &*moved[1] : nullptr},
+                                              level, work.most_passes(spare_work), [](double /*time*/) {});
+    const Sample read = plan_.read(today, plan_.start({}), {}, work);
+    return read.value + move * (read.delta + move * read.gamma / 2) - hedge;
+  }
+
+  const grid::GridPlan& plan_;
+  std::optional<Sticky> sticky_;
+  LocalSurface surface_;
+  PureProcess nudged_;
+  BucketTable& table_;
+  LineAdjoint adjoint_;
+  grid::Solver solver_;
+  std::vector<SensitivityKind> kinds_;
+  std::array<std::optional<StaticHedge>, 2> hedges_;
+  std::array<std::optional<VanillaStrip>, 2> strips_;
+  std::array<std::size_t, 2> taken_{};  // how many of each hedge's payments have been counted
+  HedgeGreeks hedged_;
+};
+
+inline SmileRisk smile_risk_from(Outcome&& outcome, const BucketTable& table, bool has_hedge) {
+  SmileRisk risk;
+  const bool has_numbers = has_hedge ? !outcome.errors.empty() : outcome.status == Status::ok;
+  const auto read = [&](std::size_t slot, double unhedged) {
+    if (!has_numbers) return std::pair(unset, unset);
+    return has_hedge ? std::pair(outcome.sensitivities[slot], outcome.errors[first_sensitivity + slot])
+                     : std::pair(unhedged, 0.0);
+  };
+  std::tie(risk.total, risk.total_error) = read(vega_slot, 0);
+  std::tie(risk.delta, risk.delta_error) = read(SmilePlan::first_greek, outcome.delta);
+  std::tie(risk.gamma, risk.gamma_error) = read(SmilePlan::first_greek + 1, outcome.gamma);
+  std::tie(risk.theta, risk.theta_error) = read(SmilePlan::first_greek + 2, outcome.theta);
+  risk.strike_count = table.strike_count();
+  for (std::size_t k = 0; k < table.vegas().size(); ++k)
+    std::tie(risk.vegas.emplace_back(), risk.errors.emplace_back()) = read(SmilePlan::first_bucket + k, 0);
+  static_cast<Price&>(risk) = std::move(outcome);
+  return risk;
+}
+
+}  // namespace adjoint
+
+// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
+FREEBOUND_DEFINITION SmileRisk find_smile_risk(AnyProblem& problem, const SmileRequest& request, const Candidates& grid,
+                                               const Demand& demand) {
+  adjoint::BucketTable table(request.buckets);
+  if (request.sticky) check(*request.sticky);
+  problem.resolve_knock_in();
+  if (problem.has_known_path()) return adjoint::smile_risk_from(price_one(problem, grid, demand), table, false);
+  Attempts attempts(problem.goal(demand));
+  const Candidate& method = *grid.named();
+  try {
+    if (attempts.admits(method.why_not(problem, Wanted::greeks))) {
+      const Owned<Plan> plan = method.plan(problem, method.method, Wanted::value, 1);
+      if (plan->family() != PlanFamily::line || !adjoint::LineAdjoint::can_take(static_cast<grid::GridPlan&>(*plan)))
+        unsupported("the contract is not solved on a grid of the spot, which risk by implied volatility needs");
+      adjoint::SmilePlan whole(static_cast<grid::GridPlan&>(*plan), request, table);
+      attempts.run(whole, bounds_for(problem, *plan), method.name, false);
+    }
+  } catch (...) {
+    attempts.record_shortfall();
+  }
+  attempts.close();
+  return adjoint::smile_risk_from(attempts.result(), table, true);
+}
+
+}  // namespace freebound::FREEBOUND_DETAIL
