@@ -6,6 +6,9 @@ set_target_properties(benchmarks PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROU
 set_source_files_properties(calibration.cpp listed.cpp one_asset.cpp models.cpp market_rows.cpp kernels.cpp workload.cpp main.cpp PROPERTIES UNITY_GROUP ours)
 target_link_libraries(benchmarks PRIVATE file_handling freebound_quotes benchmark::benchmark)
 
+add_executable(risk_costs risk_costs.cpp)
+target_link_libraries(risk_costs PRIVATE file_handling freebound_own)
+
 add_executable(benchop benchop.cpp)
 target_link_libraries(benchop PRIVATE freebound_own benchmark::benchmark)
 

@@ -212,7 +212,7 @@ Tally audit_family(const OwnFamily& family, const Options& options) {
       rows.size(), freebound::detail::thread_count(0), [&](std::size_t k, std::size_t /*worker*/) {
         Random random(seed_of(family.name, options) + k);
         OwnRow& row = rows[k] = family.draw(random);
-        row.tolerance *= random.chance() ? 1 : random.log_uniform(1, 10);
+        row.tolerance *= random.chance() || row.is_tolerance_fixed ? 1 : random.log_uniform(1, 10);
         try {
           constexpr std::size_t greeks_every = 4;
           if (row.greeks && k % greeks_every == 1) greeks[k] = row.greeks();
@@ -291,6 +291,7 @@ bool run(const Options& options) {
   audit_group("**Fronts**", families_of_fronts());
   audit_group("**Chains and shortcuts**", families_of_chains());
   if (!options.prints_book) audit_group("**Surfaces**", families_of_surfaces());
+  if (!options.prints_book) audit_group("**Risk**", families_of_risk());
   if (total.rows == 0) throw std::invalid_argument("no family's name holds '" + options.family + "'");
   return total.keeps_the_promise();
 }

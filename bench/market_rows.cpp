@@ -5,13 +5,13 @@
 #include <freebound/freebound.hpp>
 
 #include "audit/random.hpp"
+#include "index_surface.hpp"
 #include "workload.hpp"
 
 namespace bench {
 namespace {
 
 constexpr double day = 1.0 / 365;
-constexpr double index_vol = 0.22;
 
 /// Returns an American on a spot of 100, whose strike is so many standard deviations of ln S from that.
 fb::AnyOption american(fb::Right right, double expiry, double deviations) {
@@ -66,17 +66,7 @@ Workload<fb::AnyOption, Model> chain_of(const Model& model, const std::vector<do
 }  // namespace
 
 UnderSurface surface_chain() {
-  fb::VolSurface surface{{100, 0.043, -0.001}};
-  for (int quarter = 0; quarter < 8; ++quarter) surface.underlying.dividends.push_back({0.12 + quarter / 4.0, 0.35});
-  double level = 0.8;
-  for (const double days : {11, 32, 60, 95, 186, 368, 730}) {
-    const double deviation = index_vol * std::sqrt(days * day);
-    fb::VolSlice slice{days * day, deviation, -4 * deviation, 2.5 * deviation};
-    for (const double vol : {0.62, 0.48, 0.37, 0.29, 0.22, 0.17, 0.145, 0.15, 0.18}) slice.vols.push_back(level * vol);
-    surface.slices.push_back(slice);
-    level += 0.04;
-  }
-  return chain_of(surface, {11, 60, 186, 368, 730}, {fb::Right::put, fb::Right::call});
+  return chain_of(index_surface(), {11, 60, 186, 368, 730}, {fb::Right::put, fb::Right::call});
 }
 
 UnderHeston heston_chain() {

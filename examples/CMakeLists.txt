@@ -16,7 +16,7 @@ endfunction()
 
 # What the programs need to read and write people's files; the benchmarks read books too. It is compiled as one unit,
 # since most of a file's time goes on the standard headers.
-set(file_sources arguments clock console csv dates header_line line_reader numbers output paths surface_file temporary_file
+set(file_sources arguments clock console csv dates gnuplot header_line line_reader numbers output paths surface_file temporary_file
                  text time_of_day)
 set(book_sources book_reader cells columns flags lookalikes result_writer row_notices)
 list(TRANSFORM file_sources REPLACE ".+" "files/\\0.cpp")
@@ -31,12 +31,16 @@ target_link_libraries(file_handling PUBLIC freebound_books freebound_warnings PR
 add_program(price_book main)
 target_link_libraries(price_book PRIVATE file_handling)
 
-add_program(fit_chain chain_flags chain_reader column_names consistency contract_names doubts expiries findings gnuplot
+add_program(fit_chain chain_flags chain_reader column_names consistency contract_names doubts expiries findings
             headings implied_market main market_facts market_flags parity_lines plot quote_time report sheet sheet_columns
             sheet_sections title_lines underlyings)
 target_link_libraries(fit_chain PRIVATE file_handling freebound_quotes)
 # The fit is in freebound::compiled, and the rest runs too briefly to repay more.
 target_compile_options(fit_chain PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
+
+add_program(risk_book analysis holdings main markets picture positions risk_flags scenarios sheet tables)
+target_link_libraries(risk_book PRIVATE file_handling freebound_risk)
+target_compile_options(risk_book PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
 
 set(FREEBOUND_EXAMPLES quick_start convergence own_policies american_methods smile basket_surface heston heston_front
                        bermudan_swaption autocall convertible own_splitting)

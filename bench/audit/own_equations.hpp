@@ -26,6 +26,7 @@ struct OwnRow {
   std::function<fb::Greeks(const fb::Tolerance&, bool with_greeks)> price;
   std::function<ReferenceGreeks()> greeks{};  ///< the reference Greeks, if they are known
   double typical_state = 100;
+  bool is_tolerance_fixed = false;  ///< Every row gets `tolerance` itself.
 };
 
 struct OwnFamily {
@@ -39,6 +40,7 @@ std::vector<OwnFamily> families_of_own_models();
 std::vector<OwnFamily> families_of_own_contracts();
 std::vector<OwnFamily> families_of_two_factors();
 std::vector<OwnFamily> families_of_surfaces();
+std::vector<OwnFamily> families_of_risk();
 
 inline fb::AnyPayoff vanilla(bool is_call) { return fb::AnyPayoff(is_call ? fb::Right::call : fb::Right::put, 100); }
 

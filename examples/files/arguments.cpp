@@ -42,6 +42,13 @@ std::pair<std::string, std::string> Flag::sides(std::string_view form, bool spli
   return {std::string(trim(value.substr(0, equals))), std::string(trim(value.substr(equals + 1)))};
 }
 
+std::string Flag::picture_path() const {
+  std::string path(text());
+  if (!(path.ends_with(".png") || path.ends_with(".svg")) || printable(path) != path)
+    refuse(path, "must be a file that ends in .png or .svg");
+  return path;
+}
+
 std::string Flag::date_text() const {
   const std::string_view value = text();
   if (!parse_date(value)) refuse(value, "must be a date such as 2025-03-14");

@@ -26,6 +26,7 @@ class Flag {
   /// Splits the value at its first '=', or at its last if `splits_at_last`. An error message quotes `form` as the
   /// expected form.
   [[nodiscard]] std::pair<std::string, std::string> sides(std::string_view form, bool splits_at_last) const;
+  [[nodiscard]] std::string picture_path() const;
   [[nodiscard]] std::string date_text() const;
   [[nodiscard]] TimeOfDay time_of_day() const;
   [[nodiscard]] DateOrder date_order() const;

@@ -75,6 +75,13 @@ bool read_rows(LineReader& lines, const HeaderLine& header, Table& table) {
   return !table.rows.empty();
 }
 
+std::string last_cell(const HeaderLine& header, const Table& table, const Table::Row& row) {
+  std::string rest(table.cell(row, header.titles.size() - 1));
+  for (std::size_t column = header.titles.size(); column < row.cell_count; ++column)
+    (rest += header.separator) += table.cell(row, column);
+  return rest;
+}
+
 std::string described(const HeaderLine& header) {
   constexpr std::size_t most_shown = 12;
   std::vector<std::string> titles;

@@ -34,6 +34,10 @@ HeaderLine find_header(LineReader& lines, const std::function<std::size_t(const 
 /// Replaces the table's rows by the next few thousand. Returns false at the end of the file.
 bool read_rows(LineReader& lines, const HeaderLine& header, Table& table);
 
+/// Returns a row's cell in the last column. Any cells beyond that are joined to it, so that nothing is lost when the
+/// row is written out with results after it.
+std::string last_cell(const HeaderLine& header, const Table& table, const Table::Row& row);
+
 /// Describes the header for a message, as in "line 3, with 'a' and 'b',".
 std::string described(const HeaderLine& header);
 

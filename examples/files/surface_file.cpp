@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstddef>
+#include <fstream>
 #include <sstream>
 #include <utility>
 #include <vector>
@@ -78,6 +79,16 @@ DatedSurface read_dated_surface(std::istream& in) {
     if (!close.zone && !time->zone.empty()) throw Unusable("zone is " + shown(time->zone) + ", which is not known");
   }
   return {std::move(saved.surface), Clock(now, close)};
+}
+
+DatedSurface load_surface(const std::string& flag, const std::string& path) {
+  std::ifstream file;
+  std::istream& in = open_input(path, file);
+  try {
+    return read_dated_surface(in);
+  } catch (const Unusable& error) {
+    throw Unusable(flag + " " + path + ": " + error.what());
+  }
 }
 
 }  // namespace book

@@ -23,4 +23,7 @@ std::string surface_text(const DatedSurface& dated);
 /// Unusable if the file is malformed.
 DatedSurface read_dated_surface(std::istream& in);
 
+/// Reads the surface in a file that a flag names. Throws Unusable, with both names.
+DatedSurface load_surface(const std::string& flag, const std::string& path);
+
 }  // namespace book

@@ -13,7 +13,7 @@ namespace book {
 namespace {
 
 /// The names of the temporary files, for the signal handler. A program has a few at most.
-std::array<std::atomic<const char*>, 8> unfinished{};
+std::array<std::atomic<const char*>, 16> unfinished{};
 
 extern "C" void remove_unfinished(int signal) {
   for (const std::atomic<const char*>& entry : unfinished) {

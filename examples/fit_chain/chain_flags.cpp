@@ -31,13 +31,6 @@ fb::Style style_of(const Flag& flag) {
   return *style;
 }
 
-std::string picture_of(const Flag& flag) {
-  const std::string path(flag.text());
-  if (!(path.ends_with(".png") || path.ends_with(".svg")) || printable(path) != path)
-    flag.refuse(path, "must be a file that ends in .png or .svg");
-  return path;
-}
-
 void apply(Flags& flags, const Flag& flag) {
   if (flag == "--help" || flag == "-h")
     flags.help = true;
@@ -78,7 +71,7 @@ void apply(Flags& flags, const Flag& flag) {
   else if (flag == "--surface")
     flags.surface = flag.text();
   else if (flag == "--plot")
-    flags.plot = picture_of(flag);
+    flags.plot = flag.picture_path();
   else if (flag == "-o")
     flags.output = flag.text();
   else

@@ -31,7 +31,9 @@ bool looks_like_days(Column column, double years, double since) {
 
 }  // namespace
 
-Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row) : reader_(reader), line_(row.line) {
+Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row, const fb::VolSurface* surface)
+    : reader_(reader), surface_(surface), line_(row.line) {
+  if (surface == nullptr && reader.options().surface) surface_ = &reader.options().surface->surface;
   if (!row.fault.empty()) throw fb::InvalidInput(row.fault + " (line " + std::to_string(line_) + ")");
   for (std::size_t column = 0; column < texts_.size(); ++column) {
     const std::optional<std::size_t>& place = reader.header().places.at(column);
@@ -52,11 +54,6 @@ std::string_view Cells::word(Column column) {
   const std::string_view written = peek(column);
   const bool is_normal = std::all_of(written.begin(), written.end(), [](char c) { return c >= 'a' && c <= 'z'; });
   return is_normal ? written : std::string_view(word_ = normal_name(written));
-}
-
-const fb::VolSurface* Cells::surface() const {
-  const std::optional<DatedSurface>& saved = reader_.options().surface;
-  return saved ? &saved->surface : nullptr;
 }
 
 bool Cells::passes_over(Column column) {

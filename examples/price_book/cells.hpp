@@ -19,7 +19,11 @@ namespace book {
 /// text and the line.
 class Cells final : public fb::Description {
  public:
-  Cells(const BookReader& reader, const Table& table, const Table::Row& row);
+  /// The row's surface, if none is given here, is the reader's.
+  Cells(const BookReader& reader, const Table& table, const Table::Row& row, const fb::VolSurface* surface = nullptr);
+
+  /// Takes a cell to be empty.
+  void blank(Column column) { texts_.at(static_cast<std::size_t>(column)) = {}; }
 
   [[nodiscard]] bool has(Column column) const override { return !peek(column).empty(); }
   std::string_view word(Column column) override;
@@ -28,7 +32,7 @@ class Cells final : public fb::Description {
   fb::Curve curve(Column column) override;
   std::vector<fb::Dividend> dividends() override;
   std::vector<std::pair<std::string, double>> parameters() override;
-  [[nodiscard]] const fb::VolSurface* surface() const override;
+  [[nodiscard]] const fb::VolSurface* surface() const override { return surface_; }
   [[nodiscard]] std::string shown(Column column) const override { return book::shown(peek(column)); }
   [[nodiscard]] std::string place() const override { return " (line " + std::to_string(line_) + ")"; }
   /// A stored book may have its own use for a column that the first format did not have.
@@ -60,6 +64,7 @@ class Cells final : public fb::Description {
 
   std::array<std::string_view, column_names.size()> texts_{};
   const BookReader& reader_;
+  const fb::VolSurface* surface_;
   std::size_t line_;
   std::uint32_t from_flags_ = 0;  // A bit is set for each column whose text comes from --set.
   std::string word_;

@@ -93,7 +93,11 @@ std::optional<Column> column_named(std::string_view title) {
 }
 
 bool ReadOptions::mentions(std::string_view title) const {
-  return renamed_as(title, *this) || is_passed_through(title, *this);
+  const auto is_its = [&](const auto& pair) {
+    return !title.empty() && normal_name(pair.second.title) == normal_name(title);
+  };
+  return renamed_as(title, *this) || is_passed_through(title, *this) ||
+         std::any_of(further.begin(), further.end(), is_its);
 }
 
 Header read_header(LineReader& lines, const ReadOptions& options) {
@@ -107,7 +111,9 @@ Header read_header(LineReader& lines, const ReadOptions& options) {
     std::size_t known = 0;
     for (const std::string& title : titles) {
       const std::optional<Column> column = column_of(title, options);
-      if (column && (is_of_first_format(*column) || renamed_as(title, options))) ++known;
+      if (column ? is_of_first_format(*column) || renamed_as(title, options)
+                 : options.further.contains(normal_name(title)))
+        ++known;
     }
     constexpr std::size_t most_titles = 100;
     if (known >= fewest_known || titles.size() > most_titles) return known * known_points;

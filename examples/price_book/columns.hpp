@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -29,6 +30,11 @@ constexpr bool is_of_first_format(Column column) { return static_cast<std::size_
 
 std::optional<Column> column_named(std::string_view title);
 
+/// What --column and --set say of a column that a program reads besides the book's.
+struct FurtherColumn {
+  std::string title{}, default_text{};
+};
+
 /// What the flags say about a book.
 struct ReadOptions {
   std::vector<std::string> pass_through{};
@@ -38,6 +44,7 @@ struct ReadOptions {
   std::optional<TimeOfDay> close{};
   std::optional<DateOrder> date_order{};
   std::optional<DatedSurface> surface{};
+  std::map<std::string, FurtherColumn> further{};  ///< by name
 
   /// Returns whether --column or --pass-through names the column with this title.
   [[nodiscard]] bool mentions(std::string_view title) const;

@@ -31,13 +31,18 @@ Column our_column(const Flag& flag, const std::string& name) {
 
 void rename_column(ReadOptions& reading, const Flag& flag) {
   const auto [theirs, ours] = flag.sides("THEIRS=OURS", true);
-  reading.renamed.emplace_back(theirs, our_column(flag, ours));
+  if (reading.further.contains(normal_name(ours)))
+    reading.further[normal_name(ours)].title = theirs;
+  else
+    reading.renamed.emplace_back(theirs, our_column(flag, ours));
 }
 
 void set_default(ReadOptions& reading, const Flag& flag) {
   const auto [name, value] = flag.sides("NAME=VALUE", false);
   if (!is_utf8(value)) flag.refuse(name, "its value must be UTF-8");
-  reading.defaults.at(static_cast<std::size_t>(our_column(flag, name))) = value;
+  (reading.further.contains(normal_name(name))
+       ? reading.further[normal_name(name)].default_text
+       : reading.defaults.at(static_cast<std::size_t>(our_column(flag, name)))) = value;
 }
 
 void apply(Flags& flags, const Flag& flag) {
@@ -57,24 +62,12 @@ void apply(Flags& flags, const Flag& flag) {
     flags.settings.max_work = flag.positive_number();
   else if (flag == "--threads")
     flags.settings.threads = flag.thread_count();
-  else if (flag == "--date")
-    flags.reading.date = flag.date_text();
-  else if (flag == "--close")
-    flags.reading.close = flag.time_of_day();
-  else if (flag == "--date-order")
-    flags.reading.date_order = flag.date_order();
-  else if (flag == "--column")
-    rename_column(flags.reading, flag);
-  else if (flag == "--set")
-    set_default(flags.reading, flag);
-  else if (flag == "--pass-through")
-    flags.reading.pass_through.emplace_back(flag.text());
   else if (flag == "--surface")
     flags.surface = flag.text();
   else if (flag == "-o")
     flags.output = flag.text();
   else
-    flag.refuse_unknown();
+    apply_reading_flag(flags.reading, flag);
 }
 
 /// The methods, as indented lines of the help.
@@ -103,6 +96,23 @@ std::string model_list() {
 }
 
 }  // namespace
+
+void apply_reading_flag(ReadOptions& reading, const Flag& flag) {
+  if (flag == "--date")
+    reading.date = flag.date_text();
+  else if (flag == "--close")
+    reading.close = flag.time_of_day();
+  else if (flag == "--date-order")
+    reading.date_order = flag.date_order();
+  else if (flag == "--column")
+    rename_column(reading, flag);
+  else if (flag == "--set")
+    set_default(reading, flag);
+  else if (flag == "--pass-through")
+    reading.pass_through.emplace_back(flag.text());
+  else
+    flag.refuse_unknown();
+}
 
 Flags read_flags(std::span<const std::string_view> arguments) {
   Flags flags;

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "arguments.hpp"
 #include "columns.hpp"
 
 namespace book {
@@ -14,6 +15,9 @@ struct Flags {
   ReadOptions reading;
   bool details = false, help = false;
 };
+
+/// Applies one of the flags that say how to read a book, such as --date. Throws Unusable for any other.
+void apply_reading_flag(ReadOptions& reading, const Flag& flag);
 
 /// Throws Unusable.
 Flags read_flags(std::span<const std::string_view> arguments);

@@ -140,4 +140,12 @@ std::vector<Lookalike> suspect_columns(const Header& header, const ReadOptions& 
   return found;
 }
 
+std::string suspicion_of(const Lookalike& suspect, const Header& header) {
+  const std::string ours = shown(to_string(suspect.column));
+  return "the column " + shown(suspect.title) + " is not read, so no price depends on it; " +
+         (header.place(suspect.column) ? "if it should count, add it into " + ours
+                                       : "if it is what " + ours + " means here, add " + suspect.flag()) +
+         ", and if not, add --pass-through " + shown(suspect.title);
+}
+
 }  // namespace book

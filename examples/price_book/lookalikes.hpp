@@ -25,4 +25,7 @@ std::vector<Lookalike> misspelt_columns(const Header& header, const ReadOptions&
 /// columns, so they cause only a notice.
 std::vector<Lookalike> suspect_columns(const Header& header, const ReadOptions& options);
 
+/// Returns the notice for such a title.
+std::string suspicion_of(const Lookalike& suspect, const Header& header);
+
 }  // namespace book

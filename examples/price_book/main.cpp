@@ -5,43 +5,24 @@
 #include <iostream>
 #include <utility>
 #include <vector>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "console.hpp"
 #include "errors.hpp"
 #include "flags.hpp"
 #include "lookalikes.hpp"
+#include "memory.hpp"
 #include "output.hpp"
-#include "row_notices.hpp"
-
 #include "paths.hpp"
 #include "result_writer.hpp"
+#include "row_notices.hpp"
 #include "status_text.hpp"
 
 namespace book {
 namespace {
 
-DatedSurface load_surface(const std::string& path) {
-  std::ifstream file;
-  std::istream& in = open_input(path, file);
-  try {
-    return read_dated_surface(in);
-  } catch (const Unusable& error) {
-    throw Unusable("--surface " + path + ": " + error.what());
-  }
-}
-
 void warn_of_titles(const BookReader& reader, const ResultWriter& writer, Console& console) {
-  for (const Lookalike& suspect : suspect_columns(reader.header(), reader.options())) {
-    const std::string ours = shown(to_string(suspect.column));
-    console.say("the column " + shown(suspect.title) + " is not read, so no price depends on it; " +
-                (reader.header().place(suspect.column)
-                     ? "if it should count, add it into " + ours
-                     : "if it is what " + ours + " means here, add " + suspect.flag()) +
-                ", and if not, add --pass-through " + shown(suspect.title));
-  }
+  for (const Lookalike& suspect : suspect_columns(reader.header(), reader.options()))
+    console.say(suspicion_of(suspect, reader.header()));
   if (const std::vector<std::string> repeated = writer.repeated_names(); !repeated.empty())
     console.say("the output repeats the book's own " + listed(repeated) + "; of each two, the result is the later");
 }
@@ -76,7 +57,7 @@ std::vector<fb::Answer> answers_to(const BookReader& reader, const Table& table,
 void run(Flags flags, Console& console) {
   const bool replaces_book = check_paths(flags);
   const auto start = std::chrono::steady_clock::now();
-  if (!flags.surface.empty()) flags.reading.surface = load_surface(flags.surface);
+  if (!flags.surface.empty()) flags.reading.surface = load_surface("--surface", flags.surface);
   std::ifstream file;
   BookReader reader(open_input(flags.input, file), std::move(flags.reading));
   if (replaces_book && reader.header().has_text_above) refuse_to_replace_book("the lines above the header");
@@ -105,15 +86,6 @@ void run(Flags flags, Console& console) {
   output.commit();
   for (const std::string& notice : notices.all()) console.say(notice);
   if (const std::optional notice = reader.lines().encoding_notice()) console.say(*notice);
-}
-
-/// By default glibc hands each grid's memory back to the system, and the next row then pays to fetch its pages again.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  constexpr int most_kept = 32 << 20;
-  mallopt(M_MMAP_THRESHOLD, most_kept);      // NOLINT(concurrency-mt-unsafe): no other thread has started
-  mallopt(M_TRIM_THRESHOLD, 2 * most_kept);  // NOLINT(concurrency-mt-unsafe)
-#endif
 }
 
 }  // namespace

@@ -56,16 +56,7 @@ void ResultWriter::append_row(std::string& out, const Table& table, const Table:
     append_cell(out, table.cell(row, column));
     out += ',';
   }
-  if (row.cell_count <= last + 1) {
-    append_cell(out, table.cell(row, last));
-  } else {
-    // Cells beyond the header's last column are joined into that column, so that nothing is lost and the results stay
-    // in their columns.
-    std::string rest(table.cell(row, last));
-    for (std::size_t column = last + 1; column < row.cell_count; ++column)
-      (rest += header_.separator) += table.cell(row, column);
-    append_cell(out, rest);
-  }
+  append_cell(out, last_cell(header_, table, row));
   append_field(out, answer.value);
   append_field(out, answer.error);
   out += ',';

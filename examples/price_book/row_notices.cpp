@@ -4,9 +4,7 @@
 #include <variant>
 
 namespace book {
-namespace {
 
-/// The underlying of a ticker, or of an option's symbol such as SPY250620C00550000 or "SPY Jun25 550 C".
 std::string underlying_of(std::string_view symbol) {
   constexpr std::size_t longest_ticker = 12;
   symbol = trim(symbol);
@@ -15,8 +13,6 @@ std::string underlying_of(std::string_view symbol) {
     symbol = symbol.substr(0, symbol.find_first_of("0123456789"));
   return std::string(symbol);
 }
-
-}  // namespace
 
 void RowNotices::add(Doubt doubt, Column column, std::size_t line, const std::string& text) {
   notices_.try_emplace({doubt, column}, "line " + std::to_string(line) + ": " + text);

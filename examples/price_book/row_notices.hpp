@@ -11,6 +11,9 @@
 
 namespace book {
 
+/// The underlying of a ticker, or of an option's symbol such as SPY250620C00550000 or "SPY Jun25 550 C".
+std::string underlying_of(std::string_view symbol);
+
 /// What was doubtful in rows that were priced. Each doubt is told once, with the first line that raised it.
 class RowNotices {
  public:

@@ -14,7 +14,7 @@
 #include "freebound/detail/fitting/surface_shock.hpp"
 #include "freebound/detail/risk/find_risk.hpp"
 #include "freebound/detail/risk/scenarios/scenario_group.hpp"
-#include "freebound/detail/risk/smile/smile_plan.hpp"
+#include "freebound/detail/risk/smile/find_smile_risk.hpp"
 #endif
 
 #include "freebound/detail/platform/epilogue.inc"

@@ -6,6 +6,7 @@
 #include <optional>
 #include <ranges>
 #include <span>
+#include <vector>
 
 #include "freebound/calls/risk.hpp"
 #include "freebound/calls/shocked.hpp"
@@ -19,10 +20,11 @@ struct SmileRequest {
   const VolSurface& surface;
   const Buckets& buckets;
   std::optional<Sticky> sticky;  ///< It is empty if the Greeks are not wanted.
+  const Price* price = nullptr;  ///< It is set if the price has been found already.
 };
 
 /// Finds the risk of one problem on the grid. A method's failure is in the result, and bad input throws.
-/// detail/risk/smile/smile_plan.hpp defines this.
+/// detail/risk/smile/find_smile_risk.hpp defines this.
 SmileRisk find_smile_risk(AnyProblem& problem, const SmileRequest& request, const Candidates& grid,
                           const Demand& demand);
 
@@ -39,16 +41,16 @@ SmileRisk smile_risk_of(const Contract& contract, const SmileRequest& request, c
   }
 }
 
-inline Demand greeks_within(const std::optional<Tolerance>& tolerance) {
-  return tolerance ? Demand{Wanted::greeks, tolerance->absolute, tolerance->max_work} : Demand{Wanted::greeks};
+inline Demand demand_for(const std::optional<Tolerance>& tolerance) {
+  return tolerance ? Demand{Wanted::value, tolerance->absolute, tolerance->max_work} : Demand{Wanted::value};
 }
 
 }  // namespace detail
 
 /// Returns the price of any contract under a surface, and its vega by expiry and strike. The vegas are those of the
 /// European options that hedge the contract, and need no refit, so the cost does not grow with the number of buckets.
-/// The mesh is refined until the price is within the tolerance, and each bucket has settled to 0.3% of the sum of the
-/// buckets' sizes.
+/// The price is within the tolerance. The mesh is refined until each bucket's estimated error is within 1% of the sum
+/// of the buckets' sizes, or for a few levels at most; see `has_settled`.
 ///
 /// @throws InvalidInput if the input cannot be priced.
 /// @throws NotConverged if the tolerance cannot be met.
@@ -56,7 +58,7 @@ template <class Contract>
 VegaBuckets vega_buckets(const Contract& contract, const VolSurface& surface, const Buckets& buckets,
                          const std::optional<Tolerance>& tolerance = {}) {
   return detail::unless_failed<VegaBuckets>(
-      detail::smile_risk_of(contract, {surface, buckets, std::nullopt}, detail::greeks_within(tolerance)));
+      detail::smile_risk_of(contract, {surface, buckets, std::nullopt}, detail::demand_for(tolerance)));
 }
 
 /// Returns what `vega_buckets` does, and the delta, gamma and theta for a smile that follows the spot by a rule. With
@@ -69,7 +71,7 @@ template <class Contract>
 SmileRisk smile_risk(const Contract& contract, const VolSurface& surface, Sticky sticky = Sticky::strike,
                      const Buckets& buckets = {}, const std::optional<Tolerance>& tolerance = {}) {
   return detail::unless_failed(
-      detail::smile_risk_of(contract, {surface, buckets, sticky}, detail::greeks_within(tolerance)));
+      detail::smile_risk_of(contract, {surface, buckets, sticky}, detail::demand_for(tolerance)));
 }
 
 /// Finds the `smile_risk` of each contract of a chain under one surface, on several threads. A row that fails does not
@@ -80,10 +82,12 @@ template <detail::Chain Contracts>
 void smile_risk_all(const Contracts& chain, const VolSurface& surface, Sticky sticky, const Buckets& buckets,
                     std::span<SmileRisk> results, const Batch& batch = {}) {
   detail::check(batch, std::ranges::size(chain), results.size());
+  std::vector<Price> prices(results.size());
+  price_all(chain, surface, prices, batch);
   detail::fill_each(results, batch.threads, [&](std::size_t row) {
     return detail::smile_risk_of(std::ranges::begin(chain)[static_cast<std::ptrdiff_t>(row)],
-                                 {surface, buckets, sticky},
-                                 {detail::Wanted::greeks, batch.tolerance, batch.max_work, 1});
+                                 {surface, buckets, sticky, &prices[row]},
+                                 {detail::Wanted::value, batch.tolerance, batch.max_work, 1});
   });
 }
 

@@ -28,6 +28,10 @@ struct VegaBuckets : Price {
   std::vector<double> vegas{};         ///< The buckets of the first expiry, then those of the second, and so on.
   std::vector<double> errors{};        ///< An estimate of the absolute error in each of `vegas`.
 
+  /// Whether the errors became as small as was aimed at. If not, they are still estimated, and a tighter tolerance may
+  /// reduce them.
+  bool has_settled = false;
+
   /// Returns one bucket's vega, per unit of volatility: a point is a hundredth of it.
   ///
   /// @throws InvalidInput if there is no such bucket.

@@ -4,4 +4,4 @@
 #include "freebound/detail/platform/prologue.inc"
 
 #include "freebound/detail/risk/scenarios/scenario_group.hpp"
-#include "freebound/detail/risk/smile/smile_plan.hpp"
+#include "freebound/detail/risk/smile/find_smile_risk.hpp"

@@ -74,8 +74,6 @@ struct Convergence {
   /// Describes the samples' sensitivities after vega and rho. The list must last as long as the plan. Any sensitivity
   /// that it leaves out is taken to come from a bumped solve, as those two do.
   Span<const SensitivityKind> further_sensitivities{};
-  /// Where Greeks are wanted, the outputs before this one need not settle. They then only help to judge the value.
-  std::size_t first_to_settle = delta_slot;
   double vega_and_rho_share = tuned::greek_share;  ///< They have settled once they change by this share of themselves.
   bool reports_errors = false;                     ///< The result is to have an error estimate for each output.
 };

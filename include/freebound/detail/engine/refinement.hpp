@@ -210,8 +210,7 @@ class Refinement {
         16 * slack > premium && premium > 0 && slack > 0 ? std::min(std::sqrt(slack / premium), 1.0) : 0;
     const bool wants_all = goal_.wanted == Wanted::greeks;
     if (wants_all && sample.is_beside_boundary) return kind_of_output(gamma_slot).name;
-    for (std::size_t k = wants_all ? convergence_.first_to_settle : first_sensitivity + vega_slot; k < now.size();
-         ++k) {
+    for (std::size_t k = wants_all ? delta_slot : first_sensitivity + vega_slot; k < now.size(); ++k) {
       const SensitivityKind kind = kind_of_output(k);
       const double memory = is_rough && kind.is_bumped
                                 ? std::max(tuned::rough_greek_memory * before.unrest(k), doubt * std::abs(now[k]))

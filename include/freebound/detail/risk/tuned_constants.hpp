@@ -2,6 +2,8 @@
 
 // The empirical constants of the sensitivities: the sizes of their bumps, and how far they must settle.
 
+#include <cstddef>
+
 #include "freebound/detail/platform/target.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::tuned {
@@ -30,11 +32,20 @@ inline constexpr double mesh_bump_share = 4e-3, smooth_bump_share = 5e-4;
 /// would show the rounding of vega, and a larger one would more often change how the boundary is cut into pieces.
 inline constexpr double integral_vol_shift = 1e-5;
 
-/// A vega bucket has converged when it changes by at most this share of the sum of all the buckets' sizes, and a sticky
-/// Greek when it changes by this share of itself.
-inline constexpr double smile_share = 3e-3;
-/// For the sticky Greeks the spot is moved by this share of a deviation at the first level. That changes the local
-/// volatility by a few percent, as a shift for vanna does.
-inline constexpr double first_smile_move = 0.1;
+/// A vega bucket has settled when its error is at most this share of the sum of all the buckets' sizes, and a sticky
+/// delta when it is this share of itself. The estimates are cautious, and the true errors are a tenth of that or less.
+/// Gamma and theta are rougher, since a fitted local volatility has ripples.
+inline constexpr double smile_share = 1e-2, smile_curvature_share = 3e-2;
+/// Each may also err by the tolerance over a large day's move: in the volatility, in the spot as a share of itself, or
+/// in time. The spot's is no more than a deviation over the contract's life.
+inline constexpr double smile_vol_move = 0.05, smile_spot_move = 0.03, smile_time_move = 3.0 / 365;
+/// This share of the change between two levels is taken to be erratic, as it is where a jump lies on a bucket's strike.
+inline constexpr double smile_roughness = 0.5;
+/// The risk is returned as it is, with its errors, once so many levels agree with the price. Beside a decision that is
+/// hours away, gamma would take many more.
+inline constexpr std::size_t most_smile_levels = 3;
+/// For the sticky Greeks the spot is moved by this share of a deviation at the first level. On a fitted surface
+/// a larger move meets the ripples of the local volatility, and a smaller one the mesh's noise.
+inline constexpr double first_smile_move = 0.03;
 
 }  // namespace freebound::FREEBOUND_DETAIL::tuned

@@ -1,10 +1,10 @@
 #pragma once
 
-// Runs gnuplot as a child process, for fit_chain --plot.
+// Runs gnuplot as a child process, for the programs' --plot.
 
 #include <string>
 
-namespace book::chain {
+namespace book {
 
 /// Throws Unusable if gnuplot cannot be run.
 void check_gnuplot();
@@ -12,4 +12,4 @@ void check_gnuplot();
 /// Runs a script, and returns the picture that gnuplot writes to its standard output. Throws Unusable if there is none.
 std::string run_gnuplot(const std::string& script);
 
-}  // namespace book::chain
+}  // namespace book

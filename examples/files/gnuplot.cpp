@@ -13,7 +13,7 @@
 #include "errors.hpp"
 #include "temporary_file.hpp"
 
-namespace book::chain {
+namespace book {
 namespace {
 
 /// Returns a command's standard output, or nothing if the command fails.
@@ -41,7 +41,7 @@ void check_gnuplot() {
 }
 
 std::string run_gnuplot(const std::string& script) {
-  const TemporaryFile input(std::filesystem::temp_directory_path() / "smiles");
+  const TemporaryFile input(std::filesystem::temp_directory_path() / "picture");
   std::FILE* const file = input.file();
   if (file == nullptr || std::fwrite(script.data(), 1, script.size(), file) != script.size() ||
       std::fseek(file, 0, SEEK_SET) != 0)
@@ -56,4 +56,4 @@ std::string run_gnuplot(const std::string& script) {
   return *picture;
 }
 
-}  // namespace book::chain
+}  // namespace book

@@ -1,6 +1,6 @@
 #pragma once
 
-// The engine behind `vega_buckets` and `smile_risk`; find_smile_risk, at the end, is the entry point.
+// Finds a contract's vega buckets and sticky Greeks on one mesh.
 //
 // The contract is its static hedge and a remainder. The hedge's Greeks under either rule are known from its vanillas.
 // To first order the remainder does not depend on the local volatility, so its delta and gamma need only a first-order
@@ -13,12 +13,10 @@
 #include <vector>
 
 #include "freebound/calls/smile_risk.hpp"
-#include "freebound/detail/engine/conclusion.hpp"
 #include "freebound/detail/risk/smile/vanilla_strip.hpp"
 #include "freebound/detail/risk/tuned_constants.hpp"
 
-namespace freebound::FREEBOUND_DETAIL {
-namespace adjoint {
+namespace freebound::FREEBOUND_DETAIL::adjoint {
 
 /// Gives a second solve the variances that follow a move in the spot.
 class MovedVariances final : public grid::StageObserver {
@@ -43,42 +41,30 @@ class MovedVariances final : public grid::StageObserver {
   Field moved_;
 };
 
-/// A grid's plan, whose samples also hold the sticky Greeks and the buckets.
-class SmilePlan final : public Plan, LineAdjoint::Visitor {
- public:
-  static constexpr std::size_t first_greek = rho_slot + 1, first_bucket = first_greek + 3;
+/// The places of a level's numbers. They follow the value, delta, gamma and theta, as in a Sample's outputs.
+namespace smile_slot {
+inline constexpr std::size_t total = first_sensitivity, first_bucket = total + 1;
+}  // namespace smile_slot
 
+class SmileSolver final : LineAdjoint::Visitor {
+ public:
   /// All the arguments must outlive this object.
-  SmilePlan(const grid::GridPlan& plan, const SmileRequest& request, BucketTable& table)
+  SmileSolver(const grid::GridPlan& plan, const SmileRequest& request, BucketTable& table)
       : plan_(plan),
         sticky_(request.sticky),
         surface_(request.surface),
         nudged_(nudged(request.surface)),
         table_(table),
-        adjoint_(plan) {
-    constexpr double move = tuned::greek_move;
-    kinds_ = {{"delta", move * spot(), false, tuned::smile_share},
-              {"gamma", square(move * spot()), false, tuned::smile_share},
-              {"theta", move, false, tuned::smile_share}};
-    kinds_.resize(kinds_.size() + table.vegas().size(), {"a bucket's vega", move, false, tuned::smile_share});
-  }
+        adjoint_(plan) {}
 
-  [[nodiscard]] Convergence convergence() const override {
-    Convergence result = plan_.convergence();
-    result.further_sensitivities = {kinds_.data(), kinds_.size()};
-    result.first_to_settle = first_sensitivity + first_greek;
-    result.reports_errors = true;
-    return result;
-  }
-
-  [[nodiscard]] double work(std::size_t level) const override {
-    constexpr double for_buckets = 4, for_greeks = 8;  // solves, or their equivalent
+  [[nodiscard]] double work(std::size_t level) const {
+    constexpr double for_buckets = 4, for_greeks = 7;  // solves, or their equivalent
     return adjoint_.can_afford(level + 1) ? plan_.work(level) * (sticky_ ? for_greeks : for_buckets) : unaffordable;
   }
-  [[nodiscard]] std::string ceiling() const override { return "within the memory that the adjoint may use"; }
 
-  Sample sample(std::size_t level, double spare_work) override {
-    Sample sample = adjoint_.solve(level, spare_work);
+  /// Returns the numbers of one level, in the order of smile_slot.
+  Array<double> solve(std::size_t level, double spare_work) {
+    const Sample sample = adjoint_.solve(level, spare_work);
     table_.clear();
     hedged_ = {};
     adjoint_.go_forward(*this);
@@ -86,19 +72,12 @@ class SmilePlan final : public Plan, LineAdjoint::Visitor {
       take_payments(k, hedges_[k]->payments().size());
       strips_[k]->flush();
     }
-    sample.sensitivities.further.resize(kinds_.size());
-    double gross = 0;
-    double* slot = &sample.sensitivities.at(first_bucket);
-    for (const double vega : table_.vegas()) {
-      sample.vega() += * slot++ = vega;
-      gross += std::abs(vega);
-    }
-    for (std::size_t k = first_bucket - first_greek; k < kinds_.size(); ++k) kinds_[k].beside = gross;
-    if (sticky_)
-      add_greeks(level, spare_work, sample);
-    else
-      sample.is_beside_boundary = false;
-    return sample;
+    Array<double> numbers(smile_slot::first_bucket);
+    numbers[value_slot] = sample.value;
+    numbers.append(table_.vegas());
+    for (const double vega : table_.vegas()) numbers[smile_slot::total] += vega;
+    if (sticky_) set_greeks(level, spare_work, sample, numbers);
+    return numbers;
   }
 
  private:
@@ -149,7 +128,7 @@ class SmilePlan final : public Plan, LineAdjoint::Visitor {
     }
   }
 
-  void add_greeks(std::size_t level, double spare_work, Sample& sample) {
+  void set_greeks(std::size_t level, double spare_work, const Sample& sample, Span<double> numbers) {
     Taylor found{sample.value, sample.delta, sample.gamma};
     double theta = sample.theta;
     // A contract that ends today has no hedge, and its Greeks are those of what it pays.
@@ -164,8 +143,9 @@ class SmilePlan final : public Plan, LineAdjoint::Visitor {
       const SpotMarket& market = surface_.process().market();
       theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope + hedged_.decay;
     }
-    double* slot = &sample.sensitivities.at(first_greek);
-    for (const double greek : {found.slope, found.curvature, theta}) *slot++ = greek;
+    numbers[delta_slot] = found.slope;
+    numbers[gamma_slot] = found.curvature;
+    numbers[theta_slot] = theta;
   }
 
   /// Returns the contract's value less the hedge's after a move in the spot. Both are read by Taylor's formula, so that
@@ -194,56 +174,10 @@ class SmilePlan final : public Plan, LineAdjoint::Visitor {
   BucketTable& table_;
   LineAdjoint adjoint_;
   grid::Solver solver_;
-  std::vector<SensitivityKind> kinds_;
   std::array<std::optional<StaticHedge>, 2> hedges_;
   std::array<std::optional<VanillaStrip>, 2> strips_;
   std::array<std::size_t, 2> taken_{};  // how many of each hedge's payments have been counted
   HedgeGreeks hedged_;
 };
 
-inline SmileRisk smile_risk_from(Outcome&& outcome, const BucketTable& table, bool has_hedge) {
-  SmileRisk risk;
-  const bool has_numbers = has_hedge ? !outcome.errors.empty() : outcome.status == Status::ok;
-  const auto read = [&](std::size_t slot, double unhedged) {
-    if (!has_numbers) return std::pair(unset, unset);
-    return has_hedge ? std::pair(outcome.sensitivities[slot], outcome.errors[first_sensitivity + slot])
-                     : std::pair(unhedged, 0.0);
-  };
-  std::tie(risk.total, risk.total_error) = read(vega_slot, 0);
-  std::tie(risk.delta, risk.delta_error) = read(SmilePlan::first_greek, outcome.delta);
-  std::tie(risk.gamma, risk.gamma_error) = read(SmilePlan::first_greek + 1, outcome.gamma);
-  std::tie(risk.theta, risk.theta_error) = read(SmilePlan::first_greek + 2, outcome.theta);
-  risk.strike_count = table.strike_count();
-  for (std::size_t k = 0; k < table.vegas().size(); ++k)
-    std::tie(risk.vegas.emplace_back(), risk.errors.emplace_back()) = read(SmilePlan::first_bucket + k, 0);
-  static_cast<Price&>(risk) = std::move(outcome);
-  return risk;
-}
-
-}  // namespace adjoint
-
-// NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
-FREEBOUND_DEFINITION SmileRisk find_smile_risk(AnyProblem& problem, const SmileRequest& request, const Candidates& grid,
-                                               const Demand& demand) {
-  adjoint::BucketTable table(request.buckets);
-  if (request.sticky) check(*request.sticky);
-  problem.resolve_knock_in();
-  if (problem.has_known_path()) return adjoint::smile_risk_from(price_one(problem, grid, demand), table, false);
-  Attempts attempts(problem.goal(demand));
-  const Candidate& method = *grid.named();
-  try {
-    if (attempts.admits(method.why_not(problem, Wanted::greeks))) {
-      const Owned<Plan> plan = method.plan(problem, method.method, Wanted::value, 1);
-      if (plan->family() != PlanFamily::line || !adjoint::LineAdjoint::can_take(static_cast<grid::GridPlan&>(*plan)))
-        unsupported("the contract is not solved on a grid of the spot, which risk by implied volatility needs");
-      adjoint::SmilePlan whole(static_cast<grid::GridPlan&>(*plan), request, table);
-      attempts.run(whole, bounds_for(problem, *plan), method.name, false);
-    }
-  } catch (...) {
-    attempts.record_shortfall();
-  }
-  attempts.close();
-  return adjoint::smile_risk_from(attempts.result(), table, true);
-}
-
-}  // namespace freebound::FREEBOUND_DETAIL
+}  // namespace freebound::FREEBOUND_DETAIL::adjoint
