@@ -36,16 +36,17 @@ void compare(const char* task, const Rows& rows, const Prices& price, const Risk
   };
   const double base = each(price);
   const double whole = each(risk);
-  std::printf("| %s | %.3g ms | %.3g ms | %.2g |\n", task, 1e3 * base, 1e3 * whole, whole / base);
+  std::printf("| %s | %.4g ms | %.4g ms | %.2g |\n", task, 1e3 * base, 1e3 * whole, whole / base);
 }
 
 using Listed = std::vector<fb::Trade<fb::AnyOption, fb::Equity>>;
 
 /// Americans of a week to two years, under 22 numbers: steps of the rate, borrow and volatility, and eight dividends.
-Listed listed_book() {
-  fb::Equity market{100,
-                    {{0.08, 0.0435}, {0.25, 0.043}, {0.5, 0.0415}, {1, 0.039}, {2, 0.037}},
-                    {{0.08, -0.004}, {0.25, -0.0015}, {1, 0.001}, {2, -0.002}}};
+Listed listed_book(double least_borrow) {
+  fb::Equity market{
+      100,
+      {{0.08, 0.0435}, {0.25, 0.043}, {0.5, 0.0415}, {1, 0.039}, {2, 0.037}},
+      {{0.08, least_borrow}, {0.25, least_borrow + 0.0025}, {1, least_borrow + 0.005}, {2, least_borrow + 0.002}}};
   for (int quarter = 0; quarter < 8; ++quarter) market.dividends.push_back({0.12 + quarter / 4.0, 0.6});
   Listed book;
   for (const double days : {7, 18, 32, 60, 95, 123, 186, 277, 368, 550, 730}) {
@@ -93,7 +94,7 @@ fb::Structured autocall(double expiry, double trigger) {
 }
 
 /// The shocked books are made beforehand, so that only their pricing is timed.
-void measure_scenarios(const Listed& book) {
+void measure_scenarios(const char* task, const Listed& book) {
   audit::Random random(2027);
   std::vector<fb::Shock> shocks(500);
   std::vector<Listed> shocked;
@@ -107,16 +108,17 @@ void measure_scenarios(const Listed& book) {
   const auto price_each = [&](const Listed& /*book*/) {
     for (const Listed& one : shocked) fb::price_all(one, direct, batch);
   };
-  compare("500 scenarios of spot and volatility on the listed book, to 1e-3; against pricing each",
-          std::vector<Listed>{book}, price_each,
+  compare(task, std::vector<Listed>{book}, price_each,
           [&](const Listed& own) { fb::price_scenarios(own, shocks, prices, batch); });
 }
 
 void run() {
   std::printf("| Task | The price | With the risk | Ratio |\n|---|---|---|---|\n");
-  const Listed book = listed_book();
-  measure_risk("All sensitivities of a listed American with 22 inputs, to 1e-4", book, 1e-4);
-  measure_risk("The same, to 1e-3", book, 1e-3);
+  const Listed book = listed_book(0.001);
+  const Listed hard_book = listed_book(-0.004);
+  measure_risk("All sensitivities of a listed American with 22 inputs, to 1e-3", book, 1e-3);
+  measure_risk("The same, to 1e-4", book, 1e-4);
+  measure_risk("The same with a negative borrow, to 1e-3", hard_book, 1e-3);
   const fb::AnyOption put{fb::Put{100}, fb::American{1.0}};
   measure_risk("Those of a knock-out, on the grid, to 1e-3",
                std::vector{fb::Trade{fb::Barrier{put, {.upper = 115.0}}, book.front().model}}, 1e-3);
@@ -134,7 +136,8 @@ void run() {
   measure_buckets("Those of a knock-out", barrier(fb::Knock::out));
   measure_buckets("Those of a knock-in", barrier(fb::Knock::in));
   measure_buckets("Those of an autocall", autocall);
-  measure_scenarios(book);
+  measure_scenarios("500 scenarios of spot and volatility on the listed book, to 1e-3; against pricing each", book);
+  measure_scenarios("The same with a negative borrow", hard_book);
 }
 
 }  // namespace

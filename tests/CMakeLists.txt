@@ -6,23 +6,25 @@ file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOU
 add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py VERBATIM
                    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract_code.py manual_test.cpp ${manual})
 
-# Three groups, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
-set(first_third numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
+# Four groups, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
+set(first_group numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
                carrying/carrying_test.cpp grid/schemes_test.cpp grid/exercise_test.cpp pricing/solve_test.cpp pricing/refinement_test.cpp
                pricing/shortfall_test.cpp pricing/batch_test.cpp pricing/textbook_test.cpp pricing/implied_vol_test.cpp
                ${CMAKE_CURRENT_BINARY_DIR}/manual_test.cpp)
-set(second_third contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
+set(second_group contracts/input_test.cpp formulas/formulas_test.cpp formulas/limits_test.cpp grid/events_test.cpp
                 grid/paths_test.cpp grid/terms_test.cpp splitting/splitting_test.cpp pricing/properties_test.cpp
                 own/diffusion_test.cpp own/structured_test.cpp own/two_factor_test.cpp models/conventions_test.cpp
                 pricing/sensitivities_test.cpp runtime/runtime_test.cpp)
-set(last_third fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp fd/own_axes_test.cpp
+set(third_group fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp fd/own_mesh_test.cpp fd/own_axes_test.cpp
             front/tracking_test.cpp pricing/sharing_test.cpp pricing/hard_trades_test.cpp
             fitting/quotes_test.cpp fitting/surface_test.cpp fitting/calibration_test.cpp)
-add_executable(library_tests ${first_third} ${second_third} ${last_third})
+set(risk_group risk/adjoint_test.cpp risk/smile_risk_test.cpp risk/shocks_test.cpp)
+add_executable(library_tests ${first_group} ${second_group} ${third_group} ${risk_group})
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${first_third} PROPERTIES UNITY_GROUP first)
-set_source_files_properties(${second_third} PROPERTIES UNITY_GROUP second)
-set_source_files_properties(${last_third} PROPERTIES UNITY_GROUP last)
+set_source_files_properties(${first_group} PROPERTIES UNITY_GROUP first)
+set_source_files_properties(${second_group} PROPERTIES UNITY_GROUP second)
+set_source_files_properties(${third_group} PROPERTIES UNITY_GROUP third)
+set_source_files_properties(${risk_group} PROPERTIES UNITY_GROUP risk)
 # The engine is optimised in freebound::compiled. What is left here runs too briefly to repay it.
 target_compile_options(library_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-Og>)
 target_include_directories(library_tests PRIVATE .)
@@ -41,7 +43,7 @@ else()
 endif()
 foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
             implied properties diffusion structured two_factor conventions quotes sensitivities runtime manual
-            parts stepper textbook_grid own_mesh own_axes sharing hard_trades surfaces calibration)
+            parts stepper textbook_grid own_mesh own_axes sharing hard_trades surfaces calibration risk smile_risk shocks)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()
@@ -87,6 +89,8 @@ add_test(NAME fit_chain COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
 add_test(NAME vendors COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/vendors_test.py
                               $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
+add_test(NAME risk_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/risk_book/risk_book_test.py
+                                $<TARGET_FILE:risk_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
 if(NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
   add_test(NAME outputs COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/outputs/outputs_test.py
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book>)

@@ -38,7 +38,7 @@ def test_case(page: pathlib.Path) -> str:
 def main() -> None:
     cases = "".join(test_case(pathlib.Path(page)) for page in sys.argv[2:])
     head = (
-        '#include <freebound/quotes.hpp>\n#include <freebound/runtime.hpp>\n'
+        '#include <freebound/risk.hpp>\n#include <freebound/runtime.hpp>\n'
         '#include <sstream>\n#include <vector>\n\n#include "support/support.hpp"\n\n'
         '#pragma GCC diagnostic ignored "-Wunused-variable"\n// NOLINTBEGIN\n'
     )

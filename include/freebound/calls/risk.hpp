@@ -87,7 +87,8 @@ Result unless_failed(Result result) {
 
 /// Returns the price of a contract under a model, its Greeks, vanna and volga, and its sensitivity to every number of
 /// the model, by the given method. The mesh is refined until the price is within the tolerance and each of the other
-/// numbers has settled, as for `greeks`.
+/// numbers has settled, as for `greeks`. Vanna and volga alone may be left unsettled if the work runs out; their
+/// errors then say so.
 ///
 /// `Integral` and the grids in one and two dimensions find all the sensitivities by one further pass, the adjoint, so
 /// the cost does not grow with their number. Other methods solve twice more for each.

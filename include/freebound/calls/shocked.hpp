@@ -91,8 +91,9 @@ FREEBOUND_NOINLINE inline double shock_fields(const ModelFields& fields, const S
   shock_market(fields, shock);
   double least = max_amount;
   const auto shifted = [&](double vol) {
+    if (!(vol >= 0)) return vol;  // A bad volatility must still be refused.
     least = std::min(least, vol);
-    return vol >= 0 ? std::max(vol + shock.vol_shift, 0.0) : vol;  // A bad volatility must still be refused.
+    return std::max(vol + shock.vol_shift, 0.0);
   };
   if (shock.vol_shift != 0 && !change_vols(fields, shifted))
     unsupported("vol_shift is given, but the model has no volatility to shift");

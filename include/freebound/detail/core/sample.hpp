@@ -29,6 +29,7 @@ struct SensitivityKind {
   double share = tuned::greek_share;
   /// A plan may renew these two with each sample. The second is the error that no comparison of levels would show.
   double beside = 0, unseen_error = 0;
+  bool is_needed = true;  ///< If not, it may be left unsettled once no further level is within reach.
 };
 
 /// All the numbers of a Sample that converge as the mesh is refined: these four, and then its sensitivities.

@@ -68,7 +68,8 @@ class Refinement {
   /// Whether the price, and any Greeks that are wanted, meet the tolerance.
   [[nodiscard]] bool holds() const {
     const bool is_vouched_for = last_.error < unknown_error || last_.solved >= tuned::least_levels;
-    return failure_.empty() && is_vouched_for && error() <= goal_.tolerance.absolute && unsettled_.empty();
+    return failure_.empty() && is_vouched_for && error() <= goal_.tolerance.absolute &&
+           (unsettled_.name.empty() || (is_out_of_levels_ && !unsettled_.is_needed));
   }
 
   [[nodiscard]] std::size_t levels() const { return levels_; }
@@ -197,9 +198,9 @@ class Refinement {
     return goal_.wanted == Wanted::value && levels() > 0 && width >= 0 && width <= goal_.tolerance.absolute;
   }
 
-  /// Names the first Greek that has not settled. One has settled when its last change is within a share of itself, plus
-  /// the price's tolerance divided by a usual move in its input.
-  [[nodiscard]] std::string_view first_unsettled(const Sample& sample, const Level& level, const Level& before) const {
+  /// Returns the first Greek that has not settled. One has settled when its last change is within a share of itself,
+  /// plus the price's tolerance divided by a usual move in its input.
+  [[nodiscard]] SensitivityKind first_unsettled(const Sample& sample, const Level& level, const Level& before) const {
     const Outputs& now = level.best;
     const bool is_rough = goal_.wanted == Wanted::greeks && convergence_.kind == Convergence::algebraic &&
                           convergence_.roughness >= tuned::free_boundary_roughness;
@@ -209,7 +210,8 @@ class Refinement {
     const double doubt =
         16 * slack > premium && premium > 0 && slack > 0 ? std::min(std::sqrt(slack / premium), 1.0) : 0;
     const bool wants_all = goal_.wanted == Wanted::greeks;
-    if (wants_all && sample.is_beside_boundary) return kind_of_output(gamma_slot).name;
+    if (wants_all && sample.is_beside_boundary) return kind_of_output(gamma_slot);
+    SensitivityKind unneeded{};
     for (std::size_t k = wants_all ? delta_slot : first_sensitivity + vega_slot; k < now.size(); ++k) {
       const SensitivityKind kind = kind_of_output(k);
       const double memory = is_rough && kind.is_bumped
@@ -217,10 +219,13 @@ class Refinement {
                                 : 0;
       const double share = wants_all ? kind.share : tuned::vega_share;
       const double allowed = share * std::max(std::abs(now[k]), kind.beside) + goal_.tolerance.absolute / kind.move;
-      if (!(std::max(level.unrest(k), memory) <= allowed)) return kind.name;
+      if (!(std::max(level.unrest(k), memory) <= allowed)) {
+        if (kind.is_needed) return kind;
+        unneeded = kind;
+      }
       if (!wants_all) break;
     }
-    return {};
+    return unneeded;
   }
 
   /// Estimates each output's error from its own changes. What those cannot show of the value's error, such as rounding,
@@ -274,7 +279,7 @@ class Refinement {
       return but("no mesh", " is fine enough for so low a vol or so short a time between dates");
     if (error() == unknown_error) return but("too few meshes can be solved", " to estimate the error");
     if (error() > goal_.tolerance.absolute) return but("the least error", " is ", text(error(), 2));
-    if (!unsettled_.empty()) return but(joined({unsettled_, " has not settled to match it"}), "");
+    if (!unsettled_.name.empty()) return but(joined({unsettled_.name, " has not settled to match it"}), "");
     return but("only two meshes can be solved", ", too few to vouch for the error of ", text(error(), 2));
   }
 
@@ -282,7 +287,7 @@ class Refinement {
   Goal goal_;
   Level last_, last_but_one_;
   std::size_t levels_ = 0;
-  std::string_view unsettled_;
+  SensitivityKind unsettled_{};
   double error_floor_ = 0, bump_noise_ = 0;
   Array<double> errors_;
   std::string failure_, ceiling_;

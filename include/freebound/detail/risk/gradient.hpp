@@ -77,7 +77,9 @@ struct Gradient {
 struct Differentiated {
   Sample sample;  ///< with all its Greeks
   Gradient gradient;
+  double unseen_share = 0;  ///< The error that levels have in common, as a share of each derivative.
   double vanna = 0, volga = 0;
+  double vanna_error = 0, volga_error = 0;  ///< These are set if the two were not found afresh at this level.
 };
 
 /// A plan's solve together with its adjoint.

@@ -31,6 +31,7 @@ class RiskPlan final : public Plan {
     constexpr double move = tuned::greek_move;
     kinds_.push_back({"vanna", move * move * goal.typical_state, false, tuned::curvature_share});
     kinds_.push_back({"volga", move * move, false, tuned::curvature_share});
+    kinds_[first_own_].is_needed = kinds_[first_own_ + 1].is_needed = false;
     for (const std::size_t k : inputs.reported()) {
       const ModelNumber& number = inputs.numbers()[k];
       kinds_.push_back({number.name, inputs.usual_move(number), true, tuned::sensitivity_share});
@@ -82,12 +83,18 @@ class RiskPlan final : public Plan {
       sample.unforeseen_work += one.solve(level, spare_work - sample.unforeseen_work);
     });
     if (vol_pair_) read_vol_pair(found);
+    kinds_[first_own_].unseen_error = found.vanna_error;
+    kinds_[first_own_ + 1].unseen_error = found.volga_error;
     Array<double> values =
         adjoint_ != nullptr ? inputs_.read(found.gradient, *problem_.market) : Array<double>(inputs_.numbers().size());
+    for (std::size_t j = 0; j < inputs_.reported().size(); ++j)
+      kinds_[first_own_ + 2 + j].unseen_error = found.unseen_share * std::abs(values[inputs_.reported()[j]]);
     for (const Bumped& bumped : bumped_) {
       const Taylor local = bumped.pair.derivatives(centre_ ? centre_->last() : sample, value_slot);
       values[bumped.number] = local.slope;
-      kinds_[bumped.kind].unseen_error = bumped.pair.error_of(local);
+      // Where the curvature vanishes it says nothing of the third derivative, which the bump's own share then stands
+      // for.
+      kinds_[bumped.kind].unseen_error = bumped.pair.error_of(local) + square(bump_share()) * std::abs(local.slope);
     }
     // Both pass through zero near the money, so they are judged beside their usual sizes too.
     const double vega = std::abs(sample.vega());
@@ -128,6 +135,10 @@ class RiskPlan final : public Plan {
            number.span.low <= problem_.option->expiry() * (1 + same_date);
   }
 
+  [[nodiscard]] double bump_share() const {
+    return convergence_.kind == Convergence::algebraic ? tuned::mesh_bump_share : tuned::smooth_bump_share;
+  }
+
   void bump(std::size_t k, const RiskRequest& request, const NeighbourMethod& method) {
     const ModelNumber& number = inputs_.numbers()[k];
     const auto moved = [&](double by) {
@@ -135,9 +146,7 @@ class RiskPlan final : public Plan {
     };
     // The neighbours want only their values, and so may have other meshes than the problem with its Greeks.
     if (!centre_ && method.outright == nullptr) centre_.emplace(problem_.copy(), method, Wanted::value);
-    const double share =
-        convergence_.kind == Convergence::algebraic ? tuned::mesh_bump_share : tuned::smooth_bump_share;
-    bumped_.push_back({k, kinds_.size() - 1, {moved, share * inputs_.length_of(number), method, Wanted::value}});
+    bumped_.push_back({k, kinds_.size() - 1, {moved, bump_share() * inputs_.length_of(number), method, Wanted::value}});
   }
 
   [[nodiscard]] Owned<AnyProblem> like_own(Owned<AnyProblem> neighbour) const {
@@ -181,8 +190,8 @@ class RiskPlan final : public Plan {
     const bool is_algebraic = convergence_.kind == Convergence::algebraic;
     found.vanna = delta.slope;
     found.volga = is_algebraic ? vol_pair_->derivatives(found.sample, value_slot).curvature : vega.slope;
-    kinds_[first_own_].unseen_error = vol_pair_->error_of(delta);
-    kinds_[first_own_ + 1].unseen_error = vol_pair_->error_of(vega);
+    found.vanna_error = vol_pair_->error_of(delta);
+    found.volga_error = vol_pair_->error_of(vega);
   }
 
   const AnyProblem& problem_;

@@ -4,7 +4,9 @@
 // strike of one, and this file turns its results into those of the option. Vanna and volga come from doing it all a
 // second time at a volatility that is a little higher.
 
+#include <cmath>
 #include <cstddef>
+#include <utility>
 
 #include "freebound/detail/integral/dated/dated_plan.hpp"
 #include "freebound/detail/risk/gradient.hpp"
@@ -31,15 +33,33 @@ class IntegralAdjoint final : public Adjoint {
   Differentiated solve(std::size_t level, double spare_work, double /*vol_shift*/) override {
     Differentiated found = differentiate(plan_.put(), sweep_, level, spare_work / passes);
     if (found.sample.gamma == 0 && found.sample.vega() == 0) return found;
-    Differentiated higher = differentiate(shifted_, shifted_sweep_, level, spare_work / passes);
-    found.vanna = (higher.sample.delta - found.sample.delta) / shift_;
-    found.volga = (higher.sample.vega() - found.sample.vega()) / shift_;
+    // Once they have settled they are kept, since each level costs several times the last.
+    if (!(vanna_.has_settled() && volga_.has_settled())) {
+      Differentiated higher = differentiate(shifted_, shifted_sweep_, level, spare_work / passes);
+      vanna_.renew((higher.sample.delta - found.sample.delta) / shift_);
+      volga_.renew((higher.sample.vega() - found.sample.vega()) / shift_);
+    } else {
+      found.vanna_error = vanna_.change;
+      found.volga_error = volga_.change;
+    }
+    // A sweep passes over exercise that is worth less than a hundredth of its tolerance. The value is flat in such a
+    // choice, so a derivative errs by about the square root of that.
+    found.unseen_share = std::sqrt(dated::resolutions.at(level).tolerance / 100);
+    found.vanna = vanna_.value;
+    found.volga = volga_.value;
     found.sample.unforeseen_work *= passes;
     return found;
   }
 
  private:
   static constexpr double passes = 3;  // two sweeps, and their adjoints at about half the work each
+
+  struct Settling {
+    double value = unset, change = unset;
+
+    void renew(double next) { change = std::abs(std::exchange(value, next) - next); }
+    [[nodiscard]] bool has_settled() const { return change <= 2 * tuned::curvature_share * std::abs(value); }
+  };
 
   Differentiated differentiate(const dated::DatedPut& put, dated::Sweep& sweep, std::size_t level, double spare_work) {
     const dated::Sweep::Result solved = sweep.solve(put, level, Wanted::greeks, spare_work, &record_);
@@ -75,6 +95,7 @@ class IntegralAdjoint final : public Adjoint {
   dated::Sweep sweep_, shifted_sweep_;
   dated::SweepRecord record_;
   SweepAdjoint adjoint_;
+  Settling vanna_, volga_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::adjoint

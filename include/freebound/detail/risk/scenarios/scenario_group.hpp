@@ -69,24 +69,14 @@ class TradeScenarios {
                  const Demand& demand, std::span<Price> prices, std::span<char> is_done)
       : rows_(rows), row_(row), group_(group), methods_(methods), demand_(demand), prices_(prices), is_done_(is_done) {}
 
-  /// Prices what it can. It throws if a solve fails, and the prices so far then stand.
+  /// Prices what it can. It may throw, and the prices so far then stand.
   void run() {
     if (!prepare()) return;
-    for (std::size_t set = 0; set < vol_counts.size() && cells_ <= most_cells;) {
-      const VolNodes& vols = group_.vols[set];
-      if (!solve(vols)) return;
-      const Shortfall missed = interpolate(vols);
-      // More nodes are taken only while they would cost less than pricing directly what they might mend.
-      const std::size_t cost = prices_in_a_solve * vols.nodes().size();
-      if (missed.in_spot > cost) {
-        cells_ *= 2;
-        profiles_.clear();
-      } else if (missed.in_vol > cost) {
-        ++set;
-      } else {
-        return;
-      }
+    Interval range{max_amount, -max_amount};
+    for (const double move : group_.moves) {
+      if (!unmoved_->option->is_hit_today(spot_ * std::exp(move))) range = range.joined({move, move});
     }
+    if (range.high > range.low || is_swept_) cover_in_parts(range, group_.members.size());
   }
 
  private:
@@ -96,6 +86,39 @@ class TradeScenarios {
     std::size_t in_spot = 0, in_vol = 0;
   };
 
+  /// The integral equation declines a range of spots if any of them feels a second exercise boundary. It may still take
+  /// part of the range, which holds about `count` scenarios.
+  void cover_in_parts(const Interval& range, std::size_t count) {
+    try {
+      cover(range);
+    } catch (const InvalidInput&) {
+      if (count < 4 * prices_in_a_solve * vol_counts.front()) return;
+      const double middle = (range.low + range.high) / 2;
+      cover_in_parts({range.low, middle}, count / 2);
+      cover_in_parts({middle, range.high}, count / 2);
+    }
+  }
+
+  void cover(const Interval& range) {
+    place_nodes(range);
+    profiles_.clear();
+    for (std::size_t set = 0; set < vol_counts.size() && cells_ <= most_cells;) {
+      const VolNodes& vols = group_.vols[set];
+      if (!solve(vols)) return;
+      const Shortfall missed = interpolate(vols);
+      // More nodes are taken only while they would cost less than pricing directly what they might mend.
+      const std::size_t cost = prices_in_a_solve * vols.nodes().size();
+      if (missed.in_spot > cost) {
+        cells_ = 2 * cells_ + 1;
+        profiles_.clear();
+      } else if (missed.in_vol > cost) {
+        ++set;
+      } else {
+        return;
+      }
+    }
+  }
+
   Owned<AnyProblem> problem_at(double move, double vol_shift) {
     Shock shock = group_.common;
     shock.spot_factor = std::exp(move);
@@ -104,7 +127,7 @@ class TradeScenarios {
     return problem && !problem->has_known_path() ? std::move(problem) : Owned<AnyProblem>();
   }
 
-  /// Chooses the method and the nodes, and returns false if the trade is better priced directly.
+  /// Returns false if the trade is better priced directly.
   bool prepare() {
     unmoved_ = problem_at(0, group_.vols.front().nodes().front());
     // Under these models the spot is the only state, and today's does not enter the equation.
@@ -118,28 +141,49 @@ class TradeScenarios {
     tolerance_ = goal_.tolerance.absolute;
     constexpr double share_for_nodes = 0.25;  // Interpolation in the volatility may double their errors.
     goal_.tolerance.absolute *= share_for_nodes;
+    is_swept_ = adjoint::can_sweep(*unmoved_);
     const auto is_able = [&](const Candidate& method) { return method.why_not(*unmoved_, Wanted::value).empty(); };
     method_ = std::find_if(methods_.all().begin(), methods_.all().end(), is_able);
     if (method_ == methods_.all().end() || method_->name == method_name<Formula>) return false;
-    is_swept_ = adjoint::can_sweep(*unmoved_);
-    range_ = {max_amount, -max_amount};
-    for (const double move : group_.moves) {
-      if (!unmoved_->option->is_hit_today(spot_ * std::exp(move))) range_ = range_.joined({move, move});
-    }
-    if (!(range_.high > range_.low) && !is_swept_) return false;
     const Owned<Plan> plan = plan_for(*unmoved_);
     if (plan->family() != PlanFamily::sweep && plan->family() != PlanFamily::line) return false;
     name_ = plan->convergence().method.empty() ? method_name<Integral> : plan->convergence().method;
     // A quintic errs by about 3e-5 of the value's own scale on cells as wide as the distance over which that curves.
-    const double width = plan->convergence().length_scale / spot_ *
-                         std::min(std::pow(tolerance_ / (2e-4 * plan->convergence().length_scale), 1.0 / 6), 1.0);
-    if (!(width > 0)) return false;
-    // Following an exercise boundary from one volatility to another reads a little outside the scenarios' spots.
+    const double length = plan->convergence().length_scale;
+    width_ = length / spot_ * std::min(std::pow(tolerance_ / (2e-4 * length), 1.0 / 6), 1.0);
+    return width_ > 0;
+  }
+
+  /// Returns the move that takes the spot to today's exercise boundary, roughly, or NaN if there is none.
+  double rough_boundary(const Interval& range, double vol_shift) {
+    const Owned<AnyProblem> problem =
+        problem_at(unmoved_->option->payoff.vanilla_side() < 0 ? range.low : range.high, vol_shift);
+    return problem ? std::log(plan_for(*problem)->sample(0, goal_.tolerance.max_work).boundary / spot_) : unset;
+  }
+
+  /// Chooses the nodes for the scenarios whose moves are in a range.
+  void place_nodes(const Interval& range) {
+    range_ = range;
+    double width = width_;
+    if (is_swept_ && unmoved_->option->style() == Style::american) {
+      // The boundary is nearest to the strike at the lowest volatility. If it comes among the scenarios, they will be
+      // read as far from each volatility's boundary as they are from their own.
+      const double side = unmoved_->option->payoff.vanilla_side();
+      const VolNodes& vols = group_.vols.front();
+      const double nearest = rough_boundary(range, vols.nodes().front());
+      if (side * ((side < 0 ? range.low : range.high) - nearest) > -width / 2) {
+        width *= 0.6;  // The value has a narrow layer beside the boundary.
+        const double farthest = vols.is_exact() ? nearest : rough_boundary(range, vols.nodes().back());
+        const double beyond =
+            std::clamp(2 * nearest - farthest, range.low + nearest - farthest, range.high + nearest - farthest);
+        if (is_finite(farthest) && !vols.is_exact())
+          range_ = range_.joined({std::min(farthest, beyond), std::max(farthest, beyond)});
+      }
+    }
     if (is_swept_) range_ = {range_.low - width / 2, range_.high + width / 2};
     const double needed = std::min((range_.high - range_.low) / width, static_cast<double>(most_cells));
     constexpr std::size_t run = 8;  // The nodes come in such runs, which are read at once.
     cells_ = (static_cast<std::size_t>(needed) / run + 1) * run - 1;
-    return true;
   }
 
   [[nodiscard]] Owned<Plan> plan_for(const AnyProblem& problem) const {
@@ -247,7 +291,8 @@ class TradeScenarios {
   bool is_swept_ = false;
   std::string_view name_;
   double spot_ = 0, tolerance_ = 0;
-  Goal goal_;  // for the nodes
+  Goal goal_;         // for the nodes
+  double width_ = 0;  // of a cell, in the logarithm of the spot
   Interval range_{};
   std::size_t cells_ = 0;
   std::vector<SpotProfile> profiles_;

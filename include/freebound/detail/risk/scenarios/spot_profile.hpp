@@ -132,6 +132,7 @@ class SpotProfile {
       plan.sample_at(level, goal.tolerance.max_work - work, nodes.spots, samples);
       work += samples.front().unforeseen_work;
       for (std::size_t j = 0; j < count; ++j) refinements[j].add(samples[j]);
+      if (level > 0 && samples.front().error_floor > goal.tolerance.absolute) break;
     }
     if (refinements.front().levels() == 0) give_up("no level is within max_work");
     for (std::size_t j = 0; j < count; ++j) {
@@ -186,8 +187,9 @@ class SpotProfile {
     const Point& above = points_[j + 1];
     if (here.state != State::held || below.state == State::exercised || above.state == State::exercised) return;
     const Cell wide(below, above);
-    // Beside a boundary the value has a layer that is narrower than a cell, and the error falls less fast.
-    const double fall = is_boundary(j - 1) || is_boundary(j + 1) ? 3 : 12;
+    // Near an exercise boundary, even one of tomorrow's, the value has a layer that is narrower than a cell. So far
+    // less of a fall is counted on.
+    const double fall = is_boundary(j - 1) || is_boundary(j + 1) ? 2.5 : 4;
     // The slope is compared too, since the value alone may agree by chance.
     const double step = (above.y - below.y) / 8;
     const double rise = cells_[j](here.y + step) - cells_[j - 1](here.y - step);

@@ -33,14 +33,15 @@ class VolNodes {
   /// Estimates the error of interpolating these values, from their last two Chebyshev coefficients. The one before the
   /// last counts too, since either may be small by chance.
   [[nodiscard]] FREEBOUND_INLINE double error_of(const double* values) const {
-    constexpr double share_of_earlier = 0.25;
+    constexpr double share_of_earlier = 0.35;
+    constexpr double tail = 2;  // The coefficients that follow may fall slowly, as they do near an exercise date.
     double last = 0;
     double earlier = 0;
     for (std::size_t k = 0; k < last_.size(); ++k) {
       last += last_[k] * values[k];
       earlier += earlier_[k] * values[k];
     }
-    return std::abs(last) + share_of_earlier * std::abs(earlier);
+    return tail * (std::abs(last) + share_of_earlier * std::abs(earlier));
   }
 
  private:
