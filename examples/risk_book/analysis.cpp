@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <utility>
 
 #include "errors.hpp"
@@ -12,10 +11,11 @@
 namespace book::risk {
 namespace {
 
-/// Returns what a share is paid over so many years, at today's spot.
-double paid_on_a_share(const fb::Underlying& asset, double elapsed) {
-  constexpr double rounding = 1e-9;
-  double paid = asset.yield(0) * asset.spot * elapsed;
+constexpr double rounding = 1e-9;  // as a share of a time or of the spot
+
+/// Returns the dividends of one share over so many years, at today's spot.
+double dividends_within(const fb::Underlying& asset, double elapsed) {
+  double paid = 0;
   for (const fb::Dividend& dividend : asset.dividends) {
     if (dividend.time > 0 && dividend.time <= elapsed * (1 + rounding))
       paid += dividend.cash + dividend.share * asset.spot;
@@ -23,28 +23,47 @@ double paid_on_a_share(const fb::Underlying& asset, double elapsed) {
   return paid;
 }
 
-/// Returns the option in a position, if that is an American which can be exercised now.
-const fb::AnyOption* american_in(const Position& position) {
-  const auto* const barrier = std::get_if<fb::Barrier<fb::AnyOption>>(&position.contract);
-  const fb::AnyOption* const option = barrier != nullptr && barrier->terms.knock == fb::Knock::out
-                                          ? &barrier->option
-                                          : std::get_if<fb::AnyOption>(&position.contract);
-  return option != nullptr && option->exercise.style == fb::Style::american ? option : nullptr;
+/// Returns what the yield pays one share over so many years, at today's spot.
+double yield_within(const fb::Underlying& asset, double elapsed) {
+  double paid = 0;
+  double from = 0;
+  for (const auto& [until, value] : asset.yield.steps()) {
+    if (until < elapsed) paid += value * (until - std::exchange(from, until));
+  }
+  return asset.spot * (paid + asset.yield((from + elapsed) / 2) * (elapsed - from));
 }
 
-/// Gives a surface's Black volatility at any strike and expiry, and solves for each expiry once.
-class BlackVols {
- public:
-  explicit BlackVols(const fb::VolSurface& surface) : surface_(surface) {}
+/// Returns the option in a position, unless a barrier at this spot has ended it or has yet to start it.
+const fb::AnyOption* option_in(const Position& position, double spot) {
+  const auto* const barrier = std::get_if<fb::Barrier<fb::AnyOption>>(&position.contract);
+  if (barrier == nullptr) return std::get_if<fb::AnyOption>(&position.contract);
+  // Once it is hit, `aged` gives a contract a lower barrier that is above any spot.
+  const bool is_hit = barrier->terms.lower.value_or(0) > spot / rounding;
+  return is_hit == (barrier->terms.knock == fb::Knock::in) ? &barrier->option : nullptr;
+}
 
-  double operator()(double strike, double expiry) {
-    if (!smiles_.contains(expiry)) smiles_[expiry] = fb::smile_at(surface_, expiry);
-    return fb::black_vol(smiles_[expiry], strike);
+/// The shift in Black volatility from one surface to another with the same slices. Between their ends, the shift times
+/// the expiry is taken to be linear.
+class ShiftBetween {
+ public:
+  ShiftBetween(const fb::VolSurface& from, const fb::VolSurface& to) {
+    for (const fb::VolSlice& slice : from.slices) ends_.push_back(slice.until);
+    from_ = fb::smiles_at(from, ends_);
+    to_ = fb::smiles_at(to, ends_);
+  }
+
+  double operator()(double strike, double expiry) const {
+    const auto shift = [&](std::size_t k) { return fb::black_vol(to_[k], strike) - fb::black_vol(from_[k], strike); };
+    const auto k = static_cast<std::size_t>(std::lower_bound(ends_.begin(), ends_.end() - 1, expiry) - ends_.begin());
+    if (k == 0 || expiry >= ends_[k]) return shift(k);
+    return std::lerp(shift(k - 1) * ends_[k - 1], shift(k) * ends_[k],
+                     (expiry - ends_[k - 1]) / (ends_[k] - ends_[k - 1])) /
+           expiry;
   }
 
  private:
-  const fb::VolSurface& surface_;
-  std::map<double, fb::Smile> smiles_;
+  std::vector<double> ends_;
+  std::vector<fb::Smile> from_, to_;
 };
 
 class Analyst {
@@ -57,16 +76,19 @@ class Analyst {
         found_{&market, std::move(positions)} {}
 
   Analysis run(std::vector<Scenario>& scenarios, std::size_t place) {
+    if (market_.yesterday) settle_barriers(market_.yesterday->underlying.spot, market_.elapsed);
     found_.buckets.expiries = flags_.expiries;
     for (const double share : flags_.strikes) found_.buckets.strikes.push_back(share * market_.spot());
     found_.risks = holdings_.risks(flags_.sticky, found_.buckets,
                                    [&](std::size_t done) { report("position", done, found_.positions.size()); });
+    for (std::size_t k = 0; k < found_.risks.size(); ++k) smooth_over_kink(*found_.positions[k], found_.risks[k]);
     // A profit is the difference of two prices that were found in the same way, so that their errors mostly cancel.
     today_ = holdings_.values(market_.surface(), 0, "today");
+    if (market_.yesterday) explain(*market_.yesterday);
+    settle_barriers(market_.spot(), 0);
     climb_ladder();
     run_scenarios(scenarios, place);
     find_exercises();
-    if (market_.yesterday) explain(*market_.yesterday);
     return std::move(found_);
   }
 
@@ -81,6 +103,23 @@ class Analyst {
   void report(const std::string& what, std::size_t done, std::size_t all) {
     console_.show_progress(printable(market_.name) + ": " + what + " " + std::to_string(done) + " of " +
                            std::to_string(all));
+  }
+
+  /// An option that expires now, with the spot on its strike, has no delta. It is given its payoff's mean slope there.
+  void smooth_over_kink(Position& position, fb::SmileRisk& risk) {
+    if (!position.is_in() || std::isfinite(risk.delta + risk.gamma + risk.theta)) return;
+    const fb::AnyOption* const option = std::get_if<fb::AnyOption>(&position.contract);
+    if (option == nullptr) {
+      position.fault = "unsupported: it ends now with the spot on a kink or jump of its payoff, and has no delta";
+      return;
+    }
+    const double step = market_.spot() / 100;
+    risk.delta = (option->payoff(market_.spot() + step) - option->payoff(market_.spot() - step)) / (2 * step);
+    risk.delta_error = std::abs(risk.delta);
+    risk.gamma = risk.theta = 0;
+    found_.notices.push_back("line " + std::to_string(position.line) +
+                             " expires now with the spot on its strike; its delta is the mean over 1% each way, and "
+                             "only the ladder shows its gamma");
   }
 
   /// Returns the profit from one set of values to another, while a share was paid so much.
@@ -103,13 +142,28 @@ class Analyst {
     if (count > 0)
       found_.notices.push_back(
           occasion + ", " + worst.notice +
-          (count > 1 ? "; " + std::to_string(count - 1) + " other " + others + " depart by less" : ""));
+          (count > 1 ? "; that is the most in the " + std::to_string(count) + " " + others + " that depart" : ""));
   }
 
-  /// Throws InvalidInput if the shock leaves no valid market.
-  Values profits_under(const fb::Shock& shock, const std::string& occasion) {
+  /// The spot also drops by any dividends that are passed. Throws InvalidInput if the shock leaves no valid market.
+  Values profits_under(fb::Shock shock, const std::string& occasion) {
+    const fb::Underlying& asset = market_.surface().underlying;
+    const double dividends = shock.dividend_factor * dividends_within(asset, shock.elapsed);
+    shock.spot_factor -= dividends / asset.spot;
     return profits(today_, holdings_.values(shocked(market_.surface(), shock, occasion), shock.elapsed, occasion),
-                   paid_on_a_share(market_.surface().underlying, shock.elapsed));
+                   dividends + yield_within(asset, shock.elapsed) + shock.yield_shift * asset.spot * shock.elapsed);
+  }
+
+  /// Keeps each barrier hit that was hit by this spot, so many years ago.
+  void settle_barriers(double spot, double years_ago) {
+    for (Position* position : found_.positions) {
+      auto* const barrier = std::get_if<fb::Barrier<fb::AnyOption>>(&position->contract);
+      try {
+        if (barrier != nullptr) *barrier = fb::aged(fb::aged(*barrier, -years_ago), years_ago, spot);
+      } catch (const fb::InvalidInput&) {  // Pricing it will say what is wrong.
+        continue;
+      }
+    }
   }
 
   void climb_ladder() {
@@ -154,16 +208,22 @@ class Analyst {
       if (dividend.time > 0 && dividend.cash + dividend.share > 0) ex_date = std::min(ex_date, dividend.time);
     }
     const auto pays = [&](const Position& position) {
-      return position.is_in() && american_in(position) != nullptr ? american_in(position)->payoff(asset.spot) : 0;
+      const fb::AnyOption* const option = position.is_in() ? option_in(position, asset.spot) : nullptr;
+      if (option == nullptr) return 0.0;
+      const std::vector<double>& dates = option->exercise.times;
+      const bool may_exercise =
+          option->exercise.style == fb::Style::american || std::find(dates.begin(), dates.end(), 0) != dates.end();
+      return may_exercise ? option->payoff(asset.spot) : 0;
     };
     const auto outlives = [&](const Position& position) {
-      constexpr double rounding = 1e-9;
-      return pays(position) > 0 && american_in(position)->exercise.expiry * (1 + rounding) >= ex_date;
+      if (!(pays(position) > 0)) return false;
+      const fb::AnyExercise& exercise = option_in(position, asset.spot)->exercise;
+      return exercise.style == fb::Style::american && exercise.expiry * (1 + rounding) >= ex_date;
     };
     Values later;
     if (std::any_of(found_.positions.begin(), found_.positions.end(),
                     [&](const Position* one) { return outlives(*one); })) {
-      const double drop = paid_on_a_share({.spot = asset.spot, .dividends = asset.dividends}, ex_date);
+      const double drop = dividends_within(asset, ex_date);
       later = holdings_.values(
           fb::shocked(market_.surface(),
                       {.spot_factor = 1 - drop / asset.spot, .elapsed = ex_date, .sticky = flags_.sticky}),
@@ -173,8 +233,7 @@ class Analyst {
       const Position& position = *found_.positions[k];
       const fb::SmileRisk& risk = found_.risks[k];
       const double paid = pays(position);
-      if (!(paid > 0) || risk.value < paid / 2) continue;  // The second is an option that is knocked out.
-      constexpr double rounding = 1e-9;                    // of the spot
+      if (!(paid > 0)) continue;
       if (risk.value <= paid + rounding * asset.spot && std::abs(risk.total) <= rounding * asset.spot)
         found_.exercises.push_back({k, 0, paid, std::nan("")});
       else if (outlives(position) && later[k] < paid)
@@ -192,14 +251,10 @@ class Analyst {
         shocked(yesterday, {.spot_factor = market_.spot() / yesterday.underlying.spot, .elapsed = elapsed}, occasion);
     // Slices are in terms of moneyness, so with sticky strikes today's curves must not be left to carry the smile.
     fb::VolSurface recurved{market_.surface().underlying, moved.slices};
-    if (flags_.sticky == fb::Sticky::strike) {
-      BlackVols wanted(moved);
-      BlackVols carried(recurved);
-      const auto shift = [&](double strike, double expiry) { return wanted(strike, expiry) - carried(strike, expiry); };
-      recurved = shocked(recurved, {.vol_shift_at = shift}, occasion);
-    }
+    if (flags_.sticky == fb::Sticky::strike)
+      recurved = shocked(recurved, {.vol_shift_at = ShiftBetween(recurved, moved)}, occasion);
     Values last = holdings_.values(yesterday, -elapsed, "under yesterday's surface");
-    double paid = paid_on_a_share(yesterday.underlying, elapsed);
+    double paid = dividends_within(yesterday.underlying, elapsed) + yield_within(yesterday.underlying, elapsed);
     for (const fb::VolSurface* surface : std::array{&aged, &moved, &std::as_const(recurved)}) {
       const Values next = holdings_.values(*surface, 0, occasion);
       found_.explained.push_back(profits(std::exchange(last, next), next, std::exchange(paid, 0)));

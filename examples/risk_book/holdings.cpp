@@ -51,11 +51,7 @@ std::vector<fb::SmileRisk> Holdings::risks(fb::Sticky sticky, const fb::Buckets&
                          batch_);
       for (std::size_t k = 0; k < found.size(); ++k) {
         fb::SmileRisk& risk = risks[places[first + k]] = std::move(found[k]);
-        if (risk.status != fb::Status::ok)
-          positions_[places[first + k]]->fault = status_text(risk);
-        else if (!std::isfinite(risk.delta + risk.gamma + risk.theta))
-          positions_[places[first + k]]->fault =
-              "unsupported: it ends now with the spot on a kink or jump of its payoff, and has no delta";
+        if (risk.status != fb::Status::ok) positions_[places[first + k]]->fault = status_text(risk);
       }
       report(done += found.size());
     }

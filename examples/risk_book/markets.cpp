@@ -33,6 +33,7 @@ void add_yesterday(std::vector<Market>& markets, const NamedFile& file, Console&
   if (market.elapsed < 0)
     throw Unusable("--yesterday " + shown(file.path) + " is of " + day_of(earlier) +
                    ", which is later than its --surface");
+  market.since = day_of(earlier);
   market.yesterday = std::move(earlier.surface);
 }
 

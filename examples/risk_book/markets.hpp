@@ -17,7 +17,8 @@ struct Market {
   std::string name;  ///< It is empty until the positions name a lone surface that the flags did not.
   DatedSurface today;
   std::optional<fb::VolSurface> yesterday{};
-  double elapsed = 0;  ///< the years since yesterday's surface
+  std::string since{};  ///< the day of that surface
+  double elapsed = 0;   ///< the years since yesterday's surface
 
   [[nodiscard]] const fb::VolSurface& surface() const { return today.surface; }
   [[nodiscard]] double spot() const { return today.surface.underlying.spot; }

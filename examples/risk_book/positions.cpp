@@ -48,14 +48,21 @@ class FurtherCells {
                    "; name yours with --column THEIRS=" + name_ + ", or give one value with --set " + name_ + "=VALUE");
   }
 
+  [[nodiscard]] const std::optional<std::size_t>& place() const { return place_; }
+  [[nodiscard]] bool is_written(const Table& table, const Table::Row& row) const { return !own(table, row).empty(); }
+
   [[nodiscard]] std::string_view text(const Table& table, const Table::Row& row) const {
     return own(table, row).empty() ? default_ : own(table, row);
   }
 
   [[nodiscard]] double number(const Table& table, const Table::Row& row) const {
     constexpr double largest = 1e15;
-    const ParsedNumber number =
-        parse_number(text(table, row), own(table, row).empty() ? DecimalMarks{.point = true} : reader_.marks());
+    const bool is_own = !own(table, row).empty();
+    ParsedNumber number = parse_number(text(table, row), is_own ? reader_.marks() : DecimalMarks{.point = true});
+    // Unlike a strike, a quantity such as 1.500 is more likely to have a thousands mark than three decimals.
+    if (is_own && !reader_.marks().point &&
+        parse_number(text(table, row), {.comma = true}).fault == ParsedNumber::ambiguous)
+      number.fault = ParsedNumber::ambiguous;
     if (number.fault == ParsedNumber::ambiguous)
       refuse(table, row, "its mark may be a decimal one; write it with no thousands mark");
     if (number.fault != ParsedNumber::none || number.is_percent || !(std::abs(number.value) <= largest))
@@ -85,14 +92,17 @@ class PositionReader {
   PositionReader(const BookReader& reader, std::vector<Market>& markets)
       : reader_(reader),
         markets_(markets),
-        underlying_(reader, "underlying", "underlying underlier underlyingsymbol underlyingticker ticker root symbol"),
+        underlying_(reader, "underlying",
+                    "underlying underlier underlyingsymbol underlyingticker ticker root symbol stock instrument "
+                    "security asset"),
         quantity_(reader, "quantity", "quantity qty position contracts"),
-        multiplier_(reader, "multiplier", "multiplier mult contractsize lotsize") {
+        multiplier_(reader, "multiplier", "multiplier mult contractmultiplier contractsize sharespercontract lotsize") {
     quantity_.require();
     if (markets.size() > 1) underlying_.require();
     for (std::size_t k = 0; k < reader.header().titles.size(); ++k) {
       const std::string& title = reader.header().titles[k];
-      if (is_listed(bare_name(title), "side direction buysell longshort") && !reader.options().mentions(title))
+      if (is_listed(bare_name(title), "side direction buysell longshort bs ls action positiontype posside") &&
+          !reader.options().mentions(title))
         throw Unusable(
             "the column " + shown(title) +
             " is not read, so a short position must have a negative quantity; if it has, add --pass-through " +
@@ -101,6 +111,19 @@ class PositionReader {
   }
 
   [[nodiscard]] const RowNotices& notices() const { return notices_; }
+
+  /// Returns the titles of the columns that nothing reads, and that no flag names.
+  [[nodiscard]] std::vector<std::string> unknown_titles() const {
+    const Header& header = reader_.header();
+    std::vector<std::string> titles;
+    for (std::size_t k = 0; k < header.titles.size(); ++k) {
+      const bool is_read = std::find(header.places.begin(), header.places.end(), k) != header.places.end() ||
+                           underlying_.place() == k || quantity_.place() == k || multiplier_.place() == k;
+      if (!is_read && !trim(header.titles[k]).empty() && !reader_.options().mentions(header.titles[k]))
+        titles.push_back(shown(header.titles[k]));
+    }
+    return titles;
+  }
 
   /// Throws InvalidInput for a fault in the row.
   void read(const Table& table, const Table::Row& row, Position& position) {
@@ -115,9 +138,12 @@ class PositionReader {
       for (const Column column : {Column::strike, Column::expiry}) {
         if (cells.has(column) && cells.number(column) != 0) cells.refuse(column, "must be empty for the stock itself");
       }
+      if (!multiplier_.is_written(table, row)) position.size /= multiplier;  // --set is meant for the options.
       return;
     }
     const fb::Request request = fb::read_request(cells);
+    if (cells.has_expired())
+      cells.refuse(Column::expiry, "that was earlier today; list what the option delivered instead");
     notices_.take(cells, request, row.line);
     const auto keep = [&]<class Kind>(const Kind& contract) {
       if constexpr (std::is_constructible_v<Contract, Kind> && fb::Priceable<Kind, fb::VolSurface>)
@@ -165,6 +191,10 @@ Positions read_positions(std::istream& in, ReadOptions options, std::vector<Mark
   BookReader reader(in, std::move(options));
   PositionReader rows(reader, markets);
   warn_of_unread(reader, console);
+  if (const std::vector<std::string> unknown = rows.unknown_titles(); !unknown.empty())
+    console.say(
+        "no number depends on " + listed(unknown) +
+        "; if one is the underlying, quantity or multiplier, add --column THEIRS=OURS, and if not, --pass-through");
   Positions positions{reader.header().titles, {}};
   for (Table table; reader.read(table);) {
     if (positions.rows.size() + table.rows.size() > max_positions)

@@ -28,7 +28,7 @@ std::vector<double> axis(const Flag& flag, double above, double most, const std:
   std::vector<double> places;
   for (const std::string& word : split_words(text)) {
     const ParsedNumber number = parse_number(word, {.point = true});
-    if (number.fault != ParsedNumber::none || number.is_percent != example.ends_with('%') ||
+    if (number.fault != ParsedNumber::none || (number.is_percent != example.ends_with('%') && number.value != 0) ||
         !(number.value > (places.empty() ? above : places.back()) && number.value <= most))
       flag.refuse(text, "must be an increasing list such as \"" + example + "\"");
     places.push_back(number.value);

@@ -71,7 +71,7 @@ class ScenarioReader {
       for (const Table::Row& row : table_.rows) {
         const std::string name = cell(row, scenario_name).empty() ? "line " + std::to_string(row.line)
                                                                   : std::string(cell(row, scenario_name));
-        const auto [place, is_new] = places.try_emplace(name, scenarios.size());
+        const auto [place, is_new] = places.try_emplace(normal_name(name), scenarios.size());
         if (is_new) scenarios.push_back({name, row.line, std::vector<std::optional<fb::Shock>>(markets_.size())});
         if (scenarios.size() > max_scenarios)
           throw Unusable("there are more than the limit of " + std::to_string(max_scenarios) + " scenarios");
@@ -95,7 +95,8 @@ class ScenarioReader {
   }
 
   [[noreturn]] void refuse(const Table::Row& row, std::size_t field, const std::string& complaint) const {
-    throw fb::InvalidInput(name_of(field) + " is " + shown(cell(row, field)) + ", but " + complaint);
+    throw fb::InvalidInput(name_of(field) + " is " + (cell(row, field).empty() ? "empty" : shown(cell(row, field))) +
+                           ", but " + complaint);
   }
 
   /// Reads a number that is at least `least`. A move of 1 or more was surely meant as a percentage, and one near 1 in
@@ -105,7 +106,7 @@ class ScenarioReader {
     const ParsedNumber parsed = parse_number(cell(row, field), marks_);
     if (parsed.fault != ParsedNumber::none || !std::isfinite(parsed.value) || (field == days && parsed.is_percent))
       refuse(row, field, "must be a number, with the file's own decimal mark");
-    if (field != days && !parsed.is_percent && std::abs(parsed.value) >= 0.5)
+    if (field != days && !parsed.is_percent && std::abs(parsed.value) >= (field == rate || field == yield ? 0.1 : 0.5))
       refuse(row, field, "so large a move must be written as a percentage, as in -5% or 60%");
     if (parsed.value < least) refuse(row, field, field == days ? "must not be negative" : "must not be below -100%");
     return parsed.value;
@@ -114,6 +115,11 @@ class ScenarioReader {
   void add_row(const Table::Row& row, Scenario& scenario) const {
     if (!scenario.fault.empty()) return;
     if (!row.fault.empty()) throw fb::InvalidInput(row.fault);
+    if (places_.at(scenario_name) && cell(row, scenario_name).empty())
+      refuse(row, scenario_name, "each row must name its scenario");
+    bool has_move = false;
+    for (std::size_t field = spot; field < field_count; ++field) has_move |= !cell(row, field).empty();
+    if (!has_move) refuse(row, scenario_name, "the row has no move; for none, write 0%");
     const fb::Shock shock{.spot_factor = 1 + number(row, spot, -1),
                           .vol_shift = number(row, vol, -1),
                           .rate_shift = number(row, rate, -1),
@@ -124,7 +130,8 @@ class ScenarioReader {
       refuse(row, days, "an earlier row of the scenario has other days");
     scenario.elapsed = std::max(scenario.elapsed, elapsed);
     const std::optional<std::size_t> only = market_named(markets_, cell(row, underlying));
-    if (!only && !cell(row, underlying).empty()) refuse(row, underlying, "must be the NAME of a --surface NAME=FILE");
+    if (!only && !cell(row, underlying).empty() && normal_name(cell(row, underlying)) != "all")
+      refuse(row, underlying, "must be the NAME of a --surface NAME=FILE");
     for (std::size_t k = only.value_or(0); k < (only ? *only + 1 : markets_.size()); ++k) {
       if (scenario.shocks[k])
         refuse(row, scenario_name, "an earlier row of that name already moves " + shown(markets_[k].name));

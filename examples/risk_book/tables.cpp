@@ -180,7 +180,7 @@ Sheet Report::all_ladders() const {
 }
 
 Sheet Report::exercises() const {
-  Sheet sheet{"Americans that their holders should exercise, if the spot stays where it is",
+  Sheet sheet{"Options that their holders should exercise, if the spot stays where it is",
               {{"line", "underlying", "shares", "when", "pays", "worth_if_held", "gain", "action"}}};
   for (const Analysis& analysis : analyses_) {
     for (const auto& [place, time, pays, worth_if_held] : analysis.exercises) {
@@ -250,15 +250,15 @@ Sheet Report::quantiles() const {
 }
 
 Sheet Report::explained() const {
-  Sheet sheet{"The profit since yesterday on today's positions, by its causes",
-              {joined(joined({"underlying"}, causes), Titles{"profit"})},
+  Sheet sheet{"The profit on today's positions, by its causes",
+              {joined(joined({"underlying", "since"}, causes), Titles{"profit"})},
               true};
   for (const Analysis& analysis : analyses_) {
     std::vector<double> parts;
     for (const Values& profits : analysis.explained) parts.push_back(analysis.total(profits));
     parts.resize(causes.size(), blank);
     parts.push_back(std::accumulate(parts.begin(), parts.end(), 0.0));
-    sheet.rows.push_back(joined({analysis.market->name}, parts));
+    sheet.rows.push_back(joined({analysis.market->name, analysis.market->since}, parts));
   }
   return sheet;
 }
@@ -284,8 +284,8 @@ std::string Report::text() const {
   if (!scenarios_.empty()) out += scenario_profits().text(few) + quantiles().text(all);
   if (!flags_.yesterdays.empty()) out += explained().text(all);
   const Sheet early = exercises();
-  out += early.rows.size() > 1 ? early.text(some)
-                               : "No American should be exercised today, or before the next ex-date.\n\n";
+  out +=
+      early.rows.size() > 1 ? early.text(some) : "No option should be exercised today, or before the next ex-date.\n\n";
   for (const Analysis& analysis : analyses_) {
     for (const std::string& notice : analysis.notices)
       out += printable("Note on " + analysis.market->name + ": " + notice + ".") + '\n';

@@ -98,6 +98,12 @@ TEST_CASE("The adjoint in two dimensions gives each parameter", "[risk]") {
   check_by_differences(european_call(), fb::HullWhite{plain, 0.1, 0.01, 0.3}, 1e-3, 1e-8, fb::GridNd<>{});
 }
 
+TEST_CASE("One solve of a fixed size gives the sensitivities, without errors", "[risk]") {
+  const fb::Risk risk = fb::risk(american_put(), stock(), fb::Grid<>{.space_steps = 200, .time_steps = 100});
+  CHECK_NEAR(risk.to("vol", 1).value, fb::risk(american_put(), stock()).to("vol", 1).value, 0.1);
+  CHECK(std::isnan(risk.to("vol", 1).error));
+}
+
 TEST_CASE("On several assets each delta is a sensitivity", "[risk]") {
   const fb::Option option{fb::Rainbow<2>{fb::Right::call, fb::Index::best, 100}, fb::European{1.0}};
   const fb::Assets<2> assets{{100, 95}, 0.05, {0.01, 0.02}, {0.2, 0.3}, {0.4}};

@@ -30,6 +30,7 @@ TEST_CASE("Other models take shocks, and refuse what they do not have", "[shocks
   CHECK(fb::price(european_call(), fb::shocked(fb::WithCurves{heston, {}}, {.spot_factor = 1.1})).value >
         fb::price(european_call(), heston).value + 5);
   CHECK(fb::shocked(fb::HullWhite{stock(), 0.1, 0.01, 0.3}, {.rate_shift = 0.01}).rate_vol == 0.01);
+  static_assert(fb::Priceable<fb::AnyOption, fb::Shocked<fb::Diffusion>>);
   CHECK_REFUSED("the model has no yield", fb::shocked(fb::Black{100, 0.05, 0.2}, {.yield_shift = 0.01}));
   CHECK_REFUSED("vol_shift_at",
                 fb::shocked(heston, {.vol_shift_at = [](double /*strike*/, double /*expiry*/) { return 0.01; }}));
@@ -81,6 +82,17 @@ TEST_CASE("With sticky moneyness the smile moves with the forward, and a tiny sh
   CHECK_NEAR(fb::black_vol(fb::smile_at(moved, 1), 72), fb::black_vol(fb::smile_at(surface, 1), 90) + 0.03, 1e-4);
 }
 
+TEST_CASE("A shift that peaks between two slices' ends is met there", "[shocks]") {
+  const auto hat = [](double /*strike*/, double expiry) {
+    return 0.01 * std::max(std::min(4 * expiry - 1, 2 - 2 * expiry), 0.0);
+  };
+  const fb::VolSurface moved = fb::shocked(skewed_surface(), {.vol_shift_at = hat});
+  for (const double expiry : {0.3, 0.5, 0.8})
+    CHECK_NEAR(
+        fb::black_vol(fb::smile_at(moved, expiry), 100) - fb::black_vol(fb::smile_at(skewed_surface(), expiry), 100),
+        hat(100, expiry), 2e-4);
+}
+
 TEST_CASE("A shock with an arbitrage is departed from, and the result says so", "[shocks]") {
   const auto calendar = [](double /*strike*/, double expiry) { return expiry > 0.9 ? -0.12 : 0; };
   const fb::Shocked<fb::VolSurface> moved = fb::shocked(skewed_surface(), {.vol_shift_at = calendar});
@@ -116,6 +128,8 @@ TEST_CASE("Time passes for each kind of contract", "[shocks]") {
       fb::Asian{.strike = 100, .expiry = 0.7, .past_weight = 0.25, .past_mean = 100, .fixing_times = {0.2, 0.45, 0.7}});
   check_same(fb::aged(fb::Lookback{.strike = 100, .expiry = 1}, 0.5, 115),
              fb::Lookback{.strike = 100, .expiry = 0.5, .extreme = 115});
+  check_same(fb::aged(fb::Barrier{european_call(), {.upper = 105.0, .knock = fb::Knock::in}}, 0, 106), european_call());
+  CHECK(fb::price(fb::aged(fb::Barrier{european_call(), {.upper = 105.0, .rebate = 3}}, 0, 106), market).value == 3);
   CHECK_REFUSED("spot", fb::aged(fb::Asian{.strike = 100, .expiry = 1}, 0.25));
   CHECK_NEAR(fb::price(fb::aged(autocall(), 0.3), fb::BlackScholes{101, 0.05, 0, 0.2}).value, 102, 1e-9);
   const fb::Structured accruing{.expiry = 1,

@@ -124,6 +124,17 @@ TEST_CASE("A digital on the mesh's central node converges at second order", "[sm
   CHECK_NEAR(digital.total, call(99.5) - call(100.5), 1e-3);
 }
 
+TEST_CASE("Theta is right on both sides of an exercise boundary", "[smile_risk]") {
+  const fb::VolSurface surface{{100, 0.03}, skewed_surface().slices};
+  const auto value = [&](double elapsed) {
+    return fb::price(american_put(120, 1 - elapsed), fb::shocked(surface, {.elapsed = elapsed}), fb::Tolerance{1e-5})
+        .value;
+  };
+  const fb::SmileRisk held = fb::smile_risk(american_put(120), surface, fb::Sticky::strike, {}, fb::Tolerance{1e-3});
+  CHECK_NEAR(held.theta, (value(0.005) - value(-0.005)) / 0.01, held.theta_error + 0.01);
+  for (const double strike : {130.0, 150.0}) CHECK(fb::smile_risk(american_put(strike), surface).theta == 0);
+}
+
 TEST_CASE("Smile risk of what has ended, of a chain, and of bad buckets", "[smile_risk]") {
   const fb::VolSurface surface = skewed_surface();
   const std::vector<fb::AnyOption> chain{american_put(), american_put(120, 0), american_put(100, -1),

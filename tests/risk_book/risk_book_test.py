@@ -70,14 +70,14 @@ class RiskBook(unittest.TestCase):
             self.near(cell["profit"], 30 * (spot - 100) - 100 * (moved - value), 0.1)
 
     def test_scenarios_and_their_quantiles(self):
-        scenarios = self.file("moves.csv", "Scenario;Spot;Vol;Rate;Days\nfall;-5%;0,02;1%;73\nrise;4%;;;\n=flat;;;;\n"
-                                           "typo;-5;;;\nfactor;0,95;;;\n")
+        scenarios = self.file("moves.csv", "Scenario;Spot;Vol;Rate;Days\nfall;-5%;0,02;1%;73\nrise;4%;;;\n=flat;0%;;;\n"
+                                           "typo;-5;;;\nfactor;0,95;;;\ntotal;;;;\n")
         text = self.report(HEADER + "call,,100,1,10\n", "--scenarios", scenarios, *ONE_CELL, status=1)
         rows = {row["scenario"]: row for row in self.table("scenario_profits")}
         fall = 10 * (black_scholes_call(95, 0.8, 0.06, 0.22) - black_scholes_call())
         self.near(rows["fall"]["all"], fall, 0.05)
         self.assertEqual(rows["'=flat"]["all"], "0")
-        for name in ("typo", "factor"):
+        for name in ("typo", "factor", "total"):
             self.assertEqual(rows[name]["all"], "")
             self.assertIn(f"scenario '{name}'", text)
         quantiles = {row["quantile"]: row["all"] for row in self.table("quantiles")}
@@ -102,6 +102,35 @@ class RiskBook(unittest.TestCase):
         row = self.table("explained")[0]
         self.assertEqual((row["time"], row["spot"], row["profit"]), ("100", "-100", "0"))
 
+    def test_a_scenario_that_passes_an_ex_date_drops_the_spot(self):
+        text = flat_surface(rate=0, more="dividend 0.01 2 0\n").replace("yield 0", "yield 0.005 0 1 0.0365")
+        scenarios = self.file("moves.csv", "scenario,dividends,days\npaid,,10\ncut,-100%,10\n")
+        self.report(HEADER + "stock,,,,100\nforward,,90,0.5,-100\n", "--surface", self.file("paying.surface", text),
+                    "--scenarios", scenarios, "--tolerance", "1e-5", *ONE_CELL)
+        profits = {row["scenario"]: row["all"] for row in self.table("scenario_profits")}
+        # The forward hedges the share, except against a change in the dividend.
+        self.near(profits["paid"], 0, 0.5)
+        self.near(profits["cut"], -200 * math.exp(-0.0365 * 0.49), 0.5)
+
+    def test_a_barrier_that_is_hit_stays_hit(self):
+        header = "payoff,strike,expiry,upper_barrier,knock,quantity\n"
+        self.report(header + "call,80,0.1,99,out,1000\ncall,100,1,99,in,1\n", "--spots", "-10%", "--vols", "0")
+        self.near(self.table("ladder")[0]["profit"], black_scholes_call(90) - black_scholes_call(), 0.01)
+        earlier = self.file("earlier.surface", flat_surface("2025-03-03", 102))
+        self.report(header + "call,80,0.1,101,out,1000\n", "--yesterday", earlier, *ONE_CELL)
+        self.assertEqual((self.table("totals")[0]["value"], self.table("explained")[0]["profit"]), ("0", "0"))
+
+    def test_an_option_that_expires_at_the_money_keeps_its_place_in_the_ladder(self):
+        self.assertIn("expires now", self.report(HEADER + "put,,100,0,-1000\n", "--spots", "-5%", "--vols", "0%"))
+        self.near(self.table("ladder")[0]["profit"], -5000, 1e-6)
+
+    def test_a_brokers_columns_are_read_or_named(self):
+        text = self.report("Symbol;payoff;strike;expiry;Qty;Multipler\nA;stock;;;-1.500;\nA;stock;;;7;\n",
+                           "--set", "multiplier=100", *ONE_CELL, status=1)
+        self.assertIn("no number depends on 'Multipler'", text)
+        self.assertIn("no thousands mark", text)
+        self.assertEqual(self.table("totals")[0]["delta"], "7")
+
     def test_the_options_to_exercise(self):
         paying = self.file("paying.surface", flat_surface(more=f"dividend {20 / 365} 2 0\n"))
         self.report(HEADER + "call,american,80,0.1,5\ncall,american,99,0.5,5\nput,american,150,0.03,-1\n"
@@ -109,6 +138,7 @@ class RiskBook(unittest.TestCase):
         rows = self.table("exercise")
         self.assertEqual([(row["line"], row["when"], row["action"]) for row in rows],
                          [("2", "before 2025-03-24", "exercise"), ("4", "today", "expect assignment")])
+        self.assertEqual(self.table("position_risk")[2]["theta_per_day"], "0")
         # So deep in the money, a call that is held is worth a forward.
         self.near(rows[0]["worth_if_held"], 98 - 80 * math.exp(-0.05 * (0.1 - 20 / 365)), 0.01)
 
@@ -154,7 +184,7 @@ class RiskBook(unittest.TestCase):
         self.near(self.table("totals")[0]["value"], 30 * black_scholes_call(), 0.15)
 
     def test_the_samples_ladder_agrees_with_their_greeks_under_either_rule(self):
-        surfaces = [word for name in ("ACME", "BOLT") for word in ("--surface", f"{name}={SAMPLES / name.lower()}.surface")]
+        surfaces = ("--surface", f"ACME={SAMPLES}/acme.surface", "--surface", f"BOLT={SAMPLES}/bolt.surface")
         deltas = []
         for rule in ("strike", "moneyness"):
             self.report((SAMPLES / "positions.csv").read_text(encoding="utf-8"), *surfaces, "--sticky", rule,

@@ -37,6 +37,7 @@ struct Passing {
   void bring_on_fixings(Terms& terms, double expiry) const {
     check_fixings(terms.fixings, terms.fixing_times, expiry);
     std::vector<double> times;
+    times.reserve(static_cast<std::size_t>(terms.fixings));
     for (int k = 0; k < terms.fixings; ++k) times.push_back(fixing_time(terms, k, expiry));
     terms.fixings = 0;
     bring_on(terms.fixing_times = std::move(times));
@@ -65,10 +66,11 @@ template <class O>
 void age(Barrier<O>& barrier, const Passing& passing) {
   BarrierTerms& terms = barrier.terms;
   const double expiry = AnyExercise(barrier.option.exercise).expiry;
-  if (passing.elapsed == 0) return;
   // The fixings that a window leaves out are dropped first, since falling due would bring them inside it.
   check_fixings(terms.fixings, terms.fixing_times, expiry);
   if (terms.window) apply_window(terms, expiry);
+  if (OptionTerms{{vanilla_piece(1, 0)}, {}, terms}.is_hit_today(passing.spot))
+    terms = {.lower = max_amount, .knock = terms.knock, .rebate = terms.rebate};  // Every spot hits this one.
   if (!terms.fixing_times.empty()) terms.fixings = 0;
   passing.bring_on_fixings(terms, expiry);
   if (terms.window) {
@@ -133,7 +135,8 @@ void age(BasicStructured<State...>& contract, const Passing& passing) {
 /// that time happens at its end: an expiry, a fixing, a chance to exercise, a coupon. So the new value includes what is
 /// paid meanwhile.
 ///
-/// `spot` is where the spot stays until then. Only a continuous Asian needs it, and a lookback that has no `extreme`.
+/// `spot` is where the spot stays until then. A continuous Asian needs it, and so does a lookback that has no
+/// `extreme`. If it is given, a barrier that it hits today stays hit, wherever the spot goes next.
 ///
 /// @throws InvalidInput if the contract's dates are bad, or it needs the spot and that is missing.
 template <class Contract>

@@ -37,10 +37,10 @@ double spot_of(Model model) {
   return first.numbers.empty() ? unset : first.numbers.front();
 }
 
-/// Returns a contract after a shock's time has passed. A lookback's extreme stays where it was, whatever the shock.
+/// Returns a contract after a shock's time has passed. No shock undoes a lookback's extreme, or the hit of a barrier.
 template <class Contract, class Model>
 Contract contract_after(const Contract& contract, const Model& model, const Shock& shock) {
-  if constexpr (OneOf<Contract, Asian, FloatingAsian, Lookback, FloatingLookback>)
+  if constexpr (OneOf<Contract, Asian, FloatingAsian, Lookback, FloatingLookback> || requires { contract.terms; })
     return aged(contract, shock.elapsed, spot_of(model));
   else
     return shock.elapsed == 0 ? contract : aged(contract, shock.elapsed);

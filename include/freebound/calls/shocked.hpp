@@ -22,7 +22,7 @@ inline void check(Sticky sticky) {
 
 FREEBOUND_NOINLINE inline void check(const Shock& shock) {
   check_positive("spot_factor", shock.spot_factor);
-  check_range("vol_shift", shock.vol_shift, -max_vol, max_vol);
+  check_range("vol_shift", shock.vol_shift, -max_amount, max_amount);
   check_range("rate_shift", shock.rate_shift, -max_rate, max_rate);
   check_range("yield_shift", shock.yield_shift, -max_rate, max_rate);
   check_range("elapsed", shock.elapsed, -max_years, max_years);

@@ -47,10 +47,10 @@ inline Demand demand_for(const std::optional<Tolerance>& tolerance) {
 
 }  // namespace detail
 
-/// Returns the price of any contract under a surface, and its vega by expiry and strike. The vegas are those of the
-/// European options that hedge the contract, and need no refit, so the cost does not grow with the number of buckets.
-/// The price is within the tolerance. The mesh is refined until each bucket's estimated error is within 1% of the sum
-/// of the buckets' sizes, or for a few levels at most; see `has_settled`.
+/// Returns the price of any contract that a surface prices, and its vega by expiry and strike. The vegas are those of
+/// the European options that hedge the contract, and need no refit, so the cost does not grow with the number of
+/// buckets. The price is within the tolerance. The mesh is refined until each bucket's estimated error is within 1% of
+/// the sum of the buckets' sizes, or for a few levels at most; see `has_settled`.
 ///
 /// @throws InvalidInput if the input cannot be priced.
 /// @throws NotConverged if the tolerance cannot be met.

@@ -6,6 +6,7 @@
 #include <concepts>
 #include <optional>
 #include <string>
+#include <type_traits>
 
 #include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/models/model_fields.hpp"
@@ -79,8 +80,10 @@ void check_state(const std::string& prefix, const State& state) {
 
 /// Returns the model unchecked. `check_states` checks it later, when it is joined to a contract, because another model
 /// may also be converted into one of these two.
-template <OneOf<Diffusion, TwoFactor> Model>
-Model canonical(Checked /*tag*/, const Model& model) {
+template <class Model>
+requires std::derived_from<Model, Diffusion> || std::derived_from<Model, TwoFactor>
+auto canonical(Checked /*tag*/, const Model& model)
+    -> std::conditional_t<std::derived_from<Model, Diffusion>, Diffusion, TwoFactor> {
   return model;
 }
 

@@ -48,7 +48,8 @@ class Refinement {
     const double slack = tuned::gross_error * goal.scale;
     return {{.kind = Convergence::unchecked,
              .bounds = {convergence.bounds.low - slack, convergence.bounds.high + slack},
-             .method = convergence.method},
+             .method = convergence.method,
+             .reports_errors = convergence.reports_errors},
             {.tolerance = {unaffordable, goal.is_scouting ? goal.tolerance.max_work : unaffordable},
              .wanted = Wanted::greeks,
              .spent = goal.spent}};

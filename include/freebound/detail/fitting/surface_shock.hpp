@@ -23,7 +23,7 @@ class SurfaceShock {
       : shock_(shock),
         before_(surface.underlying, surface.slices.back().until),
         underlying_(shocked_underlying(surface, shock)),
-        slices_(cut_up(surface.slices, shock.elapsed)),
+        slices_(cut_at_bends(cut_up(surface.slices, shock.elapsed))),
         after_(underlying_, slices_.back().until - shock.elapsed) {
     std::vector<double> expiries;
     for (const VolSlice& slice : slices_) expiries.push_back(slice.until);
@@ -89,6 +89,48 @@ class SurfaceShock {
       slices.push_back(given[k]);
     }
     return slices;
+  }
+
+  /// Cuts the slices further wherever the caller's own shift bends in time, as a bucket's does at its expiry.
+  [[nodiscard]] std::vector<VolSlice> cut_at_bends(std::vector<VolSlice> slices) const {
+    constexpr std::size_t most_cuts = 100;
+    for (std::size_t k = 1, cuts = 0;
+         shock_.vol_shift_at && k < slices.size() && cuts < most_cuts && slices.size() < max_slices;) {
+      const double time =
+          sharpest_bend(slices[k - 1].until - shock_.elapsed, slices[k].until - shock_.elapsed, slices[k].width);
+      if (is_nan(time)) {
+        ++k;
+        continue;
+      }
+      slices.insert(slices.begin() + static_cast<std::ptrdiff_t>(k), VolSlice(slices[k]))->until =
+          time + shock_.elapsed;
+      ++cuts;
+    }
+    return slices;
+  }
+
+  /// Within a slice, a shift times its expiry comes out about linear in time. Returns the expiry at which the caller's
+  /// is farthest from that, or NaN if it is near enough.
+  [[nodiscard]] double sharpest_bend(double from, double until, double width) const {
+    constexpr int times = 32, strikes_each_way = 8;
+    constexpr double shortest = 0.02, allowed_share = 0.01;  // of the expiry, and of the largest shift
+    if (until - from < shortest * until) return unset;
+    double worst = 0;
+    double largest = 0;
+    double found = unset;
+    for (int j = -strikes_each_way; j <= strikes_each_way; ++j) {
+      const double strike = underlying_.spot * std::exp(2 * width * j / strikes_each_way);
+      const double first = shock_.vol_shift_at(strike, from);
+      const double last = shock_.vol_shift_at(strike, until);
+      for (int i = 1; i < times; ++i) {
+        const double time = std::lerp(from, until, i / double{times});
+        const double shift = shock_.vol_shift_at(strike, time);
+        const double miss = std::abs(shift - std::lerp(first * from, last * until, i / double{times}) / time);
+        largest = std::max(largest, std::abs(shift));
+        if (miss > std::exchange(worst, std::max(worst, miss))) found = time;
+      }
+    }
+    return worst > allowed_share * largest && worst > 1e-9 ? found : unset;
   }
 
   [[nodiscard]] double expiry_of(std::size_t k) const { return slices_[k].until - shock_.elapsed; }
@@ -257,6 +299,7 @@ class SurfaceShock {
 // NOLINTNEXTLINE(misc-definitions-in-headers): see FREEBOUND_DEFINITION
 FREEBOUND_DEFINITION Shocked<VolSurface> shock_surface(const VolSurface& surface, const Shock& shock) {
   checked(surface);
+  check_range("vol_shift", shock.vol_shift, -max_vol, max_vol);
   const bool keeps_forwards =
       shock.spot_factor == 1 && shock.rate_shift == 0 && shock.yield_shift == 0 && shock.dividend_factor == 1;
   if (shock.vol_shift != 0 || shock.vol_shift_at || shock.elapsed != 0 ||

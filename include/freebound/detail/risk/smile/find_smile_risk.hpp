@@ -29,6 +29,10 @@ class SmileLevels {
       errors_[k] = count_ == 1 ? std::abs(change) * 2 / 3
                                : std::abs(best_[k] - earlier[k]) + tuned::smile_roughness * std::abs(change);
     }
+    // Theta leans on the first few time steps, and its changes may pass through zero before they start to fall.
+    if (count_ > 0)
+      errors_[theta_slot] +=
+          tuned::smile_roughness * std::exchange(theta_change_, std::abs(raw[theta_slot] - raw_[theta_slot]));
     raw_ = std::move(raw);
     ++count_;
   }
@@ -54,6 +58,7 @@ class SmileLevels {
 
  private:
   Array<double> raw_, best_, errors_;
+  double theta_change_ = 0;
   std::size_t count_ = 0;
 };
 

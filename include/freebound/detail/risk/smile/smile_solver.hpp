@@ -108,7 +108,7 @@ class SmileSolver final : LineAdjoint::Visitor {
 
   void take_payments(std::size_t k, std::size_t end) {
     for (; taken_[k] < end; ++taken_[k]) {
-      Payment& payment = hedges_[k]->payments()[taken_[k]];
+      HedgePayment& payment = hedges_[k]->payments()[taken_[k]];
       const FreeMesh& mesh = hedges_[k]->mesh();
       std::optional<VanillaStrip> dropped;
       VanillaStrip& strip = payment.drop.is_any()
@@ -132,7 +132,10 @@ class SmileSolver final : LineAdjoint::Visitor {
     Taylor found{sample.value, sample.delta, sample.gamma};
     double theta = sample.theta;
     // A contract that ends today has no hedge, and its Greeks are those of what it pays.
-    if (std::any_of(table_.vegas().begin(), table_.vegas().end(), [](double vega) { return vega != 0; })) {
+    const auto counts = [dust = epsilon * plan_.discretisation().equation().scale](double vega) {
+      return std::abs(vega) > dust;
+    };
+    if (std::any_of(table_.vegas().begin(), table_.vegas().end(), counts)) {
       // The move shrinks from level to level, so that their comparison shows its effect too.
       const double move = tuned::first_smile_move * std::pow(tuned::vol_shift_fall, static_cast<double>(level)) *
                           spot() * std::min(plan_.discretisation().equation().axis.deviation, 1.0);

@@ -29,7 +29,7 @@ struct Corner {
 };
 
 /// One European payoff of the hedge.
-struct Payment {
+struct HedgePayment {
   const TapedStage* stage;  ///< It is null for a date.
   double time;
   Field chances;  ///< q at each node
@@ -59,7 +59,7 @@ class StaticHedge {
 
   [[nodiscard]] const FreeMesh& mesh() const { return mesh_; }
   /// In order of time. Each is complete once two more follow it, or the expiry has been reached.
-  [[nodiscard]] std::vector<Payment>& payments() { return payments_; }
+  [[nodiscard]] std::vector<HedgePayment>& payments() { return payments_; }
 
   void add_stage(const TapedStage& stage, const Field& alive_density) {
     Field variances = mesh_.variances(stage);
@@ -95,7 +95,7 @@ class StaticHedge {
     FreePaths paths(mesh_, move);
     Field variances = nodal_zeros(mesh_.size());
     NarrowPack sum = 0.0;
-    for (const Payment& payment : payments_) {
+    for (const HedgePayment& payment : payments_) {
       if (payment.stage != nullptr) respond(payment, move, variances);
       const Field& chances = payment.stage != nullptr ? paths.advance(*payment.stage, variances) : paths.weights();
       for (std::size_t i = 0; i < mesh_.size(); i += register_width)
@@ -106,7 +106,7 @@ class StaticHedge {
   }
 
   /// Writes a stage's variances after a move in the spot.
-  void respond(const Payment& payment, double move, Field& variances) const {
+  void respond(const HedgePayment& payment, double move, Field& variances) const {
     constexpr double most = 0.5;  // The response is wild in the tails and in any hole in the density.
     for (std::size_t i = 0; i < mesh_.size(); i += register_width)
       variances.set(i, payment.variances.pack(i) * (1.0 + min(max(move * payment.response.pack(i), -most), most)));
@@ -148,9 +148,9 @@ class StaticHedge {
   }
 
   /// Adds a payment, and takes from the two before it what its U carries on from them.
-  void add(Payment&& payment) {
+  void add(HedgePayment&& payment) {
     for (std::size_t back = 1; back <= std::min<std::size_t>(2, payments_.size()); ++back) {
-      Payment& earlier = payments_[payments_.size() - back];
+      HedgePayment& earlier = payments_[payments_.size() - back];
       if (earlier.stage != nullptr) {
         const double weight = back == 1 ? earlier.stage->tick.stage.current : earlier.stage->tick.stage.previous;
         for (std::size_t i = 0; weight != 0 && i < mesh_.size(); i += register_width)
@@ -194,7 +194,7 @@ class StaticHedge {
   Field alive_, kinks_, hedge_;  // the latest p / q, U's changes of slope, and U
   Field inverse_cells_;
   PiecewiseCubic cubic_;
-  std::vector<Payment> payments_;
+  std::vector<HedgePayment> payments_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::adjoint

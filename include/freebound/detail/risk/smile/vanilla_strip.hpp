@@ -47,7 +47,7 @@ class VanillaStrip {
   }
 
   /// Adds a payment's vegas, which reach the table at the latest by flush().
-  void add_vegas(const Payment& payment) {
+  void add_vegas(const HedgePayment& payment) {
     find_time_values(payment.chances);
     find_options(payment.amounts);
     const BucketTable::Between expiry = table_.at_expiry(payment.time);
@@ -73,7 +73,7 @@ class VanillaStrip {
 
   /// Adds the Greeks of the payment whose vegas were added last, and sets its response. The spot is then floor + scale
   /// X, and ln scale rises by `stretch` for each unit of today's spot.
-  void add_greeks(Payment& payment, Sticky sticky, double floor, double stretch, HedgeGreeks& sum) const {
+  void add_greeks(HedgePayment& payment, Sticky sticky, double floor, double stretch, HedgeGreeks& sum) const {
     // In the cell that holds the forward, the payoff has this slope. The options to each side are out of the money.
     const double slope =
         (payment.amounts[forward_cell_ + 1] - payment.amounts[forward_cell_]) * inverse_cells_[forward_cell_];
@@ -183,7 +183,7 @@ class VanillaStrip {
 
   /// By Dupire's formula the local variance is the forward variance over D, the ratio of the density to Black's. With
   /// the deviation s fixed at each strike, only y = ln(strike / forward) moves, and dD/dy = -2 (s'/s) (1 - y s'/s).
-  void respond_at_strikes(Payment& payment, double growth) const {
+  void respond_at_strikes(HedgePayment& payment, double growth) const {
     constexpr double least_ratio = 0.05;
     const double log_forward = std::log(forward_);
     for (std::size_t i = first_ + 1; i + 1 < end_; i += register_width) {
@@ -199,7 +199,7 @@ class VanillaStrip {
   }
 
   /// With sticky moneyness the whole density stretches about the floor, and so does the volatility of X.
-  void follow_moneyness(Payment& payment, double floor, double stretch, HedgeGreeks& sum) const {
+  void follow_moneyness(HedgePayment& payment, double floor, double stretch, HedgeGreeks& sum) const {
     const Field& amounts = payment.amounts;
     const auto pure_variance = [&](std::size_t i) {
       return payment.variances[i] * square(strikes_[i] / (strikes_[i] - floor));
