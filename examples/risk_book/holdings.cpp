@@ -11,7 +11,7 @@ namespace book::risk {
 
 Holdings::Holdings(std::vector<Position*> positions, const Market& market, const fb::Batch& batch)
     : positions_(std::move(positions)), market_(market), batch_(batch) {
-  constexpr double share_of_spot = 5e-5;  // half a cent on a stock at 100, which is inside any listed option's spread
+  constexpr double share_of_spot = 1e-4;  // a cent on a stock at 100, which is the least spread of a listed option
   if (!batch_.tolerance) batch_.tolerance = share_of_spot * market.spot();
 }
 

@@ -103,7 +103,7 @@ usage: risk_book POSITIONS.csv --surface NAME=FILE [flags]        (- reads stand
   --strikes LIST         their strikes as shares of the spot, as in "90% 100% 110%"
   --spots LIST           the ladder's moves in the spot; -10% to 10% in steps of 2% by default
   --vols LIST            its shifts in volatility; -4% to 4% in steps of 2% by default
-  --tolerance X          the price error allowed in one option; 5e-5 of its spot by default
+  --tolerance X          the price error allowed in one option; 1e-4 of its spot by default
   --threads N            0, the default, is one for each core
   --max-work X           the most node updates for one price; 4e8, the default, takes seconds
   -o FOLDER              also writes each table there as CSV, with the risk of every position

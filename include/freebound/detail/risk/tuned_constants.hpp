@@ -2,7 +2,8 @@
 
 // The empirical constants of the sensitivities: the sizes of their bumps, and how far they must settle.
 
-#include <cstddef>
+#include <array>
+#include <limits>
 
 #include "freebound/detail/platform/target.hpp"
 
@@ -41,9 +42,10 @@ inline constexpr double smile_share = 1e-2, smile_curvature_share = 3e-2;
 inline constexpr double smile_vol_move = 0.05, smile_spot_move = 0.03, smile_time_move = 3.0 / 365;
 /// This share of the change between two levels is taken to be erratic, as it is where a jump lies on a bucket's strike.
 inline constexpr double smile_roughness = 0.5;
-/// The risk is returned as it is, with its errors, once so many levels agree with the price. Beside a decision that is
-/// hours away, gamma would take many more.
-inline constexpr std::size_t most_smile_levels = 3;
+/// At the first, second and later levels that agree with the price, the risk is returned if its errors are within so
+/// many times those that would settle it. Each level costs four times the last, and beside a decision that is hours
+/// away gamma would take many.
+inline constexpr std::array smile_unrest_allowed{1.0, 10.0, 10.0, std::numeric_limits<double>::max()};
 /// For the sticky Greeks the spot is moved by this share of a deviation at the first level. On a fitted surface
 /// a larger move meets the ripples of the local volatility, and a smaller one the mesh's noise.
 inline constexpr double first_smile_move = 0.03;

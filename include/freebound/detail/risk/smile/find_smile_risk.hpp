@@ -41,19 +41,20 @@ class SmileLevels {
   [[nodiscard]] const Array<double>& best() const { return best_; }
   [[nodiscard]] const Array<double>& errors() const { return errors_; }
 
-  /// Whether each error is within a share of its number, plus the tolerance over a usual move. The spot's is `move`.
-  [[nodiscard]] bool have_settled(double tolerance, double move) const {
-    const auto holds = [&](std::size_t k, double share, double size, double by) {
-      return errors_[k] <= share * std::abs(size) + tolerance / by;
+  /// Returns the largest ratio of an error to what it is allowed: a share of its number, plus the tolerance over a
+  /// usual move. The spot's is `move`.
+  [[nodiscard]] double unrest(double tolerance, double move) const {
+    const auto ratio = [&](std::size_t k, double share, double size, double by) {
+      return errors_[k] / (share * std::abs(size) + tolerance / by);
     };
     double gross = 0;
     for (std::size_t k = smile_slot::first_bucket; k < best_.size(); ++k) gross += std::abs(best_[k]);
-    for (std::size_t k = smile_slot::total; k < best_.size(); ++k) {
-      if (!holds(k, tuned::smile_share, gross, tuned::smile_vol_move)) return false;
-    }
-    return holds(delta_slot, tuned::smile_share, best_[delta_slot], move) &&
-           holds(gamma_slot, tuned::smile_curvature_share, best_[gamma_slot], square(move) / 2) &&
-           holds(theta_slot, tuned::smile_curvature_share, best_[theta_slot], tuned::smile_time_move);
+    double most = ratio(smile_slot::total, tuned::smile_share, gross, tuned::smile_vol_move);
+    for (std::size_t k = smile_slot::first_bucket; k < best_.size(); ++k)
+      most = std::max(most, ratio(k, tuned::smile_share, gross, tuned::smile_vol_move));
+    return std::max({most, ratio(delta_slot, tuned::smile_share, best_[delta_slot], move),
+                     ratio(gamma_slot, tuned::smile_curvature_share, best_[gamma_slot], square(move) / 2),
+                     ratio(theta_slot, tuned::smile_curvature_share, best_[theta_slot], tuned::smile_time_move)});
   }
 
  private:
@@ -82,12 +83,14 @@ inline void refine_smile_risk(const grid::GridPlan& plan, const SmileRequest& re
       goal.typical_state * std::min(plan.discretisation().equation().axis.deviation, tuned::smile_spot_move);
   double spare_work = goal.tolerance.max_work;
   std::size_t agreeing = 0;
-  for (std::size_t level = 0; agreeing < tuned::most_smile_levels && !(agreeing > 0 && risk.has_settled); ++level) {
-    if (!((spare_work -= solver.work(level)) > 0)) break;
+  for (std::size_t level = 0; (spare_work -= solver.work(level)) > 0; ++level) {
     levels.add(solver.solve(level, spare_work + solver.work(level)));
     if (!levels.has_errors()) continue;
-    risk.has_settled = levels.have_settled(tolerance, move);
-    if (std::abs(levels.best()[value_slot] - risk.value) <= 2 * tolerance) ++agreeing;
+    const double unrest = levels.unrest(tolerance, move);
+    if (!is_finite(unrest + levels.best()[gamma_slot])) give_up("the solve for the risk overflowed");
+    risk.has_settled = unrest <= 1;
+    if (std::abs(levels.best()[value_slot] - risk.value) > 2 * tolerance) continue;
+    if (unrest <= tuned::smile_unrest_allowed.at(agreeing++)) break;
   }
   if (agreeing == 0 && !risk.has_settled)
     give_up("no mesh within max_work and the adjoint's memory is fine enough for the risk");
