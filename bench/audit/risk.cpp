@@ -36,6 +36,7 @@ fb::Equity draw_stock(Random& random, double expiry) {
   };
   fb::Equity stock{flat.spot, curve(flat.rate + 0.02, 0.005), curve(flat.yield / 3, 0.005),
                    curve(flat.vol, flat.vol / 5)};
+  if (random.chance(0.4)) stock.yield = 0;
   for (int count = random.whole(0, 4); count > 0; --count) {
     const double size = random.log_uniform(0.2, 3);
     const bool is_cash = random.chance(0.8);

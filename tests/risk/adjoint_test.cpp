@@ -69,6 +69,20 @@ TEST_CASE("The integral equation's adjoint gives every step and dividend", "[ris
   CHECK_NEAR(risk.volga, (greeks_at(0.004).vega - greeks_at(-0.004).vega) / 0.008, 0.1);
 }
 
+TEST_CASE("A boundary that is born steeply after a dividend moves with the inputs", "[risk]") {
+  // Without a yield, exercise becomes best at all low spots at once. The last market's dividends can take the whole
+  // spot.
+  const auto check = [](double expiry, const fb::Equity& market) {
+    const fb::Risk risk = fb::risk(american_put(100, expiry), market, fb::Tolerance{1e-4});
+    const fb::Risk grid = fb::risk(american_put(100, expiry), market, fb::Grid<>{}, fb::Tolerance{1e-4});
+    for (const fb::Sensitivity& one : grid.sensitivities)
+      CHECK_NEAR(risk.to(one.name, one.index).value, one.value, 3e-3 * std::abs(one.value) + 1e-5);
+  };
+  check(1.05, {106.5, 0.1, 0, 0.24, {{0.53, 0.2}}});
+  check(0.54, {93.5, 0.055, -0.004, 0.1, {{0.31, 0.57}}});
+  check(2.7, {86, 0.07, 0, 0.5, {{0.9, 1}, {1.9, 2.5}, {2.4, 2.5}}});
+}
+
 TEST_CASE("The grid's adjoint takes early exercise, barriers and a caller's own contracts", "[risk]") {
   check_by_differences(american_put(), stock(), 1e-3, 2e-7, fb::Grid<>{});
   check_by_differences(fb::Barrier{european_call(), {.upper = 130.0, .rebate = 2}}, stock(), 1e-3, 1e-5);

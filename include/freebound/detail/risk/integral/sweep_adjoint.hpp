@@ -13,6 +13,8 @@
 //
 // Those integrals in x change only where a source starts or a payment is made, so a running sum gives them all.
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <utility>
@@ -55,6 +57,7 @@ class SweepAdjoint {
       if (record.periods[k].date.carries) pass_date(k);
     }
     sum_over_time();
+    move_births();
     return results_;
   }
 
@@ -68,14 +71,19 @@ class SweepAdjoint {
     bool is_on_date = false;
   };
 
-  /// The changes in the moments within one period, and their integral until its end.
+  /// The changes in the moments within one period, and their integrals until its end: over all of it, and over the
+  /// wait.
   struct Changes {
-    Moments<Points> sum{}, integral{};
+    Moments<Points> sum{}, integral{}, in_wait{};
+    /// The derivative of the price by the logarithm of the wait's length, and by the wait with the period's length
+    /// fixed.
+    double by_stretching_wait = 0, by_wait = 0;
   };
 
   void change(std::size_t period, double sign, const Moments<Points>& moments, const Points& left) {
     changes_[period].sum.add(sign, moments);
     changes_[period].integral.add(sign * left, moments);
+    changes_[period].in_wait.add(sign * min(left, record_->periods[period].wait), moments);
   }
 
   /// Pays out below an edge, `left` before the end of period k. A payment as small as those of Kim's integral needs
@@ -194,8 +202,10 @@ class SweepAdjoint {
     const Line low = period.market.discounted(taken.low_line, taken.wait);
     if (taken.birth > 0)
       on_low_line_ = on_low_line_ - pay_now(dated::put_payoff - low, taken.birth, k, taken.wait).on_line;
-    results_[k].rate -= taken.wait * on_low_line_.cash * low.cash;
-    results_[k].yield -= taken.wait * on_low_line_.shares * low.shares;
+    const ByPeriod by_line{-taken.wait * on_low_line_.cash * low.cash, -taken.wait * on_low_line_.shares * low.shares};
+    results_[k].rate += by_line.rate;
+    results_[k].yield += by_line.yield;
+    changes_[k].by_stretching_wait = by_stretching(period.market, by_line);
     on_low_line_ = period.market.discounted(on_low_line_, taken.wait);
     if (taken.wait > 0) {
       const dated::Earlier rest(period.market, taken.wait);
@@ -220,7 +230,8 @@ class SweepAdjoint {
       const Weights clip = pay_now(Line{at_zero, 0} - date.before, period.drop.share.root(), k, 0);
       if (!(period.has_exercise && at_zero <= 1)) on_value_at_zero_ += on_low_line_.cash + clip.on_line.cash;
       on_line = Line{} - clip.on_line;
-      result.share = {clip.on_edge / period.drop.share.cash, -clip.on_edge / period.drop.share.shares};
+      result.share =
+          result.share - Line{-clip.on_edge / period.drop.share.cash, clip.on_edge / period.drop.share.shares};
     }
     const Line below_edge = pay_now(date.before, date.edge, k, 0).on_line;
     on_line = {on_line.cash + below_edge.cash, on_line.shares + below_edge.shares};
@@ -230,7 +241,7 @@ class SweepAdjoint {
     next_sources_.clear();
     next_origins_.clear();
     for (const bool is_gain : {false, true}) {
-      if (!record_->tables[k][is_gain].empty()) add_table(k, is_gain);
+      if (!record_->tables[k][is_gain].empty() && !sources_.empty()) add_table(k, is_gain);
     }
     finish_sources();
     std::swap(sources_, next_sources_);
@@ -280,15 +291,57 @@ class SweepAdjoint {
     }
   }
 
+  /// To stretch a span of time is the same as to scale its rate, yield and variance.
+  static double by_stretching(const dated::Market& market, const ByPeriod& by) {
+    return market.rate * by.rate + market.yield * by.yield + market.vol * by.vol / 2;
+  }
+
   void sum_over_time() {
     Moments<double> running;
     for (std::size_t k = 0; k < results_.size(); ++k) {
-      Moments<double> integral = changes_[k].integral.summed();
-      integral.add(put_->periods[k].length, running);
-      running.add(1, changes_[k].sum.summed());
-      results_[k].rate += integral.slope - integral.value;
-      results_[k].yield -= integral.slope;
-      results_[k].vol += put_->periods[k].market.vol * (integral.curvature - integral.slope);
+      const dated::Period& period = put_->periods[k];
+      const auto over = [&](const Moments<Points>& changes, double length) {
+        Moments<double> sum = changes.summed();
+        sum.add(length, running);
+        return ByPeriod{sum.slope - sum.value, -sum.slope, period.market.vol * (sum.curvature - sum.slope)};
+      };
+      Changes& changes = changes_[k];
+      const ByPeriod whole = over(changes.integral, period.length);
+      results_[k].rate += whole.rate;
+      results_[k].yield += whole.yield;
+      results_[k].vol += whole.vol;
+      if (const double wait = record_->periods[k].wait; record_->periods[k].birth > 0 && wait > 0) {
+        const double waiting = changes.by_stretching_wait + by_stretching(period.market, over(changes.in_wait, wait));
+        changes.by_wait =
+            waiting / wait - (by_stretching(period.market, results_[k]) - waiting) / (period.length - wait);
+      }
+      running.add(1, changes.sum.summed());
+    }
+  }
+
+  /// A boundary is born when the value at low m has fallen to the payoff, so the wait depends on that line. The true
+  /// price does not depend on the wait, to first order. But a boundary that rises steeply, as it does when the yield is
+  /// near zero, is resolved only if its birth moves with the inputs. So the weights on the line go forward once more,
+  /// alone.
+  void move_births() {
+    const auto moves = [](const Changes& changes) { return changes.by_wait != 0; };
+    if (std::none_of(changes_.begin(), changes_.end(), moves)) return;
+    sources_.clear();
+    on_low_line_ = {};
+    on_value_at_zero_ = 0;
+    for (std::size_t k = 0; k < results_.size(); ++k) {
+      const dated::SweepRecord::Period& taken = record_->periods[k];
+      const dated::Market& market = put_->periods[k].market;
+      if (taken.wait < put_->periods[k].length) on_low_line_ = {};
+      if (moves(changes_[k])) {
+        const Line low = market.discounted(taken.low_line, taken.wait);
+        const double weight =
+            changes_[k].by_wait / Line{market.rate * low.cash, market.yield * low.shares}(taken.birth);
+        on_low_line_ = {weight, weight * taken.birth};
+      }
+      if (on_low_line_ == Line{} && on_value_at_zero_ == 0) continue;
+      wait(k);
+      if (taken.date.carries) pass_date(k);
     }
   }
 
