@@ -130,6 +130,7 @@ TEST_CASE("Time passes for each kind of contract", "[shocks]") {
              fb::Lookback{.strike = 100, .expiry = 0.5, .extreme = 115});
   check_same(fb::aged(fb::Barrier{european_call(), {.upper = 105.0, .knock = fb::Knock::in}}, 0, 106), european_call());
   CHECK(fb::price(fb::aged(fb::Barrier{european_call(), {.upper = 105.0, .rebate = 3}}, 0, 106), market).value == 3);
+  CHECK_REFUSED("upper_barrier", fb::aged(fb::Barrier{european_call(), {.lower = 120.0, .upper = 110.0}}, 0, 100));
   CHECK_REFUSED("spot", fb::aged(fb::Asian{.strike = 100, .expiry = 1}, 0.25));
   CHECK_NEAR(fb::price(fb::aged(autocall(), 0.3), fb::BlackScholes{101, 0.05, 0, 0.2}).value, 102, 1e-9);
   const fb::Structured accruing{.expiry = 1,

@@ -66,6 +66,7 @@ template <class O>
 void age(Barrier<O>& barrier, const Passing& passing) {
   BarrierTerms& terms = barrier.terms;
   const double expiry = AnyExercise(barrier.option.exercise).expiry;
+  check(Checked{.has_signed_state = true}, terms);
   // The fixings that a window leaves out are dropped first, since falling due would bring them inside it.
   check_fixings(terms.fixings, terms.fixing_times, expiry);
   if (terms.window) apply_window(terms, expiry);
