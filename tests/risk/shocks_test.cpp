@@ -119,8 +119,9 @@ TEST_CASE("Time passes for each kind of contract", "[shocks]") {
   check_same(fb::aged(fb::aged(american_put(), -0.1), 0.1), american_put());
   check_same(fb::aged(fb::Barrier{european_call(), {.upper = 120.0, .fixings = 2}}, 0.25),
              fb::Barrier{european_call(100, 0.75), {.upper = 120.0, .fixing_times = {0.25, 0.75}}});
-  check_same(fb::aged(fb::Barrier{european_call(), {.upper = 95.0, .fixings = 4, .window = fb::Window{0.6, 1}}}, 0.3),
-             fb::Barrier{european_call(100, 0.7), {.upper = 95.0, .fixing_times = {0.45, 0.7}}});
+  check_same(
+      fb::aged(fb::Barrier{european_call(80), {.upper = 95.0, .fixings = 4, .window = fb::Window{0.3, 1}}}, 0.35),
+      fb::Barrier{european_call(80, 0.65), {.upper = 95.0, .fixing_times = {0.15, 0.4, 0.65}}});
   check_same(fb::aged(fb::Asian{.strike = 100, .expiry = 1}, 0.25, 108),
              fb::Asian{.strike = 100, .expiry = 0.75, .past_weight = 0.25, .past_mean = 108});
   check_same(
