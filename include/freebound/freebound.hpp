@@ -5,6 +5,7 @@
 #include "freebound/detail/platform/prologue.inc"
 
 #include "freebound/contracts/asian.hpp"
+#include "freebound/contracts/forward_start.hpp"
 #include "freebound/contracts/lookback.hpp"
 #include "freebound/models/built_in.hpp"
 #include "freebound/one_asset.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-// Options, barriers, compounds and Structured, under Black-Scholes with dividends, curves and local volatility, or
+// Options, barriers, compounds, Structured and PathStructured, under Black-Scholes with dividends, curves and local volatility, or
 // under a Diffusion. It needs no Eigen.
 
 #include "freebound/detail/platform/prologue.inc"

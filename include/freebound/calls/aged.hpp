@@ -11,9 +11,10 @@
 #include "freebound/contracts/asian.hpp"
 #include "freebound/contracts/barrier.hpp"
 #include "freebound/contracts/compound.hpp"
+#include "freebound/contracts/forward_start.hpp"
 #include "freebound/contracts/lookback.hpp"
 #include "freebound/contracts/multi_asset.hpp"
-#include "freebound/contracts/structured.hpp"
+#include "freebound/contracts/path_structured.hpp"
 
 namespace freebound {
 inline namespace FREEBOUND_TARGET {
@@ -88,11 +89,12 @@ inline void age(Compound& compound, const Passing& passing) {
 
 template <OneOf<Asian, FloatingAsian> Contract>
 void age(Contract& asian, const Passing& passing) {
-  const AsianTerms terms = canonical(Checked{}, asian);
+  const AsianTerms terms = canonical(Checked{.has_signed_state = true}, asian);
   asian.fixings = 0;
   asian.next_fixing.reset();
   passing.bring_on(asian.fixing_times = terms.fixing_times);
   passing.bring_on(asian.expiry);
+  if (asian.exercise_from) passing.bring_on(*asian.exercise_from);
   if (terms.fixings > 0 || terms.expiry == 0 || passing.elapsed == 0) return;
   check_range("elapsed, for a continuous mean,", passing.elapsed, 0, max_years);
   const double newly_fixed = (1 - terms.past_weight) * (1 - asian.expiry / terms.expiry);
@@ -115,12 +117,17 @@ inline void age(FloatingLookback& lookback, const Passing& passing) {
   if (!lookback.extreme) lookback.extreme = passing.known_spot();
 }
 
+inline void age(ForwardStart& option, const Passing& passing) {
+  passing.bring_on(option.fixing);
+  passing.bring_on(option.expiry);
+}
+
 template <class... State>
 void age(BasicStructured<State...>& contract, const Passing& passing) {
   if (passing.elapsed == 0) return;
   // Events that fall due together must keep their order.
   contract = checked(std::move(contract));
-  for (BasicStateFunction<State...>* right : {&contract.floor, &contract.cap}) {
+  for (BasicStateFunction<State...>* right : {&contract.floor, &contract.cap, &contract.flow}) {
     if (!*right) continue;
     *right = [own = *right, elapsed = passing.elapsed, expiry = contract.expiry](State... states, double time) {
       return own(states..., std::clamp(time + elapsed, 0.0, expiry));
@@ -128,6 +135,13 @@ void age(BasicStructured<State...>& contract, const Passing& passing) {
   }
   for (BasicEvent<State...>& event : contract.events) passing.bring_on(event.time);
   passing.bring_on(contract.expiry);
+}
+
+template <class... State>
+void age(BasicPathStructured<State...>& contract, const Passing& passing) {
+  BasicStructured<State..., double> whole = without_variable(contract);
+  age(whole, passing);
+  contract = {whole.expiry, contract.variable, whole.payoff, whole.events, whole.floor, whole.cap, whole.flow};
 }
 
 }  // namespace detail

@@ -75,32 +75,32 @@ std::vector<Departure> scenarios_of_models(const RowAt& row_at, std::size_t rows
                                            std::span<Price> prices, const Batch& batch) {
   using Contract = typename BookOf<Price, RowAt>::Contract;
   using Model = typename BookOf<Price, RowAt>::Model;
-  const auto trade_under = [&](std::size_t row, const Shock& shock, double& least_vol) {
+  const auto trade_under = [&](std::size_t row, const Shock& shock, Departure& departure) {
     const auto& given = row_at(row);
     const auto& trade = as_trade(given);
     Trade<Contract, Model> moved{contract_after(trade.contract, trade.model, shock), trade.model, trade.tolerance};
-    least_vol = std::min(least_vol, shock_model(moved.model, shock));
+    add_to(departure, shock_model(moved.model, shock));
     return moved;
   };
   const auto problem_at = [&](std::size_t row, const Shock& shock, std::optional<double>& tolerance) {
-    double least_vol = max_amount;
-    const Trade<Contract, Model> trade = trade_under(row, shock, least_vol);
+    // Only a model of one state is interpolated, and another's shock may be dear.
+    if constexpr (dimensions<Canonical<Model>> > 1) return Owned<AnyProblem>();
+    Departure departure;
+    const Trade<Contract, Model> trade = trade_under(row, shock, departure);
     if (trade.tolerance) tolerance = trade.tolerance;
     // A volatility that has stopped at 0 is no smooth function of the shift.
-    return least_vol + shock.vol_shift > 0 ? any_problem(trade.contract, trade.model) : Owned<AnyProblem>();
+    return departure.vol == 0 ? any_problem(trade.contract, trade.model) : Owned<AnyProblem>();
   };
   const std::vector<std::size_t> left =
       interpolate_scenarios({rows, problem_at}, shocks, candidates_for<Contract, Model, false>(Auto{}),
                             {Wanted::value, batch.tolerance, batch.max_work, batch.threads}, prices);
-  std::vector<double> least_vols(shocks.size(), max_amount);
+  std::vector<Departure> departures(shocks.size());
   const auto make = [&](std::size_t k) {
     const std::size_t shock = left[k] % shocks.size();
-    return trade_under(left[k] / shocks.size(), shocks[shock], least_vols[shock]);
+    return trade_under(left[k] / shocks.size(), shocks[shock], departures[shock]);
   };
   price_each(
       left.size(), make, [&](std::size_t k, Price&& price) { prices[left[k]] = std::move(price); }, batch);
-  std::vector<Departure> departures;
-  for (std::size_t s = 0; s < shocks.size(); ++s) departures.push_back(departure_at_floor(least_vols[s], shocks[s]));
   return departures;
 }
 

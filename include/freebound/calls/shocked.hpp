@@ -100,16 +100,30 @@ FREEBOUND_NOINLINE inline double shock_fields(const ModelFields& fields, const S
   return least;
 }
 
-template <ListsFields Model>
-double shock_model(Model& model, const Shock& shock) {
-  constexpr bool has_functions_of_time = requires { model.underlying; }
-  || requires { model.start; }
-  || requires { model.first; };
-  return shock_fields(fields_of(Checked{}, model), shock, has_functions_of_time);
-}
-
 /// detail/fitting/surface_shock.hpp defines this.
 Shocked<VolSurface> shock_surface(const VolSurface& surface, const Shock& shock);
+
+/// Keeps the larger of two departures.
+inline void add_to(Departure& departure, Departure more) {
+  if (more.vol > departure.vol) departure = std::move(more);
+}
+
+/// Applies a checked shock to a model.
+template <ListsFields Model>
+Departure shock_model(Model& model, const Shock& shock) {
+  if constexpr (std::derived_from<Model, VolSurface>) {
+    Shocked<VolSurface> result = shock_surface(model, shock);
+    static_cast<VolSurface&>(model) = static_cast<VolSurface&>(result);
+    return result.departure;
+  } else if constexpr (requires { model.assets; }) {
+    Departure departure;
+    for (auto& asset : model.assets) add_to(departure, shock_model(asset, shock));
+    return departure;
+  } else {
+    constexpr bool has_functions_of_time = requires { model.underlying; } || requires { model.start; } || requires { model.first; };
+    return departure_at_floor(shock_fields(fields_of(Checked{}, model), shock, has_functions_of_time), shock);
+  }
+}
 
 }  // namespace detail
 
@@ -117,7 +131,7 @@ Shocked<VolSurface> shock_surface(const VolSurface& surface, const Shock& shock)
 ///
 /// A surface is fitted again to the Black volatilities that the shock asks for. It is still a local volatility, and so
 /// has no arbitrage; where the shock has one, the result comes as near as it can, and says so in `departure`. That
-/// takes some tens of milliseconds. Under another model a volatility that would be negative stops at 0.
+/// takes some tens of milliseconds. Under another model a volatility that would be negative stops at 0. Each asset of a Correlated takes the shock.
 ///
 /// @throws InvalidInput if the shock is out of range, or moves something that the model does not have.
 template <detail::ListsFields Model>
@@ -127,7 +141,7 @@ auto shocked(const Model& model, const Shock& shock) {
     return detail::shock_surface(model, shock);
   } else {
     Shocked<Model> result{model};
-    result.departure = detail::departure_at_floor(detail::shock_model<Model>(result, shock), shock);
+    result.departure = detail::shock_model<Model>(result, shock);
     return result;
   }
 }

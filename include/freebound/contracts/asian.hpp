@@ -3,6 +3,7 @@
 // Asian options, which pay on the mean A of the spot over a set of fixing dates, or over continuous time. If a share w
 // of an arithmetic mean has already been fixed, then  A = w past_mean + (1 - w) (the mean of the fixings to come).
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -16,7 +17,7 @@ enum class Mean {
   geometric,   ///< The exponential of the average of the spot's logarithm.
 };
 
-/// A fixed-strike Asian option with European exercise. With A the mean of the spot, a call pays max(A - strike, 0) at
+/// A fixed-strike Asian option. With A the mean of the spot, a call pays max(A - strike, 0) at
 /// expiry, and a put pays max(strike - A, 0).
 ///
 /// The fixings to come have equal weights. For an option that is part-way through its averaging, also set
@@ -41,9 +42,13 @@ struct Asian {
   /// The times of the fixings still to come, in years from today and in any order. They may end before expiry, and a
   /// time of 0 fixes today's spot. Give either these or `fixings`, but not both.
   std::vector<double> fixing_times{};
+
+  /// The time from which the holder may exercise early, for the mean so far: at each fixing, or with a continuous mean,
+  /// at any time. It is in years from today. By default exercise is European.
+  std::optional<double> exercise_from{};
 };
 
-/// A floating-strike (average-strike) Asian option with European exercise. With S the spot at expiry and A the
+/// A floating-strike (average-strike) Asian option. With S the spot at expiry and A the
 /// arithmetic mean of the spot, a call pays max(S - A, 0) at expiry, and a put pays max(A - S, 0).
 struct FloatingAsian {
   Right right = Right::call;      ///< Call or put. The default is a call.
@@ -60,6 +65,9 @@ struct FloatingAsian {
   /// The times of the fixings still to come, in years from today and in any order. They may end before expiry, and a
   /// time of 0 fixes today's spot. Give either these or `fixings`, but not both.
   std::vector<double> fixing_times{};
+  /// The time from which the holder may exercise early, for the spot and the mean so far: at each fixing, or with a
+  /// continuous mean, at any time. It is in years from today. By default exercise is European.
+  std::optional<double> exercise_from{};
 };
 
 inline namespace FREEBOUND_TARGET {
@@ -70,7 +78,7 @@ struct AsianTerms : Asian {
   bool is_floating = false;  ///< Whether the mean is the strike. If so, `strike` is zero.
 
   [[nodiscard]] double side() const { return side_of(right); }
-  [[nodiscard]] double scale(double spot) const { return strike > 0 ? strike : spot; }
+  [[nodiscard]] double scale(double spot) const { return strike != 0 ? std::abs(strike) : spot; }
 
   /// The time at which the payout becomes known, which for a fixed strike is the last fixing.
   [[nodiscard]] double horizon() const {
@@ -82,14 +90,15 @@ struct AsianTerms : Asian {
   [[nodiscard]] double remaining_strike() const { return (strike - past_weight * past_mean) / (1 - past_weight); }
 };
 
-inline AsianTerms canonical(Checked /*tag*/, const Asian& asian) {
+inline AsianTerms canonical(Checked tag, const Asian& asian) {
   AsianTerms contract{asian};
-  check_amount("strike", asian.strike);
+  tag.check_level("strike", asian.strike);
   check_time("expiry", asian.expiry);
   check_fixings(contract.fixings, contract.fixing_times, asian.expiry);
   check_range("past_weight", asian.past_weight, 0, 1);
   if (asian.past_weight == 0) contract.past_mean = 1;
-  check_amount("past_mean", contract.past_mean);
+  tag.check_level("past_mean", contract.past_mean);
+  if (asian.exercise_from) check_date("exercise_from", *asian.exercise_from, asian.expiry);
   if (asian.next_fixing) {
     if (asian.fixings < 2) refuse("next_fixing", *asian.next_fixing, "left out unless fixings is 2 or more");
     check_range("next_fixing", *asian.next_fixing, 0, asian.expiry);
@@ -103,7 +112,7 @@ inline AsianTerms canonical(Checked /*tag*/, const Asian& asian) {
 
 inline AsianTerms canonical(Checked tag, const FloatingAsian& c) {
   AsianTerms contract = canonical(tag, Asian{c.right, 0, c.expiry, c.fixings, Mean::arithmetic, c.past_weight,
-                                             c.past_mean, c.next_fixing, c.fixing_times});
+                                             c.past_mean, c.next_fixing, c.fixing_times, c.exercise_from});
   contract.is_floating = true;
   return contract;
 }

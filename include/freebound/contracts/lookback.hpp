@@ -3,6 +3,7 @@
 // Lookback options, which pay on the highest or the lowest spot seen during their life. That running maximum or minimum
 // is called the extreme.
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -56,7 +57,7 @@ struct LookbackTerms {
 
   [[nodiscard]] double expiry() const { return exercise.expiry; }
   [[nodiscard]] double horizon() const { return expiry(); }
-  [[nodiscard]] double scale(double spot) const { return strike && *strike > 0 ? *strike : spot; }
+  [[nodiscard]] double scale(double spot) const { return strike && *strike != 0 ? std::abs(*strike) : spot; }
   [[nodiscard]] double further(double a, double b) const { return side * a > side * b ? a : b; }
 
   /// The extreme with which the equivalent floating-strike option starts. It is the furthest of the extreme so far, the
@@ -68,23 +69,23 @@ struct LookbackTerms {
   }
 };
 
-inline LookbackTerms checked(LookbackTerms contract) {
+inline LookbackTerms checked(Checked tag, LookbackTerms contract) {
   contract.exercise = checked_exercise(contract.exercise);
   if (contract.exercise.style != Style::european && contract.exercise.style != Style::american) {
     unsupported("a lookback takes European or American exercise");
   }
-  if (contract.strike) check_amount("strike", *contract.strike);
-  if (contract.extreme) check_amount("extreme", *contract.extreme);
+  if (contract.strike) tag.check_level("strike", *contract.strike);
+  if (contract.extreme) tag.check_level("extreme", *contract.extreme);
   check_fixings(contract.fixings, contract.fixing_times, contract.expiry());
   return contract;
 }
 
-inline LookbackTerms canonical(Checked /*tag*/, const Lookback& c) {
-  return checked({side_of(c.right), c.strike, European{c.expiry}, c.fixings, c.extreme, c.fixing_times});
+inline LookbackTerms canonical(Checked tag, const Lookback& c) {
+  return checked(tag, {side_of(c.right), c.strike, European{c.expiry}, c.fixings, c.extreme, c.fixing_times});
 }
 
-inline LookbackTerms canonical(Checked /*tag*/, const FloatingLookback& c) {
-  return checked({-side_of(c.right), std::nullopt, c.exercise, c.fixings, c.extreme, c.fixing_times});
+inline LookbackTerms canonical(Checked tag, const FloatingLookback& c) {
+  return checked(tag, {-side_of(c.right), std::nullopt, c.exercise, c.fixings, c.extreme, c.fixing_times});
 }
 
 }  // namespace detail

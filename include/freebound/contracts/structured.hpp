@@ -1,7 +1,7 @@
 #pragma once
 
 // Contracts that the caller defines by callables, such as autocalls, convertibles and Bermudan swaptions. The value V
-// solves the model's equation backwards from V = payoff at expiry. It is kept between a floor and a cap, and on the
+// solves the model's equation backwards from V = payoff at expiry, with any running payment as a source. It is kept between a floor and a cap, and on the
 // date of each event the caller's function turns the value just after that date into the value just before.
 
 #include <concepts>
@@ -51,8 +51,8 @@ struct BasicEvent {
   std::function<double(State..., const BasicContinuation<State...>&)> value{};
 };
 
-/// A contract of your own, made of a payoff at expiry, dated events, and rights of the holder and the issuer to end it
-/// early. Use it through the alias Structured or TwoFactorStructured.
+/// A contract of your own, made of a payoff at expiry, dated events, a running payment, and rights of the holder and the issuer to end it
+/// early. Use it through the alias Structured, TwoFactorStructured, TwoAssetStructured or ThreeAssetStructured.
 ///
 /// The library finds the contract's kinks and jumps, in the state and in time, by sampling the callables. It calls them
 /// in no fixed order, and in a batch from any thread, so they must be pure functions.
@@ -72,6 +72,9 @@ struct BasicStructured {
   /// time in years. Return infinity where the issuer has no such right. A holder who is called may still take the
   /// floor. By default there is no cap.
   BasicStateFunction<State...> cap{};
+  /// What the contract pays a year for as long as it lives, as a function of the state and then the time in years. It
+  /// may be negative. By default there is no such payment.
+  BasicStateFunction<State...> flow{};
 };
 
 /// A contract of your own on one state variable: the spot, the state of a Diffusion, or the first state of a TwoFactor.
@@ -87,6 +90,11 @@ using TwoFactorStructured = BasicStructured<double, double>;
 using TwoFactorContinuation = BasicContinuation<double, double>;
 /// A dated event of a TwoFactorStructured contract.
 using TwoFactorEvent = BasicEvent<double, double>;
+
+/// A contract of your own on the spots of two assets, under Correlated or Assets. Its events call `held(x, y)`.
+using TwoAssetStructured = BasicStructured<double, double>;
+/// A contract of your own on the spots of three assets. Its events call `held(x, y, z)`.
+using ThreeAssetStructured = BasicStructured<double, double, double>;
 
 inline namespace FREEBOUND_TARGET {
 namespace detail {
@@ -105,10 +113,10 @@ BasicStructured<State...> checked(BasicStructured<State...> contract) {
   return contract;
 }
 
-/// A checked Structured, held as a European option on its payoff together with the events, the floor and the cap.
+/// A checked Structured, held as a European option on its payoff together with its other functions.
 struct StructuredTerms : OptionTerms {
   std::vector<Event> events;
-  StateFunction floor, cap;
+  StateFunction floor, cap, flow;
 };
 
 template <std::same_as<Structured> Contract>
@@ -117,7 +125,8 @@ StructuredTerms canonical(Checked /*tag*/, const Contract& given) {
   return {{PayoffFunction::calling(contract.payoff), European{contract.expiry}},
           std::move(contract.events),
           std::move(contract.floor),
-          std::move(contract.cap)};
+          std::move(contract.cap),
+          std::move(contract.flow)};
 }
 
 template <std::same_as<TwoFactorStructured> Contract>

@@ -11,6 +11,7 @@
 
 #include "freebound/detail/core/canonical.hpp"
 #include "freebound/detail/core/checks.hpp"
+#include "freebound/detail/models/correlations.hpp"
 #include "freebound/detail/models/model_fields.hpp"
 #include "freebound/detail/models/model_list.hpp"
 #include "freebound/models/curve.hpp"
@@ -74,9 +75,7 @@ struct BasketModel {
            std::all_of(yield.begin(), yield.end(), [=](const Curve& curve) { return is_flat(curve, expiry); });
   }
 
-  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const {
-    return a == b ? 1 : correlation[a + b - 1];
-  }
+  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const { return correlation_in(correlation, N, a, b); }
   [[nodiscard]] double covariance(std::size_t a, std::size_t b) const { return correlation_of(a, b) * vol[a] * vol[b]; }
 };
 
@@ -95,17 +94,7 @@ BasketModel<N> canonical(Checked /*tag*/, const Assets<N>& assets) {
     check_rate("yield", assets.yield[a]);
     check_vol("vol", assets.vol[a]);
   }
-  for (const double correlation : assets.correlation) check_range("correlation", correlation, -1, 1);
-  if constexpr (N == 3) {
-    // With entries in [-1, 1], the matrix is positive semi-definite exactly when its determinant is not negative.
-    const auto [a, b, c] = assets.correlation;
-    const double determinant = 1 + 2 * a * b * c - a * a - b * b - c * c;
-    if (determinant < -1e-12) {
-      throw InvalidInput("correlation is " + text(a) + " " + text(b) + " " + text(c) +
-                         ", but must be positive semi-definite: the matrix has the determinant " +
-                         text(determinant, 3));
-    }
-  }
+  check_correlations(assets.correlation, N);
   return {assets.spot, assets.rate, {assets.yield.begin(), assets.yield.end()}, assets.vol, assets.correlation};
 }
 

@@ -7,6 +7,7 @@
 #include "freebound/contracts/asian.hpp"
 #include "freebound/contracts/barrier.hpp"
 #include "freebound/contracts/compound.hpp"
+#include "freebound/contracts/forward_start.hpp"
 #include "freebound/contracts/lookback.hpp"
 #include "freebound/contracts/multi_asset.hpp"
 
@@ -15,6 +16,6 @@ namespace freebound {
 /// Any contract that a row of a book can describe. It holds no functions, so it leaves out Structured and callable
 /// payoffs.
 using AnyContract = std::variant<AnyOption, Barrier<AnyOption>, Compound, Asian, FloatingAsian, Lookback,
-                                 FloatingLookback, Option<Rainbow<2>, AnyExercise>, Option<Rainbow<3>, AnyExercise>>;
+                                 FloatingLookback, ForwardStart, Option<Rainbow<2>, AnyExercise>, Option<Rainbow<3>, AnyExercise>>;
 
 }  // namespace freebound

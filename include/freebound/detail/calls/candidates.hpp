@@ -194,7 +194,7 @@ class Candidates {
       added.shared_plan = Own::shared_plan;
     }
     // Jumps and a nonlinear variance are solved by iterating, on one lane.
-    if constexpr (ForBook && IsOnOneState<Terms> && !Has<Model, feature::jumps | feature::nonlinear>) {
+    if constexpr (ForBook && IsOnOneState<Terms> && !MayHavePath<Terms> && !Has<Model, feature::jumps | feature::nonlinear>) {
       if constexpr (std::same_as<Form, AnyGrid>) added.make_lanes = make_grid_lanes<Form>;
       if constexpr (std::same_as<Form, Integral>) added.make_lanes = make_integral_lanes<Form>;
     }

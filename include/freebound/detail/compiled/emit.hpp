@@ -20,7 +20,7 @@ void emit_one(Emit emit, Function* function) {
 }
 
 /// The contracts that a book can describe, in their canonical forms.
-using BookTerms = TypeList<OptionTerms, AsianTerms, LookbackTerms, BasketTerms<2>, BasketTerms<3>>;
+using BookTerms = TypeList<OptionTerms, AsianTerms, LookbackTerms, ForwardStart, BasketTerms<2>, BasketTerms<3>>;
 
 /// The methods that solve an equation which a builder has made.
 using EquationMethods = TypeList<AnyGrid, AnySplitting, AnyUnsplit, SpotAsSecondState, FrontFixing, AnyTracking>;

@@ -14,6 +14,10 @@ template Owned<Plan> solve_on_line<ModelTerm::none>(pde::Equation&&, const AnyGr
 template Owned<Plan> solve_on_line<ModelTerm::jumps>(pde::Equation&&, const AnyGrid&, ContractTerms, Wanted);
 template Owned<Plan> solve_on_line<ModelTerm::variance_by_gamma>(pde::Equation&&, const AnyGrid&, ContractTerms,
                                                                  Wanted);
+template Owned<Plan> solve_on_line<ModelTerm::none, true>(pde::Equation&&, const AnyGrid&, ContractTerms, Wanted);
+template Owned<Plan> solve_on_line<ModelTerm::jumps, true>(pde::Equation&&, const AnyGrid&, ContractTerms, Wanted);
+template Owned<Plan> solve_on_line<ModelTerm::variance_by_gamma, true>(pde::Equation&&, const AnyGrid&, ContractTerms,
+                                                                       Wanted);
 template Owned<SharedPlan> solve_chain<AnyGrid>(pde::ChainEquation&&, Wanted);
 template Owned<LaneSolver> make_grid_lanes<AnyGrid>();
 

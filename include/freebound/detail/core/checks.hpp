@@ -36,11 +36,17 @@ FREEBOUND_COLD inline std::string joined(std::initializer_list<std::string_view>
       joined({field, " is ", is_nan(value) ? "missing or NaN" : text(value), ", but must be ", allowed}));
 }
 
+/// Stands for a state that a contract does not have, in a list that has room for three states and a path variable.
+inline constexpr double absent = -1e300;
+
 /// Says where a callable was called, as in "vol at x = 0.03 and time 1.5".
 FREEBOUND_COLD inline std::string located(std::string_view what, Span<const double> states, double time) {
-  const bool has_two = states.size() > 1;
-  return joined({what, " at x = ", text(states[0]), has_two ? ", y = " : "", has_two ? text(states[1]) : "",
-                 " and time ", text(time)});
+  constexpr std::array<std::string_view, 4> names{" at x = ", ", y = ", ", z = ", ", path = "};
+  std::string place(what);
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    if (states[k] != absent) place += joined({names.at(k), text(states[k])});
+  }
+  return joined({place, " and time ", text(time)});
 }
 
 [[noreturn]] FREEBOUND_COLD inline void refuse_missing(std::string_view field) {

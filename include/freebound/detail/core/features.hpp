@@ -24,6 +24,9 @@ inline constexpr Features two_state_structured = bit(2);
 inline constexpr Features asian = bit(3);
 inline constexpr Features lookback = bit(4);
 inline constexpr Features basket = bit(5);  ///< It is on several assets.
+inline constexpr Features forward_start = bit(55);
+inline constexpr Features path_structured = bit(52);   ///< It is on one state and a path variable.
+inline constexpr Features joint_structured = bit(53);  ///< It is a caller's own, on several assets.
 
 // The contract's terms.
 inline constexpr Features european = bit(6);
@@ -39,6 +42,8 @@ inline constexpr Features fixings = bit(15);  ///< The barrier or extreme is wat
 inline constexpr Features window = bit(16);
 inline constexpr Features compound = bit(17);
 inline constexpr Features geometric_mean = bit(18);
+/// It is solved with a path variable. An Asian or a lookback is, unless it reduces to one state under Black-Scholes.
+inline constexpr Features path_variable = bit(54);
 
 // The market, up to the contract's expiry.
 inline constexpr Features curves_or_dividends = bit(19);

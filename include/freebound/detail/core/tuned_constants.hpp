@@ -154,6 +154,19 @@ inline constexpr double two_boundaries_roughness = 0.1;
 inline constexpr double marker_roughness = 0.03;
 /// A caller's events may make kinks that fall between the nodes. A caller's model gets a general-purpose mesh.
 inline constexpr double structured_roughness = 0.1, own_model_roughness = 0.05;
+/// A path variable has about this many cells where the first state has 32, and they grow as that power of the state's.
+/// It needs fewer if its events make no kinks. Over 600 random Asians, fewer cells took more levels and more time.
+inline constexpr double path_cells = 28, smooth_path_cells = 18, path_cell_power = 0.45;
+/// With a path variable the dates cost more than the steps, so the first mesh takes only this share of the usual steps.
+inline constexpr double sheet_steps_share = 0.5;
+/// Each corner of a path variable costs several sheets. Beyond so many, those furthest from the likely paths are left to
+/// the refinement.
+inline constexpr std::size_t most_path_corners = 32;
+/// With fewer dates than this, a path variable that follows the state is smooth enough to need far fewer nodes than it.
+inline constexpr std::size_t least_dates_sharing_nodes = 3;
+/// A continuous mean is extrapolated from so many dates, and twice and four times as many. The last correction, times
+/// the factor, is taken as its error; the factor allows for a fall that is slower than the fourth power.
+inline constexpr double coarsest_mean_cells = 8, romberg_factor = 3;
 /// The error from a corridor or butterfly narrower than a cell falls only with the first power of the step.
 inline constexpr double narrow_piece_roughness = 0.5;
 /// In this fraction of the time to expiry, a kink diffuses by less than the fourth level's mesh step. An event that

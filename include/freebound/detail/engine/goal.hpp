@@ -14,8 +14,8 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
-/// The default tolerances in one, two and three dimensions, as shares of the scale.
-inline constexpr std::array usual_tolerances{1e-6, 1e-5, 1e-4};
+/// The default tolerances in one to four dimensions, as shares of the scale. A path variable counts as one.
+inline constexpr std::array usual_tolerances{1e-6, 1e-5, 1e-4, 1e-3};
 /// The least scale of a contract that pays shares, as a fraction of the spot. However small the strike, such a
 /// contract's value, and so its rounding error, can be as large as the spot's.
 inline constexpr double least_share_of_spot = 1e-2;
@@ -49,14 +49,25 @@ FREEBOUND_NOINLINE Goal goal_for(const Problem<Terms, Model>& problem, const Dem
         !contract.payoff.is_builtin() || (contract.payoff.is_digital() && contract.payoff.pieces().front().shares == 0);
     typical = around.reach;
     scale = std::max(scale_of(contract, around), pays_only_cash ? 0 : least_share_of_spot * around.typical);
+  } else if constexpr (Has<Terms, feature::joint_structured>) {
+    const auto& local = local_assets(model);
+    for (const SpotMarket& asset : local.assets) typical = std::max(typical, asset.spot);
+    scale = scale_of(contract, local);
   } else if constexpr (Has<Terms, feature::basket>) {
     typical = model.typical_spot();
     scale = scale_of(contract, model);
   } else {
-    typical = model.spot;
-    scale = std::max(contract.scale(typical), least_share_of_spot * typical);
+    const Surroundings around = surroundings_of(model, expiry_of(contract));
+    typical = around.reach;
+    if constexpr (Has<Terms, feature::forward_start>)
+      scale = around.typical;
+    else
+      scale = std::max(contract.scale(around.typical), (around.is_signed ? 1 : least_share_of_spot) * around.typical);
   }
-  return goal_for(demand, dimensions<Model>, scale, typical, has_signed_state<Model>);
+  int dimension_count = dimensions<Model>;
+  if constexpr (MayHavePath<Terms> || Has<Terms, feature::joint_structured>)
+    dimension_count += has_any(features_in(problem), feature::path_variable) ? 1 : 0;
+  return goal_for(demand, dimension_count, scale, typical, has_signed_state<Model>);
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

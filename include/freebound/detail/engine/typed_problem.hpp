@@ -42,6 +42,7 @@ class TypedProblem final : public ProblemWithTypes<Terms, Model> {
     Bounds found;
     if constexpr (requires { cheap_bounds(typed.contract, typed.model); })
       found = cheap_bounds(typed.contract, typed.model);
+    if constexpr (IsPathOption<Terms>) found.low = 0;
     // Under Black-Scholes the cheap bounds have used the formula already.
     if constexpr (Has<Terms, feature::option> && has_plan<Formula, Terms, Model> && !Has<Model, feature::black_scholes>)
       found = found.within(
@@ -49,7 +50,18 @@ class TypedProblem final : public ProblemWithTypes<Terms, Model> {
     return found;
   }
 
-  [[nodiscard]] bool has_known_path() const override { return is_certain(typed.contract, typed.model); }
+  [[nodiscard]] bool has_known_path() const override {
+    if constexpr (IsPathOption<Terms>) {
+      // With a path variable, nothing but the model can make the path certain.
+      const OptionTerms plain{{vanilla_piece(1, 1)}, European{expiry_of(typed.contract)}};
+      if constexpr (may_reduce_to_one_state<Terms, Model>) {
+        if (!has_any(this->features, feature::path_variable)) return is_certain(typed.contract, typed.model);
+      }
+      return is_certain(plain, typed.model);
+    } else {
+      return is_certain(typed.contract, typed.model);
+    }
+  }
 
   [[nodiscard]] FREEBOUND_COLD Owned<Plan> known_path_plan(Wanted wanted) const override {
     if (const std::string_view reason = range_refusal(typed, KnownPath{}); !reason.empty()) unsupported(reason);

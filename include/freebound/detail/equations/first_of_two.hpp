@@ -35,6 +35,7 @@ pde::EquationNd<Dims> with_other_states(pde::Equation&& along, typename pde::Pla
   static_cast<pde::Evolution&>(equation) = std::move(along);
   equation.takes_any_rate_bump = std::same_as<Conditions, pde::LineConditions<Dims>>;
   equation.takes_any_vol_bump = equation.takes_any_rate_bump;
+  if (equation.has_moving_pinch) equation.convergence.ratio = 2;
   if (equation.region != pde::Region::nowhere) {
     // The free boundary sweeps past the start as the second state moves, so meshes are compared over a shorter
     // distance. The obstacle also costs one more solve along the first axis.

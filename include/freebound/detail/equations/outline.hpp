@@ -39,6 +39,7 @@ struct Setting {
 /// A contract's part of an equation.
 struct Outline {
   Owned<pde::Conditions> conditions{};
+  Owned<pde::SheetMaker> sheets{};
   Array<pde::Period> periods{};
   pde::Region region = pde::Region::nowhere;  ///< where the value can rest on an obstacle
   Array<double> kinks{};                      ///< the payoff's kinks and jumps
@@ -53,6 +54,8 @@ struct Outline {
   Array<pde::Focus> foci{};        ///< further places at which nodes should crowd
   Array<pde::Feature> features{};  ///< places that need narrow cells
   bool has_moving_peak = false;    ///< A peak moves in time, so it cannot be given a node.
+  bool has_moving_pinch = false;   ///< The same holds for a point at which the floor and cap meet.
+  Array<double> pins{};            ///< further states that should be nodes
   Array<double> event_steps{};     ///< a few states at which events make the value jump
   double least_roughness = 0;      ///< a lower limit on the share of the error that is erratic from mesh to mesh
 };

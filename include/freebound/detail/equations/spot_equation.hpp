@@ -114,6 +114,7 @@ FREEBOUND_NOINLINE inline pde::Equation assemble(const OptionTerms& contract, co
   pde::Equation equation;
   equation.scale = setting.scale;
   equation.axis = spot_axis(contract, setting, outline, whole, is_lognormal, purpose);
+  if (purpose.pins_event_steps) outline.pins.append(outline.event_steps);
   take_outline(equation, outline);
   focus(equation.axis, outline.kinks, total_drop(setting),
         whole.drift * square(equation.axis.deviation / whole.deviation));

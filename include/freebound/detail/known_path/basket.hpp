@@ -9,7 +9,8 @@
 #include <cstddef>
 
 #include "freebound/contracts/multi_asset.hpp"
-#include "freebound/detail/known_path/option.hpp"
+#include "freebound/detail/known_path/asset_derivatives.hpp"
+#include "freebound/detail/problem/structured_functions.hpp"
 #include "freebound/models/assets.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -33,39 +34,20 @@ class CertainAssets final : public ExactPlan {
 
  private:
   FREEBOUND_COLD void add_greeks() {
-    const auto gamma = [this](std::size_t a, std::size_t b) -> double& {
-      return result.sensitivities.at(AssetSlots{N}.gamma(a, b));
-    };
     result.rho() = rate_derivative([&](double bump) { return value(model_.spot, bump); }, contract_->expiry(),
                                    result.unseen_error);
-    const double size = std::abs(result.value) + std::max(model_.typical_spot(), contract_->scale(1));
-    const double step = difference_step * std::max(model_.typical_spot(), contract_->scale(1));
-    // Differentiates the value as spots a and b move by the same amount, or as one spot moves if a and b are the same.
-    const auto along = [&](std::size_t a, std::size_t b) {
-      const auto moved = [&](double by) {
-        std::array<double, N> spots = model_.spot;
-        spots[a] += by;
-        if (b != a) spots[b] += by;
-        return value(spots, 0);
-      };
-      return differentiate(moved, 0, step, rounding_error(size), -std::min(model_.spot[a], model_.spot[b]));
+    const double least_spot = std::max(model_.typical_spot(), contract_->scale(1));
+    const auto moved = [&](Span<const double> some) {
+      std::array<double, N> spots{};
+      std::copy(some.begin(), some.end(), spots.begin());
+      return value(spots, 0);
     };
+    const bool is_smooth = set_asset_derivatives(result, model_.spot, moved, std::abs(result.value) + least_spot, least_spot);
     const bool settled = contract_->expiry() == 0 ||
                          (contract_->style() == Style::american && result.value == (*contract_)(model_.spot));
     result.theta = settled ? 0 : model_.rate(0) * result.value;
-    bool is_smooth = true;
-    for (std::size_t a = 0; a < N; ++a) {
-      const Taylor own = along(a, a);
-      result.sensitivities.at(AssetSlots::delta(a)) = own.slope;
-      gamma(a, a) = own.curvature;
-      is_smooth &= is_finite(own.slope);
-      result.theta -= settled ? 0 : (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * own.slope;
-      for (std::size_t b = 0; b < a; ++b) {
-        const double cross = (along(a, b).curvature - own.curvature - gamma(b, b)) / 2;
-        gamma(a, b) = cross;
-        gamma(b, a) = cross;
-      }
-    }
+    for (std::size_t a = 0; a < N && !settled; ++a)
+      result.theta -= (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * result.sensitivities[AssetSlots::delta(a)];
     if (!is_smooth) mark_ending_on_a_kink(result, contract_->expiry());
   }
 
@@ -89,6 +71,36 @@ template <std::size_t N>
 CertainAssets<N> plan(const BasketTerms<N>& contract, const BasketModel<N>& model, const KnownPath& /*method*/,
                       Wanted wanted) {
   return {contract, model, wanted};
+}
+
+template <std::size_t N, class Model>
+bool is_certain(const JointTerms<N>& contract, const Model& /*model*/) {
+  return contract.expiry() == 0;
+}
+
+/// Prices a caller's contract that expires today.
+template <std::size_t N, class Model>
+ExactPlan plan(const JointTerms<N>& contract, const Model& model, const KnownPath& /*method*/, Wanted wanted) {
+  const JointContract& whole = *contract.whole;
+  const auto value = [&](Span<const double> spots) {
+    const auto payoff = [&](auto... all) {
+      const double payout = whole.payoff(all...);
+      if (!is_finite(payout)) refuse(located("payoff", std::array{all...}, 0), payout, "a finite number");
+      return payout;
+    };
+    const double z = N > 2 ? spots.back() : absent;
+    const double paid = EventsOfDate<double, double, double, double>(whole.events)(spots[0], spots[1], z, whole.start, payoff);
+    return Obstacles<double, double, double, double>(whole).at(spots[0], spots[1], z, whole.start, 0).nearest(paid);
+  };
+  check_events_at_once(whole.events.size(), 0);
+  std::array<double, N> spots{};
+  const auto& local = local_assets(model);
+  for (std::size_t a = 0; a < N; ++a) spots[a] = local.assets[a].spot;
+  Sample sample{.value = value(spots)};
+  const double size = std::abs(sample.value) + scale_of(contract, local);
+  sample.unseen_error = rounding_error(size);
+  if (wanted == Wanted::greeks && !set_asset_derivatives(sample, spots, value, size, min_amount)) mark_ending_on_a_kink(sample, 0);
+  return sample;
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

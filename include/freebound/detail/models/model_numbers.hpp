@@ -36,7 +36,9 @@ FREEBOUND_NOINLINE inline Array<ModelNumber> numbers_of(const ModelFields& field
   for (std::size_t k = 0; k < fields.size(); ++k) {
     const ModelField& field = fields[k];
     const auto add = [&](std::string_view name, double value, Kind kind, std::size_t place, const Interval& span) {
-      const std::size_t index = !list.empty() && list.back().name == name ? list.back().index + 1 : 0;
+      std::size_t before = list.size();
+      while (before > 0 && list[before - 1].name != name) --before;
+      const std::size_t index = before > 0 ? list[before - 1].index + 1 : 0;
       list.push_back({name, index, value, kind, k, place, span});
     };
     constexpr Interval always{0, max_amount};

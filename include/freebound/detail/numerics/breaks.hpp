@@ -51,17 +51,16 @@ inline double locate_break(FunctionOfOne f, double low, double high) {
   return (low + high) / 2;
 }
 
-/// Returns the breaks of f in ascending order, from its third differences on the smoothly spaced points x. It merges
-/// breaks that are within four points of each other, and can miss a spike that is narrower than the spacing. Values far
-/// below `size` count as zero.
-inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double size = 0) {
+/// Calls visit(interval) around each place where the values y, on the smoothly spaced points x, bend sharply enough to
+/// suggest a break. It goes by their third differences. Values far below `size` count as zero.
+inline void for_each_sharp_bend(Span<const double> x, Span<const double> y, double size,
+                                FunctionRef<void(const Interval&)> visit) {
   constexpr double standout = 8;      // a break's third difference exceeds its smooth neighbours' by this factor
   constexpr double rounding = 1e-12;  // differences below this fraction of the values are rounding error
-  Array<double> y(x.size());
-  for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
   // Each pass takes divided differences of the pass before. At the end, twist[i] is the size of the third difference
   // over the points i to i + 3.
-  Array<double> twist = y;
+  Array<double> twist;
+  twist.append(y);
   for (std::size_t order = 1; order <= 3; ++order) {
     for (std::size_t i = 0; i + order < x.size(); ++i) {
       twist[i] = (twist[i + 1] - twist[i]) / (x[i + order] - x[i]);
@@ -69,15 +68,24 @@ inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double s
         twist[i] = std::abs(6 * twist[i] * (x[i + 1] - x[i]) * (x[i + 2] - x[i + 1]) * (x[i + 3] - x[i + 2]));
     }
   }
-  Array<double> breaks;
   for (std::size_t i = 3; i + 6 < x.size(); ++i) {
     const double floor = rounding * (size + std::abs(y[i + 1]) + std::abs(y[i + 2]));
     const bool peak = twist[i] >= twist[i - 1] && twist[i] >= twist[i + 1];
     if (peak && twist[i] > standout * std::fmin(twist[i - 3], twist[i + 3]) + floor) {
-      breaks.push_back(locate_break(f, x[i], x[i + 3]));
+      visit({x[i], x[i + 3]});
       i += 2;
     }
   }
+}
+
+/// Returns the breaks of f in ascending order, from its values at the points x. It merges breaks that are within four
+/// points of each other, and can miss a spike that is narrower than the spacing.
+inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double size = 0) {
+  Array<double> y(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
+  Array<double> breaks;
+  for_each_sharp_bend(x, y, size,
+                      [&](const Interval& around) { breaks.push_back(locate_break(f, around.low, around.high)); });
   return breaks;
 }
 

@@ -3,7 +3,7 @@
 // The pricing equation in one state variable x. It is built from a contract and a model (see equations/), and the grid
 // solves it without knowing about either. In the time to expiry, tau,
 //
-//     V_tau = variance/2 u^2 V_xx + drift u V_x - discount V + jumps(V),      floor <= V <= cap.
+//     V_tau = variance/2 u^2 V_xx + drift u V_x - discount V + jumps(V) + flow,      floor <= V <= cap.
 //
 // The floor and cap are the obstacles, such as the payoff of early exercise. On each of the equation's dates, such as a
 // dividend or a fixing, a step condition replaces V; a period is the time between two dates. The unit u comes from the
@@ -22,6 +22,7 @@
 #include "freebound/detail/pde/axis.hpp"
 #include "freebound/detail/pde/nodal_values.hpp"
 #include "freebound/detail/pde/period.hpp"
+#include "freebound/detail/pde/sheets.hpp"
 #include "freebound/results/solution.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::pde {
@@ -103,7 +104,7 @@ struct Later {
 /// order, except in `obstacles`.
 class Conditions {
  public:
-  bool has_cap = false;
+  bool has_cap = false, has_flow = false;
   bool obstacles_move = false;    ///< The floor or cap changes within a period.
   bool reads_far_states = false;  ///< A date's event may read the later value at any state, as a reset does.
 
@@ -127,6 +128,8 @@ class Conditions {
   /// Writes the floor, and the cap if `has_cap` is set. It is called only in periods that have an obstacle.
   virtual void obstacles(const StridedInput& /*states*/, double /*time*/, StridedOutput /*floor*/,
                          StridedOutput /*cap*/) const {}
+  /// Writes what the contract pays a year at each state. It is called only if `has_flow` is set.
+  virtual void flow(Span<const double> /*states*/, double /*time*/, Span<double> /*rates*/) const {}
   /// Returns the value at a Dirichlet end.
   [[nodiscard]] virtual double boundary_value(double /*state*/, const PiecewiseCubic* /*coupled*/) const { return 0; }
   /// Returns the state at which to read the solution, if a bump moves it from the axis's start, and otherwise NaN.
@@ -150,6 +153,11 @@ struct Evolution {
   /// method that places the boundary between nodes removes it.
   bool is_rough_only_at_boundary = false;
   bool has_dividends = false;  ///< On some date the first state drops, and may leave the mesh at its low end.
+
+  Owned<const SheetMaker> sheets{};  ///< It is set if the contract has a path variable, or reads several assets.
+  /// The floor and cap meet at a state that moves with time, as when a convertible's call price accrues. The value has a
+  /// kink there, and a solver that cannot place it between the nodes is of first order.
+  bool has_moving_pinch = false;
 
   [[nodiscard]] double expiry() const { return periods.front().from; }
 };

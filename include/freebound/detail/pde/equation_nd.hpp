@@ -3,22 +3,24 @@
 // The pricing equation in two or three state variables x_k, which the ADI solver takes. In the time to expiry, tau,
 //
 //     V_tau = sum of (variance_k/2 u_k^2 V_kk + drift_k u_k V_k) + sum of covariance_jk u_j u_k V_jk
-//             - discount V + jumps(V),
+//             - discount V + jumps(V) + flow,
 //
 // with floor <= V <= cap, and a step condition that replaces V on each of the equation's dates. The unit u_k comes from
 // the axis's metric: it is x_k itself for a price, and a fixed length otherwise. Only the first state jumps. Any
-// covariance of the second state with the third is a constant. A "line" is a row of nodes along the first axis, with
+// covariance of the second state with the third does not depend on the first. A "line" is a row of nodes along the first axis, with
 // the other states fixed. equation.hpp has the equation in one state.
 
 #include <array>
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <string_view>
 #include <utility>
 
 #include "freebound/detail/numerics/field.hpp"
 #include "freebound/detail/pde/equation.hpp"
 #include "freebound/detail/pde/front_history.hpp"
+#include "freebound/detail/pde/lattice.hpp"
 #include "freebound/results/solution_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::pde {
@@ -40,6 +42,16 @@ struct MeshNd {
   [[nodiscard]] double state(std::size_t offset, std::size_t axis) const {
     return states[axis][shape.index(offset, axis)];
   }
+
+  /// Returns a view for sampling a function of the first `read` states.
+  [[nodiscard]] Lattice lattice(std::size_t read) const {
+    Lattice view{Dims, read};
+    for (std::size_t k = 0; k < Dims; ++k) {
+      view.states[k] = states[k];
+      view.stride[k] = shape.stride[k];
+    }
+    return view;
+  }
 };
 
 /// Coefficients that are constant along each line. The arrays are indexed by the offset of the line's first node.
@@ -47,6 +59,12 @@ template <std::size_t Dims>
 struct LineCoefficients {
   Array<double> variance, drift, discount;
   std::array<Array<double>, Dims - 1> covariance;  ///< of the first state with each of the others
+  Array<double> covariance_of_others;  ///< of the second state with the third; empty if there is none
+
+  void set_others(const Shape<Dims>& shape, std::size_t line, double value) {
+    covariance_of_others.resize(shape.stride[0]);
+    covariance_of_others[line] = value;
+  }
 
   void set(const Shape<Dims>& shape, std::size_t line, const Coefficients& own,
            const std::array<double, Dims - 1>& with_others) {
@@ -71,7 +89,6 @@ struct CoefficientsNd {
   /// must have a proportional metric, as a price does.
   LineCoefficients<Dims> lines{};
   Array<double> vol_shape{};        ///< if given, a factor on the first state's vol at each of its nodes
-  double covariance_of_others = 0;  ///< of the second state with the third, in the form by lines
 
   /// The nodal form, which replaces the other two: every coefficient depends on both states.
   struct Fields {
@@ -111,27 +128,40 @@ struct Layer {
 template <std::size_t Dims>
 class ConditionsNd {
  public:
-  bool has_cap = false;
+  bool has_cap = false, has_flow = false;
   bool obstacles_move = false;
 
   virtual ~ConditionsNd() = default;
 
-  virtual void terminal(const MeshNd<Dims>& mesh, const Bump& bump, Field& values) const = 0;
+  /// An equation that has sheets needs none of the functions here but `report_sheet`.
+  virtual void terminal(const MeshNd<Dims>& /*mesh*/, const Bump& /*bump*/, Field& /*values*/) const {}
   /// Applies the event on the date at which the backward solve of `period` ends.
-  virtual void step(std::size_t period, const MeshNd<Dims>& mesh, const Bump& bump, Field& values) const = 0;
-  virtual void obstacles(const MeshNd<Dims>& mesh, double time, const Bump& bump, Field& floor, Field& cap) const = 0;
+  virtual void step(std::size_t /*period*/, const MeshNd<Dims>& /*mesh*/, const Bump& /*bump*/, Field& /*values*/) const {}
+  virtual void obstacles(const MeshNd<Dims>& /*mesh*/, double /*time*/, const Bump& /*bump*/, Field& /*floor*/, Field& /*cap*/) const {}
+  /// Writes what the contract pays a year at each node. It is called only if `has_flow` is set.
+  virtual void flow(const MeshNd<Dims>& /*mesh*/, double /*time*/, Field& /*rates*/) const {}
 
   /// Converts today's values into the price and Greeks that the caller asked for.
-  virtual Sample report(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump) const = 0;
+  virtual Sample report(const MeshNd<Dims>& /*mesh*/, Layer&& /*today*/, const Bump& /*bump*/) const { unsupported(only_sheets); }
   /// Does the same at each of several first states, or if there are none, at the axis's own start.
   virtual void report_all(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Span<const double> /*starts*/,
                           Span<Sample> samples) const {
     samples.front() = report(mesh, std::move(today), bump);
   }
+  /// Reads one sheet at any of the states that the contract reads.
+  [[nodiscard]] virtual Sample report_sheet(const MeshNd<Dims>& mesh, const Layer& today, const Bump& bump,
+                                         const States& states) const {
+    Sample sample;
+    report_all(mesh, Layer(today), bump, {states.data(), 1}, {&sample, 1});
+    return sample;
+  }
   /// Returns the conditions on each line, if they depend on the first state alone.
   [[nodiscard]] virtual const Conditions* along_first() const { return nullptr; }
 
-  [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& mesh, Layer&& today) const = 0;
+  [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& /*mesh*/, Layer&& /*today*/) const { unsupported(only_sheets); }
+
+ private:
+  static constexpr std::string_view only_sheets = "this contract has a price and Greeks, but no whole solution";
 };
 
 /// Normal jumps in the logarithm of the first state, which arrive `intensity` times a year.

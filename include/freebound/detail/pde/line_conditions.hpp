@@ -18,6 +18,7 @@ class LineConditions : public PlaneConditions<Dims> {
   LineConditions(Owned<const Conditions> along, typename PlaneConditions<Dims>::Reading reading)
       : PlaneConditions<Dims>(std::move(reading)), along_(std::move(along)) {
     this->has_cap = along_->has_cap;
+    this->has_flow = along_->has_flow;
     this->obstacles_move = along_->obstacles_move;
   }
 
@@ -45,6 +46,13 @@ class LineConditions : public PlaneConditions<Dims> {
                       {this->has_cap ? cap.data() : nullptr, stride});
     repeat_first_line(mesh, floor);
     if (this->has_cap) repeat_first_line(mesh, cap);
+  }
+
+  void flow(const MeshNd<Dims>& mesh, double time, Field& rates) const override {
+    Array<double> line(mesh.states[0].size());
+    along_->flow(mesh.states[0], time, line);
+    write(line, mesh, 0, rates);
+    repeat_first_line(mesh, rates);
   }
 
   [[nodiscard]] const Conditions* along_first() const override { return along_.get(); }

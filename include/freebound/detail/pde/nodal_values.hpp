@@ -18,6 +18,8 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <tuple>
+#include <utility>
 
 #include "freebound/detail/core/no_obstacle.hpp"
 #include "freebound/detail/numerics/breaks.hpp"
@@ -84,18 +86,25 @@ struct Cut {
   std::size_t changed_label;  ///< the bits of the label that change there
 };
 
-/// Locates each change of label within a cell by bisection, given the labels at its two nodes.
+/// Locates each change of label within a cell by bisection, given the labels at its two nodes. `last_found` may hold
+/// the ends of a cut that another call found in this cell. That is then tried first, and kept up to date.
 inline void for_each_cut(Span<const double> states, std::size_t cell, const Metric& metric, LabelledFunction f,
-                         std::size_t label, std::size_t last_label, FunctionRef<void(const Cut&)> visit) {
+                         std::size_t label, std::size_t last_label, FunctionRef<void(const Cut&)> visit,
+                         Interval* last_found = nullptr) {
   constexpr int bisections = 36;            // These locate a break to 1e-11 of a cell.
   constexpr int most_breaks_in_a_cell = 8;  // Any more would be caused by rounding.
   double from = states[cell];
   for (int found = 0; label != last_label && found < most_breaks_in_a_cell; ++found) {
     double to = states[cell + 1];
-    for (int bisection = 0; bisection < bisections; ++bisection) {
+    const bool is_as_before = last_found != nullptr && last_found->low >= from && last_found->high <= to &&
+                              last_found->low < last_found->high && f(last_found->low).label == label &&
+                              f(last_found->high).label != label;
+    for (int bisection = 0; bisection < bisections && !is_as_before; ++bisection) {
       const double middle = (from + to) / 2;
       (f(middle).label == label ? from : to) = middle;
     }
+    if (is_as_before) std::tie(from, to) = std::pair(last_found->low, last_found->high);
+    if (last_found != nullptr) *last_found = {from, to};
     const std::size_t beyond = f(to).label;
     visit({from, to, slope_probe * std::min(states[cell + 1] - states[cell], metric.unit(from)), beyond ^ label});
     label = beyond;

@@ -43,10 +43,25 @@ inline constexpr std::string_view state_is_not_spot =
 inline constexpr std::string_view cash_needs_default_grid =
     "with cash dividends, an Asian or lookback takes only the default grid, and no fixed size";
 
-inline constexpr MethodRule geometric_with_cash =
-    refuses(geometric_takes_no_cash).when(geometric_mean).when_any(cash_dividends | total_dividend);
+inline constexpr std::string_view lookback_needs_fixings =
+    "a lookback needs fixings or fixing_times under any model but Black-Scholes";
+
+inline constexpr MethodRule geometric_with_total =
+    refuses("a geometric mean takes no dividend of the whole spot").when(geometric_mean | total_dividend);
 inline constexpr MethodRule geometric_on_a_grid =
-    refuses("a geometric mean is priced by its formula alone").when(geometric_mean);
+    refuses("this geometric mean is priced by its formula alone").when(geometric_mean).unless(path_variable);
+inline constexpr MethodRule geometric_below_zero =
+    refuses("a geometric mean needs a state that is never negative").when(geometric_mean | signed_state);
+inline constexpr MethodRule lookback_between_dates =
+    refuses(lookback_needs_fixings).when(lookback | path_variable).unless(fixings);
+inline constexpr MethodRule path_on_own_mesh =
+    refuses("with a path variable the grid takes no domain, nodes, textbook or condition on an edge")
+        .when(path_variable)
+        .when_any(own_ends | own_nodes | own_edges);
+
+/// The contracts that every model's equation takes, and those among them that may have a path variable.
+inline constexpr Features with_path = path_structured | asian | lookback | forward_start;
+inline constexpr Features on_first_state = option | structured | with_path;
 
 inline constexpr std::array formula_rules{
     takes(option).when(european_formula),
@@ -143,11 +158,10 @@ inline constexpr std::array tree_rules{
 inline constexpr std::array grid_rules{
     takes(option | structured).when(black_scholes),
     // A mesh that moves needs a drift that is the same at every node.
-    takes(option | structured).when(one_state).unless(jumps | nonlinear | moving_mesh),
+    takes(on_first_state).when(one_state).unless(jumps | nonlinear | moving_mesh),
     // The jumps' convolution needs even steps in ln S.
-    takes(option | structured).when(one_state | jumps | log_mesh | stable_steps),
-    takes(option | structured).when(one_state | nonlinear | monotone_steps).unless(moving_mesh | mass_matrix),
-    takes(asian | lookback).when(black_scholes).unless(moving_mesh),
+    takes(on_first_state).when(one_state | jumps | log_mesh | stable_steps),
+    takes(on_first_state).when(one_state | nonlinear | monotone_steps).unless(moving_mesh | mass_matrix),
     refuses(perpetual_needs_black_scholes).when(perpetual).unless(black_scholes),
     refuses(perpetual_needs_black_scholes).when(perpetual).unless(vanilla),
     refuses(perpetual_needs_black_scholes).when(perpetual | curves_or_dividends),
@@ -156,9 +170,12 @@ inline constexpr std::array grid_rules{
     refuses("a continuous barrier needs a mesh that stands still, which that of the heat equation does not")
         .when(barrier | moving_mesh)
         .unless(fixings),
-    geometric_with_cash,
+    geometric_with_total,
     geometric_on_a_grid,
-    refuses(cash_needs_default_grid).when(cash_dividends).when_any(asian | lookback),
+    geometric_below_zero,
+    lookback_between_dates,
+    path_on_own_mesh,
+    refuses(cash_needs_default_grid).when(cash_dividends).when_any(asian | lookback).unless(path_variable),
     refuses(state_is_not_spot).when(asian).when_any(own_ends | own_nodes),
     refuses(state_is_not_spot).when(lookback).when_any(own_ends | own_nodes),
     refuses("domain, nodes and textbook need a spot that is never negative; fd::Stepper takes any other state")
@@ -170,20 +187,33 @@ inline constexpr std::array grid_rules{
         .when(perpetual | own_times),
 };
 
+inline constexpr std::string_view only_cash_needs_spot = "only cash dividends need the spot as a second state";
+
 inline constexpr std::array second_state_rules{
     takes(asian | lookback).when(black_scholes),
-    geometric_with_cash,
+    geometric_with_total,
+    path_on_own_mesh,
     geometric_on_a_grid,
-    refuses("only cash dividends need the spot as a second state").unless(cash_dividends),
+    refuses(only_cash_needs_spot).unless(cash_dividends),
+    refuses(only_cash_needs_spot).when(path_variable),
 };
 
 inline constexpr std::array grid_nd_rules{
     takes(option | structured).when(two_states).unless(several_assets),
     takes(option | structured).when(three_states).unless(several_assets | unsplit),
+    takes(with_path).unless(one_state | several_assets | unsplit),
     takes(basket).when(two_states),
     takes(basket).unless(unsplit),
+    takes(joint_structured).unless(unsplit),
     takes(two_state_structured).when(own_factors),
     refuses(perpetual_needs_black_scholes).when(perpetual),
+    geometric_with_total,
+    geometric_below_zero,
+    lookback_between_dates,
+    path_on_own_mesh,
+    refuses("on several assets, a Structured contract or a surface takes no domain, nodes or condition on an edge")
+        .when(joint_structured)
+        .when_any(own_ends | own_nodes | own_edges),
     refuses("an unsplit scheme takes no jumps").when(jumps | unsplit),
     refuses("a barrier's window does not go with Bates's model").when(jumps | window),
     refuses(knock_in_by_parity).when(knock_in).unless(european),
@@ -248,7 +278,9 @@ template <class Terms, class Model>
 inline constexpr bool has_its_assets = true;
 template <std::size_t N, class Model>
 inline constexpr bool has_its_assets<BasketTerms<N>, Model> =
-    Has<Model, feature::several_assets>&& dimensions<Model> == N;
+    std::same_as<Model, BasketModel<N>>;
+template <std::size_t N, class Model>
+inline constexpr bool has_its_assets<JointTerms<N>, Model> = Has<Model, feature::several_assets> && dimensions<Model> == N;
 
 /// Whether the table offers a method for these canonical forms of a contract and a model.
 template <class Method, class Terms, class Model>

@@ -10,9 +10,9 @@
 #include <utility>
 
 #include "freebound/contracts/multi_asset.hpp"
-#include "freebound/contracts/structured.hpp"
+#include "freebound/contracts/path_structured.hpp"
 #include "freebound/methods/tolerance.hpp"
-#include "freebound/models/assets.hpp"
+#include "freebound/models/correlated.hpp"
 #include "freebound/models/diffusion.hpp"
 #include "freebound/models/equity.hpp"
 
@@ -45,23 +45,23 @@ auto& start_of(Model& model) {
     return model.spot;
 }
 
-/// Rewrites an option on both states of a TwoFactor as a structured contract. American exercise becomes a floor, and
-/// each Bermudan date an event.
-template <PayoffOn<2> P>
-TwoFactorStructured as_structured(const JointOption<P>& option) {
-  const auto payoff = [f = option.payoff](double x, double y) -> double { return f(std::array{x, y}); };
-  TwoFactorStructured contract{.expiry = option.exercise.expiry, .payoff = payoff};
+/// Rewrites an option on several states as a structured contract. American exercise becomes a floor, and each Bermudan
+/// date an event.
+template <class... State, PayoffOn<sizeof...(State)> P>
+BasicStructured<State...> as_structured(const JointOption<P>& option) {
+  const auto payoff = [f = option.payoff](State... states) -> double { return f(std::array{states...}); };
+  BasicStructured<State...> contract{.expiry = option.exercise.expiry, .payoff = payoff};
   if (option.exercise.style == Style::american)
-    contract.floor = [payoff](double x, double y, double /*time*/) { return payoff(x, y); };
+    contract.floor = [payoff](State... states, double /*time*/) { return payoff(states...); };
   for (const double time : option.exercise.times) {
-    contract.events.push_back({time, [payoff](double x, double y, const TwoFactorContinuation& held) {
-                                 return std::max(held(x, y), payoff(x, y));
+    contract.events.push_back({time, [payoff](State... states, const BasicContinuation<State...>& held) {
+                                 return std::max(held(states...), payoff(states...));
                                }});
   }
   return checked(std::move(contract));
 }
 
-/// Adapts a contract's canonical form to the model. Only a JointOption, on several states, needs that.
+/// Adapts a contract's canonical form to the model. Only a contract on several states needs that.
 template <class Terms, class Model>
 struct TermsUnder {
   static Terms of(Terms&& contract) { return std::move(contract); }
@@ -72,7 +72,25 @@ struct TermsUnder<JointOption<P>, BasketModel<N>> {
 };
 template <PayoffOn<2> P>
 struct TermsUnder<JointOption<P>, TwoFactor> {
-  static TwoFactorStructured of(const JointOption<P>& option) { return as_structured(option); }
+  static TwoFactorStructured of(const JointOption<P>& option) { return as_structured<double, double>(option); }
+};
+template <OneOf<BasketModel<2>, LocalAssets<2>> Model>
+struct TermsUnder<TwoFactorStructured, Model> {
+  static JointTerms<2> of(const TwoFactorStructured& contract) {
+    return JointTerms<2>(joint_contract<2>(contract, contract.expiry, contract.payoff));
+  }
+};
+template <PayoffOn<2> P>
+struct TermsUnder<JointOption<P>, LocalAssets<2>> {
+  static JointTerms<2> of(const JointOption<P>& option) {
+    return TermsUnder<TwoFactorStructured, Deferred<LocalAssets<2>, P>>::of(as_structured<double, double>(option));
+  }
+};
+template <PayoffOn<3> P>
+struct TermsUnder<JointOption<P>, LocalAssets<3>> {
+  static JointTerms<3> of(const JointOption<P>& option) {
+    return canonical(Checked{}, as_structured<double, double, double>(option));
+  }
 };
 
 template <class Contract, class Model>

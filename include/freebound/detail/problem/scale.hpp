@@ -128,7 +128,7 @@ FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Sur
   return scale > 0 ? scale : around.typical;
 }
 
-/// Returns the most that the payoff, the floor or any event pays at a point, with the continuation value taken as zero.
+/// Returns the most that the payoff, the floor, the flow or any event pays at a point, with the continuation value taken as zero.
 /// Payouts that are not finite are ignored.
 template <class Contract, class... State>
 double largest_payout(const Contract& contract, double expiry, State... point) {
@@ -139,12 +139,38 @@ double largest_payout(const Contract& contract, double expiry, State... point) {
   for (const auto& event : contract.events) take(event.value(point..., BasicContinuation<State...>(nothing)));
   // A negative floor is ignored, since a caller may use a very low one to mean no floor.
   if (contract.floor) take(std::max(contract.floor(point..., expiry / 2), 0.0));
+  if (contract.flow) take(expiry * contract.flow(point..., expiry / 2));
   return most;
 }
 
 template <std::same_as<StructuredTerms> Terms>
 double scale_of(const Terms& contract, const Surroundings& around) {
   return scale_of_payouts([&](double state) { return largest_payout(contract, contract.expiry(), state); }, around);
+}
+
+/// Returns the most that a contract pays if its states stay at one point, and its path variable follows from that.
+FREEBOUND_COLD inline double largest_payout_along(const JointContract& contract, double x, double y, double z) {
+  double most = 0;
+  const auto take = [&](double payout) { most = is_finite(payout) ? std::max(most, std::abs(payout)) : most; };
+  double path = contract.start;
+  if (contract.floor) take(std::max(contract.floor(x, y, z, path, 0), 0.0));
+  for (const JointEvent& event : contract.events) {
+    const auto nothing = [&](double /*x*/, double /*y*/, double /*z*/, double read) {
+      const bool is_label = read >= 0 && read < static_cast<double>(contract.labels) && read == std::floor(read);
+      if (contract.labels > 0 ? is_label : is_finite(read)) path = read;
+      return 0.0;
+    };
+    take(event.value(x, y, z, double{path}, JointContinuation(nothing)));
+  }
+  take(contract.payoff(x, y, z, path));
+  if (contract.flow) take(contract.expiry * contract.flow(x, y, z, path, contract.expiry));
+  return most;
+}
+
+template <std::same_as<PathTerms> Terms>
+double scale_of(const Terms& contract, const Surroundings& around) {
+  if (contract.option_scale) return std::max(std::abs(*contract.option_scale), around.typical);
+  return scale_of_payouts([&](double x) { return largest_payout_along(*contract.whole, x, absent, absent); }, around);
 }
 
 template <std::same_as<TwoFactor> Model>
@@ -164,6 +190,21 @@ double scale_of(const TwoFactorStructured& contract, const Model& model) {
                       {second.away(-strides), second.away(0), second.away(strides)});
   });
   return std::max(nearby > 0 ? nearby : first.typical, further);
+}
+
+/// The spots move together or one at a time.
+template <std::size_t N>
+double scale_of(const JointTerms<N>& contract, const LocalAssets<N>& model) {
+  const auto paid = [&](double factor) {
+    double most = 0;
+    for (std::size_t way = 0; way <= N; ++way) {
+      std::array spots{absent, absent, absent};
+      for (std::size_t a = 0; a < N; ++a) spots[a] = model.assets[a].spot * (way == a || way == N ? factor : 1);
+      most = std::max(most, largest_payout_along(*contract.whole, spots[0], spots[1], spots[2]));
+    }
+    return most;
+  };
+  return scale_of_payouts(paid, 1.0);
 }
 
 /// The scale of a basket is its strike or a typical spot. A caller's payoff raises that if it pays more as the spots

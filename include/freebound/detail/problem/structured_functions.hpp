@@ -1,7 +1,7 @@
 #pragma once
 
 // Wraps the functions that a caller supplies in a Structured or TwoFactorStructured contract: the payoff, the events,
-// and the obstacles (the floor and cap on the value). The wrappers check each result, and their errors name the state
+// the running payment, and the obstacles (the floor and cap on the value). The wrappers check each result, and their errors name the state
 // and time at which a function went wrong.
 
 #include <algorithm>
@@ -34,7 +34,7 @@ class EventsOfDate {
     const auto held = [&](State... other) {
       if (!(is_finite(other) && ...))
         refuse(where("the state that an event reads", point...), unset, "a finite number");
-      return EventsOfDate(events_.subspan(1))(other..., later);
+      return events_.size() == 1 ? later(other...) : EventsOfDate(events_.subspan(1))(other..., later);
     };
     const double value = events_.front().value(point..., BasicContinuation<State...>(held));
     if (!is_finite(value)) refuse(where("the value of an event", point...), value, "a finite number");
@@ -49,16 +49,19 @@ class EventsOfDate {
   Span<const BasicEvent<State...>> events_;
 };
 
+inline void check_events_at_once(std::size_t count, double time) {
+  constexpr std::size_t most_at_once = 100;  // This limits the recursion, since each event calls the next.
+  if (count > most_at_once) refuse("the number of events at time " + text(time), static_cast<double>(count), "100 or less");
+}
+
 /// Splits a contract's events into one group for each date of a schedule.
 template <class... State>
 Array<EventsOfDate<State...>> events_by_date(const std::vector<BasicEvent<State...>>& events,
                                              const Array<EventTime>& dates) {
-  constexpr std::size_t most_at_once = 100;  // This limits the recursion, since each event calls the next.
   Array<EventsOfDate<State...>> result;
   Span<const BasicEvent<State...>> rest(events);
   for (const EventTime& date : dates) {
-    if (date.events > most_at_once)
-      refuse("the number of events at time " + text(date.time), static_cast<double>(date.events), "100 or less");
+    check_events_at_once(date.events, date.time);
     result.push_back(EventsOfDate<State...>(rest.first(date.events)));
     rest = rest.subspan(date.events);
   }
@@ -72,6 +75,21 @@ inline Interval made_finite(Interval allowed, double scale) {
   if (allowed.low == pde::no_obstacle) allowed.low = std::min(allowed.high, 0.0) - distant * scale;
   if (allowed.high == -pde::no_obstacle) allowed.high = std::max(allowed.low, 0.0) + distant * scale;
   return allowed;
+}
+
+/// Returns the times at which f(point..., time) has a kink or jump, at any of the given points.
+template <std::size_t States, class Function>
+Array<double> steps_in_time(Span<const std::array<double, States>> points, double expiry, const Function& f) {
+  TimeScan scan;
+  const auto weighted_sum = [&](double time) {
+    double sum = 0;
+    double weight = 1;
+    // Unequal weights keep two steps from cancelling.
+    for (const auto& point : points) sum += (weight *= 0.93) * std::apply([&](auto... x) { return f(x..., time); }, point);
+    return sum;
+  };
+  scan.add(weighted_sum, expiry);
+  return scan.breaks;
 }
 
 /// A contract's floor and cap. An absent floor reads as no_obstacle, and an absent cap as its negative. The cap is
@@ -113,23 +131,44 @@ class Obstacles {
   /// Adds to `dates` each time at which the floor or cap has a kink or jump in time, at any of the given points.
   void add_steps(Array<EventTime>& dates, Span<const std::array<double, sizeof...(State)>> points, double expiry,
                  double scale) const {
-    TimeScan scan;
-    const auto weighted_sum = [&](double time) {
-      double sum = 0;
-      double weight = 1;
-      for (const auto& point : points) {
-        const Interval allowed = made_finite(std::apply([&](State... x) { return at(x..., time); }, point), scale);
-        // Unequal weights keep two steps from cancelling.
-        sum += (weight *= 0.93) * (allowed.low + 0.61 * allowed.high);
-      }
-      return sum;
+    const auto both = [&](State... x, double time) {
+      const Interval allowed = made_finite(at(x..., time), scale);
+      return allowed.low + 0.61 * allowed.high;
     };
-    if (any()) scan.add(weighted_sum, expiry);
-    for (const double time : scan.breaks) dates.push_back({.time = time, .obstacles_step = true});
+    if (!any()) return;
+    for (const double time : steps_in_time(points, expiry, both)) dates.push_back({.time = time, .obstacles_step = true});
   }
 
  private:
   const BasicStateFunction<State...>&floor_, &cap_;
+};
+
+/// A contract's running payment.
+template <class... State>
+class Flow {
+ public:
+  template <class Contract>
+  explicit Flow(const Contract& contract) : rate_(contract.flow) {}
+
+  explicit operator bool() const { return static_cast<bool>(rate_); }
+
+  /// Returns what is paid a year at a point and a time.
+  double operator()(State... point, double time) const {
+    const double rate = rate_ ? rate_(point..., time) : 0;
+    if (!(std::abs(rate) <= max_amount) || !is_finite(rate))
+      refuse(located("flow", std::array{point...}, time), rate, "a finite number");
+    return rate;
+  }
+
+  /// Adds to `dates` each time at which the payment has a kink or jump in time, at any of the given points.
+  void add_steps(Array<EventTime>& dates, Span<const std::array<double, sizeof...(State)>> points,
+                 double expiry) const {
+    if (!rate_) return;
+    for (const double time : steps_in_time(points, expiry, *this)) dates.push_back({.time = time});
+  }
+
+ private:
+  const BasicStateFunction<State...>& rate_;
 };
 
 template <std::same_as<TwoFactorStructured> Contract>

@@ -21,15 +21,20 @@ class Inputs {
     while (first_cash < numbers.size() && !numbers[first_cash].is_dividend()) ++first_cash;
     const auto count = static_cast<std::size_t>(
         std::count_if(numbers.begin(), numbers.end(), [](const ModelNumber& n) { return n.kind == Kind::cash; }));
-    const Span<const ModelNumber> cash = numbers.subspan(first_cash, count);
-    const Span<const ModelNumber> shares = numbers.subspan(first_cash + count, count);
     reported_.reserve(numbers.size());
     for (std::size_t k = 0; k < numbers.size(); ++k) {
       const ModelNumber& number = numbers[k];
+      const auto is_its_share = [&](const ModelNumber& other) {
+        return other.kind == Kind::share && other.field == number.field && other.place == number.place;
+      };
       const bool is_idle_part =
-          number.is_dividend() && number.value == 0 && (number.kind == Kind::share || shares[number.place].value > 0);
+          number.is_dividend() && number.value == 0 &&
+          (number.kind == Kind::share || std::find_if(&number, numbers.end(), is_its_share)->value > 0);
       if (!is_idle_part && (has_several_assets || number.name != "spot")) reported_.push_back(k);
     }
+    if (has_several_assets) return;  // No adjoint takes those.
+    const Span<const ModelNumber> cash = numbers.subspan(first_cash, count);
+    const Span<const ModelNumber> shares = numbers.subspan(first_cash + count, count);
     // The market keeps only the dividends that are to come and are not nothing, in order of time.
     for (std::size_t k = 0; k < count; ++k) {
       if (cash[k].span.low > 0 && cash[k].value + shares[k].value > 0) by_time_.push_back(first_cash + k);

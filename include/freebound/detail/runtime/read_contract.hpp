@@ -12,13 +12,17 @@
 
 namespace freebound::FREEBOUND_DETAIL::runtime {
 
-inline AnyExercise read_exercise(Fields& fields) {
+inline Style read_style(Fields& fields) {
   static constexpr Choices<Style, 4> styles{{{"european", Style::european},
                                              {"american", Style::american},
                                              {"bermudan", Style::bermudan},
                                              {"perpetual", Style::perpetual}}};
+  return fields.choice(Column::exercise, styles);
+}
+
+inline AnyExercise read_exercise(Fields& fields) {
   AnyExercise exercise;
-  exercise.style = fields.choice(Column::exercise, styles);
+  exercise.style = read_style(fields);
   if (exercise.style != Style::perpetual) exercise.expiry = fields.number(Column::expiry);
   if (exercise.style == Style::bermudan) exercise.times = fields.list(Column::exercise_times);
   return exercise;
@@ -71,9 +75,18 @@ inline AnyContract butterfly(Fields& fields) {
 
 template <class Average>
 AnyContract with_fixings(Fields& fields, Average contract) {
-  contract.expiry = european_expiry(fields);
+  const Style style = read_style(fields);
   contract.fixings = fields.count(Column::fixings);
   contract.fixing_times = fixing_times(fields);
+  const bool has_fixings = contract.fixings != 0 || !contract.fixing_times.empty();
+  if (style != Style::european && style != (has_fixings ? Style::bermudan : Style::american)) {
+    fields.refuse(Column::exercise, "an Asian is european, or bermudan at its fixings, or american if it has none",
+                  Status::unsupported);
+  }
+  if (style == Style::bermudan && fields.has(Column::exercise_times))
+    fields.refuse(Column::exercise_times, "must be empty, since an Asian is exercised at its fixings", Status::unsupported);
+  if (style != Style::european) contract.exercise_from = 0;
+  contract.expiry = fields.number(Column::expiry);
   contract.past_weight = fields.number(Column::past_weight, 0);
   if (contract.past_weight != 0) contract.past_mean = fields.number(Column::past_mean);
   contract.next_fixing = fields.optional_number(Column::next_fixing);
@@ -106,6 +119,13 @@ AnyContract floating_lookback(Fields& fields) {
                           fields.optional_number(Column::extreme), fixing_times(fields)};
 }
 
+/// The strike is a share of the spot at the one fixing.
+template <Right Side>
+AnyContract forward_start(Fields& fields) {
+  return ForwardStart{Side, fields.number(Column::strike), fields.fixed_list<1>(Column::fixing_times)[0],
+                      european_expiry(fields)};
+}
+
 template <Right Outer, Right Inner>
 AnyContract compound(Fields& fields) {
   return Compound{Outer, fields.number(Column::strike),       european_expiry(fields),
@@ -131,7 +151,7 @@ AnyContract rainbow(Fields& fields) {
 inline AnyContract read_contract(Fields& fields) {
   constexpr Right call = Right::call;
   constexpr Right put = Right::put;
-  static constexpr Choices<AnyContract (*)(Fields&), 32> payoffs{
+  static constexpr Choices<AnyContract (*)(Fields&), 34> payoffs{
       {{"call", struck<Call>},
        {"put", struck<Put>},
        {"c", struck<Call>},
@@ -152,6 +172,8 @@ inline AnyContract read_contract(Fields& fields) {
        {"lookback_put", lookback<put>},
        {"floating_lookback_call", floating_lookback<call>},
        {"floating_lookback_put", floating_lookback<put>},
+       {"forward_start_call", forward_start<call>},
+       {"forward_start_put", forward_start<put>},
        {"call_on_call", compound<call, call>},
        {"call_on_put", compound<call, put>},
        {"put_on_call", compound<put, call>},

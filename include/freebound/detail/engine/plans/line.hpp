@@ -10,7 +10,7 @@
 #include "freebound/detail/engine/knock_in_parity.hpp"
 #include "freebound/detail/engine/solvers/solvers.hpp"
 #include "freebound/detail/equations/chain_equation.hpp"
-#include "freebound/detail/equations/contracts/structured_outline.hpp"
+#include "freebound/detail/equations/paths/path_outline.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
 #include "freebound/detail/problem/likeness.hpp"
 
@@ -75,11 +75,13 @@ Owned<Plan> plan(const Terms& contract, const Model& model, const AnyGrid& metho
                                    .ends_give_values = method.is_dirichlet,
                                    .has_own_times = method.own.has_times(),
                                    .is_textbook = method.own.is_textbook};
+  constexpr bool has_path = Has<Terms, feature::path_structured>;
   const auto direct = [&](const Terms& part) {
     ContractTerms terms;
     if constexpr (Has<Terms, feature::structured>) terms.has_cap = static_cast<bool>(part.cap);
+    if constexpr (has_path) terms.has_cap = static_cast<bool>(part.whole->cap);
     if constexpr (Has<Terms, feature::option>) terms.has_window = part.has_window();
-    return solve_on_line<term_of<Model>>(equation_of(part, model, purpose), method, terms, wanted);
+    return solve_on_line<term_of<Model>, has_path>(equation_of(part, model, purpose), method, terms, wanted);
   };
   if constexpr (Has<Model, feature::jumps>)
     return plan_by_parity(contract, direct);

@@ -31,7 +31,8 @@ enum class ModelTerm { none, jumps, variance_by_gamma };
 template <ModelTerm Term>
 using DoubleFor = Deferred<double, std::integral_constant<ModelTerm, Term>>;
 
-template <ModelTerm Term>
+/// HasPath says that the equation has sheets, one for each node of a path variable.
+template <ModelTerm Term, bool HasPath = false>
 Owned<Plan> solve_on_line(pde::Equation&& equation, const AnyGrid& method, ContractTerms terms, Wanted wanted);
 
 /// Method is AnyGrid. This is a template only so that a program which prices no such chain need not compile it.

@@ -8,12 +8,23 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <tuple>
 #include <utility>
 
 #include "freebound/detail/equations/baskets/principal_axes.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// Describes each asset's delta and the gammas, in the order of AssetSlots.
+inline Array<SensitivityKind> asset_greek_kinds(Span<const double> spots) {
+  Array<SensitivityKind> kinds;
+  for (const double spot : spots) kinds.push_back({"delta", tuned::greek_move * spot, false});
+  for (const double first : spots) {
+    for (const double second : spots) kinds.push_back({"gamma", square(tuned::greek_move) * first * second, false});
+  }
+  return kinds;
+}
 
 /// Today's values on the mesh.
 template <std::size_t N, class Axes>
@@ -23,8 +34,39 @@ struct BasketValues {
   pde::Layer today;
   std::size_t ridge = 0;  ///< the index of the node on the first axis at which the value has a kink, or 0 if none
 
-  /// Returns the node nearest to today's spots, among those that have two more to each side.
-  [[nodiscard]] std::size_t centre() const { return Patch(*this, axes.start).centre; }
+  /// Returns the result at today's spots. Each asset's delta and the gammas go in its sensitivities. Its own `delta` and
+  /// `gamma` serve only the price's error estimate. They are taken along one oblique direction, so that an error along
+  /// any axis shows in them. If the value `may_stop` on an obstacle, a boundary nearby adds to the error.
+  [[nodiscard]] Sample report(Wanted wanted, double expiry, bool may_stop = true) const {
+    constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
+    Sample sample = at(axes.start, axes.spot);
+    if (wanted == Wanted::greeks) {
+      const double typical_spot = *std::max_element(axes.spot.begin(), axes.spot.end());
+      const auto move = [&](std::size_t a) { return oblique[a] * axes.spot[a] / typical_spot; };
+      for (std::size_t a = 0; a < N; ++a) {
+        sample.delta += move(a) * sample.sensitivities[AssetSlots::delta(a)];
+        for (std::size_t b = 0; b < N; ++b)
+          sample.gamma += move(a) * move(b) * sample.sensitivities[AssetSlots{N}.gamma(a, b)];
+      }
+    } else {
+      // A price needs only the directions in which the spots can move.
+      std::array<double, N> direction{};
+      for (std::size_t k = 0; k < N; ++k)
+        direction[k] = oblique[k] * std::sqrt(axes.diffusion[k] * expiry) / axes.length_scale;
+      std::tie(sample.delta, sample.gamma) = along(direction);
+      sample.sensitivities = {};
+    }
+    if (!may_stop || today.floor.empty()) return sample;
+    add_boundary_error(sample);
+    sample.is_beside_boundary = is_beside_boundary();
+    return sample;
+  }
+
+  /// Returns -1 if the node nearest to today's spots rests on the floor, 1 if on the cap, and otherwise 0.
+  [[nodiscard]] int stopped_side() const {
+    const std::size_t node = Patch(*this, axes.start).nearest;
+    return is_exercised(node) ? (today.values[node] <= today.floor[node] ? -1 : 1) : 0;
+  }
 
   /// Returns the value and Greeks at a point z, whose spots are `spots`, from the polynomial through five nodes along
   /// each axis.
@@ -56,6 +98,29 @@ struct BasketValues {
     return result;
   }
 
+ private:
+  /// Adds the error from an exercise boundary that falls between nodes. As in one dimension, a boundary within two
+  /// cells of the spot can move the value by an eighth of the second difference of the premium (value minus payoff).
+  void add_boundary_error(Sample& sample) const {
+    const std::size_t centre = Patch(*this, axes.start).centre;
+    const Shape<N>& shape = mesh.shape;
+    const auto premium = [&](std::size_t at) { 
+      const double above_floor = today.values[at] - today.floor[at];
+      return today.cap.empty() ? above_floor : std::min(above_floor, today.cap[at] - today.values[at]);
+    };
+    for (const std::size_t stride : shape.stride) {
+      const std::array premiums{premium(centre - 2 * stride), premium(centre - stride), premium(centre),
+                                premium(centre + stride), premium(centre + 2 * stride)};
+      if (*std::min_element(premiums.begin(), premiums.end()) > 0 || today.floor[centre] == 0) continue;
+      sample.smooth_radius = 0;
+      if (ridge > 0 && stride == shape.stride[0] && std::count(premiums.begin(), premiums.end(), 0.0) == 1)
+        continue;  // The boundary is the ridge (see basket_frame.hpp), which lies exactly on a node.
+      sample.unseen_error += std::max(std::abs(premiums[0] - 2 * premiums[1] + premiums[2]),
+                                      std::abs(premiums[4] - 2 * premiums[3] + premiums[2])) /
+                             8;
+    }
+  }
+
   /// Returns the first and second derivatives along a direction, at today's spots.
   [[nodiscard]] std::pair<double, double> along(const std::array<double, N>& direction) const {
     const Patch patch(*this, axes.start);
@@ -80,9 +145,9 @@ struct BasketValues {
     return has_seen[0] && has_seen[1];
   }
 
- private:
   /// A value on a floor of zero has merely decayed to nothing.
   [[nodiscard]] bool is_exercised(std::size_t node) const {
+    if (!today.cap.empty() && today.values[node] >= today.cap[node]) return true;
     return !today.floor.empty() && today.values[node] <= today.floor[node] && today.floor[node] != 0;
   }
 

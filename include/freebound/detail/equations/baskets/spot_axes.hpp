@@ -1,7 +1,7 @@
 #pragma once
 
 // The spots themselves as the coordinates of a mesh for several assets. They are used when the caller gives a domain,
-// whose edges are levels of the spots. The mesh stands still and its values are not discounted, so the equation is
+// whose edges are levels of the spots, or writes a contract, or gives each asset a surface. The mesh stands still and its values are not discounted, so the equation is
 //
 //   V_tau = sum over a and b of covariance_ab S_a S_b V_ab / 2  +  sum over a of (r - q_a) S_a V_a  -  r V.
 
@@ -10,9 +10,12 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <utility>
 
 #include "freebound/detail/equations/baskets/principal_axes.hpp"
+#include "freebound/detail/equations/spot_operator.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
+#include "freebound/models/correlated.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
@@ -24,17 +27,20 @@ struct SpotAxes {
   static constexpr std::optional<double> ridge{};
 
   Square<N> inverse{};
-  std::array<double, N> spot, start, diffusion{};
-  double length_scale;
+  std::array<double, N> spot{}, start{}, diffusion{};
+  double length_scale = 0;
   std::array<Interval, N> trusted{};
 
-  SpotAxes(const BasketModel<N>& model, double expiry, const std::array<pde::Axis, N>& axes)
-      : spot(model.spot), start(model.spot), length_scale(model.typical_move(expiry)) {
+  SpotAxes(const std::array<pde::Axis, N>& axes, double expiry) {
+    double widest = 0;
     for (std::size_t a = 0; a < N; ++a) {
+      spot[a] = start[a] = axes[a].start;
       inverse[a][a] = 1;
-      diffusion[a] = square(model.vol[a] * model.spot[a]);
+      diffusion[a] = square(axes[a].deviation * spot[a]) / expiry;
       trusted[a] = axes[a].trusted;
+      widest = std::max(widest, axes[a].deviation);
     }
+    length_scale = *std::max_element(spot.begin(), spot.end()) * std::min(widest, 1.0);
   }
 
   [[nodiscard]] const SpotAxes& under(const Bump& /*bump*/) const { return *this; }
@@ -60,38 +66,59 @@ struct SpotAxes {
   }
 };
 
-/// The class keeps a reference to the model, which must outlive it.
 template <std::size_t N>
 class SpotsOperator final : public pde::OperatorNd<N> {
  public:
-  explicit SpotsOperator(const BasketModel<N>& model) : model_(model) {
-    this->has_covariance = model.correlation != decltype(model.correlation){};
+  SpotsOperator(LocalAssets<N> model, double expiry) : model_(std::move(model)), expiry_(expiry) {
+    this->has_covariance = model_.correlation != decltype(model_.correlation){};
+    for (const SpotModel<LocalLaw>& asset : model_.assets) this->varies_in_time |= static_cast<bool>(asset.law.surface);
     if constexpr (N == 3) {
       // The worst Fourier mode has equal frequencies, and the signs that make the mixed terms largest.
-      const auto [a, b, c] = model.correlation;
+      const auto [a, b, c] = model_.correlation;
       this->mixed_share = 2 * std::max({a + b + c, a - b - c, b - a - c, c - a - b}) / 3;
     }
   }
 
+  [[nodiscard]] const LocalAssets<N>& model() const { return model_; }
+
+  /// The further time steps, for each cell, that a splitting scheme needs under a strong correlation.
+  [[nodiscard]] double steps_for_correlation() const {
+    double most = 0;
+    for (const double correlation : model_.correlation)
+      most = std::max(most, std::pow(correlation, tuned::correlation_steps_power));
+    return most;
+  }
+
   void fill(const pde::MeshNd<N>& mesh, const pde::Moment& when, const Bump& bump,
             pde::CoefficientsNd<N>& results) const override {
-    const double rate = model_.rate(when.middle) + bump.of(parameter::rate);
-    const auto vol = [&](std::size_t a) { return model_.vol[a] + bump.of(parameter::vol); };
-    const auto covariance = [&](std::size_t a, std::size_t b) { return model_.correlation_of(a, b) * vol(a) * vol(b); };
-    const auto drift = [&](std::size_t a) { return rate - model_.yield[a](when.middle); };
-    std::array<double, N - 1> with_first{};
-    for (std::size_t a = 1; a < N; ++a) {
-      results.along[a].assign(mesh.states[a].size(), {covariance(a, a), drift(a)});
-      with_first[a - 1] = covariance(0, a);
+    std::array<Array<double>, N> vols;
+    for (std::size_t a = 0; a < N; ++a) {
+      const LocalVolOperator<LocalLaw> own(model_.assets[a], expiry_);
+      const Array<double>& spots = mesh.states[a];
+      vols[a].resize(spots.size());
+      own.fill({spots.data(), spots.size()}, when, bump, {{vols[a].data()}, {}, {}});
+      const double drift = own.uniform(when, bump).drift;
+      results.along[a].resize(a > 0 ? spots.size() : 0);
+      for (std::size_t i = 0; i < results.along[a].size(); ++i) results.along[a][i] = {vols[a][i], drift};
+      for (double& vol : vols[a]) vol = std::sqrt(vol);
     }
-    if constexpr (N == 3) results.covariance_of_others = covariance(1, 2);
+    results.vol_shape = vols[0];
+    pde::Coefficients first = EquityOperator(model_.assets[0]).uniform(when, bump);
+    first.variance = 1;
     mesh.for_each_line([&](std::size_t line) {
-      results.lines.set(mesh.shape, line, {covariance(0, 0), drift(0), rate}, with_first);
+      const auto vol = [&](std::size_t a) { return vols[a][mesh.shape.index(line, a)]; };
+      std::array<double, N - 1> with_first{};
+      for (std::size_t a = 1; a < N; ++a) with_first[a - 1] = model_.correlation_of(0, a) * vol(a);
+      results.lines.set(mesh.shape, line, first, with_first);
+      if constexpr (N == 3) {
+        if (model_.correlation[2] != 0) results.lines.set_others(mesh.shape, line, model_.correlation[2] * vol(1) * vol(2));
+      }
     });
   }
 
  private:
-  const BasketModel<N>& model_;
+  LocalAssets<N> model_;
+  double expiry_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

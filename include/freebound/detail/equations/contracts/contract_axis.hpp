@@ -99,7 +99,7 @@ inline void take_outline(pde::Equation& equation, Outline& outline) {
     axis.peaks.push_back(peak);
     axis.pins.push_back(peak.state);
   }
-  for (const Array<double>* pins : {&barriers, &std::as_const(outline.kinks)}) {
+  for (const Array<double>* pins : {&barriers, &std::as_const(outline.pins), &std::as_const(outline.kinks)}) {
     for (const double pin : *pins) {
       if (is_inside(pin)) axis.pins.push_back(pin);
     }
@@ -107,7 +107,9 @@ inline void take_outline(pde::Equation& equation, Outline& outline) {
   for (const pde::Focus& extra : outline.foci) axis.foci.push_back(extra);
   for (const pde::Feature& feature : outline.features) axis.features.push_back(feature);
   equation.periods = std::move(outline.periods);
+  equation.sheets = std::move(outline.sheets);
   equation.region = outline.region;
+  equation.has_moving_pinch = outline.has_moving_pinch;
   equation.conditions = std::move(outline.conditions);
 }
 

@@ -31,6 +31,7 @@ class JointConditions final : public pde::PlaneConditions<Dims> {
         domain_(domain),
         likely_(likely) {
     this->has_cap = obstacles_.has_cap();
+    this->has_flow = static_cast<bool>(contract.flow);
     this->obstacles_move = obstacles_.any();
   }
 
@@ -56,9 +57,15 @@ class JointConditions final : public pde::PlaneConditions<Dims> {
     }
   }
 
+  void flow(const pde::MeshNd<Dims>& mesh, double time, Field& rates) const override {
+    const Flow<double, double> paid(contract_);
+    set_values(mesh, [&](double x, double y) { return paid(domain_[0].nearest(x), domain_[1].nearest(y), time); }, rates);
+  }
+
  private:
   void set_values(const pde::MeshNd<Dims>& mesh, pde::FunctionOfTwo f, Field& values) const {
-    pde::PlaneSampler<Dims>(mesh, {this->axis(0).metric, this->axis(1).metric}, scale_, f).set(values);
+    const auto at = [&](const pde::Site& site) { return pde::Labelled{f(site.states[0], site.states[1])}; };
+    pde::LatticeSampler({this->axis(0).metric, this->axis(1).metric}, scale_).set(mesh.lattice(Dims), at, values.data());
   }
 
   /// Applies today's events. No time is left to smooth their kinks and jumps, so the nodes take uncorrected values.

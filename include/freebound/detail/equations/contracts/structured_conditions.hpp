@@ -1,6 +1,6 @@
 #pragma once
 
-// The terminal values, events and obstacles of a Structured contract, which the caller writes as functions of one
+// The terminal values, events, obstacles and flow of a Structured contract, which the caller writes as functions of one
 // state. The "value held" is the continuation value that an event may read, and a "break" is a kink or a jump.
 
 #include <algorithm>
@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
+#include "freebound/detail/equations/contracts/todays_events.hpp"
 #include "freebound/detail/equations/outline.hpp"
-#include "freebound/detail/known_path/option.hpp"
-#include "freebound/detail/pde/nodal_values.hpp"
+#include "freebound/detail/pde/lattice.hpp"
 #include "freebound/detail/problem/structured_functions.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
@@ -34,6 +34,7 @@ class StructuredConditions final : public pde::Conditions {
                        const Interval& answered)
       : contract_(contract),
         obstacles_(contract),
+        flow_(contract),
         metric_(setting.metric),
         sampling_(setting.sampling),
         scale_(setting.scale),
@@ -43,6 +44,7 @@ class StructuredConditions final : public pde::Conditions {
         answered_(answered),
         dates_(std::move(dates)) {
     has_cap = obstacles_.has_cap();
+    has_flow = static_cast<bool>(flow_);
     obstacles_move = obstacles_.any();
     reads_far_states = true;
   }
@@ -67,30 +69,26 @@ class StructuredConditions final : public pde::Conditions {
     obstacles_.fill(states.size, states, time, floor, cap);
   }
 
-  /// An event today is applied to the interpolated solution, and the Greeks are then finite differences of its result.
+  void flow(Span<const double> states, double time, Span<double> rates) const override {
+    const auto paid = [&](const pde::Site& site) {
+      return pde::labelled_flow(flow_(domain_.nearest(site.states[0]), time));
+    };
+    if (sampling_ == pde::Sampling::corrected)
+      return pde::LatticeSampler({metric_}, scale_).set({.states = {states}}, paid, rates.data());
+    for (std::size_t i = 0; i < states.size(); ++i) rates[i] = flow_(domain_.nearest(states[i]), time);
+  }
+
   [[nodiscard]] Sample report(const Sample& solved, double state, FunctionRef<Sample(double)> today,
                               const Bump& /*bump*/) const override {
     if (dates_.front().happening.empty()) return solved;
-    const auto value = [&](double x, double time, double offset) {
+    const auto value = [&](Span<const double> states, double time, double offset) {
       const auto later = [&](double y) {
         const Sample held = today(y);
         return held.value + time * held.theta + offset;
       };
-      return before(0, x, later).value;
+      return before(0, states[0], later).value;
     };
-    Sample sample = solved;
-    const Taylor result =
-        state_derivatives([&](double x) { return value(x, 0, 0); }, state, scale_ + std::abs(solved.value), metric_);
-    if (!is_finite(result.slope + result.curvature) && wanted_ == Wanted::greeks)
-      unsupported("an event at time 0 has a kink or jump at today's state, so there is a price but no Greeks");
-    constexpr double nudge = 1e-6;
-    const double gearing = std::abs(value(state, 0, nudge * scale_) - result.value) / (nudge * scale_);
-    sample.value = result.value;
-    sample.delta = is_finite(result.slope) ? result.slope : 0;
-    sample.gamma = is_finite(result.curvature) ? result.curvature : 0;
-    sample.theta = (value(state, nudge, 0) - result.value) / nudge;
-    sample.unseen_error *= std::max(gearing, 1.0);
-    return sample;
+    return before_todays_events(solved, {&state, 1}, value, scale_, metric_, wanted_);
   }
 
  private:
@@ -153,6 +151,7 @@ class StructuredConditions final : public pde::Conditions {
 
   const Terms& contract_;
   Obstacles<double> obstacles_;
+  Flow<double> flow_;
   Metric metric_;
   pde::Sampling sampling_;
   double scale_;

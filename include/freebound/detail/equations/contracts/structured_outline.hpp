@@ -41,15 +41,18 @@ FREEBOUND_COLD inline Array<Peak> peaks_of(FunctionRef<Interval(double)> allowed
 template <class Terms>
 class StructuredSurvey {
  public:
-  StructuredSurvey(const Terms& contract, const Setting& setting)
-      : contract_(contract), setting_(setting), metric_(setting.metric), obstacles_(contract), read_(setting.range) {}
+  /// The events are probed only if they `may_break`, or read other states than their own.
+  StructuredSurvey(const Terms& contract, const Setting& setting, bool may_break = true)
+      : contract_(contract), setting_(setting), may_break_(may_break), metric_(setting.metric), obstacles_(contract), flow_(contract), read_(setting.range) {}
 
-  FREEBOUND_COLD Outline outline() && {
-    Array<EventTime> times = event_dates_of(contract_);
+  /// Call this once, and before the next two.
+  FREEBOUND_COLD Outline outline() {
+    Array<EventTime>& times = times_ = event_dates_of(contract_);
     for (const double time : setting_.coefficient_steps) times.push_back({.time = time, .coefficients_step = true});
     Array<std::array<double, 1>> probes;
     for (const double x : probe_points()) probes.push_back({x});
     obstacles_.add_steps(times, probes, setting_.horizon, setting_.scale);
+    flow_.add_steps(times, probes, setting_.horizon);
     times = schedule(std::move(times), setting_.horizon, setting_.market);
     const Array<EventsOfDate<double>> events = events_by_date(contract_.events, times);
     if (!events.front().empty() && setting_.wanted == Wanted::solution)
@@ -60,14 +63,14 @@ class StructuredSurvey {
     outline_.periods = periods_between(times);
     outline_.covered = {setting_.start, setting_.start};
     outline_.is_simple =
-        contract_.events.empty() && !obstacles_.any() && times.size() == 2 && !times.back().changes_value();
+        contract_.events.empty() && !obstacles_.any() && !flow_ && times.size() == 2 && !times.back().changes_value();
     outline_.has_choices = !contract_.events.empty() || obstacles_.any();
     if (outline_.has_choices) outline_.least_roughness = tuned::structured_roughness;
-    for (std::size_t k = 0; k + 1 < dates.size(); ++k) follow_reads(dates[k]);
+    for (std::size_t k = 0; may_break_ && k + 1 < dates.size(); ++k) follow_reads(dates[k]);
     const Interval range = setting_.range.joined(outline_.covered);
     outline_.kinks = kinks_of(contract_.payoff, setting_.scanned.joined(range), metric_);
     points_ = scan_points(metric_, range, scanned_points);
-    for (std::size_t k = 1, earlier = 0; k < dates.size(); ++k) {
+    for (std::size_t k = 1, earlier = 0; may_break_ && k < dates.size(); ++k) {
       if (dates[k].happening.empty()) continue;
       find_breaks_of(dates[k], dates[k].time - dates[earlier].time, k + 1 == dates.size());
       earlier = k;
@@ -78,17 +81,23 @@ class StructuredSurvey {
     }
     sort_ascending(at_expiry);
     if (obstacles_.any()) find_peaks();
+    if (flow_) find_breaks_of_flow();
 
     // If events read down to lowest_read(), the value is linear at the bottom of the mesh, and can be extrapolated
     // below.
-    const Interval answered{read_.low <= lowest_read() ? setting_.domain.low : range.low, range.high};
-    outline_.conditions = make_owned<StructuredConditions<Terms>>(contract_, setting_, std::move(dates), answered);
+    answered_ = {read_.low <= lowest_read() ? setting_.domain.low : range.low, range.high};
+    outline_.conditions = make_owned<StructuredConditions<Terms>>(contract_, setting_, std::move(dates), answered_);
     return std::move(outline_);
   }
+
+  [[nodiscard]] const Array<EventTime>& times() const { return times_; }
+  /// The states at which events may read the value held.
+  [[nodiscard]] const Interval& answered() const { return answered_; }
 
  private:
   static constexpr std::size_t scanned_points = 2048;
   static constexpr std::size_t most_foci = 4;
+  static constexpr double least_kink = 1e-5;  // A smaller change of slope, as a share of the scale, is only curvature.
 
   /// Returns a few states at which to probe the contract, most of them likely ones.
   [[nodiscard]] Array<double> probe_points() const {
@@ -165,7 +174,7 @@ class StructuredSurvey {
     const auto change_at = [&](double x) { return break_at(holding(1.272), x, metric_); };
     const auto is_own = [&](double x) {
       return is_jump(change_at(x), x, metric_) ||
-             std::abs(change_at(x).slope) * metric_.unit(x) > 1e-5 * setting_.scale;
+             std::abs(change_at(x).slope) * metric_.unit(x) > least_kink * setting_.scale;
     };
     for (const double x : find_close_breaks(holding(0.618), points_, setting_.scale, is_own)) {
       const bool jumps = is_jump(change_at(x), x, metric_);
@@ -180,6 +189,31 @@ class StructuredSurvey {
         continue;
       outline_.features.push_back({x, tuned::event_step_share * width});
       if (width < setting_.deviation / 3) crowd_at(x, 2 * width);
+    }
+  }
+
+  /// Asks for cells that resolve the breaks of the flow, such as the edges of a corridor, and for a node on each that
+  /// stands still. The value's gamma jumps there.
+  FREEBOUND_COLD void find_breaks_of_flow() {
+    constexpr std::size_t most_scans = 8;
+    const std::size_t stride = outline_.periods.size() / most_scans + 1;
+    for (std::size_t k = 0; k < outline_.periods.size(); k += stride) {
+      const pde::Period& period = outline_.periods[outline_.periods.size() - 1 - k];
+      const auto paid_at = [&](double time) {
+        return [this, time](double x) { return setting_.horizon * flow_(setting_.domain.nearest(x), time); };
+      };
+      const auto is_break = [&](double x, double time) {
+        const Break change = break_at(paid_at(time), x, metric_);
+        return is_jump(change, x, metric_) || std::abs(change.slope) * metric_.unit(x) > least_kink * setting_.scale;
+      };
+      const Array<double> breaks = find_close_breaks(paid_at(period.middle()), points_, setting_.scale,
+                                                     [&](double x) { return is_break(x, period.middle()); });
+      for (std::size_t j = 0; j < breaks.size(); ++j) {
+        outline_.least_roughness = std::max(outline_.least_roughness, tuned::structured_roughness);
+        if (j > 0) resolve_gap(breaks[j - 1], breaks[j]);
+        if (is_break(breaks[j], period.inside(period.to)) && !has(outline_.pins, breaks[j]))
+          outline_.pins.push_back(breaks[j]);
+      }
     }
   }
 
@@ -225,13 +259,17 @@ class StructuredSurvey {
       scanned_at = is_steady ? late : unset;
       Array<Peak> peaks = peaks_at(period.middle());
       const std::size_t in_the_middle = peaks.size();
+      Array<double> seen_at(in_the_middle, period.middle());
       for (const double time : {late, early}) {
-        for (const Peak& peak : is_steady ? Array<Peak>{} : peaks_at(time)) peaks.push_back(peak);
+        if (!is_steady) peaks.append(peaks_at(time));
+        seen_at.resize(peaks.size(), time);
       }
       for (std::size_t k = 0; k < peaks.size(); ++k) {
         const auto sightings = std::count_if(peaks.begin(), peaks.end(),
                                              [&](const Peak& other) { return is_same(other.state, peaks[k].state); });
-        if (!is_steady && sightings < 3)
+        if (!is_steady && sightings < 3 && is_pinch(peaks[k], at_time(seen_at[k])))
+          add_pinch(peaks[k], seen_at[k] == early && period.to == 0);
+        else if (!is_steady && sightings < 3)
           add_moving(peaks[k], in_the_middle == 1 && peaks.size() == 3
                                    ? std::abs(metric_.distance(peaks[1].state, peaks[2].state))
                                    : 0);
@@ -255,6 +293,22 @@ class StructuredSurvey {
     outline_.peaks.push_back(peak);
   }
 
+  /// Whether the floor and cap meet at a peak, and are apart on just one side of it.
+  [[nodiscard]] bool is_pinch(const Peak& peak, FunctionRef<Interval(double)> allowed) const {
+    const auto gap = [&](double side) {
+      const Interval both = allowed(metric_.moved(peak.state, side * 1e3 * kink_width));
+      return both.high - both.low;
+    };
+    return !peak.is_jump && (gap(-1) == 0) != (gap(1) == 0);
+  }
+
+  /// The solver follows a pinch between the nodes. The value is read beside today's, which therefore needs a node.
+  void add_pinch(const Peak& peak, bool is_todays) {
+    outline_.has_moving_pinch = true;
+    crowd_at(peak.state, setting_.deviation / 4);
+    if (is_todays) add_still(peak);
+  }
+
   /// `travel` is how far the peak moves within its period, or 0 if that is not known. If the peak crosses many cells,
   /// its error averages out.
   void add_moving(const Peak& peak, double travel) {
@@ -268,10 +322,14 @@ class StructuredSurvey {
 
   const Terms& contract_;
   const Setting& setting_;
+  bool may_break_;
   Metric metric_;
   Obstacles<double> obstacles_;
+  Flow<double> flow_;
   Interval read_;                               // the states at which the value is ever read
   Interval followed_{max_amount, -max_amount};  // the states to which events move the paths
+  Interval answered_{};
+  Array<EventTime> times_;
   Array<double> points_;
   Outline outline_;
 };

@@ -18,6 +18,7 @@
 #include "freebound/detail/equations/baskets/spot_axes.hpp"
 #include "freebound/detail/equations/dispersion.hpp"
 #include "freebound/detail/equations/first_of_two.hpp"
+#include "freebound/detail/equations/models/correlated.hpp"
 #include "freebound/detail/equations/own_domain.hpp"
 #include "freebound/detail/problem/scale.hpp"
 
@@ -130,7 +131,7 @@ FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N
                                                              const BasketModel<N>& model, const Purpose& purpose) {
   const Wanted wanted = purpose.wanted;
   auto conditions =
-      make_owned<BasketConditions<N, BasketFrame<N>>>(contract, model, BasketFrame<N>(contract, model), wanted);
+      make_owned<BasketConditions<N, BasketFrame<N>>>(contract, BasketFrame<N>(contract, model), wanted);
   const BasketFrame<N>& frame = conditions->frame();
   const PrincipalAxes<N>& axes = frame.under({});
   pde::EquationNd<N> equation = basket_equation(contract, model, std::move(conditions));
@@ -174,12 +175,11 @@ FREEBOUND_COLD pde::EquationNd<N> equation_on_spots(const BasketTerms<N>& contra
   }
   pde::EquationNd<N> equation = basket_equation(
       contract, model,
-      make_owned<BasketConditions<N, SpotAxes<N>>>(contract, model, SpotAxes<N>(model, expiry, axes), purpose.wanted));
+      make_owned<BasketConditions<N, SpotAxes<N>>>(contract, SpotAxes<N>(axes, expiry), purpose.wanted));
   equation.axes = std::move(axes);
-  equation.differential = make_owned<SpotsOperator<N>>(model);
-  for (const double correlation : model.correlation)
-    equation.split_steps_a_cell =
-        std::max(equation.split_steps_a_cell, std::pow(correlation, tuned::correlation_steps_power));
+  auto differential = make_owned<SpotsOperator<N>>(local_assets(model), expiry);
+  equation.split_steps_a_cell = differential->steps_for_correlation();
+  equation.differential = std::move(differential);
   // A jump in a caller's payoff may run along an axis, and averaging over a cell then places it only to first order.
   if (contract.callable) equation.convergence.ratio = 2;
   return equation;

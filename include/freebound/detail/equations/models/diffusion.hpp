@@ -19,6 +19,7 @@
 #include "freebound/detail/equations/contracts/option_outline.hpp"
 #include "freebound/detail/equations/contracts/structured_outline.hpp"
 #include "freebound/detail/equations/own_domain.hpp"
+#include "freebound/detail/equations/paths/path_outline.hpp"
 #include "freebound/detail/equations/roughness.hpp"
 #include "freebound/detail/equations/surveys/model_survey.hpp"
 #include "freebound/detail/problem/scale.hpp"
@@ -100,6 +101,8 @@ template <std::derived_from<OptionTerms> Terms>
 double size_at(const Terms& contract, double state) {
   if constexpr (std::same_as<Terms, StructuredTerms>)
     return largest_payout(contract, contract.expiry(), state);
+  else if constexpr (std::same_as<Terms, PathTerms>)
+    return largest_payout_along(*contract.whole, state, absent, absent);
   else
     return std::abs(contract.payoff(state));
 }

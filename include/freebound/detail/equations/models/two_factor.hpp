@@ -143,7 +143,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
     return std::max(largest_payout(contract, contract.expiry, x[0], x[1]) / scale, 1.0);
   });
   const Breaks breaks =
-      contract.events.empty() && !contract.floor && !contract.cap ? Breaks::at_expiry : Breaks::on_dates;
+      contract.events.empty() && !contract.floor && !contract.cap && !contract.flow ? Breaks::at_expiry : Breaks::on_dates;
   equation.axes = {plain_axis(survey, 0, breaks), plain_axis(survey, 1, breaks)};
 
   const Obstacles<double, double> obstacles(contract);
@@ -156,6 +156,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
                                                      {first.high, second.low},
                                                      {first.high, second.high}}};
   obstacles.add_steps(dates, probes, contract.expiry, scale);
+  Flow<double, double>(contract).add_steps(dates, probes, contract.expiry);
   dates = schedule(std::move(dates), contract.expiry, no_market());
   equation.periods = periods_between(dates);
 

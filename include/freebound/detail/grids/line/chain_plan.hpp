@@ -1,8 +1,7 @@
 #pragma once
 
 // Solves the calls and puts of a chain in one march from the last expiry back to today. They share the mesh, the time
-// steps, the coefficients and the factorisation of each stage, which leaves each option only its own substitution. The
-// scheme is TR-BDF2, on central differences in ln S.
+// steps, the coefficients and the factorisation of each stage, which a SharedOperator holds. The differences are central.
 
 #include <algorithm>
 #include <array>
@@ -14,7 +13,7 @@
 #include <vector>
 
 #include "freebound/detail/core/shared_plan.hpp"
-#include "freebound/detail/grids/line/mesher.hpp"
+#include "freebound/detail/grids/line/shared_operator.hpp"
 #include "freebound/detail/grids/line/strike_bundle.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
 #include "freebound/detail/pde/readout.hpp"
@@ -27,13 +26,11 @@ class ChainMarch {
  public:
   ChainMarch(const pde::ChainEquation& chain, const Mesher& mesher, std::size_t level, Span<const std::size_t> rows,
              Wanted wanted)
-      : chain_(chain), steps_factor_(std::size_t{1} << level), sweep_(mesher.cells(level) + 1), places_(rows.size()) {
-    generator_.resize(mesher.cells(level) + 1, chain.common.differential->nodal());
-    mesher.fill(level, generator_.places, generator_.states);
-    discretise<LogSpot, FiniteDifferences, double>(generator_.places, generator_.states, ChainRule::discrete,
-                                                   generator_.parts.data(), nullptr);
-    slice_.states = generator_.states;
-    rows_.resize(slice_.states.size());
+      : chain_(chain),
+        operator_(chain.common, mesher, level, std::size_t{1} << level, FiniteDifferences{}),
+        sweep_(mesher.cells(level) + 1),
+        places_(rows.size()) {
+    slice_.states = operator_.states();
     // Options of like expiries share a bundle, so that few lanes wait for their start.
     std::vector<std::size_t> order(rows.size());
     std::iota(order.begin(), order.end(), 0);
@@ -46,25 +43,23 @@ class ChainMarch {
       const pde::ChainOption& option = chain.options[rows[k]];
       // A boundary that is rounded to a node does little harm to the price, but makes vega and rho erratic.
       if (bundles_.empty() || !bundles_.back().has_room_for(option))
-        bundles_.emplace_back(option, generator_.states, wanted != Wanted::value);
+        bundles_.emplace_back(option, operator_.states(), wanted != Wanted::value);
       places_[k] = {bundles_.size() - 1, bundles_.back().add(option)};
     }
   }
 
   void run(const Bump& bump) {
-    static constexpr OneLegTrBdf2 one_leg;
-    static const AnyScheme scheme(one_leg);
-    for (Clock clock(scheme, chain_.common.periods, steps_factor_); !clock.done();) {
+    for (Clock clock = operator_.clock(); !clock.done();) {
       last_ = clock.next();
       const pde::ChainPeriod& period = chain_.periods[last_.period];
       if (last_.opens_period) open(period);
       if (std::none_of(bundles_.begin(), bundles_.end(), [](const auto& bundle) { return bundle.is_started(); }))
         continue;
-      assemble(bump);
+      operator_.assemble(last_, bump);
       for (StrikeBundle<Real>& bundle : bundles_) {
         if (!bundle.is_started()) continue;
         if (clock.done()) bundle.remember();
-        bundle.step(last_, pivots_for(bundle.region(period)), bundle.region(period), sweep_);
+        bundle.step(last_, operator_.pivots_for(bundle.region(period)), bundle.region(period), sweep_);
       }
     }
   }
@@ -82,54 +77,18 @@ class ChainMarch {
   };
 
   void open(const pde::ChainPeriod& period) {
-    Array<double> after = generator_.states;
+    Array<double> after = operator_.states();
     for (double& spot : after) spot = period.drop.after(spot);
-    const Resampler dropped = period.drop.is_any() ? Resampler(generator_.states, after, true) : Resampler();
+    const Resampler dropped = period.drop.is_any() ? Resampler(operator_.states(), after, true) : Resampler();
     for (StrikeBundle<Real>& bundle : bundles_) bundle.open(last_.period, period, dropped);
   }
 
-  /// Forms the stage's matrix, less the identity. At each end the value is taken to be linear in the spot.
-  FREEBOUND_KERNEL void assemble(const Bump& bump) {
-    const pde::Equation& equation = chain_.common;
-    generator_.read_for(0, equation, last_, steps_factor_, bump);
-    const double weight = -last_.stage.implicit_weight;
-    generator_.for_each_row(generator_.uniform(), [&](std::size_t i, const Stencil<double>& row, double discount) {
-      rows_[i] = weight * Stencil<double>{row.lower, row.centre - discount, row.upper};
-    });
-    const auto [variance, drift, discount] = generator_.uniform();
-    const Span<const double> spots = generator_.states;
-    const double low = drift * spots[0] / (spots[1] - spots[0]);
-    const double high = drift * spots.back() / (spots.back() - spots[spots.size() - 2]);
-    rows_.front() = weight * Stencil<double>{0, -low - discount, low};
-    rows_.back() = weight * Stencil<double>{-high, high - discount, 0};
-    for (Array<Pivot<double>>& pivots : pivots_) pivots.clear();
-  }
-
-  /// Factorises the stage's matrix for a sweep when some bundle first needs that.
-  FREEBOUND_KERNEL typename StrikeBundle<Real>::Pivots pivots_for(pde::Region region) {
-    const auto for_sweep = [&]<Sweep Direction>(Array<Pivot<double>>& pivots) {
-      if (!pivots.empty()) return Span<const Pivot<double>>(pivots);
-      pivots.make_room(rows_.size());
-      factorise<Direction, double, 8>(Span<Pivot<double>>(pivots),
-                                      [rows = rows_.data()](std::size_t i) { return rows[i]; });
-      return Span<const Pivot<double>>(pivots);
-    };
-    typename StrikeBundle<Real>::Pivots result;
-    if (region != pde::Region::high) result[0] = for_sweep.template operator()<Sweep::upward>(pivots_[0]);
-    if (region == pde::Region::high || region == pde::Region::anywhere)
-      result[1] = for_sweep.template operator()<Sweep::downward>(pivots_[1]);
-    return result;
-  }
-
   const pde::ChainEquation& chain_;
-  std::size_t steps_factor_;
-  Generator<double> generator_;
+  SharedOperator operator_;
   ProjectedSweep<Real> sweep_;
   std::vector<StrikeBundle<Real>> bundles_;
   Array<Place> places_;
   Tick last_;
-  Array<Stencil<double>> rows_;
-  std::array<Array<Pivot<double>>, 2> pivots_;
   pde::TimeSlice slice_;
 };
 

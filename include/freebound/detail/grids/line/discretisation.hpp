@@ -62,7 +62,9 @@ class Discretisation {
   [[nodiscard]] bool has_sub_cell() const { return has_sub_cell_; }
 
   /// Whether the steps are those of OneLegTrBdf2.
-  [[nodiscard]] bool is_one_leg(const AnyGrid& method) const { return has_sub_cell_ || method.is_one_leg; }
+  [[nodiscard]] bool is_one_leg(const AnyGrid& method) const {
+    return has_sub_cell_ || method.is_one_leg || (equation_.has_moving_pinch && method.allows_sub_cell);
+  }
 
   [[nodiscard]] Clock clock(const AnyGrid& method, std::size_t steps_factor) const {
     static constexpr OneLegTrBdf2 one_leg;
@@ -170,7 +172,8 @@ class Discretisation {
     // Most cells of a uniform mesh lie in its tails, and those cells need no extra time steps.
     const bool has_idle_tails = equation_.axis.needs_even_steps && !method.space_steps;
     const auto busy_cells = static_cast<double>(has_idle_tails ? std::min(cells(0), fewest_cells) : cells(0));
-    const double dates = std::sqrt(static_cast<double>(equation_.periods.size()));
+    const double dates =
+        std::sqrt(static_cast<double>(equation_.periods.size())) * (equation_.sheets ? tuned::sheet_steps_share : 1);
     return static_cast<std::size_t>(
         std::ceil(std::min(std::max(equation_.least_steps, per_cell * busy_cells * dates), max_time_steps)));
   }

@@ -126,6 +126,12 @@ class Generator {
     return mul_add(progress_, variance_changes_[i], variances_[i]);
   }
 
+  /// Returns the coefficients at a node, as last read.
+  [[nodiscard]] Uniform at_node(std::size_t i) const {
+    const Real variance = nodal_ == Nodal::none ? variance_ : variance_at(i);
+    return nodal_ == Nodal::all ? Uniform{variance, drifts_[i], discounts_[i]} : Uniform{variance, drift_, discount_};
+  }
+
   /// Calls take(i, row, discount) for each interior node, where `row` is L there without its discounting. Coefficients
   /// that depend on the state replace those `given`.
   template <class Take>

@@ -2,7 +2,7 @@
 
 // Solves the grids of many options in a book at once, with SIMD. A "lane" is one SIMD slot, which holds one solve with
 // its own mesh and dates, and a "pack" is the set of lanes that step together. The options in a pack must have the same
-// number of cells. An option whose equation has extra terms, is coupled to another, or is extrapolated in time, is
+// number of cells. An option whose equation has extra terms or a flow, is coupled to another, or is extrapolated in time, is
 // solved alone.
 
 #include <algorithm>
@@ -39,7 +39,7 @@ class GridLanes final : public LaneSolver {
       const auto fits = [&](const P& plan) {
         const grid::Discretisation& own = plan.discretisation();
         return kernels.register_width == register_width && plan.terms().count == 0 && own.coupled() == nullptr &&
-               !own.extrapolates_in_time() && own.cells(0) == leader.cells(0);
+               !own.extrapolates_in_time() && !own.equation().conditions->has_flow && own.cells(0) == leader.cells(0);
       };
       std::size_t count = 0;
       while (first + count < plans.size() && (count + 1) * solves <= lane_count<WidePack> &&

@@ -19,6 +19,11 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
+/// Removes the leading error of first order in time, given a solve that took half as many steps.
+inline void extrapolate_in_time(Sample& fine, const Sample& coarse) {
+  fine.set_outputs(combined(fine.outputs(), coarse.outputs(), [](double a, double b) { return a + (a - b); }));
+}
+
 /// Solves one equation by one Grid method, at any level.
 class GridPlan final : public Plan {
  public:
@@ -155,7 +160,6 @@ class GridPlan final : public Plan {
   void solve(Solver& solver, std::size_t level, double spare_work, const Bump& bump, Span<const double> spots,
              Span<Sample> samples) const {
     const Work work = work_at(level);
-    const auto extrapolated = [](double fine, double coarse) { return fine + (fine - coarse); };
     double passes = 0;
     for (std::size_t factor = 1; factor <= (discretisation_.extrapolates_in_time() ? 2 : 1); ++factor) {
       const pde::TimeSlice& today = solver.run(method_, terms_, {&discretisation_, bump, factor}, level,
@@ -167,7 +171,7 @@ class GridPlan final : public Plan {
         Sample& sample = samples[k];
         const Sample coarse = std::exchange(sample, read(today, spots[k], bump, work));
         sample.unseen_error += tuned::residual_factor * residual;
-        if (factor > 1) sample.set_outputs(combined(sample.outputs(), coarse.outputs(), extrapolated));
+        if (factor > 1) extrapolate_in_time(sample, coarse);
         sample.unforeseen_work = work.unforeseen(passes);
       }
     }

@@ -91,6 +91,13 @@ class MeshEnd {
     line_.slope *= discounted_growth;
   }
 
+  /// Adds what a running payment comes to over a time `span`. `rates` holds the payment at each node.
+  void add_flow(const Array<Real>& states, const Real& frame, const Array<Real>& rates, const Real& span) {
+    const Real slope = (rates[outer] - rates[inner]) / (frame * (states[outer] - states[inner]));
+    line_.constant += span * (rates[outer] - slope * frame * states[outer]);
+    line_.slope += span * slope;
+  }
+
   /// Returns the Edge that the boundary condition needs. If the asymptote is below the floor or above the cap, that
   /// obstacle replaces it. If the end `remembers`, the obstacle remains the asymptote for any later stages that have
   /// none; a textbook's end does not.

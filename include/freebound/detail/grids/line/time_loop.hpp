@@ -42,6 +42,7 @@ struct Task {
   const PiecewiseCubic* coupled = nullptr;  ///< the coupled equation's values, which the caller keeps a stage ahead
   bool is_observed = false;                 ///< The early-exercise solver's residuals are wanted.
   StageObserver *observer = nullptr, *coupled_observer = nullptr;
+  const pde::Conditions* conditions = nullptr;  ///< If set, these replace the equation's own.
 };
 
 /// Steps one equation in each lane, that is, each SIMD slot of Real. A `double` has one lane.
@@ -99,6 +100,8 @@ class TimeLoop {
       if (lanes_[k].has_new_obstacles) read_obstacles(k);
     }
     generator_.advance(ends_, span_);
+    const Real previous_weight = stepper_.weights.previous;
+    if (!flows_.empty()) add_flow();
     for (std::size_t side = 0; side < 2; ++side) {
       edges_[side] = ends_[side].edge(generator_.states, frame_, stepper_, !method_->own.is_textbook);
       stepper_.edges[side] =
@@ -106,6 +109,10 @@ class TimeLoop {
     }
     if (method_->own.has_ends() && !method_->own.is_textbook) mend_ends();
     solve_within_term(0);
+    if (!flows_.empty()) {
+      std::swap(stepper_.previous, flows_);
+      stepper_.weights.previous = previous_weight;
+    }
     if constexpr (std::same_as<Real, double>) {
       if (StageObserver* const observer = lanes_[0].task.observer)
         observer->show({lanes_[0].tick, stepper_, generator_, edges_, terms_[0].get()});
@@ -176,6 +183,9 @@ class TimeLoop {
   };
 
   [[nodiscard]] const pde::Equation& equation(std::size_t k) const { return lanes_[k].task.discretisation->equation(); }
+  [[nodiscard]] const pde::Conditions& conditions(std::size_t k) const {
+    return lanes_[k].task.conditions != nullptr ? *lanes_[k].task.conditions : *equation(k).conditions;
+  }
   [[nodiscard]] const pde::Period& period(std::size_t k) const { return equation(k).periods[lanes_[k].tick.period]; }
   [[nodiscard]] std::size_t node(std::size_t k, std::size_t i) const { return lanes_[k].flipped ? size_ - 1 - i : i; }
 
@@ -194,6 +204,7 @@ class TimeLoop {
     stepper_.floor.assign(size, pde::no_obstacle);
     stepper_.cap.assign(like.conditions->has_cap ? size : 0, -pde::no_obstacle);
     stepper_.starts_at_first_node = true;
+    flows_.assign(like.conditions->has_flow ? size : 0, 0.0);
     generator_.resize(size, like.differential->nodal());
     for (auto* array : {&slice_.values, &slice_.thetas, &slice_.floor}) array->reserve(size + register_width);
     slice_.metric = like.axis.metric;
@@ -224,7 +235,7 @@ class TimeLoop {
     task.discretisation->mesher().fill(level, slice_.values, slice_.states);
     write(k, slice_.values, generator_.places);
     write(k, slice_.states, generator_.states);
-    lane.decided = given.conditions->terminal(slice_.states, slice_.values);
+    lane.decided = conditions(k).terminal(slice_.states, slice_.values);
     take_values(k);
   }
 
@@ -240,7 +251,7 @@ class TimeLoop {
     Lane& here = lanes_[k];
     const auto apply = [&](const PiecewiseCubic& later, Span<const double> states, Span<double> values) {
       const PiecewiseCubic& coupled = here.task.coupled != nullptr ? *here.task.coupled : later;
-      return equation(k).conditions->step(here.tick.period, states, {later, coupled}, values);
+      return conditions(k).step(here.tick.period, states, {later, coupled}, values);
     };
     const std::size_t own_ends = method_->own.has_ends() && !equation(k).conditions->reads_far_states ? 2 : 0;
     std::array<Line<double>, 2> asymptotes;
@@ -267,11 +278,32 @@ class TimeLoop {
     const StridedOutput floor = lane_of(stepper_.floor, k);
     const StridedOutput cap = stepper_.cap.empty() ? StridedOutput{} : lane_of(stepper_.cap, k);
     if (lanes_[k].has_obstacle) {
-      return equation(k).conditions->obstacles(generator_.states_of(k, lane(frame_, k)),
+      return conditions(k).obstacles(generator_.states_of(k, lane(frame_, k)),
                                                period(k).inside(lanes_[k].tick.time), floor, cap);
     }
     for (std::size_t i = 0; i < size_; ++i) floor[i] = pde::no_obstacle;
     for (std::size_t i = 0; i < stepper_.cap.size(); ++i) cap[i] = -pde::no_obstacle;
+  }
+
+  /// A running payment enters a stage just as the earlier values do, through the mass matrix. So for the length of the
+  /// solve, the older of those is replaced by its sum with what the stage pays.
+  FREEBOUND_NOINLINE void add_flow() {
+    Weights<Real>& weights = stepper_.weights;
+    const Real lag = each_lane([](const Lane& l) { return l.tick.sampled_time - l.tick.time; });
+    const Real frame = is_moving_ ? frame_ * exp(frame_drift() * lag) : frame_;
+    for (std::size_t k = 0; k < used_; ++k) {
+      read(k, generator_.states, true, slice_.states);
+      for (double& state : slice_.states) state *= lane(frame, k);
+      slice_.values.make_room(size_);
+      conditions(k).flow(slice_.states, period(k).inside(lanes_[k].tick.sampled_time), slice_.values);
+      write(k, slice_.values, flows_);
+    }
+    for (MeshEnd<Real>& end : ends_) end.add_flow(generator_.states, frame, flows_, span_);
+    Real paid_for = each_lane([](const Lane& l) { return l.tick.stage.implicit_weight + l.tick.stage.explicit_weight; });
+    if (method_->is_heat) paid_for *= exp(-generator_.heat_decay(method_->moves) * lag);
+    for (std::size_t i = 0; i < size_; ++i) flows_[i] = paid_for * flows_[i] + weights.previous * stepper_.previous[i];
+    std::swap(stepper_.previous, flows_);
+    weights.previous = 1.0;
   }
 
   /// Advances lane k's clock by one stage, and returns whether its coefficients have changed.
@@ -369,6 +401,7 @@ class TimeLoop {
   Stepper<Real> stepper_;
   std::array<MeshEnd<Real>, 2> ends_;
   std::array<Edge<Real>, 2> edges_{};
+  Array<Real> flows_;  // empty unless the contracts have a running payment
   Real span_ = 0.0, last_decay_ = 1.0;
   Real frame_ = 1.0;  // the factor by which a moving mesh has scaled the states since expiry
   std::array<Owned<Term>, 2> terms_;

@@ -30,7 +30,8 @@ class Work {
     constexpr double passes_a_coefficient = 2;
     const bool moves = method.moves || equation.axis.frame_drift != 0 || equation.conditions->obstacles_move;
     const bool varies = equation.differential->varies_in_time || (moves && equation.region != pde::Region::nowhere);
-    const double functions = !varies ? 0 : (equation.differential->nodal() == pde::Operator::Nodal::all ? 2 : 1);
+    const double functions = (!varies ? 0 : (equation.differential->nodal() == pde::Operator::Nodal::all ? 2 : 1)) +
+                             (equation.conditions->has_flow ? 1 : 0);
     other_passes_ =
         passes_a_coefficient * functions * stages_ + passes_a_date * static_cast<double>(equation.periods.size());
 

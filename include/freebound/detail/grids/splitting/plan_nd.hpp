@@ -66,11 +66,14 @@ class PlanNd final : public Plan {
 
   [[nodiscard]] double work(std::size_t level) const override {
     if (memory(level) > method_.max_memory) return unaffordable;
-    constexpr double cost_of_a_date = 5;  // a date calls a function at every node
+    // A date calls a function at every node.
+    const double cost_of_a_date = equation_.sheets ? equation_.sheets->date_cost : 5;
     const double size = nodes(level);
-    const double stepping = (Loop::Stepper::cost(size) + equation_.extra_cost + (equation_.jumps ? 1 : 0)) *
+    const double flow_cost = equation_.conditions->has_flow ? 1 : 0;
+    const double stepping = (Loop::Stepper::cost(size) + equation_.extra_cost + flow_cost + (equation_.jumps ? 1 : 0)) *
                             (is_split ? tuned::split_work_share : 1);
-    return solves() * size *
+    const double sheets = equation_.sheets ? equation_.sheets->mean_sheets(meshes_.cells(0, level)) : 1;
+    return solves() * sheets * size *
            (stepping * steps(level) + Loop::Stepper::setup_cost(size) +
             cost_of_a_date * static_cast<double>(equation_.periods.size()));
   }
@@ -92,7 +95,7 @@ class PlanNd final : public Plan {
   }
 
   [[nodiscard]] PlanFamily family() const override {
-    return Dims == 2 && is_split ? PlanFamily::plane : PlanFamily::other;
+    return Dims == 2 && is_split && !equation_.sheets ? PlanFamily::plane : PlanFamily::other;
   }
   [[nodiscard]] const pde::EquationNd<Dims>& equation() const { return equation_; }
   [[nodiscard]] const Method& method() const { return method_; }
@@ -106,18 +109,16 @@ class PlanNd final : public Plan {
     return loop;
   }
 
+  /// The equation must have no sheets.
   [[nodiscard]] pde::Layer run(Loop& loop, std::size_t level, double spare_work) const {
-    return loop.run(periods_at(level), spare_work, has_room_for_pivots(level));
+    return std::move(run_all(loop, level, spare_work).front());
   }
 
   /// Reads the results at some spots, or at today's alone if there are none.
   void read(const pde::MeshNd<Dims>& mesh, pde::Layer&& today, std::size_t level, const Bump& bump,
             Span<const double> spots, Span<Sample> results) const {
     equation_.conditions->report_all(mesh, std::move(today), bump, spots, results);
-    for (Sample& result : results) {
-      result.add_error_floor(equation_.far_field_error * equation_.scale);
-      delayed_.correct(result, meshes_, level);
-    }
+    for (Sample& result : results) add_errors(result, level);
   }
 
   [[nodiscard]] double node_steps(std::size_t level) const { return nodes(level) * steps(level); }
@@ -139,23 +140,45 @@ class PlanNd final : public Plan {
   struct Kept {
     double spare_work;
     bool keeps_today;  ///< The volatility is a state, so that a bump of it only moves the point that is read.
-    pde::MeshNd<Dims> mesh{};
-    pde::Layer today{};
+    Owned<Loop> loop{};
+    std::vector<pde::Layer> today{};
   };
+
+  [[nodiscard]] std::vector<pde::Layer> run_all(Loop& loop, std::size_t level, double spare_work) const {
+    return loop.run(periods_at(level), spare_work, has_room_for_pivots(level));
+  }
+
+  void add_errors(Sample& result, std::size_t level) const {
+    result.add_error_floor(equation_.far_field_error * equation_.scale);
+    delayed_.correct(result, meshes_, level);
+  }
+
+  /// Returns the result at today's states, from one layer or from all the sheets.
+  [[nodiscard]] Sample report(const Loop& loop, std::vector<pde::Layer>& today, const Bump& bump) const {
+    const pde::ConditionsNd<Dims>& conditions = *equation_.conditions;
+    if (loop.sheets() == nullptr) return conditions.report(loop.mesh, std::move(today.front()), bump);
+    Sample result = loop.sheets()->report([&](std::size_t sheet, const pde::States& states) {
+      return conditions.report_sheet(loop.mesh, today[sheet], bump, states);
+    });
+    result.boundary = unset;
+    return result;
+  }
 
   void solve(std::size_t level, const Bump& bump, Span<const double> spots, Kept& kept, Span<Sample> results) {
     const bool is_only_read = kept.keeps_today && (bump.is_none() || bump.name == parameter::vol);
-    if (is_only_read && !kept.today.values.empty())
-      return read(kept.mesh, pde::Layer(kept.today), level, bump, spots, results);
-    Loop loop = prepared_loop(level, bump, kept.spare_work);
-    pde::Layer today = run(loop, level, kept.spare_work);
-    if (is_only_read) {
-      kept.mesh = loop.mesh;
-      kept.today = today;
+    Kept fresh{};
+    Kept& own = is_only_read ? kept : fresh;
+    double unforeseen_work = 0;
+    if (!own.loop) {
+      own.loop = Owned<Loop>(new Loop(prepared_loop(level, bump, kept.spare_work)));
+      own.today = run_all(*own.loop, level, kept.spare_work);
+      kept.spare_work -= unforeseen_work = own.loop->unforeseen_work;
     }
-    read(loop.mesh, std::move(today), level, bump, spots, results);
-    for (Sample& result : results) result.unforeseen_work = loop.unforeseen_work;
-    kept.spare_work -= loop.unforeseen_work;
+    if (equation_.sheets)
+      add_errors(results.front() = report(*own.loop, own.today, bump), level);
+    else
+      read(own.loop->mesh, is_only_read ? pde::Layer(own.today.front()) : std::move(own.today.front()), level, bump, spots, results);
+    for (Sample& result : results) result.unforeseen_work = unforeseen_work;
   }
 
   /// Whether vega is wanted and needs no solve of its own, since the volatility is a state of the equation.
@@ -188,8 +211,8 @@ class PlanNd final : public Plan {
       for (const auto& [mesher, halvings] : meshes) share_of_level *= static_cast<double>(mesher.cells(halvings) + 1);
       spent += share_of_level * work(level);
       Loop loop(equation_, method_, meshes, {});
-      pde::Layer today = run(loop, level, unaffordable);
-      return equation_.conditions->report(loop.mesh, std::move(today), {});
+      std::vector<pde::Layer> today = run_all(loop, level, unaffordable);
+      return report(loop, today, {});
     };
     if (wanted_ == Wanted::greeks) focus_on_boundary<Dims>(equation_, solve, meshes_);
     if (wanted_ == Wanted::value) {
@@ -275,7 +298,8 @@ class PlanNd final : public Plan {
   [[nodiscard]] double memory(std::size_t level, double optional_fields = 0) const {
     constexpr double padding = 1.25;
     constexpr double nodal_fields = 13;  // coefficients, and the stencils made of them
-    const double fields = 4 + optional_fields + (method_.alters_problem() ? 1 : 0) +
+    const double of_a_sheet = equation_.region != pde::Region::nowhere ? 10 : 3;
+    const double fields = 4 + optional_fields + (equation_.sheets ? of_a_sheet * equation_.sheets->most_sheets(meshes_.cells(0, level)) : 0) + (method_.alters_problem() ? 1 : 0) +
                           (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
                           (Dims == 2 && equation_.differential->varies_in_time ? nodal_fields : 0);
     const double jump_weights = equation_.jumps ? square(static_cast<double>(meshes_.cells(0, level))) : 0;  // at most

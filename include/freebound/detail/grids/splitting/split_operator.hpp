@@ -24,7 +24,7 @@ using WideStencil = std::array<Real, 5>;
 template <std::size_t Dims>
 Array<WideStencil<double>> sharpened(const SplitStencils<Dims>& stencils, std::size_t axis) {
   const Stencils& slopes = stencils.slopes[axis];
-  const double usual_share = stencils.covariance_of_others == 0 ? 1.0 / 8 : 0;
+  const double usual_share = stencils.lines.covariance_of_others.empty() ? 1.0 / 8 : 0;
   Array<WideStencil<double>> result(slopes.size());
   for (std::size_t i = 1; i + 1 < slopes.size(); ++i) {
     const double share = slopes[i - 1].upper * slopes[i].upper * slopes[i + 1].upper != 0 ? usual_share : 0;
@@ -198,8 +198,8 @@ class SplitOperator {
                                                            on(inner, here + stride[1], step));
           };
           mixed += load<Real>(&c_.lines.covariance[0][line + j]) * across_middle(slope, stride[0]);
-          if (c_.covariance_of_others != 0)
-            mixed += c_.covariance_of_others * across_middle(last_slopes_[j / width], 1);
+          if (!c_.lines.covariance_of_others.empty())
+            mixed += load<Real>(&c_.lines.covariance_of_others[line + j]) * across_middle(last_slopes_[j / width], 1);
         }
       }
       take(start + j, sum, mixed);

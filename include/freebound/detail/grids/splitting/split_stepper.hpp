@@ -53,8 +53,9 @@ class SplitStepper {
   /// Returns the extra work that new coefficients cost, which for an ADI scheme is none.
   static double follow_coefficients() { return 0; }
 
-  /// Advances the values, keeping them between the obstacles. jumps(field, is_change) gives the jump term, or null.
-  void step(pde::Layer& layer, const grid::Tick& tick, FunctionRef<const Field*(const Field&, bool)> jumps) {
+  /// Advances the values, keeping them between the obstacles. explicit_terms(field, is_change) gives the jump term
+  /// and any running payment, or null. For a change in the values it leaves the payment out.
+  void step(pde::Layer& layer, const grid::Tick& tick, FunctionRef<const Field*(const Field&, bool)> explicit_terms) {
     Field& values = layer.values;
     const double dt = tick.span;
     const bool damped = tick.stage.explicit_weight == 0;
@@ -84,7 +85,7 @@ class SplitStepper {
     const double* const multiplier = data_of(&multiplier_);
     double* const least = floored ? floor_.data() : nullptr;
     double* const most = capped ? cap_.data() : nullptr;
-    const double* nonlocal = data_of(jumps(values, false));
+    const double* nonlocal = data_of(explicit_terms(values, false));
     split_.apply(values, [=](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
       const NarrowPack change = dt * (axes + mixed + read(nonlocal, at) + read(multiplier, at));
       store(first + at, change);
@@ -97,7 +98,7 @@ class SplitStepper {
 
     const Corrector c = corrector != nullptr ? *corrector : Corrector{0, 0, 0};
     if (corrector) {
-      nonlocal = data_of(jumps(change_, true));
+      nonlocal = data_of(explicit_terms(change_, true));
       const double* const predicted = data_of(&predicted_);
       split_.apply(change_, [=](std::size_t at, NarrowPack axes, const NarrowPack& mixed) {
         if (floored) axes += read(predicted, at) - read(multiplier, at);

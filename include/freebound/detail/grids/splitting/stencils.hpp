@@ -54,7 +54,6 @@ struct SplitStencils {
   /// covariance. That comes from `lines` in the form by lines, and from the field below in the nodal form.
   std::array<Stencils, Dims> slopes{};
   Field covariance{};
-  double covariance_of_others = 0;  ///< of the second state with the third
 
   /// Whether the coefficients along the first axis depend on the other states.
   [[nodiscard]] bool is_coupled() const { return form != Form::separate; }
@@ -166,7 +165,6 @@ void form_stencils(const std::array<AxisDifferences<Dims>, Dims>& axes, const pd
   }
   if (result.form == Form::by_lines) {
     result.lines = c.lines;
-    result.covariance_of_others = c.covariance_of_others;
     for (double& drift : result.lines.drift) drift += jump_drift;
     result.parts.resize(shape.size[0]);
     for (std::size_t i = 0; i < shape.size[0]; ++i) {

@@ -9,7 +9,10 @@
 #include <cstddef>
 #include <optional>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
+#include "freebound/detail/grids/splitting/layers.hpp"
 #include "freebound/detail/grids/splitting/line_jumps.hpp"
 #include "freebound/detail/grids/splitting/meshes_nd.hpp"
 #include "freebound/detail/grids/splitting/split_stepper.hpp"
@@ -87,22 +90,20 @@ class TimeLoopNd {
     return worst;
   }
 
-  /// Solves from expiry to today, and returns today's values with their time derivative. `periods` are the equation's,
-  /// with this level's numbers of steps.
-  pde::Layer run(Span<const pde::Period> periods, double spare_work, bool keeps_pivots) {
-    const pde::ConditionsNd<Dims>& conditions = *equation_.conditions;
+  /// Solves from expiry to today, and returns today's values with their time derivative. There is one layer of them, or
+  /// with a path variable, one for each sheet. `periods` are the equation's, with this level's numbers of steps.
+  std::vector<pde::Layer> run(Span<const pde::Period> periods, double spare_work, bool keeps_pivots) {
     const bool varies = equation_.differential->varies_in_time;
     const bool has_obstacle = equation_.region != pde::Region::nowhere;
-    pde::Layer layer{.values = Field(mesh.shape)};
-    if (has_obstacle) layer.floor = Field(mesh.shape);
-    if (conditions.has_cap) layer.cap = Field(mesh.shape);
     SplitOperator<Dims> split(stencils_, equation_.region, method_.threads, keeps_pivots);
-    if (has_markers(equation_, method_)) layer.markers.assign(mesh.shape.stride[0], unset);
-    Stepper stepper(method_, split, layer, mesh.states[0], edges_.given());
-    const auto jumps = [&](const Field& field, bool is_change) {
-      return jumps_ ? &(*jumps_)(field, is_change) : nullptr;
+    layers_ = {equation_, mesh, bump_, has_markers(equation_, method_)};
+    // A stepper keeps nothing from one step to the next but the multiplier of an obstacle.
+    std::vector<Owned<Stepper>> steppers;
+    const auto stepper_of = [&](std::size_t sheet) -> Stepper& {
+      while (steppers.size() <= (has_obstacle ? sheet : 0))
+        steppers.push_back(make_owned<Stepper>(method_, split, layers_.all.front(), mesh.states[0], edges_.given()));
+      return *steppers[has_obstacle ? sheet : 0];
     };
-    conditions.terminal(mesh, bump_, layer.values);
     const AnyScheme timing = Stepper::timing(method_);
     const grid::ClockStyle style{.levels_off = !has_fixed_size(method_)};
     for (grid::Clock clock(timing, periods, 1, style); !clock.done();) {
@@ -111,46 +112,22 @@ class TimeLoopNd {
       if (varies || (tick.opens_period && tick.period > 0 && period.has_new_coefficients)) {
         read_coefficients(period, tick.sampled_time);
         split.follow_stencils();
-        if ((unforeseen_work += stepper.follow_coefficients()) > spare_work) throw OutOfWork{};
+        if ((unforeseen_work += stepper_of(0).follow_coefficients()) > spare_work) throw OutOfWork{};
       }
-      if (has_obstacle && (tick.opens_period || conditions.obstacles_move)) {
-        read_obstacles(period, tick.time, layer);
-        edges_.take_obstacles(layer);
-      }
-      if (tick.opens_period) edges_.open(period, layer.values);
-      edges_.aim(period, tick.time, layer.values);
-      const Field before = observer != nullptr && tick.opens_period ? layer.values : Field();
-      stepper.step(layer, tick, jumps);
-      if constexpr (is_split) {
-        if (observer != nullptr) (*observer)({tick, before, layer, stepper.multiplier()});
-      }
-      if (tracks_front()) layer.front.record(tick.time, layer.markers);
-      if (tick.closes_period && !clock.done()) {
-        edges_.close(layer);
-        if (period.ends_with_event) conditions.step(tick.period, mesh, bump_, layer.values);
-        // The front starts afresh at an event, so the step before it must not be joined to the front after it.
-        if (period.ends_with_event && tracks_front())
-          layer.front.record(tick.time, Array<double>(layer.markers.size(), unset));
-      }
+      for (std::size_t sheet = 0; sheet < layers_.all.size(); ++sheet) step(tick, sheet, stepper_of(sheet));
+      if (tick.closes_period && !clock.done()) pass_date(tick);
       if (*method_.progress && !(*method_.progress)(1 - tick.time / equation_.expiry())) throw Cancelled();
     }
     if (varies) {
       read_coefficients(equation_.periods.back(), 0);
       split.follow_stencils();
     }
-    if (!equation_.periods.back().has_obstacle) layer.floor = layer.cap = {};
-    layer.rate_of_change = Field(mesh.shape);
-    const Field* const nonlocal = jumps(layer.values, false);
-    split.apply(layer.values, [&](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
-      layer.rate_of_change.set(at, axes + mixed + (nonlocal != nullptr ? nonlocal->pack(at) : NarrowPack(0.0)));
-    });
-    if constexpr (is_split) {
-      if (!layer.markers.empty()) stepper.add_ghosts(layer.rate_of_change);
-    }
-    edges_.set_rate_of_change(equation_.periods.back(), layer);
-    edges_.close(layer);
-    return layer;
+    for (std::size_t sheet = 0; sheet < layers_.all.size(); ++sheet) finish(sheet, split, stepper_of(sheet));
+    return std::move(layers_.all);
   }
+
+  /// The sheets of a path variable, or null if the equation has none.
+  [[nodiscard]] pde::Sheets* sheets() const { return layers_.sheets(); }
 
   /// The jump term on this mesh, or null if there is none.
   [[nodiscard]] LineJumps<Dims>* jumps() { return jumps_ ? &*jumps_ : nullptr; }
@@ -185,16 +162,66 @@ class TimeLoopNd {
     form(*equation_.differential, period, time, bump_, coefficients_, stencils_);
   }
 
-  void read_obstacles(const pde::Period& period, double time, pde::Layer& layer) const {
-    if (period.has_obstacle)
-      return equation_.conditions->obstacles(mesh, period.inside(time), bump_, layer.floor, layer.cap);
-    std::fill_n(layer.floor.data(), mesh.shape.total, pde::no_obstacle);
-    if (!layer.cap.empty()) std::fill_n(layer.cap.data(), mesh.shape.total, -pde::no_obstacle);
+  /// Returns the terms that a step takes explicitly: the jumps, and unless the field is only a change, any running
+  /// payment. It is null if there are none.
+  const Field* explicit_terms(const Field& field, bool is_change, std::size_t sheet, double time) {
+    const Field* const jumped = jumps_ ? &(*jumps_)(field, is_change) : nullptr;
+    if (is_change || !equation_.conditions->has_flow) return jumped;
+    Field& sum = layers_.flow(sheet, time);
+    for (std::size_t at = 0; jumped != nullptr && at < mesh.shape.total; at += register_width)
+      sum.set(at, sum.pack(at) + jumped->pack(at));
+    return &sum;
+  }
+
+  void step(const grid::Tick& tick, std::size_t sheet, Stepper& stepper) {
+    const pde::Period& period = equation_.periods[tick.period];
+    pde::Layer& layer = layers_.all[sheet];
+    if (!layer.floor.empty() && (tick.opens_period || equation_.conditions->obstacles_move)) {
+      layers_.read_obstacles(sheet, period, tick.time);
+      edges_.take_obstacles(layer);
+    }
+    if (tick.opens_period) edges_.open(period, layer.values);
+    edges_.aim(period, tick.time, layer.values);
+    const Field before = observer != nullptr && tick.opens_period ? layer.values : Field();
+    stepper.step(layer, tick, [&](const Field& field, bool is_change) {
+      return explicit_terms(field, is_change, sheet, period.inside(tick.sampled_time));
+    });
+    if constexpr (is_split) {
+      if (observer != nullptr) (*observer)({tick, before, layer, stepper.multiplier()});
+    }
+    if (tracks_front()) layer.front.record(tick.time, layer.markers);
+  }
+
+  void pass_date(const grid::Tick& tick) {
+    for (pde::Layer& layer : layers_.all) edges_.close(layer);
+    if (!equation_.periods[tick.period].ends_with_event) return;
+    layers_.open(tick.period + 1);
+    // The front starts afresh at an event, so the step before it must not be joined to the front after it.
+    pde::Layer& layer = layers_.all.front();
+    if (tracks_front()) layer.front.record(tick.time, Array<double>(layer.markers.size(), unset));
+  }
+
+  /// Finds a layer's time derivative today.
+  void finish(std::size_t sheet, SplitOperator<Dims>& split, [[maybe_unused]] const Stepper& stepper) {
+    const pde::Period& period = equation_.periods.back();
+    pde::Layer& layer = layers_.all[sheet];
+    if (!period.has_obstacle) layer.floor = layer.cap = {};
+    layer.rate_of_change = Field(mesh.shape);
+    const Field* const others = explicit_terms(layer.values, false, sheet, period.inside(0));
+    split.apply(layer.values, [&](std::size_t at, const NarrowPack& axes, const NarrowPack& mixed) {
+      layer.rate_of_change.set(at, axes + mixed + (others != nullptr ? others->pack(at) : NarrowPack(0.0)));
+    });
+    if constexpr (is_split) {
+      if (!layer.markers.empty()) stepper.add_ghosts(layer.rate_of_change);
+    }
+    edges_.set_rate_of_change(period, layer);
+    edges_.close(layer);
   }
 
   const pde::EquationNd<Dims>& equation_;
   const Method& method_;
   Bump bump_;
+  Layers<Dims> layers_;
   Edges<Dims> edges_;
   std::array<AxisDifferences<Dims>, Dims> differences_;
   pde::CoefficientsNd<Dims> coefficients_;

@@ -121,14 +121,16 @@ class UnsplitStepper {
     return nodes * setup_cost(nodes);
   }
 
-  void step(pde::Layer& layer, const grid::Tick& tick, FunctionRef<const Field*(const Field&, bool)> /*jumps*/) {
+  void step(pde::Layer& layer, const grid::Tick& tick, FunctionRef<const Field*(const Field&, bool)> explicit_terms) {
     Field& values = layer.values;
     const Stage& stage = tick.stage;
     std::swap(previous_, current_);
     const double dt = stage.implicit_weight + stage.explicit_weight;
+    const Field* const flow = explicit_terms(values, false);
     for (std::size_t k = 0; k < offsets_.size(); ++k) {
       current_[k] = values[offsets_[k]];
       right_[k] = dt * multiplier_[k] + stage.current * current_[k] + stage.previous * previous_[k];
+      if (flow != nullptr) right_[k] += dt * (*flow)[offsets_[k]];
     }
     system_->add_product(stage.explicit_weight, current_, right_);
     for (const auto& [node, value] : given_) right_[unknown_at_[node]] = value;

@@ -54,6 +54,8 @@ class LineGradient final : public Adjoint, LineAdjoint::Visitor {
     // Without a diffusion vega is by a parameter of the jumps. A dividend of the whole spot leaves nothing to escrow.
     const bool has_only_jumps = has_any(problem.features, feature::jumps) && integral(market.vol, expiry) == 0;
     const bool is_emptied = has_all(problem.features, feature::escrowed | feature::total_dividend);
+    // The transposed steps keep a pinch on the nodes, and so would converge more slowly than the price.
+    if (plan.discretisation().equation().has_moving_pinch) return {};
     if (!LineAdjoint::can_take(plan) || has_only_jumps || is_emptied) return {};
     return make_owned<LineGradient>(plan, problem, request);
   }

@@ -144,11 +144,20 @@ class SmileSolver final : LineAdjoint::Visitor {
       found.slope = hedged_.delta + (up - down) / (2 * move);
       found.curvature = hedged_.gamma + (up - 2 * (sample.value - hedged_.value) + down) / square(move);
       const SpotMarket& market = surface_.process().market();
-      theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope + hedged_.decay;
+      theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope + hedged_.decay -
+              flow_today();
     }
     numbers[delta_slot] = found.slope;
     numbers[gamma_slot] = found.curvature;
     numbers[theta_slot] = theta;
+  }
+
+  [[nodiscard]] double flow_today() const {
+    const pde::Equation& equation = plan_.discretisation().equation();
+    const double state = spot();
+    double rate = 0;
+    equation.conditions->flow({&state, 1}, equation.periods.back().inside(0), {&rate, 1});
+    return rate;
   }
 
   /// Returns the contract's value less the hedge's after a move in the spot. Both are read by Taylor's formula, so that
