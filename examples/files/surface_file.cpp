@@ -39,7 +39,7 @@ void append_plainly(std::string& out, std::string_view line) {
 }  // namespace
 
 std::string surface_text(const DatedSurface& dated) {
-  fb::SavedSurface saved{dated.surface};
+  fb::SavedSurface saved{.surface = dated.surface, .leverage = dated.leverage};
   if (const std::optional<Clock>& clock = dated.clock) {
     saved.date = std::chrono::sys_days(std::chrono::days(clock->today()));
     if (const std::optional<int>& minute = clock->minute()) {
@@ -70,7 +70,7 @@ DatedSurface read_dated_surface(std::istream& in) {
   } catch (const fb::InvalidInput& error) {
     throw Unusable(error.what());
   }
-  if (!saved.date) return {std::move(saved.surface)};
+  if (!saved.date) return {std::move(saved.surface), std::nullopt, std::move(saved.leverage)};
   Moment now{static_cast<Day>(saved.date->time_since_epoch().count())};
   TimeOfDay close{usual_close};
   if (const std::optional<fb::MarketTime>& time = saved.time) {
@@ -78,7 +78,7 @@ DatedSurface read_dated_surface(std::istream& in) {
     close = {static_cast<int>(time->close.count()), parse_zone(time->zone)};
     if (!close.zone && !time->zone.empty()) throw Unusable("zone is " + shown(time->zone) + ", which is not known");
   }
-  return {std::move(saved.surface), Clock(now, close)};
+  return {std::move(saved.surface), Clock(now, close), std::move(saved.leverage)};
 }
 
 DatedSurface load_surface(const std::string& flag, const std::string& path) {

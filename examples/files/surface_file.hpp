@@ -15,6 +15,7 @@ namespace book {
 struct DatedSurface {
   freebound::VolSurface surface{};
   std::optional<Clock> clock{};
+  std::optional<freebound::Leverage> leverage{};
 };
 
 std::string surface_text(const DatedSurface& dated);

@@ -31,6 +31,11 @@ bool looks_like_days(Column column, double years, double since) {
 
 }  // namespace
 
+const fb::Leverage* Cells::leverage() const {
+  const std::optional<DatedSurface>& saved = reader_.options().surface;
+  return saved && saved->leverage && surface_ == &saved->surface ? &*saved->leverage : nullptr;
+}
+
 Cells::Cells(const BookReader& reader, const Table& table, const Table::Row& row, const fb::VolSurface* surface)
     : reader_(reader), surface_(surface), line_(row.line) {
   if (surface == nullptr && reader.options().surface) surface_ = &reader.options().surface->surface;

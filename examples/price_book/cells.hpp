@@ -33,6 +33,7 @@ class Cells final : public fb::Description {
   std::vector<fb::Dividend> dividends() override;
   std::vector<std::pair<std::string, double>> parameters() override;
   [[nodiscard]] const fb::VolSurface* surface() const override { return surface_; }
+  [[nodiscard]] const fb::Leverage* leverage() const override;
   [[nodiscard]] std::string shown(Column column) const override { return book::shown(peek(column)); }
   [[nodiscard]] std::string place() const override { return " (line " + std::to_string(line_) + ")"; }
   /// A stored book may have its own use for a column that the first format did not have.

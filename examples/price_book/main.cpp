@@ -48,7 +48,7 @@ std::vector<fb::Answer> answers_to(const BookReader& reader, const Table& table,
     Cells cells(reader, table, table.rows[k]);
     fb::Request request = fb::read_request(cells);
     notices.take(cells, request, table.rows[k].line);
-    if (request.model.get_if<fb::VolSurface>() != nullptr) notices.take_symbols(reader, table, table.rows[k]);
+    if (is_on_surface(request)) notices.take_symbols(reader, table, table.rows[k]);
     return request;
   };
   return fb::read_and_answer(table.rows.size(), read, settings);

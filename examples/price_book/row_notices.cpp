@@ -50,7 +50,7 @@ void RowNotices::take(Cells& cells, const fb::Request& request, std::size_t line
   const fb::VolSurface* const surface = cells.surface();
   if (surface == nullptr) return;
   constexpr double well_beyond = 1.25;
-  if (request.model.get_if<fb::VolSurface>() == nullptr) {
+  if (!is_on_surface(request)) {
     if (!cells.has(Column::rate))
       add(Doubt::no_rate, Column::rate, line,
           "a row with a vol, quote or model takes only the date from the surface, so its empty rate is 0");

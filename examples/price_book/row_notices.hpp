@@ -11,6 +11,11 @@
 
 namespace book {
 
+/// Whether a row takes its market from the surface's file.
+inline bool is_on_surface(const fb::Request& request) {
+  return request.model.get_if<fb::VolSurface>() != nullptr || request.model.get_if<fb::StochasticLocalVol>() != nullptr;
+}
+
 /// The underlying of a ticker, or of an option's symbol such as SPY250620C00550000 or "SPY Jun25 550 C".
 std::string underlying_of(std::string_view symbol);
 

@@ -6,6 +6,7 @@
 #include "freebound/detail/platform/prologue.inc"
 
 #include "freebound/calls/fitting.hpp"
+#include "freebound/calls/leverage.hpp"
 #include "freebound/calls/surface_file.hpp"
 #include "freebound/freebound.hpp"
 
@@ -13,6 +14,7 @@
 #include "freebound/detail/fitting/chain_fit.hpp"
 #include "freebound/detail/fitting/european_values.hpp"
 #include "freebound/detail/fitting/heston_fit.hpp"
+#include "freebound/detail/fitting/leverage_fit.hpp"
 #endif
 
 #include "freebound/detail/platform/epilogue.inc"

@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "freebound/detail/core/words.hpp"
-#include "freebound/models/vol_surface.hpp"
+#include "freebound/models/stochastic_local_vol.hpp"
 
 namespace freebound {
 
@@ -32,6 +32,7 @@ struct SavedSurface {
   VolSurface surface{};                         ///< The surface. Required.
   std::optional<std::chrono::sys_days> date{};  ///< The day of the quotes, from the year 1900 to 2300.
   std::optional<MarketTime> time{};             ///< Their time of day, which needs a date.
+  std::optional<Leverage> leverage{};           ///< The rest of a StochasticLocalVol on this surface, if there is one.
 };
 
 inline namespace FREEBOUND_TARGET {
@@ -43,6 +44,22 @@ inline void append_line(std::string& out, std::string_view keyword, const std::v
   out += keyword;
   for (const double number : numbers) (out += ' ') += exact_text(number);
   out += '\n';
+}
+
+inline void append_slices(std::string& out, std::string_view keyword, const std::vector<VolSlice>& slices) {
+  for (const VolSlice& slice : slices) {
+    std::vector<double> numbers{slice.until, slice.width, slice.lowest, slice.highest};
+    numbers.insert(numbers.end(), slice.vols.begin(), slice.vols.end());
+    append_line(out, keyword, numbers);
+  }
+}
+
+inline void append_leverage(std::string& out, const Leverage& leverage) {
+  variance_of(leverage);
+  check_slices("conditional_vols", leverage.conditional_vols, max_conditional_vols);
+  check_range("error", leverage.error, 0, max_vol);
+  append_line(out, "variance", {leverage.v0, leverage.kappa, leverage.theta, leverage.xi, leverage.rho, leverage.error});
+  append_slices(out, "conditional", leverage.conditional_vols);
 }
 
 inline std::vector<double> numbers_of(const Curve& curve) {
@@ -60,10 +77,10 @@ inline Curve curve_from(const std::vector<double>& numbers) {
   return Curve(std::move(steps));
 }
 
-/// Returns the lines that give the version and the moment. Version 2 adds only the time of day, so a surface without
-/// one is written as version 1, which older programs read too.
+/// Returns the lines that give the version and the moment. Version 2 adds only the time of day, and version 3 a leverage.
+/// A surface is written in the oldest version that holds it, so that older programs read it too.
 inline std::string heading_of(const SavedSurface& saved) {
-  std::string out = joined({surface_mark, saved.time ? " 2\n" : " 1\n"});
+  std::string out = joined({surface_mark, saved.leverage ? " 3\n" : (saved.time ? " 2\n" : " 1\n")});
   if (saved.date) out += joined({"date ", date_text("date", *saved.date), "\n"});
   if (!saved.time) return out;
   if (!saved.date) throw InvalidInput("date is missing, but a surface that has a time needs one");
@@ -84,11 +101,11 @@ class SurfaceReader {
     if (has("end")) throw InvalidInput("nothing may follow the line 'end'");
     if (!has(keyword))
       seen_.emplace_back(keyword);
-    else if (keyword != "dividend" && keyword != "slice")
+    else if (keyword != "dividend" && keyword != "slice" && keyword != "conditional")
       throw InvalidInput(joined({quoted_word(keyword), " appears twice"}));
     if (seen_.size() == 1)
       take_version(words);
-    else if (keyword == "date" || (has_clock_ && (keyword == "time" || keyword == "close" || keyword == "zone")))
+    else if (keyword == "date" || (version_ >= 2 && (keyword == "time" || keyword == "close" || keyword == "zone")))
       take_moment(keyword, words.size() == 2 ? words[1] : "");
     else if (keyword != "end")
       take_numbers(words);
@@ -103,6 +120,9 @@ class SurfaceReader {
     if (saved_.time) {
       for (const std::string_view keyword : {"date", "time"}) need(keyword);
     }
+    if (saved_.leverage) {
+      for (const std::string_view keyword : {"variance", "conditional"}) need(keyword);
+    }
     return std::move(saved_);
   }
 
@@ -114,10 +134,10 @@ class SurfaceReader {
   void take_version(const std::vector<std::string_view>& words) {
     if (words.size() != 2 || words[0] != surface_mark)
       throw InvalidInput("this is no surface; fit_chain --surface or write_surface writes one");
-    if (words[1] != "1" && words[1] != "2")
+    if (words[1] != "1" && words[1] != "2" && words[1] != "3")
       throw InvalidInput(
-          joined({"the version is ", quoted_word(words[1]), ", but this release reads only version 1 or 2"}));
-    has_clock_ = words[1] == "2";
+          joined({"the version is ", quoted_word(words[1]), ", but this release reads only version 1, 2 or 3"}));
+    version_ = words[1][0] - '0';
   }
 
   void take_moment(std::string_view keyword, std::string_view word) {
@@ -137,6 +157,8 @@ class SurfaceReader {
     for (std::size_t k = 1; k < words.size(); ++k) n.push_back(number_in(words[k]));
     const std::string_view keyword = words[0];
     Underlying& asset = saved_.surface.underlying;
+    const auto slice = [&] { return VolSlice{n[0], n[1], n[2], n[3], {n.begin() + 4, n.end()}}; };
+    const auto leverage = [&]() -> Leverage& { return saved_.leverage ? *saved_.leverage : saved_.leverage.emplace(Leverage{}); };
     if (keyword == "spot" && n.size() == 1)
       asset.spot = n[0];
     else if (keyword == "rate" || keyword == "yield")
@@ -144,7 +166,11 @@ class SurfaceReader {
     else if (keyword == "dividend" && n.size() == 3)
       asset.dividends.push_back({n[0], n[1], n[2]});
     else if (keyword == "slice" && n.size() >= 6)
-      saved_.surface.slices.push_back({n[0], n[1], n[2], n[3], {n.begin() + 4, n.end()}});
+      saved_.surface.slices.push_back(slice());
+    else if (keyword == "conditional" && n.size() >= 6 && version_ >= 3)
+      leverage().conditional_vols.push_back(slice());
+    else if (keyword == "variance" && n.size() == 6 && version_ >= 3)
+      leverage() = {n[0], n[1], n[2], n[3], n[4], std::move(leverage().conditional_vols), n[5]};
     else
       throw InvalidInput(joined(
           {"a surface has no line ", quoted_word(keyword), " with ", text(static_cast<double>(n.size())), " numbers"}));
@@ -152,7 +178,7 @@ class SurfaceReader {
 
   SavedSurface saved_;
   std::vector<std::string> seen_;
-  bool has_clock_ = false;
+  int version_ = 0;
 };
 
 }  // namespace detail
@@ -171,11 +197,8 @@ inline void write_surface(std::ostream& out, const SavedSurface& saved) {
   detail::append_line(text, "yield", detail::numbers_of(asset.yield));
   for (const Dividend& dividend : asset.dividends)
     detail::append_line(text, "dividend", {dividend.time, dividend.cash, dividend.share});
-  for (const VolSlice& slice : saved.surface.slices) {
-    std::vector<double> numbers{slice.until, slice.width, slice.lowest, slice.highest};
-    numbers.insert(numbers.end(), slice.vols.begin(), slice.vols.end());
-    detail::append_line(text, "slice", numbers);
-  }
+  detail::append_slices(text, "slice", saved.surface.slices);
+  if (saved.leverage) detail::append_leverage(text, *saved.leverage);
   text += "end\n";
   if (!out.write(text.data(), static_cast<std::streamsize>(text.size())).flush())
     throw std::ios_base::failure("the surface could not be written");

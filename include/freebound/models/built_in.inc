@@ -18,3 +18,4 @@
 #include FREEBOUND_MODEL_FILE(jumps)
 #include FREEBOUND_MODEL_FILE(nonlinear)
 #include FREEBOUND_MODEL_FILE(sabr)
+#include FREEBOUND_MODEL_FILE(stochastic_local_vol)

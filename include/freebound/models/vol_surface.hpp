@@ -12,6 +12,7 @@
 #include <cstddef>
 #include <memory>
 #include <mutex>
+#include <string_view>
 #include <vector>
 
 #include "freebound/detail/models/pure_process.hpp"
@@ -60,10 +61,10 @@ inline constexpr double farthest_log_strike = 40;
 
 inline Knots knots_of(const VolSlice& slice) { return {slice.width, {slice.lowest, slice.highest}, slice.vols.size()}; }
 
-FREEBOUND_NOINLINE inline const VolSurface& checked(const VolSurface& surface) {
-  check_range("the length of slices", static_cast<double>(surface.slices.size()), 1, max_slices);
+FREEBOUND_NOINLINE inline void check_slices(std::string_view field, const std::vector<VolSlice>& slices, std::size_t most) {
+  check_range(joined({"the length of ", field}), static_cast<double>(slices.size()), 1, static_cast<double>(most));
   double last_time = 0;
-  for (const VolSlice& slice : surface.slices) {
+  for (const VolSlice& slice : slices) {
     check_range("until in a slice", slice.until, least_slice_time, max_years);
     if (slice.until <= last_time) refuse("until in a slice", slice.until, joined({"more than ", text(last_time)}));
     last_time = slice.until;
@@ -73,6 +74,10 @@ FREEBOUND_NOINLINE inline const VolSurface& checked(const VolSurface& surface) {
     check_range("the length of vols in a slice", static_cast<double>(slice.vols.size()), 2, max_knots);
     for (const double vol : slice.vols) check_range("a vol in a slice", vol, least_slice_vol, max_vol);
   }
+}
+
+inline const VolSurface& checked(const VolSurface& surface) {
+  check_slices("slices", surface.slices, max_slices);
   return surface;
 }
 

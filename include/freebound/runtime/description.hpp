@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "freebound/models/parameters.hpp"
-#include "freebound/models/vol_surface.hpp"
+#include "freebound/models/stochastic_local_vol.hpp"
 #include "freebound/runtime/request.hpp"
 
 namespace freebound {
@@ -93,6 +93,8 @@ class Description {
   virtual std::vector<std::pair<std::string, double>> parameters() = 0;
   /// The model for a row that names "surface", or has no model, vol or quote. By default there is none.
   [[nodiscard]] virtual const VolSurface* surface() const { return nullptr; }
+  /// The leverage on that surface, for a row that names the model "slv". By default there is none.
+  [[nodiscard]] virtual const Leverage* leverage() const { return nullptr; }
 
   /// What the column holds, as an error should quote it.
   [[nodiscard]] virtual std::string shown(Column column) const = 0;
@@ -112,7 +114,7 @@ class Description {
 
 inline namespace FREEBOUND_TARGET {
 
-/// The models that a description can name, in alphabetical order. "surface" reads no field, since it has its own
+/// The models that a description can name, in alphabetical order. "surface" and "slv" read no field, since each has its own
 /// market.
 const std::vector<ModelKind>& model_kinds();
 

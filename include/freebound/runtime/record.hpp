@@ -21,6 +21,7 @@ struct Record {
   std::map<std::string, Value, std::less<>> fields{};  ///< Each name is one of `column_names`, but not "parameters".
   std::map<std::string, double, std::less<>> parameters{};  ///< The model's other fields, such as "kappa".
   std::optional<VolSurface> surface{};  ///< The model, if the record names "surface", or has no model, vol or quote.
+  std::optional<Leverage> leverage{};   ///< The leverage on that surface, if the record names the model "slv".
 };
 
 inline namespace FREEBOUND_TARGET {

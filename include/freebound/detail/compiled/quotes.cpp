@@ -6,6 +6,7 @@
 #include "freebound/detail/fitting/chain_fit.hpp"
 #include "freebound/detail/fitting/european_values.hpp"
 #include "freebound/detail/fitting/heston_fit.hpp"
+#include "freebound/detail/fitting/leverage_fit.hpp"
 #include "freebound/detail/fitting/surface_shock.hpp"
 #include "freebound/quotes.hpp"
 

@@ -62,6 +62,7 @@ inline constexpr Features nonlinear = bit(29);  ///< The variance depends on the
 inline constexpr Features stochastic_variance = bit(30);
 inline constexpr Features correlated_rate =
     bit(31);  ///< A random short rate is correlated with a stock that has a random variance.
+inline constexpr Features levered = bit(56);  ///< It is stochastic local volatility.
 inline constexpr Features several_assets = bit(32);
 inline constexpr Features own_factors = bit(33);  ///< It is a TwoFactor.
 inline constexpr Features european_formula =

@@ -154,6 +154,8 @@ inline constexpr double two_boundaries_roughness = 0.1;
 inline constexpr double marker_roughness = 0.03;
 /// A caller's events may make kinks that fall between the nodes. A caller's model gets a general-purpose mesh.
 inline constexpr double structured_roughness = 0.1, own_model_roughness = 0.05;
+/// Under stochastic local volatility the variance has this share of the spot's cells, before trials adjust it.
+inline constexpr double levered_share_of_cells = 0.35;
 /// A path variable has about this many cells where the first state has 32, and they grow as that power of the state's.
 /// It needs fewer if its events make no kinks. Over 600 random Asians, fewer cells took more levels and more time.
 inline constexpr double path_cells = 28, smooth_path_cells = 18, path_cell_power = 0.45;

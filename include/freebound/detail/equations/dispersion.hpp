@@ -35,7 +35,7 @@ inline Interval range_around(double spot, const Dispersion& whole) {
 }
 
 /// Returns the deviation that ln S would have if the local volatility were everywhere what it is at `spot`.
-template <std::same_as<LocalLaw> Law>
+template <std::derived_from<LocalLaw> Law>
 double local_deviation(const SpotModel<Law>& model, double expiry, double spot) {
   constexpr int times = 8;
   constexpr double least_deviation = 1e-4;  // A mesh needs some width even where the volatility vanishes.
@@ -47,7 +47,7 @@ double local_deviation(const SpotModel<Law>& model, double expiry, double spot) 
 
 /// Finds the dispersion under a local volatility by walking out from the spot and from the forward. Each stride is a
 /// fraction of the larger local deviation, and the strides add up to far_field_deviations of them.
-template <std::same_as<LocalLaw> Law>
+template <std::derived_from<LocalLaw> Law>
 Dispersion local_dispersion(const SpotModel<Law>& model, double expiry) {
   constexpr int strides = 26;
   const auto deviation_at = [&](double x) { return local_deviation(model, expiry, model.spot * std::exp(x)); };

@@ -37,7 +37,7 @@ struct SpotLaw<Lognormal> {
   }
 };
 
-template <std::same_as<LocalLaw> Law>
+template <std::derived_from<LocalLaw> Law>
 struct SpotLaw<Law> {
   static Dispersion dispersion(const SpotModel<Law>& model, double expiry) { return local_dispersion(model, expiry); }
 
@@ -67,7 +67,7 @@ struct SpotLaw<Law> {
 /// Returns the times before the horizon at which a law's own coefficients jump.
 template <class Law>
 Span<const double> coefficient_steps([[maybe_unused]] const Law& law, [[maybe_unused]] double horizon) {
-  if constexpr (std::same_as<Law, LocalLaw>) {
+  if constexpr (std::derived_from<Law, LocalLaw>) {
     std::size_t count = 0;
     while (count < law.steps.size() && law.steps[count] < horizon) ++count;
     return {law.steps.data(), count};
@@ -152,7 +152,7 @@ pde::Equation equation_of(const Terms& contract, const SpotModel<Law>& model, co
     range.low = std::min(range.low, low.reach);
   }
   const auto range_from = [&](double spot) {
-    if constexpr (std::same_as<Law, LocalLaw>) {
+    if constexpr (std::derived_from<Law, LocalLaw>) {
       SpotModel<Law> moved = model;
       moved.spot = spot;
       return range_around(spot, for_payoff(SpotLaw<Law>::dispersion(moved, horizon), contract));

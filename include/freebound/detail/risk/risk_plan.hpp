@@ -131,7 +131,7 @@ class RiskPlan final : public Plan {
   /// dividends shape the local volatility.
   [[nodiscard]] bool can_matter(const ModelNumber& number, const RiskRequest& request) const {
     if (number.is_dividend() && number.span.low <= 0) return false;
-    return problem_.option == nullptr || request.surface != nullptr ||
+    return problem_.option == nullptr || request.surface != nullptr || has_any(problem_.features, feature::levered) ||
            number.span.low <= problem_.option->expiry() * (1 + same_date);
   }
 

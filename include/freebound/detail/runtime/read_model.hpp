@@ -105,8 +105,7 @@ AnyModel read_listed(Fields& fields) {
 }
 
 /// A surface has its own market, which a row may not contradict.
-template <>
-inline AnyModel read_listed<VolSurface>(Fields& fields) {
+inline const VolSurface& read_surface_of(Fields& fields) {
   const VolSurface* const surface = fields.source.surface();
   if (surface == nullptr)
     fields.refuse(Column::model, "that needs a surface, such as price_book --surface reads from fit_chain's file");
@@ -117,6 +116,22 @@ inline AnyModel read_listed<VolSurface>(Fields& fields) {
     if (fields.has(column)) fields.refuse(column, "must be empty, since the surface has its own", Status::unsupported);
   }
   return *surface;
+}
+
+template <>
+inline AnyModel read_listed<VolSurface>(Fields& fields) {
+  return read_surface_of(fields);
+}
+
+template <>
+inline AnyModel read_listed<StochasticLocalVol>(Fields& fields) {
+  const VolSurface& surface = read_surface_of(fields);
+  const Leverage* const leverage = fields.source.leverage();
+  if (leverage == nullptr)
+    fields.refuse(Column::model, "that needs a surface with a leverage, such as fit_chain --leverage saves");
+  if (fields.has(Column::parameters))
+    fields.refuse(Column::parameters, "must be empty, since the leverage was calibrated with its own", Status::unsupported);
+  return StochasticLocalVol{surface, *leverage};
 }
 
 template <std::size_t N>
@@ -148,7 +163,7 @@ struct ModelReader {
 template <class Model>
 ModelKind kind_of() {
   WithMarket<Model> model{};
-  return kind_of(model_name<Model>, std::same_as<Model, VolSurface> ? ModelFields{} : fields_of(Checked{}, model));
+  return kind_of(model_name<Model>, OneOf<Model, VolSurface, StochasticLocalVol> ? ModelFields{} : fields_of(Checked{}, model));
 }
 
 using NamedReader = std::pair<std::string_view, ModelReader>;

@@ -64,6 +64,7 @@ class RecordReader final : public Description {
   }
 
   [[nodiscard]] const VolSurface* surface() const override { return record_.surface ? &*record_.surface : nullptr; }
+  [[nodiscard]] const Leverage* leverage() const override { return record_.leverage ? &*record_.leverage : nullptr; }
 
   [[nodiscard]] FREEBOUND_COLD std::string shown(Column column) const override {
     if (const auto* name = std::get_if<std::string>(at(column))) return joined({"'", *name, "'"});

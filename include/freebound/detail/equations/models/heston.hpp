@@ -19,8 +19,20 @@
 
 #include "freebound/detail/equations/first_of_two.hpp"
 #include "freebound/detail/equations/models/hull_white.hpp"
+#include "freebound/detail/pde/heston_lines.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
+
+/// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so nodes crowd at the barrier
+/// and the first time steps are short.
+inline void focus_on_barriers(pde::Equation& equation, const OptionTerms& contract) {
+  pde::Axis& axis = equation.axis;
+  for (const std::optional<double>& level : {contract.barrier.lower, contract.barrier.upper}) {
+    if (!level || contract.barrier.fixings > 0 || !axis.range.holds(*level)) continue;
+    axis.foci.push_back({*level, tuned::heston_barrier_width * axis.deviation});
+    for (pde::Period& period : equation.periods) period.graded = true;
+  }
+}
 
 template <std::derived_from<StochasticVariance> Law>
 struct SpotLaw<Law> {
@@ -40,18 +52,10 @@ struct SpotLaw<Law> {
     return result;
   }
 
-  /// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so nodes crowd at the
-  /// barrier and the first time steps are short. The jump term is explicit, so a time step may hold at most half an
-  /// expected jump.
+  /// The jump term is explicit, so a time step may hold at most half an expected jump.
   static void complete(pde::Equation& equation, const OptionTerms& contract, const SpotModel<Law>& model,
                        const Outline& /*outline*/, Wanted /*wanted*/) {
-    pde::Axis& axis = equation.axis;
-    for (std::size_t side = 0; side < 2; ++side) {
-      const std::optional<double>& level = side == 0 ? contract.barrier.lower : contract.barrier.upper;
-      if (!level || contract.barrier.fixings > 0 || !axis.range.holds(*level)) continue;
-      axis.foci.push_back({*level, tuned::heston_barrier_width * axis.deviation});
-      for (pde::Period& period : equation.periods) period.graded = true;
-    }
+    focus_on_barriers(equation, contract);
     equation.far_field_error = jump_far_field_probability;
     equation.least_steps = 2 * model.law.jumps.intensity * equation.expiry();
   }
@@ -71,10 +75,8 @@ class HestonOperator final : public pde::OperatorNd<Dims> {
             pde::CoefficientsNd<Dims>& results) const override {
     const Law& law = model_.law;
     const pde::Coefficients market = EquityOperator(model_).uniform(when, bump);
-    results.along.back().clear();
-    for (const double v : mesh.states.back())
-      results.along.back().push_back({square(law.xi) * v, law.kappa_theta - law.reversion * v});
     if constexpr (HasShortRate<Law>) {
+      pde::set_variance_axis(law, mesh.states.back(), results.along.back());
       const RateState rate(model_, expiry_, when);
       rate.fill(mesh.states[1], results.along[1]);
       mesh.for_each_line([&](std::size_t line) {
@@ -83,10 +85,7 @@ class HestonOperator final : public pde::OperatorNd<Dims> {
                           {rate.covariance(std::sqrt(v)), law.rho * law.xi * v});
       });
     } else {
-      mesh.for_each_line([&](std::size_t line) {
-        const double v = mesh.states[1][line];
-        results.lines.set(mesh.shape, line, {v, market.drift, market.discount}, {law.rho * law.xi * v});
-      });
+      pde::set_heston_lines(law, market, mesh, results);
     }
   }
 

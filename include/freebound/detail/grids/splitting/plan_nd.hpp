@@ -224,8 +224,16 @@ class PlanNd final : public Plan {
   }
 
   /// With theta = 1/2 and no mixed derivative, the modified Craig-Sneyd scheme's correction is zero, so a step takes
-  /// half the work. It damps less, which would show in the Greeks.
+  /// half the work. It damps less, which would show in the Greeks. Three correlated spots may instead need a larger theta
+  /// than the least. It is raised for them, unless the caller has chosen it or the mesh.
   void choose_theta() {
+    constexpr double increment = 0.01;
+    AnySplittingScheme& scheme = method_.scheme;
+    const double mixed_share = equation_.differential->mixed_share;
+    if (mixed_share > 0 && !method_.alters_problem() && method_.name.empty() && scheme.theta == scheme.least_theta) {
+      while (!scheme.is_stable(mixed_share) && scheme.theta + increment <= 1)
+        scheme = AnySplittingScheme(ModifiedCraigSneyd{scheme.theta + increment});
+    }
     if (!method_.may_choose_theta || wanted_ != Wanted::value || !equation_.needs_no_corrector) return;
     method_.scheme = AnySplittingScheme(Douglas{});
   }

@@ -1,7 +1,7 @@
 #pragma once
 
 // Every sensitivity from the ADI grid in two dimensions. A change dF in the operator acts like the source term dF V,
-// and the density that PlaneDensity takes forward gives that term's weight in the price. There is one dF for each of
+// and the density that splitting::PlaneDensity takes forward gives that term's weight in the price. There is one dF for each of
 // the rate, the yield and the volatility, whatever their number of steps, and one for each other parameter of the
 // model.
 
@@ -18,7 +18,7 @@
 #include "freebound/detail/pde/plane.hpp"
 #include "freebound/detail/risk/inputs.hpp"
 #include "freebound/detail/risk/line/date_transpose.hpp"
-#include "freebound/detail/risk/plane/plane_density.hpp"
+#include "freebound/detail/grids/splitting/plane_density.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::adjoint {
 
@@ -57,6 +57,8 @@ class PlaneAdjoint final : public Adjoint {
   /// part(whole) the part of it that is like `plan`. The plan, problem and request must outlive the result.
   static Owned<Adjoint> of(PlanePlan& plan, const AnyProblem& problem, const RiskRequest& request, const Inputs& inputs,
                            PlanMaker make, FunctionRef<Plan&(Plan&)> part) {
+    // A leverage depends on the rates and dividends through the forward, which the adjoint does not follow.
+    if (has_any(problem.features, feature::levered)) return {};
     if (plan.method().alters_problem() || plan.equation().conditions->along_first() == nullptr) return {};
     Owned<PlaneAdjoint> adjoint = make_owned<PlaneAdjoint>(plan, *problem.market, request.numbers);
     for (const std::size_t k : inputs.reported()) {
@@ -149,7 +151,7 @@ class PlaneAdjoint final : public Adjoint {
     grid::Tick tick;
     Field before;  ///< empty unless the step opens a period
     Field values;
-    Field exercise;  ///< as PlaneDensity::advance takes it; empty if there is no obstacle
+    Field exercise;  ///< as splitting::PlaneDensity::advance takes it; empty if there is no obstacle
   };
 
   /// One operator on the mesh.
@@ -211,7 +213,7 @@ class PlaneAdjoint final : public Adjoint {
       if (k > 0 && k <= curves.size()) operators[k].bump = {curves[k - 1], bump_share / 10};
     }
     operators[0].stencils.shape = loop.mesh.shape;
-    PlaneDensity density(operators[0].stencils, plan_.method().scheme, loop.jumps());
+    splitting::PlaneDensity density(operators[0].stencils, plan_.method().scheme, loop.jumps());
     weigh_today(loop.mesh, today, density.weights);
     for (const pde::Period& period : equation_.periods) gradient.stretches.push_back({{period.to, period.from}});
     Field middle(loop.mesh.shape);

@@ -1,7 +1,7 @@
 #pragma once
 
-// The transpose of an ADI step in two dimensions (see grids/splitting/split_stepper.hpp). It takes the weight of each
-// node's value in today's price forward in time. The operator is F = A1 + A2 + A0, where A1 acts along the first axis
+// The transpose of an ADI step in two dimensions (see split_stepper.hpp). It takes the weight of each
+// node's value in today's price forward in time, for the adjoint and for the calibration of a leverage. The operator is F = A1 + A2 + A0, where A1 acts along the first axis
 // and has its own coefficients on each line, A2 acts along the second, and A0 is the mixed derivative with any jumps.
 //
 // Early exercise enters through its Lagrange multiplier mu, which the step carries along. To first order a change in mu
@@ -14,7 +14,7 @@
 
 #include "freebound/detail/grids/splitting/time_loop_nd.hpp"
 
-namespace freebound::FREEBOUND_DETAIL::adjoint {
+namespace freebound::FREEBOUND_DETAIL::splitting {
 
 class PlaneDensity {
   using Real = NarrowPack;
@@ -26,8 +26,8 @@ class PlaneDensity {
   Field on_source;
 
   /// The stencils and any jump term must outlive this object.
-  PlaneDensity(const splitting::SplitStencils<2>& stencils, const AnySplittingScheme& scheme,
-               splitting::LineJumps<2>* jumps)
+  PlaneDensity(const SplitStencils<2>& stencils, const AnySplittingScheme& scheme,
+               LineJumps<2>* jumps)
       : weights(stencils.shape),
         on_source(weights),
         stencils_(stencils),
@@ -50,11 +50,11 @@ class PlaneDensity {
         first_.lower.set(i * stride + j + stride, row.upper);
       }
     }
-    Array<splitting::WideStencil<double>> second;
+    Array<WideStencil<double>> second;
     for (const Stencil<double>& row : stencils_.along[1]) second.push_back({0, row.lower, row.centre, row.upper, 0});
     second_ = transposed(second, stride);
-    mixed_first_ = transposed(splitting::sharpened(stencils_, 0), shape_.size[0]);
-    mixed_second_ = transposed(splitting::sharpened(stencils_, 1), stride);
+    mixed_first_ = transposed(sharpened(stencils_, 0), shape_.size[0]);
+    mixed_second_ = transposed(sharpened(stencils_, 1), stride);
   }
 
   /// Takes the weights forward through a step. `exercise` is null if there is no obstacle. Otherwise it is negative at
@@ -82,7 +82,7 @@ class PlaneDensity {
   /// Five diagonals, each with a weight for every node along one axis.
   using Diagonals = std::array<Array<double>, 5>;
 
-  static Diagonals transposed(Span<const splitting::WideStencil<double>> rows, std::size_t length) {
+  static Diagonals transposed(Span<const WideStencil<double>> rows, std::size_t length) {
     Diagonals result;
     for (std::size_t k = 0; k < result.size(); ++k) {
       result[k].resize(length);
@@ -233,12 +233,12 @@ class PlaneDensity {
     if (jumps_ != nullptr) jumps_->add_transposed(field, mixed, result);
   }
 
-  const splitting::SplitStencils<2>& stencils_;
+  const SplitStencils<2>& stencils_;
   Shape<2> shape_;
   AnySplittingScheme scheme_;
-  splitting::LineJumps<2>* jumps_;
+  LineJumps<2>* jumps_;
   // The transposes of A1, of A2, and of the mixed derivative's two factors.
-  splitting::StencilField first_;
+  StencilField first_;
   Diagonals second_, mixed_first_, mixed_second_;
   double weight_ = 0;  // of the operator in each solve
   bool has_obstacle_ = false;
@@ -247,4 +247,4 @@ class PlaneDensity {
   Array<Pivot<double>> pivots_;
 };
 
-}  // namespace freebound::FREEBOUND_DETAIL::adjoint
+}  // namespace freebound::FREEBOUND_DETAIL::splitting
