@@ -70,6 +70,8 @@ void apply(Flags& flags, const Flag& flag) {
     flags.threads = flag.thread_count();
   else if (flag == "--surface")
     flags.surface = flag.text();
+  else if (flag == "--leverage")
+    flags.leverage = flag.positive_number();
   else if (flag == "--plot")
     flags.plot = flag.picture_path();
   else if (flag == "-o")
@@ -96,6 +98,7 @@ Flags read_flags(std::span<const std::string_view> arguments) {
   if (const std::optional<Zone> zone = flags.close ? flags.close->zone : std::nullopt;
       !is_open_given && zone && zone->summer == Zone::Summer::american)
     flags.open += zone->offset - new_york.offset;
+  if (flags.leverage && flags.surface.empty()) throw Unusable("--leverage needs --surface, in whose file it is saved");
   if (flags.input.empty() && !flags.help) throw Unusable("no chain is named; see --help");
   return flags;
 }
@@ -130,6 +133,8 @@ A flag overrides what the file says.
   --set NAME=VALUE       one value for every row that has none, as in payoff=call
   --scale NAME=X         multiplies a column, as in strike=0.001; price scales bids and asks too
   --surface FILE         saves the surface, for price_book --surface
+  --leverage SHARE       also saves stochastic local volatility there, for the model slv. Its
+                         xi is this share of Heston's, so 1 is all, and 0.1 nearly local volatility
   --plot FILE.png        draws the smiles with their bids and asks, through gnuplot; or FILE.svg
   --threads N            0, the default, is one for each core
   -o OUT.csv             writes there, not to standard output

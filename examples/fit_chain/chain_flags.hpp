@@ -18,6 +18,7 @@ namespace fb = freebound;
 
 struct Flags {
   std::string input{}, output{}, surface{}, plot{};
+  std::optional<double> leverage{};  ///< The share of Heston's xi that stochastic local volatility is to have.
   std::string date{}, expiry{}, dividends{}, rate{}, borrow{}, symbol{};
   std::optional<DateOrder> date_order{};
   std::optional<double> spot{};

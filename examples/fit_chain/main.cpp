@@ -18,7 +18,7 @@
 namespace book::chain {
 namespace {
 
-/// Fits the chain and writes every output. Returns false if the fit is poor.
+/// Fits the chain and writes every output. Returns false if the fit is poor, or a leverage could not be found.
 bool run(const Flags& flags, Console& console) {
   std::vector<NamedPath> outputs{{"the table", flags.output}};
   if (!flags.surface.empty()) outputs.push_back({"--surface", flags.surface});
@@ -42,12 +42,13 @@ bool run(const Flags& flags, Console& console) {
   console.erase_progress();
   output.write(result_table(chain, fit, console));
   output.commit();
+  const LeverageFit levered = flags.leverage ? fit_leverage(fit.surface, *flags.leverage) : LeverageFit{};
   if (surface_file) {
-    surface_file->write(surface_text({fit.surface, chain.clock}));
+    surface_file->write(surface_text({fit.surface, chain.clock, levered.leverage}));
     surface_file->commit();
   }
 
-  std::cerr << summary(chain, fit) << calibrations(fit.surface);
+  std::cerr << summary(chain, fit) << calibrations(fit.surface) << levered.summary;
   for (const std::string& doubt : doubts_about(chain, fit)) console.say(doubt);
   if (picture_file) {
     picture_file->write(picture_of_smiles(chain, fit, flags.plot.ends_with(".svg")));
@@ -55,7 +56,7 @@ bool run(const Flags& flags, Console& console) {
   }
   const std::optional<std::string> fault = poor_fit(fit);
   if (fault) console.say(*fault);
-  return !fault;
+  return !fault && flags.leverage.has_value() == levered.leverage.has_value();
 }
 
 }  // namespace

@@ -153,4 +153,21 @@ std::string calibrations(const fb::VolSurface& surface) {
          (surface.slices.size() < fewest_expiries ? "So few expiries do not determine these parameters.\n" : "");
 }
 
+LeverageFit fit_leverage(const fb::VolSurface& surface, double share_of_xi) {
+  const auto without = [](const std::exception& error) {
+    return LeverageFit{std::nullopt, std::string("slv: not calibrated or saved, since ") + error.what() + "\n"};
+  };
+  try {
+    fb::Heston heston = fb::calibrate<fb::Heston>(surface).model.model;
+    heston.xi *= share_of_xi;
+    const fb::Leverage found = fb::calibrate_leverage(surface, heston).leverage;
+    return {found, "slv: " + parameters_text(heston) + "\n  misses the surface's volatility by about " +
+                       rounded(100 * found.error, 1) + " points at worst\n"};
+  } catch (const fb::InvalidInput& error) {
+    return without(error);
+  } catch (const fb::NotConverged& error) {
+    return without(error);
+  }
+}
+
 }  // namespace book::chain

@@ -23,4 +23,12 @@ std::string calibrations(const fb::VolSurface& surface);
 /// date.
 std::string expiry_label(const Chain& chain, double expiry);
 
+struct LeverageFit {
+  std::optional<fb::Leverage> leverage{};  ///< It is empty if the calibration failed.
+  std::string summary{};
+};
+
+/// Calibrates stochastic local volatility, with the variance of Heston's calibration but a share of its xi.
+LeverageFit fit_leverage(const fb::VolSurface& surface, double share_of_xi);
+
 }  // namespace book::chain

@@ -1,7 +1,7 @@
 #pragma once
 
-// Options, barriers, compounds, Structured and PathStructured, under Black-Scholes with dividends, curves and local volatility, or
-// under a Diffusion. It needs no Eigen.
+// Options, barriers, compounds, Structured and PathStructured, under Black-Scholes with dividends, curves and local
+// volatility, or under a Diffusion. It needs no Eigen.
 
 #include "freebound/detail/platform/prologue.inc"
 #include "freebound/models/parameters.hpp"

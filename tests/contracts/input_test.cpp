@@ -59,7 +59,7 @@ TEST_CASE("a method that cannot take a contract says so", "[input]") {
   CHECK_REFUSED("unsupported", fb::price(bermudan, market, fb::FrontFixing{}));
   CHECK_REFUSED("two exercise boundaries", fb::price(put, fb::BlackScholes{100, -0.01, -0.03, 0.2}, fb::Integral{}));
   STATIC_REQUIRE(fb::Priceable<fb::Asian, fb::BlackScholes>);
-  STATIC_REQUIRE_FALSE(fb::Priceable<fb::Asian, fb::Heston>);
+  STATIC_REQUIRE_FALSE(fb::Priceable<fb::Asian, fb::Assets<2>>);
 }
 
 TEST_CASE("a tolerance out of reach throws with the best price", "[input]") {

@@ -180,7 +180,7 @@ TEST_CASE("a Diffusion's errors name the field, the state and the time", "[diffu
   CHECK_REFUSED("and time 4",
                 with([](Model& m) { m.discount = [](double, double t) { return t >= 4 && t < 4.9 ? HUGE_VAL : 0; }; }));
   CHECK_REFUSED("perpetual", fb::price(fb::AnyOption{fb::Put{1}, fb::Perpetual{}}, vasicek.diffusion()));
-  static_assert(!fb::Priceable<fb::AnyOption, Model, fb::Integral> && !fb::Priceable<fb::Asian, Model>);
+  static_assert(!fb::Priceable<fb::AnyOption, Model, fb::Integral> && fb::Priceable<fb::Asian, Model>);
 }
 
 }  // namespace diffusion_test

@@ -22,12 +22,13 @@ struct LeverageSettings {
 inline namespace FREEBOUND_TARGET {
 
 /// Returns the model under which Heston's variance, times a leverage, reprices every European option of a surface. The
-/// market is the surface's, so the spot, rate and yield of `heston` are not read. A smaller `xi` gives a model nearer to
-/// the local volatility. Feller's condition need not hold.
+/// market is the surface's, so the spot, rate and yield of `heston` are not read. A smaller `xi` gives a model nearer
+/// to the local volatility. Feller's condition need not hold.
 ///
 /// @throws InvalidInput if a field is missing or out of range.
 /// @throws NotConverged if the tolerance cannot be met, as when the variance often all but vanishes.
-StochasticLocalVol calibrate_leverage(const VolSurface& surface, const Heston& heston, const LeverageSettings& settings = {});
+StochasticLocalVol calibrate_leverage(const VolSurface& surface, const Heston& heston,
+                                      const LeverageSettings& settings = {});
 
 /// Does the same for the model that `calibrate<Heston>` returns, whose curves are not read either.
 inline StochasticLocalVol calibrate_leverage(const VolSurface& surface, const WithCurves<Heston>& heston,

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "freebound/detail/calls/engine_entry.hpp"
+#include "freebound/models/with_curves.hpp"
 
 namespace freebound {
 
@@ -26,11 +27,17 @@ struct GreeksOf<Assets<N>> {
   static Type from(Outcome&& outcome) { return asset_greeks<N>(std::move(outcome)); }
 };
 
+template <std::size_t N>
+Assets<N> like_assets(const Assets<N>& model);
+template <class Model, std::size_t N>
+Assets<N> like_assets(const Correlated<Model, N>& model);
+template <class Model>
+auto like_assets(const WithCurves<Model>& model) -> decltype(like_assets(model.model));
+
 /// Any other model of several assets, such as a type derived from Assets, has the same Greeks as Assets.
 template <class Model>
-requires(Has<Canonical<Model>, feature::several_assets> &&
-         !std::same_as<Model, Assets<dimensions<Canonical<Model>>>>) struct GreeksOf<Model>
-    : GreeksOf<Assets<dimensions<Canonical<Model>>>> {
+requires(!std::same_as<Model, decltype(like_assets(std::declval<Model>()))>) struct GreeksOf<Model>
+    : GreeksOf<decltype(like_assets(std::declval<Model>()))> {
 };
 
 /// Prices one contract, for `price` and `greeks`, and throws if the result's status is not ok.

@@ -55,8 +55,10 @@ inline constexpr bool may_suit = [] {
 
 /// Whether `solve` can use this method to give the value as a function of the model's states.
 template <class Method, class Terms, class Model>
-inline constexpr bool has_solution = method_name<Method> != method_name<Auto> && !std::same_as<Method, Formula> && !MayHavePath<Terms> && !Has<Terms, feature::joint_structured> &&
-                                     (dimensions<Model> == 1 ? IsOnOneState<Terms> : !std::same_as<Method, Integral>);
+inline constexpr bool has_solution =
+    method_name<Method> != method_name<Auto> && !std::same_as<Method, Formula> && !MayHavePath<Terms> &&
+    !Has<Terms, feature::joint_structured> && !Has<Model, feature::many_assets> &&
+    (dimensions<Model> == 1 ? IsOnOneState<Terms> : !std::same_as<Method, Integral>);
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

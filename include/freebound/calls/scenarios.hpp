@@ -84,7 +84,7 @@ std::vector<Departure> scenarios_of_models(const RowAt& row_at, std::size_t rows
   };
   const auto problem_at = [&](std::size_t row, const Shock& shock, std::optional<double>& tolerance) {
     // Only a model of one state is interpolated, and another's shock may be dear.
-    if constexpr (dimensions<Canonical<Model>> > 1) return Owned<AnyProblem>();
+    if constexpr (dimensions < Canonical < Model >>> 1) return Owned<AnyProblem>();
     Departure departure;
     const Trade<Contract, Model> trade = trade_under(row, shock, departure);
     if (trade.tolerance) tolerance = trade.tolerance;

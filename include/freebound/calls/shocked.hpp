@@ -120,7 +120,8 @@ Departure shock_model(Model& model, const Shock& shock) {
     const Leverage& old = model.leverage;
     const double horizon = ConditionalVol(old).horizon();
     Departure departure = shock_model(model.surface, shock);
-    const LeverageSettings settings{std::max(2 * old.error, LeverageSettings{}.tolerance), horizon - std::min(shock.elapsed, 0.0)};
+    const LeverageSettings settings{std::max(2 * old.error, LeverageSettings{}.tolerance),
+                                    horizon - std::min(shock.elapsed, 0.0)};
     const Heston heston{.v0 = old.v0, .kappa = old.kappa, .theta = old.theta, .xi = old.xi, .rho = old.rho};
     model.leverage = calibrate_leverage(model.surface, heston, settings).leverage;
     return departure;
@@ -129,7 +130,9 @@ Departure shock_model(Model& model, const Shock& shock) {
     for (auto& asset : model.assets) add_to(departure, shock_model(asset, shock));
     return departure;
   } else {
-    constexpr bool has_functions_of_time = requires { model.underlying; } || requires { model.start; } || requires { model.first; };
+    constexpr bool has_functions_of_time = requires { model.underlying; }
+    || requires { model.start; }
+    || requires { model.first; };
     return departure_at_floor(shock_fields(fields_of(Checked{}, model), shock, has_functions_of_time), shock);
   }
 }
@@ -140,7 +143,9 @@ Departure shock_model(Model& model, const Shock& shock) {
 ///
 /// A surface is fitted again to the Black volatilities that the shock asks for. It is still a local volatility, and so
 /// has no arbitrage; where the shock has one, the result comes as near as it can, and says so in `departure`. That
-/// takes some tens of milliseconds. Under another model a volatility that would be negative stops at 0. Each asset of a Correlated takes the shock. Under StochasticLocalVol the surface does, and the leverage is calibrated again, with the same variance.
+/// takes some tens of milliseconds. Under another model a volatility that would be negative stops at 0. Each asset of a
+/// Correlated takes the shock. Under StochasticLocalVol the surface does, and the leverage is calibrated again, with
+/// the same variance.
 ///
 /// @throws InvalidInput if the shock is out of range, or moves something that the model does not have.
 template <detail::ListsFields Model>

@@ -58,7 +58,8 @@ inline void append_leverage(std::string& out, const Leverage& leverage) {
   variance_of(leverage);
   check_slices("conditional_vols", leverage.conditional_vols, max_conditional_vols);
   check_range("error", leverage.error, 0, max_vol);
-  append_line(out, "variance", {leverage.v0, leverage.kappa, leverage.theta, leverage.xi, leverage.rho, leverage.error});
+  append_line(out, "variance",
+              {leverage.v0, leverage.kappa, leverage.theta, leverage.xi, leverage.rho, leverage.error});
   append_slices(out, "conditional", leverage.conditional_vols);
 }
 
@@ -77,8 +78,8 @@ inline Curve curve_from(const std::vector<double>& numbers) {
   return Curve(std::move(steps));
 }
 
-/// Returns the lines that give the version and the moment. Version 2 adds only the time of day, and version 3 a leverage.
-/// A surface is written in the oldest version that holds it, so that older programs read it too.
+/// Returns the lines that give the version and the moment. Version 2 adds only the time of day, and version 3 a
+/// leverage. A surface is written in the oldest version that holds it, so that older programs read it too.
 inline std::string heading_of(const SavedSurface& saved) {
   std::string out = joined({surface_mark, saved.leverage ? " 3\n" : (saved.time ? " 2\n" : " 1\n")});
   if (saved.date) out += joined({"date ", date_text("date", *saved.date), "\n"});
@@ -158,7 +159,9 @@ class SurfaceReader {
     const std::string_view keyword = words[0];
     Underlying& asset = saved_.surface.underlying;
     const auto slice = [&] { return VolSlice{n[0], n[1], n[2], n[3], {n.begin() + 4, n.end()}}; };
-    const auto leverage = [&]() -> Leverage& { return saved_.leverage ? *saved_.leverage : saved_.leverage.emplace(Leverage{}); };
+    const auto leverage = [&]() -> Leverage& {
+      return saved_.leverage ? *saved_.leverage : saved_.leverage.emplace(Leverage{});
+    };
     if (keyword == "spot" && n.size() == 1)
       asset.spot = n[0];
     else if (keyword == "rate" || keyword == "yield")

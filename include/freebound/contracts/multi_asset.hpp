@@ -1,6 +1,6 @@
 #pragma once
 
-// Options on two or three assets: baskets, spreads, geometric means, and the best or worst of the assets. Such an
+// Options on several assets: baskets, spreads, geometric means, and the best or worst of the assets. Such an
 // option is an `Option` whose payoff is a `Rainbow` or a callable of the spots, and it is priced under the model
 // `Assets`.
 
@@ -11,6 +11,7 @@
 #include <functional>
 
 #include "freebound/contracts/option.hpp"
+#include "freebound/detail/models/correlations.hpp"
 #include "freebound/detail/numerics/elementary.hpp"
 
 namespace freebound {
@@ -23,13 +24,50 @@ enum class Index {
   worst,      ///< The smallest of the spots.
 };
 
+inline namespace FREEBOUND_TARGET {
+namespace detail {
+
+/// Returns what a Rainbow pays on the first `count` of the spots.
+template <class Payoff, Lanes Real, std::size_t N>
+FREEBOUND_INLINE Real rainbow_payout(const Payoff& payoff, const std::array<Real, N>& spots, std::size_t count) {
+  const Index index = payoff.index;
+  // The product of many spots could overflow.
+  const auto factor = [&](std::size_t a) { return N > 3 ? log(max(spots[a], 1e-300)) : spots[a]; };
+  Real level =
+      index == Index::basket ? (*payoff.weights)[0] * spots[0] : (index == Index::geometric ? factor(0) : spots[0]);
+  FREEBOUND_UNROLL
+  for (std::size_t a = 1; a < N; ++a) {
+    if (N > 3 && a >= count) break;
+    switch (index) {
+      case Index::basket:
+        level += (*payoff.weights)[a] * spots[a];
+        break;
+      case Index::geometric:
+        level = N > 3 ? level + factor(a) : level * factor(a);
+        break;
+      case Index::best:
+        level = max(level, spots[a]);
+        break;
+      case Index::worst:
+        level = min(level, spots[a]);
+        break;
+    }
+  }
+  if (index == Index::geometric)
+    level = N == 2 ? sqrt(level) : exp((N > 3 ? level : log(max(level, 1e-300))) * (1 / static_cast<double>(count)));
+  return max(side_of(payoff.right) * (level - payoff.strike), 0.0);
+}
+
+}  // namespace detail
+}  // namespace FREEBOUND_TARGET
+
 /// The payoff of a call or put on several assets. With I the index of the spots, a call pays max(I - strike, 0), and a
 /// put pays max(strike - I, 0).
 ///
-/// Use it in an Option, with any exercise style but Perpetual. For any other payoff on several assets, use a callable
-/// that takes a `std::array<double, N>` of spots.
+/// Use it in an Option, with any exercise style but Perpetual. For any other payoff on two or three assets, use a
+/// callable that takes a `std::array<double, N>` of spots.
 ///
-/// @tparam N The number of assets, 2 or 3.
+/// @tparam N The number of assets, from 2 to 10.
 template <std::size_t N>
 struct Rainbow {
   Right right = Right::call;      ///< Call or put. The default is a call.
@@ -41,35 +79,7 @@ struct Rainbow {
   /// Returns the amount paid at these spots. `Real` is `double`, or the library's SIMD vector of doubles.
   template <detail::Lanes Real>
   FREEBOUND_INLINE Real operator()(const std::array<Real, N>& spots) const {
-    using detail::max;
-    return max(detail::side_of(right) * (level(spots) - strike), 0.0);
-  }
-
- private:
-  /// Returns the index of the spots.
-  template <detail::Lanes Real>
-  FREEBOUND_INLINE Real level(const std::array<Real, N>& spots) const {
-    using detail::exp, detail::log, detail::max, detail::min, detail::sqrt;
-    Real result = index == Index::basket ? (*weights)[0] * spots[0] : spots[0];
-    FREEBOUND_UNROLL
-    for (std::size_t a = 1; a < N; ++a) {
-      switch (index) {
-        case Index::basket:
-          result += (*weights)[a] * spots[a];
-          break;
-        case Index::geometric:
-          result *= spots[a];
-          break;
-        case Index::best:
-          result = max(result, spots[a]);
-          break;
-        case Index::worst:
-          result = min(result, spots[a]);
-          break;
-      }
-    }
-    if (index != Index::geometric) return result;
-    return N == 2 ? sqrt(result) : exp(log(max(result, 1e-300)) * (1.0 / N));
+    return detail::rainbow_payout(*this, spots, N);
   }
 };
 
@@ -103,9 +113,16 @@ struct BasketTerms {
   Rainbow<N> payoff;
   Callable callable;  ///< If this is set, it is the payoff, and `payoff` is not used.
   AnyExercise exercise;
+  std::size_t count = N;  ///< Four or more assets share the form for ten, padded with zeros.
+
+  template <std::size_t Many>
+  requires(Many > 3 && N == most_assets) explicit BasketTerms(const JointOption<Rainbow<Many>>& option)
+      : payoff{option.payoff.right, option.payoff.index, option.payoff.strike}, exercise(option.exercise), count(Many) {
+    if (option.payoff.weights) payoff.weights = padded<N>(*option.payoff.weights);
+  }
 
   template <PayoffOn<N> P>
-  explicit BasketTerms(const JointOption<P>& option) : exercise(option.exercise) {
+  requires(N <= 3) explicit BasketTerms(const JointOption<P>& option) : exercise(option.exercise) {
     if constexpr (is_rainbow<P>) {
       payoff = option.payoff;
     } else {
@@ -139,7 +156,7 @@ struct BasketTerms {
 
   template <Lanes Real>
   FREEBOUND_INLINE Real operator()(const std::array<Real, N>& spots) const {
-    if (!callable) return payoff(spots);
+    if (!callable) return rainbow_payout(payoff, spots, N > 3 ? count : N);
     std::array<std::array<double, lane_count<Real>>, N + 1> lanes;
     std::array<StridedInput, N> inputs{};
     for (std::size_t a = 0; a < N; ++a) {
@@ -161,8 +178,8 @@ void check(const Rainbow<N>& payoff) {
 }
 
 template <class P, class E>
-requires(!Payoff<P> && (PayoffOn<P, 2> || PayoffOn<P, 3>)) JointOption<P> canonical(Checked /*tag*/,
-                                                                                    const Option<P, E>& option) {
+requires(!Payoff<P> && (is_rainbow<P> || PayoffOn<P, 2> ||
+                        PayoffOn<P, 3>)) JointOption<P> canonical(Checked /*tag*/, const Option<P, E>& option) {
   if constexpr (is_rainbow<P>) check(option.payoff);
   JointOption<P> contract{option.payoff, checked_exercise(option.exercise)};
   if (contract.exercise.style == Style::perpetual)

@@ -25,8 +25,8 @@ struct PathVariable {
 };
 
 /// A Structured contract with a path variable. Each of its functions takes that variable after the states. An event
-/// changes the variable by reading the value held at another one, so that `held(x, std::max(highest, x))` is a fixing of
-/// a lookback. Use it through the alias PathStructured, TwoAssetPathStructured or ThreeAssetPathStructured.
+/// changes the variable by reading the value held at another one, so that `held(x, std::max(highest, x))` is a fixing
+/// of a lookback. Use it through the alias PathStructured, TwoAssetPathStructured or ThreeAssetPathStructured.
 ///
 /// The library finds the values that the variable can take by sampling the callables, which must be pure functions.
 ///
@@ -79,7 +79,8 @@ JointContract joint_contract(const BasicPathStructured<State...>& given) {
   return [&]<std::size_t... Slot>(std::index_sequence<Slot...>) {
     return JointContract{Widening<Slot..., path_slot>::of(all, all.expiry, all.payoff), sizeof...(State), start,
                          static_cast<std::size_t>(labels)};
-  }(std::index_sequence_for<State...>{});
+  }
+  (std::index_sequence_for<State...>{});
 }
 
 /// A checked contract on one state and a path variable. As OptionTerms it is a European on the payoff at today's value
@@ -94,7 +95,8 @@ struct PathTerms : OptionTerms {
 
  private:
   PathTerms(const std::shared_ptr<const JointContract>& shared, std::optional<double> scale)
-      : OptionTerms{PayoffFunction::calling([shared](double x) { return shared->payoff(x, absent, absent, shared->start); }),
+      : OptionTerms{PayoffFunction::calling(
+                        [shared](double x) { return shared->payoff(x, absent, absent, shared->start); }),
                     European{shared->expiry}},
         whole(shared),
         option_scale(scale) {}
@@ -116,8 +118,9 @@ PathTerms canonical(Checked /*tag*/, const Contract& contract) {
 }
 
 template <class... State>
-requires(sizeof...(State) == 2 || sizeof...(State) == 3) JointTerms<sizeof...(State)> canonical(
-    Checked /*tag*/, const BasicPathStructured<State...>& contract) {
+requires(sizeof...(State) == 2 ||
+         sizeof...(State) == 3) JointTerms<sizeof...(State)> canonical(Checked /*tag*/,
+                                                                       const BasicPathStructured<State...>& contract) {
   return JointTerms<sizeof...(State)>(joint_contract(contract));
 }
 

@@ -1,8 +1,9 @@
 #pragma once
 
 // Contracts that the caller defines by callables, such as autocalls, convertibles and Bermudan swaptions. The value V
-// solves the model's equation backwards from V = payoff at expiry, with any running payment as a source. It is kept between a floor and a cap, and on the
-// date of each event the caller's function turns the value just after that date into the value just before.
+// solves the model's equation backwards from V = payoff at expiry, with any running payment as a source. It is kept
+// between a floor and a cap, and on the date of each event the caller's function turns the value just after that date
+// into the value just before.
 
 #include <concepts>
 #include <cstddef>
@@ -51,8 +52,9 @@ struct BasicEvent {
   std::function<double(State..., const BasicContinuation<State...>&)> value{};
 };
 
-/// A contract of your own, made of a payoff at expiry, dated events, a running payment, and rights of the holder and the issuer to end it
-/// early. Use it through the alias Structured, TwoFactorStructured, TwoAssetStructured or ThreeAssetStructured.
+/// A contract of your own, made of a payoff at expiry, dated events, a running payment, and rights of the holder and
+/// the issuer to end it early. Use it through the alias Structured, TwoFactorStructured, TwoAssetStructured or
+/// ThreeAssetStructured.
 ///
 /// The library finds the contract's kinks and jumps, in the state and in time, by sampling the callables. It calls them
 /// in no fixed order, and in a batch from any thread, so they must be pure functions.

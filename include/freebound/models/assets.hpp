@@ -1,6 +1,6 @@
 #pragma once
 
-// The model of two or three correlated lognormal assets, for options on baskets, spreads, and the best or worst of
+// The model of two to ten correlated lognormal assets, for options on baskets, spreads, and the best or worst of
 // several.
 
 #include <algorithm>
@@ -18,25 +18,25 @@
 
 namespace freebound {
 
-/// Two or three correlated Black-Scholes assets. Asset i follows
+/// Several correlated Black-Scholes assets. Asset i follows
 ///
 ///     dS_i = (rate - yield_i) S_i dt + vol_i S_i dW_i.
 ///
 /// Vega is the derivative for a parallel shift of all the volatilities together. WithCurves adds curves of the rate and
 /// the yields.
 ///
-/// @tparam N The number of assets, 2 or 3.
+/// @tparam N The number of assets, from 2 to 10. docs/methods.md says what can be priced on more than three.
 template <std::size_t N>
 struct Assets {
-  static_assert(N == 2 || N == 3, "freebound: Assets takes two or three assets.");
+  static_assert(N >= 2 && N <= detail::most_assets, "freebound: Assets takes two to ten assets.");
 
   std::array<double, N> spot = detail::all_unset<N>();  ///< Today's price of each asset. Required.
   double rate = 0;  ///< The interest rate, annual and continuously compounded. The default is 0.
   /// Each asset's dividend yield, annual and continuously compounded. The default is 0.
   std::array<double, N> yield{};
   std::array<double, N> vol = detail::all_unset<N>();  ///< Each asset's annual volatility, so 0.2 is 20%. Required.
-  /// The correlations of the Brownian motions, each from -1 to 1. Two assets have one. For three, the order of the
-  /// pairs is (1, 2), (1, 3), (2, 3), and the matrix must be positive semi-definite. Required.
+  /// The correlations of the Brownian motions, each from -1 to 1. Two assets have one. For more, they are the
+  /// upper triangle by rows, as in (1, 2), (1, 3), (2, 3), and the matrix must be positive semi-definite. Required.
   std::array<double, N*(N - 1) / 2> correlation = detail::all_unset<N*(N - 1) / 2>();
 };
 
@@ -44,7 +44,8 @@ inline namespace FREEBOUND_TARGET {
 namespace detail {
 
 /// The form in which methods read Assets, once it is checked. The rate and yields are curves, which WithCurves may have
-/// set. A `rate_bump` is a parallel shift of the rate, for rho.
+/// set. A `rate_bump` is a parallel shift of the rate, for rho. Four or more assets all share the form for ten, padded
+/// with zeros, so that their methods are compiled once.
 template <std::size_t N>
 struct BasketModel {
   std::array<double, N> spot;
@@ -52,6 +53,7 @@ struct BasketModel {
   std::vector<Curve> yield;
   std::array<double, N> vol;
   std::array<double, N*(N - 1) / 2> correlation;
+  std::size_t count = N;
 
   [[nodiscard]] double typical_spot() const { return *std::max_element(spot.begin(), spot.end()); }
   /// Returns about how far the spots move by expiry.
@@ -75,7 +77,9 @@ struct BasketModel {
            std::all_of(yield.begin(), yield.end(), [=](const Curve& curve) { return is_flat(curve, expiry); });
   }
 
-  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const { return correlation_in(correlation, N, a, b); }
+  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const {
+    return correlation_in(correlation, count, a, b);
+  }
   [[nodiscard]] double covariance(std::size_t a, std::size_t b) const { return correlation_of(a, b) * vol[a] * vol[b]; }
 };
 
@@ -87,7 +91,7 @@ double ratio_vol(const BasketModel<N>& model) {
 }
 
 template <std::size_t N>
-BasketModel<N> canonical(Checked /*tag*/, const Assets<N>& assets) {
+BasketModel<room_for(N)> canonical(Checked /*tag*/, const Assets<N>& assets) {
   check_rate("rate", assets.rate);
   for (std::size_t a = 0; a < N; ++a) {
     check_amount("spot", assets.spot[a]);
@@ -95,12 +99,19 @@ BasketModel<N> canonical(Checked /*tag*/, const Assets<N>& assets) {
     check_vol("vol", assets.vol[a]);
   }
   check_correlations(assets.correlation, N);
-  return {assets.spot, assets.rate, {assets.yield.begin(), assets.yield.end()}, assets.vol, assets.correlation};
+  constexpr std::size_t room = room_for(N);
+  return {padded<room>(assets.spot),
+          assets.rate,
+          {assets.yield.begin(), assets.yield.end()},
+          padded<room>(assets.vol),
+          padded<room*(room - 1) / 2>(assets.correlation),
+          N};
 }
 
 template <std::size_t N>
 inline constexpr Features features_of<BasketModel<N>> = feature::several_assets |
-                                                        (N == 2 ? feature::two_states : feature::three_states);
+                                                        (N == 2 ? feature::two_states : feature::three_states) |
+                                                        only_if(N > 3, feature::many_assets);
 
 template <std::size_t N>
 ModelFields fields_of(Checked /*tag*/, Assets<N>& m) {
@@ -109,6 +120,7 @@ ModelFields fields_of(Checked /*tag*/, Assets<N>& m) {
 
 FREEBOUND_LIST_MODEL(Assets<2>, "");
 FREEBOUND_LIST_MODEL(Assets<3>, "");
+FREEBOUND_LIST_MODEL(Assets<4>, "");
 
 }  // namespace detail
 }  // namespace FREEBOUND_TARGET

@@ -17,10 +17,11 @@
 
 namespace freebound {
 
-/// Joins two or three models of one asset: `Correlated{std::array{first, second}, {0.6}}`. Each asset moves just as under
-/// its own model, so every option on it alone keeps its price. Values are discounted by the first asset's rate.
+/// Joins two or three models of one asset: `Correlated{std::array{first, second}, {0.6}}`. Each asset moves just as
+/// under its own model, so every option on it alone keeps its price. Values are discounted by the first asset's rate.
 ///
-/// Vega is the derivative for a parallel shift of all the local volatilities together, and rho for one of all the rates.
+/// Vega is the derivative for a parallel shift of all the local volatilities together, and rho for one of all the
+/// rates.
 ///
 /// @tparam Model VolSurface, LocalVol, Cev, Equity or BlackScholes.
 /// @tparam N The number of assets, 2 or 3.
@@ -49,7 +50,9 @@ struct LocalAssets {
   std::array<SpotModel<LocalLaw>, N> assets;
   std::array<double, N*(N - 1) / 2> correlation;
 
-  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const { return correlation_in(correlation, N, a, b); }
+  [[nodiscard]] double correlation_of(std::size_t a, std::size_t b) const {
+    return correlation_in(correlation, N, a, b);
+  }
 };
 
 /// Black-Scholes is CEV with an exponent of one.
@@ -79,7 +82,8 @@ requires OneOf<Canonical<Model>, SpotModel<Lognormal>, SpotModel<LocalLaw>> Loca
     } catch (const InvalidInput& error) {
       throw InvalidInput(joined({"for assets[", std::to_string(a), "], ", error.what()}), error.status());
     }
-    change_numbers({parameter::vol, result.assets[a].vol}, [&](std::size_t /*step*/, double vol) { return vol + model.vol_shift[a]; });
+    change_numbers({parameter::vol, result.assets[a].vol},
+                   [&](std::size_t /*step*/, double vol) { return vol + model.vol_shift[a]; });
   }
   check_correlations(model.correlation, N);
   return result;

@@ -41,8 +41,8 @@ struct Leverage {
 ///     dS = (rate - yield) S dt + L(S, t) sqrt(v) S dW,
 ///     dv = kappa (theta - v) dt + xi sqrt(v) dZ,   with dW dZ = rho dt.
 ///
-/// The leverage L is the surface's local volatility divided by the conditional volatility in `leverage`. Delta and gamma
-/// hold it fixed as a function of the spot. Vega is the derivative for a parallel shift of the local volatility.
+/// The leverage L is the surface's local volatility divided by the conditional volatility in `leverage`. Delta and
+/// gamma hold it fixed as a function of the spot. Vega is the derivative for a parallel shift of the local volatility.
 struct StochasticLocalVol {
   VolSurface surface{};  ///< The surface, which also gives the spot, curves and dividends. Required.
   Leverage leverage{};   ///< The variance's process, and its calibration to that surface. Required.
@@ -66,11 +66,13 @@ class ConditionalVol {
 
   /// Writes the logarithm of the conditional volatility at each x = ln X.
   void fill_logs(Span<const double> xs, double time, Span<double> logs) const {
-    const auto after = std::partition_point(slices_.begin(), slices_.end() - 1, [=](const auto& s) { return s.until < time; });
+    const auto after =
+        std::partition_point(slices_.begin(), slices_.end() - 1, [=](const auto& s) { return s.until < time; });
     const double from = after == slices_.begin() ? 0 : (after - 1)->until;
     const double share = std::min((time - from) / (after->until - from), 1.0);
     for (std::size_t i = 0; i < xs.size(); ++i)
-      logs[i] = std::lerp(after == slices_.begin() ? today_ : (after - 1)->log_vol_at(xs[i]), after->log_vol_at(xs[i]), share);
+      logs[i] = std::lerp(after == slices_.begin() ? today_ : (after - 1)->log_vol_at(xs[i]), after->log_vol_at(xs[i]),
+                          share);
   }
 
  private:
@@ -93,13 +95,15 @@ inline StochasticVariance variance_of(const Leverage& m) {
 template <std::derived_from<StochasticLocalVol> Model>  // As a template, this is compiled only where it is used.
 SpotModel<LeveredVariance> canonical(Checked tag, const Model& model) {
   SpotModel<LocalLaw> local = canonical(tag, static_cast<const Deferred<VolSurface, Model>&>(model.surface));
-  LeveredVariance law{std::move(local.law), variance_of(model.leverage), std::make_shared<const ConditionalVol>(model.leverage),
+  LeveredVariance law{std::move(local.law), variance_of(model.leverage),
+                      std::make_shared<const ConditionalVol>(model.leverage),
                       std::make_shared<const PureProcess>(model.surface.underlying, model.surface.slices.back().until)};
   return {std::move(static_cast<SpotMarket&>(local)), std::move(law)};
 }
 
 template <>
-inline constexpr Features features_of<SpotModel<LeveredVariance>> = feature::two_states | feature::stochastic_variance | feature::levered;
+inline constexpr Features features_of<SpotModel<LeveredVariance>> =
+    feature::two_states | feature::stochastic_variance | feature::levered;
 
 /// The knots are left out, since each would cost a solve in two states.
 inline ModelFields fields_of(Checked tag, StochasticLocalVol& m) {

@@ -61,7 +61,8 @@ inline constexpr double farthest_log_strike = 40;
 
 inline Knots knots_of(const VolSlice& slice) { return {slice.width, {slice.lowest, slice.highest}, slice.vols.size()}; }
 
-FREEBOUND_NOINLINE inline void check_slices(std::string_view field, const std::vector<VolSlice>& slices, std::size_t most) {
+FREEBOUND_NOINLINE inline void check_slices(std::string_view field, const std::vector<VolSlice>& slices,
+                                            std::size_t most) {
   check_range(joined({"the length of ", field}), static_cast<double>(slices.size()), 1, static_cast<double>(most));
   double last_time = 0;
   for (const VolSlice& slice : slices) {

@@ -58,8 +58,9 @@ template <std::size_t N>
 BasketModel<N> with_curves(BasketModel<N> model, const Curves& curves) {
   if (!curves.dividends.empty()) unsupported("dividends is given, but several assets take only yields");
   if (curves.yield) throw InvalidInput("yield is given, but several assets take yields, one for each");
-  if (!curves.yields.empty() && curves.yields.size() != N)
-    refuse("the length of yields", static_cast<double>(curves.yields.size()), joined({text(N), ", or 0"}));
+  if (!curves.yields.empty() && curves.yields.size() != model.count)
+    refuse("the length of yields", static_cast<double>(curves.yields.size()),
+           joined({text(static_cast<double>(model.count)), ", or 0"}));
   if (curves.rate) model.rate = *curves.rate;
   if (!curves.yields.empty()) model.yield = curves.yields;
   check("rate", model.rate, -max_rate, max_rate);

@@ -103,7 +103,7 @@ struct ImpliedVol {
 
 /// The price of an option on several assets, and its sensitivities.
 ///
-/// @tparam N The number of assets, 2 or 3.
+/// @tparam N The number of assets.
 template <std::size_t N>
 struct AssetGreeks : Price {
   std::array<double, N> delta = detail::all_unset<N>();  ///< The derivative of the value with respect to each spot.

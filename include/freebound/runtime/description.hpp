@@ -114,8 +114,8 @@ class Description {
 
 inline namespace FREEBOUND_TARGET {
 
-/// The models that a description can name, in alphabetical order. "surface" and "slv" read no field, since each has its own
-/// market.
+/// The models that a description can name, in alphabetical order. "surface" and "slv" read no field, since each has its
+/// own market.
 const std::vector<ModelKind>& model_kinds();
 
 /// Makes the request that the fields describe. It throws InvalidInput, naming the column, for one that is missing, of

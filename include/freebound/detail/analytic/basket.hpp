@@ -156,12 +156,17 @@ class BasketPlan final : public Plan {
 };
 
 template <std::size_t N>
-std::string_view why_out_of_range(const BasketTerms<N>& contract, const BasketModel<N>& model,
-                                  const BasketQuadrature& /*method*/) {
+std::string_view why_no_quadrature(const BasketTerms<N>& contract, const BasketModel<N>& model) {
   constexpr double widest_deviation = 10;  // a larger vol sqrt(T) overflows the exponentials
   const double deviation = *std::max_element(model.vol.begin(), model.vol.end()) * std::sqrt(contract.expiry());
   if (!contract.is_on(Index::basket)) return "the quadrature takes only a weighted sum of the spots";
   return deviation < widest_deviation ? "" : "the vol or expiry spreads the spots too widely for the quadrature";
+}
+
+template <std::size_t N>
+std::string_view why_out_of_range(const BasketTerms<N>& contract, const BasketModel<N>& model,
+                                  const BasketQuadrature& /*method*/) {
+  return why_no_quadrature(contract, model);
 }
 
 template <std::size_t N>

@@ -39,10 +39,11 @@ std::optional<OneAsset> as_one_asset(const BasketTerms<N>& contract, const Baske
     double spot = 1;
     double drift = 0;
     double variance = 0;
-    for (std::size_t a = 0; a < N; ++a) {
-      spot *= std::pow(model.spot[a], 1.0 / N);
-      drift -= (mean(model.yield[a]) + square(model.vol[a]) / 2) / N;
-      for (std::size_t b = 0; b < N; ++b) variance += model.covariance(a, b) / (N * N);
+    const double share = 1 / static_cast<double>(model.count);
+    for (std::size_t a = 0; a < model.count; ++a) {
+      spot *= std::pow(model.spot[a], share);
+      drift -= share * (mean(model.yield[a]) + square(model.vol[a]) / 2);
+      for (std::size_t b = 0; b < model.count; ++b) variance += square(share) * model.covariance(a, b);
     }
     result = {{{vanilla_piece(side, payoff.strike)}, contract.exercise},
               {{spot, mean(model.rate), -drift - variance / 2, std::sqrt(std::max(variance, 0.0))}}};

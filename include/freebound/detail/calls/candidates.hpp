@@ -145,6 +145,7 @@ class Candidates {
       list.is_auto_ = true;
       if constexpr (TriesFormula) list.add_default<Terms, Model, Formula, ForBook>();
       list.add_default<Terms, Model, BasketQuadrature, ForBook>();
+      list.add_default<Terms, Model, SparseQuadrature, ForBook>();
       list.add_default<Terms, Model, Integral, ForBook>();
       if constexpr (MayHaveDates) list.add_default<Terms, Model, DatedIntegral, ForBook>();
       if constexpr (MayHaveDates) list.add_default<Terms, Model, FixingQuadrature, ForBook>();
@@ -194,7 +195,8 @@ class Candidates {
       added.shared_plan = Own::shared_plan;
     }
     // Jumps and a nonlinear variance are solved by iterating, on one lane.
-    if constexpr (ForBook && IsOnOneState<Terms> && !MayHavePath<Terms> && !Has<Model, feature::jumps | feature::nonlinear>) {
+    if constexpr (ForBook && IsOnOneState<Terms> && !MayHavePath<Terms> &&
+                  !Has<Model, feature::jumps | feature::nonlinear>) {
       if constexpr (std::same_as<Form, AnyGrid>) added.make_lanes = make_grid_lanes<Form>;
       if constexpr (std::same_as<Form, Integral>) added.make_lanes = make_integral_lanes<Form>;
     }

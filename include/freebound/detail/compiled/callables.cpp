@@ -13,7 +13,8 @@ namespace freebound::FREEBOUND_DETAIL {
 
 void emit_own(Emit emit) {
   using OwnModels = TypeList<Diffusion, TwoFactor>;
-  using OnOwnModels = TypeList<OptionTerms, AsianTerms, LookbackTerms, ForwardStart, PathTerms, StructuredTerms, TwoFactorStructured>;
+  using OnOwnModels =
+      TypeList<OptionTerms, AsianTerms, LookbackTerms, ForwardStart, PathTerms, StructuredTerms, TwoFactorStructured>;
   emit_problems<OnOwnModels, OwnModels>(emit);
   emit_planners<OnOwnModels, OwnModels>(emit, EquationMethods{});
   using OnAssets = TypeList<JointTerms<2>, JointTerms<3>>;

@@ -20,10 +20,12 @@ void emit_one(Emit emit, Function* function) {
 }
 
 /// The contracts that a book can describe, in their canonical forms.
-using BookTerms = TypeList<OptionTerms, AsianTerms, LookbackTerms, ForwardStart, BasketTerms<2>, BasketTerms<3>>;
+using BookTerms = TypeList<OptionTerms, AsianTerms, LookbackTerms, ForwardStart, BasketTerms<2>, BasketTerms<3>,
+                           BasketTerms<most_assets>>;
 
 /// The methods that solve an equation which a builder has made.
-using EquationMethods = TypeList<AnyGrid, AnySplitting, AnyUnsplit, SpotAsSecondState, FrontFixing, AnyTracking>;
+using EquationMethods =
+    TypeList<AnyGrid, AnySplitting, AnyUnsplit, SpotAsSecondState, SparseQuadrature, FrontFixing, AnyTracking>;
 
 template <class Terms, class Model, class Method>
 void emit_planner([[maybe_unused]] Emit emit) {

@@ -65,7 +65,8 @@ class Widening {
 
  private:
   static JointEvent of(const BasicEvent<Number<Slot>...>& event) {
-    return {event.time, [value = event.value](double x, double y, double z, double path, const JointContinuation& held) {
+    return {event.time,
+            [value = event.value](double x, double y, double z, double path, const JointContinuation& held) {
               const auto read = [&](Number<Slot>... some) {
                 std::array all{absent, absent, absent, absent};
                 ((std::get<Slot>(all) = some), ...);
@@ -91,7 +92,8 @@ template <std::size_t States, class Contract>
 JointContract joint_contract(const Contract& given, double expiry, const auto& payoff) {
   return [&]<std::size_t... Slot>(std::index_sequence<Slot...>) {
     return JointContract{Widening<Slot...>::of(given, expiry, payoff), States};
-  }(std::make_index_sequence<States>{});
+  }
+  (std::make_index_sequence<States>{});
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL

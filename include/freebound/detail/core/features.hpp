@@ -64,6 +64,7 @@ inline constexpr Features correlated_rate =
     bit(31);  ///< A random short rate is correlated with a stock that has a random variance.
 inline constexpr Features levered = bit(56);  ///< It is stochastic local volatility.
 inline constexpr Features several_assets = bit(32);
+inline constexpr Features many_assets = bit(57);  ///< There are four or more, and `three_states` stands for them all.
 inline constexpr Features own_factors = bit(33);  ///< It is a TwoFactor.
 inline constexpr Features european_formula =
     bit(34);  ///< A plain European option has a closed form or a Fourier integral.

@@ -154,6 +154,16 @@ inline constexpr double two_boundaries_roughness = 0.1;
 inline constexpr double marker_roughness = 0.03;
 /// A caller's events may make kinks that fall between the nodes. A caller's model gets a general-purpose mesh.
 inline constexpr double structured_roughness = 0.1, own_model_roughness = 0.05;
+/// On a sparse grid, this share of the sizes of the last level's surpluses counts as error. They fall at least
+/// threefold.
+inline constexpr double surplus_share = 0.5;
+/// A sparse grid's levels count in the error estimate only after so many for each unit of its index's bend.
+inline constexpr double levels_a_bend = 1;
+inline constexpr std::size_t last_quadrature_level = 20, last_sparse_level = 7;
+/// The first state of a sparse grid starts with so many cells and time steps. A cell must be narrower than the
+/// diffusion of the first short step, or an American's error varies erratically from one grid to the next.
+inline constexpr int first_sparse_cells = 224;
+inline constexpr double first_sparse_steps = 12;
 /// Under stochastic local volatility the variance has this share of the spot's cells, before trials adjust it.
 inline constexpr double levered_share_of_cells = 0.35;
 /// A path variable has about this many cells where the first state has 32, and they grow as that power of the state's.
@@ -161,8 +171,8 @@ inline constexpr double levered_share_of_cells = 0.35;
 inline constexpr double path_cells = 28, smooth_path_cells = 18, path_cell_power = 0.45;
 /// With a path variable the dates cost more than the steps, so the first mesh takes only this share of the usual steps.
 inline constexpr double sheet_steps_share = 0.5;
-/// Each corner of a path variable costs several sheets. Beyond so many, those furthest from the likely paths are left to
-/// the refinement.
+/// Each corner of a path variable costs several sheets. Beyond so many, those furthest from the likely paths are left
+/// to the refinement.
 inline constexpr std::size_t most_path_corners = 32;
 /// With fewer dates than this, a path variable that follows the state is smooth enough to need far fewer nodes than it.
 inline constexpr std::size_t least_dates_sharing_nodes = 3;

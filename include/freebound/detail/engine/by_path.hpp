@@ -17,8 +17,8 @@ namespace freebound::FREEBOUND_DETAIL {
 using PathPlanMaker = FunctionRef<Owned<Plan>(const PathTerms&)>;
 
 /// A continuous mean, as the limit of means on ever more dates. Each level solves with three numbers of dates, and
-/// Romberg's rule removes the errors in their square and their fourth power. The second of those corrections is taken as
-/// the error that is left.
+/// Romberg's rule removes the errors in their square and their fourth power. The second of those corrections is taken
+/// as the error that is left.
 class ContinuousMean final : public Plan {
  public:
   ContinuousMean(const AsianTerms& asian, const SpotMarket& market, PathPlanMaker make) {
@@ -28,7 +28,8 @@ class ContinuousMean final : public Plan {
 
   [[nodiscard]] Convergence convergence() const override {
     Convergence result = plans_.back()->convergence();
-    for (const Owned<Plan>& plan : plans_) result.first_level = std::max(result.first_level, plan->convergence().first_level);
+    for (const Owned<Plan>& plan : plans_)
+      result.first_level = std::max(result.first_level, plan->convergence().first_level);
     return result;
   }
 
@@ -79,13 +80,15 @@ FREEBOUND_COLD inline Owned<Plan> plan_by_path(const AsianTerms& asian, const Pa
   return make_owned<ContinuousMean>(asian, model.market, make);
 }
 
-FREEBOUND_COLD inline Owned<Plan> plan_by_path(const LookbackTerms& lookback, const PathMarket& model, PathPlanMaker make) {
+FREEBOUND_COLD inline Owned<Plan> plan_by_path(const LookbackTerms& lookback, const PathMarket& model,
+                                               PathPlanMaker make) {
   if (lookback.fixings == 0) unsupported(feature::lookback_needs_fixings);
   const bool scales = model.scales && lookback.start(model.start) > 0;
   return make(scales ? scaled_path_terms(lookback, model.start) : path_terms(lookback, model.start));
 }
 
-FREEBOUND_COLD inline Owned<Plan> plan_by_path(const ForwardStart& option, const PathMarket& model, PathPlanMaker make) {
+FREEBOUND_COLD inline Owned<Plan> plan_by_path(const ForwardStart& option, const PathMarket& model,
+                                               PathPlanMaker make) {
   return make(model.scales ? scaled_path_terms(option, model.start) : path_terms(option));
 }
 

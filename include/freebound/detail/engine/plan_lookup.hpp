@@ -51,15 +51,17 @@ Owned<Plan> owned_plan(const Problem<Terms, Model>& problem, const Method& metho
   const auto& [contract, model] = problem;
   if constexpr (IsPathOption<Terms> && OneOf<Method, AnyGrid, AnySplitting, KnownPath>) {
     const auto make = [&](const Deferred<PathTerms, Terms>& terms) {
-      if (const std::string_view reason = range_refusal(terms, problem.model, method); !reason.empty()) unsupported(reason);
+      if (const std::string_view reason = range_refusal(terms, problem.model, method); !reason.empty())
+        unsupported(reason);
       return plan_as_written(terms, problem.model, method, wanted);
     };
     const Features features = features_in(problem);
     if constexpr (may_reduce_to_one_state<Terms, Model>) {
       if (!has_any(features, feature::path_variable)) return plan_as_written(contract, model, method, wanted);
     }
-    const bool scales = (sharing_of<OptionTerms, Model> == Sharing::one_solve || Has<Model, feature::black_scholes>) &&
-                        !has_any(features, feature::cash_dividends) && !std::same_as<Method, KnownPath>;
+    const bool scales = (sharing_of<OptionTerms, Model> == Sharing::one_solve ||
+                         Has<Model, feature::black_scholes>)&&!has_any(features, feature::cash_dividends) &&
+                        !std::same_as<Method, KnownPath>;
     return plan_by_path(contract, {certain_market(model), start_of(model), scales}, make);
   } else {
     return plan_as_written(contract, model, method, wanted);

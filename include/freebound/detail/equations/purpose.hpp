@@ -20,7 +20,7 @@ struct Purpose {
   bool has_fixed_size = false;       ///< The caller has fixed the size of the mesh.
   Wanted wanted = Wanted::value;     ///< the results that will actually be read
   std::optional<Interval> starts{};  ///< the spots at which a solve for several strikes is read
-  bool has_step_limit = false;  ///< The scheme is explicit, so its narrowest cell decides the number of time steps.
+  bool has_step_limit = false;    ///< The scheme is explicit, so its narrowest cell decides the number of time steps.
   bool pins_event_steps = false;  ///< The axis is one of several that a contract reads, whose jumps meet in corners.
   // A grid's caller may set these.
   std::array<std::optional<Interval>, 3> domains{};  ///< the ends of the mesh along each state, in the public order

@@ -18,12 +18,13 @@ namespace freebound {
 inline namespace FREEBOUND_TARGET {
 namespace detail::fitting {
 
-/// Returns the logarithms of the fine level's conditional vols at its time n, extrapolated with the coarse level's. That
-/// has every second time and node.
+/// Returns the logarithms of the fine level's conditional vols at its time n, extrapolated with the coarse level's.
+/// That has every second time and node.
 inline Array<double> extrapolated_logs(const LeverageMarch& fine, const LeverageMarch& coarse, std::size_t n) {
   constexpr double largest_change = 0.3;  // A larger one comes from a tail that neither mesh resolves.
   const auto change_at = [&](std::size_t time, std::size_t node) {
-    return std::clamp(fine.found[2 * time].log_vols[2 * node] - coarse.found[time].log_vols[node], -largest_change, largest_change);
+    return std::clamp(fine.found[2 * time].log_vols[2 * node] - coarse.found[time].log_vols[node], -largest_change,
+                      largest_change);
   };
   Array<double> logs = fine.found[n].log_vols;
   for (std::size_t i = 0; i < logs.size(); ++i) {
@@ -50,7 +51,8 @@ inline VolSlice slice_through(double time, Span<const double> xs, Span<const dou
 }
 
 inline std::vector<VolSlice> table_of(const LeverageMarch& fine, const LeverageMarch& coarse) {
-  const std::size_t knots = std::min(static_cast<std::size_t>(3 * std::sqrt(static_cast<double>(fine.xs.size()))), max_knots);
+  const std::size_t knots =
+      std::min(static_cast<std::size_t>(3 * std::sqrt(static_cast<double>(fine.xs.size()))), max_knots);
   std::vector<VolSlice> table;
   for (std::size_t n = 1; n < fine.times.size(); ++n) {
     if (fine.times[n] < least_slice_time) continue;
@@ -90,15 +92,19 @@ inline double largest_change(const LocalSurface& surface, const LeverageMarch& m
         const Stencil<double> row = -step * march.differences().row(i, {.variance = std::exp(2 * logs.at(k)[i])});
         return {row.lower, 1 + row.centre, row.upper, calls.at(k)[i]};
       };
-      solve_tridiagonal(Span<Eliminated<double>>(work), row_at, [&](std::size_t i, double call) { return calls.at(k)[i] = call; });
+      solve_tridiagonal(Span<Eliminated<double>>(work), row_at,
+                        [&](std::size_t i, double call) { return calls.at(k)[i] = call; });
     }
     constexpr std::size_t times_between_looks = 8, looks_across = 64;
     const bool is_last = n + 1 == march.times.size();
-    if (!is_last && (time < first_expiry || (n % times_between_looks != 0 && march.times[n - 1] >= first_expiry))) continue;
+    if (!is_last && (time < first_expiry || (n % times_between_looks != 0 && march.times[n - 1] >= first_expiry)))
+      continue;
     for (std::size_t i = 1; i + 1 < size; i += size / looks_across) {
       const double chance_above = (calls[0][i - 1] - calls[0][i + 1]) / (strikes[i + 1] - strikes[i - 1]);
       if (chance_above < tail || chance_above > 1 - tail) continue;
-      const auto deviation = [&](std::size_t k) { return deviation_of(1, strikes[i], calls.at(k)[i] - std::max(1 - strikes[i], 0.0)); };
+      const auto deviation = [&](std::size_t k) {
+        return deviation_of(1, strikes[i], calls.at(k)[i] - std::max(1 - strikes[i], 0.0));
+      };
       largest = std::max(largest, std::abs(deviation(0) - deviation(1)) / std::sqrt(time));
     }
   }
@@ -118,7 +124,8 @@ FREEBOUND_DEFINITION StochasticLocalVol calibrate_leverage(const VolSurface& sur
   process.spot = 1;
   process.rate = process.yield = 0;
   const StochasticVariance given = canonical(Checked{}, process).law;
-  Leverage leverage{heston.v0, given.reversion, given.reversion > 0 ? given.kappa_theta / given.reversion : 0, heston.xi, heston.rho};
+  Leverage leverage{heston.v0, given.reversion, given.reversion > 0 ? given.kappa_theta / given.reversion : 0,
+                    heston.xi, heston.rho};
   const StochasticVariance variance = variance_of(leverage);
   check_positive("tolerance", settings.tolerance);
   const double horizon = settings.horizon.value_or(surface.slices.back().until);
@@ -138,8 +145,9 @@ FREEBOUND_DEFINITION StochasticLocalVol calibrate_leverage(const VolSurface& sur
     before = std::move(now);
     coarse = std::move(fine);
   }
-  give_up(joined({"tolerance is ", text(settings.tolerance), ", but on the finest mesh the leverage may still miss a volatility by ",
-                  text(leverage.error, 2), "; xi or rho may be too extreme for this surface"}));
+  give_up(joined({"tolerance is ", text(settings.tolerance),
+                  ", but on the finest mesh the leverage may still miss a volatility by ", text(leverage.error, 2),
+                  "; xi or rho may be too extreme for this surface"}));
 }
 
 }  // namespace FREEBOUND_TARGET

@@ -4,9 +4,10 @@
 // the pure process X and the variance v. The leverage depends on that very expectation, so each step is taken twice:
 // first with the expectation at its start, and then with the mean of that and the result.
 //
-// The steps are the transposes of the pricing grid's, so that on the mesh X has the surface's distribution, whatever the
-// error in v. That follows M. Wyns and K. J. in 't Hout, "An adjoint method for the exact calibration of stochastic local
-// volatility models", arXiv:1609.00232. It needs no condition at v = 0, and so holds where Feller's condition fails.
+// The steps are the transposes of the pricing grid's, so that on the mesh X has the surface's distribution, whatever
+// the error in v. That follows M. Wyns and K. J. in 't Hout, "An adjoint method for the exact calibration of stochastic
+// local volatility models", arXiv:1609.00232. It needs no condition at v = 0, and so holds where Feller's condition
+// fails.
 
 #include <algorithm>
 #include <array>
@@ -56,7 +57,7 @@ class LeverageMeshes {
   [[nodiscard]] const Array<double>& ends() const { return ends_; }
 
   [[nodiscard]] grid::Mesher mesher(std::size_t axis) const {
-    return {axes.at(axis), {.map = &grid::map_of<LogSpot>}, axis == 0 ? first_cells : first_variance_cells, 0};
+    return {axes.at(axis), {.map = &grid::map_of<LogSpot>}, axis == 0 ? first_cells : first_variance_cells, 1};
   }
 
   /// Returns the times of a level, from today. Within each slice they are evenly spaced in the square root of time.
@@ -155,8 +156,8 @@ class LeverageMarch {
   }
 
   /// A ripple in the leverage makes one in the probabilities, which a long ADI step overshoots, and so the ripple would
-  /// grow. This removes those that are shorter than X diffuses in a step. With T an implicit step of diffusion, it applies
-  /// 2 T - T^2, whose error falls with the square of the step, as the scheme's own does.
+  /// grow. This removes those that are shorter than X diffuses in a step. With T an implicit step of diffusion, it
+  /// applies 2 T - T^2, whose error falls with the square of the step, as the scheme's own does.
   void smooth(Array<double>& values, const Array<double>& log_local_vols, double step) const {
     constexpr double smoothing_share = 0.5;  // of the step, in T; 0.25 was enough in trials, and 1 cost accuracy
     Array<Pivot<double>> pivots(xs.size());
@@ -172,8 +173,8 @@ class LeverageMarch {
     for (std::size_t i = 0; i < values.size(); ++i) values[i] += values[i] - twice[i];
   }
 
-  /// Goes outwards from the most likely node, for as long as the probabilities can be trusted. Central differences leave
-  /// ripples of either sign in the far tails.
+  /// Goes outwards from the most likely node, for as long as the probabilities can be trusted. Central differences
+  /// leave ripples of either sign in the far tails.
   [[nodiscard]] Found conditional_of(const Field& probabilities) const {
     Array<double> vs = mesh_.states[1];
     vs.resize(mesh_.shape.row_length);
@@ -195,16 +196,18 @@ class LeverageMarch {
       result.log_vols[i] = sum_lanes(moment) / masses[i];
     }
     const auto is_sound = [&](std::size_t i) {
-      return i > 0 && i + 1 < xs.size() && masses[i] > least_density * (xs[i + 1] - xs[i - 1]) &&
-             ripples[i] > 0 && ripples[i] < most_ripple;
+      return i > 0 && i + 1 < xs.size() && masses[i] > least_density * (xs[i + 1] - xs[i - 1]) && ripples[i] > 0 &&
+             ripples[i] < most_ripple;
     };
-    result.first = result.last = static_cast<std::size_t>(std::max_element(masses.begin() + 1, masses.end() - 1) - masses.begin());
+    result.first = result.last =
+        static_cast<std::size_t>(std::max_element(masses.begin() + 1, masses.end() - 1) - masses.begin());
     if (!(result.log_vols[result.first] > 0) || !is_finite(result.log_vols[result.first]))
       give_up("the forward equation for the leverage broke down; xi or rho may be too extreme for this surface");
     while (is_sound(result.first - 1)) --result.first;
     while (is_sound(result.last + 1)) ++result.last;
     for (std::size_t i = 0; i < xs.size(); ++i) masses[i] = result.log_vols[std::clamp(i, result.first, result.last)];
-    transform_on_lanes(result.log_vols = masses, [](const NarrowPack& mean) { return 0.5 * log(max(mean, square(least_slice_vol))); });
+    transform_on_lanes(result.log_vols = masses,
+                       [](const NarrowPack& mean) { return 0.5 * log(max(mean, square(least_slice_vol))); });
     return result;
   }
 

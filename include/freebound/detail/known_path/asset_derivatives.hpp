@@ -25,7 +25,8 @@ FREEBOUND_COLD inline bool set_asset_derivatives(Sample& sample, Span<const doub
       if (b != a) others[b] += by * unit(b);
       return value(others);
     };
-    return differentiate(moved, 0, difference_step, rounding_error(size), -std::min(spots[a] / unit(a), spots[b] / unit(b)));
+    return differentiate(moved, 0, difference_step, rounding_error(size),
+                         -std::min(spots[a] / unit(a), spots[b] / unit(b)));
   };
   Array<double> curvatures;
   bool is_smooth = true;

@@ -42,19 +42,21 @@ class CertainAssets final : public ExactPlan {
       std::copy(some.begin(), some.end(), spots.begin());
       return value(spots, 0);
     };
-    const bool is_smooth = set_asset_derivatives(result, model_.spot, moved, std::abs(result.value) + least_spot, least_spot);
+    const bool is_smooth = set_asset_derivatives(result, {model_.spot.data(), model_.count}, moved,
+                                                 std::abs(result.value) + least_spot, least_spot);
     const bool settled = contract_->expiry() == 0 ||
                          (contract_->style() == Style::american && result.value == (*contract_)(model_.spot));
     result.theta = settled ? 0 : model_.rate(0) * result.value;
-    for (std::size_t a = 0; a < N && !settled; ++a)
-      result.theta -= (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * result.sensitivities[AssetSlots::delta(a)];
+    for (std::size_t a = 0; a < model_.count && !settled; ++a)
+      result.theta -=
+          (model_.rate(0) - model_.yield[a](0)) * model_.spot[a] * result.sensitivities[AssetSlots::delta(a)];
     if (!is_smooth) mark_ending_on_a_kink(result, contract_->expiry());
   }
 
   [[nodiscard]] FREEBOUND_COLD double value(const std::array<double, N>& start, double rate_bump) const {
     const auto payout = [&](double time) {
       std::array<double, N> spots = start;
-      for (std::size_t a = 0; a < N; ++a) spots[a] *= std::exp(model_.growth_until(a, time, rate_bump));
+      for (std::size_t a = 0; a < model_.count; ++a) spots[a] *= std::exp(model_.growth_until(a, time, rate_bump));
       return model_.discount(time, rate_bump) * (*contract_)(spots);
     };
     double best = contract_->style() == Style::american ? highest_value(payout, contract_->expiry())
@@ -89,7 +91,8 @@ ExactPlan plan(const JointTerms<N>& contract, const Model& model, const KnownPat
       return payout;
     };
     const double z = N > 2 ? spots.back() : absent;
-    const double paid = EventsOfDate<double, double, double, double>(whole.events)(spots[0], spots[1], z, whole.start, payoff);
+    const double paid =
+        EventsOfDate<double, double, double, double>(whole.events)(spots[0], spots[1], z, whole.start, payoff);
     return Obstacles<double, double, double, double>(whole).at(spots[0], spots[1], z, whole.start, 0).nearest(paid);
   };
   check_events_at_once(whole.events.size(), 0);
@@ -99,7 +102,8 @@ ExactPlan plan(const JointTerms<N>& contract, const Model& model, const KnownPat
   Sample sample{.value = value(spots)};
   const double size = std::abs(sample.value) + scale_of(contract, local);
   sample.unseen_error = rounding_error(size);
-  if (wanted == Wanted::greeks && !set_asset_derivatives(sample, spots, value, size, min_amount)) mark_ending_on_a_kink(sample, 0);
+  if (wanted == Wanted::greeks && !set_asset_derivatives(sample, spots, value, size, min_amount))
+    mark_ending_on_a_kink(sample, 0);
   return sample;
 }
 

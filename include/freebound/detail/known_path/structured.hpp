@@ -1,8 +1,8 @@
 #pragma once
 
-// Prices a Structured or PathStructured contract, whose events and obstacles the caller writes, when the state's path is known in
-// advance, as at zero volatility. The method is backward induction by recursion. An event may ask for the continuation
-// value at any state, and gets it by following the known path from that state.
+// Prices a Structured or PathStructured contract, whose events and obstacles the caller writes, when the state's path
+// is known in advance, as at zero volatility. The method is backward induction by recursion. An event may ask for the
+// continuation value at any state, and gets it by following the known path from that state.
 
 #include <algorithm>
 #include <array>
@@ -41,14 +41,16 @@ class CertainStructured {
   [[nodiscard]] Interval allowed(double spot, double path, double time) const {
     return obstacles_.at(spot, absent, absent, path, time);
   }
-  [[nodiscard]] double flow(double spot, double path, double time) const { return flow_(spot, absent, absent, path, time); }
+  [[nodiscard]] double flow(double spot, double path, double time) const {
+    return flow_(spot, absent, absent, path, time);
+  }
 
  private:
   /// Returns the value just before date k, for a spot from which that date's dividends are still to be taken.
   FREEBOUND_COLD double before(std::size_t k, double spot, double path) {
-    const double value =
-        events_[k](after_dividends(spot, dates_[k].dividends), absent, absent, path,
-                   [&](double x, double /*y*/, double /*z*/, double read) { return after(k, std::max(x, lowest_), read); });
+    const double value = events_[k](
+        after_dividends(spot, dates_[k].dividends), absent, absent, path,
+        [&](double x, double /*y*/, double /*z*/, double read) { return after(k, std::max(x, lowest_), read); });
     const double time = k > 0 ? pde::Period{dates_[k].time, dates_[k - 1].time}.inside(dates_[k].time) : 0;
     return allowed(spot, path, time).nearest(value);
   }
@@ -66,7 +68,8 @@ class CertainStructured {
       return std::exp(-rate * t) * flow(spot * std::exp(growth * t), path, period.inside(period.to + t));
     };
     const RunningIntegral paid = flow_ ? RunningIntegral(paying, length) : RunningIntegral();
-    const double value = paid(length) + std::exp(-rate * length) * before(k + 1, spot * std::exp(growth * length), path);
+    const double value =
+        paid(length) + std::exp(-rate * length) * before(k + 1, spot * std::exp(growth * length), path);
     if (!obstacles_.any()) return value;
     return with_stopping(value, length, [&](double t) {
       const Interval now = allowed(spot * std::exp(growth * t), path, period.inside(period.to + t));

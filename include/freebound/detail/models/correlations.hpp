@@ -1,8 +1,10 @@
 #pragma once
 
-// A matrix of correlations, given as its upper triangle by rows: (1, 2), (1, 3), ..., (2, 3), and so on.
+// What the models of several assets share. A matrix of correlations is given as its upper triangle by rows: (1, 2), (1,
+// 3), ..., (2, 3), and so on.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <string>
@@ -11,6 +13,18 @@
 #include "freebound/detail/numerics/containers.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
+
+inline constexpr std::size_t most_assets = 10;
+
+/// Returns the length of the arrays in the canonical form of a contract or model on so many assets.
+constexpr std::size_t room_for(std::size_t assets) { return assets > 3 ? most_assets : assets; }
+
+template <std::size_t Room, std::size_t N>
+std::array<double, Room> padded(const std::array<double, N>& numbers) {
+  std::array<double, Room> result{};
+  std::copy(numbers.begin(), numbers.end(), result.begin());
+  return result;
+}
 
 inline double correlation_in(Span<const double> triangle, std::size_t assets, std::size_t a, std::size_t b) {
   const auto [row, column] = std::minmax(a, b);

@@ -24,10 +24,12 @@ class RunningIntegral {
     scan.add(f, end);
     times_ = scan.breaks;
     const std::size_t panels = least_panels + static_cast<std::size_t>(scan.turns);
-    for (std::size_t k = 0; k <= panels; ++k) times_.push_back(end * static_cast<double>(k) / static_cast<double>(panels));
+    for (std::size_t k = 0; k <= panels; ++k)
+      times_.push_back(end * static_cast<double>(k) / static_cast<double>(panels));
     sort_ascending(times_);
     sums_ = {0};
-    for (std::size_t k = 1; k < times_.size(); ++k) sums_.push_back(sums_.back() + integrate(f, times_[k - 1], times_[k]));
+    for (std::size_t k = 1; k < times_.size(); ++k)
+      sums_.push_back(sums_.back() + integrate(f, times_[k - 1], times_[k]));
   }
 
   double operator()(double time) const {

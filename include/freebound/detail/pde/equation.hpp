@@ -155,8 +155,8 @@ struct Evolution {
   bool has_dividends = false;  ///< On some date the first state drops, and may leave the mesh at its low end.
 
   Owned<const SheetMaker> sheets{};  ///< It is set if the contract has a path variable, or reads several assets.
-  /// The floor and cap meet at a state that moves with time, as when a convertible's call price accrues. The value has a
-  /// kink there, and a solver that cannot place it between the nodes is of first order.
+  /// The floor and cap meet at a state that moves with time, as when a convertible's call price accrues. The value has
+  /// a kink there, and a solver that cannot place it between the nodes is of first order.
   bool has_moving_pinch = false;
 
   [[nodiscard]] double expiry() const { return periods.front().from; }

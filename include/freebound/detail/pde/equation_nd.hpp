@@ -7,8 +7,8 @@
 //
 // with floor <= V <= cap, and a step condition that replaces V on each of the equation's dates. The unit u_k comes from
 // the axis's metric: it is x_k itself for a price, and a fixed length otherwise. Only the first state jumps. Any
-// covariance of the second state with the third does not depend on the first. A "line" is a row of nodes along the first axis, with
-// the other states fixed. equation.hpp has the equation in one state.
+// covariance of the second state with the third does not depend on the first. A "line" is a row of nodes along the
+// first axis, with the other states fixed. equation.hpp has the equation in one state.
 
 #include <array>
 #include <concepts>
@@ -59,7 +59,7 @@ template <std::size_t Dims>
 struct LineCoefficients {
   Array<double> variance, drift, discount;
   std::array<Array<double>, Dims - 1> covariance;  ///< of the first state with each of the others
-  Array<double> covariance_of_others;  ///< of the second state with the third; empty if there is none
+  Array<double> covariance_of_others;              ///< of the second state with the third; empty if there is none
 
   void set_others(const Shape<Dims>& shape, std::size_t line, double value) {
     covariance_of_others.resize(shape.stride[0]);
@@ -88,7 +88,7 @@ struct CoefficientsNd {
   /// The form by lines: each line along the first axis has its own coefficients, which replace along[0]. The first axis
   /// must have a proportional metric, as a price does.
   LineCoefficients<Dims> lines{};
-  Array<double> vol_shape{};        ///< if given, a factor on the first state's vol at each of its nodes
+  Array<double> vol_shape{};  ///< if given, a factor on the first state's vol at each of its nodes
 
   /// The nodal form, which replaces the other two: every coefficient depends on both states.
   struct Fields {
@@ -136,13 +136,17 @@ class ConditionsNd {
   /// An equation that has sheets needs none of the functions here but `report_sheet`.
   virtual void terminal(const MeshNd<Dims>& /*mesh*/, const Bump& /*bump*/, Field& /*values*/) const {}
   /// Applies the event on the date at which the backward solve of `period` ends.
-  virtual void step(std::size_t /*period*/, const MeshNd<Dims>& /*mesh*/, const Bump& /*bump*/, Field& /*values*/) const {}
-  virtual void obstacles(const MeshNd<Dims>& /*mesh*/, double /*time*/, const Bump& /*bump*/, Field& /*floor*/, Field& /*cap*/) const {}
+  virtual void step(std::size_t /*period*/, const MeshNd<Dims>& /*mesh*/, const Bump& /*bump*/,
+                    Field& /*values*/) const {}
+  virtual void obstacles(const MeshNd<Dims>& /*mesh*/, double /*time*/, const Bump& /*bump*/, Field& /*floor*/,
+                         Field& /*cap*/) const {}
   /// Writes what the contract pays a year at each node. It is called only if `has_flow` is set.
   virtual void flow(const MeshNd<Dims>& /*mesh*/, double /*time*/, Field& /*rates*/) const {}
 
   /// Converts today's values into the price and Greeks that the caller asked for.
-  virtual Sample report(const MeshNd<Dims>& /*mesh*/, Layer&& /*today*/, const Bump& /*bump*/) const { unsupported(only_sheets); }
+  virtual Sample report(const MeshNd<Dims>& /*mesh*/, Layer&& /*today*/, const Bump& /*bump*/) const {
+    unsupported(only_sheets);
+  }
   /// Does the same at each of several first states, or if there are none, at the axis's own start.
   virtual void report_all(const MeshNd<Dims>& mesh, Layer&& today, const Bump& bump, Span<const double> /*starts*/,
                           Span<Sample> samples) const {
@@ -150,7 +154,7 @@ class ConditionsNd {
   }
   /// Reads one sheet at any of the states that the contract reads.
   [[nodiscard]] virtual Sample report_sheet(const MeshNd<Dims>& mesh, const Layer& today, const Bump& bump,
-                                         const States& states) const {
+                                            const States& states) const {
     Sample sample;
     report_all(mesh, Layer(today), bump, {states.data(), 1}, {&sample, 1});
     return sample;
@@ -158,7 +162,9 @@ class ConditionsNd {
   /// Returns the conditions on each line, if they depend on the first state alone.
   [[nodiscard]] virtual const Conditions* along_first() const { return nullptr; }
 
-  [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& /*mesh*/, Layer&& /*today*/) const { unsupported(only_sheets); }
+  [[nodiscard]] virtual SolutionPartsNd solution(MeshNd<Dims>&& /*mesh*/, Layer&& /*today*/) const {
+    unsupported(only_sheets);
+  }
 
  private:
   static constexpr std::string_view only_sheets = "this contract has a price and Greeks, but no whole solution";

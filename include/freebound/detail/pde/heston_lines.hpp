@@ -13,7 +13,8 @@ namespace freebound::FREEBOUND_DETAIL::pde {
 template <class Variance>
 void set_variance_axis(const Variance& variance, Span<const double> nodes, Array<Coefficients>& results) {
   results.clear();
-  for (const double v : nodes) results.push_back({square(variance.xi) * v, variance.kappa_theta - variance.reversion * v});
+  for (const double v : nodes)
+    results.push_back({square(variance.xi) * v, variance.kappa_theta - variance.reversion * v});
 }
 
 /// `market` gives the spot's drift and the discount rate.

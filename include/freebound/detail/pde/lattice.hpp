@@ -5,7 +5,8 @@
 //
 // Each line of nodes that crosses a break corrects for it, as nodal_values.hpp explains. In several states a break is a
 // curve or a surface, and the lines along the different axes share the correction. Each takes the squared cosine of its
-// angle to the normal, measured in cells, so a break parallel to one axis is corrected wholly by the lines that cross it.
+// angle to the normal, measured in cells, so a break parallel to one axis is corrected wholly by the lines that cross
+// it.
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
-// How a solver sees a contract with a path variable. It holds one "sheet" of values, on the whole mesh, for each node of
-// that variable. Between dates every sheet solves the same equation by itself. On a date each new sheet is made from
+// How a solver sees a contract with a path variable. It holds one "sheet" of values, on the whole mesh, for each node
+// of that variable. Between dates every sheet solves the same equation by itself. On a date each new sheet is made from
 // all the later ones. The nodes, and so the number of sheets, may differ from period to period.
 
 #include <array>
@@ -21,8 +21,8 @@ class Sheets {
   virtual ~Sheets() = default;
 
   [[nodiscard]] virtual std::size_t count(std::size_t period) const = 0;
-  /// Writes the values from which a sheet's solve of a period starts. `later` holds the sheets of the period solved just
-  /// before, and is empty at expiry. It is called only where a date has an event; otherwise the sheets carry on.
+  /// Writes the values from which a sheet's solve of a period starts. `later` holds the sheets of the period solved
+  /// just before, and is empty at expiry. It is called only where a date has an event; otherwise the sheets carry on.
   virtual void open(std::size_t period, std::size_t sheet, const Lattice& lattice, Span<const double* const> later,
                     double* values) = 0;
   /// Writes a sheet's floor, and its cap if there is one, at as many points as the first list of states has.
@@ -37,7 +37,7 @@ class Sheets {
 class SheetMaker {
  public:
   std::size_t read_states = 1;  ///< how many of the equation's states the contract reads
-  double busy_share = 1;  ///< the share of the contract's life in which it needs all its sheets, and not just one
+  double busy_share = 1;        ///< the share of the contract's life in which it needs all its sheets, and not just one
   double date_cost = 0;         ///< the work of a date's event, for each node of a sheet
 
   virtual ~SheetMaker() = default;

@@ -11,6 +11,9 @@ namespace freebound::FREEBOUND_DETAIL {
 /// Quadrature, for the European baskets that have no closed form.
 struct BasketQuadrature {};
 
+/// The same on four or more assets, by a sparse grid.
+struct SparseQuadrature {};
+
 /// The integral equation from date to date: all that Integral takes besides an American under constant coefficients.
 struct DatedIntegral {};
 
@@ -33,6 +36,8 @@ struct TinyVol {};
 
 template <>
 inline constexpr std::string_view method_name<BasketQuadrature> = "quadrature";
+template <>
+inline constexpr std::string_view method_name<SparseQuadrature> = "quadrature";
 template <>
 inline constexpr std::string_view method_name<DatedIntegral> = "integral";
 template <>

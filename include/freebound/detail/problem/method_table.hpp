@@ -37,6 +37,8 @@ inline constexpr std::string_view takes_only_calls_and_puts =
 inline constexpr std::string_view geometric_takes_no_cash =
     "a geometric mean takes dividends only as a share of the spot, below 100%";
 inline constexpr std::string_view greeks_need_grid = "the Greeks on several assets come from the grid";
+inline constexpr std::string_view dead_asset_has_no_greeks =
+    "an asset whose spot or vol is zero has a price here, but no Greeks";
 inline constexpr std::string_view knock_in_by_parity = "knock is in, which under this model needs European exercise";
 inline constexpr std::string_view state_is_not_spot =
     "an Asian or lookback is not solved in the spot, so its grid takes no domain, nodes or textbook";
@@ -93,8 +95,13 @@ inline constexpr std::array formula_rules{
     refuses("a dividend of the whole spot has no formula").when(total_dividend),
 };
 
+inline constexpr std::array sparse_quadrature_rules{
+    takes(basket).when(many_assets),
+    refuses("the quadrature takes only a European basket").when_any(american | bermudan),
+};
+
 inline constexpr std::array quadrature_rules{
-    takes(basket),
+    takes(basket).unless(many_assets),
     refuses("the quadrature gives only the price of a European basket")
         .when_any(american | bermudan | callable | greeks),
 };
@@ -214,6 +221,9 @@ inline constexpr std::array grid_nd_rules{
     refuses("on several assets, a Structured contract or a surface takes no domain, nodes or condition on an edge")
         .when(joint_structured)
         .when_any(own_ends | own_nodes | own_edges),
+    refuses("on four or more assets the grid is sparse, and takes no size, domain or nodes")
+        .when(many_assets)
+        .when_any(fixed_size | own_ends | own_edges),
     refuses("an unsplit scheme takes no jumps").when(jumps | unsplit),
     refuses("a barrier's window does not go with Bates's model").when(jumps | window),
     refuses(knock_in_by_parity).when(knock_in).unless(european),
@@ -241,6 +251,8 @@ template <>
 inline constexpr MethodRules rules_of<Formula> = feature::formula_rules;
 template <>
 inline constexpr MethodRules rules_of<BasketQuadrature> = feature::quadrature_rules;
+template <>
+inline constexpr MethodRules rules_of<SparseQuadrature> = feature::sparse_quadrature_rules;
 template <>
 inline constexpr MethodRules rules_of<Integral> = feature::integral_rules;
 template <>
@@ -277,10 +289,9 @@ using UsualGrid = std::conditional_t<(dimensions<Model> > 1), GridNd<>,
 template <class Terms, class Model>
 inline constexpr bool has_its_assets = true;
 template <std::size_t N, class Model>
-inline constexpr bool has_its_assets<BasketTerms<N>, Model> =
-    std::same_as<Model, BasketModel<N>>;
+inline constexpr bool has_its_assets<BasketTerms<N>, Model> = std::same_as<Model, BasketModel<N>>;
 template <std::size_t N, class Model>
-inline constexpr bool has_its_assets<JointTerms<N>, Model> = Has<Model, feature::several_assets> && dimensions<Model> == N;
+inline constexpr bool has_its_assets<JointTerms<N>, Model> = OneOf<Model, BasketModel<N>, LocalAssets<N>>;
 
 /// Whether the table offers a method for these canonical forms of a contract and a model.
 template <class Method, class Terms, class Model>

@@ -66,8 +66,8 @@ inline JointContract asian_on_dates(const AsianTerms& asian, Span<const Weighted
     const bool is_last = &fixing == &fixings.back();
     const bool settles = is_known_early && is_last;
     // Of several fixings at one time, exercise follows the last.
-    const bool may_exercise = fixing.time >= exercise_from - same_date * asian.expiry &&
-                              (is_last || (&fixing + 1)->time > fixing.time);
+    const bool may_exercise =
+        fixing.time >= exercise_from - same_date * asian.expiry && (is_last || (&fixing + 1)->time > fixing.time);
     const auto update = [=](double x, double mean) { return running.with(mean, x, share); };
     if (!settles && !may_exercise && contract.updates.size() == contract.events.size()) {
       contract.add_update(fixing.time, update);
@@ -111,7 +111,8 @@ inline PathTerms path_terms(const AsianTerms& asian, const SpotMarket& market, d
     return time < expiry ? std::lerp(past, 1.0, time / expiry) : 1;
   };
   Array<WeightedFixing> fixings;
-  for (std::size_t k = 1; k < edges.size(); ++k) fixings.push_back({(edges[k - 1] + edges[k]) / 2, weight_at(edges[k])});
+  for (std::size_t k = 1; k < edges.size(); ++k)
+    fixings.push_back({(edges[k - 1] + edges[k]) / 2, weight_at(edges[k])});
   JointContract contract = asian_on_dates(asian, fixings, max_amount);
   if (!asian.exercise_from) return PathTerms(std::move(contract), asian.strike);
 
@@ -140,7 +141,8 @@ inline PathTerms path_terms(const LookbackTerms& lookback, double spot) {
   for (int k = 0; k < lookback.fixings; ++k) {
     const double time = fixing_time(lookback, k, lookback.expiry());
     if (time == 0) continue;  // The start has allowed for it.
-    contract.add_update(time, [side = lookback.side](double x, double extreme) { return side * x > side * extreme ? x : extreme; });
+    contract.add_update(
+        time, [side = lookback.side](double x, double extreme) { return side * x > side * extreme ? x : extreme; });
   }
   if (lookback.exercise.style == Style::american)
     contract.floor = [paid](double x, double /*y*/, double /*z*/, double extreme, double /*time*/) {
@@ -161,16 +163,20 @@ inline PathTerms scaled_path_terms(const LookbackTerms& lookback, double spot) {
   contract.payoff = [paid](double x, double /*y*/, double /*z*/, double label) {
     return label == 0 ? std::max(paid(x), 0.0) : 1;
   };
-  const auto fix = [=, side = lookback.side](double x, double y, double z, double label, const JointContinuation& held) {
+  const auto fix = [=, side = lookback.side](double x, double y, double z, double label,
+                                             const JointContinuation& held) {
     if (label != 0 || side * x <= side * extreme) return held(x, y, z, label);
     const double cash = strike != 0 ? side * strike * held(extreme, y, z, 1) : 0;
     return x / extreme * (held(extreme, y, z, 0) + cash) - cash;
   };
   for (int k = 0; k < lookback.fixings; ++k) {
-    if (const double time = fixing_time(lookback, k, lookback.expiry()); time > 0) contract.events.push_back({time, fix});
+    if (const double time = fixing_time(lookback, k, lookback.expiry()); time > 0)
+      contract.events.push_back({time, fix});
   }
   if (lookback.exercise.style == Style::american)
-    contract.floor = [paid](double x, double /*y*/, double /*z*/, double /*label*/, double /*time*/) { return paid(x); };
+    contract.floor = [paid](double x, double /*y*/, double /*z*/, double /*label*/, double /*time*/) {
+      return paid(x);
+    };
   return PathTerms(std::move(contract), strike);
 }
 
@@ -190,9 +196,10 @@ inline PathTerms scaled_path_terms(const ForwardStart& option, double spot) {
   contract.payoff = [side = side_of(option.right), strike = option.moneyness * spot](double x, auto... /*others*/) {
     return std::max(side * (x - strike), 0.0);
   };
-  contract.events.push_back({option.fixing, [spot](double x, double y, double z, double label, const JointContinuation& held) {
-                               return x / spot * held(spot, y, z, label);
-                             }});
+  contract.events.push_back(
+      {option.fixing, [spot](double x, double y, double z, double label, const JointContinuation& held) {
+         return x / spot * held(spot, y, z, label);
+       }});
   return PathTerms(std::move(contract), 0);
 }
 

@@ -66,7 +66,8 @@ template <class Terms, class Model>
 struct TermsUnder {
   static Terms of(Terms&& contract) { return std::move(contract); }
 };
-template <std::size_t N, PayoffOn<N> P>
+template <std::size_t N, class P>
+requires std::constructible_from<BasketTerms<N>, JointOption<P>>
 struct TermsUnder<JointOption<P>, BasketModel<N>> {
   static BasketTerms<N> of(const JointOption<P>& option) { return BasketTerms<N>(option); }
 };
@@ -106,6 +107,12 @@ Problem<Terms, Model> problem_from(const std::invocable<Checked> auto& make_term
   const Checked tag{has_signed_state<Model>};
   Problem<Terms, Model> problem{make_terms(tag), make_model(tag)};
   if constexpr (OneOf<Model, Diffusion, TwoFactor>) check_states(problem.model);
+  if constexpr (std::same_as<Terms, BasketTerms<most_assets>> && std::same_as<Model, BasketModel<most_assets>>) {
+    if (problem.contract.count != problem.model.count) {
+      refuse("the number of assets in the payoff", static_cast<double>(problem.contract.count),
+             joined({"the model's, ", text(static_cast<double>(problem.model.count))}));
+    }
+  }
   return problem;
 }
 

@@ -55,7 +55,7 @@ concept MayHavePath = IsPathOption<Terms> || Has<Terms, feature::path_structured
 /// Whether the pair has an equation in one state of its own, for the terms that do not call for a path variable.
 template <class Terms, class Model>
 inline constexpr bool may_reduce_to_one_state =
-    Has<Terms, feature::asian | feature::lookback> && Has<Model, feature::black_scholes>;
+    Has<Terms, feature::asian | feature::lookback>&& Has<Model, feature::black_scholes>;
 
 template <class Terms>
 double expiry_of(const Terms& contract) {

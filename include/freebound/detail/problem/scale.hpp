@@ -128,8 +128,8 @@ FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Sur
   return scale > 0 ? scale : around.typical;
 }
 
-/// Returns the most that the payoff, the floor, the flow or any event pays at a point, with the continuation value taken as zero.
-/// Payouts that are not finite are ignored.
+/// Returns the most that the payoff, the floor, the flow or any event pays at a point, with the continuation value
+/// taken as zero. Payouts that are not finite are ignored.
 template <class Contract, class... State>
 double largest_payout(const Contract& contract, double expiry, State... point) {
   const auto nothing = [](State...) { return 0.0; };

@@ -1,8 +1,8 @@
 #pragma once
 
 // Wraps the functions that a caller supplies in a Structured or TwoFactorStructured contract: the payoff, the events,
-// the running payment, and the obstacles (the floor and cap on the value). The wrappers check each result, and their errors name the state
-// and time at which a function went wrong.
+// the running payment, and the obstacles (the floor and cap on the value). The wrappers check each result, and their
+// errors name the state and time at which a function went wrong.
 
 #include <algorithm>
 #include <array>
@@ -51,7 +51,8 @@ class EventsOfDate {
 
 inline void check_events_at_once(std::size_t count, double time) {
   constexpr std::size_t most_at_once = 100;  // This limits the recursion, since each event calls the next.
-  if (count > most_at_once) refuse("the number of events at time " + text(time), static_cast<double>(count), "100 or less");
+  if (count > most_at_once)
+    refuse("the number of events at time " + text(time), static_cast<double>(count), "100 or less");
 }
 
 /// Splits a contract's events into one group for each date of a schedule.
@@ -85,7 +86,8 @@ Array<double> steps_in_time(Span<const std::array<double, States>> points, doubl
     double sum = 0;
     double weight = 1;
     // Unequal weights keep two steps from cancelling.
-    for (const auto& point : points) sum += (weight *= 0.93) * std::apply([&](auto... x) { return f(x..., time); }, point);
+    for (const auto& point : points)
+      sum += (weight *= 0.93) * std::apply([&](auto... x) { return f(x..., time); }, point);
     return sum;
   };
   scan.add(weighted_sum, expiry);
@@ -136,7 +138,8 @@ class Obstacles {
       return allowed.low + 0.61 * allowed.high;
     };
     if (!any()) return;
-    for (const double time : steps_in_time(points, expiry, both)) dates.push_back({.time = time, .obstacles_step = true});
+    for (const double time : steps_in_time(points, expiry, both))
+      dates.push_back({.time = time, .obstacles_step = true});
   }
 
  private:

@@ -66,7 +66,9 @@ class Group {
     const auto take = [&](std::size_t k, Outcome&& outcome) {
       Answer& answer = *rows[k].answer;
       if (has_any(pairing->features, feature::several_assets) && !outcome.sensitivities.further.empty()) {
-        const AssetSlots slots{has_any(pairing->features, feature::two_states) ? 2U : 3U};
+        // There is a delta for each asset, and a gamma for each pair.
+        const AssetSlots slots{
+            static_cast<std::size_t>(std::sqrt(static_cast<double>(outcome.sensitivities.further.size())))};
         for (std::size_t a = 0; a < slots.assets; ++a) {
           answer.deltas.push_back(outcome.sensitivities[AssetSlots::delta(a)]);
           for (std::size_t b = 0; b < slots.assets; ++b)

@@ -53,6 +53,15 @@ inline bool takes_quotes(const AnyContract& contract) {
   return std::holds_alternative<AnyOption>(contract) || std::holds_alternative<Barrier<AnyOption>>(contract);
 }
 
+template <class Contract>
+inline constexpr std::size_t asset_count = 1;
+template <std::size_t N>
+inline constexpr std::size_t asset_count<AnyRainbow<N>> = N;
+
+inline std::size_t assets_in(const AnyContract& contract) {
+  return std::visit([]<class Contract>(const Contract& /*given*/) { return asset_count<Contract>; }, contract);
+}
+
 /// Whether a public contract has Terms as its canonical form. An option on several assets takes one more step to it.
 template <class Contract, class Terms>
 concept HasTerms = std::same_as<Canonical<Contract>, Terms> ||
@@ -89,11 +98,12 @@ class HeldCanonical : public HeldModel {
   static constexpr bool for_book = true;
 
   /// The canonical form of a contract under this model. An option on several assets keeps a form that no method takes,
-  /// unless the model has that many assets. The two states of a TwoFactor do not count as assets here.
+  /// unless the model has that many assets. A request takes neither the two states of a TwoFactor nor a Correlated as
+  /// such assets.
   template <class Contract>
   struct TermsUnderCanonical {
     using Given = Canonical<Contract>;
-    using Type = std::conditional_t<std::same_as<Model, TwoFactor>, Given,
+    using Type = std::conditional_t<OneOf<Model, TwoFactor, LocalAssets<2>, LocalAssets<3>>, Given,
                                     decltype(TermsUnder<Given, Model>::of(std::declval<Given>()))>;
   };
 

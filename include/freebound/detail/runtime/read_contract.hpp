@@ -84,7 +84,8 @@ AnyContract with_fixings(Fields& fields, Average contract) {
                   Status::unsupported);
   }
   if (style == Style::bermudan && fields.has(Column::exercise_times))
-    fields.refuse(Column::exercise_times, "must be empty, since an Asian is exercised at its fixings", Status::unsupported);
+    fields.refuse(Column::exercise_times, "must be empty, since an Asian is exercised at its fixings",
+                  Status::unsupported);
   if (style != Style::european) contract.exercise_from = 0;
   contract.expiry = fields.number(Column::expiry);
   contract.past_weight = fields.number(Column::past_weight, 0);
@@ -134,18 +135,31 @@ AnyContract compound(Fields& fields) {
 
 template <std::size_t N>
 AnyContract rainbow_on(Fields& fields, Right right, Index index) {
-  Option<Rainbow<N>, AnyExercise> option{{right, index, fields.number(Column::strike)}, read_exercise(fields)};
+  AnyRainbow<N> option{{right, index, fields.number(Column::strike)}, read_exercise(fields)};
   if (index == Index::basket) option.payoff.weights = fields.fixed_list<N>(Column::weights);
   return option;
 }
 
+/// Returns read.operator()<N>(), for a number of assets that is known only at run time.
+template <std::size_t N = 2, class Read>
+auto for_assets(std::size_t assets, const Read& read) {
+  if constexpr (N < most_assets) {
+    if (assets > N) return for_assets<N + 1>(assets, read);
+  }
+  return read.template operator()<N>();
+}
+
+FREEBOUND_NOINLINE inline AnyContract read_rainbow(Fields& fields, Right right, Index index) {
+  const std::size_t assets = fields.list(Column::spot).size();
+  if (assets < 2 || assets > most_assets)
+    fields.refuse(Column::spot, "this payoff needs two to ten assets",
+                  assets > 1 ? Status::unsupported : Status::invalid);
+  return for_assets(assets, [&]<std::size_t N>() { return rainbow_on<N>(fields, right, index); });
+}
+
 template <Right Side, Index On>
 AnyContract rainbow(Fields& fields) {
-  const std::size_t assets = fields.list(Column::spot).size();
-  if (assets != 2 && assets != 3)
-    fields.refuse(Column::spot, "this payoff needs two or three assets",
-                  assets > 3 ? Status::unsupported : Status::invalid);
-  return assets == 2 ? rainbow_on<2>(fields, Side, On) : rainbow_on<3>(fields, Side, On);
+  return read_rainbow(fields, Side, On);
 }
 
 inline AnyContract read_contract(Fields& fields) {

@@ -14,7 +14,7 @@
 #include <variant>
 #include <vector>
 
-#include "freebound/detail/runtime/fields.hpp"
+#include "freebound/detail/runtime/read_contract.hpp"
 #include "freebound/models/built_in.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::runtime {
@@ -130,7 +130,8 @@ inline AnyModel read_listed<StochasticLocalVol>(Fields& fields) {
   if (leverage == nullptr)
     fields.refuse(Column::model, "that needs a surface with a leverage, such as fit_chain --leverage saves");
   if (fields.has(Column::parameters))
-    fields.refuse(Column::parameters, "must be empty, since the leverage was calibrated with its own", Status::unsupported);
+    fields.refuse(Column::parameters, "must be empty, since the leverage was calibrated with its own",
+                  Status::unsupported);
   return StochasticLocalVol{surface, *leverage};
 }
 
@@ -163,7 +164,8 @@ struct ModelReader {
 template <class Model>
 ModelKind kind_of() {
   WithMarket<Model> model{};
-  return kind_of(model_name<Model>, OneOf<Model, VolSurface, StochasticLocalVol> ? ModelFields{} : fields_of(Checked{}, model));
+  return kind_of(model_name<Model>,
+                 OneOf<Model, VolSurface, StochasticLocalVol> ? ModelFields{} : fields_of(Checked{}, model));
 }
 
 using NamedReader = std::pair<std::string_view, ModelReader>;
@@ -199,12 +201,12 @@ inline AnyModel read_model(Fields& fields, const AnyContract& contract) {
                                   : ModelReader{read_listed<Equity>, nullptr, true};
   const ModelReader& reader = fields.has(Column::model) ? fields.choice(Column::model, model_readers) : unnamed;
   if (fields.has(Column::quote) && !reader.takes_quotes) refuse_quote(fields);
-  const bool has_two = std::holds_alternative<Option<Rainbow<2>, AnyExercise>>(contract);
-  if (!has_two && !std::holds_alternative<Option<Rainbow<3>, AnyExercise>>(contract)) return reader.read(fields);
+  const std::size_t assets = assets_in(contract);
+  if (assets == 1) return reader.read(fields);
   if (reader.read != read_listed<Equity>)
     fields.refuse(Column::model, "the payoff " + fields.source.shown(Column::payoff) + " goes only with black_scholes",
                   Status::unsupported);
-  return has_two ? read_assets<2>(fields) : read_assets<3>(fields);
+  return for_assets(assets, [&]<std::size_t N>() { return read_assets<N>(fields); });
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::runtime

@@ -12,6 +12,7 @@
 
 #include "freebound/detail/calls/candidates.hpp"
 #include "freebound/detail/engine/plans/line.hpp"
+#include "freebound/detail/engine/plans/sparse.hpp"
 #include "freebound/detail/equations/contracts/cash_dividends.hpp"
 #include "freebound/detail/grids/splitting/own_axes.hpp"
 
@@ -23,8 +24,9 @@ std::string_view why_out_of_range(const Terms& contract, const Model& model, con
 }
 
 template <class Terms, class Model, std::derived_from<AnyGridNd> Method>
-Owned<Plan> plan(const Terms& contract, const Model& model, const Method& method, Wanted wanted,
-                 std::optional<Interval> starts = {}) {
+requires(!Has<Model, feature::many_assets>) Owned<Plan> plan(const Terms& contract, const Model& model,
+                                                             const Method& method, Wanted wanted,
+                                                             std::optional<Interval> starts = {}) {
   splitting::check_own_axes(method, dimensions<Model>);
   equations::Purpose purpose{.covers = wanted,
                              .has_fixed_size = has_fixed_size(method),

@@ -24,7 +24,10 @@ class BasketConditions final : public pde::ConditionsNd<N> {
 
  public:
   BasketConditions(const BasketTerms<N>& contract, Frame frame, Wanted wanted)
-      : contract_(contract), frame_(std::move(frame)), wanted_(wanted), asset_greeks_(asset_greek_kinds(frame_.under({}).spot)) {
+      : contract_(contract),
+        frame_(std::move(frame)),
+        wanted_(wanted),
+        asset_greeks_(asset_greek_kinds(frame_.under({}).spot)) {
     this->obstacles_move = Axes::is_logarithmic;  // Principal axes move with the drift.
   }
 

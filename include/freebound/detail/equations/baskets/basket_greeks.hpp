@@ -34,9 +34,9 @@ struct BasketValues {
   pde::Layer today;
   std::size_t ridge = 0;  ///< the index of the node on the first axis at which the value has a kink, or 0 if none
 
-  /// Returns the result at today's spots. Each asset's delta and the gammas go in its sensitivities. Its own `delta` and
-  /// `gamma` serve only the price's error estimate. They are taken along one oblique direction, so that an error along
-  /// any axis shows in them. If the value `may_stop` on an obstacle, a boundary nearby adds to the error.
+  /// Returns the result at today's spots. Each asset's delta and the gammas go in its sensitivities. Its own `delta`
+  /// and `gamma` serve only the price's error estimate. They are taken along one oblique direction, so that an error
+  /// along any axis shows in them. If the value `may_stop` on an obstacle, a boundary nearby adds to the error.
   [[nodiscard]] Sample report(Wanted wanted, double expiry, bool may_stop = true) const {
     constexpr std::array<double, 3> oblique{0.8, -0.5, 0.3};
     Sample sample = at(axes.start, axes.spot);
@@ -104,7 +104,7 @@ struct BasketValues {
   void add_boundary_error(Sample& sample) const {
     const std::size_t centre = Patch(*this, axes.start).centre;
     const Shape<N>& shape = mesh.shape;
-    const auto premium = [&](std::size_t at) { 
+    const auto premium = [&](std::size_t at) {
       const double above_floor = today.values[at] - today.floor[at];
       return today.cap.empty() ? above_floor : std::min(above_floor, today.cap[at] - today.values[at]);
     };

@@ -10,36 +10,13 @@
 #include <utility>
 
 #include "freebound/detail/core/plan.hpp"
-#include "freebound/detail/platform/intrinsics.hpp"
+#include "freebound/detail/numerics/jacobi.hpp"
 #include "freebound/models/assets.hpp"
-
-#include <Eigen/Jacobi>
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
 template <std::size_t N>
 using Square = std::array<std::array<double, N>, N>;
-
-/// Diagonalises a symmetric matrix by Jacobi rotations, leaving its eigenvalues in ascending order. The rotations are
-/// accumulated in `directions`. Eigen's own eigenvalue module would add a tenth to the time that a file takes to
-/// compile.
-template <class Matrix>
-void diagonalise(Matrix& matrix, Matrix& directions) {
-  constexpr int sweeps = 6;  // Each sweep roughly squares the off-diagonal remainder.
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
-    for (Eigen::Index p = 0; p < matrix.rows(); ++p) {
-      for (Eigen::Index q = p + 1; q < matrix.rows(); ++q) {
-        Eigen::JacobiRotation<double> rotation;
-        rotation.makeJacobi(matrix, p, q);
-        if (sweep + 2 >= sweeps && matrix(p, p) > matrix(q, q))
-          rotation = rotation * Eigen::JacobiRotation<double>(0, 1);
-        matrix.applyOnTheLeft(p, q, rotation.adjoint());
-        matrix.applyOnTheRight(p, q, rotation);
-        directions.applyOnTheRight(p, q, rotation);
-      }
-    }
-  }
-}
 
 /// Independent coordinates z for correlated assets:
 ///

@@ -1,7 +1,8 @@
 #pragma once
 
 // The spots themselves as the coordinates of a mesh for several assets. They are used when the caller gives a domain,
-// whose edges are levels of the spots, or writes a contract, or gives each asset a surface. The mesh stands still and its values are not discounted, so the equation is
+// whose edges are levels of the spots, or writes a contract, or gives each asset a surface. The mesh stands still and
+// its values are not discounted, so the equation is
 //
 //   V_tau = sum over a and b of covariance_ab S_a S_b V_ab / 2  +  sum over a of (r - q_a) S_a V_a  -  r V.
 
@@ -111,7 +112,8 @@ class SpotsOperator final : public pde::OperatorNd<N> {
       for (std::size_t a = 1; a < N; ++a) with_first[a - 1] = model_.correlation_of(0, a) * vol(a);
       results.lines.set(mesh.shape, line, first, with_first);
       if constexpr (N == 3) {
-        if (model_.correlation[2] != 0) results.lines.set_others(mesh.shape, line, model_.correlation[2] * vol(1) * vol(2));
+        if (model_.correlation[2] != 0)
+          results.lines.set_others(mesh.shape, line, model_.correlation[2] * vol(1) * vol(2));
       }
     });
   }

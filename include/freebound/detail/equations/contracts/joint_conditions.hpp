@@ -59,13 +59,15 @@ class JointConditions final : public pde::PlaneConditions<Dims> {
 
   void flow(const pde::MeshNd<Dims>& mesh, double time, Field& rates) const override {
     const Flow<double, double> paid(contract_);
-    set_values(mesh, [&](double x, double y) { return paid(domain_[0].nearest(x), domain_[1].nearest(y), time); }, rates);
+    set_values(
+        mesh, [&](double x, double y) { return paid(domain_[0].nearest(x), domain_[1].nearest(y), time); }, rates);
   }
 
  private:
   void set_values(const pde::MeshNd<Dims>& mesh, pde::FunctionOfTwo f, Field& values) const {
     const auto at = [&](const pde::Site& site) { return pde::Labelled{f(site.states[0], site.states[1])}; };
-    pde::LatticeSampler({this->axis(0).metric, this->axis(1).metric}, scale_).set(mesh.lattice(Dims), at, values.data());
+    pde::LatticeSampler({this->axis(0).metric, this->axis(1).metric}, scale_)
+        .set(mesh.lattice(Dims), at, values.data());
   }
 
   /// Applies today's events. No time is left to smooth their kinks and jumps, so the nodes take uncorrected values.

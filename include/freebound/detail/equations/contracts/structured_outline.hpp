@@ -43,7 +43,13 @@ class StructuredSurvey {
  public:
   /// The events are probed only if they `may_break`, or read other states than their own.
   StructuredSurvey(const Terms& contract, const Setting& setting, bool may_break = true)
-      : contract_(contract), setting_(setting), may_break_(may_break), metric_(setting.metric), obstacles_(contract), flow_(contract), read_(setting.range) {}
+      : contract_(contract),
+        setting_(setting),
+        may_break_(may_break),
+        metric_(setting.metric),
+        obstacles_(contract),
+        flow_(contract),
+        read_(setting.range) {}
 
   /// Call this once, and before the next two.
   FREEBOUND_COLD Outline outline() {

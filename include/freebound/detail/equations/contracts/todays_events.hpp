@@ -25,7 +25,8 @@ FREEBOUND_COLD inline Sample before_todays_events(Sample solved, Span<const doub
   const Taylor first = state_derivatives(along_first, states[0], size, metric);
   bool is_smooth = is_finite(first.slope + first.curvature);
   if (states.size() > 1 && wanted == Wanted::greeks)
-    is_smooth &= set_asset_derivatives(solved, states, [&](Span<const double> at) { return value(at, 0, 0); }, size, 0);
+    is_smooth &= set_asset_derivatives(
+        solved, states, [&](Span<const double> at) { return value(at, 0, 0); }, size, 0);
   if (!is_smooth && wanted == Wanted::greeks)
     unsupported("an event at time 0 has a kink or jump at today's state, so there is a price but no Greeks");
   constexpr double nudge = 1e-6;

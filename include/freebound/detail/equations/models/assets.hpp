@@ -130,8 +130,7 @@ template <std::size_t N>
 FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N>& contract,
                                                              const BasketModel<N>& model, const Purpose& purpose) {
   const Wanted wanted = purpose.wanted;
-  auto conditions =
-      make_owned<BasketConditions<N, BasketFrame<N>>>(contract, BasketFrame<N>(contract, model), wanted);
+  auto conditions = make_owned<BasketConditions<N, BasketFrame<N>>>(contract, BasketFrame<N>(contract, model), wanted);
   const BasketFrame<N>& frame = conditions->frame();
   const PrincipalAxes<N>& axes = frame.under({});
   pde::EquationNd<N> equation = basket_equation(contract, model, std::move(conditions));

@@ -1,7 +1,8 @@
 #pragma once
 
-// Builds the equation of a caller's contract on two or three assets, with or without a path variable. The states are the
-// spots themselves, so that barriers on them run along the axes, and each may have a local volatility and dividends.
+// Builds the equation of a caller's contract on two or three assets, with or without a path variable. The states are
+// the spots themselves, so that barriers on them run along the axes, and each may have a local volatility and
+// dividends.
 
 #include <algorithm>
 #include <array>
@@ -22,8 +23,12 @@ namespace freebound::FREEBOUND_DETAIL::equations {
 template <std::size_t N>
 class JointAssetConditions final : public pde::ConditionsNd<N> {
  public:
-  JointAssetConditions(std::shared_ptr<const JointContract> contract, const std::array<pde::Axis, N>& axes, Wanted wanted)
-      : contract_(std::move(contract)), axes_(axes, contract_->expiry), wanted_(wanted), kinds_(asset_greek_kinds(axes_.spot)) {
+  JointAssetConditions(std::shared_ptr<const JointContract> contract, const std::array<pde::Axis, N>& axes,
+                       Wanted wanted)
+      : contract_(std::move(contract)),
+        axes_(axes, contract_->expiry),
+        wanted_(wanted),
+        kinds_(asset_greek_kinds(axes_.spot)) {
     this->has_cap = static_cast<bool>(contract_->cap);
     this->has_flow = static_cast<bool>(contract_->flow);
     this->obstacles_move = JointObstacles(*contract_).any();
@@ -56,8 +61,8 @@ class JointAssetConditions final : public pde::ConditionsNd<N> {
   Array<SensitivityKind> kinds_;
 };
 
-/// Returns the equation in one state that a contract's shadow has along one asset's spot. The other spots are put far to
-/// each side, where a barrier on the worst or the best of the assets shows, and where little else does.
+/// Returns the equation in one state that a contract's shadow has along one asset's spot. The other spots are put far
+/// to each side, where a barrier on the worst or the best of the assets shows, and where little else does.
 template <std::size_t N>
 FREEBOUND_COLD pde::Equation shadow_equation(const JointSetting& setting, const LocalAssets<N>& model, std::size_t axis,
                                              Purpose purpose) {
@@ -88,8 +93,8 @@ inline void merge_into(pde::Evolution& whole, Array<EventTime>& dates, const pde
   convergence.length_scale = std::max(convergence.length_scale, along.convergence.length_scale);
 }
 
-/// Whether the floor or cap has a ridge, on which the value can rest with a kink instead of smooth pasting. A line along
-/// each axis is scanned, a little off today's spots.
+/// Whether the floor or cap has a ridge, on which the value can rest with a kink instead of smooth pasting. A line
+/// along each axis is scanned, a little off today's spots.
 FREEBOUND_COLD inline bool has_ridge(const JointSetting& setting, double time) {
   constexpr std::size_t scanned_points = 512;
   for (std::size_t axis = 0; axis < setting.contract->states; ++axis) {
@@ -101,7 +106,8 @@ FREEBOUND_COLD inline bool has_ridge(const JointSetting& setting, double time) {
         point.at(axis) = x;
         return JointObstacles(*setting.contract).at(point[0], point[1], point[2], setting.contract->start, time);
       };
-      const Array<double> points = scan_points({}, {state.away(state.start, -3), state.away(state.start, 3)}, scanned_points);
+      const Array<double> points =
+          scan_points({}, {state.away(state.start, -3), state.away(state.start, 3)}, scanned_points);
       if (!peaks_of(allowed, points, {}, state.deviation, setting.scale).empty()) return true;
     }
   }
@@ -109,12 +115,14 @@ FREEBOUND_COLD inline bool has_ridge(const JointSetting& setting, double time) {
 }
 
 template <std::size_t N, OneOf<LocalAssets<N>, BasketModel<N>> Model>
-FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, const Model& given, const Purpose& purpose) {
+FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, const Model& given,
+                                                 const Purpose& purpose) {
   const double expiry = contract.expiry();
   Owned<SpotsOperator<N>> differential = make_owned<SpotsOperator<N>>(local_assets(given), expiry);
   const LocalAssets<N>& model = differential->model();
   pde::EquationNd<N> equation;
-  JointSetting setting{.contract = contract.whole, .scale = equation.scale = scale_of(contract, model), .wanted = purpose.wanted};
+  JointSetting setting{
+      .contract = contract.whole, .scale = equation.scale = scale_of(contract, model), .wanted = purpose.wanted};
   for (std::size_t a = 0; a < N; ++a) {
     const SpotModel<LocalLaw>& asset = model.assets[a];
     if (asset.spot == 0 || (asset.law.adds_no_randomness() && integral_of_square(asset.vol, expiry) == 0))

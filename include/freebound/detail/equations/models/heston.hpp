@@ -23,8 +23,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so nodes crowd at the barrier
-/// and the first time steps are short.
+/// The value is discontinuous at a barrier at expiry, and stays steep there at low variance, so nodes crowd at the
+/// barrier and the first time steps are short.
 inline void focus_on_barriers(pde::Equation& equation, const OptionTerms& contract) {
   pde::Axis& axis = equation.axis;
   for (const std::optional<double>& level : {contract.barrier.lower, contract.barrier.upper}) {

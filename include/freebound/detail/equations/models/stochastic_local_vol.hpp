@@ -1,7 +1,7 @@
 #pragma once
 
-// Builds the equation of a contract under stochastic local volatility. With the leverage L(S, t), the variance v and the
-// time to expiry tau,
+// Builds the equation of a contract under stochastic local volatility. With the leverage L(S, t), the variance v and
+// the time to expiry tau,
 //
 //   V_tau = L^2 v/2 S^2 V_SS + (r - q) S V_S - r V  +  xi^2 v/2 V_vv + kappa (theta - v) V_v  +  rho xi L v S V_Sv
 //
@@ -39,7 +39,8 @@ class LeveredOperator final : public pde::OperatorNd<2> {
     law.fill_vols({spots.data(), spots.size()}, when.time, model_.vol_at(when.middle, bump), {leverage.data()});
     const SpotMap map = law.process->at(when.time);
     Array<double> logs = spots;
-    transform_on_lanes(logs, [&](const NarrowPack& spot) { return log(max((spot - map.floor) * (1 / map.scale), min_amount)); });
+    transform_on_lanes(
+        logs, [&](const NarrowPack& spot) { return log(max((spot - map.floor) * (1 / map.scale), min_amount)); });
     law.conditional->fill_logs(logs, when.time, logs);
     transform_on_lanes(logs, [](const NarrowPack& log_vol) { return exp(-log_vol); });
     for (std::size_t i = 0; i < spots.size(); ++i) leverage[i] *= logs[i];
@@ -57,13 +58,15 @@ std::string_view why_no_equation(const Terms& contract, const SpotModel<Law>& mo
 }
 
 template <std::derived_from<OptionTerms> Terms, std::same_as<LeveredVariance> Law>
-FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const SpotModel<Law>& model, const Purpose& purpose) {
+FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const SpotModel<Law>& model,
+                                                 const Purpose& purpose) {
   const StochasticVariance& variance = model.law.variance;
   pde::Equation along = equation_of(contract, model, purpose);
   focus_on_barriers(along, contract);
   pde::EquationNd<2> equation = with_other_states<2>(
-      std::move(along), {.axes = {pde::Axis{}, on_own_domain(variance_axis(variance, contract.expiry(), purpose), purpose, 1, "v0")},
-                         .names = {"spot", "variance"}});
+      std::move(along),
+      {.axes = {pde::Axis{}, on_own_domain(variance_axis(variance, contract.expiry(), purpose), purpose, 1, "v0")},
+       .names = {"spot", "variance"}});
   equation.differential = make_owned<LeveredOperator<Law>>(model);
   equation.has_spare_last_node = purpose.wanted != Wanted::solution;
   equation.share_of_cells = {tuned::levered_share_of_cells};

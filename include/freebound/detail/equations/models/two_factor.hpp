@@ -142,8 +142,9 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
   const ModelSurvey<states> survey = survey_for(process, contract.expiry, purpose, [&](const std::array<double, 2>& x) {
     return std::max(largest_payout(contract, contract.expiry, x[0], x[1]) / scale, 1.0);
   });
-  const Breaks breaks =
-      contract.events.empty() && !contract.floor && !contract.cap && !contract.flow ? Breaks::at_expiry : Breaks::on_dates;
+  const Breaks breaks = contract.events.empty() && !contract.floor && !contract.cap && !contract.flow
+                            ? Breaks::at_expiry
+                            : Breaks::on_dates;
   equation.axes = {plain_axis(survey, 0, breaks), plain_axis(survey, 1, breaks)};
 
   const Obstacles<double, double> obstacles(contract);

@@ -23,9 +23,9 @@ using JointFunction = FunctionRef<double(double, double, double, double)>;
 struct StateSetting {
   Metric metric{};
   double start = absent;
-  double deviation = 0;             ///< its standard deviation at expiry, as a distance in the metric
-  Interval domain{absent, absent};  ///< the states that the model allows
-  Interval range{absent, absent};   ///< those that paths can plausibly reach
+  double deviation = 0;               ///< its standard deviation at expiry, as a distance in the metric
+  Interval domain{absent, absent};    ///< the states that the model allows
+  Interval range{absent, absent};     ///< those that paths can plausibly reach
   Interval answered{absent, absent};  ///< those at which an event may read the value held
 
   /// Returns the state that is so many deviations from another, within the range.

@@ -43,28 +43,31 @@ class JointSheetMaker final : public pde::SheetMaker {
     }
     for (const PathReach& reach : reaches_) {
       const bool is_shared = shares_nodes_ && reach.corners.empty() && !reach.is_one_point();
-      nodes.push_back(is_shared ? shared_nodes(reach.range, lattice.states[0]) : reach.nodes(path_cells(lattice.size(0) - 1)));
+      nodes.push_back(is_shared ? shared_nodes(reach.range, lattice.states[0])
+                                : reach.nodes(path_cells(lattice.size(0) - 1)));
     }
     return make_owned<JointSheets>(setting_, reaches_, std::move(nodes));
   }
 
  private:
-  /// Interpolation in the path variable is of sixth order, so its cells need shrink far more slowly than the states'. Its
-  /// errors add up over the dates, and grow with the skew of a wide distribution.
+  /// Interpolation in the path variable is of sixth order, so its cells need shrink far more slowly than the states'.
+  /// Its errors add up over the dates, and grow with the skew of a wide distribution.
   [[nodiscard]] std::size_t path_cells(std::size_t cells) const {
     constexpr double usual_dates = 12;
     const JointContract& contract = *setting_.contract;
     const StateSetting& first = setting_.states[0];
-    const bool is_smooth = !contract.floor && !contract.updates.empty() && contract.updates.size() + 1 >= contract.events.size();
+    const bool is_smooth =
+        !contract.floor && !contract.updates.empty() && contract.updates.size() + 1 >= contract.events.size();
     const double dates = std::max(static_cast<double>(contract.events.size()) / usual_dates, 0.5);
     const double skew = first.metric.is_proportional() ? std::min(first.deviation, 2.0) : 0.5;
-    return static_cast<std::size_t>((is_smooth ? tuned::smooth_path_cells : tuned::path_cells) * std::cbrt(std::sqrt(dates)) *
-                                    (1 + skew) * std::pow(static_cast<double>(cells) / 32, tuned::path_cell_power));
+    return static_cast<std::size_t>((is_smooth ? tuned::smooth_path_cells : tuned::path_cells) *
+                                    std::cbrt(std::sqrt(dates)) * (1 + skew) *
+                                    std::pow(static_cast<double>(cells) / 32, tuned::path_cell_power));
   }
 
-  /// Where the variable only ever becomes the state, the state's own nodes need no interpolation. That matters most with
-  /// many dates, between which the kink that each leaves has hardly been smoothed. The ends of the range are nodes too,
-  /// since one of them is often where the variable starts.
+  /// Where the variable only ever becomes the state, the state's own nodes need no interpolation. That matters most
+  /// with many dates, between which the kink that each leaves has hardly been smoothed. The ends of the range are nodes
+  /// too, since one of them is often where the variable starts.
   static NodeWeights shared_nodes(const Interval& range, Span<const double> states) {
     constexpr double least_gap = 0.3;  // as a share of a cell
     Array<double> nodes{range.low};

@@ -40,7 +40,8 @@ class JointSheets final : public pde::Sheets {
         if (contract_.labels > 0) trace.add(label_of(read, date));
         return setting_.payoff(at[0], at[1], at[2], read);
       };
-      sampler_.set(lattice.first_part(), [&](const pde::Site& site) { return before(date, site.states, path, payoff); }, values);
+      sampler_.set(
+          lattice.first_part(), [&](const pde::Site& site) { return before(date, site.states, path, payoff); }, values);
       return lattice.repeat_first_part(values);
     }
     follow(lattice);
@@ -79,7 +80,8 @@ class JointSheets final : public pde::Sheets {
   [[nodiscard]] Sample report(pde::SheetReader today) override {
     const pde::States starts = setting_.starts();
     const pde::Site site{starts, 0, pde::Site::between_nodes};
-    const Sample solved = today(contract_.labels > 0 ? label_of(contract_.start, 0) : nodes_[0].nodes().size() / 2, starts);
+    const Sample solved =
+        today(contract_.labels > 0 ? label_of(contract_.start, 0) : nodes_[0].nodes().size() / 2, starts);
     if (setting_.dates.front().happening.empty()) return solved;
     const auto value = [&](Span<const double> states, double time, double offset) {
       pde::States point = starts;
@@ -136,8 +138,9 @@ class JointSheets final : public pde::Sheets {
         across = &nodes.at(read);
         label = (read == path ? 3 : 1) * pde::telling_label;
       }
-      return pde::Labelled{site.node != pde::Site::between_nodes ? on_node(later, *across, site.node)
-                                                                 : between_nodes(lattice, later, *across, site.states, site, date),
+      return pde::Labelled{site.node != pde::Site::between_nodes
+                               ? on_node(later, *across, site.node)
+                               : between_nodes(lattice, later, *across, site.states, site, date),
                            label};
     };
     sampler_.set(lattice, value, values);
@@ -160,8 +163,8 @@ class JointSheets final : public pde::Sheets {
       return trace.last_found = held({x, y, z}, read, trace);
     });
     const bool is_passed_on = trace.reads == 1 && value == trace.last_found;
-    const bool is_telling = contract_.is_transparent ||
-                            (k < nodes_.size() && is_passed_on && (trace.is_plain || date.happening.empty()));
+    const bool is_telling =
+        contract_.is_transparent || (k < nodes_.size() && is_passed_on && (trace.is_plain || date.happening.empty()));
     trace.add(is_passed_on ? 1 : 0);
     trace.add(value == 0 ? 1 : 0);
     if (obstacles_.any()) {
@@ -177,8 +180,9 @@ class JointSheets final : public pde::Sheets {
 
   [[nodiscard]] std::size_t label_of(double read, std::size_t date) const {
     if (!(read >= 0 && read < static_cast<double>(contract_.labels) && read == std::floor(read))) {
-      refuse(joined({"the path variable that an event reads at time ", text(setting_.dates[date].time)}), read,
-             joined({"a whole number from 0 to ", text(static_cast<double>(contract_.labels - 1)), ", as labels says"}));
+      refuse(
+          joined({"the path variable that an event reads at time ", text(setting_.dates[date].time)}), read,
+          joined({"a whole number from 0 to ", text(static_cast<double>(contract_.labels - 1)), ", as labels says"}));
     }
     return static_cast<std::size_t>(read);
   }
@@ -201,7 +205,8 @@ class JointSheets final : public pde::Sheets {
     const PathReach& reach = reaches_[date];
     const auto event = [&] { return located("an event", site.states, setting_.dates[date].time); };
     if (weights.piece % 2 == 1 && reach.corners[weights.piece / 2].is_jump)
-      unsupported(joined({event(), " sets the path variable to ", text(read), ", just where the value jumps; use labels"}));
+      unsupported(
+          joined({event(), " sets the path variable to ", text(read), ", just where the value jumps; use labels"}));
     const double margin = reach.is_one_point() ? 1e3 * reach.blur(read) : (reach.range.high - reach.range.low) / 50;
     if (std::abs(read - reach.range.nearest(read)) > margin) {
       unsupported(joined({event(), " sets the path variable to ", text(read),
@@ -231,8 +236,9 @@ class JointSheets final : public pde::Sheets {
   }
 
   /// Interpolates the value held by cubics in the states.
-  FREEBOUND_NOINLINE double between_nodes(const pde::Lattice& lattice, Span<const double* const> later, const Weights& across,
-                       pde::States at, const pde::Site& site, std::size_t date) {
+  FREEBOUND_NOINLINE double between_nodes(const pde::Lattice& lattice, Span<const double* const> later,
+                                          const Weights& across, pde::States at, const pde::Site& site,
+                                          std::size_t date) {
     at = setting_.within_domain(at);
     for (std::size_t a = 0; a < lattice.read; ++a) {
       if (!setting_.states[a].answered.holds(at[a]) && is_likely(site.states, date)) [[unlikely]]

@@ -1,7 +1,7 @@
 #pragma once
 
-// Builds the Outline of a contract on one state and a path variable. With it, every model's builder takes such a contract
-// as it does a Structured one.
+// Builds the Outline of a contract on one state and a path variable. With it, every model's builder takes such a
+// contract as it does a Structured one.
 
 #include <algorithm>
 #include <concepts>
@@ -30,7 +30,8 @@ class PathConditions final : public pde::Conditions {
 
   void obstacles(const StridedInput& states, double time, StridedOutput floor, StridedOutput cap) const override {
     const StridedInput none{&absent, states.size, 0};
-    JointObstacles(*contract_).fill(states.size, states, none, none, {&contract_->start, states.size, 0}, time, floor, cap);
+    JointObstacles(*contract_)
+        .fill(states.size, states, none, none, {&contract_->start, states.size, 0}, time, floor, cap);
   }
 
   [[nodiscard]] Sample report(const Sample& solved, double /*state*/, FunctionRef<Sample(double)> /*today*/,
@@ -45,7 +46,8 @@ class PathConditions final : public pde::Conditions {
 template <std::same_as<PathTerms> Terms>
 FREEBOUND_COLD Outline outline_of(const Terms& contract, const Setting& setting) {
   JointSetting joint{.contract = contract.whole, .scale = setting.scale, .wanted = setting.wanted};
-  StateSetting& state = joint.states[0] = {setting.metric, setting.start, setting.deviation, setting.domain, setting.range};
+  StateSetting& state =
+      joint.states[0] = {setting.metric, setting.start, setting.deviation, setting.domain, setting.range};
   const auto payoff = [&](double x, double y, double z, double path) { return joint.payoff(x, y, z, path); };
   const Shadow shadow(*contract.whole, joint.starts(), 0, {joint.starts()});
   const Deferred<StructuredTerms, Terms> terms = shadow.terms(payoff);

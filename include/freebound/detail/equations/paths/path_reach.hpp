@@ -51,8 +51,7 @@ class PathReach {
     if (sharp) add(*sharp);
     sort_ascending(paths_);
     places_ = paths_;
-    for (double& place : places_)
-      place = stretched(likely, place) + (sharp ? stretched(*sharp, place) : 0);
+    for (double& place : places_) place = stretched(likely, place) + (sharp ? stretched(*sharp, place) : 0);
   }
 
   /// Returns about `cells` + 1 nodes. Each corner has one just to each side.
@@ -80,15 +79,16 @@ class PathReach {
     const auto count = static_cast<std::size_t>(std::ceil(share * static_cast<double>(cells)));
     all.push_back(part.low);
     for (std::size_t i = 1; i < count; ++i) {
-      const double node = read(places_, paths_, std::lerp(low, high, static_cast<double>(i) / static_cast<double>(count)));
+      const double node =
+          read(places_, paths_, std::lerp(low, high, static_cast<double>(i) / static_cast<double>(count)));
       if (node > all.back() && node < part.high) all.push_back(node);
     }
     all.push_back(part.high);
   }
 
  private:
-  /// The range is that of paths which are extreme on every date, and may be vast. So beyond about this many e-folds of a
-  /// focus's width, the cells widen faster than geometrically.
+  /// The range is that of paths which are extreme on every date, and may be vast. So beyond about this many e-folds of
+  /// a focus's width, the cells widen faster than geometrically.
   static constexpr double tail = 2;
 
   static double stretched(const pde::Focus& focus, double path) {

@@ -54,7 +54,8 @@ class PathSurvey {
   }
 
   /// Returns the variable at which date k's events first read the value held, or `path` if they do not.
-  [[nodiscard]] double next_path(std::size_t k, const pde::States& point, double path, pde::States* moved = nullptr) const {
+  [[nodiscard]] double next_path(std::size_t k, const pde::States& point, double path,
+                                 pde::States* moved = nullptr) const {
     bool has_read = false;
     double next = path;
     (void)setting_.before(k, point, path, [&](double x, double y, double z, double read) {
@@ -74,7 +75,8 @@ class PathSurvey {
     const int to_each_side = std::array{32, 5, 2}.at(setting_.contract->states - 1);
     const double likely = time > 0 ? 3 * setting_.spread(time) : 0.25;
     Array<double> points;
-    for (int i = -to_each_side; i <= to_each_side; ++i) points.push_back(state.away(state.start, likely * i / to_each_side));
+    for (int i = -to_each_side; i <= to_each_side; ++i)
+      points.push_back(state.away(state.start, likely * i / to_each_side));
     if (time > 0) points.append(scan_points(state.metric, state.range, static_cast<std::size_t>(to_each_side / 2 + 1)));
     return points;
   }
@@ -164,7 +166,8 @@ class PathSurvey {
       reach.sharp = traced_back(k + 1);
     else if (band.low < band.high)
       reach.sharp = {(band.low + band.high) / 2, (band.high - band.low) / slopes.back()};
-    if (reach.sharp && !(reach.sharp->width < widest_sharp * reach.likely.width && reach.range.holds(reach.sharp->centre)))
+    if (reach.sharp &&
+        !(reach.sharp->width < widest_sharp * reach.likely.width && reach.range.holds(reach.sharp->centre)))
       reach.sharp.reset();
     if (reach.sharp) reach.tabulate();
   }
@@ -178,7 +181,8 @@ class PathSurvey {
       if (date == reaches.size()) return setting_.payoff(x, y, z, path);
       double sum = 0.618;
       for (const Corner& corner : reaches[date].corners)
-        sum += std::abs(path - corner.path) / reaches[date].likely.width + (corner.is_jump && path > corner.path ? 1 : 0);
+        sum +=
+            std::abs(path - corner.path) / reaches[date].likely.width + (corner.is_jump && path > corner.path ? 1 : 0);
       return sum * setting_.scale;
     };
     Array<double> points;

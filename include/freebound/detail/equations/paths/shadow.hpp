@@ -27,10 +27,11 @@ class Shadow {
       check_events_at_once(end - first, time);
       const JointEvents events(Span<const JointEvent>(contract.events).subspan(first, end - first));
       dates_.push_back({time, events, path});
-      events(starts[0], starts[1], starts[2], dates_.back().path, [&](double /*x*/, double /*y*/, double /*z*/, double read) {
-        path = read;
-        return 1.0;
-      });
+      events(starts[0], starts[1], starts[2], dates_.back().path,
+             [&](double /*x*/, double /*y*/, double /*z*/, double read) {
+               path = read;
+               return 1.0;
+             });
     }
     dates_.push_back({max_amount, {}, path});
   }
@@ -44,12 +45,14 @@ class Shadow {
     };
     StructuredTerms shadow{{PayoffFunction::calling(paid), European{contract_.expiry}}, {}, {}, {}, {}};
     for (const Date& date : Span<const Date>(dates_).first(count))
-      shadow.events.push_back({date.time, [this, &date](double state, const Continuation& held) { return before(date, state, held); }});
+      shadow.events.push_back(
+          {date.time, [this, &date](double state, const Continuation& held) { return before(date, state, held); }});
     if (contract_.floor) shadow.floor = [this](double state, double time) { return allowed(state, time).low; };
     if (contract_.cap) shadow.cap = [this](double state, double time) { return allowed(state, time).high; };
     if (contract_.flow) {
       shadow.flow = [this](double state, double time) {
-        return sum(state, path_at(time), [&](auto... all) { return Flow<double, double, double, double>(contract_)(all..., time); });
+        return sum(state, path_at(time),
+                   [&](auto... all) { return Flow<double, double, double, double>(contract_)(all..., time); });
       };
     }
     return shadow;
@@ -63,7 +66,8 @@ class Shadow {
   };
 
   [[nodiscard]] double path_at(double time) const {
-    return std::partition_point(dates_.begin(), dates_.end() - 1, [=](const Date& date) { return date.time < time; })->path;
+    return std::partition_point(dates_.begin(), dates_.end() - 1, [=](const Date& date) { return date.time < time; })
+        ->path;
   }
 
   /// Calls visit(x, y, z, path) for each line and each value of the variable.
@@ -92,13 +96,14 @@ class Shadow {
     return total / weights;
   }
 
-  /// The value held stands in for that at every label, but differs from one to the next, so that a change of label shows
-  /// as a jump. A kink in a number moves with that number, and is left out.
+  /// The value held stands in for that at every label, but differs from one to the next, so that a change of label
+  /// shows as a jump. A kink in a number moves with that number, and is left out.
   [[nodiscard]] double before(const Date& date, double state, const Continuation& held) const {
     if (contract_.is_transparent) return held(state);
     return sum(state, date.path, [&](auto... all) {
       return date.events(all..., [&](double x, double y, double z, double read) {
-        return held(std::array{x, y, z}.at(axis_)) * (contract_.labels > 0 ? 1 - 0.3 * read / static_cast<double>(contract_.labels) : 1);
+        return held(std::array{x, y, z}.at(axis_)) *
+               (contract_.labels > 0 ? 1 - 0.3 * read / static_cast<double>(contract_.labels) : 1);
       });
     });
   }

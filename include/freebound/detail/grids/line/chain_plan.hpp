@@ -1,7 +1,8 @@
 #pragma once
 
 // Solves the calls and puts of a chain in one march from the last expiry back to today. They share the mesh, the time
-// steps, the coefficients and the factorisation of each stage, which a SharedOperator holds. The differences are central.
+// steps, the coefficients and the factorisation of each stage, which a SharedOperator holds. The differences are
+// central.
 
 #include <algorithm>
 #include <array>

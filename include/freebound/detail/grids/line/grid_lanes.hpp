@@ -2,8 +2,8 @@
 
 // Solves the grids of many options in a book at once, with SIMD. A "lane" is one SIMD slot, which holds one solve with
 // its own mesh and dates, and a "pack" is the set of lanes that step together. The options in a pack must have the same
-// number of cells. An option whose equation has extra terms or a flow, is coupled to another, or is extrapolated in time, is
-// solved alone.
+// number of cells. An option whose equation has extra terms or a flow, is coupled to another, or is extrapolated in
+// time, is solved alone.
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 #pragma once
 
 // The matrix of each stage of a solve in one state, factorised once for many sets of values: the options of a chain, or
-// the sheets of a path variable. That leaves each only its own substitution. The scheme is TR-BDF2 in the form that has no
-// explicit part, on differences in ln S, or in the state itself if that may be negative.
+// the sheets of a path variable. That leaves each only its own substitution. The scheme is TR-BDF2 in the form that has
+// no explicit part, on differences in ln S, or in the state itself if that may be negative.
 
 #include <array>
 #include <cstddef>
@@ -45,7 +45,8 @@ class SharedOperator {
   /// Forms a stage's matrix, less the identity, unless it is that of the stage before.
   FREEBOUND_KERNEL void assemble(const Tick& tick, const Bump& bump) {
     const double weight = -tick.stage.implicit_weight;
-    if (std::exchange(weight_, weight) == weight && !tick.opens_period && !equation_.differential->varies_in_time) return;
+    if (std::exchange(weight_, weight) == weight && !tick.opens_period && !equation_.differential->varies_in_time)
+      return;
     generator_.read_for(0, equation_, tick, steps_factor_, bump);
     const auto set_rows = [&](const auto& mass_at) {
       generator_.for_each_row(generator_.uniform(), [&](std::size_t i, const Stencil<double>& row, double discount) {
@@ -78,8 +79,8 @@ class SharedOperator {
   }
 
  private:
-  /// At a far-field end the value is taken to be linear in the state. A drift out of the mesh is dropped unless the state
-  /// is a price, since it may be strong enough to make the one-sided difference unstable.
+  /// At a far-field end the value is taken to be linear in the state. A drift out of the mesh is dropped unless the
+  /// state is a price, since it may be strong enough to make the one-sided difference unstable.
   [[nodiscard]] Stencil<double> end_row(std::size_t side) const {
     const pde::Axis& axis = equation_.axis;
     const std::size_t end = side * (rows_.size() - 1);

@@ -1,7 +1,7 @@
 #pragma once
 
-// One solve of all the sheets of a path variable (see detail/pde/sheets.hpp) by the default policies. The sheets share a
-// SharedOperator, and each takes one lane (SIMD slot) of a bundle.
+// One solve of all the sheets of a path variable (see detail/pde/sheets.hpp) by the default policies. The sheets share
+// a SharedOperator, and each takes one lane (SIMD slot) of a bundle.
 
 #include <algorithm>
 #include <cstddef>
@@ -137,8 +137,8 @@ class SheetBundles {
                      for (std::size_t k = 0; k < size; ++k) right[Along<Direction>{size}(k)] = unknown(k);
                    });
     } else {
-      solve_in_place<Sweep::upward, Real>(operator_.pivots_for(pde::Region::nowhere)[0], reinterpret_cast<double*>(right),
-                                          lane_count<Real>);
+      solve_in_place<Sweep::upward, Real>(operator_.pivots_for(pde::Region::nowhere)[0],
+                                          reinterpret_cast<double*>(right), lane_count<Real>);
     }
     std::swap(bundle.values, bundle.earlier);
   }

@@ -35,12 +35,16 @@ class SheetPlan final : public Plan {
     const double sheets = equation().sheets->mean_sheets(cells);
     const double nodes = sheets * static_cast<double>(cells);
     constexpr double most_bundled_nodes = 2e7, most_lone_nodes = 2e6;  // Either takes about half a gigabyte.
-    if (equation().sheets->most_sheets(cells) * static_cast<double>(cells) > (is_bundled() ? most_bundled_nodes : most_lone_nodes)) return unaffordable;
+    if (equation().sheets->most_sheets(cells) * static_cast<double>(cells) >
+        (is_bundled() ? most_bundled_nodes : most_lone_nodes))
+      return unaffordable;
     const auto solves = static_cast<double>(1 + plan_.bumps().size());
-    const double on_dates = solves * nodes * equation().sheets->date_cost * static_cast<double>(equation().periods.size());
+    const double on_dates =
+        solves * nodes * equation().sheets->date_cost * static_cast<double>(equation().periods.size());
     if (!is_bundled()) return sheets * plan_.work(level) + on_dates;
     constexpr double lane_cost = 0.06, function_cost = 0.4;  // as shares of a lone node's update
-    const double functions = (equation().region != pde::Region::nowhere ? 1 : 0) + (equation().conditions->has_flow ? 3 : 0);
+    const double functions =
+        (equation().region != pde::Region::nowhere ? 1 : 0) + (equation().conditions->has_flow ? 3 : 0);
     return plan_.work(level) + on_dates +
            solves * nodes * plan_.work_at(level).stages() * (lane_cost + functions * function_cost);
   }

@@ -278,8 +278,8 @@ class TimeLoop {
     const StridedOutput floor = lane_of(stepper_.floor, k);
     const StridedOutput cap = stepper_.cap.empty() ? StridedOutput{} : lane_of(stepper_.cap, k);
     if (lanes_[k].has_obstacle) {
-      return conditions(k).obstacles(generator_.states_of(k, lane(frame_, k)),
-                                               period(k).inside(lanes_[k].tick.time), floor, cap);
+      return conditions(k).obstacles(generator_.states_of(k, lane(frame_, k)), period(k).inside(lanes_[k].tick.time),
+                                     floor, cap);
     }
     for (std::size_t i = 0; i < size_; ++i) floor[i] = pde::no_obstacle;
     for (std::size_t i = 0; i < stepper_.cap.size(); ++i) cap[i] = -pde::no_obstacle;
@@ -299,7 +299,8 @@ class TimeLoop {
       write(k, slice_.values, flows_);
     }
     for (MeshEnd<Real>& end : ends_) end.add_flow(generator_.states, frame, flows_, span_);
-    Real paid_for = each_lane([](const Lane& l) { return l.tick.stage.implicit_weight + l.tick.stage.explicit_weight; });
+    Real paid_for =
+        each_lane([](const Lane& l) { return l.tick.stage.implicit_weight + l.tick.stage.explicit_weight; });
     if (method_->is_heat) paid_for *= exp(-generator_.heat_decay(method_->moves) * lag);
     for (std::size_t i = 0; i < size_; ++i) flows_[i] = paid_for * flows_[i] + weights.previous * stepper_.previous[i];
     std::swap(stepper_.previous, flows_);

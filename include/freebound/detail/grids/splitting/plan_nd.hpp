@@ -177,7 +177,8 @@ class PlanNd final : public Plan {
     if (equation_.sheets)
       add_errors(results.front() = report(*own.loop, own.today, bump), level);
     else
-      read(own.loop->mesh, is_only_read ? pde::Layer(own.today.front()) : std::move(own.today.front()), level, bump, spots, results);
+      read(own.loop->mesh, is_only_read ? pde::Layer(own.today.front()) : std::move(own.today.front()), level, bump,
+           spots, results);
     for (Sample& result : results) result.unforeseen_work = unforeseen_work;
   }
 
@@ -224,8 +225,8 @@ class PlanNd final : public Plan {
   }
 
   /// With theta = 1/2 and no mixed derivative, the modified Craig-Sneyd scheme's correction is zero, so a step takes
-  /// half the work. It damps less, which would show in the Greeks. Three correlated spots may instead need a larger theta
-  /// than the least. It is raised for them, unless the caller has chosen it or the mesh.
+  /// half the work. It damps less, which would show in the Greeks. Three correlated spots may instead need a larger
+  /// theta than the least. It is raised for them, unless the caller has chosen it or the mesh.
   void choose_theta() {
     constexpr double increment = 0.01;
     AnySplittingScheme& scheme = method_.scheme;
@@ -307,8 +308,10 @@ class PlanNd final : public Plan {
     constexpr double padding = 1.25;
     constexpr double nodal_fields = 13;  // coefficients, and the stencils made of them
     const double of_a_sheet = equation_.region != pde::Region::nowhere ? 10 : 3;
-    const double fields = 4 + optional_fields + (equation_.sheets ? of_a_sheet * equation_.sheets->most_sheets(meshes_.cells(0, level)) : 0) + (method_.alters_problem() ? 1 : 0) +
-                          (equation_.conditions->has_cap ? 2 : 0) + (equation_.jumps ? 1 : 0) +
+    const double fields = 4 + optional_fields +
+                          (equation_.sheets ? of_a_sheet * equation_.sheets->most_sheets(meshes_.cells(0, level)) : 0) +
+                          (method_.alters_problem() ? 1 : 0) + (equation_.conditions->has_cap ? 2 : 0) +
+                          (equation_.jumps ? 1 : 0) +
                           (Dims == 2 && equation_.differential->varies_in_time ? nodal_fields : 0);
     const double jump_weights = equation_.jumps ? square(static_cast<double>(meshes_.cells(0, level))) : 0;  // at most
     return padding * (Loop::Stepper::bytes_a_node + fields * sizeof(double)) * nodes(level) +

@@ -1,8 +1,9 @@
 #pragma once
 
 // The transpose of an ADI step in two dimensions (see split_stepper.hpp). It takes the weight of each
-// node's value in today's price forward in time, for the adjoint and for the calibration of a leverage. The operator is F = A1 + A2 + A0, where A1 acts along the first axis
-// and has its own coefficients on each line, A2 acts along the second, and A0 is the mixed derivative with any jumps.
+// node's value in today's price forward in time, for the adjoint and for the calibration of a leverage. The operator is
+// F = A1 + A2 + A0, where A1 acts along the first axis and has its own coefficients on each line, A2 acts along the
+// second, and A0 is the mixed derivative with any jumps.
 //
 // Early exercise enters through its Lagrange multiplier mu, which the step carries along. To first order a change in mu
 // is -stiffness times the change in the value. The stiffness is zero at a free node and infinite at an exercised one.
@@ -26,8 +27,7 @@ class PlaneDensity {
   Field on_source;
 
   /// The stencils and any jump term must outlive this object.
-  PlaneDensity(const SplitStencils<2>& stencils, const AnySplittingScheme& scheme,
-               LineJumps<2>* jumps)
+  PlaneDensity(const SplitStencils<2>& stencils, const AnySplittingScheme& scheme, LineJumps<2>* jumps)
       : weights(stencils.shape),
         on_source(weights),
         stencils_(stencils),

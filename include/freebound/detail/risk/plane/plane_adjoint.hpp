@@ -1,9 +1,9 @@
 #pragma once
 
 // Every sensitivity from the ADI grid in two dimensions. A change dF in the operator acts like the source term dF V,
-// and the density that splitting::PlaneDensity takes forward gives that term's weight in the price. There is one dF for each of
-// the rate, the yield and the volatility, whatever their number of steps, and one for each other parameter of the
-// model.
+// and the density that splitting::PlaneDensity takes forward gives that term's weight in the price. There is one dF for
+// each of the rate, the yield and the volatility, whatever their number of steps, and one for each other parameter of
+// the model.
 
 #include <algorithm>
 #include <array>
@@ -15,10 +15,10 @@
 
 #include "freebound/calls/risk.hpp"
 #include "freebound/detail/grids/splitting/plan_nd.hpp"
+#include "freebound/detail/grids/splitting/plane_density.hpp"
 #include "freebound/detail/pde/plane.hpp"
 #include "freebound/detail/risk/inputs.hpp"
 #include "freebound/detail/risk/line/date_transpose.hpp"
-#include "freebound/detail/grids/splitting/plane_density.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::adjoint {
 

@@ -144,8 +144,8 @@ class SmileSolver final : LineAdjoint::Visitor {
       found.slope = hedged_.delta + (up - down) / (2 * move);
       found.curvature = hedged_.gamma + (up - 2 * (sample.value - hedged_.value) + down) / square(move);
       const SpotMarket& market = surface_.process().market();
-      theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope + hedged_.decay -
-              flow_today();
+      theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope +
+              hedged_.decay - flow_today();
     }
     numbers[delta_slot] = found.slope;
     numbers[gamma_slot] = found.curvature;

@@ -20,7 +20,12 @@ class CapTerm final : public Term {
   static constexpr double cost = 6;
 
   explicit CapTerm(const Setting& setting)
-      : stepper_(setting.stepper), states_(setting.states), follows_pinch_(setting.equation.has_moving_pinch), held_(setting.states.size() - 2), rows_(held_.size()), given_(held_.size()) {}
+      : stepper_(setting.stepper),
+        states_(setting.states),
+        follows_pinch_(setting.equation.has_moving_pinch),
+        held_(setting.states.size() - 2),
+        rows_(held_.size()),
+        given_(held_.size()) {}
 
   void solve(const Tick& tick, const std::array<Edge<double>, 2>& /*edges*/, FunctionRef<void()> solve_once) override {
     const std::size_t size = held_.size();
@@ -46,10 +51,10 @@ class CapTerm final : public Term {
   }
 
  private:
-  /// Where the floor and cap meet between a node and its neighbour `beyond`, the value is known at that point, and has a
-  /// kink. So the node's row takes the neighbour's value from the parabola through that point instead, as Shortley and
-  /// Weller do beside a curved boundary. The row is made fully implicit and has no mass matrix, which beside a known
-  /// value costs no order of accuracy.
+  /// Where the floor and cap meet between a node and its neighbour `beyond`, the value is known at that point, and has
+  /// a kink. So the node's row takes the neighbour's value from the parabola through that point instead, as Shortley
+  /// and Weller do beside a curved boundary. The row is made fully implicit and has no mass matrix, which beside a
+  /// known value costs no order of accuracy.
   void follow_pinch(std::size_t node, std::size_t beyond) {
     const Stepper<double>& s = stepper_;
     const auto gap = [&](std::size_t i) { return s.cap[i] - s.floor[i]; };
