@@ -9,6 +9,9 @@ target_link_libraries(benchmarks PRIVATE file_handling freebound_quotes benchmar
 add_executable(risk_costs risk_costs.cpp)
 target_link_libraries(risk_costs PRIVATE file_handling freebound_own)
 
+add_executable(exotics exotics.cpp)
+target_link_libraries(exotics PRIVATE freebound_own)
+
 add_executable(benchop benchop.cpp)
 target_link_libraries(benchop PRIVATE freebound_own benchmark::benchmark)
 
@@ -20,10 +23,13 @@ find_path(QUANTLIB_INCLUDE_DIR ql/pricingengines/vanilla/qdfpamericanengine.hpp 
 find_library(QUANTLIB_LIBRARY QuantLib HINTS ${FREEBOUND_QUANTLIB_PREFIX}/lib)
 if(QUANTLIB_INCLUDE_DIR AND QUANTLIB_LIBRARY)
   target_sources(benchmarks PRIVATE quantlib.cpp)
-  target_include_directories(benchmarks SYSTEM PRIVATE ${QUANTLIB_INCLUDE_DIR})
-  target_link_libraries(benchmarks PRIVATE ${QUANTLIB_LIBRARY})
-  if(FREEBOUND_QUANTLIB_PREFIX)  # It may bring a newer C++ runtime, which must then be the one that is linked.
-    target_link_directories(benchmarks PRIVATE ${FREEBOUND_QUANTLIB_PREFIX}/lib)
-  endif()
-  target_compile_definitions(benchmarks PRIVATE FREEBOUND_HAS_QUANTLIB)
+  target_sources(exotics PRIVATE leverage_race.cpp)
+  foreach(program benchmarks exotics)
+    target_include_directories(${program} SYSTEM PRIVATE ${QUANTLIB_INCLUDE_DIR})
+    target_link_libraries(${program} PRIVATE ${QUANTLIB_LIBRARY})
+    if(FREEBOUND_QUANTLIB_PREFIX)  # It may bring a newer C++ runtime, which must then be the one that is linked.
+      target_link_directories(${program} PRIVATE ${FREEBOUND_QUANTLIB_PREFIX}/lib)
+    endif()
+    target_compile_definitions(${program} PRIVATE FREEBOUND_HAS_QUANTLIB)
+  endforeach()
 endif()

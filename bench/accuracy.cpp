@@ -17,6 +17,7 @@
 #include "audit/greeks.hpp"
 #include "audit/own_equations.hpp"
 #include "audit/pricing.hpp"
+#include "audit/simulation/simulation.hpp"
 
 namespace audit {
 namespace {
@@ -106,13 +107,15 @@ void price_cases(const std::vector<Case*>& cases, freebound::AnswerSettings sett
 }
 
 void find_references(const std::vector<Case*>& cases, const Judge& judge, const Options& options) {
+  const auto for_each_case = [&](const auto& visit) {
+    freebound::detail::parallel_for(cases.size(), freebound::detail::thread_count(0),
+                                    [&](std::size_t k, std::size_t /*worker*/) { visit(*cases[k]); });
+  };
   if (judge.solve != nullptr) {
-    return freebound::detail::parallel_for(cases.size(), freebound::detail::thread_count(0),
-                                           [&](std::size_t k, std::size_t /*worker*/) {
-                                             cases[k]->value = judge.solve(cases[k]->row);
-                                             if (cases[k]->greeks)
-                                               cases[k]->greeks = by_differences(cases[k]->row, judge.solve);
-                                           });
+    return for_each_case([&](Case& one) {
+      one.value = judge.solve(one.row);
+      if (one.greeks) one.greeks = by_differences(one.row, judge.solve);
+    });
   }
   // A tighter solve that falls short still has an estimate of its own.
   constexpr double extra_work = 3;
@@ -125,6 +128,10 @@ void find_references(const std::vector<Case*>& cases, const Judge& judge, const 
                 for (std::size_t g = 0; one.greeks && answer.status == Status::ok && g < one.greeks->size(); ++g)
                   one.greeks->at(g) = {greeks_of(answer).at(g), 0};
               });
+  if (!judge.is_simulated) return;
+  for_each_case([](Case& one) {
+    one.value = simulation::vouched(one.value, simulation::bounds_of(simulation::claim_of(one.row), simulation::market_of(one.row)));
+  });
 }
 
 std::string greek_at_fault(const ReferenceGreeks& references, const GreekValues& greeks, double state, double tolerance,
@@ -292,6 +299,8 @@ bool run(const Options& options) {
   audit_group("**Chains and shortcuts**", families_of_chains());
   if (!options.prints_book) audit_group("**Surfaces**", families_of_surfaces());
   if (!options.prints_book) audit_group("**Risk**", families_of_risk());
+  audit_group("**Path variables and many assets**", families_of_remembered_paths());
+  if (!options.prints_book) audit_group("**Exotics under a smile**", families_of_smile_exotics());
   if (total.rows == 0) throw std::invalid_argument("no family's name holds '" + options.family + "'");
   return total.keeps_the_promise();
 }

@@ -1,7 +1,6 @@
 // Measures what risk costs, in prices of the same contracts to the same tolerance, on one thread. It prints a table.
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <freebound/risk.hpp>
@@ -10,24 +9,10 @@
 #include "audit/random.hpp"
 #include "index_surface.hpp"
 #include "memory.hpp"
+#include "stopwatch.hpp"
 
 namespace bench {
 namespace {
-
-/// Returns the least time of several runs.
-template <class Run>
-double seconds_for(const Run& run) {
-  constexpr double enough = 0.5;
-  double least = HUGE_VAL;
-  for (double spent = 0; spent < enough;) {
-    const auto start = std::chrono::steady_clock::now();
-    run();
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    least = std::min(least, seconds);
-    spent += seconds;
-  }
-  return least;
-}
 
 template <class Rows, class Prices, class Risks>
 void compare(const char* task, const Rows& rows, const Prices& price, const Risks& risk) {

@@ -21,7 +21,7 @@ fi
 for preset in native portable; do
   cmake --preset "$preset" -DFREEBOUND_BUILD_TESTS=OFF -DFREEBOUND_BUILD_BENCHMARKS=ON -DFREEBOUND_QUANTLIB_PREFIX="$quantlib" >/dev/null
 done
-cmake --build build --parallel "$jobs" --target benchmarks benchop risk_costs price_book convergence american_methods basket_surface heston_front
+cmake --build build --parallel "$jobs" --target benchmarks benchop risk_costs exotics price_book convergence american_methods basket_surface heston_front
 cmake --build build-portable --parallel "$jobs" --target benchmarks
 
 data=build/bench/data
@@ -36,6 +36,7 @@ build-portable/bench/benchmarks "$books" --benchmark_min_time=0.3 --benchmark_ou
 python3 -B bench/report.py "$data" build/examples/price_book "$books" | tee "$data/tables.md"
 build/bench/benchop --benchmark_min_time=0.3
 build/bench/risk_costs
+build/bench/exotics
 
 for example in convergence american_methods basket_surface heston_front; do "build/examples/$example" >"$data/$example.dat"; done
 gnuplot -e "data = '$data'" bench/figures.gp

@@ -43,7 +43,7 @@ target_link_libraries(risk_book PRIVATE file_handling freebound_risk)
 target_compile_options(risk_book PRIVATE $<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${MSVC}>>>:-O1>)
 
 set(FREEBOUND_EXAMPLES quick_start convergence own_policies american_methods smile basket_surface heston heston_front
-                       bermudan_swaption autocall convertible own_splitting)
+                       bermudan_swaption autocall memory_autocall cliquet convertible running_payments own_splitting)
 set(papers pantazopoulos_houstis kerman im_jackson hilber_winter zhang)
 list(APPEND FREEBOUND_EXAMPLES ${papers})
 set(FREEBOUND_EXAMPLES ${FREEBOUND_EXAMPLES} PARENT_SCOPE)

@@ -6,7 +6,7 @@ file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOU
 add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py VERBATIM
                    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract_code.py manual_test.cpp ${manual})
 
-# Four groups, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
+# Five groups, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
 set(first_group numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
                carrying/carrying_test.cpp grid/schemes_test.cpp grid/exercise_test.cpp pricing/solve_test.cpp pricing/refinement_test.cpp
                pricing/shortfall_test.cpp pricing/batch_test.cpp pricing/textbook_test.cpp pricing/implied_vol_test.cpp
@@ -19,12 +19,15 @@ set(third_group fd/parts_test.cpp fd/stepper_test.cpp fd/textbook_grid_test.cpp 
             front/tracking_test.cpp pricing/sharing_test.cpp pricing/hard_trades_test.cpp
             fitting/quotes_test.cpp fitting/surface_test.cpp fitting/calibration_test.cpp)
 set(risk_group risk/adjoint_test.cpp risk/smile_risk_test.cpp risk/shocks_test.cpp)
-add_executable(library_tests ${first_group} ${second_group} ${third_group} ${risk_group})
+set(exotics_group exotics/flow_test.cpp exotics/path_variable_test.cpp exotics/leverage_test.cpp
+                  exotics/several_assets_test.cpp)
+add_executable(library_tests ${first_group} ${second_group} ${third_group} ${risk_group} ${exotics_group})
 set_target_properties(library_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${first_group} PROPERTIES UNITY_GROUP first)
 set_source_files_properties(${second_group} PROPERTIES UNITY_GROUP second)
 set_source_files_properties(${third_group} PROPERTIES UNITY_GROUP third)
 set_source_files_properties(${risk_group} PROPERTIES UNITY_GROUP risk)
+set_source_files_properties(${exotics_group} PROPERTIES UNITY_GROUP exotics)
 # The engine is optimised in freebound::compiled. What is left here runs too briefly to repay it.
 target_compile_options(library_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-Og>)
 target_include_directories(library_tests PRIVATE .)
@@ -43,7 +46,8 @@ else()
 endif()
 foreach(tag numerics input formulas trees front carrying grid events paths terms splitting solve refinement shortfall batch
             implied properties diffusion structured two_factor conventions quotes sensitivities runtime manual
-            parts stepper textbook_grid own_mesh own_axes sharing hard_trades surfaces calibration risk smile_risk shocks)
+            parts stepper textbook_grid own_mesh own_axes sharing hard_trades surfaces calibration risk smile_risk shocks
+            flow path_variable leverage several_assets many_assets)
   add_test(NAME ${tag} COMMAND library_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test")
 endforeach()

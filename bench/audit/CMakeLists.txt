@@ -6,12 +6,13 @@ set_target_properties(audit_rows PROPERTIES UNITY_BUILD ON)
 target_link_libraries(audit_rows PUBLIC freebound_own)
 
 set(judge_sources carry chains conditioning conventions dated_paths plain_plane fine_grid fronts greeks more_dimensions moving_rates nested
-                  one_dimension path_quadrature quadrature random_rates sabr transforms whole_range)
+                  one_dimension path_quadrature quadrature random_rates remembered_paths sabr transforms whole_range)
 list(TRANSFORM judge_sources APPEND .cpp)
-set(calling_sources ../accuracy.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp risk.cpp surfaces.cpp)
-add_executable(accuracy ${calling_sources} ${judge_sources})
+set(calling_sources ../accuracy.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp risk.cpp smile_exotics.cpp surfaces.cpp)
+add_executable(accuracy ${calling_sources} ${judge_sources} simulation/bounds.cpp simulation/rows.cpp)
 set_target_properties(accuracy PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${judge_sources} PROPERTIES UNITY_GROUP judges)
+set_source_files_properties(simulation/bounds.cpp simulation/rows.cpp PROPERTIES UNITY_GROUP simulation)
 set_source_files_properties(${calling_sources} PROPERTIES UNITY_GROUP calls)
 
 add_executable(cross_check ../cross_check.cpp cross/examine.cpp cross/features.cpp cross/relations.cpp)

@@ -105,7 +105,7 @@ std::vector<Family> families_of_conventions() {
           {"Bachelier", 200, bachelier, {"quadrature; a separate grid", by_normal_law}, both, 1e-4, 10},
           {"Escrowed", 300, escrowed, {"quadrature", by_escrowed_quadrature}, both, 1e-4, 10},
           {"SABR, rho = 0", 80, sabr, {"heat kernel", by_heat_kernel}, {{"auto"}}, 1e-3, 8},
-          {"SABR, other", 30, correlated_sabr, judges::itself(), {{"auto"}}, 3e-3}};
+          {"SABR, other", 30, correlated_sabr, judges::simulation(), {{"auto"}}, 3e-3}};
 }
 
 }  // namespace audit

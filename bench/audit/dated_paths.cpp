@@ -110,7 +110,7 @@ std::vector<Family> families_of_dated_paths() {
            {{"auto"}},
            1e-3,
            10},
-          {"Paths with quarterly dividends", 40, listed_path, judges::itself(), {{"auto"}}, 1e-3},
+          {"Paths with quarterly dividends", 40, listed_path, judges::simulation(), {{"auto"}}, 1e-3},
           {"Barrier on given dates", 200, barrier_on_given_dates, judges::quadrature, {{"auto"}}, 1e-4, 10},
           {"Barrier in a window", 300, barrier_in_a_window, judges::fine_grid, {{"auto"}, {"penalty", 10}}, 1e-4, 30}};
 }

@@ -132,6 +132,18 @@ inline void draw_window(Random& random, Row& row) {
                          : std::lerp(row.window_from, row.expiry, random.uniform(0.05, 0.95));
 }
 
+/// Turns a call or put into an Asian, a lookback or a forward start, each with fixing dates.
+inline void draw_path_payoff(Random& random, Row& row) {
+  row.payoff = random.one_of({"asian_", "asian_", "floating_asian_", "geometric_asian_", "lookback_", "floating_lookback_", "forward_start_"}) + row.payoff;
+  if (row.is("forward_start")) {
+    row.fixing_times = {random.uniform(0.1, 0.8) * row.expiry};
+    row.strike = random.uniform(0.95, 1.05);
+    return;
+  }
+  row.fixings = random.one_of({2, 4, 12});
+  if (row.is("asian") && random.chance(0.2)) row.exercise = "bermudan";
+}
+
 inline Row with_escrow(Random& random) {
   Row row = desk(random);
   row.model = "escrowed";

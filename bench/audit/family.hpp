@@ -19,6 +19,7 @@ struct Judge {
   Reference (*solve)(const Row&) = nullptr;
   std::string_view method{};
   double share = 0;
+  bool is_simulated = false;  ///< The reference must also lie between the bounds of a simulation.
 };
 
 namespace judges {
@@ -33,10 +34,10 @@ inline constexpr Judge formula{.description = "`Formula`", .method = "formula", 
 inline constexpr Judge integral{.description = "`Integral`", .method = "integral", .share = 1e-3};
 inline constexpr Judge grid{.description = "`Grid<>`", .method = "grid", .share = 0.05};
 
-/// The judge for a family that has no independent method: the same grid at a tighter tolerance. The more a finer mesh
-/// costs, the larger `share` must be.
-constexpr Judge itself(double share = 0.2) {
-  return {.description = "none: the same grid, tighter", .method = "grid", .share = share};
+/// The judge for a family that has no accurate independent method: a simulation, and within its bounds the same grid at
+/// a tighter tolerance. The more a finer mesh costs, the larger `share` must be.
+constexpr Judge simulation(double share = 0.2) {
+  return {.description = "simulation; a tighter grid", .method = "grid", .share = share, .is_simulated = true};
 }
 
 }  // namespace judges
@@ -86,5 +87,6 @@ std::vector<Family> families_of_moving_rates();
 std::vector<Family> families_of_dated_paths();
 std::vector<Family> families_of_fronts();
 std::vector<Family> families_of_chains();
+std::vector<Family> families_of_remembered_paths();
 
 }  // namespace audit

@@ -134,7 +134,7 @@ std::vector<Family> families_of_moving_rates() {
       {"Hull-White with exercise", 40, hull_white_with_exercise, judges::plain_plane, {{"auto"}}, 1e-3},
       {"Heston-Hull-White, rate_rho = 0", 20, heston_and_rate, judges::inversion, {{"auto", 1e-3}, {"grid"}}, 1e-2, 10},
       {"Heston-Hull-White, xi = 0", 20, still_variance_and_rate, closed_form, {{"auto"}}, 1e-2},
-      {"Heston-Hull-White American", 60, all_correlated, judges::itself(), {{"auto"}}, 2e-2},
+      {"Heston-Hull-White American", 60, all_correlated, judges::simulation(), {{"auto"}}, 2e-2},
       {"Curves under Heston", 60, heston_with_curves, judges::inversion, {{"auto", 0.01}, {"grid"}}, 1e-3, 10},
       {"Dates under Heston, xi = 0", 60, still_variance_with_dates, judges::fine_grid, {{"auto"}}, 3e-3},
       {"Curves under jumps", 100, jumps_with_curves, judges::inversion, {{"auto"}, {"grid", 10}}, 1e-4, 10},

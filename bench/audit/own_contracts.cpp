@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "own_equations.hpp"
+#include "simulation/simulation.hpp"
 #include "short_rates.hpp"
 
 namespace audit {
@@ -188,6 +189,32 @@ OwnRow callable_convertible(Random& random) {
           [=] { return by_differences(value, {.state = 0.1, .time = 1e-3, .vol = 1e-3, .rate = 1e-4}); }};
 }
 
+/// Simulates a convertible whose events each pay a coupon. Either side may act just before one is paid.
+Reference simulated_convertible(const fb::Structured& bond, const Row& market, double coupon, double first_call) {
+  constexpr int steps = 400;
+  constexpr double instant = 1e-7;
+  std::vector<double> coupon_times;
+  std::vector<double> dates{first_call + instant, bond.expiry};
+  for (const fb::Event& event : bond.events) {
+    coupon_times.push_back(event.time);
+    dates.push_back(event.time - instant);
+  }
+  simulation::Claim claim = simulation::claim_on(coupon_times, dates, [=](simulation::Point& /*point*/, std::size_t /*k*/) { return coupon; }, steps);
+  claim.arrive = [&, pay = claim.arrive](simulation::Point& point, std::size_t date) {
+    return date + 1 < claim.times.size() ? pay(point, date) : bond.payoff(point.spots[0]);
+  };
+  claim.rights = [&](const simulation::Point& point, std::size_t date) {
+    if (date + 1 == claim.times.size()) return simulation::Rights{};
+    return simulation::Rights{point.spots[0], bond.cap(point.spots[0], claim.times[date] + instant / 2)};
+  };
+  // The holder loses half a step's dividends. The issuer calls after the spot has overshot the call price, by about 0.6
+  // of a step's deviation, and the value's slope changes there by up to about a half.
+  const double step = bond.expiry / steps;
+  claim.holder_allowance = market.yield.at(0) * market.spot * step / 2;
+  claim.issuer_allowance = 0.3 * 100 * market.vol.at(0) * std::sqrt(step);
+  return simulation::bounds_of(claim, simulation::market_of(market));
+}
+
 /// Draws a convertible with coupons, a period of call protection, and a call price that includes the accrued coupon.
 OwnRow accruing_convertible(Random& random) {
   const int years = random.whole(2, 7);
@@ -201,9 +228,10 @@ OwnRow accruing_convertible(Random& random) {
   for (int k = 1; k * period < years; ++k)
     bond.events.push_back(
         {k * period, [=](double s, const fb::Continuation& held) { return coupon * period + held(s); }});
+  const Row row{.spot = m.spot, .rate = m.rate, .yield = m.yield, .vol = m.vol};
   return {parameters_of(m, years) +
               described({{"period", period}, {"coupon", coupon}, {"call", call_price}, {"from", protection}}),
-          3e-3, as_priced(bond, m, 1e-5), priced_under(bond, m)};
+          3e-3, simulation::vouched(as_priced(bond, m, 1e-5), simulated_convertible(bond, row, coupon * period, protection)), priced_under(bond, m)};
 }
 
 /// Draws a note whose coupons are digitals and calls. Each coupon is a European, so Fourier integrals give the
@@ -260,7 +288,7 @@ std::vector<OwnFamily> families_of_own_contracts() {
       {"Structured: events that read far off", {"`Formula`"}, 150, far_read},
       {"Structured: Americans as a floor or a cap", {"`Integral`"}, 200, american_by_obstacle},
       {"Structured: callable convertibles", {"`Formula`"}, 150, callable_convertible},
-      {"Structured: convertibles with accrued coupons", {"none: the same grid, tighter"}, 60, accruing_convertible},
+      {"Structured: convertibles with accrued coupons", judges::simulation(), 60, accruing_convertible},
       {"Structured: coupons under jumps", {"`Formula`"}, 100, coupons_under_jumps},
       {"Structured: coupons and convertibles under Heston", {"`Formula`; a barrier on the grid"}, 50, under_heston}};
 }

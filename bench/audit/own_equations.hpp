@@ -41,6 +41,7 @@ std::vector<OwnFamily> families_of_own_contracts();
 std::vector<OwnFamily> families_of_two_factors();
 std::vector<OwnFamily> families_of_surfaces();
 std::vector<OwnFamily> families_of_risk();
+std::vector<OwnFamily> families_of_smile_exotics();
 
 inline fb::AnyPayoff vanilla(bool is_call) { return fb::AnyPayoff(is_call ? fb::Right::call : fb::Right::put, 100); }
 

@@ -110,6 +110,8 @@ std::vector<fb::Answer> priced(std::span<const Row> rows, const fb::AnswerSettin
   return fb::read_and_answer(rows.size(), read, settings);
 }
 
+fb::AnyContract contract_of(Row row) { return request_for(std::move(row), nullptr).contract; }
+
 GreekValues greeks_of(const freebound::Answer& answer) {
   if (!answer.deltas.empty()) return {answer.deltas[0], answer.gammas[0], answer.theta, answer.vega, answer.rho};
   return {answer.delta, answer.gamma, answer.theta, answer.vega, answer.rho};

@@ -14,6 +14,8 @@ namespace audit {
 std::vector<freebound::Answer> priced(std::span<const Row> rows, const freebound::AnswerSettings& settings,
                                       const freebound::VolSurface* surface = nullptr);
 
+freebound::AnyContract contract_of(Row row);
+
 inline constexpr std::array greek_names{"delta", "gamma", "theta", "vega", "rho"};
 using GreekValues = std::array<double, greek_names.size()>;
 

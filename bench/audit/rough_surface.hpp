@@ -13,12 +13,12 @@ namespace audit {
 namespace fb = freebound;
 
 /// Draws a skewed surface with steep wings and noise at each knot. Its first time slice may be as short as a day.
-inline fb::VolSurface draw_surface(Random& random) {
+inline fb::VolSurface draw_surface(Random& random, double most_noise = 0.4) {
   fb::VolSurface surface{{100, random.uniform(-0.01, 0.08), random.uniform(-0.01, 0.05)}};
   const double level = random.log_uniform(0.08, 0.6);
   const double skew = random.uniform(-0.5, 0.2);
   const double wings = random.uniform(0, 0.15);
-  const double noise = random.uniform(0, 0.4);
+  const double noise = random.uniform(0, most_noise);
   const double last = random.log_uniform(0.1, 3);
   for (double until = random.log_uniform(1.0 / 365, 0.1); until <= last; until *= random.uniform(1.1, 3)) {
     const double width = level * std::sqrt(until);

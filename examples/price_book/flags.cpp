@@ -130,7 +130,7 @@ usage: price_book BOOK.csv [flags]        (- reads standard input)
 )" + method_list() +
          R"(  --tolerance X        the absolute price error allowed; by default 1e-6 of the strike
                        (1e-5 with two states, as under heston, sabr, hull_white or on two
-                       assets; 1e-4 with three)
+                       assets; 1e-4 with more)
   --vol-tolerance X    the error allowed in an implied volatility; 1e-6 by default
   --greeks             adds delta, gamma, theta, vega, rho and the exercise boundary
   --details            adds the method used, and the error of an implied volatility
@@ -157,9 +157,11 @@ Times are in years. Rates are continuous. Lists are separated by spaces.
 
   payoff          call (C), put (P), forward, butterfly, call_on_call, call_on_put, put_on_call,
                   put_on_put; or one of these followed by call or put: digital_, asset_, asian_,
-                  geometric_asian_, floating_asian_, lookback_, floating_lookback_, and on two or
-                  three assets basket_, geometric_, max_, min_
-  exercise        european (default), american, bermudan (with exercise_times), perpetual
+                  geometric_asian_, floating_asian_, lookback_, floating_lookback_, forward_start_
+                  (strike is a share of the spot at fixing_times); on two to ten assets basket_,
+                  geometric_; and on two or three max_, min_
+  exercise        european (default), american, bermudan (with exercise_times), perpetual;
+                  an Asian is bermudan at its fixings, or american if it has none
   spot, strike, expiry
   rate, yield, vol  a number, or a curve such as 0.25:0.02 1:0.03; rate and yield default to 0
   dividends       time:amount or time:3%
@@ -169,7 +171,7 @@ Times are in years. Rates are continuous. Lists are separated by spaces.
   barrier_window  the two times between which a barrier is watched
   extreme; past_weight, past_mean, next_fixing    a lookback or Asian part-way through its life
   inner_strike, inner_expiry                      the option under a compound option
-  weights, correlation                            several assets; correlations are 12, 13, 23
+  weights, correlation                            several assets; correlations are 12, 13, ..., 23, ...
   model, parameters (name=value ...)              black_scholes by default; for a future in spot,
                   black, bachelier or sabr. Each takes these parameters:
 )" + model_list() +

@@ -159,10 +159,21 @@ class Products(unittest.TestCase):
         self.assertIn("line 2: expiry is well beyond", notices)
         self.assertIn("line 3: a row with a vol", notices)
         for spoilt, words in ((surface[:len(surface) // 2], "not a whole surface"), (by_rows(), "no surface"),
-                              (surface.replace("surface 1", "surface 3"), "only version 1 or 2")):
+                              (surface.replace("surface 1", "surface 4"), "the version is '4'")):
             code, _, message = self.price(book, spoilt)
             self.assertEqual(code, 2)
             self.assertIn(words, message)
+
+    def test_a_leverage_is_saved_and_used(self):
+        flags = "--rate", "4%", "--dividends", "2025-05-12:0.5 2025-08-11:0.5", "--surface", self.folder / "surface"
+        self.assertEqual(run(SAMPLE.read_bytes(), *flags[:4], "--leverage", "0.8")[0], 2)
+        book = "payoff,strike,expiry,model,tolerance\nput,97,0.3,surface,1e-3\nput,97,0.3,slv,1e-3\n"
+        run(SAMPLE.read_bytes(), *flags)
+        self.assertIn("--leverage", self.price(book, (self.folder / "surface").read_text())[1][1]["status"])
+        self.assertEqual(run(SAMPLE.read_bytes(), *flags, "--leverage", "0.8")[0], 0)
+        local, levered = self.price(book, (self.folder / "surface").read_text())[1]
+        self.assertNotEqual(local["value"], levered["value"])
+        self.assertAlmostEqual(float(local["value"]), float(levered["value"]), delta=6e-3)  # 2 basis points and both errors
 
     def test_a_surface_of_version_1(self):
         surface = "freebound_surface 1\nspot 100\nrate 0.04\nyield 1 0.01 2 0.01\nslice 1 0.25 -1 1 0.25 0.25\nend\n"

@@ -183,7 +183,7 @@ TEST_CASE("a surface of version 1 opens, and a spoilt one is refused by its line
   CHECK_AGREE(fb::price(call, saved.surface), fb::price(call, fb::BlackScholes{100, 0.04, 0.01, 0.25}));
   CHECK(!saved.date);
   CHECK_REFUSED("no line 'end'", surface_in(first + body));
-  CHECK_REFUSED("line 1: the version is '3'", surface_in("freebound_surface 3\n" + body + "end"));
+  CHECK_REFUSED("line 1: the version is '4'", surface_in("freebound_surface 4\n" + body + "end"));
   CHECK_REFUSED("line 8: 'spot' appears twice", surface_in(first + body + "spot 1\nend"));
   CHECK_REFUSED("line 2: '1e999' is no finite", surface_in(first + "spot 1e999\n"));
   CHECK_REFUSED("line 2: date must be", surface_in(first + "date 2031-02-30\n"));

@@ -277,8 +277,6 @@ TEST_CASE("bad input to the conventions names its field", "[conventions]") {
   CHECK_REFUSED("the end of barrier_window", fb::price(fb::Barrier{put, {.lower = 80, .window = {{0.5, 0.2}}}}, flat));
   CHECK_REFUSED("none of the fixings",
                 fb::price(fb::Barrier{put, {.lower = 80, .fixings = 2, .window = {{0.1, 0.2}}}}, flat));
-  CHECK_REFUSED("a geometric mean takes", fb::price(fb::Asian{fb::Right::put, 100, 1, 4, fb::Mean::geometric},
-                                                    fb::Equity{100, 0, 0, 0.2, {{0.5, 1}}}));
 }
 
 }  // namespace conventions_test

@@ -36,6 +36,15 @@ class Prices(unittest.TestCase):
         self.assertAlmostEqual(float(rows[1]["value"]), BENCHOP_CALL, 12)
         self.assertEqual([row["method"] for row in rows], ["integral", "formula"])
 
+    def test_forward_starts_and_many_assets(self):
+        forward_start = one_row(payoff="forward_start_call", exercise="", spot=90, strike=100 / 90, rate=0.03, vol=0.15,
+                                expiry=1.5, fixing_times=0.5)
+        self.assertAlmostEqual(float(forward_start["value"]), BENCHOP_CALL, 5)
+        basket = one_row(payoff="basket_call", exercise="", spot="100 " * 4, vol="0.4 " * 4, weights="0.25 " * 4,
+                         correlation="0.5 " * 6, rate=0, expiry=5, tolerance=1e-6)
+        self.assertAlmostEqual(float(basket["value"]), 28.0073695, 5)  # Choi, arXiv 1805.03172
+        self.assertIn("two to ten", one_row(payoff="basket_call", spot="100 " * 11)["status"])
+
     def test_a_book_with_its_own_use_for_a_later_column_keeps_its_answers(self):
         asian = dict(payoff="asian_call", exercise="european")
         self.assertEqual(one_row(fixing_times="London", barrier_window="n/a", fixing_time="16:00")["value"], one_row()["value"])
@@ -212,7 +221,8 @@ class SavedForms(unittest.TestCase):
         for cells, word in [
             (dict(fixings=12), "fixings"),
             (dict(exercise_times=0.5), "exercise_times"),
-            (dict(payoff="asian_put"), "exercise"),
+            (dict(payoff="asian_put", fixings=4), "exercise"),
+            (dict(payoff="asian_put", exercise="bermudan", fixings=4, exercise_times=0.5), "exercise_times"),
             (dict(payoff="asian_put", exercise="", upper_barrier=120), "upper_barrier"),
             (dict(model="black", dividends="0.5:1"), "dividends"),
             (dict(model="heston", parameters="v0=0.04 kappa=1 theta=0.04 xi=0.5 rho=0"), "vol"),

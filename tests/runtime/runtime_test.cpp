@@ -47,6 +47,7 @@ fb::Record under(const fb::ModelKind& kind, const std::string& exercise) {
     record.parameters[std::string(parameter.name)] = known != usual.end() ? known->second : 0.2;
   }
   record.surface = fb::VolSurface{{.spot = 100, .rate = 0.05}, {{1, 0.2, -1, 1, {0.25, 0.2, 0.18}}}};
+  record.leverage = fb::Leverage{0.04, 1, 0.04, 0.3, -0.5, {{2, 0.2, -1, 1, {0.22, 0.2, 0.18}}}};
   return record;
 }
 
@@ -80,7 +81,7 @@ TEST_CASE("a mix of requests is answered in order, and a bad one spoils no other
       {exchange, fb::Assets<2>{.spot = {100, 100}, .vol = {0.2, 0.2}, .correlation = {0.5}}},
       {call, fb::BlackScholes{.spot = 100}},
       {call},
-      {fb::Asian{.strike = 100, .expiry = 1}, fb::Heston{}},
+      {fb::Asian{.strike = 100, .expiry = 1}, fb::Assets<2>{}},
       {call, fb::Heston{}, 5.0},
       {exchange, fb::Assets<3>{}}};
   const std::vector<fb::Answer> answers = fb::answer_all(requests, {.tolerance = 1e-3, .greeks = true});
@@ -98,7 +99,7 @@ TEST_CASE("a mix of requests is answered in order, and a bad one spoils no other
   CHECK_NEAR(answers[3].gammas[1], -0.0198476, 2e-5);
   CHECK(answers[4].reason.starts_with("vol is missing"));
   CHECK(answers[5].reason.starts_with("model is missing"));
-  CHECK(answers[6].reason == "an Asian payoff under the model 'heston' has no method");
+  CHECK(answers[6].reason == "an Asian payoff under a model of two assets has no method");
   CHECK(answers[7].reason ==
         "quote is given, but a payoff on one spot under the model 'heston' has no implied volatility");
   CHECK(answers[8].status == fb::Status::unsupported);

@@ -1,0 +1,139 @@
+// Assets with surfaces of their own, and options on four or more assets.
+
+#include "risk/markets.hpp"
+
+namespace {
+
+template <std::size_t N>
+fb::Assets<N> alike(double vol, double correlation, double rate) {
+  fb::Assets<N> model{.rate = rate};
+  model.spot.fill(100);
+  model.vol.fill(vol);
+  model.correlation.fill(correlation);
+  return model;
+}
+
+template <std::size_t N>
+fb::Rainbow<N> even_basket(fb::Right right, double strike) {
+  fb::Rainbow<N> payoff{right, fb::Index::basket, strike};
+  payoff.weights.emplace().fill(1.0 / N);
+  return payoff;
+}
+
+/// The fourth asset has no weight, and stands second so that the correlations' order matters.
+const fb::Assets<3> trio{{90, 100, 110}, 0.05, {0, 0.02, 0}, {0.3, 0.2, 0.4}, {0.3, 0.5, 0.1}};
+const fb::Assets<4> quartet{{90, 50, 100, 110}, 0.05, {0, 0, 0.02, 0}, {0.3, 0.2, 0.2, 0.4}, {0.2, 0.3, 0.5, -0.1, 0.4, 0.1}};
+const fb::Rainbow<3> on_trio{fb::Right::put, fb::Index::basket, 100, {{0.3, 0.3, 0.4}}};
+const fb::Rainbow<4> on_quartet{fb::Right::put, fb::Index::basket, 100, {{0.3, 0, 0.3, 0.4}}};
+
+fb::Correlated<fb::VolSurface, 2> two_surfaces() {
+  fb::VolSurface second = risk_tests::skewed_surface();
+  second.underlying.spot = 60;
+  second.underlying.dividends = {{.time = 0.4, .cash = 2}};
+  for (fb::VolSlice& slice : second.slices) std::reverse(slice.vols.begin(), slice.vols.end());
+  return {{risk_tests::skewed_surface(), second}, {0.6}};
+}
+
+}  // namespace
+
+TEST_CASE("Each of two correlated assets keeps its own surface's prices and risk", "[several_assets]") {
+  const auto model = two_surfaces();
+  const fb::TwoAssetStructured both{.expiry = 0.8, .payoff = [](double x, double y) { return fb::Put{95}(x) + fb::Call{65}(y); }};
+  const fb::Greeks first = fb::greeks(fb::Option{fb::Put{95}, fb::European{0.8}}, model.assets[0]);
+  const fb::Greeks second = fb::greeks(fb::Option{fb::Call{65}, fb::European{0.8}}, model.assets[1]);
+  const fb::AssetGreeks<2> greeks = fb::greeks(both, model, fb::Tolerance{1e-2});
+  CHECK_AGREE(greeks, support::combined(1, first, 1, second));
+  CHECK_NEAR(greeks.delta[0], first.delta, 2e-3);
+  CHECK_NEAR(greeks.delta[1], second.delta, 2e-3);
+  CHECK_NEAR(greeks.gamma[0][1], 0, 1e-4);
+  CHECK_NEAR(greeks.vega, first.vega + second.vega, 0.2);
+
+  const fb::Correlated plain{std::array{fb::BlackScholes{100, 0.03, 0, 0.2}, fb::BlackScholes{60, 0.03, 0, 0.3}}, {0.6}};
+  const fb::Risk risk = fb::risk(both, plain, fb::Tolerance{2e-2});
+  CHECK_NEAR(risk.to("vol_shift", 1).value, fb::greeks(fb::Option{fb::Call{65}, fb::European{0.8}}, plain.assets[1]).vega, 0.1);
+  CHECK_NEAR(risk.to("correlation", 0).value, 0, 0.1);
+}
+
+TEST_CASE("A worst-of contract on correlated assets converges to Stulz's formula", "[several_assets]") {
+  const fb::Assets<2> pair{{100, 95}, 0.03, {0.01, 0.02}, {0.2, 0.3}, {0.5}};
+  const fb::Correlated joined{std::array{fb::Equity{100, 0.03, 0.01, 0.2}, fb::Equity{95, 0.03, 0.02, 0.3}}, {0.5}};
+  const fb::TwoAssetStructured put{.expiry = 1, .payoff = [](double x, double y) { return std::max(100 - std::min(x, y), 0.0); }};
+  const fb::Price exact = fb::price(fb::Option{fb::Rainbow<2>{fb::Right::put, fb::Index::worst, 100}, fb::European{1}}, pair);
+  CHECK_AGREE(fb::price(put, joined, fb::Tolerance{3e-3}), exact);
+  const auto error = [&](int n) { return fb::price(put, joined, fb::GridNd<>{.space_steps = n}).value - exact.value; };
+  CHECK(support::order(error(32), error(256), 8) > 1.7);
+  CHECK_REFUSED("assets[1]", fb::price(put, fb::Correlated{std::array{joined.assets[0], fb::Equity{}}, {0.5}}));
+  CHECK_REFUSED("correlation", fb::price(put, fb::Correlated{joined.assets, {1.5}}));
+}
+
+TEST_CASE("A callable worst-of note with a daily knock-in is within its published bounds", "[several_assets]") {
+  // Becker, Cheridito and Jentzen (arXiv 1804.05394) bound it by 98.213 and 98.263.
+  fb::TwoAssetPathStructured note{1, {0, 2}, [](double x, double y, double in) { return in == 1 ? std::min({x, y, 100.0}) : 100; }};
+  for (int day = 1; day <= 252; ++day) {
+    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) { return held(x, y, std::min(x, y) <= 70 ? 1 : in); }});
+    if (day % 21 != 0) continue;
+    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) { return 7.0 / 12 + std::min(held(x, y, in), 100.0); }});
+  }
+  const fb::Equity stock{.spot = 100, .vol = 0.2, .dividends = {{.time = 0.5, .share = 0.05}}};
+  CHECK_AGREE(fb::price(note, fb::Correlated{std::array{stock, stock}, {0.6}}, fb::Tolerance{3e-2}), support::known(98.238, 0.025));
+}
+
+TEST_CASE("A basket of four has its published values", "[many_assets]") {
+  // These are Choi's (arXiv 1805.03172), as QuantLib's tests quote them.
+  for (const auto& [strike, published] : {std::pair(50.0, 54.3101761), {100.0, 28.0073695}, {150.0, 15.1640103}}) {
+    const fb::Option call{even_basket<4>(fb::Right::call, strike), fb::European{5}};
+    CHECK_AGREE(fb::price(call, alike<4>(0.4, 0.5, 0), fb::Tolerance{1e-6}), support::known(published, 1e-7));
+    CHECK_AGREE(fb::price(call, alike<4>(0.4, 0.5, 0), fb::GridNd<>{}, fb::Tolerance{1e-3}), support::known(published, 1e-7));
+  }
+}
+
+TEST_CASE("An asset with no weight changes neither a basket nor its Greeks", "[many_assets]") {
+  const auto check = [](const auto& exercise, const auto& method) {
+    const fb::AssetGreeks<3> three = fb::greeks(fb::Option{on_trio, exercise}, trio, fb::Tolerance{5e-3});
+    const fb::AssetGreeks<4> four = fb::greeks(fb::Option{on_quartet, exercise}, quartet, method, fb::Tolerance{5e-3});
+    CHECK_AGREE(three, four);
+    CHECK_NEAR(four.delta[1], 0, 3e-4);
+    CHECK_NEAR(four.delta[3], three.delta[2], 3e-4);
+    CHECK_NEAR(four.gamma[0][2], three.gamma[0][1], 2e-5);
+    CHECK_NEAR(four.theta, three.theta, 2e-2);
+    CHECK_NEAR(four.vega, three.vega, 0.1);
+    CHECK_NEAR(four.rho, three.rho, 0.1);
+  };
+  check(fb::European{1}, fb::Auto{});
+  check(fb::European{1}, fb::GridNd<>{});
+  check(fb::Bermudan{1, {0.3, 0.6}}, fb::Auto{});
+  check(fb::American{1}, fb::Auto{});
+  const auto with_correlation = [](double first_and_last) {
+    fb::Assets<3> moved = trio;
+    moved.correlation[1] = first_and_last;
+    return fb::price(fb::Option{on_trio, fb::European{1}}, moved, fb::Tolerance{1e-6}).value;
+  };
+  CHECK_NEAR(fb::risk(fb::Option{on_quartet, fb::European{1}}, quartet, fb::Tolerance{1e-3}).to("correlation", 2).value,
+             (with_correlation(0.51) - with_correlation(0.49)) / 0.02, 1e-2);
+}
+
+TEST_CASE("The sparse grid agrees with an American on the geometric mean of five", "[many_assets]") {
+  fb::Assets<5> model = alike<5>(0.3, 0.4, 0.05);
+  const fb::Option put{fb::Rainbow<5>{fb::Right::put, fb::Index::geometric, 100}, fb::American{1}};
+  const double variance = 0.09 * (1 + 4 * 0.4) / 5;
+  const fb::BlackScholes mean{100, 0.05, (0.09 - variance) / 2, std::sqrt(variance)};
+  CHECK_AGREE(fb::price(put, model, fb::GridNd<>{}, fb::Tolerance{3e-4}), fb::price(risk_tests::american_put(), mean));
+  model.spot.fill(50);
+  CHECK_NEAR(fb::greeks(fb::Option{even_basket<5>(fb::Right::put, 100), fb::American{1}}, model).delta[2], -0.2, 1e-6);
+}
+
+TEST_CASE("A basket of ten obeys parity, and lies above its geometric mean", "[many_assets]") {
+  const fb::Assets<10> model = alike<10>(0.3, 0.4, 0.03);
+  const auto price = [&](const fb::Rainbow<10>& payoff) { return fb::price(fb::Option{payoff, fb::European{1}}, model, fb::Tolerance{1e-4}); };
+  const fb::Price call = price(even_basket<10>(fb::Right::call, 100));
+  CHECK_AGREE(support::combined(1, call, -1, price(even_basket<10>(fb::Right::put, 100))), support::known(-100 * std::expm1(-0.03), 0));
+  CHECK(call.value > price({fb::Right::call, fb::Index::geometric, 100}).value + 1);
+}
+
+TEST_CASE("What is out of reach on many assets says so", "[many_assets]") {
+  const auto put = [](auto payoff) { return fb::Option{payoff, fb::American{1}}; };
+  CHECK_REFUSED("five assets", fb::price(put(even_basket<6>(fb::Right::put, 100)), alike<6>(0.3, 0.4, 0.05)));
+  CHECK_REFUSED("basket", fb::price(put(fb::Rainbow<4>{fb::Right::put, fb::Index::worst, 100}), quartet));
+  CHECK_REFUSED("correlation", fb::price(put(on_quartet), alike<4>(0.3, -0.5, 0.05)));
+  CHECK_THROWS_AS(fb::price(put(on_quartet), quartet, fb::Tolerance{1e-7, 1e7}), fb::NotConverged);
+}
