@@ -130,7 +130,8 @@ void find_references(const std::vector<Case*>& cases, const Judge& judge, const 
               });
   if (!judge.is_simulated) return;
   for_each_case([](Case& one) {
-    one.value = simulation::vouched(one.value, simulation::bounds_of(simulation::claim_of(one.row), simulation::market_of(one.row)));
+    one.value = simulation::vouched(
+        one.value, simulation::bounds_of(simulation::claim_of(one.row), simulation::market_of(one.row)));
   });
 }
 

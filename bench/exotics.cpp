@@ -1,4 +1,5 @@
-// Times exotics under a smile on one thread, and prints a table. With QuantLib it also races the calibration of a leverage.
+// Times exotics under a smile on one thread, and prints a table. With QuantLib it also races the calibration of a
+// leverage.
 //
 //   exotics [FIRST.surface SECOND.surface]     by default both are a made-up index's
 
@@ -21,12 +22,13 @@ template <class Contract, class Model>
 void time_price(const char* task, const Contract& contract, const Model& model, double tolerance) {
   fb::Price price;
   const double seconds = seconds_for([&] { price = fb::price(contract, model, fb::Tolerance{tolerance}); });
-  std::printf("| %s | %.0e | %.0e | %.3g ms |\n", task, tolerance, price.error, 1e3 * seconds);
+  std::printf("| %s | %.0e | %.0e | %.4g ms |\n", task, tolerance, price.error, 1e3 * seconds);
 }
 
 fb::TwoAssetStructured worst_of_autocall(double first_spot, double second_spot) {
   const auto worst = [=](double x, double y) { return std::min(x / first_spot, y / second_spot); };
-  fb::TwoAssetStructured note{.expiry = 1, .payoff = [=](double x, double y) { return worst(x, y) >= 0.7 ? 100 : 100 * worst(x, y); }};
+  fb::TwoAssetStructured note{
+      .expiry = 1, .payoff = [=](double x, double y) { return worst(x, y) >= 0.7 ? 100 : 100 * worst(x, y); }};
   for (int quarter = 1; quarter <= 4; ++quarter) {
     note.events.push_back({quarter / 4.0, [=](double x, double y, const auto& held) {
                              return worst(x, y) >= 1 ? 102 : (worst(x, y) >= 0.8 ? 2 : 0) + held(x, y);

@@ -47,7 +47,7 @@ double worst_miss(const Model& model, const fb::VolSurface& surface) {
       } catch (const fb::NotConverged& failure) {
         price = failure.best();
       }
-      worst = std::max(worst, (std::abs(price.value - black.value) - price.error) / black.vega);
+      worst = std::max(worst, std::abs(price.value - black.value) / black.vega);
     }
   }
   return worst;
@@ -57,9 +57,9 @@ double worst_miss(const Model& model, const fb::VolSurface& surface) {
 ql::ext::shared_ptr<ql::LocalVolTermStructure> tabulated(const fb::VolSurface& surface) {
   std::vector<double> times;
   for (const fb::VolSlice& slice : surface.slices) times.insert(times.end(), {slice.until - 1e-7, slice.until + 1e-7});
-  std::vector<double> spots{spot / 1e4};
+  std::vector<double> spots{spot / 1e9};
   for (int k = -500; k <= 400; ++k) spots.push_back(spot * std::exp(0.03 * std::sinh(k / 90.0)));
-  spots.push_back(1e3 * spot);
+  spots.push_back(1e9 * spot);
   const auto vols = ql::ext::make_shared<ql::Matrix>(spots.size(), times.size());
   for (std::size_t i = 0; i < spots.size(); ++i) {
     for (std::size_t j = 0; j < times.size(); ++j) (*vols)[i][j] = fb::local_vol(surface, spots[i], times[j]);
@@ -67,17 +67,37 @@ ql::ext::shared_ptr<ql::LocalVolTermStructure> tabulated(const fb::VolSurface& s
   return ql::ext::make_shared<ql::FixedLocalVolSurface>(today(), times, spots, vols, ql::Actual365Fixed());
 }
 
-ql::ext::shared_ptr<ql::LocalVolTermStructure> peer_leverage(const ql::ext::shared_ptr<ql::LocalVolTermStructure>& local,
-                                                             const fb::Heston& h, ql::Size size) {
-  const ql::Handle<ql::YieldTermStructure> flat(ql::ext::make_shared<ql::FlatForward>(today(), 0.0, ql::Actual365Fixed()));
-  const auto process = ql::ext::make_shared<ql::HestonProcess>(flat, flat, ql::Handle<ql::Quote>(ql::ext::make_shared<ql::SimpleQuote>(spot)),
-                                                               h.v0, h.kappa, h.theta, h.xi, h.rho);
+ql::ext::shared_ptr<ql::LocalVolTermStructure> peer_leverage(
+    const ql::ext::shared_ptr<ql::LocalVolTermStructure>& local, const fb::Heston& h, ql::Size size) {
+  const ql::Handle<ql::YieldTermStructure> flat(
+      ql::ext::make_shared<ql::FlatForward>(today(), 0.0, ql::Actual365Fixed()));
+  const auto process = ql::ext::make_shared<ql::HestonProcess>(
+      flat, flat, ql::Handle<ql::Quote>(ql::ext::make_shared<ql::SimpleQuote>(spot)), h.v0, h.kappa, h.theta, h.xi,
+      h.rho);
   // The logarithm of the variance is the peer's coordinate for a process that fails Feller's condition.
-  const ql::HestonSLVFokkerPlanckFdmParams settings{size + 1, size + 1, 20 * size, size, 5, 2, 2, 0.1, 1e-4, 10000, 1e-5, 1e-5,
-                                                    2.5e-6, 1, 0.1, 0.9, 1e-5, ql::FdmHestonGreensFct::Gaussian,
-                                                    ql::FdmSquareRootFwdOp::Log, ql::FdmSchemeDesc::ModifiedCraigSneyd()};
+  const ql::HestonSLVFokkerPlanckFdmParams settings{size + 1,
+                                                    size + 1,
+                                                    20 * size,
+                                                    size,
+                                                    5,
+                                                    2,
+                                                    2,
+                                                    0.1,
+                                                    1e-4,
+                                                    10000,
+                                                    1e-5,
+                                                    1e-5,
+                                                    2.5e-6,
+                                                    1,
+                                                    0.1,
+                                                    0.9,
+                                                    1e-5,
+                                                    ql::FdmHestonGreensFct::Gaussian,
+                                                    ql::FdmSquareRootFwdOp::Log,
+                                                    ql::FdmSchemeDesc::ModifiedCraigSneyd()};
   return ql::HestonSLVFDMModel(ql::Handle<ql::LocalVolTermStructure>(local),
-                               ql::Handle<ql::HestonModel>(ql::ext::make_shared<ql::HestonModel>(process)), today() + 365, settings)
+                               ql::Handle<ql::HestonModel>(ql::ext::make_shared<ql::HestonModel>(process)),
+                               today() + 365, settings)
       .leverageFunction();
 }
 
@@ -92,7 +112,8 @@ fb::StochasticLocalVol with_leverage(fb::StochasticLocalVol model, const ql::Loc
     fb::VolSlice slice{time, width, -width * std::sinh(3), width * std::sinh(2.5)};
     for (int knot = 0; knot < knots; ++knot) {
       const double at = spot * std::exp(width * std::sinh(std::lerp(-3, 2.5, knot / (knots - 1.0))));
-      slice.vols.push_back(std::clamp(fb::local_vol(model.surface, at, time) / leverage.localVol(time, at, true), 1e-3, 10.0));
+      slice.vols.push_back(
+          std::clamp(fb::local_vol(model.surface, at, time) / leverage.localVol(time, at, true), 1e-3, 10.0));
     }
     model.leverage.conditional_vols.push_back(slice);
   }
@@ -111,13 +132,15 @@ void race_leverage(const fb::VolSurface& given) {
               2 * heston.kappa * heston.theta / (heston.xi * heston.xi));
   std::printf("| freebound | %.1f bp | %.3g s | |\n", 1e4 * worst_miss(own, surface), own_seconds);
   const auto local = tabulated(surface);
+  local->enableExtrapolation();
   constexpr ql::Size largest = 200;
   double miss = HUGE_VAL;
   for (ql::Size size = 50; size <= largest && miss > goal; size *= 2) {
     ql::ext::shared_ptr<ql::LocalVolTermStructure> leverage;
     const double seconds = seconds_for([&] { leverage = peer_leverage(local, heston, size); });
     miss = worst_miss(with_leverage(own, *leverage), surface);
-    std::printf("| QuantLib, %zu by %zu | %.1f bp | %.3g s | %.0f |\n", size, size, 1e4 * miss, seconds, seconds / own_seconds);
+    std::printf("| QuantLib, %zu by %zu | %.1f bp | %.3g s | %.0f |\n", size, size, 1e4 * miss, seconds,
+                seconds / own_seconds);
     (void)std::fflush(stdout);
   }
 }

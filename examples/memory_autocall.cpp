@@ -1,6 +1,6 @@
 // Prices an autocall that remembers two things: whether a daily close has been at 65 or less, and how many coupons it
-// owes. Each quarter it pays 2, and any coupons owed, if the spot is at 80 or more, and it is redeemed if the spot is at
-// 100 or more. At expiry it pays 100, or if it was knocked in, the spot if that is less.
+// owes. Each quarter it pays 2, and any coupons owed, if the spot is at 80 or more, and it is redeemed if the spot is
+// at 100 or more. At expiry it pays 100, or if it was knocked in, the spot if that is less.
 
 #include <algorithm>
 #include <cmath>
@@ -19,9 +19,10 @@ double owed_in(double label) { return std::floor(label / 2); }
 double knocked_in(double label) { return std::fmod(label, 2); }
 
 fb::PathStructured autocall(double coupon, double redeems_at) {
-  fb::PathStructured note{.expiry = quarters / 4.0,
-                          .variable = {.start = 0, .labels = 2 * (quarters + 1)},
-                          .payoff = [](double s, double label) { return knocked_in(label) == 1 ? std::min(s, 100.0) : 100; }};
+  fb::PathStructured note{
+      .expiry = quarters / 4.0,
+      .variable = {.start = 0, .labels = 2 * (quarters + 1)},
+      .payoff = [](double s, double label) { return knocked_in(label) == 1 ? std::min(s, 100.0) : 100; }};
   const auto close = [](double s, double label, const fb::PathContinuation& held) {
     return held(s, s <= 65 ? label_of(owed_in(label), 1) : label);
   };

@@ -1,4 +1,5 @@
-// Prices two contracts with a running payment: a convertible bond whose issuer may default, and a corridor variance swap.
+// Prices two contracts with a running payment: a convertible bond whose issuer may default, and a corridor variance
+// swap.
 
 #include <algorithm>
 #include <cmath>
@@ -19,11 +20,13 @@ bool show_convertible(double hazard, double kept, double published) {
                       .floor = [](double s, double) { return s; },
                       .cap = [](double, double t) { return t < 2 ? HUGE_VAL : 110 + 8 * std::fmod(t, 0.5); },
                       .flow = [=](double s, double) { return hazard * kept * s; }};
-  for (int k = 1; k < 10; ++k) bond.events.push_back({k / 2.0, [](double s, const fb::Continuation& held) { return 4 + held(s); }});
+  for (int k = 1; k < 10; ++k)
+    bond.events.push_back({k / 2.0, [](double s, const fb::Continuation& held) { return 4 + held(s); }});
   bond.events.push_back({3, [](double s, const fb::Continuation& held) { return std::max(held(s), 105.0); }});
   const fb::BlackScholes until_default{.spot = 100, .rate = 0.05 + hazard, .yield = hazard * kept, .vol = 0.2};
   const fb::Price price = fb::price(bond, until_default, fb::Tolerance{1e-3});
-  std::printf("convertible, hazard %.2f, share keeps %.0f%%: %.4f, published %.4f\n", hazard, 100 * kept, price.value, published);
+  std::printf("convertible, hazard %.2f, share keeps %.0f%%: %.4f, published %.4f\n", hazard, 100 * kept, price.value,
+              published);
   return std::abs(price.value - published) <= 1e-3;
 }
 
@@ -32,9 +35,10 @@ bool show_corridor() {
   constexpr double low = 80, high = 110, notional = 1e4;
   const auto vol = [](double s, double /*t*/) { return 0.1 + 0.2 / (1 + std::pow(s / 100, 4)); };
   const fb::LocalVol skewed{{.spot = 100}, vol};
-  const fb::Structured leg{.expiry = 1,
-                           .payoff = [](double) { return 0.0; },
-                           .flow = [=](double s, double t) { return s > low && s < high ? notional * std::pow(vol(s, t), 2) : 0; }};
+  const fb::Structured leg{
+      .expiry = 1,
+      .payoff = [](double) { return 0.0; },
+      .flow = [=](double s, double t) { return s > low && s < high ? notional * std::pow(vol(s, t), 2) : 0; }};
   const fb::Price price = fb::price(leg, skewed, fb::Tolerance{1e-2});
 
   // With no interest, Ito's formula makes that the value of a European payoff whose second derivative is 2 / S^2 within
@@ -52,6 +56,7 @@ bool show_corridor() {
 
 int main() {
   // The published values are Ayache, Forsyth and Vetzal's, of 2003.
-  const bool bonds_agree = show_convertible(0, 1, 125.9529) && show_convertible(0.02, 1, 124.9178) && show_convertible(0.02, 0, 122.7316);
+  const bool bonds_agree =
+      show_convertible(0, 1, 125.9529) && show_convertible(0.02, 1, 124.9178) && show_convertible(0.02, 0, 122.7316);
   return bonds_agree && show_corridor() ? 0 : 1;
 }

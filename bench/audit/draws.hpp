@@ -134,7 +134,9 @@ inline void draw_window(Random& random, Row& row) {
 
 /// Turns a call or put into an Asian, a lookback or a forward start, each with fixing dates.
 inline void draw_path_payoff(Random& random, Row& row) {
-  row.payoff = random.one_of({"asian_", "asian_", "floating_asian_", "geometric_asian_", "lookback_", "floating_lookback_", "forward_start_"}) + row.payoff;
+  row.payoff = random.one_of({"asian_", "asian_", "floating_asian_", "geometric_asian_", "lookback_",
+                              "floating_lookback_", "forward_start_"}) +
+               row.payoff;
   if (row.is("forward_start")) {
     row.fixing_times = {random.uniform(0.1, 0.8) * row.expiry};
     row.strike = random.uniform(0.95, 1.05);

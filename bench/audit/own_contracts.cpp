@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "own_equations.hpp"
-#include "simulation/simulation.hpp"
 #include "short_rates.hpp"
+#include "simulation/simulation.hpp"
 
 namespace audit {
 namespace {
@@ -199,7 +199,8 @@ Reference simulated_convertible(const fb::Structured& bond, const Row& market, d
     coupon_times.push_back(event.time);
     dates.push_back(event.time - instant);
   }
-  simulation::Claim claim = simulation::claim_on(coupon_times, dates, [=](simulation::Point& /*point*/, std::size_t /*k*/) { return coupon; }, steps);
+  simulation::Claim claim = simulation::claim_on(
+      coupon_times, dates, [=](simulation::Point& /*point*/, std::size_t /*k*/) { return coupon; }, steps);
   claim.arrive = [&, pay = claim.arrive](simulation::Point& point, std::size_t date) {
     return date + 1 < claim.times.size() ? pay(point, date) : bond.payoff(point.spots[0]);
   };
@@ -231,7 +232,9 @@ OwnRow accruing_convertible(Random& random) {
   const Row row{.spot = m.spot, .rate = m.rate, .yield = m.yield, .vol = m.vol};
   return {parameters_of(m, years) +
               described({{"period", period}, {"coupon", coupon}, {"call", call_price}, {"from", protection}}),
-          3e-3, simulation::vouched(as_priced(bond, m, 1e-5), simulated_convertible(bond, row, coupon * period, protection)), priced_under(bond, m)};
+          3e-3,
+          simulation::vouched(as_priced(bond, m, 1e-5), simulated_convertible(bond, row, coupon * period, protection)),
+          priced_under(bond, m)};
 }
 
 /// Draws a note whose coupons are digitals and calls. Each coupon is a European, so Fourier integrals give the

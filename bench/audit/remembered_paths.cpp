@@ -18,7 +18,8 @@ Row path_under_one_state(Random& random) {
   if (row.model == "cev") row.parameters["beta"] = std::max(row["beta"], -1.0);
   row.vol = std::min(row.vol.at(0), 0.5);
   if (random.chance(0.3)) draw_curves(random, row);
-  if (row.model == "cev" && random.chance(0.3)) row.dividends = {{random.uniform(0, 1) * row.expiry, random.uniform(0.2, 3)}};
+  if (row.model == "cev" && random.chance(0.3))
+    row.dividends = {{random.uniform(0, 1) * row.expiry, random.uniform(0.2, 3)}};
   draw_path_payoff(random, row);
   return row;
 }
@@ -50,17 +51,21 @@ Row asian_with_exercise(Random& random) {
 Row four_or_five_assets(Random& random) {
   const auto count = static_cast<std::size_t>(random.whole(4, 5));
   const bool is_spread = random.chance(0.25);
-  Row row{.payoff = std::string("basket_") + call_or_put(random), .expiry = random.log_uniform(0.1, 3), .rate = random.uniform(0, 0.08)};
+  Row row{.payoff = std::string("basket_") + call_or_put(random),
+          .expiry = random.log_uniform(0.1, 3),
+          .rate = random.uniform(0, 0.08)};
   std::vector<double> markets;
   std::vector<double> sectors;
   for (std::size_t a = 0; a < count; ++a) {
-    const double weight = is_spread ? (a == 0 ? 1 : -0.8 / static_cast<double>(count - 1)) : 1 / static_cast<double>(count);
+    const double weight =
+        is_spread ? (a == 0 ? 1 : -0.8 / static_cast<double>(count - 1)) : 1 / static_cast<double>(count);
     row.assets.push_back({random.uniform(85, 115), random.uniform(0, 0.06), random.uniform(0.1, 0.5), weight});
     markets.push_back(random.uniform(0.1, 0.85));
     sectors.push_back(random.uniform(-0.45, 0.45));
   }
   for (std::size_t a = 0; a < count; ++a) {
-    for (std::size_t b = a + 1; b < count; ++b) row.correlations.push_back(markets[a] * markets[b] + sectors[a] * sectors[b]);
+    for (std::size_t b = a + 1; b < count; ++b)
+      row.correlations.push_back(markets[a] * markets[b] + sectors[a] * sectors[b]);
   }
   row.vol = row.assets[0].vol;
   if (is_spread) row.strike = random.uniform(10, 30);

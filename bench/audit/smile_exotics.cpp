@@ -25,7 +25,8 @@ using simulation::Point;
 class StepTable {
  public:
   template <class Function>
-  StepTable(const std::vector<double>& times, double deviation, const Function& function) : times_(times), cell_(12 * deviation / nodes) {
+  StepTable(const std::vector<double>& times, double deviation, const Function& function)
+      : times_(times), cell_(12 * deviation / nodes) {
     for (std::size_t step = 0; step + 1 < times.size(); ++step) {
       for (int i = 0; i <= nodes; ++i)
         values_.push_back(function(100 * std::exp((i - nodes / 2.0) * cell_), (times[step] + times[step + 1]) / 2));
@@ -70,7 +71,8 @@ struct Smiling {
   [[nodiscard]] simulation::Stock stock(const std::vector<double>& times, const Divisor& divisor) const {
     const auto vol = [&](double spot, double time) { return fb::local_vol(surface, spot, time) / divisor(spot, time); };
     simulation::Stock result{100, surface.underlying.yield(0), {}, StepTable(times, deviation, vol)};
-    for (const auto& [time, cash, share] : surface.underlying.dividends) result.dividends.push_back({time, cash, share});
+    for (const auto& [time, cash, share] : surface.underlying.dividends)
+      result.dividends.push_back({time, cash, share});
     return result;
   }
 
@@ -89,29 +91,36 @@ Smiling draw_smiling(Random& random, double expiry) {
 using Pricer = decltype(OwnRow::price);
 
 Pricer priced_as_request(const Row& row, const fb::AnyModel& model) {
-  return [request = fb::Request{contract_of(row), model}](const fb::Tolerance& tolerance, bool with_greeks) -> fb::Greeks {
-    return fb::answer(request, {.tolerance = tolerance.absolute, .max_work = tolerance.max_work, .threads = 1, .greeks = with_greeks});
-  };
+  return
+      [request = fb::Request{contract_of(row), model}](const fb::Tolerance& tolerance, bool with_greeks) -> fb::Greeks {
+        return fb::answer(
+            request,
+            {.tolerance = tolerance.absolute, .max_work = tolerance.max_work, .threads = 1, .greeks = with_greeks});
+      };
 }
 
 /// A tighter solve that falls short still has an estimate of its own.
-OwnRow simulated_row(const std::string& description, double tolerance, const Pricer& price, const simulation::Claim& claim,
-                     const simulation::Market& market) {
+OwnRow simulated_row(const std::string& description, double tolerance, const Pricer& price,
+                     const simulation::Claim& claim, const simulation::Market& market) {
   fb::Price tighter;
   try {
     tighter = price(fb::Tolerance{tolerance / 5}, false);
   } catch (const fb::NotConverged& failure) {
     tighter = failure.best();
   }
-  return {description, tolerance, simulation::vouched({tighter.value, tighter.error}, simulation::bounds_of(claim, market)), price};
+  return {description, tolerance,
+          simulation::vouched({tighter.value, tighter.error}, simulation::bounds_of(claim, market)), price};
 }
 
 OwnRow path_on_surface(Random& random) {
   const Smiling one = draw_smiling(random, random.log_uniform(0.1, 2));
-  Row row{.payoff = call_or_put(random), .strike = 100 * std::exp(random.uniform(-0.7, 0.7) * one.deviation), .expiry = one.expiry};
+  Row row{.payoff = call_or_put(random),
+          .strike = 100 * std::exp(random.uniform(-0.7, 0.7) * one.deviation),
+          .expiry = one.expiry};
   draw_path_payoff(random, row);
   const simulation::Claim claim = simulation::claim_of(row, one.dates());
-  return simulated_row(book_line(row), 1e-2 * one.deviation, priced_as_request(row, one.surface), claim, one.market(claim.times));
+  return simulated_row(book_line(row), 1e-2 * one.deviation, priced_as_request(row, one.surface), claim,
+                       one.market(claim.times));
 }
 
 /// Each period's return is kept within a floor and a cap, and paid at the period's end.
@@ -125,7 +134,9 @@ OwnRow cliquet_on_surface(Random& random) {
   std::vector<double> fixings;
   for (int k = 1; k <= periods; ++k) {
     fixings.push_back(one.expiry * k / periods);
-    cliquet.events.push_back({fixings.back(), [=](double s, double last, const fb::PathContinuation& held) { return coupon(s, last) + held(s, s); }});
+    cliquet.events.push_back({fixings.back(), [=](double s, double last, const fb::PathContinuation& held) {
+                                return coupon(s, last) + held(s, s);
+                              }});
   }
   simulation::Claim claim = simulation::claim_on(fixings, one.dates(), [=](Point& point, std::size_t /*fixing*/) {
     return coupon(point.spots[0], std::exchange(point.memory, point.spots[0]));
@@ -134,8 +145,9 @@ OwnRow cliquet_on_surface(Random& random) {
   claim.features = [](const Point& point, std::size_t /*date*/) {
     return simulation::Features{point.spots[0] / point.memory, point.spots[0]};
   };
-  return simulated_row(described({{"expiry", one.expiry}, {"periods", periods}, {"floor", coupon(0, 1)}, {"cap", coupon(9, 1)}}), 1e-2,
-                       priced_under(cliquet, one.surface), claim, one.market(claim.times));
+  return simulated_row(
+      described({{"expiry", one.expiry}, {"periods", periods}, {"floor", coupon(0, 1)}, {"cap", coupon(9, 1)}}), 1e-2,
+      priced_under(cliquet, one.surface), claim, one.market(claim.times));
 }
 
 /// A note that pays a running coupon while the spot is within a range.
@@ -151,7 +163,8 @@ OwnRow accrual_on_surface(Random& random) {
     const double width = times[std::min(date + 1, times.size() - 1)] - times[std::max<std::size_t>(date, 1) - 1];
     return put(point, date) + rate(point.spots[0], times[date]) * width / 2;
   };
-  return simulated_row(described({{"expiry", one.expiry}}), 2e-3, priced_under(note, one.surface), claim, one.market(claim.times));
+  return simulated_row(described({{"expiry", one.expiry}}), 2e-3, priced_under(note, one.surface), claim,
+                       one.market(claim.times));
 }
 
 /// Half the notes remember the coupons that they owe.
@@ -165,8 +178,11 @@ OwnRow worst_of_autocall(Random& random) {
   const int labels = random.chance() ? quarters + 1 : 1;
   const auto redeemed = [=](double worst) { return worst >= barrier ? 100 : worst; };
   const auto coupon = [=](double worst, double owed) { return worst >= barrier ? 2 * (1 + owed) : 0; };
-  const auto owed_next = [=](double worst, double owed) { return worst >= barrier ? 0 : std::min(owed + 1, labels - 1.0); };
-  fb::TwoAssetPathStructured note{first.expiry, {0, labels}, [=](double x, double y, double /*owed*/) { return redeemed(std::min(x, y)); }};
+  const auto owed_next = [=](double worst, double owed) {
+    return worst >= barrier ? 0 : std::min(owed + 1, labels - 1.0);
+  };
+  fb::TwoAssetPathStructured note{
+      first.expiry, {0, labels}, [=](double x, double y, double /*owed*/) { return redeemed(std::min(x, y)); }};
   std::vector<double> fixings;
   for (int k = 1; k <= quarters; ++k) {
     fixings.push_back(k / 4.0);
@@ -185,15 +201,19 @@ OwnRow worst_of_autocall(Random& random) {
     return paid + redeemed(worst);
   });
   claim.features = [](const Point& point, std::size_t /*date*/) {
-    return simulation::Features{std::min(point.spots[0], point.spots[1]), std::abs(point.spots[0] - point.spots[1]), point.memory};
+    return simulation::Features{std::min(point.spots[0], point.spots[1]), std::abs(point.spots[0] - point.spots[1]),
+                                point.memory};
   };
   simulation::Market market = first.market(claim.times);
   market.stocks.push_back(second.market(claim.times).stocks[0]);
   market.correlations = {correlation};
   const fb::Correlated model{std::array{first.surface, second.surface}, {correlation}};
-  const auto price = [=](const fb::Tolerance& tolerance, bool /*with_greeks*/) { return fb::Greeks{fb::price(note, model, tolerance)}; };
-  return simulated_row(described({{"quarters", quarters}, {"correlation", correlation}, {"barrier", barrier}, {"labels", labels}}), 3e-2,
- price, claim, market);
+  const auto price = [=](const fb::Tolerance& tolerance, bool /*with_greeks*/) {
+    return fb::Greeks{fb::price(note, model, tolerance)};
+  };
+  return simulated_row(
+      described({{"quarters", quarters}, {"correlation", correlation}, {"barrier", barrier}, {"labels", labels}}), 3e-2,
+      price, claim, market);
 }
 
 /// Feller's condition fails on most rows.
@@ -201,8 +221,11 @@ fb::StochasticLocalVol draw_leverage(Random& random, const Smiling& one) {
   const double variance = one.deviation * one.deviation / one.expiry;
   const double kappa = random.uniform(1, 4);
   const double feller = random.log_uniform(0.3, 2);
-  const fb::Heston heston{.v0 = variance * random.uniform(0.7, 1.4), .kappa = kappa, .theta = variance,
-                          .xi = std::sqrt(2 * kappa * variance / feller), .rho = random.uniform(-0.8, 0)};
+  const fb::Heston heston{.v0 = variance * random.uniform(0.7, 1.4),
+                          .kappa = kappa,
+                          .theta = variance,
+                          .xi = std::sqrt(2 * kappa * variance / feller),
+                          .rho = random.uniform(-0.8, 0)};
   return fb::calibrate_leverage(one.surface, heston, {.horizon = one.expiry});
 }
 
@@ -223,23 +246,29 @@ OwnRow exotic_under_leverage(Random& random) {
   Smiling one = draw_smiling(random, random.log_uniform(0.2, 1.5));
   one.surface.underlying.dividends.clear();
   const fb::StochasticLocalVol model = draw_leverage(random, one);
-  Row row{.payoff = call_or_put(random), .expiry = one.expiry, .rate = one.surface.underlying.rate(0), .yield = one.surface.underlying.yield(0)};
+  Row row{.payoff = call_or_put(random),
+          .expiry = one.expiry,
+          .rate = one.surface.underlying.rate(0),
+          .yield = one.surface.underlying.yield(0)};
   if (random.chance())
     draw_path_payoff(random, row);
   else if (random.chance())
     row.exercise = "american";
   else
-    (row.side() > 0 ? row.upper_barrier : row.lower_barrier) = 100 * std::exp(row.side() * random.uniform(1, 2) * one.deviation);
+    (row.side() > 0 ? row.upper_barrier : row.lower_barrier) =
+        100 * std::exp(row.side() * random.uniform(1, 2) * one.deviation);
   const simulation::Claim claim = simulation::claim_of(row, one.dates());
   const fb::Leverage& leverage = model.leverage;
   const auto conditional_vol = [&](double spot, double time) {
     const auto is_later = [=](const fb::VolSlice& slice) { return slice.until >= time; };
-    const fb::VolSlice& slice = *std::find_if(leverage.conditional_vols.begin(), leverage.conditional_vols.end() - 1, is_later);
+    const fb::VolSlice& slice =
+        *std::find_if(leverage.conditional_vols.begin(), leverage.conditional_vols.end() - 1, is_later);
     return fb::local_vol({one.surface.underlying, {slice}}, spot, std::min(time, 0.999 * slice.until));
   };
-  const simulation::Market market{.stocks = {one.stock(claim.times, conditional_vol)},
-                                  .rate = row.rate,
-                                  .variance = {{leverage.v0, leverage.kappa, leverage.theta, leverage.xi, leverage.rho}}};
+  const simulation::Market market{
+      .stocks = {one.stock(claim.times, conditional_vol)},
+      .rate = row.rate,
+      .variance = {{leverage.v0, leverage.kappa, leverage.theta, leverage.xi, leverage.rho}}};
   return simulated_row(book_line(row), 2e-2, priced_as_request(row, model), claim, market);
 }
 

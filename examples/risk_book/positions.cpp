@@ -149,7 +149,8 @@ class PositionReader {
       if constexpr (std::is_constructible_v<Contract, Kind> && fb::Priceable<Kind, fb::VolSurface>)
         position.contract = contract;
       else
-        cells.refuse(Column::payoff, "that cannot be priced under a surface", fb::Status::unsupported);
+        cells.refuse(Column::payoff, "the report takes no Asian, lookback, forward start or basket",
+                     fb::Status::unsupported);
     };
     std::visit(keep, request.contract);
   }

@@ -77,6 +77,8 @@ std::string cell_for(Features problem, bool is_any_payoff) {
       const auto is_refused = [&](const Variation& change) {
         const Features added =
             change.added & ~(has_no_dividends ? feature::cash_dividends | feature::curves_or_dividends : 0);
+        const bool is_about_bates = (added & feature::jumps) != 0;
+        if (is_about_bates && (problem & feature::levered) != 0) return false;
         return (problem & change.has) == change.has && !method.takes((problem & ~change.removed) | added);
       };
       const auto first = std::find_if(variations()[k].begin(), variations()[k].end(), is_refused);
@@ -108,6 +110,7 @@ std::string lines_for(Features model) {
     bool is_any_payoff;
   };
   const Features plain = (model & several_assets) != 0 ? basket : option;
+  const Features by_path = (model & black_scholes) != 0 ? 0 : path_variable;
   const std::vector<Contract> contracts{
       {"European", plain | european | vanilla, true},
       {"American call or put", plain | american | vanilla, false},
@@ -119,9 +122,14 @@ std::string lines_for(Features model) {
       {"compound", option | european | vanilla | compound, false},
       {"`Structured`", structured | european | callable, false},
       {"`TwoFactorStructured`", two_state_structured | european | callable, false},
-      {"arithmetic Asian", asian | european, false},
-      {"geometric Asian", asian | european | geometric_mean, false},
-      {"lookback", lookback | european, false}};
+      {"`Structured` on several assets", plain == basket ? joint_structured | european | callable : 0, false},
+      {"`PathStructured`", path_structured | european | path_variable, false},
+      {"forward start", forward_start | european | path_variable, false},
+      {"Asian with early exercise", asian | bermudan | fixings | path_variable, false},
+      {"arithmetic Asian", asian | european | by_path, false},
+      {"geometric Asian", asian | european | geometric_mean | by_path, false},
+      {by_path != 0 ? "lookback with fixings" : "lookback",
+       lookback | european | (by_path != 0 ? by_path | fixings : 0), false}};
   Groups groups;
   for (const Contract& contract : contracts)
     add_to(groups, contract.name, cell_for(contract.features | model, contract.is_any_payoff));
@@ -143,6 +151,8 @@ void print(fb::detail::TypeList<Models...> /*models*/) {
                                {"LocalVol", features_of<fb::detail::Canonical<fb::Cev>>},
                                {"Diffusion", features_of<fb::Diffusion>},
                                {"TwoFactor", features_of<fb::TwoFactor>}});
+  // What four or more assets take depends on their number, and has a table of its own in docs/exotics.md.
+  std::erase_if(models, [](const auto& model) { return (model.second & feature::many_assets) != 0; });
   // Black-Scholes comes first, and then the others by their number of states.
   const auto rank = [](const auto& model) {
     const Features states = model.second & (feature::several_assets | feature::three_states | feature::two_states);

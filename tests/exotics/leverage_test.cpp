@@ -59,12 +59,14 @@ TEST_CASE("A leverage is saved with its surface", "[leverage]") {
   const fb::SavedSurface read = fb::read_surface(file);
   REQUIRE(read.leverage.has_value());
   const fb::GridNd<> fixed{.space_steps = 32};
-  CHECK(fb::price(up_and_out, fb::StochasticLocalVol{read.surface, *read.leverage}, fixed).value == fb::price(up_and_out, levered(), fixed).value);
+  CHECK(fb::price(up_and_out, fb::StochasticLocalVol{read.surface, *read.leverage}, fixed).value ==
+        fb::price(up_and_out, levered(), fixed).value);
 }
 
 TEST_CASE("What a leverage cannot do is refused by name", "[leverage]") {
   CHECK_REFUSED("expiry", fb::price(risk_tests::european_call(100, 1.5), levered()));
   CHECK_REFUSED("kappa", fb::calibrate_leverage(levered().surface, fb::Heston{.v0 = 0.04}));
   CHECK_REFUSED("tolerance", fb::calibrate_leverage(levered().surface, wild_variance, {.tolerance = -1}));
-  CHECK_REFUSED("conditional_vols", fb::price(up_and_out, fb::StochasticLocalVol{levered().surface, {0.04, 1, 0.04, 0.5, 0}}));
+  CHECK_REFUSED("conditional_vols",
+                fb::price(up_and_out, fb::StochasticLocalVol{levered().surface, {0.04, 1, 0.04, 0.5, 0}}));
 }

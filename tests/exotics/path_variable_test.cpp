@@ -14,7 +14,8 @@ const fb::Heston level_as_heston{100, 0.05, 0.01, 0.09, 1, 0.09, 1e-4, 0};
 fb::PathStructured own_asian() {
   fb::PathStructured put{.expiry = 1, .payoff = [](double, double sum) { return std::max(95 - sum / 4, 0.0); }};
   for (int k = 1; k <= 4; ++k)
-    put.events.push_back({k / 4.0, [](double s, double sum, const fb::PathContinuation& held) { return held(s, sum + s); }});
+    put.events.push_back(
+        {k / 4.0, [](double s, double sum, const fb::PathContinuation& held) { return held(s, sum + s); }});
   return put;
 }
 
@@ -30,7 +31,8 @@ TEST_CASE("Asians and lookbacks keep their Black-Scholes prices under models tha
     CHECK_AGREE(fb::price(contract, fb::Merton{100, 0.05, 0.01, 0.3, 1e-9, -0.1, 0.1}, fb::Tolerance{1e-2}), exact);
   };
   check(quarterly_put);
-  check(fb::Asian{.strike = 100, .expiry = 1, .fixings = 6, .mean = fb::Mean::geometric, .past_weight = 0.4, .past_mean = 96});
+  check(fb::Asian{
+      .strike = 100, .expiry = 1, .fixings = 6, .mean = fb::Mean::geometric, .past_weight = 0.4, .past_mean = 96});
   check(fb::FloatingAsian{.expiry = 1, .fixing_times = {0, 0.3, 0.8}});
   check(fb::Lookback{fb::Right::call, 105, 1, 4});
   check(fb::FloatingLookback{fb::Right::put, fb::American{1}, 4});
@@ -39,7 +41,9 @@ TEST_CASE("Asians and lookbacks keep their Black-Scholes prices under models tha
 }
 
 TEST_CASE("A path variable converges at second order", "[path_variable]") {
-  const auto value = [](int n) { return fb::price(quarterly_put, level_as_local, fb::Grid<>{.space_steps = n, .time_steps = n}).value; };
+  const auto value = [](int n) {
+    return fb::price(quarterly_put, level_as_local, fb::Grid<>{.space_steps = n, .time_steps = n}).value;
+  };
   const double exact = fb::price(quarterly_put, level_market, fb::Tolerance{1e-7}).value;
   CHECK(support::order(value(96) - exact, value(768) - exact, 8) > 1.8);
 }
@@ -54,16 +58,19 @@ TEST_CASE("A caller's own Asian has the built-in one's price, Greeks and risk", 
   CHECK_NEAR(own.vega, exact.vega, 3e-2);
   CHECK_NEAR(own.rho, exact.rho, 3e-2);
   CHECK_NEAR(own.to("yield").value, exact.to("yield").value, 5e-2);
-  CHECK_AGREE(fb::price(own_asian(), fb::BlackScholes{80, 0.05, 0.01, 0}), fb::price(quarterly_put, fb::BlackScholes{80, 0.05, 0.01, 0}));
+  CHECK_AGREE(fb::price(own_asian(), fb::BlackScholes{80, 0.05, 0.01, 0}),
+              fb::price(quarterly_put, fb::BlackScholes{80, 0.05, 0.01, 0}));
 }
 
 TEST_CASE("Asian calls and puts differ by a forward under every kind of model", "[path_variable]") {
   const auto check = [](const auto& model, double tolerance) {
     const auto price = [&](const auto& contract) { return fb::price(contract, model, fb::Tolerance{tolerance}); };
     const auto forward = [&](double time) {
-      return support::combined(1, price(fb::Option{fb::Call{100}, fb::European{time}}), -1, price(fb::Option{fb::Put{100}, fb::European{time}}));
+      return support::combined(1, price(fb::Option{fb::Call{100}, fb::European{time}}), -1,
+                               price(fb::Option{fb::Put{100}, fb::European{time}}));
     };
-    const fb::Price gap = support::combined(1, price(fb::Asian{fb::Right::call, 100, 1, 2}), -1, price(fb::Asian{fb::Right::put, 100, 1, 2}));
+    const fb::Price gap = support::combined(1, price(fb::Asian{fb::Right::call, 100, 1, 2}), -1,
+                                            price(fb::Asian{fb::Right::put, 100, 1, 2}));
     CHECK_AGREE(gap, support::combined(0.5 * std::exp(-0.04 / 2), forward(0.5), 0.5, forward(1)));
   };
   fb::VolSurface surface = risk_tests::skewed_surface();
@@ -77,7 +84,8 @@ TEST_CASE("Asian calls and puts differ by a forward under every kind of model", 
 
 TEST_CASE("A forward start is a European on a spot that has not yet moved", "[path_variable]") {
   const fb::ForwardStart option{fb::Right::put, 0.95, 0.4, 1};
-  const double exact = std::exp(-0.01 * 0.4) * fb::price(fb::Option{fb::Put{95}, fb::European{0.6}}, level_market).value;
+  const double exact =
+      std::exp(-0.01 * 0.4) * fb::price(fb::Option{fb::Put{95}, fb::European{0.6}}, level_market).value;
   const fb::Greeks greeks = fb::greeks(option, level_as_local, fb::Tolerance{1e-3});
   CHECK_AGREE(greeks, support::known(exact, 0));
   CHECK_NEAR(greeks.delta, exact / 100, 1e-4);
@@ -106,14 +114,18 @@ TEST_CASE("An Asian with early exercise has its published value", "[path_variabl
 
 TEST_CASE("Labels carry a floor, a cap and a running payment", "[path_variable]") {
   // After half a year the label says whether the spot was below 95, and only then does the contract come to life.
-  const auto on_label = [](auto function) { return [=](double s, double label, double t) { return label == 1 ? function(s, t) : 0; }; };
+  const auto on_label = [](auto function) {
+    return [=](double s, double label, double t) { return label == 1 ? function(s, t) : 0; };
+  };
   const auto floor = [](double s, double) { return std::max(100 - s, 0.0); };
   const auto cap = [](double, double) { return 40.0; };
   const auto flow = [](double s, double) { return 0.02 * s; };
   const auto look = [](double s, double, const fb::PathContinuation& held) { return held(s, s < 95 ? 1 : 0); };
-  fb::PathStructured labelled{1, {0, 2}, [=](double s, double label) { return label * floor(s, 1); }, {{0.5, look}}, on_label(floor)};
+  fb::PathStructured labelled{
+      1, {0, 2}, [=](double s, double label) { return label * floor(s, 1); }, {{0.5, look}}, on_label(floor)};
   labelled.flow = on_label(flow);
-  fb::Structured plain{1, fb::Put{100}, {{0.5, [](double s, const fb::Continuation& held) { return s < 95 ? held(s) : 0; }}}};
+  fb::Structured plain{
+      1, fb::Put{100}, {{0.5, [](double s, const fb::Continuation& held) { return s < 95 ? held(s) : 0; }}}};
   plain.floor = [=](double s, double t) { return t > 0.5 ? floor(s, t) : 0; };
   plain.flow = [=](double s, double t) { return t > 0.5 ? flow(s, t) : 0; };
   const fb::Tolerance tolerance{2e-3};

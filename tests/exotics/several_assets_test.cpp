@@ -22,7 +22,8 @@ fb::Rainbow<N> even_basket(fb::Right right, double strike) {
 
 /// The fourth asset has no weight, and stands second so that the correlations' order matters.
 const fb::Assets<3> trio{{90, 100, 110}, 0.05, {0, 0.02, 0}, {0.3, 0.2, 0.4}, {0.3, 0.5, 0.1}};
-const fb::Assets<4> quartet{{90, 50, 100, 110}, 0.05, {0, 0, 0.02, 0}, {0.3, 0.2, 0.2, 0.4}, {0.2, 0.3, 0.5, -0.1, 0.4, 0.1}};
+const fb::Assets<4> quartet{
+    {90, 50, 100, 110}, 0.05, {0, 0, 0.02, 0}, {0.3, 0.2, 0.2, 0.4}, {0.2, 0.3, 0.5, -0.1, 0.4, 0.1}};
 const fb::Rainbow<3> on_trio{fb::Right::put, fb::Index::basket, 100, {{0.3, 0.3, 0.4}}};
 const fb::Rainbow<4> on_quartet{fb::Right::put, fb::Index::basket, 100, {{0.3, 0, 0.3, 0.4}}};
 
@@ -38,7 +39,8 @@ fb::Correlated<fb::VolSurface, 2> two_surfaces() {
 
 TEST_CASE("Each of two correlated assets keeps its own surface's prices and risk", "[several_assets]") {
   const auto model = two_surfaces();
-  const fb::TwoAssetStructured both{.expiry = 0.8, .payoff = [](double x, double y) { return fb::Put{95}(x) + fb::Call{65}(y); }};
+  const fb::TwoAssetStructured both{.expiry = 0.8,
+                                    .payoff = [](double x, double y) { return fb::Put{95}(x) + fb::Call{65}(y); }};
   const fb::Greeks first = fb::greeks(fb::Option{fb::Put{95}, fb::European{0.8}}, model.assets[0]);
   const fb::Greeks second = fb::greeks(fb::Option{fb::Call{65}, fb::European{0.8}}, model.assets[1]);
   const fb::AssetGreeks<2> greeks = fb::greeks(both, model, fb::Tolerance{1e-2});
@@ -48,17 +50,21 @@ TEST_CASE("Each of two correlated assets keeps its own surface's prices and risk
   CHECK_NEAR(greeks.gamma[0][1], 0, 1e-4);
   CHECK_NEAR(greeks.vega, first.vega + second.vega, 0.2);
 
-  const fb::Correlated plain{std::array{fb::BlackScholes{100, 0.03, 0, 0.2}, fb::BlackScholes{60, 0.03, 0, 0.3}}, {0.6}};
+  const fb::Correlated plain{std::array{fb::BlackScholes{100, 0.03, 0, 0.2}, fb::BlackScholes{60, 0.03, 0, 0.3}},
+                             {0.6}};
   const fb::Risk risk = fb::risk(both, plain, fb::Tolerance{2e-2});
-  CHECK_NEAR(risk.to("vol_shift", 1).value, fb::greeks(fb::Option{fb::Call{65}, fb::European{0.8}}, plain.assets[1]).vega, 0.1);
+  CHECK_NEAR(risk.to("vol_shift", 1).value,
+             fb::greeks(fb::Option{fb::Call{65}, fb::European{0.8}}, plain.assets[1]).vega, 0.1);
   CHECK_NEAR(risk.to("correlation", 0).value, 0, 0.1);
 }
 
 TEST_CASE("A worst-of contract on correlated assets converges to Stulz's formula", "[several_assets]") {
   const fb::Assets<2> pair{{100, 95}, 0.03, {0.01, 0.02}, {0.2, 0.3}, {0.5}};
   const fb::Correlated joined{std::array{fb::Equity{100, 0.03, 0.01, 0.2}, fb::Equity{95, 0.03, 0.02, 0.3}}, {0.5}};
-  const fb::TwoAssetStructured put{.expiry = 1, .payoff = [](double x, double y) { return std::max(100 - std::min(x, y), 0.0); }};
-  const fb::Price exact = fb::price(fb::Option{fb::Rainbow<2>{fb::Right::put, fb::Index::worst, 100}, fb::European{1}}, pair);
+  const fb::TwoAssetStructured put{.expiry = 1,
+                                   .payoff = [](double x, double y) { return std::max(100 - std::min(x, y), 0.0); }};
+  const fb::Price exact =
+      fb::price(fb::Option{fb::Rainbow<2>{fb::Right::put, fb::Index::worst, 100}, fb::European{1}}, pair);
   CHECK_AGREE(fb::price(put, joined, fb::Tolerance{3e-3}), exact);
   const auto error = [&](int n) { return fb::price(put, joined, fb::GridNd<>{.space_steps = n}).value - exact.value; };
   CHECK(support::order(error(32), error(256), 8) > 1.7);
@@ -68,14 +74,21 @@ TEST_CASE("A worst-of contract on correlated assets converges to Stulz's formula
 
 TEST_CASE("A callable worst-of note with a daily knock-in is within its published bounds", "[several_assets]") {
   // Becker, Cheridito and Jentzen (arXiv 1804.05394) bound it by 98.213 and 98.263.
-  fb::TwoAssetPathStructured note{1, {0, 2}, [](double x, double y, double in) { return in == 1 ? std::min({x, y, 100.0}) : 100; }};
+  fb::TwoAssetPathStructured note{1, {0, 2}, [](double x, double y, double in) {
+                                    return in == 1 ? std::min({x, y, 100.0}) : 100;
+                                  }};
   for (int day = 1; day <= 252; ++day) {
-    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) { return held(x, y, std::min(x, y) <= 70 ? 1 : in); }});
+    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) {
+                             return held(x, y, std::min(x, y) <= 70 ? 1 : in);
+                           }});
     if (day % 21 != 0) continue;
-    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) { return 7.0 / 12 + std::min(held(x, y, in), 100.0); }});
+    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) {
+                             return 7.0 / 12 + std::min(held(x, y, in), 100.0);
+                           }});
   }
   const fb::Equity stock{.spot = 100, .vol = 0.2, .dividends = {{.time = 0.5, .share = 0.05}}};
-  CHECK_AGREE(fb::price(note, fb::Correlated{std::array{stock, stock}, {0.6}}, fb::Tolerance{3e-2}), support::known(98.238, 0.025));
+  CHECK_AGREE(fb::price(note, fb::Correlated{std::array{stock, stock}, {0.6}}, fb::Tolerance{3e-2}),
+              support::known(98.238, 0.025));
 }
 
 TEST_CASE("A basket of four has its published values", "[many_assets]") {
@@ -83,7 +96,8 @@ TEST_CASE("A basket of four has its published values", "[many_assets]") {
   for (const auto& [strike, published] : {std::pair(50.0, 54.3101761), {100.0, 28.0073695}, {150.0, 15.1640103}}) {
     const fb::Option call{even_basket<4>(fb::Right::call, strike), fb::European{5}};
     CHECK_AGREE(fb::price(call, alike<4>(0.4, 0.5, 0), fb::Tolerance{1e-6}), support::known(published, 1e-7));
-    CHECK_AGREE(fb::price(call, alike<4>(0.4, 0.5, 0), fb::GridNd<>{}, fb::Tolerance{1e-3}), support::known(published, 1e-7));
+    CHECK_AGREE(fb::price(call, alike<4>(0.4, 0.5, 0), fb::GridNd<>{}, fb::Tolerance{1e-3}),
+                support::known(published, 1e-7));
   }
 }
 
@@ -124,9 +138,12 @@ TEST_CASE("The sparse grid agrees with an American on the geometric mean of five
 
 TEST_CASE("A basket of ten obeys parity, and lies above its geometric mean", "[many_assets]") {
   const fb::Assets<10> model = alike<10>(0.3, 0.4, 0.03);
-  const auto price = [&](const fb::Rainbow<10>& payoff) { return fb::price(fb::Option{payoff, fb::European{1}}, model, fb::Tolerance{1e-4}); };
+  const auto price = [&](const fb::Rainbow<10>& payoff) {
+    return fb::price(fb::Option{payoff, fb::European{1}}, model, fb::Tolerance{1e-4});
+  };
   const fb::Price call = price(even_basket<10>(fb::Right::call, 100));
-  CHECK_AGREE(support::combined(1, call, -1, price(even_basket<10>(fb::Right::put, 100))), support::known(-100 * std::expm1(-0.03), 0));
+  CHECK_AGREE(support::combined(1, call, -1, price(even_basket<10>(fb::Right::put, 100))),
+              support::known(-100 * std::expm1(-0.03), 0));
   CHECK(call.value > price({fb::Right::call, fb::Index::geometric, 100}).value + 1);
 }
 

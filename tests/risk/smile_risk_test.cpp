@@ -96,8 +96,28 @@ TEST_CASE("Any contract's buckets sum to its parallel shock, and its sticky Gree
   check_by_shocks(autocall());
 }
 
-TEST_CASE("The buckets give the effect of a shift that varies with strike and expiry", "[smile_risk]") {
-  const fb::Barrier option{european_call(), {.upper = 125.0}};
+TEST_CASE("The same holds with a path variable", "[smile_risk]") {
+  check_by_shocks(fb::Asian{fb::Right::put, 95, 1, 4});
+  // This label changes nothing, so the note must have the plain one's buckets.
+  fb::PathStructured labelled{1, {0, 2}, [](double spot, double /*label*/) { return autocall().payoff(spot); }};
+  for (int k = 1; k <= 4; ++k) {
+    labelled.events.push_back({k / 4.0, [k](double spot, double label, const fb::PathContinuation& held) {
+                                 return spot >= 100 ? 100.0 + 2 * k : held(spot, spot < 90 ? 1 - label : label);
+                               }});
+  }
+  const fb::VegaBuckets plain = fb::vega_buckets(autocall(), finely_sliced(), five_by_three());
+  CHECK(support::largest_gap(fb::vega_buckets(labelled, finely_sliced(), five_by_three(), fb::Tolerance{1e-3}).vegas,
+                             plain.vegas) < 0.02 * std::abs(plain.total));
+  CHECK_REFUSED("time 0",
+                fb::smile_risk(fb::Asian{.strike = 100, .expiry = 1, .fixing_times = {0, 1}}, finely_sliced()));
+  CHECK_REFUSED("fixings",
+                fb::vega_buckets(fb::Asian{.strike = 100, .expiry = 1}, finely_sliced(), {}, fb::Tolerance{0.1}));
+}
+
+namespace {
+
+template <class Contract>
+void check_by_shaped_shift(const Contract& option) {
   const auto shape = [](double strike, double expiry) { return std::tanh((strike - 105) / 30) * (0.5 + expiry); };
   fb::Buckets buckets{{0, 0.5, 1}};
   for (int strike = 50; strike <= 150; ++strike) buckets.strikes.push_back(strike);
@@ -112,6 +132,13 @@ TEST_CASE("The buckets give the effect of a shift that varies with strike and ex
     return fb::price(option, fb::shocked(finely_sliced(), {.vol_shift_at = shift}), fb::Tolerance{5e-5}).value;
   };
   CHECK_NEAR(effect / ((value(0.002) - value(-0.002)) / 0.004), 1, 0.01);
+}
+
+}  // namespace
+
+TEST_CASE("The buckets give the effect of a shift that varies with strike and expiry", "[smile_risk]") {
+  check_by_shaped_shift(fb::Barrier{european_call(), {.upper = 125.0}});
+  check_by_shaped_shift(fb::Lookback{fb::Right::call, 105, 1, 2});
 }
 
 TEST_CASE("A digital on the mesh's central node converges at second order", "[smile_risk]") {

@@ -99,7 +99,7 @@ TEST_CASE("a mix of requests is answered in order, and a bad one spoils no other
   CHECK_NEAR(answers[3].gammas[1], -0.0198476, 2e-5);
   CHECK(answers[4].reason.starts_with("vol is missing"));
   CHECK(answers[5].reason.starts_with("model is missing"));
-  CHECK(answers[6].reason == "an Asian payoff under a model of two assets has no method");
+  CHECK(answers[6].reason == "an Asian payoff under this model has no method");
   CHECK(answers[7].reason ==
         "quote is given, but a payoff on one spot under the model 'heston' has no implied volatility");
   CHECK(answers[8].status == fb::Status::unsupported);

@@ -270,6 +270,17 @@ void any_tolerance(Random& random, Row& row, double usual) {
   row.tolerance = usual / (row.is("digital") ? 100 : 1) * (random.chance(1.0 / 3) ? 1 : random.log_uniform(0.5, 100));
 }
 
+/// Makes the row an Asian or a lookback with fixings, under a model for which that needs a path variable.
+Row with_path_variable(Random& random, Row row) {
+  any_path_contract(random, row);
+  if (row.fixing_times.empty()) row.fixings = random.whole(1, 12);
+  if (row.is("asian") && random.chance(0.3)) row.exercise = "bermudan";
+  random.one_of<Modeller>({black_scholes, bachelier, escrowed, cev, surface, leland, uncertain_volatility, jumps,
+                           heston_alone, bates, hull_white, sabr})(random, row);
+  any_tolerance(random, row, 2e-2);
+  return row;
+}
+
 }  // namespace
 
 Row any_market(Random& random) {
@@ -313,6 +324,8 @@ Row any_row_in_more_dimensions(Random& random) {
   } else if (kind < 0.33) {
     any_path_contract(random, row);
     row.dividends.push_back({random.uniform(0, row.expiry), random.log_uniform(0.1, 3)});
+  } else if (kind < 0.45) {
+    return with_path_variable(random, row);
   } else {
     any_option_on_the_spot(random, row);
     weighted<Modeller>(random, {{8, heston_alone}, {3, bates}, {4, hull_white}, {4, sabr}, {1, heston_hull_white}})(

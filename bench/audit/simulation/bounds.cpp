@@ -1,8 +1,8 @@
 // Bounds a claim's value from below and above by simulation.
 //
-// A first set of paths fits the value of holding on at each date, by regression. That gives each side a rule for when to
-// stop, and a martingale M: the sum of the fitted value's surprises, each measured against a few trial steps. On fresh
-// paths, with R the discounted payments until someone stops,
+// A first set of paths fits the value of holding on at each date, by regression. That gives each side a rule for when
+// to stop, and a martingale M: the sum of the fitted value's surprises, each measured against a few trial steps. On
+// fresh paths, with R the discounted payments until someone stops,
 //
 //     lower bound = E[R - M], if the holder follows the rule and the issuer stops with hindsight,
 //     upper bound = E[R - M], if the issuer follows the rule and the holder stops with hindsight.
@@ -29,8 +29,8 @@ constexpr double step_bias = 0.004;
 struct Visit {
   Features features{};
   Rights rights{};
-  double paid = 0;                // in today's money
-  double discount = 0;            // of what comes later, so 0 if the contract has ended
+  double paid = 0;      // in today's money
+  double discount = 0;  // of what comes later, so 0 if the contract has ended
 };
 
 struct Mean {
@@ -40,12 +40,15 @@ struct Mean {
     sum += x / judging_paths;
     squares += x * x / judging_paths;
   }
-  [[nodiscard]] double margin() const { return standard_errors * std::sqrt(std::max(squares - sum * sum, 0.0) / judging_paths); }
+  [[nodiscard]] double margin() const {
+    return standard_errors * std::sqrt(std::max(squares - sum * sum, 0.0) / judging_paths);
+  }
 };
 
 class Simulation {
  public:
-  Simulation(const Claim& claim, const Market& market) : claim_(claim), paths_(market, claim), holding_(claim.times.size()) {}
+  Simulation(const Claim& claim, const Market& market)
+      : claim_(claim), paths_(market, claim), holding_(claim.times.size()) {}
 
   Reference run() {
     fit();
@@ -78,13 +81,15 @@ class Simulation {
       if (path % 2 == 0) shared = noise_.split();
       Noise noise = path % 2 == 0 ? shared : shared.mirrored();
       Point point = paths_.today();
-      for (std::size_t date = 0; date < holding_.size() && point.discount > 0; ++date) visits[date][path] = visit(point, date, noise);
+      for (std::size_t date = 0; date < holding_.size() && point.discount > 0; ++date)
+        visits[date][path] = visit(point, date, noise);
     }
     for (std::size_t date = holding_.size() - 1; date-- > 0;) {
       std::vector<Observation> observations;
       for (std::size_t path = 0; path < fitting_paths; ++path) {
         const Visit& at = visits[date][path];
-        if (at.discount > 0) observations.push_back({at.features, fitted(visits[date + 1][path], date + 1) / at.discount});
+        if (at.discount > 0)
+          observations.push_back({at.features, fitted(visits[date + 1][path], date + 1) / at.discount});
       }
       holding_[date] = Regression(std::move(observations));
     }
@@ -158,7 +163,9 @@ Claim claim_on(const std::vector<double>& dates, std::vector<double> further_dat
   const std::vector<double> times = times_through(std::move(further_dates), steps);
   const auto arrive = [=](Point& point, std::size_t date) {
     const auto found = std::lower_bound(dates.begin(), dates.end(), times[date] - 1e-10);
-    return found != dates.end() && *found < times[date] + 1e-10 ? pay(point, static_cast<std::size_t>(found - dates.begin())) : 0;
+    return found != dates.end() && *found < times[date] + 1e-10
+               ? pay(point, static_cast<std::size_t>(found - dates.begin()))
+               : 0;
   };
   return {times, arrive, [](const Point& point, std::size_t /*date*/) { return Features{point.spots[0]}; }};
 }
@@ -169,7 +176,9 @@ Reference vouched(const Reference& finer, const Reference& simulated) {
   // So few paths say nothing of a payment that comes on one in a thousand.
   constexpr double unseen = 0.01;
   const double gap = std::abs(finer.value - simulated.value);
-  if (getenv("SIM")) fprintf(stderr, "SIM %g %g %g %g\n", finer.value, simulated.value, simulated.error, gap / (simulated.error + unseen));
+  if (getenv("SIM"))
+    fprintf(stderr, "SIM %g %g %g %g\n", finer.value, simulated.value, simulated.error,
+            gap / (simulated.error + unseen));
   return gap <= simulated.error + finer.error + unseen ? finer : simulated;
 }
 

@@ -81,7 +81,8 @@ class Paths {
     for (double time = claim_.times[date - 1]; time < until;) time = step(point, time, until, noise);
     for (std::size_t a = 0; a < market_.stocks.size(); ++a) {
       for (const auto& [time, cash, share] : market_.stocks[a].dividends) {
-        if (std::abs(time - until) < 1e-10) point.spots.at(a) = Event{time, cash, share}.after_dividend(point.spots.at(a));
+        if (std::abs(time - until) < 1e-10)
+          point.spots.at(a) = Event{time, cash, share}.after_dividend(point.spots.at(a));
       }
     }
     point.lowest = std::min(point.lowest, point.spots[0]);
@@ -98,10 +99,12 @@ class Paths {
   double step(Point& point, double from, double until, Noise& noise) const {
     constexpr double most_variance = 0.02, most_pieces = 400, dead_share = 1e-4;
     const auto vol_of = [&](std::size_t a, double time) {
-      return point.spots.at(a) > dead_share * market_.stocks[a].spot ? market_.stocks[a].vol(point.spots.at(a), time) : 0;
+      return point.spots.at(a) > dead_share * market_.stocks[a].spot ? market_.stocks[a].vol(point.spots.at(a), time)
+                                                                     : 0;
     };
     const double first_vol = vol_of(0, (from + until) / 2);
-    const double pieces = std::min(first_vol * first_vol * point.variance * (until - from) / most_variance, most_pieces);
+    const double pieces =
+        std::min(first_vol * first_vol * point.variance * (until - from) / most_variance, most_pieces);
     const double to = pieces > 1 ? from + (until - from) / pieces : until;
     const double length = to - from;
     const double middle = from + length / 2;
@@ -157,8 +160,8 @@ class Paths {
             surprise * (1 + kappa * length / 2) / xi};
   }
 
-  /// Returns what a Hull-White rate adds to the curve's interest. `own_normal` drives the part of the stock's motion that
-  /// is independent of its variance.
+  /// Returns what a Hull-White rate adds to the curve's interest. `own_normal` drives the part of the stock's motion
+  /// that is independent of its variance.
   double move_rate(Point& point, double middle, double length, double own_normal, Noise& noise) const {
     if (!market_.short_rate) return 0;
     const auto [reversion, vol, rho] = *market_.short_rate;

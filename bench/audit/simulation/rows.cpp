@@ -37,7 +37,8 @@ std::function<double(double)> jump_density_of(const Row& row) {
 }
 
 std::function<double(double, double)> vol_of(const Row& row) {
-  if (row.model == "sabr") return [beta = row["beta"]](double spot, double /*time*/) { return std::pow(spot, beta - 1); };
+  if (row.model == "sabr")
+    return [beta = row["beta"]](double spot, double /*time*/) { return std::pow(spot, beta - 1); };
   if (row.model == "cev") return [row](double spot, double time) { return row.local_vol(spot, time); };
   const Curve vol = row.has_vol() ? row.vol : Curve(row.parameters.contains("v0") ? 1 : 0);
   return [vol](double /*spot*/, double time) { return vol.at(time); };
@@ -58,7 +59,8 @@ class Terms {
     times = times_through(std::move(dates), static_cast<int>(std::max(least_steps, steps_a_year * row.expiry)));
     dates_.resize(times.size());
     for (const Event& event : events) {
-      Date& date = dates_[static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), event.time - 1e-10) - times.begin())];
+      Date& date = dates_[static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), event.time - 1e-10) -
+                                                   times.begin())];
       date = {event.fixing, event.exercise || (row.exercise == "bermudan" && kind_ == Kind::mean && event.fixing)};
     }
     share_out_mean();
@@ -102,7 +104,8 @@ class Terms {
     const double vol = std::sqrt(point.variance);
     if (kind_ == Kind::several) return {gain(point, date), spot, point.spots[1]};
     if (kind_ == Kind::spot) return {spot, vol, has_barrier_ ? point.memory : point.rate_gap};
-    if (kind_ != Kind::mean) return {spot - (floats_ || kind_ == Kind::forward_start ? point.memory : 0), point.memory, vol};
+    if (kind_ != Kind::mean)
+      return {spot - (floats_ || kind_ == Kind::forward_start ? point.memory : 0), point.memory, vol};
     return {point.memory + (1 - dates_[date].fixed - (floats_ ? 1 : 0)) * averaged(spot), spot, vol};
   }
 
@@ -113,7 +116,8 @@ class Terms {
     for (const Asset& asset : row_.assets) yield = std::max(yield, asset.yield);
     const double rate = std::abs(row_.rate.at(0)) + (row_.parameters.contains("rate_vol") ? row_["rate_vol"] : 0);
     double carry = std::max(rate, yield) * std::max({row_.spot, row_.strike, memory_today()});
-    if (kind_ == Kind::mean) carry += row_.spot * row_.vol.at(0) / std::sqrt(row_.expiry);  // The mean follows the spot.
+    if (kind_ == Kind::mean)
+      carry += row_.spot * row_.vol.at(0) / std::sqrt(row_.expiry);  // The mean follows the spot.
     return carry * row_.expiry / static_cast<double>(2 * times.size());
   }
 
@@ -166,7 +170,8 @@ class Terms {
   Row row_;
   double side_;
   Kind kind_ = kind_of(row_);
-  bool floats_ = row_.is("floating"), is_geometric_ = row_.is("geometric"), is_best_ = row_.is("max"), is_worst_ = row_.is("min");
+  bool floats_ = row_.is("floating"), is_geometric_ = row_.is("geometric"), is_best_ = row_.is("max"),
+       is_worst_ = row_.is("min");
   bool is_american_ = row_.is_american(), has_barrier_ = row_.has_barrier();
   bool is_continuous_ = row_.fixings == 0 && row_.fixing_times.empty();
   std::vector<Date> dates_;
@@ -177,8 +182,10 @@ class Terms {
 Market market_of(const Row& row) {
   Market market{.stocks = {}, .rate = row.rate, .correlations = row.correlations, .jump_density = jump_density_of(row)};
   for (const Asset& asset : row.assets)
-    market.stocks.push_back({asset.spot, asset.yield, {}, [vol = asset.vol](double /*spot*/, double /*time*/) { return vol; }});
-  if (row.assets.empty()) market.stocks.push_back({row.spot, row.is_on_a_future() ? row.rate : row.yield, row.dividends, vol_of(row)});
+    market.stocks.push_back(
+        {asset.spot, asset.yield, {}, [vol = asset.vol](double /*spot*/, double /*time*/) { return vol; }});
+  if (row.assets.empty())
+    market.stocks.push_back({row.spot, row.is_on_a_future() ? row.rate : row.yield, row.dividends, vol_of(row)});
   const bool is_heston = row.parameters.contains("v0");
   if (is_heston) market.variance = {row["v0"], row["kappa"], row["theta"], row["xi"], row["rho"]};
   if (row.model == "sabr") market.variance = {std::pow(row["alpha"], 2), absent, absent, row["nu"], row["rho"]};

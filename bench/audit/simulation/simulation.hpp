@@ -61,7 +61,8 @@ struct Rights {
 
 /// A contract, as seen on the dates of a simulation.
 struct Claim {
-  std::vector<double> times;  ///< They rise from 0 to the expiry, and include every date of the contract and the market.
+  std::vector<double>
+      times;  ///< They rise from 0 to the expiry, and include every date of the contract and the market.
   /// Updates a point that has just reached a date, and returns what is paid there, in the money of that date.
   std::function<double(Point&, std::size_t date)> arrive;
   std::function<Features(const Point&, std::size_t date)> features;
@@ -86,8 +87,8 @@ Reference bounds_of(const Claim& claim, const Market& market);
 Market market_of(const Row& row);
 Claim claim_of(const Row& row, const std::vector<double>& further_dates = {});
 
-/// Returns a finer reference if the simulation agrees with it. Otherwise it returns the simulation's, so that the row is
-/// counted as missed.
+/// Returns a finer reference if the simulation agrees with it. Otherwise it returns the simulation's, so that the row
+/// is counted as missed.
 Reference vouched(const Reference& finer, const Reference& simulated);
 
 }  // namespace audit::simulation

@@ -32,6 +32,7 @@ struct JointContract : WidestStructured {
   /// For each of the first so many events, the new path variable if the event does nothing but set it from the first
   /// state and the old one. Such an event can be applied twice as fast, or under a model of two states, five times.
   std::vector<PathUpdate> updates{};
+  bool has_smooth_dates = false;  ///< No event leaves a kink or a jump, as with the fixings of a mean.
 
   /// Adds such an event. All the events so far must be of that kind.
   template <std::invocable<double, double> Update>

@@ -81,7 +81,7 @@ struct Convergence {
 using StepObserver = FunctionRef<void(const GridStep&)>;
 
 /// The plans whose solves can be run backwards, to give every sensitivity at once (see detail/risk/).
-enum class PlanFamily { other, sweep, line, plane, parity };
+enum class PlanFamily { other, sweep, line, plane, parity, sheets };
 
 /// One method set up to solve one problem, at any level.
 class Plan {

@@ -47,6 +47,7 @@ struct Outline {
   bool is_simple = false;                     ///< Nothing happens before or at expiry but the payoff.
   bool has_event_at_expiry = true;            ///< The last values may be other than the payoff.
   bool has_choices = false;                   ///< Somebody makes a decision before expiry.
+  bool has_smooth_dates = false;              ///< No event before expiry leaves a kink.
   bool has_steps = false;                     ///< A barrier or an event makes the value jump.
 
   // The remaining fields serve mainly a Structured contract, whose events and obstacles the caller writes.

@@ -24,12 +24,13 @@ inline bool has_narrow_piece(const pde::Axis& axis, const BarrierTerms& barrier,
 
 /// Whether an event comes so shortly before the next event, or before expiry, that the kink which the later one leaves
 /// has hardly been smoothed.
-inline bool has_brief_period(Span<const pde::Period> periods) {
+inline bool has_brief_period(Span<const pde::Period> periods, bool has_smooth_dates = false) {
   const double expiry = periods.front().from;
   double kinked_at = expiry;
   for (const pde::Period& period : periods) {
-    if (period.ends_with_event && std::exchange(kinked_at, period.to) - period.to < tuned::brief_period_share * expiry)
-      return true;
+    if (!period.ends_with_event) continue;
+    if (kinked_at - period.to < tuned::brief_period_share * expiry) return true;
+    if (!has_smooth_dates) kinked_at = period.to;
   }
   return false;
 }
@@ -44,9 +45,10 @@ inline bool stops_at_its_strike(const OptionTerms& contract, const Setting& sett
 }
 
 inline double roughness_of(const OptionTerms& contract, const Setting& setting, const pde::Equation& equation,
-                           Span<const double> kinks) {
+                           const Outline& outline) {
+  const Span<const double> kinks = outline.kinks;
   if (has_narrow_piece(equation.axis, contract.barrier, kinks)) return tuned::narrow_piece_roughness;
-  if (has_brief_period(equation.periods)) return tuned::brief_period_roughness;
+  if (has_brief_period(equation.periods, outline.has_smooth_dates)) return tuned::brief_period_roughness;
   if (kinks.size() > 1) return tuned::several_kinks_roughness;
   if (contract.style() == Style::european) return tuned::smooth_roughness;
   const bool exercises = equation.region != pde::Region::nowhere || contract.knocks_in();
@@ -70,7 +72,7 @@ inline Convergence convergence_of(const OptionTerms& contract, const Setting& se
   const bool is_simple = is_mild && outline.is_simple && outline.kinks.size() < 2;
   // A peak of an obstacle that moves between the nodes makes the error first order.
   return {.ratio = outline.has_moving_peak ? 2.0 : 4.0,
-          .roughness = std::max(roughness_of(contract, setting, equation, outline.kinks), outline.least_roughness),
+          .roughness = std::max(roughness_of(contract, setting, equation, outline), outline.least_roughness),
           .early_roughness = early_roughness_of(contract, setting, equation),
           .length_scale = setting.metric.unit(setting.start) * std::min(equation.axis.deviation, 1.0),
           .bounds = {contract.lower_bound(setting.start, !setting.metric.is_proportional())},

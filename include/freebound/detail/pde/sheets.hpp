@@ -29,6 +29,14 @@ class Sheets {
   virtual void obstacles(std::size_t period, std::size_t sheet, const std::array<StridedInput, most_states>& states,
                          double time, StridedOutput floor, StridedOutput cap) const = 0;
   virtual void flow(std::size_t period, std::size_t sheet, const Lattice& lattice, double time, double* rates) = 0;
+  /// Calls visit(sheet, state, derivative) for each later value from which open() makes a sheet's value at one state,
+  /// on a line. The period may be one past the last, for today's price. Returns a label that changes where an event
+  /// does.
+  virtual std::size_t show_reads(std::size_t period, std::size_t sheet, const Lattice& lattice,
+                                 Span<const double* const> later, double state,
+                                 FunctionRef<void(std::size_t, double, double)> visit) = 0;
+  /// Returns today's running payment, or NaN if an event today leaves that undefined.
+  [[nodiscard]] virtual double flow_today() const = 0;
   /// Returns the price and Greeks, allowing for any event today.
   [[nodiscard]] virtual Sample report(SheetReader today) = 0;
 };

@@ -80,6 +80,7 @@ inline JointContract asian_on_dates(const AsianTerms& asian, Span<const Weighted
            return may_exercise ? std::max(kept, running.paid(x, mean)) : kept;
          }});
   }
+  contract.has_smooth_dates = contract.updates.size() == contract.events.size();
   return contract;
 }
 

@@ -103,6 +103,7 @@ class RiskAttempts {
         return PlaneAdjoint::of(static_cast<PlanePlan&>(plan), problem_, request_, inputs_, make, part);
       case PlanFamily::parity:
         break;
+      case PlanFamily::sheets:
       case PlanFamily::other:
         return {};
     }

@@ -28,7 +28,7 @@ FREEBOUND_COLD inline std::string_view noun_for(const AnyContract& contract) {
     if (Has<Canonical<Contract>, feature::lookback>) return "a lookback payoff";
     if (HasTerms<Contract, BasketTerms<2>>) return "a payoff on two assets";
     if (HasTerms<Contract, BasketTerms<3>>) return "a payoff on three assets";
-    if (asset_count < Contract >> 3) return "a payoff on many assets";
+    if (3 < asset_count<Contract>) return "a payoff on many assets";
     if (std::same_as<Contract, ForwardStart>) return "a forward start";
     return "a payoff on one spot";
   };

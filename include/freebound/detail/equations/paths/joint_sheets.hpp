@@ -77,6 +77,45 @@ class JointSheets final : public pde::Sheets {
     lattice.repeat_first_part(rates);
   }
 
+  std::size_t show_reads(std::size_t period, std::size_t sheet, const pde::Lattice& lattice,
+                         Span<const double* const> later, double state,
+                         FunctionRef<void(std::size_t, double, double)> visit) override {
+    follow(lattice);
+    const std::size_t date = nodes_.size() - period;
+    const double path = date == 0 ? contract_.start : paths_in(period)[sheet];
+    const pde::Site site{{state, absent, absent}, 0, pde::Site::between_nodes};
+    const double nudge = 1e-7 * setting_.scale;
+    std::size_t reads = 0;
+    Weights nudged_across;
+    double nudged_state = 0;
+    // The events are run again for each of their reads, with what that one finds nudged.
+    const auto run = [&](std::size_t nudged) {
+      reads = 0;
+      return before(date, site.states, path, [&](const pde::States& at, double read, Trace& trace) {
+        const Weights& across = weights_for(read, date, site);
+        trace.add(across.piece);
+        const double value = between_nodes(lattice, later, across, at, site, date);
+        if (++reads != nudged) return value;
+        nudged_across = across;
+        nudged_state = setting_.within_domain(at)[0];
+        return value + nudge;
+      });
+    };
+    const pde::Labelled plain = run(0);
+    for (std::size_t read = 1, count = reads; read <= count; ++read) {
+      const double derivative = (run(read).value - plain.value) / nudge;
+      for (std::size_t j = 0; j < nudged_across.count; ++j)
+        visit(nudged_across.first + j, nudged_state, derivative * nudged_across.weight.at(j));
+    }
+    return plain.label;
+  }
+
+  [[nodiscard]] double flow_today() const override {
+    if (!setting_.dates.front().happening.empty()) return unset;
+    const auto [x, y, z] = setting_.starts();
+    return contract_.flow ? contract_.flow(x, y, z, contract_.start, 0) : 0;
+  }
+
   [[nodiscard]] Sample report(pde::SheetReader today) override {
     const pde::States starts = setting_.starts();
     const pde::Site site{starts, 0, pde::Site::between_nodes};

@@ -58,6 +58,7 @@ FREEBOUND_COLD Outline outline_of(const Terms& contract, const Setting& setting)
   joint.set_dates(survey.times());
   joint.set_dividends(0, setting.market);
   outline.is_simple = false;
+  outline.has_smooth_dates = contract.whole->has_smooth_dates && !contract.whole->floor;
   outline.least_roughness = std::max(outline.least_roughness, tuned::structured_roughness);
   if (contract.whole->is_transparent) {
     // The payoff's kink moves with the path variable, and is no reason to place a node or move a focus.

@@ -62,15 +62,19 @@ class OneSheet final : public pde::Conditions {
   mutable std::size_t period_ = 0;  // the last that was opened
 };
 
+using SheetObservers = FunctionRef<StageObserver*(std::size_t sheet)>;
+
 class SheetLoops {
  public:
   /// The plan and the sheets must outlive this object.
-  SheetLoops(const GridPlan& plan, pde::Sheets& sheets, Task task, std::size_t level, double most_passes)
+  SheetLoops(const GridPlan& plan, pde::Sheets& sheets, Task task, std::size_t level, double most_passes,
+             SheetObservers observers)
       : periods_(plan.discretisation().equation().periods), sheets_(sheets), still_needed_(periods_.size() + 1) {
     for (std::size_t k = periods_.size(); k-- > 0;) still_needed_[k] = std::max(still_needed_[k + 1], sheets.count(k));
     views_.reserve(still_needed_[0]);
     loops_.resize(still_needed_[0]);
     for (TimeLoop<double>& loop : loops_) {
+      task.observer = observers(views_.size());
       task.conditions = &views_.emplace_back(sheets, views_.size(), later_);
       loop.start(plan.method(), *plan.method().kernels, plan.terms(), {&task, 1}, level, most_passes);
     }

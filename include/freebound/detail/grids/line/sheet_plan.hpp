@@ -12,12 +12,40 @@
 
 namespace freebound::FREEBOUND_DETAIL::grid {
 
+inline Owned<pde::Sheets> sheets_at(const GridPlan& plan, std::size_t level) {
+  Array<double> places;
+  Array<double> states;
+  plan.discretisation().mesher().fill(level, places, states);
+  return plan.discretisation().equation().sheets->on({.states = {states}});
+}
+
+/// Returns the price and Greeks from a finished solve of the sheets.
+template <class Solved>
+requires requires(Solved& solved) { solved.slice(0); }
+Sample report_of(const GridPlan& plan, Solved& solved, pde::Sheets& sheets, std::size_t level, const Bump& bump) {
+  const Work work = plan.work_at(level);
+  return sheets.report(
+      [&](std::size_t sheet, const pde::States& at) { return plan.read(solved.slice(sheet), at[0], bump, work); });
+}
+
+/// The part of a SheetPlan that its adjoint reads.
+class AnySheetPlan : public Plan {
+ public:
+  AnySheetPlan(pde::Equation&& equation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted)
+      : plan_(std::move(equation), method, terms, wanted) {}
+
+  [[nodiscard]] PlanFamily family() const final { return PlanFamily::sheets; }
+  [[nodiscard]] const GridPlan& one_sheet() const { return plan_; }
+
+ protected:
+  GridPlan plan_;
+};
+
 /// Real is the pack in which sheets are solved together.
 template <Lanes Real>
-class SheetPlan final : public Plan {
+class SheetPlan final : public AnySheetPlan {
  public:
-  SheetPlan(pde::Equation&& equation, const AnyGrid& method, const ExtraTerms& terms, Wanted wanted)
-      : plan_(std::move(equation), method, terms, wanted) {}
+  using AnySheetPlan::AnySheetPlan;
 
   /// A level costs six or eight times the last, so the estimate is not widened as GridPlan's is.
   [[nodiscard]] Convergence convergence() const override {
@@ -50,16 +78,12 @@ class SheetPlan final : public Plan {
   }
 
   Sample sample(std::size_t level, double spare_work) override {
-    const Mesher& mesher = plan_.discretisation().mesher();
-    Array<double> places;
-    Array<double> states;
-    mesher.fill(level, places, states);
-    const Owned<pde::Sheets> sheets = equation().sheets->on({.states = {states}});
+    const Owned<pde::Sheets> sheets = sheets_at(plan_, level);
     Sample result = sample_with_bumps(plan_.bumps(), [&](const Bump& bump) {
       if (!is_bundled()) return solve_apart(*sheets, level, spare_work, bump);
-      SheetBundles<Real> bundles(equation(), mesher, level, *sheets);
+      SheetBundles<Real> bundles(equation(), plan_.discretisation().mesher(), level, *sheets);
       bundles.run(bump);
-      return report(bundles, *sheets, level, bump);
+      return report_of(plan_, bundles, *sheets, level, bump);
     });
     result.boundary = unset;  // It differs from sheet to sheet.
     return result;
@@ -73,13 +97,6 @@ class SheetPlan final : public Plan {
            plan_.method().own.times.empty();
   }
 
-  template <class Solved>
-  Sample report(Solved& solved, pde::Sheets& sheets, std::size_t level, const Bump& bump) const {
-    const Work work = plan_.work_at(level);
-    return sheets.report(
-        [&](std::size_t sheet, const pde::States& at) { return plan_.read(solved.slice(sheet), at[0], bump, work); });
-  }
-
   Sample solve_apart(pde::Sheets& sheets, std::size_t level, double spare_work, const Bump& bump) const {
     const Work work = plan_.work_at(level);
     const double count = equation().sheets->most_sheets(plan_.discretisation().cells(level));
@@ -87,18 +104,17 @@ class SheetPlan final : public Plan {
     double passes = 0;
     for (std::size_t factor = 1; factor <= (plan_.discretisation().extrapolates_in_time() ? 2 : 1); ++factor) {
       SheetLoops loops(plan_, sheets, {&plan_.discretisation(), bump, factor}, level,
-                       work.most_passes(spare_work / count) - passes);
+                       work.most_passes(spare_work / count) - passes,
+                       [](std::size_t /*sheet*/) -> StageObserver* { return nullptr; });
       loops.run();
       passes += loops.passes();
-      const Sample coarse = std::exchange(sample, report(loops, sheets, level, bump));
+      const Sample coarse = std::exchange(sample, report_of(plan_, loops, sheets, level, bump));
       sample.unseen_error += tuned::residual_factor * loops.take_residual();
       if (factor > 1) extrapolate_in_time(sample, coarse);
     }
     sample.unforeseen_work = count * work.unforeseen(passes);
     return sample;
   }
-
-  GridPlan plan_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::grid

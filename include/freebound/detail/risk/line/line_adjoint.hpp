@@ -53,11 +53,11 @@ class LineAdjoint {
   [[nodiscard]] std::size_t track_count() const { return plan_.discretisation().coupled() != nullptr ? 2 : 1; }
   [[nodiscard]] Track& track(std::size_t k) { return tracks_.at(k); }
 
-  /// Whether the tapes of a level fit in the memory that is allowed.
-  [[nodiscard]] bool can_afford(std::size_t level) const {
+  /// Whether the tapes of a level fit in the memory that is allowed, with one for each of so many sheets.
+  [[nodiscard]] bool can_afford(std::size_t level, double sheets = 1) const {
     constexpr double rows = 2;  // of values and of variances
     const auto nodes = static_cast<double>(track_count() * plan_.discretisation().cells(level));
-    return rows * sizeof(double) * nodes * plan_.work_at(level).stages() < max_tape_bytes;
+    return sheets * rows * sizeof(double) * nodes * plan_.work_at(level).stages() < max_tape_bytes;
   }
 
   /// Solves at a level, and returns the value, delta, gamma and theta.

@@ -80,6 +80,11 @@ struct LineOperator {
   }
 };
 
+/// The density of some of the paths that are alive, and the contract's values on them, at each node.
+struct WeightedValues {
+  const double *density, *values;
+};
+
 class LineDensity {
  public:
   /// One stage, as the density needs it.

@@ -124,9 +124,11 @@ FREEBOUND_DEFINITION SmileRisk find_smile_risk(AnyProblem& problem, const SmileR
   const Candidate& method = *grid.named();
   if (const std::string_view reason = method.why_not(problem, Wanted::greeks); !reason.empty()) unsupported(reason);
   const Owned<Plan> plan = method.plan(problem, method.method, Wanted::value, 1);
-  if (plan->family() != PlanFamily::line || !adjoint::LineAdjoint::can_take(static_cast<grid::GridPlan&>(*plan)))
-    unsupported("the contract is not solved on a grid of the spot, which risk by implied volatility needs");
-  adjoint::refine_smile_risk(static_cast<grid::GridPlan&>(*plan), request, table, problem.goal(demand), risk);
+  const grid::GridPlan* line = plan->family() == PlanFamily::line ? static_cast<grid::GridPlan*>(&*plan) : nullptr;
+  if (plan->family() == PlanFamily::sheets) line = &static_cast<grid::AnySheetPlan&>(*plan).one_sheet();
+  if (line == nullptr || !adjoint::LineAdjoint::can_take(*line))
+    unsupported("risk by implied volatility needs the contract on one grid of the spot, so an Asian must have fixings");
+  adjoint::refine_smile_risk(*line, request, table, problem.goal(demand), risk);
   return risk;
 }
 

@@ -9,10 +9,12 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <deque>
 #include <optional>
 #include <vector>
 
 #include "freebound/calls/smile_risk.hpp"
+#include "freebound/detail/risk/line/sheet_adjoint.hpp"
 #include "freebound/detail/risk/smile/vanilla_strip.hpp"
 #include "freebound/detail/risk/tuned_constants.hpp"
 
@@ -55,19 +57,23 @@ class SmileSolver final : LineAdjoint::Visitor {
         surface_(request.surface),
         nudged_(nudged(request.surface)),
         table_(table),
-        adjoint_(plan) {}
+        adjoint_(plan) {
+    if (plan.discretisation().equation().sheets) sheets_.emplace(plan);
+  }
 
   [[nodiscard]] double work(std::size_t level) const {
     constexpr double for_buckets = 4, for_greeks = 7;  // solves, or their equivalent
-    return adjoint_.can_afford(level + 1) ? plan_.work(level) * (sticky_ ? for_greeks : for_buckets) : unaffordable;
+    const double sheets = sheets_ ? sheets_->sheet_count(level) : 1;
+    return adjoint_.can_afford(level + 1, sheets) ? sheets * plan_.work(level) * (sticky_ ? for_greeks : for_buckets)
+                                                  : unaffordable;
   }
 
   /// Returns the numbers of one level, in the order of smile_slot.
   Array<double> solve(std::size_t level, double spare_work) {
-    const Sample sample = adjoint_.solve(level, spare_work);
+    const Sample sample = sheets_ ? sheets_->solve(level, spare_work) : adjoint_.solve(level, spare_work);
     table_.clear();
     hedged_ = {};
-    adjoint_.go_forward(*this);
+    go_forward();
     for (std::size_t k = 0; k < adjoint_.track_count(); ++k) {
       take_payments(k, hedges_[k]->payments().size());
       strips_[k]->flush();
@@ -91,14 +97,31 @@ class SmileSolver final : LineAdjoint::Visitor {
 
   [[nodiscard]] double spot() const { return surface_.process().market().spot; }
 
+  void go_forward() {
+    if (!sheets_) return adjoint_.go_forward(*this);
+    on_today(0);
+    sheets_->go_forward(
+        [&](const TapedStage& stage, Span<const WeightedValues> alive) { add_stage(0, stage, alive); },
+        [&](const TapedStage& stage, Span<const WeightedValues> alive) { hedges_[0]->add_date(stage, alive); });
+  }
+
   void on_today(std::size_t k) override {
-    strips_[k].emplace(hedges_[k].emplace(adjoint_.track(k).tape, plan_.method(), surface_).mesh().states(), SpotDrop{},
-                       table_, sticky_.has_value());
+    strips_[k].emplace(hedges_[k]
+                           .emplace(sheets_ ? sheets_->tape() : adjoint_.track(k).tape, plan_.method(), surface_)
+                           .mesh()
+                           .states(),
+                       SpotDrop{}, table_, sticky_.has_value());
     taken_[k] = 0;
   }
 
   void on_stage(std::size_t k, const TapedStage& stage) override {
-    hedges_[k]->add_stage(stage, adjoint_.track(k).density->multipliers);
+    const LineAdjoint::Track& track = adjoint_.track(k);
+    add_stage(k, stage,
+              std::array{WeightedValues{track.density->multipliers.data(), track.tape.row(stage.values).data()}});
+  }
+
+  void add_stage(std::size_t k, const TapedStage& stage, Span<const WeightedValues> alive) {
+    hedges_[k]->add_stage(stage, alive);
     take_payments(k, std::max<std::size_t>(hedges_[k]->payments().size(), 2) - 2);
   }
 
@@ -153,6 +176,12 @@ class SmileSolver final : LineAdjoint::Visitor {
   }
 
   [[nodiscard]] double flow_today() const {
+    if (sheets_) {
+      const double rate = sheets_->sheets().flow_today();
+      if (is_nan(rate))
+        unsupported("a path contract with a fixing or an event at time 0 has vega buckets, but no sticky Greeks");
+      return rate;
+    }
     const pde::Equation& equation = plan_.discretisation().equation();
     const double state = spot();
     double rate = 0;
@@ -163,20 +192,24 @@ class SmileSolver final : LineAdjoint::Visitor {
   /// Returns the contract's value less the hedge's after a move in the spot. Both are read by Taylor's formula, so that
   /// the move cannot cross a barrier or an exercise boundary.
   double remainder_after(double move, std::size_t level, double spare_work) {
-    std::array<std::optional<MovedVariances>, 2> moved;
     double hedge = 0;
-    for (std::size_t k = 0; k < adjoint_.track_count(); ++k) {
-      moved[k].emplace(*hedges_[k], move);
-      hedge += hedges_[k]->value_after(move);
-    }
-    const grid::Work work = plan_.work_at(level);
-    const pde::TimeSlice& today = solver_.run(plan_.method(), plan_.terms(),
-                                              {.discretisation = &plan_.discretisation(),
-                                               .observer = &*moved[0],
-                                               .coupled_observer = moved[1] ? &*moved[1] : nullptr},
-                                              level, work.most_passes(spare_work), [](double /*time*/) {});
-    const Sample read = plan_.read(today, plan_.start({}), {}, work);
+    for (std::size_t k = 0; k < adjoint_.track_count(); ++k) hedge += hedges_[k]->value_after(move);
+    const Sample read = solve_after(move, level, spare_work);
     return read.value + move * (read.delta + move * read.gamma / 2) - hedge;
+  }
+
+  Sample solve_after(double move, std::size_t level, double spare_work) {
+    std::deque<MovedVariances> moved;
+    const auto observer = [&](std::size_t k) -> grid::StageObserver* {
+      return hedges_[k] ? &moved.emplace_back(*hedges_[k], move) : nullptr;
+    };
+    if (sheets_) return sheets_->solve_under(level, spare_work, [&](std::size_t /*sheet*/) { return observer(0); });
+    const grid::Work work = plan_.work_at(level);
+    const pde::TimeSlice& today = solver_.run(
+        plan_.method(), plan_.terms(),
+        {.discretisation = &plan_.discretisation(), .observer = observer(0), .coupled_observer = observer(1)}, level,
+        work.most_passes(spare_work), [](double /*time*/) {});
+    return plan_.read(today, plan_.start({}), {}, work);
   }
 
   const grid::GridPlan& plan_;
@@ -185,6 +218,7 @@ class SmileSolver final : LineAdjoint::Visitor {
   PureProcess nudged_;
   BucketTable& table_;
   LineAdjoint adjoint_;
+  std::optional<SheetAdjoint> sheets_;  // It takes the place of `adjoint_` if there is a path variable.
   grid::Solver solver_;
   std::array<std::optional<StaticHedge>, 2> hedges_;
   std::array<std::optional<VanillaStrip>, 2> strips_;

@@ -61,10 +61,10 @@ class StaticHedge {
   /// In order of time. Each is complete once two more follow it, or the expiry has been reached.
   [[nodiscard]] std::vector<HedgePayment>& payments() { return payments_; }
 
-  void add_stage(const TapedStage& stage, const Field& alive_density) {
+  void add_stage(const TapedStage& stage, Span<const WeightedValues> alive) {
     Field variances = mesh_.variances(stage);
     const Field& chances = paths_.advance(stage, variances);
-    find_hedge(alive_density.data(), chances, mesh_.tape().row(stage.values).data());
+    find_hedge(alive, chances);
     Field amounts = nodal_zeros(mesh_.size());
     const LineOperator& parts = mesh_.parts();
     const double weight = stage.tick.stage.implicit_weight;
@@ -79,13 +79,19 @@ class StaticHedge {
 
   /// Adds the date at the later end of a stage.
   void add_date(const TapedStage& stage, const DateOnLine& date) {
-    const pde::Equation& equation = mesh_.tape().equation();
-    const double time = equation.periods[stage.tick.period].from;
     Field alive_density = nodal_zeros(date.states.size());
     std::copy(date.weights.begin(), date.weights.end(), alive_density.data());
-    find_hedge(alive_density.data(), paths_.weights(), mesh_.tape().row(stage.current).data());
+    add_date(stage, std::array{WeightedValues{alive_density.data(), mesh_.tape().row(stage.current).data()}});
+    payments_.back().corners = corners_of(date);
+  }
+
+  /// Does the same for the sheets of a path variable. Their kinks and jumps are not placed between the nodes.
+  void add_date(const TapedStage& stage, Span<const WeightedValues> alive) {
+    const pde::Equation& equation = mesh_.tape().equation();
+    const double time = equation.periods[stage.tick.period].from;
+    find_hedge(alive, paths_.weights());
     const SpotDrop drop = drop_of(dividends_on(market_, time, equation.expiry()));
-    add({nullptr, time, paths_.weights(), hedge_, drop, corners_of(date)});
+    add({nullptr, time, paths_.weights(), hedge_, drop});
     if (drop.is_any()) fit_cubic();
     paths_.drop(drop, cubic_);
   }
@@ -113,8 +119,21 @@ class StaticHedge {
   }
 
  private:
-  /// Sets `hedge_` to U, given p and V on the contract's own nodes. U is zero below them.
-  FREEBOUND_KERNEL void find_hedge(const double* alive_density, const Field& chances, const double* values) {
+  /// Sets `hedge_` to U, given p and V on the contract's own nodes. U is zero below them. With a path variable, p V''
+  /// is summed over the sheets.
+  void find_hedge(Span<const WeightedValues> alive, const Field& chances) {
+    const std::size_t first = mesh_.first_own();
+    std::fill_n(kinks_.data(), mesh_.size(), 0.0);
+    for (const auto& [density, values] : alive) add_kinks(density, chances, values);
+    kinks_.set(first + mesh_.tape().states().size() - 1, 0.0);
+    const Span<const double> states = mesh_.states();
+    double slope = 0;
+    double value = 0;
+    for (std::size_t j = first; j + 1 < states.size(); ++j)
+      hedge_[j + 1] = value += (slope += kinks_[j]) * (states[j + 1] - states[j]);
+  }
+
+  FREEBOUND_KERNEL void add_kinks(const double* alive_density, const Field& chances, const double* values) {
     const std::size_t first = mesh_.first_own();
     const std::size_t count = mesh_.tape().states().size();
     NarrowPack alive_mass = 0.0;
@@ -136,15 +155,9 @@ class StaticHedge {
       const NarrowPack alive = mean + min(max(excess, -most), most);
       const NarrowPack here = load<NarrowPack>(values + i);
       alive_.set(j, alive);
-      kinks_.set(j, alive * ((load<NarrowPack>(values + i + 1) - here) * inverse_cells_.pack(j) -
-                             (here - load<NarrowPack>(values + i - 1)) * inverse_cells_.pack(j - 1)));
+      kinks_.set(j, kinks_.pack(j) + alive * ((load<NarrowPack>(values + i + 1) - here) * inverse_cells_.pack(j) -
+                                              (here - load<NarrowPack>(values + i - 1)) * inverse_cells_.pack(j - 1)));
     }
-    kinks_.set(first + count - 1, 0.0);
-    const Span<const double> states = mesh_.states();
-    double slope = 0;
-    double value = 0;
-    for (std::size_t j = first; j + 1 < states.size(); ++j)
-      hedge_[j + 1] = value += (slope += kinks_[j]) * (states[j + 1] - states[j]);
   }
 
   /// Adds a payment, and takes from the two before it what its U carries on from them.
