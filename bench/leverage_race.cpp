@@ -3,20 +3,24 @@
 
 #include "leverage_race.hpp"
 
+#include <cstdio>
+
+// Older releases keep the model elsewhere, and come with a Boost whose sparse matrices do not compile as C++20.
+#if !__has_include(<ql/models/equity/hestonslvfdmmodel.hpp>)
+
+void bench::race_leverage(const freebound::VolSurface& /*surface*/) { std::puts("The race needs a newer QuantLib."); }
+
+#else
+
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <freebound/quotes.hpp>
 #include <ql/models/equity/hestonmodel.hpp>
+#include <ql/models/equity/hestonslvfdmmodel.hpp>
 #include <ql/quotes/simplequote.hpp>
 #include <ql/termstructures/volatility/equityfx/fixedlocalvolsurface.hpp>
 #include <ql/termstructures/yield/flatforward.hpp>
 #include <ql/time/daycounters/actual365fixed.hpp>
-#if __has_include(<ql/models/equity/hestonslvfdmmodel.hpp>)
-#include <ql/models/equity/hestonslvfdmmodel.hpp>
-#else
-#include <ql/experimental/models/hestonslvfdmmodel.hpp>
-#endif
 #include <vector>
 
 #include "stopwatch.hpp"
@@ -146,3 +150,5 @@ void race_leverage(const fb::VolSurface& given) {
 }
 
 }  // namespace bench
+
+#endif

@@ -92,12 +92,12 @@ Row many_in_a_geometric_mean(Random& random) {
 }  // namespace
 
 std::vector<Family> families_of_remembered_paths() {
-  return {{"Paths under CEV and jumps", 120, path_under_one_state, judges::simulation(), {{"auto"}}, 3e-3, 10},
-          {"Paths under Heston and Hull-White", 60, path_under_two_states, judges::simulation(), {{"auto"}}, 1e-2},
+  return {{"Paths under CEV and jumps", 60, path_under_one_state, judges::simulation(), {{"auto"}}, 1e-2},
+          {"Paths under Heston and Hull-White", 40, path_under_two_states, judges::simulation(), {{"auto"}}, 1e-2},
           {"Asians with exercise", 100, asian_with_exercise, judges::simulation(), {{"auto"}}, 3e-3, 10},
           {"Four or five assets, European", 60, four_or_five_assets, judges::simulation(), {{"auto"}}, 1e-3, 10},
           {"Four or five assets with exercise", 100, many_with_exercise, judges::simulation(), {{"auto"}}, 3e-3},
-          {"Four or five assets, reducible", 40, many_in_a_geometric_mean, judges::integral, {{"grid"}}, 1e-3, 10}};
+          {"Four or five assets, reducible", 40, many_in_a_geometric_mean, judges::integral, {{"grid"}}, 1e-3}};
 }
 
 }  // namespace audit

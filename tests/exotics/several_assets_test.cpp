@@ -126,6 +126,37 @@ TEST_CASE("An asset with no weight changes neither a basket nor its Greeks", "[m
              (with_correlation(0.51) - with_correlation(0.49)) / 0.02, 1e-2);
 }
 
+TEST_CASE("A basket whose assets move against each other meets its tolerance, or says that it cannot",
+          "[many_assets]") {
+  // Each pair is one asset twice, so the reference is an option on two, which another quadrature prices.
+  support::Random random(7);
+  int priced = 0;
+  const int rows = support::cases(150);
+  for (int row = 0; row < rows; ++row) {
+    const double a = random.uniform(0.15, 0.8);
+    const double b = random.uniform(0.15, 0.8);
+    const double c = random.uniform(-0.8, 0.8);
+    const double weight = random.chance() ? 0.25 : -0.25;
+    const double strike = weight > 0 ? random.uniform(70, 120) : random.uniform(-20, 20);
+    const fb::European exercise{random.uniform(0.2, 3)};
+    const fb::Assets<4> four{{100, 100, 100, 100}, 0.04, {}, {a, a, b, b}, {1, c, c, c, c, 1}};
+    const fb::Rainbow<4> put{fb::Right::put, fb::Index::basket, strike, {{0.25, 0.25, weight, weight}}};
+    const fb::Rainbow<2> same{fb::Right::put, fb::Index::basket, strike, {{0.5, 2 * weight}}};
+    const fb::Price exact =
+        fb::price(fb::Option{same, exercise}, fb::Assets<2>{{100, 100}, 0.04, {}, {a, b}, {c}}, fb::Tolerance{1e-4});
+    const double tolerance = random.log_uniform(1e-3, 1e-2);
+    CAPTURE(a, b, c, weight, strike, exercise.expiry, tolerance);
+    try {
+      const fb::Price found = fb::price(fb::Option{put, exercise}, four, fb::Tolerance{tolerance, 1e6});
+      CHECK_NEAR(found.value, exact.value, tolerance + exact.error);
+      ++priced;
+    } catch (const fb::NotConverged&) {
+      continue;
+    }
+  }
+  CHECK(priced > 0.8 * rows);
+}
+
 TEST_CASE("The sparse grid agrees with an American on the geometric mean of five", "[many_assets]") {
   fb::Assets<5> model = alike<5>(0.3, 0.4, 0.05);
   const fb::Option put{fb::Rainbow<5>{fb::Right::put, fb::Index::geometric, 100}, fb::American{1}};

@@ -173,7 +173,7 @@ class Products(unittest.TestCase):
         self.assertEqual(run(SAMPLE.read_bytes(), *flags, "--leverage", "0.8")[0], 0)
         local, levered = self.price(book, (self.folder / "surface").read_text())[1]
         self.assertNotEqual(local["value"], levered["value"])
-        self.assertAlmostEqual(float(local["value"]), float(levered["value"]), delta=6e-3)  # 2 basis points and both errors
+        self.assertAlmostEqual(float(local["value"]), float(levered["value"]), delta=6e-3)  # 2 bp and both errors
 
     def test_a_surface_of_version_1(self):
         surface = "freebound_surface 1\nspot 100\nrate 0.04\nyield 1 0.01 2 0.01\nslice 1 0.25 -1 1 0.25 0.25\nend\n"

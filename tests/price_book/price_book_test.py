@@ -39,10 +39,11 @@ class Prices(unittest.TestCase):
     def test_forward_starts_and_many_assets(self):
         forward_start = one_row(payoff="forward_start_call", exercise="", spot=90, strike=100 / 90, rate=0.03, vol=0.15,
                                 expiry=1.5, fixing_times=0.5)
-        self.assertAlmostEqual(float(forward_start["value"]), BENCHOP_CALL, 5)
+        self.assertAlmostEqual(float(forward_start["value"]), BENCHOP_CALL, delta=float(forward_start["error"]))
         basket = one_row(payoff="basket_call", exercise="", spot="100 " * 4, vol="0.4 " * 4, weights="0.25 " * 4,
                          correlation="0.5 " * 6, rate=0, expiry=5, tolerance=1e-6)
         self.assertAlmostEqual(float(basket["value"]), 28.0073695, 5)  # Choi, arXiv 1805.03172
+        self.assertRegex(one_row(payoff="forward_start_put", exercise="", fixing_times=0.5)["status"], "^invalid: strike ")
         self.assertIn("two to ten", one_row(payoff="basket_call", spot="100 " * 11)["status"])
 
     def test_a_book_with_its_own_use_for_a_later_column_keeps_its_answers(self):

@@ -71,7 +71,8 @@ BasicStructured<State..., double> without_variable(const BasicPathStructured<Sta
 /// Checks a contract, and widens it.
 template <class... State>
 JointContract joint_contract(const BasicPathStructured<State...>& given) {
-  const auto [start, labels] = given.variable;
+  const double start = given.variable.start;
+  const int labels = given.variable.labels;
   check_range("labels", labels, 0, max_labels);
   check_range("start", start, labels > 0 ? 0 : -max_amount, labels > 0 ? labels - 1 : max_amount);
   if (labels > 0 && start != std::floor(start)) refuse("start", start, "a whole number, since there are labels");

@@ -18,7 +18,7 @@
 namespace freebound {
 
 /// Joins two or three models of one asset: `Correlated{std::array{first, second}, {0.6}}`. Each asset moves just as
-/// under its own model, so every option on it alone keeps its price. Values are discounted by the first asset's rate.
+/// under its own model, and drifts at its own rate. All values are discounted by the first asset's rate.
 ///
 /// Vega is the derivative for a parallel shift of all the local volatilities together, and rho for one of all the
 /// rates.

@@ -15,6 +15,7 @@
 #include <cstddef>
 
 #include "freebound/detail/numerics/interpolation.hpp"
+#include "freebound/detail/numerics/lanes.hpp"
 #include "freebound/detail/pde/nodal_values.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::pde {

@@ -123,8 +123,13 @@ AnyContract floating_lookback(Fields& fields) {
 /// The strike is a share of the spot at the one fixing.
 template <Right Side>
 AnyContract forward_start(Fields& fields) {
-  return ForwardStart{Side, fields.number(Column::strike), fields.fixed_list<1>(Column::fixing_times)[0],
-                      european_expiry(fields)};
+  const ForwardStart option{Side, fields.number(Column::strike), fields.fixed_list<1>(Column::fixing_times)[0],
+                            european_expiry(fields)};
+  if (!(option.moneyness >= 0 && option.moneyness <= max_moneyness))
+    fields.refuse(Column::strike, "must be a share of the spot at the fixing, such as 0.9");
+  if (option.fixing < 0 || option.fixing > option.expiry)
+    fields.refuse(Column::fixing_times, "must be from 0 to the expiry");
+  return option;
 }
 
 template <Right Outer, Right Inner>

@@ -16,7 +16,7 @@
 #include <map>
 
 #include "freebound/detail/core/plan.hpp"
-#include "freebound/models/assets.hpp"
+#include "freebound/detail/sparse/index_axes.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::sparse {
 
@@ -40,7 +40,11 @@ class Combination : public Plan {
       sum_ = combined(surplus, sum_, std::plus{});
       gross += std::abs(surplus[value_slot]);
     });
-    Sample result{.unseen_error = tuned::surplus_share * gross};
+    sums_.push_back(sum_[value_slot]);
+    double range = 0;
+    for (std::size_t k = std::max<std::size_t>(level / 2, 1); k < level; ++k)
+      range = std::max(range, std::abs(sums_[k] - sums_.back()));
+    Sample result{.unseen_error = tuned::surplus_share * gross + trust_.range_factor * range};
     result.set_outputs(sum_);
     finish(result);
     return result;
@@ -48,6 +52,7 @@ class Combination : public Plan {
 
  protected:
   std::size_t axes_ = 1, last_level_ = 0;
+  Trust trust_{};
 
   [[nodiscard]] virtual double work_of(const GridIndex& index) const = 0;
   /// All the results must have the same length.
@@ -80,6 +85,7 @@ class Combination : public Plan {
 
   std::map<GridIndex, Outputs> solved_;
   Outputs sum_{};
+  Array<double> sums_;  // the value at each level
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::sparse

@@ -25,6 +25,9 @@ using AssetVector = std::array<double, most_assets>;
 struct IndexAxes {
   std::size_t count = 0;  ///< the number of variables that move some asset
   std::array<AssetVector, most_assets> loading{};
+  /// The least correlation of any asset's term in the index with the first variable. If it is negative, the index may
+  /// turn back along that variable, which leaves a kink in the others.
+  double least_agreement = 0;
 
   FREEBOUND_COLD IndexAxes(const ManyTerms& contract, const ManyAssets& model) {
     using Matrix = Eigen::Matrix<double, static_cast<int>(most_assets), static_cast<int>(most_assets)>;
@@ -39,7 +42,7 @@ struct IndexAxes {
       moves[a] = part * model.vol[a];
       scales[a] = std::sqrt(std::abs(part)) * model.vol[a];
     }
-    take_direction(model, moves);
+    choose_direction(model, moves);
     const double largest = std::max(*std::max_element(scales.begin(), scales.end()), min_amount);
     for (double& scale : scales) scale = std::max(scale / largest, least_part);
     const auto entry = [&](Eigen::Index row, Eigen::Index column) {
@@ -62,10 +65,42 @@ struct IndexAxes {
   }
 
  private:
-  /// Makes the first variable. If the assets' moves cancel in the index, the first asset's own stands in for it.
+  /// Makes the first variable. It is the index's own direction, turned where possible until every term agrees with it.
+  void choose_direction(const ManyAssets& model, const AssetVector& moves) {
+    constexpr int most_turns = 300;
+    constexpr double turn = 0.01, negligible = 1e-3;  // both as shares of all the moves
+    double gross = 0;
+    for (const double move : moves) gross += std::abs(move);
+    const auto agreement = [&](std::size_t a) {
+      return std::abs(moves[a]) > negligible * gross ? loading[0][a] * (moves[a] > 0 ? 1 : -1) : 1;
+    };
+    const auto worst_after = [&](const AssetVector& mix) {
+      take_direction(model, mix);
+      std::size_t worst = 0;
+      for (std::size_t a = 1; a < model.count; ++a) worst = agreement(a) < agreement(worst) ? a : worst;
+      least_agreement = agreement(worst);
+      return worst;
+    };
+    AssetVector mix = moves;
+    AssetVector best = moves;
+    double best_agreement = 0;
+    for (int k = 0; k < most_turns && best_agreement < tuned::wanted_agreement; ++k) {
+      const std::size_t worst = worst_after(mix);
+      if (least_agreement > best_agreement) {
+        best = mix;
+        best_agreement = least_agreement;
+      }
+      mix[worst] += std::copysign(turn * gross, moves[worst]);
+    }
+    worst_after(best);
+  }
+
+  /// Points the first variable along a mix of the assets. If the assets' moves cancel in the index, the first asset's
+  /// own stands in for it.
   void take_direction(const ManyAssets& model, const AssetVector& moves) {
     double variance = 0;
     double gross = 0;
+    loading[0] = {};
     for (std::size_t a = 0; a < model.count; ++a) {
       for (std::size_t b = 0; b < model.count; ++b) loading[0][a] += model.correlation_of(a, b) * moves[b];
       variance += moves[a] * loading[0][a];
@@ -80,7 +115,6 @@ struct IndexAxes {
 /// Returns how far an option is from needing only the first variable: the most that the others can bend its index, over
 /// the index's move along the first. That is large for a spread of assets that are nearly the same.
 inline double bend_of(const ManyTerms& contract, const ManyAssets& model, const IndexAxes& axes) {
-  if (!contract.is_on(Index::basket)) return 0;
   double slope = 0;
   double bend = 0;
   for (std::size_t a = 0; a < model.count; ++a) {
@@ -92,10 +126,21 @@ inline double bend_of(const ManyTerms& contract, const ManyAssets& model, const 
   return bend / std::max(std::abs(slope), min_amount);
 }
 
-/// Returns the first level that counts in the error estimate. The more an index bends, the more nodes it takes for the
-/// surpluses to start falling.
-inline std::size_t first_trusted_level(double bend) {
-  return 1 + static_cast<std::size_t>(std::min(tuned::levels_a_bend * bend, 100.0));
+/// How far a sparse grid's levels can be trusted.
+struct Trust {
+  std::size_t first_level;  ///< the first that counts in the error estimate
+  /// The error also includes this multiple of the value's range over the later half of the levels.
+  double range_factor;
+};
+
+/// The more an index bends, the more nodes it takes for the surpluses to start falling. They then fall slowly, and two
+/// levels may agree by chance.
+inline Trust trust_in(const ManyTerms& contract, const ManyAssets& model, const IndexAxes& axes) {
+  if (!contract.is_on(Index::basket)) return {1, 0};
+  const double bend = bend_of(contract, model, axes);
+  const std::size_t first = 1 + static_cast<std::size_t>(std::min(tuned::levels_a_bend * bend, 100.0));
+  if (axes.least_agreement < 0) return {first + 2, tuned::turning_range_factor};
+  return {first, bend > tuned::mild_bend || axes.least_agreement < tuned::wanted_agreement ? 1.0 : 0};
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::sparse

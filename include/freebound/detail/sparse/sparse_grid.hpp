@@ -30,6 +30,7 @@ class SparseGridPlan final : public Combination {
       unsupported("correlation is singular, so on this many assets there is a price but no Greeks");
     axes_ = frame_.count;
     last_level_ = tuned::last_sparse_level;
+    trust_ = trust_in(contract, model, frame_);
     lay_out();
     for (std::size_t k = 0; k <= last_level_; ++k) rules_.emplace_back(k);
   }
@@ -38,7 +39,7 @@ class SparseGridPlan final : public Combination {
     const double paid = contract_.style() == Style::american || may_exercise_today() ? contract_(model_.spot) : 0;
     return {.kind = Convergence::spectral,
             .bounds = {paid},
-            .first_level = first_trusted_level(bend_of(contract_, model_, frame_)),
+            .first_level = trust_.first_level,
             .further_sensitivities = kinds_};
   }
 

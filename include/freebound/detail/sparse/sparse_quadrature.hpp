@@ -39,11 +39,14 @@ class QuadraturePlan final : public Combination {
     }
     axes_ = std::max<std::size_t>(axes.count - 1, 1);
     last_level_ = tuned::last_quadrature_level;
-    first_level_ = first_trusted_level(bend_of(contract, model, axes));
+    trust_ = trust_in(contract, model, axes);
   }
 
   [[nodiscard]] Convergence convergence() const override {
-    return {.kind = Convergence::spectral, .bounds = {0}, .first_level = first_level_, .further_sensitivities = kinds_};
+    return {.kind = Convergence::spectral,
+            .bounds = {0},
+            .first_level = trust_.first_level,
+            .further_sensitivities = kinds_};
   }
 
  private:
@@ -131,7 +134,6 @@ class QuadraturePlan final : public Combination {
   AssetVector shares_{};  // each asset's signed and discounted term where every variable is zero
   std::array<AssetVector, most_assets> loadings_{};  // [variable][asset], in ln S
   double cash_ = 0, size_ = 0, range_ = 0;
-  std::size_t first_level_ = 0;
   std::vector<HermiteRule> rules_;
 };
 

@@ -35,11 +35,11 @@ class JointSheetMaker final : public pde::SheetMaker {
   }
 
   [[nodiscard]] Owned<pde::Sheets> on(const pde::Lattice& lattice) const override {
-    std::vector<NodeWeights> nodes;
+    std::vector<LagrangeWeights> nodes;
     if (reaches_.empty()) {
       Array<double> labels{setting_.contract->labels > 0 ? 0 : absent};
       while (labels.size() < setting_.contract->labels) labels.push_back(labels.back() + 1);
-      nodes.assign(setting_.dates.size() - 1, NodeWeights(labels, 2));
+      nodes.assign(setting_.dates.size() - 1, LagrangeWeights(labels, 2));
     }
     for (const PathReach& reach : reaches_) {
       const bool is_shared = shares_nodes_ && reach.corners.empty() && !reach.is_one_point();
@@ -68,7 +68,7 @@ class JointSheetMaker final : public pde::SheetMaker {
   /// Where the variable only ever becomes the state, the state's own nodes need no interpolation. That matters most
   /// with many dates, between which the kink that each leaves has hardly been smoothed. The ends of the range are nodes
   /// too, since one of them is often where the variable starts.
-  static NodeWeights shared_nodes(const Interval& range, Span<const double> states) {
+  static LagrangeWeights shared_nodes(const Interval& range, Span<const double> states) {
     constexpr double least_gap = 0.3;  // as a share of a cell
     Array<double> nodes{range.low};
     for (std::size_t i = 1; i + 1 < states.size(); ++i) {

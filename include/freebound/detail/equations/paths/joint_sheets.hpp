@@ -12,16 +12,16 @@
 
 #include "freebound/detail/equations/contracts/todays_events.hpp"
 #include "freebound/detail/equations/paths/path_survey.hpp"
-#include "freebound/detail/pde/sheets.hpp"
+#include "freebound/detail/pde/equation.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
 class JointSheets final : public pde::Sheets {
-  using Weights = NodeWeights::Weights;
+  using Weights = LagrangeWeights::Weights;
 
  public:
   /// `nodes` holds those of the path variable after each date but the last. The other two arguments must outlive this.
-  JointSheets(const JointSetting& setting, Span<const PathReach> reaches, std::vector<NodeWeights> nodes)
+  JointSheets(const JointSetting& setting, Span<const PathReach> reaches, std::vector<LagrangeWeights> nodes)
       : setting_(setting),
         contract_(*setting.contract),
         reaches_(reaches),
@@ -167,7 +167,7 @@ class JointSheets final : public pde::Sheets {
   FREEBOUND_KERNEL void update(std::size_t date, double path, const pde::Lattice& lattice,
                                Span<const double* const> later, double* values) {
     const PathUpdate& next = *setting_.dates[date].update;
-    NodeWeights& nodes = nodes_[date];
+    LagrangeWeights& nodes = nodes_[date];
     double state = -max_amount;
     const Weights* across = nullptr;
     std::size_t label = 0;
@@ -270,7 +270,7 @@ class JointSheets final : public pde::Sheets {
       if (!along_.at(a).nodes().empty() && along_.at(a).nodes().back() == states.back()) continue;
       Array<double> nodes;
       nodes.append(states);
-      along_.at(a) = NodeWeights(std::move(nodes), 4);
+      along_.at(a) = LagrangeWeights(std::move(nodes), 4);
     }
   }
 
@@ -307,8 +307,8 @@ class JointSheets final : public pde::Sheets {
   const JointContract& contract_;
   Span<const PathReach> reaches_;  // empty unless the variable is a number
   JointObstacles obstacles_;
-  std::vector<NodeWeights> nodes_;
-  std::array<NodeWeights, pde::most_states> along_;
+  std::vector<LagrangeWeights> nodes_;
+  std::array<LagrangeWeights, pde::most_states> along_;
   Weights label_;
   pde::LatticeSampler sampler_;
 };

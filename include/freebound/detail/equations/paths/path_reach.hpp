@@ -8,7 +8,7 @@
 #include <optional>
 #include <utility>
 
-#include "freebound/detail/numerics/node_weights.hpp"
+#include "freebound/detail/numerics/lagrange_weights.hpp"
 #include "freebound/detail/numerics/sorting.hpp"
 #include "freebound/detail/pde/axis.hpp"
 
@@ -55,7 +55,7 @@ class PathReach {
   }
 
   /// Returns about `cells` + 1 nodes. Each corner has one just to each side.
-  [[nodiscard]] NodeWeights nodes(std::size_t cells) const {
+  [[nodiscard]] LagrangeWeights nodes(std::size_t cells) const {
     if (is_one_point()) return {{range.low}, 1};
     Array<double> all;
     Array<std::size_t> corner_cells;

@@ -24,7 +24,7 @@ class PathSurvey {
   std::size_t dates_following_state = 0;
 
   FREEBOUND_COLD explicit PathSurvey(const JointSetting& setting) : setting_(setting) {
-    for (std::size_t k = 0; k < fan_.size(); ++k) fan_[k] = {setting.starts(), 0, setting.contract->start};
+    for (auto& path : fan_) path = {setting.starts(), 0, setting.contract->start};
     PathReach reach(setting.contract->start);
     for (std::size_t k = 0; k + 1 < setting.dates.size(); ++k) {
       if (!setting.dates[k].happening.empty()) reach = reach_after(k, reach);
@@ -77,7 +77,7 @@ class PathSurvey {
     Array<double> points;
     for (int i = -to_each_side; i <= to_each_side; ++i)
       points.push_back(state.away(state.start, likely * i / to_each_side));
-    if (time > 0) points.append(scan_points(state.metric, state.range, static_cast<std::size_t>(to_each_side / 2 + 1)));
+    if (time > 0) points.append(scan_points(state.metric, state.range, static_cast<std::size_t>(to_each_side) / 2 + 1));
     return points;
   }
 

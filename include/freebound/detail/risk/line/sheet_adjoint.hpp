@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "freebound/detail/grids/line/sheet_plan.hpp"
-#include "freebound/detail/numerics/node_weights.hpp"
+#include "freebound/detail/numerics/lagrange_weights.hpp"
 #include "freebound/detail/risk/line/line_adjoint.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::adjoint {
@@ -55,7 +55,7 @@ class SheetAdjoint {
     const LineOperator parts(tape().places(), tape().states(), plan_.method(), equation_);
     Array<double> nodes;
     nodes.append(tape().states());
-    along_ = NodeWeights(std::move(nodes), 4);
+    along_ = LagrangeWeights(std::move(nodes), 4);
     const Span<const TapedStage> stages = tape().stages();
     std::vector<LineDensity> densities = prepare(parts, stages.size() - 1);
     pass_on(equation_.periods.size(), 0, equation_.axis.start, 1, densities);
@@ -97,7 +97,7 @@ class SheetAdjoint {
   std::size_t pass_on(std::size_t period, std::size_t sheet, double state, double weight,
                       std::vector<LineDensity>& later) {
     const auto add = [&](std::size_t read_sheet, double read_state, double derivative) {
-      const NodeWeights::Weights& shares = along_.at(read_state);
+      const LagrangeWeights::Weights& shares = along_.at(read_state);
       for (std::size_t k = 0; k < shares.count; ++k)
         later[read_sheet].weights[shares.first + k] += weight * derivative * shares.weight.at(k);
     };
@@ -129,7 +129,7 @@ class SheetAdjoint {
   Owned<pde::Sheets> sheets_;
   std::vector<LineTape> tapes_;
   Array<const double*> later_;
-  NodeWeights along_;
+  LagrangeWeights along_;
 };
 
 }  // namespace freebound::FREEBOUND_DETAIL::adjoint

@@ -14,7 +14,7 @@ namespace freebound::FREEBOUND_DETAIL {
 
 /// Beyond the nodes it extrapolates along a straight line. It remembers the last point and its cell, so it must not be
 /// shared between threads.
-class NodeWeights {
+class LagrangeWeights {
  public:
   /// The value at a point is the sum of weight[j] times the value at node first + j. On a node, `count` is 1.
   struct Weights {
@@ -23,11 +23,11 @@ class NodeWeights {
     std::array<double, max_interpolation_nodes> weight{1};
   };
 
-  NodeWeights() = default;
+  LagrangeWeights() = default;
 
   /// Each polynomial passes through up to `most` of the ascending nodes. The values may have a kink or jump within each
   /// of the cells `corners`, which ascend too, so no polynomial reaches across one.
-  NodeWeights(Array<double> nodes, std::size_t most, Span<const std::size_t> corners = {})
+  LagrangeWeights(Array<double> nodes, std::size_t most, Span<const std::size_t> corners = {})
       : nodes_(std::move(nodes)), cells_(nodes_.size() - 1) {
     std::size_t passed = 0;
     for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
