@@ -159,10 +159,12 @@ inline constexpr double structured_roughness = 0.1, own_model_roughness = 0.05;
 inline constexpr double surplus_share = 0.5;
 /// A sparse grid's levels count in the error estimate only after so many for each unit of its index's bend.
 inline constexpr double levels_a_bend = 1;
-/// Up to this bend, the last two levels showed the error on every random basket that was tried. Turning the first
-/// variable until each asset agrees with it by `wanted_agreement` cut the errors of the hardest a hundredfold. Where
-/// that cannot be done, the range of the levels understated the error by up to 2.5.
-inline constexpr double mild_bend = 0.5, wanted_agreement = 0.15, turning_range_factor = 3;
+/// With no more than this bend, and each asset's agreement with the first variable at least this, the last two levels
+/// show the error. With an agreement of 0.4, one random basket in 2000 missed its tolerance.
+inline constexpr double mild_bend = 0.5, mild_agreement = 0.6;
+/// Turning the first variable until each asset agrees with it by so much cuts the hardest baskets' errors tenfold or
+/// more. Where that cannot be done, the range of the levels understates the error by up to 2.5.
+inline constexpr double wanted_agreement = 0.15, turning_range_factor = 3;
 inline constexpr std::size_t last_quadrature_level = 20, last_sparse_level = 7;
 /// The first state of a sparse grid starts with so many cells and time steps. A cell must be narrower than the
 /// diffusion of the first short step, or an American's error varies erratically from one grid to the next.

@@ -50,9 +50,7 @@ class BasketMarch {
       for (std::size_t k = 0; k < axes.count; ++k) loadings_[k][a] = deviation * axes.loading[k][a];
       convexity_[a] = square(deviation) / 2;
     }
-    for (const HermiteRule* rule : rules) {
-      strides_.push_back(std::exchange(lines_, lines_ * rule->size()));
-    }
+    for (const HermiteRule* rule : rules) strides_.push_back(std::exchange(lines_, lines_ * rule->size()));
     // The lines of the first state lie one after another, each padded to whole registers.
     length_ = whole_registers(size_);
     for (Array<double>* field : {&values_, &earlier_, &floor_, &spare_}) field->assign(lines_ * length_, 0.0);

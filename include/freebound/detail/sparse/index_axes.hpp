@@ -140,7 +140,8 @@ inline Trust trust_in(const ManyTerms& contract, const ManyAssets& model, const 
   const double bend = bend_of(contract, model, axes);
   const std::size_t first = 1 + static_cast<std::size_t>(std::min(tuned::levels_a_bend * bend, 100.0));
   if (axes.least_agreement < 0) return {first + 2, tuned::turning_range_factor};
-  return {first, bend > tuned::mild_bend || axes.least_agreement < tuned::wanted_agreement ? 1.0 : 0};
+  const bool is_mild = bend <= tuned::mild_bend && axes.least_agreement >= tuned::mild_agreement;
+  return is_mild ? Trust{first, 0} : Trust{first + 1, 1};
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::sparse
