@@ -145,6 +145,25 @@ TEST_CASE("A fixing today moves with the spot", "[path_variable]") {
   CHECK_NEAR(greeks.delta, exact / 100, 3e-4);
 }
 
+TEST_CASE("A lookback's extreme moves with the spot if a fixing today sets it", "[path_variable]") {
+  // The value of a floating strike is then proportional to the spot, and a fixed strike only adds cash to it.
+  const std::vector<double> times{0, 0.5, 1};
+  const auto check = [&](const auto& model, double tolerance) {
+    const fb::FloatingLookback floating{fb::Right::put, fb::European{1}, 0, 95, times};
+    const fb::Greeks greeks = fb::greeks(floating, model, fb::Tolerance{tolerance});
+    CHECK_NEAR(greeks.delta, greeks.value / 100, 1e-3);
+    CHECK_NEAR(greeks.gamma, 0, 1e-3);
+    const fb::Lookback fixed{.strike = 90, .expiry = 1, .extreme = 95, .fixing_times = times};
+    const fb::Greeks call = fb::greeks(fixed, model, fb::Tolerance{tolerance});
+    CHECK_NEAR(call.delta, (call.value + 90 * std::exp(-0.05)) / 100, 1e-3);
+  };
+  check(level_market, 1e-4);
+  check(fb::BlackScholes{100, 0.05, 0.01, 0}, 1e-4);
+  check(fb::Equity{.spot = 100, .rate = 0.05, .vol = 0.3, .dividends = {{.time = 0.3, .cash = 0.01}}}, 1e-2);
+  check(level_as_local, 1e-2);
+  check(level_as_heston, 1e-2);
+}
+
 TEST_CASE("A path contract's risk under a surface sums to a bump of the market", "[path_variable]") {
   const fb::VolSurface surface = risk_tests::skewed_surface();
   const fb::Risk risk = fb::risk(quarterly_put, surface, fb::Tolerance{5e-3});

@@ -67,6 +67,13 @@ struct LookbackTerms {
     const double seen = is_watched_today ? further(extreme.value_or(spot), spot) : extreme.value_or(spot);
     return further(seen, strike.value_or(seen));
   }
+
+  /// Whether a fixing today makes the spot the new extreme, which then moves with the spot in the Greeks.
+  [[nodiscard]] bool is_set_today(double spot) const {
+    const double seen = extreme.value_or(spot);
+    return fixings > 0 && fixing_time(*this, 0, expiry()) == 0 &&
+           side * spot > side * further(seen, strike.value_or(seen));
+  }
 };
 
 inline LookbackTerms checked(Checked tag, LookbackTerms contract) {

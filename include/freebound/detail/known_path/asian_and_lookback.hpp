@@ -31,7 +31,7 @@ inline bool is_certain(const LookbackTerms& contract, const SpotModel<Lognormal>
 /// the option is a vanilla one struck at the extreme so far.
 FREEBOUND_COLD inline double certain_lookback(const LookbackTerms& contract, const SpotMarket& market, double spot,
                                               double rate_bump) {
-  double extreme = contract.start(market.spot);
+  double extreme = contract.is_set_today(market.spot) ? spot : contract.start(market.spot);
   const auto paid = [&] { return std::max(contract.side * (extreme - contract.strike.value_or(spot)), 0.0); };
   double time = 0;
   double discount = 1;

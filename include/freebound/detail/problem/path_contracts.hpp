@@ -139,6 +139,7 @@ inline PathTerms path_terms(const LookbackTerms& lookback, double spot) {
   contract.payoff = [paid](double x, double /*y*/, double /*z*/, double extreme) {
     return std::max(paid(x, extreme), 0.0);
   };
+  if (lookback.is_set_today(spot)) contract.add_update(0, [](double x, double /*extreme*/) { return x; });
   for (int k = 0; k < lookback.fixings; ++k) {
     const double time = fixing_time(lookback, k, lookback.expiry());
     if (time == 0) continue;  // The start has allowed for it.
@@ -164,12 +165,16 @@ inline PathTerms scaled_path_terms(const LookbackTerms& lookback, double spot) {
   contract.payoff = [paid](double x, double /*y*/, double /*z*/, double label) {
     return label == 0 ? std::max(paid(x), 0.0) : 1;
   };
-  const auto fix = [=, side = lookback.side](double x, double y, double z, double label,
-                                             const JointContinuation& held) {
-    if (label != 0 || side * x <= side * extreme) return held(x, y, z, label);
+  const auto reset = [=, side = lookback.side](double x, double y, double z, double /*label*/,
+                                               const JointContinuation& held) {
     const double cash = strike != 0 ? side * strike * held(extreme, y, z, 1) : 0;
     return x / extreme * (held(extreme, y, z, 0) + cash) - cash;
   };
+  const auto fix = [=, side = lookback.side](double x, double y, double z, double label,
+                                             const JointContinuation& held) {
+    return label != 0 || side * x <= side * extreme ? held(x, y, z, label) : reset(x, y, z, label, held);
+  };
+  if (lookback.is_set_today(spot)) contract.events.push_back({0, reset});
   for (int k = 0; k < lookback.fixings; ++k) {
     if (const double time = fixing_time(lookback, k, lookback.expiry()); time > 0)
       contract.events.push_back({time, fix});

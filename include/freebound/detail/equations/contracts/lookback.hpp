@@ -52,7 +52,7 @@ class LookbackConditions final : public PerShareContract {
 
   [[nodiscard]] Sample report(const Sample& solved, double s, FunctionRef<Sample(double)> /*today*/,
                               const Bump& bump) const override {
-    Sample sample = per_share(solved, s, market.spot, 1);
+    Sample sample = per_share(solved, contract_.is_set_today(market.spot) ? 0 : s, market.spot, 1);
     sample.boundary = market.spot * s / solved.boundary;
     const double expiry = contract_.expiry();
     const double cash = -contract_.side * contract_.strike.value_or(0) *
