@@ -35,6 +35,24 @@ fb::Correlated<fb::VolSurface, 2> two_surfaces() {
   return {{risk_tests::skewed_surface(), second}, {0.6}};
 }
 
+/// It pays a monthly coupon, after which the issuer may redeem it. A daily close of 70 or less knocks it in.
+template <class... Spot>
+fb::BasicPathStructured<Spot...> callable_note() {
+  fb::BasicPathStructured<Spot...> note{1, {0, 2}, [](Spot... s, double in) {
+                                          return in == 1 ? std::min({s..., 100.0}) : 100;
+                                        }};
+  for (int day = 1; day <= 252; ++day) {
+    note.events.push_back({day / 252.0, [](Spot... s, double in, const auto& held) {
+                             return held(s..., std::min({s...}) <= 70 ? 1 : in);
+                           }});
+    if (day % 21 != 0) continue;
+    note.events.push_back({day / 252.0, [](Spot... s, double in, const auto& held) {
+                             return 7.0 / 12 + std::min(held(s..., in), 100.0);
+                           }});
+  }
+  return note;
+}
+
 }  // namespace
 
 TEST_CASE("Each of two correlated assets keeps its own surface's prices and risk", "[several_assets]") {
@@ -73,22 +91,19 @@ TEST_CASE("A worst-of contract on correlated assets converges to Stulz's formula
 }
 
 TEST_CASE("A callable worst-of note with a daily knock-in is within its published bounds", "[several_assets]") {
-  // Becker, Cheridito and Jentzen (arXiv 1804.05394) bound it by 98.213 and 98.263.
-  fb::TwoAssetPathStructured note{1, {0, 2}, [](double x, double y, double in) {
-                                    return in == 1 ? std::min({x, y, 100.0}) : 100;
-                                  }};
-  for (int day = 1; day <= 252; ++day) {
-    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) {
-                             return held(x, y, std::min(x, y) <= 70 ? 1 : in);
-                           }});
-    if (day % 21 != 0) continue;
-    note.events.push_back({day / 252.0, [](double x, double y, double in, const auto& held) {
-                             return 7.0 / 12 + std::min(held(x, y, in), 100.0);
-                           }});
-  }
+  // Becker, Cheridito and Jentzen (arXiv 1804.05394) bound it by 98.213 and 98.263 on two assets, and by 96.906 and
+  // 96.948 on three. A tolerance on three takes most of a minute, so two small meshes are extrapolated here.
   const fb::Equity stock{.spot = 100, .vol = 0.2, .dividends = {{.time = 0.5, .share = 0.05}}};
-  CHECK_AGREE(fb::price(note, fb::Correlated{std::array{stock, stock}, {0.6}}, fb::Tolerance{3e-2}),
-              support::known(98.238, 0.025));
+  CHECK_AGREE(
+      fb::price(callable_note<double, double>(), fb::Correlated{std::array{stock, stock}, {0.6}}, fb::Tolerance{3e-2}),
+      support::known(98.238, 0.025));
+  const auto on_three = [&](int cells) {
+    return fb::price(callable_note<double, double, double>(),
+                     fb::Correlated{std::array{stock, stock, stock}, {0.6, 0.6, 0.6}},
+                     fb::GridNd<>{.space_steps = cells, .time_steps = 252 * cells / 24})
+        .value;
+  };
+  CHECK_NEAR((4 * on_three(48) - on_three(24)) / 3, 96.927, 0.021);
 }
 
 TEST_CASE("A basket of four has its published values", "[many_assets]") {

@@ -37,6 +37,16 @@ double spot_of(Model model) {
   return first.numbers.empty() ? unset : first.numbers.front();
 }
 
+template <class Model>
+bool has_zero_vol(Model& model) {
+  bool is_found = false;
+  change_vols(fields_of(Checked{}, model), [&](double vol) {
+    is_found |= vol == 0;
+    return vol;
+  });
+  return is_found;
+}
+
 /// Returns a contract after a shock's time has passed. No shock undoes a lookback's extreme, or the hit of a barrier.
 template <class Contract, class Model>
 Contract contract_after(const Contract& contract, const Model& model, const Shock& shock) {
@@ -84,12 +94,13 @@ std::vector<Departure> scenarios_of_models(const RowAt& row_at, std::size_t rows
   };
   const auto problem_at = [&](std::size_t row, const Shock& shock, std::optional<double>& tolerance) {
     // Only a model of one state is interpolated, and another's shock may be dear.
-    if constexpr (dimensions < Canonical < Model >>> 1) return Owned<AnyProblem>();
+    if constexpr (dimensions<Canonical<Model>> != 1) return Owned<AnyProblem>();
     Departure departure;
-    const Trade<Contract, Model> trade = trade_under(row, shock, departure);
+    Trade<Contract, Model> trade = trade_under(row, shock, departure);
     if (trade.tolerance) tolerance = trade.tolerance;
     // A volatility that has stopped at 0 is no smooth function of the shift.
-    return departure.vol == 0 ? any_problem(trade.contract, trade.model) : Owned<AnyProblem>();
+    return shock.vol_shift < 0 && has_zero_vol(trade.model) ? Owned<AnyProblem>()
+                                                            : any_problem(trade.contract, trade.model);
   };
   const std::vector<std::size_t> left =
       interpolate_scenarios({rows, problem_at}, shocks, candidates_for<Contract, Model, false>(Auto{}),

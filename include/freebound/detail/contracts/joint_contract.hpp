@@ -44,6 +44,12 @@ struct JointContract : WidestStructured {
   }
 
   [[nodiscard]] bool has_number() const { return start != absent && labels == 0; }
+
+  /// Whether the path variable can have this value.
+  [[nodiscard]] bool allows(double path) const {
+    if (labels == 0) return is_finite(path);
+    return path >= 0 && path < static_cast<double>(labels) && path == static_cast<double>(static_cast<int>(path));
+  }
 };
 
 /// Converts between a caller's arguments and the four of a JointContract. Slot says where each of the caller's goes.

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "freebound/detail/engine/refinement.hpp"
+#include "freebound/detail/engine/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/engine/tuned_constants.hpp"
 #include "freebound/detail/problem/method_table.hpp"
 #include "freebound/detail/problem/path_contracts.hpp"
 

@@ -8,7 +8,7 @@
 //
 // Where convergence is spectral, the last level is used as it is. Either way the estimate is built from the changes
 // between levels, plus the method's "unseen error": its own figure for what those changes cannot show.
-// Convergence, in detail/core/plan.hpp, describes each method's errors, and detail/core/tuned_constants.hpp gives the
+// Convergence, in detail/core/plan.hpp, describes each method's errors, and the files tuned_constants.hpp give the
 // reason for each constant in the namespace `tuned`.
 
 #include <algorithm>
@@ -19,6 +19,7 @@
 
 #include "freebound/detail/core/checks.hpp"
 #include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/engine/tuned_constants.hpp"
 #include "freebound/detail/numerics/lanes.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {

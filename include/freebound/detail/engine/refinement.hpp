@@ -16,6 +16,7 @@
 #include <string_view>
 
 #include "freebound/detail/engine/error_estimate.hpp"
+#include "freebound/detail/engine/tuned_constants.hpp"
 #include "freebound/methods/tolerance.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {

@@ -16,6 +16,7 @@
 #include "freebound/contracts/option.hpp"
 #include "freebound/detail/core/plan.hpp"
 #include "freebound/detail/core/tuned_constants.hpp"
+#include "freebound/detail/engine/tuned_constants.hpp"
 #include "freebound/detail/numerics/function_ref.hpp"
 #include "freebound/detail/numerics/metric.hpp"
 #include "freebound/detail/numerics/sorting.hpp"

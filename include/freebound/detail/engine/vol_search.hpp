@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "freebound/detail/analytic/black.hpp"
+#include "freebound/detail/engine/tuned_constants.hpp"
 #include "freebound/detail/known_path/option.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {

@@ -10,6 +10,7 @@
 #include <cstddef>
 
 #include "freebound/detail/integral/premium.hpp"
+#include "freebound/detail/integral/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
 

@@ -85,14 +85,9 @@ template <std::size_t N, class Model>
 ExactPlan plan(const JointTerms<N>& contract, const Model& model, const KnownPath& /*method*/, Wanted wanted) {
   const JointContract& whole = *contract.whole;
   const auto value = [&](Span<const double> spots) {
-    const auto payoff = [&](auto... all) {
-      const double payout = whole.payoff(all...);
-      if (!is_finite(payout)) refuse(located("payoff", std::array{all...}, 0), payout, "a finite number");
-      return payout;
-    };
     const double z = N > 2 ? spots.back() : absent;
-    const double paid =
-        EventsOfDate<double, double, double, double>(whole.events)(spots[0], spots[1], z, whole.start, payoff);
+    const double paid = EventsOfDate<double, double, double, double>(whole.events)(spots[0], spots[1], z, whole.start,
+                                                                                   checked_payoff_of(whole));
     return Obstacles<double, double, double, double>(whole).at(spots[0], spots[1], z, whole.start, 0).nearest(paid);
   };
   check_events_at_once(whole.events.size(), 0);

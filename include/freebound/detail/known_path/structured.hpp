@@ -58,7 +58,7 @@ class CertainStructured {
   /// Returns the value just after date k.
   FREEBOUND_COLD double after(std::size_t k, double spot, double path) {
     constexpr double most_paths = 1e5;
-    if (k + 1 == dates_.size()) return payoff(spot, path);
+    if (k + 1 == dates_.size()) return checked_payoff_of(contract_)(spot, absent, absent, path);
     if (++paths_ > most_paths) give_up("the path is known, but the events read the value held too often to follow it");
     const pde::Period period{dates_[k + 1].time, dates_[k].time};
     const double length = period.from - period.to;
@@ -75,13 +75,6 @@ class CertainStructured {
       const Interval now = allowed(spot * std::exp(growth * t), path, period.inside(period.to + t));
       return Interval{paid(t) + std::exp(-rate * t) * now.low, paid(t) + std::exp(-rate * t) * now.high};
     });
-  }
-
-  [[nodiscard]] double payoff(double spot, double path) const {
-    const double payout = contract_.payoff(spot, absent, absent, path);
-    if (!is_finite(payout))
-      refuse(located("payoff", std::array{spot, absent, absent, path}, contract_.expiry), payout, "a finite number");
-    return payout;
   }
 
   /// Goes back through a period in short intervals. In each, the holder may stop when the floor is worth most, and the
@@ -123,7 +116,7 @@ FREEBOUND_COLD inline Sample certain_sample(const JointContract& contract, const
     return value <= allowed.low || value >= allowed.high;
   };
   Sample sample = certain_sample([&](double spot, double rate_bump) { return path(spot, rate_bump); }, market, start,
-                                 contract.expiry, largest_payout_along(contract, start, absent, absent), is_stopped,
+                                 contract.expiry, largest_payout_at(contract, start, absent, absent), is_stopped,
                                  wanted, is_signed);
   if (wanted != Wanted::value && contract.expiry > 0 && !is_stopped(sample.value))
     sample.theta -= path.flow(start, contract.start, 0);

@@ -33,23 +33,41 @@ inline Break measure_break(FunctionOfOne f, double left, double right, double st
   return {above - below, ((f(right + step) - above) - (below - f(left - step))) / step};
 }
 
-/// Narrows [low, high] onto the point where f bends most, by keeping the half with the largest second difference.
-inline double locate_break(FunctionOfOne f, double low, double high) {
-  constexpr int halvings = 44;
-  std::array<double, 5> values{f(low), 0, f((low + high) / 2), 0, f(high)};
-  for (int halving = 0; halving < halvings; ++halving) {
-    const double quarter = (high - low) / 4;
-    values[1] = f(low + quarter);
-    values[3] = f(high - quarter);
-    const auto bend = [&](std::size_t k) { return std::abs(values[k] - 2 * values[k + 1] + values[k + 2]); };
-    const std::size_t outer = bend(0) > bend(2) ? 0 : 2;
-    const std::size_t kept = bend(1) >= bend(outer) ? 1 : outer;
-    low += quarter * static_cast<double>(kept);
-    high = low + 2 * quarter;
-    values = {values[kept], 0, values[kept + 1], 0, values[kept + 2]};
+/// Narrows an interval onto the point where f bends most, by keeping the half with the largest second difference.
+class BreakSearch {
+ public:
+  Interval around;
+
+  BreakSearch(FunctionOfOne f, const Interval& start)
+      : around(start), f_(f), values_{f(start.low), 0, f((start.low + start.high) / 2), 0, f(start.high)} {}
+
+  BreakSearch& halve(int times) {
+    for (int halving = 0; halving < times; ++halving) {
+      const double quarter = (around.high - around.low) / 4;
+      values_[1] = f_(around.low + quarter);
+      values_[3] = f_(around.high - quarter);
+      const auto bend = [&](std::size_t k) { return std::abs(values_[k] - 2 * values_[k + 1] + values_[k + 2]); };
+      const std::size_t outer = bend(0) > bend(2) ? 0 : 2;
+      const std::size_t kept = bend(1) >= bend(outer) ? 1 : outer;
+      around.low += quarter * static_cast<double>(kept);
+      around.high = around.low + 2 * quarter;
+      values_ = {values_[kept], 0, values_[kept + 1], 0, values_[kept + 2]};
+    }
+    return *this;
   }
-  return (low + high) / 2;
-}
+
+  [[nodiscard]] double middle() const { return (around.low + around.high) / 2; }
+
+  /// Returns the second difference over the width. That doubles with each halving around a jump, stays within a factor
+  /// of two around a kink, and halves where f is smooth.
+  [[nodiscard]] double sharpness() const {
+    return std::abs(values_[0] - 2 * values_[2] + values_[4]) / (around.high - around.low);
+  }
+
+ private:
+  FunctionOfOne f_;
+  std::array<double, 5> values_;  // at the ends and the quarters
+};
 
 /// Calls visit(interval) around each place where the values y, on the smoothly spaced points x, bend sharply enough to
 /// suggest a break. It goes by their third differences. Values far below `size` count as zero.
@@ -84,8 +102,9 @@ inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double s
   Array<double> y(x.size());
   for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
   Array<double> breaks;
-  for_each_sharp_bend(x, y, size,
-                      [&](const Interval& around) { breaks.push_back(locate_break(f, around.low, around.high)); });
+  constexpr int halvings = 44;  // These reach kink_width.
+  for_each_sharp_bend(
+      x, y, size, [&](const Interval& around) { breaks.push_back(BreakSearch(f, around).halve(halvings).middle()); });
   return breaks;
 }
 

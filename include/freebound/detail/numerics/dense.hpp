@@ -9,7 +9,8 @@
 namespace freebound::FREEBOUND_DETAIL {
 
 /// Solves by Gaussian elimination. The matrix is stored by rows and is overwritten, and the solution replaces `right`.
-/// There is no pivoting, since the lanes would need different row swaps, so the matrix should be nearly triangular.
+/// There is no pivoting, since the lanes would need different row swaps, so the matrix should be nearly triangular, or
+/// positive definite.
 template <Lanes Real>
 void solve_dense(Span<Real> matrix, Span<Real> right) {
   const std::size_t size = right.size();

@@ -29,6 +29,13 @@ inline bool is_jump(const Break& change, double kink, const Metric& metric) {
   return std::abs(change.value) > 1e3 * kink_width * metric.magnitude(kink) * (1 + std::abs(change.slope));
 }
 
+/// Whether f has a jump or a kink at x. A tiny change of slope, beside f's typical `size`, is only curvature.
+inline bool is_real_break(FunctionOfOne f, double x, const Metric& metric, double size) {
+  constexpr double least_kink = 1e-5;
+  const Break change = break_at(f, x, metric);
+  return is_jump(change, x, metric) || std::abs(change.slope) * metric.unit(x) > least_kink * size;
+}
+
 /// Returns those of a floor's kinks and jumps that are peaks; a jump is placed on its higher side. `deviation` is the
 /// distance over which the option's value changes, usually the state's standard deviation at expiry.
 inline Array<Peak> peaks_among(FunctionOfOne floor, Span<const double> kinks, const Metric& metric, double deviation) {

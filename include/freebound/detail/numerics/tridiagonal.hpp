@@ -11,6 +11,9 @@
 
 namespace freebound::FREEBOUND_DETAIL {
 
+/// Added to the values before a solve, this keeps their tails out of the subnormal range, where arithmetic is slow.
+inline constexpr double tail_dust = 1e-200;
+
 /// The weights of a node and its two neighbours.
 template <Lanes Real>
 struct Stencil {

@@ -117,6 +117,8 @@ class LatticeSampler {
   /// A break's direction is found by locating it again on a parallel line, `offset_share` of a cell away. That search
   /// covers `search_share` of a cell to each side.
   static constexpr double offset_share = 1e-4, search_share = 0.05;
+  /// These place a break within 1e-7 of a cell, which leaves no error that a Greek would show.
+  static constexpr int search_halvings = 24;
 
   FREEBOUND_NOINLINE void correct(const Lattice& lattice, FunctionOfSite f, double* values) {
     for (std::size_t axis = 0; axis < lattice.read; ++axis) {
@@ -176,9 +178,13 @@ class LatticeSampler {
       if (std::any_of(breaks_.begin(), breaks_.end(),
                       [&](const Interval& known) { return known.high >= around.low && known.low <= around.high; }))
         return;
-      const double at = locate_break(line, around.low, around.high);
-      const double blur = kink_width * metric.magnitude(at);
-      breaks_.push_back({at - blur, at + blur});
+      // Most such bends are only steep, and a few halvings show that.
+      constexpr int trial_halvings = 5;
+      constexpr double smooth_fall = 12;
+      BreakSearch search(line, around);
+      const double sharpness = search.halve(1).sharpness();
+      if (smooth_fall * search.halve(trial_halvings).sharpness() > sharpness)
+        breaks_.push_back(search.halve(search_halvings - trial_halvings).around);
     });
   }
 
@@ -195,11 +201,17 @@ class LatticeSampler {
       const Break there = measure_break(beside, place.low, place.high, step);
       if (size_of({there.value - change.value, there.slope - change.slope}) <= 10 * offset_share * size_of(change))
         continue;  // The break has not moved.
-      const double moved = locate_break(beside, place.low - search_share * width, place.high + search_share * width);
-      const double blur = std::max(place.high - place.low, kink_width * std::abs(moved));
-      if (size_of(measure_break(beside, moved - blur, moved + blur, step)) < size_of(change) / 2)
-        return 0;  // It runs along this line.
-      secant_squared += square((moved - place.low) / (width * offset_share));
+      // A kink that has moved by some share of `step` seems to have lost that share of its change of slope.
+      const bool is_kink = std::abs(change.value) < offset_share * width * std::abs(change.slope);
+      double moved = is_kink ? step * (1 - there.slope / change.slope) : step;
+      if (!(std::abs(moved) < 0.9 * step)) {
+        BreakSearch search(beside, {place.low - search_share * width, place.high + search_share * width});
+        const Interval found = search.halve(search_halvings).around;
+        if (size_of(measure_break(beside, found.low, found.high, step)) < size_of(change) / 2)
+          return 0;  // It runs along this line.
+        moved = search.middle() - place.low;
+      }
+      secant_squared += square(moved / (width * offset_share));
     }
     return 1 / secant_squared;
   }

@@ -10,6 +10,7 @@
 #include <concepts>
 #include <cstddef>
 #include <exception>
+#include <tuple>
 
 #include "freebound/detail/numerics/function_ref.hpp"
 #include "freebound/detail/numerics/metric.hpp"
@@ -129,18 +130,29 @@ FREEBOUND_NOINLINE inline double scale_of(const OptionTerms& contract, const Sur
 }
 
 /// Returns the most that the payoff, the floor, the flow or any event pays at a point, with the continuation value
-/// taken as zero. Payouts that are not finite are ignored.
+/// taken as zero. Payouts that are not finite are ignored. The states stay at that point, but a path variable follows
+/// the events.
 template <class Contract, class... State>
 double largest_payout(const Contract& contract, double expiry, State... point) {
-  const auto nothing = [](State...) { return 0.0; };
+  const auto nothing = [&]([[maybe_unused]] State... read) {
+    if constexpr (std::same_as<Contract, JointContract>) {
+      const double path = std::get<path_slot>(std::tie(read...));
+      if (contract.allows(path)) std::get<path_slot>(std::tie(point...)) = path;
+    }
+    return 0.0;
+  };
   double most = 0;
   const auto take = [&](double payout) { most = is_finite(payout) ? std::max(most, std::abs(payout)) : most; };
-  take(contract.payoff(point...));
-  for (const auto& event : contract.events) take(event.value(point..., BasicContinuation<State...>(nothing)));
   // A negative floor is ignored, since a caller may use a very low one to mean no floor.
   if (contract.floor) take(std::max(contract.floor(point..., expiry / 2), 0.0));
+  for (const auto& event : contract.events) take(event.value(State{point}..., BasicContinuation<State...>(nothing)));
+  take(contract.payoff(point...));
   if (contract.flow) take(expiry * contract.flow(point..., expiry / 2));
   return most;
+}
+
+FREEBOUND_COLD inline double largest_payout_at(const JointContract& contract, double x, double y, double z) {
+  return largest_payout(contract, contract.expiry, x, y, z, contract.start);
 }
 
 template <std::same_as<StructuredTerms> Terms>
@@ -148,29 +160,10 @@ double scale_of(const Terms& contract, const Surroundings& around) {
   return scale_of_payouts([&](double state) { return largest_payout(contract, contract.expiry(), state); }, around);
 }
 
-/// Returns the most that a contract pays if its states stay at one point, and its path variable follows from that.
-FREEBOUND_COLD inline double largest_payout_along(const JointContract& contract, double x, double y, double z) {
-  double most = 0;
-  const auto take = [&](double payout) { most = is_finite(payout) ? std::max(most, std::abs(payout)) : most; };
-  double path = contract.start;
-  if (contract.floor) take(std::max(contract.floor(x, y, z, path, 0), 0.0));
-  for (const JointEvent& event : contract.events) {
-    const auto nothing = [&](double /*x*/, double /*y*/, double /*z*/, double read) {
-      const bool is_label = read >= 0 && read < static_cast<double>(contract.labels) && read == std::floor(read);
-      if (contract.labels > 0 ? is_label : is_finite(read)) path = read;
-      return 0.0;
-    };
-    take(event.value(x, y, z, double{path}, JointContinuation(nothing)));
-  }
-  take(contract.payoff(x, y, z, path));
-  if (contract.flow) take(contract.expiry * contract.flow(x, y, z, path, contract.expiry));
-  return most;
-}
-
 template <std::same_as<PathTerms> Terms>
 double scale_of(const Terms& contract, const Surroundings& around) {
   if (contract.option_scale) return std::max(std::abs(*contract.option_scale), around.typical);
-  return scale_of_payouts([&](double x) { return largest_payout_along(*contract.whole, x, absent, absent); }, around);
+  return scale_of_payouts([&](double x) { return largest_payout_at(*contract.whole, x, absent, absent); }, around);
 }
 
 template <std::same_as<TwoFactor> Model>
@@ -200,7 +193,7 @@ double scale_of(const JointTerms<N>& contract, const LocalAssets<N>& model) {
     for (std::size_t way = 0; way <= N; ++way) {
       std::array spots{absent, absent, absent};
       for (std::size_t a = 0; a < N; ++a) spots[a] = model.assets[a].spot * (way == a || way == N ? factor : 1);
-      most = std::max(most, largest_payout_along(*contract.whole, spots[0], spots[1], spots[2]));
+      most = std::max(most, largest_payout_at(*contract.whole, spots[0], spots[1], spots[2]));
     }
     return most;
   };

@@ -174,11 +174,12 @@ class Flow {
   const BasicStateFunction<State...>& rate_;
 };
 
-template <std::same_as<TwoFactorStructured> Contract>
-auto checked_payoff_of(const Contract& contract) {
-  return [&contract](double x, double y) {
-    const double payout = contract.payoff(x, y);
-    if (!is_finite(payout)) refuse(located("payoff", std::array{x, y}, contract.expiry), payout, "a finite number");
+/// Returns the payoff as a function that refuses a payout which is not finite. It refers to the contract.
+template <class... State>
+auto checked_payoff_of(const BasicStructured<State...>& contract) {
+  return [&contract](State... point) {
+    const double payout = contract.payoff(point...);
+    if (!is_finite(payout)) refuse(located("payoff", std::array{point...}, contract.expiry), payout, "a finite number");
     return payout;
   };
 }

@@ -66,9 +66,7 @@ class Group {
     const auto take = [&](std::size_t k, Outcome&& outcome) {
       Answer& answer = *rows[k].answer;
       if (has_any(pairing->features, feature::several_assets) && !outcome.sensitivities.further.empty()) {
-        // There is a delta for each asset, and a gamma for each pair.
-        const AssetSlots slots{
-            static_cast<std::size_t>(std::sqrt(static_cast<double>(outcome.sensitivities.further.size())))};
+        const AssetSlots slots{assets_in(rows[k].request->contract)};
         for (std::size_t a = 0; a < slots.assets; ++a) {
           answer.deltas.push_back(outcome.sensitivities[AssetSlots::delta(a)]);
           for (std::size_t b = 0; b < slots.assets; ++b)

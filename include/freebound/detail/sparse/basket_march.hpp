@@ -17,8 +17,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "freebound/detail/grids/line/projected_sweep.hpp"
-#include "freebound/detail/grids/line/shared_operator.hpp"
+#include "freebound/detail/grids/line/shared_solver.hpp"
 #include "freebound/detail/sparse/hermite_rule.hpp"
 #include "freebound/detail/sparse/index_axes.hpp"
 #include "freebound/detail/sparse/smooth_kinks.hpp"
@@ -44,7 +43,7 @@ class BasketMarch {
         rate_bump_(bump.of(parameter::rate)),
         operator_(equation, mesher, level, std::size_t{1} << level, FiniteDifferences{}),
         size_(operator_.states().size()),
-        sweep_(size_) {
+        solver_(operator_) {
     for (std::size_t a = 0; a < model.count; ++a) {
       const double deviation = (model.vol[a] + bump.of(parameter::vol)) * std::sqrt(contract.expiry());
       for (std::size_t k = 0; k < axes.count; ++k) loadings_[k][a] = deviation * axes.loading[k][a];
@@ -88,15 +87,6 @@ class BasketMarch {
   }
 
  private:
-  struct Lines {
-    const Real *rights, *floors;
-    double* markers;
-    const double* states;
-
-    [[nodiscard]] FREEBOUND_INLINE Real right(std::size_t i) const { return rights[i]; }
-    [[nodiscard]] FREEBOUND_INLINE Real floor(std::size_t i) const { return floors[i]; }
-  };
-
   [[nodiscard]] bool is_geometric() const { return contract_.is_on(Index::geometric); }
   /// The index is a sum of so many exponentials in the states.
   [[nodiscard]] std::size_t terms() const { return is_geometric() ? 1 : model_.count; }
@@ -152,9 +142,8 @@ class BasketMarch {
 
   /// Takes the larger of the values and the payout.
   void exercise(double time) {
-    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
     read_floor(time);
-    for (std::size_t at = 0; at < values_.size(); ++at) floor_[at] -= values_[at] += dust;
+    for (std::size_t at = 0; at < values_.size(); ++at) floor_[at] -= values_[at] += tail_dust;
     for (std::size_t at = 0; at < values_.size(); at += length_)
       add_positive_part({&floor_[at], size_}, {&values_[at], size_}, contract_.style() == Style::american);
   }
@@ -201,19 +190,10 @@ class BasketMarch {
       }
     };
     into_lanes(earlier_, rights_);
-    if (has_obstacle) {
-      into_lanes(floor_, floors_);
-      // The exercise boundary is placed between the nodes, since rounding it would leave an erratic error.
-      std::array<double, register_width> markers{};
-      sweep_.solve(operator_.pivots_for(pde::Region::anywhere),
-                   Lines{rights_.data(), floors_.data(), markers.data(), operator_.states().data()},
-                   [size = size_, solved = rights_.data()]<Sweep Direction>(auto unknown) {
-                     for (std::size_t k = 0; k < size; ++k) solved[Along<Direction>{size}(k)] = unknown(k);
-                   });
-    } else {
-      solve_in_place<Sweep::upward, Real>(operator_.pivots_for(pde::Region::nowhere)[0],
-                                          reinterpret_cast<double*>(rights_.data()), register_width);
-    }
+    if (has_obstacle) into_lanes(floor_, floors_);
+    // The exercise boundary is placed between the nodes, since rounding it would leave an erratic error.
+    std::array<double, register_width> markers{};
+    solver_.solve(rights_.data(), has_obstacle ? floors_.data() : nullptr, markers.data());
     for (std::size_t i = 0; i < length_; i += register_width) {
       transpose(&rights_[i]);
       for (std::size_t k = 0; k < register_width; ++k) store(line_of(values_, k) + i, rights_[i + k]);
@@ -227,7 +207,7 @@ class BasketMarch {
   double rate_bump_;
   grid::SharedOperator operator_;
   std::size_t size_, length_ = 0, lines_ = 1;
-  grid::ProjectedSweep<Real> sweep_;
+  grid::SharedSolver<Real> solver_;
   std::array<AssetVector, most_assets> loadings_{};  // [state][asset], in ln S
   AssetVector convexity_{};
   Array<std::size_t> strides_;  // between the lines along each other state

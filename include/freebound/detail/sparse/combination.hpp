@@ -17,6 +17,7 @@
 
 #include "freebound/detail/core/plan.hpp"
 #include "freebound/detail/sparse/index_axes.hpp"
+#include "freebound/detail/sparse/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::sparse {
 

@@ -14,25 +14,22 @@ namespace freebound::FREEBOUND_DETAIL::sparse {
 /// An axis that has been refined n times has 2 n + 1 nodes, so that zero is always one of them.
 class HermiteRule {
  public:
-  Array<double> nodes{0}, weights;
+  Array<double> nodes, weights;
 
-  /// The roots of each Hermite polynomial lie between those of the one before, and are found there by bisection.
-  explicit HermiteRule(std::size_t refinements) {
-    constexpr int bisections = 60;
-    const std::size_t size = 2 * refinements + 1;
-    for (std::size_t degree = 2; degree <= size; ++degree) {
-      const double outermost = 2 * std::sqrt(static_cast<double>(degree));
-      const Array<double> between = std::exchange(nodes, Array<double>(degree));
-      for (std::size_t k = 0; k < degree; ++k) {
-        double low = k > 0 ? between[k - 1] : -outermost;
-        double high = k + 1 < degree ? between[k] : outermost;
-        const bool starts_negative = (degree - k) % 2 == 1;
-        for (int n = 0; n < bisections; ++n)
-          ((polynomial(degree, (low + high) / 2) < 0) == starts_negative ? low : high) = (low + high) / 2;
-        nodes[k] = (low + high) / 2;
-      }
+  /// The nodes are the roots of a Hermite polynomial, which lie in pairs around zero. They are more than
+  /// 1 / sqrt(size) apart, so a scan by that step brackets each, and bisection finds it.
+  explicit HermiteRule(std::size_t refinements) : nodes(2 * refinements + 1, 0.0) {
+    constexpr int bisections = 54;
+    const std::size_t size = nodes.size();
+    const double step = 1 / std::sqrt(static_cast<double>(size));
+    for (std::size_t k = refinements + 1; k < size; ++k) {
+      const auto is_past = [&](double y) { return (polynomial(size, y) > 0) == ((size - k) % 2 == 1); };
+      double low = nodes[k - 1] + step;
+      while (!is_past(low + step)) low += step;
+      double high = low + step;
+      for (int n = 0; n < bisections; ++n) (is_past((low + high) / 2) ? high : low) = (low + high) / 2;
+      nodes[size - 1 - k] = -(nodes[k] = low);
     }
-    nodes[refinements] = 0;
     for (const double node : nodes)
       weights.push_back(1 / (static_cast<double>(size) * square(polynomial(size - 1, node))));
     for (std::size_t at = 0; at < size * size; ++at) modes_.push_back(polynomial(at / size, nodes[at % size]));

@@ -12,6 +12,7 @@
 
 #include "freebound/contracts/multi_asset.hpp"
 #include "freebound/detail/numerics/jacobi.hpp"
+#include "freebound/detail/sparse/tuned_constants.hpp"
 #include "freebound/models/assets.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::sparse {

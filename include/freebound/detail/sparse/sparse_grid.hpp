@@ -12,8 +12,10 @@
 #include "freebound/detail/equations/outline.hpp"
 #include "freebound/detail/grids/line/time_steps.hpp"
 #include "freebound/detail/known_path/asset_derivatives.hpp"
+#include "freebound/detail/numerics/dense.hpp"
 #include "freebound/detail/sparse/basket_march.hpp"
 #include "freebound/detail/sparse/combination.hpp"
+#include "freebound/detail/sparse/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::sparse {
 
@@ -166,32 +168,15 @@ class SparseGridPlan final : public Combination {
     }
   }
 
-  /// Returns the derivative of each state by each ln S, by Gauss-Jordan elimination.
+  /// Returns the derivative of each state by each ln S. The correlation matrix is C = L L' for the loadings L, so their
+  /// inverse is L' / C. C is positive definite, and so needs no pivoting.
   [[nodiscard]] std::array<AssetVector, most_assets> inverse_loadings() const {
-    std::array<AssetVector, most_assets> matrix{};  // [asset][state]
-    std::array<AssetVector, most_assets> inverse{};
-    for (std::size_t a = 0; a < axes_; ++a) {
-      for (std::size_t k = 0; k < axes_; ++k)
-        matrix[a][k] = model_.vol[a] * std::sqrt(contract_.expiry()) * frame_.loading[k][a];
-      inverse[a][a] = 1;
-    }
+    std::array<AssetVector, most_assets> inverse = frame_.loading;
+    Array<double> matrix(axes_ * axes_);
     for (std::size_t k = 0; k < axes_; ++k) {
-      std::size_t pivot = k;
-      for (std::size_t row = k; row < axes_; ++row)
-        pivot = std::abs(matrix[row][k]) > std::abs(matrix[pivot][k]) ? row : pivot;
-      std::swap(matrix[k], matrix[pivot]);
-      std::swap(inverse[k], inverse[pivot]);
-      for (std::size_t row = 0; row < axes_; ++row) {
-        const double factor = matrix[row][k] / matrix[k][k];
-        if (row == k) continue;
-        for (std::size_t j = 0; j < axes_; ++j) {
-          matrix[row][j] -= factor * matrix[k][j];
-          inverse[row][j] -= factor * inverse[k][j];
-        }
-      }
-    }
-    for (std::size_t k = 0; k < axes_; ++k) {
-      for (double& entry : inverse[k]) entry /= matrix[k][k];
+      for (std::size_t ab = 0; ab < matrix.size(); ++ab) matrix[ab] = model_.correlation_of(ab / axes_, ab % axes_);
+      solve_dense<double>(matrix, {inverse[k].data(), axes_});
+      for (std::size_t a = 0; a < axes_; ++a) inverse[k][a] /= model_.vol[a] * std::sqrt(contract_.expiry());
     }
     return inverse;
   }

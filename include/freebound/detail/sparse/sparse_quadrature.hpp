@@ -14,6 +14,7 @@
 #include "freebound/detail/sparse/combination.hpp"
 #include "freebound/detail/sparse/hermite_rule.hpp"
 #include "freebound/detail/sparse/index_axes.hpp"
+#include "freebound/detail/sparse/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::sparse {
 

@@ -103,7 +103,6 @@ class StructuredSurvey {
  private:
   static constexpr std::size_t scanned_points = 2048;
   static constexpr std::size_t most_foci = 4;
-  static constexpr double least_kink = 1e-5;  // A smaller change of slope, as a share of the scale, is only curvature.
 
   /// Returns a few states at which to probe the contract, most of them likely ones.
   [[nodiscard]] Array<double> probe_points() const {
@@ -178,10 +177,7 @@ class StructuredSurvey {
     };
     const double width = setting_.deviation * std::sqrt(gap / setting_.horizon);
     const auto change_at = [&](double x) { return break_at(holding(1.272), x, metric_); };
-    const auto is_own = [&](double x) {
-      return is_jump(change_at(x), x, metric_) ||
-             std::abs(change_at(x).slope) * metric_.unit(x) > least_kink * setting_.scale;
-    };
+    const auto is_own = [&](double x) { return is_real_break(holding(1.272), x, metric_, setting_.scale); };
     for (const double x : find_close_breaks(holding(0.618), points_, setting_.scale, is_own)) {
       const bool jumps = is_jump(change_at(x), x, metric_);
       if (!date.breaks.empty()) resolve_gap(date.breaks.back(), x);
@@ -209,8 +205,7 @@ class StructuredSurvey {
         return [this, time](double x) { return setting_.horizon * flow_(setting_.domain.nearest(x), time); };
       };
       const auto is_break = [&](double x, double time) {
-        const Break change = break_at(paid_at(time), x, metric_);
-        return is_jump(change, x, metric_) || std::abs(change.slope) * metric_.unit(x) > least_kink * setting_.scale;
+        return is_real_break(paid_at(time), x, metric_, setting_.scale);
       };
       const Array<double> breaks = find_close_breaks(paid_at(period.middle()), points_, setting_.scale,
                                                      [&](double x) { return is_break(x, period.middle()); });

@@ -19,6 +19,7 @@
 #include "freebound/detail/equations/dispersion.hpp"
 #include "freebound/detail/equations/first_of_two.hpp"
 #include "freebound/detail/equations/models/correlated.hpp"
+#include "freebound/detail/equations/models/tuned_constants.hpp"
 #include "freebound/detail/equations/own_domain.hpp"
 #include "freebound/detail/problem/scale.hpp"
 

@@ -13,6 +13,7 @@
 
 #include "freebound/detail/equations/baskets/basket_greeks.hpp"
 #include "freebound/detail/equations/baskets/spot_axes.hpp"
+#include "freebound/detail/equations/contracts/obstacles_nd.hpp"
 #include "freebound/detail/equations/first_of_two.hpp"
 #include "freebound/detail/equations/paths/path_outline.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
@@ -93,27 +94,6 @@ inline void merge_into(pde::Evolution& whole, Array<EventTime>& dates, const pde
   convergence.length_scale = std::max(convergence.length_scale, along.convergence.length_scale);
 }
 
-/// Whether the floor or cap has a ridge, on which the value can rest with a kink instead of smooth pasting. A line
-/// along each axis is scanned, a little off today's spots.
-FREEBOUND_COLD inline bool has_ridge(const JointSetting& setting, double time) {
-  constexpr std::size_t scanned_points = 512;
-  for (std::size_t axis = 0; axis < setting.contract->states; ++axis) {
-    const StateSetting& state = setting.states.at(axis);
-    for (const double deviations : {-1.1, 0.1, 1.3}) {
-      pde::States point = setting.starts();
-      for (std::size_t a = 0; a < point.size(); ++a) point[a] = setting.states[a].away(point[a], deviations);
-      const auto allowed = [&](double x) {
-        point.at(axis) = x;
-        return JointObstacles(*setting.contract).at(point[0], point[1], point[2], setting.contract->start, time);
-      };
-      const Array<double> points =
-          scan_points({}, {state.away(state.start, -3), state.away(state.start, 3)}, scanned_points);
-      if (!peaks_of(allowed, points, {}, state.deviation, setting.scale).empty()) return true;
-    }
-  }
-  return false;
-}
-
 template <std::size_t N, OneOf<LocalAssets<N>, BasketModel<N>> Model>
 FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, const Model& given,
                                                  const Purpose& purpose) {
@@ -151,15 +131,13 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, 
   if (N == 2) convergence.least_levels = tuned::least_levels_with_features;
   if (N == 3) convergence.early_roughness = tuned::three_level_roughness;
   if (const JointObstacles obstacles(*contract.whole); obstacles.any()) {
-    equation.region = pde::Region::anywhere;
-    equation.extra_cost = obstacles.has_cap() ? 14 : 4;
-    convergence.length_scale *= tuned::swept_boundary_length_share;
-    for (pde::Period& period : equation.periods) {
-      period.graded = period.has_obstacle = true;
-      if (convergence.ratio == 2 || !has_ridge(setting, period.middle())) continue;
-      convergence.ratio = 2;
-      convergence.roughness = tuned::ridge_roughness;
-    }
+    const auto allowed = [&](const pde::States& at, double time) {
+      return obstacles.at(at[0], at[1], at[2], contract.whole->start, time);
+    };
+    Array<Interval> likely;
+    for (const StateSetting& state : Span<const StateSetting>(setting.states).first(N))
+      likely.push_back({state.away(state.start, -3), state.away(state.start, 3)});
+    allow_for_obstacles(equation, allowed, obstacles.has_cap(), likely);
   }
   auto conditions = make_owned<JointAssetConditions<N>>(contract.whole, equation.axes, purpose.wanted);
   convergence.further_sensitivities = conditions->asset_greeks();

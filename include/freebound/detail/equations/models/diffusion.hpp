@@ -102,7 +102,7 @@ double size_at(const Terms& contract, double state) {
   if constexpr (std::same_as<Terms, StructuredTerms>)
     return largest_payout(contract, contract.expiry(), state);
   else if constexpr (std::same_as<Terms, PathTerms>)
-    return largest_payout_along(*contract.whole, state, absent, absent);
+    return largest_payout_at(*contract.whole, state, absent, absent);
   else
     return std::abs(contract.payoff(state));
 }

@@ -19,6 +19,7 @@
 
 #include "freebound/detail/equations/first_of_two.hpp"
 #include "freebound/detail/equations/models/hull_white.hpp"
+#include "freebound/detail/equations/models/tuned_constants.hpp"
 #include "freebound/detail/pde/heston_lines.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {

@@ -13,6 +13,7 @@
 
 #include "freebound/detail/analytic/gaussian.hpp"
 #include "freebound/detail/equations/first_of_two.hpp"
+#include "freebound/detail/equations/models/tuned_constants.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
 #include "freebound/detail/equations/tail_bounds.hpp"
 

@@ -10,6 +10,7 @@
 #include <optional>
 #include <utility>
 
+#include "freebound/detail/equations/models/tuned_constants.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
 #include "freebound/detail/equations/tail_bounds.hpp"
 

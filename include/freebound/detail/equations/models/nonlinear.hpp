@@ -8,6 +8,7 @@
 #include <cmath>
 #include <concepts>
 
+#include "freebound/detail/equations/models/tuned_constants.hpp"
 #include "freebound/detail/equations/spot_equation.hpp"
 #include "freebound/models/nonlinear.hpp"
 

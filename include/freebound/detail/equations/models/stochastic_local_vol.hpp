@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "freebound/detail/equations/models/heston.hpp"
+#include "freebound/detail/equations/models/tuned_constants.hpp"
 #include "freebound/models/stochastic_local_vol.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {

@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "freebound/detail/equations/contracts/joint_conditions.hpp"
+#include "freebound/detail/equations/contracts/obstacles_nd.hpp"
 #include "freebound/detail/equations/first_of_two.hpp"
 #include "freebound/detail/equations/models/diffusion.hpp"
 
@@ -109,28 +110,6 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const Terms& contract, const Mo
   return equation;
 }
 
-/// Whether the floor or cap has a ridge, on which the value can rest with a kink instead of smooth pasting. The search
-/// scans three lines along each axis.
-template <std::size_t N>
-bool has_ridge(const TwoFactorStructured& contract, const ModelSurvey<N>& survey, const pde::Period& period,
-               double scale) {
-  constexpr std::size_t scanned_points = 512;
-  const Obstacles<double, double> obstacles(contract);
-  for (std::size_t k = 0; k < N; ++k) {
-    const Metric& metric = survey.axes[k].metric;
-    const Interval& others = survey.likely[1 - k];
-    for (const double share : {0.2, 0.5, 0.8}) {
-      const double other = others.low + share * (others.high - others.low);
-      const auto allowed = [&](double x) {
-        return obstacles.at(k == 0 ? x : other, k == 0 ? other : x, period.middle());
-      };
-      if (!peaks_of(allowed, scan_points(metric, survey.likely[k], scanned_points), metric, 1, scale).empty())
-        return true;
-    }
-  }
-  return false;
-}
-
 /// Builds the equation of a contract that depends on both states.
 template <std::same_as<TwoFactor> Model>
 FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& contract, const Model& model,
@@ -166,14 +145,8 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
   convergence.roughness =
       has_brief_period(equation.periods) ? tuned::brief_period_roughness : tuned::structured_roughness;
   if (obstacles.any()) {
-    equation.region = pde::Region::anywhere;
-    equation.extra_cost = obstacles.has_cap() ? 14 : 4;
-    convergence.length_scale *= tuned::swept_boundary_length_share;
-    for (pde::Period& period : equation.periods) {
-      period.graded = period.has_obstacle = true;
-      if (convergence.ratio > 2 && has_ridge(contract, survey, period, scale))
-        convergence = {.ratio = 2, .roughness = tuned::ridge_roughness, .length_scale = convergence.length_scale};
-    }
+    const auto allowed = [&](const pde::States& at, double time) { return obstacles.at(at[0], at[1], time); };
+    allow_for_obstacles(equation, allowed, obstacles.has_cap(), survey.likely);
   }
   allow_for(survey, equation);
   equation.conditions = make_owned<JointConditions<states>>(

@@ -79,10 +79,7 @@ struct JointSetting {
   /// Returns the payoff, which is the value held after the events at expiry.
   [[nodiscard]] double payoff(double x, double y, double z, double path) const {
     const auto [first, second, third] = within_domain({x, y, z});
-    const double payout = contract->payoff(first, second, third, path);
-    if (!is_finite(payout))
-      refuse(located("payoff", std::array{first, second, third, path}, contract->expiry), payout, "a finite number");
-    return payout;
+    return checked_payoff_of(*contract)(first, second, third, path);
   }
 
   /// Returns the value before the events of date k, at states from which its dividends have been taken.

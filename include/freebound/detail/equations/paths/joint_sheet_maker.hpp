@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "freebound/detail/equations/paths/joint_sheets.hpp"
+#include "freebound/detail/equations/paths/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
@@ -26,8 +27,6 @@ class JointSheetMaker final : public pde::SheetMaker {
     }
     shares_nodes_ = survey.dates_following_state >= tuned::least_dates_sharing_nodes;
   }
-
-  [[nodiscard]] const JointSetting& setting() const { return setting_; }
 
   [[nodiscard]] double most_sheets(std::size_t cells) const override {
     if (reaches_.empty()) return static_cast<double>(std::max<std::size_t>(setting_.contract->labels, 1));
@@ -56,11 +55,11 @@ class JointSheetMaker final : public pde::SheetMaker {
     constexpr double usual_dates = 12;
     const JointContract& contract = *setting_.contract;
     const StateSetting& first = setting_.states[0];
-    const bool is_smooth =
+    const bool only_updates =
         !contract.floor && !contract.updates.empty() && contract.updates.size() + 1 >= contract.events.size();
     const double dates = std::max(static_cast<double>(contract.events.size()) / usual_dates, 0.5);
     const double skew = first.metric.is_proportional() ? std::min(first.deviation, 2.0) : 0.5;
-    return static_cast<std::size_t>((is_smooth ? tuned::smooth_path_cells : tuned::path_cells) *
+    return static_cast<std::size_t>((only_updates ? tuned::smooth_path_cells : tuned::path_cells) *
                                     std::cbrt(std::sqrt(dates)) * (1 + skew) *
                                     std::pow(static_cast<double>(cells) / 32, tuned::path_cell_power));
   }

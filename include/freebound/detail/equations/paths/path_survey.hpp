@@ -12,6 +12,7 @@
 
 #include "freebound/detail/equations/paths/joint_setting.hpp"
 #include "freebound/detail/equations/paths/path_reach.hpp"
+#include "freebound/detail/equations/paths/tuned_constants.hpp"
 #include "freebound/detail/numerics/peaks.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
@@ -192,10 +193,7 @@ class PathSurvey {
     for (const double slope : Span<const double>(slopes).subspan(1)) {
       const pde::States point = point_of(setting_.starts(), slope * setting_.spread(setting_.dates[date].time));
       const auto value = [&](double path) { return setting_.before(date, point, reach.range.nearest(path), held); };
-      const auto is_real = [&](double path) {
-        const Break change = break_at(value, path, metric);
-        return is_jump(change, path, metric) || std::abs(change.slope) * metric.length > 1e-5 * setting_.scale;
-      };
+      const auto is_real = [&](double path) { return is_real_break(value, path, metric, setting_.scale); };
       for (const double path : find_close_breaks(value, points, setting_.scale, is_real))
         breaks.push_back({path, is_jump(break_at(value, path, metric), path, metric)});
     }

@@ -8,8 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "freebound/detail/grids/line/projected_sweep.hpp"
-#include "freebound/detail/grids/line/shared_operator.hpp"
+#include "freebound/detail/grids/line/shared_solver.hpp"
 #include "freebound/detail/grids/line/thetas.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::grid {
@@ -24,7 +23,7 @@ class SheetBundles {
         operator_(equation, mesher, level, std::size_t{1} << level, CompactDifferences{}),
         size_(operator_.states().size()),
         lattice_{.states = {operator_.states()}},
-        sweep_(size_),
+        solver_(operator_),
         line_(size_) {}
 
   void run(const Bump& bump) {
@@ -66,15 +65,6 @@ class SheetBundles {
     Array<Real> values, earlier, earliest;  // the results of the last three stages; the last is kept only for theta
   };
 
-  struct Lines {
-    const Real *rights, *floors;
-    double* markers = nullptr;
-    const double* states = nullptr;
-
-    [[nodiscard]] FREEBOUND_INLINE Real right(std::size_t i) const { return rights[i]; }
-    [[nodiscard]] FREEBOUND_INLINE Real floor(std::size_t i) const { return floors[i]; }
-  };
-
   void open(std::size_t period) {
     const std::size_t solved = period > 0 ? sheets_.count(period - 1) : 0;
     kept_.make_room(solved * size_);
@@ -84,11 +74,10 @@ class SheetBundles {
       later[sheet] = &kept_[sheet * size_];
       for (std::size_t i = 0; i < size_; ++i) kept_[sheet * size_ + i] = values[i];
     }
-    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
     const std::size_t count = sheets_.count(period);
     bundles_.resize((count + lane_count<Real> - 1) / lane_count<Real>);
     for (Bundle& bundle : bundles_) {
-      bundle.values.assign(size_, dust);
+      bundle.values.assign(size_, tail_dust);
       bundle.earlier.resize(size_, 0.0);
     }
     for (std::size_t sheet = 0; sheet < count; ++sheet) {
@@ -132,14 +121,8 @@ class SheetBundles {
     if (period.has_obstacle) {
       floors_.assign(size_, pde::no_obstacle);
       for (std::size_t k = 0; k < used; ++k) read_floor(first + k, period, lane_of(floors_, k));
-      sweep_.solve(operator_.pivots_for(pde::Region::anywhere), Lines{right, floors_.data()},
-                   [=, size = size_]<Sweep Direction>(auto unknown) {
-                     for (std::size_t k = 0; k < size; ++k) right[Along<Direction>{size}(k)] = unknown(k);
-                   });
-    } else {
-      solve_in_place<Sweep::upward, Real>(operator_.pivots_for(pde::Region::nowhere)[0],
-                                          reinterpret_cast<double*>(right), lane_count<Real>);
     }
+    solver_.solve(right, period.has_obstacle ? floors_.data() : nullptr);
     std::swap(bundle.values, bundle.earlier);
   }
 
@@ -148,7 +131,7 @@ class SheetBundles {
   SharedOperator operator_;
   std::size_t size_;
   pde::Lattice lattice_;
-  ProjectedSweep<Real> sweep_;
+  SharedSolver<Real> solver_;
   std::vector<Bundle> bundles_;
   Array<Real> floors_;
   Array<double> line_, kept_;  // one sheet; and all the sheets of the period before, one after another

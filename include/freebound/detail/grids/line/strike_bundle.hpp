@@ -112,8 +112,7 @@ class StrikeBundle {
       return pde::Labelled{value, value > 0 ? pde::first_free_label : 0,
                            is_american_ ? side_ * (spot - option.strike) : pde::no_obstacle};
     });
-    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
-    for (std::size_t i = 0; i < paid.size(); ++i) set_lane(values_[i], lane, paid[i] + dust);
+    for (std::size_t i = 0; i < paid.size(); ++i) set_lane(values_[i], lane, paid[i] + tail_dust);
     set_lane(paid_at_zero_, lane, -side_ * option.strike);
   }
 

@@ -267,8 +267,7 @@ class TimeLoop {
 
   /// Sets a lane's values to those in slice_.
   void take_values(std::size_t k) {
-    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
-    for (double& value : slice_.values) value += method_->own.is_textbook ? 0 : dust;
+    for (double& value : slice_.values) value += method_->own.is_textbook ? 0 : tail_dust;
     write(k, slice_.values, stepper_.values);
     refresh_ends(k);
     for (MeshEnd<Real>& end : ends_) end.restart(k, generator_.states, lane(frame_, k), stepper_.values);

@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "freebound/detail/grids/splitting/meshes_nd.hpp"
+#include "freebound/detail/grids/splitting/tuned_constants.hpp"
 #include "freebound/detail/numerics/function_ref.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {

@@ -11,6 +11,7 @@
 
 #include "freebound/detail/grids/line/mesher.hpp"
 #include "freebound/detail/grids/splitting/own_axes.hpp"
+#include "freebound/detail/grids/splitting/tuned_constants.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {

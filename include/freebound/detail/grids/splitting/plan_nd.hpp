@@ -18,6 +18,7 @@
 #include "freebound/detail/grids/line/time_steps.hpp"
 #include "freebound/detail/grids/splitting/mesh_trials.hpp"
 #include "freebound/detail/grids/splitting/time_loop_nd.hpp"
+#include "freebound/detail/grids/splitting/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::splitting {
 

@@ -164,7 +164,6 @@ class PlaneDensity {
 
   /// Thomas's algorithm on all the lines at once.
   FREEBOUND_KERNEL void solve_along_first(Field& values, const Field* stiffness) {
-    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
     const std::size_t stride = shape_.stride[0];
     double* const x = values.data();
     double* const factors = factors_.data();
@@ -173,7 +172,7 @@ class PlaneDensity {
       const Real centre = 1.0 - row.centre + (stiffness != nullptr ? stiffness->pack(at) : Real(0.0));
       const Real inverse = 1.0 / (centre - row.lower * load<Real>(factors + at - stride));
       store(factors + at, row.upper * inverse);
-      store(x + at, mul_add(row.lower, load<Real>(x + at - stride), load<Real>(x + at) + dust) * inverse);
+      store(x + at, mul_add(row.lower, load<Real>(x + at - stride), load<Real>(x + at) + tail_dust) * inverse);
     });
     for (std::size_t at = shape_.total - stride; at > 0;) {
       at -= register_width;

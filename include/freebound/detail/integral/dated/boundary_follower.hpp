@@ -15,6 +15,7 @@
 #include "freebound/detail/integral/dated/survey.hpp"
 #include "freebound/detail/integral/dated/sweep_record.hpp"
 #include "freebound/detail/integral/premium.hpp"
+#include "freebound/detail/integral/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 

@@ -16,6 +16,7 @@
 #include "freebound/detail/integral/dated/held_value.hpp"
 #include "freebound/detail/integral/dated/low_end.hpp"
 #include "freebound/detail/integral/dated/survey.hpp"
+#include "freebound/detail/integral/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 

@@ -20,6 +20,7 @@
 
 #include "freebound/detail/integral/dated/boundary_follower.hpp"
 #include "freebound/detail/integral/dated/islands.hpp"
+#include "freebound/detail/integral/tuned_constants.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 

@@ -50,14 +50,14 @@ class LineAdjoint {
   /// The plan must outlive this object.
   explicit LineAdjoint(const grid::GridPlan& plan) : plan_(plan) {}
 
-  [[nodiscard]] std::size_t track_count() const { return plan_.discretisation().coupled() != nullptr ? 2 : 1; }
+  [[nodiscard]] std::size_t track_count() const { return tracks_of(plan_); }
   [[nodiscard]] Track& track(std::size_t k) { return tracks_.at(k); }
 
   /// Whether the tapes of a level fit in the memory that is allowed, with one for each of so many sheets.
-  [[nodiscard]] bool can_afford(std::size_t level, double sheets = 1) const {
+  static bool can_afford(const grid::GridPlan& plan, std::size_t level, double sheets = 1) {
     constexpr double rows = 2;  // of values and of variances
-    const auto nodes = static_cast<double>(track_count() * plan_.discretisation().cells(level));
-    return sheets * rows * sizeof(double) * nodes * plan_.work_at(level).stages() < max_tape_bytes;
+    const auto nodes = static_cast<double>(tracks_of(plan) * plan.discretisation().cells(level));
+    return sheets * rows * sizeof(double) * nodes * plan.work_at(level).stages() < max_tape_bytes;
   }
 
   /// Solves at a level, and returns the value, delta, gamma and theta.
@@ -95,6 +95,10 @@ class LineAdjoint {
   }
 
  private:
+  static std::size_t tracks_of(const grid::GridPlan& plan) {
+    return plan.discretisation().coupled() != nullptr ? 2 : 1;
+  }
+
   void start(Track& track) const {
     track.parts.emplace(track.tape.places(), track.tape.states(), plan_.method(), track.tape.equation());
     track.density.emplace(*track.parts);

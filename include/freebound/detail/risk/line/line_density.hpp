@@ -173,12 +173,11 @@ class LineDensity {
       right[side == 0 ? 1 : last - 1] += rule.inner * right[side * last];
       right[side == 0 ? 2 : last - 2] += rule.next * right[side * last];
     }
-    constexpr double dust = 1e-200;  // keeps the tails out of the subnormal range, where arithmetic is slow
     solve_tridiagonal(
         Span<Eliminated<double>>(work_),
         [lower = matrix_.lower.data(), centre = matrix_.centre.data(), upper = matrix_.upper.data(),
          b = right.data()](std::size_t i) {
-          return Row<double>{upper[i], centre[i + 1], lower[i + 2], b[i + 1] + dust};
+          return Row<double>{upper[i], centre[i + 1], lower[i + 2], b[i + 1] + tail_dust};
         },
         [lambda = multipliers.data() + 1](std::size_t i, double solved) { return lambda[i] = solved; });
     on_runs.clear();

@@ -90,7 +90,7 @@ class LineGradient final : public Adjoint, LineAdjoint::Visitor {
 
   /// The plan forecasts three solves, as many as are taken here, and the density costs about one more.
   [[nodiscard]] double work(std::size_t level) const override {
-    return adjoint_.can_afford(level) ? plan_.work(level) * 4 / 3 : unaffordable;
+    return LineAdjoint::can_afford(plan_, level) ? plan_.work(level) * 4 / 3 : unaffordable;
   }
 
   Differentiated solve(std::size_t level, double spare_work, double vol_shift) override {

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "freebound/calls/smile_risk.hpp"
-#include "freebound/detail/risk/line/sheet_adjoint.hpp"
+#include "freebound/detail/risk/smile/density_solve.hpp"
 #include "freebound/detail/risk/smile/vanilla_strip.hpp"
 #include "freebound/detail/risk/tuned_constants.hpp"
 
@@ -48,7 +48,7 @@ namespace smile_slot {
 inline constexpr std::size_t total = first_sensitivity, first_bucket = total + 1;
 }  // namespace smile_slot
 
-class SmileSolver final : LineAdjoint::Visitor {
+class SmileSolver final : DensitySolve::Visitor {
  public:
   /// All the arguments must outlive this object.
   SmileSolver(const grid::GridPlan& plan, const SmileRequest& request, BucketTable& table)
@@ -57,24 +57,23 @@ class SmileSolver final : LineAdjoint::Visitor {
         surface_(request.surface),
         nudged_(nudged(request.surface)),
         table_(table),
-        adjoint_(plan) {
-    if (plan.discretisation().equation().sheets) sheets_.emplace(plan);
-  }
+        density_(density_solve_of(plan)) {}
 
   [[nodiscard]] double work(std::size_t level) const {
     constexpr double for_buckets = 4, for_greeks = 7;  // solves, or their equivalent
-    const double sheets = sheets_ ? sheets_->sheet_count(level) : 1;
-    return adjoint_.can_afford(level + 1, sheets) ? sheets * plan_.work(level) * (sticky_ ? for_greeks : for_buckets)
-                                                  : unaffordable;
+    const double sheets = density_->sheet_count(level);
+    return LineAdjoint::can_afford(plan_, level + 1, sheets)
+               ? sheets * plan_.work(level) * (sticky_ ? for_greeks : for_buckets)
+               : unaffordable;
   }
 
   /// Returns the numbers of one level, in the order of smile_slot.
   Array<double> solve(std::size_t level, double spare_work) {
-    const Sample sample = sheets_ ? sheets_->solve(level, spare_work) : adjoint_.solve(level, spare_work);
+    const Sample sample = density_->solve(level, spare_work);
     table_.clear();
     hedged_ = {};
-    go_forward();
-    for (std::size_t k = 0; k < adjoint_.track_count(); ++k) {
+    density_->go_forward(*this);
+    for (std::size_t k = 0; k < hedges_.size() && hedges_[k]; ++k) {
       take_payments(k, hedges_[k]->payments().size());
       strips_[k]->flush();
     }
@@ -97,36 +96,23 @@ class SmileSolver final : LineAdjoint::Visitor {
 
   [[nodiscard]] double spot() const { return surface_.process().market().spot; }
 
-  void go_forward() {
-    if (!sheets_) return adjoint_.go_forward(*this);
-    on_today(0);
-    sheets_->go_forward(
-        [&](const TapedStage& stage, Span<const WeightedValues> alive) { add_stage(0, stage, alive); },
-        [&](const TapedStage& stage, Span<const WeightedValues> alive) { hedges_[0]->add_date(stage, alive); });
-  }
-
-  void on_today(std::size_t k) override {
-    strips_[k].emplace(hedges_[k]
-                           .emplace(sheets_ ? sheets_->tape() : adjoint_.track(k).tape, plan_.method(), surface_)
-                           .mesh()
-                           .states(),
-                       SpotDrop{}, table_, sticky_.has_value());
+  void on_today(std::size_t k, const LineTape& tape) override {
+    const StaticHedge& hedge = hedges_[k].emplace(tape, plan_.method(), surface_);
+    strips_[k].emplace(hedge.mesh().states(), SpotDrop{}, table_, sticky_.has_value());
     taken_[k] = 0;
   }
 
-  void on_stage(std::size_t k, const TapedStage& stage) override {
-    const LineAdjoint::Track& track = adjoint_.track(k);
-    add_stage(k, stage,
-              std::array{WeightedValues{track.density->multipliers.data(), track.tape.row(stage.values).data()}});
-  }
-
-  void add_stage(std::size_t k, const TapedStage& stage, Span<const WeightedValues> alive) {
+  void on_stage(std::size_t k, const TapedStage& stage, Span<const WeightedValues> alive) override {
     hedges_[k]->add_stage(stage, alive);
     take_payments(k, std::max<std::size_t>(hedges_[k]->payments().size(), 2) - 2);
   }
 
   void on_date(std::size_t k, const TapedStage& stage, const DateOnLine& date) override {
     hedges_[k]->add_date(stage, date);
+  }
+
+  void on_date(std::size_t k, const TapedStage& stage, Span<const WeightedValues> alive) override {
+    hedges_[k]->add_date(stage, alive);
   }
 
   void take_payments(std::size_t k, std::size_t end) {
@@ -167,49 +153,27 @@ class SmileSolver final : LineAdjoint::Visitor {
       found.slope = hedged_.delta + (up - down) / (2 * move);
       found.curvature = hedged_.gamma + (up - 2 * (sample.value - hedged_.value) + down) / square(move);
       const SpotMarket& market = surface_.process().market();
+      const double flow = density_->flow_today();
+      if (is_nan(flow))
+        unsupported("a path contract with a fixing or an event at time 0 has vega buckets, but no sticky Greeks");
       theta = market.rate(0) * sample.value - (market.rate(0) - market.yield(0)) * spot() * found.slope +
-              hedged_.decay - flow_today();
+              hedged_.decay - flow;
     }
     numbers[delta_slot] = found.slope;
     numbers[gamma_slot] = found.curvature;
     numbers[theta_slot] = theta;
   }
 
-  [[nodiscard]] double flow_today() const {
-    if (sheets_) {
-      const double rate = sheets_->sheets().flow_today();
-      if (is_nan(rate))
-        unsupported("a path contract with a fixing or an event at time 0 has vega buckets, but no sticky Greeks");
-      return rate;
-    }
-    const pde::Equation& equation = plan_.discretisation().equation();
-    const double state = spot();
-    double rate = 0;
-    equation.conditions->flow({&state, 1}, equation.periods.back().inside(0), {&rate, 1});
-    return rate;
-  }
-
   /// Returns the contract's value less the hedge's after a move in the spot. Both are read by Taylor's formula, so that
   /// the move cannot cross a barrier or an exercise boundary.
   double remainder_after(double move, std::size_t level, double spare_work) {
     double hedge = 0;
-    for (std::size_t k = 0; k < adjoint_.track_count(); ++k) hedge += hedges_[k]->value_after(move);
-    const Sample read = solve_after(move, level, spare_work);
-    return read.value + move * (read.delta + move * read.gamma / 2) - hedge;
-  }
-
-  Sample solve_after(double move, std::size_t level, double spare_work) {
+    for (std::optional<StaticHedge>& one : hedges_) hedge += one ? one->value_after(move) : 0;
     std::deque<MovedVariances> moved;
-    const auto observer = [&](std::size_t k) -> grid::StageObserver* {
+    const Sample read = density_->solve_again(level, spare_work, [&](std::size_t k) -> grid::StageObserver* {
       return hedges_[k] ? &moved.emplace_back(*hedges_[k], move) : nullptr;
-    };
-    if (sheets_) return sheets_->solve_under(level, spare_work, [&](std::size_t /*sheet*/) { return observer(0); });
-    const grid::Work work = plan_.work_at(level);
-    const pde::TimeSlice& today = solver_.run(
-        plan_.method(), plan_.terms(),
-        {.discretisation = &plan_.discretisation(), .observer = observer(0), .coupled_observer = observer(1)}, level,
-        work.most_passes(spare_work), [](double /*time*/) {});
-    return plan_.read(today, plan_.start({}), {}, work);
+    });
+    return read.value + move * (read.delta + move * read.gamma / 2) - hedge;
   }
 
   const grid::GridPlan& plan_;
@@ -217,9 +181,7 @@ class SmileSolver final : LineAdjoint::Visitor {
   LocalSurface surface_;
   PureProcess nudged_;
   BucketTable& table_;
-  LineAdjoint adjoint_;
-  std::optional<SheetAdjoint> sheets_;  // It takes the place of `adjoint_` if there is a path variable.
-  grid::Solver solver_;
+  Owned<DensitySolve> density_;
   std::array<std::optional<StaticHedge>, 2> hedges_;
   std::array<std::optional<VanillaStrip>, 2> strips_;
   std::array<std::size_t, 2> taken_{};  // how many of each hedge's payments have been counted
