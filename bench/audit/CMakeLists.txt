@@ -5,10 +5,10 @@ add_library(audit_rows STATIC EXCLUDE_FROM_ALL pricing.cpp row.cpp)
 set_target_properties(audit_rows PROPERTIES UNITY_BUILD ON)
 target_link_libraries(audit_rows PUBLIC freebound_own)
 
-set(judge_sources carry chains conditioning conventions dated_paths plain_plane fine_grid fronts greeks more_dimensions moving_rates nested
+set(judge_sources carry chains conditioning conventions dated_paths plain_plane fine_grid fronts greeks lattice_rule more_dimensions moving_rates nested
                   one_dimension path_quadrature quadrature random_rates remembered_paths sabr transforms whole_range)
 list(TRANSFORM judge_sources APPEND .cpp)
-set(calling_sources ../accuracy.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp risk.cpp smile_exotics.cpp surfaces.cpp)
+set(calling_sources ../accuracy.cpp judging.cpp own_contracts.cpp own_models.cpp own_two_factors.cpp risk.cpp smile_exotics.cpp surfaces.cpp)
 add_executable(accuracy ${calling_sources} ${judge_sources} simulation/bounds.cpp simulation/rows.cpp)
 set_target_properties(accuracy PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${judge_sources} PROPERTIES UNITY_GROUP judges)

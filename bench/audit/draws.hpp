@@ -132,6 +132,31 @@ inline void draw_window(Random& random, Row& row) {
                          : std::lerp(row.window_from, row.expiry, random.uniform(0.05, 0.95));
 }
 
+/// Draws a European basket or spread. The correlations are those of a market and a sector, which keeps their matrix
+/// positive definite. Assets whose loadings on the market differ in sign move against each other.
+inline Row on_many_assets(Random& random, std::size_t count, double least_loading = 0.1, double highest_vol = 0.5) {
+  const bool is_spread = random.chance(0.25);
+  Row row{.payoff = std::string("basket_") + call_or_put(random),
+          .expiry = random.log_uniform(0.1, 3),
+          .rate = random.uniform(0, 0.08)};
+  std::vector<double> markets;
+  std::vector<double> sectors;
+  for (std::size_t a = 0; a < count; ++a) {
+    const double weight =
+        is_spread ? (a == 0 ? 1 : -0.8 / static_cast<double>(count - 1)) : 1 / static_cast<double>(count);
+    row.assets.push_back({random.uniform(85, 115), random.uniform(0, 0.06), random.uniform(0.1, highest_vol), weight});
+    markets.push_back(random.uniform(least_loading, 0.85));
+    sectors.push_back(random.uniform(-0.45, 0.45));
+  }
+  for (std::size_t a = 0; a < count; ++a) {
+    for (std::size_t b = a + 1; b < count; ++b)
+      row.correlations.push_back(markets[a] * markets[b] + sectors[a] * sectors[b]);
+  }
+  row.vol = row.assets[0].vol;
+  if (is_spread) row.strike = random.uniform(10, 30);
+  return row;
+}
+
 /// Turns a call or put into an Asian, a lookback or a forward start, each with fixing dates.
 inline void draw_path_payoff(Random& random, Row& row) {
   row.payoff = random.one_of({"asian_", "asian_", "floating_asian_", "geometric_asian_", "lookback_",

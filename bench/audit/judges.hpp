@@ -39,6 +39,10 @@ Reference by_sine_series(const Row& row);
 /// Prices a European on several assets, in closed form along the last asset and by quadrature along the others.
 Reference by_conditioning(const Row& row);
 
+/// Prices a European basket or spread on any number of assets, in closed form along one and by a lattice rule along the
+/// others. Its error is statistical.
+Reference by_lattice_rule(const Row& row);
+
 /// Prices as by_quadrature does, but the lognormal state is the spot less its escrowed cash dividends.
 Reference by_escrowed_quadrature(const Row& row);
 

@@ -70,7 +70,7 @@ class RecordMaker {
 
   void add_market(const Row& row) {
     add("spot", row.spot);
-    if (row.model == "surface") return;
+    if (row.is_on_a_surface()) return;
     record.fields["rate"] = curve_of(row.rate);
     if (!row.is_on_a_future()) record.fields["yield"] = curve_of(row.yield);
     if (row.has_vol()) record.fields["vol"] = curve_of(row.vol);
@@ -85,7 +85,7 @@ class RecordMaker {
   }
 };
 
-fb::Request request_for(Row row, const fb::VolSurface* surface) {
+fb::Request request_for(Row row, const fb::SavedSurface* surface) {
   // No name in a book stands for a function, so a row under one of the audit's own local volatilities gets its model
   // here.
   std::optional<fb::AnyModel> own_model;
@@ -96,7 +96,8 @@ fb::Request request_for(Row row, const fb::VolSurface* surface) {
     row.parameters.clear();
   }
   RecordMaker maker(row);
-  if (row.model == "surface" && surface != nullptr) maker.record.surface = *surface;
+  if (row.is_on_a_surface() && surface != nullptr) maker.record.surface = surface->surface;
+  if (row.model == "slv" && surface != nullptr) maker.record.leverage = surface->leverage;
   fb::Request request = fb::read_request(maker.record);
   request.model = own_model.value_or(request.model);
   return request;
@@ -105,7 +106,7 @@ fb::Request request_for(Row row, const fb::VolSurface* surface) {
 }  // namespace
 
 std::vector<fb::Answer> priced(std::span<const Row> rows, const fb::AnswerSettings& settings,
-                               const fb::VolSurface* surface) {
+                               const fb::SavedSurface* surface) {
   const auto read = [&](std::size_t k) { return request_for(rows[k], surface); };
   return fb::read_and_answer(rows.size(), read, settings);
 }

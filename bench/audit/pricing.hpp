@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <freebound/quotes.hpp>
 #include <freebound/runtime.hpp>
 #include <span>
 #include <string_view>
@@ -10,9 +11,9 @@
 
 namespace audit {
 
-/// The library's answers. `surface` is for the rows that name that model.
+/// The library's answers. `surface` is for the rows under a surface, with or without a leverage.
 std::vector<freebound::Answer> priced(std::span<const Row> rows, const freebound::AnswerSettings& settings,
-                                      const freebound::VolSurface* surface = nullptr);
+                                      const freebound::SavedSurface* surface = nullptr);
 
 freebound::AnyContract contract_of(Row row);
 

@@ -47,29 +47,11 @@ Row asian_with_exercise(Random& random) {
   return row;
 }
 
-/// The correlations are those of a market and a sector, which keeps their matrix positive definite.
-Row four_or_five_assets(Random& random) {
-  const auto count = static_cast<std::size_t>(random.whole(4, 5));
-  const bool is_spread = random.chance(0.25);
-  Row row{.payoff = std::string("basket_") + call_or_put(random),
-          .expiry = random.log_uniform(0.1, 3),
-          .rate = random.uniform(0, 0.08)};
-  std::vector<double> markets;
-  std::vector<double> sectors;
-  for (std::size_t a = 0; a < count; ++a) {
-    const double weight =
-        is_spread ? (a == 0 ? 1 : -0.8 / static_cast<double>(count - 1)) : 1 / static_cast<double>(count);
-    row.assets.push_back({random.uniform(85, 115), random.uniform(0, 0.06), random.uniform(0.1, 0.5), weight});
-    markets.push_back(random.uniform(0.1, 0.85));
-    sectors.push_back(random.uniform(-0.45, 0.45));
-  }
-  for (std::size_t a = 0; a < count; ++a) {
-    for (std::size_t b = a + 1; b < count; ++b)
-      row.correlations.push_back(markets[a] * markets[b] + sectors[a] * sectors[b]);
-  }
-  row.vol = row.assets[0].vol;
-  if (is_spread) row.strike = random.uniform(10, 30);
-  return row;
+Row four_or_five_assets(Random& random) { return on_many_assets(random, static_cast<std::size_t>(random.whole(4, 5))); }
+
+Row up_to_ten_assets(Random& random) {
+  const auto count = static_cast<std::size_t>(random.whole(4, 10));
+  return on_many_assets(random, count, random.chance() ? 0.1 : -0.85, random.one_of({0.4, 0.7}));
 }
 
 Row many_with_exercise(Random& random) {
@@ -92,12 +74,14 @@ Row many_in_a_geometric_mean(Random& random) {
 }  // namespace
 
 std::vector<Family> families_of_remembered_paths() {
-  return {{"Paths under CEV and jumps", 60, path_under_one_state, judges::simulation(), {{"auto"}}, 1e-2},
-          {"Paths under Heston and Hull-White", 40, path_under_two_states, judges::simulation(), {{"auto"}}, 1e-2},
-          {"Asians with exercise", 100, asian_with_exercise, judges::simulation(), {{"auto"}}, 3e-3, 10},
-          {"Four or five assets, European", 60, four_or_five_assets, judges::simulation(), {{"auto"}}, 1e-3, 10},
-          {"Four or five assets with exercise", 100, many_with_exercise, judges::simulation(), {{"auto"}}, 3e-3},
-          {"Four or five assets, reducible", 40, many_in_a_geometric_mean, judges::integral, {{"grid"}}, 1e-3}};
+  return {
+      {"Paths under CEV and jumps", 60, path_under_one_state, judges::simulation(), {{"auto"}}, 1e-2},
+      {"Paths under Heston and Hull-White", 40, path_under_two_states, judges::simulation(), {{"auto"}}, 1e-2},
+      {"Asians with exercise", 100, asian_with_exercise, judges::simulation(), {{"auto"}}, 3e-3, 10},
+      {"Four or five assets, European", 60, four_or_five_assets, judges::simulation(), {{"auto"}}, 1e-3, 10},
+      {"Four to ten assets, European", 200, up_to_ten_assets, {"a lattice rule", by_lattice_rule}, {{"auto"}}, 3e-3},
+      {"Four or five assets with exercise", 100, many_with_exercise, judges::simulation(), {{"auto"}}, 3e-3},
+      {"Four or five assets, reducible", 40, many_in_a_geometric_mean, judges::integral, {{"grid"}}, 1e-3}};
 }
 
 }  // namespace audit

@@ -63,7 +63,7 @@ double Row::size() const {
 
 bool Row::has_vol() const {
   const bool has_its_own = parameters.contains("v0") || parameters.contains("sigma") || model == "cgmy" ||
-                           model == "sabr" || model == "uncertain_volatility" || model == "surface";
+                           model == "sabr" || model == "uncertain_volatility" || is_on_a_surface();
   return !has_its_own && std::isnan(quote);
 }
 
@@ -75,6 +75,11 @@ Row Row::averaged() const {
   for (const Dividend& dividend : std::exchange(flat.dividends, {}))
     flat.spot *= dividend.time <= expiry ? 1 - dividend.share : 1;
   return flat;
+}
+
+double Row::correlation(std::size_t a, std::size_t b) const {
+  if (a > b) std::swap(a, b);
+  return a == b ? 1 : correlations.at(a * (2 * assets.size() - a - 1) / 2 + b - a - 1);
 }
 
 void Curve::raise(double by) {
@@ -153,7 +158,7 @@ std::string book_line(const Row& row) {
     return row.assets.empty() ? of_one : list(row.assets, [&](const Asset& asset) { return cell(asset.*field); });
   };
   const auto unless_zero = [](double number) { return number == 0 ? "" : cell(number); };
-  const bool has_own_market = row.model == "surface";
+  const bool has_own_market = row.is_on_a_surface();
   const bool is_quoted = !std::isnan(row.quote);
   const std::vector<std::string> cells{
       row.payoff,

@@ -3,6 +3,7 @@
 // A row is one test case of the audit: a contract and a model, with fields named after the columns of price_book's CSV
 // files. Nothing here comes from the library, so a reference solver cannot share a mistake with it.
 
+#include <cstddef>
 #include <limits>
 #include <map>
 #include <string>
@@ -63,6 +64,7 @@ struct Row {
   [[nodiscard]] bool has_barrier() const { return lower_barrier >= 0 || upper_barrier >= 0; }
   [[nodiscard]] bool is_watched_at(double time) const { return !(time < window_from || time > window_until); }
   [[nodiscard]] bool is_on_a_future() const { return model == "black" || model == "bachelier" || model == "sabr"; }
+  [[nodiscard]] bool is_on_a_surface() const { return model == "surface" || model == "slv"; }
   /// Returns whether the model reads `vol`, and no quote takes its place.
   [[nodiscard]] bool has_vol() const;
   /// Returns a positive scale for the spot. This is the spot itself, except under Bachelier, where that may cross zero.
@@ -70,6 +72,8 @@ struct Row {
   /// Returns this row with flat curves and no dividends. The distribution at expiry is the same, unless a dividend was
   /// in cash.
   [[nodiscard]] Row averaged() const;
+
+  [[nodiscard]] double correlation(std::size_t a, std::size_t b) const;
 
   /// Returns the final payout of a contract on one spot.
   [[nodiscard]] double payout(double at) const;

@@ -216,6 +216,23 @@ OwnRow worst_of_autocall(Random& random) {
       price, claim, market);
 }
 
+/// Correlated solves in the spots, and Assets by a formula or on principal axes.
+OwnRow rainbow_on_correlated(Random& random) {
+  Row row = on_assets(random, 2);
+  row.correlations[0] = std::clamp(row.correlations[0], -0.9, 0.9);
+  if (random.chance(0.3)) row.exercise = "american";
+  if (random.chance(0.3)) draw_exercise_times(random, row);
+  const auto option = std::get<fb::AnyRainbow<2>>(contract_of(row));
+  const auto stock = [&](const Asset& asset) { return fb::Equity{asset.spot, row.rate.at(0), asset.yield, asset.vol}; };
+  const fb::Correlated model{std::array{stock(row.assets[0]), stock(row.assets[1])}, {row.correlations[0]}};
+  row.tolerance = 1e-3;
+  const fb::Answer other = priced({&row, 1}, {.threads = 1}).front();
+  const auto price = [=](const fb::Tolerance& tolerance, bool /*with_greeks*/) {
+    return fb::Greeks{fb::price(option, model, tolerance)};
+  };
+  return {book_line(row), 2e-2, {other.value, other.error}, price};
+}
+
 /// Feller's condition fails on most rows.
 fb::StochasticLocalVol draw_leverage(Random& random, const Smiling& one) {
   const double variance = one.deviation * one.deviation / one.expiry;
@@ -279,6 +296,7 @@ std::vector<OwnFamily> families_of_smile_exotics() {
           {"Cliquets on a surface", judges::simulation(), 30, cliquet_on_surface},
           {"Running coupons on a surface", judges::simulation(), 50, accrual_on_surface},
           {"Worst-of autocalls on two surfaces", judges::simulation(), 30, worst_of_autocall},
+          {"Rainbows on `Correlated`", {"`Assets`"}, 200, rainbow_on_correlated},
           {"Europeans under a leverage", {"Dupire's forward equation"}, 60, european_under_leverage},
           {"Exotics under a leverage", judges::simulation(), 30, exotic_under_leverage}};
 }

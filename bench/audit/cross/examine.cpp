@@ -36,7 +36,7 @@ struct Asked {
 /// Gathers requests, so that those for one method share its lanes as they do in a book.
 class Desk {
  public:
-  Desk(fb::VolSurface surface, double max_work) : surface_(std::move(surface)), max_work_(max_work) {}
+  Desk(fb::VolSurface surface, double max_work) : surface_{std::move(surface)}, max_work_(max_work) {}
 
   /// The answer is there after the next call of `price`.
   const Asked* ask(Row row, std::string_view method, double tolerance_factor = 1, bool with_greeks = false) {
@@ -72,10 +72,20 @@ class Desk {
     }
   }
 
-  [[nodiscard]] const fb::VolSurface& surface() const { return surface_; }
+  [[nodiscard]] const fb::SavedSurface& surface() const { return surface_; }
+
+  /// Gives the surface a leverage, unless it has one. Returns false if this variance admits none.
+  bool lever(const fb::Heston& variance) try {
+    constexpr double loose = 5e-3;  // Any leverage is a model, whether or not it reprices the surface.
+    if (!surface_.leverage)
+      surface_.leverage = fb::calibrate_leverage(surface_.surface, variance, {loose, longest_wide_expiry}).leverage;
+    return true;
+  } catch (const fb::NotConverged&) {
+    return false;
+  }
 
  private:
-  fb::VolSurface surface_;
+  fb::SavedSurface surface_;
   double max_work_;
   std::deque<Asked> all_;
   std::map<std::pair<std::string_view, bool>, std::vector<Asked*>> waiting_;
@@ -140,12 +150,21 @@ class Examiner {
     return surface;
   }
 
+  fb::Heston any_variance() {
+    return {.v0 = random_.log_uniform(0.02, 0.2),
+            .kappa = random_.uniform(0.5, 4),
+            .theta = random_.log_uniform(0.02, 0.2),
+            .xi = random_.uniform(0.1, 0.8),
+            .rho = random_.uniform(-0.8, 0.2)};
+  }
+
   Row draw() {
     constexpr int most_tries = 1'000'000;
     for (int tries = 0; tries < most_tries; ++tries) {
       Row row = examination_.draw(random_);
       const auto is_in_line = [&](const std::string& words) { return book_line(row).find(words) != std::string::npos; };
-      if (std::all_of(examination_.with.begin(), examination_.with.end(), is_in_line)) return row;
+      if (!std::all_of(examination_.with.begin(), examination_.with.end(), is_in_line)) continue;
+      if (row.model != "slv" || desk_.lever(any_variance())) return row;
     }
     throw std::invalid_argument("no row holds all the words of --with");
   }
@@ -300,7 +319,8 @@ class Examiner {
             std::string(answer.method).c_str(), answer.reason.c_str());
       findings_.faults += book_line(asked->row) + "\n";
     }
-    if (balance.terms.front().second->row.model == "surface") findings_.faults += book::surface_text({desk_.surface()});
+    if (balance.terms.front().second->row.is_on_a_surface())
+      findings_.faults += book::surface_text({desk_.surface().surface, {}, desk_.surface().leverage});
   }
 
   const Examination& examination_;

@@ -134,15 +134,23 @@ void any_option_on_the_spot(Random& random, Row& row) {
 }
 
 void any_path_contract(Random& random, Row& row) {
+  if (random.chance(0.1)) {
+    row.payoff = "forward_start_" + row.payoff;
+    row.strike = random.uniform(0.8, 1.2);
+    row.fixing_times = {random.chance(0.1) ? 0 : random.uniform(0, row.expiry)};
+    return;
+  }
   const std::string kind =
       random.one_of({"asian_", "asian_", "geometric_asian_", "floating_asian_", "lookback_", "floating_lookback_"});
   row.payoff = kind + row.payoff;
   any_fixings(random, row);
+  const bool is_fixed_today = !row.fixing_times.empty() && random.chance(0.2);
+  if (is_fixed_today) row.fixing_times.insert(row.fixing_times.begin(), 0);
   if (kind == "floating_lookback_") any_exercise(random, row);
   if (random.chance(0.7)) return;
   if (row.is("lookback")) {
     const bool is_highest = row.is("floating") == (row.side() < 0);
-    row.extreme = row.spot * std::exp((is_highest ? 1 : -1) * random.uniform(0, 0.3));
+    row.extreme = row.spot * std::exp((is_highest ? 1 : -1) * random.uniform(is_fixed_today ? -0.3 : 0, 0.3));
   } else {
     row.past_weight = random.uniform(0.05, 0.9);
     row.past_mean = row.spot * random.uniform(0.8, 1.2);
@@ -225,6 +233,11 @@ void bates(Random& random, Row& row) {
                          {"jump_vol", random.uniform(0.03, 0.3)}});
 }
 
+void levered_surface(Random& random, Row& row) {
+  surface(random, row);
+  row.model = "slv";
+}
+
 void add_short_rate(Random& random, Row& row) {
   row.parameters.insert({{"reversion", random.log_uniform(0.02, 0.5)}, {"rate_vol", random.uniform(0.003, 0.02)}});
 }
@@ -263,6 +276,16 @@ Row any_row_on_assets(Random& random) {
   return row;
 }
 
+/// Draws a basket, a spread or a geometric mean. Only a European may have more than five assets.
+Row any_row_on_many_assets(Random& random) {
+  const bool is_european = random.chance();
+  Row row = on_many_assets(random, static_cast<std::size_t>(random.whole(4, is_european ? 10 : 5)));
+  if (row.assets[1].weight > 0 && random.chance(0.2)) row.payoff = std::string("geometric_") + call_or_put(random);
+  if (random.chance(0.3)) any_steps(random, row.rate, 0.01, row.expiry);
+  if (!is_european) any_exercise(random, row);
+  return row;
+}
+
 /// Draws the tolerance. A third of the rows ask for `usual`, on a strike or payout of 100, and the others for half to a
 /// hundred times that. A loose tolerance is no easier to meet, because refinement then stops on the coarsest meshes,
 /// where the error estimate is least reliable.
@@ -276,7 +299,7 @@ Row with_path_variable(Random& random, Row row) {
   if (row.fixing_times.empty()) row.fixings = random.whole(1, 12);
   if (row.is("asian") && random.chance(0.3)) row.exercise = "bermudan";
   random.one_of<Modeller>({black_scholes, bachelier, escrowed, cev, surface, leland, uncertain_volatility, jumps,
-                           heston_alone, bates, hull_white, sabr})(random, row);
+                           heston_alone, bates, hull_white, sabr, levered_surface})(random, row);
   any_tolerance(random, row, 2e-2);
   return row;
 }
@@ -317,10 +340,10 @@ Row any_row_in_one_dimension(Random& random) {
 }
 
 Row any_row_in_more_dimensions(Random& random) {
-  Row row = any_start(random, 3);
+  Row row = any_start(random, longest_wide_expiry);
   const double kind = random.uniform(0, 1);
   if (kind < 0.25) {
-    row = any_row_on_assets(random);
+    row = kind < 0.07 ? any_row_on_many_assets(random) : any_row_on_assets(random);
   } else if (kind < 0.33) {
     any_path_contract(random, row);
     row.dividends.push_back({random.uniform(0, row.expiry), random.log_uniform(0.1, 3)});
@@ -328,7 +351,9 @@ Row any_row_in_more_dimensions(Random& random) {
     return with_path_variable(random, row);
   } else {
     any_option_on_the_spot(random, row);
-    weighted<Modeller>(random, {{8, heston_alone}, {3, bates}, {4, hull_white}, {4, sabr}, {1, heston_hull_white}})(
+    weighted<Modeller>(
+        random,
+        {{8, heston_alone}, {3, bates}, {4, hull_white}, {4, sabr}, {2, levered_surface}, {1, heston_hull_white}})(
         random, row);
   }
   any_tolerance(random, row, row.assets.size() == 3 || row.model == "heston_hull_white" ? 2e-2 : 1e-3);
@@ -336,8 +361,9 @@ Row any_row_in_more_dimensions(Random& random) {
 }
 
 Row scaled(Row row, double factor) {
-  for (double* amount : {&row.spot, &row.strike, &row.wing, &row.lower_barrier, &row.upper_barrier, &row.extreme,
-                         &row.past_mean, &row.inner_strike})
+  if (!row.is("forward_start")) row.strike *= factor;
+  for (double* amount :
+       {&row.spot, &row.wing, &row.lower_barrier, &row.upper_barrier, &row.extreme, &row.past_mean, &row.inner_strike})
     *amount *= factor;
   for (Dividend& dividend : row.dividends) dividend.cash *= factor;
   for (Asset& asset : row.assets) asset.spot *= factor;

@@ -8,6 +8,8 @@
 
 namespace audit {
 
+inline constexpr double longest_wide_expiry = 3;
+
 /// Draws any contract under a model of one state. The strike is 100, except under a surface, where the spot is 100.
 Row any_row_in_one_dimension(Random& random);
 

@@ -23,7 +23,7 @@ bool has_cash_dividends(const Row& row) {
 }
 /// Returns whether the payoff is never negative. Under Bachelier the spot may be negative, and so may the payout of an
 /// asset-or-nothing option.
-bool never_costs(const Row& row) { return !row.is("forward") && !(row.is("asset") && row.model == "bachelier"); }
+bool never_costs(const Row& row) { return row.payoff != "forward" && !(row.is("asset") && row.model == "bachelier"); }
 
 Row with_payoff(Row row, std::string payoff, double strike) {
   row.payoff = std::move(payoff);
@@ -47,7 +47,8 @@ Row under_black_scholes(Row row) {
 
 /// European <= Bermudan <= American, and removing exercise dates cannot raise a Bermudan's value.
 MaybeClaim exercise_rights(const Row& row, Random& random) {
-  if (row.is("_on_") || row.is("asian") || (row.is("lookback") && !row.is("floating"))) return {};
+  if (row.is("_on_") || row.is("asian") || row.is("forward_start") || (row.is("lookback") && !row.is("floating")))
+    return {};
   Row other = row;
   other.exercise_times.clear();
   if (row.exercise == "bermudan") {
@@ -108,7 +109,7 @@ MaybeClaim replication(const Row& row, Random& /*random*/) {
 
 /// A call on an option, less a put on it, is the option less the strike.
 MaybeClaim compound_parity(const Row& row, Random& /*random*/) {
-  const bool has_own_discount = row.model == "surface" || row.parameters.contains("rate_vol");
+  const bool has_own_discount = row.is_on_a_surface() || row.parameters.contains("rate_vol");
   // The escrowed model qualifies, because both contracts escrow the dividends up to the inner option's expiry.
   if (!row.is("_on_") || !is_linear(row) || has_own_discount) return {};
   const double side = row.payoff.starts_with("call") ? 1 : -1;
@@ -139,7 +140,7 @@ MaybeClaim convexity(const Row& row, Random& random) {
 }
 
 MaybeClaim scaling(const Row& row, Random& random) {
-  if (row.model == "surface") return {};
+  if (row.is_on_a_surface()) return {};
   const double factor = random.log_uniform(0.01, 100);
   return Claim{Claim::exactly, {{row.is("digital") ? 1 : 1 / factor, scaled(row, factor)}}};
 }
@@ -191,7 +192,10 @@ MaybeClaim order_of_assets(const Row& row, Random& /*random*/) {
   if (row.assets.empty()) return {};
   Row other = row;
   std::reverse(other.assets.begin(), other.assets.end());
-  std::reverse(other.correlations.begin(), other.correlations.end());
+  other.correlations.clear();
+  for (std::size_t a = row.assets.size(); a-- > 0;) {
+    for (std::size_t b = a; b-- > 0;) other.correlations.push_back(row.correlation(a, b));
+  }
   return Claim{Claim::exactly, {{1, other}}};
 }
 
