@@ -13,7 +13,6 @@ void bench::race_leverage(const freebound::VolSurface& /*surface*/) { std::puts(
 #else
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <freebound/quotes.hpp>
 #include <ql/models/equity/hestonmodel.hpp>
@@ -72,47 +71,34 @@ ql::ext::shared_ptr<ql::LocalVolTermStructure> tabulated(const fb::VolSurface& s
   return ql::ext::make_shared<ql::FixedLocalVolSurface>(today(), times, spots, vols, ql::Actual365Fixed());
 }
 
-/// A coordinate for the variance, with the range and the crowding of its mesh.
-struct Coordinate {
-  const char* name;
-  ql::FdmSquareRootFwdOp::TransformationType transformation;
-  double tail_probability, least_variance, low_density, high_density, todays_density;
-};
-
-/// The first two are meant for a process that fails Feller's condition.
-constexpr std::array<Coordinate, 3> coordinates{
-    {{"logarithmic", ql::FdmSquareRootFwdOp::Log, 1e-5, 2.5e-6, 0.1, 0.9, 1},
-     {"power", ql::FdmSquareRootFwdOp::Power, 1e-6, 1e-3, 1e-3, 1, 1},
-     {"plain", ql::FdmSquareRootFwdOp::Plain, 1e-8, 0, 1, 1, 1}}};
-
 ql::ext::shared_ptr<ql::LocalVolTermStructure> peer_leverage(
-    const ql::ext::shared_ptr<ql::LocalVolTermStructure>& local, const fb::Heston& h, const Coordinate& variance,
-    ql::Size size) {
+    const ql::ext::shared_ptr<ql::LocalVolTermStructure>& local, const fb::Heston& h, ql::Size size) {
   const ql::Handle<ql::YieldTermStructure> flat(
       ql::ext::make_shared<ql::FlatForward>(today(), 0.0, ql::Actual365Fixed()));
   const auto process = ql::ext::make_shared<ql::HestonProcess>(
       flat, flat, ql::Handle<ql::Quote>(ql::ext::make_shared<ql::SimpleQuote>(spot)), h.v0, h.kappa, h.theta, h.xi,
       h.rho);
-  const ql::HestonSLVFokkerPlanckFdmParams settings{.xGrid = size + 1,
-                                                    .vGrid = 2 * size + 1,
-                                                    .tMaxStepsPerYear = 10 * size,
-                                                    .tMinStepsPerYear = size / 2,
-                                                    .tStepNumberDecay = 5,
-                                                    .nRannacherTimeSteps = 2,
-                                                    .predictionCorretionSteps = 2,
-                                                    .x0Density = 0.1,
-                                                    .localVolEpsProb = 1e-4,
-                                                    .maxIntegrationIterations = 10000,
-                                                    .vLowerEps = variance.tail_probability,
-                                                    .vUpperEps = variance.tail_probability,
-                                                    .vMin = variance.least_variance,
-                                                    .v0Density = variance.todays_density,
-                                                    .vLowerBoundDensity = variance.low_density,
-                                                    .vUpperBoundDensity = variance.high_density,
-                                                    .leverageFctPropEps = 1e-5,
-                                                    .greensAlgorithm = ql::FdmHestonGreensFct::Gaussian,
-                                                    .trafoType = variance.transformation,
-                                                    .schemeDesc = ql::FdmSchemeDesc::ModifiedCraigSneyd()};
+  // The logarithm of the variance is the peer's coordinate for a process that fails Feller's condition.
+  const ql::HestonSLVFokkerPlanckFdmParams settings{size + 1,
+                                                    size + 1,
+                                                    20 * size,
+                                                    size,
+                                                    5,
+                                                    2,
+                                                    2,
+                                                    0.1,
+                                                    1e-4,
+                                                    10000,
+                                                    1e-5,
+                                                    1e-5,
+                                                    2.5e-6,
+                                                    1,
+                                                    0.1,
+                                                    0.9,
+                                                    1e-5,
+                                                    ql::FdmHestonGreensFct::Gaussian,
+                                                    ql::FdmSquareRootFwdOp::Log,
+                                                    ql::FdmSchemeDesc::ModifiedCraigSneyd()};
   return ql::HestonSLVFDMModel(ql::Handle<ql::LocalVolTermStructure>(local),
                                ql::Handle<ql::HestonModel>(ql::ext::make_shared<ql::HestonModel>(process)),
                                today() + 365, settings)
@@ -151,19 +137,15 @@ void race_leverage(const fb::VolSurface& given) {
   std::printf("| freebound | %.1f bp | %.3g s | |\n", 1e4 * worst_miss(own, surface), own_seconds);
   const auto local = tabulated(surface);
   local->enableExtrapolation();
-  for (const Coordinate& variance : coordinates) {
-    for (const ql::Size size : {60U, 120U}) {
-      std::printf("| QuantLib, %s, %zu by %zu | ", variance.name, size, 2 * size);
-      try {
-        ql::ext::shared_ptr<ql::LocalVolTermStructure> leverage;
-        const double seconds = seconds_for([&] { leverage = peer_leverage(local, heston, variance, size); });
-        std::printf("%.1f bp | %.3g s | %.0f |\n", 1e4 * worst_miss(with_leverage(own, *leverage), surface), seconds,
-                    seconds / own_seconds);
-      } catch (const std::exception& failure) {
-        std::printf("%s | | |\n", failure.what());
-      }
-      (void)std::fflush(stdout);
-    }
+  constexpr ql::Size largest = 200;
+  double miss = HUGE_VAL;
+  for (ql::Size size = 50; size <= largest && miss > goal; size *= 2) {
+    ql::ext::shared_ptr<ql::LocalVolTermStructure> leverage;
+    const double seconds = seconds_for([&] { leverage = peer_leverage(local, heston, size); });
+    miss = worst_miss(with_leverage(own, *leverage), surface);
+    std::printf("| QuantLib, %zu by %zu | %.1f bp | %.3g s | %.0f |\n", size, size, 1e4 * miss, seconds,
+                seconds / own_seconds);
+    (void)std::fflush(stdout);
   }
 }
 

@@ -27,7 +27,7 @@ fb::PathStructured autocall(double coupon, double redeems_at) {
     return held(s, s <= 65 ? label_of(owed_in(label), 1) : label);
   };
   const auto quarter_end = [=](double s, double label, const fb::PathContinuation& held) {
-    if (s < 80) return held(s, label_of(std::min(owed_in(label) + 1, 1.0 * quarters), knocked_in(label)));
+    if (s < 80) return held(s, label_of(owed_in(label) + 1, knocked_in(label)));
     return coupon * (1 + owed_in(label)) + (s >= redeems_at ? 100 : held(s, label_of(0, knocked_in(label))));
   };
   for (int day = 1; day <= quarters * days_a_quarter; ++day) {

@@ -175,6 +175,22 @@ TEST_CASE("A path contract's risk under a surface sums to a bump of the market",
   CHECK_NEAR(risk.to("dividend", 0).value, with_cash(0.5) - with_cash(-0.5), 2e-3);
 }
 
+TEST_CASE("A count may pass its last label where no path goes", "[path_variable]") {
+  fb::PathStructured note{1, {0, 5}, [](double, double count) { return count; }};
+  double exact = 0;
+  for (int k = 1; k <= 4; ++k) {
+    note.events.push_back(
+        {k / 4.0, [](double s, double count, const auto& held) { return held(s, s > 100 ? count + 1 : count); }});
+    // Each fixing adds its chance of being above 100, which is N(d2).
+    exact += std::exp(-0.05) * std::erfc(-(0.04 - 0.045) * std::sqrt(k / 8.0) / 0.3) / 2;
+  }
+  CHECK_AGREE(fb::price(note, level_market, fb::Tolerance{1e-3}), support::known(exact, 0));
+  CHECK_AGREE(fb::price(note, level_as_heston, fb::Tolerance{1e-2}), support::known(exact, 0));
+  note.variable.start = 1;
+  CHECK_REFUSED("at time 1 is 5", fb::price(note, level_market));
+  CHECK_REFUSED("at time 1 is 5", fb::price(note, level_as_heston));
+}
+
 TEST_CASE("A bad path variable is refused by name", "[path_variable]") {
   fb::PathStructured note = own_asian();
   note.variable = {0, 2};

@@ -87,7 +87,34 @@ TEST_CASE("A worst-of contract on correlated assets converges to Stulz's formula
   const auto error = [&](int n) { return fb::price(put, joined, fb::GridNd<>{.space_steps = n}).value - exact.value; };
   CHECK(support::order(error(32), error(256), 8) > 1.7);
   CHECK_REFUSED("assets[1]", fb::price(put, fb::Correlated{std::array{joined.assets[0], fb::Equity{}}, {0.5}}));
+  CHECK_REFUSED("vol_shift", fb::price(put, fb::Correlated<fb::Equity, 2>{joined.assets, {0.5}, {-0.3, 0}}));
   CHECK_REFUSED("correlation", fb::price(put, fb::Correlated{joined.assets, {1.5}}));
+}
+
+TEST_CASE("A payment in a thin band of two states is never priced as if it were not there", "[several_assets]") {
+  // The ratio of the spots is lognormal, with a variance of 0.08 and a median of 1.
+  const auto band = [](double x, double y) { return x > 1.005 * y && x < 1.007 * y ? 100.0 : 0.0; };
+  const double exact = 50 * (std::erf(std::log(1.007) / 0.4) - std::erf(std::log(1.005) / 0.4));
+  const auto check = [&](const auto& contract, const auto& model) {
+    try {
+      const fb::Price found = fb::price(contract, model, fb::Tolerance{1e-2, 3e7});
+      CHECK_NEAR(found.value, exact, 1e-2);
+    } catch (const fb::NotConverged& failure) {
+      CHECK_THAT(failure.what(), Catch::Contains("narrow"));
+    }
+  };
+  const fb::Assets<2> pair = alike<2>(0.2, 0, 0);
+  check(fb::TwoAssetStructured{1, band}, pair);
+  check(
+      fb::TwoAssetStructured{
+          2, [](double, double) { return 0.0; }, {{1, [=](double x, double y, const auto&) { return band(x, y); }}}},
+      pair);
+  check(fb::Option{[=](const std::array<double, 2>& s) { return band(s[0], s[1]); }, fb::European{1}}, pair);
+  const fb::TwoFactor lognormal{
+      .first = {.start = 100, .vol = [](double x, double, double) { return 0.2 * x; }, .lowest = 0},
+      .second = {.start = 100, .vol = [](double, double y, double) { return 0.2 * y; }, .lowest = 0},
+      .correlation = 0};
+  check(fb::TwoFactorStructured{1, band}, lognormal);
 }
 
 TEST_CASE("A callable worst-of note with a daily knock-in is within its published bounds", "[several_assets]") {
@@ -182,15 +209,20 @@ TEST_CASE("The sparse grid agrees with an American on the geometric mean of five
   CHECK_NEAR(fb::greeks(fb::Option{even_basket<5>(fb::Right::put, 100), fb::American{1}}, model).delta[2], -0.2, 1e-6);
 }
 
-TEST_CASE("A basket of ten obeys parity, and lies above its geometric mean", "[many_assets]") {
-  const fb::Assets<10> model = alike<10>(0.3, 0.4, 0.03);
-  const auto price = [&](const fb::Rainbow<10>& payoff) {
-    return fb::price(fb::Option{payoff, fb::European{1}}, model, fb::Tolerance{1e-4});
-  };
-  const fb::Price call = price(even_basket<10>(fb::Right::call, 100));
-  CHECK_AGREE(support::combined(1, call, -1, price(even_basket<10>(fb::Right::put, 100))),
-              support::known(-100 * std::expm1(-0.03), 0));
-  CHECK(call.value > price({fb::Right::call, fb::Index::geometric, 100}).value + 1);
+TEST_CASE("Without yields, an American call on five is the European that the quadrature gives", "[many_assets]") {
+  fb::Assets<5> model = alike<5>(0.3, 0.2, 0.05);
+  model.vol = {0.15, 0.25, 0.35, 0.45, 0.55};
+  const fb::Rainbow<5> call = even_basket<5>(fb::Right::call, 105);
+  CHECK_AGREE(fb::price(fb::Option{call, fb::American{1}}, model, fb::GridNd<>{}, fb::Tolerance{1e-3}),
+              fb::price(fb::Option{call, fb::European{1}}, model, fb::Tolerance{1e-5}));
+}
+
+TEST_CASE("A basket of ten agrees with a lattice rule", "[many_assets]") {
+  // The value is from the audit's bench/audit/lattice_rule.cpp, which shares no code with the library.
+  fb::Assets<10> model = alike<10>(0.3, 0.2, 0.03);
+  for (std::size_t a = 0; a < model.vol.size(); ++a) model.vol.at(a) = 0.15 + 0.04 * static_cast<double>(a);
+  const fb::Option call{even_basket<10>(fb::Right::call, 100), fb::European{1}};
+  CHECK_AGREE(fb::price(call, model, fb::Tolerance{1e-3}), support::known(8.5754, 0.0040));
 }
 
 TEST_CASE("What is out of reach on many assets says so", "[many_assets]") {

@@ -176,9 +176,6 @@ Reference vouched(const Reference& finer, const Reference& simulated) {
   // So few paths say nothing of a payment that comes on one in a thousand.
   constexpr double unseen = 0.01;
   const double gap = std::abs(finer.value - simulated.value);
-  if (getenv("SIM"))
-    fprintf(stderr, "SIM %g %g %g %g\n", finer.value, simulated.value, simulated.error,
-            gap / (simulated.error + unseen));
   return gap <= simulated.error + finer.error + unseen ? finer : simulated;
 }
 

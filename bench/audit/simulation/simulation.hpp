@@ -33,7 +33,7 @@ struct Stock {
   std::function<double(double spot, double time)> vol;
 };
 
-/// A model. Only the first stock has the parts that are optional.
+/// A model. The optional parts are meant for a single stock.
 struct Market {
   /// Heston's variance, or if `kappa` is absent, SABR's, whose square root is lognormal with the volatility `xi`.
   struct Variance {

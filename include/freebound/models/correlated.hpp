@@ -32,8 +32,8 @@ struct Correlated {
   std::array<Model, N> assets;  ///< The model of each asset. Required.
   /// The correlations of the Brownian motions, as in Assets. Required.
   std::array<double, N*(N - 1) / 2> correlation = detail::all_unset<N*(N - 1) / 2>();
-  /// An amount from -1 to 1 that is added to each asset's local volatility. The default is 0. `risk` gives each asset's
-  /// vega under this name.
+  /// An amount from -1 to 1 that is added to each asset's local volatility. The default is 0. It must not take a `vol`
+  /// below 0, and a surface's stops at 0. `risk` gives each asset's vega under this name.
   std::array<double, N> vol_shift{};
 };
 
@@ -79,11 +79,13 @@ requires OneOf<Canonical<Model>, SpotModel<Lognormal>, SpotModel<LocalLaw>> Loca
     try {
       result.assets[a] = as_local(canonical(tag, model.assets[a]));
       check_range("vol_shift", model.vol_shift[a], -1, 1);
+      change_numbers({parameter::vol, result.assets[a].vol}, [&](std::size_t /*step*/, double vol) {
+        if (!result.assets[a].law.surface) check_range("vol_shift", model.vol_shift[a], -vol, 1);
+        return vol + model.vol_shift[a];
+      });
     } catch (const InvalidInput& error) {
       throw InvalidInput(joined({"for assets[", std::to_string(a), "], ", error.what()}), error.status());
     }
-    change_numbers({parameter::vol, result.assets[a].vol},
-                   [&](std::size_t /*step*/, double vol) { return vol + model.vol_shift[a]; });
   }
   check_correlations(model.correlation, N);
   return result;

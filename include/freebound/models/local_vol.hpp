@@ -3,6 +3,7 @@
 // Local volatility models, dS = (rate - yield) S dt + vol(S, t) S dW. LocalVol takes the user's own function, and Cev a
 // power of the spot. They share one internal form with VolSurface.
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <vector>
@@ -87,7 +88,7 @@ struct LocalLaw {
     for (std::size_t i = 0; i < spots.size; ++i) {
       if (surface && (!is_finite(vols[i]) || vols[i] < 0))
         refuse("vol at the spot " + text(spots[i]) + " and time " + text(time), vols[i], "a finite number, 0 or more");
-      vols[i] = surface ? vols[i] + level : level * std::pow(spots[i] / anchor, beta - 1);
+      vols[i] = surface ? std::max(vols[i] + level, 0.0) : level * std::pow(spots[i] / anchor, beta - 1);
     }
   }
 

@@ -278,7 +278,7 @@ class Refinement {
       return joined({"tolerance is ", text(goal_.tolerance.absolute), ", but ", subject, " ", limit, rest, figure});
     };
     if (levels() > 0 && last_.rank == 0)
-      return but("no mesh", " is fine enough for so low a vol or so short a time between dates");
+      return but("no mesh", " is fine enough for so low a vol, so short a time between dates or so narrow a payout");
     if (error() == unknown_error) return but("too few meshes can be solved", " to estimate the error");
     if (error() > goal_.tolerance.absolute) return but("the least error", " is ", text(error(), 2));
     if (!unsettled_.name.empty()) return but(joined({unsettled_.name, " has not settled to match it"}), "");

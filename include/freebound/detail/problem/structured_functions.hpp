@@ -184,6 +184,21 @@ auto checked_payoff_of(const BasicStructured<State...>& contract) {
   };
 }
 
+/// Returns a weighted sum of the payoff and of a few of the events, in which their narrow features show. `held` stands
+/// in for the value held.
+template <class... State>
+double sum_of_payouts(const BasicStructured<State...>& contract, const BasicContinuation<State...>& held,
+                      State... point) {
+  constexpr std::size_t most_events = 12;
+  const std::size_t count = contract.events.size();
+  double sum = contract.payoff(point...);
+  double weight = 1;
+  // The stride is odd, so that it meets both of two kinds of event that alternate.
+  for (std::size_t k = 0; k < count; k += (count / most_events) | 1U)
+    sum += (weight *= 0.93) * contract.events[count - 1 - k].value(point..., held);
+  return sum;
+}
+
 template <class Contract>
 Array<EventTime> event_dates_of(const Contract& contract) {
   Array<EventTime> dates;

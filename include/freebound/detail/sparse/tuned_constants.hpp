@@ -1,6 +1,7 @@
 #pragma once
 
-// The constants of the sparse grids on four or more assets.
+// The constants of the sparse grids on four or more assets. index_axes.hpp defines an index's "bend", and
+// an asset's "agreement" with the first variable, which is "turned" to raise it.
 // detail/core/tuned_constants.hpp says how such constants are chosen, and defines the terms.
 
 #include <cstddef>

@@ -12,6 +12,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 #include "freebound/detail/equations/baskets/basket_conditions.hpp"
@@ -127,6 +128,28 @@ pde::Region exercise_region(const BasketTerms<N>& contract, const BasketModel<N>
   return rises.low == 0 ? pde::Region::high : (rises.high == 0 ? pde::Region::low : pde::Region::anywhere);
 }
 
+/// Asks every axis for cells that show the narrow features of a caller's payoff, which may run in any direction.
+template <std::size_t N>
+FREEBOUND_COLD void resolve_spikes(pde::EquationNd<N>& equation, const BasketTerms<N>& contract,
+                                   const BasketModel<N>& model) {
+  std::array<LikelyState, N> likely{};
+  for (std::size_t a = 0; a < N; ++a) {
+    const double factor = std::exp(3 * model.vol[a] * std::sqrt(contract.expiry()));
+    const double forward = model.spot[a] * std::exp(model.growth_until(a, contract.expiry(), 0));
+    likely[a] = {{}, {forward / factor, forward * factor}};
+  }
+  const auto payoff = [&](const pde::States& at) {
+    std::array<double, N> spots{};
+    std::copy_n(at.begin(), N, spots.begin());
+    return contract(spots);
+  };
+  for (std::size_t a = 0; a < N; ++a) {
+    const std::optional<pde::Feature> spike = spike_along(a, payoff, likely, equation.scale);
+    for (pde::Axis& axis : Span<pde::Axis>(equation.axes).first(spike ? N : 0))
+      axis.features.push_back({axis.start, spike->step / (axis.metric.is_proportional() ? 1 : likely[a].deviation())});
+  }
+}
+
 template <std::size_t N>
 FREEBOUND_COLD pde::EquationNd<N> equation_on_principal_axes(const BasketTerms<N>& contract,
                                                              const BasketModel<N>& model, const Purpose& purpose) {
@@ -194,8 +217,10 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const BasketTerms<N>& contract,
   if (has_dead_asset && purpose.has_own_box) unsupported("a domain needs every asset's spot and vol to be above zero");
   if (has_dead_asset && purpose.wanted != Wanted::value)
     unsupported("an asset whose spot or vol is zero has a price on the grid, but no Greeks");
-  return purpose.has_own_box ? equation_on_spots(contract, model, purpose)
-                             : equation_on_principal_axes(contract, model, purpose);
+  pde::EquationNd<N> equation = purpose.has_own_box ? equation_on_spots(contract, model, purpose)
+                                                    : equation_on_principal_axes(contract, model, purpose);
+  if (contract.callable && !has_dead_asset) resolve_spikes(equation, contract, model);
+  return equation;
 }
 
 }  // namespace freebound::FREEBOUND_DETAIL::equations

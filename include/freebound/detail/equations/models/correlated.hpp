@@ -20,7 +20,7 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The sheets take the place of these conditions in a solve. What is left is to read a sheet.
+/// The sheets (detail/pde/sheets.hpp) take the place of these conditions in a solve. What is left is to read a sheet.
 template <std::size_t N>
 class JointAssetConditions final : public pde::ConditionsNd<N> {
  public:
@@ -94,6 +94,22 @@ inline void merge_into(pde::Evolution& whole, Array<EventTime>& dates, const pde
   convergence.length_scale = std::max(convergence.length_scale, along.convergence.length_scale);
 }
 
+inline Array<LikelyState> likely_states(const JointSetting& setting) {
+  Array<LikelyState> likely;
+  for (const StateSetting& state : Span<const StateSetting>(setting.states).first(setting.contract->states))
+    likely.push_back({state.metric, {state.away(state.start, -3), state.away(state.start, 3)}});
+  return likely;
+}
+
+/// The value held differs from label to label, so that a change of label shows as a jump.
+inline double payouts_at(const JointSetting& setting, const pde::States& at) {
+  const JointContract& contract = *setting.contract;
+  const auto held = [&](double /*x*/, double /*y*/, double /*z*/, double read) {
+    return stand_in_share * setting.scale * (contract.labels > 0 ? 1 + read / static_cast<double>(contract.labels) : 1);
+  };
+  return sum_of_payouts(contract, JointContinuation(held), at[0], at[1], at[2], contract.start);
+}
+
 template <std::size_t N, OneOf<LocalAssets<N>, BasketModel<N>> Model>
 FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, const Model& given,
                                                  const Purpose& purpose) {
@@ -125,6 +141,10 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, 
   setting.set_dates(std::move(dates));
   for (std::size_t a = 0; a < N; ++a) setting.set_dividends(a, model.assets[a]);
 
+  const Array<LikelyState> likely = likely_states(setting);
+  resolve_spikes(
+      equation.axes, [&](const pde::States& at) { return payouts_at(setting, at); }, likely, setting.scale);
+
   Convergence& convergence = equation.convergence;
   convergence.roughness = std::max(convergence.roughness, tuned::structured_roughness);
   // A fourth mesh costs too much on three assets, so there the error estimate is widened instead.
@@ -134,9 +154,6 @@ FREEBOUND_COLD pde::EquationNd<N> equation_nd_of(const JointTerms<N>& contract, 
     const auto allowed = [&](const pde::States& at, double time) {
       return obstacles.at(at[0], at[1], at[2], contract.whole->start, time);
     };
-    Array<Interval> likely;
-    for (const StateSetting& state : Span<const StateSetting>(setting.states).first(N))
-      likely.push_back({state.away(state.start, -3), state.away(state.start, 3)});
     allow_for_obstacles(equation, allowed, obstacles.has_cap(), likely);
   }
   auto conditions = make_owned<JointAssetConditions<N>>(contract.whole, equation.axes, purpose.wanted);

@@ -125,6 +125,13 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
                             ? Breaks::at_expiry
                             : Breaks::on_dates;
   equation.axes = {plain_axis(survey, 0, breaks), plain_axis(survey, 1, breaks)};
+  const std::array<LikelyState, states> likely{
+      {{survey.axes[0].metric, survey.likely[0]}, {survey.axes[1].metric, survey.likely[1]}}};
+  const auto held = [=](double /*x*/, double /*y*/) { return stand_in_share * scale; };
+  resolve_spikes(
+      equation.axes,
+      [&](const pde::States& at) { return sum_of_payouts(contract, TwoFactorContinuation(held), at[0], at[1]); },
+      likely, scale);
 
   const Obstacles<double, double> obstacles(contract);
   Array<EventTime> dates = event_dates_of(contract);
@@ -146,7 +153,7 @@ FREEBOUND_COLD pde::EquationNd<2> equation_nd_of(const TwoFactorStructured& cont
       has_brief_period(equation.periods) ? tuned::brief_period_roughness : tuned::structured_roughness;
   if (obstacles.any()) {
     const auto allowed = [&](const pde::States& at, double time) { return obstacles.at(at[0], at[1], time); };
-    allow_for_obstacles(equation, allowed, obstacles.has_cap(), survey.likely);
+    allow_for_obstacles(equation, allowed, obstacles.has_cap(), likely);
   }
   allow_for(survey, equation);
   equation.conditions = make_owned<JointConditions<states>>(

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "freebound/detail/equations/paths/label_reads.hpp"
 #include "freebound/detail/equations/paths/path_survey.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::equations {
@@ -18,9 +19,15 @@ class HeldSheets {
  public:
   using Weights = LagrangeWeights::Weights;
 
+  LabelReads labels;
+
   /// `nodes` holds those of the path variable after each date but the last. The other two arguments must outlive this.
   HeldSheets(const JointSetting& setting, Span<const PathReach> reaches, std::vector<LagrangeWeights> nodes)
-      : setting_(setting), contract_(*setting.contract), reaches_(reaches), nodes_(std::move(nodes)) {}
+      : labels(*setting.contract),
+        setting_(setting),
+        contract_(*setting.contract),
+        reaches_(reaches),
+        nodes_(std::move(nodes)) {}
 
   [[nodiscard]] LagrangeWeights& paths_after(std::size_t date) { return nodes_[date]; }
   [[nodiscard]] const Array<double>& path_nodes(std::size_t date) const { return nodes_[date].nodes(); }
@@ -40,11 +47,7 @@ class HeldSheets {
     }
   }
 
-  [[nodiscard]] FREEBOUND_INLINE std::size_t label_of(double read) const {
-    if (!contract_.allows(read)) [[unlikely]]
-      refuse_label(read);
-    return static_cast<std::size_t>(static_cast<int>(read));
-  }
+  [[nodiscard]] FREEBOUND_INLINE std::size_t label_of(double read) { return labels.read(read, time()); }
 
   /// Returns the weights of the sheets for a value of the path variable, which an event reads from a site.
   FREEBOUND_INLINE const Weights& weights_for(double read, const pde::Site& site) {
@@ -99,11 +102,6 @@ class HeldSheets {
  private:
   [[nodiscard]] double time() const { return setting_.dates[date_].time; }
   [[nodiscard]] std::string event_at(const pde::Site& site) const { return located("an event", site.states, time()); }
-
-  FREEBOUND_COLD void refuse_label(double read) const {
-    refuse(joined({"the path variable that an event reads at time ", text(time())}), read,
-           joined({"a whole number from 0 to ", text(static_cast<double>(contract_.labels - 1)), ", as labels says"}));
-  }
 
   /// Refuses to guess where a likely node reads the value held beyond the variable's nodes, or exactly on a jump.
   FREEBOUND_COLD void check_read(double read, const Weights& weights, const pde::Site& site) const {

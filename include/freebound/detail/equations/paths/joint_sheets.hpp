@@ -37,6 +37,8 @@ class JointSheets final : public pde::Sheets {
     const double path = paths_in(period)[sheet];
     const TracedEvents before(setting_, date);
     held_.turn_to(date, lattice, later);
+    if (later.empty() && sheet == 0) held_.labels.start_again();
+    if (contract_.labels > 0) held_.labels.turn_to(sheet);
     if (later.empty()) {
       const auto payoff = [&](const pde::States& at, double read, Trace& trace) {
         if (contract_.labels > 0) trace.add(held_.label_of(read));
@@ -121,6 +123,7 @@ class JointSheets final : public pde::Sheets {
     const pde::States starts = setting_.starts();
     const pde::Site site{starts, 0, pde::Site::between_nodes};
     held_.turn_to(0);
+    if (contract_.labels > 0) check_labels();
     const Sample solved =
         today(contract_.labels > 0 ? held_.label_of(contract_.start) : held_.path_nodes(0).size() / 2, starts);
     if (setting_.dates.front().happening.empty()) return solved;
@@ -143,6 +146,17 @@ class JointSheets final : public pde::Sheets {
   }
 
  private:
+  /// Follows today's events, if there are any, to the labels from which the solve's marks apply.
+  void check_labels() {
+    held_.labels.turn_to(0);
+    (void)setting_.before(0, setting_.starts(), contract_.start,
+                          [&](double /*x*/, double /*y*/, double /*z*/, double read) {
+                            (void)held_.label_of(read);
+                            return setting_.scale;
+                          });
+    held_.labels.check();
+  }
+
   /// Returns the date from which the backward solve of a period starts.
   [[nodiscard]] std::size_t opening_date(std::size_t period) const { return setting_.dates.size() - 1 - period; }
   [[nodiscard]] const Array<double>& paths_in(std::size_t period) const {

@@ -13,8 +13,8 @@
 
 namespace freebound::FREEBOUND_DETAIL::equations {
 
-/// The sheets take the place of these conditions in a solve. What is left is to say which terms the contract has, and
-/// to give today's obstacles.
+/// The sheets (detail/pde/sheets.hpp) take the place of these conditions in a solve. What is left is to say which terms
+/// the contract has, and to give today's obstacles.
 class PathConditions final : public pde::Conditions {
  public:
   explicit PathConditions(std::shared_ptr<const JointContract> contract) : contract_(std::move(contract)) {

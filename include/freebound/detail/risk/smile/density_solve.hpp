@@ -2,6 +2,8 @@
 
 // A solve on the one-dimensional grid whose density can afterwards be taken forward from today, with or without a path
 // variable. It has one "track" of values, or two for a knock-in, whose second is the option that it becomes.
+// A track has a "sheet" of values for each node of the path variable, and a "tape" on which each "stage", or linear
+// solve, is recorded.
 
 #include <array>
 #include <cstddef>
@@ -18,7 +20,8 @@ class DensitySolve {
     virtual ~Visitor() = default;
     virtual void on_today(std::size_t track, const LineTape& tape) = 0;
     virtual void on_stage(std::size_t track, const TapedStage& stage, Span<const WeightedValues> alive) = 0;
-    /// One of these is called for a date with an event, or the expiry, at the later end of a stage.
+    /// These are for a date with an event, or the expiry, at the later end of a stage. The second is called if there
+    /// is a path variable, and the first if not.
     virtual void on_date(std::size_t track, const TapedStage& stage, const DateOnLine& date) = 0;
     virtual void on_date(std::size_t track, const TapedStage& stage, Span<const WeightedValues> alive) = 0;
   };
