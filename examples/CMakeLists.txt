@@ -14,14 +14,9 @@ function(add_program name)
   target_link_options(${name} PRIVATE ${static_runtime})
 endfunction()
 
-# What the programs need to read and write people's files; the benchmarks read books too. It is compiled as one unit,
-# since most of a file's time goes on the standard headers.
-set(file_sources arguments clock console csv dates gnuplot header_line line_reader numbers output paths surface_file temporary_file
-                 text time_of_day)
-set(book_sources book_reader cells columns flags lookalikes result_writer row_notices)
-list(TRANSFORM file_sources REPLACE ".+" "files/\\0.cpp")
-list(TRANSFORM book_sources REPLACE ".+" "price_book/\\0.cpp")
-add_library(file_handling STATIC EXCLUDE_FROM_ALL ${file_sources} ${book_sources})
+# These are compiled as one unit, since most of a file's time goes on the standard headers.
+include(file_sources.cmake)
+add_library(file_handling STATIC EXCLUDE_FROM_ALL ${file_handling_sources})
 set_target_properties(file_handling PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(file_handling PUBLIC files price_book)
 freebound_find_fast_float()

@@ -44,13 +44,7 @@ bool check_paths(const Flags& flags) {
 /// An answer for each row of one part of the book. A row that cannot be read has its fault as its answer.
 std::vector<fb::Answer> answers_to(const BookReader& reader, const Table& table, const fb::AnswerSettings& settings,
                                    RowNotices& notices) {
-  const auto read = [&](std::size_t k) {
-    Cells cells(reader, table, table.rows[k]);
-    fb::Request request = fb::read_request(cells);
-    notices.take(cells, request, table.rows[k].line);
-    if (is_on_surface(request)) notices.take_symbols(reader, table, table.rows[k]);
-    return request;
-  };
+  const auto read = [&](std::size_t k) { return notices.read(reader, table, table.rows[k]); };
   return fb::read_and_answer(table.rows.size(), read, settings);
 }
 

@@ -83,6 +83,14 @@ void RowNotices::take_symbols(const BookReader& reader, const Table& table, cons
   }
 }
 
+fb::Request RowNotices::read(const BookReader& reader, const Table& table, const Table::Row& row) {
+  Cells cells(reader, table, row);
+  fb::Request request = fb::read_request(cells);
+  take(cells, request, row.line);
+  if (is_on_surface(request)) take_symbols(reader, table, row);
+  return request;
+}
+
 std::vector<std::string> RowNotices::all() const {
   std::vector<std::string> texts;
   texts.reserve(notices_.size());

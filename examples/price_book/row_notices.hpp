@@ -22,6 +22,8 @@ std::string underlying_of(std::string_view symbol);
 /// What was doubtful in rows that were priced. Each doubt is told once, with the first line that raised it.
 class RowNotices {
  public:
+  /// Reads a row, and takes its doubts. It throws freebound::InvalidInput for a row that cannot be read.
+  fb::Request read(const BookReader& reader, const Table& table, const Table::Row& row);
   /// For a row whose cells have been read into the request.
   void take(Cells& cells, const fb::Request& request, std::size_t line);
   /// For a row that is priced against the surface, which can be that of only one underlying.

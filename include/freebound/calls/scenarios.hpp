@@ -37,14 +37,14 @@ double spot_of(Model model) {
   return first.numbers.empty() ? unset : first.numbers.front();
 }
 
-template <class Model>
-bool has_zero_vol(Model& model) {
+/// Whether a shock has left a model's volatility at 0, where the value is no smooth function of the shift.
+inline bool stops_at_zero(const ModelFields& shocked, const Shock& shock) {
   bool is_found = false;
-  change_vols(fields_of(Checked{}, model), [&](double vol) {
+  const auto look = [&](double vol) {
     is_found |= vol == 0;
     return vol;
-  });
-  return is_found;
+  };
+  return shock.vol_shift < 0 && change_vols(shocked, look) && is_found;
 }
 
 /// Returns a contract after a shock's time has passed. No shock undoes a lookback's extreme, or the hit of a barrier.
@@ -98,9 +98,8 @@ std::vector<Departure> scenarios_of_models(const RowAt& row_at, std::size_t rows
     Departure departure;
     Trade<Contract, Model> trade = trade_under(row, shock, departure);
     if (trade.tolerance) tolerance = trade.tolerance;
-    // A volatility that has stopped at 0 is no smooth function of the shift.
-    return shock.vol_shift < 0 && has_zero_vol(trade.model) ? Owned<AnyProblem>()
-                                                            : any_problem(trade.contract, trade.model);
+    return stops_at_zero(fields_of(Checked{}, trade.model), shock) ? Owned<AnyProblem>()
+                                                                   : any_problem(trade.contract, trade.model);
   };
   const std::vector<std::size_t> left =
       interpolate_scenarios({rows, problem_at}, shocks, candidates_for<Contract, Model, false>(Auto{}),

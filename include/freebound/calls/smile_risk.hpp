@@ -28,12 +28,18 @@ struct SmileRequest {
 SmileRisk find_smile_risk(AnyProblem& problem, const SmileRequest& request, const Candidates& grid,
                           const Demand& demand);
 
+/// Returns the default grid, in the form that find_smile_risk takes.
+template <class Default = Grid<>>
+AnyGrid smile_risk_grid() {
+  AnyGrid form = default_form<Default, false>();
+  form.is_one_leg = true;
+  return form;
+}
+
 template <class Contract>
 SmileRisk smile_risk_of(const Contract& contract, const SmileRequest& request, const Demand& demand) {
-  static constexpr Grid<> grid{};
   if constexpr (makes_sense<Contract, VolSurface, Grid<>>()) {
-    AnyGrid form = engine_form<false>(grid);
-    form.is_one_leg = true;
+    const AnyGrid form = smile_risk_grid();
     return find_smile_risk(*any_problem(contract, request.surface), request,
                            candidates_for<Contract, VolSurface, false>(form), demand);
   } else {

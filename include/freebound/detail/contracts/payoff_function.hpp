@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "freebound/detail/contracts/piecewise_linear.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/numerics/strided.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -28,7 +29,11 @@ class CallablePayoffOf final : public CallablePayoff {
   explicit CallablePayoffOf(Function function) : function_(std::move(function)) {}
 
   void fill(const StridedInput& spots, StridedOutput payouts) const override {
-    for (std::size_t i = 0; i < spots.size; ++i) payouts[i] = static_cast<double>(function_(spots[i]));
+    const auto loop = [&] {
+      for (std::size_t i = 0; i < spots.size; ++i) payouts[i] = static_cast<double>(function_(spots[i]));
+    };
+    if (spots.size > 1) rehearse(loop);
+    loop();
   }
 
   [[nodiscard]] std::optional<Array<double>> listed_kinks() const override {

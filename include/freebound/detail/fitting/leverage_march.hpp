@@ -127,6 +127,7 @@ class LeverageMarch {
     Array<double> local(xs.size());
     const LocalSurface::Slice* slice = nullptr;
     for (std::size_t n = 1; n < times.size(); ++n) {
+      poll_host();
       if (const auto* now = &surface.slice_after((times[n - 1] + times[n]) / 2); std::exchange(slice, now) != now) {
         for (std::size_t i = 0; i < xs.size(); ++i) local[i] = slice->log_vol_at(xs[i]);
       }

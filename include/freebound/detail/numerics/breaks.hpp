@@ -10,6 +10,7 @@
 
 #include "freebound/detail/numerics/containers.hpp"
 #include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/numerics/metric.hpp"
 #include "freebound/detail/numerics/sorting.hpp"
 
@@ -100,7 +101,9 @@ inline void for_each_sharp_bend(Span<const double> x, Span<const double> y, doub
 /// points of each other, and can miss a spike that is narrower than the spacing.
 inline Array<double> find_breaks(FunctionOfOne f, Span<const double> x, double size = 0) {
   Array<double> y(x.size());
-  for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
+  run_rehearsed([&] {
+    for (std::size_t i = 0; i < x.size(); ++i) y[i] = f(x[i]);
+  });
   Array<double> breaks;
   constexpr int halvings = 44;  // These reach kink_width.
   for_each_sharp_bend(

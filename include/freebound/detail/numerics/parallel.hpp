@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <exception>
 #include <system_error>
@@ -11,6 +12,7 @@
 #include <vector>
 
 #include "freebound/detail/numerics/function_ref.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/platform/cancellation.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
@@ -27,9 +29,20 @@ inline void parallel_for(std::size_t tasks, std::size_t workers, FunctionRef<voi
   std::atomic<std::size_t> next = 0;
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
-  const auto work = [&](std::size_t worker) {
+  std::atomic<std::size_t> done = 0;
+  const auto work = [&, host = current_host()](std::size_t worker) {
     try {
-      for (std::size_t task = next++; task < tasks && !failed; task = next++) run(task, worker);
+      set_host(host);
+      for (std::size_t task = next++; task < tasks && !failed; task = next++) {
+        poll_host();
+        run(task, worker);
+        if (host != nullptr) ++done;
+      }
+      // An interpreter hears an interrupt only on the thread that called, so that one must not just wait.
+      while (host != nullptr && worker == 0 && done < tasks && !failed) {
+        std::this_thread::sleep_for(std::chrono::microseconds(20));
+        poll_host();
+      }
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
       if (is_thread_cancelled()) throw;

@@ -26,6 +26,9 @@ struct TimeScan {
     constexpr double busy = 50;
     for (const std::size_t count : {usual_points, most_points}) {
       const Array<double> times = points_crowding_at_ends({0, expiry}, count);
+      rehearse([&] {
+        for (const double time : times) f(time);
+      });
       double changes = 0;
       double last_value = 0;
       double last_change = 0;

@@ -82,6 +82,7 @@ class LatticeSampler {
   /// sharply.
   template <std::invocable<const Site&> Function>
   void set(const Lattice& lattice, const Function& f, double* values) {
+    rehearse([&] { lattice.for_each_node(FunctionOfSite(f)); });
     plain_.make_room(lattice.total());
     labels_.make_room(lattice.total());
     std::size_t in_all = ~std::size_t{0};

@@ -129,6 +129,9 @@ inline void correct_cell(Span<const double> states, Span<double> values, std::si
 template <std::invocable<double> Function>
 ExerciseBoundaries set_nodal_values(Span<const double> states, Span<double> values, const Metric& metric,
                                     const Function& f, Sampling sampling = Sampling::corrected) {
+  rehearse([&] {
+    for (const double state : states) f(state);
+  });
   ExerciseBoundaries boundaries;
   // Correcting a cell may change one node past its end, so the corrections run one node behind the evaluations.
   std::array<Labelled, 3> nodes{};

@@ -11,16 +11,10 @@
 #include <variant>
 
 #include "freebound/calls/implied_vol.hpp"
+#include "freebound/detail/runtime/any_method.hpp"
 #include "freebound/runtime/any_contract.hpp"
 
 namespace freebound::FREEBOUND_DETAIL {
-
-/// Stands for UsualGrid<Model>, which depends on the model.
-struct GridThatSuits {};
-
-/// A method chosen at run time, with the types of its policies hidden.
-using AnyMethod = std::variant<Auto, GridThatSuits, Formula, Integral, FrontFixing, AnyTracking, AnyBinomial, Trinomial,
-                               AnyGrid, AnyUnsplit>;
 
 class HeldModel;
 
@@ -29,8 +23,7 @@ struct Pairing {
   Features features;
   /// With `is_quoted`, the model's volatility is not read, and is zero in the problem.
   Owned<AnyProblem> (*problem)(const AnyContract& contract, const HeldModel& model, bool is_quoted);
-  /// The methods to try, or nothing if the table does not offer this one. The list refers to the method.
-  std::optional<Candidates> (*candidates)(const AnyMethod& method);
+  std::optional<Candidates> (*candidates)(const AnyMethod& method);  ///< as candidates_by
 };
 
 /// Its address tells one type from another, also in a program built without RTTI.
@@ -94,9 +87,6 @@ class HeldCanonical : public HeldModel {
   }
 
  private:
-  /// Requests are always priced as a book, on SIMD lanes where they can be.
-  static constexpr bool for_book = true;
-
   /// The canonical form of a contract under this model. An option on several assets keeps a form that no method takes,
   /// unless the model has that many assets. A request takes neither the two states of a TwoFactor nor a Correlated as
   /// such assets.
@@ -110,7 +100,8 @@ class HeldCanonical : public HeldModel {
   template <class Terms>
   static const Pairing* pairing() {
     if constexpr (has_plan<Auto, Terms, Model>) {
-      static constexpr Pairing found{features_of<Terms> | features_of<Model>, problem<Terms>, candidates<Terms>};
+      static constexpr Pairing found{features_of<Terms> | features_of<Model>, problem<Terms>,
+                                     candidates_by<Terms, Model>};
       return &found;
     } else {
       return nullptr;
@@ -124,22 +115,6 @@ class HeldCanonical : public HeldModel {
           [&](Checked tag) { return terms_of<Terms>(tag, contract); },
           [&](Checked /*tag*/) { return static_cast<const HeldCanonical&>(model).checked(is_quoted); });
     });
-  }
-
-  template <class Terms>
-  FREEBOUND_COLD static std::optional<Candidates> candidates(const AnyMethod& method) {
-    const auto list = []<class Form>([[maybe_unused]] const Form& form) -> std::optional<Candidates> {
-      if constexpr (std::same_as<Form, Auto>) {
-        return Candidates::fastest_first<Terms, Model, for_book>();
-      } else if constexpr (std::same_as<Form, GridThatSuits>) {
-        return Candidates::for_method<Terms, Model, for_book>(default_form<UsualGrid<Model>, for_book>());
-      } else if constexpr (has_plan<Form, Terms, Model>) {
-        if (is_offered(rules_of<Form>, features_in_method(form) | features_of<Terms> | features_of<Model>))
-          return Candidates::for_method<Terms, Model, for_book>(form);
-      }
-      return std::nullopt;
-    };
-    return std::visit(list, method);
   }
 };
 

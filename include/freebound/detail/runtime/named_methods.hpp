@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "freebound/detail/runtime/held_model.hpp"
+#include "freebound/detail/runtime/any_method.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::runtime {
 

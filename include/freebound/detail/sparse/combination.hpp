@@ -16,6 +16,7 @@
 #include <map>
 
 #include "freebound/detail/core/plan.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/sparse/index_axes.hpp"
 #include "freebound/detail/sparse/tuned_constants.hpp"
 
@@ -36,6 +37,7 @@ class Combination : public Plan {
   Sample sample(std::size_t level, double /*spare_work*/) final {
     double gross = 0;
     for_each_index(level, [&](const GridIndex& index) {
+      poll_host();
       solved_[index] = solve(index);
       const Outputs surplus = surplus_of(index, 0);
       sum_ = combined(surplus, sum_, std::plus{});

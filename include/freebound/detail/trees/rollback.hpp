@@ -9,6 +9,7 @@
 #include <cstddef>
 
 #include "freebound/detail/analytic/expectation.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/numerics/piecewise_cubic.hpp"
 #include "freebound/detail/pde/time_slice.hpp"
 #include "freebound/detail/trees/timeline.hpp"
@@ -60,6 +61,7 @@ class Rollback {
   }
 
   FREEBOUND_KERNEL void step_back(bool exercisable) {
+    poll_host();
     const Window earlier = window(step_ - 1);
     extend_to(earlier.first, earlier.last + Branches - 1);
     const double later_interest = now_.interest;

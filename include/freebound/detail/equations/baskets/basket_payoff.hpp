@@ -10,6 +10,7 @@
 #include <functional>
 
 #include "freebound/detail/equations/baskets/basket_frame.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/numerics/tridiagonal.hpp"
 #include "freebound/detail/pde/equation_nd.hpp"
 
@@ -55,7 +56,7 @@ class BasketPayoff {
         }
       });
     };
-    contract_.callable ? write(std::cref(contract_)) : write(contract_.payoff);
+    contract_.callable ? run_rehearsed([&] { write(std::cref(contract_)); }) : write(contract_.payoff);
   }
 
   /// Writes the payoff at expiry. A kink between nodes would make the error erratic, so the cells near a kink take the
@@ -75,8 +76,10 @@ class BasketPayoff {
     }
     const CellFactors factors = cell_factors();
     const double discount = axes_.discount(contract_.expiry());
-    for_each_inner_node([&](std::size_t at, const std::array<std::size_t, N>& index) {
-      if (roughness[at] > 0) values[at] = discount * cell_average(factors, index) - added[at];
+    run_rehearsed([&] {
+      for_each_inner_node([&](std::size_t at, const std::array<std::size_t, N>& index) {
+        if (roughness[at] > 0) values[at] = discount * cell_average(factors, index) - added[at];
+      });
     });
   }
 

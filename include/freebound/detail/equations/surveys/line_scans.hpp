@@ -70,10 +70,12 @@ FREEBOUND_COLD inline std::optional<pde::Feature> spike_along(std::size_t axis, 
   Array<double> y(x.size());
   Array<pde::Feature> found;
   for (pde::States point : scanned_lines(states)) {
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      point.at(axis) = x[i];
-      y[i] = f(point);
-    }
+    run_rehearsed([&] {
+      for (std::size_t i = 0; i < x.size(); ++i) {
+        point.at(axis) = x[i];
+        y[i] = f(point);
+      }
+    });
     if (const std::optional<pde::Feature> spike = narrowest_spike(x, y, states[axis].metric, scale))
       found.push_back(*spike);
   }

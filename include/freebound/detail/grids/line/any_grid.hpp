@@ -24,14 +24,14 @@ struct AnyGrid {
   bool is_told_to_stretch;
   AnyScheme scheme;
 
-  const void* solver;
-  int solver_order;
-  double solver_cost;
-  bool solver_keeps_rows;
+  const void* solver = nullptr;
+  int solver_order = 0;
+  double solver_cost = 0;
+  bool solver_keeps_rows = false;
   bool solver_is_inexact = false;  ///< The solver's settings let it stop short of the solution.
 
-  const void* boundary;
-  bool is_dirichlet;
+  const void* boundary = nullptr;
+  bool is_dirichlet = false;
   /// Under HeatTransform the operator has neither drift nor discounting. The drift is taken up by a mesh that `moves`,
   /// unless the caller has placed the mesh; Generator::tilt says what is done then.
   bool is_heat, moves;
@@ -57,29 +57,41 @@ struct AnyGrid {
         spacing(method.spacing.value_or(C::spacing)),
         is_told_to_stretch(method.spacing == Spacing::stretched),
         scheme(method.scheme),
-        solver(&method.exercise),
-        solver_order(E::order),
-        solver_cost(method.exercise.cost),
-        solver_keeps_rows(!grid::DirectSolver<E>),
-        boundary(&method.boundary),
-        is_dirichlet(std::same_as<B, Dirichlet>),
         is_heat(C::moves),
         moves(is_heat && !own.alters_problem()),
         is_in_spot(std::same_as<C, Spot>),
         // Compact differences come with TrBdf2 unless others are named, and a textbook would not have them.
         has_mass(D::has_mass && !(own.is_textbook && std::same_as<D, UsualSpace<S>>)),
         features((features_of<Grid<S, E, B, C, D>> & ~only_if(!moves, feature::moving_mesh)) | own.features()),
-        allows_sub_cell(std::same_as<S, TrBdf2> && std::same_as<E, BrennanSchwartz> &&
-                        std::same_as<D, CompactDifferences> && !C::moves && !own.has_nodes() && own.times.empty()),
+        allows_sub_cell(std::same_as<S, TrBdf2> && std::same_as<D, CompactDifferences> && !C::moves &&
+                        !own.has_nodes() && own.times.empty()),
         map(&grid::KernelsOf<E, B, C, D>::map()),
         kernels(&grid::KernelsOf<E, B, C, D>::single()),
         name(grid_name(method, false)),
         name_with_solver(grid_name(method, true)) {
-    if constexpr (requires { method.exercise.is_inexact(); }) solver_is_inexact = method.exercise.is_inexact();
+    describe_solver(method.exercise);
+    describe_boundary(method.boundary);
     // An inexact solver would go on until its slowest lane had settled, and one row's price would depend on another's.
     if constexpr (ForBook) {
       if (!solver_is_inexact && !own.is_textbook) lane_kernels = grid::KernelsOf<E, B, C, D>::on_lanes();
     }
+  }
+
+  /// These two note what the engine must know of a policy. The kernels must be those of the same policy.
+  template <ExerciseSolver E>
+  void describe_solver(const E& exercise) {
+    solver = &exercise;
+    solver_order = E::order;
+    solver_cost = exercise.cost;
+    solver_keeps_rows = !grid::DirectSolver<E>;
+    allows_sub_cell &= std::same_as<E, BrennanSchwartz>;
+    if constexpr (requires { exercise.is_inexact(); }) solver_is_inexact = exercise.is_inexact();
+  }
+
+  template <BoundaryCondition B>
+  void describe_boundary(const B& condition) {
+    boundary = &condition;
+    is_dirichlet = std::same_as<B, Dirichlet>;
   }
 
   [[nodiscard]] bool fixes_cells() const { return space_steps || !own.nodes.empty(); }

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "freebound/detail/numerics/containers.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/detail/pde/period.hpp"
 #include "freebound/fd/schemes/scheme.hpp"
 
@@ -45,6 +46,7 @@ class Clock {
   [[nodiscard]] std::size_t steps_factor() const { return steps_factor_; }
 
   Tick next() {
+    poll_host();
     const pde::Period& period = periods_[period_];
     const std::size_t steps = period.steps * steps_factor_;
     Tick tick{.period = period_, .opens_period = step_ == 0 && stage_ == 0};
