@@ -12,6 +12,9 @@ target_link_libraries(risk_costs PRIVATE file_handling freebound_own)
 add_executable(exotics exotics.cpp)
 target_link_libraries(exotics PRIVATE freebound_own)
 
+add_executable(plain_book plain_book.cpp)
+target_link_libraries(plain_book PRIVATE freebound_own)
+
 add_executable(benchop benchop.cpp)
 target_link_libraries(benchop PRIVATE freebound_own benchmark::benchmark)
 
