@@ -63,8 +63,8 @@ def main() -> None:
                          for _ in range(ROUNDS)])
         if not np.ptp(runs[..., 1]) < TOLERANCE * math.sqrt(ROWS):
             sys.exit("the three ways give different prices")
-        cpp, arrays, framed = least[threads] = runs[..., 0].min(axis=0)
-        print(f"| {threads} | {cpp:.2f} s | {arrays:.2f} s, {arrays / cpp:.2f}× | {framed:.2f} s, {framed / cpp:.2f}× |")
+        cpp, *ours = least[threads] = runs[..., 0].min(axis=0)
+        print(f"| {threads} | {cpp:.2f} s |", *(f"{seconds:.2f} s, {seconds / cpp:.2f}× |" for seconds in ours))
 
     peer = json.loads(output_of(json.dumps(rows.to_numpy()[:SAMPLE].tolist()).encode(), peer_python,
                                 pathlib.Path(__file__).with_name("python_peer.py"), TOLERANCE))

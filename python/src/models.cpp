@@ -151,15 +151,15 @@ constexpr auto with_markets(TypeList<Models...> /*built_in*/) {
 constexpr auto all_models = with_markets(BuiltInModels{});
 
 template <class Model>
-std::shared_ptr<ModelValue> read_one(Walk& walk) {
+std::shared_ptr<ModelValue> read_one_model(Walk& walk) {
   auto value = std::make_shared<ModelOf<Model>>();
   read_fields(walk, value->model);
   return value;
 }
 
 template <class... Models>
-std::shared_ptr<ModelValue> read_among(Walk& walk, TypeList<Models...> /*models*/) {
-  static constexpr std::array readers{read_one<Models>...};
+std::shared_ptr<ModelValue> read_model_among(Walk& walk, TypeList<Models...> /*models*/) {
+  static constexpr std::array readers{read_one_model<Models>...};
   constexpr std::string_view allowed =
       "a model, such as BlackScholes(spot=100, vol=0.2); Assets takes two to ten assets, and Correlated two or three";
   return readers.at(choose_among<Models...>(walk, allowed))(walk);
@@ -181,7 +181,7 @@ void describe([[maybe_unused]] nb::dict& classes) {
 
 }  // namespace
 
-std::shared_ptr<ModelValue> read_model(Walk& walk) { return read_among(walk, all_models); }
+std::shared_ptr<ModelValue> read_model(Walk& walk) { return read_model_among(walk, all_models); }
 
 std::shared_ptr<ModelValue> model_from(const AnyModel& model) {
   std::shared_ptr<ModelValue> found;

@@ -4,7 +4,7 @@
 
 namespace {
 
-/// The levels are those of the x86-64 psABI. The test of each also asks whether the system saves its registers.
+/// The test of each extension also asks whether the system saves its registers.
 const char* best_level() {
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd"))

@@ -118,8 +118,8 @@ class ScenarioGroup {
 /// Returns the rows of each group, and gives the rows that are in none their failures.
 std::vector<std::vector<std::size_t>> groups_of(const std::vector<ScenarioTrade>& trades,
                                                 FunctionRef<void(std::size_t, const Price&)> fail) {
-  constexpr std::size_t most_rows =
-      256;  // of a model that is not refitted, so that progress shows and memory is bounded
+  // A group whose model is not refitted is kept small, so that progress shows and memory is bounded.
+  constexpr std::size_t most_rows = 256;
   std::vector<std::vector<std::size_t>> groups;
   std::map<std::pair<const Match*, const ModelValue*>, std::size_t> latest;
   for (std::size_t row = 0; row < trades.size(); ++row) {
