@@ -57,10 +57,9 @@ HeaderLine find_header(LineReader& lines, const std::function<std::size_t(const 
 }
 
 bool read_rows(LineReader& lines, const HeaderLine& header, Table& table) {
-  constexpr std::size_t max_rows = 4096;  // enough to keep several threads busy, and still in cache
   constexpr std::size_t max_bytes = 8 << 20;
   table.clear();
-  while (table.rows.size() < max_rows && table.bytes() < max_bytes) {
+  while (table.rows.size() < rows_read_at_once && table.bytes() < max_bytes) {
     const std::optional<Line> line = lines.next();
     if (!line) break;
     table.add_row(*line, header.separator, &lines);

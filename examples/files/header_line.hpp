@@ -31,6 +31,9 @@ inline constexpr std::size_t max_title_lines = 100;
 /// If none of the first max_title_lines does, returns the line with the best score, with `is_found` false.
 HeaderLine find_header(LineReader& lines, const std::function<std::size_t(const Titles&)>& score, std::size_t enough);
 
+/// So many rows keep several threads busy, and still fit in the cache.
+inline constexpr std::size_t rows_read_at_once = 4096;
+
 /// Replaces the table's rows by the next few thousand. Returns false at the end of the file.
 bool read_rows(LineReader& lines, const HeaderLine& header, Table& table);
 

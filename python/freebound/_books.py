@@ -44,6 +44,9 @@ class Book(NamedTuple):
     flags: list[str]
     surface: str | None
     renamed: Mapping[str, str]
+    unread: Sequence[str]
+    lead: pd.DataFrame | None = None
+    """The whole book's first rows, if a part of it is to be read. They set its decimal mark and its order of dates."""
 
     @staticmethod
     def of(frame: object, reading: Reading, **settings: object) -> "Book":
@@ -52,29 +55,45 @@ class Book(NamedTuple):
         for name in set(reading) - set(Reading.__annotations__):
             raise TypeError(f"there is no argument named {name!r}")
         single = settings | {name: reading.get(name) for name in ("date", "close", "date_order")}
-        flags = flags_of(single, reading.get("columns"), reading.get("defaults"), reading.get("pass_through", ()))
+        unread = reading.get("pass_through", ())
+        unread = [unread] if isinstance(unread, str) else unread
+        flags = flags_of(single, reading.get("columns"), reading.get("defaults"), unread)
         surface = reading.get("surface")
         if isinstance(surface, str | os.PathLike):
             surface = read_surface(surface)
-        return Book(flags, None if surface is None else surface_text(surface), reading.get("columns") or {})
+        return Book(flags, None if surface is None else surface_text(surface), reading.get("columns") or {}, unread)
 
     def name_of(self, title: object) -> str | None:
         """Returns the column that a title may be read as."""
         def bare(name: object) -> str:
             return "".join(filter(str.isalnum, str(name).lower()))
 
+        if bare(title) in map(bare, self.unread):
+            return None
         ours = [name for theirs, name in self.renamed.items() if bare(theirs) == bare(title)]
         return core.column_named(ours[0] if ours else text_of(title))
 
     @contextlib.contextmanager
     def open(self, frame: pd.DataFrame) -> Iterator[core.Frame]:
-        """Under a surface the other texts are read too, since a ticker may show that a row is on another asset."""
-        cells = [cells_of(column) if self.name_of(title) or (self.surface and pd.api.types.is_string_dtype(column))
-                 else None for title, column in frame.items()]
+        """Under a surface the other columns are read too, since a ticker may show that a row is on another asset."""
+        skipped = 0 if self.lead is None else len(self.lead)
+        frame = frame if self.lead is None else pd.concat([self.lead, frame])
+        levels = [(name, frame.index.get_level_values(k).to_series()) for k, name in enumerate(frame.index.names)
+                  if name is not None and name not in frame.columns and self.name_of(name)]
+        columns = [*frame.items(), *levels]
+        cells = [cells_of(column) if self.name_of(title) or (self.surface and column.dtype.kind in "OiuU") else None
+                 for title, column in columns]
         try:
-            yield core.Frame([text_of(title) for title in frame.columns], cells, len(frame), self.flags, self.surface)
+            yield core.Frame([text_of(title) for title, _ in columns], cells, skipped, len(frame) - skipped, self.flags,
+                             self.surface)
         except InvalidInput as error:
             raise InvalidInput(in_own_words(str(error), frame.index), error.status) from None
+
+    def for_parts(self, frame: pd.DataFrame) -> tuple["Book", list[str]]:
+        """Reads the whole frame once, and returns how to read each part of it in the same way, and the notices."""
+        with self.open(frame) as rows:
+            rows.read_all()
+        return self._replace(lead=frame.iloc[:core.rows_read_at_once]), notices_of(rows, frame)
 
     def markets(self, frame: pd.DataFrame) -> NDArray[Any]:
         """Returns a number for each row, which is the same for rows that have one market and so may share work."""
@@ -88,8 +107,7 @@ def notices_of(rows: core.Frame, frame: pd.DataFrame) -> list[str]:
 
 
 def warn_of(notices: Iterable[str]) -> None:
-    """Each part of a book raises the same doubts, at rows of its own."""
-    for notice in {text.split(": ", 1)[-1]: text for text in reversed(list(notices))}.values():
+    for notice in notices:
         warnings.warn(notice, Notice, stacklevel=3)
 
 
@@ -144,10 +162,10 @@ def price_book(frame: pd.DataFrame, *, method: str = "auto", tolerance: float | 
         results, notices = job.run(frame, progress)
     else:
         parts = _cluster.split(book.markets(frame), _cluster.part_count(client, len(frame)))
-        done = _cluster.run_parts(client, BookJob.run, job, [frame.iloc[rows] for rows in parts],
+        book, notices = book.for_parts(frame)
+        done = _cluster.run_parts(client, BookJob.run, job._replace(book=book), [frame.iloc[rows] for rows in parts],
                                   [len(rows) for rows in parts], progress)
         results = pd.concat([part for part, _ in done]).iloc[np.argsort(np.concatenate(parts))]
-        notices = [notice for _, some in done for notice in some]
     taken = set(frame.columns) | set(results.columns)
     moved = {}
     for name in (name for name in results.columns if name in frame.columns):

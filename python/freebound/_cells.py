@@ -1,7 +1,7 @@
 """Puts a frame's cells, and the arguments that say how to read them, in the words of the program price_book."""
 import datetime
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,17 +16,22 @@ def text_of(cell: object) -> str:
     if isinstance(cell, str):
         return re.sub(r"[\r\n\0]", " ", cell)
     if isinstance(cell, Curve):
-        return " ".join(":".join(map(text_of, step)) for step in cell.steps)  # type: ignore[arg-type]
+        steps = (":".join(map(text_of, step)) if np.iterable(step) else "no pair" for step in cell.steps)
+        return " ".join(steps) or "an empty curve"
     if isinstance(cell, Dividend):
+        if any(np.ndim(number) for number in cell._items().values()):
+            return "a dividend of arrays"
         amounts = [f"{100 * float(cell.share)!r}%"] if cell.share else []  # type: ignore[arg-type]
         amounts += [text_of(cell.cash)] if cell.cash or not amounts else []
         return " ".join(f"{text_of(cell.time)}:{amount}" for amount in amounts)
     if isinstance(cell, Mapping):
         return " ".join(f"{str(name).rstrip('_')}={text_of(value)}" for name, value in cell.items())
-    if isinstance(cell, list | tuple | np.ndarray):
+    if isinstance(cell, np.ndarray) and cell.ndim == 0:
+        return text_of(cell[()])
+    if isinstance(cell, Collection) and not isinstance(cell, bytes | pd.DataFrame):
         # A gap in a list must not close up, so there it is written out, to be refused.
         return " ".join(text_of(item) or "nan" for item in cell)
-    if pd.isna(cell):  # type: ignore[call-overload]
+    if pd.isna(cell) is True:  # type: ignore[call-overload]
         return ""
     if isinstance(cell, datetime.datetime | np.datetime64):
         return pd.Timestamp(cell).isoformat(timespec="seconds")
@@ -50,10 +55,11 @@ def flags_of(single: Mapping[str, object], columns: Mapping[str, str] | None, de
     flags = ["-"]
     for name, value in single.items():
         flags += [] if value is None else ["--" + name.replace("_", "-"), text_of(value)]
-    for flag, pairs in (("--column", columns), ("--set", defaults)):
-        for name, value in (pairs or {}).items():
-            flags += [flag, f"{name if flag == '--column' else name.rstrip('_')}={text_of(value)}"]
-    for name in [pass_through] if isinstance(pass_through, str) else pass_through:
+    for theirs, ours in (columns or {}).items():
+        flags += ["--column", f"{theirs}={text_of(ours).rstrip('_')}"]
+    for name, value in (defaults or {}).items():
+        flags += ["--set", f"{name.rstrip('_')}={text_of(value)}"]
+    for name in pass_through:
         flags += ["--pass-through", name]
     return flags
 

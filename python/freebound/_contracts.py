@@ -51,6 +51,11 @@ AnyRight: TypeAlias = Right | Literal["call", "put"]
 class NamedPayoff(Value):
     """A built-in payoff on one asset. Call it with spots to see what it pays."""
 
+    def __init_subclass__(cls) -> None:
+        if cls.__module__ != __name__ and "__call__" in vars(cls):
+            raise TypeError("the engine would not call a built-in payoff's own __call__; use a plain function")
+        super().__init_subclass__()
+
 
 class Call(NamedPayoff):
     """Pays max(spot - strike, 0)."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 _Array = NDArray[np.float64]
 _Columns = dict[str, Any]
 
-register_width: int
+rows_read_at_once: int
 
 @final
 class HeldReader:
@@ -37,10 +37,11 @@ class WholeSolution:
 
 @final
 class Frame:
-    def __init__(self, titles: list[str], columns: list[tuple[_Array, list[str] | None] | None], rows: int,
-                 flags: list[str], surface: str | None) -> None: ...
+    def __init__(self, titles: list[str], columns: list[tuple[_Array, list[str] | None] | None], skipped: int,
+                 rows: int, flags: list[str], surface: str | None) -> None: ...
     def price(self, settings: Settings, /) -> _Columns: ...
     def price_scenarios(self, shocks: object, settings: Settings) -> _Columns: ...
+    def read_all(self) -> None: ...
     def notices(self) -> list[str]: ...
 
 @final

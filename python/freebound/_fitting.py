@@ -1,8 +1,9 @@
 """From quotes to forwards, a surface and calibrated models. docs/chains.md and docs/surfaces.md say how it is done."""
 import datetime
 from collections.abc import Sequence
+from dataclasses import field
 from functools import partial
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ __all__ = ["Calibration", "FittedQuote", "ImpliedForward", "OptionChain", "Optio
 
 Calibrated = TypeVar("Calibrated", Heston, Bates)
 RIGHTS: dict[str, AnyRight] = {"call": "call", "c": "call", "put": "put", "p": "put"}
+USUAL_CLOSE = pd.Timedelta(hours=16)
 NO_QUOTE = ("", "-", "--")
 MOST_QUOTES = 200_000
 
@@ -64,9 +66,17 @@ def years_in(expiries: "pd.Series[float]", date: datetime.date | str | None) -> 
     if date is None:
         raise InvalidInput("expiry holds dates, so date must be given, to say what day it is today")
     try:
-        days = (pd.to_datetime(expiries, format="ISO8601") - pd.Timestamp(date)) / pd.Timedelta(days=1)
+        if not isinstance(date, str | datetime.date | np.datetime64):
+            raise TypeError
+        now, ends = pd.to_datetime(date, format="ISO8601"), pd.to_datetime(expiries, format="ISO8601")
+        if now.tz is not None and ends.dt.tz is None:
+            now = now.tz_localize(None)
+        bare = ends.dt.normalize()
+        ends = bare if now == now.normalize() else ends.mask(ends == bare, bare + USUAL_CLOSE)
+        days = (ends - now) / pd.Timedelta(days=1)
     except (TypeError, ValueError) as error:
-        raise InvalidInput("expiry and date must be dates like 2025-03-14, with a zone on both or neither") from error
+        raise InvalidInput("expiry and date must be dates like 2025-03-14; "
+                           "if expiry has a zone, so must date") from error
     return days.to_numpy(np.float64) / 365
 
 
@@ -77,13 +87,15 @@ class OptionChain(Value):
     style: Literal["american", "european"] = "american"
     quotes: Sequence[OptionQuote] = ()
     is_spot_exact: bool = False
+    labels: "pd.Index[Any] | None" = field(default=None, repr=False, compare=False)
 
     @staticmethod
     def from_frame(frame: pd.DataFrame, underlying: Underlying, style: Literal["american", "european"] = "american", *,
                    date: datetime.date | str | None = None, is_spot_exact: bool = False) -> "OptionChain":
         """Reads the columns `payoff` (or `right` or `type`), `strike`, `expiry`, `bid` and `ask`.
 
-        The expiries are in years, or with today's `date`, are dates, which count as days / 365.
+        The expiries are in years, or with today's `date`, are dates, which count as days / 365. If `date` has a time of
+        day, an expiry without one is at 16:00. The fit's `to_frame` has this frame's index.
         """
         if len(frame) > MOST_QUOTES:
             raise InvalidInput(f"the frame has {len(frame):,} quotes, but may have at most {MOST_QUOTES:,}")
@@ -95,7 +107,7 @@ class OptionChain(Value):
         strikes, bids, asks = (prices_in(frame, name) for name in ("strike", "bid", "ask"))
         expiries = years_in(column_of(frame, "expiry"), date).tolist()
         return OptionChain(underlying, style, tuple(map(OptionQuote, rights, strikes, expiries, bids, asks)),
-                           is_spot_exact)
+                           is_spot_exact, frame.index)
 
 
 class ImpliedForward(Value):
@@ -138,11 +150,12 @@ class SurfaceFit(Value):
     smiles: Sequence[Smile]
     quotes: Sequence[FittedQuote]
     has_settled: bool
+    labels: "pd.Index[Any] | None" = field(default=None, repr=False, compare=False)
 
     def to_frame(self) -> pd.DataFrame:
         """Returns a row for each quote, with its price under the surface as `value`."""
         return pd.DataFrame([(one.use, one.forward, one.implied_vol, one.fitted_vol, one.under_surface.value,
-                              one.fitted.reason) for one in self.quotes],
+                              one.fitted.reason) for one in self.quotes], self.labels,
                             columns=["use", "forward", "implied_vol", "fitted_vol", "value", "reason"])
 
 
@@ -184,7 +197,8 @@ def implied_forwards(chain: OptionChain, *, threads: int = 0, progress: Progress
 def fit_surface(chain: OptionChain, *, threads: int = 0, progress: Progress = None) -> SurfaceFit:
     """Fits a surface without arbitrage, under which the options' prices lie between their bids and asks."""
     fit: SurfaceFit = core.fit_surface(chain, threads, reporter(progress))
-    return fit
+    is_labelled = chain.labels is not None and len(chain.labels) == len(chain.quotes)
+    return fit.replace(labels=chain.labels) if is_labelled else fit
 
 
 def smiles_at(surface: VolSurface, expiries: Number) -> list[Smile]:

@@ -11,6 +11,7 @@ from ._errors import InvalidInput
 from ._values import Array, Found, shown
 
 MOST_ROWS = 200_000_000
+NO_NUMBERS = (str, bytes, bool, np.bool_, np.timedelta64, np.datetime64)
 
 
 class Layout(NamedTuple):
@@ -37,9 +38,9 @@ def numbers_in(name: str, given: object) -> Array:
         if isinstance(given, pd.Series | pd.Index) and pd.api.types.is_any_real_numeric_dtype(given.dtype):
             return given.to_numpy(np.float64, na_value=np.nan)
         if isinstance(given, np.ma.MaskedArray):
-            given = np.ma.filled(given.astype(np.float64), np.nan)
+            return np.where(np.ma.getmaskarray(given), np.nan, numbers_in(name, given.data))
         numbers = np.asarray(given)
-        if numbers.dtype == object and not any(isinstance(item, str | bytes | bool) for item in numbers.flat):
+        if numbers.dtype == object and not any(isinstance(item, NO_NUMBERS) for item in numbers.flat):
             numbers = np.where(pd.isna(numbers), np.nan, numbers).astype(np.float64)
         if numbers.dtype.kind in "fiu":
             return numbers.astype(np.float64, copy=False)
@@ -48,25 +49,35 @@ def numbers_in(name: str, given: object) -> Array:
     raise InvalidInput(f"{name} is {shown(given)}, but must be a number, or an array of numbers")
 
 
+def shared_index(named: Iterable[tuple[str, object]], axis: int = -1) -> "pd.Index[Any] | None":
+    """Returns the labels of the Series and frames along an axis, counted from the last as NumPy pairs them.
+
+    They must be the same in all, since to pair them by place could match a strike with the wrong expiry.
+    """
+    indexes = [(name, given.axes[axis]) for name, given in named
+               if isinstance(given, pd.Series | pd.DataFrame) and given.ndim >= -axis]
+    for name, index in indexes[1:]:
+        if not index.equals(indexes[0][1]):
+            raise InvalidInput(f"the index of {name} is not that of {indexes[0][0]}; align them, or pass arrays")
+    return indexes[0][1] if indexes else None
+
+
 def broadcast(named: Iterable[tuple[str, object]]) -> tuple[Layout, list[Array]]:
-    """Series must share one index, since to pair their rows by place could match a strike with the wrong expiry."""
+    named = list(named)
+    shared_index(named, -2)
+    index = shared_index(named)
     shape: tuple[int, ...] = ()
-    first_series: tuple[str, pd.Index[Any]] | None = None
     arrays: list[Array] = []
     for name, given in named:
-        if isinstance(given, pd.Series):
-            first_series = first_series or (name, given.index)
-            if not given.index.equals(first_series[1]):
-                raise InvalidInput(f"{name} is a Series, but its index is not that of {first_series[0]}; "
-                                   "align them, or pass arrays")
+        if isinstance(given, list) and given and isinstance(given[0], tuple) and len(given[0]) == 2:
+            raise InvalidInput(f"{name} is a list of pairs; write Curve(pairs) for a curve, or an array for a batch")
         arrays.append(numbers_in(name, given))
         try:
             shape = np.broadcast_shapes(shape, arrays[-1].shape)
         except ValueError:
             raise InvalidInput(f"{name} has the shape {arrays[-1].shape}, "
                                f"which does not broadcast with the {shape} of the arrays before it") from None
-    labels = first_series[1] if first_series and shape == first_series[1].shape else None
-    layout = Layout(shape, labels)
+    layout = Layout(shape, index if index is not None and shape == index.shape else None)
     check_rows(layout.rows)
     return layout, [np.ascontiguousarray(np.broadcast_to(array, shape)).reshape(-1) for array in arrays]
 

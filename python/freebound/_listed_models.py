@@ -1,9 +1,8 @@
 """Makes a class for each model in the library's own list, such as Heston, so that a new one needs no code here.
 
-`python -m freebound._listed_models` prints the stub of this module, for type checkers.
+python/tools/model_stub.py prints the stub of this module, for type checkers.
 """
 import json
-import math
 import pathlib
 import textwrap
 from typing import Any
@@ -33,21 +32,5 @@ def class_of(name: str) -> type[Model]:
     return type(name, (Model,), body)
 
 
-def stub() -> str:
-    lines = ['"""Written by `python -m freebound._listed_models`, from the library\'s list of models."""',
-             "from collections.abc import Sequence", "", "from ._models import Dividend, Model, NumberOrCurve",
-             "from ._values import Number", "", "__all__ = [", *(f'    "{name}",' for name in FIELDS), "]"]
-    for name, fields in FIELDS.items():
-        docstring = textwrap.indent(docstring_of(name), "    ").strip()
-        lines += ["", f"class {name}(Model):", f'    """{docstring}', '    """']
-        for field, kind, default in fields:
-            shown = "..." if isinstance(default, float) and math.isnan(default) else repr(default)
-            lines.append(f"    {field}: {TYPES[kind]} = {shown}")
-    return "\n".join(lines) + "\n"
-
-
 __all__ = list(FIELDS)
 globals().update({name: class_of(name) for name in FIELDS})
-
-if __name__ == "__main__":
-    print(stub(), end="")

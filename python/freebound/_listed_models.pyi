@@ -1,4 +1,4 @@
-"""Written by `python -m freebound._listed_models`, from the library's list of models."""
+"""Written by python/tools/model_stub.py, from the library's list of models."""
 from collections.abc import Sequence
 
 from ._models import Dividend, Model, NumberOrCurve
@@ -161,7 +161,7 @@ class Equity(Model):
     dividends: Sequence[Dividend] = ()
 
 class Escrowed(Model):
-    """The escrowed dividend model, written `Escrowed{stock}`. The spot is S = X + D, where D is the present value of the
+    """The escrowed dividend model of a stock. The spot is S = X + D, where D is the present value of the
     cash dividends still to be paid up to the contract's expiry, and only X is lognormal. Between dividends,
 
         dX = (rate - yield) X dt + vol X dW,
@@ -220,7 +220,7 @@ class HestonHullWhite(Model):
         dr = (theta(t) - reversion r) dt + rate_vol dZ,   with dW dZ = rate_rho dt.
 
     The variance v moves as in Heston, and is independent of the rate. The library chooses theta(t) so that bond prices
-    match `heston.rate`, or the curve that WithCurves gives. Vega is the derivative with respect to sqrt(v0).
+    match today's rate, or its curve. Vega is the derivative with respect to sqrt(v0).
 
     spot: Today's price of the asset. Required.
     rate: The interest rate, annual and continuously compounded. The default is 0. It may be a Curve.

@@ -4,8 +4,10 @@ from dataclasses import field
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from ._errors import InvalidInput
+from ._layout import shared_index
 from ._values import UNSET, Function, Number, Numbers, Value
 
 __all__ = ["Assets", "BlackScholes", "Correlated", "Curve", "Departure", "Diffusion", "Dividend", "Factor", "Leverage",
@@ -123,7 +125,8 @@ def upper_triangle(correlation: "Number | Numbers", assets: object) -> "Number |
 class Assets(Model):
     """Two to ten Black-Scholes assets, with a `spot`, `yield_` and `vol` for each.
 
-    `correlation` is their matrix, or its upper triangle by rows. `yields` may give each a curve instead.
+    `correlation` is their matrix, or its upper triangle by rows, so a batch on two assets takes `[array]`. `yields` may
+    give each asset a curve, in place of `yield_`.
     """
 
     spot: Numbers
@@ -133,7 +136,14 @@ class Assets(Model):
     correlation: "Number | Numbers" = ()
     yields: Sequence[NumberOrCurve] = ()
 
+    def _by_asset(self) -> list[tuple[str, object]]:
+        return [(name, getattr(self, name)) for name in ("spot", "yield_", "vol", "yields")]
+
     def __post_init__(self) -> None:
+        if np.iterable(self.yield_) and np.iterable(self.yields) and len(self.yield_) and len(self.yields):
+            raise InvalidInput("yield_ and yields are both given, but only one may be")
+        matrix = self.correlation if isinstance(self.correlation, pd.DataFrame) else None
+        shared_index([*self._by_asset(), ("correlation", matrix)])
         object.__setattr__(self, "correlation", upper_triangle(self.correlation, self.spot))
 
 

@@ -1,18 +1,20 @@
 """The calls that price. Each has the form verb(contract, model, method, tolerance), and the last two are optional."""
 from typing import NamedTuple, TypeAlias
 
-from ._contracts import Contract
+from ._contracts import Contract, Option, Rainbow
 from ._errors import InvalidInput
-from ._layout import Layout, broadcast
+from ._layout import Layout, broadcast, shared_index
 from ._methods import DEFAULT_MAX_WORK, Method, Tolerance
-from ._models import Model
+from ._models import Assets, Model
 from ._native import core
 from ._progress import Progress, reporter
 from ._results import Greeks, ImpliedVol, Price, price_fields
+from ._surface_files import SavedSurface
 from ._values import Number
 
 __all__ = ["greeks", "implied_vol", "method_names", "price"]
 
+MethodOrTolerance: TypeAlias = Method | Tolerance | float | None
 AnyTolerance: TypeAlias = "Number | Tolerance | None"
 
 
@@ -36,8 +38,16 @@ class Demand(NamedTuple):
         return core.Settings(self.max_work, threads, reporter(progress))
 
 
+def unbound_trades(contract: object, model: object, tolerance: object, quote: object = None) -> core.Trades:
+    if isinstance(model, SavedSurface):
+        raise InvalidInput("model is a SavedSurface, but must be its `surface`, or a StochasticLocalVol of its parts")
+    if isinstance(model, Assets) and isinstance(contract, Option) and isinstance(contract.payoff, Rainbow):
+        shared_index([*model._by_asset(), ("weights", contract.payoff.weights)])
+    return core.Trades(contract, model, quote, tolerance)
+
+
 def trades_of(contract: object, model: object, tolerance: object, quote: object = None) -> tuple[core.Trades, Layout]:
-    trades = core.Trades(contract, model, quote, tolerance)
+    trades = unbound_trades(contract, model, tolerance, quote)
     layout, arrays = broadcast(trades.arrays())
     trades.bind(arrays, layout.rows)
     return trades, layout
@@ -48,7 +58,7 @@ def method_names() -> list[str]:
     return core.method_names()
 
 
-def price(contract: Contract, model: Model, method: Method | Tolerance | None = None, tolerance: AnyTolerance = None, *,
+def price(contract: Contract, model: Model, method: MethodOrTolerance = None, tolerance: AnyTolerance = None, *,
           max_work: float | None = None, threads: int = 0, progress: Progress = None) -> Price:
     """Returns the price, refined until its estimated error is within the tolerance.
 
@@ -63,7 +73,7 @@ def price(contract: Contract, model: Model, method: Method | Tolerance | None = 
     return Price(**price_fields(core.price(trades, demand.method, demand.settings(threads, progress), False), layout))
 
 
-def greeks(contract: Contract, model: Model, method: Method | Tolerance | None = None, tolerance: AnyTolerance = None,
+def greeks(contract: Contract, model: Model, method: MethodOrTolerance = None, tolerance: AnyTolerance = None,
            *, max_work: float | None = None, threads: int = 0, progress: Progress = None) -> Greeks:
     """Returns the price and its Greeks, refined until each has settled. The arguments are those of `price`."""
     demand = Demand.of(method, tolerance, max_work)

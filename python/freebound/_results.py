@@ -8,7 +8,7 @@ import pandas as pd
 from ._errors import InvalidInput, NotConverged, Status
 from ._layout import Layout
 from ._models import Departure
-from ._values import UNSET, Found, Value
+from ._values import UNSET, Array, Found, Value
 
 __all__ = ["Buckets", "GreekErrors", "Greeks", "ImpliedVol", "Parameter", "Price", "Risk", "ScenarioPrices",
            "Sensitivity", "SmileRisk", "VegaBuckets"]
@@ -24,6 +24,8 @@ class Result(Value):
         status = self._items()["status"]
         columns = {name: np.ravel(field) for name, field in self._items().items()
                    if not isinstance(field, Value | tuple) and np.shape(field) == np.shape(status)}
+        if isinstance(status, pd.DataFrame):
+            return pd.DataFrame(columns, index=status.stack(future_stack=True).index)
         return pd.DataFrame(columns, index=status.index if isinstance(status, pd.Series) else None)
 
 
@@ -129,8 +131,8 @@ class Risk(Greeks):
 class Buckets(Value):
     """The increasing expiries and strikes among which vega is shared. An empty list makes one bucket."""
 
-    expiries: Sequence[float] = ()
-    strikes: Sequence[float] = ()
+    expiries: Sequence[float] | Array = ()
+    strikes: Sequence[float] | Array = ()
 
 
 class VegaBuckets(Price):

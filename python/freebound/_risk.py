@@ -4,10 +4,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ._contracts import Contract
-from ._methods import Method, Tolerance
 from ._models import Model, VolSurface
 from ._native import core
-from ._pricing import AnyTolerance, Demand, trades_of
+from ._pricing import AnyTolerance, Demand, MethodOrTolerance, trades_of
 from ._progress import Progress
 from ._results import Buckets, GreekErrors, Parameter, Risk, Sensitivity, SmileRisk, VegaBuckets, price_fields
 
@@ -21,7 +20,7 @@ def parameters(model: Model) -> list[Parameter]:
     return [Parameter(*number) for number in core.parameters(model)]
 
 
-def risk(contract: Contract, model: Model, method: Method | Tolerance | None = None, tolerance: AnyTolerance = None, *,
+def risk(contract: Contract, model: Model, method: MethodOrTolerance = None, tolerance: AnyTolerance = None, *,
          max_work: float | None = None, threads: int = 0, progress: Progress = None) -> Risk:
     """Returns the price, its Greeks, and its sensitivity to each of the model's numbers. See `price`."""
     demand = Demand.of(method, tolerance, max_work)

@@ -13,7 +13,7 @@ from ._errors import InvalidInput
 from ._layout import Layout, broadcast, check_rows
 from ._models import Departure, Model
 from ._native import core
-from ._pricing import AnyTolerance, Demand
+from ._pricing import AnyTolerance, Demand, unbound_trades
 from ._progress import Progress
 from ._results import ScenarioPrices, price_columns
 from ._values import UNSET, Array, Function, Number, Value, shown
@@ -99,7 +99,7 @@ class ArrayJob(NamedTuple):
     threads: int
 
     def trades(self) -> core.Trades:
-        return core.Trades(self.contract, self.model, None, self.demand.tolerance)
+        return unbound_trades(self.contract, self.model, self.demand.tolerance)
 
     def run(self, part: tuple[tuple[list[Array], int], list[Shock]], progress: Progress = None) -> Done:
         (arrays, count), shocks = part
@@ -133,7 +133,7 @@ def run_job(job: FrameJob | ArrayJob, rows_at: Any, groups: Any, by_shock: bool,
         for place, departure in zip(some_shocks, part.departures):
             departures[place] = max(departures[place], departure, key=lambda one: one.vol)
     joined = {name: np.concatenate([part.columns[name] for part in done])[order] for name in done[0].columns}
-    return Done(joined, departures, [notice for part in done for notice in part.notices])
+    return Done(joined, departures)
 
 
 @overload
@@ -169,6 +169,9 @@ def price_scenarios(*given: Any, tolerance: AnyTolerance = None, max_work: float
         frame = given[0]
         book = Book.of(frame, Reading(**reading), tolerance=demand.tolerance)  # type: ignore[typeddict-item]
         layout = Layout((len(frame),), frame.index)
+        if client is not None and len(frame) and shocks:
+            book, notices = book.for_parts(frame)
+            warn_of(notices)
         done = run_job(FrameJob(book, demand, threads_for(threads, client)), lambda rows: frame.iloc[rows],
                        np.zeros(len(frame)) if client is None else book.markets(frame), book.surface is not None,
                        shocks, client, progress)
@@ -179,7 +182,8 @@ def price_scenarios(*given: Any, tolerance: AnyTolerance = None, max_work: float
         done = run_job(job, lambda rows: ([array[rows] for array in arrays], len(rows)), np.arange(layout.rows),
                        trades.shares_rows(), shocks, client, progress)
     warn_of(done.notices)
-    fields = {name: layout.shaped(column, by_shocks.shape) for name, column in done.columns.items()}
+    fields = {name: layout.shaped(column, by_shocks.shape) if layout.shape else by_shocks.shaped(column)
+              for name, column in done.columns.items()}
     for field in fields.values():
         if isinstance(field, pd.DataFrame) and by_shocks.labels is not None:
             field.columns = by_shocks.labels

@@ -6,10 +6,10 @@ from typing import Any, Literal
 from ._contracts import Contract
 from ._errors import InvalidInput
 from ._layout import at_points
-from ._methods import Method, Tolerance
+from ._methods import Tolerance
 from ._models import Model
 from ._native import core
-from ._pricing import Demand
+from ._pricing import Demand, MethodOrTolerance, unbound_trades
 from ._progress import Progress
 from ._values import Array, Found, Number, Value, shown
 
@@ -127,7 +127,7 @@ class Solution:
         return partial(solve, max_work=max_work, keep=keep), (contract, model, method, tolerance)
 
 
-def solve(contract: Contract, model: Model, method: Method | Tolerance | None = None,
+def solve(contract: Contract, model: Model, method: MethodOrTolerance = None,
           tolerance: float | Tolerance | None = None, *, keep: Literal["today", "surface"] = "today",
           observer: Callable[[GridStep], object] | None = None, max_work: float | None = None, threads: int = 0,
           progress: Progress = None) -> Solution:
@@ -138,7 +138,7 @@ def solve(contract: Contract, model: Model, method: Method | Tolerance | None = 
     if keep not in ("today", "surface"):
         raise InvalidInput(f"keep is {shown(keep)}, but must be 'today' or 'surface'")
     demand = Demand.of(method, tolerance, max_work)
-    trades = core.Trades(contract, model, None, demand.tolerance)
+    trades = unbound_trades(contract, model, demand.tolerance)
     for name, _ in trades.arrays():
         raise InvalidInput(f"{name} is an array, but for solve must be one number")
 

@@ -44,6 +44,8 @@ def text_of(given: AnySurface) -> str:
     if date is not None and type(date) is not datetime.date:
         raise InvalidInput(f"date is {shown(date)}, but must be a datetime.date; a time of day goes in `time`")
     time = saved.time or MarketTime(datetime.time())
+    if time.now.tzinfo or time.close.tzinfo:
+        raise InvalidInput("time has a tzinfo, but its zone must be named in `zone`")
     now, close = (60 * moment.hour + moment.minute for moment in (time.now, time.close))
     return core.surface_text(saved.surface, saved.leverage, None if date is None else (date - EPOCH).days,
                              now if saved.time else None, close, time.zone)

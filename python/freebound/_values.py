@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-Number: TypeAlias = "float | Sequence[float] | NDArray[Any] | pd.Series[Any]"
+Number: TypeAlias = "float | Sequence[float] | Sequence[Sequence[float]] | NDArray[Any] | pd.Series[Any] | pd.DataFrame"
 """One number, or an array of them with one for each row of a batch."""
 Numbers: TypeAlias = "Sequence[Number] | NDArray[Any] | pd.Series[Any]"
 """A list, such as of dates or of assets. Each of its items may be an array."""
@@ -40,6 +40,8 @@ def same(first: object, second: object) -> bool:
 
 
 def hashable(field: object) -> object:
+    if isinstance(field, np.ndarray | pd.Series | pd.DataFrame):
+        return hashable(np.asarray(field).tolist())
     if isinstance(field, list | tuple):
         return tuple(map(hashable, field))
     return None if isinstance(field, float) and math.isnan(field) else field

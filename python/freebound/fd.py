@@ -1,5 +1,4 @@
 """The parts of a finite-difference method, for use alone. docs/toolkit.md has their mathematics."""
-import inspect
 from collections.abc import Callable
 from functools import partial
 
@@ -103,19 +102,6 @@ class Parabolic(Value):
     obstacle: Function | float | None = None
 
 
-def _of_x_and_t(part: object) -> object:
-    """A function is given the time if its second argument has no default."""
-    if not callable(part):
-        return part
-    if isinstance(part, np.ufunc):
-        takes_time = part.nin > 1
-    else:
-        positional = [one for one in inspect.signature(part).parameters.values()
-                      if one.kind in (one.POSITIONAL_ONLY, one.POSITIONAL_OR_KEYWORD) and one.default is one.empty]
-        takes_time = len(positional) != 1
-    return part if takes_time else lambda x, _time: part(x)
-
-
 def dirichlet(value: float | Callable[[float], float]) -> End:
     """Returns the condition that u has this value at an end. It is a number, or a function of t."""
     return End("dirichlet", value)
@@ -141,8 +127,6 @@ class Stepper:
 
     def __init__(self, problem: Parabolic, nodes: Numbers, scheme: TimeScheme, low: End, high: End,
                  solver: ExerciseSolver = BrennanSchwartz(), space: SpaceScheme = FiniteDifferences()) -> None:
-        if isinstance(problem, Parabolic):
-            problem = problem.replace(**{name: _of_x_and_t(part) for name, part in problem._items().items()})
         self._stepper = core.Stepper(problem, nodes, scheme, low, high, solver, space)
 
     def step(self, dt: float) -> None:
@@ -168,6 +152,9 @@ class Stepper:
     def residual(self) -> float:
         """Returns the residual that those iterations left."""
         return self._stepper.residual()
+
+    def __reduce__(self) -> str:
+        raise TypeError("a Stepper cannot be copied or pickled")
 
     def __repr__(self) -> str:
         return f"<Stepper on {len(self.nodes())} nodes, at the time {self.time():g}>"

@@ -131,6 +131,7 @@ void read(Walk& walk, std::function<double(State...)>& payoff) {
     if (walk.choose(is_named_payoff) != 0) {
       AnyPayoff named;
       read(walk, named);
+      if (walk.has_whole_row()) check(Checked{.has_signed_state = true}, pieces_of(named));
       payoff = named;
       return;
     }

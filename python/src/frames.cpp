@@ -20,17 +20,29 @@ struct FrameColumn {
   std::optional<std::vector<std::string>> texts;
 };
 
+/// A whole number is written without an exponent, since it may be a date in seconds.
+void append_plain(std::string& text, double number) {
+  constexpr double largest_whole = 1e18;
+  if (std::abs(number) < largest_whole && number == std::floor(number))
+    text += std::to_string(static_cast<std::int64_t>(number));
+  else
+    book::append_number(text, number);
+}
+
 class Frame {
  public:
   /// `columns` has (cells, texts) for each title, or None for one that is not read. The flags are price_book's.
-  Frame(const std::vector<std::string>& titles, const nb::list& columns, std::size_t rows,
+  /// Before the rows come `skipped` others, from which the reader only learns how numbers and dates are spelt.
+  Frame(const std::vector<std::string>& titles, const nb::list& columns, std::size_t skipped, std::size_t rows,
         const std::vector<std::string>& flags, const std::optional<std::string>& surface)
-      : rows_(rows), flags_(book::read_flags(std::vector<std::string_view>(flags.begin(), flags.end()))) {
+      : skipped_(skipped),
+        rows_(rows),
+        flags_(book::read_flags(std::vector<std::string_view>(flags.begin(), flags.end()))) {
     for (const nb::handle column : columns) {
       columns_.emplace_back();
       if (column.is_none()) continue;
       columns_.back() = {nb::cast<InputArray>(column[0]), nb::cast<std::optional<std::vector<std::string>>>(column[1])};
-      check_count("the length of a column", columns_.back()->cells.size(), rows);
+      check_count("the length of a column", columns_.back()->cells.size(), skipped + rows);
     }
     for (const std::string& title : titles) {
       book::append_cell(header_, title);
@@ -88,29 +100,41 @@ class Frame {
       return {contract_from(request.contract), model,
               request.tolerance ? request.tolerance : flags_.settings.tolerance};
     };
+    for_each_request([&](std::size_t row, const Request& request) { trades[row] = trade_of(request); },
+                     [&](std::size_t row) { trades[row].failure = current_failure(); });
+    return price_under_shocks(trades, shocks, settings, false);
+  }
+
+  /// Reads every row, for the notices alone.
+  void read_all() {
+    for_each_request([](std::size_t /*row*/, const Request& /*request*/) {}, [](std::size_t /*row*/) {});
+  }
+
+ private:
+  /// `fail` is called while the row's exception is being handled.
+  void for_each_request(FunctionRef<void(std::size_t, const Request&)> take, FunctionRef<void(std::size_t)> fail) {
     EngineCall(false).run([&] {
       for_each_part([&](std::size_t first, std::size_t count, const std::function<Request(std::size_t)>& read) {
         for (std::size_t k = 0; k < count; ++k) {
           try {
-            trades[first + k] = trade_of(read(k));
+            take(first + k, read(k));
           } catch (const InvalidInput&) {
-            trades[first + k].failure = current_failure();
+            fail(first + k);
           }
         }
+        poll_host();
       });
     });
-    return price_under_shocks(trades, shocks, settings, false);
   }
 
- private:
   /// The reader drops a blank row, so each has one more cell, which is never blank.
   [[nodiscard]] std::string as_text() const {
     std::string text = header_ + "#\n";
-    for (std::size_t row = 0; row < rows_; ++row) {
+    for (std::size_t row = 0; row < skipped_ + rows_; ++row) {
       for (const std::optional<FrameColumn>& column : columns_) {
         const double cell = column ? column->cells.data()[row] : unset;
         if (!column || !column->texts)
-          book::append_number(text, cell);
+          append_plain(text, cell);
         else if (cell >= 0)
           book::append_cell(text, column->texts->at(static_cast<std::size_t>(cell)));
         text += ',';
@@ -136,14 +160,17 @@ class Frame {
     book::RowNotices of_rows;
     std::size_t first = 0;
     for (book::Table table; reader.read(table); first += table.rows.size()) {
-      if (first + table.rows.size() > rows_) throw book::Unusable("a cell of the frame holds the end of a line");
-      visit(first, table.rows.size(), [&](std::size_t k) { return of_rows.read(reader, table, table.rows[k]); });
+      const std::size_t end = first + table.rows.size();
+      if (end > skipped_ + rows_) throw book::Unusable("a cell of the frame holds the end of a line");
+      const std::size_t start = std::max(first, skipped_);
+      const auto read = [&](std::size_t k) { return of_rows.read(reader, table, table.rows[start - first + k]); };
+      if (start < end) visit(start - skipped_, end - start, read);
     }
-    check_count("the number of rows that could be read", first, rows_);
+    check_count("the number of rows that could be read", first, skipped_ + rows_);
     for (std::string& notice : of_rows.all()) notices_.push_back(std::move(notice));
   }
 
-  std::size_t rows_;
+  std::size_t skipped_, rows_;
   book::Flags flags_;
   std::string header_;
   std::vector<std::optional<FrameColumn>> columns_;
@@ -156,16 +183,18 @@ class Frame {
 void add_frames(nb::module_& module) {
   using namespace nb::literals;
   nb::class_<Frame>(module, "Frame")
-      .def(nb::init<const std::vector<std::string>&, const nb::list&, std::size_t, const std::vector<std::string>&,
-                    const std::optional<std::string>&>(),
-           "titles"_a, "columns"_a, "rows"_a, "flags"_a, "surface"_a.none())
+      .def(nb::init<const std::vector<std::string>&, const nb::list&, std::size_t, std::size_t,
+                    const std::vector<std::string>&, const std::optional<std::string>&>(),
+           "titles"_a, "columns"_a, "skipped"_a, "rows"_a, "flags"_a, "surface"_a.none())
       .def("price", &Frame::price)
       .def("price_scenarios", &Frame::price_scenarios, "shocks"_a.none(), "settings"_a)
+      .def("read_all", &Frame::read_all)
       .def("notices", &Frame::notices);
   module.def("column_named", [](std::string_view title) -> std::optional<std::string_view> {
     const std::optional<Column> column = book::column_named(title);
     return column ? std::optional(to_string(*column)) : std::nullopt;
   });
+  module.attr("rows_read_at_once") = book::rows_read_at_once;
   module.def("method_names", method_names);
   nb::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
     try {

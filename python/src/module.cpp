@@ -30,7 +30,6 @@ void fill(nb::module_& module) {
   for (const auto add : {add_models, add_functions, add_trades, add_pricing, add_risk, add_scenarios, add_solutions,
                          add_frames, add_fitting, add_toolkit})
     add(module);
-  module.attr("register_width") = register_width;
 }
 
 }  // namespace

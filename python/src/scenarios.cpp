@@ -179,7 +179,13 @@ nb::object aged_value(nb::handle contract, std::size_t assets, nb::handle elapse
 nb::dict price_under_shocks(const std::vector<ScenarioTrade>& trades, nb::handle shock_objects,
                             const Settings& settings, bool has_functions) {
   const auto shocks = one_from<std::vector<Shock>>(shock_objects, "shocks", &has_functions);
-  for (const Shock& shock : shocks) check(shock);
+  for (std::size_t s = 0; s < shocks.size(); ++s) {
+    try {
+      check(shocks[s]);
+    } catch (const InvalidInput& error) {
+      throw InvalidInput(joined({error.what(), ", in the shock at place ", text(s)}));
+    }
+  }
   ResultColumns columns(trades.size() * shocks.size());
   std::vector<Departure> departures(shocks.size());
   EngineCall call(has_functions, settings.progress);

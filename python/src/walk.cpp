@@ -46,7 +46,9 @@ nb::object Walk::field_of_node() const { return nb::getattr(node_, python_name(n
 nb::object Walk::node_as_list(bool takes_lone_item) const {
   if (node_.is_none()) return nb::list();
   if (takes_lone_item && !is_sized(node_)) return nb::make_tuple(node_);
-  if (!is_sized(node_) || nb::isinstance<nb::str>(node_) || nb::isinstance<nb::dict>(node_)) refuse_node("a list");
+  // A set has no order, and a dict or a frame would give its keys.
+  const bool is_keyed = PyAnySet_Check(node_.ptr()) || nb::hasattr(node_, "columns") || nb::isinstance<nb::dict>(node_);
+  if (!is_sized(node_) || nb::isinstance<nb::str>(node_) || is_keyed) refuse_node("a list");
   return nb::list(node_);
 }
 

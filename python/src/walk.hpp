@@ -96,6 +96,9 @@ class Walk {
     return written_ != nullptr && !tape_.varying.empty() && tape_.varying.back().entry + 1 == next_;
   }
 
+  /// Whether the numbers read so far are all a row's own.
+  [[nodiscard]] bool has_whole_row() const { return written_ == nullptr || tape_.varying.empty(); }
+
   /// Refuses the present object, on the first walk, as in "payoff is 3, but must be a function".
   [[noreturn]] void refuse_node(std::string_view allowed) const;
 

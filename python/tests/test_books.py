@@ -59,6 +59,8 @@ def test_dates_and_titles_of_ones_own():
         ({"strike": True}, "strike"),
         ({"vol": np.inf}, "vol"),
         ({"payoff": 3}, "payoff"),
+        ({"rate": fb.Curve([])}, "rate"),
+        ({"dividends": fb.Dividend(0.5, np.ones(2))}, "dividends"),
         ({"spot": "1,5\n2"}, "spot"),
         ({"exercise": "bermudan", "exercise_times": [0.5, None]}, "exercise_times"),
         ({"expiry": pd.Timedelta(days=30)}, "expiry"),
@@ -104,3 +106,20 @@ def test_what_spoils_the_whole_book_raises():
         with pytest.raises(fb.InvalidInput, match=field):
             fb.price_book(rows({}), **arguments)
     assert fb.price_book(rows({}).iloc[:0]).empty
+
+
+def test_a_column_may_be_in_the_index_or_be_passed_through():
+    frame = rows({"yield": 0.1})
+    assert fb.price_book(frame.set_index("yield"))["value"].item() == approx(
+        black_scholes(1, 100, 100, 1, 0.05, 0.1, 0.2)
+    )
+    assert fb.price_book(frame, pass_through="yield")["value"][0] == approx(CALL_VALUE)
+
+
+def test_dates_may_be_seconds_or_a_range():
+    dates = pd.date_range("2025-07-01", "2026-01-01", freq="3MS")
+    frame = rows({"expiry": dates.as_unit("s").asi8[-1]}, {"expiry": 1767312000}).assign(
+        exercise=["bermudan", ""], exercise_times=pd.Series([dates, None], dtype=object)
+    )
+    expected = black_scholes(1, 100, 100, [1, 366 / 365], 0.05, 0, 0.2)
+    assert fb.price_book(frame, date="2025-01-01")["value"].to_numpy() == approx(expected, abs=1e-4)

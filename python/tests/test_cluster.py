@@ -4,11 +4,13 @@ import os
 import signal
 
 import numpy as np
+import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from pytest import approx
 
 import freebound as fb
+from closed_forms import black_scholes
 from freebound import _cluster
 
 TOLERANCE = 1e-3
@@ -80,3 +82,31 @@ def test_a_worker_may_be_killed_midway(client, book):
         killer = Killer(client)
         assert_same(call(client=client, progress=killer), call())
         assert killer.share_done < 0.5 and killer.victim not in client.run(os.getpid, on_error="ignore").values()
+
+
+def test_every_part_is_read_as_the_whole_book_is(client, surface):
+    dated = pd.DataFrame(
+        {
+            "payoff": "put",
+            "spot": [99, 100, 101],
+            "strike": ["100,5", "1.234", "99,5"],
+            "vol": "20%",
+            "expiry": ["03/04/2026", "25/04/2026", "03/04/2026"],
+        }
+    )
+    spread = fb.price_book(dated, date="2025-01-01", client=client)
+    assert spread.equals(fb.price_book(dated, date="2025-01-01")) and list(spread["status"] == "ok") == [
+        True,
+        False,
+        True,
+    ]
+    tickers = pd.DataFrame({"payoff": "put", "strike": 100, "expiry": 1, "ticker": ["A", "B"]})
+    with pytest.warns(fb.Notice, match="names both"):
+        fb.price_book(tickers, surface=surface, client=client)
+
+
+def test_a_book_longer_than_one_reading(client):
+    strikes = np.linspace(80, 120, 10_000)
+    frame = pd.DataFrame({"payoff": "put", "spot": 100, "strike": strikes, "expiry": 1, "vol": 0.2})
+    found = fb.price_book(frame, client=client)["value"].to_numpy()
+    assert found == approx(black_scholes(-1, 100, strikes, 1, 0, 0, 0.2))

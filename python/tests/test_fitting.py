@@ -66,3 +66,18 @@ def test_a_file_that_is_no_surface_is_refused(surface, tmp_path):
         path.write_bytes(damaged)
         with pytest.raises(fb.InvalidInput):
             fb.read_surface(path)
+
+
+def test_the_fits_table_has_the_frames_labels(chain):
+    frame = pd.DataFrame([vars(one) for one in chain.quotes]).sample(frac=1, random_state=1)
+    joined = frame.join(fb.fit_surface(fb.OptionChain.from_frame(frame, chain.underlying, "european")).to_frame())
+    assert joined["value"].between(joined["bid"], joined["ask"]).all()
+
+
+def test_an_expiry_without_a_time_is_at_the_close():
+    frame = pd.DataFrame({"type": ["call"], "strike": 100, "expiry": "2025-03-14", "bid": "-", "ask": 2})
+    for date, days in (("2025-03-03", 11), (datetime.date(2025, 3, 3), 11), ("2025-03-03 15:00", 11 + 1 / 24)):
+        assert fb.OptionChain.from_frame(frame, fb.Underlying(100), date=date).quotes[0].expiry == approx(days / 365)
+    for date in (20250303, "03/04/2025"):
+        with pytest.raises(fb.InvalidInput, match="date"):
+            fb.OptionChain.from_frame(frame, fb.Underlying(100), date=date)

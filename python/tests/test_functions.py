@@ -171,3 +171,38 @@ def test_held_cannot_be_used_after_its_event():
     fb.price(fb.Structured(1, fb.Call(100), [event]), MARKET, tolerance=1e-2)
     with pytest.raises(fb.InvalidInput, match="only while"):
         kept[0][1](kept[0][0])
+
+
+@pytest.mark.parametrize(
+    "contract",
+    [
+        fb.Option(lambda spot: np.max(100 - spot, 0), fb.European(1)),
+        fb.Structured(1, fb.Put(100), [fb.Event(0.5, lambda x, held: np.max([held(x), 100 - x]))]),
+        fb.Structured(1, fb.Put(100), floor=lambda x, time: np.min(x)),
+    ],
+)
+def test_a_function_that_takes_the_extreme_of_the_mesh_is_refused(contract):
+    with pytest.raises(fb.InvalidInput, match="np.maximum"):
+        fb.price(contract, MARKET)
+
+
+@pytest.mark.parametrize(
+    "floor",
+    [
+        fb.Put(40),
+        lambda x: 40 - x,
+        lambda x, strike=40: strike - x,
+        lambda *both: 40 - both[0],
+        lambda x, time=-1: 40 - x if time >= 0 else 0 * x,
+    ],
+)
+def test_a_function_is_given_the_time_only_if_it_asks(floor):
+    found = fb.price(fb.Structured(1, fb.Put(40), floor=floor), fb.BlackScholes(36, 0.06, vol=0.2), tolerance=1e-3)
+    assert found.value == approx(4.4867, abs=1.1e-3)
+
+
+def test_a_built_in_payoff_is_checked_in_a_contract_of_ones_own():
+    found = fb.price(fb.Structured(1, fb.Call([np.nan, 100])), MARKET)
+    assert "strike" in found.reason[0] and found.value[1] == approx(CALL_VALUE, abs=1e-3)
+    with pytest.raises(TypeError, match="__call__"):
+        type("Doubled", (fb.Put,), {"__call__": lambda self, spot: 2 * spot})

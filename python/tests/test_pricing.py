@@ -178,3 +178,31 @@ def test_an_observer_sees_each_step():
     fb.solve(PUT, MARKET, fb.Grid(fb.Implicit(), space_steps=50, time_steps=10, textbook=True), observer=steps.append)
     assert [step.time for step in steps] == approx(np.linspace(1, 0, 11))
     assert steps[0].values == approx(PUT.payoff(steps[0].nodes))
+
+
+BY_NAME = pd.Series({"A": 100.0, "B": 95.0})
+SPREAD = fb.Rainbow("call", "basket", 0, [1, -1])
+PAIR = fb.Assets(BY_NAME, vol=[0.2, 0.3], correlation=0.3)
+HESTON = fb.Heston(100, v0=0.04, kappa=1, theta=0.04, xi=0.4, rho=-0.5)
+
+
+@pytest.mark.parametrize(
+    "field, make",
+    [
+        ("vol", lambda: (SPREAD, PAIR.replace(vol=BY_NAME[::-1] / 400))),
+        ("weights", lambda: (SPREAD.replace(weights=BY_NAME[::-1]), PAIR)),
+        ("correlation", lambda: (SPREAD, PAIR.replace(correlation=pd.DataFrame(np.eye(2), list("BA"), list("BA"))))),
+        ("spot", lambda: (SPREAD, PAIR.replace(spot={95, 100}))),
+        ("spot", lambda: (SPREAD, PAIR.replace(spot=pd.DataFrame(np.full((2, 2), 100.0))))),
+        ("yields", lambda: (SPREAD, PAIR.replace(yield_=[0.1, 0], yields=[0, 0]))),
+        ("index", lambda: (fb.Put(BY_NAME.to_frame()), MARKET.replace(spot=BY_NAME[::-1].to_frame()))),
+        ("Curve", lambda: (fb.Put(100), fb.Equity(100, [(0.5, 0.02), (1, 0.05)], vol=0.2))),
+        ("strike", lambda: (fb.Put([np.timedelta64(30, "D"), 1.0]), MARKET)),
+        ("method", lambda: (fb.Put(100), HESTON, fb.FrontTracking(scheme=fb.Implicit()))),
+        ("method", lambda: (fb.Put(100), MARKET, fb.FrontTracking(scheme=fb.Douglas()))),
+    ],
+)
+def test_input_that_could_be_mispaired_or_ignored_is_refused(field, make):
+    with pytest.raises(fb.InvalidInput, match=field):
+        payoff, *rest = make()
+        fb.price(fb.Option(payoff, fb.American(1)), *rest)

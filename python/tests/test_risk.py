@@ -52,6 +52,7 @@ def test_scenarios_equal_the_formula_on_each_shocked_market():
     named = pd.Series([fb.Shock(0.8, 0.1, 0.01, 0.25), fb.Shock(vol_shift=-1)], index=["crash", "nonsense"])
     found = fb.price_scenarios(frame, named)
     assert found.value.loc["high", "crash"] == approx(expected[1, 0, 2], abs=1e-4)
+    assert found.to_frame().loc[("high", "crash"), "value"] == found.value.loc["high", "crash"]
     assert "can fall only to 0" in found.departures[1].notice and found.departures[0] == fb.Departure()
 
 

@@ -1,14 +1,13 @@
 """Values print, compare and pickle, and every public name is described."""
 
 import inspect
-import pathlib
 import pickle
+import runpy
 
 import numpy as np
 import pytest
 
 import freebound as fb
-from freebound import _listed_models
 
 PUT = fb.Option(fb.Put(100), fb.American(1))
 MARKET = fb.Equity(100, fb.Curve([(0.5, 0.02), (1, 0.03)]), vol=0.2, dividends=[fb.Dividend(0.4, 1.5)])
@@ -70,5 +69,6 @@ def test_every_public_name_has_a_docstring_of_its_own():
                 assert value.__doc__ and not value.__doc__.startswith(name + "("), name
 
 
-def test_the_stub_of_the_models_is_up_to_date():
-    assert pathlib.Path(_listed_models.__file__).with_suffix(".pyi").read_text() == _listed_models.stub()
+def test_the_stub_of_the_models_is_up_to_date(top, capsys):
+    runpy.run_path(str(top / "python/tools/model_stub.py"))
+    assert (top / "python/freebound/_listed_models.pyi").read_text() == capsys.readouterr().out

@@ -6,7 +6,7 @@
 
 namespace freebound {
 
-/// The escrowed dividend model, written `Escrowed{stock}`. The spot is S = X + D, where D is the present value of the
+/// The escrowed dividend model of a stock. The spot is S = X + D, where D is the present value of the
 /// cash dividends still to be paid up to the contract's expiry, and only X is lognormal. Between dividends,
 ///
 ///     dX = (rate - yield) X dt + vol X dW,

@@ -34,7 +34,7 @@ struct HullWhite {
 ///     dr = (theta(t) - reversion r) dt + rate_vol dZ,   with dW dZ = rate_rho dt.
 ///
 /// The variance v moves as in Heston, and is independent of the rate. The library chooses theta(t) so that bond prices
-/// match `heston.rate`, or the curve that WithCurves gives. Vega is the derivative with respect to sqrt(v0).
+/// match today's rate, or its curve. Vega is the derivative with respect to sqrt(v0).
 struct HestonHullWhite {
   Heston heston{};  ///< The parameters of the stock and its variance, and today's rate.
   /// The short rate's speed of mean reversion, per year, from 0 to 10,000. Required.

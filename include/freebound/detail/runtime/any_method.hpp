@@ -23,6 +23,9 @@ template <class Terms, class Model>
 FREEBOUND_COLD std::optional<Candidates> candidates_by(const AnyMethod& method) {
   constexpr bool for_book = true;
   const auto list = []<class Form>([[maybe_unused]] const Form& form) -> std::optional<Candidates> {
+    if constexpr (std::same_as<Form, AnyTracking>) {
+      if (dimensions<Model> == 1 ? form.splitting.has_value() : form.scheme.has_value()) return std::nullopt;
+    }
     if constexpr (std::same_as<Form, Auto>) {
       return Candidates::fastest_first<Terms, Model, for_book>();
     } else if constexpr (std::same_as<Form, GridThatSuits>) {
