@@ -11,7 +11,7 @@ nb::object message_of(const std::exception& error) {
   return nb::bytes(error.what()).attr("decode")("utf-8", "replace");
 }
 
-void translate(const std::exception_ptr& thrown, void* /*payload*/) {
+void translate(const std::exception_ptr& thrown) {
   try {
     std::rethrow_exception(thrown);
   } catch (const InvalidInput& error) {
@@ -26,7 +26,13 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
 
 void fill(nb::module_& module) {
   nb::set_leak_warnings(false);  // A value that a notebook or a worker still holds at exit is no fault.
-  nb::register_exception_translator(translate);
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
+    try {
+      translate(thrown);
+    } catch (nb::python_error& error) {
+      error.restore();  // Making the exception runs Python, which may then hear a Ctrl-C.
+    }
+  });
   for (const auto add : {add_models, add_functions, add_trades, add_pricing, add_risk, add_scenarios, add_solutions,
                          add_frames, add_fitting, add_toolkit})
     add(module);

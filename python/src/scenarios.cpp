@@ -183,7 +183,7 @@ nb::dict price_under_shocks(const std::vector<ScenarioTrade>& trades, nb::handle
     try {
       check(shocks[s]);
     } catch (const InvalidInput& error) {
-      throw InvalidInput(joined({error.what(), ", in the shock at place ", text(s)}));
+      throw InvalidInput(joined({error.what(), ", in the shock at place ", std::to_string(s)}));
     }
   }
   ResultColumns columns(trades.size() * shocks.size());

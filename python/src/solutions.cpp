@@ -89,7 +89,8 @@ class WholeSolution {
 
   void read_several(std::string_view quantity, Span<const double> point, std::vector<double>& results) const {
     const std::size_t states = std::max<std::size_t>(assets_, 2);
-    if (point.size() != states) refuse("the number of states", static_cast<double>(point.size()), text(states));
+    if (point.size() != states)
+      refuse("the number of states", static_cast<double>(point.size()), std::to_string(states));
     if (quantity == "boundary") return results.push_back(several_.boundary(point[0], point[1]));
     const Sample sample = several_.today(point);
     if (quantity == "value" || quantity == "theta")

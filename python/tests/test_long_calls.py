@@ -17,6 +17,14 @@ ENDLESS = {"max_work": 1e15}
 CALLS = {
     "grid": lambda **more: fb.price(PUT, MARKET, fb.Grid(space_steps=10**5, time_steps=10**6), **ENDLESS, **more),
     "tree": lambda **more: fb.price(PUT, MARKET, fb.Binomial(steps=400_000), **ENDLESS, **more),
+    "dates": lambda **more: fb.price(
+        fb.Option(fb.Put(100), fb.Bermudan(1, np.linspace(0.01, 1, 20_000))),
+        MARKET,
+        "integral",
+        1e-9,
+        **ENDLESS,
+        **more,
+    ),
     "plane": lambda **more: fb.solve(PUT, HESTON, fb.GridNd(space_steps=500, time_steps=10**5), **ENDLESS, **more),
     "book": lambda **more: fb.greeks(PUT, HESTON.replace(xi=np.linspace(0.3, 0.6, 10**5)), threads=2, **more),
     "function": lambda **more: fb.price(

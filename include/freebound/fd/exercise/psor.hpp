@@ -15,6 +15,7 @@
 #include <optional>
 
 #include "freebound/detail/core/checks.hpp"
+#include "freebound/detail/numerics/host.hpp"
 #include "freebound/fd/exercise/obstacle.hpp"
 
 namespace freebound {
@@ -94,6 +95,7 @@ struct Psor {
     const Real factor = omega ? Real(*omega) : detail::best_omega(problem);
     const Real allowed = tolerance ? Real(*tolerance) : settled * problem.scale;
     for (std::int64_t sweep = 0; sweep < max_iterations; ++sweep) {
+      detail::poll_host();
       problem.count_iteration();
       if (!detail::any(detail::projected_sweep(problem, factor, tolerance ? rounding : settled, allowed) > 1.0)) return;
     }

@@ -21,6 +21,7 @@
 #include "freebound/detail/integral/dated/boundary_follower.hpp"
 #include "freebound/detail/integral/dated/islands.hpp"
 #include "freebound/detail/integral/tuned_constants.hpp"
+#include "freebound/detail/numerics/host.hpp"
 
 namespace freebound::FREEBOUND_DETAIL::dated {
 
@@ -291,6 +292,7 @@ class Sweep {
 
   /// Carries the value back across the date that ends period k.
   void pass_date(std::size_t k) {
+    poll_host();
     const Period& period = put_->periods[k];
     const Choices& choices = choices_[k];
     const Line after = choices.is_exercised ? period.reward : low_.line;
