@@ -40,6 +40,15 @@ CALLS = {
 }
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 @pytest.mark.parametrize("name", CALLS)
 def test_another_thread_runs_and_can_send_ctrl_c(name):
     has_started, seen = threading.Event(), []
@@ -47,6 +56,7 @@ def test_another_thread_runs_and_can_send_ctrl_c(name):
     def watch(done, total):
         seen.append(done < total)
         has_started.set()
+        assert len(seen) < 200, "the call goes on after Ctrl-C"
 
     def press():
         has_started.wait()
