@@ -1,6 +1,6 @@
 #!/bin/sh
-# Fuzzes the readers of books, chains and surfaces, without pricing, under the address and undefined-behaviour
-# sanitizers. usage: run.sh [RUNS]     a million of each by default
+# Fuzzes the readers of books, chains, surfaces, positions and scenarios, without pricing, under the address and
+# undefined-behaviour sanitizers. usage: run.sh [RUNS]     a million of each by default
 set -eu
 cd "$(dirname "$0")/../.."
 . cmake/setup.sh
@@ -30,13 +30,21 @@ printf 'freebound_surface 1\ndate 2025-03-03\nspot 100\nrate 0\nyield 1 0 2 0\nd
 printf 'contract,type,strike,dte,bid,ask,date,spot\nA250620C00100000,C,100,9,1,2,3 Mar 25,99\n' >build-fuzz/chain/corpus/rows
 printf 'freebound_surface 2\ndate 2025-03-03\ntime 10:00\nzone ET\nspot 1\nrate 0\nyield 0\nslice 1 1 -1 1 1 1\nend\n' \
   >build-fuzz/chain/corpus/timed_surface
+printf 'freebound_surface 3\nspot 1\nrate 0\nyield 0\nslice 1 1 -1 1 1 1\nvariance 1 1 1 1 0 0\nconditional 1 1 -1 1 1 1\nend\n' \
+  >build-fuzz/chain/corpus/levered_surface
 printf 'A (B),9\nMar 4 2031 @ 3:00 PM ET\nAPR 31 (45)\nBid,Ask,Strike\n1,2,9C\nPuts\nExpiry: Jun 6, 2031\n1,2,9\n' \
   >build-fuzz/chain/corpus/sections
 printf 'name,root,bid,ask,timestamp,expiry\nQ-18APR31-9-C,Q1,.1,.2,1930385000000,47956.5\nQ (Q3118P9),QW,1,2,310304,2031-04-18T16:00Z\n' \
   >build-fuzz/chain/corpus/names
-fuzz book examples/sample_book.csv \
-  $(printf 'examples/price_book/%s.cpp ' book_reader cells columns lookalikes result_writer) \
-  include/freebound/detail/compiled/requests.cpp &
+mkdir -p build-fuzz/risk/corpus
+head -n 6 examples/sample_risk/scenarios.csv >build-fuzz/risk/corpus/scenarios
+book_reader="$(printf 'examples/price_book/%s.cpp ' book_reader cells columns lookalikes result_writer row_notices)
+  include/freebound/detail/compiled/requests.cpp"
+# shellcheck disable=SC2086
+{
+  fuzz book examples/sample_book.csv $book_reader
+  fuzz risk examples/sample_risk/positions.csv $book_reader $(printf 'examples/risk_book/%s.cpp ' markets positions scenarios)
+} &
 books=$!
 fuzz chain examples/sample_chain.csv \
   $(printf 'examples/fit_chain/%s.cpp ' chain_flags chain_reader column_names consistency contract_names expiries findings \
