@@ -101,6 +101,8 @@ if(NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
 endif()
 add_test(NAME cross_check COMMAND cross_check --rows 4000 --wide-rows 8 --seed 5)
 add_test(NAME audit COMMAND accuracy --share 0.02 --seed 5)
+# The longest tests start first, so that no core is left waiting for them at the end.
+set_tests_properties(audit carrying cross_check PROPERTIES COST 100)
 add_test(NAME round_trip COMMAND round_trip 20)
 add_test(NAME sample_book COMMAND price_book ${PROJECT_SOURCE_DIR}/examples/sample_book.csv)
 foreach(example IN LISTS FREEBOUND_EXAMPLES)

@@ -51,7 +51,9 @@ cmake --build "$work/fetch_Eigen"
 "$work/fetch_Eigen/header_only"
 
 cmake -S "$root/tests/package/exporter" -B "$work/desk_beside" -G Ninja -DFREEBOUND_FOLDER="$root" >/dev/null
-cmake -S "$root/tests/package/exporter" -B "$work/desk" -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
+# A static library can be built without the engine, which the program that links it builds below.
+cmake -S "$root/tests/package/exporter" -B "$work/desk" -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" \
+  -DCMAKE_OPTIMIZE_DEPENDENCIES=ON >/dev/null
 cmake --build "$work/desk" --target desk
 cmake --install "$work/desk" --prefix "$work/prefix" >/dev/null
 
