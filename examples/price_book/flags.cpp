@@ -130,7 +130,7 @@ usage: price_book BOOK.csv [flags]        (- reads standard input)
 )" + method_list() +
          R"(  --tolerance X        the absolute price error allowed; by default 1e-6 of the strike
                        (1e-5 with two states, as under heston, sabr, hull_white or on two
-                       assets; 1e-4 with more; a mean or fixing to remember may count as one)
+                       assets; 1e-4 with more. A remembered mean or fixing may be a state)
   --vol-tolerance X    the error allowed in an implied volatility; 1e-6 by default
   --greeks             adds delta, gamma, theta, vega, rho and the exercise boundary
   --details            adds the method used, and the error of an implied volatility
