@@ -1,10 +1,11 @@
 freebound_find_catch2()
+# The tests name it by its path, since CMake would run the target Python3::Interpreter in a cross build's emulator.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 # The code in the manual, as tests.
 file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOURCE_DIR}/README.md)
 add_custom_command(OUTPUT manual_test.cpp DEPENDS ${manual} docs/extract_code.py VERBATIM
-                   COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract_code.py manual_test.cpp ${manual})
+                   COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract_code.py manual_test.cpp ${manual})
 
 # Five groups, each compiled as one unit, since much of a file's time goes on Catch2 and the standard headers.
 set(first_group numerics/numerics_test.cpp trees/trees_test.cpp front/front_test.cpp front/march_test.cpp
@@ -78,25 +79,25 @@ endif()
 if(NOT MSVC)
   add_program_test(fast_math pricing/fast_math_test.cpp freebound_own_headers)
   target_compile_options(fast_math_test PRIVATE -ffast-math)
-  add_test(NAME misuse COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/misuse/misuse_test.py
+  add_test(NAME misuse COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/misuse/misuse_test.py
                                ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include -DFREEBOUND_COMPILED)
 endif()
 
 add_executable(methods_table docs/methods_table.cpp)
 target_link_libraries(methods_table PRIVATE freebound_own)
 target_compile_options(methods_table PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
-add_test(NAME methods_table COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/methods_table.py
+add_test(NAME methods_table COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/docs/methods_table.py
                                     ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:methods_table>)
-add_test(NAME price_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/price_book/price_book_test.py
+add_test(NAME price_book COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/price_book/price_book_test.py
                                  ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:price_book>)
-add_test(NAME fit_chain COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/fit_chain_test.py
+add_test(NAME fit_chain COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/fit_chain_test.py
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
-add_test(NAME vendors COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/vendors_test.py
+add_test(NAME vendors COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/fit_chain/vendors_test.py
                               $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
-add_test(NAME risk_book COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/risk_book/risk_book_test.py
+add_test(NAME risk_book COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/risk_book/risk_book_test.py
                                 $<TARGET_FILE:risk_book> ${CMAKE_CROSSCOMPILING_EMULATOR})
 if(NOT WIN32 AND NOT CMAKE_CROSSCOMPILING)
-  add_test(NAME outputs COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/outputs/outputs_test.py
+  add_test(NAME outputs COMMAND ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/outputs/outputs_test.py
                                 $<TARGET_FILE:fit_chain> $<TARGET_FILE:price_book>)
 endif()
 add_test(NAME cross_check COMMAND cross_check --rows 4000 --wide-rows 8 --seed 5)
