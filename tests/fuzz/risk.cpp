@@ -1,12 +1,14 @@
 // A libFuzzer target: any bytes must end in positions or scenarios that the report can use, or in a named error.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <iostream>
 #include <sstream>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "../../examples/risk_book/positions.hpp"
@@ -33,9 +35,8 @@ std::vector<Market> markets_for(const std::string& bytes) {
 }
 
 book::ReadOptions default_options() {
-  book::ReadOptions options;
-  for (const char* name : {"underlying", "quantity", "multiplier"}) options.further[name] = {};
-  return options;
+  constexpr std::array<std::string_view, 1> no_files{"--help"};
+  return book::risk::read_flags(no_files).reading;
 }
 
 void try_positions(const std::string& bytes) {

@@ -38,12 +38,13 @@ printf 'name,root,bid,ask,timestamp,expiry\nQ-18APR31-9-C,Q1,.1,.2,1930385000000
   >build-fuzz/chain/corpus/names
 mkdir -p build-fuzz/risk/corpus
 head -n 6 examples/sample_risk/scenarios.csv >build-fuzz/risk/corpus/scenarios
+printf 'scenario,spot,days\na,-150%%,-1\n' >build-fuzz/risk/corpus/out_of_range
 book_reader="$(printf 'examples/price_book/%s.cpp ' book_reader cells columns lookalikes result_writer row_notices)
   include/freebound/detail/compiled/requests.cpp"
 # shellcheck disable=SC2086
 {
   fuzz book examples/sample_book.csv $book_reader
-  fuzz risk examples/sample_risk/positions.csv $book_reader $(printf 'examples/risk_book/%s.cpp ' markets positions scenarios)
+  fuzz risk examples/sample_risk/positions.csv $book_reader $(printf 'examples/risk_book/%s.cpp ' markets positions risk_flags scenarios)
 } &
 books=$!
 fuzz chain examples/sample_chain.csv \
